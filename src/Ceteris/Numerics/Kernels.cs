@@ -1,0 +1,201 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Ceteris.Numerics;
+
+/// <summary>
+/// Vector and matrix-vector products. Each sums in an order fixed by the lengths alone, never by addresses or threads,
+/// which is what makes a seeded run repeat to the last bit.
+/// </summary>
+internal static class Kernels
+{
+    /// <summary>For loops that must not start their life as unoptimised code, since a whole run may last a second.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    private static int Width => Vector<double>.Count;
+
+    [MethodImpl(Hot)]
+    public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        ref double a = ref MemoryMarshal.GetReference(x);
+        ref double b = ref MemoryMarshal.GetReference(y[..x.Length]);
+        Vector<double> even = default, odd = default;
+        int i = 0;
+        for (; i + (2 * Width) <= x.Length; i += 2 * Width)
+        {
+            even = Vector.MultiplyAddEstimate(Load(ref a, i), Load(ref b, i), even);
+            odd = Vector.MultiplyAddEstimate(Load(ref a, i + Width), Load(ref b, i + Width), odd);
+        }
+
+        if (i + Width <= x.Length)
+        {
+            even = Vector.MultiplyAddEstimate(Load(ref a, i), Load(ref b, i), even);
+            i += Width;
+        }
+
+        double sum = Vector.Sum(even + odd);
+        for (; i < x.Length; i++)
+        {
+            sum += Unsafe.Add(ref a, i) * Unsafe.Add(ref b, i);
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(Hot)]
+    public static double Sum(ReadOnlySpan<double> x)
+    {
+        ref double a = ref MemoryMarshal.GetReference(x);
+        Vector<double> lanes = default;
+        int i = 0;
+        for (; i + Width <= x.Length; i += Width)
+        {
+            lanes += Load(ref a, i);
+        }
+
+        double sum = Vector.Sum(lanes);
+        for (; i < x.Length; i++)
+        {
+            sum += x[i];
+        }
+
+        return sum;
+    }
+
+    public static double Mean(ReadOnlySpan<double> x) => Sum(x) / x.Length;
+
+    /// <summary>y += scale × x.</summary>
+    [MethodImpl(Hot)]
+    public static void AddScaled(Span<double> y, double scale, ReadOnlySpan<double> x)
+    {
+        ref double to = ref MemoryMarshal.GetReference(y);
+        ref double from = ref MemoryMarshal.GetReference(x[..y.Length]);
+        var factor = new Vector<double>(scale);
+        int i = 0;
+        for (; i + Width <= y.Length; i += Width)
+        {
+            Vector.MultiplyAddEstimate(factor, Load(ref from, i), Load(ref to, i)).StoreUnsafe(ref to, (nuint)i);
+        }
+
+        for (; i < y.Length; i++)
+        {
+            y[i] += scale * Unsafe.Add(ref from, i);
+        }
+    }
+
+    /// <summary>result = scale × (x - y - shift). The result may be one of the inputs.</summary>
+    [MethodImpl(Hot)]
+    public static void Difference(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result, double shift = 0, double scale = 1)
+    {
+        ref double a = ref MemoryMarshal.GetReference(x[..result.Length]);
+        ref double b = ref MemoryMarshal.GetReference(y[..result.Length]);
+        ref double to = ref MemoryMarshal.GetReference(result);
+        var offset = new Vector<double>(shift);
+        int i = 0;
+        for (; i + Width <= result.Length; i += Width)
+        {
+            ((Load(ref a, i) - Load(ref b, i) - offset) * scale).StoreUnsafe(ref to, (nuint)i);
+        }
+
+        for (; i < result.Length; i++)
+        {
+            result[i] = (Unsafe.Add(ref a, i) - Unsafe.Add(ref b, i) - shift) * scale;
+        }
+    }
+
+    /// <summary>result = x - y, less its mean if <paramref name="centre"/> is set.</summary>
+    [MethodImpl(Hot)]
+    public static void CentredDifference(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result, bool centre)
+    {
+        Difference(x, y, result);
+        if (centre)
+        {
+            Difference(x, y, result, shift: Mean(result));
+        }
+    }
+
+    /// <summary>result[j] = row j · x.</summary>
+    [MethodImpl(Hot)]
+    public static void DotRows(RowMatrix matrix, ReadOnlySpan<double> x, Span<double> result)
+    {
+        int length = matrix.Columns, stride = matrix.Stride, rows = matrix.Rows;
+        ref double v = ref MemoryMarshal.GetReference(x[..length]);
+        Span<double> four = stackalloc double[4];
+
+        // The last tile runs into the padding, so that equal rows get equal results wherever they stand.
+        for (int j = 0; j < rows; j += 4)
+        {
+            ref double row = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(matrix.Data), (nint)j * stride);
+            Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
+            int i = 0;
+            for (; i + Width <= length; i += Width)
+            {
+                Vector<double> lanes = Load(ref v, i);
+                s0 = Vector.MultiplyAddEstimate(Load(ref row, i), lanes, s0);
+                s1 = Vector.MultiplyAddEstimate(Load(ref row, i + stride), lanes, s1);
+                s2 = Vector.MultiplyAddEstimate(Load(ref row, i + (2 * stride)), lanes, s2);
+                s3 = Vector.MultiplyAddEstimate(Load(ref row, i + (3 * stride)), lanes, s3);
+            }
+
+            double t0 = Vector.Sum(s0), t1 = Vector.Sum(s1), t2 = Vector.Sum(s2), t3 = Vector.Sum(s3);
+            for (; i < length; i++)
+            {
+                double value = Unsafe.Add(ref v, i);
+                t0 += Unsafe.Add(ref row, i) * value;
+                t1 += Unsafe.Add(ref row, i + stride) * value;
+                t2 += Unsafe.Add(ref row, i + (2 * stride)) * value;
+                t3 += Unsafe.Add(ref row, i + (3 * stride)) * value;
+            }
+
+            Span<double> to = j + 4 <= rows ? result.Slice(j, 4) : four;
+            (to[0], to[1], to[2], to[3]) = (t0, t1, t2, t3);
+            if (j + 4 > rows)
+            {
+                four[..(rows - j)].CopyTo(result[j..]);
+            }
+        }
+    }
+
+    /// <summary>result = Σ weights[j] × row j. Rows with no weight are not read.</summary>
+    [MethodImpl(Hot)]
+    public static void CombineRows(RowMatrix matrix, ReadOnlySpan<double> weights, Span<double> result)
+    {
+        result = result[..matrix.Columns];
+        result.Clear();
+        for (int j = 0; j < matrix.Rows; j++)
+        {
+            if (weights[j] != 0)
+            {
+                AddScaled(result, weights[j], matrix.Row(j));
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public static void Transpose(RowMatrix matrix, RowMatrix result)
+    {
+        result.Reshape(matrix.Columns, matrix.Rows);
+        nint from = matrix.Stride;
+        for (int j = 0; j < matrix.Rows; j += RowMatrix.Tile)
+        {
+            for (int i = 0; i < matrix.Columns; i++)
+            {
+                ref double source = ref matrix[j, i];
+                ref double target = ref result[i, j];
+                target = source;
+                Unsafe.Add(ref target, 1) = Unsafe.Add(ref source, from);
+                Unsafe.Add(ref target, 2) = Unsafe.Add(ref source, 2 * from);
+                Unsafe.Add(ref target, 3) = Unsafe.Add(ref source, 3 * from);
+                Unsafe.Add(ref target, 4) = Unsafe.Add(ref source, 4 * from);
+                Unsafe.Add(ref target, 5) = Unsafe.Add(ref source, 5 * from);
+                Unsafe.Add(ref target, 6) = Unsafe.Add(ref source, 6 * from);
+                Unsafe.Add(ref target, 7) = Unsafe.Add(ref source, 7 * from);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Load(ref double start, int offset) => Vector.LoadUnsafe(ref start, (nuint)offset);
+}

@@ -1,0 +1,174 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Ceteris.Numerics;
+
+/// <summary>Finds weights on the unit simplex. An instance keeps its working storage, so it serves one thread.</summary>
+internal interface ISimplexSolver
+{
+    SolverReport Solve(in SimplexProblem problem, Span<double> weights);
+}
+
+/// <summary>The exact solver behind every weighting estimator.</summary>
+/// <remarks>
+/// A real ridge goes to <see cref="DualNewtonMethod"/>, and a vanishing one to <see cref="ActiveSetMethod"/>. Where the latter
+/// leaves a choice (a perfect fit, duplicate points) or the ridge still matters, Newton's method finishes the problem,
+/// restated around the fit already found so that nothing cancels.
+/// </remarks>
+internal sealed class SimplexSolver : ISimplexSolver
+{
+    /// <summary>The relative duality gap within which a problem counts as solved.</summary>
+    public const double Tolerance = 1e-10;
+
+    // The gap is quadratic in the weights' error, so Newton's method aims far below the tolerance.
+    private const double FinalTolerance = 1e-24, StageTolerance = 1e-3;
+
+    // Ridges, as shares of a point's typical squared length.
+    private const double RealRidge = 1e-6, EasyRidge = 1e-2, LeastRidge = 1e-13;
+    private const double StageFactor = 0.03;
+    private const double TieMargin = 50;
+
+    private readonly ActiveSetMethod _activeSet = new();
+    private readonly DualNewtonMethod _newton = new();
+    private readonly RowMatrix _shifted = new();
+    private readonly Scratch<double> _lengths = new(), _slack = new(), _costs = new(), _refined = new();
+
+    public SolverReport Solve(in SimplexProblem problem, Span<double> weights)
+    {
+        double scale = MeasureLengths(problem.Points);
+        int steps = 0;
+        if (problem.Ridge >= RealRidge * scale)
+        {
+            SolverReport report = SolveWithRealRidge(problem, scale, weights);
+            if (report.Converged)
+            {
+                return report;
+            }
+
+            steps = report.Iterations;
+        }
+
+        steps += _activeSet.Solve(problem, _lengths.Span, scale, weights);
+        return Finish(problem, scale, weights, steps);
+    }
+
+    /// <summary>Returns roughly the geometric mean of the squared lengths, which one giant point does not sway.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private double MeasureLengths(RowMatrix points)
+    {
+        Span<double> lengths = _lengths.Take(points.Rows);
+        double longest = 0;
+        for (int j = 0; j < lengths.Length; j++)
+        {
+            lengths[j] = Math.Sqrt(Kernels.Dot(points.Row(j), points.Row(j)));
+            longest = lengths[j] > longest ? lengths[j] : longest;
+        }
+
+        long exponents = 0, counted = 0;
+        foreach (double length in lengths)
+        {
+            if (length > 1e-12 * longest)
+            {
+                exponents += (BitConverter.DoubleToInt64Bits(length) >> 52) - 1023;
+                counted++;
+            }
+        }
+
+        return counted == 0 ? 1 : Math.ScaleB(2, (int)(2 * exponents / counted));
+    }
+
+    private SolverReport SolveWithRealRidge(in SimplexProblem problem, double scale, Span<double> weights)
+    {
+        _newton.Reset(problem);
+        problem.StartResidual.CopyTo(_newton.Guess);
+        int steps = 0;
+        for (double ridge = EasyRidge * scale; problem.StartResidual.IsEmpty && ridge > 10 * problem.Ridge; ridge *= StageFactor)
+        {
+            steps += _newton.Solve(problem with { Ridge = ridge }, weights, StageTolerance).Steps;
+        }
+
+        (int last, double gap, double objective) = _newton.Solve(problem, weights, FinalTolerance);
+        return new SolverReport(gap <= Tolerance * objective, steps + last, gap / objective);
+    }
+
+    /// <summary>Accepts the active-set solution if it is unique and optimal with the ridge too; otherwise refines it.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private SolverReport Finish(in SimplexProblem problem, double scale, Span<double> weights, int steps)
+    {
+        ReadOnlySpan<double> gradient = _activeSet.Gradient, lengths = _lengths.Span;
+        Span<double> slack = _slack.Take(weights.Length);
+        double level = Kernels.Dot(weights, gradient), reach = Kernels.Dot(weights, lengths);
+        double misfit = Kernels.Dot(_activeSet.Residual, _activeSet.Residual);
+        double penalty = 0, lowest = level, lowestWithRidge = double.PositiveInfinity;
+        bool tied = false;
+        for (int j = 0; j < weights.Length; j++)
+        {
+            double rounding = ActiveSetMethod.Rounding * ((reach * (reach + lengths[j])) + level);
+            double pull = problem.Ridge * weights[j] / problem.Count(j);
+            double settled = gradient[j] + (ActiveSetMethod.Rounding * reach * lengths[j]);
+            penalty += pull * weights[j];
+            lowest = Math.Min(lowest, settled);
+            lowestWithRidge = Math.Min(lowestWithRidge, settled + pull);
+            slack[j] = weights[j] > 0 || gradient[j] - level <= TieMargin * rounding ? 0 : gradient[j] - level;
+            tied |= weights[j] == 0 && slack[j] == 0;
+        }
+
+        // A gap cannot be measured below the rounding of the gradients, however small the objective is.
+        double objective = (2 * level) - misfit + penalty;
+        double floor = TieMargin * ActiveSetMethod.Rounding * (reach > 0 ? reach * reach : scale) / Tolerance;
+        double yardstick = Math.Max(Math.Max(objective, floor), double.Epsilon);
+        double gap = Math.Max(0, 2 * (level + penalty - lowestWithRidge)) / yardstick;
+        bool perfect = Math.Sqrt(misfit) <= 1e-10 * reach;
+        if (tied || gap > Tolerance)
+        {
+            Span<double> refined = _refined.Take(weights.Length);
+            (int more, double remaining, double refinedObjective) = Refine(problem, scale, refined);
+            steps += more;
+            double refinedGap = (remaining + (2 * (level - lowest))) / yardstick;
+            bool settled = remaining <= Tolerance * refinedObjective;
+            if (refinedGap <= Math.Max(gap, Tolerance) && (settled || refinedGap < gap))
+            {
+                refined.CopyTo(weights);
+                gap = refinedGap;
+            }
+            else if (tied)
+            {
+                return new SolverReport(false, steps, gap, perfect);
+            }
+        }
+
+        return new SolverReport(gap <= Tolerance, steps, gap, perfect);
+    }
+
+    /// <summary>
+    /// With u the residual and r_j the slack found without the ridge, the objective is, up to a constant,
+    /// |Σ w_j (p_j - u)|² + 2 Σ r_j w_j + η Σ w_j² / c_j. The last two terms start inflated and shrink in stages.
+    /// </summary>
+    private (int Steps, double Gap, double Objective) Refine(in SimplexProblem problem, double scale, Span<double> weights)
+    {
+        _shifted.Reshape(problem.Points.Rows, problem.Points.Columns);
+        for (int j = 0; j < _shifted.Rows; j++)
+        {
+            Kernels.Difference(problem.Points.Row(j), _activeSet.Residual, _shifted.Row(j));
+        }
+
+        _newton.Reset(problem);
+        Span<double> costs = _costs.Take(weights.Length);
+        double target = Math.Max(problem.Ridge, LeastRidge * scale), ridge = Math.Max(target, scale);
+        for (int steps = 0; ;)
+        {
+            TensorPrimitives.Multiply(_slack.Span, ridge / target, costs);
+            SimplexProblem stage = problem with { Points = _shifted, Ridge = ridge, Costs = costs };
+            (int taken, double gap, double objective) = _newton.Solve(stage, weights, ridge == target ? FinalTolerance : StageTolerance);
+            steps += taken;
+            if (ridge == target)
+            {
+                return (steps, gap, objective);
+            }
+
+            double next = Math.Max(target, ridge * StageFactor);
+            TensorPrimitives.Multiply(_newton.Guess, next / ridge, _newton.Guess);
+            ridge = next;
+        }
+    }
+}
