@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// Simultaneous bands for the event study (Montiel Olea and Plagborg-Møller, 2019): each point's standard error times the
+/// quantile of the largest absolute t-statistic over all event times.
+/// </summary>
+internal static class Bands
+{
+    private const int GaussianDraws = 4000;
+
+    // A point whose standard error is under this share of the largest one is fixed by construction, as a baseline is.
+    private const double FixedShare = 1e-9;
+
+    [MethodImpl(Kernels.Hot)]
+    public static double[] FromDraws(InferenceRun run, InferenceMethod method, double[][] draws, double[] means, double[] own, Effect[] effects)
+    {
+        int[] events = run.Aggregator.Events;
+        double[] scales = Scales(events, effects), largest = new double[draws.Length];
+        var random = new RandomStream(run.Options.Seed, "band");
+        for (int b = 0; b < draws.Length; b++)
+        {
+            for (int e = 0; e < events.Length; e++)
+            {
+                int s = events[e];
+                double t = scales[e] * Math.Abs(draws[b][s] - means[s] + (own[s] > 0 ? Math.Sqrt(own[s]) * random.NextNormal() : 0));
+                largest[b] = t > largest[b] ? t : largest[b];
+            }
+        }
+
+        return Multipliers(run, method, largest);
+    }
+
+    /// <summary>From the covariance of the event study, given by its upper triangle.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public static double[] FromCovariance(InferenceRun run, InferenceMethod method, RowMatrix covariance, Effect[] effects)
+    {
+        int size = run.Aggregator.Events.Length;
+        double[] scales = Scales(run.Aggregator.Events, effects), largest = new double[GaussianDraws], draw = new double[size];
+        var correlation = new Cholesky();
+        correlation.Matrix.Reshape(size, size);
+        correlation.Matrix.Clear();
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = i; j < size; j++)
+            {
+                correlation.Matrix[i, j] = scales[i] * scales[j] == 0 ? 0 : i == j ? 1 : covariance[i, j] * scales[i] * scales[j];
+            }
+        }
+
+        correlation.Factor();
+        var random = new RandomStream(run.Options.Seed, "band");
+        for (int b = 0; b < GaussianDraws; b++)
+        {
+            run.Context.Cancellation.ThrowIfCancellationRequested();
+            Array.Clear(draw);
+            for (int i = 0; i < size; i++)
+            {
+                Kernels.AddScaled(draw.AsSpan(i), random.NextNormal(), correlation.Matrix.Row(i)[i..]);
+                largest[b] = Math.Max(largest[b], Math.Abs(draw[i]));
+            }
+        }
+
+        return Multipliers(run, method, largest);
+    }
+
+    /// <summary>One over each point's standard error, or zero for a point that has no part in the band.</summary>
+    private static double[] Scales(int[] events, Effect[] effects)
+    {
+        double[] errors = [.. events.Select(s => effects[s].StandardError ?? 0)];
+        double floor = FixedShare * errors.DefaultIfEmpty().Max();
+        return [.. errors.Select(error => error > floor ? 1 / error : 0)];
+    }
+
+    private static double[] Multipliers(InferenceRun run, InferenceMethod method, double[] largest)
+    {
+        Array.Sort(largest);
+        int rank = Math.Min(largest.Length, (int)Math.Ceiling(run.Options.Level * (largest.Length + 1)));
+        double critical = Math.Max(largest[rank - 1], Intervals.CriticalValue(run.Options.Level));
+        return [.. run.Aggregator.Events.Select(s => method == InferenceMethod.Placebo ? critical : critical)];
+    }
+}

@@ -1,0 +1,55 @@
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>Fits a model again on a draw. One serves one thread.</summary>
+internal interface IRefitter
+{
+    /// <summary>Fills the table, whatever it held. Returns nothing if the draw is degenerate, and else whether it converged.</summary>
+    bool? Refit(Draw draw, EffectTable table);
+}
+
+/// <summary>Fills a table for one of the panel's <see cref="Panel.Clusters"/>; false if it cannot. One serves one thread.</summary>
+internal delegate bool ClusterTable(int cluster, EffectTable table);
+
+/// <summary>An estimator's fit to one panel: its effects, and the means to measure their uncertainty.</summary>
+internal abstract class FittedModel
+{
+    /// <summary>The panel that was used, after any units and periods were dropped.</summary>
+    public abstract Panel Panel { get; }
+
+    public abstract EffectLayout Layout { get; }
+
+    public abstract EffectTable Effects { get; }
+
+    /// <summary>Whether the optimisers reached their optima.</summary>
+    public virtual bool Converged => true;
+
+    /// <summary>The method that <see cref="InferenceMethod.Auto"/> stands for.</summary>
+    public virtual InferenceMethod DefaultInference => Panel.Clusters.TreatedCount < 5 ? InferenceMethod.Placebo : InferenceMethod.Bootstrap;
+
+    /// <summary>What the model reports beside its effects. The uncertainty holds the intervals of its terms.</summary>
+    public abstract Findings Describe(Aggregator aggregator, Uncertainty uncertainty);
+
+    /// <summary>A refitter for the bootstrap and the placebo; <see cref="PanelRefitter"/> makes one from any fit.</summary>
+    public abstract IRefitter CreateRefitter(FitContext context);
+
+    /// <summary>The effects with one cluster left out. By default each is a refit.</summary>
+    public virtual ClusterTable CreateLeaveOneOut(FitContext context) => Draw.LeaveOneOut(Panel, CreateRefitter(context));
+
+    /// <summary>Measures the uncertainty. A model overrides this to add a method of its own, such as its influence function.</summary>
+    public virtual Uncertainty Infer(InferenceMethod method, InferenceRun run) => method switch
+    {
+        InferenceMethod.Bootstrap => Resampler.Bootstrap(run),
+        InferenceMethod.Placebo => Resampler.Placebo(run),
+        InferenceMethod.Jackknife => ClusterSums.Jackknife(run),
+        _ => throw new System.Diagnostics.UnreachableException($"{run.Estimator.Name} lists {method} but does not provide it."),
+    };
+
+    /// <summary>
+    /// The variance of a weighted sum of one treated unit's cells, judged from the controls; NaN if the model cannot say.
+    /// Resampling and influences see a unit's noise only in how it differs from other treated units, so a figure that rests
+    /// on a single one has this added, or else goes without an interval.
+    /// </summary>
+    public virtual double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells) => double.NaN;
+}

@@ -1,0 +1,65 @@
+using System.Globalization;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>Refits any model by writing each draw out as a panel. A model on a hot path reads the draw in place instead.</summary>
+/// <param name="model">The fit to the whole panel.</param>
+/// <param name="solve">Fits a drawn panel with the tuning held fixed. A <see cref="DesignException"/> marks it degenerate.</param>
+internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> solve) : IRefitter
+{
+    private readonly Dictionary<EffectCell, int> _cells = model.Layout.Cells.Index().ToDictionary(cell => cell.Item, cell => cell.Index);
+    private readonly Dictionary<Term, int> _terms = model.Layout.Terms.Index().ToDictionary(term => term.Item, term => term.Index);
+    private readonly Dictionary<int, int> _units = model.Layout.Units.Index().ToDictionary(unit => unit.Item, unit => unit.Index);
+
+    public bool? Refit(Draw draw, EffectTable table)
+    {
+        Panel drawn = draw.ToPanel(model.Panel, out int[] sources);
+        if (TrySolve(drawn) is not { } refit)
+        {
+            return null;
+        }
+
+        table.Clear();
+        foreach ((int from, EffectCell cell) in refit.Layout.Cells.Index())
+        {
+            if (_cells.TryGetValue(cell, out int to))
+            {
+                (table.Effects[to], table.Masses[to]) = (refit.Effects.Effects[from], refit.Effects.Masses[from]);
+            }
+        }
+
+        foreach ((int from, Term term) in refit.Layout.Terms.Index())
+        {
+            if (_terms.TryGetValue(term, out int to))
+            {
+                table.Terms[to] = refit.Effects.Terms[from];
+            }
+        }
+
+        // The refit may have dropped units, but a drawn unit's name is its place in the draw.
+        foreach ((int from, int unit) in refit.Layout.Units.Index())
+        {
+            int source = sources[int.Parse(refit.Panel.UnitName(unit), CultureInfo.InvariantCulture)];
+            if (_units.TryGetValue(draw.Roles[source], out int to))
+            {
+                table.UnitEffects[to] = refit.Effects.UnitEffects[from];
+            }
+        }
+
+        return refit.Converged;
+    }
+
+    private FittedModel? TrySolve(Panel drawn)
+    {
+        try
+        {
+            // Cells are matched by period, so a refit that dropped one cannot be read.
+            return drawn.Treated.Length > 0 && solve(drawn) is var refit && refit.Panel.PeriodCount == drawn.PeriodCount ? refit : null;
+        }
+        catch (DesignException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,24 @@
+namespace Ceteris.Inference;
+
+/// <summary>What an estimator can handle. It refuses the rest, and the tests of pitfalls hold it to its word.</summary>
+[Flags]
+internal enum Traits
+{
+    None = 0,
+    Covariates = 1,
+    Weights = 2,
+    Clusters = 4,
+    Subgroups = 8,
+
+    /// <summary>It has effects by cohort, which can be aggregated in more than one way.</summary>
+    Cohorts = 16,
+
+    /// <summary>Cells may be missing.</summary>
+    Gaps = 32,
+
+    /// <summary>Units may start at different times.</summary>
+    Staggered = 64,
+
+    /// <summary>Treatment may switch off.</summary>
+    Switching = 128,
+}

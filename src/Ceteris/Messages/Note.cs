@@ -1,0 +1,33 @@
+namespace Ceteris;
+
+/// <summary>How much a <see cref="Note"/> matters.</summary>
+public enum NoteSeverity
+{
+    /// <summary>It says what was done.</summary>
+    Info,
+
+    /// <summary>It could change what a reader concludes.</summary>
+    Warning,
+}
+
+/// <summary>Something that the reader of a result should know.</summary>
+public sealed record Note
+{
+    private Note(string code, string message, NoteSeverity severity) => (Code, Message, Severity) = (code, message, severity);
+
+    /// <summary>A name for the kind of note, such as <c>few-pre-periods</c>. Unlike the message, it never changes.</summary>
+    public string Code { get; }
+
+    /// <summary>The note in words.</summary>
+    public string Message { get; }
+
+    /// <summary>How much it matters.</summary>
+    public NoteSeverity Severity { get; }
+
+    /// <summary>The severity and the message.</summary>
+    public override string ToString() => $"{(Severity == NoteSeverity.Warning ? "warning" : "note")}: {Message}";
+
+    internal static Note Info(string code, string message) => new(code, message, NoteSeverity.Info);
+
+    internal static Note Warning(string code, string message) => new(code, message, NoteSeverity.Warning);
+}

@@ -1,0 +1,63 @@
+namespace Ceteris.Panels;
+
+/// <summary>The clusters of a panel. Without a cluster column, each unit is one.</summary>
+internal sealed class Clustering
+{
+    private readonly Panel _panel;
+    private readonly int[] _members, _offsets;
+
+    public Clustering(Panel panel)
+    {
+        _panel = panel;
+        _members = [.. Enumerable.Range(0, panel.UnitCount)];
+        OfUnit = [.. _members];
+        Count = panel.UnitCount;
+        if (panel.Content.Clusters is { } groups)
+        {
+            // Clusters are numbered by their first unit, so that their names do not matter and none is empty.
+            var numbers = new Dictionary<int, int>();
+            OfUnit = [.. groups.OfUnit.Select(group => numbers.TryAdd(group, numbers.Count) ? numbers.Count - 1 : numbers[group])];
+            _members = [.. _members.OrderBy(unit => OfUnit[unit])];
+            Count = numbers.Count;
+        }
+
+        _offsets = new int[Count + 1];
+        for (int k = 0; k < _members.Length; k++)
+        {
+            _offsets[OfUnit[_members[k]] + 1] = k + 1;
+        }
+
+        IsTreated = new bool[Count];
+        foreach (int unit in panel.Treated)
+        {
+            IsTreated[OfUnit[unit]] = true;
+        }
+
+        TreatedCount = IsTreated.AsSpan().Count(true);
+    }
+
+    public int Count { get; }
+
+    /// <summary>The number of clusters that hold a treated unit.</summary>
+    public int TreatedCount { get; }
+
+    public int[] OfUnit { get; }
+
+    /// <summary>Whether each cluster holds a treated unit.</summary>
+    public bool[] IsTreated { get; }
+
+    /// <summary>What a message calls one of them.</summary>
+    public string Noun => _panel.Content.Clusters is null ? "unit" : "cluster";
+
+    /// <summary>The units sorted by their outcomes. Random draws count in this order, so renaming units changes no draw.</summary>
+    public int[] UnitOrder => field ??= [.. Enumerable.Range(0, _panel.UnitCount).Order(Comparer<int>.Create(CompareUnits))];
+
+    /// <summary>The clusters in the order in which <see cref="UnitOrder"/> meets them.</summary>
+    public int[] DrawOrder => field ??= [.. UnitOrder.Select(unit => OfUnit[unit]).Distinct()];
+
+    public ReadOnlySpan<int> Members(int cluster) => _members.AsSpan(_offsets[cluster].._offsets[cluster + 1]);
+
+    private int CompareUnits(int a, int b) => _panel.Outcomes(a).SequenceCompareTo(_panel.Outcomes(b)) is var order and not 0
+        ? order
+        : _panel.FirstTreated[a].CompareTo(_panel.FirstTreated[b]);
+}

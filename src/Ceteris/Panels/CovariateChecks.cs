@@ -1,0 +1,37 @@
+using Ceteris.Messages;
+using Ceteris.Numerics;
+
+namespace Ceteris.Panels;
+
+/// <summary>What every method that adjusts for covariates does with them.</summary>
+internal static class CovariateChecks
+{
+    /// <summary>Refuses a covariate that a fitted regression dropped; <paramref name="among"/> says on which cells.</summary>
+    public static void RequireIdentified(this PanelRegression regression, Variable[] covariates, string among)
+    {
+        foreach ((int k, Variable covariate) in covariates.Index().Where(entry => regression.IsDropped(entry.Index)))
+        {
+            throw regression.IsAbsorbed(k)
+                ? new DesignException(
+                    "covariate-absorbed",
+                    $"Covariate {Phrase.Quote(covariate.Name)} varies only by unit or only by period, or not at all, {among}, " +
+                    "so the fixed effects absorb it. Remove it from --covariates.")
+                { Column = covariate.Name }
+                : new DesignException(
+                    "covariate-collinear",
+                    $"Covariate {Phrase.Quote(covariate.Name)} repeats a combination of those before it " +
+                    $"({Phrase.List(covariates[..k].Select(other => other.Name))}) {among}. Remove it from --covariates.")
+                { Column = covariate.Name };
+        }
+    }
+
+    /// <summary>Writes the outcomes less the covariates times their coefficients.</summary>
+    public static void NetOfCovariates(this Panel panel, ReadOnlySpan<double> coefficients, Span<double> net)
+    {
+        panel.Content.Outcomes.CopyTo(net);
+        for (int k = 0; k < coefficients.Length; k++)
+        {
+            Kernels.AddScaled(net, -coefficients[k], panel.Content.Covariates[k].Values);
+        }
+    }
+}

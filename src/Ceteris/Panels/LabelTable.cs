@@ -1,0 +1,35 @@
+namespace Ceteris.Panels;
+
+/// <summary>Numbers the distinct labels of a column in the order in which they appear.</summary>
+internal sealed class LabelTable
+{
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _numbers =
+        new Dictionary<string, int>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+
+    private int _last = -1;
+
+    public List<string> Labels { get; } = [];
+
+    public int NumberOf(ReadOnlySpan<char> label)
+    {
+        // In a sorted file a label repeats the last one or follows it, and comparing is cheaper than hashing.
+        if (_last >= 0 && label.SequenceEqual(Labels[_last]))
+        {
+            return _last;
+        }
+
+        if (_last + 1 < Labels.Count && label.SequenceEqual(Labels[_last + 1]))
+        {
+            return ++_last;
+        }
+
+        if (!_numbers.TryGetValue(label, out _last))
+        {
+            _last = Labels.Count;
+            Labels.Add(label.ToString());
+            _numbers.Dictionary.Add(Labels[_last], _last);
+        }
+
+        return _last;
+    }
+}

@@ -1,0 +1,104 @@
+namespace Ceteris.Panels;
+
+/// <summary>A cell's treatment.</summary>
+internal enum Status : byte
+{
+    /// <summary>The row is absent, or its treatment is blank.</summary>
+    Unknown,
+    Off,
+    On,
+}
+
+/// <summary>A numeric column with a value for each cell; NaN where there is none.</summary>
+/// <param name="Name">The column's name, or column=value for an indicator.</param>
+/// <param name="Values">The cells, unit by unit.</param>
+internal sealed record Variable(string Name, double[] Values);
+
+/// <summary>A division of the units into named groups.</summary>
+/// <param name="Names">The groups.</param>
+/// <param name="OfUnit">Each unit's group.</param>
+internal sealed record Grouping(string[] Names, int[] OfUnit);
+
+/// <summary>
+/// What a <see cref="Panel"/> is made of. Arrays of cells run unit by unit and are never written to, so panels share them:
+/// <c>new Panel(panel.Content with { Outcomes = … })</c> is a panel with other outcomes.
+/// </summary>
+internal sealed record PanelContent
+{
+    public required string[] Units { get; init; }
+
+    public required Period[] Periods { get; init; }
+
+    /// <summary>NaN where the row or its value is missing.</summary>
+    public required double[] Outcomes { get; init; }
+
+    public required Status[] Statuses { get; init; }
+
+    public string OutcomeName { get; init; } = "outcome";
+
+    public Variable[] Covariates { get; init; } = [];
+
+    public Variable[] Extras { get; init; } = [];
+
+    public Variable? Weights { get; init; }
+
+    public Grouping? Clusters { get; init; }
+
+    public Grouping? Subgroups { get; init; }
+
+    /// <summary>The subgroup that the headline figures describe, or -1 for all treated units.</summary>
+    public int FocusSubgroup { get; init; } = -1;
+
+    /// <summary>How the periods are spelled, for reading the periods that options name.</summary>
+    public PeriodScale? Scale { get; init; }
+
+    public Note[] Notes { get; init; } = [];
+
+    /// <summary>The given units and periods. A unit may be listed more than once.</summary>
+    public PanelContent Select(int[] units, int[] periods)
+    {
+        Variable Cut(Variable variable) => variable with { Values = Cells(variable.Values, units, periods) };
+        Grouping? Members(Grouping? groups) => groups is null ? null : groups with { OfUnit = [.. units.Select(i => groups.OfUnit[i])] };
+
+        return this with
+        {
+            Units = [.. units.Select(i => Units[i])],
+            Periods = [.. periods.Select(t => Periods[t])],
+            Outcomes = Cells(Outcomes, units, periods),
+            Statuses = Cells(Statuses, units, periods),
+            Covariates = [.. Covariates.Select(Cut)],
+            Extras = [.. Extras.Select(Cut)],
+            Weights = Weights is null ? null : Cut(Weights),
+            Clusters = Members(Clusters),
+            Subgroups = Members(Subgroups),
+        };
+    }
+
+    /// <summary>The statuses of units that stay treated from their first period on, which may be <see cref="Panel.Never"/>.</summary>
+    public static Status[] StatusesFrom(ReadOnlySpan<int> firstTreated, int periods)
+    {
+        var statuses = new Status[firstTreated.Length * periods];
+        for (int i = 0; i < firstTreated.Length; i++)
+        {
+            Span<Status> row = statuses.AsSpan(i * periods, periods);
+            row.Fill(Status.Off);
+            row[Math.Min(firstTreated[i], periods)..].Fill(Status.On);
+        }
+
+        return statuses;
+    }
+
+    private T[] Cells<T>(T[] values, int[] units, int[] periods)
+    {
+        var kept = new T[units.Length * periods.Length];
+        for (int i = 0, cell = 0; i < units.Length; i++)
+        {
+            foreach (int t in periods)
+            {
+                kept[cell++] = values[(units[i] * Periods.Length) + t];
+            }
+        }
+
+        return kept;
+    }
+}

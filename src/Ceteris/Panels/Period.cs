@@ -1,0 +1,19 @@
+namespace Ceteris.Panels;
+
+/// <summary>One period of a panel.</summary>
+public sealed record Period
+{
+    internal Period(string label, double value, DateTime? date = null) => (Label, Value, Date) = (label, value, date);
+
+    /// <summary>The period as the data spell it.</summary>
+    public string Label { get; }
+
+    /// <summary>Its place in time, by which periods are ordered: the number itself, or a date in days.</summary>
+    public double Value { get; }
+
+    /// <summary>The moment at which it begins, where periods are dates.</summary>
+    public DateTime? Date { get; }
+
+    /// <summary>The label.</summary>
+    public override string ToString() => Label;
+}

@@ -1,0 +1,31 @@
+namespace Ceteris;
+
+/// <summary>Says who is treated when.</summary>
+public sealed class Treatment
+{
+    private Treatment()
+    {
+    }
+
+    /// <summary>Nobody is treated: the panel is history, for planning or for a placebo study.</summary>
+    public static Treatment None { get; } = new();
+
+    internal string? StatusColumn { get; private init; }
+
+    internal string? StartColumn { get; private init; }
+
+    internal IReadOnlyList<string>? TreatedUnits { get; private init; }
+
+    internal string? Start { get; private init; }
+
+    /// <summary>A column that is on (1, true, yes) in treated cells and off (0, false, no) in the others.</summary>
+    public static Treatment Column(string name) => new() { StatusColumn = name ?? throw new ArgumentNullException(nameof(name)) };
+
+    /// <summary>A column with each unit's first treated period. Empty, 0, infinity or a time after the end means never.</summary>
+    public static Treatment FirstTreated(string column) =>
+        new() { StartColumn = column ?? throw new ArgumentNullException(nameof(column)) };
+
+    /// <summary>The named units are treated from <paramref name="start"/> on, which is spelled as the periods are.</summary>
+    public static Treatment Units(IEnumerable<string> units, string start) =>
+        new() { TreatedUnits = [.. units], Start = start ?? throw new ArgumentNullException(nameof(start)) };
+}

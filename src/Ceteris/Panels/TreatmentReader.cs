@@ -1,0 +1,160 @@
+using Ceteris.Messages;
+
+namespace Ceteris.Panels;
+
+/// <summary>Turns any of the ways to say who is treated into a status for each cell.</summary>
+internal sealed class TreatmentReader
+{
+    private readonly RowSource _rows;
+    private readonly Treatment _treatment;
+    private readonly ChunkedList<Status> _statuses = new();
+    private readonly UnitColumn? _starts;
+    private readonly int _statusColumn = -1;
+    private long _blanks, _firstBlankLine;
+
+    public TreatmentReader(RowSource rows, Treatment? treatment)
+    {
+        _rows = rows;
+        _treatment = treatment ?? DefaultTreatment(rows.Columns);
+        if (_treatment.StatusColumn is { } status)
+        {
+            _statusColumn = Names.FindColumn(rows.Columns, status, "--treatment");
+        }
+        else if (_treatment.StartColumn is { } start)
+        {
+            _starts = new UnitColumn(rows, Names.FindColumn(rows.Columns, start, "--first-treated"), "--first-treated");
+        }
+    }
+
+    private string StatusName => _rows.Columns[_statusColumn].Trim();
+
+    public void Read(int unit, string unitName)
+    {
+        _starts?.Read(unit, unitName);
+        if (_statusColumn < 0)
+        {
+            return;
+        }
+
+        if (!_rows.TryStatus(_statusColumn, out Status status))
+        {
+            throw new PanelDataException(
+                "treatment-not-binary",
+                $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
+                $"{Phrase.Quote(_rows.Text(_statusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
+                "Recode it or, if it holds each unit's first treated period, name it with --first-treated.")
+            { Column = StatusName, Unit = unitName, Line = _rows.Line };
+        }
+
+        _firstBlankLine = status == Status.Unknown && _blanks++ == 0 ? _rows.Line : _firstBlankLine;
+        _statuses.Add(status);
+    }
+
+    public Status[] ToStatuses(CellMap map, List<Note> notes)
+    {
+        if (_statusColumn >= 0)
+        {
+            return FromStatusColumn(map, notes);
+        }
+
+        int[] first = [.. Enumerable.Repeat(Panel.Never, map.Units.Length)];
+        var moved = new List<string>();
+        if (_starts is not null)
+        {
+            var known = new Dictionary<string, int>();
+            for (int i = 0; i < first.Length; i++)
+            {
+                string label = _starts.LabelOf(map.KeptUnits[i]);
+                first[i] = known.TryGetValue(label, out int start) ? start : known[label] = ReadStart(label, i, map, moved, notes);
+            }
+        }
+        else if (_treatment is { TreatedUnits: { } units, Start: { } label })
+        {
+            int start = FirstPeriodFrom(map.ValueOf(label, "--start"), label, map, moved);
+            foreach (int i in Names.FindUnits(map.Units, units, "--treated-units"))
+            {
+                first[i] = start != Panel.Never ? start : throw new PanelDataException(
+                    "start-after-end", $"--start is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")
+                { Period = label };
+            }
+        }
+
+        if (moved.Count > 0)
+        {
+            notes.Add(Note.Info(
+                "start-between-periods", $"A start between two periods counts from the next one: {Phrase.List(moved)}."));
+        }
+
+        return PanelContent.StatusesFrom(first, map.Periods.Length);
+    }
+
+    private static Treatment DefaultTreatment(IReadOnlyList<string> header) =>
+        (header.FirstOrDefault(name => Names.Match(name, "treatment")) ?? header.FirstOrDefault(name => Names.Match(name, "treated")))
+        is { } column
+            ? Treatment.Column(column)
+            : throw new PanelDataException(
+                "no-treatment-column",
+                $"No column is named 'treatment' or 'treated'. The columns are: {Phrase.List(header, most: 30)}.\n" +
+                "Say who is treated with --treatment COLUMN, --first-treated COLUMN, or --treated-units A,B --start PERIOD.");
+
+    private static int FirstPeriodFrom(double value, string label, CellMap map, List<string> moved)
+    {
+        int next = Array.FindIndex(map.Periods, period => period.Value >= value);
+        if (next > 0 && map.Periods[next].Value != value)
+        {
+            moved.Add($"{label} from {map.Periods[next]}");
+        }
+
+        return next < 0 ? Panel.Never : next;
+    }
+
+    private int ReadStart(string label, int unit, CellMap map, List<string> moved, List<Note> notes)
+    {
+        Period? start = map.Scale.Read(label);
+        if (label is "0" || start is { Value: 0, Date: null })
+        {
+            if (map.Periods[0] is { Value: <= 0, Date: null })
+            {
+                notes.Add(Note.Warning(
+                    "zero-means-never",
+                    $"In column {Phrase.Quote(_starts!.Name)}, 0 was read as never treated, although the periods reach down to " +
+                    $"{map.Periods[0]}. If it means period 0, say who is treated with --treatment."));
+            }
+
+            return Panel.Never;
+        }
+
+        if (RowSource.IsMissing(label) || RowSource.IsAny(label, "inf", "+inf", "infinity", "∞", "never"))
+        {
+            return Panel.Never;
+        }
+
+        return start is not null ? FirstPeriodFrom(start.Value, label, map, moved) : throw new PanelDataException(
+            "unreadable-period",
+            $"Column {Phrase.Quote(_starts!.Name)} gives {map.Units[unit]} the start {Phrase.Quote(label)}, but the panel's periods " +
+            $"are {map.Scale.Description}. Spell it like {Phrase.Quote(map.Periods[0].Label)}, or leave it empty for never.")
+        { Column = _starts.Name, Unit = map.Units[unit] };
+    }
+
+    private Status[] FromStatusColumn(CellMap map, List<Note> notes)
+    {
+        Status[] statuses = map.Spread(_statuses, Status.Unknown);
+        if (_blanks > 0 && !statuses.Contains(Status.Off))
+        {
+            throw new PanelDataException(
+                "treatment-never-off",
+                $"Column {Phrase.Quote(StatusName)} is never off, and is empty on {_rows.LineNoun} {_firstBlankLine}. " +
+                "An empty treatment is unknown: if it means untreated, write 0.")
+            { Column = StatusName, Line = _firstBlankLine };
+        }
+
+        if (_blanks > 0)
+        {
+            notes.Add(Note.Warning(
+                "treatment-missing",
+                $"Column {Phrase.Quote(StatusName)} is empty in {Phrase.Count(_blanks, "row")}. Those cells count as gaps."));
+        }
+
+        return statuses;
+    }
+}

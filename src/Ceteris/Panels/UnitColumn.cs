@@ -1,0 +1,59 @@
+using Ceteris.Messages;
+
+namespace Ceteris.Panels;
+
+/// <summary>Collects a column that has one value for each unit, which some of the unit's rows may leave empty.</summary>
+internal sealed class UnitColumn(RowSource rows, int column, string option)
+{
+    private readonly LabelTable _labels = new();
+    private readonly List<int> _ofUnit = [];
+
+    public string Name { get; } = rows.Columns[column].Trim();
+
+    public void Read(int unit, string unitName)
+    {
+        ReadOnlySpan<char> text = rows.Text(column);
+        int label = text.IsEmpty ? -1 : _labels.NumberOf(text);
+        if (unit == _ofUnit.Count)
+        {
+            _ofUnit.Add(label);
+        }
+        else if (_ofUnit[unit] < 0)
+        {
+            _ofUnit[unit] = label;
+        }
+        else if (label >= 0 && label != _ofUnit[unit])
+        {
+            throw new PanelDataException(
+                "varies-within-unit",
+                $"{option} needs one value for each unit, but column {Phrase.Quote(Name)} gives {unitName} both " +
+                $"{Phrase.Quote(LabelOf(unit))} and, on {rows.LineNoun} {rows.Line}, {Phrase.Quote(text)}. " +
+                "Give the unit the same value in all of its rows.")
+            { Column = Name, Unit = unitName, Line = rows.Line };
+        }
+    }
+
+    /// <summary>A unit's value, by the unit's number in the order of reading; empty if it has none.</summary>
+    public string LabelOf(int unit) => _ofUnit[unit] < 0 ? "" : _labels.Labels[_ofUnit[unit]];
+
+    /// <summary>The groups of the panel's units. Those that <paramref name="needsGroup"/> excuses may have none, which is -1.</summary>
+    public Grouping ToGrouping(CellMap map, Func<int, bool> needsGroup)
+    {
+        string[] labels = [.. map.KeptUnits.Select(LabelOf)];
+        for (int i = 0; i < labels.Length; i++)
+        {
+            if (labels[i].Length == 0 && needsGroup(i))
+            {
+                throw new PanelDataException(
+                    "missing-group",
+                    $"{option} needs a value for {map.Units[i]}, but column {Phrase.Quote(Name)} is empty in all of its rows. " +
+                    "Fill it in, or leave the unit out with --exclude.")
+                { Column = Name, Unit = map.Units[i] };
+            }
+        }
+
+        string[] names = [.. labels.Where(label => label.Length > 0).Distinct().Order(Names.NaturalOrder)];
+        Dictionary<string, int> numbers = names.Index().ToDictionary(name => name.Item, name => name.Index);
+        return new Grouping(names, [.. labels.Select(label => numbers.GetValueOrDefault(label, -1))]);
+    }
+}

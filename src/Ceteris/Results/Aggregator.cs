@@ -1,0 +1,164 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Numerics;
+
+namespace Ceteris.Results;
+
+/// <summary>
+/// Turns an <see cref="EffectTable"/> into every figure of a result, as one vector: averages of cells, sums and differences
+/// of those, terms, and the effects of units. Fits, refits and influences all pass through it.
+/// </summary>
+internal sealed class Aggregator
+{
+    /// <summary>The index of the headline effect.</summary>
+    public const int Att = 0;
+
+    // With more subgroups than this, each is compared with the first alone.
+    private const int MostPairedSubgroups = 12;
+
+    private readonly CellAverage[] _averages;
+    private readonly double[] _masses;
+    private readonly (int First, int Second)[] _differences;
+    private readonly Dictionary<Summary, int> _indices;
+    private readonly int _eventZero, _running;
+
+    public Aggregator(EffectLayout layout, EffectTable fitted, int focus, Aggregation aggregation, int? balancedThrough)
+    {
+        (Layout, Fitted) = (layout, fitted);
+        List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(layout, focus, aggregation, balancedThrough);
+        _averages = [.. averages.Select(entry => entry.Average)];
+        _masses = [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Masses[cell]).Sum())];
+
+        List<Summary> all = [.. averages.Select(entry => entry.Summary)];
+        _eventZero = all.IndexOf(new Summary(SummaryKind.Event));
+        _running = _eventZero < 0 ? 0 : all.Skip(_eventZero).TakeWhile((summary, time) => summary == new Summary(SummaryKind.Event, time)).Count();
+        int[] subgroups = [.. all.Index().Where(entry => entry.Item.Kind == SummaryKind.Subgroup).Select(entry => entry.Index)];
+        _differences =
+        [
+            .. subgroups.Take(subgroups.Length > MostPairedSubgroups ? 1 : subgroups.Length)
+                .SelectMany((first, k) => subgroups.Skip(k + 1).Select(second => (first, second))),
+        ];
+
+        all.AddRange(Enumerable.Range(0, _running).Select(time => new Summary(SummaryKind.RunningTotal, time)));
+        all.AddRange(Enumerable.Range(0, _running).Select(time => new Summary(SummaryKind.RunningAverage, time)));
+        all.AddRange([.. _differences.Select(pair => new Summary(SummaryKind.Difference, all[pair.First].Subgroup, all[pair.Second].Subgroup))]);
+        all.AddRange(Enumerable.Range(0, layout.Terms.Count).Select(term => new Summary(SummaryKind.Term, term)));
+        all.AddRange(layout.Units.Select(unit => new Summary(SummaryKind.Unit, unit)));
+        Summaries = all;
+        _indices = all.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+        Events = [.. OfKind(SummaryKind.Event)];
+        Values = new double[Count];
+        Aggregate(fitted, Values);
+    }
+
+    public EffectLayout Layout { get; }
+
+    public EffectTable Fitted { get; }
+
+    public IReadOnlyList<Summary> Summaries { get; }
+
+    /// <summary>The figures of the fit itself.</summary>
+    public double[] Values { get; }
+
+    /// <summary>The indices of the event study, in order of event time.</summary>
+    public int[] Events { get; }
+
+    public int Count => Summaries.Count;
+
+    /// <summary>The number of figures before the effects of units, which come last.</summary>
+    public int CountWithoutUnits => Count - Layout.Units.Length;
+
+    /// <summary>The index of a figure, or -1.</summary>
+    public int IndexOf(Summary summary) => _indices.GetValueOrDefault(summary, -1);
+
+    public IEnumerable<int> OfKind(SummaryKind kind) => Enumerable.Range(0, Count).Where(index => Summaries[index].Kind == kind);
+
+    /// <summary>Writes a table's figures, NaN where it has no mass. A span of <see cref="CountWithoutUnits"/> omits the units.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Aggregate(EffectTable table, Span<double> values)
+    {
+        double[] effects = table.Effects, masses = table.Masses;
+        for (int s = 0; s < _averages.Length; s++)
+        {
+            (int[] cells, double[] factors) = _averages[s];
+            double sum = 0, mass = 0;
+            for (int k = 0; k < cells.Length; k++)
+            {
+                double weight = factors[k] * masses[cells[k]];
+                sum += weight > 0 ? weight * effects[cells[k]] : 0;
+                mass += weight;
+            }
+
+            values[s] = mass > 0 ? sum / mass : double.NaN;
+        }
+
+        Derive(table, values);
+    }
+
+    /// <summary>Writes the first-order change of each figure when the fit's effects, masses and terms change by these.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Linearize(EffectTable change, Span<double> values)
+    {
+        for (int s = 0; s < _averages.Length; s++)
+        {
+            (int[] cells, double[] factors) = _averages[s];
+            double sum = 0;
+            for (int k = 0; k < cells.Length; k++)
+            {
+                int cell = cells[k];
+                sum += Fitted.Masses[cell] > 0
+                    ? factors[k] * ((Fitted.Masses[cell] * change.Effects[cell]) + (change.Masses[cell] * (Fitted.Effects[cell] - Values[s])))
+                    : 0;
+            }
+
+            values[s] = sum / _masses[s];
+        }
+
+        Derive(change, values);
+    }
+
+    /// <summary>The averages that a figure adds up, with their coefficients; none for a term or a unit.</summary>
+    public IEnumerable<(int Average, double Coefficient)> PartsOf(int index) => Summaries[index] switch
+    {
+        _ when index < _averages.Length => [(index, 1)],
+        { Kind: SummaryKind.RunningTotal, At: var last } => Enumerable.Range(_eventZero, last + 1).Select(part => (part, 1.0)),
+        { Kind: SummaryKind.RunningAverage, At: var last } => Enumerable.Range(_eventZero, last + 1).Select(part => (part, 1.0 / (last + 1))),
+        { Kind: SummaryKind.Difference } pair =>
+            [(IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.At)), 1), (IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.Second)), -1)],
+        _ => [],
+    };
+
+    /// <summary>The cells of an average, with the weights that they have in the fit. These sum to one.</summary>
+    public IEnumerable<(int Cell, double Weight)> CellsOf(int average) => _averages[average].Cells
+        .Select((cell, k) => (cell, _averages[average].Factors[k] * Fitted.Masses[cell] / _masses[average]));
+
+    /// <summary>The treated units behind an average.</summary>
+    public IEnumerable<int> UnitsOf(int average)
+    {
+        int[][] groups = [.. _averages[average].Cells.Select(cell => Layout.Members[cell]).Distinct()];
+        return groups.Length == 1 ? groups[0] : groups.SelectMany(units => units).Distinct();
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private void Derive(EffectTable table, Span<double> values)
+    {
+        int next = _averages.Length;
+        double total = 0;
+        for (int time = 0; time < _running; time++)
+        {
+            values[next + time] = total += values[_eventZero + time];
+            values[next + _running + time] = total / (time + 1);
+        }
+
+        next += 2 * _running;
+        foreach ((int first, int second) in _differences)
+        {
+            values[next++] = values[first] - values[second];
+        }
+
+        table.Terms.CopyTo(values[next..]);
+        if (values.Length > CountWithoutUnits)
+        {
+            table.UnitEffects.CopyTo(values[CountWithoutUnits..]);
+        }
+    }
+}

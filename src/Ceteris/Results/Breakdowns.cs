@@ -1,0 +1,81 @@
+using Ceteris.Panels;
+
+namespace Ceteris.Results;
+
+/// <summary>The effect at one event time.</summary>
+public sealed class EventEffect
+{
+    internal EventEffect(int eventTime, Effect effect) => (EventTime, Effect) = (eventTime, effect);
+
+    /// <summary>Periods of the panel since treatment began; 0 is the first treated one.</summary>
+    public int EventTime { get; }
+
+    /// <summary>The effect, or before treatment the gap.</summary>
+    public Effect Effect { get; }
+
+    /// <summary>The number of treated units behind it.</summary>
+    public int Units { get; internal init; }
+
+    /// <summary>The lower end of a band that covers all event times at once, where there is one.</summary>
+    public double? BandLower { get; internal init; }
+
+    /// <summary>The upper end of that band.</summary>
+    public double? BandUpper { get; internal init; }
+}
+
+/// <summary>The effect in one calendar period, on the units treated by then.</summary>
+public sealed class PeriodEffect
+{
+    internal PeriodEffect(Period period, Effect effect) => (Period, Effect) = (period, effect);
+
+    /// <summary>The period.</summary>
+    public Period Period { get; }
+
+    /// <summary>The effect.</summary>
+    public Effect Effect { get; }
+}
+
+/// <summary>The effect on one unit, or the coefficient of one covariate.</summary>
+public sealed class NamedEffect
+{
+    internal NamedEffect(string name, Effect effect) => (Name, Effect) = (name, effect);
+
+    /// <summary>The unit's or the covariate's name.</summary>
+    public string Name { get; }
+
+    /// <summary>The estimate.</summary>
+    public Effect Effect { get; }
+}
+
+/// <summary>The effect on one subgroup of the treated units.</summary>
+public sealed class SubgroupEffect
+{
+    internal SubgroupEffect(string name, Effect att) => (Name, Att) = (name, att);
+
+    /// <summary>The subgroup's name.</summary>
+    public string Name { get; }
+
+    /// <summary>The number of treated units in it.</summary>
+    public int Units { get; internal init; }
+
+    /// <summary>Its average effect.</summary>
+    public Effect Att { get; }
+
+    /// <summary>Its effects by event time.</summary>
+    public IReadOnlyList<EventEffect> EventStudy { get; internal init; } = [];
+}
+
+/// <summary>One subgroup's average effect less another's.</summary>
+public sealed class SubgroupDifference
+{
+    internal SubgroupDifference(string first, string second, Effect effect) => (First, Second, Effect) = (first, second, effect);
+
+    /// <summary>The subgroup whose effect is added.</summary>
+    public string First { get; }
+
+    /// <summary>The subgroup whose effect is subtracted.</summary>
+    public string Second { get; }
+
+    /// <summary>The difference.</summary>
+    public Effect Effect { get; }
+}

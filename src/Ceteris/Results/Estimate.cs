@@ -1,0 +1,76 @@
+using Ceteris.Results;
+
+namespace Ceteris;
+
+/// <summary>What any estimator finds: immutable, and labelled with the data's own names.</summary>
+public sealed class Estimate
+{
+    internal Estimate(string method, string title, Effect att, PanelSummary panel, InferenceReport inference, Convergence convergence) =>
+        (Method, Title, Att, Panel, Inference, Convergence) = (method, title, att, panel, inference, convergence);
+
+    /// <summary>The method's name on the command line, such as <c>sdid</c>.</summary>
+    public string Method { get; }
+
+    /// <summary>The average effect on the treated.</summary>
+    public Effect Att { get; }
+
+    /// <summary>The effect as a percentage of the mean counterfactual outcome, where that is positive.</summary>
+    public double? PercentEffect { get; internal init; }
+
+    /// <summary>How the uncertainty was measured.</summary>
+    public InferenceReport Inference { get; }
+
+    /// <summary>The panel that was used.</summary>
+    public PanelSummary Panel { get; }
+
+    /// <summary>The effects by event time, with the gaps before treatment.</summary>
+    public IReadOnlyList<EventEffect> EventStudy { get; internal init; } = [];
+
+    /// <summary>What the event study measures its gaps from, in words.</summary>
+    public string? Baseline { get; internal init; }
+
+    /// <summary>The sum of the event study from 0 to each event time.</summary>
+    public IReadOnlyList<EventEffect> RunningTotal { get; internal init; } = [];
+
+    /// <summary>The mean of the event study from 0 to each event time.</summary>
+    public IReadOnlyList<EventEffect> RunningAverage { get; internal init; } = [];
+
+    /// <summary>The effect, the weights and the paths of each cohort.</summary>
+    public IReadOnlyList<Cohort> Cohorts { get; internal init; } = [];
+
+    /// <summary>The effects by calendar period.</summary>
+    public IReadOnlyList<PeriodEffect> ByPeriod { get; internal init; } = [];
+
+    /// <summary>Each treated unit's average effect.</summary>
+    public IReadOnlyList<NamedEffect> ByUnit { get; internal init; } = [];
+
+    /// <summary>The effects by subgroup.</summary>
+    public IReadOnlyList<SubgroupEffect> Subgroups { get; internal init; } = [];
+
+    /// <summary>The differences between subgroups: all pairs or, of more than twelve, the first against each other.</summary>
+    public IReadOnlyList<SubgroupDifference> SubgroupDifferences { get; internal init; } = [];
+
+    /// <summary>The covariates' coefficients.</summary>
+    public IReadOnlyList<NamedEffect> Coefficients { get; internal init; } = [];
+
+    /// <summary>How close the optimisers came to their optima.</summary>
+    public Convergence Convergence { get; }
+
+    /// <summary>The estimator's options, defaults included, under their names in JSON.</summary>
+    public IReadOnlyDictionary<string, object?> Options { get; internal init; } = new Fields().Freeze();
+
+    /// <summary>
+    /// What belongs to the method, under its name in JSON: text, numbers, <see cref="Effect"/>s and <see cref="ResultTable"/>s.
+    /// </summary>
+    public IReadOnlyDictionary<string, object?> Details { get; internal init; } = new Fields().Freeze();
+
+    /// <summary>What a reader should know, from reading the data to measuring the uncertainty.</summary>
+    public IReadOnlyList<Note> Notes { get; internal init; } = [];
+
+    /// <summary>The method's name in words.</summary>
+    internal string Title { get; }
+
+    /// <summary>A readable summary, with the notes.</summary>
+    public override string ToString() => string.Join(
+        '\n', Notes.Select(note => Messages.Phrase.Printable(note.ToString())).Prepend(EstimateText.Summarize(this)));
+}

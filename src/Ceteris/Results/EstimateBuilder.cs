@@ -1,0 +1,139 @@
+using System.Collections.ObjectModel;
+using Ceteris.Messages;
+using Ceteris.Panels;
+
+namespace Ceteris.Results;
+
+/// <summary>Labels the aggregator's figures with the panel's names, to make an <see cref="Estimate"/>.</summary>
+internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncertainty uncertainty, Findings findings)
+{
+    private Effect[] Effects => uncertainty.Effects;
+
+    public Estimate Build(string method, string title, Fields options, long seed, double level)
+    {
+        var inference = new InferenceReport
+        {
+            Method = uncertainty.Method,
+            Interval = uncertainty.Interval,
+            Replications = uncertainty.Replications,
+            Seed = seed,
+            Level = level,
+            Draws = uncertainty.Draws.AsReadOnly(),
+        };
+        double att = Effects[Aggregator.Att].Value, counterfactual = Observed(Aggregator.Att) - att;
+        return new Estimate(method, title, Effects[Aggregator.Att], new PanelSummary(panel), inference, new Convergence(findings.Convergence))
+        {
+            PercentEffect = counterfactual > 0 ? 100 * att / counterfactual : null,
+            EventStudy = List(SummaryKind.Event, EventPoint),
+            Baseline = findings.Baseline,
+            RunningTotal = List(SummaryKind.RunningTotal, RunningPoint),
+            RunningAverage = List(SummaryKind.RunningAverage, RunningPoint),
+            Cohorts = List(SummaryKind.Cohort, CohortOf),
+            ByPeriod = List(SummaryKind.Period, (summary, s) => new PeriodEffect(panel.Content.Periods[summary.At], Effects[s])),
+            ByUnit = List(SummaryKind.Unit, (summary, s) => new NamedEffect(panel.UnitName(summary.At), Effects[s])),
+            Subgroups = List(SummaryKind.Subgroup, SubgroupOf),
+            SubgroupDifferences = List(
+                SummaryKind.Difference, (pair, s) => new SubgroupDifference(SubgroupName(pair.At), SubgroupName(pair.Second), Effects[s])),
+            Coefficients = List(
+                SummaryKind.Term,
+                (term, s) => new NamedEffect(aggregator.Layout.Terms[term.At].Name, Effects[s]),
+                term => aggregator.Layout.Terms[term.At].IsCoefficient),
+            Options = options.Freeze(),
+            Details = new Fields().With(findings.Details).With(uncertainty.Details).Freeze(),
+            Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(OwnNotes()).Distinct().ToList().AsReadOnly(),
+        };
+    }
+
+    private ReadOnlyCollection<T> List<T>(SummaryKind kind, Func<Summary, int, T> make, Func<Summary, bool>? wanted = null) =>
+        aggregator.OfKind(kind).Where(s => wanted?.Invoke(aggregator.Summaries[s]) ?? true)
+            .Select(s => make(aggregator.Summaries[s], s)).ToList().AsReadOnly();
+
+    private string SubgroupName(int subgroup) => panel.Content.Subgroups!.Names[subgroup];
+
+    private EventEffect EventPoint(Summary summary, int s)
+    {
+        double? reach = summary.Kind == SummaryKind.Event && uncertainty.BandMultipliers.Length > 0
+            ? uncertainty.BandMultipliers[s - aggregator.Events[0]] * Effects[s].StandardError
+            : null;
+        return new EventEffect(summary.At, Effects[s])
+        {
+            Units = aggregator.UnitsOf(s).Count(),
+            BandLower = Effects[s].Value - reach,
+            BandUpper = Effects[s].Value + reach,
+        };
+    }
+
+    private EventEffect RunningPoint(Summary summary, int s) =>
+        new(summary.At, Effects[s]) { Units = aggregator.UnitsOf(aggregator.IndexOf(new Summary(SummaryKind.Event))).Count() };
+
+    private SubgroupEffect SubgroupOf(Summary group, int s) => new(SubgroupName(group.Subgroup), Effects[s])
+    {
+        Units = aggregator.UnitsOf(s).Count(),
+        EventStudy = List(SummaryKind.SubgroupEvent, EventPoint, point => point.Subgroup == group.Subgroup),
+    };
+
+    private Cohort CohortOf(Summary cohort, int s)
+    {
+        CohortFindings fit = findings.Cohorts.FirstOrDefault(found => (found.Start, found.Subgroup) == (cohort.At, cohort.Subgroup)) ?? new(cohort.At);
+        ReadOnlyCollection<PathPoint> path = List(
+            SummaryKind.CohortPeriod,
+            (point, p) => new PathPoint(panel.Content.Periods[point.Second], point.Second - point.At, Observed(p), Effects[p]),
+            point => (point.At, point.Subgroup) == (cohort.At, cohort.Subgroup));
+        double[] gaps = [.. path.Where(point => point.EventTime < 0).Select(point => point.Gap.Value)];
+        HashSet<int> cells = [.. aggregator.CellsOf(s).Select(part => part.Cell)];
+        return new Cohort(panel.Content.Periods[cohort.At], Effects[s])
+        {
+            Subgroup = cohort.Subgroup < 0 ? null : SubgroupName(cohort.Subgroup),
+            Units = aggregator.UnitsOf(s).Count(),
+            Share = aggregator.CellsOf(Aggregator.Att).Where(part => cells.Contains(part.Cell)).Sum(part => part.Weight)
+                / aggregator.CellsOf(Aggregator.Att).Sum(part => part.Weight),
+            UnitWeights = fit.UnitWeights.AsReadOnly(),
+            TimeWeights = fit.TimeWeights.AsReadOnly(),
+            PreTreatmentRmse = gaps.Length > 0 ? Math.Sqrt(gaps.Average(gap => gap * gap)) : null,
+            Path = path,
+            Details = fit.Details.Freeze(),
+        };
+    }
+
+    /// <summary>The mean outcome behind an average, weighted as its effects are.</summary>
+    private double Observed(int average) =>
+        aggregator.CellsOf(average).Where(part => part.Weight > 0).Sum(part => part.Weight * ObservedIn(part.Cell));
+
+    /// <summary>A cell that has no period of its own stands for all the treated periods of its units.</summary>
+    private double ObservedIn(int cell)
+    {
+        int period = aggregator.Layout.Cells[cell].Period;
+        (int first, int last) = period == EffectCell.None ? (0, panel.PeriodCount - 1) : (period, period);
+        double sum = 0, mass = 0;
+        foreach (int unit in aggregator.Layout.Members[cell])
+        {
+            for (int t = first; t <= last; t++)
+            {
+                if (panel.IsComplete(unit, t) && (period != EffectCell.None || panel.Statuses(unit)[t] == Status.On))
+                {
+                    double weight = panel.Content.Weights?.Values[(unit * panel.PeriodCount) + t] ?? 1;
+                    sum += weight * panel.Outcomes(unit)[t];
+                    mass += weight;
+                }
+            }
+        }
+
+        return sum / mass;
+    }
+
+    private IEnumerable<Note> OwnNotes()
+    {
+        if (panel.Content.FocusSubgroup >= 0)
+        {
+            yield return Note.Info("subgroup-headline", "The average effect and the event study are those of the units in --subgroup-units.");
+        }
+
+        if (!findings.Convergence.Converged)
+        {
+            yield return Note.Warning(
+                "not-converged",
+                $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(findings.Convergence.Gap)}, " +
+                "so the last digits of the estimate depend on where it stopped.");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+using Ceteris.Messages;
+
+namespace Ceteris.Results;
+
+/// <summary>The summary of an <see cref="Estimate"/> that a terminal shows.</summary>
+internal static class EstimateText
+{
+    private const int MostWeights = 8, MostRows = 24;
+
+    public static string Summarize(Estimate estimate)
+    {
+        string?[] sections =
+        [
+            Phrase.Printable($"{estimate.Title}: the effect on {estimate.Panel.Outcome}") + $"\n{estimate.Panel.Source}\n",
+            Effects(estimate, "", [("Average effect", estimate.Att)]) + Context(estimate),
+            Cohorts(estimate),
+            Effects(estimate, "Subgroup", [
+                .. estimate.Subgroups.Select(group => ($"{group.Name} ({Phrase.Count(group.Units, "unit")})", group.Att)),
+                .. estimate.SubgroupDifferences.Select(pair => ($"{pair.First} less {pair.Second}", pair.Effect))]),
+            Effects(estimate, "Covariate", [.. estimate.Coefficients.Select(term => (term.Name, term.Effect))]),
+            Effects(estimate, "Event time", [
+                .. estimate.EventStudy.Where(point => point.EventTime >= 0).Select(point => ($"{point.EventTime}", point.Effect))]),
+            estimate.Cohorts is [var only] ? Weights(only) : null,
+            Details(estimate),
+        ];
+        return string.Join('\n', sections.Where(section => !string.IsNullOrEmpty(section)));
+    }
+
+    /// <summary>How the uncertainty was measured, in a few words.</summary>
+    public static string Describe(InferenceReport inference) =>
+        Phrase.Word(inference.Method) +
+        (inference.Replications > 0 ? $", {Phrase.Count(inference.Replications, "replication")}" : "") +
+        (inference.Interval == IntervalMethod.Percentile ? ", percentile intervals" : "");
+
+    /// <summary>A table of labelled effects, without the columns that none of them has.</summary>
+    public static string Effects(Estimate estimate, string heading, IReadOnlyList<(string Label, Effect Effect)> effects)
+    {
+        string level = Phrase.Percent(estimate.Inference.Level);
+        (string Name, Func<Effect, double?> Value)[] all =
+        [
+            ("Estimate", e => e.Value), ("Std. error", e => e.StandardError), ($"{level} lower", e => e.Lower),
+            ($"{level} upper", e => e.Upper), ("p-value", e => e.PValue),
+        ];
+        (string Name, Func<Effect, double?> Value)[] columns = [.. all.Where(column => effects.Any(row => column.Value(row.Effect) is not null))];
+        object? Show(string column, double? value) => column == "p-value" && value is { } p ? new Probability(p) : value;
+        return effects.Count == 0 ? "" : TextTable.Render(
+            [heading, .. columns.Select(column => column.Name)],
+            effects.Take(MostRows).Select(object?[] (row) => [row.Label, .. columns.Select(c => Show(c.Name, c.Value(row.Effect)))]))
+            + More(effects.Count - MostRows);
+    }
+
+    private static string Context(Estimate estimate)
+    {
+        Convergence solver = estimate.Convergence;
+        string gap = $"relative gap {solver.Gap.ToString("0e+0", System.Globalization.CultureInfo.InvariantCulture)}";
+        return "\n" + Facts([
+            ("Relative effect", estimate.PercentEffect is { } percent ? $"{Phrase.Rough(percent)}% of the counterfactual" : null),
+            ("Inference", Describe(estimate.Inference)),
+            ("Pre-treatment RMSE", estimate.Cohorts is [{ PreTreatmentRmse: { } rmse }] ? Phrase.Number(rmse) : null),
+            ("Solver", !solver.Converged ? $"NOT CONVERGED after {Phrase.Count(solver.Iterations, "step")}, {gap}"
+                : solver.Iterations > 0 ? "converged" : null)]);
+    }
+
+    private static string? Cohorts(Estimate estimate) => estimate.Cohorts.Count < 2 ? null : Effects(estimate, "Cohort", [
+        .. estimate.Cohorts.Select(cohort => (
+            $"{cohort.Start}{(cohort.Subgroup is null ? "" : $", {cohort.Subgroup}")} " +
+            $"({Phrase.Count(cohort.Units, "unit")}, share {Phrase.Percent(Math.Round(cohort.Share, 2))})",
+            cohort.Att))]);
+
+    private static string Weights(Cohort cohort) => string.Join('\n', new[]
+    {
+        Largest("Control", [.. cohort.UnitWeights.Select(entry => (entry.Unit, entry.Weight))], cohort.EffectiveControls),
+        Largest("Period", [.. cohort.TimeWeights.Select(entry => (entry.Period.Label, entry.Weight))], cohort.EffectivePeriods),
+    }.OfType<string>());
+
+    private static string? Largest(string noun, (string Name, double Weight)[] weights, double? effective)
+    {
+        if (effective is null || weights.All(entry => entry.Weight == weights[0].Weight))
+        {
+            return null;
+        }
+
+        (string Name, double Weight)[] used = [.. weights.Where(entry => entry.Weight != 0)];
+        return TextTable.Render(
+            [noun, "Weight"],
+            used.OrderByDescending(entry => Math.Abs(entry.Weight)).Take(MostWeights).Select(object?[] (entry) => [entry.Name, entry.Weight]))
+            + $"({Phrase.Whole(used.Length)} of {Phrase.Whole(weights.Length)} have weight; the effective number is {Phrase.Rough(effective.Value)})\n";
+    }
+
+    private static string Details(Estimate estimate) => string.Join('\n', new[]
+    {
+        Facts([.. estimate.Details.Where(entry => entry.Value is string or double or int or bool)
+            .Select(entry => (entry.Key, (string?)TextTable.Show(entry.Value)))]),
+        Effects(estimate, "", [.. estimate.Details.Where(entry => entry.Value is Effect).Select(entry => (entry.Key, (Effect)entry.Value!))]),
+    }.Where(part => part.Length > 0));
+
+    private static string Facts((string Name, string? Text)[] facts)
+    {
+        (string Name, string? Text)[] known = [.. facts.Where(fact => fact.Text is not null)];
+        return string.Concat(known.Select(fact => $"{fact.Name.PadRight(known.Max(other => other.Name.Length))}  {fact.Text}\n"));
+    }
+
+    private static string More(int rows) => rows > 0 ? $"({Phrase.Count(rows, "more row")} in --format json)\n" : "";
+
+    private sealed record Probability(double Value)
+    {
+        public override string ToString() =>
+            Value < 1e-4 ? "<0.0001" : Value.ToString("F4", System.Globalization.CultureInfo.InvariantCulture);
+    }
+}

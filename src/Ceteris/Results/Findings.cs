@@ -1,0 +1,46 @@
+using Ceteris.Numerics;
+
+namespace Ceteris.Results;
+
+/// <summary>What a model reports beside its effects.</summary>
+internal sealed record Findings
+{
+    public SolverReport Convergence { get; init; } = SolverReport.ClosedForm;
+
+    /// <summary>What the event study measures its gaps from, as a phrase.</summary>
+    public string? Baseline { get; init; }
+
+    public IReadOnlyList<CohortFindings> Cohorts { get; init; } = [];
+
+    public Fields Details { get; init; } = [];
+
+    public IReadOnlyList<Note> Notes { get; init; } = [];
+}
+
+/// <summary>What a model reports on the cohort that starts in a period; the subgroup is -1 unless it was fitted apart.</summary>
+internal sealed record CohortFindings(int Start, int Subgroup = -1)
+{
+    public UnitWeight[] UnitWeights { get; init; } = [];
+
+    public TimeWeight[] TimeWeights { get; init; } = [];
+
+    public Fields Details { get; init; } = [];
+}
+
+/// <summary>What inference reports: an <see cref="Effect"/> for each of the aggregator's figures, in its order.</summary>
+internal sealed record Uncertainty(InferenceMethod Method, Effect[] Effects)
+{
+    public IntervalMethod Interval { get; init; }
+
+    public int Replications { get; init; }
+
+    /// <summary>The average effect, or the test's statistic, in each draw.</summary>
+    public double[] Draws { get; init; } = [];
+
+    /// <summary>For each event time, the multiple of its standard error that the simultaneous band spans; or empty.</summary>
+    public double[] BandMultipliers { get; init; } = [];
+
+    public Fields Details { get; init; } = [];
+
+    public IReadOnlyList<Note> Notes { get; init; } = [];
+}

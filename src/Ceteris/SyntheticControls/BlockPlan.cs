@@ -1,0 +1,162 @@
+using Ceteris.Messages;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>Cuts a balanced panel into the blocks that a weighting estimator fits, and lays out their effects.</summary>
+internal sealed class BlockPlan
+{
+    private readonly List<EffectCell> _cells = [];
+    private readonly List<int[]> _members = [];
+    private readonly List<(string Cohort, string Code, string Reason)> _skipped = [];
+
+    public BlockPlan(WeightingEstimator estimator, Panel panel)
+    {
+        (Estimator, Panel, Rule) = (estimator, panel, estimator.Rule);
+        Weights = panel.UnitWeights(estimator.Name);
+        int[] starts = estimator.Cohorts.Count == 0 ? panel.Starts : [.. estimator.Cohorts.Select(FindCohort).Distinct().Order()];
+        Groups =
+        [
+            .. panel.Treated.Where(unit => starts.Contains(panel.FirstTreated[unit]))
+                .GroupBy(unit => (Start: panel.FirstTreated[unit], Subgroup: panel.SubgroupOf(unit))).OrderBy(group => group.Key)
+                .Select(group => new TreatedGroup(group.Key.Start, group.Key.Subgroup, [.. group])),
+        ];
+        GroupOf = [.. Enumerable.Repeat(-1, panel.UnitCount)];
+        foreach ((int index, TreatedGroup group) in Groups.Index())
+        {
+            Array.ForEach(group.Units, unit => GroupOf[unit] = index);
+        }
+
+        bool apart = estimator.SubgroupWeights != SubgroupWeights.Common;
+        Blocks =
+        [
+            .. Groups.Select(group => (group.Start, Subgroup: apart ? group.Subgroup : -1)).Distinct()
+                .Select(opening => Window(opening.Start, opening.Subgroup)).Where(CanEstimate).Select(WithParts),
+        ];
+        if (Blocks.Length == 0)
+        {
+            throw new DesignException(_skipped[0].Code, $"{estimator.Name} can estimate no cohort. {Skipped()}") { Period = _skipped[0].Cohort };
+        }
+
+        Layout = new EffectLayout
+        {
+            Cells = _cells,
+            Members = _members,
+            Terms = [.. Terms()],
+            Units = [.. _members.Distinct().SelectMany(units => units).Order()],
+            SplitsCohorts = apart,
+        };
+        SlotOf = new int[panel.UnitCount];
+        foreach ((int slot, int unit) in Layout.Units.Index())
+        {
+            SlotOf[unit] = slot;
+        }
+    }
+
+    public WeightingEstimator Estimator { get; }
+
+    public WeightRule Rule { get; }
+
+    public Panel Panel { get; }
+
+    /// <summary>Each unit's weight when it is treated.</summary>
+    public double[] Weights { get; }
+
+    public TreatedGroup[] Groups { get; }
+
+    /// <summary>Each unit's group, or -1.</summary>
+    public int[] GroupOf { get; }
+
+    /// <summary>Each treated unit's place among the effects of units.</summary>
+    public int[] SlotOf { get; }
+
+    public Block[] Blocks { get; }
+
+    public EffectLayout Layout { get; }
+
+    public IEnumerable<Note> Notes => _skipped.Count == 0
+        ? []
+        : [Note.Warning("cohort-skipped", $"The result leaves out {Phrase.Count(_skipped.Count, "cohort")}. {Skipped()}")];
+
+    /// <summary>A block's name in messages.</summary>
+    public string NameOf(Block block) =>
+        Panel.PeriodName(block.Start) + (block.Subgroup < 0 ? "" : $", {Panel.Content.Subgroups!.Names[block.Subgroup]}");
+
+    private int FindCohort(string label) => Panel.FindPeriod(label, "--cohorts") is var start && Panel.Starts.Contains(start)
+        ? start
+        : throw new DesignException(
+            "unknown-cohort",
+            $"--cohorts names {label}, but no unit starts then. The cohorts are: {Phrase.List(Panel.Starts.Select(Panel.PeriodName), most: 30)}.")
+        { Period = label };
+
+    private Block Window(int start, int subgroup)
+    {
+        int[] starts = [.. Groups.Where(group => subgroup < 0 || group.Subgroup == subgroup).Select(group => group.Start)];
+        bool byPeriods = Estimator.Split == SampleSplit.Periods;
+        int Capped(int periods) => Math.Min(periods, Panel.PeriodCount);
+        int end = byPeriods ? starts.FirstOrDefault(other => other > start, Panel.PeriodCount)
+            : Estimator.After is { } after ? start + Capped(after) + 1
+            : Panel.PeriodCount;
+        return new Block
+        {
+            Subgroup = subgroup,
+            PreFrom = Estimator.Before is { } before ? start - Capped(before) : 0,
+            PreEnd = (byPeriods ? starts[0] : start) - Capped(Estimator.Anticipation),
+            Start = start,
+            End = end,
+            ControlsFrom = Estimator.Controls == ControlGroup.Never ? Panel.Never : end + Capped(Estimator.Anticipation),
+            ControlSubgroup = Estimator.SubgroupWeights == SubgroupWeights.Split ? subgroup : -1,
+        };
+    }
+
+    private bool CanEstimate(Block block)
+    {
+        (string Code, string Reason)? fault =
+            block.PreFrom < 0 ? ("window-outside-panel", $"has {Phrase.Count(block.Start, "period")} before its start; lower --before")
+            : block.End > Panel.PeriodCount ? ("window-outside-panel", $"ends at event time {Panel.PeriodCount - 1 - block.Start}; lower --after")
+            : block.PrePeriods < 1 ? ("no-pre-period", "has no period before treatment to fit to; lower --anticipation")
+            : block.PrePeriods < 2 && Rule.Units == Weighting.Fitted
+                ? ("one-pre-period", "has a single period before treatment, and weights need two; use did, which needs one")
+            : !Enumerable.Range(0, Panel.UnitCount).Any(unit => block.IsControl(Panel, unit))
+                ? ("no-control", block.ControlSubgroup >= 0
+                    ? "has no control in its subgroup; use --subgroup-weights common or separate"
+                    : "has no unit that stays untreated through its window; lower --after")
+            : null;
+        if (fault is { } found)
+        {
+            _skipped.Add((NameOf(block), found.Code, found.Reason));
+        }
+
+        return fault is null;
+    }
+
+    private string Skipped() => string.Join(' ', _skipped.Select(skip => $"Cohort {skip.Cohort} {skip.Reason}."));
+
+    /// <summary>Gives a block its groups. The gaps before treatment belong to the group that starts with it.</summary>
+    private Block WithParts(Block block)
+    {
+        var parts = new List<BlockPart>();
+        foreach ((int index, TreatedGroup group) in Groups.Index())
+        {
+            bool opens = group.Start == block.Start, continues = group.Start < block.Start && Estimator.Split == SampleSplit.Periods;
+            if ((opens || continues) && (block.Subgroup < 0 || group.Subgroup == block.Subgroup))
+            {
+                int[] periods =
+                [
+                    .. Enumerable.Range(block.PreFrom, opens ? block.PrePeriods + Estimator.Anticipation : 0),
+                    .. Enumerable.Range(block.Start, block.PostPeriods),
+                ];
+                parts.Add(new BlockPart(index, periods, _cells.Count));
+                _cells.AddRange(periods.Select(period => EffectCell.Of(group.Start, period, group.Subgroup)));
+                _members.AddRange(periods.Select(_ => group.Units));
+            }
+        }
+
+        return block with { Parts = [.. parts] };
+    }
+
+    private IEnumerable<Term> Terms() => Estimator.CovariateMethod == CovariateMethod.Optimized && Blocks.Length > 1
+        ? Blocks.SelectMany(block => Panel.Content.Covariates.Select(covariate => new Term($"{covariate.Name} ({NameOf(block)})")))
+        : Panel.Content.Covariates.Select(covariate => new Term(covariate.Name));
+}

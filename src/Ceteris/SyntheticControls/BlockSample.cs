@@ -1,0 +1,100 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Inference;
+using Ceteris.Numerics;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>The treated units and the controls that a block has in one draw.</summary>
+internal sealed class BlockSample(BlockPlan plan)
+{
+    private readonly int[] _controls = new int[plan.Panel.UnitCount];
+    private readonly double[] _counts = new double[plan.Panel.UnitCount];
+    private readonly int[] _partOfGroup = new int[plan.Groups.Length];
+    private readonly Scratch<double> _masses = new();
+    private int _controlCount;
+
+    public Block Block { get; private set; } = plan.Blocks[0];
+
+    /// <summary>The distinct controls.</summary>
+    public ReadOnlySpan<int> Controls => _controls.AsSpan(0, _controlCount);
+
+    /// <summary>How often each of them was drawn.</summary>
+    public ReadOnlySpan<double> Counts => _counts.AsSpan(0, _controlCount);
+
+    public double TotalCount { get; private set; }
+
+    /// <summary>The treated units, each with its part of the block and its weight.</summary>
+    public List<(int Unit, int Part, double Weight)> Treated { get; } = [];
+
+    /// <summary>The total weight of each part.</summary>
+    public ReadOnlySpan<double> Masses => _masses.Span;
+
+    [MethodImpl(Kernels.Hot)]
+    public void Gather(Block block, Draw draw)
+    {
+        Block = block;
+        Array.Fill(_partOfGroup, -1);
+        for (int part = 0; part < block.Parts.Length; part++)
+        {
+            _partOfGroup[block.Parts[part].Group] = part;
+        }
+
+        Span<double> masses = _masses.Take(block.Parts.Length);
+        masses.Clear();
+        Treated.Clear();
+        (double[] counts, int[] roles, int[] groupOf, Panel panel) = (draw.Counts, draw.Roles, plan.GroupOf, plan.Panel);
+        int kept = 0;
+        for (int unit = 0; unit < counts.Length; unit++)
+        {
+            int role = roles[unit];
+            if (block.IsControl(panel, role))
+            {
+                // Written first and kept after, because a branch on a random count would be mispredicted.
+                (_controls[kept], _counts[kept]) = (unit, counts[unit]);
+                kept += counts[unit] > 0 ? 1 : 0;
+            }
+            else if (counts[unit] > 0 && groupOf[role] >= 0 && _partOfGroup[groupOf[role]] is var part and >= 0)
+            {
+                double weight = counts[unit] * draw.Shares[unit] * plan.Weights[role];
+                Treated.Add((unit, part, weight));
+                masses[part] += weight;
+            }
+        }
+
+        _controlCount = kept;
+        TotalCount = Kernels.Sum(Counts);
+    }
+
+    /// <summary>A unit's values from the block's first period to its last.</summary>
+    public ReadOnlySpan<double> Row(double[] values, int unit) =>
+        values.AsSpan((unit * plan.Panel.PeriodCount) + Block.PreFrom, Block.End - Block.PreFrom);
+
+    /// <summary>The weighted mean of the treated units' rows: those of one part, or with -1 of all.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void TreatedMean(double[] values, int part, Span<double> mean)
+    {
+        mean.Clear();
+        double mass = part < 0 ? Kernels.Sum(Masses) : Masses[part];
+        foreach ((int unit, int ofPart, double weight) in Treated)
+        {
+            if (part < 0 || ofPart == part)
+            {
+                Kernels.AddScaled(mean, weight / mass, Row(values, unit));
+            }
+        }
+    }
+
+    /// <summary>The sum of the controls' rows by these weights.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void ControlMean(double[] values, ReadOnlySpan<double> weights, Span<double> mean)
+    {
+        mean.Clear();
+        for (int j = 0; j < weights.Length; j++)
+        {
+            if (weights[j] != 0)
+            {
+                Kernels.AddScaled(mean, weights[j], Row(values, _controls[j]));
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Ceteris.Numerics;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>Finds a block's unit and time weights: steps 2 and 3 of Algorithm 1 in Arkhangelsky et al. (2021).</summary>
+internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, CancellationToken cancellation)
+{
+    // Frank-Wolfe stops when a step gains less than the square of this many noise levels for each equation.
+    private const double FrankWolfeTolerance = 1e-5;
+
+    private readonly ISimplexSolver _solver = plan.Estimator.Solver == WeightSolver.Exact ? new SimplexSolver() : new FrankWolfeSolver();
+    private readonly RowMatrix _unitPoints = new(), _timePoints = new();
+    private readonly Scratch<double> _units = new(), _periods = new(), _start = new(), _target = new(), _centre = new();
+
+    /// <summary>The weights ω of the sample's controls.</summary>
+    public Span<double> Units => _units.Span;
+
+    /// <summary>The weights λ of the pre-treatment periods.</summary>
+    public Span<double> Periods => _periods.Span;
+
+    /// <summary>Solves for both, starting from the fit to the whole panel if there is one.</summary>
+    public SolverReport Solve(double[] outcomes, Penalties penalties, BlockFit? whole)
+    {
+        TensorPrimitives.Divide(sample.Counts, sample.TotalCount, _units.Take(sample.Controls.Length));
+        _periods.Take(sample.Block.PrePeriods).Fill(plan.Rule.HasIntercept ? 1.0 / sample.Block.PrePeriods : 0);
+        SolverReport report = SolverReport.ClosedForm;
+        if (plan.Rule.Periods == Weighting.Fitted)
+        {
+            report = SolvePeriods(outcomes, penalties, whole) with { PerfectFit = false };
+        }
+
+        return plan.Rule.Units == Weighting.Fitted ? report.And(SolveUnits(outcomes, penalties, whole)) : report;
+    }
+
+    /// <summary>Takes the weights of the fit to the whole panel, rescaled over the controls that remain; false if none has any.</summary>
+    public bool Hold(BlockFit whole)
+    {
+        whole.TimeWeights.CopyTo(_periods.Take(whole.TimeWeights.Length));
+        Span<double> weights = WeightsOf(whole, _units);
+        double total = Kernels.Sum(weights);
+        TensorPrimitives.Divide(weights, total, weights);
+        return total > 0;
+    }
+
+    /// <summary>The residual of the last problem for unit weights.</summary>
+    public double[] Residual()
+    {
+        var residual = new double[sample.Block.PrePeriods];
+        if (plan.Rule.Units == Weighting.Fitted)
+        {
+            Kernels.CombineRows(_unitPoints, Units, residual);
+        }
+
+        return residual;
+    }
+
+    /// <summary>Equation 4: the weighted controls follow the treated mean before treatment, up to a constant.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private SolverReport SolveUnits(double[] outcomes, Penalties penalties, BlockFit? whole)
+    {
+        int periods = sample.Block.PrePeriods;
+        ReadOnlySpan<int> controls = sample.Controls;
+        Span<double> target = _target.Take(periods);
+        sample.TreatedMean(outcomes, part: -1, target);
+        _unitPoints.Reshape(controls.Length, periods);
+        bool intercept = plan.Rule.HasIntercept;
+        for (int j = 0; j < controls.Length; j++)
+        {
+            Kernels.CentredDifference(sample.Row(outcomes, controls[j]), target, _unitPoints.Row(j), intercept);
+        }
+
+        return Run(penalties, Units, new SimplexProblem
+        {
+            Points = _unitPoints,
+            Ridge = penalties.Unit * penalties.Unit * periods,
+            Counts = sample.Counts,
+            StartWeights = whole is null ? default : WeightsOf(whole, _start),
+            StartResidual = whole?.Residual,
+            Cancellation = cancellation,
+        }, equations: periods);
+    }
+
+    /// <summary>Equation 6: for the controls, the weighted periods follow the mean after treatment, up to a constant.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private SolverReport SolvePeriods(double[] outcomes, Penalties penalties, BlockFit? whole)
+    {
+        Block block = sample.Block;
+        ReadOnlySpan<int> controls = sample.Controls;
+        ReadOnlySpan<double> counts = sample.Counts;
+        Span<double> centre = _centre.Take(block.End - block.PreFrom);
+        sample.ControlMean(outcomes, Units, centre);
+        double centreAfter = Kernels.Mean(centre[^block.PostPeriods..]);
+
+        // A control that was drawn c times is one equation, scaled by √c.
+        _unitPoints.Reshape(controls.Length, block.PrePeriods);
+        for (int j = 0; j < controls.Length; j++)
+        {
+            ReadOnlySpan<double> row = sample.Row(outcomes, controls[j]);
+            double after = Kernels.Mean(row[^block.PostPeriods..]) - centreAfter;
+            Kernels.Difference(row, centre, _unitPoints.Row(j), shift: after, scale: Math.Sqrt(counts[j]));
+        }
+
+        Kernels.Transpose(_unitPoints, _timePoints);
+        return Run(penalties, Periods, new SimplexProblem
+        {
+            Points = _timePoints,
+            Ridge = penalties.Time * penalties.Time * sample.TotalCount,
+            StartWeights = whole?.TimeWeights,
+            Cancellation = cancellation,
+        }, equations: sample.TotalCount);
+    }
+
+    private SolverReport Run(Penalties penalties, Span<double> weights, in SimplexProblem problem, double equations)
+    {
+        (_solver as FrankWolfeSolver)?.LeastDecrease = equations * Math.Pow(FrankWolfeTolerance * penalties.NoiseLevel, 2);
+        return _solver.Solve(problem, weights);
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private Span<double> WeightsOf(BlockFit whole, Scratch<double> storage)
+    {
+        ReadOnlySpan<int> controls = sample.Controls;
+        Span<double> weights = storage.Take(controls.Length);
+        for (int j = 0; j < controls.Length; j++)
+        {
+            weights[j] = whole.UnitWeights[controls[j]];
+        }
+
+        return weights;
+    }
+}

@@ -1,0 +1,73 @@
+using Ceteris.Inference;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>Takes the covariates out of the outcomes by one regression, before any weights are fitted.</summary>
+internal sealed class CovariateRegression(BlockPlan plan)
+{
+    private readonly double[] _cellWeights = new double[plan.Panel.Content.Outcomes.Length];
+    private readonly PanelRegression _regression = new(
+        plan.Panel.UnitCount,
+        plan.Panel.PeriodCount,
+        [.. plan.Panel.Content.Covariates.Select(covariate => covariate.Values)],
+        twoWay: plan.Estimator.CovariateMethod != CovariateMethod.Pooled);
+
+    private CovariateMethod Method => plan.Estimator.CovariateMethod;
+
+    /// <summary>Refuses a covariate whose coefficient the whole panel cannot tell.</summary>
+    public void Check()
+    {
+        Panel panel = plan.Panel;
+        if (Method == CovariateMethod.Projected && panel.UnitCount - panel.Treated.Length < 2)
+        {
+            throw new DesignException(
+                "no-control",
+                "--covariate-method projected needs at least two never-treated units. Use --covariate-method untreated.");
+        }
+
+        Fit(new Draw(panel.UnitCount));
+        _regression.RequireIdentified(panel.Content.Covariates, Method switch
+        {
+            CovariateMethod.Projected => "among the never-treated units",
+            CovariateMethod.Untreated => "among the untreated cells",
+            _ => "in the panel",
+        });
+    }
+
+    /// <summary>Writes the coefficients and the net outcomes of a draw; false if it cannot tell a coefficient.</summary>
+    public bool Adjust(Draw draw, Span<double> coefficients, Span<double> net)
+    {
+        Fit(draw);
+        plan.Panel.NetOfCovariates(_regression.Coefficients, net);
+        bool any = false;
+        for (int k = 0; k < coefficients.Length; k++)
+        {
+            coefficients[k] = _regression.IsDropped(k) ? double.NaN : _regression.Coefficients[k];
+            any |= double.IsFinite(coefficients[k]);
+        }
+
+        return any;
+    }
+
+    private void Fit(Draw draw)
+    {
+        Panel panel = plan.Panel;
+        for (int unit = 0; unit < panel.UnitCount; unit++)
+        {
+            int start = panel.FirstTreated[draw.Roles[unit]];
+            int used = start == Panel.Never ? panel.PeriodCount : Method switch
+            {
+                CovariateMethod.Projected => 0,
+                CovariateMethod.Untreated => Math.Max(0, start - plan.Estimator.Anticipation),
+                _ => panel.PeriodCount,
+            };
+            Span<double> row = _cellWeights.AsSpan(unit * panel.PeriodCount, panel.PeriodCount);
+            row.Clear();
+            row[..used].Fill(draw.Counts[unit]);
+        }
+
+        _regression.Fit(panel.Content.Outcomes, _cellWeights);
+    }
+}
