@@ -1,0 +1,18 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Ceteris.Benchmarks;
+using Ceteris.IO.Writing;
+
+// "write SHAPE FILE" saves a panel, so that another package can be timed on the same numbers.
+if (args is ["write", var shape, var path])
+{
+    using FileStream file = File.Create(path);
+    PanelCsv.Write(Shapes.Generate(shape), file, CancellationToken.None);
+    return;
+}
+
+Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
+BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));

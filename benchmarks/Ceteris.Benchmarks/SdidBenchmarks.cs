@@ -1,0 +1,37 @@
+using BenchmarkDotNet.Attributes;
+using Ceteris.Results;
+
+namespace Ceteris.Benchmarks;
+
+/// <summary>The whole call on Proposition 99: the fit, its 38 placebos and the labelled result.</summary>
+public class SdidPlacebos
+{
+    private Panel _panel;
+
+    [GlobalSetup]
+    public void Read() => _panel = Shapes.Proposition99();
+
+    [Benchmark]
+    public Estimate Proposition99() => new SyntheticDid().Fit(_panel);
+}
+
+/// <summary>A call with 200 bootstrap draws, divided by 200, so that each refit bears its share of the fit.</summary>
+public class SdidBootstrap
+{
+    private const int Draws = 200;
+
+    private Panel _panel;
+
+    [Params("geo", "county", "county-x10", "rollout")]
+    public string Shape { get; set; }
+
+    [Params(1, 2)]
+    public int Threads { get; set; }
+
+    [GlobalSetup]
+    public void Generate() => _panel = Shapes.Generate(Shape);
+
+    [Benchmark(OperationsPerInvoke = Draws)]
+    public Estimate Refit() =>
+        new SyntheticDid().Fit(_panel, new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = Draws, Threads = Threads });
+}

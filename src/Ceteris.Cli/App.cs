@@ -1,0 +1,68 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using Ceteris.Cli.Commands;
+using Ceteris.Cli.Output;
+
+namespace Ceteris.Cli;
+
+/// <summary>What a command is given when it runs.</summary>
+internal sealed record Call(ParseResult Arguments, Terminal Terminal, CancellationToken Cancellation)
+{
+    public T? Get<T>(Option<T> option) => Arguments.GetValue(option);
+
+    /// <summary>Whether the user typed an option.</summary>
+    public bool Has(Option option) => Arguments.GetResult(option) is { Implicit: false };
+}
+
+/// <summary>Parses a command line, runs it, and turns whatever goes wrong into a message and an exit code.</summary>
+internal static class App
+{
+    public const int Done = 0, Unsupported = 1, WrongUsage = 2, Interrupted = 130;
+
+    public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
+    {
+        try
+        {
+            // A value may start with @, so it is not taken for a file of arguments.
+            ParseResult parsed = Root().Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            if (parsed.Action is HelpAction or not null && parsed.Errors.Count == 0)
+            {
+                Help.Write(parsed, terminal);
+                return Done;
+            }
+
+            if (parsed.Errors.Count > 0 || parsed.CommandResult.Command is not Verb { Run: { } run })
+            {
+                terminal.Error(Help.Misuse(parsed));
+                return WrongUsage;
+            }
+
+            run(new Call(parsed, terminal, cancellation));
+            return Done;
+        }
+        catch (Exception error)
+        {
+            (int code, string message) = Explain(error);
+            terminal.Error(message);
+            return code;
+        }
+    }
+
+    public static Verb Root() => new("ceteris", "Measures what a policy or a launch changed, from a table of units over time.", "ceteris demo")
+    {
+        DemoCommand.Create(),
+        EstimateCommand.Create(),
+        SimulateCommand.Create(),
+        new HelpOption { Recursive = true },
+        new VersionOption(),
+    };
+
+    private static (int Code, string Message) Explain(Exception error) => error switch
+    {
+        InvalidOptionException => (WrongUsage, error.Message),
+        CeterisException or IOException or UnauthorizedAccessException => (Unsupported, error.Message),
+        OperationCanceledException => (Interrupted, "Interrupted."),
+        OutOfMemoryException => (Unsupported, "There is not enough memory. Narrow the panel, or lower --replications or --threads."),
+        _ => (Unsupported, $"Ceteris failed ({error.GetType().Name}: {error.Message}). This is a bug: please report it with the command."),
+    };
+}

@@ -1,0 +1,53 @@
+using System.CommandLine;
+using Ceteris.Cli.Flags;
+using Ceteris.Cli.Methods;
+using Ceteris.Inference;
+using Ceteris.IO.Writing;
+using Ceteris.Results;
+
+namespace Ceteris.Cli.Commands;
+
+/// <summary><c>ceteris estimate METHOD FILE</c>.</summary>
+internal sealed class EstimateCommand(Method method)
+{
+    private readonly PanelFlags _panel = new();
+    private readonly InferenceFlags _inference = new();
+    private readonly OutputFlags _output = new();
+    private readonly Option<Aggregation?> _aggregate = Flag.Choice<Aggregation>(
+        "--aggregate", "Weigh cohorts by their treated cells or their units.", method.Usual.Aggregation);
+    private readonly Option<int?> _balanced = Flag.Whole("--balanced-through", "Hold the event study's cohorts fixed, up to this event time.");
+
+    public static Verb Create()
+    {
+        Verb[] methods = [.. MethodList.All().Select(method => new EstimateCommand(method).ToVerb())];
+        var verb = new Verb("estimate", "Estimate an effect by one method.", methods[0].Example);
+        Array.ForEach(methods, verb.Add);
+        return verb;
+    }
+
+    private Verb ToVerb()
+    {
+        var verb = new Verb(method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {method.Example}") { Family = method.Family, Run = Run };
+        _panel.AddTo(verb);
+        verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : []);
+        _inference.AddTo(verb, method.Usual);
+        _output.AddTo(verb);
+        return verb;
+    }
+
+    private void Run(Call call)
+    {
+        Estimator estimator = (method.Create?.Invoke(call) ?? method.Usual) with
+        {
+            Aggregation = call.Get(_aggregate) ?? method.Usual.Aggregation,
+            BalancedThrough = call.Get(_balanced),
+        };
+        InferenceOptions inference = _inference.Read(call);
+        estimator.Validate(inference);
+        _output.Check(call, _panel.Path(call));
+
+        Panel panel = _panel.Read(call, _panel.Columns(call) with { Extras = estimator.ExtraColumns });
+        Estimate estimate = call.Terminal.WithProgress(progress => estimator.Fit(panel, inference, progress, call.Cancellation));
+        _output.Write(call, new Printable(() => EstimateText.Summarize(estimate), () => EstimateDocument.Of(estimate), estimate.Notes));
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+using Ceteris.Cli.Commands;
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Cli.Flags;
+
+/// <summary>The options that say how uncertainty is measured.</summary>
+internal sealed class InferenceFlags
+{
+    private static readonly InferenceOptions Usual = new();
+
+    private readonly Option<InferenceMethod?> _method = Flag.Choice<InferenceMethod>("--se", "How to measure uncertainty.", Usual.Method);
+    private readonly Option<IntervalMethod?> _interval = Flag.Choice<IntervalMethod>(
+        "--interval", "How draws become an interval.", null, IntervalMethod.Normal, IntervalMethod.Percentile);
+    private readonly Option<int?> _replications = Flag.Whole("--replications", "The number of random draws.", Usual.Replications);
+    private readonly Option<long?> _seed = Flag.Seed(Usual.Seed);
+    private readonly Option<double?> _level = Flag.Number("--level", "The confidence level.", Usual.Level);
+    private readonly Option<int?> _threads = Flag.Whole("--threads", "The most threads to use; the result does not depend on it. Default: all.");
+
+    /// <summary>Adds the options. Given an estimator, the help lists only the kinds of inference that it has.</summary>
+    public void AddTo(Verb verb, Estimator? estimator = null)
+    {
+        if (estimator is not null)
+        {
+            _method.HelpName = string.Join('|', estimator.InferenceMethods.Prepend(InferenceMethod.Auto).Append(InferenceMethod.None).Select(Phrase.Word));
+        }
+
+        verb.With("Inference", _method, _interval, _replications, _seed, _level, _threads);
+    }
+
+    public InferenceOptions Read(Call call) => new()
+    {
+        Method = call.Get(_method) ?? Usual.Method,
+        Interval = call.Get(_interval),
+        Replications = call.Get(_replications) ?? Usual.Replications,
+        Seed = call.Get(_seed) ?? Usual.Seed,
+        Level = call.Get(_level) ?? Usual.Level,
+        Threads = call.Get(_threads),
+    };
+}

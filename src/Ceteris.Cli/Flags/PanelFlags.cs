@@ -1,0 +1,72 @@
+using System.CommandLine;
+using Ceteris.Cli.Commands;
+
+namespace Ceteris.Cli.Flags;
+
+/// <summary>The file, and the options that make a panel of it.</summary>
+internal sealed class PanelFlags
+{
+    private readonly Argument<string> _file = new("FILE") { Description = "A table with a row for each unit and period; - for standard input." };
+    private readonly Option<string?> _unit = Flag.Text("--unit", "COLUMN", "The unit. Default: unit.");
+    private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", "The period. Default: time.");
+    private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", "The outcome. Default: outcome.");
+    private readonly Option<string?> _treatment = Flag.Text("--treatment", "COLUMN", "1 in treated cells and 0 in the others. Default: treatment or treated.");
+    private readonly Option<string?> _firstTreated = Flag.Text(
+        "--first-treated", "COLUMN", "Or each unit's first treated period; empty, 0, inf or a time after the end for never.");
+    private readonly Option<string[]> _treatedUnits = Flag.List("--treated-units", "Or the treated units by name, with --start.");
+    private readonly Option<string?> _start = Flag.Text("--start", "PERIOD", "Their first treated period.");
+    private readonly Option<string[]> _covariates = Flag.List("--covariates", "Columns to adjust for. Text becomes indicators.");
+    private readonly Option<string?> _weights = Flag.Text("--weights", "COLUMN", "Positive weights, such as populations.");
+    private readonly Option<string?> _cluster = Flag.Text("--cluster", "COLUMN", "Clusters of units whose errors may be correlated.");
+    private readonly Option<string?> _subgroup = Flag.Text("--subgroup", "COLUMN", "Subgroups of units, each with an effect of its own.");
+    private readonly Option<string[]> _subgroupUnits = Flag.List("--subgroup-units", "Or the treated units to report on, against the others.");
+    private readonly Option<string?> _from = Flag.Text("--from", "PERIOD", "The first period to keep.");
+    private readonly Option<string?> _to = Flag.Text("--to", "PERIOD", "The last period to keep.");
+    private readonly Option<string[]> _exclude = Flag.List("--exclude", "Units to leave out.");
+
+    public void AddTo(Verb verb)
+    {
+        verb.Add(_file);
+        verb.With("Data", _unit, _time, _outcome, _treatment, _firstTreated, _treatedUnits, _start)
+            .With("Data", _covariates, _weights, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude);
+    }
+
+    /// <summary>The file's path, or <see langword="null"/> for standard input.</summary>
+    public string? Path(Call call) => call.Arguments.GetRequiredValue(_file) is var path and not "-" ? path : null;
+
+    public PanelColumns Columns(Call call)
+    {
+        var usual = new PanelColumns();
+        return new PanelColumns
+        {
+            Unit = call.Get(_unit) ?? usual.Unit,
+            Time = call.Get(_time) ?? usual.Time,
+            Outcome = call.Get(_outcome) ?? usual.Outcome,
+            Treatment = ReadTreatment(call),
+            Covariates = call.Get(_covariates) ?? [],
+            Weights = call.Get(_weights),
+            Cluster = call.Get(_cluster),
+            Subgroup = call.Get(_subgroup),
+            SubgroupUnits = call.Get(_subgroupUnits) ?? [],
+            From = call.Get(_from),
+            To = call.Get(_to),
+            Exclude = call.Get(_exclude) ?? [],
+        };
+    }
+
+    public Panel Read(Call call, PanelColumns columns) => Path(call) is { } path
+        ? PanelFile.Read(path, columns, call.Cancellation)
+        : PanelFile.Read(call.Terminal.Input, columns, call.Cancellation);
+
+    private Treatment? ReadTreatment(Call call)
+    {
+        InvalidOptionException.ThrowUnless(
+            new Option[] { _treatment, _firstTreated, _treatedUnits }.Count(call.Has) <= 1,
+            "Say who is treated in one way: --treatment, --first-treated, or --treated-units with --start.");
+        InvalidOptionException.ThrowUnless(call.Has(_treatedUnits) == call.Has(_start), "--treated-units and --start go together.");
+        return call.Get(_treatment) is { } status ? Treatment.Column(status)
+            : call.Get(_firstTreated) is { } first ? Treatment.FirstTreated(first)
+            : call.Get(_start) is { } start ? Treatment.Units(call.Get(_treatedUnits) ?? [], start)
+            : null;
+    }
+}

@@ -1,0 +1,10 @@
+namespace Ceteris.Cli.Methods;
+
+/// <summary>Every method, in the order of the help. Being listed here also puts a method through the tests of pitfalls.</summary>
+internal static class MethodList
+{
+    public static IReadOnlyList<Method> All() =>
+    [
+        .. WeightingMethods.All(),
+    ];
+}

@@ -1,0 +1,32 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+
+namespace Ceteris.Cli.Output;
+
+/// <summary>One line that shows how far work has come once it has lasted a second, and is wiped when the work ends.</summary>
+internal sealed class ProgressBar(TextWriter messages, TimeProvider clock) : IProgress<FitProgress>, IDisposable
+{
+    private const int Width = 30;
+
+    private readonly Lock _gate = new();
+    private readonly long _started = clock.GetTimestamp();
+    private TimeSpan _nextDrawing = TimeSpan.FromSeconds(1);
+    private int _drawn;
+
+    public void Report(FitProgress value)
+    {
+        lock (_gate)
+        {
+            TimeSpan elapsed = clock.GetElapsedTime(_started);
+            if (elapsed >= _nextDrawing)
+            {
+                string bar = new string('#', (int)((long)Width * value.Done / value.Total)).PadRight(Width, '.');
+                string line = $"{value.Stage} [{bar}] {Phrase.Whole(value.Done)} of {Phrase.Whole(value.Total)}";
+                messages.Write('\r' + line.PadRight(_drawn));
+                (_drawn, _nextDrawing) = (Math.Max(_drawn, line.Length), elapsed + TimeSpan.FromSeconds(0.1));
+            }
+        }
+    }
+
+    public void Dispose() => messages.Write(_drawn > 0 ? $"\r{new string(' ', _drawn)}\r" : "");
+}

@@ -1,0 +1,51 @@
+using System.Text;
+using Ceteris.Inference;
+using Ceteris.Messages;
+
+namespace Ceteris.Cli.Output;
+
+/// <summary>The three standard streams. Results go to the output; notes, errors and progress to the other.</summary>
+internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages)
+{
+    /// <summary>Whether a person is watching the messages.</summary>
+    public bool IsInteractive { get; init; }
+
+    public bool UsesColor { get; init; }
+
+    public static Terminal OfProcess()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Console.OutputEncoding = Encoding.UTF8;
+        }
+
+        bool interactive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+        return new Terminal(Console.OpenStandardInput(), Console.OpenStandardOutput(), new StreamWriter(Console.OpenStandardError()) { AutoFlush = true })
+        {
+            IsInteractive = interactive,
+            UsesColor = interactive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
+        };
+    }
+
+    public void Print(string text) => Output.Write(Encoding.UTF8.GetBytes(text));
+
+    public void Error(string message) => Say("error", 31, message);
+
+    public void Notes(IEnumerable<Note> notes)
+    {
+        foreach (Note note in notes)
+        {
+            Say(note.Severity == NoteSeverity.Warning ? "warning" : "note", note.Severity == NoteSeverity.Warning ? 33 : 36, note.Message);
+        }
+    }
+
+    /// <summary>Runs work that reports its progress, with a bar if a person is watching and it takes over a second.</summary>
+    public T WithProgress<T>(Func<IProgress<FitProgress>?, T> work)
+    {
+        using ProgressBar? bar = IsInteractive ? new ProgressBar(Messages, TimeProvider.System) : null;
+        return work(bar);
+    }
+
+    private void Say(string label, int color, string message) =>
+        Messages.Write($"{(UsesColor ? $"\e[1;{color}m{label}:\e[0m" : label + ":")} {Phrase.Printable(message, keepLineBreaks: true)}\n");
+}

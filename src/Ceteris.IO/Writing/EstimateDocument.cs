@@ -1,0 +1,92 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.IO.Writing;
+
+/// <summary>An <see cref="Estimate"/> under the names that its JSON has. docs/estimate.schema.json describes them.</summary>
+internal static class EstimateDocument
+{
+    public const int SchemaVersion = 1;
+
+    public static Fields Of(Estimate estimate) => new Fields
+    {
+        ["schemaVersion"] = SchemaVersion,
+        ["method"] = estimate.Method,
+        ["att"] = Of(estimate.Att).With("percent", estimate.PercentEffect),
+        ["inference"] = new Fields
+        {
+            ["method"] = Phrase.Word(estimate.Inference.Method),
+            ["replications"] = estimate.Inference.Replications,
+            ["seed"] = estimate.Inference.Seed,
+            ["level"] = estimate.Inference.Level,
+            ["interval"] = Phrase.Word(estimate.Inference.Interval),
+        },
+        ["panel"] = new Fields
+        {
+            ["units"] = estimate.Panel.Units,
+            ["periods"] = estimate.Panel.Periods,
+            ["treatedUnits"] = estimate.Panel.TreatedUnits,
+            ["design"] = Phrase.Word(estimate.Panel.Design),
+            ["outcome"] = estimate.Panel.Outcome,
+        },
+        ["options"] = estimate.Options,
+    }.With("baseline", estimate.Baseline).With(new Fields
+    {
+        ["eventStudy"] = estimate.EventStudy.Select(Of),
+        ["runningTotal"] = estimate.RunningTotal.Select(Of),
+        ["runningAverage"] = estimate.RunningAverage.Select(Of),
+        ["cohorts"] = estimate.Cohorts.Select(Of),
+        ["byPeriod"] = estimate.ByPeriod.Select(row => Labelled("period", row.Period.Label, row.Effect)),
+        ["byUnit"] = estimate.ByUnit.Select(row => Labelled("unit", row.Name, row.Effect)),
+        ["subgroups"] = estimate.Subgroups.Select(group => new Fields
+        {
+            ["name"] = group.Name,
+            ["units"] = group.Units,
+            ["att"] = group.Att,
+            ["eventStudy"] = group.EventStudy.Select(Of),
+        }),
+        ["subgroupDifferences"] = estimate.SubgroupDifferences.Select(pair =>
+            new Fields { ["first"] = pair.First, ["second"] = pair.Second }.With(Of(pair.Effect))),
+        ["coefficients"] = estimate.Coefficients.Select(row => Labelled("name", row.Name, row.Effect)),
+        ["convergence"] = new Fields
+        {
+            ["converged"] = estimate.Convergence.Converged,
+            ["iterations"] = estimate.Convergence.Iterations,
+            ["gap"] = estimate.Convergence.Gap,
+        },
+        ["details"] = estimate.Details,
+        ["notes"] = estimate.Notes.Select(Of),
+    });
+
+    public static Fields Of(Effect effect) => new()
+    {
+        ["estimate"] = effect.Value,
+        ["standardError"] = effect.StandardError,
+        ["lower"] = effect.Lower,
+        ["upper"] = effect.Upper,
+        ["pValue"] = effect.PValue,
+    };
+
+    public static Fields Of(Note note) => new() { ["code"] = note.Code, ["message"] = note.Message, ["severity"] = Phrase.Word(note.Severity) };
+
+    private static Fields Labelled(string name, object label, Effect effect) => new Fields { [name] = label }.With(Of(effect));
+
+    private static Fields Of(EventEffect point) => Labelled("eventTime", point.EventTime, point.Effect)
+        .With("bandLower", point.BandLower).With("bandUpper", point.BandUpper).With("units", point.Units);
+
+    private static Fields Of(Cohort cohort) => new Fields { ["start"] = cohort.Start.Label }
+        .With("subgroup", cohort.Subgroup).With("units", cohort.Units).With("share", cohort.Share).With("att", cohort.Att)
+        .With("preTreatmentRmse", cohort.PreTreatmentRmse)
+        .With("effectiveControls", cohort.EffectiveControls).With("effectivePeriods", cohort.EffectivePeriods)
+        .With("unitWeights", cohort.UnitWeights.Select(entry => new Fields { ["unit"] = entry.Unit, ["weight"] = entry.Weight }
+            .With("difference", entry.Difference).With("influence", entry.Influence)))
+        .With("timeWeights", cohort.TimeWeights.Select(entry => new Fields { ["period"] = entry.Period.Label, ["weight"] = entry.Weight }))
+        .With("path", cohort.Path.Select(point => new Fields
+        {
+            ["period"] = point.Period.Label,
+            ["eventTime"] = point.EventTime,
+            ["observed"] = point.Observed,
+            ["counterfactual"] = point.Counterfactual,
+        }.With(Of(point.Gap))))
+        .With("details", cohort.Details);
+}

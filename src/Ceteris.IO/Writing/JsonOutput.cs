@@ -1,0 +1,92 @@
+using System.Collections;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Unicode;
+using Ceteris.Results;
+
+namespace Ceteris.IO.Writing;
+
+/// <summary>Writes <see cref="Fields"/> as JSON: numbers at full precision, and a table as an array of objects.</summary>
+internal static class JsonOutput
+{
+    private const int FlushAbove = 1 << 16;
+
+    private static readonly JsonWriterOptions Options =
+        new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Create(UnicodeRanges.All) };
+
+    public static void Write(Fields document, Stream stream)
+    {
+        using (var writer = new Utf8JsonWriter(stream, Options))
+        {
+            WriteValue(writer, document);
+        }
+
+        stream.WriteByte((byte)'\n');
+    }
+
+    private static void WriteValue(Utf8JsonWriter writer, object? value)
+    {
+        switch (value)
+        {
+            case double number when double.IsFinite(number):
+                writer.WriteNumberValue(number);
+                break;
+            case null or double:
+                writer.WriteNullValue();
+                break;
+            case int number:
+                writer.WriteNumberValue(number);
+                break;
+            case long number:
+                writer.WriteNumberValue(number);
+                break;
+            case bool flag:
+                writer.WriteBooleanValue(flag);
+                break;
+            case string text:
+                writer.WriteStringValue(text);
+                break;
+            case Effect effect:
+                WriteValue(writer, EstimateDocument.Of(effect));
+                break;
+            case ResultTable table:
+                WriteValue(writer, table.Rows.Select(row => table.Columns.Zip(row, KeyValuePair.Create)));
+                break;
+            case IEnumerable<KeyValuePair<string, object?>> fields:
+                WriteObject(writer, fields);
+                break;
+            case IEnumerable items:
+                WriteArray(writer, items);
+                break;
+            default:
+                throw new ArgumentException($"A result cannot hold a {value.GetType().Name}.", nameof(value));
+        }
+    }
+
+    private static void WriteObject(Utf8JsonWriter writer, IEnumerable<KeyValuePair<string, object?>> fields)
+    {
+        writer.WriteStartObject();
+        foreach ((string name, object? field) in fields)
+        {
+            writer.WritePropertyName(name);
+            WriteValue(writer, field);
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private static void WriteArray(Utf8JsonWriter writer, IEnumerable items)
+    {
+        writer.WriteStartArray();
+        foreach (object? item in items)
+        {
+            WriteValue(writer, item);
+            if (writer.BytesPending > FlushAbove)
+            {
+                writer.Flush();
+            }
+        }
+
+        writer.WriteEndArray();
+    }
+}

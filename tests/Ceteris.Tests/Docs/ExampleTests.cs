@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+
+namespace Ceteris.Tests.Docs;
+
+/// <summary>
+/// Runs the <c>console</c> blocks of each page in one folder, which holds the public data sets that they name. Every line
+/// that a block shows under a command must come out, in that order; a line of three dots stands for lines left out.
+/// </summary>
+public partial class ExampleTests
+{
+    public static TheoryData<string> Pages =>
+    [
+        .. Directory.GetFiles(Path.Combine(Reference.RepositoryRoot, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}")
+            .Append("README.md").Where(page => ConsoleBlock().IsMatch(Read(page))),
+    ];
+
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void Commands_print_what_the_page_shows(string page)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "The examples are written for a POSIX shell.");
+        using var folder = new TemporaryFolder();
+        foreach (string example in ConsoleBlock().Matches(Read(page)).SelectMany(block => ("\n" + block.Groups[1].Value).Split("\n$ ").Skip(1)))
+        {
+            string[] lines = example.Replace("\\\n", " ").Split('\n');
+            foreach (string name in DataSet().Matches(lines[0]).Select(match => match.Groups[1].Value).Where(name => !File.Exists(folder[name])))
+            {
+                if (File.Exists(Reference.Data(name)))
+                {
+                    File.Copy(Reference.Data(name), folder[name]);
+                }
+            }
+
+            string output = Run(lines[0], folder.Root, mayFail: example.Contains("\nerror: "));
+            IEnumerable<string> rest = output.Split('\n').Select(line => line.TrimEnd());
+            foreach (string line in lines.Skip(1).Select(line => line.TrimEnd()).Where(line => line.Trim() is not ("" or "...")))
+            {
+                string[] found = [.. rest.SkipWhile(printed => printed != line)];
+                Assert.True(found.Length > 0, $"{page}: '{lines[0]}' did not print\n{line}\nbut\n{output}");
+                rest = found.Skip(1);
+            }
+        }
+    }
+
+    [Fact]
+    public void The_readmes_library_example_is_this_code_and_gives_the_reference_figures()
+    {
+        Panel panel = PanelFile.Read(Reference.Data("prop99.csv"), new PanelColumns
+        {
+            Unit = "State",
+            Time = "Year",
+            Outcome = "PacksPerCapita",
+            Treatment = Treatment.Column("treated"),
+        });
+        Estimate result = new SyntheticDid().Fit(panel);
+        Assert.Equal("-15.6 ± 9.4", FormattableString.Invariant($"{result.Att.Value:F1} ± {result.Att.StandardError:F1}"));
+
+        static string Squeeze(string code) => string.Concat(code.Where(letter => !char.IsWhiteSpace(letter) && letter != ','));
+        string shown = Read("README.md").Split("```csharp\n")[1].Split("Console.WriteLine")[0].Replace("using Ceteris;", "");
+        Assert.Contains(Squeeze(shown), Squeeze(Read("tests/Ceteris.Tests/Docs/ExampleTests.cs").Replace("Reference.Data(\"prop99.csv\")", "\"prop99.csv\"")));
+    }
+
+    private static string Read(string page) => File.ReadAllText(Path.Combine(Reference.RepositoryRoot, page));
+
+    private static string Run(string command, string folder, bool mayFail)
+    {
+        string tool = typeof(Ceteris.Cli.App).Assembly.Location;
+        var start = new ProcessStartInfo("bash", ["-c", $"exec 2>&1; ceteris() {{ dotnet \"$0\" \"$@\"; }}; {command}", tool])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+        };
+        using var process = Process.Start(start);
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        Assert.True(mayFail || process.ExitCode == 0, $"'{command}' failed:\n{output}");
+        return output;
+    }
+
+    [GeneratedRegex(@"```console\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex ConsoleBlock();
+
+    [GeneratedRegex(@"(?<!--output|>) (\w+\.(?:csv|dta))\b")]
+    private static partial Regex DataSet();
+}

@@ -1,0 +1,123 @@
+using System.Text.Json.Nodes;
+using Ceteris.Inference;
+using Ceteris.Results;
+using Ceteris.SyntheticControls;
+
+namespace Ceteris.Tests.Pitfalls;
+
+/// <summary>What must work, for every listed method that it applies to.</summary>
+public class RobustnessTests
+{
+    public static TheoryData<string> All => Subject.With();
+
+    public static TheoryData<string> Weighting => Subject.With(filter: usual => usual is WeightingEstimator);
+
+    public static TheoryData<string> WithBootstrap => Subject.With(filter: usual => usual.InferenceMethods.Contains(InferenceMethod.Bootstrap));
+
+    [Theory]
+    [MemberData(nameof(All))]
+    public void The_planted_effect_is_found_and_the_result_fits_the_schema(string name)
+    {
+        var method = new Subject(name);
+        Outcome outcome = method.Infer(method.Sample());
+
+        // Eight treated units and noise of 0.6 leave a standard error of up to 0.4, for a method that ignores the factor.
+        Assert.InRange(outcome.Att, Rows.Effect - 1, Rows.Effect + 1);
+        Schemas.AssertValid("estimate", outcome.Output);
+        Assert.True(!outcome.Output.Contains("null") || outcome.NoteCodes.Length > 0);
+    }
+
+    [Theory]
+    [MemberData(nameof(WithBootstrap))]
+    public void Three_controls_and_thirty_treated_units(string name)
+    {
+        Outcome outcome = new Subject(name).Infer(Rows.Make(3, 12, Rows.Repeat(30, 8)), "--se", "bootstrap");
+        Assert.True((double)outcome.Json["att"]["standardError"] > 0);
+        Assert.Equal(40, (int)outcome.Json["inference"]["replications"]);
+    }
+
+    [Theory]
+    [MemberData(nameof(All))]
+    public void A_start_between_two_periods_counts_from_the_next(string name)
+    {
+        var method = new Subject(name);
+        List<Row> rows = Rows.Make(24, 12, Rows.Repeat(8, 8));
+        Outcome outcome = method.Run(rows, "--treated-units", "u24,u25,u26,u27,u28,u29,u30,u31", "--start", "2007.5");
+        Assert.Equal(method.Run(rows).Att, outcome.Att);
+        Assert.Contains("start-between-periods", outcome.NoteCodes);
+    }
+
+    [Theory]
+    [MemberData(nameof(All))]
+    public void Absent_cells_are_masked_or_refused_and_never_read_as_zero(string name)
+    {
+        var method = new Subject(name);
+        Row[] rows = [.. method.Sample().Select(row => row with { Outcome = row.Outcome + 1000 })];
+        Outcome outcome = method.Run(rows.Where(row => (row.I, row.T) is not ((3, 2) or (5, 10) or (25, 1))));
+        if (method.Has(Traits.Gaps))
+        {
+            // Three cells of 384 move an estimate by a fraction of the noise; read as zeros, they would move it by several units.
+            Assert.Equal(method.Run(rows).Att, outcome.Att, 0.3);
+        }
+        else
+        {
+            outcome.Refused(1, "u3 (2002)");
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(All))]
+    public void Constant_or_identical_controls_give_an_estimate_or_a_refusal(string name)
+    {
+        var method = new Subject(name);
+        List<Row> rows = method.Sample();
+        Func<Row, double>[] outcomes = [row => row.I >= 24 || row.T >= 8 ? row.Outcome : 5, row => row.I >= 24 ? row.Outcome : rows[row.T].Outcome];
+        foreach (Outcome outcome in outcomes.Select(value => method.Infer(rows.Select(row => row with { Outcome = value(row) }))))
+        {
+            if (outcome.Code == 0 || method.Usual is WeightingEstimator)
+            {
+                Assert.True(double.IsFinite(outcome.Att));
+            }
+            else
+            {
+                outcome.Refused(1);
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Weighting))]
+    public void With_no_noise_the_effect_is_exact(string name)
+    {
+        Outcome outcome = new Subject(name).Infer(new Subject(name).Sample().Select(row => row with { Outcome = row.T + (row.Treated ? 3 : 0) }));
+        Assert.Equal(3, outcome.Att, 1e-12);
+        Assert.True((bool)outcome.Json["convergence"]["converged"]);
+    }
+
+    [Theory]
+    [MemberData(nameof(Weighting))]
+    public void Weights_are_not_negative_and_sum_to_one(string name)
+    {
+        JsonArray cohorts = new Subject(name).Run(new Subject(name).Sample()).Json["cohorts"].AsArray();
+        Assert.All(
+            cohorts.SelectMany(cohort => new[] { cohort["unitWeights"].Numbers("weight"), cohort["timeWeights"].Numbers("weight") }).Where(set => set.Length > 0),
+            weights => Assert.True(weights.Min() >= 0 && Math.Abs(weights.Sum() - 1) < 1e-12));
+    }
+
+    [Theory]
+    [MemberData(nameof(All))]
+    public void Totals_add_up_p_values_agree_with_intervals_and_the_baseline_is_stated(string name)
+    {
+        var method = new Subject(name);
+        JsonNode result = method.Infer(method.Sample(seed: 2)).Json;
+        JsonArray study = result["eventStudy"].AsArray();
+        Assert.All(result["runningTotal"].AsArray(), total => Assert.Equal(
+            study.Where(point => (int)point["eventTime"] >= 0 && (int)point["eventTime"] <= (int)total["eventTime"]).Sum(point => (double)point["estimate"]),
+            (double)total["estimate"],
+            1e-9));
+        Assert.All(
+            study.Append(result["att"]).Where(effect => effect["lower"] is not null && effect["upper"] is not null && effect["pValue"] is not null),
+            effect => Assert.Equal((double)effect["pValue"] <= 0.05, (double)effect["lower"] > 0 || (double)effect["upper"] < 0));
+        Assert.True(study.Count == 0 || result["baseline"] is not null);
+    }
+}
