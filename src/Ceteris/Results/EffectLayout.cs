@@ -10,6 +10,12 @@ internal readonly record struct EffectCell(int Cohort, int Period, int EventTime
 {
     public const int None = int.MinValue;
 
+    /// <summary>Periods since treatment ended, where it switches off: 0 is the first untreated one.</summary>
+    public int ExitTime { get; init; } = None;
+
+    /// <summary>The number of treated periods in which each of its units is seen; 0 if that is all of the cohort's.</summary>
+    public int TreatedPeriods { get; init; }
+
     /// <summary>The cell of a cohort that stays treated.</summary>
     public static EffectCell Of(int cohort, int period, int subgroup = -1) => new(cohort, period, period - cohort, period >= cohort, subgroup);
 }

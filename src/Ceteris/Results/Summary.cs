@@ -34,6 +34,9 @@ internal enum SummaryKind
     /// <summary>Of a subgroup at an event time.</summary>
     SubgroupEvent,
 
+    /// <summary>At a number of periods since treatment ended.</summary>
+    Exit,
+
     /// <summary>The sum of the event study from 0 to an event time.</summary>
     RunningTotal,
 

@@ -25,9 +25,11 @@ internal static class SummaryPlan
 
             bool shown = focus < 0 || cell.Subgroup == focus, ofCohort = treatedPeriods.ContainsKey(cell.Cohort) && cell.Cohort != None;
             int split = layout.SplitsCohorts ? cell.Subgroup : -1;
-            double share = aggregation == Aggregation.Units && cell.Treated ? 1.0 / treatedPeriods[cell.Cohort] : 1;
+            int length = cell.TreatedPeriods > 0 ? cell.TreatedPeriods : treatedPeriods.GetValueOrDefault(cell.Cohort);
+            double share = aggregation == Aggregation.Units && cell.Treated ? 1.0 / length : 1;
             Add(shown && cell.Treated, new(SummaryKind.Average), share);
             Add(shown && inEventStudy(cell), new(SummaryKind.Event, cell.EventTime));
+            Add(shown && cell.ExitTime != None, new(SummaryKind.Exit, cell.ExitTime));
             Add(shown && ofCohort && cell.Treated, new(SummaryKind.Cohort, cell.Cohort, Subgroup: split));
             Add(shown && ofCohort && cell.Period != None, new(SummaryKind.CohortPeriod, cell.Cohort, cell.Period, split));
             Add(shown && cell.Treated && cell.Period != None, new(SummaryKind.Period, cell.Period));
