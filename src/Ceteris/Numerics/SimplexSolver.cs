@@ -122,8 +122,15 @@ internal sealed class SimplexSolver : ISimplexSolver
         if (tied || gap > Tolerance)
         {
             Span<double> refined = _refined.Take(weights.Length);
-            (int more, double remaining, double refinedObjective) = Refine(problem, scale, refined);
+            (int more, double remaining, double refinedObjective) = Refine(problem, scale, StageTolerance, refined);
             steps += more;
+            if (remaining > Tolerance * refinedObjective)
+            {
+                // Where some weights vanish with the ridge, a stage that ends early can hand on the wrong support.
+                (more, remaining, refinedObjective) = Refine(problem, scale, FinalTolerance, refined);
+                steps += more;
+            }
+
             double refinedGap = (remaining + (2 * (level - lowest))) / yardstick;
             bool settled = remaining <= Tolerance * refinedObjective;
             if (refinedGap <= Math.Max(gap, Tolerance) && (settled || refinedGap < gap))
@@ -144,7 +151,8 @@ internal sealed class SimplexSolver : ISimplexSolver
     /// With u the residual and r_j the slack found without the ridge, the objective is, up to a constant,
     /// |Σ w_j (p_j - u)|² + 2 Σ r_j w_j + η Σ w_j² / c_j. The last two terms start inflated and shrink in stages.
     /// </summary>
-    private (int Steps, double Gap, double Objective) Refine(in SimplexProblem problem, double scale, Span<double> weights)
+    private (int Steps, double Gap, double Objective) Refine(
+        in SimplexProblem problem, double scale, double stageTolerance, Span<double> weights)
     {
         _shifted.Reshape(problem.Points.Rows, problem.Points.Columns);
         for (int j = 0; j < _shifted.Rows; j++)
@@ -159,7 +167,7 @@ internal sealed class SimplexSolver : ISimplexSolver
         {
             TensorPrimitives.Multiply(_slack.Span, ridge / target, costs);
             SimplexProblem stage = problem with { Points = _shifted, Ridge = ridge, Costs = costs };
-            (int taken, double gap, double objective) = _newton.Solve(stage, weights, ridge == target ? FinalTolerance : StageTolerance);
+            (int taken, double gap, double objective) = _newton.Solve(stage, weights, ridge == target ? FinalTolerance : stageTolerance);
             steps += taken;
             if (ridge == target)
             {
