@@ -1,5 +1,6 @@
 using System.Text;
 using Ceteris.IO.Writing;
+using Ceteris.Results;
 
 namespace Ceteris.IO;
 
@@ -13,5 +14,33 @@ public static class ResultFormats
         using var stream = new MemoryStream();
         JsonOutput.Write(EstimateDocument.Of(estimate), stream);
         return Encoding.UTF8.GetString(stream.ToArray());
+    }
+
+    /// <summary>The table of effects, as <c>--format</c> writes it.</summary>
+    public static string Format(this Estimate estimate, TableFormat format)
+    {
+        ArgumentNullException.ThrowIfNull(estimate);
+        return Format(EstimateTables.Main(estimate), format, EstimateTables.Caption(estimate), estimate.Notes);
+    }
+
+    /// <summary>Any table of a result.</summary>
+    public static string Format(this ResultTable table, TableFormat format)
+    {
+        ArgumentNullException.ThrowIfNull(table);
+        return Format(table, format, caption: null, notes: []);
+    }
+
+    /// <summary>Every table of a result, under the name of the file that <c>--export</c> gives it, such as <c>unit-weights</c>.</summary>
+    public static IReadOnlyDictionary<string, ResultTable> ToTables(this Estimate estimate)
+    {
+        ArgumentNullException.ThrowIfNull(estimate);
+        return new OrderedDictionary<string, ResultTable>(EstimateTables.All(estimate));
+    }
+
+    private static string Format(ResultTable table, TableFormat format, string? caption, IEnumerable<Note> notes)
+    {
+        using var writer = new StringWriter();
+        TableOutput.Write(table, format, caption, notes, writer);
+        return writer.ToString();
     }
 }

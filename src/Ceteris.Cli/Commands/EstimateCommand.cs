@@ -2,7 +2,6 @@ using System.CommandLine;
 using Ceteris.Cli.Flags;
 using Ceteris.Cli.Methods;
 using Ceteris.Inference;
-using Ceteris.IO.Writing;
 using Ceteris.Results;
 
 namespace Ceteris.Cli.Commands;
@@ -48,6 +47,6 @@ internal sealed class EstimateCommand(Method method)
 
         Panel panel = _panel.Read(call, _panel.Columns(call) with { Extras = estimator.ExtraColumns });
         Estimate estimate = call.Terminal.WithProgress(progress => estimator.Fit(panel, inference, progress, call.Cancellation));
-        _output.Write(call, new Printable(() => EstimateText.Summarize(estimate), () => EstimateDocument.Of(estimate), estimate.Notes));
+        _output.Write(call, Printable.Of(estimate));
     }
 }

@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Text;
 using Ceteris.Cli.Commands;
 using Ceteris.Cli.Output;
+using Ceteris.IO;
 using Ceteris.IO.Writing;
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Cli.Flags;
@@ -12,38 +14,76 @@ internal enum OutputFormat
 {
     Table,
     Json,
+    Csv,
+    Markdown,
+    Latex,
 }
-
-/// <summary>A command's result, in the forms from which every format is written.</summary>
-/// <param name="Text">The summary for a terminal.</param>
-/// <param name="Document">The fields of its JSON.</param>
-/// <param name="Notes">What goes to standard error.</param>
-internal sealed record Printable(Func<string> Text, Func<Fields> Document, IEnumerable<Note> Notes);
 
 /// <summary>The options that say where a result goes, and in which format.</summary>
 internal sealed class OutputFlags
 {
     private readonly Option<OutputFormat?> _format = Flag.Choice<OutputFormat>("--format", "The result's format.", OutputFormat.Table);
     private readonly Option<string?> _output = Flag.Text("--output", "FILE", "Write the result to this file, and not to standard output.");
+    private readonly Option<string?> _export = Flag.Text("--export", "DIR", "Also write every table as a CSV file in this folder.");
+    private string? _input;
 
-    public void AddTo(Verb verb) => verb.With("Output", _format, _output);
+    public void AddTo(Verb verb) => verb.With("Output", _format, _output, _export);
 
     /// <summary>Refuses an output that cannot be written, before any work is spent.</summary>
-    public void Check(Call call, string? input) => OutputFile.Check(call.Get(_output), "--output", input);
+    public void Check(Call call, string? input)
+    {
+        _input = input;
+        OutputFile.Check(call.Get(_output), "--output", input);
+        if (call.Get(_export) is { } folder)
+        {
+            InvalidOptionException.ThrowUnless(
+                folder is not ("" or "-") && !File.Exists(folder), $"--export must name a folder, but {Phrase.Quote(folder)} is not one.");
+        }
+    }
 
     public void Write(Call call, Printable result)
     {
-        OutputFile.Write(call, call.Get(_output), stream =>
+        if (call.Get(_export) is { } folder)
         {
-            if (call.Get(_format) == OutputFormat.Json)
-            {
-                JsonOutput.Write(result.Document(), stream);
-            }
-            else
-            {
-                stream.Write(Encoding.UTF8.GetBytes(result.Text()));
-            }
+            Export(call, folder, result);
+        }
+
+        OutputFormat format = call.Get(_format) ?? OutputFormat.Table;
+        OutputFile.Write(call, call.Get(_output), format switch
+        {
+            OutputFormat.Table => stream => stream.Write(Encoding.UTF8.GetBytes(result.Text())),
+            OutputFormat.Json => stream => JsonOutput.Write(result.Document(), stream),
+            OutputFormat.Csv => Writer(result.Table(), TableFormat.Csv, result),
+            OutputFormat.Markdown => Writer(result.Table(), TableFormat.Markdown, result),
+            _ => Writer(result.Table(), TableFormat.Latex, result),
         });
         call.Terminal.Notes(result.Notes);
+    }
+
+    private static Action<Stream> Writer(ResultTable table, TableFormat format, Printable result) => stream =>
+    {
+        using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true);
+        TableOutput.Write(table, format, result.Caption, result.Notes, writer);
+    };
+
+    private void Export(Call call, string folder, Printable result)
+    {
+        // A table's name may come from a column's, so it must not be able to name a path.
+        static string FileName(string name) => string.Concat(name.Select(letter => char.IsLetterOrDigit(letter) ? letter : '-')) + ".csv";
+
+        (string Path, ResultTable Table)[] files = [.. result.Tables().Select(table => (Path.Combine(folder, FileName(table.Key)), table.Value))];
+        Directory.CreateDirectory(folder);
+        foreach ((string path, _) in files)
+        {
+            OutputFile.Check(path, "--export", _input);
+            InvalidOptionException.ThrowUnless(
+                call.Get(_output) is not { } output || Path.GetFullPath(output) != Path.GetFullPath(path),
+                $"--output and --export would both write {path}. Name another file.");
+        }
+
+        foreach ((string path, ResultTable table) in files)
+        {
+            OutputFile.Write(call, path, Writer(table, TableFormat.Csv, result));
+        }
     }
 }

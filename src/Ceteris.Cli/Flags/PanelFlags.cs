@@ -8,6 +8,8 @@ internal sealed class PanelFlags
 {
     private readonly Argument<string> _file = new("FILE") { Description = "A table with a row for each unit and period; - for standard input." };
     private readonly Option<string?> _unit = Flag.Text("--unit", "COLUMN", "The unit. Default: unit.");
+    private readonly Option<bool> _crossSections = Flag.Switch(
+        "--cross-sections", "Or each row is a unit of its own. Without a column for the time, all rows are of one period.");
     private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", "The period. Default: time.");
     private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", "The outcome. Default: outcome.");
     private readonly Option<string?> _treatment = Flag.Text("--treatment", "COLUMN", "1 in treated cells and 0 in the others. Default: treatment or treated.");
@@ -27,7 +29,7 @@ internal sealed class PanelFlags
     public void AddTo(Verb verb)
     {
         verb.Add(_file);
-        verb.With("Data", _unit, _time, _outcome, _treatment, _firstTreated, _treatedUnits, _start)
+        verb.With("Data", _unit, _crossSections, _time, _outcome, _treatment, _firstTreated, _treatedUnits, _start)
             .With("Data", _covariates, _weights, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude);
     }
 
@@ -36,11 +38,15 @@ internal sealed class PanelFlags
 
     public PanelColumns Columns(Call call)
     {
+        bool crossSections = call.Get(_crossSections);
+        InvalidOptionException.ThrowUnless(
+            !crossSections || !call.Has(_unit), "--cross-sections makes each row a unit. Leave out --unit, or give its column to --cluster.");
         var usual = new PanelColumns();
         return new PanelColumns
         {
-            Unit = call.Get(_unit) ?? usual.Unit,
+            Unit = crossSections ? null : call.Get(_unit) ?? usual.Unit,
             Time = call.Get(_time) ?? usual.Time,
+            TimeIsOptional = crossSections && !call.Has(_time),
             Outcome = call.Get(_outcome) ?? usual.Outcome,
             Treatment = ReadTreatment(call),
             Covariates = call.Get(_covariates) ?? [],

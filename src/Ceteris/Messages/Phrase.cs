@@ -52,12 +52,15 @@ internal static class Phrase
 
     /// <summary>The spelling of a choice in flags and in JSON: <c>NotYet</c> is "not-yet".</summary>
     public static string Word<TEnum>(TEnum choice)
-        where TEnum : struct, Enum
+        where TEnum : struct, Enum => Separate(choice.ToString(), '-');
+
+    /// <summary>The words of a name in camel case, in small letters with a mark between them.</summary>
+    public static string Separate(string name, char mark)
     {
         var word = new StringBuilder();
-        foreach (char letter in choice.ToString())
+        foreach (char letter in name)
         {
-            word.Append(char.IsUpper(letter) && word.Length > 0 ? "-" : "").Append(char.ToLowerInvariant(letter));
+            word.Append(mark, char.IsUpper(letter) && word.Length > 0 ? 1 : 0).Append(char.ToLowerInvariant(letter));
         }
 
         return word.ToString();

@@ -40,6 +40,11 @@ internal sealed class PanelBuilder
     public static Panel Build(RowSource rows, PanelColumns columns, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(columns);
+        if (columns is { TimeIsOptional: true, Time: { } time } && !rows.Columns.Any(name => Names.Match(name, time)))
+        {
+            columns = columns with { Time = null };
+        }
+
         var builder = new PanelBuilder(rows, columns);
         while (rows.Read())
         {

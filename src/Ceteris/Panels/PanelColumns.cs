@@ -41,4 +41,7 @@ public sealed record PanelColumns
 
     /// <summary>Units to leave out.</summary>
     public IReadOnlyList<string> Exclude { get; init; } = [];
+
+    /// <summary>Whether all rows belong to one period if there is no column named <see cref="Time"/>.</summary>
+    internal bool TimeIsOptional { get; init; }
 }

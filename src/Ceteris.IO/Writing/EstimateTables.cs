@@ -1,0 +1,78 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.IO.Writing;
+
+/// <summary>An <see cref="Estimate"/> as tables.</summary>
+internal static class EstimateTables
+{
+    private static readonly string[] EffectColumns = ["estimate", "standardError", "lower", "upper", "pValue"];
+
+    public static string Caption(Estimate estimate) =>
+        $"{estimate.Title}: the effect on {estimate.Panel.Outcome}. {estimate.Panel.Source}. Inference: " +
+        EstimateText.Describe(estimate.Inference) +
+        (estimate.Att.Lower is null ? "." : $", at {Phrase.Percent(estimate.Inference.Level)}.");
+
+    /// <summary>The figures that a paper would print, one to a row.</summary>
+    public static ResultTable Main(Estimate estimate)
+    {
+        (string Term, string? Label, Effect Effect)[] terms =
+        [
+            ("average", null, estimate.Att),
+            .. estimate.Cohorts.Where(_ => estimate.Cohorts.Count > 1)
+                .Select(cohort => ("cohort", cohort.Start + (cohort.Subgroup is null ? "" : $", {cohort.Subgroup}"), cohort.Att)),
+            .. estimate.Subgroups.Select(group => ("subgroup", group.Name, group.Att)),
+            .. estimate.SubgroupDifferences.Select(pair => ("difference", $"{pair.First} less {pair.Second}", pair.Effect)),
+            .. estimate.Coefficients.Select(term => ("covariate", term.Name, term.Effect)),
+            .. estimate.Details.Where(entry => entry.Value is Effect).Select(entry => ("detail", entry.Key, (Effect)entry.Value!)),
+            .. estimate.EventStudy.Select(point => ("event time", FormattableString.Invariant($"{point.EventTime}"), point.Effect)),
+        ];
+        return FieldTables.Of(terms.Select(row => new Fields { ["term"] = row.Term, ["label"] = row.Label }
+            .With(EstimateDocument.Of(row.Effect)).With("converged", estimate.Convergence.Converged)));
+    }
+
+    /// <summary>Every table. Those that all methods share are there even when empty, so an export leaves none from an earlier run.</summary>
+    public static IEnumerable<KeyValuePair<string, ResultTable>> All(Estimate estimate)
+    {
+        Fields document = EstimateDocument.Of(estimate);
+        Fields[] cohorts = [.. Items(document, "cohorts")];
+        IEnumerable<Fields> ByCohort(string list) => cohorts.SelectMany(cohort => Items(cohort, list).Select(row => Key(cohort).With(row)));
+
+        return
+        [
+            new("effects", Main(estimate)),
+            Table("event-study", Items(document, "eventStudy"), ["eventTime", .. EffectColumns, "bandLower", "bandUpper", "units"]),
+            Table("running-total", Items(document, "runningTotal"), ["eventTime", .. EffectColumns]),
+            Table("running-average", Items(document, "runningAverage"), ["eventTime", .. EffectColumns]),
+            Table("cohorts", cohorts, "start"),
+            Table("by-period", Items(document, "byPeriod"), ["period", .. EffectColumns]),
+            Table("by-unit", Items(document, "byUnit"), ["unit", .. EffectColumns]),
+            Table("subgroup-event-study", Items(document, "subgroups").SelectMany(SubgroupEvents), ["subgroup", "eventTime", .. EffectColumns]),
+            Table("unit-weights", ByCohort("unitWeights"), "cohort", "unit", "weight"),
+            Table("time-weights", ByCohort("timeWeights"), "cohort", "period", "weight"),
+            Table("paths", ByCohort("path"), "cohort", "period", "eventTime", "observed", "counterfactual"),
+            new("draws", new ResultTable(["draw", "value"], estimate.Inference.Draws.Select(object?[] (value, k) => [k + 1, value]))),
+            Table("notes", Items(document, "notes"), "code", "message", "severity"),
+            .. FieldTables.Within(estimate.Details, "details-"),
+            .. CohortDetails(estimate, cohorts),
+        ];
+    }
+
+    private static IEnumerable<KeyValuePair<string, ResultTable>> CohortDetails(Estimate estimate, Fields[] cohorts) =>
+        from cohort in estimate.Cohorts.Zip(cohorts)
+        from table in FieldTables.Within(cohort.First.Details, "cohort-details-")
+        from row in FieldTables.Records(table.Value)
+        group Key(cohort.Second).With(row) by table.Key into rows
+        select Table(rows.Key, rows);
+
+    private static IEnumerable<Fields> SubgroupEvents(Fields group) =>
+        Items(group, "eventStudy").Select(row => new Fields { ["subgroup"] = group["name"] }.With(row));
+
+    private static Fields Key(Fields cohort) =>
+        new Fields { ["cohort"] = cohort["start"] }.With("subgroup", cohort.GetValueOrDefault("subgroup"));
+
+    private static IEnumerable<Fields> Items(Fields parent, string list) => (IEnumerable<Fields>)parent[list]!;
+
+    private static KeyValuePair<string, ResultTable> Table(string name, IEnumerable<Fields> rows, params string[] leading) =>
+        new(name, FieldTables.Of(rows, leading));
+}
