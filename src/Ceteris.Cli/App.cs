@@ -8,7 +8,8 @@ namespace Ceteris.Cli;
 /// <summary>What a command is given when it runs.</summary>
 internal sealed record Call(ParseResult Arguments, Terminal Terminal, CancellationToken Cancellation)
 {
-    public T? Get<T>(Option<T> option) => Arguments.GetValue(option);
+    /// <summary>An option's value; <see langword="null"/>, for a list too, unless the user typed it.</summary>
+    public T? Get<T>(Option<T> option) => Has(option) ? Arguments.GetValue(option) : default;
 
     /// <summary>Whether the user typed an option.</summary>
     public bool Has(Option option) => Arguments.GetResult(option) is { Implicit: false };

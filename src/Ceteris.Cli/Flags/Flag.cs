@@ -49,7 +49,6 @@ internal static class Flag
         HelpName = "A,B",
         Description = description,
         Arity = ArgumentArity.OneOrMore,
-        DefaultValueFactory = _ => [],
         CustomParser = result => Require(result, name, "at least one name", result.Tokens.SelectMany(token => Split(token.Value)).ToArray() is [_, ..] all ? all : null) ?? [],
     };
 

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
-using Ceteris.Results;
 
 namespace Ceteris.Inference;
 
@@ -10,13 +9,13 @@ namespace Ceteris.Inference;
 /// </summary>
 internal static class Bands
 {
-    private const int GaussianDraws = 4000;
+    private const int GaussianDraws = 4000, ManyClusters = 500;
 
     // A point whose standard error is under this share of the largest one is fixed by construction, as a baseline is.
     private const double FixedShare = 1e-9;
 
     [MethodImpl(Kernels.Hot)]
-    public static double[] FromDraws(InferenceRun run, InferenceMethod method, double[][] draws, double[] means, double[] own, Effect[] effects)
+    public static double[] FromDraws(InferenceRun run, double[][] draws, double[] means, double[] own, Effect[] effects)
     {
         int[] events = run.Aggregator.Events;
         double[] scales = Scales(events, effects), largest = new double[draws.Length];
@@ -31,12 +30,12 @@ internal static class Bands
             }
         }
 
-        return Multipliers(run, method, largest);
+        return Multipliers(run, largest);
     }
 
     /// <summary>From the covariance of the event study, given by its upper triangle.</summary>
     [MethodImpl(Kernels.Hot)]
-    public static double[] FromCovariance(InferenceRun run, InferenceMethod method, RowMatrix covariance, Effect[] effects)
+    public static double[] FromCovariance(InferenceRun run, RowMatrix covariance, Effect[] effects)
     {
         int size = run.Aggregator.Events.Length;
         double[] scales = Scales(run.Aggregator.Events, effects), largest = new double[GaussianDraws], draw = new double[size];
@@ -64,7 +63,27 @@ internal static class Bands
             }
         }
 
-        return Multipliers(run, method, largest);
+        return Multipliers(run, largest);
+    }
+
+    /// <summary>
+    /// A bootstrap band takes each standard error as known, and so covers too seldom where an event time has few treated
+    /// clusters. This widens each point by the ratio of Student's quantile, for their number, to the normal one.
+    /// </summary>
+    public static double[] Widened(InferenceRun run, double[] multipliers)
+    {
+        double normal = Intervals.CriticalValue(run.Options.Level);
+        var ratios = new Dictionary<int, double>();
+        return [.. run.Aggregator.Events.Zip(multipliers, (s, multiplier) =>
+        {
+            int clusters = run.Aggregator.UnitsOf(s).Select(unit => run.Clusters.OfUnit[unit]).Distinct().Take(ManyClusters).Count();
+
+            // The standard errors of fewer clusters rest on the controls, so they are no rougher.
+            int freedom = Math.Max(clusters, OwnNoise.Few) - 1;
+            return multiplier * (ratios.TryGetValue(freedom, out double ratio)
+                ? ratio
+                : ratios[freedom] = Intervals.CriticalValue(run.Options.Level, freedom) / normal);
+        })];
     }
 
     /// <summary>One over each point's standard error, or zero for a point that has no part in the band.</summary>
@@ -75,11 +94,11 @@ internal static class Bands
         return [.. errors.Select(error => error > floor ? 1 / error : 0)];
     }
 
-    private static double[] Multipliers(InferenceRun run, InferenceMethod method, double[] largest)
+    private static double[] Multipliers(InferenceRun run, double[] largest)
     {
         Array.Sort(largest);
         int rank = Math.Min(largest.Length, (int)Math.Ceiling(run.Options.Level * (largest.Length + 1)));
         double critical = Math.Max(largest[rank - 1], Intervals.CriticalValue(run.Options.Level));
-        return [.. run.Aggregator.Events.Select(s => method == InferenceMethod.Placebo ? critical : critical)];
+        return [.. run.Aggregator.Events.Select(_ => critical)];
     }
 }

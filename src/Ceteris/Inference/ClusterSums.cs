@@ -148,18 +148,18 @@ internal sealed class ClusterSums
 
     private Uncertainty ToUncertainty(InferenceRun run, InferenceMethod method, double scale, double? freedom)
     {
-        double[] own = OwnNoise.Of(run);
         double critical = Intervals.CriticalValue(run.Options.Level, freedom);
 
         // A unit's effect shares the noise of its cohort's controls, and adds its own.
         double Sampled(int s) => s < _squares.Length ? (_counts[s] < 2 ? double.NaN : _squares[s])
             : OwnNoise.CohortOfUnit(run, s) is var cohort and >= 0 ? _controlSquares[cohort] : double.NaN;
+        double[] own = OwnNoise.Raised(run, OwnNoise.Of(run), s => scale * Sampled(s));
         Effect[] effects = [.. run.Aggregator.Values.Select((value, s) => Intervals.Symmetric(value, (scale * Sampled(s)) + own[s], critical, freedom))];
 
         System.Numerics.Tensors.TensorPrimitives.Multiply(_eventProducts.Data, scale, _eventProducts.Data);
         return new Uncertainty(method, effects)
         {
-            BandMultipliers = [.. Bands.FromCovariance(run, method, _eventProducts, effects).Select(band => Math.Max(band, critical))],
+            BandMultipliers = [.. Bands.FromCovariance(run, _eventProducts, effects).Select(band => Math.Max(band, critical))],
             Notes = [.. run.FewClusterNotes(), .. OwnNoise.Notes(run, own, effects)],
         };
     }

@@ -17,8 +17,8 @@ internal static class DrawIntervals
         InferenceRun run, InferenceMethod method, DrawSet draws, double[]? own = null, IntervalMethod usual = IntervalMethod.Normal)
     {
         double[] values = run.Aggregator.Values;
-        own ??= new double[values.Length];
         (double[] means, double[] variances) = Moments(draws.Values);
+        own = own is null ? new double[values.Length] : OwnNoise.Raised(run, own, s => variances[s]);
         IntervalMethod kind = run.Options.Interval ?? usual;
         double critical = Intervals.CriticalValue(run.Options.Level);
         var effects = new Effect[values.Length];
@@ -34,7 +34,7 @@ internal static class DrawIntervals
             Interval = kind,
             Replications = draws.Values.Length,
             Draws = [.. draws.Values.Select(row => row[Aggregator.Att])],
-            BandMultipliers = Bands.FromDraws(run, method, draws.Values, means, own, effects),
+            BandMultipliers = Bands.FromDraws(run, draws.Values, means, own, effects),
             Notes = [.. draws.Notes, .. OwnNoise.Notes(run, own, effects), .. Unreachable(run, effects, draws.Values.Length)],
         };
     }

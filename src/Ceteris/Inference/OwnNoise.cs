@@ -6,23 +6,14 @@ namespace Ceteris.Inference;
 /// <summary>Finds the variance that the bootstrap, the jackknife and influences miss: see <see cref="FittedModel.OwnVariance"/>.</summary>
 internal static class OwnNoise
 {
+    /// <summary>With fewer treated clusters than this, their spread is too rough a guide to their noise.</summary>
+    public const int Few = 5;
+
     /// <summary>For each figure: zero if it rests on several treated clusters, and NaN if the model cannot say.</summary>
     public static double[] Of(InferenceRun run)
     {
         Aggregator aggregator = run.Aggregator;
-        var variances = new double[aggregator.Count];
-        var soleCluster = new Dictionary<int, int>();
-        int SoleCluster(int average) => soleCluster.TryGetValue(average, out int cluster) ? cluster : soleCluster[average] =
-            aggregator.UnitsOf(average).Select(unit => run.Clusters.OfUnit[unit]).Distinct().Take(2).ToArray() is [var only] ? only : -1;
-
-        for (int s = 0; s < aggregator.CountWithoutUnits; s++)
-        {
-            run.Context.Cancellation.ThrowIfCancellationRequested();
-            variances[s] = aggregator.PartsOf(s).GroupBy(part => SoleCluster(part.Average)).Where(parts => parts.Key >= 0).Sum(parts =>
-                run.Model.OwnVariance(
-                    [.. parts.SelectMany(part => aggregator.CellsOf(part.Average).Select(c => (c.Cell, c.Weight * part.Coefficient)))]));
-        }
-
+        double[] variances = JudgedFromControls(run, clusters => clusters == 1);
         var ofCohort = new Dictionary<int, double> { [-1] = double.NaN };
         for (int s = aggregator.CountWithoutUnits; s < aggregator.Count; s++)
         {
@@ -33,6 +24,16 @@ internal static class OwnNoise
         }
 
         return variances;
+    }
+
+    /// <summary>
+    /// Adds to <paramref name="own"/> what lifts a figure of two to four treated clusters to the variance that the controls'
+    /// noise implies, as two units may agree by chance. A figure of all the treated clusters keeps the published formula.
+    /// </summary>
+    public static double[] Raised(InferenceRun run, double[] own, Func<int, double> sampledVariance)
+    {
+        double[] floors = JudgedFromControls(run, clusters => clusters > 1 && clusters < Math.Min(Few, run.Clusters.TreatedCount));
+        return [.. own.Select((variance, s) => floors[s] > sampledVariance(s) ? variance + floors[s] - sampledVariance(s) : variance)];
     }
 
     /// <summary>The index of the cohort's effect, given that of the effect of one of its units; or -1.</summary>
@@ -49,9 +50,9 @@ internal static class OwnNoise
         if (own.Take(run.Aggregator.CountWithoutUnits).Any(variance => variance > 0))
         {
             yield return Note.Info(
-                "single-unit-figures",
-                $"Some figures rest on a single treated {run.Clusters.Noun}, whose own noise this method cannot see. " +
-                "Their standard errors add the noise of a typical control.");
+                "few-unit-figures",
+                $"Some figures rest on fewer than {Few} treated {run.Clusters.Noun}s, too few to show their own noise. " +
+                "Their standard errors take it to be that of a typical control.");
         }
 
         if (effects.Count(effect => effect.StandardError is null) is var missing and > 0)
@@ -61,5 +62,35 @@ internal static class OwnNoise
                 $"{Phrase.Count(missing, "figure has", "figures have")} no standard error: too few treated {run.Clusters.Noun}s " +
                 "or draws stand behind them, or this method holds them fixed.");
         }
+    }
+
+    /// <summary>The variance that treated clusters bring to each figure, through those of its averages whose number of them is wanted.</summary>
+    private static double[] JudgedFromControls(InferenceRun run, Func<int, bool> wanted)
+    {
+        Aggregator aggregator = run.Aggregator;
+        var known = new Dictionary<int, (int Count, string Names)>();
+        (int Count, string Names) ClustersOf(int average)
+        {
+            if (!known.TryGetValue(average, out (int, string) found))
+            {
+                int[] clusters = [.. aggregator.UnitsOf(average).Select(unit => run.Clusters.OfUnit[unit]).Distinct().Take(Few).Order()];
+                found = known[average] = (clusters.Length, string.Join(' ', clusters));
+            }
+
+            return found;
+        }
+
+        double Variance(IEnumerable<(int Average, double Coefficient)> parts) => run.Model.OwnVariance(
+            [.. parts.SelectMany(part => aggregator.CellsOf(part.Average).Select(cell => (cell.Cell, cell.Weight * part.Coefficient)))]);
+
+        var variances = new double[aggregator.Count];
+        for (int s = 0; s < aggregator.CountWithoutUnits; s++)
+        {
+            run.Context.Cancellation.ThrowIfCancellationRequested();
+            variances[s] = aggregator.PartsOf(s).GroupBy(part => ClustersOf(part.Average)).Where(parts => wanted(parts.Key.Count))
+                .Sum(parts => Variance(parts) / parts.Key.Count);
+        }
+
+        return variances;
     }
 }

@@ -22,8 +22,9 @@ internal static class Resampler
     {
         run.RequireTwoTreated("The bootstrap");
         DrawSet draws = Collect(run, "bootstrap", new BootstrapScheme(run.Clusters, run.Options.Replications));
-        return DrawIntervals.From(
+        Uncertainty found = DrawIntervals.From(
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
+        return found with { BandMultipliers = Bands.Widened(run, found.BandMultipliers) };
     }
 
     public static Uncertainty Placebo(InferenceRun run)

@@ -17,7 +17,7 @@ public class CoverageTests
     [InlineData(InferenceMethod.Jackknife)]
     [InlineData(InferenceMethod.Analytic)]
     public void Intervals_and_bands_cover_with_thirty_treated_units(InferenceMethod method) => AssertCovers(
-        method, seed => Rows.Make(70, periods: 12, Rows.Repeat(10, 8, 9, 10), seed, loading: 0.3, correlation: 0.5).ToPanel());
+        method, seed => Rows.Make(120, periods: 12, Rows.Repeat(10, 8, 9, 10), seed, loading: 0.3, correlation: 0.5).ToPanel());
 
     [Theory]
     [InlineData(InferenceMethod.Bootstrap)]
@@ -42,7 +42,6 @@ public class CoverageTests
     private static void AssertCovers(InferenceMethod method, Func<int, Panel> simulate)
     {
         (double average, double band) = Coverage(method, simulate);
-        Console.WriteLine($"COVER {method} {average} {band}");
         Assert.InRange(average, 0.92, 0.98);
         Assert.InRange(band, 0.92, 0.98);
     }

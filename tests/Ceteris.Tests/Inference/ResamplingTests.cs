@@ -10,7 +10,7 @@ namespace Ceteris.Tests.Inference;
 /// <summary>Algorithms 2 to 4 and the analytic errors, against <see cref="SlowBlock"/> refitted on copies of the data.</summary>
 public class ResamplingTests
 {
-    private const int Controls = 6, Before = 5;
+    private const int Controls = 8, Before = 5;
 
     private static readonly List<Row> Sample = Rows.Make(Controls, periods: 8, Rows.Repeat(2, Before));
     private static readonly double[][] Y = Sample.ToMatrix();
@@ -42,21 +42,21 @@ public class ResamplingTests
     public void A_bootstrap_draw_is_the_fit_to_repeated_rows(string method)
     {
         FittedModel model = BlockDesignTests.Named(method).Model(Sample.ToPanel(), new FitContext(new()));
-        var draw = new Draw(8);
-        new double[] { 2, 0, 1, 1, 0, 1, 1, 2 }.CopyTo(draw.Counts, 0);
+        var draw = new Draw(10);
+        new double[] { 2, 0, 1, 1, 0, 1, 1, 1, 1, 2 }.CopyTo(draw.Counts, 0);
         var table = new EffectTable(model.Layout);
         Assert.True(model.CreateRefitter(new FitContext(new())).Refit(draw, table));
 
         var whole = new SlowBlock(method, Y[..Controls], Y[Controls..], Before);
-        Near.Equal(new SlowBlock(method, [Y[0], Y[0], Y[2], Y[3], Y[5]], [Y[6], Y[7], Y[7]], Before, penaltiesOf: whole).Gaps, table.Effects);
+        Near.Equal(new SlowBlock(method, [Y[0], Y[0], Y[2], Y[3], .. Y[5..8]], [Y[8], Y[9], Y[9]], Before, penaltiesOf: whole).Gaps, table.Effects);
     }
 
     [Fact]
     public void The_jackknife_holds_the_weights_and_rescales_them()
     {
         double[] own = [.. Y.Select(Whole.EffectOn)];
-        double[] leftOut = [.. Y.Select((_, i) => i < Controls ? Whole.Att + (Whole.Omega[i] * own[i] / (1 - Whole.Omega[i])) : own[13 - i])];
-        Near.Equal(Math.Sqrt(7 * leftOut.PopulationVariance()), Fit(Sample, InferenceMethod.Jackknife).Att.StandardError);
+        double[] leftOut = [.. Y.Select((_, i) => i < Controls ? Whole.Att + (Whole.Omega[i] * own[i] / (1 - Whole.Omega[i])) : own[17 - i])];
+        Near.Equal(Math.Sqrt(9 * leftOut.PopulationVariance()), Fit(Sample, InferenceMethod.Jackknife).Att.StandardError);
     }
 
     [Fact]
@@ -78,7 +78,7 @@ public class ResamplingTests
         List<Row> rows = Rows.Make(Controls, 9, [5, 5, 5, 7, 7]);
         double[][] y = rows.ToMatrix();
         var influences = new double[y.Length];
-        foreach ((int start, int first, int count, double share) in new[] { (5, 6, 3, 12.0 / 16), (7, 9, 2, 4.0 / 16) })
+        foreach ((int start, int first, int count, double share) in new[] { (5, 8, 3, 12.0 / 16), (7, 11, 2, 4.0 / 16) })
         {
             var block = new SlowBlock("sdid", y[..Controls], y[first..(first + count)], start);
             for (int i = 0; i < y.Length; i++)
@@ -114,7 +114,8 @@ public class ResamplingTests
         Estimate result = new SimpleDid().Fit(
             Rows.Make(20, 8, Rows.Repeat(8, 5)).ToPanel(), new() { Interval = IntervalMethod.Percentile, Replications = 199, Level = 0.9 });
         double[] draws = [.. result.Inference.Draws.Order()];
-        Assert.Equal((draws[9], draws[189], 0.01), (result.Att.Lower.Value, result.Att.Upper.Value, result.Att.PValue.Value));
+        double p = 2.0 * (1 + draws.Count(draw => draw <= 0)) / 200;
+        Assert.Equal((draws[9], draws[189], p), (result.Att.Lower.Value, result.Att.Upper.Value, result.Att.PValue.Value));
     }
 
     [Fact]
@@ -165,6 +166,16 @@ public class ResamplingTests
         Estimate result = new SimpleDid().Fit(rows.ToPanel(), new() { Method = method, Replications = 50 });
         Near.Equal(Math.Sqrt(0.4), result.Cohorts[1].Att.StandardError, 0.1);
         Near.Equal(Math.Sqrt(0.4), result.ByUnit[^1].Effect.StandardError, 0.1);
+    }
+
+    [Fact]
+    public void A_cohort_of_two_that_agree_is_as_noisy_as_two_controls()
+    {
+        List<Row> rows = Rows.Make(400, 8, [4, 4, 4, 4, 4, 7], loading: 0);
+        rows.AddRange(rows[^8..].Select(row => row with { Unit = "twin" }));
+        Estimate result = new SimpleDid().Fit(rows.ToPanel(), new() { Replications = 50 });
+        Near.Equal(Math.Sqrt(0.4 / 2), result.Cohorts[1].Att.StandardError, 0.1);
+        Assert.Contains(result.Notes, note => note.Code == "few-unit-figures");
     }
 
     [Fact]
