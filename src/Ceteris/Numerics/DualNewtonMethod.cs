@@ -18,6 +18,7 @@ internal sealed class DualNewtonMethod
     private const double LeastDamping = 1e-14;
 
     private readonly Cholesky _system = new();
+    private readonly SupportScatter _scatter = new();
     private readonly RowMatrix _support = new(), _transposed = new();
     private readonly Scratch<double> _guess = new(), _mismatch = new(), _direction = new(), _centre = new(), _small = new();
     private readonly Scratch<double> _scores = new(), _slopes = new(), _trial = new(), _counts = new();
@@ -29,6 +30,7 @@ internal sealed class DualNewtonMethod
     public void Reset(in SimplexProblem problem)
     {
         int count = problem.Points.Rows, length = problem.Points.Columns;
+        _scatter.Reset();
         _guess.Take(length).Clear();
         _mismatch.Take(length);
         _direction.Take(length);
@@ -85,21 +87,10 @@ internal sealed class DualNewtonMethod
     [MethodImpl(Kernels.Hot)]
     private void FindDirection(in SimplexProblem problem, ReadOnlySpan<double> weights)
     {
-        CentreSupport(problem.Points, weights);
-        bool few = _support.Rows < _support.Columns;
-        if (few)
-        {
-            Kernels.Transpose(_support, _transposed);
-        }
-
+        bool few = weights.Length - weights.Count(0.0) < problem.Points.Columns;
         RowMatrix system = _system.Matrix;
-        Gram.Upper(few ? _transposed : _support, system);
-        double trace = 0;
-        for (int i = 0; i < system.Rows; i++)
-        {
-            trace += system[i, i];
-        }
-
+        TensorPrimitives.Add(_mismatch.Span, Guess, _centre.Span);
+        double trace = few ? ProductsOfSupport(problem.Points, weights, system) : _scatter.Compute(problem, weights, _centre.Span, system);
         double damping = Math.Max(problem.Ridge, LeastDamping * trace);
         for (int i = 0; i < system.Rows; i++)
         {
@@ -125,34 +116,37 @@ internal sealed class DualNewtonMethod
         }
     }
 
-    /// <summary>Fills Q, whose rows are √c_j (p_j - p̄) for the points that have weight.</summary>
+    /// <summary>Fills Q, whose rows are √c_j (p_j - p̄) for the points that have weight; forms Q Qᵀ, and returns its trace.</summary>
     [MethodImpl(Kernels.Hot)]
-    private void CentreSupport(RowMatrix points, ReadOnlySpan<double> weights)
+    private double ProductsOfSupport(RowMatrix points, ReadOnlySpan<double> weights, RowMatrix products)
     {
         ReadOnlySpan<double> counts = _counts.Span;
         Span<int> members = _candidates.Span;
+        Span<double> memberCounts = _trial.Span, centre = _centre.Span;
         int size = 0;
-        double total = 0;
         for (int j = 0; j < weights.Length; j++)
         {
-            int included = weights[j] > 0 ? 1 : 0;
-            members[size] = j;
-            size += included;
-            total += included * counts[j];
+            (members[size], memberCounts[size]) = (j, counts[j]);
+            size += weights[j] > 0 ? 1 : 0;
         }
 
-        Span<double> centre = _centre.Span;
-        centre.Clear();
-        foreach (int j in members[..size])
-        {
-            Kernels.AddScaled(centre, counts[j] / total, points.Row(j));
-        }
-
+        RowSums.Weighted(points.Data, points.Stride, members[..size], memberCounts[..size], centre);
+        TensorPrimitives.Divide(centre, Kernels.Sum(memberCounts[..size]), centre);
         _support.Reshape(size, points.Columns);
         for (int k = 0; k < size; k++)
         {
-            Kernels.Difference(points.Row(members[k]), centre, _support.Row(k), scale: Math.Sqrt(counts[members[k]]));
+            Kernels.Difference(points.Row(members[k]), centre, _support.Row(k), scale: Math.Sqrt(memberCounts[k]));
         }
+
+        Kernels.Transpose(_support, _transposed);
+        Gram.Upper(_transposed, products);
+        double trace = 0;
+        for (int k = 0; k < size; k++)
+        {
+            trace += products[k, k];
+        }
+
+        return trace;
     }
 
     /// <summary>Shortens the step until the dual objective rises enough, takes it, and returns the new ridge term.</summary>

@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Ceteris.Numerics;
 
@@ -12,6 +14,9 @@ internal static class Kernels
 {
     /// <summary>For loops that must not start their life as unoptimised code, since a whole run may last a second.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    /// <summary>How far ahead a loop over rows calls <see cref="Prefetch"/>.</summary>
+    public const int RowsAhead = 8;
 
     private static int Width => Vector<double>.Count;
 
@@ -43,7 +48,7 @@ internal static class Kernels
         return sum;
     }
 
-    [MethodImpl(Hot)]
+    [MethodImpl(Hot | MethodImplOptions.AggressiveInlining)]
     public static double Sum(ReadOnlySpan<double> x)
     {
         ref double a = ref MemoryMarshal.GetReference(x);
@@ -85,7 +90,7 @@ internal static class Kernels
     }
 
     /// <summary>result = scale × (x - y - shift). The result may be one of the inputs.</summary>
-    [MethodImpl(Hot)]
+    [MethodImpl(Hot | MethodImplOptions.AggressiveInlining)]
     public static void Difference(
         ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result, double shift = 0, double scale = 1)
     {
@@ -109,11 +114,22 @@ internal static class Kernels
     [MethodImpl(Hot)]
     public static void CentredDifference(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result, bool centre)
     {
-        Difference(x, y, result);
-        if (centre)
+        ref double a = ref MemoryMarshal.GetReference(x[..result.Length]);
+        ref double b = ref MemoryMarshal.GetReference(y[..result.Length]);
+        Vector<double> lanes = default;
+        int i = 0;
+        for (; centre && i + Width <= result.Length; i += Width)
         {
-            Difference(x, y, result, shift: Mean(result));
+            lanes += Load(ref a, i) - Load(ref b, i);
         }
+
+        double sum = Vector.Sum(lanes);
+        for (; centre && i < result.Length; i++)
+        {
+            sum += x[i] - y[i];
+        }
+
+        Difference(x, y, result, shift: sum / result.Length);
     }
 
     /// <summary>result[j] = row j · x.</summary>
@@ -159,40 +175,65 @@ internal static class Kernels
     }
 
     /// <summary>result = Σ weights[j] × row j. Rows with no weight are not read.</summary>
-    [MethodImpl(Hot)]
-    public static void CombineRows(RowMatrix matrix, ReadOnlySpan<double> weights, Span<double> result)
+    public static void CombineRows(RowMatrix matrix, ReadOnlySpan<double> weights, Span<double> result) =>
+        RowSums.Weighted(matrix.Data, matrix.Stride, [], weights[..matrix.Rows], result[..matrix.Columns]);
+
+    public static void Transpose(RowMatrix matrix, RowMatrix result)
     {
-        result = result[..matrix.Columns];
-        result.Clear();
-        for (int j = 0; j < matrix.Rows; j++)
+        result.Reshape(matrix.Columns, matrix.Rows);
+        TransposeInto(matrix, result, firstColumn: 0);
+    }
+
+    /// <summary>Writes the rows as columns of a wider matrix, from a column that is a multiple of <see cref="RowMatrix.Tile"/>.</summary>
+    [MethodImpl(Hot)]
+    public static void TransposeInto(RowMatrix matrix, RowMatrix result, int firstColumn)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(firstColumn + matrix.Rows, result.Columns);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(matrix.Columns, result.Rows);
+        nint from = matrix.Stride, to = result.Stride;
+        for (int i = 0; i < matrix.Columns; i += 4)
         {
-            if (weights[j] != 0)
+            for (int j = 0; j < matrix.Rows; j += 4)
             {
-                AddScaled(result, weights[j], matrix.Row(j));
+                TransposeFour(ref matrix[j, i], from, ref result[i, firstColumn + j], to);
             }
         }
     }
 
-    [MethodImpl(Hot)]
-    public static void Transpose(RowMatrix matrix, RowMatrix result)
+    /// <summary>Asks for a row ahead of its use. The processor cannot foresee rows that a draw picks from a large panel.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch(ReadOnlySpan<double> row)
     {
-        result.Reshape(matrix.Columns, matrix.Rows);
-        nint from = matrix.Stride;
-        for (int j = 0; j < matrix.Rows; j += RowMatrix.Tile)
+        const int CacheLine = 8, Longest = 128;
+
+        // Should the collector move the row meanwhile, the hint is wasted but harmless.
+        double* start = (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(row));
+        for (int i = 0; Sse.IsSupported && i < Math.Min(row.Length + CacheLine - 1, Longest); i += CacheLine)
         {
-            for (int i = 0; i < matrix.Columns; i++)
-            {
-                ref double source = ref matrix[j, i];
-                ref double target = ref result[i, j];
-                target = source;
-                Unsafe.Add(ref target, 1) = Unsafe.Add(ref source, from);
-                Unsafe.Add(ref target, 2) = Unsafe.Add(ref source, 2 * from);
-                Unsafe.Add(ref target, 3) = Unsafe.Add(ref source, 3 * from);
-                Unsafe.Add(ref target, 4) = Unsafe.Add(ref source, 4 * from);
-                Unsafe.Add(ref target, 5) = Unsafe.Add(ref source, 5 * from);
-                Unsafe.Add(ref target, 6) = Unsafe.Add(ref source, 6 * from);
-                Unsafe.Add(ref target, 7) = Unsafe.Add(ref source, 7 * from);
-            }
+            Sse.Prefetch0(start + i);
+        }
+    }
+
+    /// <summary>Transposes a tile of four by four, which may run into the padding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void TransposeFour(ref double source, nint from, ref double target, nint to)
+    {
+        if (Avx.IsSupported)
+        {
+            Vector256<double> a = Vector256.LoadUnsafe(ref source), b = Vector256.LoadUnsafe(ref source, (nuint)from);
+            Vector256<double> c = Vector256.LoadUnsafe(ref source, (nuint)(2 * from)), d = Vector256.LoadUnsafe(ref source, (nuint)(3 * from));
+            Vector256<double> evenTop = Avx.UnpackLow(a, b), oddTop = Avx.UnpackHigh(a, b);
+            Vector256<double> evenBottom = Avx.UnpackLow(c, d), oddBottom = Avx.UnpackHigh(c, d);
+            Avx.Permute2x128(evenTop, evenBottom, 0x20).StoreUnsafe(ref target);
+            Avx.Permute2x128(oddTop, oddBottom, 0x20).StoreUnsafe(ref target, (nuint)to);
+            Avx.Permute2x128(evenTop, evenBottom, 0x31).StoreUnsafe(ref target, (nuint)(2 * to));
+            Avx.Permute2x128(oddTop, oddBottom, 0x31).StoreUnsafe(ref target, (nuint)(3 * to));
+            return;
+        }
+
+        for (int cell = 0; cell < 16; cell++)
+        {
+            Unsafe.Add(ref target, ((cell >> 2) * to) + (cell & 3)) = Unsafe.Add(ref source, ((cell & 3) * from) + (cell >> 2));
         }
     }
 

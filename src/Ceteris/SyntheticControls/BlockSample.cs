@@ -69,6 +69,14 @@ internal sealed class BlockSample(BlockPlan plan)
     public ReadOnlySpan<double> Row(double[] values, int unit) =>
         values.AsSpan((unit * plan.Panel.PeriodCount) + Block.PreFrom, Block.End - Block.PreFrom);
 
+    /// <summary>The row of a control, for a loop that goes through them in order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> NextControl(double[] values, int control)
+    {
+        Kernels.Prefetch(Row(values, _controls[Math.Min(control + Kernels.RowsAhead, _controlCount - 1)]));
+        return Row(values, _controls[control]);
+    }
+
     /// <summary>The weighted mean of the treated units' rows: those of one part, or with -1 of all.</summary>
     [MethodImpl(Kernels.Hot)]
     public void TreatedMean(double[] values, int part, Span<double> mean)
@@ -85,16 +93,6 @@ internal sealed class BlockSample(BlockPlan plan)
     }
 
     /// <summary>The sum of the controls' rows by these weights.</summary>
-    [MethodImpl(Kernels.Hot)]
-    public void ControlMean(double[] values, ReadOnlySpan<double> weights, Span<double> mean)
-    {
-        mean.Clear();
-        for (int j = 0; j < weights.Length; j++)
-        {
-            if (weights[j] != 0)
-            {
-                Kernels.AddScaled(mean, weights[j], Row(values, _controls[j]));
-            }
-        }
-    }
+    public void ControlMean(double[] values, ReadOnlySpan<double> weights, Span<double> mean) =>
+        RowSums.Weighted(values.AsSpan(Block.PreFrom), plan.Panel.PeriodCount, Controls, weights, mean);
 }

@@ -9,9 +9,12 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
 {
     // Frank-Wolfe stops when a step gains less than the square of this many noise levels for each equation.
     private const double FrankWolfeTolerance = 1e-5;
+    private const int ControlsAtOnce = 64;
 
     private readonly ISimplexSolver _solver = plan.Estimator.Solver == WeightSolver.Exact ? new SimplexSolver() : new FrankWolfeSolver();
-    private readonly RowMatrix _unitPoints = new(), _timePoints = new();
+
+    // The two problems take turns in one matrix, the unit weights' last.
+    private readonly RowMatrix _points = new(), _equations = new();
     private readonly Scratch<double> _units = new(), _periods = new(), _start = new(), _target = new(), _centre = new();
 
     /// <summary>The weights ω of the sample's controls.</summary>
@@ -50,7 +53,7 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         var residual = new double[sample.Block.PrePeriods];
         if (plan.Rule.Units == Weighting.Fitted)
         {
-            Kernels.CombineRows(_unitPoints, Units, residual);
+            Kernels.CombineRows(_points, Units, residual);
         }
 
         return residual;
@@ -64,16 +67,16 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         ReadOnlySpan<int> controls = sample.Controls;
         Span<double> target = _target.Take(periods);
         sample.TreatedMean(outcomes, part: -1, target);
-        _unitPoints.Reshape(controls.Length, periods);
+        _points.Reshape(controls.Length, periods);
         bool intercept = plan.Rule.HasIntercept;
         for (int j = 0; j < controls.Length; j++)
         {
-            Kernels.CentredDifference(sample.Row(outcomes, controls[j]), target, _unitPoints.Row(j), intercept);
+            Kernels.CentredDifference(sample.NextControl(outcomes, j), target, _points.Row(j), intercept);
         }
 
         return Run(penalties, Units, new SimplexProblem
         {
-            Points = _unitPoints,
+            Points = _points,
             Ridge = penalties.Unit * penalties.Unit * periods,
             Counts = sample.Counts,
             StartWeights = whole is null ? default : WeightsOf(whole, _start),
@@ -94,18 +97,23 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         double centreAfter = Kernels.Mean(centre[^block.PostPeriods..]);
 
         // A control that was drawn c times is one equation, scaled by √c.
-        _unitPoints.Reshape(controls.Length, block.PrePeriods);
-        for (int j = 0; j < controls.Length; j++)
+        _points.Reshape(block.PrePeriods, controls.Length);
+        for (int first = 0; first < controls.Length; first += ControlsAtOnce)
         {
-            ReadOnlySpan<double> row = sample.Row(outcomes, controls[j]);
-            double after = Kernels.Mean(row[^block.PostPeriods..]) - centreAfter;
-            Kernels.Difference(row, centre, _unitPoints.Row(j), shift: after, scale: Math.Sqrt(counts[j]));
+            _equations.Reshape(Math.Min(ControlsAtOnce, controls.Length - first), block.PrePeriods);
+            for (int k = 0; k < _equations.Rows; k++)
+            {
+                ReadOnlySpan<double> row = sample.NextControl(outcomes, first + k);
+                double after = Kernels.Mean(row[^block.PostPeriods..]) - centreAfter;
+                Kernels.Difference(row, centre, _equations.Row(k), shift: after, scale: Math.Sqrt(counts[first + k]));
+            }
+
+            Kernels.TransposeInto(_equations, _points, first);
         }
 
-        Kernels.Transpose(_unitPoints, _timePoints);
         return Run(penalties, Periods, new SimplexProblem
         {
-            Points = _timePoints,
+            Points = _points,
             Ridge = penalties.Time * penalties.Time * sample.TotalCount,
             StartWeights = whole?.TimeWeights,
             Cancellation = cancellation,
