@@ -6,5 +6,6 @@ internal static class MethodList
     public static IReadOnlyList<Method> All() =>
     [
         .. WeightingMethods.All(),
+        .. DidMethods.All(),
     ];
 }

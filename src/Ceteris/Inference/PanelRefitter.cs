@@ -12,9 +12,12 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
     private readonly Dictionary<Term, int> _terms = model.Layout.Terms.Index().ToDictionary(term => term.Item, term => term.Index);
     private readonly Dictionary<int, int> _units = model.Layout.Units.Index().ToDictionary(unit => unit.Item, unit => unit.Index);
 
-    public bool? Refit(Draw draw, EffectTable table)
+    public bool? Refit(Draw draw, EffectTable table) =>
+        Refit(draw.ToPanel(model.Panel, out int[] sources), table, place => draw.Roles[sources[place]]);
+
+    /// <summary>Refits on any panel with the model's periods. The effects of units need to know whose role each has.</summary>
+    public bool? Refit(Panel drawn, EffectTable table, Func<int, int>? roleOf = null)
     {
-        Panel drawn = draw.ToPanel(model.Panel, out int[] sources);
         if (TrySolve(drawn) is not { } refit)
         {
             return null;
@@ -40,8 +43,7 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
         // The refit may have dropped units, but a drawn unit's name is its place in the draw.
         foreach ((int from, int unit) in refit.Layout.Units.Index())
         {
-            int source = sources[int.Parse(refit.Panel.UnitName(unit), CultureInfo.InvariantCulture)];
-            if (_units.TryGetValue(draw.Roles[source], out int to))
+            if (roleOf is not null && _units.TryGetValue(roleOf(int.Parse(refit.Panel.UnitName(unit), CultureInfo.InvariantCulture)), out int to))
             {
                 table.UnitEffects[to] = refit.Effects.UnitEffects[from];
             }

@@ -66,6 +66,9 @@ internal sealed class LeastSquares
         _factor.Solve(Coefficients);
     }
 
+    /// <summary>Replaces a vector by the inverse of XᵀWX times it, after <see cref="Solve"/>.</summary>
+    public void ApplyInverse(Span<double> vector) => _factor.Solve(vector);
+
     public bool IsDropped(int regressor) => _factor.IsDropped(regressor);
 
     /// <summary>A regressor's weighted sum of squares, after <see cref="Solve"/>.</summary>

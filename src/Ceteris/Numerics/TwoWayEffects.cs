@@ -4,96 +4,291 @@ using System.Runtime.CompilerServices;
 namespace Ceteris.Numerics;
 
 /// <summary>
-/// Weighted least squares on unit and period effects, solved exactly: the unit effects are eliminated, which leaves one
-/// system of periods × periods. Arrays of cells run unit by unit, and a cell of zero weight is never read.
+/// Weighted least squares on unit and period effects, and if asked on indicators and a linear trend for each unit, solved
+/// exactly: what belongs to the units is eliminated, which leaves one system in the periods and the indicators. Arrays of
+/// cells run unit by unit, and a cell of zero weight is never read.
 /// </summary>
-internal sealed class TwoWayEffects(int units, int periods)
+internal sealed class TwoWayEffects
 {
     private const int UnitsAtOnce = 256;
+    private const double Collinear = 1e-10;
 
-    private readonly Cholesky _periodSystem = new();
-    private readonly RowMatrix _piece = new();
-    private readonly double[] _unitMass = new double[units];
+    private readonly int _periods;
+    private readonly Cholesky _system = new();
+    private readonly RowMatrix _piece = new(), _links = new();
+    private readonly double[] _unitMass, _indicatorMass, _effects, _path;
+
+    // With trends: each unit's mean period, the sum of squares of its periods about that mean, and its slope.
+    private readonly double[] _centres, _spreads, _slopes;
     private double[] _weights = [];
 
+    public TwoWayEffects(int units, int periods, Indicators? indicators = null, bool trends = false)
+    {
+        _periods = periods;
+        Indicators = indicators ?? Indicators.Empty(units, periods);
+        (_unitMass, UnitEffects) = (new double[units], new double[units]);
+        (_indicatorMass, _effects) = (new double[Indicators.Count], new double[periods + Indicators.Count]);
+        (_path, PeriodEffects) = (new double[periods], new double[periods]);
+        int trending = trends ? units : 0;
+        (_centres, _spreads, _slopes) = (new double[trending], new double[trending], new double[trending]);
+    }
+
+    public Indicators Indicators { get; }
+
     /// <summary>The unit effects of the last fit; zero for a unit with no weight.</summary>
-    public double[] UnitEffects { get; } = new double[units];
+    public double[] UnitEffects { get; }
 
     /// <summary>The period effects of the last fit. The last of each connected set of periods is zero.</summary>
-    public double[] PeriodEffects { get; } = new double[periods];
+    public double[] PeriodEffects { get; }
+
+    /// <summary>The indicators' coefficients in the last fit; zero for one that repeats other effects.</summary>
+    public ReadOnlySpan<double> IndicatorEffects => _effects.AsSpan(_periods);
+
+    /// <summary>The factored normal equations of the periods and then the indicators.</summary>
+    public Cholesky Equations => _system;
+
+    /// <summary>The number of period effects and indicators that are free, given the units' own effects.</summary>
+    public int Rank { get; private set; }
+
+    private bool HasTrends => _slopes.Length > 0;
 
     /// <summary>Factors the system for these cell weights, which must stay unchanged while it is used.</summary>
     [MethodImpl(Kernels.Hot)]
     public void Weigh(double[] weights)
     {
         _weights = weights;
-        RowMatrix system = _periodSystem.Matrix;
-        system.Reshape(periods, periods);
+        RowMatrix system = _system.Matrix;
+        system.Reshape(_effects.Length, _effects.Length);
         system.Clear();
-        for (int first = 0; first < units; first += UnitsAtOnce)
+        Array.Clear(_indicatorMass);
+        for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
-            _piece.Reshape(Math.Min(UnitsAtOnce, units - first), periods);
-            _piece.Clear();
-            for (int i = first; i < first + _piece.Rows; i++)
-            {
-                ReadOnlySpan<double> row = weights.AsSpan(i * periods, periods);
-                _unitMass[i] = Kernels.Sum(row);
-                Kernels.AddScaled(_piece.Row(i - first), _unitMass[i] > 0 ? 1 / Math.Sqrt(_unitMass[i]) : 0, row);
-            }
-
-            Gram.AddUpper(_piece, system);
+            Link(Indicators.Units[pattern]);
+            AddLinks(Indicators.Patterns[pattern], system);
         }
 
-        // The system is a graph Laplacian. Summing its diagonal from the links keeps an unlinked period at exactly zero.
-        Gram.Mirror(system);
-        for (int t = 0; t < periods; t++)
+        // Of an indicator that the unit effects absorb, only rounding is left.
+        for (int k = 0; k < _indicatorMass.Length; k++)
         {
-            Span<double> row = system.Row(t);
-            row[t] = 0;
-            double links = Kernels.Sum(row);
-            TensorPrimitives.Negate(row, row);
-            row[t] = links;
+            ref double diagonal = ref system[_periods + k, _periods + k];
+            diagonal = diagonal > Collinear * _indicatorMass[k] ? diagonal : 0;
         }
 
-        _periodSystem.Factor(tolerance: 1e-10);
+        Rank = _system.Factor(Collinear);
     }
 
     /// <summary>Fits the effects to the values.</summary>
     [MethodImpl(Kernels.Hot)]
     public void Fit(ReadOnlySpan<double> values)
     {
-        Span<double> periodEffects = PeriodEffects;
-        periodEffects.Clear();
-        for (int i = 0; i < units; i++)
+        Array.Clear(_effects);
+        Span<double> path = _path;
+        for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
-            ReadOnlySpan<double> weights = _weights.AsSpan(i * periods, periods), row = values.Slice(i * periods, periods);
-            double sum = 0;
-            for (int t = 0; t < weights.Length; t++)
+            path.Clear();
+            foreach (int i in Indicators.Units[pattern])
             {
-                sum += weights[t] > 0 ? weights[t] * row[t] : 0;
+                ReadOnlySpan<double> weights = WeightsOf(i), row = values.Slice(i * _periods, _periods);
+                (double level, double slope) = OwnFit(i, row);
+                double start = HasTrends ? level - (slope * _centres[i]) : level;
+                for (int t = 0; t < weights.Length; t++)
+                {
+                    path[t] += weights[t] > 0 ? weights[t] * (row[t] - start - (slope * t)) : 0;
+                }
+
+                Store(i, level, slope);
             }
 
-            double mean = UnitEffects[i] = _unitMass[i] > 0 ? sum / _unitMass[i] : 0;
-            for (int t = 0; t < weights.Length; t++)
-            {
-                periodEffects[t] += weights[t] > 0 ? weights[t] * (row[t] - mean) : 0;
-            }
+            Scatter(Indicators.Patterns[pattern], path, _effects);
         }
 
-        _periodSystem.Solve(periodEffects);
-        for (int i = 0; i < units; i++)
+        _system.Solve(_effects);
+        _effects.AsSpan(0, _periods).CopyTo(PeriodEffects);
+        for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
-            UnitEffects[i] -= _unitMass[i] > 0 ? Kernels.Dot(periodEffects, _weights.AsSpan(i * periods)) / _unitMass[i] : 0;
+            Gather(Indicators.Patterns[pattern], _effects, path);
+            foreach (int i in Indicators.Units[pattern])
+            {
+                (double level, double slope) = OwnFit(i, path);
+                Store(i, UnitEffects[i] - level, HasTrends ? _slopes[i] - slope : 0);
+            }
         }
     }
 
     /// <summary>Fits the effects and writes the values less them, in every cell.</summary>
+    [MethodImpl(Kernels.Hot)]
     public void Sweep(ReadOnlySpan<double> values, Span<double> residuals)
     {
         Fit(values);
-        for (int i = 0; i < units; i++)
+        for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
-            Kernels.Difference(values[(i * periods)..], PeriodEffects, residuals.Slice(i * periods, periods), UnitEffects[i]);
+            Gather(Indicators.Patterns[pattern], _effects, _path);
+            foreach (int i in Indicators.Units[pattern])
+            {
+                Span<double> row = residuals.Slice(i * _periods, _periods);
+                Kernels.Difference(values[(i * _periods)..], _path, row, UnitEffects[i]);
+                for (int t = 0; HasTrends && t < row.Length; t++)
+                {
+                    row[t] -= _slopes[i] * (t - _centres[i]);
+                }
+            }
+        }
+    }
+
+    public ReadOnlySpan<double> WeightsOf(int unit) => _weights.AsSpan(unit * _periods, _periods);
+
+    /// <summary>Writes what some period and indicator effects add to a unit's fitted values, once its own effects adjust.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void FittedChange(int unit, ReadOnlySpan<double> effects, Span<double> change)
+    {
+        Gather(Indicators.Of(unit), effects, change);
+        (double level, double slope) = OwnFit(unit, change);
+        for (int t = 0; t < _periods; t++)
+        {
+            change[t] -= HasTrends ? level + (slope * (t - _centres[unit])) : level;
+        }
+    }
+
+    /// <summary>Adds a multiple of the gradient of one cell's fitted value in the period effects: the transpose of the above.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void AddGradient(int unit, int period, double scale, Span<double> gradient)
+    {
+        ReadOnlySpan<double> weights = WeightsOf(unit);
+        gradient[period] += scale;
+        Kernels.AddScaled(gradient[.._periods], -scale / _unitMass[unit], weights);
+        for (int t = 0; HasTrends && _spreads[unit] > 0 && t < _periods; t++)
+        {
+            gradient[t] -= scale * weights[t] * (t - _centres[unit]) * (period - _centres[unit]) / _spreads[unit];
+        }
+    }
+
+    private void Store(int unit, double level, double slope)
+    {
+        UnitEffects[unit] = level;
+        if (HasTrends)
+        {
+            _slopes[unit] = slope;
+        }
+    }
+
+    /// <summary>The level and the slope that fit one unit's values alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (double Level, double Slope) OwnFit(int unit, ReadOnlySpan<double> row)
+    {
+        ReadOnlySpan<double> weights = WeightsOf(unit);
+        double sum = 0, moment = 0;
+        for (int t = 0; t < weights.Length; t++)
+        {
+            sum += weights[t] > 0 ? weights[t] * row[t] : 0;
+        }
+
+        double level = _unitMass[unit] > 0 ? sum / _unitMass[unit] : 0;
+        if (!HasTrends || _spreads[unit] == 0)
+        {
+            return (level, 0);
+        }
+
+        for (int t = 0; t < weights.Length; t++)
+        {
+            moment += weights[t] > 0 ? weights[t] * (t - _centres[unit]) * (row[t] - level) : 0;
+        }
+
+        return (level, moment / _spreads[unit]);
+    }
+
+    /// <summary>The normal equations of the periods among some units, once the units' own effects are eliminated.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private void Link(int[] units)
+    {
+        int rowsEach = HasTrends ? 2 : 1;
+        _links.Reshape(_periods, _periods);
+        _links.Clear();
+        for (int first = 0; first < units.Length; first += UnitsAtOnce)
+        {
+            int count = Math.Min(UnitsAtOnce, units.Length - first);
+            _piece.Reshape(count * rowsEach, _periods);
+            _piece.Clear();
+            for (int k = 0; k < count; k++)
+            {
+                int i = units[first + k];
+                _unitMass[i] = Kernels.Sum(WeightsOf(i));
+                if (_unitMass[i] > 0 && (!HasTrends || LinkTrend(i, _piece.Row(count + k))))
+                {
+                    Kernels.AddScaled(_piece.Row(k), 1 / Math.Sqrt(_unitMass[i]), WeightsOf(i));
+                }
+            }
+
+            Gram.AddUpper(_piece, _links);
+        }
+
+        // Each row sums to zero, as in a graph Laplacian. Summing the diagonal from the links keeps an unlinked period at zero.
+        Gram.Mirror(_links);
+        for (int t = 0; t < _periods; t++)
+        {
+            Span<double> row = _links.Row(t);
+            row[t] = 0;
+            double links = Kernels.Sum(row);
+            TensorPrimitives.Negate(row, row);
+            row[t] = links;
+        }
+    }
+
+    /// <summary>Measures a unit's trend and writes its row. A line fits two cells exactly, so it takes three to link periods.</summary>
+    private bool LinkTrend(int unit, Span<double> row)
+    {
+        ReadOnlySpan<double> weights = WeightsOf(unit);
+        int cells = _periods - weights.Count(0.0);
+        (_centres[unit], _spreads[unit]) = (0, 0);
+        for (int t = 0; t < _periods; t++)
+        {
+            _centres[unit] += weights[t] * t / _unitMass[unit];
+        }
+
+        for (int t = 0; cells > 1 && t < _periods; t++)
+        {
+            _spreads[unit] += weights[t] * (t - _centres[unit]) * (t - _centres[unit]);
+        }
+
+        for (int t = 0; cells > 2 && t < _periods; t++)
+        {
+            row[t] = weights[t] * (t - _centres[unit]) / Math.Sqrt(_spreads[unit]);
+        }
+
+        return cells > 2;
+    }
+
+    private void AddLinks(int[] pattern, RowMatrix system)
+    {
+        for (int t = 0; t < _periods; t++)
+        {
+            Scatter(pattern, _links.Row(t), system.Row(t));
+            if (pattern[t] != Indicators.None)
+            {
+                Scatter(pattern, _links.Row(t), system.Row(_periods + pattern[t]));
+                _indicatorMass[pattern[t]] += _links[t, t];
+            }
+        }
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private void Scatter(int[] pattern, ReadOnlySpan<double> path, Span<double> effects)
+    {
+        Kernels.AddScaled(effects[.._periods], 1, path);
+        for (int t = 0; Indicators.Count > 0 && t < _periods; t++)
+        {
+            if (pattern[t] != Indicators.None)
+            {
+                effects[_periods + pattern[t]] += path[t];
+            }
+        }
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private void Gather(int[] pattern, ReadOnlySpan<double> effects, Span<double> path)
+    {
+        for (int t = 0; t < _periods; t++)
+        {
+            path[t] = effects[t] + (pattern[t] == Indicators.None ? 0 : effects[_periods + pattern[t]]);
         }
     }
 }

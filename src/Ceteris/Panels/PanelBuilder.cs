@@ -105,6 +105,7 @@ internal sealed class PanelBuilder
             Outcomes = _outcome.ToVariable(map).Values,
             OutcomeName = _outcome.Name,
             Statuses = statuses,
+            GivenStarts = _treatment.GivenStarts(map, statuses),
             Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map))],
             Extras = [.. _extras.Select(column => column.ToVariable(map))],
             Weights = _weights?.ToVariable(map),

@@ -52,6 +52,9 @@ internal sealed record PanelContent
     /// <summary>How the periods are spelled, for reading the periods that options name.</summary>
     public PeriodScale? Scale { get; init; }
 
+    /// <summary>The start, as a <see cref="Period.Value"/>, of each unit that is treated from the first period; else NaN.</summary>
+    public double[]? GivenStarts { get; init; }
+
     public Note[] Notes { get; init; } = [];
 
     /// <summary>The given units and periods. A unit may be listed more than once.</summary>
@@ -71,6 +74,7 @@ internal sealed record PanelContent
             Weights = Weights is null ? null : Cut(Weights),
             Clusters = Members(Clusters),
             Subgroups = Members(Subgroups),
+            GivenStarts = GivenStarts is null ? null : [.. units.Select(i => GivenStarts[i])],
         };
     }
 

@@ -50,6 +50,15 @@ internal sealed class TreatmentReader
         _statuses.Add(status);
     }
 
+    /// <summary>The starts of the units that are treated from the first period, if a column gives them and there are any.</summary>
+    public double[]? GivenStarts(CellMap map, Status[] statuses)
+    {
+        bool IsEarly(int unit) => statuses[unit * map.Periods.Length] == Status.On;
+        return _starts is null || !Enumerable.Range(0, map.Units.Length).Any(IsEarly)
+            ? null
+            : [.. map.KeptUnits.Select((read, unit) => IsEarly(unit) ? map.ValueOf(_starts.LabelOf(read), "--first-treated") : double.NaN)];
+    }
+
     public Status[] ToStatuses(CellMap map, List<Note> notes)
     {
         if (_statusColumn >= 0)

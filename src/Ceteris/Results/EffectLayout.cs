@@ -40,6 +40,9 @@ internal sealed class EffectLayout
 
     /// <summary>Whether each subgroup of a cohort was fitted apart, and so is listed apart.</summary>
     public bool SplitsCohorts { get; init; }
+
+    /// <summary>Whether a balanced event study also drops the times before treatment that only some of its cohorts have.</summary>
+    public bool BalancesLeads { get; init; } = true;
 }
 
 /// <summary>The numbers of one fit or refit.</summary>

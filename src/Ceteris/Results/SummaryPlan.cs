@@ -65,7 +65,7 @@ internal static class SummaryPlan
         [
             .. layout.Cells.Where(cell => cohorts.Contains(cell.Cohort) && cell.EventTime != None && cell.EventTime <= horizon)
                 .Select(cell => (cell.Cohort, cell.EventTime)).Distinct().CountBy(cell => cell.EventTime)
-                .Where(time => time.Value == cohorts.Count).Select(time => time.Key),
+                .Where(time => time.Value == cohorts.Count || (time.Key < 0 && !layout.BalancesLeads)).Select(time => time.Key),
         ];
         return cell => cohorts.Contains(cell.Cohort) && shared.Contains(cell.EventTime);
     }

@@ -1,0 +1,25 @@
+using Ceteris.Inference;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>An estimator that rests on parallel trends. Each has an influence function, which gives its default standard errors.</summary>
+public abstract record DidEstimator : Estimator
+{
+    private protected const Traits Usual = Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered;
+
+    private protected DidEstimator()
+    {
+    }
+
+    internal override Traits Traits => Usual | Traits.Cohorts;
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+    [
+        InferenceMethod.Analytic, InferenceMethod.Bootstrap, InferenceMethod.Jackknife, InferenceMethod.Placebo,
+        InferenceMethod.Permutation,
+    ];
+
+    private protected static void RequireAtLeast(int least, int? value, string option) =>
+        InvalidOptionException.ThrowUnless(value is null || value >= least, $"{option} must be {least} or more, but is {value}.");
+}

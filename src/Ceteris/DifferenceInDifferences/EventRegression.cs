@@ -1,0 +1,125 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>An event time of a regression. The baseline has the indicator <see cref="Indicators.None"/>.</summary>
+internal sealed record EventPoint(int Time, int Indicator, double Estimate, int[] Units);
+
+/// <summary>The two-way regression on an indicator for each event time but -1, with the ends pooled if asked.</summary>
+internal sealed class EventRegression
+{
+    private const int Reference = -1;
+
+    private readonly Panel _panel;
+    private readonly int _first, _last;
+    private readonly List<Note> _notes = [];
+    private readonly IndicatorFit _fit;
+
+    public EventRegression(Panel panel, double[] weights, int? leads, int? lags)
+    {
+        (_panel, _first, _last) = (panel, -leads ?? int.MinValue, lags ?? int.MaxValue);
+        (int[] starts, int[] cohortOfUnit) = Cohorts(ref weights);
+        int[] periods = [.. Enumerable.Range(0, panel.PeriodCount)];
+        int[] times = [.. starts.SelectMany(start => periods.Select(t => TimeOf(start, t))).Distinct().Order()];
+        int IndicatorOf(int time) => time == Reference ? Indicators.None : Array.BinarySearch(times, time);
+        int[][] patterns =
+        [
+            .. starts.Select(start => periods.Select(t => IndicatorOf(TimeOf(start, t))).ToArray()),
+            [.. periods.Select(_ => Indicators.None)],
+        ];
+        var indicators = new Indicators(times.Length, patterns, cohortOfUnit);
+        _fit = new IndicatorFit(panel, indicators, weights);
+
+        int[] UnitsAt(int time) => Join(starts.Index().Select(cohort =>
+            periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at ? panel.SeenIn(indicators.Units[cohort.Index], at) : []));
+        EventPoint[] seen =
+        [
+            .. times.Select((time, k) => new EventPoint(time, IndicatorOf(time), _fit.Regression.IndicatorCoefficients[k], UnitsAt(time)))
+                .Where(point => point.Units.Length > 0),
+        ];
+        bool identified = seen.All(point => point.Time == Reference || _fit.Identifies(point.Indicator))
+            && !Enumerable.Range(0, panel.Content.Covariates.Length).Any(_fit.Regression.IsDropped);
+        Points = identified ? seen : [];
+        if (!identified)
+        {
+            _notes.Add(Note.Warning(
+                "no-event-study",
+                "There is no event study: the event times cannot be told from the periods or the covariates, as when no unit " +
+                "stays untreated. Pool the ends with --leads and --lags."));
+        }
+        else if (starts.Length > 1)
+        {
+            _notes.Add(Note.Info(
+                "event-study-mixes-cohorts",
+                "If effects differ between cohorts, each event time's coefficient picks up those of other event times, before " +
+                "treatment too. sun-abraham does not."));
+        }
+    }
+
+    /// <summary>The event study; empty if the data cannot identify it.</summary>
+    public EventPoint[] Points { get; }
+
+    public IReadOnlyList<Note> Notes => _notes;
+
+    public string Baseline => "the period before treatment" +
+        (_first == int.MinValue ? "" : $"; event time {_first} pools all earlier ones") +
+        (_last == int.MaxValue ? "" : $"; event time {_last} pools all later ones");
+
+    public Func<Influence> Influence() => _fit.InfluenceOn(Points.Select(point => point.Indicator));
+
+    public PreTest Test(InferenceRun run) => _fit.Test(run, [.. Points.Where(point => point.Time < Reference).Select(point => point.Indicator)]);
+
+    private static int[] Join(IEnumerable<int[]> groups)
+    {
+        List<int> all = [];
+        foreach (int[] group in groups)
+        {
+            all.AddRange(group);
+        }
+
+        return [.. all];
+    }
+
+    private int TimeOf(int start, int period) => Math.Clamp(period - start, _first, _last);
+
+    /// <summary>The starts and each unit's place among them. A unit whose event times are unknown loses its weight.</summary>
+    private (int[] Starts, int[] CohortOfUnit) Cohorts(ref double[] weights)
+    {
+        if (_panel.Starts[0] > 0)
+        {
+            return (_panel.Starts, _panel.CohortIndices());
+        }
+
+        int?[] startOfUnit = [.. _panel.FirstTreated.Select((start, i) => start switch { 0 => EarlyStart(i), Panel.Never => null, _ => start })];
+        int[] unknown = [.. _panel.Treated.Where(unit => startOfUnit[unit] is null)];
+        if (unknown.Length > 0)
+        {
+            weights = [.. weights];
+            foreach (int unit in unknown)
+            {
+                Array.Clear(weights, unit * _panel.PeriodCount, _panel.PeriodCount);
+            }
+
+            _notes.Add(Note.Info(
+                "event-times-unknown",
+                $"The event study leaves out {Phrase.Count(unknown.Length, "unit")} treated from the first period. To keep them, " +
+                "give their starts with --first-treated, on evenly spaced numbers as periods."));
+        }
+
+        int[] starts = [.. startOfUnit.OfType<int>().Distinct().Order()];
+        return (starts, [.. startOfUnit.Select(start => start is { } known ? Array.BinarySearch(starts, known) : starts.Length)]);
+    }
+
+    /// <summary>The start of a unit that is treated from the first period, counted back in the panel's step if it has one.</summary>
+    private int? EarlyStart(int unit)
+    {
+        Period[] periods = _panel.Content.Periods;
+        double step = periods[1].Value - periods[0].Value, start = _panel.Content.GivenStarts?[unit] ?? double.NaN;
+        bool even = periods.Zip(periods.Skip(1)).All(pair => Math.Abs(pair.Second.Value - pair.First.Value - step) < 1e-9 * step);
+        double back = Math.Floor(((periods[0].Value - start) / step) + 1e-9);
+        return back is >= 0 and < 1e6 && (even || start == periods[0].Value) ? -(int)back : null;
+    }
+}

@@ -1,0 +1,170 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>A fit of <see cref="CallawaySantAnna"/>. A vector of influences holds the cells, and then the cohorts' sizes.</summary>
+internal sealed class GroupTimeModel : InfluenceModel
+{
+    private static readonly string[] OverallNames = ["meanOverCohorts", "meanOverEventTimes", "meanOverPeriods"];
+
+    private readonly CallawaySantAnna _options;
+    private readonly CohortSample _sample;
+    private readonly Comparison[] _comparisons, _skipped;
+    private readonly GroupTimeEffects _effects;
+
+    // The gradient of each overall mean in a vector of influences.
+    private readonly double[][] _overall;
+
+    public GroupTimeModel(CallawaySantAnna options, CohortSample sample, FitContext context)
+        : base(options, sample.Panel)
+    {
+        (_options, _sample) = (options, sample);
+        ILookup<bool, Comparison> possible = sample.Comparisons().ToLookup(sample.CanMake);
+        (_comparisons, _skipped) = ([.. possible[true]], [.. possible[false]]);
+        Layout = new EffectLayout
+        {
+            Cells = [.. _comparisons.Select(CellOf)],
+            Members = [.. _comparisons.Select(c => sample.IsPooled ? Panel.SeenIn(sample.Members[c.Cohort], c.Period) : sample.Members[c.Cohort])],
+            Terms = [.. OverallNames.Select(name => new Term(name, IsCoefficient: false))],
+            BalancesLeads = false,
+        };
+        if (!Layout.Cells.Any(cell => cell.Treated))
+        {
+            throw Samples.NothingToCompare(options.Name);
+        }
+
+        _effects = new GroupTimeEffects(options, sample, _comparisons, context);
+        Effects = new EffectTable(Layout);
+        double[] sizes = [.. sample.Members.Select(units => units.Sum(unit => sample.Weights[unit]))];
+        foreach ((int c, Comparison comparison) in _comparisons.Index())
+        {
+            (Effects.Effects[c], Effects.Masses[c]) = (_effects.Estimates[c], sizes[comparison.Cohort]);
+        }
+
+        // Section 3.2 of the paper: cohorts by their sizes, and event times and periods equally.
+        List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(Layout, -1, Aggregation.Units, options.BalancedThrough);
+        _overall =
+        [
+            .. new[] { SummaryKind.Average, SummaryKind.Event, SummaryKind.Period }.Select((kind, term) =>
+                MeanOf([.. averages.Where(entry => entry.Summary.Kind == kind && entry.Summary.At >= 0).Select(entry => entry.Average)], term)),
+        ];
+    }
+
+    public override EffectLayout Layout { get; }
+
+    public override EffectTable Effects { get; }
+
+    protected override int Width => _comparisons.Length + _sample.Members.Length;
+
+    private Func<Influence> OnCells => field ??= _effects.InfluenceOn([.. Enumerable.Range(0, _comparisons.Length)]);
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
+    {
+        Fields details = new Fields().With("sample", _sample.IsPooled ? "cross-sections" : "panel");
+        foreach ((int term, string name) in OverallNames.Index().Where(entry => double.IsFinite(Effects.Terms[entry.Index])))
+        {
+            details.With(name, TermOf(term, aggregator, uncertainty));
+        }
+
+        string last = _options.Anticipation == 0 ? "the period before treatment" : $"event time {-1 - _options.Anticipation}";
+        return new Findings
+        {
+            Convergence = _effects.Adjusted.Aggregate(SolverReport.ClosedForm, (all, fit) => fit is null ? all : all.And(fit.Report)),
+            Baseline = _options.BasePeriod == BasePeriod.Universal ? last : $"{last}, and before treatment each period's predecessor",
+            Details = details,
+            Notes = [.. Notes(), .. Panel.SkippedCells(_skipped.Select(c => (Panel.Starts[c.Cohort], c.Period))), .. Panel.UncertainStarts()],
+        };
+    }
+
+    protected override Influence CreateInfluence()
+    {
+        Influence cells = OnCells();
+        return [MethodImpl(Kernels.Hot)] (unit, influence) =>
+        {
+            cells(unit, influence);
+            influence[_comparisons.Length + _sample.CohortOfUnit[unit]] += _sample.Weights[unit];
+        };
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    protected override void Expand(ReadOnlySpan<double> influence, EffectTable change)
+    {
+        for (int c = 0; c < _comparisons.Length; c++)
+        {
+            (change.Effects[c], change.Masses[c]) = (influence[c], influence[_comparisons.Length + _comparisons[c].Cohort]);
+        }
+
+        for (int term = 0; term < _overall.Length; term++)
+        {
+            change.Terms[term] = Kernels.Dot(_overall[term], influence);
+        }
+    }
+
+    protected override Uncertainty Bootstrap(InferenceRun run) =>
+        MultiplierBootstrap.Run(run, Width, () => CreateInfluence().ByCluster(run.Clusters), Expand);
+
+    protected override PreTest TestPreTrends(InferenceRun run)
+    {
+        int[] before = [.. Enumerable.Range(0, _comparisons.Length).Where(c => !Layout.Cells[c].Treated && !_comparisons[c].IsBaseline)];
+        return new PreTest(run, [.. before.Select(c => Effects.Effects[c])], _effects.InfluenceOn(before), freedom: null);
+    }
+
+    private EffectCell CellOf(Comparison comparison)
+    {
+        EffectCell cell = EffectCell.Of(Panel.Starts[comparison.Cohort], comparison.Period);
+        return cell.EventTime < -_options.Leads || cell.EventTime > _options.Lags ? cell with { EventTime = EffectCell.None } : cell;
+    }
+
+    /// <summary>Sets a term to the plain mean of some averages, and returns its gradient.</summary>
+    private double[] MeanOf(CellAverage[] averages, int term)
+    {
+        var gradient = new double[Width];
+        Effects.Terms[term] = averages.Length > 0 ? 0 : double.NaN;
+        foreach ((int[] cells, double[] factors) in averages)
+        {
+            double mass = cells.Select((c, k) => factors[k] * Effects.Masses[c]).Sum();
+            double mean = cells.Select((c, k) => factors[k] * Effects.Masses[c] * Effects.Effects[c]).Sum() / mass;
+            Effects.Terms[term] += mean / averages.Length;
+            foreach ((int c, double share) in cells.Zip(factors, (c, factor) => (c, factor / mass / averages.Length)))
+            {
+                gradient[c] += share * Effects.Masses[c];
+                gradient[_comparisons.Length + _comparisons[c].Cohort] += share * (Effects.Effects[c] - mean);
+            }
+        }
+
+        return gradient;
+    }
+
+    private IEnumerable<Note> Notes()
+    {
+        string Cohorts(Func<Overlap, bool> affected) => Phrase.List(_effects.Adjusted.Index()
+            .Where(fit => fit.Item is not null && affected(fit.Item.Overlap))
+            .Select(fit => Panel.PeriodName(Panel.Starts[_comparisons[fit.Index].Cohort])).Distinct());
+
+        if (Cohorts(overlap => overlap.Unmatched + overlap.Trimmed > 0) is [_, ..] poor)
+        {
+            yield return Note.Warning(
+                "poor-overlap",
+                $"For cohort {poor}, some propensity scores reach {Phrase.Exact(ComparisonRows.HighestScore)}: few controls are like " +
+                "those treated units, and controls with such scores get no weight. Consider fewer covariates.");
+        }
+
+        if (Cohorts(overlap => overlap.Separated) is [_, ..] separated)
+        {
+            yield return Note.Info(
+                "controls-separated", $"For cohort {separated}, the covariates rule some controls out altogether, so these get no weight.");
+        }
+
+        if (_sample.IsPooled && Enumerable.Range(0, Panel.UnitCount).Any(unit => Panel.Outcomes(unit).Count(double.NaN) < Panel.PeriodCount - 1))
+        {
+            yield return Note.Warning(
+                "pooled-as-cross-sections",
+                "The panel has gaps, so its rows are compared as repeated cross-sections, and units that come and go move the " +
+                "means. To difference within units, use --missing drop-units, or imputation.");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Inference;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>A regression of the outcome on unit and period effects, indicators and the covariates, with its clustered sandwich.</summary>
+internal sealed class IndicatorFit
+{
+    private const int MostIndicators = 6000;
+
+    private readonly Panel _panel;
+    private readonly double[] _weights;
+    private readonly NullSpace _open;
+
+    public IndicatorFit(Panel panel, Indicators indicators, double[] weights, bool trends = false)
+    {
+        if (indicators.Count > MostIndicators)
+        {
+            throw new DesignException(
+                "too-many-terms",
+                $"The regression may have {MostIndicators} terms, but this one has {indicators.Count}. " +
+                "Narrow the panel with --from and --to, or use callaway-santanna or imputation.");
+        }
+
+        (_panel, _weights) = (panel, weights);
+        var effects = new TwoWayEffects(panel.UnitCount, panel.PeriodCount, indicators, trends);
+        Regression = new PanelRegression(panel.UnitCount, panel.PeriodCount, [.. panel.Content.Covariates.Select(x => x.Values)], effects);
+        Regression.Fit(panel.Content.Outcomes, weights);
+        _open = new NullSpace(effects.Equations);
+        Observations = weights.Length - weights.AsSpan().Count(0.0);
+        Parameters = effects.Rank + 1 + Enumerable.Range(0, Regression.Coefficients.Length).Count(k => !Regression.IsDropped(k));
+    }
+
+    public PanelRegression Regression { get; }
+
+    public int Observations { get; }
+
+    /// <summary>The slopes and the periods. The units' effects are nested in the clusters, and are not counted.</summary>
+    public int Parameters { get; }
+
+    /// <summary>The number of clusters that have a cell in the regression.</summary>
+    public int Clusters => field > 0 ? field : field = CountClusters();
+
+    /// <summary>The small-sample factor on the sandwich.</summary>
+    public double Correction => SmallSampleFactor(Clusters, Observations, Parameters);
+
+    /// <summary>G/(G-1) × (n-1)/(n-K), as in Stata and fixest.</summary>
+    public static double SmallSampleFactor(int clusters, int observations, int parameters) => observations > parameters
+        ? clusters / (clusters - 1.0) * (observations - 1.0) / (observations - parameters)
+        : double.NaN;
+
+    public bool Identifies(int indicator) => _open.Identifies(_panel.PeriodCount + indicator);
+
+    /// <summary>The counts behind the small-sample factor.</summary>
+    public Fields Counts() => new Fields().With("observations", Observations).With("clusters", Clusters).With("parameters", Parameters);
+
+    /// <summary>The covariates' places among the coefficients.</summary>
+    public IEnumerable<int> Slopes() => Enumerable.Range(Regression.IndicatorCoefficients.Length, Regression.Coefficients.Length);
+
+    /// <summary>The influences of units on some coefficients, with the small-sample factor. <see cref="Indicators.None"/> has none.</summary>
+    public Func<Influence> InfluenceOn(IEnumerable<int> coefficients)
+    {
+        double[][] gradients = [.. coefficients.Select(k => k == Indicators.None ? new double[Regression.Parameters] : Regression.GradientOf(k))];
+        var influence = new RegressionInfluence(Regression, gradients, Math.Sqrt(Correction));
+        return () =>
+        {
+            var scratch = new double[_panel.PeriodCount];
+            return [MethodImpl(Kernels.Hot)] (unit, vector) => influence.Add(unit, scratch, vector);
+        };
+    }
+
+    /// <summary>The F test that some indicators are all zero.</summary>
+    public PreTest Test(InferenceRun run, int[] indicators) =>
+        new(run, [.. indicators.Select(k => Regression.IndicatorCoefficients[k])], InfluenceOn(indicators), Clusters - 1);
+
+    /// <summary>A coefficient's standard error if errors were independent with equal variance, counting every fixed effect.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public double? ClassicalError(int coefficient)
+    {
+        var residuals = new double[_panel.PeriodCount];
+        double squares = 0;
+        for (int i = 0, cell = 0; i < _panel.UnitCount; i++)
+        {
+            Regression.Residuals(i, residuals);
+            for (int t = 0; t < residuals.Length; t++, cell++)
+            {
+                squares += _weights[cell] > 0 ? _weights[cell] * residuals[t] * residuals[t] : 0;
+            }
+        }
+
+        double[] solved = Regression.GradientOf(coefficient);
+        Regression.ApplyInverse(solved);
+        int freedom = Observations - Parameters - (_panel.UnitCount - 1);
+        return freedom > 0 ? Math.Sqrt(squares / freedom * Kernels.Dot(solved, Regression.GradientOf(coefficient))) : null;
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private int CountClusters()
+    {
+        var used = new bool[_panel.Clusters.Count];
+        for (int i = 0; i < _panel.UnitCount; i++)
+        {
+            used[_panel.Clusters.OfUnit[i]] |= Kernels.Sum(Regression.Effects.WeightsOf(i)) > 0;
+        }
+
+        return used.AsSpan().Count(true);
+    }
+}

@@ -1,0 +1,148 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>A fit that knows each unit's influence on its cells and terms, and gets every kind of inference from that or from refits.</summary>
+internal abstract class InfluenceModel(Estimator estimator, Panel panel) : FittedModel
+{
+    // A standard error under this share of the average effect's is zero by construction.
+    private const double FixedShare = 1e-7;
+
+    public sealed override Panel Panel => panel;
+
+    public override InferenceMethod DefaultInference => InferenceMethod.Analytic;
+
+    /// <summary>The length of a vector of influences: by default, the cells and then the terms.</summary>
+    protected virtual int Width => Layout.Cells.Count + Layout.Terms.Count;
+
+    /// <summary>The degrees of freedom of Student's t; by default the normal law is used.</summary>
+    protected virtual double? Freedom => null;
+
+    public override IRefitter CreateRefitter(FitContext context) => new PanelRefitter(this, drawn => Refit(drawn, context));
+
+    /// <summary>These methods' published variances add nothing for a lone treated unit. They are kept, and a warning says so.</summary>
+    public override double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells) => 0;
+
+    public sealed override Uncertainty Infer(InferenceMethod method, InferenceRun run)
+    {
+        Uncertainty found = method switch
+        {
+            InferenceMethod.Analytic => Analytic(run),
+            InferenceMethod.Bootstrap => Bootstrap(run),
+            InferenceMethod.Permutation => AdoptionPermutation.Run(run, dealt => Refit(dealt, run.Context.Nested)),
+            _ => base.Infer(method, run),
+        };
+        bool seesOwnNoise = method is InferenceMethod.Placebo or InferenceMethod.Permutation;
+        PreTest? test = TestPreTrends(run);
+        return found with
+        {
+            Details = new Fields().With(found.Details).With(test?.Details ?? []),
+            Notes = [.. found.Notes, .. DropEmptyErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run), .. test?.Notes ?? []],
+        };
+    }
+
+    /// <summary>Gives the influences of units.</summary>
+    protected abstract Influence CreateInfluence();
+
+    /// <summary>Writes the change of the effects, masses and terms that a vector of influences stands for.</summary>
+    [MethodImpl(Kernels.Hot)]
+    protected virtual void Expand(ReadOnlySpan<double> influence, EffectTable change)
+    {
+        influence[..change.Effects.Length].CopyTo(change.Effects);
+        influence.Slice(change.Effects.Length, change.Terms.Length).CopyTo(change.Terms);
+    }
+
+    protected virtual Uncertainty Bootstrap(InferenceRun run) => Resampler.Bootstrap(run);
+
+    /// <summary>The joint test that nothing differs before treatment, for a method that has one.</summary>
+    protected virtual PreTest? TestPreTrends(InferenceRun run) => null;
+
+    protected virtual FittedModel Refit(Panel drawn, FitContext context) => estimator.Solve(drawn, context);
+
+    /// <summary>The figure of a term, once its uncertainty is known.</summary>
+    protected static Effect TermOf(int term, Aggregator aggregator, Uncertainty uncertainty) =>
+        uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, term))];
+
+    private static IEnumerable<Note> LoneUnitNotes(InferenceRun run)
+    {
+        Aggregator aggregator = run.Aggregator;
+        bool IsLone(int s) => !aggregator.UnitsOf(s).Select(unit => run.Clusters.OfUnit[unit]).Distinct().Skip(1).Any();
+        string[] cohorts =
+            [.. aggregator.OfKind(SummaryKind.Cohort).Where(IsLone).Select(s => run.Model.Panel.PeriodName(aggregator.Summaries[s].At))];
+        string[] times = [.. aggregator.Events.Where(IsLone).Select(s => $"{aggregator.Summaries[s].At}")];
+        string[] groups =
+        [
+            .. aggregator.OfKind(SummaryKind.Subgroup).Where(IsLone)
+                .Select(s => run.Model.Panel.Content.Subgroups!.Names[aggregator.Summaries[s].Subgroup]),
+        ];
+        string[] figures = IsLone(Aggregator.Att) ? ["the average effect and its parts"] :
+        [
+            .. new[] { ("cohort", cohorts), ("event time", times), ("subgroup", groups) }.Where(kind => kind.Item2.Length > 0)
+                .Select(kind => $"{kind.Item1}{(kind.Item2.Length > 1 ? "s" : "")} {Phrase.List(kind.Item2, most: 5)}"),
+        ];
+        if (figures.Length > 0)
+        {
+            yield return Note.Warning(
+                "single-unit-figures",
+                $"A single treated {run.Clusters.Noun} stands behind {string.Join("; ", figures)}. This method cannot see that " +
+                $"{run.Clusters.Noun}'s own noise, so those standard errors are too small. --se placebo does see it.");
+        }
+    }
+
+    /// <summary>Takes the standard error from a baseline, from one unit against one, and from the effects of single units.</summary>
+    private static Note[] DropEmptyErrors(InferenceRun run, Effect[] effects)
+    {
+        double floor = FixedShare * effects[Aggregator.Att].StandardError ?? 0;
+        bool IsEmpty(int s) => run.Aggregator.Summaries[s].Kind != SummaryKind.Term && effects[s].StandardError <= floor;
+        int[] empty = [.. Enumerable.Range(0, run.Aggregator.CountWithoutUnits).Where(IsEmpty)];
+        foreach (int s in empty.Concat(run.Aggregator.OfKind(SummaryKind.Unit)))
+        {
+            effects[s] = new Effect(effects[s].Value);
+        }
+
+        Note baselines = Note.Info("fixed-figures", "A baseline, or a figure with no variation behind it, has no standard error.");
+        Note units = Note.Info("unit-effects-alone", "The effects of single units have no standard errors.");
+        return [.. empty.Length > 0 ? [baselines] : Array.Empty<Note>(), .. run.Aggregator.Layout.Units.Length > 0 ? [units] : Array.Empty<Note>()];
+    }
+
+    private Uncertainty Analytic(InferenceRun run)
+    {
+        if (run.Clusters.Count < 3)
+        {
+            throw new DesignException(
+                "too-few-clusters",
+                $"Clustered standard errors need at least three {run.Clusters.Noun}s, but the panel has {run.Clusters.Count}. " +
+                "Use finer clusters, or --se none.");
+        }
+
+        return ClusterSums.Analytic(run, () =>
+        {
+            Influence influence = CreateInfluence().ByCluster(run.Clusters);
+            var vector = new double[Width];
+            return [MethodImpl(Kernels.Hot)] (cluster, change) =>
+            {
+                Array.Clear(vector);
+                influence(cluster, vector);
+                Expand(vector, change);
+                return true;
+            };
+        }, freedom: Freedom);
+    }
+}
+
+/// <summary>Sums influences over the units of a cluster.</summary>
+internal static class ClusterInfluence
+{
+    public static Influence ByCluster(this Influence ofUnit, Clustering clusters) => [MethodImpl(Kernels.Hot)] (cluster, influence) =>
+    {
+        foreach (int unit in clusters.Members(cluster))
+        {
+            ofUnit(unit, influence);
+        }
+    };
+}

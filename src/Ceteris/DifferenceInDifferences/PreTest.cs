@@ -1,0 +1,98 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+using MathNet.Numerics;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>The Wald test that the estimates before treatment are all zero, from their clustered covariance.</summary>
+internal sealed class PreTest
+{
+    private const int MostRuns = 8, RowsAtOnce = 128, MostTerms = 2000;
+    private const double Singular = 1e-10, Significant = 0.05;
+
+    /// <param name="run">The run.</param>
+    /// <param name="estimates">The estimates to test.</param>
+    /// <param name="createInfluence">Gives the influences of units on those.</param>
+    /// <param name="freedom">The second degrees of freedom of an F test; without them, a chi-square test.</param>
+    public PreTest(InferenceRun run, double[] estimates, Func<Influence> createInfluence, double? freedom)
+    {
+        int size = estimates.Length;
+        var covariance = new Cholesky();
+        if (size is > 0 and <= MostTerms)
+        {
+            Accumulate(run, size, createInfluence, covariance.Matrix);
+            Errors = [.. Enumerable.Range(0, size).Select(k => Math.Sqrt(covariance.Matrix[k, k]))];
+        }
+
+        if (size == 0 || size > MostTerms || size >= run.Clusters.Count || covariance.Factor(Singular) < size)
+        {
+            Notes = size == 0 ? [] :
+            [
+                Note.Info(
+                    "no-pre-test",
+                    $"There is no joint test of the {Phrase.Count(size, "estimate")} before treatment: they are too many for the " +
+                    $"treated and untreated {run.Clusters.Noun}s behind them."),
+            ];
+            return;
+        }
+
+        double[] solved = [.. estimates];
+        covariance.Solve(solved);
+        double wald = Math.Max(0, Kernels.Dot(solved, estimates));
+        double p = freedom is { } df
+            ? SpecialFunctions.BetaRegularized(df / 2, size / 2.0, df / (df + wald))
+            : SpecialFunctions.GammaUpperRegularized(size / 2.0, wald / 2);
+        Details.With(freedom is null ? "preTestChiSquare" : "preTestF", freedom is null ? wald : wald / size)
+            .With("preTestTerms", size).With("preTestPValue", p);
+        Notes = p > Significant ? [] :
+        [
+            Note.Warning(
+                "pre-trends",
+                $"The estimates before treatment are not all zero (p = {Phrase.Rough(p)}), which speaks against parallel trends. " +
+                "With few treated units this test rejects too often."),
+        ];
+    }
+
+    /// <summary>The standard errors of the estimates.</summary>
+    public double[] Errors { get; } = [];
+
+    public Fields Details { get; } = [];
+
+    public IReadOnlyList<Note> Notes { get; }
+
+    private static void Accumulate(InferenceRun run, int size, Func<Influence> createInfluence, RowMatrix total)
+    {
+        int clusters = run.Clusters.Count;
+        var runs = new RowMatrix[MostRuns];
+        run.Context.ForEach("pre-test", MostRuns, () =>
+        {
+            Influence influence = createInfluence().ByCluster(run.Clusters);
+            var rows = new RowMatrix();
+            return [MethodImpl(Kernels.Hot)] (k) =>
+            {
+                runs[k] = new RowMatrix(size, size);
+                for (int first = k * RowsAtOnce; first < clusters; first += MostRuns * RowsAtOnce)
+                {
+                    run.Context.Cancellation.ThrowIfCancellationRequested();
+                    rows.Reshape(Math.Min(RowsAtOnce, clusters - first), size);
+                    rows.Clear();
+                    for (int row = 0; row < rows.Rows; row++)
+                    {
+                        influence(first + row, rows.Row(row));
+                    }
+
+                    Gram.AddUpper(rows, runs[k]);
+                }
+            };
+        });
+
+        total.Reshape(size, size);
+        foreach (RowMatrix part in runs)
+        {
+            Kernels.AddScaled(total.Data, 1, part.Data);
+        }
+    }
+}

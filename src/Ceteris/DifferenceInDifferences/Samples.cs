@@ -1,0 +1,179 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>The steps by which the family's estimators settle on their units, periods and cells.</summary>
+internal static class Samples
+{
+    /// <summary>Drops the units that have no complete cell, and notes the rows that lack a value.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public static Panel Observed(this Panel panel)
+    {
+        if (panel.HasEveryCell())
+        {
+            return panel;
+        }
+
+        var seen = new bool[panel.UnitCount];
+        int partial = 0;
+        for (int i = 0; i < panel.UnitCount; i++)
+        {
+            for (int t = 0; t < panel.PeriodCount; t++)
+            {
+                bool complete = panel.IsComplete(i, t);
+                seen[i] |= complete;
+                partial += !complete && !double.IsNaN(panel.Outcomes(i)[t]) ? 1 : 0;
+            }
+        }
+
+        panel = partial == 0 ? panel : panel.Noting(Note.Warning(
+            "incomplete-rows", $"Left out {Phrase.Count(partial, "row")} with an outcome but no treatment, weight or covariate."));
+        return panel.Without(unit => !seen[unit], "empty-units-dropped", "with no complete row");
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    public static bool HasEveryCell(this Panel panel)
+    {
+        PanelContent content = panel.Content;
+        return !content.Statuses.AsSpan().Contains(Status.Unknown) && !double.IsNaN(Kernels.Sum(content.Outcomes))
+            && content.Covariates.Append(content.Weights).All(column => column is null || !double.IsNaN(Kernels.Sum(column.Values)));
+    }
+
+    /// <summary>Drops some units with a warning that gives the reason, and requires a treated one to be left.</summary>
+    public static Panel Without(this Panel panel, Func<int, bool> dropped, string code, string reason)
+    {
+        string[] names = [.. Enumerable.Range(0, panel.UnitCount).Where(dropped).Select(panel.UnitName)];
+        panel = names.Length == 0 ? panel : panel.Where(
+            unit => !dropped(unit), note: Note.Warning(code, $"Dropped {Phrase.Count(names.Length, "unit")} {reason}: {Phrase.List(names)}."));
+        panel.RequireTreated();
+        return panel;
+    }
+
+    public static Panel Noting(this Panel panel, Note note) => new(panel.Content with { Notes = [.. panel.Content.Notes, note] });
+
+    /// <summary>Where every unit is treated in the end, ends the panel while the last cohort can still serve as a control.</summary>
+    public static Panel WithLastCohortAsControls(this Panel panel, string method, int anticipation = 0)
+    {
+        if (panel.Treated.Length < panel.UnitCount)
+        {
+            return panel;
+        }
+
+        int end = panel.Starts[^1] - anticipation;
+        if (end <= panel.Starts[0])
+        {
+            panel.RequireControls(method);
+        }
+
+        return panel.Where(period: t => t < end, note: Note.Warning(
+            "late-periods-dropped",
+            $"Every unit is treated by {panel.PeriodName(panel.Starts[^1])}, so the periods from {panel.PeriodName(end)} on are " +
+            "dropped, and the last cohort serves only as controls."));
+    }
+
+    /// <summary>Warns of units whose treatment is unknown just before it is first seen, so that their cohort is a guess.</summary>
+    public static IEnumerable<Note> UncertainStarts(this Panel panel)
+    {
+        string[] names =
+        [
+            .. panel.Treated.Where(i => panel.FirstTreated[i] > 0 && panel.Statuses(i)[panel.FirstTreated[i] - 1] == Status.Unknown)
+                .Select(panel.UnitName),
+        ];
+        if (names.Length > 0)
+        {
+            yield return Note.Warning(
+                "start-uncertain",
+                $"For {Phrase.Count(names.Length, "unit")} the period before the first treated row is a gap, so treatment may have " +
+                $"begun earlier: {Phrase.List(names, most: 5)}. Give the true starts with --first-treated.");
+        }
+    }
+
+    /// <summary>Each cell's weight: zero where it is incomplete, or treated if only the untreated are wanted.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public static double[] RegressionWeights(this Panel panel, bool untreatedOnly = false)
+    {
+        double[] weights = GC.AllocateUninitializedArray<double>(panel.Content.Outcomes.Length);
+        double[]? given = panel.Content.Weights?.Values;
+        Status[] statuses = panel.Content.Statuses;
+        bool everyCell = panel.HasEveryCell();
+        for (int i = 0, cell = 0; i < panel.UnitCount; i++)
+        {
+            for (int t = 0; t < panel.PeriodCount; t++, cell++)
+            {
+                bool used = (everyCell || panel.IsComplete(i, t)) && !(untreatedOnly && statuses[cell] == Status.On);
+                weights[cell] = used ? given?[cell] ?? 1 : 0;
+            }
+        }
+
+        return weights;
+    }
+
+    /// <summary>Each unit's place in <see cref="Panel.Starts"/>; the never-treated come after the last.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public static int[] CohortIndices(this Panel panel)
+    {
+        var cohorts = new int[panel.UnitCount];
+        for (int i = 0; i < cohorts.Length; i++)
+        {
+            cohorts[i] = panel.FirstTreated[i] == Panel.Never ? panel.Starts.Length : Array.BinarySearch(panel.Starts, panel.FirstTreated[i]);
+        }
+
+        return cohorts;
+    }
+
+    /// <summary>The units of each cohort, and last the never-treated.</summary>
+    public static int[][] CohortMembers(this Panel panel) =>
+        new Indicators(0, new int[panel.Starts.Length + 1][], panel.CohortIndices()).Units;
+
+    /// <summary>Those of the units that are seen in some of the periods: the same array if all are.</summary>
+    public static int[] SeenIn(this Panel panel, int[] units, params int[] periods)
+    {
+        bool IsSeen(int unit)
+        {
+            foreach (int period in periods)
+            {
+                if (panel.IsComplete(unit, period))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+
+        return Array.TrueForAll(units, IsSeen) ? units : Array.FindAll(units, IsSeen);
+    }
+
+    /// <summary>Refuses a covariate that is constant or repeats others, for a method with no unit effects to sweep out.</summary>
+    public static void RequireDistinctCovariates(this Panel panel)
+    {
+        Variable[] covariates = panel.Content.Covariates;
+        if (covariates.Length > 0)
+        {
+            var pooled = new PanelRegression(panel.UnitCount, panel.PeriodCount, [.. covariates.Select(x => x.Values)], twoWay: false);
+            pooled.Fit(panel.Content.Outcomes, panel.RegressionWeights());
+            pooled.RequireIdentified(covariates, "in the panel");
+        }
+    }
+
+    /// <summary>The warning for cells that the data cannot identify.</summary>
+    public static IEnumerable<Note> SkippedCells(this Panel panel, IEnumerable<(int Start, int Period)> cells)
+    {
+        string[] names = [.. cells.Select(cell => $"cohort {panel.PeriodName(cell.Start)} in {panel.PeriodName(cell.Period)}")];
+        if (names.Length > 0)
+        {
+            yield return Note.Warning(
+                "cells-not-identified",
+                $"Left out {Phrase.Count(names.Length, "effect")} for want of rows to compare: {Phrase.List(names, most: 5)}.");
+        }
+    }
+
+    /// <summary>The refusal of a panel in which gaps leave no treated cell to estimate.</summary>
+    public static DesignException NothingToCompare(string method) => new(
+        "no-comparison",
+        $"{method} finds no treated units that are seen before and after their start, with controls seen in both periods.\n" +
+        "Check the panel's gaps. Repeated cross-sections need --first-treated, and callaway-santanna or wooldridge.");
+}

@@ -1,0 +1,113 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>
+/// The weights with which the two-way coefficient averages the effects in the treated cells: Theorem 1 and Corollary 1 of
+/// de Chaisemartin and D'Haultfoeuille (2020).
+/// </summary>
+internal sealed class TreatedCellWeights
+{
+    private const double Zero = 1e-10;
+
+    private readonly Panel _panel;
+    private readonly PanelRegression _regression;
+    private readonly double[] _solved;
+
+    // For each treated cell: its weight in the coefficient, and its weight in the regression.
+    private readonly List<(double Weight, double Mass)> _cells = [];
+
+    [MethodImpl(Kernels.Hot)]
+    public TreatedCellWeights(Panel panel, PanelRegression regression)
+    {
+        (_panel, _regression, _solved) = (panel, regression, regression.GradientOf(0));
+        regression.ApplyInverse(_solved);
+        _cells.Capacity = panel.Content.Statuses.AsSpan().Count(Status.On);
+        var implied = new double[panel.PeriodCount];
+        foreach (int unit in panel.Treated)
+        {
+            Of(unit, implied);
+            ReadOnlySpan<double> masses = regression.Effects.WeightsOf(unit);
+            for (int t = 0; t < implied.Length; t++)
+            {
+                if (masses[t] > 0 && panel.Statuses(unit)[t] == Status.On)
+                {
+                    _cells.Add((implied[t], masses[t]));
+                    (Negative, NegativeSum) = implied[t] < -Zero ? (Negative + 1, NegativeSum + implied[t]) : (Negative, NegativeSum);
+                }
+            }
+        }
+    }
+
+    private int Negative { get; }
+
+    private double NegativeSum { get; }
+
+    /// <summary>Writes the weight of each of a unit's outcomes in the coefficient.</summary>
+    public void Of(int unit, Span<double> implied) => _regression.ImpliedWeights(unit, _solved, implied);
+
+    public IEnumerable<Note> Notes()
+    {
+        if (Negative > 0)
+        {
+            yield return Note.Warning(
+                "negative-weights",
+                $"twfe gives negative weight to the effects in {Phrase.Whole(Negative)} of {Phrase.Whole(_cells.Count)} treated cells, " +
+                $"{Phrase.Rough(NegativeSum)} in all. If effects vary, the estimate is not an average of them. See --decompose, or use " +
+                $"{(_panel.Design == PanelDesign.Switching ? "did-m" : "callaway-santanna")} or imputation.");
+        }
+    }
+
+    public Fields Details(double estimate)
+    {
+        double total = _cells.Sum(cell => cell.Mass);
+        (double Share, double Ratio)[] cells =
+            [.. _cells.Select(cell => (Share: cell.Mass / total, Ratio: cell.Weight * total / cell.Mass)).OrderBy(cell => cell.Ratio)];
+        double spread = Math.Sqrt(cells.Sum(cell => cell.Share * Math.Pow(cell.Ratio - 1, 2)) * cells.Length / (cells.Length - 1));
+
+        // As in the authors' package, cells of zero weight take no part in the second bound.
+        static bool HasWeight((double Share, double Ratio) cell) => Math.Abs(cell.Share * cell.Ratio) > Zero;
+        return new Fields().With("treatedCells", cells.Length)
+            .With("positiveWeights", _cells.Count(cell => cell.Weight > Zero)).With("negativeWeights", Negative)
+            .With("positiveWeightSum", _cells.Where(cell => cell.Weight > Zero).Sum(cell => cell.Weight)).With("negativeWeightSum", NegativeSum)
+            .With("smallestWeight", _cells.Min(cell => cell.Weight)).With("largestWeight", _cells.Max(cell => cell.Weight))
+            .With("spreadForZeroEffect", spread > 1e-8 ? Math.Abs(estimate) / spread : null)
+            .With("spreadForOppositeSign", Negative > 0 ? Math.Abs(estimate) / OppositeSignNorm([.. cells.Where(HasWeight)]) : null)
+            .With("cellWeights", ByCohortAndPeriod());
+    }
+
+    /// <summary>Corollary 1(ii): the effects go to the cells of lowest weight, for as long as that lowers their spread.</summary>
+    private static double OppositeSignNorm((double Share, double Ratio)[] ascending)
+    {
+        double mass = 0, sum = 0, squares = 0, norm = double.NaN;
+        foreach ((double share, double ratio) in ascending[..^1])
+        {
+            (mass, sum, squares) = (mass + share, sum + (share * ratio), squares + (share * ratio * ratio));
+            norm = ratio < -sum / (1 - mass) ? Math.Sqrt(squares + (sum * sum / (1 - mass))) : norm;
+        }
+
+        return norm;
+    }
+
+    private ResultTable ByCohortAndPeriod()
+    {
+        var sums = new SortedDictionary<(int Start, int Period), double>();
+        var implied = new double[_panel.PeriodCount];
+        foreach (int unit in _panel.Treated)
+        {
+            Of(unit, implied);
+            foreach (int t in Enumerable.Range(0, implied.Length).Where(t => _panel.Statuses(unit)[t] == Status.On))
+            {
+                sums[(_panel.FirstTreated[unit], t)] = sums.GetValueOrDefault((_panel.FirstTreated[unit], t)) + implied[t];
+            }
+        }
+
+        return new ResultTable(
+            ["cohort", "period", "weight"],
+            sums.Select(object?[] (cell) => [_panel.PeriodName(cell.Key.Start), _panel.PeriodName(cell.Key.Period), cell.Value]));
+    }
+}

@@ -1,0 +1,118 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Ceteris.Inference;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>A fit of <see cref="TwoWayFixedEffects"/>: the cells of its event study, and then one for the treatment's coefficient.</summary>
+internal sealed class TwoWayModel : InfluenceModel
+{
+    private const int None = EffectCell.None;
+
+    private readonly TwoWayFixedEffects _options;
+    private readonly IndicatorFit _fit;
+    private readonly EventRegression? _events;
+    private readonly int _points;
+
+    public TwoWayModel(TwoWayFixedEffects options, Panel panel)
+        : base(options, panel)
+    {
+        _options = options;
+        double[] weights = panel.RegressionWeights();
+        _fit = new IndicatorFit(panel, TreatmentIndicator(panel), weights);
+        if (!_fit.Identifies(0))
+        {
+            throw new DesignException(
+                "treatment-absorbed",
+                "twfe needs units whose treatment changes while that of others does not, but here the unit and period effects " +
+                "absorb it.\nAdd untreated units or earlier periods. Repeated cross-sections need callaway-santanna or wooldridge.");
+        }
+
+        _fit.Regression.RequireIdentified(panel.Content.Covariates, "once the treatment is allowed for");
+        _events = panel.Design == PanelDesign.Switching ? null : new EventRegression(panel, weights, options.Leads, options.Lags);
+        EventPoint[] points = _events?.Points ?? [];
+        _points = points.Length;
+        Layout = new EffectLayout
+        {
+            Cells = [.. points.Select(point => new EffectCell(None, None, point.Time, Treated: false)), new(None, None, None, Treated: true)],
+            Members = [.. points.Select(point => point.Units), panel.Treated],
+            Terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))],
+        };
+        Effects = new EffectTable(Layout);
+        double[] estimates = [.. points.Select(point => point.Estimate), _fit.Regression.IndicatorCoefficients[0]];
+        estimates.CopyTo(Effects.Effects, 0);
+        Array.Fill(Effects.Masses, 1);
+        _fit.Regression.Coefficients.CopyTo(Effects.Terms, 0);
+    }
+
+    public override EffectLayout Layout { get; }
+
+    public override EffectTable Effects { get; }
+
+    protected override double? Freedom => _fit.Clusters - 1;
+
+    private Func<Influence> OnCoefficients => field ??= _fit.InfluenceOn(_fit.Slopes().Prepend(0));
+
+    private Func<Influence>? OnEvents => field ??= _points > 0 ? _events!.Influence() : null;
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
+    {
+        double estimate = Effects.Effects[^1];
+        Fields details = _fit.Counts();
+        if (uncertainty.Method == InferenceMethod.Analytic)
+        {
+            details.With("uncorrectedStandardError", uncertainty.Effects[Aggregator.Att].StandardError / Math.Sqrt(_fit.Correction))
+                .With("classicalStandardError", _fit.ClassicalError(0));
+        }
+
+        var weights = new TreatedCellWeights(Panel, _fit.Regression);
+        List<Note> notes = [.. weights.Notes(), .. _events?.Notes ?? [], .. _events is null ? [] : Panel.UncertainStarts()];
+        if (_options.Decompose)
+        {
+            details.With(weights.Details(estimate)).With(BaconDecomposition.Details(Panel, weights, notes));
+        }
+
+        return new Findings { Baseline = _points > 0 ? _events!.Baseline : null, Details = details, Notes = notes };
+    }
+
+    protected override Influence CreateInfluence()
+    {
+        (Influence coefficients, Influence? events) = (OnCoefficients(), OnEvents?.Invoke());
+        return [MethodImpl(Kernels.Hot)] (unit, influence) =>
+        {
+            events?.Invoke(unit, influence);
+            coefficients(unit, influence[_points..]);
+        };
+    }
+
+    protected override PreTest? TestPreTrends(InferenceRun run) => _points > 0 ? _events!.Test(run) : null;
+
+    /// <summary>The treatment as an indicator, with a pattern for each path that it takes.</summary>
+    private static Indicators TreatmentIndicator(Panel panel)
+    {
+        int[] Pattern(Func<int, bool> isOn) => [.. Enumerable.Range(0, panel.PeriodCount).Select(t => isOn(t) ? 0 : Indicators.None)];
+        if (panel.Design != PanelDesign.Switching)
+        {
+            return new Indicators(1, [.. panel.Starts.Append(Panel.Never).Select(start => Pattern(t => t >= start))], panel.CohortIndices());
+        }
+
+        var known = new Dictionary<string, int>();
+        var patterns = new List<int[]>();
+        var patternOfUnit = new int[panel.UnitCount];
+        for (int i = 0; i < patternOfUnit.Length; i++)
+        {
+            string path = Convert.ToBase64String(MemoryMarshal.AsBytes(panel.Statuses(i)));
+            if (known.TryAdd(path, patterns.Count))
+            {
+                patterns.Add(Pattern(t => panel.Statuses(i)[t] == Status.On));
+            }
+
+            patternOfUnit[i] = known[path];
+        }
+
+        return new Indicators(1, [.. patterns], patternOfUnit);
+    }
+}

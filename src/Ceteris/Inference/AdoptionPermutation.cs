@@ -1,0 +1,192 @@
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// Randomisation inference over adoption dates (Athey and Imbens, 2022), for an estimator that is linear in the outcomes.
+/// The dates, never included, are dealt to the clusters anew; outcomes, weights and covariates stay where they are.
+/// </summary>
+/// <remarks>
+/// If the effect is τ in every treated cell, a draw's estimate from the untreated outcomes is a - τc, where a is its estimate
+/// from the outcomes and c that from the true treatment. So two refits test every τ, and the test inverts in closed form.
+/// </remarks>
+internal sealed class AdoptionPermutation
+{
+    // A draw that recovers this share of the true treatment is the true assignment, and ties with it at every τ.
+    private const double Same = 1 - 1e-9;
+
+    private readonly InferenceRun _run;
+    private readonly Panel _panel;
+    private readonly int[] _dates;
+    private readonly List<int[]>? _all;
+
+    private AdoptionPermutation(InferenceRun run)
+    {
+        (_run, _panel) = (run, run.Model.Panel);
+        if (_panel.Design == PanelDesign.Switching)
+        {
+            throw new DesignException(
+                "inference-not-valid", "--se permutation deals out adoption dates, but here treatment also switches off. Use another --se.");
+        }
+
+        _dates = [.. run.Clusters.DrawOrder.Select(DateOf)];
+        _all = OtherAssignments(_dates, run.Options.Replications);
+    }
+
+    /// <param name="run">The run.</param>
+    /// <param name="solve">Fits a panel with other adoption dates.</param>
+    public static Uncertainty Run(InferenceRun run, Func<Panel, FittedModel> solve) => new AdoptionPermutation(run).Test(solve);
+
+    /// <summary>Every assignment but the true one, in lexicographic order; nothing if there are more than the most.</summary>
+    private static List<int[]>? OtherAssignments(int[] dates, int most)
+    {
+        double count = 1, placed = 0;
+        foreach (int rank in dates.CountBy(date => date).SelectMany(cohort => Enumerable.Range(1, cohort.Value)))
+        {
+            count *= ++placed / rank;
+        }
+
+        if (Math.Round(count) - 1 > most)
+        {
+            return null;
+        }
+
+        List<int[]> all = [];
+        for (int[] next = [.. dates.Order()]; ;)
+        {
+            if (!next.AsSpan().SequenceEqual(dates))
+            {
+                all.Add([.. next]);
+            }
+
+            int pivot = Enumerable.Range(0, next.Length - 1).LastOrDefault(k => next[k] < next[k + 1], -1);
+            if (pivot < 0)
+            {
+                return all;
+            }
+
+            int larger = Array.FindLastIndex(next, date => date > next[pivot]);
+            (next[pivot], next[larger]) = (next[larger], next[pivot]);
+            Array.Reverse(next, pivot + 1, next.Length - pivot - 1);
+        }
+    }
+
+    private int DateOf(int cluster)
+    {
+        int[] units = _run.Clusters.Members(cluster).ToArray();
+        int other = units.FirstOrDefault(unit => _panel.FirstTreated[unit] != _panel.FirstTreated[units[0]], -1);
+        return other < 0 ? _panel.FirstTreated[units[0]] : throw new DesignException(
+            "adoption-varies-in-cluster",
+            $"--se permutation deals adoption dates to whole clusters, but {_panel.UnitName(units[0])} and {_panel.UnitName(other)} " +
+            "share a cluster and not a date. Cluster at the level at which treatment was assigned, or use another --se.")
+        { Unit = _panel.UnitName(other) };
+    }
+
+    private Uncertainty Test(Func<Panel, FittedModel> solve)
+    {
+        Aggregator aggregator = _run.Aggregator;
+        double att = aggregator.Values[Aggregator.Att];
+        double[] treatment = [.. _panel.Content.Outcomes.Select((y, cell) => double.IsNaN(y) ? y : IsOn(cell))];
+        double[] recovered = [.. Enumerable.Repeat(double.NaN, _all?.Count ?? _run.Options.Replications)];
+        DrawSet draws = Resampler.Collect(_run, "permutation", recovered.Length, () =>
+        {
+            var refitter = new PanelRefitter(_run.Model, solve);
+            var echo = new EffectTable(aggregator.Layout);
+            var figures = new double[aggregator.Count];
+            return (index, random, table) =>
+            {
+                PanelContent dealt = Deal(index, random);
+                if (refitter.Refit(new Panel(dealt), table) is not { } converged
+                    || refitter.Refit(new Panel(dealt with { Outcomes = treatment }), echo) is null)
+                {
+                    return null;
+                }
+
+                // The draws kept are those from the outcomes less the estimated effect.
+                aggregator.Aggregate(echo, figures);
+                recovered[index] = figures[Aggregator.Att];
+                Kernels.AddScaled(table.Effects, -att, echo.Effects);
+                Kernels.AddScaled(table.Terms, -att, echo.Terms);
+                foreach ((int k, Term term) in aggregator.Layout.Terms.Index())
+                {
+                    table.Terms[k] = term.IsCoefficient ? double.NaN : table.Terms[k];
+                }
+
+                return converged;
+            };
+        }, redraw: _all is null);
+
+        return Summarize(draws, [.. recovered.Where(double.IsFinite)]);
+    }
+
+    private double IsOn(int cell) => _panel.Content.Statuses[cell] == Status.On ? 1 : 0;
+
+    private PanelContent Deal(int index, RandomStream random)
+    {
+        int[] dates = _all?[index] ?? [.. _dates], starts = new int[_panel.UnitCount];
+        random.Shuffle<int>(dates, _all is null ? dates.Length : 0);
+        foreach ((int k, int cluster) in _run.Clusters.DrawOrder.Index())
+        {
+            foreach (int unit in _run.Clusters.Members(cluster))
+            {
+                starts[unit] = dates[k];
+            }
+        }
+
+        Status[] statuses = PanelContent.StatusesFrom(starts, _panel.PeriodCount);
+        for (int cell = 0; cell < statuses.Length; cell++)
+        {
+            bool blank = _panel.Content.Statuses[cell] == Status.Unknown && !double.IsNaN(_panel.Content.Outcomes[cell]);
+            statuses[cell] = blank ? Status.Unknown : statuses[cell];
+        }
+
+        return _panel.Content with { Statuses = statuses };
+    }
+
+    private Uncertainty Summarize(DrawSet draws, double[] recovered)
+    {
+        // Apart from the average effect, a draw is an error, as a placebo is.
+        InferenceRun percentiles = _run with { Context = _run.Context with { Options = _run.Options with { Interval = null } } };
+        Uncertainty found = DrawIntervals.From(percentiles, InferenceMethod.Placebo, draws, usual: IntervalMethod.Percentile);
+        Effect average = found.Effects[Aggregator.Att] = Invert(found.Effects[Aggregator.Att], found.Draws, recovered);
+        bool unreachable = found.Effects.Any(effect => effect is { StandardError: not null, Lower: null });
+        Note[] few = !unreachable ? [] :
+        [
+            Note.Warning(
+                "level-unreachable",
+                $"{Phrase.Count(recovered.Length, "other assignment")} of the adoption dates are too few to bound every " +
+                $"{Phrase.Percent(_run.Options.Level)} interval. Lower --level, or use another --se."),
+        ];
+        return found with
+        {
+            Method = InferenceMethod.Permutation,
+            Interval = IntervalMethod.Inverted,
+            Draws = [.. found.Draws.Select((error, b) => error + (average.Value * recovered[b]))],
+            Details = new Fields().With("allAssignments", _all is not null),
+            Notes = [.. found.Notes.Where(note => note.Code != "level-unreachable"), .. few],
+        };
+    }
+
+    /// <summary>Each draw passes the estimate at one τ; the interval runs between order statistics of those, with ties at both ends.</summary>
+    private Effect Invert(Effect average, double[] errors, double[] recovered)
+    {
+        double[] crossings =
+        [
+            .. Enumerable.Range(0, errors.Length).Where(b => recovered[b] < Same)
+                .Select(b => average.Value - (errors[b] / (1 - recovered[b]))).Order(),
+        ];
+        int ties = errors.Length - crossings.Length, rank = Intervals.TailRank(errors.Length, _run.Options.Level) - ties;
+        double rounding = 1e-10 * Math.Abs(average.Value);
+        int tail = Math.Min(crossings.Count(tau => tau <= rounding), crossings.Count(tau => tau >= -rounding));
+        double Bound(double tau) => Math.Abs(tau) <= rounding ? 0 : tau;
+        return average with
+        {
+            Lower = rank > 0 ? Bound(crossings[rank - 1]) : null,
+            Upper = rank > 0 ? Bound(crossings[^rank]) : null,
+            PValue = Math.Min(1, 2.0 * (tail + ties + 1) / (errors.Length + 1)),
+        };
+    }
+}

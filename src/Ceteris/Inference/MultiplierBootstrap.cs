@@ -1,0 +1,115 @@
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>Adds the influence of a unit, or of a cluster, to a vector. One serves one thread.</summary>
+internal delegate void Influence(int index, Span<double> influence);
+
+/// <summary>
+/// Algorithm 1 of Callaway and Sant'Anna (2021): each draw adds up the clusters' influences with random signs, so nothing is
+/// refitted. A standard error is the draws' interquartile range over that of the normal law.
+/// </summary>
+internal static class MultiplierBootstrap
+{
+    private const double NormalQuartileRange = 1.3489795003921634;
+    private const long MostFigures = 100_000_000;
+
+    // The clusters are cut into a fixed number of runs, so that the order of summing does not depend on the threads.
+    private const int MostRuns = 8;
+
+    /// <summary>Writes the change of the effects, masses and terms that a vector of influences stands for.</summary>
+    public delegate void Expansion(ReadOnlySpan<double> influence, EffectTable change);
+
+    /// <param name="run">The run.</param>
+    /// <param name="width">The length of a vector of influences.</param>
+    /// <param name="createInfluence">Gives the influences of clusters.</param>
+    /// <param name="expand">Says what they stand for.</param>
+    public static Uncertainty Run(InferenceRun run, int width, Func<Influence> createInfluence, Expansion expand)
+    {
+        run.RequireTwoTreated("The bootstrap");
+        Aggregator aggregator = run.Aggregator;
+        RowMatrix sums = SumWithSigns(run, width, createInfluence);
+        var change = new EffectTable(aggregator.Layout);
+        var draws = new double[sums.Rows][];
+        for (int b = 0; b < draws.Length; b++)
+        {
+            run.Context.Cancellation.ThrowIfCancellationRequested();
+            expand(sums.Row(b), change);
+            aggregator.Linearize(change, draws[b] = new double[aggregator.Count]);
+            Kernels.AddScaled(draws[b], 1, aggregator.Values);
+        }
+
+        Uncertainty found = DrawIntervals.From(run, InferenceMethod.Bootstrap, new DrawSet(draws, [.. run.FewClusterNotes()]));
+        if (found.Interval == IntervalMethod.Normal)
+        {
+            double critical = Intervals.CriticalValue(run.Options.Level);
+            Effect[] effects = [.. aggregator.Values.Select((value, s) => Intervals.Symmetric(value, RobustVariance(draws, s), critical))];
+            double[] bands = Bands.FromDraws(run, draws, aggregator.Values, new double[effects.Length], effects);
+            found = found with { Effects = effects, BandMultipliers = bands };
+        }
+
+        return found with { Details = new Fields().With("cellBandMultiplier", CellBand(run, draws, found.Effects)) };
+    }
+
+    private static RowMatrix SumWithSigns(InferenceRun run, int width, Func<Influence> createInfluence)
+    {
+        int draws = run.Options.Replications, widest = Math.Max(width, run.Aggregator.Count);
+        if ((long)draws * widest > MostFigures)
+        {
+            throw new DesignException(
+                "too-many-draws",
+                $"{Phrase.Whole(draws)} replications of {Phrase.Whole(widest)} figures each would not fit in memory. " +
+                $"Use at most --replications {MostFigures / widest}.");
+        }
+
+        int[][] batches = [.. run.Clusters.DrawOrder.Chunk(8)];
+        var runs = new SignedSums[Math.Clamp(MostFigures / MostRuns / ((long)draws * width), 1, Math.Min(MostRuns, batches.Length))];
+        run.Context.ForEach("bootstrap", runs.Length, () =>
+        {
+            Influence influence = createInfluence();
+            return k =>
+            {
+                var random = new RandomStream(run.Options.Seed, "multiplier", k);
+                SignedSums sums = runs[k] = new SignedSums(draws, width);
+                for (int batch = k; batch < batches.Length; batch += runs.Length)
+                {
+                    run.Context.Cancellation.ThrowIfCancellationRequested();
+                    for (int row = 0; row < batches[batch].Length; row++)
+                    {
+                        influence(batches[batch][row], sums.Rows.Row(row));
+                    }
+
+                    sums.Add(random);
+                }
+            };
+        });
+
+        foreach (SignedSums other in runs.Skip(1))
+        {
+            Kernels.AddScaled(runs[0].Sums.Data, 1, other.Sums.Data);
+        }
+
+        return runs[0].Sums;
+    }
+
+    private static double RobustVariance(double[][] draws, int figure)
+    {
+        double[] sorted = [.. draws.Select(row => row[figure])];
+        Array.Sort(sorted);
+        double error = (Quantile(sorted, 0.75) - Quantile(sorted, 0.25)) / NormalQuartileRange;
+        return error * error;
+    }
+
+    /// <summary>The multiple of their standard errors that covers the effects of all cohorts in all periods at once.</summary>
+    private static double? CellBand(InferenceRun run, double[][] draws, Effect[] effects)
+    {
+        double floor = 1e-7 * effects[Aggregator.Att].StandardError ?? 0;
+        int[] cells = [.. run.Aggregator.OfKind(SummaryKind.CohortPeriod).Where(s => effects[s].StandardError > floor)];
+        double Largest(double[] draw) => cells.Max(s => Math.Abs(draw[s] - effects[s].Value) / effects[s].StandardError!.Value);
+        return cells.Length == 0 ? null : Quantile([.. draws.Select(Largest).Order()], run.Options.Level);
+    }
+
+    private static double Quantile(double[] sorted, double share) => sorted[(int)Math.Ceiling(share * sorted.Length) - 1];
+}

@@ -1,0 +1,93 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Ceteris.Results;
+
+namespace Ceteris.Tests.DifferenceInDifferences;
+
+/// <summary>A reference case, with its filter and its derived columns restated in C#.</summary>
+internal sealed class DidCase(string id, string file = "did.json")
+{
+    private static readonly Dictionary<string, Func<Dictionary<string, string>, bool>> Filters = new()
+    {
+        ["(int(r['countyreal']) + 3 * int(r['year'])) % 11 != 0"] = r => (Number(r["countyreal"]) + (3 * Number(r["year"]))) % 11 != 0,
+        ["r['divyear'] != '2000'"] = r => r["divyear"] != "2000",
+    };
+
+    private static readonly Dictionary<string, Func<Dictionary<string, string>, double>> Derived = new()
+    {
+        ["int(r['countyreal']) // 1000"] = r => Math.Floor(Number(r["countyreal"]) / 1000),
+        ["1 + int(r['id']) % 3"] = r => 1 + (Number(r["id"]) % 3),
+        ["math.exp(float(r['lemp']))"] = r => Math.Exp(Number(r["lemp"])),
+        ["int(float(r['lemp']) - float(r['lpop']) > 2.5)"] = r => Number(r["lemp"]) - Number(r["lpop"]) > 2.5 ? 1 : 0,
+    };
+
+    private readonly JsonNode _case = Reference.Case(file, id);
+
+    public JsonNode Expected => _case["expected"];
+
+    public JsonNode Options => _case["options"] ?? new JsonObject();
+
+    public Panel Panel => field ??= Read();
+
+    public static TheoryData<string> Of(string method, string file = "did.json") =>
+        Reference.Ids(file, entry => (string)entry["method"] == method && (bool)entry["deterministic"]);
+
+    /// <summary>Compares estimates and standard errors with two arrays of a case, in which null stands for no standard error.</summary>
+    public static void AssertEffects(JsonNode estimates, JsonNode errors, IEnumerable<Effect> found, double onErrors = Near.ReferenceTolerance)
+    {
+        Near.Equal(estimates.Numbers(), found.Select(effect => effect.Value));
+        Assert.Equal(errors.AsArray().Select(error => error is null), found.Select(effect => effect.StandardError is null));
+        Near.Equal(errors.AsArray().Select(error => (double?)error ?? 0), found.Select(effect => effect.StandardError ?? 0), onErrors);
+    }
+
+    public static void AssertEffects(JsonNode table, IEnumerable<Effect> found) => AssertEffects(table["estimate"], table["se"], found);
+
+    public static void AssertAverage(JsonNode expected, object found, double onErrors = Near.ReferenceTolerance)
+    {
+        Near.Equal((double)expected["att"], ((Effect)found).Value);
+        Near.Equal((double)(expected["seCorrected"] ?? expected["se"]), ((Effect)found).StandardError, onErrors);
+    }
+
+    /// <summary>The points of the event study at the event times that a table lists.</summary>
+    public static Effect[] EventsAt(JsonNode table, Estimate found) =>
+        [.. table["eventTime"].Numbers().Select(time => found.EventStudy.Single(point => point.EventTime == time).Effect)];
+
+    public static double[] Column(object table, string name) =>
+    [
+        .. ((ResultTable)table).Rows.Select(row =>
+            Convert.ToDouble(row[((ResultTable)table).Columns.ToList().IndexOf(name)] ?? double.NaN, CultureInfo.InvariantCulture)),
+    ];
+
+    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+
+    private Panel Read()
+    {
+        string[][] lines = [.. File.ReadLines(Reference.Data((string)_case["data"])).Select(line => line.Split(','))];
+        IEnumerable<Dictionary<string, string>> rows = lines.Skip(1).Select(line => lines[0].Zip(line).ToDictionary());
+        Dictionary<string, Func<Dictionary<string, string>, object>> fields =
+            lines[0].ToDictionary(name => name, Func<Dictionary<string, string>, object> (name) => row => row[name]);
+        foreach ((string name, JsonNode rule) in _case["derive"]?.AsObject() ?? [])
+        {
+            fields[name] = row => Derived[(string)rule](row);
+        }
+
+        JsonNode columns = _case["columns"];
+        string time = (string)columns["time"], start = (string)columns["firstTreated"];
+        if ((string)columns["treatedGroup"] is { } group)
+        {
+            string last = rows.Select(row => row[time]).Max();
+            fields[start = "start"] = row => row[group] == "1" ? last : "";
+        }
+
+        return Panel.FromRecords(_case["filter"] is { } filter ? rows.Where(Filters[(string)filter]) : rows, fields, new PanelColumns
+        {
+            Unit = (string)Options["sample"] == "repeated-cross-section" ? null : (string)columns["unit"],
+            Time = time,
+            Outcome = (string)columns["outcome"],
+            Treatment = start is null ? Treatment.Column((string)columns["treatment"]) : Treatment.FirstTreated(start),
+            Covariates = columns["covariates"].Texts(),
+            Weights = (string)columns["weights"],
+            Cluster = (string)columns["cluster"],
+        });
+    }
+}
