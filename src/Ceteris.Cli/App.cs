@@ -54,6 +54,7 @@ internal static class App
         DemoCommand.Create(),
         EstimateCommand.Create(),
         SimulateCommand.Create(),
+        CompletionCommand.Create(Root),
         new HelpOption { Recursive = true },
         new VersionOption(),
     };

@@ -24,7 +24,7 @@ internal static class Help
             .Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal));
         string problem = verb.Subcommands.Count > 0
             ? (parsed.UnmatchedTokens is [var word, ..] ? $"{Phrase.Quote(word)} is not a choice of '{Path(verb)}'." : $"'{Path(verb)}' needs a choice.") +
-              $" Choose from: {string.Join(", ", verb.Subcommands.Select(command => command.Name))}."
+              $" Choose from: {string.Join(", ", verb.Subcommands.Where(command => !command.Hidden).Select(command => command.Name))}."
             : stray is not null ? $"'{Path(verb)}' has no option {stray}."
             : string.Join('\n', parsed.Errors.Select(error => error.Message).Distinct());
         return $"{problem}\nSee '{Path(verb)} --help'. For example: {verb.Example}";
@@ -40,7 +40,7 @@ internal static class Help
             .Append(verb.Subcommands.Count > 0 ? " CHOICE" : "").AppendJoin("", verb.Arguments.Select(argument => " " + argument.Name))
             .Append(" [options]\n");
         Section(page, "Arguments", verb.Arguments.Select(argument => (argument.Name, argument.Description)));
-        foreach (IGrouping<string, Verb> family in verb.Subcommands.Cast<Verb>().GroupBy(command => command.Family))
+        foreach (IGrouping<string, Verb> family in verb.Subcommands.Cast<Verb>().Where(command => !command.Hidden).GroupBy(command => command.Family))
         {
             Section(page, family.Key, family.Select(command => (command.Name, command.Description)));
         }

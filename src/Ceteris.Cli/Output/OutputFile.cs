@@ -36,6 +36,16 @@ internal static class OutputFile
         bool device = Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal) && Path.GetDirectoryName(path) is "/dev" or "/dev/fd";
         string target = device ? path : RealPath(path);
         string draft = device ? path : Path.Combine(Path.GetDirectoryName(target)!, $".ceteris-{Path.GetRandomFileName()}");
+        void Discard(object? sender, EventArgs reason)
+        {
+            if (!device && File.Exists(draft))
+            {
+                File.Delete(draft);
+            }
+        }
+
+        // A signal may end the process before this method unwinds.
+        AppDomain.CurrentDomain.ProcessExit += Discard;
         try
         {
             using (var stream = new FileStream(draft, device ? FileMode.Open : FileMode.CreateNew, FileAccess.Write))
@@ -56,10 +66,8 @@ internal static class OutputFile
         }
         finally
         {
-            if (!device && File.Exists(draft))
-            {
-                File.Delete(draft);
-            }
+            AppDomain.CurrentDomain.ProcessExit -= Discard;
+            Discard(null, EventArgs.Empty);
         }
     }
 

@@ -1,0 +1,17 @@
+namespace Ceteris.Tests.Docs;
+
+public class RecipeTests
+{
+    [Theory]
+    [InlineData("python", "python3", "python3 --version")]
+    [InlineData("r", "Rscript", "Rscript -e 'library(jsonlite)'")]
+    public void A_recipe_prints_the_reference_figures(string language, string interpreter, string probe)
+    {
+        Installed.Require(probe);
+        using var folder = new TemporaryFolder();
+        File.Copy(Reference.Data("prop99.csv"), folder["prop99.csv"]);
+        string page = File.ReadAllText(Path.Combine(Reference.RepositoryRoot, "docs", "python-and-r.md"));
+        folder.Write("recipe", page.Split($"```{language}\n")[1].Split("```")[0]);
+        Assert.Equal((0, "-15.6054 9.3712\n"), Installed.Run($"{interpreter} recipe", folder.Root));
+    }
+}
