@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.RegularExpressions;
 
 namespace Ceteris.Tests.Docs;
@@ -19,7 +18,6 @@ public partial class ExampleTests
     [MemberData(nameof(Pages))]
     public void Commands_print_what_the_page_shows(string page)
     {
-        Assert.SkipWhen(OperatingSystem.IsWindows(), "The examples are written for a POSIX shell.");
         using var folder = new TemporaryFolder();
         foreach (string example in ConsoleBlock().Matches(Read(page)).SelectMany(block => ("\n" + block.Groups[1].Value).Split("\n$ ").Skip(1)))
         {
@@ -32,7 +30,8 @@ public partial class ExampleTests
                 }
             }
 
-            string output = Run(lines[0], folder.Root, mayFail: example.Contains("\nerror: "));
+            (int code, string output) = Installed.Run(lines[0], folder.Root);
+            Assert.True(code == 0 || example.Contains("\nerror: "), $"'{lines[0]}' failed:\n{output}");
             IEnumerable<string> rest = output.Split('\n').Select(line => line.TrimEnd());
             foreach (string line in lines.Skip(1).Select(line => line.TrimEnd()).Where(line => line.Trim() is not ("" or "...")))
             {
@@ -62,21 +61,6 @@ public partial class ExampleTests
     }
 
     private static string Read(string page) => File.ReadAllText(Path.Combine(Reference.RepositoryRoot, page));
-
-    private static string Run(string command, string folder, bool mayFail)
-    {
-        string tool = typeof(Ceteris.Cli.App).Assembly.Location;
-        var start = new ProcessStartInfo("bash", ["-c", $"exec 2>&1; ceteris() {{ dotnet \"$0\" \"$@\"; }}; {command}", tool])
-        {
-            WorkingDirectory = folder,
-            RedirectStandardOutput = true,
-        };
-        using var process = Process.Start(start);
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        Assert.True(mayFail || process.ExitCode == 0, $"'{command}' failed:\n{output}");
-        return output;
-    }
 
     [GeneratedRegex(@"```console\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex ConsoleBlock();
