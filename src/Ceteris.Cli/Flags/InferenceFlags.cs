@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ceteris.Cli.Commands;
+using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Results;
 
@@ -17,6 +18,11 @@ internal sealed class InferenceFlags
     private readonly Option<long?> _seed = Flag.Seed(Usual.Seed);
     private readonly Option<double?> _level = Flag.Number("--level", "The confidence level.", Usual.Level);
     private readonly Option<int?> _threads = Flag.Whole("--threads", "The most threads to use; the result does not depend on it. Default: all.");
+    private readonly Option<Alternative?> _alternative = Flag.Choice<Alternative>(
+        "--alternative", "The effects that --se permutation looks for.", Usual.Alternative);
+    private readonly Option<TimePermutations?> _permutations = Flag.Choice<TimePermutations>(
+        "--permutations", "How --se conformal rearranges the periods.", Usual.Permutations);
+    private readonly Option<int?> _folds = Flag.Whole("--folds", "The number of folds of --se t-test.", CrossFittedTTest.UsualFolds);
 
     /// <summary>Adds the options. Given an estimator, the help lists only the kinds of inference that it has.</summary>
     public void AddTo(Verb verb, Estimator? estimator = null)
@@ -27,6 +33,12 @@ internal sealed class InferenceFlags
         }
 
         verb.With("Inference", _method, _interval, _replications, _seed, _level, _threads);
+        bool Has(InferenceMethod method) => estimator?.InferenceMethods.Contains(method) ?? true;
+
+        // A permutation test can be one-sided where it ranks placebo units.
+        verb.With("Inference", Has(InferenceMethod.Permutation) && Has(InferenceMethod.Placebo) ? [_alternative] : [])
+            .With("Inference", Has(InferenceMethod.Conformal) ? [_permutations] : [])
+            .With("Inference", Has(InferenceMethod.TTest) ? [_folds] : []);
     }
 
     public InferenceOptions Read(Call call) => new()
@@ -37,5 +49,8 @@ internal sealed class InferenceFlags
         Seed = call.Get(_seed) ?? Usual.Seed,
         Level = call.Get(_level) ?? Usual.Level,
         Threads = call.Get(_threads),
+        Alternative = call.Get(_alternative) ?? Usual.Alternative,
+        Permutations = call.Get(_permutations) ?? Usual.Permutations,
+        Folds = call.Get(_folds),
     };
 }

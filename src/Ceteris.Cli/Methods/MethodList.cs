@@ -6,6 +6,7 @@ internal static class MethodList
     public static IReadOnlyList<Method> All() =>
     [
         .. WeightingMethods.All(),
+        .. SyntheticControlMethods.All(),
         .. DidMethods.All(),
     ];
 }

@@ -51,7 +51,7 @@ internal sealed class PlaceboScheme : IDrawScheme
     // Runs of parts that are alike, so that exchanging their players gives the same assignment.
     private readonly int[] _alike;
 
-    public PlaceboScheme(Panel panel, int replications)
+    public PlaceboScheme(Panel panel, int replications, Estimator? estimator = null)
     {
         Clustering clusters = panel.Clusters;
         if (!IsPossible(clusters))
@@ -60,7 +60,9 @@ internal sealed class PlaceboScheme : IDrawScheme
                 "too-few-placebo-units",
                 $"Placebos need more never-treated {clusters.Noun}s than treated ones, but there are " +
                 $"{Phrase.Whole(clusters.Count - clusters.TreatedCount)} never-treated and {Phrase.Whole(clusters.TreatedCount)} treated. " +
-                (clusters.TreatedCount > 1 ? "Use --se bootstrap." : "Add controls, or use --se none."));
+                (clusters.TreatedCount > 1 && (estimator?.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap) ?? true)
+                    ? "Use --se bootstrap."
+                    : "Add controls, or use another --se."));
         }
 
         IGrouping<int, int>[] members = [.. clusters.UnitOrder.GroupBy(unit => clusters.OfUnit[unit])];

@@ -37,12 +37,19 @@ internal abstract class FittedModel
     /// <summary>The effects with one cluster left out. By default each is a refit.</summary>
     public virtual ClusterTable CreateLeaveOneOut(FitContext context) => Draw.LeaveOneOut(Panel, CreateRefitter(context));
 
+    /// <summary>The treated mean of a block design as a series to refit, for a model that lists the conformal test or the t-test.</summary>
+    public virtual TreatedSeries CreateSeries(FitContext context) =>
+        throw new System.Diagnostics.UnreachableException("The model lists a test over periods but provides no series.");
+
     /// <summary>Measures the uncertainty. A model overrides this to add a method of its own, such as its influence function.</summary>
     public virtual Uncertainty Infer(InferenceMethod method, InferenceRun run) => method switch
     {
         InferenceMethod.Bootstrap => Resampler.Bootstrap(run),
         InferenceMethod.Placebo => Resampler.Placebo(run),
         InferenceMethod.Jackknife => ClusterSums.Jackknife(run),
+        InferenceMethod.Permutation => PermutationTest.Run(run),
+        InferenceMethod.Conformal => ConformalInference.Run(run),
+        InferenceMethod.TTest => CrossFittedTTest.Run(run),
         _ => throw new System.Diagnostics.UnreachableException($"{run.Estimator.Name} lists {method} but does not provide it."),
     };
 

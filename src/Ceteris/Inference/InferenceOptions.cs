@@ -1,3 +1,4 @@
+using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Results;
 
@@ -29,8 +30,33 @@ public sealed record InferenceOptions
     /// <summary>The most threads to use; by default, one for each processor.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>The effects that the permutation test looks for.</summary>
+    public Alternative Alternative { get; init; }
+
+    /// <summary>How the conformal test rearranges the periods.</summary>
+    public TimePermutations Permutations { get; init; }
+
+    /// <summary>The number of folds of the t-test; by default 3.</summary>
+    public int? Folds { get; init; }
+
+    /// <summary>Refuses the options that would do nothing under this method.</summary>
+    internal void RequireUsedBy(InferenceMethod method)
+    {
+        void Require(bool given, InferenceMethod user, string option) => InvalidOptionException.ThrowUnless(
+            !given || method == user, $"{option} needs --se {Phrase.Word(user)}, and would do nothing under --se {Phrase.Word(method)}.");
+        Require(Alternative != Alternative.TwoSided, InferenceMethod.Permutation, "--alternative");
+        Require(Permutations != TimePermutations.Cyclic, InferenceMethod.Conformal, "--permutations");
+        Require(Folds is not null, InferenceMethod.TTest, "--folds");
+    }
+
     internal void Validate()
     {
+        if (Method != InferenceMethod.Auto)
+        {
+            RequireUsedBy(Method);
+        }
+
+        InvalidOptionException.ThrowUnless(Folds is null or >= 2, $"--folds must be at least 2, but is {Folds}.");
         InvalidOptionException.ThrowUnless(
             Replications is >= 2 and <= MostReplications,
             $"--replications must be from 2 to {Phrase.Whole(MostReplications)}, but is {Replications}.");

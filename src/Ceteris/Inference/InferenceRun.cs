@@ -23,7 +23,11 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
             notes = [Note.Info("placebo-impossible", $"There are too few never-treated {Clusters.Noun}s for placebos, so the bootstrap is used.")];
         }
 
+        Options.RequireUsedBy(method);
         Uncertainty found = method == InferenceMethod.None ? PointEstimates() : Model.Infer(method, this);
+        InvalidOptionException.ThrowUnless(
+            Options.Alternative == Alternative.TwoSided || found.Details.ContainsKey("alternative"),
+            $"The permutation test of {Estimator.Name} is two-sided. Leave --alternative out.");
         InvalidOptionException.ThrowUnless(
             Options.Interval is null || Options.Interval == found.Interval,
             $"--se {Phrase.Word(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval. " +

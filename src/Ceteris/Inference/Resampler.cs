@@ -29,7 +29,7 @@ internal static class Resampler
 
     public static Uncertainty Placebo(InferenceRun run)
     {
-        DrawSet draws = Collect(run, "placebo", new PlaceboScheme(run.Model.Panel, run.Options.Replications));
+        DrawSet draws = Collect(run, "placebo", new PlaceboScheme(run.Model.Panel, run.Options.Replications, run.Estimator));
         Note[] few = draws.Values.Length >= 10 || run.Options.Replications < 10 ? [] :
         [
             Note.Warning("few-placebos", $"There are only {draws.Values.Length} placebos, so the standard errors are rough."),

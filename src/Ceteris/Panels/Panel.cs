@@ -148,11 +148,17 @@ public sealed class Panel
         return new Panel(Content.Select(units, periods) with { Notes = note is null ? Content.Notes : [.. Content.Notes, note] });
     }
 
+    /// <summary>The index of the period with this label, or -1.</summary>
+    internal int IndexOfPeriod(string label)
+    {
+        double? value = Content.Scale?.Read(label)?.Value;
+        return Array.FindIndex(Content.Periods, period => period.Label == label.Trim() || period.Value == value);
+    }
+
     /// <summary>The index of the period that an option names.</summary>
     internal int FindPeriod(string label, string option)
     {
-        double? value = Content.Scale?.Read(label)?.Value;
-        int found = Array.FindIndex(Content.Periods, period => period.Label == label.Trim() || period.Value == value);
+        int found = IndexOfPeriod(label);
         return found >= 0 ? found : throw new DesignException(
             "unknown-period",
             $"{option} names {Phrase.Quote(label)}, which is not a period of the panel. " +

@@ -25,7 +25,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         {
             PercentEffect = counterfactual > 0 ? 100 * att / counterfactual : null,
             EventStudy = List(SummaryKind.Event, EventPoint),
-            Baseline = findings.Baseline,
+            Baseline = uncertainty.Baseline ?? findings.Baseline,
             RunningTotal = List(SummaryKind.RunningTotal, RunningPoint),
             RunningAverage = List(SummaryKind.RunningAverage, RunningPoint),
             Cohorts = List(SummaryKind.Cohort, CohortOf),

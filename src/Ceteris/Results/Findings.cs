@@ -34,6 +34,9 @@ internal sealed record Uncertainty(InferenceMethod Method, Effect[] Effects)
 
     public int Replications { get; init; }
 
+    /// <summary>What the event study measures its gaps from, where the inference itself moved them.</summary>
+    public string? Baseline { get; init; }
+
     /// <summary>The average effect, or the test's statistic, in each draw.</summary>
     public double[] Draws { get; init; } = [];
 

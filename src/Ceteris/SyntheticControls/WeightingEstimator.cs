@@ -59,9 +59,12 @@ public abstract record WeightingEstimator : Estimator
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered;
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => Rule.HasIntercept
-        ? [InferenceMethod.Bootstrap, InferenceMethod.Placebo, InferenceMethod.Jackknife, InferenceMethod.Analytic]
-        : [InferenceMethod.Bootstrap, InferenceMethod.Placebo];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+    [
+        InferenceMethod.Bootstrap, InferenceMethod.Placebo,
+        .. Rule.HasIntercept ? [InferenceMethod.Jackknife, InferenceMethod.Analytic] : Array.Empty<InferenceMethod>(),
+        InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest,
+    ];
 
     internal override string WhyNot(InferenceMethod method) => method is InferenceMethod.Jackknife or InferenceMethod.Analytic
         ? ": it holds the weights fixed, and on the few controls that synthetic control uses that makes the variance far too " +

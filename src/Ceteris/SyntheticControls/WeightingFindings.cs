@@ -7,7 +7,7 @@ namespace Ceteris.SyntheticControls;
 /// <summary>Labels a weighting estimator's weights, and says what a reader should know of them.</summary>
 internal static class WeightingFindings
 {
-    private const int FewPrePeriods = 5;
+    public const int FewPrePeriods = 5;
 
     public static Findings Of(WeightingModel model) => new()
     {
@@ -21,6 +21,9 @@ internal static class WeightingFindings
         Cohorts = [.. model.Fits.Select(fit => Cohort(model, fit))],
         Notes = [.. model.Plan.Notes, .. Notes(model)],
     };
+
+    public static Note FewPrePeriodsNote(string where) => Note.Warning(
+        "few-pre-periods", $"The weights{where} rest on fewer than {FewPrePeriods} periods before treatment, so they may fit noise.");
 
     private static CohortFindings Cohort(WeightingModel model, BlockFit fit)
     {
@@ -62,8 +65,7 @@ internal static class WeightingFindings
 
         if (Where(fit => fit.Block.PrePeriods < FewPrePeriods) is { } brief)
         {
-            yield return Note.Warning(
-                "few-pre-periods", $"The weights{brief} rest on fewer than {FewPrePeriods} periods before treatment, so they may fit noise.");
+            yield return FewPrePeriodsNote(brief);
         }
 
         if (Where(fit => fit.Penalties.NoiseLevel == 0) is { } still)

@@ -54,6 +54,8 @@ internal sealed class WeightingModel : FittedModel
         ? Draw.LeaveOneOut(Panel, new WeightingRefitter(Plan, Fits, holdWeights: true, context.Cancellation))
         : new FixedWeights(Plan, Fits, Effects).LeaveOut;
 
+    public override TreatedSeries CreateSeries(FitContext context) => WeightingSeries.Of(this, context.Cancellation);
+
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
     {
         Uncertainty found = method == InferenceMethod.Analytic ? Analytic(run) : base.Infer(method, run);

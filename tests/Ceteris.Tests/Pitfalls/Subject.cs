@@ -9,6 +9,7 @@ internal sealed record Subject(string Name)
     /// <summary>The options without which a method cannot run on the suite's panels, or would be slow.</summary>
     private static readonly Dictionary<string, string> Needs = new()
     {
+        ["synth"] = "--predictors outcome,x,z",
     };
 
     /// <summary>The methods whose data are no panel of treated units and controls, each with the tests that stand in.</summary>

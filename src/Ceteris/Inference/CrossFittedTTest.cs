@@ -1,0 +1,74 @@
+using Ceteris.Numerics;
+using Ceteris.Results;
+using MathNet.Numerics.Statistics;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// The t-test of Chernozhukov, Wüthrich and Zhu. Each fold holds out a block of the periods before treatment, fits on the rest,
+/// and takes the mean gap on the block, which measures the bias, off the gaps after treatment.
+/// </summary>
+internal static class CrossFittedTTest
+{
+    public const int UsualFolds = 3;
+
+    public static Uncertainty Run(InferenceRun run)
+    {
+        TreatedSeries series = TreatedSeries.Of(run, InferenceMethod.TTest);
+        int folds = run.Options.Folds ?? UsualFolds, length = BlockLength(series, folds);
+        var fits = new SeriesGaps[folds];
+        run.Context.ForEach("t-test", folds, () => k => fits[k] = Debiased(series, series.Before[^((folds - k) * length)..][..length]));
+
+        double[] estimates = [.. fits.Select(fit => series.After.Average(t => fit.Gaps[t]))];
+        double variance = (1 + ((double)folds * length / series.After.Length)) * estimates.Variance() / folds;
+        double critical = Intervals.CriticalValue(run.Options.Level, folds - 1);
+        Aggregator aggregator = run.Aggregator;
+        double before = aggregator.Values[Aggregator.Att], correction = Kernels.Mean(estimates) - before;
+        Effect Infer(int s)
+        {
+            (int Period, double Weight)[] parts = TreatedSeries.PeriodsOf(aggregator, s);
+            if (parts.Length == 0)
+            {
+                return new Effect(aggregator.Values[s] + (aggregator.Summaries[s].Kind == SummaryKind.Unit ? correction : 0));
+            }
+
+            double value = parts.Sum(part => part.Weight * fits.Average(fit => fit.Gaps[part.Period]));
+            double multiple = parts.Sum(part => part.Weight);
+            return series.Spans(parts) ? Intervals.Symmetric(value, multiple * multiple * variance, critical, folds - 1) : new Effect(value);
+        }
+
+        return new Uncertainty(InferenceMethod.TTest, [.. Enumerable.Range(0, aggregator.Count).Select(Infer)])
+        {
+            Replications = folds,
+            Draws = estimates,
+            Baseline = "the mean gap on held-out periods before treatment",
+            Details = new Fields().With("folds", folds).With("foldPeriods", length).With("estimateBeforeDebiasing", before),
+            Notes =
+            [
+                .. series.Notes,
+                Note.Info(
+                    "debiased",
+                    $"The effects are means over {folds} cross-fitted folds, less the bias seen on held-out periods; any weights shown " +
+                    "are those of the fit to all periods. Only the average over all treated periods has a standard error."),
+                .. TestInversion.Unconverged(run, fits.Count(fit => !fit.Converged)),
+            ],
+        };
+    }
+
+    /// <summary>The blocks are the last periods before treatment, and none is longer than the treatment.</summary>
+    private static int BlockLength(TreatedSeries series, int folds)
+    {
+        int periods = series.Before.Length, length = Math.Min(periods / folds, series.After.Length);
+        return length >= 1 && periods - length >= 2 ? length : throw new DesignException(
+            "too-few-pre-periods",
+            $"--se t-test with {folds} folds needs at least {Math.Max(3, folds)} periods before treatment, but there are {periods}. " +
+            (periods >= 3 ? $"Use at most --folds {periods}." : "Use another --se."));
+    }
+
+    private static SeriesGaps Debiased(TreatedSeries series, int[] block)
+    {
+        SeriesGaps fit = series.FitOn([.. series.Before.Except(block)])(0);
+        double bias = block.Average(t => fit.Gaps[t]);
+        return fit with { Gaps = [.. fit.Gaps.Select(gap => gap - bias)] };
+    }
+}

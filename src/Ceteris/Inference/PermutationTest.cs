@@ -1,0 +1,207 @@
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// The test of Abadie, Diamond and Hainmueller (2010): the ratio of the root mean squared prediction error (RMSPE) after
+/// treatment to that before it, ranked among the ratios of placebos.
+/// </summary>
+/// <remarks>
+/// The treated units are never donors and their fit does not see their treated outcomes, so a supposed effect changes only
+/// the numerator of their own ratio. That inverts the test without a further refit.
+/// </remarks>
+internal sealed class PermutationTest
+{
+    // An exact fit leaves an error of rounding. Raised to this share of the placebos' gaps, exact fits rank by their gaps alone.
+    private const double LeastError = 1e-6;
+    private const int Halvings = 60;
+
+    private readonly InferenceRun _run;
+    private readonly (int Figure, double Weight)[] _before, _after;
+    private readonly DrawSet _draws;
+    private readonly string?[] _players;
+    private readonly double[] _errors;
+    private readonly double _floor, _error;
+
+    private PermutationTest(InferenceRun run)
+    {
+        _run = run;
+        (_before, _after) = (EventWeights(treated: false), EventWeights(treated: true));
+        if (_before.Length == 0 || _after.Length == 0)
+        {
+            throw new DesignException(
+                "no-pre-period", "--se permutation needs gaps both before and after the start of treatment. Use another --se.");
+        }
+
+        var scheme = new PlaceboScheme(run.Model.Panel, run.Options.Replications, run.Estimator);
+        _players = new string?[scheme.Count];
+        _draws = Resampler.Collect(run, "permutation", scheme.Count, () => CreateAttempt(scheme), redraw: !scheme.IsExhaustive);
+        _floor = Math.Max(LeastError * _draws.Values.Average(row => Rms(row, _after)), 1e-150);
+        _errors = [.. _draws.Values.Select(row => Math.Max(_floor, Rms(row, _before)))];
+        _error = Math.Max(_floor, Rms(Values, _before));
+    }
+
+    private double[] Values => _run.Aggregator.Values;
+
+    private Alternative Alternative => _run.Options.Alternative;
+
+    public static Uncertainty Run(InferenceRun run) => new PermutationTest(run).Conclude();
+
+    private Uncertainty Conclude()
+    {
+        Aggregator aggregator = _run.Aggregator;
+        Effect att = Test(Aggregator.Att, _after);
+        SummaryKind[] sole = [.. new[] { SummaryKind.Cohort, SummaryKind.Unit }.Where(kind => aggregator.OfKind(kind).Count() == 1)];
+        Effect Infer(int s) => s == Aggregator.Att || sole.Contains(aggregator.Summaries[s].Kind) ? att with { Value = Values[s] }
+            : IsTreated(s) ? Test(s, [(s, 1)])
+            : new Effect(Values[s]);
+
+        return new Uncertainty(InferenceMethod.Permutation, [.. Enumerable.Range(0, aggregator.Count).Select(Infer)])
+        {
+            Interval = IntervalMethod.Inverted,
+            Replications = _errors.Length,
+            Draws = Ratios(_after),
+            Details = new Fields()
+                .With("alternative", Phrase.Word(Alternative))
+                .With("rmspeRatio", Rms(Values, _after, Alternative) / _error)
+                .With("placebos", PlaceboTable()),
+            Notes = [.. _draws.Notes, .. Notes(att)],
+        };
+    }
+
+    /// <summary>Tests a figure by the gaps that stand behind it.</summary>
+    private Effect Test(int figure, (int Figure, double Weight)[] gaps)
+    {
+        double[] ratios = [.. Ratios(gaps).Where(ratio => !double.IsNaN(ratio)).OrderDescending()];
+        double observed = Rms(Values, gaps, Alternative) / _error;
+        if (double.IsNaN(observed))
+        {
+            return new Effect(Values[figure]);
+        }
+
+        int ranks = TestInversion.RejectingRanks(ratios.Length + 1, _run.Options.Level);
+        (double? lower, double? upper) = ranks > 0 && ranks <= ratios.Length ? Accepted(gaps, ratios[ranks - 1] * _error) : (null, null);
+        return new Effect(Values[figure])
+        {
+            Lower = lower,
+            Upper = upper,
+            PValue = (1.0 + ratios.Count(ratio => ratio >= observed)) / (ratios.Length + 1),
+        };
+    }
+
+    /// <summary>The constant effects that leave the treated gaps an RMSPE of at most <paramref name="reach"/>.</summary>
+    private (double? Lower, double? Upper) Accepted((int Figure, double Weight)[] gaps, double reach)
+    {
+        if (Alternative == Alternative.TwoSided)
+        {
+            double mean = gaps.Sum(gap => gap.Weight * Values[gap.Figure]) / gaps.Sum(gap => gap.Weight);
+            double room = (reach * reach) - Math.Pow(Rms(Values, gaps, effect: mean), 2);
+            return room >= 0 ? (mean - Math.Sqrt(room), mean + Math.Sqrt(room)) : (null, null);
+        }
+
+        bool Accepts(double effect) => Rms(Values, gaps, Alternative, effect) <= reach;
+        double least = gaps.Min(gap => Values[gap.Figure]), most = gaps.Max(gap => Values[gap.Figure]);
+        return Alternative == Alternative.Greater
+            ? (TestInversion.Boundary(Accepts, most, least - (2 * reach), Halvings), null)
+            : (null, TestInversion.Boundary(Accepts, least, most + (2 * reach), Halvings));
+    }
+
+    private double[] Ratios((int Figure, double Weight)[] gaps) =>
+        [.. _draws.Values.Select((row, k) => Rms(row, gaps, Alternative) / _errors[k])];
+
+    /// <summary>The root mean square of gaps less an effect; for one side, of their parts on that side.</summary>
+    private static double Rms(double[] row, (int Figure, double Weight)[] gaps, Alternative side = Alternative.TwoSided, double effect = 0)
+    {
+        double squares = 0, mass = 0;
+        foreach ((int figure, double weight) in gaps)
+        {
+            double gap = row[figure] - effect;
+            if (!double.IsNaN(gap))
+            {
+                bool counts = side == Alternative.TwoSided || (gap > 0) == (side == Alternative.Greater);
+                squares += counts ? weight * gap * gap : 0;
+                mass += weight;
+            }
+        }
+
+        return Math.Sqrt(squares / mass);
+    }
+
+    /// <summary>The event times on one side of the start, each weighted by the units seen at it.</summary>
+    private (int Figure, double Weight)[] EventWeights(bool treated)
+    {
+        Aggregator aggregator = _run.Aggregator;
+        return
+        [
+            .. aggregator.Events.Where(s => (aggregator.Summaries[s].At >= 0) == treated && !double.IsNaN(Values[s]))
+                .Select(s => (s, aggregator.CellsOf(s).Sum(part => aggregator.Fitted.Masses[part.Cell]))),
+        ];
+    }
+
+    private bool IsTreated(int figure)
+    {
+        Aggregator aggregator = _run.Aggregator;
+        return aggregator.Summaries[figure].Kind == SummaryKind.Unit || aggregator.PartsOf(figure)
+            .SelectMany(part => aggregator.CellsOf(part.Average)).Any(part => aggregator.Layout.Cells[part.Cell].Treated);
+    }
+
+    /// <summary>A placebo refit that also records which unit played the treated one.</summary>
+    private Resampler.Attempt CreateAttempt(PlaceboScheme scheme)
+    {
+        Panel panel = _run.Model.Panel;
+        IRefitter refitter = _run.Model.CreateRefitter(_run.Context.Nested with
+        {
+            Options = _run.Context.Nested.Options with { Method = InferenceMethod.Permutation },
+        });
+        var draw = new Draw(panel.UnitCount);
+        var scratch = new Scratch<int>();
+        return (index, random, table) =>
+        {
+            scheme.Fill(index, random, draw, scratch);
+            bool? converged = refitter.Refit(draw, table);
+            if (converged is not null && panel.Treated.Length == 1)
+            {
+                _players[index] = panel.UnitName(Enumerable.Range(0, panel.UnitCount).First(unit => draw.Roles[unit] != unit));
+            }
+
+            return converged;
+        };
+    }
+
+    private ResultTable? PlaceboTable()
+    {
+        string[] players = [.. _players.OfType<string>()];
+        double[] ratios = Ratios(_after);
+        object?[] Row(int k) => [players[k], Rms(_draws.Values[k], _before), Rms(_draws.Values[k], _after, Alternative), ratios[k]];
+        return players.Length != ratios.Length ? null : new ResultTable(
+            ["unit", "preRmspe", "postRmspe", "ratio"], Enumerable.Range(0, ratios.Length).OrderByDescending(k => ratios[k]).Select(Row));
+    }
+
+    private IEnumerable<Note> Notes(Effect att)
+    {
+        yield return Note.Info(
+            "permutation-test",
+            "The permutation test gives no standard errors, and tests only treated periods. The average effect's interval holds " +
+            $"the constant effects that it does not reject{(Alternative == Alternative.TwoSided ? "" : ", and has one end")}.");
+        if (TestInversion.RejectingRanks(_errors.Length + 1, _run.Options.Level) == 0)
+        {
+            yield return TestInversion.Unreachable(
+                $"With {Phrase.Count(_errors.Length, "placebo")}, the permutation test", _errors.Length + 1, _run.Options.Level);
+        }
+        else if (att is { Lower: null, Upper: null })
+        {
+            yield return Note.Warning(
+                "no-constant-effect", "The test rejects every constant effect, so the average has no interval. See the effects by period.");
+        }
+
+        if (_errors.Append(_error).Count(error => error == _floor) is var exact and > 0)
+        {
+            yield return Note.Warning(
+                "exact-fits-ranked",
+                $"{Phrase.Count(exact, "fit is", "fits are")} exact before treatment{(_error == _floor ? ", the treated one included" : "")}. " +
+                "Exact fits rank above all others, so the ratio says little. Prefer --se placebo.");
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>The treated mean less its counterfactual in every period of the panel, and whether the fit reached its optimum.</summary>
+internal readonly record struct SeriesGaps(double[] Gaps, bool Converged);
+
+/// <summary>Fits a model, with its tuning held, after taking an effect off every treated outcome. One serves one thread.</summary>
+internal delegate SeriesGaps SeriesFit(double effect);
+
+/// <summary>
+/// A block design seen as one series, the treated mean, that the model can fit on any periods. The conformal test and the
+/// t-test need no more of a model than this.
+/// </summary>
+/// <param name="Before">The periods before treatment, in order.</param>
+/// <param name="After">The treated periods, in order.</param>
+/// <param name="FitOn">Makes the fit that learns from these periods, and treats all of them alike. Any thread may call it.</param>
+internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], SeriesFit> FitOn)
+{
+    /// <summary>How these fits differ from the model's own.</summary>
+    public IReadOnlyList<Note> Notes { get; init; } = [];
+
+    /// <summary>The series of a run's model, whose effects must be those of one group of units that start together.</summary>
+    public static TreatedSeries Of(InferenceRun run, InferenceMethod method)
+    {
+        (Panel panel, EffectLayout layout, string option) = (run.Model.Panel, run.Model.Layout, $"--se {Phrase.Word(method)}");
+        InvalidOptionException.ThrowUnless(
+            panel.Content.Clusters is null && panel.Content.Subgroups is null,
+            $"{option} compares the periods of one treated series, so it cannot use --cluster or subgroups. " +
+            "Leave them out, or use another --se.");
+        int[] starts = [.. layout.Cells.Select(cell => cell.Cohort).Distinct().Order()];
+        if (starts.Length > 1 || panel.Design == PanelDesign.Switching)
+        {
+            string found = starts.Length > 1 ? $"they start in {Phrase.List(starts.Select(panel.PeriodName))}" : "treatment switches off";
+            throw new DesignException(
+                "not-a-block",
+                $"{option} needs the treated units to start together and stay treated, but {found}.\n" +
+                "Keep one cohort, or use another --se, such as permutation.");
+        }
+
+        foreach (int unit in layout.Units)
+        {
+            foreach (int t in Enumerable.Range(0, panel.PeriodCount).Where(t => !panel.IsComplete(unit, t)))
+            {
+                throw new DesignException(
+                    "treated-unit-has-gaps",
+                    $"{option} needs the treated units in every period, but {panel.UnitName(unit)} lacks {panel.PeriodName(t)}.\n" +
+                    "Narrow the periods with --from or --to, or use another --se, such as permutation.")
+                { Unit = panel.UnitName(unit), Period = panel.PeriodName(t) };
+            }
+        }
+
+        return run.Model.CreateSeries(run.Context.Nested);
+    }
+
+    /// <summary>The periods whose gaps a figure adds up, with their weights; none for a term or for one unit of several.</summary>
+    public static (int Period, double Weight)[] PeriodsOf(Aggregator aggregator, int figure)
+    {
+        bool soleUnit = aggregator.Summaries[figure].Kind == SummaryKind.Unit && aggregator.Layout.Units.Length == 1;
+        return
+        [
+            .. aggregator.PartsOf(soleUnit ? Aggregator.Att : figure).SelectMany(part => aggregator.CellsOf(part.Average)
+                .Select(cell => (aggregator.Layout.Cells[cell.Cell].Period, cell.Weight * part.Coefficient))),
+        ];
+    }
+
+    /// <summary>Whether a figure's periods are all the treated ones, which makes it a multiple of the average effect.</summary>
+    public bool Spans((int Period, double Weight)[] parts) => parts.Length == After.Length && parts.All(part => part.Period >= After[0]);
+}

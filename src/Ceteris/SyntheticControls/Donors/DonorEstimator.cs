@@ -1,0 +1,66 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>
+/// A method that fits units treated at one time by a combination of the never-treated ones, the donors, before treatment, and
+/// carries that combination forward.
+/// </summary>
+public abstract record DonorEstimator : Estimator
+{
+    private protected DonorEstimator()
+    {
+    }
+
+    /// <summary>What to do about gaps in the outcome. <see cref="RobustSyntheticControl"/> keeps them unless told to drop them.</summary>
+    public MissingData Missing { get; init; }
+
+    internal override Traits Traits => Traits.None;
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [InferenceMethod.Placebo, InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest];
+
+    /// <summary>What <see cref="InferenceMethod.Auto"/> stands for where there are enough donors for placebos.</summary>
+    internal virtual InferenceMethod UsualInference => InferenceMethod.Placebo;
+
+    /// <summary>Whether each treated unit gets weights of its own. Otherwise their mean does.</summary>
+    internal virtual bool FitsEachUnit => false;
+
+    /// <summary>Whether the treated level may differ from the weighted donors' by a constant.</summary>
+    internal virtual bool HasIntercept => false;
+
+    internal override string WhyNot(InferenceMethod method) => method is InferenceMethod.Bootstrap or InferenceMethod.Jackknife
+        ? ": its weights rest on a few donors and jump when one is left out"
+        : "";
+
+    /// <summary>Chooses whatever the options leave open, for one set of treated units and donors.</summary>
+    internal abstract DonorProblem Tune(DonorSample sample, FitContext context);
+
+    internal override FittedModel Solve(Panel panel, FitContext context)
+    {
+        panel = Complete(panel.WithoutAlwaysTreated(Name));
+        panel.RequireTreated();
+        panel = panel.WithoutAlwaysTreated(Name);
+        if (panel.Starts.Length > 1)
+        {
+            throw new DesignException(
+                "not-a-block",
+                $"{Name} needs the treated units to start together, but they start in {Phrase.List(panel.Starts.Select(panel.PeriodName))}.\n" +
+                "Use pooled-sc or sdid, or keep one cohort with --exclude.")
+            { Period = panel.PeriodName(panel.Starts[1]) };
+        }
+
+        panel.RequireControls(Name);
+        return panel.Starts[0] >= 2 ? new DonorModel(this, panel, context) : throw new DesignException(
+            "one-pre-period", $"{Name} has a single period before treatment, and weights need two. Use did, which needs one.");
+    }
+
+    /// <summary>The panel without the gaps that the method cannot take.</summary>
+    private protected virtual Panel Complete(Panel panel) => panel.Balanced(Name, Missing);
+
+    private protected static void ValidateLambda(double? lambda) => InvalidOptionException.ThrowUnless(
+        lambda is null or (>= 0 and < double.PositiveInfinity), $"--lambda must be 0 or more, but is {Phrase.Exact(lambda ?? 0)}.");
+}

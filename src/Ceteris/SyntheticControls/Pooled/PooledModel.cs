@@ -1,0 +1,124 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>The fit of <see cref="PooledSyntheticControl"/>, and its refits.</summary>
+internal sealed class PooledModel : FittedModel
+{
+    private const long MostWeights = 50_000_000;
+
+    private readonly PooledSyntheticControl _estimator;
+    private readonly ImputedEffects _imputed;
+    private readonly int _leads;
+    private readonly PooledUnit[] _units;
+    private readonly PooledWeights _weights;
+
+    public PooledModel(PooledSyntheticControl estimator, Panel panel, FitContext context)
+    {
+        if ((long)panel.Treated.Length * panel.UnitCount > MostWeights)
+        {
+            throw new DesignException(
+                "too-many-weights",
+                $"{estimator.Name} weighs every donor for every treated unit, and {Phrase.Whole(panel.Treated.Length)} treated units " +
+                $"among {Phrase.Whole(panel.UnitCount)} need too many weights. Use sdid, which fits each cohort once.");
+        }
+
+        (_estimator, Panel) = (estimator, panel);
+        _leads = estimator.After is { } after ? Math.Min(after, panel.PeriodCount) + 1 : panel.PeriodCount - panel.Starts[^1];
+        _imputed = new ImputedEffects(panel, imputable: (unit, t) => t < panel.FirstTreated[unit] + _leads);
+        Effects = new EffectTable(Layout);
+        (_units, _weights) = Fit(new Draw(panel.UnitCount), estimator.Nu, Effects, context.Cancellation)!.Value;
+    }
+
+    public override Panel Panel { get; }
+
+    public override EffectLayout Layout => _imputed.Layout;
+
+    public override EffectTable Effects { get; }
+
+    public override bool Converged => _weights.Report.Converged;
+
+    public override InferenceMethod DefaultInference =>
+        Panel.Clusters.TreatedCount < 5 && PlaceboScheme.IsPossible(Panel.Clusters) ? InferenceMethod.Placebo : InferenceMethod.Jackknife;
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
+    {
+        Convergence = _weights.Report,
+        Baseline = "the mean of each unit's gaps before treatment",
+        Cohorts = [.. _units.GroupBy(unit => unit.Cohort).Select(cohort => CohortOf(cohort.Key, [.. cohort]))],
+        Details = new Fields()
+            .With("nu", _weights.Nu).With("lambda", _estimator.Lambda).With("lastEventTime", aggregator.Layout.Cells.Max(cell => cell.EventTime))
+            .With("pooledImbalance", _weights.Imbalances.Pooled).With("unitImbalance", _weights.Imbalances.Separate)
+            .With("pooledImbalanceApart", _weights.Apart.Pooled).With("unitImbalanceApart", _weights.Apart.Separate)
+            .With("weightsByUnit", DonorPool.WeightsByUnit(Panel, _units.Select(unit => (unit.Unit, unit.Cohort.Pool.Units, unit.Weights)))),
+        Notes = [.. Notes()],
+    };
+
+    /// <summary>Refits hold ν, except in the permutation test, which must treat placebos as it does the treated units.</summary>
+    public override IRefitter CreateRefitter(FitContext context) =>
+        new Refitter(this, context.Options.Method == InferenceMethod.Permutation ? _estimator.Nu : _weights.Nu, context.Cancellation);
+
+    private (PooledUnit[] Units, PooledWeights Weights)? Fit(Draw draw, double? nu, EffectTable table, CancellationToken cancellation)
+    {
+        int StartOf(int unit) => Panel.FirstTreated[draw.Roles[unit]];
+        int[] present = [.. Panel.Clusters.UnitOrder.Where(unit => draw.Counts[unit] > 0)];
+        List<PooledUnit> units = [];
+        foreach (IGrouping<int, int> starters in present.Where(unit => StartOf(unit) != Panel.Never).GroupBy(StartOf))
+        {
+            // As in the authors' package, a donor is still untreated one period after the last that is estimated.
+            var cohort = new PooledCohort(Panel, starters.Key, [.. present.Where(unit => StartOf(unit) > starters.Key + _leads)]);
+            units.AddRange(starters.Select(unit => new PooledUnit(Panel, unit, cohort)));
+        }
+
+        if (units.Count == 0 || units.Any(unit => unit.Weights.Length == 0))
+        {
+            return null;
+        }
+
+        var weights = new PooledWeights([.. units], nu, _estimator.Lambda, cancellation);
+        table.Clear();
+        foreach (PooledUnit unit in units)
+        {
+            DonorFit fit = unit.Cohort.Pool.Fit(unit.Weights, Panel.Outcomes(unit.Unit), unit.Cohort.Lags, intercept: true);
+            _imputed.Add(table, draw.Roles[unit.Unit], fit.Gaps, draw.Shares[unit.Unit]);
+        }
+
+        ImputedEffects.Finish(table);
+        return ([.. units], weights);
+    }
+
+    private CohortFindings CohortOf(PooledCohort cohort, PooledUnit[] units) => new(cohort.Lags.Length)
+    {
+        UnitWeights = cohort.Pool.MeanWeights(Panel, [.. units.Select(unit => unit.Weights)]),
+    };
+
+    private IEnumerable<Note> Notes()
+    {
+        if (_estimator.After is null && Panel.Starts.Length > 1)
+        {
+            yield return Note.Info(
+                "event-window", $"Effects run to event time {_leads - 1}, the last that every cohort reaches. Use --after for later ones.");
+        }
+
+        string[] brief = [.. Panel.Starts.Where(start => start < WeightingFindings.FewPrePeriods).Select(Panel.PeriodName)];
+        if (brief.Length > 0)
+        {
+            yield return WeightingFindings.FewPrePeriodsNote($" for {(brief.Length == 1 ? "cohort" : "cohorts")} {Phrase.List(brief)}");
+        }
+
+        if (_weights.Report.PerfectFit)
+        {
+            yield return Note.Warning(
+                "perfect-fit",
+                "Many weights fit some treated units equally well before treatment, which is overfitting. The most even were taken. " +
+                "A ridge, by --lambda, guards against it.");
+        }
+    }
+
+    private sealed class Refitter(PooledModel model, double? nu, CancellationToken cancellation) : IRefitter
+    {
+        public bool? Refit(Draw draw, EffectTable table) => model.Fit(draw, nu, table, cancellation)?.Weights.Report.Converged;
+    }
+}

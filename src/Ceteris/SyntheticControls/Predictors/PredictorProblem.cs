@@ -1,0 +1,149 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>The steps of <see cref="PredictorSyntheticControl"/>: read the predictors, choose their importances, and match them.</summary>
+internal sealed class PredictorProblem : DonorProblem
+{
+    private readonly PredictorSyntheticControl _estimator;
+    private readonly DonorSample _sample;
+    private readonly FitContext _context;
+    private readonly PredictorTable _table;
+    private readonly PredictorTable? _training;
+    private readonly PeriodRange _judged;
+    private readonly PredictorMatch _match, _trainingMatch;
+    private readonly double[] _importances, _weights;
+    private readonly SolverReport _report;
+    private bool _searched;
+
+    public PredictorProblem(PredictorSyntheticControl estimator, DonorSample sample, FitContext context)
+    {
+        (_estimator, _sample, _context) = (estimator, sample, context);
+        var before = new PeriodRange(0, sample.Start - 1);
+        bool validates = estimator.ImportanceRule == ImportanceRule.Validation;
+        _table = new PredictorTable(sample, [.. estimator.Predictors.Select(text => Predictor.Parse(text, Panel, before, "--predictors"))]);
+        _judged = estimator.FitPeriods is { } given ? PeriodRange.Parse(given, Panel, "--fit-periods")
+            : validates ? before with { First = sample.Start / 2 }
+            : before;
+        _training = validates ? new PredictorTable(sample, TrainingPredictors()) : null;
+        _match = Match(_table, validates ? before : _judged);
+        _trainingMatch = _training is null ? _match : Match(_training, _judged);
+        _importances = estimator.Importance.Count > 0 ? [.. estimator.Importance.Select(value => value / estimator.Importance.Sum())] : Choose();
+        (_weights, _report) = Weights(_match);
+    }
+
+    /// <summary>The importances are part of the weights and not a penalty, so every placebo chooses its own.</summary>
+    public override DonorEstimator Tuned => _estimator;
+
+    private Panel Panel => _sample.Panel;
+
+    public override TargetFit FitOn(int[] periods)
+    {
+        double[] weights = _estimator.BiasCorrection
+            ? RegressionCorrection.Unpenalized(_match.Predictors, "predictor").Correct(new double[_importances.Length], _weights)
+            : _weights;
+        return target => _sample.Pool.Fit(weights, target, periods, intercept: false) with { Report = _report };
+    }
+
+    public override Findings Describe(DonorFit[] fits)
+    {
+        var imbalance = new double[_importances.Length];
+        Kernels.CombineRows(_match.Predictors, _weights, imbalance);
+        DonorFit plain = _sample.Pool.Fit(_weights, _sample.Targets[0], _sample.Before, intercept: false);
+        object?[] Balance(Predictor predictor, int k) =>
+            [predictor.Name, _importances[k], _table.Treated[k], Kernels.Dot(_weights, _table.Donors[k]), _table.Donors[k].Average()];
+        return new Findings
+        {
+            Details = new Fields()
+                .With("mspe", _match.Error(_weights))
+                .With("mspeLowerBound", _match.LeastError())
+                .With("validationMspe", _training is null ? null : _trainingMatch.Error(Weights(_trainingMatch).Weights))
+                .With("predictorLoss", imbalance.Select((gap, k) => _importances[k] * gap * gap).Sum())
+                .With("estimateBeforeCorrection", _estimator.BiasCorrection ? _sample.Effect(plain) : null)
+                .With("balance", new ResultTable(["predictor", "importance", "treated", "synthetic", "donorMean"], _table.Predictors.Select(Balance))),
+            Notes = [.. Notes()],
+        };
+    }
+
+    private double[] Choose()
+    {
+        int count = _table.Predictors.Length;
+        double[] equal = [.. Enumerable.Repeat(1.0 / count, count)];
+
+        // Where the predictors can be matched exactly, all importances give the same weights.
+        _searched = _estimator.ImportanceRule != ImportanceRule.InverseVariance && count > 1
+            && !_trainingMatch.Solve(equal, new double[_sample.Pool.Count]).PerfectFit;
+        return _searched ? new ImportanceSearch(_trainingMatch, new RandomStream(_context.Options.Seed, "importances")).Run() : equal;
+    }
+
+    private (double[] Weights, SolverReport Report) Weights(PredictorMatch match)
+    {
+        var weights = new double[_sample.Pool.Count];
+        SolverReport report = match.Solve(_importances, weights);
+        return (weights, report.PerfectFit ? match.SolveAmongExact(_importances, weights) : report);
+    }
+
+    private PredictorMatch Match(PredictorTable table, PeriodRange judged)
+    {
+        RowMatrix outcomes = _sample.Pool.In(judged.Periods, centre: false);
+        for (int j = 0; j < outcomes.Rows; j++)
+        {
+            Kernels.Difference(outcomes.Row(j), _sample.Targets[0].AsSpan(judged.First), outcomes.Row(j));
+        }
+
+        return new PredictorMatch(table.Standardized(withTreated: true), outcomes, _context.Cancellation);
+    }
+
+    private Predictor[] TrainingPredictors()
+    {
+        InvalidOptionException.ThrowUnless(
+            _judged.First > 0 && _judged.First < _sample.Start,
+            "--importance-rule validation needs --fit-periods to begin after the first period and before treatment.");
+        var training = new PeriodRange(0, _judged.First - 1);
+        int shift = _sample.Start - _judged.First;
+        Predictor Earlier(Predictor predictor) => predictor.Range.Last >= shift
+            ? predictor with { Range = new PeriodRange(Math.Max(0, predictor.Range.First - shift), predictor.Range.Last - shift) }
+            : throw new DesignException(
+                "no-training-predictor",
+                $"Validation moves each predictor back by {Phrase.Count(shift, "period")}, which puts {Phrase.Quote(predictor.Name)} " +
+                "before the panel begins. Give --training-predictors, or later --fit-periods.")
+            { Column = predictor.Column.Name };
+        return _estimator.TrainingPredictors.Count == 0
+            ? [.. _table.Predictors.Select(Earlier)]
+            : [.. _estimator.TrainingPredictors.Select(text => Predictor.Parse(text, Panel, training, "--training-predictors"))];
+    }
+
+    private IEnumerable<Note> Notes()
+    {
+        if (_searched)
+        {
+            yield return Note.Info(
+                "seeded-tuning",
+                $"The importances are the best of up to {ImportanceSearch.Starts} seeded searches. Other importances may fit as well, " +
+                "and another --seed may find better ones.");
+        }
+
+        if (_report.PerfectFit)
+        {
+            yield return Note.Warning(
+                "predictors-matched-exactly",
+                "Many weights match the predictors exactly, whatever their importances. Of those, the ones that follow the outcome " +
+                "best were taken. Add predictors to narrow the choice.");
+        }
+
+        string[] late =
+        [
+            .. _table.Predictors.Concat(_training?.Predictors ?? []).Where(predictor => predictor.Range.Last >= _sample.Start)
+                .Select(predictor => predictor.Name).Concat(_judged.Last >= _sample.Start ? ["--fit-periods"] : []).Distinct(),
+        ];
+        if (late.Length > 0)
+        {
+            yield return Note.Warning(
+                "fitted-after-start",
+                $"Treatment starts in {Panel.PeriodName(_sample.Start)}, so it may have moved what the weights are fitted to: {Phrase.List(late)}.");
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>
+/// Augmented synthetic control (Ben-Michael, Feller and Rothstein, 2021): a ridge regression on past outcomes corrects for what
+/// the weights fail to match. Each of the panel's covariates joins those outcomes as its mean before treatment, skipping blanks.
+/// </summary>
+public sealed record AugmentedSyntheticControl : DonorEstimator
+{
+    /// <summary>The ridge, in the outcome's squared units; by default cross-validated. With 0 the regression is least squares.</summary>
+    public double? Lambda { get; init; }
+
+    /// <summary>Whether each unit's own mean before treatment is taken off first, so that levels need not match.</summary>
+    public bool UnitEffects { get; init; }
+
+    /// <inheritdoc/>
+    public override string Name => "augmented-sc";
+
+    internal override string Title => "Augmented synthetic control";
+
+    internal override Traits Traits => Traits.Covariates;
+
+    internal override bool HasIntercept => UnitEffects;
+
+    internal override void ValidateOptions() => ValidateLambda(Lambda);
+
+    internal override Fields Settings() =>
+        new Fields().With("lambda", Lambda).With("unitEffects", UnitEffects).With("missing", Phrase.Word(Missing));
+
+    internal override DonorProblem Tune(DonorSample sample, FitContext context) => new AugmentedProblem(this, sample, context.Cancellation);
+
+    /// <summary>A blank in a covariate is no gap: it takes the unit's mean before treatment, which leaves that mean as it is.</summary>
+    private protected override Panel Complete(Panel panel)
+    {
+        (Variable[] covariates, Variable[] extras) = (panel.Content.Covariates, panel.Content.Extras);
+        panel = base.Complete(new Panel(panel.Content with { Covariates = [], Extras = [.. covariates, .. extras] }));
+        if (panel.Starts is not [> 0 and var start, ..])
+        {
+            return panel;
+        }
+
+        Variable Filled(Variable column)
+        {
+            var mean = new Predictor(column.Name, column, new PeriodRange(0, start - 1));
+            double[] means = [.. Enumerable.Range(0, panel.UnitCount).Select(unit => mean.ValueOf(panel, unit))];
+            return column with { Values = [.. column.Values.Select((x, cell) => double.IsNaN(x) ? means[cell / panel.PeriodCount] : x)] };
+        }
+
+        Variable[] kept = panel.Content.Extras;
+        return new Panel(panel.Content with { Covariates = [.. kept[..covariates.Length].Select(Filled)], Extras = kept[covariates.Length..] });
+    }
+}

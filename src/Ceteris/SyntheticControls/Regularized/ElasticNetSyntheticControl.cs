@@ -1,0 +1,125 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>
+/// The estimator of Doudchenko and Imbens (2016): an elastic-net regression of the treated outcome on the donors', with an
+/// intercept and weights of any sign and sum.
+/// </summary>
+public sealed record ElasticNetSyntheticControl : DonorEstimator
+{
+    /// <summary>
+    /// The penalty, in the outcome's squared units; by default cross-validated. With 0 this is the regression of Hsiao, Ching and
+    /// Wan (2012), which needs more periods before treatment than donors.
+    /// </summary>
+    public double? Lambda { get; init; }
+
+    /// <summary>The lasso's share of the penalty, from 0 for a ridge to 1; by default cross-validated over 0.1, 0.5 and 0.9.</summary>
+    public double? LassoShare { get; init; }
+
+    /// <inheritdoc/>
+    public override string Name => "elastic-net-sc";
+
+    internal override string Title => "Elastic-net synthetic control";
+
+    internal override bool HasIntercept => true;
+
+    internal override void ValidateOptions()
+    {
+        ValidateLambda(Lambda);
+        InvalidOptionException.ThrowUnless(
+            LassoShare is null or (>= 0 and <= 1), $"--lasso-share must be from 0 to 1, but is {Phrase.Exact(LassoShare ?? 0)}.");
+        InvalidOptionException.ThrowUnless(LassoShare is null || Lambda != 0, "--lambda 0 leaves no penalty to share. Leave --lasso-share out.");
+    }
+
+    internal override Fields Settings() =>
+        new Fields().With("lambda", Lambda).With("lassoShare", LassoShare).With("missing", Phrase.Word(Missing));
+
+    internal override DonorProblem Tune(DonorSample sample, FitContext context) => new Problem(this, sample, context.Cancellation);
+
+    private sealed class Problem : DonorProblem
+    {
+        private const int Candidates = 25, Decades = 4;
+
+        // A ridge zeroes no weight, so its path starts where that of this share does.
+        private const double LeastShare = 0.01;
+
+        private readonly ElasticNetSyntheticControl _estimator;
+        private readonly DonorSample _sample;
+        private readonly CancellationToken _cancellation;
+        private readonly double _lambda, _share;
+        private readonly ResultTable? _curve;
+
+        public Problem(ElasticNetSyntheticControl estimator, DonorSample sample, CancellationToken cancellation)
+        {
+            (_estimator, _sample, _cancellation) = (estimator, sample, cancellation);
+            if (estimator.Lambda is { } given && (given == 0 || estimator.LassoShare is not null))
+            {
+                (_lambda, _share) = (given, estimator.LassoShare ?? 0);
+                return;
+            }
+
+            double[] shares = estimator.LassoShare is { } share ? [share] : [0.9, 0.5, 0.1];
+            (double[] Lambdas, double[] Errors)[] paths = [.. shares.Select(Path)];
+            int best = PeriodFolds.Best([.. paths.Select(path => path.Errors.Min())]);
+            (_lambda, _share) = (paths[best].Lambdas[PeriodFolds.Best(paths[best].Errors)], shares[best]);
+            _curve = estimator.Lambda is null ? PeriodFolds.Curve(paths[best].Lambdas, paths[best].Errors) : null;
+        }
+
+        public override DonorEstimator Tuned => _estimator with { Lambda = _lambda, LassoShare = _share };
+
+        public override TargetFit FitOn(int[] periods)
+        {
+            if (_estimator.Lambda == 0 && periods.Length <= _sample.Pool.Count + 1)
+            {
+                throw new DesignException(
+                    "too-many-controls",
+                    $"With --lambda 0, {Phrase.Count(_sample.Pool.Count, "donor")} and an intercept need at least {_sample.Pool.Count + 2} " +
+                    $"periods to fit to, but there are {periods.Length}. Leave --lambda out, or drop donors with --exclude.");
+            }
+
+            Func<double[], double, DonorFit> fit = Regression(periods, _share);
+            return target => fit(target, _lambda);
+        }
+
+        public override Findings Describe(DonorFit[] fits) => new()
+        {
+            Details = new Fields()
+                .With("lambda", _lambda).With("lassoShare", _lambda > 0 ? _share : null)
+                .With("intercept", fits[0].Intercept).With("weightSum", fits[0].Weights.Sum()).With("crossValidation", _curve),
+            Notes = fits[0].Weights.Any(weight => weight != 0) ? [] :
+            [
+                Note.Warning("no-donor-used", "Every weight is zero, so the counterfactual is just the treated mean before treatment."),
+            ],
+        };
+
+        private (double[] Lambdas, double[] Errors) Path(double share)
+        {
+            var outcome = new double[_sample.Start];
+            DonorPool.Pick(_sample.Targets[0], _sample.Before, centre: true, outcome);
+            double largest = new ElasticNet(_sample.Pool.In(_sample.Before, centre: true)).LargestLambda(outcome, Math.Max(share, LeastShare));
+            double[] lambdas = _estimator.Lambda is { } given ? [given] : PeriodFolds.Grid(largest, Decades, Candidates);
+            return (lambdas, PeriodFolds.Errors(_estimator, _sample, periods =>
+            {
+                Func<double[], double, DonorFit> fit = Regression(periods, share);
+                return target => lambdas.Select(lambda => fit(target, lambda));
+            }));
+        }
+
+        /// <summary>The fit of a target at a penalty. Each starts from the one before.</summary>
+        private Func<double[], double, DonorFit> Regression(int[] periods, double share)
+        {
+            var net = new ElasticNet(_sample.Pool.In(periods, centre: true)) { Cancellation = _cancellation };
+            double[] weights = new double[_sample.Pool.Count], outcome = new double[periods.Length];
+            return (target, lambda) =>
+            {
+                DonorPool.Pick(target, periods, centre: true, outcome);
+                SolverReport report = net.Solve(outcome, lambda, share, weights);
+                return _sample.Pool.Fit([.. weights], target, periods, intercept: true) with { Report = report };
+            };
+        }
+    }
+}
