@@ -53,6 +53,7 @@ internal static class App
     {
         DemoCommand.Create(),
         EstimateCommand.Create(),
+        CompareCommand.Create(),
         SimulateCommand.Create(),
         CompletionCommand.Create(Root),
         new HelpOption { Recursive = true },

@@ -1,4 +1,5 @@
 using System.Text;
+using Ceteris.Checks;
 using Ceteris.IO.Writing;
 using Ceteris.Results;
 
@@ -11,9 +12,21 @@ public static class ResultFormats
     public static string ToJson(this Estimate estimate)
     {
         ArgumentNullException.ThrowIfNull(estimate);
-        using var stream = new MemoryStream();
-        JsonOutput.Write(EstimateDocument.Of(estimate), stream);
-        return Encoding.UTF8.GetString(stream.ToArray());
+        return ToJson(EstimateDocument.Of(estimate));
+    }
+
+    /// <summary>The whole comparison as JSON.</summary>
+    public static string ToJson(this Comparison comparison)
+    {
+        ArgumentNullException.ThrowIfNull(comparison);
+        return ToJson(ComparisonDocument.Of(comparison));
+    }
+
+    /// <summary>The table of methods, as <c>--format</c> writes it.</summary>
+    public static string Format(this Comparison comparison, TableFormat format)
+    {
+        ArgumentNullException.ThrowIfNull(comparison);
+        return Format(ComparisonDocument.Main(comparison), format, ComparisonDocument.Caption(comparison), ComparisonText.AllNotes(comparison));
     }
 
     /// <summary>The table of effects, as <c>--format</c> writes it.</summary>
@@ -35,6 +48,13 @@ public static class ResultFormats
     {
         ArgumentNullException.ThrowIfNull(estimate);
         return new OrderedDictionary<string, ResultTable>(EstimateTables.All(estimate));
+    }
+
+    private static string ToJson(Fields document)
+    {
+        using var stream = new MemoryStream();
+        JsonOutput.Write(document, stream);
+        return Encoding.UTF8.GetString(stream.ToArray());
     }
 
     private static string Format(ResultTable table, TableFormat format, string? caption, IEnumerable<Note> notes)

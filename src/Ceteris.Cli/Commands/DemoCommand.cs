@@ -1,3 +1,10 @@
+using System.CommandLine;
+using System.Text;
+using Ceteris.Checks;
+using Ceteris.Cli.Flags;
+using Ceteris.Cli.Output;
+using Ceteris.Messages;
+using Ceteris.Reporting;
 using Ceteris.Results;
 using Ceteris.Simulation;
 using Ceteris.SyntheticControls;
@@ -5,20 +12,39 @@ using Ceteris.SyntheticControls;
 namespace Ceteris.Cli.Commands;
 
 /// <summary><c>ceteris demo</c>.</summary>
-internal static class DemoCommand
+internal sealed class DemoCommand
 {
-    public static Verb Create() =>
-        new("demo", "Compare methods on a simulated panel with a known effect. Needs no input.", "ceteris demo") { Run = Run };
+    private const string Name = "ceteris-demo";
 
-    private static void Run(Call call)
+    private readonly Option<string?> _report = Flag.Text("--report", "FILE.html", $"Where to write the report. Default: {Name}.html, or a free name like it.");
+
+    public static Verb Create()
     {
+        var demo = new DemoCommand();
+        return new Verb("demo", "Compare methods on a simulated panel with a known effect, and write a report. Needs no input.", "ceteris demo")
+        { Run = demo.Run }.With("Options", demo._report);
+    }
+
+    /// <summary>The user named no file, so none may be replaced.</summary>
+    private static string FreePath() =>
+        Enumerable.Range(1, int.MaxValue).Select(k => k == 1 ? $"{Name}.html" : $"{Name}-{k}.html").First(path => !Path.Exists(path));
+
+    private void Run(Call call)
+    {
+        string path = call.Get(_report) ?? FreePath();
+        InvalidOptionException.ThrowUnless(path != "-", "--report must name a file, because the result goes to standard output.");
+        OutputFile.Check(path, "--report", input: null);
         var design = new LatentFactorPanel();
         Panel panel = design.Generate(call.Cancellation);
-        Estimator[] methods = [new SyntheticDid(), new SyntheticControl(), new SimpleDid()];
-        Estimate[] estimates = [.. methods.Select(method => method.Fit(panel, cancellationToken: call.Cancellation))];
+        var options = new ComparisonOptions { Methods = [new SyntheticDid(), new SyntheticControl(), new SimpleDid()], Checks = true };
+        var comparison = Comparison.Run(panel, options, cancellationToken: call.Cancellation);
         call.Terminal.Print(
             $"A simulated panel: {panel}.\nThe true effect is {design.Effect}, and the treated units were already on a path of their own.\n\n" +
-            EstimateText.Effects(estimates[0], "Method", [.. estimates.Select(estimate => (estimate.Title, estimate.Att))]) +
-            "\nTo see one method in full:\n  ceteris simulate block --output panel.csv\n  ceteris estimate sdid panel.csv\n");
+            EstimateText.Effects(comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Title, estimate.Att))]) +
+            "\nTo see one method in full:\n  ceteris simulate block --output panel.csv\n  ceteris estimate sdid panel.csv --checks\n");
+
+        string html = comparison.ToHtml(new ReportSource { Command = "ceteris demo", Input = $"a simulated panel, whose true effect is {design.Effect}" });
+        OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
+        call.Terminal.Print($"\nThe report, with plots and checks, is in {Phrase.Printable(Path.GetFullPath(path))}\n");
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ceteris.Cli.Flags;
 using Ceteris.Cli.Methods;
 using Ceteris.Inference;
+using Ceteris.Reporting;
 using Ceteris.Results;
 
 namespace Ceteris.Cli.Commands;
@@ -12,6 +13,7 @@ internal sealed class EstimateCommand(Method method)
     private readonly PanelFlags _panel = new();
     private readonly InferenceFlags _inference = new();
     private readonly OutputFlags _output = new();
+    private readonly ReportFlags _report = new();
     private readonly Option<Aggregation?> _aggregate = Flag.Choice<Aggregation>(
         "--aggregate", "Weigh cohorts by their treated cells or their units.", method.Usual.Aggregation);
     private readonly Option<int?> _balanced = Flag.Whole("--balanced-through", "Hold the event study's cohorts fixed, up to this event time.");
@@ -31,6 +33,7 @@ internal sealed class EstimateCommand(Method method)
         verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : []);
         _inference.AddTo(verb, method.Usual);
         _output.AddTo(verb);
+        _report.AddTo(verb, checks: true);
         return verb;
     }
 
@@ -44,9 +47,13 @@ internal sealed class EstimateCommand(Method method)
         InferenceOptions inference = _inference.Read(call);
         estimator.Validate(inference);
         _output.Check(call, _panel.Path(call));
+        _report.Check(call, _panel.Path(call));
 
-        Panel panel = _panel.Read(call, _panel.Columns(call) with { Extras = estimator.ExtraColumns });
-        Estimate estimate = call.Terminal.WithProgress(progress => estimator.Fit(panel, inference, progress, call.Cancellation));
+        Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call) with { Extras = estimator.ExtraColumns }));
+        Estimate estimate = call.Terminal.WithProgress(progress => _report.WantsChecks(call)
+            ? estimator.FitAndCheck(panel, inference, progress, call.Cancellation)
+            : estimator.Fit(panel, inference, progress, call.Cancellation));
         _output.Write(call, Printable.Of(estimate));
+        _report.Write(call, () => estimate.Plots(), source => estimate.ToHtml(source));
     }
 }

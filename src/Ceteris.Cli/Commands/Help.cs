@@ -36,7 +36,7 @@ internal static class Help
     private static string Page(Verb verb)
     {
         var page = new StringBuilder();
-        page.AppendJoin('\n', Wrap(verb.Description ?? "", Width)).Append("\n\nUsage: ").Append(Path(verb))
+        page.AppendJoin('\n', Phrase.Wrap(verb.Description ?? "", Width)).Append("\n\nUsage: ").Append(Path(verb))
             .Append(verb.Subcommands.Count > 0 ? " CHOICE" : "").AppendJoin("", verb.Arguments.Select(argument => " " + argument.Name))
             .Append(" [options]\n");
         Section(page, "Arguments", verb.Arguments.Select(argument => (argument.Name, argument.Description)));
@@ -59,18 +59,7 @@ internal static class Help
         {
             string margin = "\n" + new string(' ', NameWidth + 2);
             page.Append(index == 0 ? $"\n{heading}:\n  " : "  ").Append(name.Length < NameWidth - 1 ? name.PadRight(NameWidth) : name + margin)
-                .AppendJoin(margin, Wrap(text ?? "", Width - NameWidth - 2)).Append('\n');
+                .AppendJoin(margin, Phrase.Wrap(text ?? "", Width - NameWidth - 2)).Append('\n');
         }
-    }
-
-    private static IEnumerable<string> Wrap(string text, int width)
-    {
-        while (text.Length > width && text.LastIndexOf(' ', width) is var space and > 0)
-        {
-            yield return text[..space];
-            text = text[(space + 1)..];
-        }
-
-        yield return text;
     }
 }

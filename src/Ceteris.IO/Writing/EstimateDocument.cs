@@ -56,7 +56,7 @@ internal static class EstimateDocument
         },
         ["details"] = estimate.Details,
         ["notes"] = estimate.Notes.Select(Of),
-    });
+    }).With("checks", estimate.Checks.Count > 0 ? estimate.Checks.Select(CheckDocument.Of) : null);
 
     public static Fields Of(Effect effect) => new()
     {

@@ -55,6 +55,7 @@ internal static class EstimateTables
             Table("notes", Items(document, "notes"), "code", "message", "severity"),
             .. FieldTables.Within(estimate.Details, "details-"),
             .. CohortDetails(estimate, cohorts),
+            .. CheckDocument.Tables(estimate),
         ];
     }
 

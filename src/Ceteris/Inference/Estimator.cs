@@ -44,7 +44,12 @@ public abstract record Estimator
     {
         ArgumentNullException.ThrowIfNull(panel);
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
-        FittedModel model = Model(panel, context);
+        return Conclude(Model(panel, context), context);
+    }
+
+    /// <summary>Measures a model's uncertainty, and labels its figures.</summary>
+    internal Estimate Conclude(FittedModel model, FitContext context)
+    {
         Aggregator aggregator = Aggregate(model);
         Uncertainty uncertainty = new InferenceRun(this, model, aggregator, context).Run();
         Fields options = Settings().With("aggregate", Traits.HasFlag(Traits.Cohorts) ? Phrase.Word(Aggregation) : null)

@@ -66,6 +66,18 @@ internal static class Phrase
         return word.ToString();
     }
 
+    /// <summary>Text in lines of at most this width, broken at spaces.</summary>
+    public static IEnumerable<string> Wrap(string text, int width)
+    {
+        while (text.Length > width && text.LastIndexOf(' ', width) is var space and > 0)
+        {
+            yield return text[..space];
+            text = text[(space + 1)..];
+        }
+
+        yield return text;
+    }
+
     /// <summary>Spells out control and text-direction characters, so that a user's text cannot steer a terminal.</summary>
     public static string Printable(string text, bool keepLineBreaks = false)
     {

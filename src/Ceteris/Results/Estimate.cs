@@ -64,6 +64,9 @@ public sealed class Estimate
     /// </summary>
     public IReadOnlyDictionary<string, object?> Details { get; internal init; } = new Fields().Freeze();
 
+    /// <summary>One check of each kind, if they were asked for, and else none.</summary>
+    public IReadOnlyList<Check> Checks { get; internal set; } = [];
+
     /// <summary>What a reader should know, from reading the data to measuring the uncertainty.</summary>
     public IReadOnlyList<Note> Notes { get; internal init; } = [];
 

@@ -5,7 +5,7 @@ namespace Ceteris.Results;
 /// <summary>The summary of an <see cref="Estimate"/> that a terminal shows.</summary>
 internal static class EstimateText
 {
-    private const int MostWeights = 8, MostRows = 24;
+    private const int MostWeights = 8, MostRows = 24, LineWidth = 100;
 
     public static string Summarize(Estimate estimate)
     {
@@ -13,6 +13,7 @@ internal static class EstimateText
         [
             Phrase.Printable($"{estimate.Title}: the effect on {estimate.Panel.Outcome}") + $"\n{estimate.Panel.Source}\n",
             Effects(estimate, "", [("Average effect", estimate.Att)]) + Context(estimate),
+            EventSketch.Draw(estimate.EventStudy),
             Cohorts(estimate),
             Effects(estimate, "Subgroup", [
                 .. estimate.Subgroups.Select(group => ($"{group.Name} ({Phrase.Count(group.Units, "unit")})", group.Att)),
@@ -22,6 +23,7 @@ internal static class EstimateText
                 .. estimate.EventStudy.Where(point => point.EventTime >= 0).Select(point => ($"{point.EventTime}", point.Effect))]),
             estimate.Cohorts is [var only] ? Weights(only) : null,
             Details(estimate),
+            Checks(estimate, "Checks"),
         ];
         return string.Join('\n', sections.Where(section => !string.IsNullOrEmpty(section)));
     }
@@ -48,6 +50,17 @@ internal static class EstimateText
             effects.Take(MostRows).Select(object?[] (row) => [row.Label, .. columns.Select(c => Show(c.Name, c.Value(row.Effect)))]))
             + More(effects.Count - MostRows);
     }
+
+    /// <summary>Each check's verdict and sentence; nothing without checks.</summary>
+    public static string Checks(Estimate estimate, string heading) => estimate.Checks.Count == 0 ? "" : $"{heading}\n" + string.Concat(
+        estimate.Checks.Select(check => $"  {check.Title}: {check.VerdictText}\n{Wrapped(check.Summary, indent: "    ")}"));
+
+    /// <summary>A paragraph in lines that fit a terminal.</summary>
+    public static string Wrapped(string text, string indent = "") =>
+        string.Concat(Phrase.Wrap(Phrase.Printable(text), LineWidth - indent.Length).Select(line => $"{indent}{line}\n"));
+
+    public static string ShowProbability(double value) =>
+        value < 1e-4 ? "<0.0001" : value.ToString("F4", System.Globalization.CultureInfo.InvariantCulture);
 
     private static string Context(Estimate estimate)
     {
@@ -104,7 +117,6 @@ internal static class EstimateText
 
     private sealed record Probability(double Value)
     {
-        public override string ToString() =>
-            Value < 1e-4 ? "<0.0001" : Value.ToString("F4", System.Globalization.CultureInfo.InvariantCulture);
+        public override string ToString() => ShowProbability(Value);
     }
 }

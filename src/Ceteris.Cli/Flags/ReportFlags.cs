@@ -1,0 +1,115 @@
+using System.CommandLine;
+using System.Security.Cryptography;
+using System.Text;
+using Ceteris.Cli.Commands;
+using Ceteris.Cli.Output;
+using Ceteris.Messages;
+using Ceteris.Reporting;
+
+namespace Ceteris.Cli.Flags;
+
+/// <summary>The kinds of file that a plot can be.</summary>
+internal enum PlotFormat
+{
+    Svg,
+    Png,
+}
+
+/// <summary>The options that ask for a report and for plots. Nothing of the reporting library loads unless one is given.</summary>
+internal sealed class ReportFlags
+{
+    private readonly Option<string?> _report = Flag.Text("--report", "FILE.html", "Also write a report, in one file that needs no network.");
+    private readonly Option<string?> _plots = Flag.Text("--plots", "DIR", "Also write each plot as a file in this folder.");
+    private readonly Option<PlotFormat?> _format = Flag.Choice<PlotFormat>("--plot-format", "The plots' format.", PlotFormat.Svg);
+    private readonly Option<bool> _checks = Flag.Switch(
+        "--checks", "Check the fit, the weights, each control, backdating, placebos and tuning. On with --report, unless --checks false.");
+    private string? _input, _output, _hash;
+
+    /// <summary>Adds the options; <paramref name="checks"/> is for a command that makes estimates.</summary>
+    public void AddTo(Verb verb, bool checks = false) => verb.With("Report", checks ? [_checks] : []).With("Report", _report, _plots, _format);
+
+    public bool WantsChecks(Call call) => call.Has(_checks) ? call.Get(_checks) : call.Has(_report);
+
+    /// <summary>Refuses what cannot be written, before any work is spent. The input is <see langword="null"/> for standard input.</summary>
+    public void Check(Call call, string? input)
+    {
+        (_input, _output) = (input, call.Arguments.GetValue<string?>("--output"));
+        InvalidOptionException.ThrowUnless(call.Has(_plots) || !call.Has(_format), "--plot-format needs --plots.");
+        InvalidOptionException.ThrowUnless(
+            call.Get(_plots) is not { } folder || (folder is not ("" or "-") && !File.Exists(folder)),
+            $"--plots must name a folder, but {Phrase.Quote(call.Get(_plots))} is not one.");
+        InvalidOptionException.ThrowUnless(call.Get(_report) != "-", "--report must name a file, because the result goes to standard output.");
+        CheckFile(call.Get(_report), "--report");
+    }
+
+    /// <summary>Reads the input, and takes its hash if there is to be a report.</summary>
+    public T Reading<T>(Call call, Func<Call, T> read)
+    {
+        if (!call.Has(_report))
+        {
+            return read(call);
+        }
+
+        if (_input is not null)
+        {
+            T data = read(call);
+            _hash = HashOf(_input);
+            return data;
+        }
+
+        using var sha = SHA256.Create();
+        using var hashed = new CryptoStream(call.Terminal.Input, sha, CryptoStreamMode.Read, leaveOpen: true);
+        using var copy = new MemoryStream();
+        hashed.CopyTo(copy);
+        (_hash, copy.Position) = (Convert.ToHexStringLower(sha.Hash!), 0);
+        return read(call with { Terminal = call.Terminal with { Input = copy } });
+    }
+
+    public void Write(Call call, Func<IEnumerable<Plot>> plots, Func<ReportSource, string> report)
+    {
+        if (call.Get(_plots) is { } folder)
+        {
+            WritePlots(call, folder, plots());
+        }
+
+        if (call.Get(_report) is { } path)
+        {
+            string command = string.Join(' ', call.Arguments.Tokens.Select(token => Quoted(token.Value)).Prepend("ceteris"));
+            string html = report(new ReportSource { Command = command, Input = _input ?? "standard input", InputHash = _hash });
+            OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
+        }
+    }
+
+    /// <summary>A pipe has no length, and cannot be read a second time.</summary>
+    private static string? HashOf(string path)
+    {
+        using FileStream? file = new FileInfo(path).Length > 0 ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) : null;
+        return file is { CanSeek: true } ? Convert.ToHexStringLower(SHA256.HashData(file)) : null;
+    }
+
+    /// <summary>A word as a POSIX shell needs it.</summary>
+    private static string Quoted(string word) =>
+        word.Length > 0 && word.All(letter => char.IsLetterOrDigit(letter) || "-_./,:+".Contains(letter, StringComparison.Ordinal))
+            ? word
+            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    private void CheckFile(string? path, string option)
+    {
+        OutputFile.Check(path, option, _input);
+        InvalidOptionException.ThrowUnless(
+            path is null || string.IsNullOrEmpty(_output) || Path.GetFullPath(path) != Path.GetFullPath(_output),
+            $"--output and {option} would both write {path}. Name another file.");
+    }
+
+    private void WritePlots(Call call, string folder, IEnumerable<Plot> plots)
+    {
+        PlotFormat format = call.Get(_format) ?? PlotFormat.Svg;
+        (string Path, Plot Plot)[] files = [.. plots.Select(plot => (Path.Combine(folder, $"{plot.Name}.{Phrase.Word(format)}"), plot))];
+        Directory.CreateDirectory(folder);
+        Array.ForEach(files, file => CheckFile(file.Path, "--plots"));
+        foreach ((string path, Plot plot) in files)
+        {
+            OutputFile.Write(call, path, stream => stream.Write(format == PlotFormat.Png ? plot.ToPng() : Encoding.UTF8.GetBytes(plot.ToSvg())));
+        }
+    }
+}

@@ -1,0 +1,23 @@
+using Ceteris.Checks;
+
+namespace Ceteris.Reporting.Figures;
+
+/// <summary>The plots by topic. A figure listed here reaches both the report and --plots, for every result that can give it.</summary>
+internal static class PlotGroups
+{
+    public static Plot[] Effects(Estimate estimate) => Present(
+        PathFigures.Paths(estimate),
+        EffectFigures.EventStudy(estimate),
+        EffectFigures.Cohorts(estimate),
+        EffectFigures.Subgroups(estimate),
+        EffectFigures.RunningTotal(estimate));
+
+    public static Plot[] Model(Estimate estimate) => Present(
+        ControlFigure.Of(estimate), FactorFigures.Factors(estimate), FactorFigures.Loadings(estimate), FactorFigures.CrossValidation(estimate));
+
+    public static Plot[] Data(Panel panel) => Present(PanelFigures.Outcomes(panel), PanelFigures.Treatment(panel));
+
+    public static Plot[] Methods(Comparison comparison) => Present(EffectFigures.Methods(comparison), PathFigures.ByMethod(comparison));
+
+    private static Plot[] Present(params Plot?[] plots) => [.. plots.OfType<Plot>()];
+}

@@ -1,0 +1,129 @@
+using Ceteris.Checks;
+using Ceteris.Messages;
+using Ceteris.Reporting.Figures;
+using Ceteris.Results;
+
+namespace Ceteris.Reporting.Pages;
+
+/// <summary>The report on one estimate, in parts that other reports can use.</summary>
+internal static class EstimateReport
+{
+    private const int MostWeights = 12;
+
+    public static Page Of(Estimate estimate, ReportSource source) =>
+        new Page($"The effect on {estimate.Panel.Outcome}", $"{estimate.Title} · {estimate.Panel.Source}")
+            .Answer(estimate).Warnings(Warnings(estimate))
+            .Effects("The effect", estimate).Checks("Checks", estimate).Model(estimate, "")
+            .Data(estimate.Panel.Source).Methods([estimate])
+            .Reproduction(source, [("Seed", $"{estimate.Inference.Seed}"), .. Settings(estimate)]);
+
+    /// <summary>The answer in a sentence, and its figures.</summary>
+    public static Page Answer(this Page page, Estimate estimate)
+    {
+        (Effect att, Panel panel, string level) = (estimate.Att, estimate.Panel.Source, Phrase.Percent(estimate.Inference.Level));
+        string who = panel.TreatedUnits is [var only] ? only : "the treated units";
+        string change = att.Value == 0 ? $"left {estimate.Panel.Outcome} in {who} unchanged"
+            : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome} in {who} by {Phrase.Rough(Math.Abs(att.Value))} on average" +
+              (estimate.PercentEffect is { } percent ? $", or {Phrase.Rough(Math.Abs(percent))}%" : "");
+        string doubt = att is not { Lower: { } lower, Upper: { } upper } ? "It has no interval, so its uncertainty is not known."
+            : $"The {level} interval for the change runs from {Phrase.Rough(lower)} to {Phrase.Rough(upper)}" +
+              (lower <= 0 && upper >= 0 ? ", so the data do not rule out no effect at all." : ", which excludes zero.");
+        return page.Lead($"{estimate.Title} estimates that treatment {change}. {doubt}").Figures(
+            ("Average effect", Phrase.Number(att.Value)),
+            ("Standard error", att.StandardError is { } error ? Phrase.Number(error) : null),
+            ($"{level} interval", att is { Lower: { } from, Upper: { } to } ? $"{Phrase.Number(from)} to {Phrase.Number(to)}" : null),
+            ("p-value", att.PValue is { } p ? EstimateText.ShowProbability(p) : null));
+    }
+
+    public static IEnumerable<string> Warnings(Estimate estimate) =>
+    [
+        .. estimate.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Message),
+        .. estimate.Checks.Where(check => check.Verdict == CheckVerdict.Concern).Select(check => $"{check.Title}: {check.Summary}"),
+    ];
+
+    public static Page Effects(this Page page, string heading, Estimate estimate)
+    {
+        Plot[] plots = PlotGroups.Effects(estimate);
+        if (plots.Length + estimate.Coefficients.Count > 0)
+        {
+            page.Section(heading).Plots(plots);
+        }
+
+        return estimate.Coefficients.Count == 0 ? page : page.Heading("Covariates")
+            .Table("Covariates", EffectTables.Of("covariate", estimate.Coefficients.Select(term => (term.Name, term.Effect))));
+    }
+
+    public static Page Checks(this Page page, string heading, Estimate estimate)
+    {
+        if (estimate.Checks.Count > 0)
+        {
+            page.Section(heading).Paragraph("A check can raise a concern. One that raises none does not prove that the method's assumptions hold.");
+        }
+
+        foreach (Check check in estimate.Checks)
+        {
+            Plot[] plots = [.. CheckFigures.Of(estimate, check)];
+            page.Verdict(check).Plots(plots);
+            _ = plots.Length == 0 && check.Table is { } table ? page.Folded("The numbers behind this check", _ => page.Table(check.Title, table)) : page;
+        }
+
+        return page;
+    }
+
+    /// <summary>The weights or the factors; <paramref name="suffix"/> ends the heading.</summary>
+    public static Page Model(this Page page, Estimate estimate, string suffix)
+    {
+        ControlShare[] controls = [.. ControlShare.Of(estimate).Where(control => control.Weight != 0)];
+        if (PlotGroups.Model(estimate) is [_, ..] plots)
+        {
+            page.Section((controls.Length > 0 ? "Weights" : "The model") + suffix).Plots(plots);
+        }
+
+        if (controls.Length > 0 && controls[0].Weight != controls[^1].Weight)
+        {
+            page.Heading(estimate.Cohorts.Count > 1 ? "The heaviest controls, averaged over cohorts" : "The heaviest controls")
+                .Table("The heaviest controls", ControlShare.Table(controls), MostWeights);
+        }
+
+        if (estimate.Cohorts is [{ TimeWeights: var periods }] && periods.Any(entry => entry.Weight != periods[0].Weight))
+        {
+            IEnumerable<object?[]> rows = periods.Where(entry => entry.Weight != 0).OrderByDescending(entry => entry.Weight)
+                .Select(object?[] (entry) => [entry.Period.Label, entry.Weight]);
+            page.Heading("The heaviest periods").Table("The heaviest periods", new ResultTable(["period", "weight"], rows), MostWeights);
+        }
+
+        return page;
+    }
+
+    public static Page Data(this Page page, Panel panel) => PlotGroups.Data(panel) is [_, ..] plots ? page.Section("The data").Plots(plots) : page;
+
+    public static Page Methods(this Page page, IReadOnlyList<Estimate> estimates)
+    {
+        page.Section("Methods");
+        foreach (string paragraph in MethodsText.Paragraphs(estimates))
+        {
+            page.Paragraph(paragraph);
+        }
+
+        string[] notes = [.. estimates.SelectMany(one => one.Notes).Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Message).Distinct()];
+        _ = notes.Length > 0 ? page.Heading("Notes").List(notes) : page;
+        return MethodsText.References(estimates) is [_, ..] works ? page.Heading("References").List(works) : page;
+    }
+
+    /// <summary>All that decides an estimate besides the data and the seed.</summary>
+    public static IEnumerable<(string Name, string? Text)> Settings(Estimate estimate) =>
+    [
+        ("Inference", EstimateText.Describe(estimate.Inference)),
+        ("Solver", !estimate.Convergence.Converged ? "not converged" : estimate.Convergence.Iterations > 0 ? "converged" : null),
+        ("Options", string.Join("; ", estimate.Options.Select(option => $"{option.Key}: {Show(option.Value)}"))),
+        .. estimate.Details.Where(entry => entry.Value is string or double or int or bool or Effect)
+            .Select(entry => (HtmlTable.Heading(entry.Key), (string?)TextTable.Show(entry.Value))),
+    ];
+
+    private static string Show(object? value) => value switch
+    {
+        double number => Phrase.Exact(number),
+        System.Collections.IEnumerable items and not string => string.Join(", ", items.Cast<object?>().Select(Show)),
+        _ => TextTable.Show(value),
+    };
+}

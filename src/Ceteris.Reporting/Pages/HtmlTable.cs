@@ -1,0 +1,45 @@
+using Ceteris.Messages;
+using Ceteris.Reporting.Drawing;
+using Ceteris.Results;
+
+namespace Ceteris.Reporting.Pages;
+
+/// <summary>A result's table in HTML. It scrolls by itself where the page is too narrow.</summary>
+internal static class HtmlTable
+{
+    public const int MostRows = 400;
+
+    public static Markup Of(string caption, ResultTable table, int mostRows)
+    {
+        IReadOnlyList<object?>[] rows = [.. table.Rows.Take(mostRows)];
+        int[] columns = [.. Enumerable.Range(0, table.Columns.Count).Where(k => rows.Any(row => row[k] is not (null or double.NaN)))];
+        double[] largest = [.. table.Columns.Select((_, k) => rows.Max(row => row[k] is double x && double.IsFinite(x) ? (double?)Math.Abs(x) : 0) ?? 0)];
+        Markup[] align = [.. table.Columns.Select((_, k) => rows.Any(row => row[k] is string) ? new Markup().Add($" class=\"text\"") : new Markup())];
+        Markup html = new Markup().Add($"<div class=\"table\" tabindex=\"0\" role=\"region\" aria-label=\"{caption}\"><table><thead><tr>");
+        Array.ForEach(columns, k => html.Add($"<th scope=\"col\"{align[k]}>{Heading(table.Columns[k])}</th>"));
+        html.Add($"</tr></thead><tbody>\n");
+        foreach (IReadOnlyList<object?> row in rows)
+        {
+            html.Add($"<tr>");
+            Array.ForEach(columns, k => html.Add($"<td{align[k]}>{Cell(table.Columns[k], row[k], largest[k])}</td>"));
+            html.Add($"</tr>\n");
+        }
+
+        html.Add($"</tbody></table></div>\n");
+        return rows.Length == table.Rows.Count ? html
+            : html.Add($"<p class=\"small\">These are the first {Phrase.Whole(rows.Length)} of {Phrase.Whole(table.Rows.Count)} rows.</p>\n");
+    }
+
+    /// <summary>A field's name in words: "standardError" is "Standard error".</summary>
+    public static string Heading(string field) => field == "pValue" ? "p-value" : string.Concat(field.Select((letter, k) =>
+        k == 0 ? $"{char.ToUpperInvariant(letter)}" : char.IsUpper(letter) || (char.IsDigit(letter) && !char.IsDigit(field[k - 1]))
+            ? $" {char.ToLowerInvariant(letter)}"
+            : $"{letter}")).Replace("rmse", "RMSE", StringComparison.Ordinal);
+
+    private static string Cell(string column, object? value, double largest) => value switch
+    {
+        double p when column == "pValue" => EstimateText.ShowProbability(p),
+        double number when double.IsFinite(number) => Phrase.Number(number, largest),
+        _ => TextTable.Show(value),
+    };
+}

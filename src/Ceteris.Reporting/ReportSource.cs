@@ -1,0 +1,14 @@
+namespace Ceteris.Reporting;
+
+/// <summary>Where a result came from, which a report records so that it can be reproduced. What is not given is left out.</summary>
+public sealed record ReportSource
+{
+    /// <summary>The command, or the code, that made the result.</summary>
+    public string? Command { get; init; }
+
+    /// <summary>The name of the input.</summary>
+    public string? Input { get; init; }
+
+    /// <summary>The SHA-256 hash of the input's bytes, in hexadecimal.</summary>
+    public string? InputHash { get; init; }
+}

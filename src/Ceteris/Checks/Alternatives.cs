@@ -1,0 +1,35 @@
+using Ceteris.SyntheticControls;
+
+namespace Ceteris.Checks;
+
+/// <summary>Other values of a method's penalty or rank, in order, around the one that it used.</summary>
+/// <param name="Option">The option's name in JSON.</param>
+/// <param name="Noun">Its name in a sentence.</param>
+/// <param name="Values">The values.</param>
+/// <param name="With">The estimator with one of them.</param>
+internal sealed record Alternatives(string Option, string Noun, double[] Values, Func<double, Estimator> With)
+{
+    private static readonly double[] Multiples = [0.25, 0.5, 1, 2, 4];
+
+    /// <summary>Whether the values are whole numbers.</summary>
+    public bool Counts { get; private init; }
+
+    /// <summary>Nothing for a method that has no such option.</summary>
+    public static Alternatives? Of(Estimator estimator, Estimate estimate) => estimator switch
+    {
+        WeightingEstimator { Rule.Units: Weighting.Fitted } weighting => UnitPenalties(weighting, estimate),
+        _ => null,
+    };
+
+    /// <summary>Multiples of a vanishing ridge would all vanish, so it is raised towards one noise level.</summary>
+    private static Alternatives UnitPenalties(WeightingEstimator estimator, Estimate estimate)
+    {
+        IReadOnlyDictionary<string, object?> fit = estimate.Cohorts.MaxBy(cohort => cohort.Share)!.Details;
+        double used = estimator.UnitPenalty ?? ((fit.GetValueOrDefault("unitRidge") as double?) / (fit.GetValueOrDefault("noiseLevel") as double?)) ?? 0;
+        return new Alternatives(
+            "unitPenalty",
+            "unit penalty",
+            used >= 1e-3 ? [.. Multiples.Select(multiple => Math.Min(1e12, multiple * used))] : [0, 0.1, 0.25, 0.5, 1],
+            penalty => estimator with { UnitPenalty = penalty == 0 ? 1e-6 : penalty });
+    }
+}

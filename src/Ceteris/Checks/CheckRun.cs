@@ -1,0 +1,62 @@
+using Ceteris.Inference;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.Checks;
+
+/// <summary>What every check works from: a fit, its result, and the means to fit it again.</summary>
+internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate Estimate, FitContext Context)
+{
+    // A larger panel gets fewer refits in proportion, so that checks cost about what a bootstrap costs on one of this size.
+    private const double FullEffortCells = 200_000;
+    private const int FewestRefits = 19;
+
+    public Panel Panel => Model.Panel;
+
+    public Aggregator Aggregator => field ??= Estimator.Aggregate(Model);
+
+    /// <summary>The most refits that one check makes.</summary>
+    public int MostRefits => (int)Math.Clamp(
+        Context.Options.Replications * FullEffortCells / Panel.UnitCount / Panel.PeriodCount,
+        Math.Min(FewestRefits, Context.Options.Replications),
+        Context.Options.Replications);
+
+    /// <summary>The aggregator's figures on each of some draws, or nothing where one cannot be fitted.</summary>
+    /// <param name="stage">The name of the work, and of its random streams.</param>
+    /// <param name="like">The inference whose draws these resemble. A method that has it refits as it does there.</param>
+    /// <param name="count">The number of draws.</param>
+    /// <param name="fill">Overwrites the draw with that of an index.</param>
+    public double[]?[] Refit(string stage, InferenceMethod like, int count, Action<int, RandomStream, Draw> fill)
+    {
+        (Aggregator aggregator, FitContext nested) = (Aggregator, Context.Nested);
+        var rows = new double[]?[count];
+        Context.ForEach(stage, count, () =>
+        {
+            IRefitter refitter = Estimator.InferenceMethods.Contains(like)
+                ? Model.CreateRefitter(nested)
+                : new PanelRefitter(Model, drawn => Estimator.Model(drawn, nested));
+            (var draw, var table, var random) = (new Draw(Panel.UnitCount), new EffectTable(Model.Layout), new RandomStream(nested.Options.Seed, stage));
+            return index =>
+            {
+                random.Restart(index);
+                fill(index, random, draw);
+                if (refitter.Refit(draw, table) is not null)
+                {
+                    var values = new double[aggregator.CountWithoutUnits];
+                    aggregator.Aggregate(table, values);
+                    rows[index] = double.IsFinite(values[Aggregator.Att]) ? values : null;
+                }
+            };
+        });
+        return rows;
+    }
+
+    /// <summary>The rule for other estimates of the same effect: whether any is further off than the estimate's own noise.</summary>
+    public (bool Concern, string Sentence) Stability(IEnumerable<double> others)
+    {
+        Effect att = Estimate.Att;
+        (double allowed, string measure) = att.StandardError is { } error ? (error, "one standard error") : (Math.Abs(att.Value) / 4, "a quarter of its size");
+        bool concern = others.Any(other => Math.Abs(other - att.Value) > allowed + Wording.Rounding(Estimate));
+        return (concern, concern ? $"That moves the estimate by more than {measure}." : $"None moves the estimate by more than {measure}.");
+    }
+}

@@ -1,0 +1,104 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Results;
+using Ceteris.SyntheticControls;
+
+namespace Ceteris.Checks;
+
+/// <summary>What to compare, and how.</summary>
+public sealed record ComparisonOptions
+{
+    /// <summary>The methods, each under a name of its own; by default the main ones that fit the design.</summary>
+    public IReadOnlyList<Estimator> Methods { get; init; } = [];
+
+    /// <summary>How each method measures its uncertainty.</summary>
+    public InferenceOptions Inference { get; init; } = new();
+
+    /// <summary>Whether each estimate also gets its <see cref="Estimate.Checks"/>.</summary>
+    public bool Checks { get; init; }
+
+    internal void Validate()
+    {
+        Inference.Validate();
+        string? twice = Methods.CountBy(method => method.Name).FirstOrDefault(name => name.Value > 1).Key;
+        InvalidOptionException.ThrowUnless(twice is null, $"--methods names {twice} twice. Name each method once.");
+    }
+}
+
+/// <summary>A method that could not run, and why.</summary>
+public sealed class SkippedMethod
+{
+    internal SkippedMethod(string method, CeterisException refusal) => (Method, Code, Message) = (method, refusal.Code, refusal.Message);
+
+    /// <summary>The method's name on the command line.</summary>
+    public string Method { get; }
+
+    /// <summary>The <see cref="CeterisException.Code"/> of its refusal.</summary>
+    public string Code { get; }
+
+    /// <summary>The refusal in words.</summary>
+    public string Message { get; }
+}
+
+/// <summary>Several methods on one panel.</summary>
+public sealed class Comparison
+{
+    private Comparison(Panel panel, List<Estimate> estimates, List<SkippedMethod> skipped)
+    {
+        (Panel, Estimates, Skipped) = (panel, estimates.AsReadOnly(), skipped.AsReadOnly());
+        Notes = ComparisonText.Notes(estimates, skipped).ToList().AsReadOnly();
+    }
+
+    /// <summary>The estimates of the methods that ran, in the order asked for. There is at least one.</summary>
+    public IReadOnlyList<Estimate> Estimates { get; }
+
+    /// <summary>The methods that could not run.</summary>
+    public IReadOnlyList<SkippedMethod> Skipped { get; }
+
+    /// <summary>What a reader should know of the comparison, such as that the methods estimate different averages.</summary>
+    public IReadOnlyList<Note> Notes { get; }
+
+    internal Panel Panel { get; }
+
+    /// <summary>Runs each method. One that refuses the panel or the inference is listed, and does not stop the others.</summary>
+    /// <param name="panel">The data.</param>
+    /// <param name="options">The methods and their inference.</param>
+    /// <param name="progress">Told of the progress of long work, from any thread.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DesignException">No method can run.</exception>
+    /// <exception cref="InvalidOptionException">An option is out of range, or a method is named twice.</exception>
+    public static Comparison Run(
+        Panel panel, ComparisonOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(panel);
+        (options ??= new()).Validate();
+        Panels.DesignChecks.RequireTreated(panel);
+        (List<Estimate> estimates, List<SkippedMethod> skipped) = ([], []);
+        foreach (Estimator method in options.Methods.Count > 0 ? options.Methods : MainMethods(panel.Design))
+        {
+            try
+            {
+                estimates.Add(options.Checks
+                    ? method.FitAndCheck(panel, options.Inference, progress, cancellationToken)
+                    : method.Fit(panel, options.Inference, progress, cancellationToken));
+            }
+            catch (CeterisException refusal)
+            {
+                skipped.Add(new SkippedMethod(method.Name, refusal));
+            }
+        }
+
+        return estimates.Count > 0 ? new Comparison(panel, estimates, skipped) : throw new DesignException(
+            "no-method-ran", $"No method could run.{string.Concat(skipped.Select(skip => $"\n{skip.Method}: {skip.Message.Replace('\n', ' ')}"))}");
+    }
+
+    /// <summary>A readable summary, with the notes.</summary>
+    public override string ToString() => string.Join(
+        '\n', ComparisonText.AllNotes(this).Select(note => Phrase.Printable(note.ToString())).Prepend(ComparisonText.Summarize(this)));
+
+    private static Estimator[] MainMethods(PanelDesign design) => design switch
+    {
+        PanelDesign.Block => [new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl()],
+        _ => [new SyntheticDid()],
+    };
+}

@@ -1,0 +1,77 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.Checks;
+
+/// <summary>Ranks the estimate among those of never-treated units that take the treated units' parts.</summary>
+internal static class PlaceboCheck
+{
+    private const double MostShare = 0.1;
+    private const int FewestPlacebos = 9;
+
+    public static Check Run(CheckRun run)
+    {
+        Panel panel = run.Panel;
+        if (!PlaceboScheme.IsPossible(panel.Clusters))
+        {
+            return Check.NotRun(CheckKind.Placebos, $"Placebos need more never-treated {panel.Clusters.Noun}s than treated ones.");
+        }
+
+        // The scheme and the streams are those of --se placebo, so both see the same placebos.
+        var scheme = new PlaceboScheme(panel, run.MostRefits);
+        var names = new string[scheme.Count];
+        double[]?[] refits = run.Refit("placebo", InferenceMethod.Placebo, scheme.Count, (index, random, draw) =>
+        {
+            scheme.Fill(index, random, draw, new Scratch<int>());
+            names[index] = Phrase.List(Enumerable.Range(0, panel.UnitCount).Where(unit => draw.Roles[unit] != unit).Select(panel.UnitName), most: 3);
+        });
+        Placebo[] placebos = [.. names.Zip(refits).Where(pair => pair.Second is not null).Select(pair => Read(run, pair.First, pair.Second!))];
+        return placebos.Length == 0
+            ? Check.NotRun(CheckKind.Placebos, "The method could be fitted to no placebo.")
+            : Rank(run, Read(run, "", run.Aggregator.Values), placebos);
+    }
+
+    private static Placebo Read(CheckRun run, string name, double[] values)
+    {
+        double[] gaps = [.. run.Aggregator.Events.Select(figure => values[figure])];
+        double Size(bool before) => FitCheck.RootMeanSquare(
+            gaps.Zip(run.Estimate.EventStudy).Where(pair => pair.Second.EventTime < 0 == before).Select(pair => (pair.First, pair.Second.Units)));
+        return new Placebo(name, values[Aggregator.Att], gaps, Size(before: true), Size(before: false));
+    }
+
+    private static Check Rank(CheckRun run, Placebo treated, Placebo[] placebos)
+    {
+        double rounding = Wording.Rounding(run.Estimate);
+        int larger = placebos.Count(placebo => Math.Abs(placebo.Effect) >= Math.Abs(treated.Effect) - rounding);
+        double share = (larger + 1.0) / (placebos.Length + 1);
+
+        // The ratio of Abadie, Diamond and Hainmueller (2010) means nothing where the fit before treatment is exact.
+        bool hasRatio = treated.Before > rounding && double.IsFinite(treated.Ratio) && run.Estimate.Notes.All(note => note.Code != "perfect-fit");
+        int? ratioRank = hasRatio ? 1 + placebos.Count(placebo => placebo.Ratio >= treated.Ratio) : null;
+        bool concern = placebos.Length < FewestPlacebos ? larger > 0 : share > MostShare;
+        string reading = concern ? "so the estimate does not stand out from them"
+            : placebos.Length < FewestPlacebos ? "but so few say little"
+            : "so the estimate is in the largest tenth";
+        return new Check(
+            CheckKind.Placebos,
+            concern,
+            $"Of {Phrase.Count(placebos.Length, "placebo")}, {(larger == 0 ? "none is" : Phrase.Count(larger, "is", "are"))} as far from zero " +
+            $"(p = {Phrase.Rough(share)}), {reading}." +
+            (ratioRank is { } rank ? $" By the ratio of its gaps after treatment to those before, it ranks {rank} of {Phrase.Whole(placebos.Length + 1)}." : ""))
+        {
+            Details = new Fields { ["placebos"] = placebos.Length, ["pValue"] = share }
+                .With("rmseRatio", hasRatio ? treated.Ratio : null).With("ratioPValue", ratioRank / (placebos.Length + 1.0)).Freeze(),
+            Table = hasRatio
+                ? new ResultTable(["units", "estimate", "rmseRatio"], placebos.Select(object?[] (placebo) => [placebo.Name, placebo.Effect, placebo.Ratio]))
+                : new ResultTable(["units", "estimate"], placebos.Select(object?[] (placebo) => [placebo.Name, placebo.Effect])),
+            Paths = [.. placebos.Select(placebo => placebo.Gaps)],
+        };
+    }
+
+    private sealed record Placebo(string Name, double Effect, double[] Gaps, double Before, double After)
+    {
+        public double Ratio => After / Before;
+    }
+}

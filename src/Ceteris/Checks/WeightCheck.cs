@@ -1,0 +1,39 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Checks;
+
+/// <summary>Asks whether a few controls carry the counterfactual, and which pull the estimate most.</summary>
+internal static class WeightCheck
+{
+    private const double FewestEffective = 3;
+    private const int MostRows = 10, MostNamed = 3;
+
+    public static Check Run(Estimate estimate)
+    {
+        ControlShare[] controls = [.. ControlShare.Of(estimate).Where(control => control.Weight != 0)];
+        if (controls.Length == 0)
+        {
+            return Check.NotRun(CheckKind.Weights, $"{estimate.Method} reports no weights on controls.");
+        }
+
+        double effective = 1 / controls.Sum(control => control.Weight * control.Weight);
+        ControlShare[] influential = [.. controls.OrderByDescending(control => Math.Abs(control.Influence ?? 0)).Take(MostRows)];
+        string spread = controls[0].Weight == controls[^1].Weight && controls.Length > 1
+            ? $"All {Phrase.Whole(controls.Length)} controls weigh the same."
+            : $"The weight is spread as over {Phrase.Rough(effective)} equal controls, and {controls[0].Unit} has the most, {Phrase.Rough(controls[0].Weight)}.";
+        string pulls = influential[0].Influence is null || controls.Length == 1 ? "" : " The strongest pulls on the estimate are those of " +
+            $"{Phrase.List(influential.Take(MostNamed).Select(control => $"{control.Unit} ({Phrase.Rough(control.Influence ?? 0)})"))}.";
+        bool few = effective < FewestEffective - 1e-9;
+        return new Check(CheckKind.Weights, few, spread + pulls + (few ? " With fewer than three, a shock to one control passes for an effect." : ""))
+        {
+            Details = new Fields
+            {
+                ["effectiveControls"] = effective,
+                ["controlsWithWeight"] = controls.Length,
+                ["largestWeight"] = controls[0].Weight,
+            }.Freeze(),
+            Table = ControlShare.Table(influential),
+        };
+    }
+}
