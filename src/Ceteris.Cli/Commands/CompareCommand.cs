@@ -56,12 +56,12 @@ internal sealed class CompareCommand
 
         Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call)));
         Comparison comparison = call.Terminal.WithProgress(progress => Comparison.Run(panel, options, progress, call.Cancellation));
+        _report.Write(call, () => comparison.Plots(), source => comparison.ToHtml(source));
         _output.Write(call, new Printable(() => ComparisonText.Summarize(comparison), () => ComparisonDocument.Of(comparison), ComparisonText.AllNotes(comparison))
         {
             Table = () => ComparisonDocument.Main(comparison),
             Tables = () => ComparisonDocument.Tables(comparison),
             Caption = ComparisonDocument.Caption(comparison),
         });
-        _report.Write(call, () => comparison.Plots(), source => comparison.ToHtml(source));
     }
 }

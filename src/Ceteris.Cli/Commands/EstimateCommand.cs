@@ -53,7 +53,7 @@ internal sealed class EstimateCommand(Method method)
         Estimate estimate = call.Terminal.WithProgress(progress => _report.WantsChecks(call)
             ? estimator.FitAndCheck(panel, inference, progress, call.Cancellation)
             : estimator.Fit(panel, inference, progress, call.Cancellation));
-        _output.Write(call, Printable.Of(estimate));
         _report.Write(call, () => estimate.Plots(), source => estimate.ToHtml(source));
+        _output.Write(call, Printable.Of(estimate));
     }
 }

@@ -44,7 +44,7 @@ internal sealed class Chart
     public Chart Titles(string? x, string? y = null)
     {
         X.Title = x is null ? null : Lettering.Guarded(Lettering.Fitted(x, Width - _labelRoom));
-        Y.Title = y is null ? null : Lettering.Guarded(Lettering.Fitted(y, Height - 50));
+        Y.Title = y is null ? null : Lettering.Guarded(Lettering.Fitted(y, 0.75 * Height));
         return this;
     }
 
@@ -162,7 +162,7 @@ internal sealed class Chart
     public Chart Strip(IReadOnlyList<(double X, double Height)> bars, double width, Pen pen, string name)
     {
         double tallest = bars.Max(bar => bar.Height);
-        var axis = new ChartAxis(AxisPosition.Left) { Key = name, EndPosition = 0.14, IsGrounded = true };
+        var axis = new ChartAxis(AxisPosition.Left) { Key = name, Title = "Weight", EndPosition = 0.14, IsGrounded = true };
         axis.Labels = new() { [tallest] = tallest.ToString("G2", System.Globalization.CultureInfo.InvariantCulture) };
         axis.Cover(0);
         axis.Cover(tallest);

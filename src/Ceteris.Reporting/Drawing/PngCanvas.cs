@@ -12,12 +12,13 @@ internal sealed class PngCanvas : SkiaRenderContext, IRenderContext
 
     private static readonly string[] Preferred = ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"];
 
-    private readonly string[] _families;
+    private readonly string _family;
+    private readonly Dictionary<string, string> _familyOfText = [];
 
     private PngCanvas()
     {
         string[] installed = SKFontManager.Default.GetFontFamilies();
-        _families = installed.Length > 0 ? [.. Preferred.Intersect(installed), installed[0]] : throw Unavailable("no font is installed");
+        _family = Preferred.Intersect(installed).Concat(installed).FirstOrDefault() ?? throw Unavailable("no font is installed");
     }
 
     public static byte[] Draw(Sheet sheet)
@@ -43,6 +44,11 @@ internal sealed class PngCanvas : SkiaRenderContext, IRenderContext
         HorizontalAlignment horizontalAlignment, VerticalAlignment verticalAlignment, OxySize? maxSize) =>
         DrawText(p, Lettering.Unguarded(text), fill, FamilyFor(text), fontSize, fontWeight, rotation, horizontalAlignment, verticalAlignment);
 
+    // The base class scales dashes by the width of the line and then by the resolution again.
+    void IRenderContext.DrawLine(
+        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>
+        DrawLine(points, stroke, thickness, edgeRenderingMode, dashArray?.Select(length => length / Scale).ToArray(), lineJoin);
+
     OxySize IRenderContext.MeasureText(string text, string? fontFamily, double fontSize, double fontWeight) =>
         string.IsNullOrEmpty(text) ? OxySize.Empty : MeasureText(Lettering.Unguarded(text), FamilyFor(text), fontSize, fontWeight);
 
@@ -51,11 +57,14 @@ internal sealed class PngCanvas : SkiaRenderContext, IRenderContext
         $"A PNG cannot be drawn, because {reason}. Install fontconfig and a font (on Debian, libfontconfig1 and fonts-dejavu-core), " +
         "or use --plot-format svg.");
 
-    private string FamilyFor(string text)
+    private string FamilyFor(string text) =>
+        System.Text.Ascii.IsValid(text) ? _family : _familyOfText.GetValueOrDefault(text) ?? (_familyOfText[text] = Search(text));
+
+    private string Search(string text)
     {
-        using var usual = SKTypeface.FromFamilyName(_families[0]);
+        using var usual = SKTypeface.FromFamilyName(_family);
         int lacking = Lettering.Unguarded(text).EnumerateRunes().Select(letter => letter.Value).FirstOrDefault(letter => !usual.ContainsGlyph(letter));
         using SKTypeface? other = lacking == 0 ? null : SKFontManager.Default.MatchCharacter(lacking);
-        return other?.FamilyName ?? _families[0];
+        return other?.FamilyName ?? _family;
     }
 }

@@ -35,7 +35,7 @@ internal static class CheckFigures
     private static Plot Tuning(Estimate estimate, ResultTable table) => new(
         "tuning",
         "The estimate under other settings",
-        $"Across the values of {table.Columns[0]} down the side, the estimates {Wording.Range(table.Numbers("estimate"))}.",
+        $"Each row is a value of --{Phrase.Separate(table.Columns[0], '-')}. The estimates {Wording.Range(table.Numbers("estimate"))}.",
         table,
         chart => AroundEstimate(
             chart, estimate, [.. table.Numbers(table.Columns[0]).Select(Phrase.Rough).Zip(table.Numbers("estimate"))], "With this setting"));

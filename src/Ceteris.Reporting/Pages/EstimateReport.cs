@@ -24,7 +24,7 @@ internal static class EstimateReport
         string who = panel.TreatedUnits is [var only] ? only : "the treated units";
         string change = att.Value == 0 ? $"left {estimate.Panel.Outcome} in {who} unchanged"
             : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome} in {who} by {Phrase.Rough(Math.Abs(att.Value))} on average" +
-              (estimate.PercentEffect is { } percent ? $", or {Phrase.Rough(Math.Abs(percent))}%" : "");
+              (estimate.PercentEffect is { } percent ? $", which is {Phrase.Rough(Math.Abs(percent))}% of what it would have been" : "");
         string doubt = att is not { Lower: { } lower, Upper: { } upper } ? "It has no interval, so its uncertainty is not known."
             : $"The {level} interval for the change runs from {Phrase.Rough(lower)} to {Phrase.Rough(upper)}" +
               (lower <= 0 && upper >= 0 ? ", so the data do not rule out no effect at all." : ", which excludes zero.");

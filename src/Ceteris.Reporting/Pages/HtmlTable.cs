@@ -31,10 +31,8 @@ internal static class HtmlTable
     }
 
     /// <summary>A field's name in words: "standardError" is "Standard error".</summary>
-    public static string Heading(string field) => field == "pValue" ? "p-value" : string.Concat(field.Select((letter, k) =>
-        k == 0 ? $"{char.ToUpperInvariant(letter)}" : char.IsUpper(letter) || (char.IsDigit(letter) && !char.IsDigit(field[k - 1]))
-            ? $" {char.ToLowerInvariant(letter)}"
-            : $"{letter}")).Replace("rmse", "RMSE", StringComparison.Ordinal);
+    public static string Heading(string field) => field == "pValue" ? "p-value"
+        : char.ToUpperInvariant(field[0]) + Phrase.Separate(field, ' ').Replace("rmse", "RMSE", StringComparison.Ordinal)[1..];
 
     private static string Cell(string column, object? value, double largest) => value switch
     {

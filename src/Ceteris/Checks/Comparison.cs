@@ -1,6 +1,5 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
-using Ceteris.Results;
 using Ceteris.SyntheticControls;
 
 namespace Ceteris.Checks;
