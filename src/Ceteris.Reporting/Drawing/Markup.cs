@@ -11,7 +11,7 @@ internal sealed class Markup
     private readonly StringBuilder _text = new();
 
     /// <summary>Appends an interpolated string, which its handler has written by the time of the call.</summary>
-    public Markup Add([InterpolatedStringHandlerArgument("")] Handler markup) => markup.Target;
+    public Markup Add([InterpolatedStringHandlerArgument("")] Handler _) => this;
 
     public override string ToString() => _text.ToString();
 
@@ -25,7 +25,7 @@ internal sealed class Markup
             target._text.EnsureCapacity(target._text.Length + literalLength + formattedCount);
         }
 
-        public Markup Target { get; }
+        private Markup Target { get; }
 
         public void AppendLiteral(string markup) => Target._text.Append(markup);
 

@@ -15,6 +15,10 @@ internal static class PlotGroups
     public static Plot[] Model(Estimate estimate) => Present(
         ControlFigure.Of(estimate), FactorFigures.Factors(estimate), FactorFigures.Loadings(estimate), FactorFigures.CrossValidation(estimate));
 
+    /// <summary>All that depends on the method.</summary>
+    public static Plot[] OfMethod(Estimate estimate) =>
+        [.. Effects(estimate), .. Model(estimate), .. estimate.Checks.SelectMany(check => CheckFigures.Of(estimate, check))];
+
     public static Plot[] Data(Panel panel) => Present(PanelFigures.Outcomes(panel), PanelFigures.Treatment(panel));
 
     public static Plot[] Methods(Comparison comparison) => Present(EffectFigures.Methods(comparison), PathFigures.ByMethod(comparison));
