@@ -8,5 +8,6 @@ internal static class MethodList
         .. WeightingMethods.All(),
         .. SyntheticControlMethods.All(),
         .. DidMethods.All(),
+        .. FactorMethods.All(),
     ];
 }

@@ -1,0 +1,98 @@
+using Ceteris.Inference;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.FactorModels;
+
+/// <summary>A factor model's fit, and the kinds of inference that it offers. Refits hold its tuning fixed.</summary>
+internal sealed class FactorModel : FittedModel
+{
+    // From this many treated units on, they can be resampled themselves (Xu, 2017, section 3.2).
+    private const int ManyTreated = 40;
+
+    private readonly FactorEstimator _estimator;
+    private readonly Tuning _tuning;
+    private readonly SolverReport _report;
+    private ControlErrors? _controlErrors;
+
+    public FactorModel(FactorEstimator estimator, Sample whole, Tuning tuning)
+    {
+        (_estimator, _tuning, Whole) = (estimator, tuning, whole);
+        whole.Survey(needed: 1);
+        Plan = new EffectPlan(estimator, whole);
+        Effects = new EffectTable(Plan.Layout);
+        _report = new FactorRefitter(Plan, whole, Imputer, Imputer).Fit(Effects) ?? throw Imputer.WhyUnidentified(whole);
+        whole.Survey(needed: 1);
+        RequireEveryFigure();
+    }
+
+    /// <summary>The fit to the whole panel.</summary>
+    public Imputer Imputer => _tuning.Imputer;
+
+    public Sample Whole { get; }
+
+    public EffectPlan Plan { get; }
+
+    public override Panel Panel => Whole.Data.Panel;
+
+    public override EffectLayout Layout => Plan.Layout;
+
+    public override EffectTable Effects { get; }
+
+    public override bool Converged => _report.Converged;
+
+    public override InferenceMethod DefaultInference => _estimator.InferenceMethods.Contains(InferenceMethod.Parametric)
+        && Panel.Treated.Length < ManyTreated && Panel.Clusters.Count == Panel.UnitCount
+        ? InferenceMethod.Parametric
+        : base.DefaultInference;
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
+    {
+        Findings own = Imputer.Describe(Whole);
+        var details = new Fields().With(_tuning.Details).With(own.Details).With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty));
+        foreach ((int index, Term term) in Layout.Terms.Index().Where(entry => !entry.Item.IsCoefficient))
+        {
+            details[term.Name] = uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, index))];
+        }
+
+        return own with
+        {
+            Convergence = _report,
+            Baseline = Plan.Imputed is null ? null : "zero: each gap is from the model's prediction, and the gaps before treatment are fitted ones",
+            Details = details,
+            Notes = [.. FactorDesign.Notes(Whole), .. _tuning.Notes, .. own.Notes],
+        };
+    }
+
+    public override IRefitter CreateRefitter(FitContext context) => new FactorRefitter(Plan, new Sample(Whole.Data), Imputer.Fork(), Imputer);
+
+    public override Uncertainty Infer(InferenceMethod method, InferenceRun run) =>
+        method == InferenceMethod.Parametric && Imputer is InteractiveImputer fitted
+            ? new ParametricBootstrap(this, fitted, run).Run()
+            : base.Infer(method, run);
+
+    public override double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells) =>
+        Imputer is InteractiveImputer && Plan.Imputed is not null && Panel.Design != PanelDesign.Switching
+            ? (_controlErrors ??= new ControlErrors(this)).Variance(cells)
+            : double.NaN;
+
+    private void RequireEveryFigure()
+    {
+        if (Array.FindIndex(Effects.UnitEffects, double.IsNaN) is var place and >= 0)
+        {
+            string unit = Panel.UnitName(Layout.Units[place]);
+            throw new DesignException(
+                "too-few-untreated-periods",
+                $"{_estimator.Name} predicts each treated unit from its untreated periods, but those of {unit} do not determine its " +
+                "part of the model. Fit a smaller model, or leave the unit out with --exclude or --min-untreated.")
+            { Unit = unit };
+        }
+
+        if (Layout.Terms.Where((term, k) => !term.IsCoefficient && double.IsNaN(Effects.Terms[k])).Any())
+        {
+            throw new DesignException(
+                "too-much-held-out",
+                "Without the periods that --placebo-periods or --carryover-periods hides, no treated unit can be predicted. Hide fewer.");
+        }
+    }
+}

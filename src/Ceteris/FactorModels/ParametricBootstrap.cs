@@ -1,0 +1,200 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.FactorModels;
+
+/// <summary>
+/// Algorithm 2 of Xu (2017). Whole series of errors are drawn, which keeps their correlation over time; where one has a gap,
+/// it takes the error of the nearest period.
+/// </summary>
+internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer fitted, InferenceRun run)
+{
+    private const int MostStandIns = 2000, MostAttempts = 200;
+
+    private readonly FactorPanel _data = model.Whole.Data;
+    private readonly int[] _controls = model.Whole.Data.Controls;
+
+    // Treated units go by cohort, so that those of one share a factorisation.
+    private readonly int[] _treated = [.. model.Panel.Clusters.UnitOrder.Intersect(model.Layout.Units).OrderBy(unit => model.Panel.FirstTreated[unit])];
+    private readonly RowMatrix _predictions = new(model.Panel.UnitCount, model.Panel.PeriodCount);
+    private readonly RowMatrix _residuals = new(model.Panel.UnitCount, model.Panel.PeriodCount);
+    private readonly List<int> _donors = [];
+
+    private int Periods => _data.Periods;
+
+    public Uncertainty Run()
+    {
+        SplitOutcomes();
+        Validate();
+        RowMatrix[] errors = PredictionErrors();
+        DrawSet draws = Resampler.Collect(run, "parametric", run.Options.Replications, () =>
+        {
+            var sample = new Sample(_data) { Simulated = new RowMatrix(_donors.Count + _treated.Length, Periods) };
+            var refitter = new FactorRefitter(model.Plan, sample, fitted.Fork(), fitted);
+            return (_, random, table) =>
+            {
+                Simulate(sample, sample.Simulated, errors, random);
+                SolverReport? report = refitter.Fit(table);
+                AddFittedEffects(table);
+                return report?.Converged;
+            };
+        });
+        return DrawIntervals.From(run, InferenceMethod.Parametric, draws, usual: IntervalMethod.Percentile);
+    }
+
+    /// <summary>Replaces each NaN by the nearest number.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private static void FillGaps(Span<double> series)
+    {
+        for (int t = 0, last = -1; t <= series.Length; t++)
+        {
+            if (t == series.Length || !double.IsNaN(series[t]))
+            {
+                for (int s = last + 1; s < t && (last >= 0 || t < series.Length); s++)
+                {
+                    series[s] = series[last >= 0 && (t == series.Length || s - last <= t - s) ? last : t];
+                }
+
+                last = t;
+            }
+        }
+    }
+
+    private void Validate()
+    {
+        if (run.Clusters.Count < model.Panel.UnitCount)
+        {
+            throw new DesignException(
+                "inference-not-valid",
+                "--se parametric draws each unit's errors independently, so it cannot honour --cluster. Use --se bootstrap or placebo.");
+        }
+
+        int needed = fitted.Part.Rank + fitted.Part.Known.Features.Length + 1;
+        if (_donors.Count < Math.Max(2, needed))
+        {
+            throw new DesignException(
+                "too-few-controls",
+                $"--se parametric predicts one control from the others, which with {Phrase.Count(fitted.Part.Rank, "factor")} takes " +
+                $"{Math.Max(2, needed)} controls, but there are {_donors.Count}. Fit fewer factors, add controls, or use --se none.");
+        }
+    }
+
+    /// <summary>Step 2: each unit's predictions, and the residuals of the controls that have more periods than loadings.</summary>
+    private void SplitOutcomes()
+    {
+        foreach (int unit in _controls.Concat(_treated))
+        {
+            Span<double> gaps = _residuals.Row(unit);
+            fitted.Gaps(model.Whole, unit, gaps);
+            Kernels.Difference(model.Panel.Outcomes(unit), gaps, _predictions.Row(unit));
+            if (!model.Whole.IsTreated(unit) && Periods - gaps.Count(double.NaN) > fitted.Part.Loadings)
+            {
+                _donors.Add(unit);
+                FillGaps(gaps);
+            }
+        }
+    }
+
+    /// <summary>Step 1: for each cohort, the errors in predicting one control from a resample of the others.</summary>
+    private RowMatrix[] PredictionErrors()
+    {
+        int count = Math.Min(run.Options.Replications, MostStandIns);
+        RowMatrix[] errors = [.. model.Panel.Starts.Select(_ => new RowMatrix(count, Periods))];
+        run.Context.ForEach("prediction errors", count, () =>
+        {
+            (InteractiveImputer imputer, Sample sample) = (fitted.Fork(), new Sample(_data));
+            var random = new RandomStream(run.Options.Seed, "prediction errors");
+            var times = new int[_donors.Count];
+            return index =>
+            {
+                random.Restart(index);
+                for (int tries = 0; !TryPredict(imputer, sample, DrawOthers(sample, times, random), errors, index); tries++)
+                {
+                    _ = tries < MostAttempts ? 0 : throw new DesignException(
+                        "no-usable-draws", "Almost no resample of the controls can be fitted. Fit fewer factors, or use another --se.");
+                }
+            };
+        });
+        return errors;
+    }
+
+    /// <summary>Draws a stand-in, which it returns, and fills the sample with other controls.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private int DrawOthers(Sample sample, int[] times, RandomStream random)
+    {
+        int standIn = random.NextIndex(times.Length);
+        Array.Clear(times);
+        for (int k = 0; k < times.Length; k++)
+        {
+            int other = random.NextIndex(times.Length - 1);
+            times[other < standIn ? other : other + 1]++;
+        }
+
+        sample.Rows.Clear();
+        for (int k = 0; k < times.Length; k++)
+        {
+            if (times[k] > 0)
+            {
+                sample.Rows.Add(new SampleRow(_donors[k], _donors[k], times[k]));
+            }
+        }
+
+        return _donors[standIn];
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private bool TryPredict(InteractiveImputer imputer, Sample sample, int standIn, RowMatrix[] errors, int index)
+    {
+        if (imputer.Fit(sample) is null)
+        {
+            return false;
+        }
+
+        Span<double> residuals = errors[0].Row(index), weights = Periods <= 1024 ? stackalloc double[Periods] : new double[Periods];
+        sample.Rows.Add(new SampleRow(standIn, standIn));
+        imputer.Gaps(sample, sample.Rows.Count - 1, residuals);
+        FillGaps(residuals);
+        bool identified = !double.IsNaN(residuals[0]);
+        for (int cohort = errors.Length - 1; cohort >= 0; cohort--)
+        {
+            for (int t = 0; t < Periods; t++)
+            {
+                weights[t] = t < model.Panel.Starts[cohort] && sample.IsSupported(t) ? 1 : 0;
+            }
+
+            residuals.CopyTo(errors[cohort].Row(index));
+            identified &= imputer.Regression.Residualize(errors[cohort].Row(index), weights);
+        }
+
+        return identified;
+    }
+
+    /// <summary>Step 3a: resampled controls with the residuals of others, and the treated units with errors of prediction.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private void Simulate(Sample sample, RowMatrix outcomes, RowMatrix[] errors, RandomStream random)
+    {
+        sample.Rows.Clear();
+        for (int row = 0; row < outcomes.Rows; row++)
+        {
+            bool control = row < _donors.Count;
+            int unit = control ? _donors[random.NextIndex(_donors.Count)] : _treated[row - _donors.Count];
+            ReadOnlySpan<double> error = control
+                ? _residuals.Row(_donors[random.NextIndex(_donors.Count)])
+                : errors[Array.BinarySearch(model.Panel.Starts, model.Panel.FirstTreated[unit])].Row(random.NextIndex(errors[0].Rows));
+            _predictions.Row(unit).CopyTo(outcomes.Row(row));
+            Kernels.AddScaled(outcomes.Row(row), 1, error);
+            sample.Rows.Add(new SampleRow(unit, unit));
+        }
+    }
+
+    /// <summary>Step 3b. The simulated outcomes hold no effect, but they do hold the covariates' coefficients.</summary>
+    private void AddFittedEffects(EffectTable table)
+    {
+        Kernels.AddScaled(table.Effects, 1, model.Effects.Effects);
+        Kernels.AddScaled(table.UnitEffects, 1, model.Effects.UnitEffects);
+        Kernels.AddScaled(table.Terms.AsSpan(_data.Regressors), 1, model.Effects.Terms.AsSpan(_data.Regressors));
+    }
+}

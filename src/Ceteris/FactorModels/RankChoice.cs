@@ -1,0 +1,155 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.FactorModels;
+
+/// <summary>Settles the number of factors: checks the one given, or cross-validates.</summary>
+internal sealed class RankChoice
+{
+    private const int MostTried = 5;
+
+    // Holding out neighbouring periods together keeps serial correlation from passing for a factor.
+    private const int HeldOutRun = 3;
+
+    private readonly InteractiveEstimator _estimator;
+    private readonly Sample _whole;
+    private readonly FitContext _context;
+    private readonly KnownTerms _known;
+    private readonly (int Unit, int Periods) _shortest;
+    private readonly (int Period, int Units) _thinnest;
+    private readonly int _units, _periods;
+
+    public RankChoice(InteractiveEstimator estimator, Sample whole, FitContext context)
+    {
+        (_estimator, _whole, _context) = (estimator, whole, context);
+        _known = new KnownTerms(Panel, estimator.Effects, estimator.Trend, estimator.UnitCovariates);
+        _known.RequireIndependent(whole, estimator.UnitCovariates);
+        _shortest = FactorDesign.ShortestTreated(whole);
+        (int Period, int Units)[] seen = [.. whole.UnitsIn.ToArray().Index().Where(entry => entry.Item > 0)];
+        (_thinnest, _periods) = (seen.MinBy(entry => entry.Units), seen.Length);
+        _units = Enumerable.Range(0, Panel.UnitCount).Count(whole.IsFitted);
+    }
+
+    private Panel Panel => _whole.Data.Panel;
+
+    private int Trends => _known.Trends.Rows;
+
+    private int Features => _known.Features.Length;
+
+    public Tuning Choose()
+    {
+        if (_estimator.Factors is not { } asked)
+        {
+            return CrossValidate();
+        }
+
+        int rank = Math.Clamp(Math.Min(_units - Features, _periods - Trends), 0, asked);
+        RequireCellsFor(rank);
+        Note capped = Note.Warning(
+            "rank-capped",
+            $"{Phrase.Count(_units, "fitted unit")} and {Phrase.Count(_periods, "period")} carry at most " +
+            $"{Phrase.Count(rank, "factor")}, so --factors {asked} was lowered to that.");
+        return new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank), rank < asked ? [capped] : []);
+    }
+
+    private InteractiveImputer Model(int rank, Precision precision) => new(_whole.Data, _known, rank, _context.Cancellation) { Precision = precision };
+
+    private Tuning CrossValidate()
+    {
+        RequireCellsFor(rank: 0);
+        int byPeriods = _shortest.Periods - Trends - 1, byUnits = _thinnest.Units - Features - 1;
+        int most = Math.Clamp(Math.Min(byPeriods, byUnits), 0, MostTried);
+        List<Note> notes = [];
+        if (most < MostTried)
+        {
+            string limit = byPeriods <= byUnits
+                ? $"{Panel.UnitName(_shortest.Unit)} has only {Phrase.Count(_shortest.Periods, "period")} to fit"
+                : $"{Panel.PeriodName(_thinnest.Period)} has only {Phrase.Count(_thinnest.Units, "unit")} to fit";
+            notes.Add(Note.Info("rank-capped", $"Cross-validation tried at most {Phrase.Count(most, "factor")}, because {limit}."));
+        }
+
+        bool byPeriod = _estimator.Scope == FitScope.Controls;
+        double[][] scores = byPeriod ? LeavePeriodsOut(most) : HoldCellsOut(most);
+        int rank = CrossValidation.Best([.. scores.Select(row => row[0])]);
+        if (!byPeriod && most > 0)
+        {
+            notes.Add(Tuning.Seeded("the number of factors", "--factors"));
+        }
+
+        string[] columns = byPeriod ? ["factors", "error", "residualVariance", "informationCriterion"] : ["factors", "error"];
+        var table = new ResultTable(columns, scores.Index().Where(row => row.Item.All(double.IsFinite)).Select(object?[] (row) => [row.Index, .. row.Item]));
+        return new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank).With("crossValidation", table), notes);
+    }
+
+    /// <summary>Xu's Algorithm 1, with Bai and Ng's (2002) criterion beside each error.</summary>
+    private double[][] LeavePeriodsOut(int most)
+    {
+        double cells = _whole.UnitsIn.ToArray().Sum(units => (double)units);
+        var scores = new double[most + 1][];
+        for (int rank = 0; rank <= most; rank++)
+        {
+            _context.Cancellation.ThrowIfCancellationRequested();
+            InteractiveImputer model = Model(rank, Precision.Full);
+            bool fitted = model.Fit(_whole) is not null;
+            double parameters = ((rank + Trends) * (double)_units) + ((rank + Features) * _periods) - ((rank + Trends) * (rank + Features))
+                + _whole.Data.Regressors + (_known.HasUnitEffects || _known.HasPeriodEffects ? 0 : 1);
+            double variance = model.Part.SumOfSquares / Math.Max(1, cells - parameters);
+            double criterion = Math.Log(Math.Max(variance, double.Epsilon)) + (parameters * Math.Log(cells) / cells);
+            scores[rank] = [fitted ? LeaveOneOutError(model) : double.NaN, variance, criterion];
+        }
+
+        return scores;
+    }
+
+    private double LeaveOneOutError(InteractiveImputer model)
+    {
+        double[] gaps = new double[_whole.Periods], weights = new double[_whole.Periods];
+        double squares = 0, mass = 0;
+        foreach (int unit in Panel.Treated)
+        {
+            _whole.Weigh(unit, weights);
+            model.Gaps(_whole, unit, weights, gaps);
+            for (int t = 0; t < gaps.Length; t++)
+            {
+                if (weights[t] > 0)
+                {
+                    double left = 1 - model.Regression.Leverage(t), error = left > 1e-9 ? gaps[t] / left : double.NaN;
+                    (squares, mass) = (squares + (weights[t] * error * error), mass + weights[t]);
+                }
+            }
+        }
+
+        return squares / mass;
+    }
+
+    private double[][] HoldCellsOut(int most)
+    {
+        double[] errors = new CrossValidation(_whole, _context, HeldOutRun).Errors(most + 1, rank => Model(rank, Precision.Tuning));
+        return [.. errors.Select(double[] (error) => [error])];
+    }
+
+    private void RequireCellsFor(int rank)
+    {
+        string fewer = rank > 0 ? "Fit fewer factors" : "Fit a smaller model";
+        if (_shortest.Periods < rank + Trends && _estimator.Scope != FitScope.All)
+        {
+            string unit = Panel.UnitName(_shortest.Unit);
+            throw new DesignException(
+                "too-few-untreated-periods",
+                $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Trends, "untreated period")} " +
+                $"for each treated unit, but {unit} has {_shortest.Periods}.\n{fewer}, or drop such units with --min-untreated {rank + Trends}.")
+            { Unit = unit };
+        }
+
+        if (_thinnest.Units < rank + Features)
+        {
+            string period = Panel.PeriodName(_thinnest.Period);
+            throw new DesignException(
+                "too-few-controls",
+                $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {rank + Features} units to fit in each period, " +
+                $"but {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with --from and --to.")
+            { Period = period };
+        }
+    }
+}

@@ -1,0 +1,139 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Ceteris.Numerics;
+
+/// <summary>
+/// The leading singular values and right singular vectors of a matrix, from the smaller of its two Gram matrices.
+/// A tall matrix can arrive row by row and is never held. An instance serves one thread.
+/// </summary>
+internal sealed class PrincipalComponents
+{
+    private const int RowsAtOnce = 96;
+
+    // Squaring leaves only rounding in a component below this share of the total sum of squares.
+    private const double Negligible = 1e-14;
+
+    private readonly RowMatrix _piece = new(), _gram = new(), _transposed = new(), _scores = new();
+    private readonly SymmetricEigen _eigen = new();
+    private readonly SubspaceIteration _subspace = new();
+    private readonly Scratch<double> _values = new();
+    private int _waiting;
+    private bool _wide;
+
+    /// <summary>The singular values that were kept, the largest first.</summary>
+    public ReadOnlySpan<double> Values => _values.Span;
+
+    /// <summary>Their right singular vectors, one a row.</summary>
+    public RowMatrix Vectors { get; } = new();
+
+    /// <summary>The sum of squares of the whole matrix.</summary>
+    public double SumOfSquares { get; private set; }
+
+    /// <summary>Starts a matrix whose rows will be written to <see cref="NextRow"/>.</summary>
+    public void Begin(int rows, int columns)
+    {
+        (_wide, _waiting) = (rows < columns, 0);
+        _piece.Reshape(_wide ? rows : RowsAtOnce, columns);
+        if (!_wide)
+        {
+            _gram.Reshape(columns, columns);
+            _gram.Clear();
+        }
+    }
+
+    public Span<double> NextRow()
+    {
+        if (_waiting == _piece.Rows)
+        {
+            Gram.AddUpper(_piece, _gram);
+            _waiting = 0;
+        }
+
+        return _piece.Row(_waiting++);
+    }
+
+    /// <summary>Keeps at most <paramref name="most"/> components of the rows given, all above <paramref name="floor"/>.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Finish(int most, double floor = 0)
+    {
+        _piece.Reshape(_waiting, _piece.Columns);
+        if (_wide)
+        {
+            Kernels.Transpose(_piece, _transposed);
+            Gram.Upper(_transposed, _gram);
+        }
+        else
+        {
+            Gram.AddUpper(_piece, _gram);
+        }
+
+        Gram.Mirror(_gram);
+        SumOfSquares = 0;
+        for (int k = 0; k < _gram.Rows; k++)
+        {
+            SumOfSquares += _gram[k, k];
+        }
+
+        double least = Math.Max(floor * floor, Negligible * SumOfSquares);
+        if (_subspace.TryDecompose(_gram, most) && _subspace.Values[^1] > least)
+        {
+            Keep(_subspace.Values, _subspace.Vectors);
+        }
+        else if (most > 0 && SumOfSquares > least)
+        {
+            _eigen.Decompose(_gram, most, least);
+            Keep(_eigen.Values, _eigen.Vectors);
+        }
+        else
+        {
+            _values.Take(0);
+            Vectors.Reshape(0, _piece.Columns);
+        }
+    }
+
+    /// <summary>
+    /// Writes the matrix with each singular value lowered by <paramref name="amount"/>, or to zero: the proximal map of the
+    /// nuclear norm. <see cref="Values"/> are then those that stayed positive, as they were before.
+    /// </summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Shrink(RowMatrix matrix, double amount, RowMatrix result)
+    {
+        Begin(matrix.Rows, matrix.Columns);
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            matrix.Row(i).CopyTo(NextRow());
+        }
+
+        Finish(int.MaxValue, amount);
+        Kernels.Transpose(Vectors, _transposed);
+        for (int k = 0; k < Vectors.Rows; k++)
+        {
+            double share = 1 - (amount / Values[k]);
+            for (int t = 0; t < Vectors.Columns; t++)
+            {
+                _transposed[t, k] *= share;
+            }
+        }
+
+        MatrixProduct.Multiply(matrix, _transposed, _scores);
+        MatrixProduct.Multiply(_scores, Vectors, result);
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private void Keep(ReadOnlySpan<double> squares, RowMatrix eigenvectors)
+    {
+        Span<double> values = _values.Take(squares.Length);
+        Vectors.Reshape(squares.Length, _piece.Columns);
+        if (_wide)
+        {
+            MatrixProduct.Multiply(eigenvectors, _piece, Vectors);
+        }
+
+        for (int k = 0; k < values.Length; k++)
+        {
+            values[k] = Math.Sqrt(squares[k]);
+            TensorPrimitives.Multiply((_wide ? Vectors : eigenvectors).Row(k), _wide ? 1 / values[k] : 1, Vectors.Row(k));
+        }
+    }
+}
