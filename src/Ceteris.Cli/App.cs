@@ -54,6 +54,7 @@ internal static class App
         DemoCommand.Create(),
         EstimateCommand.Create(),
         CompareCommand.Create(),
+        InspectCommand.Create(),
         SimulateCommand.Create(),
         CompletionCommand.Create(Root),
         new HelpOption { Recursive = true },

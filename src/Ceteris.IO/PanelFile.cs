@@ -4,24 +4,30 @@ using Ceteris.Panels;
 
 namespace Ceteris;
 
-/// <summary>Reads panels from files.</summary>
+/// <summary>Reads panels from delimited text, Excel, Parquet and Stata files, gzipped or not. The content tells which it is.</summary>
 public static class PanelFile
 {
-    /// <summary>Reads a CSV file that has a row for each unit and period.</summary>
+    /// <summary>Reads a file.</summary>
     /// <exception cref="PanelDataException">The file cannot be opened, or cannot be read as a panel.</exception>
-    public static Panel Read(string path, PanelColumns columns, CancellationToken cancellationToken = default)
+    /// <exception cref="InvalidOptionException">An option is wrong, or means nothing for the file's format.</exception>
+    public static Panel Read(string path, PanelColumns columns, ReadOptions? options = null, CancellationToken cancellationToken = default)
     {
         using Stream stream = Open(path);
-        return Read(stream, columns, cancellationToken);
+        return ReadStream(stream, columns, options, cancellationToken);
     }
 
-    internal static Panel Read(Stream stream, PanelColumns columns, CancellationToken cancellation)
+    /// <summary>Reads the rest of a stream, which need not be able to seek. The caller still owns it.</summary>
+    /// <exception cref="PanelDataException">The content cannot be read as a panel.</exception>
+    /// <exception cref="InvalidOptionException">An option is wrong, or means nothing for the content's format.</exception>
+    public static Panel ReadStream(Stream stream, PanelColumns columns, ReadOptions? options = null, CancellationToken cancellationToken = default)
     {
-        using var rows = new CsvRows(stream);
-        return PanelBuilder.Build(rows, columns, cancellation);
+        ArgumentNullException.ThrowIfNull(stream);
+        ArgumentNullException.ThrowIfNull(columns);
+        using FileRows rows = FileFormats.Open(stream, options ?? new ReadOptions(), columns, cancellationToken);
+        return PanelBuilder.Build(rows, columns, cancellationToken);
     }
 
-    private static FileStream Open(string path)
+    internal static FileStream Open(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
         try

@@ -6,7 +6,7 @@ namespace Ceteris.Cli.Flags;
 /// <summary>The file, and the options that make a panel of it.</summary>
 internal sealed class PanelFlags
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "A table with a row for each unit and period; - for standard input." };
+    private readonly Argument<string> _file = new("FILE") { Description = "A CSV, Excel, Parquet or Stata file; - for standard input." };
     private readonly Option<string?> _unit = Flag.Text("--unit", "COLUMN", "The unit. Default: unit.");
     private readonly Option<bool> _crossSections = Flag.Switch(
         "--cross-sections", "Or each row is a unit of its own. Without a column for the time, all rows are of one period.");
@@ -25,13 +25,26 @@ internal sealed class PanelFlags
     private readonly Option<string?> _from = Flag.Text("--from", "PERIOD", "The first period to keep.");
     private readonly Option<string?> _to = Flag.Text("--to", "PERIOD", "The last period to keep.");
     private readonly Option<string[]> _exclude = Flag.List("--exclude", "Units to leave out.");
+    private readonly FileFlags _format = new();
+
+    private Option[] Roles => [_unit, _crossSections, _time, _outcome, _treatment, _firstTreated, _treatedUnits, _start];
+
+    private Option[] Refinements => [_covariates, _weights, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude];
 
     public void AddTo(Verb verb)
     {
         verb.Add(_file);
-        verb.With("Data", _unit, _crossSections, _time, _outcome, _treatment, _firstTreated, _treatedUnits, _start)
-            .With("Data", _covariates, _weights, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude);
+        _format.AddTo(verb.With("Data", Roles).With("Data", Refinements));
     }
+
+    /// <summary>Whether any option was typed that is about the panel, and not only about the file's spelling.</summary>
+    public bool NamesColumns(Call call) =>
+        Roles.Concat(Refinements).Any(call.Has) || _format.Layout(call) is not { Wide: null, Collapse: null };
+
+    /// <summary>The file and these options as they were typed, to pass on to another command.</summary>
+    public IEnumerable<string> Words(Call call) => Roles.Concat(Refinements).Concat(_format.All).Where(call.Has)
+        .SelectMany(option => call.Arguments.GetResult(option)!.Tokens.SelectMany(token => new[] { option.Name, token.Value }).DefaultIfEmpty(option.Name))
+        .Prepend(Path(call) ?? "-");
 
     /// <summary>The file's path, or <see langword="null"/> for standard input.</summary>
     public string? Path(Call call) => call.Arguments.GetRequiredValue(_file) is var path and not "-" ? path : null;
@@ -42,7 +55,7 @@ internal sealed class PanelFlags
         InvalidOptionException.ThrowUnless(
             !crossSections || !call.Has(_unit), "--cross-sections makes each row a unit. Leave out --unit, or give its column to --cluster.");
         var usual = new PanelColumns();
-        return new PanelColumns
+        return _format.Layout(call) with
         {
             Unit = crossSections ? null : call.Get(_unit) ?? usual.Unit,
             Time = call.Get(_time) ?? usual.Time,
@@ -60,9 +73,11 @@ internal sealed class PanelFlags
         };
     }
 
+    public ReadOptions ReadOptions(Call call) => _format.Options(call);
+
     public Panel Read(Call call, PanelColumns columns) => Path(call) is { } path
-        ? PanelFile.Read(path, columns, call.Cancellation)
-        : PanelFile.Read(call.Terminal.Input, columns, call.Cancellation);
+        ? PanelFile.Read(path, columns, ReadOptions(call), call.Cancellation)
+        : PanelFile.ReadStream(call.Terminal.Input, columns, ReadOptions(call), call.Cancellation);
 
     private Treatment? ReadTreatment(Call call)
     {

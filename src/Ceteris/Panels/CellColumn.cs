@@ -3,17 +3,24 @@ using Ceteris.Messages;
 namespace Ceteris.Panels;
 
 /// <summary>Collects a column that has a value in each row: numbers or, where allowed, categories.</summary>
-internal sealed class CellColumn(RowSource rows, int column, bool allowText = false)
+/// <param name="rows">The source.</param>
+/// <param name="column">The column's index.</param>
+/// <param name="keys">The rows' keys.</param>
+/// <param name="collapse">How the rows of a cell are folded, where they are.</param>
+/// <param name="allowText">Whether it may hold categories.</param>
+internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Collapse collapse = Collapse.Mean, bool allowText = false)
 {
-    private const int MostCategories = 500;
-
     private readonly ChunkedList<double> _values = new();
+    private readonly CellSums? _sums = keys.Folds ? new CellSums() : null;
     private readonly LabelTable _categories = new();
     private long _firstNumberLine, _firstTextLine;
 
     public string Name { get; } = rows.Columns[column].Trim();
 
-    /// <summary>Takes the current row's value, and returns it.</summary>
+    /// <summary>The most regressors that it can become.</summary>
+    public int Width => Math.Max(1, _categories.Labels.Count - 1);
+
+    /// <summary>The current row's value: a number, the number of a category, or NaN.</summary>
     public double Read()
     {
         if (rows.TryNumber(column, out double value))
@@ -26,25 +33,31 @@ internal sealed class CellColumn(RowSource rows, int column, bool allowText = fa
             _firstTextLine = _firstTextLine == 0 ? rows.Line : _firstTextLine;
         }
 
-        if (_firstTextLine > 0 && (!allowText || _firstNumberLine > 0))
+        if (_firstTextLine > 0)
         {
-            throw NotANumber();
+            CheckText();
         }
 
-        if (_categories.Labels.Count > MostCategories)
-        {
-            throw new PanelDataException(
-                "too-many-categories",
-                $"Column {Phrase.Quote(Name)} holds more than {MostCategories} different texts, such as " +
-                $"{Phrase.Quote(_categories.Labels[0])}, and each would be a covariate. Group them, or leave the column out.")
-            { Column = Name, Line = rows.Line };
-        }
-
-        _values.Add(value);
         return value;
     }
 
-    public Variable ToVariable(CellMap map) => new(Name, map.Spread(_values, double.NaN));
+    /// <summary>Keeps a value in a new row, or folds it into the row that <see cref="RowKeys.Read"/> gave.</summary>
+    public void Keep(double value, int row, double weight)
+    {
+        if (_sums is null || (allowText && row == _values.Count))
+        {
+            _values.Add(value);
+        }
+        else if (_firstTextLine > 0 && !double.IsNaN(value))
+        {
+            _values[row] = double.IsNaN(_values[row]) || _values[row] == value ? value : throw keys.VariesWithinCell(column, row);
+        }
+
+        _sums?.Add(row, value, weight);
+    }
+
+    public Variable ToVariable(CellMap map) =>
+        new(Name, map.Spread(_sums is null || _firstTextLine > 0 ? _values : _sums.Finish(collapse), double.NaN));
 
     /// <summary>The column itself if it holds numbers, or else an indicator for each category but the first.</summary>
     public IEnumerable<Variable> ToRegressors(CellMap map)
@@ -60,10 +73,25 @@ internal sealed class CellColumn(RowSource rows, int column, bool allowText = fa
             $"{Name}={_categories.Labels[code]}", [.. whole.Values.Select(value => double.IsNaN(value) ? value : value == code ? 1 : 0)]));
     }
 
-    private PanelDataException NotANumber() => new(
-        "not-a-number",
-        $"Column {Phrase.Quote(Name)} must hold {(allowText ? "only numbers or only text" : "finite numbers")}, but " +
-        $"{rows.LineNoun} {_firstTextLine} has {Phrase.Quote(_categories.Labels[0])}" +
-        (allowText ? $" and {rows.LineNoun} {_firstNumberLine} a number" : "") + ". Correct it, or leave it empty if it is missing.")
-    { Column = Name, Line = _firstTextLine };
+    private void CheckText()
+    {
+        if (!allowText || _firstNumberLine > 0)
+        {
+            throw new PanelDataException(
+                "not-a-number",
+                $"Column {Phrase.Quote(rows.SourceName(column))} must hold {(allowText ? "only numbers or only text" : "finite numbers")}, " +
+                $"but {rows.LineNoun} {_firstTextLine} has {Phrase.Quote(_categories.Labels[0])}" +
+                (allowText ? $" and {rows.LineNoun} {_firstNumberLine} a number" : "") + ". Correct it, or leave it empty if it is missing.")
+            { Column = rows.SourceName(column), Line = _firstTextLine };
+        }
+
+        if (_categories.Labels.Count > Limits.MostCovariates)
+        {
+            throw new PanelDataException(
+                "too-many-categories",
+                $"Column {Phrase.Quote(Name)} holds more than {Limits.MostCovariates} different texts, such as " +
+                $"{Phrase.Quote(_categories.Labels[0])}, and each would be a covariate. Group them, or leave the column out.")
+            { Column = Name, Line = rows.Line };
+        }
+    }
 }

@@ -6,12 +6,10 @@ namespace Ceteris.Panels;
 /// <summary>Orders and narrows the units and periods that were read, and gives each row its cell.</summary>
 internal sealed class CellMap
 {
-    public const long MostCells = 100_000_000;
-
     private readonly RowKeys _keys;
     private readonly int[] _unitIndex, _periodIndex;
 
-    public CellMap(RowKeys keys, PanelColumns columns)
+    public CellMap(RowKeys keys, PanelColumns columns, List<Note> notes)
     {
         _keys = keys;
         HashSet<int> excluded = Names.FindUnits(keys.UnitLabels, columns.Exclude, "--exclude");
@@ -28,10 +26,10 @@ internal sealed class CellMap
             _unitIndex[KeptUnits[i]] = i;
         }
 
-        Scale = PeriodScale.Infer(keys.PeriodLabels);
-        Period[] read = [.. keys.PeriodLabels.Select((label, k) => Scale.Read(label) ?? throw Unreadable(k))];
+        Scale = PeriodScale.Infer(keys.PeriodLabels, columns.DateFormat);
+        Period[] read = [.. keys.PeriodLabels.Select((label, k) => Scale.Fits(label) ? Scale.Read(label)! : throw Unreadable(k))];
         double from = columns.From is null ? double.NegativeInfinity : ValueOf(columns.From, "--from");
-        double to = columns.To is null ? double.PositiveInfinity : ValueOf(columns.To, "--to");
+        double to = columns.To is null ? double.PositiveInfinity : Math.Max(ValueOf(columns.To, "--to"), Scale.EndOf(columns.To));
         Periods =
         [
             .. read.Where(period => period.Value >= from && period.Value <= to)
@@ -41,7 +39,16 @@ internal sealed class CellMap
         _periodIndex = [.. read.Select(period => Array.BinarySearch(values, period.Value))];
 
         CheckSize(read);
-        RefuseDuplicates();
+        notes.AddRange(Scale.Notes);
+        if (UnitSpellings.Check(keys, KeptUnits) is { } twins)
+        {
+            notes.Add(twins);
+        }
+
+        if (FindDuplicates() is { } duplicates)
+        {
+            notes.Add(columns.ToleratesDuplicates ? Note.Warning(duplicates.Code, duplicates.Message) : throw duplicates);
+        }
     }
 
     public string[] Units { get; }
@@ -96,17 +103,10 @@ internal sealed class CellMap
                 $"--from and --to leave no period. The periods run from {read.MinBy(p => p.Value)} to {read.MaxBy(p => p.Value)}.");
         }
 
-        if ((long)Units.Length * Periods.Length > MostCells)
-        {
-            throw new PanelDataException(
-                "too-many-cells",
-                $"A panel may have {Phrase.Whole(MostCells)} cells, but this one has {Phrase.Count(Units.Length, "unit")} by " +
-                $"{Phrase.Count(Periods.Length, "period")}. Check that --unit and --time name the right columns, or narrow it " +
-                "with --from and --to.");
-        }
+        Limits.CheckCells(Units.Length, Periods.Length);
     }
 
-    private void RefuseDuplicates()
+    private PanelDataException? FindDuplicates()
     {
         var seen = new BitArray(Units.Length * Periods.Length);
         (int firstRepeat, int repeats) = (-1, 0);
@@ -121,17 +121,18 @@ internal sealed class CellMap
 
         if (repeats == 0)
         {
-            return;
+            return null;
         }
 
         int repeated = CellOf(firstRepeat), original = Enumerable.Range(0, firstRepeat).First(row => CellOf(row) == repeated);
         string[] absent = [.. Enumerable.Range(0, seen.Length).Where(cell => !seen[cell]).Take(4).Select(Describe)];
-        throw new PanelDataException(
+        return new PanelDataException(
             "duplicate-cell",
             $"A unit may have one row in each period, but {Describe(repeated)} is on {_keys.LineNoun}s {_keys.LineOf(original)} and " +
             $"{_keys.LineOf(firstRepeat)}" + (repeats > 1 ? $", and there are {Phrase.Count(repeats - 1, "more repeat")}" : "") + "." +
             (absent.Length > 0 ? $" There is no row for {string.Join(", ", absent.Take(3))}{(absent.Length > 3 ? " and others" : "")}." : "") +
-            "\nCorrect the rows, or check that --unit and --time name the right columns.")
+            "\nCorrect the rows, or check that --unit and --time name the right columns." +
+            (_keys.Folds ? "" : " To fold finer rows, give --collapse mean or sum."))
         { Unit = Units[repeated / Periods.Length], Period = Periods[repeated % Periods.Length].Label, Line = _keys.LineOf(firstRepeat) };
     }
 
@@ -139,8 +140,9 @@ internal sealed class CellMap
 
     private PanelDataException Unreadable(int period) => new(
         "unreadable-period",
-        $"Periods must all be numbers or all be dates, so that they can be ordered, but column {Phrase.Quote(_keys.TimeColumn)} has " +
+        $"Periods must all be {(_keys.PeriodLabels.Any(Scale.Fits) || Scale is CalendarScale ? Scale.Description : "numbers or dates")}, " +
+        $"so that they can be ordered, but column {Phrase.Quote(_keys.TimeColumn)} has " +
         $"{Phrase.Quote(_keys.PeriodLabels[period])} on {_keys.LineNoun} {_keys.FirstLineOfPeriod(period)}. " +
-        "Correct it, or name another column with --time.")
+        "Correct it, give its spelling with --date-format, or name another column with --time.")
     { Column = _keys.TimeColumn, Period = _keys.PeriodLabels[period], Line = _keys.FirstLineOfPeriod(period) };
 }

@@ -10,7 +10,7 @@ internal sealed class ChunkedList<T>
 
     public int Count { get; private set; }
 
-    public T this[int index] => _chunks[index >> Shift][index & (Size - 1)];
+    public ref T this[int index] => ref _chunks[index >> Shift][index & (Size - 1)];
 
     public void Add(T item)
     {

@@ -49,28 +49,28 @@ internal sealed class ObjectRows(IReadOnlyList<string> columns, Func<bool> advan
         return advance();
     }
 
-    public override ReadOnlySpan<char> Text(int column) => (Value(column) switch
+    public override ReadOnlySpan<char> Text(int column) => Show(Value(column)).AsSpan().Trim();
+
+    public override bool TryNumber(int column, out double value) =>
+        IsNumber(Value(column), out value) ? !double.IsInfinity(value) : base.TryNumber(column, out value);
+
+    /// <summary>A value as text, with dates in ISO's spelling.</summary>
+    public static string Show(object? value) => value switch
     {
-        null or DBNull => "",
+        null or DBNull or double.NaN or float.NaN => "",
         DateOnly date => Iso(date.ToDateTime(TimeOnly.MinValue)),
         DateTime moment => Iso(moment),
         DateTimeOffset moment => Iso(moment.UtcDateTime),
-        var other => Convert.ToString(other, CultureInfo.InvariantCulture),
-    }).AsSpan().Trim();
+        byte[] bytes => Convert.ToHexString(bytes),
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+    };
 
-    public override bool TryNumber(int column, out double value)
+    /// <summary>Whether a value is of a type that needs no parsing to be a number.</summary>
+    public static bool IsNumber(object? value, out double number)
     {
-        switch (Value(column))
-        {
-            case double number:
-                value = number;
-                return !double.IsInfinity(number);
-            case bool flag:
-                value = flag ? 1 : 0;
-                return true;
-            default:
-                return base.TryNumber(column, out value);
-        }
+        double? typed = value switch { double x => x, float x => x, int x => x, long x => x, bool flag => flag ? 1 : 0, _ => null };
+        number = typed ?? double.NaN;
+        return typed is not null;
     }
 
     private static string Iso(DateTime moment) =>

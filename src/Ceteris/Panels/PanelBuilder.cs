@@ -11,8 +11,9 @@ internal sealed class PanelBuilder
     private readonly TreatmentReader _treatment;
     private readonly CellColumn _outcome;
     private readonly CellColumn? _weights;
-    private readonly CellColumn[] _covariates, _extras;
+    private readonly CellColumn[] _covariates, _extras, _values;
     private readonly UnitColumn? _cluster, _subgroup;
+    private long _rowCount;
 
     private PanelBuilder(RowSource rows, PanelColumns columns)
     {
@@ -26,15 +27,19 @@ internal sealed class PanelBuilder
         InvalidOptionException.ThrowUnless(
             columns.Covariates.All(name => Find(name, "--covariates") != outcome),
             $"The outcome {Phrase.Quote(columns.Outcome)} cannot also be a covariate. Remove it from --covariates.");
+        InvalidOptionException.ThrowUnless(
+            columns.Collapse is null || unit >= 0, "--collapse folds the rows of each unit, so it needs --unit and not --cross-sections.");
+        Limits.CheckCovariates(columns.Covariates.Count, cells: 0);
 
-        _keys = new RowKeys(rows, unit, time);
-        _outcome = new CellColumn(rows, outcome);
-        _treatment = new TreatmentReader(rows, columns.Treatment);
-        _covariates = [.. columns.Covariates.Select(name => new CellColumn(rows, Find(name, "--covariates"), allowText: true))];
-        _extras = [.. columns.Extras.Select(name => Find(name, "the method's options")).Distinct().Select(k => new CellColumn(rows, k))];
-        _weights = columns.Weights is null ? null : new CellColumn(rows, Find(columns.Weights, "--weights"));
-        _cluster = columns.Cluster is null ? null : new UnitColumn(rows, Find(columns.Cluster, "--cluster"), "--cluster");
-        _subgroup = columns.Subgroup is null ? null : new UnitColumn(rows, Find(columns.Subgroup, "--subgroup"), "--subgroup");
+        _keys = new RowKeys(rows, unit, time, columns);
+        _outcome = new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
+        _treatment = new TreatmentReader(rows, _keys, columns.Treatment);
+        _covariates = [.. columns.Covariates.Select(name => new CellColumn(rows, Find(name, "--covariates"), _keys, allowText: true))];
+        _extras = [.. columns.Extras.Select(name => Find(name, "the method's options")).Distinct().Select(k => new CellColumn(rows, k, _keys))];
+        _values = [_outcome, .. _covariates, .. _extras];
+        _weights = columns.Weights is null ? null : new CellColumn(rows, Find(columns.Weights, "--weights"), _keys);
+        _cluster = columns.Cluster is null ? null : new UnitColumn(rows, Find(columns.Cluster, "--cluster"), _keys, "--cluster");
+        _subgroup = columns.Subgroup is null ? null : new UnitColumn(rows, Find(columns.Subgroup, "--subgroup"), _keys, "--subgroup");
     }
 
     public static Panel Build(RowSource rows, PanelColumns columns, CancellationToken cancellation = default)
@@ -45,6 +50,7 @@ internal sealed class PanelBuilder
             columns = columns with { Time = null };
         }
 
+        rows = columns.Wide is null ? rows : new WideRows(rows, columns);
         var builder = new PanelBuilder(rows, columns);
         while (rows.Read())
         {
@@ -59,31 +65,40 @@ internal sealed class PanelBuilder
 
     private void ReadRow()
     {
-        int unit = _keys.Read();
-        string name = _keys.UnitLabels[unit];
-        _outcome.Read();
-        _treatment.Read(unit, name);
-        _cluster?.Read(unit, name);
-        _subgroup?.Read(unit, name);
-        foreach (CellColumn column in _covariates)
+        (int unit, int row) = _keys.Read();
+        double weight = _weights?.Read() ?? 1;
+        if (weight <= 0)
         {
-            column.Read();
+            throw NotPositive(weight, unit);
         }
 
-        foreach (CellColumn column in _extras)
+        foreach (CellColumn column in _values)
         {
-            column.Read();
+            column.Keep(column.Read(), row, weight);
         }
 
-        if (_weights?.Read() is double weight and <= 0)
+        if (!_keys.Folds)
         {
-            throw new PanelDataException(
-                "weight-not-positive",
-                $"Weights must be positive, but column {Phrase.Quote(_weights.Name)} has {Phrase.Exact(weight)} on " +
-                $"{_rows.LineNoun} {_rows.Line}. Correct it, or remove the row.")
-            { Column = _weights.Name, Unit = name, Line = _rows.Line };
+            _weights?.Keep(weight, row, 1);
         }
+
+        _treatment.Read(unit, row);
+        _cluster?.Read(unit);
+        _subgroup?.Read(unit);
+        _rowCount++;
     }
+
+    private PanelDataException NotPositive(double weight, int unit) => new(
+        "weight-not-positive",
+        $"Weights must be positive, but column {Phrase.Quote(_weights!.Name)} has {Phrase.Exact(weight)} on " +
+        $"{_rows.LineNoun} {_rows.Line}. Correct it, or remove the row.")
+    { Column = _weights.Name, Unit = _keys.UnitLabels[unit], Line = _rows.Line };
+
+    private Note Collapsed(Collapse how) => Note.Info(
+        "collapsed",
+        $"{Phrase.Count(_rowCount, "row")} became {Phrase.Count(_keys.UnitOfRow.Count, "cell")}, each the {Phrase.Word(how)} of its outcomes" +
+        (_weights is null ? "." : $", weighted by {Phrase.Quote(_weights.Name)}. The cells themselves are not weighted.") +
+        (how == Collapse.Sum ? " A cell without a row is a gap, not a zero." : ""));
 
     private Panel Assemble()
     {
@@ -92,8 +107,14 @@ internal sealed class PanelBuilder
             throw new PanelDataException("empty-panel", "There are column names but no rows. Give a row for each unit and period.");
         }
 
-        var map = new CellMap(_keys, _columns);
-        var notes = new List<Note>();
+        List<Note> notes = [.. _rows.Notes];
+        var map = new CellMap(_keys, _columns, notes);
+        Limits.CheckCovariates(_covariates.Sum(column => column.Width), (long)map.Units.Length * map.Periods.Length);
+        if (_columns.Collapse is { } how)
+        {
+            notes.Add(Collapsed(how));
+        }
+
         Status[] statuses = _treatment.ToStatuses(map, notes);
         bool IsTreated(int unit) => statuses.AsSpan(unit * map.Periods.Length, map.Periods.Length).Contains(Status.On);
 
@@ -108,7 +129,7 @@ internal sealed class PanelBuilder
             GivenStarts = _treatment.GivenStarts(map, statuses),
             Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map))],
             Extras = [.. _extras.Select(column => column.ToVariable(map))],
-            Weights = _weights?.ToVariable(map),
+            Weights = _keys.Folds ? null : _weights?.ToVariable(map),
             Clusters = _cluster?.ToGrouping(map, _ => true),
             Subgroups = _subgroup?.ToGrouping(map, IsTreated) ?? NamedSubgroup(map, IsTreated),
             FocusSubgroup = _columns.SubgroupUnits.Count > 0 ? 0 : -1,

@@ -1,5 +1,25 @@
 namespace Ceteris;
 
+/// <summary>What runs across the columns of a wide table.</summary>
+public enum WideLayout
+{
+    /// <summary>A row for each unit, and a column for each period.</summary>
+    Periods,
+
+    /// <summary>A row for each period, and a column for each unit.</summary>
+    Units,
+}
+
+/// <summary>How the outcomes of several rows of one unit and period become one.</summary>
+public enum Collapse
+{
+    /// <summary>Their mean, as for people in repeated cross-sections.</summary>
+    Mean,
+
+    /// <summary>Their sum, as for transactions.</summary>
+    Sum,
+}
+
 /// <summary>Which columns make the panel, and which rows. Letter case and outer spaces in a column's name do not matter.</summary>
 public sealed record PanelColumns
 {
@@ -41,6 +61,21 @@ public sealed record PanelColumns
 
     /// <summary>Units to leave out.</summary>
     public IReadOnlyList<string> Exclude { get; init; } = [];
+
+    /// <summary>Set for a table whose outcomes spread over a column for each period or unit. <see cref="Outcome"/> then names them.</summary>
+    public WideLayout? Wide { get; init; }
+
+    /// <summary>
+    /// Set to fold the rows of each unit and period into one; otherwise a second row is an error. Covariates are averaged, and
+    /// <see cref="Weights"/> then weigh the rows within each cell, and not the cells.
+    /// </summary>
+    public Collapse? Collapse { get; init; }
+
+    /// <summary>How dates are spelled: dmy, mdy, ymd, or a pattern such as dd/MM/yyyy. By default the whole column decides.</summary>
+    public string? DateFormat { get; init; }
+
+    /// <summary>Whether repeated cells get a warning in place of a refusal, so that the panel can be described. It must not be fitted.</summary>
+    internal bool ToleratesDuplicates { get; init; }
 
     /// <summary>Whether all rows belong to one period if there is no column named <see cref="Time"/>.</summary>
     internal bool TimeIsOptional { get; init; }

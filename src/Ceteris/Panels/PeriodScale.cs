@@ -1,35 +1,43 @@
-using System.Globalization;
-
 namespace Ceteris.Panels;
 
 /// <summary>The one way in which a time column spells its periods, decided from all of its labels.</summary>
-internal sealed class PeriodScale
+internal abstract class PeriodScale
 {
-    private static readonly string[] IsoFormats = ["yyyy-MM-dd", "yyyy-MM-ddTHH:mm:ss.FFFFFFF", "yyyy-MM-dd HH:mm:ss.FFFFFFF"];
-
-    private readonly Func<string, Period?> _read;
-
-    private PeriodScale(string description, Func<string, Period?> read) => (Description, _read) = (description, read);
-
     /// <summary>The spelling in words, such as "numbers".</summary>
-    public string Description { get; }
+    public abstract string Description { get; }
+
+    /// <summary>What had to be assumed.</summary>
+    public virtual IEnumerable<Note> Notes => [];
 
     /// <summary>The scale that reads most of the labels. The caller reports those that it does not read.</summary>
-    public static PeriodScale Infer(IReadOnlyList<string> labels)
+    /// <exception cref="PanelDataException">The labels are dates whose day and month could be either way round.</exception>
+    public static PeriodScale Infer(IReadOnlyList<string> labels, string? dateFormat = null)
     {
-        PeriodScale[] scales = [new("numbers", ReadNumber), new("dates such as 2020-01-31", ReadDate)];
-        return scales.MaxBy(scale => labels.Count(label => scale.Read(label) is not null))!;
+        if (dateFormat is not null)
+        {
+            return CalendarScale.Of(labels, dateFormat);
+        }
+
+        // 01.2020 is a number too, but one that would put January 2021 before February 2020.
+        var numbers = NumberScale.Plain(labels);
+        bool dottedMonths = labels.All(label => label.Split('.') is [{ Length: 1 or 2 }, ['1', '9', _, _] or ['2', '0', _, _]]);
+        if (!dottedMonths && labels.All(numbers.Fits))
+        {
+            return numbers;
+        }
+
+        PeriodScale[] scales = dottedMonths
+            ? [CalendarScale.Of(labels), numbers]
+            : [numbers, NumberScale.SplitYears(), CalendarScale.Of(labels), NumberScale.Prefixed(labels)];
+        return scales.MaxBy(scale => labels.Count(scale.Fits))!;
     }
 
-    public Period? Read(string label) => _read(label.Trim());
+    /// <summary>Reads a period that an option or a start names, in the column's spelling or in another that is as clear.</summary>
+    public abstract Period? Read(string label);
 
-    private static Period? ReadNumber(string label) =>
-        double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-            ? new Period(label, value)
-            : null;
+    /// <summary>Whether a label is spelled as the column's own are.</summary>
+    public abstract bool Fits(string label);
 
-    private static Period? ReadDate(string label) =>
-        DateTime.TryParseExact(label, IsoFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out DateTime date)
-            ? new Period(label, (date - DateTime.UnixEpoch).TotalDays, date)
-            : null;
+    /// <summary>The place in time at which a period that can be read ends.</summary>
+    public virtual double EndOf(string label) => Read(label)!.Value;
 }

@@ -13,11 +13,23 @@ internal abstract class RowSource
     /// <summary>What a message calls a <see cref="Line"/>.</summary>
     public virtual string LineNoun => "row";
 
+    /// <summary>What was assumed or passed over, known once all rows are read.</summary>
+    public virtual IEnumerable<Note> Notes => [];
+
     /// <summary>Moves to the next row, if there is one.</summary>
     public abstract bool Read();
 
     /// <summary>A field of the current row without outer spaces, valid until the next call.</summary>
     public abstract ReadOnlySpan<char> Text(int column);
+
+    /// <summary>The same, for a field that names a period.</summary>
+    public virtual ReadOnlySpan<char> PeriodText(int column) => Text(column);
+
+    /// <summary>Whether a field that shows as a date is stored as 0, which as a start means never.</summary>
+    public virtual bool HoldsZero(int column) => false;
+
+    /// <summary>The column in which the user will find a field of the current row.</summary>
+    public virtual string SourceName(int column) => Columns[column].Trim();
 
     /// <summary>Reads a field as a finite number, or NaN if it is missing. Fails for anything else.</summary>
     public virtual bool TryNumber(int column, out double value)
@@ -35,11 +47,7 @@ internal abstract class RowSource
     /// <summary>Reads a field as on, off or missing. Fails for anything else.</summary>
     public bool TryStatus(int column, out Status status)
     {
-        ReadOnlySpan<char> text = Text(column);
-        status = text is "0" ? Status.Off : text is "1" ? Status.On
-            : IsAny(text, "true", "yes") ? Status.On
-            : IsAny(text, "false", "no") ? Status.Off
-            : Status.Unknown;
+        status = StatusOf(Text(column));
         if (status != Status.Unknown)
         {
             return true;
@@ -50,7 +58,22 @@ internal abstract class RowSource
         return numeric && (status != Status.Unknown || double.IsNaN(value));
     }
 
-    public static bool IsMissing(ReadOnlySpan<char> text) => text.IsEmpty || IsAny(text, "NA", "NaN", ".");
+    /// <summary>What a word for on or off means. Spreadsheets save TRUE and FALSE in their own language.</summary>
+    public static Status StatusOf(ReadOnlySpan<char> text) => text is "0" ? Status.Off : text is "1" ? Status.On
+        : IsAny(text, "true", "yes", "t", "y", "on", "wahr", "vrai", "verdadero") ? Status.On
+        : IsAny(text, "false", "no", "f", "n", "off", "falsch", "faux", "falso") ? Status.Off
+        : Status.Unknown;
+
+    /// <summary>A dash is not among these, because accountants write it for zero.</summary>
+    public static bool IsMissing(ReadOnlySpan<char> text) => text is [] or ['.', >= 'a' and <= 'z']
+        || IsAny(text, "NA", "NaN", ".", "..", "...", ":", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaT", "null", "\\N", "missing");
+
+    /// <summary>The name that a column without one goes by.</summary>
+    public static string Unnamed(int column) => FormattableString.Invariant($"(column {column + 1})");
+
+    /// <summary>Whether a column has no name, or the one that pandas gives to such a column.</summary>
+    public static bool IsUnnamed(string name) =>
+        name.Length == 0 || name.StartsWith("(column ", StringComparison.Ordinal) || name.StartsWith("Unnamed: ", StringComparison.Ordinal);
 
     public static bool IsAny(ReadOnlySpan<char> text, params ReadOnlySpan<string> words)
     {

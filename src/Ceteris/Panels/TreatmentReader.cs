@@ -6,15 +6,17 @@ namespace Ceteris.Panels;
 internal sealed class TreatmentReader
 {
     private readonly RowSource _rows;
+    private readonly RowKeys _keys;
     private readonly Treatment _treatment;
     private readonly ChunkedList<Status> _statuses = new();
     private readonly UnitColumn? _starts;
-    private readonly int _statusColumn = -1;
+    private readonly int _statusColumn = -1, _startColumn = -1;
     private long _blanks, _firstBlankLine;
+    private bool _zeroWasDate;
 
-    public TreatmentReader(RowSource rows, Treatment? treatment)
+    public TreatmentReader(RowSource rows, RowKeys keys, Treatment? treatment)
     {
-        _rows = rows;
+        (_rows, _keys) = (rows, keys);
         _treatment = treatment ?? DefaultTreatment(rows.Columns);
         if (_treatment.StatusColumn is { } status)
         {
@@ -22,15 +24,27 @@ internal sealed class TreatmentReader
         }
         else if (_treatment.StartColumn is { } start)
         {
-            _starts = new UnitColumn(rows, Names.FindColumn(rows.Columns, start, "--first-treated"), "--first-treated");
+            _startColumn = Names.FindColumn(rows.Columns, start, "--first-treated");
+            _starts = new UnitColumn(rows, _startColumn, keys, "--first-treated");
         }
     }
 
     private string StatusName => _rows.Columns[_statusColumn].Trim();
 
-    public void Read(int unit, string unitName)
+    /// <summary>The column that is taken for the treatment when none is named.</summary>
+    public static string? UsualColumn(IReadOnlyList<string> header) =>
+        header.FirstOrDefault(name => Names.Match(name, "treatment")) ?? header.FirstOrDefault(name => Names.Match(name, "treated"));
+
+    public void Read(int unit, int row)
     {
-        _starts?.Read(unit, unitName);
+        if (_starts is not null)
+        {
+            bool zero = _rows.HoldsZero(_startColumn);
+            ReadOnlySpan<char> start = zero ? "0" : _rows.PeriodText(_startColumn);
+            _starts.Keep(unit, RowSource.IsMissing(start) ? "" : start);
+            _zeroWasDate |= zero;
+        }
+
         if (_statusColumn < 0)
         {
             return;
@@ -38,16 +52,18 @@ internal sealed class TreatmentReader
 
         if (!_rows.TryStatus(_statusColumn, out Status status))
         {
-            throw new PanelDataException(
-                "treatment-not-binary",
-                $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
-                $"{Phrase.Quote(_rows.Text(_statusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
-                "Recode it or, if it holds each unit's first treated period, name it with --first-treated.")
-            { Column = StatusName, Unit = unitName, Line = _rows.Line };
+            throw NotBinary(unit);
         }
 
         _firstBlankLine = status == Status.Unknown && _blanks++ == 0 ? _rows.Line : _firstBlankLine;
-        _statuses.Add(status);
+        if (row == _statuses.Count)
+        {
+            _statuses.Add(status);
+        }
+        else if (_statuses[row] != status)
+        {
+            throw _keys.VariesWithinCell(_statusColumn, row);
+        }
     }
 
     /// <summary>The starts of the units that are treated from the first period, if a column gives them and there are any.</summary>
@@ -98,8 +114,7 @@ internal sealed class TreatmentReader
     }
 
     private static Treatment DefaultTreatment(IReadOnlyList<string> header) =>
-        (header.FirstOrDefault(name => Names.Match(name, "treatment")) ?? header.FirstOrDefault(name => Names.Match(name, "treated")))
-        is { } column
+        UsualColumn(header) is { } column
             ? Treatment.Column(column)
             : throw new PanelDataException(
                 "no-treatment-column",
@@ -117,12 +132,20 @@ internal sealed class TreatmentReader
         return next < 0 ? Panel.Never : next;
     }
 
+    private PanelDataException NotBinary(int unit) => new(
+        "treatment-not-binary",
+        $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
+        $"{Phrase.Quote(_rows.Text(_statusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
+        "Recode it or, if it holds each unit's first treated period, name it with --first-treated.")
+    { Column = StatusName, Unit = _keys.UnitLabels[unit], Line = _rows.Line };
+
     private int ReadStart(string label, int unit, CellMap map, List<string> moved, List<Note> notes)
     {
         Period? start = map.Scale.Read(label);
-        if (label is "0" || start is { Value: 0, Date: null })
+        if (label is "0" or "0.0" || start is { Value: 0, Date: null })
         {
-            if (map.Periods[0] is { Value: <= 0, Date: null })
+            // Stata counts its dates from 1960.
+            if (map.Periods[0] is { Value: <= 0, Date: null } || (_zeroWasDate && map.Periods[0].Date?.Year <= 1960))
             {
                 notes.Add(Note.Warning(
                     "zero-means-never",
@@ -133,7 +156,7 @@ internal sealed class TreatmentReader
             return Panel.Never;
         }
 
-        if (RowSource.IsMissing(label) || RowSource.IsAny(label, "inf", "+inf", "infinity", "∞", "never"))
+        if (RowSource.IsMissing(label) || RowSource.IsAny(label, "inf", "+inf", "infinity", "∞", "never", "none"))
         {
             return Panel.Never;
         }

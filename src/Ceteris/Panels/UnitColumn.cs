@@ -3,16 +3,17 @@ using Ceteris.Messages;
 namespace Ceteris.Panels;
 
 /// <summary>Collects a column that has one value for each unit, which some of the unit's rows may leave empty.</summary>
-internal sealed class UnitColumn(RowSource rows, int column, string option)
+internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, string option)
 {
     private readonly LabelTable _labels = new();
     private readonly List<int> _ofUnit = [];
 
     public string Name { get; } = rows.Columns[column].Trim();
 
-    public void Read(int unit, string unitName)
+    public void Read(int unit) => Keep(unit, rows.Text(column));
+
+    public void Keep(int unit, ReadOnlySpan<char> text)
     {
-        ReadOnlySpan<char> text = rows.Text(column);
         int label = text.IsEmpty ? -1 : _labels.NumberOf(text);
         if (unit == _ofUnit.Count)
         {
@@ -26,10 +27,10 @@ internal sealed class UnitColumn(RowSource rows, int column, string option)
         {
             throw new PanelDataException(
                 "varies-within-unit",
-                $"{option} needs one value for each unit, but column {Phrase.Quote(Name)} gives {unitName} both " +
+                $"{option} needs one value for each unit, but column {Phrase.Quote(Name)} gives {keys.UnitLabels[unit]} both " +
                 $"{Phrase.Quote(LabelOf(unit))} and, on {rows.LineNoun} {rows.Line}, {Phrase.Quote(text)}. " +
                 "Give the unit the same value in all of its rows.")
-            { Column = Name, Unit = unitName, Line = rows.Line };
+            { Column = Name, Unit = keys.UnitLabels[unit], Line = rows.Line };
         }
     }
 

@@ -110,9 +110,9 @@ public sealed record LatentFactorPanel
     private void Validate(int[] starts)
     {
         InvalidOptionException.ThrowUnless(
-            Units >= 2 && Periods is >= 2 and <= RowKeys.MostPeriods && (long)Units * Periods <= CellMap.MostCells,
-            $"--units and --periods must each be at least 2, with at most {Phrase.Whole(RowKeys.MostPeriods)} periods and " +
-            $"{Phrase.Whole(CellMap.MostCells)} cells, but are {Units} and {Periods}.");
+            Units >= 2 && Periods is >= 2 and <= Limits.MostPeriods && (long)Units * Periods <= Limits.MostCells,
+            $"--units and --periods must each be at least 2, with at most {Phrase.Whole(Limits.MostPeriods)} periods and " +
+            $"{Phrase.Whole(Limits.MostCells)} cells, but are {Units} and {Periods}.");
         InvalidOptionException.ThrowUnless(
             TreatedUnits >= 0 && TreatedUnits <= Units, $"--treated-count must be from 0 to --units ({Units}), but is {TreatedUnits}.");
         InvalidOptionException.ThrowUnless(

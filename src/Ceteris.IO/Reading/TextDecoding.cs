@@ -1,0 +1,95 @@
+using System.Text;
+using Ceteris.Messages;
+
+namespace Ceteris.IO.Reading;
+
+/// <summary>
+/// Chooses an encoding: the one named, the one that the first bytes show, or else UTF-8. Bytes that are not UTF-8 may first appear
+/// deep in a stream, so they are read as Windows-1252 where they stand, with a warning.
+/// </summary>
+internal sealed class TextDecoding
+{
+    private const int Utf16 = 1200, Utf16BigEndian = 1201, Utf32 = 12000, Utf8 = 65001;
+
+    private readonly WesternFallback _western = new();
+
+    static TextDecoding() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+    public TextDecoding(string? name, ReadOnlySpan<byte> head)
+    {
+        int? shown = head switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Utf32,
+            [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0, ..] => Utf16,
+            [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Utf16BigEndian,
+            _ => null,
+        };
+        Encoding = name is not null && !(shown is not null && Names(name, "utf-16"))
+            ? Named(name)
+            : Encoding.GetEncoding(shown ?? Utf8, EncoderFallback.ExceptionFallback, shown is null ? _western : DecoderFallback.ExceptionFallback);
+    }
+
+    /// <summary>Windows-1252.</summary>
+    public static Encoding Western => Encoding.GetEncoding(1252);
+
+    public Encoding Encoding { get; }
+
+    public string Name => _western.WasUsed ? Western.WebName : Encoding.WebName;
+
+    public IEnumerable<Note> Notes => !_western.WasUsed ? [] :
+    [
+        Note.Warning("encoding-guessed", "The text is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding."),
+    ];
+
+    public PanelDataException Undecodable(Exception cause) => new(
+        "wrong-encoding", $"The text is not valid {Encoding.WebName}. Name its encoding with --encoding, such as windows-1252.", cause);
+
+    private static bool Names(string name, string encoding) => Named(name).WebName == encoding;
+
+    private static Encoding Named(string name)
+    {
+        string usual = name.Trim().ToLowerInvariant() switch
+        {
+            "utf8" or "utf-8-sig" or "utf-8-bom" => "utf-8",
+            "utf16" => "utf-16",
+            "latin-1" => "latin1",
+            ['c', 'p', '1', '2', '5', var last] => $"windows-125{last}",
+            var other => other,
+        };
+        try
+        {
+            return Encoding.GetEncoding(usual, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw new InvalidOptionException($"--encoding must be a name such as utf-8, windows-1250 or shift_jis, but is {Phrase.Quote(name)}.");
+        }
+    }
+
+    private sealed class WesternFallback : DecoderFallback
+    {
+        public bool WasUsed { get; private set; }
+
+        public override int MaxCharCount => 4;
+
+        public override DecoderFallbackBuffer CreateFallbackBuffer() => new Letters(this);
+
+        private sealed class Letters(WesternFallback owner) : DecoderFallbackBuffer
+        {
+            private string _letters = "";
+            private int _at;
+
+            public override int Remaining => _letters.Length - _at;
+
+            public override bool Fallback(byte[] bytesUnknown, int index)
+            {
+                (_letters, _at, owner.WasUsed) = (Western.GetString(bytesUnknown), 0, true);
+                return true;
+            }
+
+            public override char GetNextChar() => Remaining > 0 ? _letters[_at++] : '\0';
+
+            public override bool MovePrevious() => _at > 0 && --_at >= 0;
+        }
+    }
+}

@@ -1,0 +1,137 @@
+using Ceteris.Messages;
+using Ceteris.Panels;
+
+namespace Ceteris.IO.Reading;
+
+/// <summary>
+/// Reads the numbers of a table that stores them as text. Each column keeps one decimal mark and one symbol, settled by its first
+/// value that shows them, so that a stream needs no second pass and no column is read in two ways.
+/// </summary>
+/// <param name="rows">The table.</param>
+/// <param name="given">The decimal mark, if the user gave it.</param>
+/// <param name="delimiter">What separates the fields, which hints at the mark.</param>
+/// <param name="sample">The first rows, looked at only for a value that could be read in two ways.</param>
+internal sealed class TextNumbers(RowSource rows, char? given, char? delimiter, Lazy<string[][]> sample)
+{
+    private const char Open = '\0', Bare = ' ';
+
+    private readonly char[] _marks = [.. Enumerable.Repeat(given ?? Open, rows.Columns.Count)];
+    private readonly char[] _symbols = new char[rows.Columns.Count];
+    private readonly Dictionary<string, Note> _notes = [];
+    private char[]? _marksShown;
+
+    public IEnumerable<Note> Notes => _notes.Values;
+
+    /// <summary>The marks of the columns that were read, in words.</summary>
+    public string? Marks => (_marks.Contains('.'), _marks.Contains(',')) switch
+    {
+        (true, true) => "point and comma",
+        (true, false) => "point",
+        (false, true) => "comma",
+        _ => null,
+    };
+
+    /// <summary>While a column has no mark, a digit stands in for it, so that only whole numbers take the short way.</summary>
+    public bool TryRead(int column, ReadOnlySpan<char> text, out double value) =>
+        (_symbols[column] == Bare && NumberText.TryShort(text, _marks[column] == Open ? '0' : _marks[column], out value))
+        || TryAnySpelling(column, text, out value);
+
+    private static string Word(char mark) => mark == '.' ? "point" : "comma";
+
+    private bool TryAnySpelling(int column, ReadOnlySpan<char> text, out double value)
+    {
+        if (_marks[column] == Open)
+        {
+            _marks[column] = NumberText.EvidenceOf(text) switch
+            {
+                MarkEvidence.Point => '.',
+                MarkEvidence.Comma => ',',
+                MarkEvidence.Ambiguous => Settle(column, text.ToString()),
+                _ => Open,
+            };
+        }
+
+        char mark = _marks[column] == Open ? '.' : _marks[column];
+        if (NumberText.TryRead(text, mark, out value, out char symbol))
+        {
+            KeepSymbol(column, text, symbol == NumberText.NoSymbol ? Bare : symbol, value);
+            return true;
+        }
+
+        if (NumberText.TryRead(text, mark == '.' ? ',' : '.', out _, out _))
+        {
+            throw Refusal(
+                "mixed-numbers", column, text,
+                $"but {(given is null ? "its earlier rows were read with" : "--decimal gives")} a decimal {Word(mark)}. " +
+                "Correct it, or give the right mark with --decimal.");
+        }
+
+        value = double.NaN;
+        return RowSource.IsMissing(text);
+    }
+
+    /// <summary>A value such as 1,234 takes the mark of its column, or else of the file.</summary>
+    private char Settle(int column, string text)
+    {
+        char? Shown(int k) => NumberText.MarkOf(sample.Value.Where(row => k < row.Length).Select(row => row[k]));
+        if (Shown(column) is { } own)
+        {
+            return own;
+        }
+
+        _marksShown ??= [.. Enumerable.Range(0, _marks.Length).Select(Shown).OfType<char>().Distinct()];
+        bool hasPoint = text.Contains('.');
+        char mark = (delimiter, _marksShown) switch
+        {
+            (',', not [',']) => '.',
+            (not ',', [var only]) => only,
+            (not ';', []) when hasPoint => '.',
+            (',', _) when hasPoint => '.',
+            _ => throw Refusal(
+                "ambiguous-number", column, text,
+                $"and nothing shows whether its {Word(hasPoint ? '.' : ',')} marks decimals or thousands. " +
+                "Give the decimal mark with --decimal point or --decimal comma."),
+        };
+        if (!hasPoint || mark != '.' || (delimiter != ',' && _marksShown.Length == 0) || _marksShown.Contains(','))
+        {
+            NumberText.TryRead(text, mark, out double value, out _);
+            _notes.TryAdd("decimal-guessed", Note.Warning(
+                "decimal-guessed",
+                $"In column {Phrase.Quote(rows.SourceName(column))}, {Phrase.Quote(text)} was read as {Phrase.Exact(value)}. " +
+                $"If that is wrong, give --decimal {Word(mark == '.' ? ',' : '.')}."));
+        }
+
+        return mark;
+    }
+
+    /// <summary>5% beside 0.05, or dollars beside euros, are not on one scale. A currency that only some rows show is.</summary>
+    private void KeepSymbol(int column, ReadOnlySpan<char> text, char symbol, double value)
+    {
+        char kept = _symbols[column];
+        if (symbol == kept || value == 0)
+        {
+            return;
+        }
+
+        if (kept != Open && (symbol == '%' || kept == '%' || (symbol != Bare && kept != Bare)))
+        {
+            throw Refusal(
+                "mixed-numbers", column, text,
+                $"but its earlier rows have {(kept == Bare ? "no such sign" : $"the sign {kept}")}. Put all of them in the same unit.");
+        }
+
+        _symbols[column] = kept == Open || symbol != Bare ? symbol : kept;
+        if (symbol == '%')
+        {
+            _notes.TryAdd("percent-points", Note.Info(
+                "percent-points", $"Percentages are read as they show: {Phrase.Quote(text)} is {Phrase.Exact(value)}."));
+        }
+    }
+
+    private PanelDataException Refusal(string code, int column, ReadOnlySpan<char> text, string why) =>
+        new(code, $"Column {Phrase.Quote(rows.SourceName(column))} has {Phrase.Quote(text)} on {rows.LineNoun} {rows.Line}, {why}")
+        {
+            Column = rows.SourceName(column),
+            Line = rows.Line,
+        };
+}

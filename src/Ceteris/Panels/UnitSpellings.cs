@@ -1,0 +1,58 @@
+using System.Collections;
+using Ceteris.Messages;
+
+namespace Ceteris.Panels;
+
+/// <summary>Finds the names of units that differ only in letter case.</summary>
+internal static class UnitSpellings
+{
+    /// <summary>
+    /// Two such names that each have a row in the same period are two units, as generated ids can be, and get a warning. Any others
+    /// are most likely one unit typed in two ways, and are refused.
+    /// </summary>
+    public static Note? Check(RowKeys keys, int[] units)
+    {
+        (int First, int Second)[] twins = [.. Twins(keys.UnitLabels, units)];
+        if (twins.Length == 0)
+        {
+            return null;
+        }
+
+        Dictionary<int, BitArray> periods = twins.SelectMany(pair => new[] { pair.First, pair.Second }).Distinct()
+            .ToDictionary(unit => unit, _ => new BitArray(keys.PeriodLabels.Count));
+        for (int row = 0; row < keys.UnitOfRow.Count; row++)
+        {
+            periods.GetValueOrDefault(keys.UnitOfRow[row])?.Set(keys.PeriodOfRow[row], true);
+        }
+
+        string Name(int unit) => Phrase.Quote(keys.UnitLabels[unit]);
+        foreach ((int first, int second) in twins)
+        {
+            if (keys.Folds || !new BitArray(periods[first]).And(periods[second]).HasAnySet())
+            {
+                throw new PanelDataException(
+                    "unit-spelled-twice",
+                    $"Units {Name(first)} ({keys.LineNoun} {keys.FirstLineOfUnit(first)}) and {Name(second)} ({keys.LineNoun} " +
+                    $"{keys.FirstLineOfUnit(second)}) differ only in letter case. Spell them alike if they are one unit, or rename one.")
+                { Unit = keys.UnitLabels[second], Line = keys.FirstLineOfUnit(second) };
+            }
+        }
+
+        return Note.Warning(
+            "units-differ-by-case",
+            "These names differ only in letter case, and count as different units because they share a period: " +
+            $"{Phrase.List(twins.Select(pair => $"{Name(pair.First)} and {Name(pair.Second)}"), most: 3)}.");
+    }
+
+    private static IEnumerable<(int First, int Second)> Twins(List<string> labels, int[] units)
+    {
+        var seen = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
+        foreach (int unit in units)
+        {
+            if (labels[unit].AsSpan().ContainsAnyExceptInRange('0', '9') && !seen.TryAdd(labels[unit], unit))
+            {
+                yield return (seen[labels[unit]], unit);
+            }
+        }
+    }
+}

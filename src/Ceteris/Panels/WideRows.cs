@@ -1,0 +1,120 @@
+using Ceteris.Messages;
+
+namespace Ceteris.Panels;
+
+/// <summary>Turns a table with periods or units across its columns into a row for each unit and period.</summary>
+internal sealed class WideRows : RowSource
+{
+    private readonly RowSource _rows;
+    private readonly int[] _kept;
+    private readonly (int Column, string Label)[] _across;
+    private readonly List<Note> _notes = [];
+    private readonly bool[] _excluded;
+    private int _at;
+
+    public WideRows(RowSource rows, PanelColumns columns)
+    {
+        _rows = rows;
+        bool periodsAcross = columns.Wide == WideLayout.Periods;
+        string[] perUnit =
+        [
+            .. new[] { columns.Treatment?.StartColumn, columns.Weights, columns.Cluster, columns.Subgroup }.OfType<string>(),
+            .. columns.Covariates, .. columns.Extras,
+        ];
+        Check(columns, periodsAcross, perUnit);
+
+        (string key, string other) = periodsAcross ? (columns.Unit!, columns.Time!) : (columns.Time!, columns.Unit!);
+        int keyColumn = FindKey(key, periodsAcross ? "--unit" : "--time");
+        _kept = [.. perUnit.Select(name => Names.FindColumn(rows.Columns, name, "its option")).Prepend(keyColumn).Distinct()];
+        (int Column, string Label)[] rest =
+            [.. rows.Columns.Select((name, k) => (k, name.Trim())).Where(column => !_kept.Contains(column.k) && !IsUnnamed(column.Item2))];
+        _across = periodsAcross ? PeriodsAmong(rest, columns) : rest;
+        if (_across.Length == 0)
+        {
+            throw new PanelDataException(
+                "no-wide-columns",
+                $"--wide {Phrase.Word(columns.Wide!.Value)} needs a column for each {(periodsAcross ? "period" : "unit")}, " +
+                $"but the columns are: {Phrase.List(rows.Columns, most: 30)}. Leave it out if each row has one outcome.");
+        }
+
+        _excluded = [.. _across.Select(column => !periodsAcross && columns.Exclude.Any(name => Names.Match(name, column.Label)))];
+        _at = _across.Length - 1;
+        Columns = [key, .. _kept.Skip(1).Select(k => rows.Columns[k]), other, columns.Outcome];
+    }
+
+    public override IReadOnlyList<string> Columns { get; }
+
+    public override long Line => _rows.Line;
+
+    public override string LineNoun => _rows.LineNoun;
+
+    public override IEnumerable<Note> Notes => _rows.Notes.Concat(_notes);
+
+    public override bool Read()
+    {
+        _at = (_at + 1) % _across.Length;
+        return _at > 0 || _rows.Read();
+    }
+
+    public override ReadOnlySpan<char> Text(int column) => column == _kept.Length ? _across[_at].Label : _rows.Text(Source(column));
+
+    public override ReadOnlySpan<char> PeriodText(int column) => column == _kept.Length ? Text(column) : _rows.PeriodText(Source(column));
+
+    public override bool HoldsZero(int column) => _rows.HoldsZero(Source(column));
+
+    public override string SourceName(int column) => _rows.SourceName(Source(column));
+
+    public override bool TryNumber(int column, out double value)
+    {
+        value = double.NaN;
+        return _excluded[_at] || _rows.TryNumber(Source(column), out value);
+    }
+
+    private static void Check(PanelColumns columns, bool periodsAcross, string[] perUnit)
+    {
+        InvalidOptionException.ThrowUnless(
+            columns is { Unit: not null, Time: not null }, "--wide needs units and periods, so it cannot go with --cross-sections.");
+        InvalidOptionException.ThrowUnless(
+            periodsAcross || perUnit.Length == 0,
+            "With --wide units a row is a period, so no column can describe a unit. Use --treated-units and --start, " +
+            "and leave out the other columns, or save the table with a row for each unit and period.");
+        InvalidOptionException.ThrowUnless(
+            columns.Treatment is { StatusColumn: null },
+            "A wide table has no room for a treatment in each cell. Say who is treated with --treated-units A,B --start PERIOD" +
+            (periodsAcross ? ", or with --first-treated COLUMN." : "."));
+    }
+
+    private int Source(int column) => column < _kept.Length ? _kept[column] : _across[_at].Column;
+
+    /// <summary>R and pandas save the names of a matrix's rows in a first column that has no name.</summary>
+    private int FindKey(string name, string option)
+    {
+        if (_rows.Columns is [var first, ..] && IsUnnamed(first) && !_rows.Columns.Any(column => Names.Match(column, name)))
+        {
+            _notes.Add(Note.Info("unnamed-key", $"No column is named {Phrase.Quote(name)}, so {option} is the first, which has no name."));
+            return 0;
+        }
+
+        return Names.FindColumn(_rows.Columns, name, option);
+    }
+
+    /// <summary>Where some columns are named after the outcome, as sales_2020 is, only those are periods.</summary>
+    private (int Column, string Label)[] PeriodsAmong((int Column, string Label)[] all, PanelColumns columns)
+    {
+        (int Column, string Label)[] stemmed =
+        [
+            .. all.Where(column => column.Label.StartsWith(columns.Outcome, StringComparison.OrdinalIgnoreCase))
+                .Select(column => (column.Column, column.Label[columns.Outcome.Length..].TrimStart('_', '.', ' '))),
+        ];
+        (int Column, string Label)[] named = stemmed.Length > 1 ? stemmed : all;
+        PeriodScale scale = PeriodScale.Infer([.. named.Select(column => column.Label)], columns.DateFormat);
+        (int Column, string Label)[] periods = [.. named.Where(column => scale.Fits(column.Label))];
+        string[] others = [.. all.ExceptBy(periods.Select(column => column.Column), column => column.Column).Select(column => column.Label)];
+        if (others.Length > 0)
+        {
+            _notes.Add(Note.Warning("columns-ignored", $"These columns were not read as periods, and are left out: {Phrase.List(others)}."));
+        }
+
+        return periods;
+    }
+}
