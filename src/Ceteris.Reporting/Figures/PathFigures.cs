@@ -32,7 +32,7 @@ internal static class PathFigures
             "Observed and counterfactual outcomes",
             description + (shown.Any(HasTimeWeights) ? " The bars are the weights of the periods before treatment." : ""),
             Table("cohort", all.Select(cohort => (cohort.Start.Label, cohort))),
-            [.. shown.Select(Action<Chart> (cohort) => chart => Draw(chart.Heading(all.Length > 1 ? EffectFigures.NameOf(cohort) : null), estimate, cohort))]);
+            [.. shown.Select(Action<Chart> (cohort) => chart => Draw(chart, all.Length > 1 ? EffectFigures.NameOf(cohort) : null, estimate, cohort))]);
     }
 
     /// <summary>A chart for each method, all on one scale, where there is a single cohort.</summary>
@@ -49,7 +49,7 @@ internal static class PathFigures
             [.. shown.Select(Action<Chart> (estimate) => chart =>
             {
                 Array.ForEach(outcomes, chart.Y.Cover);
-                Draw(chart.Heading(estimate.Method), estimate, estimate.Cohorts[0]);
+                Draw(chart, estimate.Method, estimate, estimate.Cohorts[0]);
             })]);
     }
 
@@ -57,7 +57,8 @@ internal static class PathFigures
 
     private static bool HasTimeWeights(Cohort cohort) => cohort.TimeWeights.Any(entry => entry.Weight != cohort.TimeWeights[0].Weight);
 
-    private static void Draw(Chart chart, Estimate estimate, Cohort cohort)
+    /// <summary>A small chart has no room for a label among its lines, so its heading gives the effect.</summary>
+    private static void Draw(Chart chart, string? heading, Estimate estimate, Cohort cohort)
     {
         var time = new TimeScale(estimate.Panel.Source.Periods);
         PathPoint[] after = [.. cohort.Path.Where(point => point.EventTime >= 0)];
@@ -72,7 +73,9 @@ internal static class PathFigures
             chart.Line([(time.Before(cohort.Start), level), (time[after[^1].Period], level)], mean, "Means after treatment");
         }
 
-        chart.Arrow(middle, expected, observed, Pen.Ink).Labels([(middle, (observed + expected) / 2, Phrase.Rough(cohort.Att.Value))]);
+        string effect = Phrase.Rough(cohort.Att.Value);
+        chart.Arrow(middle, expected, observed, Pen.Ink).Heading(heading is null ? null : $"{heading}: {effect}")
+            .Labels(heading is null ? [(middle, (observed + expected) / 2, effect)] : []);
         if (HasTimeWeights(cohort))
         {
             chart.Strip([.. cohort.TimeWeights.Select(entry => (time[entry.Period], entry.Weight))], 0.8 * time.Step, Pen.Estimate.Faded(0.55), "Time weights");

@@ -12,7 +12,7 @@ internal static class ComparisonReport
     {
         Estimate first = comparison.Estimates[0];
         Page page = new Page($"The effect on {first.Panel.Outcome}", $"{Phrase.Count(comparison.Estimates.Count, "method")} compared · {comparison.Panel}")
-            .Answer(first).Paragraph(ComparisonText.Agreement(comparison))
+            .Answer(first).Paragraph($"That is by {first.Method}. {ComparisonText.Agreement(comparison)}")
             .Warnings([
                 .. EstimateReport.Warnings(first),
                 .. comparison.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Message)])

@@ -28,7 +28,7 @@ internal static class EstimateReport
         string doubt = att is not { Lower: { } lower, Upper: { } upper } ? "It has no interval, so its uncertainty is not known."
             : $"The {level} interval for the change runs from {Phrase.Rough(lower)} to {Phrase.Rough(upper)}" +
               (lower <= 0 && upper >= 0 ? ", so the data do not rule out no effect at all." : ", which excludes zero.");
-        return page.Lead($"{estimate.Title} estimates that treatment {change}. {doubt}").Figures(
+        return page.Lead($"Treatment is estimated to have {change}. {doubt}").Figures(
             ("Average effect", Phrase.Number(att.Value)),
             ("Standard error", att.StandardError is { } error ? Phrase.Number(error) : null),
             ($"{level} interval", att is { Lower: { } from, Upper: { } to } ? $"{Phrase.Number(from)} to {Phrase.Number(to)}" : null),

@@ -1,3 +1,4 @@
+using Ceteris.FactorModels;
 using Ceteris.SyntheticControls;
 
 namespace Ceteris.Checks;
@@ -18,8 +19,27 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
     public static Alternatives? Of(Estimator estimator, Estimate estimate) => estimator switch
     {
         WeightingEstimator { Rule.Units: Weighting.Fitted } weighting => UnitPenalties(weighting, estimate),
+        InteractiveEstimator model => Ranks(estimate, "factors", "number of factors", least: 0, rank => model with { Factors = rank }),
+        MatrixCompletion completion => Penalties(estimate, lambda => completion with { Lambda = lambda }),
+        AugmentedSyntheticControl augmented => Penalties(estimate, lambda => augmented with { Lambda = lambda }),
+        PenalizedSyntheticControl penalized => Penalties(estimate, lambda => penalized with { Lambda = lambda }),
+        ElasticNetSyntheticControl net => Penalties(estimate, lambda => net with { Lambda = lambda, LassoShare = Used(estimate, "lassoShare") }),
+        RobustSyntheticControl robust => Ranks(estimate, "rank", "rank", least: 1, rank => robust with { Rank = rank, Lambda = Used(estimate, "lambda") }),
+        PooledSyntheticControl pooled => new Alternatives("nu", "degree of pooling", [0, 0.25, 0.5, 0.75, 1], nu => pooled with { Nu = nu }),
         _ => null,
     };
+
+    private static double? Used(Estimate estimate, string name) => estimate.Details.GetValueOrDefault(name) as double?;
+
+    /// <summary>A penalty of zero has no multiples.</summary>
+    private static Alternatives? Penalties(Estimate estimate, Func<double, Estimator> with) => Used(estimate, "lambda") is { } used and > 0
+        ? new Alternatives("lambda", "penalty", [.. Multiples.Select(multiple => multiple * used)], with)
+        : null;
+
+    private static Alternatives? Ranks(Estimate estimate, string option, string noun, int least, Func<int, Estimator> with) =>
+        estimate.Details.GetValueOrDefault(option) is int used
+            ? new Alternatives(option, noun, [.. Enumerable.Range(used - 2, 5).Where(rank => rank >= least)], rank => with((int)rank)) { Counts = true }
+            : null;
 
     /// <summary>Multiples of a vanishing ridge would all vanish, so it is raised towards one noise level.</summary>
     private static Alternatives UnitPenalties(WeightingEstimator estimator, Estimate estimate)

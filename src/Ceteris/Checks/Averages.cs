@@ -1,4 +1,6 @@
 using Ceteris.Messages;
+using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.Checks;
 
@@ -8,13 +10,37 @@ internal static class Averages
     public static string Describe(Estimate estimate)
     {
         Panel panel = estimate.Panel.Source;
-        bool hasPaths = estimate.Cohorts.Count > 0 && estimate.ByPeriod.Count > 0 && panel.Design != PanelDesign.Switching;
-        int units = estimate.Cohorts.Count > 0 ? estimate.Cohorts.Sum(cohort => cohort.Units) : panel.Treated.Length;
-        int periods = hasPaths ? estimate.ByPeriod.Count : panel.PeriodCount - panel.Starts[0];
-        string over = $"{Phrase.Count(units, "treated unit")} in {Phrase.Count(periods, "period")}";
-        return panel.Design == PanelDesign.Block ? $"the mean effect on {over}"
-            : estimate.Method == "twfe" ? $"a regression's weighted sum of the effects on {over}, in which some weights can be negative"
-            : estimate.Options.GetValueOrDefault("aggregate") is "units" ? $"the mean effect on {over}, with each unit counted once"
-            : $"the mean effect on {over}, with each treated cell counted once";
+        (int units, int cells) = Covered(estimate);
+        string over = $"{Phrase.Count(cells, "treated cell")} of {Phrase.Count(units, "unit")}";
+        bool alike = panel.Design == PanelDesign.Block && cells == units * (panel.PeriodCount - panel.Starts[0]);
+        return estimate.Method switch
+        {
+            "did-m" => "the mean effect in the period in which treatment switches",
+            _ when alike => $"the mean effect over {over}",
+            "twfe" or "ife-regression" => $"a regression's weighted sum of the effects in {over}, in which some weights can be negative",
+            _ => estimate.Options.GetValueOrDefault("aggregate") switch
+            {
+                "units" => $"the mean effect over {over}, with each unit counted once",
+                null when panel.Design != PanelDesign.Block => $"the method's own average of the effects in {over}",
+                _ => $"the mean effect over {over}",
+            },
+        };
+    }
+
+    /// <summary>The treated units and cells in the cohorts' paths or, for a method that has none, in the panel.</summary>
+    private static (int Units, int Cells) Covered(Estimate estimate)
+    {
+        Panel panel = estimate.Panel.Source;
+        HashSet<(Period Start, Period Period)> paths =
+            [.. estimate.Cohorts.SelectMany(cohort => cohort.Path.Select(point => (cohort.Start, point.Period)))];
+        Period[] periods = panel.Content.Periods;
+        bool Counts(int unit, int t) => panel.Statuses(unit)[t] == Status.On && panel.IsComplete(unit, t)
+            && (paths.Count == 0 || paths.Contains((periods[panel.FirstTreated[unit]], periods[t])));
+        int[] cells =
+        [
+            .. panel.Treated.Where(unit => panel.Content.FocusSubgroup < 0 || panel.SubgroupOf(unit) == panel.Content.FocusSubgroup)
+                .Select(unit => Enumerable.Range(0, panel.PeriodCount).Count(t => Counts(unit, t))),
+        ];
+        return (cells.Count(count => count > 0), cells.Sum());
     }
 }

@@ -23,16 +23,16 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
 
     /// <summary>The aggregator's figures on each of some draws, or nothing where one cannot be fitted.</summary>
     /// <param name="stage">The name of the work, and of its random streams.</param>
-    /// <param name="like">The inference whose draws these resemble. A method that has it refits as it does there.</param>
+    /// <param name="like">The kinds of inference whose draws include such. A method that has one refits as it does there.</param>
     /// <param name="count">The number of draws.</param>
     /// <param name="fill">Overwrites the draw with that of an index.</param>
-    public double[]?[] Refit(string stage, InferenceMethod like, int count, Action<int, RandomStream, Draw> fill)
+    public double[]?[] Refit(string stage, InferenceMethod[] like, int count, Action<int, RandomStream, Draw> fill)
     {
         (Aggregator aggregator, FitContext nested) = (Aggregator, Context.Nested);
         var rows = new double[]?[count];
         Context.ForEach(stage, count, () =>
         {
-            IRefitter refitter = Estimator.InferenceMethods.Contains(like)
+            IRefitter refitter = Estimator.InferenceMethods.Intersect(like).Any()
                 ? Model.CreateRefitter(nested)
                 : new PanelRefitter(Model, drawn => Estimator.Model(drawn, nested));
             (var draw, var table, var random) = (new Draw(Panel.UnitCount), new EffectTable(Model.Layout), new RandomStream(nested.Options.Seed, stage));

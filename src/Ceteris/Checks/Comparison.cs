@@ -1,3 +1,4 @@
+using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.SyntheticControls;
@@ -97,7 +98,16 @@ public sealed class Comparison
 
     private static Estimator[] MainMethods(PanelDesign design) => design switch
     {
-        PanelDesign.Block => [new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl()],
-        _ => [new SyntheticDid()],
+        PanelDesign.Block =>
+        [
+            new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl(), new MatrixCompletion(),
+            new GeneralizedSyntheticControl(),
+        ],
+        PanelDesign.Staggered =>
+        [
+            new SyntheticDid(), new TwoWayFixedEffects(), new CallawaySantAnna(), new ImputationDid(), new PooledSyntheticControl(),
+            new GeneralizedSyntheticControl(),
+        ],
+        _ => [new ImputationDid(), new TwoWayFixedEffects(), new SwitchersDid(), new InteractiveFixedEffects(), new MatrixCompletion()],
     };
 }

@@ -20,7 +20,8 @@ internal static class LeaveOneOutCheck
                 "one. Raise --replications to allow more refits.");
         }
 
-        double[]?[] refits = run.Refit("leave-one-out", InferenceMethod.Bootstrap, Math.Min(controls.Length, run.MostRefits), (index, _, draw) =>
+        InferenceMethod[] like = [InferenceMethod.Bootstrap, InferenceMethod.Placebo];
+        double[]?[] refits = run.Refit("leave-one-out", like, Math.Min(controls.Length, run.MostRefits), (index, _, draw) =>
         {
             Array.Fill(draw.Counts, 1);
             draw.Counts[controls[index]] = 0;

@@ -22,7 +22,7 @@ internal static class PlaceboCheck
         // The scheme and the streams are those of --se placebo, so both see the same placebos.
         var scheme = new PlaceboScheme(panel, run.MostRefits);
         var names = new string[scheme.Count];
-        double[]?[] refits = run.Refit("placebo", InferenceMethod.Placebo, scheme.Count, (index, random, draw) =>
+        double[]?[] refits = run.Refit("placebo", [InferenceMethod.Placebo], scheme.Count, (index, random, draw) =>
         {
             scheme.Fill(index, random, draw, new Scratch<int>());
             names[index] = Phrase.List(Enumerable.Range(0, panel.UnitCount).Where(unit => draw.Roles[unit] != unit).Select(panel.UnitName), most: 3);

@@ -10,7 +10,7 @@ internal static class TuningCheck
     {
         if (Alternatives.Of(run.Estimator, run.Estimate) is not { } alternatives)
         {
-            return Check.NotRun(CheckKind.Tuning, $"There is no penalty or rank of {run.Estimator.Name} that this check can vary.");
+            return Check.NotRun(CheckKind.Tuning, $"This fit of {run.Estimator.Name} has no penalty or rank that this check can vary.");
         }
 
         var effects = new double?[alternatives.Values.Length];

@@ -55,8 +55,8 @@ public class CompareTests
     {
         // A cohort with one period before treatment is too early for weights, but not for did.
         Outcome outcome = Compare(Rows.Make(14, periods: 12, [1, 7, 7]), "--methods", "sdid,did", "--se", "none");
-        Assert.Contains("For sdid it is the mean effect on 2 treated units in 5 periods", outcome.Messages);
-        Assert.Contains("For did it is the mean effect on 3 treated units in 11 periods", outcome.Messages);
+        Assert.Contains("For sdid it is the mean effect over 10 treated cells of 2 units", outcome.Messages);
+        Assert.Contains("For did it is the mean effect over 21 treated cells of 3 units", outcome.Messages);
     }
 
     [Fact]
