@@ -38,7 +38,7 @@ internal sealed class ChartAxis : LinearAxis
         double size = Math.Max(Math.Abs(least), Math.Abs(most));
         double room = most - least > 1e-12 * size ? Room * (most - least) : size > 0 ? size / 10 : 1;
         (Minimum, Maximum) = (IsGrounded ? least : least - room, most + room);
-        IntervalLength = IsHorizontal() ? Math.Max(56, Lettering.Width(Format(-size, (Maximum - Minimum) / 10)) + 16) : 36;
+        IntervalLength = IsHorizontal() ? Math.Max(38, Lettering.Width(Format(-size, (Maximum - Minimum) / 10)) + 12) : 36;
     }
 
     public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)

@@ -3,7 +3,7 @@ using OxyPlot.Annotations;
 
 namespace Ceteris.Reporting.Drawing;
 
-/// <summary>Labels beside points, in order of importance. One that would touch another or leave the chart is left out.</summary>
+/// <summary>Labels beside points, in order of importance. One that would touch another, hide its point or leave the chart is left out.</summary>
 internal sealed class PointLabels(IEnumerable<(double X, double Y, string Text)> labels) : Annotation
 {
     private const double Offset = 8;
@@ -11,7 +11,7 @@ internal sealed class PointLabels(IEnumerable<(double X, double Y, string Text)>
     public override void Render(IRenderContext rc)
     {
         base.Render(rc);
-        var taken = new List<OxyRect>();
+        List<OxyRect> taken = [.. labels.Select(label => Transform(new DataPoint(label.X, label.Y))).Select(Around)];
         foreach ((double x, double y, string whole) in labels)
         {
             string text = Lettering.Guarded(Lettering.Fitted(whole, PlotModel.PlotArea.Width / 2.5));
@@ -32,6 +32,8 @@ internal sealed class PointLabels(IEnumerable<(double X, double Y, string Text)>
             }
         }
     }
+
+    private static OxyRect Around(ScreenPoint point) => new(point.X - 4, point.Y - 4, 8, 8);
 
     private static bool Touch(OxyRect a, OxyRect b) => a.Left < b.Right && b.Left < a.Right && a.Top < b.Bottom && b.Top < a.Bottom;
 }

@@ -63,7 +63,10 @@ internal static class EffectFigures
                 chart.Line([(effect.Lower!.Value, -k), (effect.Upper!.Value, -k)], Pen.Estimate, $"{Phrase.Percent(estimate.Inference.Level)} interval");
             }
 
-            _ = average is { } mean ? chart.Upright(mean, Pen.Treated with { Dash = OxyPlot.LineStyle.Dash }, "Average effect") : chart;
+            if (average is { } mean)
+            {
+                chart.Upright(mean, Pen.Treated with { Dash = OxyPlot.LineStyle.Dash }, "Average effect");
+            }
         });
     }
 

@@ -84,10 +84,17 @@ internal static class FactorFigures
             chart =>
             {
                 chart.Height = 260;
-                _ = counts ? chart.Time(TimeScale.Counting((int)curve[0].X, (int)curve[^1].X)) : chart;
+                if (counts)
+                {
+                    chart.Time(TimeScale.Counting((int)curve[0].X, (int)curve[^1].X));
+                }
+
                 chart.Titles(counts ? "Number of factors" : $"Logarithm of {setting}, base 10", "Prediction error")
                     .Line(curve, Pen.Estimate).Dots(curve.Select(point => (point.X, point.Y, 3.0)), Pen.Estimate);
-                _ = chosen is { } best && double.IsFinite(Place(best)) ? chart.Upright(Place(best), Pen.Treated, "Chosen") : chart;
+                if (chosen is { } best && double.IsFinite(Place(best)))
+                {
+                    chart.Upright(Place(best), Pen.Treated, "Chosen");
+                }
             });
     }
 }

@@ -34,7 +34,10 @@ internal static class PanelFigures
                 Crowd(chart, panel, time, panel.Treated.Length > 1 ? panel.Treated : [], MostTreatedLines, Pen.Treated, "Treated");
                 chart.Line(Path(panel, time, untreated), Pen.Ink with { Width = 2, Dash = OxyPlot.LineStyle.Dash }, controls.Length > 0 ? "Mean, never treated" : null)
                     .Line(Path(panel, time, treated), Pen.Treated with { Width = 2.5 }, panel.TreatedUnits is [var only] ? only : "Mean, treated");
-                _ = panel.Starts is [var start, ..] ? chart.Upright(time.Before(panel.Periods[start]), PathFigures.Start) : chart;
+                if (panel.Starts is [var start, ..])
+                {
+                    chart.Upright(time.Before(panel.Periods[start]), PathFigures.Start);
+                }
             });
     }
 

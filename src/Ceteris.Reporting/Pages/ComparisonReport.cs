@@ -42,6 +42,9 @@ internal static class ComparisonReport
         string.Join(' ', EstimateReport.Settings(estimate).Where(fact => fact.Text is not null).Select(fact => $"{fact.Name}: {fact.Text}."));
 
     private static ResultTable Verdicts(Comparison comparison) => new(
-        ["method", .. comparison.Estimates[0].Checks.Select(check => Phrase.Word(check.Kind))],
-        comparison.Estimates.Select(object?[] (estimate) => [estimate.Method, .. estimate.Checks.Select(check => check.VerdictText)]));
+        ["method", "concerns", "notRun"],
+        comparison.Estimates.Select(object?[] (one) => [one.Method, Named(one, CheckVerdict.Concern), Named(one, CheckVerdict.NotRun)]));
+
+    private static string Named(Estimate estimate, CheckVerdict verdict) => string.Join(
+        ", ", estimate.Checks.Where(check => check.Verdict == verdict).Select(check => Phrase.Word(check.Kind)).DefaultIfEmpty("none"));
 }

@@ -27,7 +27,7 @@ internal static class EstimateReport
               (estimate.PercentEffect is { } percent ? $", which is {Phrase.Rough(Math.Abs(percent))}% of what it would have been" : "");
         string doubt = att is not { Lower: { } lower, Upper: { } upper } ? "It has no interval, so its uncertainty is not known."
             : $"The {level} interval for the change runs from {Phrase.Rough(lower)} to {Phrase.Rough(upper)}" +
-              (lower <= 0 && upper >= 0 ? ", so the data do not rule out no effect at all." : ", which excludes zero.");
+              (lower <= 0 && upper >= 0 ? ", so the data are also consistent with no effect." : ", which excludes zero.");
         return page.Lead($"Treatment is estimated to have {change}. {doubt}").Figures(
             ("Average effect", Phrase.Number(att.Value)),
             ("Standard error", att.StandardError is { } error ? Phrase.Number(error) : null),
@@ -64,7 +64,10 @@ internal static class EstimateReport
         {
             Plot[] plots = [.. CheckFigures.Of(estimate, check)];
             page.Verdict(check).Plots(plots);
-            _ = plots.Length == 0 && check.Table is { } table ? page.Folded("The numbers behind this check", _ => page.Table(check.Title, table)) : page;
+            if (plots.Length == 0 && check.Table is { } table)
+            {
+                page.Folded("The numbers behind this check", _ => page.Table(check.Title, table));
+            }
         }
 
         return page;
@@ -106,7 +109,11 @@ internal static class EstimateReport
         }
 
         string[] notes = [.. estimates.SelectMany(one => one.Notes).Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Message).Distinct()];
-        _ = notes.Length > 0 ? page.Heading("Notes").List(notes) : page;
+        if (notes.Length > 0)
+        {
+            page.Heading("Notes").List(notes);
+        }
+
         return MethodsText.References(estimates) is [_, ..] works ? page.Heading("References").List(works) : page;
     }
 

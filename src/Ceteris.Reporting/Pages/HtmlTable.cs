@@ -9,12 +9,14 @@ internal static class HtmlTable
 {
     public const int MostRows = 400;
 
+    private const int LongestUnwrapped = 24;
+
     public static Markup Of(string caption, ResultTable table, int mostRows)
     {
         IReadOnlyList<object?>[] rows = [.. table.Rows.Take(mostRows)];
         int[] columns = [.. Enumerable.Range(0, table.Columns.Count).Where(k => rows.Any(row => row[k] is not (null or double.NaN)))];
-        double[] largest = [.. table.Columns.Select((_, k) => rows.Max(row => row[k] is double x && double.IsFinite(x) ? (double?)Math.Abs(x) : 0) ?? 0)];
-        Markup[] align = [.. table.Columns.Select((_, k) => rows.Any(row => row[k] is string) ? new Markup().Add($" class=\"text\"") : new Markup())];
+        double[] largest = [.. table.Columns.Select((_, k) => Largest(rows.Select(row => row[k])))];
+        Markup[] align = [.. table.Columns.Select((_, k) => Alignment(rows.Select(row => row[k])))];
         Markup html = new Markup().Add($"<div class=\"table\" tabindex=\"0\" role=\"region\" aria-label=\"{caption}\"><table><thead><tr>");
         Array.ForEach(columns, k => html.Add($"<th scope=\"col\"{align[k]}>{Heading(table.Columns[k])}</th>"));
         html.Add($"</tr></thead><tbody>\n");
@@ -33,6 +35,15 @@ internal static class HtmlTable
     /// <summary>A field's name in words: "standardError" is "Standard error".</summary>
     public static string Heading(string field) => field == "pValue" ? "p-value"
         : char.ToUpperInvariant(field[0]) + Phrase.Separate(field, ' ').Replace("rmse", "RMSE", StringComparison.Ordinal)[1..];
+
+    /// <summary>Numbers go to the right and words to the left, where long ones may wrap.</summary>
+    private static Markup Alignment(IEnumerable<object?> column) => column.OfType<string>().Max(text => (int?)text.Length) switch
+    {
+        null => new Markup(),
+        var longest => new Markup().Add($" class=\"{(longest > LongestUnwrapped ? "prose" : "text")}\""),
+    };
+
+    private static double Largest(IEnumerable<object?> column) => column.OfType<double>().Where(double.IsFinite).Append(0).Max(Math.Abs);
 
     private static string Cell(string column, object? value, double largest) => value switch
     {

@@ -11,7 +11,7 @@ internal sealed class Page(string title, string subtitle)
     private int _sections, _figures;
 
     /// <summary>The answer, in large type.</summary>
-    public Page Lead(string sentence) => Done(_body.Add($"<p class=\"lead\">{sentence}</p>\n"));
+    public Page Lead(string sentence) => Add(new Markup().Add($"<p class=\"lead\">{sentence}</p>"));
 
     /// <summary>A row of key figures.</summary>
     public Page Figures(params IEnumerable<(string Name, string? Text)> figures) => Pairs("figures", figures);
@@ -21,37 +21,37 @@ internal sealed class Page(string title, string subtitle)
 
     /// <summary>A box of what could change the reader's mind; nothing if there is none.</summary>
     public Page Warnings(IEnumerable<string> warnings) => warnings.ToArray() is [_, ..] all
-        ? Done(_body.Add($"<aside><h2>Before you rely on it</h2>{Items(all)}</aside>\n"))
+        ? Add(new Markup().Add($"<aside><h2>Before you rely on it</h2>{Items(all)}</aside>"))
         : this;
 
     /// <summary>Starts a section, which the list of contents links to.</summary>
     public Page Section(string heading)
     {
         _contents.Add($"<a href=\"#section-{++_sections}\">{heading}</a>");
-        return Done(_body.Add($"<h2 id=\"section-{_sections}\">{heading}</h2>\n"));
+        return Add(new Markup().Add($"<h2 id=\"section-{_sections}\">{heading}</h2>"));
     }
 
-    public Page Heading(string text) => Done(_body.Add($"<h3>{text}</h3>\n"));
+    public Page Heading(string text) => Add(new Markup().Add($"<h3>{text}</h3>"));
 
-    public Page Paragraph(string text) => Done(_body.Add($"<p>{text}</p>\n"));
+    public Page Paragraph(string text) => Add(new Markup().Add($"<p>{text}</p>"));
 
-    public Page List(IEnumerable<string> items) => items.ToArray() is [_, ..] all ? Done(_body.Add($"{Items(all)}\n")) : this;
+    public Page List(IEnumerable<string> items) => items.ToArray() is [_, ..] all ? Add(Items(all)) : this;
 
-    public Page Code(string? text) => text is null ? this : Done(_body.Add($"<pre><code>{text}</code></pre>\n"));
+    public Page Code(string? text) => text is null ? this : Add(new Markup().Add($"<pre><code>{text}</code></pre>"));
 
     /// <summary>A check's name, verdict and sentence.</summary>
-    public Page Verdict(Check check) => Done(_body
+    public Page Verdict(Check check) => Add(new Markup()
         .Add($"<div class=\"check {Phrase.Word(check.Verdict)}\"><h3>{check.Title} <span>{check.VerdictText}</span></h3>")
-        .Add($"<p>{check.Summary}</p></div>\n"));
+        .Add($"<p>{check.Summary}</p></div>"));
 
-    public Page Table(string caption, ResultTable table, int mostRows = HtmlTable.MostRows) => Done(_body.Add($"{HtmlTable.Of(caption, table, mostRows)}"));
+    public Page Table(string caption, ResultTable table, int mostRows = HtmlTable.MostRows) => Add(HtmlTable.Of(caption, table, mostRows));
 
     /// <summary>Blocks that open on a click.</summary>
     public Page Folded(string summary, Action<Page> content)
     {
         _body.Add($"<details><summary>{summary}</summary>");
         content(this);
-        return Done(_body.Add($"</details>\n"));
+        return Add(new Markup().Add($"</details>"));
     }
 
     /// <summary>Numbered figures, each drawn for a wide page and for a phone, with its caption and its table.</summary>
@@ -106,8 +106,12 @@ internal sealed class Page(string title, string subtitle)
             _body.Add($"<div><dt>{name}</dt><dd>{text}</dd></div>");
         }
 
-        return Done(_body.Add($"</dl>\n"));
+        return Add(new Markup().Add($"</dl>"));
     }
 
-    private Page Done(Markup _) => this;
+    private Page Add(Markup block)
+    {
+        _body.Add($"{block}\n");
+        return this;
+    }
 }
