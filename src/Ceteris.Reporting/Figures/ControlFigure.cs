@@ -19,8 +19,8 @@ internal static class ControlFigure
 
         string heaviest = controls[0].Weight == controls[^1].Weight
             ? $"All {Phrase.Count(controls.Length, "control")} weigh the same."
-            : $"{controls[0].Unit} has the most weight, {Phrase.Rough(controls[0].Weight)}; " +
-              $"{Phrase.Whole(controls.Count(control => control.Weight != 0))} of {Phrase.Count(controls.Length, "control")} have some.";
+            : $"The heaviest is {Wording.Unit(controls[0].Unit)}, at {Phrase.Rough(controls[0].Weight)}; " +
+              $"{Phrase.Whole(controls.Count(control => control.Weight != 0))} of {Phrase.Count(controls.Length, "control")} have weight.";
         if (controls.Any(control => control.Difference is null))
         {
             return new Plot("controls", "The controls' weights", heaviest, ControlShare.Table(controls), chart => Weights(chart, controls));

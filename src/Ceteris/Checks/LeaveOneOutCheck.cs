@@ -36,13 +36,14 @@ internal static class LeaveOneOutCheck
         double att = run.Estimate.Att.Value;
         (string unit, double furthest) = found.MaxBy(row => Math.Abs(row.Effect - att));
         (bool concern, string reading) = run.Stability(found.Select(row => row.Effect));
-        string which = found.Length == 1 ? unit
+        string which = found.Length == 1 ? Wording.Unit(unit)
             : refits.Length < controls.Length ? $"each of the {Phrase.Whole(found.Length)} heaviest of {Phrase.Whole(controls.Length)} controls in turn"
             : $"each of {Phrase.Whole(found.Length)} controls in turn";
         return new Check(
             CheckKind.LeaveOneOut,
             concern,
-            $"Without {which}, the estimates {Wording.Range(found.Select(row => row.Effect))}; {unit} matters most. {reading}" +
+            $"Without {which}, the estimates {Wording.Range(found.Select(row => row.Effect))}; " +
+            $"{Wording.Unit(unit)} matters most. {reading}" +
             (found.Length < refits.Length ? $" {Phrase.Count(refits.Length - found.Length, "refit")} failed." : ""))
         {
             Details = new Fields { ["largestChange"] = furthest - att, ["unit"] = unit }.Freeze(),
