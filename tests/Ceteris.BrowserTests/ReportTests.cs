@@ -11,9 +11,11 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
     private const string OverlappingLabels = """
         () => [...document.querySelectorAll('svg')].flatMap(svg => {
           const frame = svg.getBoundingClientRect();
-          const labels = [...svg.querySelectorAll('text')].map(text => [text.textContent, text.getBoundingClientRect()]).filter(([, box]) => box.width > 0);
+          const labels = [...svg.querySelectorAll('text')].map(text => [text.textContent, text.getBoundingClientRect()])
+            .filter(([, box]) => box.width > 0);
           const touch = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 3 && b.top < a.bottom - 3;
-          const cut = box => box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 2 || box.bottom > frame.bottom + 2;
+          const cut = box =>
+              box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 2 || box.bottom > frame.bottom + 2;
           return labels.filter(([, box], k) => cut(box) || labels.slice(0, k).some(([, other]) => touch(box, other)))
             .map(([text]) => `${svg.closest('figure').id}: ${text}`);
         })
@@ -68,13 +70,15 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
         (IPage page, JsonNode json) = await Open(Block.ToCsv(), Desktop, "estimate", "sdid");
         string[] headline = [.. (await page.Locator(".figures dd").AllTextContentsAsync()).SelectMany(text => text.Split(" to "))];
         AssertShown([json["att"]], [headline], "estimate", "standardError", "lower", "upper", "pValue");
-        AssertShown(json["eventStudy"].AsArray(), await TableOf(page, "event-study"), "eventTime", "estimate", "standardError", "lower", "upper", "bandLower");
+        AssertShown(json["eventStudy"].AsArray(), await TableOf(page, "event-study"), "eventTime", "estimate", "standardError", "lower",
+            "upper", "bandLower");
         AssertShown(json["checks"][2]["table"].AsArray(), await TableOf(page, "leave-one-out"), "unit", "estimate", "change");
         AssertShown(
             [.. json["cohorts"][0]["unitWeights"].AsArray().OrderByDescending(control => (double)control["weight"])],
             await TableOf(page, "controls"),
             ["unit", "weight", "difference"]);
-        Assert.Equal(json["checks"].AsArray().Select(check => (string)check["summary"]), await page.Locator(".check p").AllTextContentsAsync());
+        Assert.Equal(
+            json["checks"].AsArray().Select(check => (string)check["summary"]), await page.Locator(".check p").AllTextContentsAsync());
     }
 
     [Fact]
@@ -83,7 +87,8 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
         (IPage page, JsonNode json) = await Open(Block.ToCsv(), Desktop, "compare");
         string[][] rows = await TableOf(page, "methods");
         Assert.Equal(json["estimates"].AsArray().Select(estimate => (string)estimate["method"]), rows.Select(row => row[0]));
-        AssertShown([.. json["estimates"].AsArray().Select(estimate => estimate["att"])], [.. rows.Select(row => row[1..])], "estimate", "standardError", "lower");
+        AssertShown([.. json["estimates"].AsArray().Select(estimate => estimate["att"])], [.. rows.Select(row => row[1..])], "estimate",
+            "standardError", "lower");
     }
 
     [Theory]
@@ -91,7 +96,8 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
     [InlineData("销售_{b}=1+1")]
     public async Task Units_and_columns_appear_as_typed(string outcome)
     {
-        string csv = Block.Select(row => row.I < OddNames.Length ? row with { Unit = OddNames[row.I] } : row).ToCsv().Replace("outcome", outcome);
+        string csv = Block.Select(row => row.I < OddNames.Length ? row with { Unit = OddNames[row.I] } : row).ToCsv()
+            .Replace("outcome", outcome);
         (IPage page, _) = await Open(csv, Desktop, "estimate", "did", "--outcome", outcome);
 
         Assert.Empty(_problems);
@@ -108,21 +114,24 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
     }
 
     private static Task<string[][]> TableOf(IPage page, string figure) =>
-        page.Locator($"#{figure} + details tbody tr").EvaluateAllAsync<string[][]>("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))");
+        page.Locator($"#{figure} + details tbody tr")
+            .EvaluateAllAsync<string[][]>("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))");
 
     /// <summary>Each row starts with these fields of its record; numbers are shown to at least four decimals.</summary>
     private static void AssertShown(IList<JsonNode> records, string[][] rows, params string[] fields)
     {
         Assert.Equal(records.Count, rows.Length);
-        foreach ((JsonNode value, string shown) in records.Zip(rows).SelectMany(pair => fields.Select((field, k) => (pair.First[field], pair.Second[k]))))
+        foreach ((JsonNode value, string shown) in records.Zip(rows)
+            .SelectMany(pair => fields.Select((field, k) => (pair.First[field], pair.Second[k]))))
         {
-            if (value.GetValueKind() == System.Text.Json.JsonValueKind.String)
+            if (value?.GetValueKind() is null or System.Text.Json.JsonValueKind.String)
             {
-                Assert.Equal((string)value, shown);
+                Assert.Equal((string)value ?? "-", shown);
             }
             else
             {
-                Assert.Equal((double)value, double.Parse(shown.TrimStart('<'), CultureInfo.InvariantCulture), shown[0] == '<' ? 1e-4 : 5.1e-5);
+                Assert.Equal(
+                    (double)value, double.Parse(shown.TrimStart('<'), CultureInfo.InvariantCulture), shown[0] == '<' ? 1e-4 : 5.1e-5);
             }
         }
     }
@@ -131,7 +140,8 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
     private async Task<(IPage Page, JsonNode Json)> Open(string csv, int width, params string[] command)
     {
         IPage page = await chromium.NewPage(width);
-        JsonNode json = Shell.Pipe(csv, [.. command, "-", "--replications", "20", "--format", "json", "--report", _folder["report.html"]]).Json;
+        JsonNode json = Shell.Pipe(csv, [.. command, "-", "--replications", "20", "--format", "json", "--report", _folder["report.html"]])
+            .Json;
         string address = new Uri(_folder["report.html"]).AbsoluteUri;
         page.Console += (_, message) => _problems.Add(message.Text);
         page.PageError += (_, error) => _problems.Add(error);

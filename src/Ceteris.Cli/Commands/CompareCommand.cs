@@ -23,8 +23,10 @@ internal sealed class CompareCommand
     private static Estimator Find(string name)
     {
         IReadOnlyList<Method> all = MethodList.All();
-        return all.FirstOrDefault(method => method.Name.Equals(name, StringComparison.OrdinalIgnoreCase))?.Usual ?? throw new InvalidOptionException(
-            $"--methods names {Phrase.Quote(name)}, which is not a method. Choose from: {string.Join(", ", all.Select(method => method.Name))}.");
+        return all.FirstOrDefault(method => method.Name.Equals(name, StringComparison.OrdinalIgnoreCase))?.Usual
+            ?? throw new InvalidOptionException(
+            $"--methods names {Phrase.Quote(name)}, which is not a method. Choose from: " +
+            $"{string.Join(", ", all.Select(method => method.Name))}.");
     }
 
     private Verb ToVerb()
@@ -57,7 +59,8 @@ internal sealed class CompareCommand
         Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call)));
         Comparison comparison = call.Terminal.WithProgress(progress => Comparison.Run(panel, options, progress, call.Cancellation));
         _report.Write(call, () => comparison.Plots(), source => comparison.ToHtml(source));
-        _output.Write(call, new Printable(() => ComparisonText.Summarize(comparison), () => ComparisonDocument.Of(comparison), ComparisonText.AllNotes(comparison))
+        _output.Write(call, new Printable(
+            () => ComparisonText.Summarize(comparison), () => ComparisonDocument.Of(comparison), ComparisonText.AllNotes(comparison))
         {
             Table = () => ComparisonDocument.Main(comparison),
             Tables = () => ComparisonDocument.Tables(comparison),

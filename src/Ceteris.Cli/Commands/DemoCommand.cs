@@ -16,12 +16,14 @@ internal sealed class DemoCommand
 {
     private const string Name = "ceteris-demo";
 
-    private readonly Option<string?> _report = Flag.Text("--report", "FILE.html", $"Where to write the report. Default: {Name}.html, or a free name like it.");
+    private readonly Option<string?> _report =
+        Flag.Text("--report", "FILE.html", $"Where to write the report. Default: {Name}.html, or a free name like it.");
 
     public static Verb Create()
     {
         var demo = new DemoCommand();
-        return new Verb("demo", "Compare methods on a simulated panel with a known effect, and write a report. Needs no input.", "ceteris demo")
+        return new Verb(
+            "demo", "Compare methods on a simulated panel with a known effect, and write a report. Needs no input.", "ceteris demo")
         { Run = demo.Run }.With("Options", demo._report);
     }
 
@@ -39,11 +41,14 @@ internal sealed class DemoCommand
         var options = new ComparisonOptions { Methods = [new SyntheticDid(), new SyntheticControl(), new SimpleDid()], Checks = true };
         var comparison = Comparison.Run(panel, options, cancellationToken: call.Cancellation);
         call.Terminal.Print(
-            $"A simulated panel: {panel}.\nThe true effect is {design.Effect}, and the treated units were already on a path of their own.\n\n" +
-            EstimateText.Effects(comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Title, estimate.Att))]) +
+            $"A simulated panel: {panel}.\nThe true effect is {design.Effect}, and the treated units were already " +
+            "on a path of their own.\n\n" +
+            EstimateText.Effects(
+                comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Title, estimate.Att))]) +
             "\nTo see one method in full:\n  ceteris simulate block --output panel.csv\n  ceteris estimate sdid panel.csv --checks\n");
 
-        string html = comparison.ToHtml(new ReportSource { Command = "ceteris demo", Input = $"a simulated panel, whose true effect is {design.Effect}" });
+        string html = comparison.ToHtml(
+            new ReportSource { Command = "ceteris demo", Input = $"a simulated panel, whose true effect is {design.Effect}" });
         OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
         call.Terminal.Print($"\nThe report, with plots and checks, is in {Phrase.Printable(Path.GetFullPath(path))}\n");
     }

@@ -18,7 +18,8 @@ internal enum PlotFormat
 /// <summary>The options that ask for a report and for plots. Nothing of the reporting library loads unless one is given.</summary>
 internal sealed class ReportFlags
 {
-    private readonly Option<string?> _report = Flag.Text("--report", "FILE.html", "Also write a report, in one file that needs no network.");
+    private readonly Option<string?> _report =
+        Flag.Text("--report", "FILE.html", "Also write a report, in one file that needs no network.");
     private readonly Option<string?> _plots = Flag.Text("--plots", "DIR", "Also write each plot as a file in this folder.");
     private readonly Option<PlotFormat?> _format = Flag.Choice<PlotFormat>("--plot-format", "The plots' format.", PlotFormat.Svg);
     private readonly Option<bool> _checks = Flag.Switch(
@@ -26,7 +27,8 @@ internal sealed class ReportFlags
     private string? _input, _output, _hash;
 
     /// <summary>Adds the options; <paramref name="checks"/> is for a command that makes estimates.</summary>
-    public void AddTo(Verb verb, bool checks = false) => verb.With("Report", checks ? [_checks] : []).With("Report", _report, _plots, _format);
+    public void AddTo(Verb verb, bool checks = false) =>
+        verb.With("Report", checks ? [_checks] : []).With("Report", _report, _plots, _format);
 
     public bool WantsChecks(Call call) => call.Has(_checks) ? call.Get(_checks) : call.Has(_report);
 
@@ -38,7 +40,8 @@ internal sealed class ReportFlags
         InvalidOptionException.ThrowUnless(
             call.Get(_plots) is not { } folder || (folder is not ("" or "-") && !File.Exists(folder)),
             $"--plots must name a folder, but {Phrase.Quote(call.Get(_plots))} is not one.");
-        InvalidOptionException.ThrowUnless(call.Get(_report) != "-", "--report must name a file, because the result goes to standard output.");
+        InvalidOptionException.ThrowUnless(
+            call.Get(_report) != "-", "--report must name a file, because the result goes to standard output.");
         CheckFile(call.Get(_report), "--report");
     }
 
@@ -83,7 +86,9 @@ internal sealed class ReportFlags
     /// <summary>A pipe has no length, and cannot be read a second time.</summary>
     private static string? HashOf(string path)
     {
-        using FileStream? file = new FileInfo(path).Length > 0 ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) : null;
+        using FileStream? file = new FileInfo(path).Length > 0
+            ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
+            : null;
         return file is { CanSeek: true } ? Convert.ToHexStringLower(SHA256.HashData(file)) : null;
     }
 
@@ -109,7 +114,8 @@ internal sealed class ReportFlags
         Array.ForEach(files, file => CheckFile(file.Path, "--plots"));
         foreach ((string path, Plot plot) in files)
         {
-            OutputFile.Write(call, path, stream => stream.Write(format == PlotFormat.Png ? plot.ToPng() : Encoding.UTF8.GetBytes(plot.ToSvg())));
+            OutputFile.Write(
+                call, path, stream => stream.Write(format == PlotFormat.Png ? plot.ToPng() : Encoding.UTF8.GetBytes(plot.ToSvg())));
         }
     }
 }

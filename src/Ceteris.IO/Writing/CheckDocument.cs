@@ -18,6 +18,7 @@ internal static class CheckDocument
     public static IEnumerable<KeyValuePair<string, ResultTable>> Tables(Estimate estimate) => estimate.Checks.Count == 0 ? [] :
     [
         new("checks", FieldTables.Of(estimate.Checks.Select(Of))),
-        .. estimate.Checks.Where(check => check.Table is not null).Select(check => KeyValuePair.Create($"check-{Phrase.Word(check.Kind)}", check.Table!)),
+        .. estimate.Checks.Where(check => check.Table is not null)
+        .Select(check => KeyValuePair.Create($"check-{Phrase.Word(check.Kind)}", check.Table!)),
     ];
 }

@@ -17,7 +17,9 @@ internal static class ComparisonDocument
 
     public static string Caption(Comparison comparison) =>
         $"The effect on {comparison.Estimates[0].Panel.Outcome}, by method. {comparison.Panel}." +
-        (comparison.Estimates.Any(one => one.Att.Lower is not null) ? $" Intervals are at {Phrase.Percent(comparison.Estimates[0].Inference.Level)}." : "");
+        (comparison.Estimates.Any(one => one.Att.Lower is not null)
+            ? $" Intervals are at {Phrase.Percent(comparison.Estimates[0].Inference.Level)}."
+            : "");
 
     public static ResultTable Main(Comparison comparison) => FieldTables.Of(comparison.Estimates.Select(estimate =>
         new Fields { ["method"] = estimate.Method }.With(EstimateDocument.Of(estimate.Att))

@@ -108,7 +108,8 @@ internal sealed class Chart
     /// <summary>A filled polygon, behind all lines and dots.</summary>
     public Chart Shape(IEnumerable<(double X, double Y)> corners, Pen pen, string? name = null)
     {
-        var shape = new PolygonAnnotation { Fill = pen.Color, StrokeThickness = 0, Layer = AnnotationLayer.BelowSeries, MinimumSegmentLength = 0 };
+        var shape =
+            new PolygonAnnotation { Fill = pen.Color, StrokeThickness = 0, Layer = AnnotationLayer.BelowSeries, MinimumSegmentLength = 0 };
         shape.Points.AddRange(corners.Select(corner => At(corner.X, corner.Y)));
         _model.Annotations.Add(shape);
         return Name(name, pen, KeyShape.Area);
@@ -126,7 +127,8 @@ internal sealed class Chart
             MarkerFill = pen.Color,
             MarkerStroke = shape == KeyShape.Dot ? OxyColors.Undefined : pen.Color,
         };
-        dots.Points.AddRange(points.Where(point => At(point.X, point.Y).IsDefined()).Select(point => new ScatterPoint(point.X, point.Y, point.Radius)));
+        dots.Points.AddRange(
+            points.Where(point => At(point.X, point.Y).IsDefined()).Select(point => new ScatterPoint(point.X, point.Y, point.Radius)));
         return Add(dots, dots.Points.Count > 0 ? name : null, pen, shape);
     }
 
@@ -169,7 +171,8 @@ internal sealed class Chart
         _model.Axes.Add(axis);
         Y.StartPosition = 0.21;
         var strip = new RectangleBarSeries { YAxisKey = name, FillColor = pen.Color, StrokeThickness = 0 };
-        bars.Where(bar => bar.Height > 0).ToList().ForEach(bar => strip.Items.Add(new(bar.X - (width / 2), 0, bar.X + (width / 2), bar.Height)));
+        bars.Where(bar => bar.Height > 0).ToList()
+            .ForEach(bar => strip.Items.Add(new(bar.X - (width / 2), 0, bar.X + (width / 2), bar.Height)));
         return Add(strip, name, pen, KeyShape.Area);
     }
 

@@ -29,7 +29,8 @@ internal sealed class ChartAxis : LinearAxis
     /// <summary>Whether the axis starts at its least value, as under bars.</summary>
     public bool IsGrounded { get; set; }
 
-    public void Cover(double value) => (_least, _most) = double.IsFinite(value) ? (Math.Min(_least, value), Math.Max(_most, value)) : (_least, _most);
+    public void Cover(double value) =>
+        (_least, _most) = double.IsFinite(value) ? (Math.Min(_least, value), Math.Max(_most, value)) : (_least, _most);
 
     /// <summary>Fixes the range. Values that differ only by rounding get a range around them.</summary>
     public void Settle()
@@ -41,10 +42,11 @@ internal sealed class ChartAxis : LinearAxis
         IntervalLength = IsHorizontal() ? Math.Max(38, Lettering.Width(Format(-size, (Maximum - Minimum) / 10)) + 12) : 36;
     }
 
-    public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+    public override void GetTickValues(
+        out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
     {
         base.GetTickValues(out majorLabelValues, out _, out _);
-        majorTickValues = majorLabelValues = Labels is null ? majorLabelValues : [.. Labels.Keys];
+        majorTickValues = majorLabelValues = Labels is null ? Spaced(majorLabelValues) : [.. Labels.Keys];
         minorTickValues = [];
     }
 
@@ -52,6 +54,14 @@ internal sealed class ChartAxis : LinearAxis
     {
         int decimals = Math.Max(0, -(int)Math.Floor(Math.Log10(step) + 1e-9));
         return value.ToString(decimals > 6 || step >= 1e9 ? "0.######e+0" : $"N{decimals}", CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>On a short axis OxyPlot sets ticks closer than it is asked to, so some are dropped.</summary>
+    private List<double> Spaced(IList<double> ticks)
+    {
+        double widest = IsHorizontal() ? ticks.Select(tick => Lettering.Width(Number(tick))).Append(0).Max() + 4 : Lettering.Size;
+        double every = Math.Max(1, Math.Ceiling(widest / Math.Abs(Scale * ActualMajorStep)));
+        return [.. ticks.Where(tick => Math.Round(tick / ActualMajorStep) % every == 0)];
     }
 
     private string Number(double value) => Math.Abs(value) < 1e-6 * ActualMajorStep ? "0" : Format(value, ActualMajorStep);

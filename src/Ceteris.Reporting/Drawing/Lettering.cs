@@ -34,7 +34,8 @@ internal static class Lettering
         for (int kept = Math.Min(letters.LengthInTextElements - 1, (int)room); kept >= 3 && Width(fitted, size) > room; kept--)
         {
             int tail = kept / 3;
-            fitted = $"{letters.SubstringByTextElements(0, kept - tail)}…{letters.SubstringByTextElements(letters.LengthInTextElements - tail)}";
+            fitted = letters.SubstringByTextElements(0, kept - tail) + "…" +
+                letters.SubstringByTextElements(letters.LengthInTextElements - tail);
         }
 
         return fitted;

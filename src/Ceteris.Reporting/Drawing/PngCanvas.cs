@@ -42,11 +42,13 @@ internal sealed class PngCanvas : SkiaRenderContext, IRenderContext
     void IRenderContext.DrawText(
         ScreenPoint p, string text, OxyColor fill, string? fontFamily, double fontSize, double fontWeight, double rotation,
         HorizontalAlignment horizontalAlignment, VerticalAlignment verticalAlignment, OxySize? maxSize) =>
-        DrawText(p, Lettering.Unguarded(text), fill, FamilyFor(text), fontSize, fontWeight, rotation, horizontalAlignment, verticalAlignment);
+        DrawText(
+            p, Lettering.Unguarded(text), fill, FamilyFor(text), fontSize, fontWeight, rotation, horizontalAlignment, verticalAlignment);
 
     // The base class scales dashes by the width of the line and then by the resolution again.
     void IRenderContext.DrawLine(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>
+        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray,
+        LineJoin lineJoin) =>
         DrawLine(points, stroke, thickness, edgeRenderingMode, dashArray?.Select(length => length / Scale).ToArray(), lineJoin);
 
     OxySize IRenderContext.MeasureText(string text, string? fontFamily, double fontSize, double fontWeight) =>
@@ -63,7 +65,8 @@ internal sealed class PngCanvas : SkiaRenderContext, IRenderContext
     private string Search(string text)
     {
         using var usual = SKTypeface.FromFamilyName(_family);
-        int lacking = Lettering.Unguarded(text).EnumerateRunes().Select(letter => letter.Value).FirstOrDefault(letter => !usual.ContainsGlyph(letter));
+        int lacking = Lettering.Unguarded(text).EnumerateRunes().Select(letter => letter.Value)
+            .FirstOrDefault(letter => !usual.ContainsGlyph(letter));
         using SKTypeface? other = lacking == 0 ? null : SKFontManager.Default.MatchCharacter(lacking);
         return other?.FamilyName ?? _family;
     }

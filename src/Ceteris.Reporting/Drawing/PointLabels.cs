@@ -3,7 +3,7 @@ using OxyPlot.Annotations;
 
 namespace Ceteris.Reporting.Drawing;
 
-/// <summary>Labels beside points, in order of importance. One that would touch another, hide its point or leave the chart is left out.</summary>
+/// <summary>Labels beside points, in order of importance. One that would touch another or leave the chart is left out.</summary>
 internal sealed class PointLabels(IEnumerable<(double X, double Y, string Text)> labels) : Annotation
 {
     private const double Offset = 8;
@@ -19,13 +19,15 @@ internal sealed class PointLabels(IEnumerable<(double X, double Y, string Text)>
             OxySize size = rc.MeasureText(text, null, Lettering.Size, FontWeights.Normal);
             foreach (bool right in (bool[])[true, false])
             {
-                var box = new OxyRect(right ? point.X + Offset : point.X - Offset - size.Width, point.Y - (size.Height / 2), size.Width, size.Height);
+                var box = new OxyRect(
+                    right ? point.X + Offset : point.X - Offset - size.Width, point.Y - (size.Height / 2), size.Width, size.Height);
                 if (box.Left >= PlotModel.PlotArea.Left && box.Right <= PlotModel.PlotArea.Right && !taken.Any(other => Touch(box, other)))
                 {
                     taken.Add(box);
                     rc.DrawRectangle(box, OxyColor.FromAColor(200, OxyColors.White), OxyColors.Undefined, 0, EdgeRenderingMode);
                     rc.DrawText(
-                        new ScreenPoint(right ? box.Left : box.Right, point.Y), text, Pen.Ink.Color, null, Lettering.Size, FontWeights.Normal, 0,
+                        new ScreenPoint(right ? box.Left : box.Right, point.Y), text, Pen.Ink.Color, null, Lettering.Size,
+                        FontWeights.Normal, 0,
                         right ? HorizontalAlignment.Left : HorizontalAlignment.Right, VerticalAlignment.Middle);
                     break;
                 }

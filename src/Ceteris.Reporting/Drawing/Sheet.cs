@@ -40,7 +40,8 @@ internal sealed class Sheet
         Render(canvas);
         return new Markup()
             .Add($"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{Width}\" height=\"{Height}\" viewBox=\"0 0 {Width} {Height}\" ")
-            .Add($"role=\"img\" aria-label=\"{description}\" font-family=\"Helvetica, Arial, sans-serif\" fill=\"none\" stroke-linejoin=\"round\">")
+            .Add($"role=\"img\" aria-label=\"{description}\" font-family=\"Helvetica, Arial, sans-serif\" " +
+                $"fill=\"none\" stroke-linejoin=\"round\">")
             .Add($"<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{canvas.Shapes}</svg>\n");
     }
 
@@ -75,11 +76,13 @@ internal sealed class Sheet
         }
         else
         {
-            canvas.DrawMarker(box.Center, entry.Shape == KeyShape.Dot ? MarkerType.Circle : MarkerType.Cross, null, 4, pen.Color, pen.Color, 1, Smooth);
+            canvas.DrawMarker(
+                box.Center, entry.Shape == KeyShape.Dot ? MarkerType.Circle : MarkerType.Cross, null, 4, pen.Color, pen.Color, 1, Smooth);
         }
 
         canvas.DrawText(
-            new ScreenPoint(box.Right + Margin, at.Y), Lettering.Guarded(entry.Label), Pen.Ink.Color, null, Lettering.Size, FontWeights.Normal,
+            new ScreenPoint(box.Right + Margin, at.Y), Lettering.Guarded(entry.Label), Pen.Ink.Color, null, Lettering.Size,
+            FontWeights.Normal,
             verticalAlignment: VerticalAlignment.Middle);
     }
 

@@ -9,7 +9,8 @@ internal sealed class SvgCanvas : ClippingRenderContext
     public Markup Shapes { get; } = new();
 
     public override void DrawLine(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin)
+        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray,
+        LineJoin lineJoin)
     {
         if (stroke.IsVisible() && thickness > 0)
         {
@@ -18,7 +19,8 @@ internal sealed class SvgCanvas : ClippingRenderContext
     }
 
     public override void DrawPolygon(
-        IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin)
+        IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray, LineJoin lineJoin)
     {
         if (fill.IsVisible() || (stroke.IsVisible() && thickness > 0))
         {
@@ -27,16 +29,20 @@ internal sealed class SvgCanvas : ClippingRenderContext
     }
 
     public override void DrawEllipse(OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
-        Shapes.Add($"<circle cx=\"{rect.Center.X}\" cy=\"{rect.Center.Y}\" r=\"{rect.Width / 2}\"{Paint("fill", fill)}{Stroke(stroke, thickness)}/>");
+        Shapes.Add($"<circle cx=\"{rect.Center.X}\" cy=\"{rect.Center.Y}\" " +
+            $"r=\"{rect.Width / 2}\"{Paint("fill", fill)}{Stroke(stroke, thickness)}/>");
 
     public override void DrawText(
         ScreenPoint p, string text, OxyColor fill, string? fontFamily, double fontSize, double fontWeight, double rotation,
         HorizontalAlignment horizontalAlignment, VerticalAlignment verticalAlignment, OxySize? maxSize)
     {
-        string anchor = horizontalAlignment switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Right => "end", _ => "middle" };
-        double baseline = fontSize * verticalAlignment switch { VerticalAlignment.Top => 0.95, VerticalAlignment.Bottom => -0.25, _ => 0.35 };
+        string anchor =
+            horizontalAlignment switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Right => "end", _ => "middle" };
+        double baseline =
+            fontSize * verticalAlignment switch { VerticalAlignment.Top => 0.95, VerticalAlignment.Bottom => -0.25, _ => 0.35 };
         Markup turn = rotation == 0 ? new() : new Markup().Add($" transform=\"rotate({rotation} {p.X} {p.Y})\"");
-        Shapes.Add($"<text x=\"{p.X}\" y=\"{p.Y + baseline}\" text-anchor=\"{anchor}\" font-size=\"{fontSize}\" font-weight=\"{fontWeight}\"")
+        Shapes.Add(
+            $"<text x=\"{p.X}\" y=\"{p.Y + baseline}\" text-anchor=\"{anchor}\" font-size=\"{fontSize}\" font-weight=\"{fontWeight}\"")
             .Add($"{Paint("fill", fill)}{turn}>{Lettering.Unguarded(text)}</text>");
     }
 
@@ -52,11 +58,14 @@ internal sealed class SvgCanvas : ClippingRenderContext
     {
     }
 
-    private static Markup Points(IList<ScreenPoint> points) => points.Aggregate(new Markup(), (list, point) => list.Add($"{point.X},{point.Y} "));
+    private static Markup Points(IList<ScreenPoint> points) =>
+        points.Aggregate(new Markup(), (list, point) => list.Add($"{point.X},{point.Y} "));
 
     private static Markup Paint(string part, OxyColor color)
     {
-        Markup paint = color.IsVisible() ? new Markup().Add($" {part}=\"#{Convert.ToHexStringLower([color.R, color.G, color.B])}\"") : new();
+        Markup paint = color.IsVisible()
+            ? new Markup().Add($" {part}=\"#{Convert.ToHexStringLower([color.R, color.G, color.B])}\"")
+            : new();
         return color.IsVisible() && color.A < 255
             ? paint.Add($" {part}-opacity=\"{(color.A / 255.0).ToString(".##", CultureInfo.InvariantCulture)}\"")
             : paint;

@@ -31,7 +31,8 @@ internal sealed class TimeScale
 
     /// <summary>A scale of whole numbers, such as event times.</summary>
     public static TimeScale Counting(int first, int last) => new(
-        Enumerable.Range(first, last - first + 1).Select(time => new Period(time.ToString(System.Globalization.CultureInfo.InvariantCulture), time)));
+        Enumerable.Range(first, last - first + 1)
+            .Select(time => new Period(time.ToString(System.Globalization.CultureInfo.InvariantCulture), time)));
 
     /// <summary>The place halfway between a period and the one before it.</summary>
     public double Before(Period period) =>
@@ -46,7 +47,8 @@ internal sealed class TimeScale
             ? [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000]
             : [1, 2, 4, 6, 12, 24, 60, 120, 240, 600];
         int stride = strides.FirstOrDefault(count => count * (Last - First + Step) / _periods.Length >= apart, _periods.Length);
-        int anchor = Array.FindIndex(_periods, period => period.Date is { } date ? date.DayOfYear == 1 : period.Value % (stride * Step) == 0);
+        int anchor =
+            Array.FindIndex(_periods, period => period.Date is { } date ? date.DayOfYear == 1 : period.Value % (stride * Step) == 0);
         var ticks = new Dictionary<double, string>();
         double free = double.NegativeInfinity;
         for (int t = Math.Max(anchor, 0) % stride; t < _periods.Length; t += stride)

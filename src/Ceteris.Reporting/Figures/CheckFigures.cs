@@ -38,7 +38,8 @@ internal static class CheckFigures
         $"Each row is a value of --{Phrase.Separate(table.Columns[0], '-')}. The estimates {Wording.Range(table.Numbers("estimate"))}.",
         table,
         chart => AroundEstimate(
-            chart, estimate, [.. table.Numbers(table.Columns[0]).Select(Phrase.Rough).Zip(table.Numbers("estimate"))], "With this setting"));
+            chart, estimate, [.. table.Numbers(table.Columns[0]).Select(Phrase.Rough).Zip(table.Numbers("estimate"))],
+            "With this setting"));
 
     private static void AroundEstimate(Chart chart, Estimate estimate, (string Label, double Effect)[] rows, string name)
     {
@@ -46,7 +47,8 @@ internal static class CheckFigures
             .Dots(rows.Select((row, k) => (row.Effect, (double)-k, 4.0)), Pen.Estimate, name);
         if (estimate.Att.StandardError is { } error)
         {
-            chart.Box(estimate.Att.Value - error, estimate.Att.Value + error, 0.4 - rows.Length, 0.6, Pen.Treated.Faded(0.1), "One standard error");
+            chart.Box(estimate.Att.Value - error, estimate.Att.Value + error, 0.4 - rows.Length, 0.6, Pen.Treated.Faded(0.1),
+                "One standard error");
         }
 
         chart.Upright(estimate.Att.Value, Pen.Treated, "As estimated");
@@ -56,7 +58,8 @@ internal static class CheckFigures
         "placebo-gaps",
         "The gaps of the placebos",
         "Each grey line is the event study with never-treated units in the place of the treated ones. An effect shows as a treated line " +
-        $"that leaves the crowd after event time 0, and not before.{(check.Paths.Count > MostLines ? $" {MostLines} of {Phrase.Whole(check.Paths.Count)} are drawn." : "")}",
+        "that leaves the crowd after event time 0, and not " +
+        $"before.{(check.Paths.Count > MostLines ? $" {MostLines} of {Phrase.Whole(check.Paths.Count)} are drawn." : "")}",
         table,
         chart =>
         {
@@ -74,12 +77,15 @@ internal static class CheckFigures
     {
         double[] effects = table.Numbers("estimate");
         double least = effects.Min(), width = (effects.Max() - least) / Bins is var spread and > 0 ? spread : 1;
-        KeyValuePair<int, int>[] counts = [.. effects.CountBy(effect => Math.Min(Bins - 1, (int)((effect - least) / width))).OrderBy(bin => bin.Key)];
+        KeyValuePair<int, int>[] counts =
+            [.. effects.CountBy(effect => Math.Min(Bins - 1, (int)((effect - least) / width))).OrderBy(bin => bin.Key)];
         return new Plot(
             "placebo-effects",
             "The estimate among the placebos",
-            $"The {Phrase.Count(effects.Length, "placebo effect")} {Wording.Range(effects)}, and the estimate is {Phrase.Rough(estimate.Att.Value)}.",
-            new ResultTable(["from", "to", "placebos"], counts.Select(object?[] (bin) => [least + (bin.Key * width), least + ((bin.Key + 1) * width), bin.Value])),
+            $"The {Phrase.Count(effects.Length, "placebo effect")} {Wording.Range(effects)}, and the estimate is " +
+            $"{Phrase.Rough(estimate.Att.Value)}.",
+            new ResultTable(["from", "to", "placebos"],
+                counts.Select(object?[] (bin) => [least + (bin.Key * width), least + ((bin.Key + 1) * width), bin.Value])),
             chart =>
             {
                 (chart.Height, chart.Y.IsGrounded, chart.Y.MinimumMajorStep) = (240, true, 1);
@@ -88,7 +94,8 @@ internal static class CheckFigures
                     chart.Box(least + ((bin + 0.05) * width), least + ((bin + 0.95) * width), 0, count, Pen.Guide.Faded(0.5), "Placebos");
                 }
 
-                chart.Titles($"Effect on {estimate.Panel.Outcome}", "Placebos").Upright(estimate.Att.Value, Pen.Treated with { Width = 2.5 }, "Estimate");
+                chart.Titles($"Effect on {estimate.Panel.Outcome}", "Placebos")
+                    .Upright(estimate.Att.Value, Pen.Treated with { Width = 2.5 }, "Estimate");
             });
     }
 }

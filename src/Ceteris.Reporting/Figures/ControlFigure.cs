@@ -73,7 +73,8 @@ internal static class ControlFigure
         ];
         chart.Titles("Effect against this control", listed ? null : even ? "Share of controls with less" : "Weight").Upright(0, Pen.Guide)
             .Dots(marks.Where(mark => mark.Radius > 0), Pen.Estimate.Faded(listed ? 0.85 : 0.5), "Has weight")
-            .Dots(marks.Where(mark => mark.Radius == 0).Select(mark => (mark.X, mark.Y, 3.5)), listed ? Pen.Guide : Pen.Crowd, "No weight", KeyShape.Cross)
+            .Dots(marks.Where(mark => mark.Radius == 0).Select(mark => (mark.X, mark.Y, 3.5)), listed ? Pen.Guide : Pen.Crowd, "No weight",
+                KeyShape.Cross)
             .Upright(estimate.Att.Value, Pen.Treated, "Average effect");
     }
 }

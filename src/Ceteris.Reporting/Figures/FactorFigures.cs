@@ -17,7 +17,8 @@ internal static class FactorFigures
             return null;
         }
 
-        Dictionary<string, Period> periods = estimate.Panel.Source.Periods.DistinctBy(period => period.Label).ToDictionary(period => period.Label);
+        Dictionary<string, Period> periods =
+            estimate.Panel.Source.Periods.DistinctBy(period => period.Label).ToDictionary(period => period.Label);
         var time = new TimeScale(estimate.Panel.Source.Periods);
         int count = table.Columns.Count - 1;
         return new Plot(
@@ -26,8 +27,10 @@ internal static class FactorFigures
             $"The model has {Phrase.Count(count, "factor")}{(count > MostFactors ? $", and the first {MostFactors} are drawn" : "")}. " +
             "A factor is a path that units follow to different degrees. Its sign and scale are arbitrary.",
             table,
-            [.. table.Columns.Skip(1).Take(MostFactors).Select(Action<Chart> (column, k) => chart => chart.Heading($"Factor {k + 1}").Time(time)
-                .Level(0, Pen.Guide).Line(table.Texts("period").Select(label => time[periods[label]]).Zip(table.Numbers(column)), Pen.Estimate))]);
+            [.. table.Columns.Skip(1).Take(MostFactors)
+                .Select(Action<Chart> (column, k) => chart => chart.Heading($"Factor {k + 1}").Time(time)
+                .Level(0, Pen.Guide)
+                .Line(table.Texts("period").Select(label => time[periods[label]]).Zip(table.Numbers(column)), Pen.Estimate))]);
     }
 
     public static Plot? Loadings(Estimate estimate)
@@ -40,7 +43,8 @@ internal static class FactorFigures
         bool flat = !table.Columns.Contains("factor2");
         (double[] first, double[] isTreated, string[] names) = (table.Numbers("factor1"), table.Numbers("treated"), table.Texts("unit"));
         double[] second = flat ? [.. isTreated.Select(flag => flag - 1)] : table.Numbers("factor2");
-        ILookup<bool, (double X, double Y, string Name)> units = Enumerable.Range(0, names.Length).Where(i => double.IsFinite(first[i] + second[i]))
+        ILookup<bool, (double X, double Y, string Name)> units = Enumerable.Range(0, names.Length)
+            .Where(i => double.IsFinite(first[i] + second[i]))
             .ToLookup(i => isTreated[i] != 0, i => (first[i], second[i], names[i]));
         if (!units[false].Any())
         {
@@ -55,7 +59,8 @@ internal static class FactorFigures
         return new Plot(
             "loadings",
             "The units' loadings",
-            $"On the first {(flat ? "factor" : "two factors")}, {Phrase.Whole(outside.Length)} of {Phrase.Count(units[true].Count(), "treated unit")} " +
+            $"On the first {(flat ? "factor" : "two factors")}, {Phrase.Whole(outside.Length)} of " +
+            $"{Phrase.Count(units[true].Count(), "treated unit")} " +
             $"{(outside.Length == 1 ? "lies" : "lie")} outside the hull of the controls, where a counterfactual is an extrapolation.",
             table,
             chart => (flat ? chart.Rows(["Treated", "Controls"]) : chart).Titles("Loading on factor 1", flat ? null : "Loading on factor 2")
@@ -66,7 +71,8 @@ internal static class FactorFigures
 
     public static Plot? CrossValidation(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("crossValidation") is not ResultTable { Rows.Count: > 1 } table || !table.Columns.Contains("error"))
+        if (estimate.Details.GetValueOrDefault("crossValidation") is not ResultTable { Rows.Count: > 1 } table
+            || !table.Columns.Contains("error"))
         {
             return null;
         }
@@ -74,12 +80,14 @@ internal static class FactorFigures
         string setting = table.Columns[0];
         bool counts = setting == "factors";
         double Place(double value) => counts ? value : Math.Log10(value);
-        (double X, double Y)[] curve = [.. table.Numbers(setting).Select(Place).Zip(table.Numbers("error")).Where(point => double.IsFinite(point.First)).Order()];
+        (double X, double Y)[] curve =
+            [.. table.Numbers(setting).Select(Place).Zip(table.Numbers("error")).Where(point => double.IsFinite(point.First)).Order()];
         double? chosen = estimate.Details.GetValueOrDefault(setting) switch { int whole => whole, double number => number, _ => null };
         return new Plot(
             "cross-validation",
             "Cross-validation",
-            $"The error in predicting outcomes that were held out, at each value of {setting}." + (chosen is { } value ? $" The choice was {Phrase.Rough(value)}." : ""),
+            $"The error in predicting outcomes that were held out, at each value of {setting}." +
+            (chosen is { } value ? $" The choice was {Phrase.Rough(value)}." : ""),
             table,
             chart =>
             {

@@ -23,23 +23,28 @@ internal static class PathFigures
         }
 
         string description = all is [var only]
-            ? $"Treatment starts in {only.Start}. The arrow is the average effect, {Phrase.Rough(only.Att.Value)}: the mean gap from then on " +
+            ? $"Treatment starts in {only.Start}. The arrow is the average effect, " +
+              $"{Phrase.Rough(only.Att.Value)}: the mean gap from then on " +
               "between the observed outcome and the one expected without treatment."
-            : $"Each chart is a cohort{(shown.Length < all.Length ? $", of the {shown.Length} that count most" : "")}. Its arrow is the mean gap " +
-              $"after treatment between the observed outcome and the one expected without it; these {Wording.Range(all.Select(cohort => cohort.Att.Value))}.";
+            : "Each chart is a " +
+              $"cohort{(shown.Length < all.Length ? $", of the {shown.Length} that count most" : "")}. Its arrow is the mean gap " +
+              "after treatment between the observed outcome and the one expected without it; these " +
+              $"{Wording.Range(all.Select(cohort => cohort.Att.Value))}.";
         return new Plot(
             "paths",
             "Observed and counterfactual outcomes",
             description + (shown.Any(HasTimeWeights) ? " The bars are the weights of the periods before treatment." : ""),
             Table("cohort", all.Select(cohort => (cohort.Start.Label, cohort))),
-            [.. shown.Select(Action<Chart> (cohort) => chart => Draw(chart, all.Length > 1 ? EffectFigures.NameOf(cohort) : null, estimate, cohort))]);
+            [.. shown.Select(
+                Action<Chart> (cohort) => chart => Draw(chart, all.Length > 1 ? EffectFigures.NameOf(cohort) : null, estimate, cohort))]);
     }
 
     /// <summary>A chart for each method, all on one scale, where there is a single cohort.</summary>
     public static Plot? ByMethod(Comparison comparison)
     {
         Estimate[] shown = [.. comparison.Estimates.Where(estimate => estimate.Cohorts is [var only] && IsDrawable(only))];
-        double[] outcomes = [.. shown.SelectMany(estimate => estimate.Cohorts[0].Path).SelectMany(point => new[] { point.Observed, point.Counterfactual })];
+        double[] outcomes =
+            [.. shown.SelectMany(estimate => estimate.Cohorts[0].Path).SelectMany(point => new[] { point.Observed, point.Counterfactual })];
         return shown.Length < 2 ? null : new Plot(
             "counterfactuals",
             "Each method's counterfactual",
@@ -78,7 +83,8 @@ internal static class PathFigures
             .Labels(heading is null ? [(middle, (observed + expected) / 2, effect)] : []);
         if (HasTimeWeights(cohort))
         {
-            chart.Strip([.. cohort.TimeWeights.Select(entry => (time[entry.Period], entry.Weight))], 0.8 * time.Step, Pen.Estimate.Faded(0.55), "Time weights");
+            chart.Strip([.. cohort.TimeWeights.Select(entry => (time[entry.Period], entry.Weight))], 0.8 * time.Step,
+                Pen.Estimate.Faded(0.55), "Time weights");
         }
     }
 

@@ -13,7 +13,8 @@ internal static class PlotGroups
         EffectFigures.RunningTotal(estimate));
 
     public static Plot[] Model(Estimate estimate) => Present(
-        ControlFigure.Of(estimate), FactorFigures.Factors(estimate), FactorFigures.Loadings(estimate), FactorFigures.CrossValidation(estimate));
+        ControlFigure.Of(estimate), FactorFigures.Factors(estimate), FactorFigures.Loadings(estimate),
+        FactorFigures.CrossValidation(estimate));
 
     /// <summary>All that depends on the method.</summary>
     public static Plot[] OfMethod(Estimate estimate) =>

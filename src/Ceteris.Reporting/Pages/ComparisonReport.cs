@@ -11,15 +11,18 @@ internal static class ComparisonReport
     public static Page Of(Comparison comparison, ReportSource source)
     {
         Estimate first = comparison.Estimates[0];
-        Page page = new Page($"The effect on {first.Panel.Outcome}", $"{Phrase.Count(comparison.Estimates.Count, "method")} compared · {comparison.Panel}")
+        Page page = new Page(
+            $"The effect on {first.Panel.Outcome}", $"{Phrase.Count(comparison.Estimates.Count, "method")} compared · {comparison.Panel}")
             .Answer(first).Paragraph($"That is by {first.Method}. {ComparisonText.Agreement(comparison)}")
             .Warnings([
                 .. EstimateReport.Warnings(first),
                 .. comparison.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Message)])
             .Section("Comparison")
             .Table("The methods", EffectTables.Of("method", comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))))
-            .Facts(comparison.Estimates.Select(estimate => (estimate.Method, (string?)$"{estimate.Title}; inference: {EstimateText.Describe(estimate.Inference)}")))
-            .List(ComparisonText.MethodNotes(comparison.Estimates).Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Message))
+            .Facts(comparison.Estimates.Select(
+                estimate => (estimate.Method, (string?)$"{estimate.Title}; inference: {EstimateText.Describe(estimate.Inference)}")))
+            .List(ComparisonText.MethodNotes(comparison.Estimates).Where(note => note.Severity == NoteSeverity.Warning)
+                .Select(note => note.Message))
             .Plots(PlotGroups.Methods(comparison));
         if (first.Checks.Count > 0)
         {
@@ -39,7 +42,8 @@ internal static class ComparisonReport
     }
 
     private static string Settings(Estimate estimate) =>
-        string.Join(' ', EstimateReport.Settings(estimate).Where(fact => fact.Text is not null).Select(fact => $"{fact.Name}: {fact.Text}."));
+        string.Join(
+            ' ', EstimateReport.Settings(estimate).Where(fact => fact.Text is not null).Select(fact => $"{fact.Name}: {fact.Text}."));
 
     private static ResultTable Verdicts(Comparison comparison) => new(
         ["method", "concerns", "notRun"],

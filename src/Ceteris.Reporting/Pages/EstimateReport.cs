@@ -23,7 +23,8 @@ internal static class EstimateReport
         (Effect att, Panel panel, string level) = (estimate.Att, estimate.Panel.Source, Phrase.Percent(estimate.Inference.Level));
         string who = panel.TreatedUnits is [var only] ? Wording.Unit(only) : "the treated units";
         string change = att.Value == 0 ? $"left {estimate.Panel.Outcome} in {who} unchanged"
-            : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome} in {who} by {Phrase.Rough(Math.Abs(att.Value))} on average" +
+            : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome} in {who} by " +
+              $"{Phrase.Rough(Math.Abs(att.Value))} on average" +
               (estimate.PercentEffect is { } percent ? $", which is {Phrase.Rough(Math.Abs(percent))}% of what it would have been" : "");
         string doubt = att is not { Lower: { } lower, Upper: { } upper } ? "It has no interval, so its uncertainty is not known."
             : $"The {level} interval for the change runs from {Phrase.Rough(lower)} to {Phrase.Rough(upper)}" +
@@ -57,7 +58,8 @@ internal static class EstimateReport
     {
         if (estimate.Checks.Count > 0)
         {
-            page.Section(heading).Paragraph("A check can raise a concern. One that raises none does not prove that the method's assumptions hold.");
+            page.Section(heading)
+                .Paragraph("A check can raise a concern. One that raises none does not prove that the method's assumptions hold.");
         }
 
         foreach (Check check in estimate.Checks)
@@ -98,7 +100,8 @@ internal static class EstimateReport
         return page;
     }
 
-    public static Page Data(this Page page, Panel panel) => PlotGroups.Data(panel) is [_, ..] plots ? page.Section("The data").Plots(plots) : page;
+    public static Page Data(this Page page, Panel panel) =>
+        PlotGroups.Data(panel) is [_, ..] plots ? page.Section("The data").Plots(plots) : page;
 
     public static Page Methods(this Page page, IReadOnlyList<Estimate> estimates)
     {
@@ -108,7 +111,8 @@ internal static class EstimateReport
             page.Paragraph(paragraph);
         }
 
-        string[] notes = [.. estimates.SelectMany(one => one.Notes).Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Message).Distinct()];
+        string[] notes = [.. estimates.SelectMany(one => one.Notes).Where(note => note.Severity == NoteSeverity.Info)
+            .Select(note => note.Message).Distinct()];
         if (notes.Length > 0)
         {
             page.Heading("Notes").List(notes);

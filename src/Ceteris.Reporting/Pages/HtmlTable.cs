@@ -29,7 +29,8 @@ internal static class HtmlTable
 
         html.Add($"</tbody></table></div>\n");
         return rows.Length == table.Rows.Count ? html
-            : html.Add($"<p class=\"small\">These are the first {Phrase.Whole(rows.Length)} of {Phrase.Whole(table.Rows.Count)} rows.</p>\n");
+            : html.Add(
+                $"<p class=\"small\">These are the first {Phrase.Whole(rows.Length)} of {Phrase.Whole(table.Rows.Count)} rows.</p>\n");
     }
 
     /// <summary>A field's name in words: "standardError" is "Standard error".</summary>

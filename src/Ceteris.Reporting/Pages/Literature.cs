@@ -90,21 +90,26 @@ internal static class Literature
         ["sdid"] = ("weighs controls to follow the treated units' trend, and earlier periods to resemble the later ones, and then takes " +
             "a weighted difference in differences", Sdid),
         ["sc"] = ("weighs controls to match the treated units' outcomes before treatment", Synth),
-        ["sc-ridge"] = ("weighs controls to match the treated units' outcomes before treatment, with a penalty that spreads the weights", Sdid),
+        ["sc-ridge"] =
+            ("weighs controls to match the treated units' outcomes before treatment, with a penalty that spreads the weights", Sdid),
         ["difp"] = ("weighs controls to match the treated units' outcomes before treatment, up to a constant", Intercept),
-        ["difp-ridge"] = ("weighs controls to match the treated units' outcomes up to a constant, with a penalty that spreads the weights", Intercept),
+        ["difp-ridge"] =
+            ("weighs controls to match the treated units' outcomes up to a constant, with a penalty that spreads the weights", Intercept),
         ["did"] = ("compares the treated units' change with that of the controls, assuming parallel trends", null),
         ["synth"] = ("weighs controls to match the treated unit's predictors before treatment", Synth),
         ["pooled-sc"] = ("weighs controls to fit both each treated unit and their average before treatment", Pooling),
-        ["gsc"] = ("estimates latent factors from the controls, and each treated unit's loadings from its periods before treatment", Factors),
+        ["gsc"] =
+            ("estimates latent factors from the controls, and each treated unit's loadings from its periods before treatment", Factors),
         ["ife"] = ("fits latent factors to all untreated cells, and predicts the treated cells from them", Counterfactuals),
-        ["mc"] = ("predicts the treated cells from a matrix of low rank, fitted to the untreated cells with a nuclear-norm penalty", Completion),
+        ["mc"] = ("predicts the treated cells from a matrix of low rank, fitted to the untreated cells with a nuclear-norm penalty",
+            Completion),
         ["twfe"] = ("regresses the outcome on treatment with unit and period effects, assuming parallel trends", null),
         ["callaway-santanna"] = ("takes a difference in differences for each cohort and period, assuming parallel trends", GroupTime),
         ["imputation"] = ("fits unit and period effects to the untreated cells, and predicts the treated cells from them", Imputation),
         ["augmented-sc"] = ("corrects a synthetic control by a ridge regression for what it fails to match before treatment", Augmented),
         ["penalized-sc"] = ("weighs controls to match each treated unit, preferring those that resemble it themselves", Penalized),
-        ["elastic-net-sc"] = ("regresses the treated outcome on those of the controls before treatment, with an elastic-net penalty", Intercept),
+        ["elastic-net-sc"] =
+            ("regresses the treated outcome on those of the controls before treatment, with an elastic-net penalty", Intercept),
         ["robust-sc"] = ("regresses the treated outcome on a low-rank approximation of the controls before treatment", Robust),
         ["ife-regression"] = ("regresses the outcome on treatment with latent factors", Interactive),
         ["sun-abraham"] = ("fits an effect for each cohort and event time, and averages them by the cohorts' sizes", Interactions),

@@ -18,17 +18,21 @@ internal static class MethodsText
     }
 
     public static string[] References(IReadOnlyList<Estimate> estimates) =>
-        [.. estimates.Select(estimate => Literature.Methods.GetValueOrDefault(estimate.Method).Source?.Reference).OfType<string>().Distinct().Order(StringComparer.OrdinalIgnoreCase)];
+        [.. estimates.Select(estimate => Literature.Methods.GetValueOrDefault(estimate.Method).Source?.Reference).OfType<string>()
+            .Distinct().Order(StringComparer.OrdinalIgnoreCase)];
 
     private static string Data(Estimate estimate)
     {
         Panel panel = estimate.Panel.Source;
         string start = panel.Starts.Length == 1 ? $"from {panel.PeriodName(panel.Starts[0])}"
             : $"starting at {panel.Starts.Length} times from {panel.PeriodName(panel.Starts[0])} to {panel.PeriodName(panel.Starts[^1])}";
-        return $"We estimate the effect of the treatment on {estimate.Panel.Outcome} in a panel of {Phrase.Count(panel.UnitCount, "unit")} over " +
+        return $"We estimate the effect of the treatment on {estimate.Panel.Outcome} in a panel of " +
+            $"{Phrase.Count(panel.UnitCount, "unit")} over " +
             $"{Phrase.Count(panel.PeriodCount, "period")} ({panel.PeriodName(0)} to {panel.PeriodName(panel.PeriodCount - 1)}), of which " +
             $"{Phrase.Count(panel.Treated.Length, "unit is", "units are")} treated, {start}." +
-            (panel.Content.Covariates.Length > 0 ? $" We adjust for {Phrase.List(panel.Content.Covariates.Select(column => column.Name), most: 20)}." : "") +
+            (panel.Content.Covariates.Length > 0
+                ? $" We adjust for {Phrase.List(panel.Content.Covariates.Select(column => column.Name), most: 20)}."
+                : "") +
             (panel.Content.Weights is { } weights ? $" Units are weighted by {weights.Name}." : "");
     }
 
@@ -50,7 +54,8 @@ internal static class MethodsText
         string source = inference.Method switch
         {
             InferenceMethod.Bootstrap => $"{count} bootstrap draws of {noun}s",
-            InferenceMethod.Placebo => $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
+            InferenceMethod.Placebo =>
+                $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
             InferenceMethod.Jackknife => $"the jackknife over {noun}s",
             InferenceMethod.Analytic => $"an analytic variance, clustered by {noun}",
             InferenceMethod.Parametric => $"{count} draws of a parametric bootstrap",
@@ -67,7 +72,8 @@ internal static class MethodsText
     }
 
     private static string Checks(Estimate estimate) =>
-        estimate.Checks.Where(check => check.Verdict != CheckVerdict.NotRun).Select(check => check.Title.ToLowerInvariant()).ToArray() is [_, ..] run
+        estimate.Checks.Where(check => check.Verdict != CheckVerdict.NotRun).Select(check => check.Title.ToLowerInvariant())
+            .ToArray() is [_, ..] run
             ? $" We report these checks: {string.Join("; ", run)}."
             : "";
 }

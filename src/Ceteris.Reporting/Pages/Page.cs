@@ -69,8 +69,10 @@ internal sealed class Page(string title, string subtitle)
     }
 
     /// <summary>The last section of any report.</summary>
-    public Page Reproduction(ReportSource source, params IEnumerable<(string Name, string? Text)> facts) => Section("Reproduction").Code(source.Command)
-        .Facts([("Ceteris version", typeof(Page).Assembly.GetName().Version!.ToString(3)), ("Input", source.Input), ("SHA-256", source.InputHash), .. facts]);
+    public Page Reproduction(ReportSource source, params IEnumerable<(string Name, string? Text)> facts) =>
+        Section("Reproduction").Code(source.Command)
+        .Facts([("Ceteris version", typeof(Page).Assembly.GetName().Version!.ToString(3)), ("Input", source.Input),
+            ("SHA-256", source.InputHash), .. facts]);
 
     public override string ToString()
     {
@@ -96,7 +98,8 @@ internal sealed class Page(string title, string subtitle)
             """).ToString();
     }
 
-    private static Markup Items(string[] items) => items.Aggregate(new Markup().Add($"<ul>"), (list, item) => list.Add($"<li>{item}</li>")).Add($"</ul>");
+    private static Markup Items(string[] items) =>
+        items.Aggregate(new Markup().Add($"<ul>"), (list, item) => list.Add($"<li>{item}</li>")).Add($"</ul>");
 
     private Page Pairs(string kind, IEnumerable<(string Name, string? Text)> pairs)
     {

@@ -23,9 +23,12 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
         MatrixCompletion completion => Penalties(estimate, lambda => completion with { Lambda = lambda }),
         AugmentedSyntheticControl augmented => Penalties(estimate, lambda => augmented with { Lambda = lambda }),
         PenalizedSyntheticControl penalized => Penalties(estimate, lambda => penalized with { Lambda = lambda }),
-        ElasticNetSyntheticControl net => Penalties(estimate, lambda => net with { Lambda = lambda, LassoShare = Used(estimate, "lassoShare") }),
-        RobustSyntheticControl robust => Ranks(estimate, "rank", "rank", least: 1, rank => robust with { Rank = rank, Lambda = Used(estimate, "lambda") }),
-        PooledSyntheticControl pooled => new Alternatives("nu", "degree of pooling", [0, 0.25, 0.5, 0.75, 1], nu => pooled with { Nu = nu }),
+        ElasticNetSyntheticControl net =>
+            Penalties(estimate, lambda => net with { Lambda = lambda, LassoShare = Used(estimate, "lassoShare") }),
+        RobustSyntheticControl robust =>
+            Ranks(estimate, "rank", "rank", least: 1, rank => robust with { Rank = rank, Lambda = Used(estimate, "lambda") }),
+        PooledSyntheticControl pooled =>
+            new Alternatives("nu", "degree of pooling", [0, 0.25, 0.5, 0.75, 1], nu => pooled with { Nu = nu }),
         _ => null,
     };
 
@@ -38,14 +41,16 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
 
     private static Alternatives? Ranks(Estimate estimate, string option, string noun, int least, Func<int, Estimator> with) =>
         estimate.Details.GetValueOrDefault(option) is int used
-            ? new Alternatives(option, noun, [.. Enumerable.Range(used - 2, 5).Where(rank => rank >= least)], rank => with((int)rank)) { Counts = true }
+            ? new Alternatives(
+                option, noun, [.. Enumerable.Range(used - 2, 5).Where(rank => rank >= least)], rank => with((int)rank)) { Counts = true }
             : null;
 
     /// <summary>Multiples of a vanishing ridge would all vanish, so it is raised towards one noise level.</summary>
     private static Alternatives UnitPenalties(WeightingEstimator estimator, Estimate estimate)
     {
         IReadOnlyDictionary<string, object?> fit = estimate.Cohorts.MaxBy(cohort => cohort.Share)!.Details;
-        double used = estimator.UnitPenalty ?? ((fit.GetValueOrDefault("unitRidge") as double?) / (fit.GetValueOrDefault("noiseLevel") as double?)) ?? 0;
+        double used = estimator.UnitPenalty
+            ?? ((fit.GetValueOrDefault("unitRidge") as double?) / (fit.GetValueOrDefault("noiseLevel") as double?)) ?? 0;
         return new Alternatives(
             "unitPenalty",
             "unit penalty",

@@ -17,7 +17,8 @@ internal static class BackdatingCheck
         Panel panel = run.Panel;
         int anticipation = run.Estimate.Options.GetValueOrDefault("anticipation") as int? ?? 0;
         int[] starts = [.. panel.Treated.Select(unit => panel.FirstTreated[unit]).Order()];
-        int typical = starts[starts.Length / 2], before = Math.Min(typical, (run.Estimator as WeightingEstimator)?.Before ?? typical) - anticipation;
+        int typical = starts[starts.Length / 2];
+        int before = Math.Min(typical, (run.Estimator as WeightingEstimator)?.Before ?? typical) - anticipation;
         int window = Math.Max(1, Math.Min(before / 3, panel.PeriodCount - typical)), shift = window + anticipation;
         if (before - window < FewestBefore)
         {
@@ -34,7 +35,8 @@ internal static class BackdatingCheck
         Effect? effect = masks || kept.Starts.Length == 1 ? early.Att : early.RunningAverage.ElementAtOrDefault(window - 1)?.Effect;
         if (effect is null)
         {
-            return Check.NotRun(CheckKind.Backdating, $"{run.Estimator.Name} has no effects by event time, which backdating a roll-out needs.");
+            return Check.NotRun(
+                CheckKind.Backdating, $"{run.Estimator.Name} has no effects by event time, which backdating a roll-out needs.");
         }
 
         string moved = $"With treatment moved {Phrase.Count(shift, "period")} earlier" +
@@ -54,7 +56,8 @@ internal static class BackdatingCheck
         return new Check(
             CheckKind.Backdating,
             significant || large,
-            $"{moved} the effect before the true start is {Wording.WithInterval(effect, estimate)}{Wording.ShareOfEffect(effect.Value, estimate)}. {reading}")
+            $"{moved} the effect before the true start is " +
+            $"{Wording.WithInterval(effect, estimate)}{Wording.ShareOfEffect(effect.Value, estimate)}. {reading}")
         { Details = details.Freeze() };
     }
 
@@ -73,7 +76,8 @@ internal static class BackdatingCheck
     }
 
     /// <summary>Moves the options that count from the start of treatment, or name it.</summary>
-    private static Estimator Adapted(Estimator estimator, Panel panel, int shift, int window) => (estimator with { BalancedThrough = null }) switch
+    private static Estimator Adapted(Estimator estimator, Panel panel, int shift, int window) =>
+        (estimator with { BalancedThrough = null }) switch
     {
         WeightingEstimator weighting => weighting with
         {
@@ -97,7 +101,8 @@ internal static class BackdatingCheck
         FittedModel model = estimator.Model(panel, run.Context);
         try
         {
-            return estimator.Conclude(model, run.Context with { Options = run.Context.Options with { Method = run.Estimate.Inference.Method } });
+            return estimator.Conclude(
+                model, run.Context with { Options = run.Context.Options with { Method = run.Estimate.Inference.Method } });
         }
         catch (DesignException)
         {

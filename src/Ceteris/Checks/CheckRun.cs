@@ -35,7 +35,8 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
             IRefitter refitter = Estimator.InferenceMethods.Intersect(like).Any()
                 ? Model.CreateRefitter(nested)
                 : new PanelRefitter(Model, drawn => Estimator.Model(drawn, nested));
-            (var draw, var table, var random) = (new Draw(Panel.UnitCount), new EffectTable(Model.Layout), new RandomStream(nested.Options.Seed, stage));
+            (var draw, var table, var random) =
+                (new Draw(Panel.UnitCount), new EffectTable(Model.Layout), new RandomStream(nested.Options.Seed, stage));
             return index =>
             {
                 random.Restart(index);
@@ -55,7 +56,9 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
     public (bool Concern, string Sentence) Stability(IEnumerable<double> others)
     {
         Effect att = Estimate.Att;
-        (double allowed, string measure) = att.StandardError is { } error ? (error, "one standard error") : (Math.Abs(att.Value) / 4, "a quarter of its size");
+        (double allowed, string measure) = att.StandardError is { } error
+            ? (error, "one standard error")
+            : (Math.Abs(att.Value) / 4, "a quarter of its size");
         bool concern = others.Any(other => Math.Abs(other - att.Value) > allowed + Wording.Rounding(Estimate));
         return (concern, concern ? $"That moves the estimate by more than {measure}." : $"None moves the estimate by more than {measure}.");
     }

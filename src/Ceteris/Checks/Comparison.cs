@@ -68,7 +68,8 @@ public sealed class Comparison
     /// <exception cref="DesignException">No method can run.</exception>
     /// <exception cref="InvalidOptionException">An option is out of range, or a method is named twice.</exception>
     public static Comparison Run(
-        Panel panel, ComparisonOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default)
+        Panel panel, ComparisonOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(panel);
         (options ??= new()).Validate();
@@ -89,7 +90,8 @@ public sealed class Comparison
         }
 
         return estimates.Count > 0 ? new Comparison(panel, estimates, skipped) : throw new DesignException(
-            "no-method-ran", $"No method could run.{string.Concat(skipped.Select(skip => $"\n{skip.Method}: {skip.Message.Replace('\n', ' ')}"))}");
+            "no-method-ran",
+            $"No method could run.{string.Concat(skipped.Select(skip => $"\n{skip.Method}: {skip.Message.Replace('\n', ' ')}"))}");
     }
 
     /// <summary>A readable summary, with the notes.</summary>

@@ -7,24 +7,31 @@ namespace Ceteris.Checks;
 internal static class ComparisonText
 {
     public static string Summarize(Comparison comparison) =>
-        Phrase.Printable($"{Phrase.Count(comparison.Estimates.Count, "method")} compared: the effect on {comparison.Panel.Content.OutcomeName}") +
+        Phrase.Printable(
+            $"{Phrase.Count(comparison.Estimates.Count, "method")} compared: the effect on {comparison.Panel.Content.OutcomeName}") +
         $"\n{comparison.Panel}\n\n" +
-        EstimateText.Effects(comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))]) +
+        EstimateText.Effects(
+            comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))]) +
         (comparison.Estimates.Count > 1 ? "\n" + EstimateText.Wrapped(Agreement(comparison)) : "") + "\n" +
         TextTable.Render(["Method", "Name", "Inference"], comparison.Estimates.Select(object?[] (estimate) =>
-            [estimate.Method, estimate.Title, EstimateText.Describe(estimate.Inference) + (estimate.Convergence.Converged ? "" : "; NOT CONVERGED")])) +
+            [estimate.Method, estimate.Title,
+                EstimateText.Describe(estimate.Inference) + (estimate.Convergence.Converged ? "" : "; NOT CONVERGED")])) +
         string.Concat(comparison.Skipped.Select(skip => "\n" + EstimateText.Wrapped(NotRun(skip)))) +
-        string.Concat(comparison.Estimates.Where(one => one.Checks.Count > 0).Select(one => "\n" + EstimateText.Checks(one, $"Checks of {one.Method}")));
+        string.Concat(comparison.Estimates.Where(one => one.Checks.Count > 0)
+            .Select(one => "\n" + EstimateText.Checks(one, $"Checks of {one.Method}")));
 
     /// <summary>How far the methods agree.</summary>
     public static string Agreement(Comparison comparison)
     {
         Effect[] effects = [.. comparison.Estimates.Select(estimate => estimate.Att)];
-        int intervals = effects.Count(effect => effect.Lower is not null), clear = effects.Count(effect => effect.Lower > 0 || effect.Upper < 0);
+        int intervals = effects.Count(effect => effect.Lower is not null);
+        int clear = effects.Count(effect => effect.Lower > 0 || effect.Upper < 0);
         bool oneSign = effects.All(effect => effect.Value > 0) || effects.All(effect => effect.Value < 0);
         return effects.Length < 2 ? "Only one method ran."
-            : $"The {effects.Length} estimates {Wording.Range(effects.Select(effect => effect.Value))}, and {(oneSign ? "agree" : "do not agree")} in sign." +
-              (intervals == 0 ? "" : $" Of their {Phrase.Count(intervals, "interval")}, {(clear == 0 ? "none excludes" : Phrase.Count(clear, "excludes", "exclude"))} zero.");
+            : $"The {effects.Length} estimates {Wording.Range(effects.Select(effect => effect.Value))}, and " +
+              $"{(oneSign ? "agree" : "do not agree")} in sign." +
+              (intervals == 0 ? "" : $" Of their {Phrase.Count(intervals, "interval")}, " +
+              $"{(clear == 0 ? "none excludes" : Phrase.Count(clear, "excludes", "exclude"))} zero.");
     }
 
     public static IEnumerable<Note> Notes(IReadOnlyList<Estimate> estimates, IReadOnlyList<SkippedMethod> skipped)
@@ -50,7 +57,9 @@ internal static class ComparisonText
         from note in estimate.Notes
         group estimate.Method by note into methods
         let message = (methods.Count() < estimates.Count ? $"{string.Join(", ", methods)}: " : "") + methods.Key.Message
-        select methods.Key.Severity == NoteSeverity.Warning ? Note.Warning(methods.Key.Code, message) : Note.Info(methods.Key.Code, message);
+        select methods.Key.Severity == NoteSeverity.Warning
+            ? Note.Warning(methods.Key.Code, message)
+            : Note.Info(methods.Key.Code, message);
 
     public static IEnumerable<Note> AllNotes(Comparison comparison) => [.. MethodNotes(comparison.Estimates), .. comparison.Notes];
 

@@ -25,7 +25,9 @@ internal sealed record ControlShare(string Unit, double Weight, double? Differen
         return new ControlShare(
             unit,
             weight,
-            parts.All(part => part.Entry.Difference is not null) ? parts.Sum(part => Part(part) * part.Entry.Difference) / parts.Sum(Part) : null,
+            parts.All(part => part.Entry.Difference is not null)
+                ? parts.Sum(part => Part(part) * part.Entry.Difference) / parts.Sum(Part)
+                : null,
             parts.All(part => part.Entry.Influence is not null) ? parts.Sum(part => part.Share * part.Entry.Influence) : null);
     }
 }

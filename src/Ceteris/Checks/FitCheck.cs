@@ -30,7 +30,8 @@ internal static class FitCheck
             $"{Wording.ShareOfEffect(rmse, estimate)}. {reading}")
         {
             Details = new Fields { ["rmse"] = rmse, ["largestGap"] = widest.Effect.Value, ["largestGapAt"] = widest.EventTime }.Freeze(),
-            Table = new ResultTable(["eventTime", "gap", "units"], before.Select(object?[] (point) => [point.EventTime, point.Effect.Value, point.Units])),
+            Table = new ResultTable(
+                ["eventTime", "gap", "units"], before.Select(object?[] (point) => [point.EventTime, point.Effect.Value, point.Units])),
         };
     }
 

@@ -11,12 +11,14 @@ internal static class LeaveOneOutCheck
         Panel panel = run.Panel;
         Dictionary<string, double> weights = ControlShare.Of(run.Estimate).ToDictionary(control => control.Unit, control => control.Weight);
         double Weight(int unit) => weights.Count == 0 ? 1 : Math.Abs(weights.GetValueOrDefault(panel.UnitName(unit)));
-        int[] controls = [.. panel.Clusters.UnitOrder.Where(unit => panel.FirstTreated[unit] == Panel.Never && Weight(unit) > 0).OrderByDescending(Weight)];
+        int[] controls = [.. panel.Clusters.UnitOrder.Where(unit => panel.FirstTreated[unit] == Panel.Never && Weight(unit) > 0)
+            .OrderByDescending(Weight)];
         if (controls.Length > run.MostRefits && Weight(controls[0]) == Weight(controls[^1]))
         {
             return Check.NotRun(
                 CheckKind.LeaveOneOut,
-                $"None of the {Phrase.Whole(controls.Length)} controls has more weight than another, and they are too many to leave out one by " +
+                $"None of the {Phrase.Whole(controls.Length)} controls has more weight than another, and they are " +
+                "too many to leave out one by " +
                 "one. Raise --replications to allow more refits.");
         }
 
@@ -27,7 +29,8 @@ internal static class LeaveOneOutCheck
             draw.Counts[controls[index]] = 0;
         });
         (string Unit, double Effect)[] found =
-            [.. controls.Zip(refits).Where(pair => pair.Second is not null).Select(pair => (panel.UnitName(pair.First), pair.Second![Aggregator.Att]))];
+            [.. controls.Zip(refits).Where(pair => pair.Second is not null)
+                .Select(pair => (panel.UnitName(pair.First), pair.Second![Aggregator.Att]))];
         if (found.Length == 0)
         {
             return Check.NotRun(CheckKind.LeaveOneOut, "There is no never-treated unit without which the method can still be fitted.");
@@ -37,7 +40,8 @@ internal static class LeaveOneOutCheck
         (string unit, double furthest) = found.MaxBy(row => Math.Abs(row.Effect - att));
         (bool concern, string reading) = run.Stability(found.Select(row => row.Effect));
         string which = found.Length == 1 ? Wording.Unit(unit)
-            : refits.Length < controls.Length ? $"each of the {Phrase.Whole(found.Length)} heaviest of {Phrase.Whole(controls.Length)} controls in turn"
+            : refits.Length < controls.Length
+                ? $"each of the {Phrase.Whole(found.Length)} heaviest of {Phrase.Whole(controls.Length)} controls in turn"
             : $"each of {Phrase.Whole(found.Length)} controls in turn";
         return new Check(
             CheckKind.LeaveOneOut,

@@ -25,9 +25,11 @@ internal static class PlaceboCheck
         double[]?[] refits = run.Refit("placebo", [InferenceMethod.Placebo], scheme.Count, (index, random, draw) =>
         {
             scheme.Fill(index, random, draw, new Scratch<int>());
-            names[index] = Phrase.List(Enumerable.Range(0, panel.UnitCount).Where(unit => draw.Roles[unit] != unit).Select(panel.UnitName), most: 3);
+            names[index] =
+                Phrase.List(Enumerable.Range(0, panel.UnitCount).Where(unit => draw.Roles[unit] != unit).Select(panel.UnitName), most: 3);
         });
-        Placebo[] placebos = [.. names.Zip(refits).Where(pair => pair.Second is not null).Select(pair => Read(run, pair.First, pair.Second!))];
+        Placebo[] placebos =
+            [.. names.Zip(refits).Where(pair => pair.Second is not null).Select(pair => Read(run, pair.First, pair.Second!))];
         return placebos.Length == 0
             ? Check.NotRun(CheckKind.Placebos, "The method could be fitted to no placebo.")
             : Rank(run, Read(run, "", run.Aggregator.Values), placebos);
@@ -37,7 +39,8 @@ internal static class PlaceboCheck
     {
         double[] gaps = [.. run.Aggregator.Events.Select(figure => values[figure])];
         double Size(bool before) => FitCheck.RootMeanSquare(
-            gaps.Zip(run.Estimate.EventStudy).Where(pair => pair.Second.EventTime < 0 == before).Select(pair => (pair.First, pair.Second.Units)));
+            gaps.Zip(run.Estimate.EventStudy).Where(pair => pair.Second.EventTime < 0 == before)
+                .Select(pair => (pair.First, pair.Second.Units)));
         return new Placebo(name, values[Aggregator.Att], gaps, Size(before: true), Size(before: false));
     }
 
@@ -48,7 +51,8 @@ internal static class PlaceboCheck
         double share = (larger + 1.0) / (placebos.Length + 1);
 
         // The ratio of Abadie, Diamond and Hainmueller (2010) means nothing where the fit before treatment is exact.
-        bool hasRatio = treated.Before > rounding && double.IsFinite(treated.Ratio) && run.Estimate.Notes.All(note => note.Code != "perfect-fit");
+        bool hasRatio = treated.Before > rounding && double.IsFinite(treated.Ratio)
+            && run.Estimate.Notes.All(note => note.Code != "perfect-fit");
         int? ratioRank = hasRatio ? 1 + placebos.Count(placebo => placebo.Ratio >= treated.Ratio) : null;
         bool concern = placebos.Length < FewestPlacebos ? larger > 0 : share > MostShare;
         string reading = concern ? "so the estimate does not stand out from them"
@@ -57,14 +61,17 @@ internal static class PlaceboCheck
         return new Check(
             CheckKind.Placebos,
             concern,
-            $"Of {Phrase.Count(placebos.Length, "placebo")}, {(larger == 0 ? "none is" : Phrase.Count(larger, "is", "are"))} as far from zero " +
+            $"Of {Phrase.Count(placebos.Length, "placebo")}, " +
+            $"{(larger == 0 ? "none is" : Phrase.Count(larger, "is", "are"))} as far from zero " +
             $"(p = {Phrase.Rough(share)}), {reading}." +
-            (ratioRank is { } rank ? $" By the ratio of its gaps after treatment to those before, it ranks {rank} of {Phrase.Whole(placebos.Length + 1)}." : ""))
+            (ratioRank is { } rank ? $" By the ratio of its gaps after treatment to those before, it ranks {rank} " +
+            $"of {Phrase.Whole(placebos.Length + 1)}." : ""))
         {
             Details = new Fields { ["placebos"] = placebos.Length, ["pValue"] = share }
                 .With("rmseRatio", hasRatio ? treated.Ratio : null).With("ratioPValue", ratioRank / (placebos.Length + 1.0)).Freeze(),
             Table = hasRatio
-                ? new ResultTable(["units", "estimate", "rmseRatio"], placebos.Select(object?[] (placebo) => [placebo.Name, placebo.Effect, placebo.Ratio]))
+                ? new ResultTable(["units", "estimate", "rmseRatio"],
+                    placebos.Select(object?[] (placebo) => [placebo.Name, placebo.Effect, placebo.Ratio]))
                 : new ResultTable(["units", "estimate"], placebos.Select(object?[] (placebo) => [placebo.Name, placebo.Effect])),
             Paths = [.. placebos.Select(placebo => placebo.Gaps)],
         };

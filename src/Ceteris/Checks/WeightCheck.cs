@@ -23,10 +23,13 @@ internal static class WeightCheck
             ? $"All {Phrase.Whole(controls.Length)} controls weigh the same."
             : $"The effective number of controls is {Phrase.Rough(effective)}, and " +
               $"{Wording.Unit(controls[0].Unit)} has the most weight, {Phrase.Rough(controls[0].Weight)}.";
-        string pulls = influential[0].Influence is null || controls.Length == 1 ? "" : " The strongest pulls on the estimate are those of " +
+        string pulls = influential[0].Influence is null || controls.Length == 1
+            ? ""
+            : " The strongest pulls on the estimate are those of " +
             Phrase.List(influential.Take(MostNamed).Select(one => $"{Wording.Unit(one.Unit)} ({Phrase.Rough(one.Influence ?? 0)})")) + ".";
         bool few = effective < FewestEffective - 1e-9;
-        return new Check(CheckKind.Weights, few, spread + pulls + (few ? " With fewer than three, a shock to one control passes for an effect." : ""))
+        return new Check(
+            CheckKind.Weights, few, spread + pulls + (few ? " With fewer than three, a shock to one control passes for an effect." : ""))
         {
             Details = new Fields
             {

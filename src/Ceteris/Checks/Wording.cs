@@ -17,7 +17,8 @@ internal static class Wording
     /// <summary>A unit's name in a sentence, where a bare code would read as a figure.</summary>
     public static string Unit(string name) => name is [>= '0' and <= '9', ..] ? $"unit {name}" : name;
 
-    public static string WithInterval(Effect effect, Estimate estimate) => Phrase.Rough(effect.Value) + (effect is { Lower: { } lower, Upper: { } upper }
+    public static string WithInterval(Effect effect, Estimate estimate) =>
+        Phrase.Rough(effect.Value) + (effect is { Lower: { } lower, Upper: { } upper }
         ? $" ({Phrase.Percent(estimate.Inference.Level)} interval {Phrase.Rough(lower)} to {Phrase.Rough(upper)})"
         : "");
 

@@ -8,7 +8,7 @@ internal static class EventSketch
 {
     private const int Height = 9, MostColumns = 70;
 
-    /// <summary>Nothing if there is too little to draw. A long study is averaged over runs of periods that do not straddle the start.</summary>
+    /// <summary>Nothing if there is too little to draw. A long study is averaged over runs of periods, split at the start.</summary>
     public static string? Draw(IReadOnlyList<EventEffect> study)
     {
         int run = (study.Count + MostColumns - 1) / MostColumns;
@@ -31,7 +31,8 @@ internal static class EventSketch
             rows[RowOf(effect)][k * spacing] = time < 0 ? 'o' : '*';
         }
 
-        string[] labels = [.. rows.Select((_, row) => row == RowOf(0) ? "0" : row == 0 ? Phrase.Rough(top) : row == Height - 1 ? Phrase.Rough(bottom) : "")];
+        string[] labels = [.. rows.Select(
+            (_, row) => row == RowOf(0) ? "0" : row == 0 ? Phrase.Rough(top) : row == Height - 1 ? Phrase.Rough(bottom) : "")];
         int margin = labels.Max(label => label.Length);
         var text = new StringBuilder("Event study (o before treatment, * after)\n");
         foreach ((string label, char[] row) in labels.Zip(rows))
@@ -40,9 +41,11 @@ internal static class EventSketch
         }
 
         int start = spacing * Array.FindIndex(points, point => point.Time == 0);
-        return text.Append(' ', margin + 2).Append(Axis([(0, study[0].EventTime), (start, 0), (width - 1, study[^1].EventTime)])).Append('\n').ToString();
+        return text.Append(' ', margin + 2).Append(Axis([(0, study[0].EventTime), (start, 0), (width - 1, study[^1].EventTime)]))
+            .Append('\n').ToString();
     }
 
     private static string Axis((int Column, int Time)[] ticks) => ticks.Where(tick => tick.Column >= 0).Aggregate(
-        "", (axis, tick) => axis.Length == 0 || tick.Column > axis.Length ? FormattableString.Invariant($"{axis.PadRight(tick.Column)}{tick.Time}") : axis);
+        "", (axis, tick) => axis.Length == 0 || tick.Column > axis.Length ? FormattableString.Invariant(
+            $"{axis.PadRight(tick.Column)}{tick.Time}") : axis);
 }

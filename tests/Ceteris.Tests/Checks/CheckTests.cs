@@ -9,12 +9,14 @@ public class CheckTests
 
     private static Check Find(Estimate estimate, CheckKind kind) => estimate.Checks.Single(check => check.Kind == kind);
 
-    private static Dictionary<string, double> Estimates(Check check) => check.Table.Rows.ToDictionary(row => (string)row[0], row => (double)row[1]);
+    private static Dictionary<string,
+    double> Estimates(Check check) => check.Table.Rows.ToDictionary(row => (string)row[0], row => (double)row[1]);
 
     /// <summary>Difference-in-differences from four means, over the periods before <paramref name="end"/>.</summary>
     private static double Did(IEnumerable<Row> rows, Func<int, bool> treated, int start, int end)
     {
-        double Mean(bool group, bool after) => rows.Where(r => treated(r.I) == group && r.T >= start == after && r.T < end).Average(r => r.Outcome);
+        double Mean(bool group, bool after) =>
+            rows.Where(r => treated(r.I) == group && r.T >= start == after && r.T < end).Average(r => r.Outcome);
         return Mean(true, true) - Mean(true, false) - (Mean(false, true) - Mean(false, false));
     }
 
@@ -27,7 +29,8 @@ public class CheckTests
 
         double[][] y = rows.ToMatrix();
         double[] gaps = [.. Enumerable.Range(0, 12).Select(t => y[12][t] - y[..12].Average(unit => unit[t]))];
-        Near.Equal(Math.Sqrt(gaps.Average(gap => Math.Pow(gap - gaps.Average(), 2))), (double)Find(estimate, CheckKind.Fit).Details["rmse"]);
+        Near.Equal(
+            Math.Sqrt(gaps.Average(gap => Math.Pow(gap - gaps.Average(), 2))), (double)Find(estimate, CheckKind.Fit).Details["rmse"]);
         Near.Equal(12, (double)Find(estimate, CheckKind.Weights).Details["effectiveControls"]);
 
         (Dictionary<string, double> without, Dictionary<string, double> placebos) =
@@ -36,7 +39,8 @@ public class CheckTests
         Near.Equal(controls.Select(j => Did(rows.Where(r => r.I != j), i => i == 12, 12, 16)), controls.Select(j => without[$"u{j}"]));
         double[] expected = [.. controls.Select(j => Did(rows.Where(r => r.I != 12), i => i == j, 12, 16))];
         Near.Equal(expected, controls.Select(j => placebos[$"u{j}"]));
-        Near.Equal((1 + expected.Count(x => Math.Abs(x) >= Math.Abs(att))) / 13.0, (double)Find(estimate, CheckKind.Placebos).Details["pValue"]);
+        Near.Equal(
+            (1 + expected.Count(x => Math.Abs(x) >= Math.Abs(att))) / 13.0, (double)Find(estimate, CheckKind.Placebos).Details["pValue"]);
 
         // A third of the 12 periods before treatment.
         Near.Equal(Did(rows, i => i == 12, 8, 12), ((Effect)Find(estimate, CheckKind.Backdating).Details["effect"]).Value);
@@ -67,7 +71,8 @@ public class CheckTests
     {
         List<Row> rows = Rows.Make(15, periods: 14, [10, 10]);
         ResultTable table = Find(new SyntheticDid().FitAndCheck(rows.ToPanel(), Quick), CheckKind.Tuning).Table;
-        Near.Equal(new[] { 0.25, 0.5, 1, 2, 4 }.Select(multiple => multiple * Math.Pow(2 * 4, 0.25)), table.Rows.Select(row => (double)row[0]));
+        Near.Equal(
+            new[] { 0.25, 0.5, 1, 2, 4 }.Select(multiple => multiple * Math.Pow(2 * 4, 0.25)), table.Rows.Select(row => (double)row[0]));
         Near.Equal(
             table.Rows.Select(row => rows.Estimate("sdid", "--unit-penalty", FormattableString.Invariant($"{row[0]}"), "--se", "none").Att),
             table.Rows.Select(row => (double)row[1]));
@@ -77,11 +82,13 @@ public class CheckTests
     public void The_placebo_ratios_of_proposition_99_match_the_reference()
     {
         var expected = Reference.Case("synthetic-control.json", "scm-prop99-outcomes-placebo")["expected"];
-        Panel panel = PanelFile.Read(Reference.Data("prop99.csv"), new PanelColumns { Unit = "State", Time = "Year", Outcome = "PacksPerCapita" });
+        Panel panel =
+            PanelFile.Read(Reference.Data("prop99.csv"), new PanelColumns { Unit = "State", Time = "Year", Outcome = "PacksPerCapita" });
         Check check = Find(new SyntheticControl().FitAndCheck(panel), CheckKind.Placebos);
         Near.Equal((double)expected["mspe_ratio"], Math.Pow((double)check.Details["rmseRatio"], 2));
         Near.Equal((double)expected["placebo_p"], (double)check.Details["ratioPValue"]);
-        Near.Equal((double)expected["largest_placebo_ratios"]["Missouri"], Math.Pow((double)check.Table.Rows.Single(row => row[0] is "Missouri")[2], 2));
+        Near.Equal((double)expected["largest_placebo_ratios"]["Missouri"],
+            Math.Pow((double)check.Table.Rows.Single(row => row[0] is "Missouri")[2], 2));
     }
 
     [Fact]
@@ -90,9 +97,11 @@ public class CheckTests
         List<Row> sound = Rows.Make(40, periods: 20, Rows.Repeat(10, 15), loading: 0);
         Assert.DoesNotContain(new SimpleDid().FitAndCheck(sound.ToPanel(), Quick).Checks, check => check.Verdict == CheckVerdict.Concern);
 
-        IEnumerable<Row> trending = sound.Select(r => r with { Outcome = r.Outcome - (r.Treated ? Rows.Effect : 0) + (r.I >= 40 ? 0.3 * r.T : 0) });
+        IEnumerable<Row> trending =
+            sound.Select(r => r with { Outcome = r.Outcome - (r.Treated ? Rows.Effect : 0) + (r.I >= 40 ? 0.3 * r.T : 0) });
         Estimate fooled = new SimpleDid().FitAndCheck(trending.ToPanel(), Quick);
-        Assert.Equal([CheckKind.Fit, CheckKind.Backdating], fooled.Checks.Where(check => check.Verdict == CheckVerdict.Concern).Select(check => check.Kind));
+        Assert.Equal([CheckKind.Fit, CheckKind.Backdating],
+            fooled.Checks.Where(check => check.Verdict == CheckVerdict.Concern).Select(check => check.Kind));
     }
 
     [Fact]
@@ -113,7 +122,8 @@ public class CheckTests
     public void A_panel_too_small_to_check_still_gives_its_estimate()
     {
         Estimate estimate = new SimpleDid().FitAndCheck(Rows.Make(1, periods: 2, [1]).ToPanel(), InferenceOptions.None);
-        Assert.All(estimate.Checks.Where(check => check.Kind != CheckKind.Weights), check => Assert.Equal(CheckVerdict.NotRun, check.Verdict));
+        Assert.All(
+            estimate.Checks.Where(check => check.Kind != CheckKind.Weights), check => Assert.Equal(CheckVerdict.NotRun, check.Verdict));
     }
 
     [Theory]
@@ -124,7 +134,8 @@ public class CheckTests
     [InlineData("--balanced-through 3 --subgroup group --weights weight --covariates x")]
     public void Options_that_count_from_the_start_move_with_it(string options)
     {
-        Outcome outcome = Rows.Make(24, periods: 14, Rows.Repeat(4, 8, 10)).Estimate("sdid", ["--checks", "--replications", "20", .. options.Split(' ')]);
+        Outcome outcome = Rows.Make(24, periods: 14, Rows.Repeat(4, 8, 10))
+            .Estimate("sdid", ["--checks", "--replications", "20", .. options.Split(' ')]);
         Assert.DoesNotContain(outcome.Json["checks"].AsArray(), check => (string)check["verdict"] == "not-run");
     }
 }

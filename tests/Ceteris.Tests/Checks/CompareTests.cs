@@ -7,7 +7,8 @@ namespace Ceteris.Tests.Checks;
 
 public class CompareTests
 {
-    private static readonly List<Row> Block = Rows.Make(14, periods: 12, Rows.Repeat(5, 9)), Staggered = Rows.Make(14, periods: 12, Rows.Repeat(3, 7, 9));
+    private static readonly List<Row> Block = Rows.Make(14, periods: 12, Rows.Repeat(5, 9));
+    private static readonly List<Row> Staggered = Rows.Make(14, periods: 12, Rows.Repeat(3, 7, 9));
 
     private static Outcome Compare(IEnumerable<Row> rows, params string[] options) =>
         Shell.Pipe(rows.ToCsv(), ["compare", "-", "--replications", "20", .. options]);
@@ -18,7 +19,8 @@ public class CompareTests
     public void Proposition_99_gives_table_1_of_the_sdid_paper()
     {
         JsonNode estimates = Shell.Run(
-            "compare", Reference.Data("prop99.csv"), "--unit", "State", "--time", "Year", "--outcome", "PacksPerCapita", "--se", "none", "--format", "json")
+            "compare", Reference.Data("prop99.csv"), "--unit", "State", "--time", "Year", "--outcome", "PacksPerCapita", "--se", "none",
+            "--format", "json")
             .Json["estimates"];
         Assert.Equal(["sdid", "sc", "did", "difp", "mc", "gsc"], Names(estimates));
 
@@ -37,7 +39,8 @@ public class CompareTests
         Assert.True(JsonNode.DeepEquals(Block.Estimate("sdid", "--replications", "20", "--checks").Json, outcome.Json["estimates"][1]));
         Assert.Empty(outcome.NoteCodes);
 
-        var options = new ComparisonOptions { Methods = [new SimpleDid(), new SyntheticDid()], Inference = new() { Replications = 20 }, Checks = true };
+        var options = new ComparisonOptions { Methods = [new SimpleDid(), new SyntheticDid()], Inference = new() { Replications = 20 },
+            Checks = true };
         Assert.Equal(outcome.Output, Comparison.Run(Block.ToPanel(), options).ToJson());
     }
 
@@ -65,7 +68,8 @@ public class CompareTests
         Outcome outcome = Compare(Block, "--methods", "sc,sdid", "--se", "jackknife", "--format", "json");
         Schemas.AssertValid("compare", outcome.Output);
         Assert.Equal(["sdid"], Names(outcome.Json["estimates"]));
-        Assert.Equal(("sc", "inference-not-valid"), ((string)outcome.Json["skipped"][0]["method"], (string)outcome.Json["skipped"][0]["code"]));
+        Assert.Equal(
+            ("sc", "inference-not-valid"), ((string)outcome.Json["skipped"][0]["method"], (string)outcome.Json["skipped"][0]["code"]));
         Assert.Contains("sc did not run: --se jackknife is not valid", outcome.Messages);
     }
 

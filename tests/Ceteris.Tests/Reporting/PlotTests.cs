@@ -13,9 +13,11 @@ public class PlotTests
 {
     private static readonly List<Row> Block = Rows.Make(12, periods: 30, [24]);
 
-    private static Plot Find(IEnumerable<Row> rows, string name) => new SyntheticDid().Fit(rows.ToPanel()).Plots().Single(plot => plot.Name == name);
+    private static Plot Find(IEnumerable<Row> rows, string name) =>
+        new SyntheticDid().Fit(rows.ToPanel()).Plots().Single(plot => plot.Name == name);
 
-    private static XElement[] Shapes(Plot plot, string kind) => [.. XDocument.Parse(plot.ToSvg()).Descendants().Where(shape => shape.Name.LocalName == kind)];
+    private static XElement[] Shapes(Plot plot, string kind) =>
+        [.. XDocument.Parse(plot.ToSvg()).Descendants().Where(shape => shape.Name.LocalName == kind)];
 
     private static string[] Texts(Plot plot) => [.. Shapes(plot, "text").Select(text => text.Value)];
 
@@ -23,7 +25,8 @@ public class PlotTests
     public void Years_have_no_separator_and_dates_are_dates()
     {
         Assert.Subset(Texts(Find(Block, "paths")).ToHashSet(), new HashSet<string> { "2000", "2010", "2020" });
-        IEnumerable<Row> monthly = Block.Select(row => row with { Time = new DateTime(2019, 11, 1).AddMonths(row.T).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) });
+        IEnumerable<Row> monthly = Block.Select(
+            row => row with { Time = new DateTime(2019, 11, 1).AddMonths(row.T).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) });
         Assert.Subset(Texts(Find(monthly, "paths")).ToHashSet(), new HashSet<string> { "2020-01-01", "2021-01-01", "2022-01-01" });
     }
 
@@ -40,7 +43,8 @@ public class PlotTests
 
         // The first dot is the key's. Coordinates are rounded to a tenth of a pixel.
         Near.Equal(
-            Block.Estimate("sdid").Json["eventStudy"].Numbers("estimate"), Shapes(plot, "circle").Skip(1).Select(dot => ValueAt((double)dot.Attribute("cy"))), 0.01);
+            Block.Estimate("sdid").Json["eventStudy"].Numbers("estimate"),
+            Shapes(plot, "circle").Skip(1).Select(dot => ValueAt((double)dot.Attribute("cy"))), 0.01);
     }
 
     [Theory]
@@ -73,7 +77,8 @@ public class PlotTests
     [Fact]
     public void A_report_on_3000_controls_and_20_cohorts_stays_under_2_megabytes()
     {
-        Panel panel = new LatentFactorPanel { Units = 3100, Periods = 60, TreatedUnits = 100, Starts = [.. Enumerable.Range(36, 20)] }.Generate();
+        Panel panel =
+            new LatentFactorPanel { Units = 3100, Periods = 60, TreatedUnits = 100, Starts = [.. Enumerable.Range(36, 20)] }.Generate();
         Assert.InRange(new SimpleDid().FitAndCheck(panel, new InferenceOptions { Replications = 5 }).ToHtml().Length, 1, 2_000_000);
     }
 
@@ -92,6 +97,7 @@ public class PlotTests
     {
         double[] effects = [0, 0, 4, 8];
         string[] lines = EventSketch.Draw([.. effects.Select((value, k) => new EventEffect(k - 2, new Effect(value)))]).Split('\n');
-        Assert.Equal(["8 |            *", "  |        *", "0 |o---o--------", "   -2      0   1"], [lines[1], lines[5], lines[9], lines[10]]);
+        Assert.Equal(
+            ["8 |            *", "  |        *", "0 |o---o--------", "   -2      0   1"], [lines[1], lines[5], lines[9], lines[10]]);
     }
 }
