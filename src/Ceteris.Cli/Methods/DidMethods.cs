@@ -10,7 +10,15 @@ internal static class DidMethods
 {
     private const string Family = "Difference-in-differences";
 
-    public static IEnumerable<Method> All() => [Of(new TwoWayFixedEffects()), Of(new CallawaySantAnna())];
+    public static IEnumerable<Method> All() =>
+    [
+        Of(new TwoWayFixedEffects()),
+        Of(new CallawaySantAnna()),
+        new(new SunAbraham(), Family, "The two-way regression with an event study for each cohort."),
+        Of(new ImputationDid()),
+        Of(new SwitchersDid()),
+        Of(new Wooldridge()),
+    ];
 
     private static Method Of(TwoWayFixedEffects usual)
     {
@@ -49,6 +57,38 @@ internal static class DidMethods
                 Lags = call.Get(lags),
                 Missing = call.Get(missing),
             },
+        };
+    }
+
+    private static Method Of(ImputationDid usual)
+    {
+        Option<bool> trends = Flag.Switch("--unit-trends", "Give each unit a linear trend of its own.");
+        Option<int?> leads = Flag.Whole("--leads", "The periods before treatment in the pre-trend test. Default: 5, or as many as there can be.");
+        return new Method(usual, Family, "Imputes treated cells from the untreated ones. Treatment may switch off.")
+        {
+            Options = [trends, leads],
+            Create = call => usual with { UnitTrends = call.Get(trends), Leads = call.Get(leads) },
+        };
+    }
+
+    private static Method Of(SwitchersDid usual)
+    {
+        Option<int?> placebos = Flag.Whole("--placebos", "The periods before a switch in which to make the same comparison.", usual.Placebos);
+        return new Method(usual, Family, "The effect at a switch, on or off, against units that stay as they were.")
+        {
+            Options = [placebos],
+            Create = call => usual with { Placebos = call.Get(placebos) ?? usual.Placebos },
+        };
+    }
+
+    private static Method Of(Wooldridge usual)
+    {
+        Option<OutcomeFamily?> family = Flag.Choice<OutcomeFamily>("--family", "The scale on which trends are parallel.", usual.Family);
+        Option<ControlGroup?> controls = Flag.Choice<ControlGroup>("--controls", "The units to compare with.", usual.Controls);
+        return new Method(usual, Family, "One pooled model with cohort effects; also for counts and yes-or-no outcomes.")
+        {
+            Options = [family, controls],
+            Create = call => usual with { Family = call.Get(family) ?? usual.Family, Controls = call.Get(controls) ?? usual.Controls },
         };
     }
 }

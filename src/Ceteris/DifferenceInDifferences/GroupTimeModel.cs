@@ -76,7 +76,11 @@ internal sealed class GroupTimeModel : InfluenceModel
             Convergence = _effects.Adjusted.Aggregate(SolverReport.ClosedForm, (all, fit) => fit is null ? all : all.And(fit.Report)),
             Baseline = _options.BasePeriod == BasePeriod.Universal ? last : $"{last}, and before treatment each period's predecessor",
             Details = details,
-            Notes = [.. Notes(), .. Panel.SkippedCells(_skipped.Select(c => (Panel.Starts[c.Cohort], c.Period))), .. Panel.UncertainStarts()],
+            Notes =
+            [
+                .. OverlapNotes(), .. Panel.SkippedCells(_skipped.Select(c => (Panel.Starts[c.Cohort], c.Period))),
+                .. Panel.UncertainStarts(), .. Panel.PoolingNotes("--missing drop-units, or imputation"),
+            ],
         };
     }
 
@@ -139,7 +143,7 @@ internal sealed class GroupTimeModel : InfluenceModel
         return gradient;
     }
 
-    private IEnumerable<Note> Notes()
+    private IEnumerable<Note> OverlapNotes()
     {
         string Cohorts(Func<Overlap, bool> affected) => Phrase.List(_effects.Adjusted.Index()
             .Where(fit => fit.Item is not null && affected(fit.Item.Overlap))
@@ -157,14 +161,6 @@ internal sealed class GroupTimeModel : InfluenceModel
         {
             yield return Note.Info(
                 "controls-separated", $"For cohort {separated}, the covariates rule some controls out altogether, so these get no weight.");
-        }
-
-        if (_sample.IsPooled && Enumerable.Range(0, Panel.UnitCount).Any(unit => Panel.Outcomes(unit).Count(double.NaN) < Panel.PeriodCount - 1))
-        {
-            yield return Note.Warning(
-                "pooled-as-cross-sections",
-                "The panel has gaps, so its rows are compared as repeated cross-sections, and units that come and go move the " +
-                "means. To difference within units, use --missing drop-units, or imputation.");
         }
     }
 }

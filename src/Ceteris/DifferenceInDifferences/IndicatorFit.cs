@@ -14,6 +14,9 @@ internal sealed class IndicatorFit
     private readonly double[] _weights;
     private readonly NullSpace _open;
 
+    // A unit's level, and its trend if it has one, each leave the period effects open in one direction.
+    private readonly int _ownEffects;
+
     public IndicatorFit(Panel panel, Indicators indicators, double[] weights, bool trends = false)
     {
         if (indicators.Count > MostIndicators)
@@ -24,7 +27,7 @@ internal sealed class IndicatorFit
                 "Narrow the panel with --from and --to, or use callaway-santanna or imputation.");
         }
 
-        (_panel, _weights) = (panel, weights);
+        (_panel, _weights, _ownEffects) = (panel, weights, trends ? 2 : 1);
         var effects = new TwoWayEffects(panel.UnitCount, panel.PeriodCount, indicators, trends);
         Regression = new PanelRegression(panel.UnitCount, panel.PeriodCount, [.. panel.Content.Covariates.Select(x => x.Values)], effects);
         Regression.Fit(panel.Content.Outcomes, weights);
@@ -75,9 +78,22 @@ internal sealed class IndicatorFit
     public PreTest Test(InferenceRun run, int[] indicators) =>
         new(run, [.. indicators.Select(k => Regression.IndicatorCoefficients[k])], InfluenceOn(indicators), Clusters - 1);
 
-    /// <summary>A coefficient's standard error if errors were independent with equal variance, counting every fixed effect.</summary>
+    /// <summary>Whether the cells of a regression without indicators link a unit to a period, so that its fit there is defined.</summary>
+    public bool Predicts(int unit, int period)
+    {
+        if (_open.Vectors.Length <= _ownEffects)
+        {
+            return true;
+        }
+
+        var gradient = new double[_panel.PeriodCount];
+        Regression.Effects.AddGradient(unit, period, 1, gradient);
+        return _open.Identifies(gradient);
+    }
+
+    /// <summary>The weighted sum of squared residuals.</summary>
     [MethodImpl(Kernels.Hot)]
-    public double? ClassicalError(int coefficient)
+    public double SumOfSquares()
     {
         var residuals = new double[_panel.PeriodCount];
         double squares = 0;
@@ -90,10 +106,16 @@ internal sealed class IndicatorFit
             }
         }
 
+        return squares;
+    }
+
+    /// <summary>A coefficient's standard error if errors were independent with equal variance, counting every fixed effect.</summary>
+    public double? ClassicalError(int coefficient)
+    {
         double[] solved = Regression.GradientOf(coefficient);
         Regression.ApplyInverse(solved);
         int freedom = Observations - Parameters - (_panel.UnitCount - 1);
-        return freedom > 0 ? Math.Sqrt(squares / freedom * Kernels.Dot(solved, Regression.GradientOf(coefficient))) : null;
+        return freedom > 0 ? Math.Sqrt(SumOfSquares() / freedom * Kernels.Dot(solved, Regression.GradientOf(coefficient))) : null;
     }
 
     [MethodImpl(Kernels.Hot)]

@@ -64,6 +64,25 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
 
     protected virtual FittedModel Refit(Panel drawn, FitContext context) => estimator.Solve(drawn, context);
 
+    /// <summary>The test that some cells or terms, given by their places in a vector of influences, are all zero.</summary>
+    protected PreTest TestEntries(InferenceRun run, int[] entries)
+    {
+        double[] figures = [.. Effects.Effects, .. Effects.Terms];
+        return new PreTest(run, [.. entries.Select(entry => figures[entry])], () =>
+        {
+            (Influence all, double[] vector) = (CreateInfluence(), new double[Width]);
+            return (unit, influence) =>
+            {
+                Array.Clear(vector);
+                all(unit, vector);
+                for (int k = 0; k < entries.Length; k++)
+                {
+                    influence[k] += vector[entries[k]];
+                }
+            };
+        }, Freedom);
+    }
+
     /// <summary>The figure of a term, once its uncertainty is known.</summary>
     protected static Effect TermOf(int term, Aggregator aggregator, Uncertainty uncertainty) =>
         uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, term))];
@@ -90,7 +109,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             yield return Note.Warning(
                 "single-unit-figures",
                 $"A single treated {run.Clusters.Noun} stands behind {string.Join("; ", figures)}. This method cannot see that " +
-                $"{run.Clusters.Noun}'s own noise, so those standard errors are too small. --se placebo does see it.");
+                $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. --se placebo does see it.");
         }
     }
 

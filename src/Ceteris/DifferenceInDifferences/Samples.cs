@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
@@ -122,6 +123,42 @@ internal static class Samples
         }
 
         return cohorts;
+    }
+
+    public static double WeightOf(this Panel panel, int unit, int period) => panel.Content.Weights?.Values[(unit * panel.PeriodCount) + period] ?? 1;
+
+    /// <summary>Indicators that depend on a unit only through its start or, where treatment switches, its whole path.</summary>
+    public static Indicators ByTreatmentPath(this Panel panel, int count, Func<int, int, int> indicatorOf)
+    {
+        int[] patternOfUnit = panel.CohortIndices();
+        var paths = new Dictionary<string, int>();
+        for (int i = 0; panel.Design == PanelDesign.Switching && i < patternOfUnit.Length; i++)
+        {
+            string path = Convert.ToBase64String(MemoryMarshal.AsBytes(panel.Statuses(i)));
+            patternOfUnit[i] = paths.TryAdd(path, paths.Count) ? paths.Count - 1 : paths[path];
+        }
+
+        var patterns = new int[patternOfUnit.Max() + 1][];
+        int[] PatternOf(int unit) => [.. Enumerable.Range(0, panel.PeriodCount).Select(t => indicatorOf(unit, t))];
+        for (int i = 0; i < patternOfUnit.Length; i++)
+        {
+            patterns[patternOfUnit[i]] ??= PatternOf(i);
+        }
+
+        return new Indicators(count, patterns, patternOfUnit);
+    }
+
+    /// <summary>The warning of a method without unit effects on a panel with gaps. Cross-sections need none.</summary>
+    public static IEnumerable<Note> PoolingNotes(this Panel panel, string otherwise)
+    {
+        bool IsSeenTwice(int unit) => panel.Outcomes(unit).Count(double.NaN) < panel.PeriodCount - 1;
+        if (!panel.HasEveryCell() && Enumerable.Range(0, panel.UnitCount).Any(IsSeenTwice))
+        {
+            yield return Note.Warning(
+                "pooled-as-cross-sections",
+                "The panel has gaps, so its rows are compared as repeated cross-sections, and units that come and go move the " +
+                $"means. To compare each unit with itself, use {otherwise}.");
+        }
     }
 
     /// <summary>The units of each cohort, and last the never-treated.</summary>

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Ceteris.Inference;
 using Ceteris.Numerics;
 using Ceteris.Panels;
@@ -22,7 +21,9 @@ internal sealed class TwoWayModel : InfluenceModel
     {
         _options = options;
         double[] weights = panel.RegressionWeights();
-        _fit = new IndicatorFit(panel, TreatmentIndicator(panel), weights);
+        int IsTreated(int unit, int t) =>
+            (panel.Design == PanelDesign.Switching ? panel.Statuses(unit)[t] == Status.On : t >= panel.FirstTreated[unit]) ? 0 : Indicators.None;
+        _fit = new IndicatorFit(panel, panel.ByTreatmentPath(1, IsTreated), weights);
         if (!_fit.Identifies(0))
         {
             throw new DesignException(
@@ -89,30 +90,4 @@ internal sealed class TwoWayModel : InfluenceModel
     }
 
     protected override PreTest? TestPreTrends(InferenceRun run) => _points > 0 ? _events!.Test(run) : null;
-
-    /// <summary>The treatment as an indicator, with a pattern for each path that it takes.</summary>
-    private static Indicators TreatmentIndicator(Panel panel)
-    {
-        int[] Pattern(Func<int, bool> isOn) => [.. Enumerable.Range(0, panel.PeriodCount).Select(t => isOn(t) ? 0 : Indicators.None)];
-        if (panel.Design != PanelDesign.Switching)
-        {
-            return new Indicators(1, [.. panel.Starts.Append(Panel.Never).Select(start => Pattern(t => t >= start))], panel.CohortIndices());
-        }
-
-        var known = new Dictionary<string, int>();
-        var patterns = new List<int[]>();
-        var patternOfUnit = new int[panel.UnitCount];
-        for (int i = 0; i < patternOfUnit.Length; i++)
-        {
-            string path = Convert.ToBase64String(MemoryMarshal.AsBytes(panel.Statuses(i)));
-            if (known.TryAdd(path, patterns.Count))
-            {
-                patterns.Add(Pattern(t => panel.Statuses(i)[t] == Status.On));
-            }
-
-            patternOfUnit[i] = known[path];
-        }
-
-        return new Indicators(1, [.. patterns], patternOfUnit);
-    }
 }

@@ -88,8 +88,11 @@ internal sealed class AdoptionPermutation
     private Uncertainty Test(Func<Panel, FittedModel> solve)
     {
         Aggregator aggregator = _run.Aggregator;
-        double att = aggregator.Values[Aggregator.Att];
         double[] treatment = [.. _panel.Content.Outcomes.Select((y, cell) => double.IsNaN(y) ? y : IsOn(cell))];
+
+        // Nearly every estimator recovers all of a constant effect, but weights that are not normalised do not.
+        double whole = _run.Estimator.Aggregate(solve(new Panel(_panel.Content with { Outcomes = treatment }))).Values[Aggregator.Att];
+        double att = aggregator.Values[Aggregator.Att] / whole;
         double[] recovered = [.. Enumerable.Repeat(double.NaN, _all?.Count ?? _run.Options.Replications)];
         DrawSet draws = Resampler.Collect(_run, "permutation", recovered.Length, () =>
         {
@@ -119,7 +122,7 @@ internal sealed class AdoptionPermutation
             };
         }, redraw: _all is null);
 
-        return Summarize(draws, [.. recovered.Where(double.IsFinite)]);
+        return Summarize(draws, [.. recovered.Where(double.IsFinite).Select(part => part / whole)], whole);
     }
 
     private double IsOn(int cell) => _panel.Content.Statuses[cell] == Status.On ? 1 : 0;
@@ -146,12 +149,12 @@ internal sealed class AdoptionPermutation
         return _panel.Content with { Statuses = statuses };
     }
 
-    private Uncertainty Summarize(DrawSet draws, double[] recovered)
+    private Uncertainty Summarize(DrawSet draws, double[] recovered, double whole)
     {
         // Apart from the average effect, a draw is an error, as a placebo is.
         InferenceRun percentiles = _run with { Context = _run.Context with { Options = _run.Options with { Interval = null } } };
         Uncertainty found = DrawIntervals.From(percentiles, InferenceMethod.Placebo, draws, usual: IntervalMethod.Percentile);
-        Effect average = found.Effects[Aggregator.Att] = Invert(found.Effects[Aggregator.Att], found.Draws, recovered);
+        Effect average = found.Effects[Aggregator.Att] = Invert(found.Effects[Aggregator.Att], found.Draws, recovered, whole);
         bool unreachable = found.Effects.Any(effect => effect is { StandardError: not null, Lower: null });
         Note[] few = !unreachable ? [] :
         [
@@ -171,12 +174,12 @@ internal sealed class AdoptionPermutation
     }
 
     /// <summary>Each draw passes the estimate at one τ; the interval runs between order statistics of those, with ties at both ends.</summary>
-    private Effect Invert(Effect average, double[] errors, double[] recovered)
+    private Effect Invert(Effect average, double[] errors, double[] recovered, double whole)
     {
         double[] crossings =
         [
             .. Enumerable.Range(0, errors.Length).Where(b => recovered[b] < Same)
-                .Select(b => average.Value - (errors[b] / (1 - recovered[b]))).Order(),
+                .Select(b => (average.Value - (errors[b] / (1 - recovered[b]))) / whole).Order(),
         ];
         int ties = errors.Length - crossings.Length, rank = Intervals.TailRank(errors.Length, _run.Options.Level) - ties;
         double rounding = 1e-10 * Math.Abs(average.Value);

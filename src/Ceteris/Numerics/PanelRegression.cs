@@ -114,6 +114,16 @@ internal sealed class PanelRegression
         return gradient;
     }
 
+    /// <summary>Adds a multiple of the gradient of one cell's fitted value, in a regression without indicators.</summary>
+    public void AddGradient(int unit, int period, double scale, Span<double> gradient)
+    {
+        Effects.AddGradient(unit, period, scale, gradient);
+        for (int k = 0; k < _swept.Length; k++)
+        {
+            gradient[Parameters - _swept.Length + k] += scale * _swept[k][(unit * _periods) + period];
+        }
+    }
+
     /// <summary>Replaces a gradient by the inverse of the normal equations times it. Sweeping has made their two blocks orthogonal.</summary>
     public void ApplyInverse(Span<double> gradient)
     {

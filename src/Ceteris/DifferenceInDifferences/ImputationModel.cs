@@ -1,0 +1,172 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>A fit of <see cref="ImputationDid"/>, with the conservative variance of Theorem 3 of Borusyak, Jaravel and Spiess (2024).</summary>
+internal sealed class ImputationModel : InfluenceModel
+{
+    private const int UsualLeads = 5;
+
+    private readonly ImputationDid _options;
+    private readonly double[] _weights;
+    private readonly IndicatorFit _fit;
+    private readonly ImputedEffects _imputed;
+
+    public ImputationModel(ImputationDid options, Panel panel)
+        : base(options, panel)
+    {
+        (_options, _weights) = (options, panel.RegressionWeights(untreatedOnly: true));
+        _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), _weights, options.UnitTrends);
+        _imputed = new ImputedEffects(panel, [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))], _fit.Predicts);
+        if (Layout.Units.Length == 0)
+        {
+            panel.RequireControls(options.Name);
+            throw Samples.NothingToCompare(options.Name);
+        }
+
+        Regression.RequireIdentified(panel.Content.Covariates, "among the untreated cells");
+        Effects = new EffectTable(Layout);
+        var gaps = new double[panel.PeriodCount];
+        foreach (int unit in Layout.Units)
+        {
+            Regression.Residuals(unit, gaps);
+            _imputed.Add(Effects, unit, gaps);
+        }
+
+        ImputedEffects.Finish(Effects);
+        Regression.Coefficients.CopyTo(Effects.Terms, 0);
+    }
+
+    public override EffectLayout Layout => _imputed.Layout;
+
+    public override EffectTable Effects { get; }
+
+    private PanelRegression Regression => _fit.Regression;
+
+    private RegressionInfluence OfUntreated => field ??= new RegressionInfluence(Regression, Gradients());
+
+    private double[] Centres => field ??= GroupMeans();
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
+    {
+        IEnumerable<(int, int)> SkippedOf(int unit) => Enumerable.Range(0, Panel.PeriodCount)
+            .Where(t => _imputed.CellOf(unit, t) < 0 && Panel.Statuses(unit)[t] == Status.On && Panel.IsComplete(unit, t))
+            .Select(t => (Panel.FirstTreated[unit], t));
+        return new Findings
+        {
+            Baseline = "the fit to all untreated cells, so that the gaps before treatment are residuals",
+            Details = new Fields().With("untreatedCells", _fit.Observations).With("untreatedSumOfSquares", _fit.SumOfSquares())
+                .With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty)),
+            Notes = [.. Panel.SkippedCells(Panel.Treated.SelectMany(SkippedOf).Distinct().Order()), .. Panel.UncertainStarts()],
+        };
+    }
+
+    protected override Influence CreateInfluence()
+    {
+        (RegressionInfluence untreated, double[] centres, double[] gaps) = (OfUntreated, Centres, new double[Panel.PeriodCount]);
+        return [MethodImpl(Kernels.Hot)] (unit, influence) =>
+        {
+            untreated.Add(unit, gaps, influence);
+            if (Panel.FirstTreated[unit] == Panel.Never)
+            {
+                return;
+            }
+
+            Regression.Residuals(unit, gaps);
+            for (int t = 0; t < gaps.Length; t++)
+            {
+                if (_imputed.CellOf(unit, t) is var cell and >= 0)
+                {
+                    influence[cell] += Panel.WeightOf(unit, t) * (gaps[t] - centres[cell]) / Effects.Masses[cell];
+                }
+            }
+        };
+    }
+
+    /// <summary>Test 1 of the paper: a second regression on the untreated cells, with an indicator for each of the last periods.</summary>
+    protected override PreTest? TestPreTrends(InferenceRun run)
+    {
+        int longest = -Layout.Cells.Where(cell => cell.EventTime != EffectCell.None).Select(cell => cell.EventTime).DefaultIfEmpty().Min();
+        int most = longest - (_options.UnitTrends ? 2 : 1);
+        for (int leads = Math.Min(_options.Leads ?? UsualLeads, most); leads > 0; leads--)
+        {
+            int count = leads;
+            var fit = new IndicatorFit(Panel, Panel.ByTreatmentPath(count, (unit, t) => Lead(unit, t, count)), _weights, _options.UnitTrends);
+            int[] all = [.. Enumerable.Range(0, leads)];
+            if (all.All(fit.Identifies) && leads == (_options.Leads ?? leads))
+            {
+                PreTest test = fit.Test(run, all);
+                test.Details.With("preTrends", new ResultTable(["eventTime", "estimate", "standardError"], all.Select(object?[] (k) =>
+                    [k - count, fit.Regression.IndicatorCoefficients[k], double.IsFinite(test.Errors[k]) ? test.Errors[k] : null])));
+                return test;
+            }
+        }
+
+        return _options.Leads is null or 0 ? null : throw new DesignException(
+            "too-many-leads",
+            $"The pre-trend test needs earlier untreated periods to compare its leads with, but {Phrase.Count(_options.Leads.Value, "lead")} " +
+            "would leave too few. Lower --leads, or leave it out.");
+    }
+
+    /// <summary>The indicator of an untreated period that lies at most <paramref name="leads"/> before a start, the earliest first.</summary>
+    private int Lead(int unit, int period, int leads)
+    {
+        int until = Panel.Design != PanelDesign.Switching ? Panel.FirstTreated[unit] - period : Panel.Statuses(unit)[period..].IndexOf(Status.On);
+        return until > 0 && until <= leads ? leads - until : Indicators.None;
+    }
+
+    /// <summary>The gradient of each cell's mean gap, and then of each covariate's coefficient, in the regression's parameters.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private double[][] Gradients()
+    {
+        double[][] gradients = [.. Layout.Cells.Select(_ => new double[Regression.Parameters])];
+        foreach (int unit in Layout.Units)
+        {
+            for (int t = 0; t < Panel.PeriodCount; t++)
+            {
+                if (_imputed.CellOf(unit, t) is var cell and >= 0)
+                {
+                    Regression.AddGradient(unit, t, -Panel.WeightOf(unit, t) / Effects.Masses[cell], gradients[cell]);
+                }
+            }
+        }
+
+        return [.. gradients, .. _fit.Slopes().Select(Regression.GradientOf)];
+    }
+
+    /// <summary>
+    /// Equation 8: the effect that a gap's noise is judged from is the mean in its cohort and period, by squared weights. Where
+    /// treatment switches such groups are mostly single cells, so the mean at its event time is used.
+    /// </summary>
+    private double[] GroupMeans()
+    {
+        var places = new Dictionary<(int, int), int>();
+        int PlaceOf((int, int) key) => places.TryAdd(key, places.Count) ? places.Count - 1 : places[key];
+        int[] groups =
+        [
+            .. Layout.Cells.Select(cell =>
+                PlaceOf(Panel.Design == PanelDesign.Switching ? (cell.Treated ? 1 : 0, cell.EventTime) : (cell.Cohort, cell.Period))),
+        ];
+        double[] sums = new double[places.Count], masses = new double[places.Count], gaps = new double[Panel.PeriodCount];
+        foreach (int unit in Layout.Units)
+        {
+            Regression.Residuals(unit, gaps);
+            for (int t = 0; t < gaps.Length; t++)
+            {
+                if (_imputed.CellOf(unit, t) is var cell and >= 0)
+                {
+                    double weight = Panel.WeightOf(unit, t);
+                    sums[groups[cell]] += weight * weight * gaps[t];
+                    masses[groups[cell]] += weight * weight;
+                }
+            }
+        }
+
+        return [.. groups.Select(group => sums[group] / masses[group])];
+    }
+}

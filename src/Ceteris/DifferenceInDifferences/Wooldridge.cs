@@ -1,0 +1,81 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>The scale on which trends are parallel.</summary>
+public enum OutcomeFamily
+{
+    /// <summary>The mean outcome.</summary>
+    Linear,
+
+    /// <summary>Its logarithm, for counts and other outcomes that are not negative.</summary>
+    Poisson,
+
+    /// <summary>Its log odds, for outcomes from 0 to 1.</summary>
+    Logit,
+}
+
+/// <summary>
+/// Wooldridge (2021, 2023): one pooled model with effects for cohorts, periods and each treated cohort and period, all
+/// interacted with the covariates. Effects are on the outcome's own scale. It has no unit effects, so it suits cross-sections too.
+/// </summary>
+public sealed record Wooldridge : DidEstimator
+{
+    /// <inheritdoc/>
+    public override string Name => "wooldridge";
+
+    /// <summary>The scale on which trends are parallel.</summary>
+    public OutcomeFamily Family { get; init; }
+
+    /// <summary>The cells to compare with. With <see cref="ControlGroup.Never"/> the periods before treatment get estimates too.</summary>
+    public ControlGroup Controls { get; init; } = ControlGroup.NotYet;
+
+    internal override string Title => $"Wooldridge's extended two-way model, {Phrase.Word(Family)}";
+
+    internal GlmLoss Loss => Family switch
+    {
+        OutcomeFamily.Poisson => GlmLoss.Poisson,
+        OutcomeFamily.Logit => GlmLoss.Logit,
+        _ => GlmLoss.Linear,
+    };
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [.. base.InferenceMethods.Where(method => method != InferenceMethod.Permutation || Family == OutcomeFamily.Linear)];
+
+    internal override string WhyNot(InferenceMethod method) =>
+        method == InferenceMethod.Permutation ? $": it tests effects that add to the outcome, which those of --family {Phrase.Word(Family)} do not" : "";
+
+    internal override Fields Settings() => new Fields().With("family", Phrase.Word(Family)).With("controls", Phrase.Word(Controls));
+
+    internal override FittedModel Solve(Panel panel, FitContext context)
+    {
+        RequireRange(panel);
+        panel = panel.Observed().WithoutAlwaysTreated(Name);
+        if (Controls == ControlGroup.Never)
+        {
+            panel.RequireControls(Name, ", or compare with later cohorts by --controls not-yet");
+        }
+
+        panel = panel.WithLastCohortAsControls(Name);
+        panel.RequireDistinctCovariates();
+        return new PooledModel(this, new PooledRows(panel), context.Cancellation);
+    }
+
+    private void RequireRange(Panel panel)
+    {
+        int cell = Family == OutcomeFamily.Linear ? -1 : Array.FindIndex(panel.Content.Outcomes, y => y < 0 || (Family == OutcomeFamily.Logit && y > 1));
+        if (cell >= 0)
+        {
+            (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));
+            throw new DesignException(
+                "outcome-out-of-range",
+                $"--family {Phrase.Word(Family)} needs outcomes {(Family == OutcomeFamily.Logit ? "from 0 to 1" : "of 0 or more")}, but " +
+                $"{unit} has {Phrase.Exact(panel.Content.Outcomes[cell])} in {period}. Recode the outcome, or use --family linear.")
+            { Column = panel.Content.OutcomeName, Unit = unit, Period = period };
+        }
+    }
+}
