@@ -64,10 +64,18 @@ internal static class DidMethods
     {
         Option<bool> trends = Flag.Switch("--unit-trends", "Give each unit a linear trend of its own.");
         Option<int?> leads = Flag.Whole("--leads", "The periods before treatment in the pre-trend test. Default: 5, or as many as there can be.");
+        Option<int?> placebo = Flag.Whole("--placebo-periods", "Test for an effect in N periods before treatment, held out of a fit.");
+        Option<int?> carryover = Flag.Whole("--carryover-periods", "Test likewise in N periods after treatment ends.");
         return new Method(usual, Family, "Imputes treated cells from the untreated ones. Treatment may switch off.")
         {
-            Options = [trends, leads],
-            Create = call => usual with { UnitTrends = call.Get(trends), Leads = call.Get(leads) },
+            Options = [trends, leads, placebo, carryover],
+            Create = call => usual with
+            {
+                UnitTrends = call.Get(trends),
+                Leads = call.Get(leads),
+                PlaceboPeriods = call.Get(placebo),
+                CarryoverPeriods = call.Get(carryover),
+            },
         };
     }
 

@@ -19,13 +19,25 @@ public sealed record ImputationDid : DidEstimator
     /// <summary>The number of periods before treatment in the pre-trend test; by default five, or as many as the data allow.</summary>
     public int? Leads { get; init; }
 
+    /// <summary>If set, a second fit hides this many periods before each start of treatment, and its mean gap in them is tested.</summary>
+    public int? PlaceboPeriods { get; init; }
+
+    /// <summary>If set, a second fit hides this many periods after each end of treatment, and its mean gap in them is tested.</summary>
+    public int? CarryoverPeriods { get; init; }
+
     internal override string Title => "Imputation from two-way fixed effects";
 
     internal override Traits Traits => base.Traits | Traits.Switching | Traits.Subgroups;
 
-    internal override void ValidateOptions() => RequireAtLeast(0, Leads, "--leads");
+    internal override void ValidateOptions()
+    {
+        RequireAtLeast(0, Leads, "--leads");
+        RequireAtLeast(1, PlaceboPeriods, "--placebo-periods");
+        RequireAtLeast(1, CarryoverPeriods, "--carryover-periods");
+    }
 
-    internal override Fields Settings() => new Fields().With("unitTrends", UnitTrends).With("leads", Leads);
+    internal override Fields Settings() => new Fields().With("unitTrends", UnitTrends).With("leads", Leads)
+        .With("placeboPeriods", PlaceboPeriods).With("carryoverPeriods", CarryoverPeriods);
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {

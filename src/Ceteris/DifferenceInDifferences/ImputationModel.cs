@@ -16,13 +16,15 @@ internal sealed class ImputationModel : InfluenceModel
     private readonly double[] _weights;
     private readonly IndicatorFit _fit;
     private readonly ImputedEffects _imputed;
+    private readonly HeldOutFit[] _tests;
 
     public ImputationModel(ImputationDid options, Panel panel)
         : base(options, panel)
     {
         (_options, _weights) = (options, panel.RegressionWeights(untreatedOnly: true));
         _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), _weights, options.UnitTrends);
-        _imputed = new ImputedEffects(panel, [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))], _fit.Predicts);
+        List<Term> terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))];
+        _imputed = new ImputedEffects(panel, terms, _fit.Predicts);
         if (Layout.Units.Length == 0)
         {
             panel.RequireControls(options.Name);
@@ -30,6 +32,12 @@ internal sealed class ImputationModel : InfluenceModel
         }
 
         Regression.RequireIdentified(panel.Content.Covariates, "among the untreated cells");
+        _tests =
+        [
+            .. HoldOut.Around(panel, Layout, options.PlaceboPeriods, options.CarryoverPeriods)
+                .Select(test => new HeldOutFit(panel, _weights, test, options.UnitTrends)),
+        ];
+        terms.AddRange(_tests.Select(test => new Term(test.Name, IsCoefficient: false)));
         Effects = new EffectTable(Layout);
         var gaps = new double[panel.PeriodCount];
         foreach (int unit in Layout.Units)
@@ -39,7 +47,8 @@ internal sealed class ImputationModel : InfluenceModel
         }
 
         ImputedEffects.Finish(Effects);
-        Regression.Coefficients.CopyTo(Effects.Terms, 0);
+        double[] values = [.. Regression.Coefficients, .. _tests.Select(test => test.Gap)];
+        values.CopyTo(Effects.Terms, 0);
     }
 
     public override EffectLayout Layout => _imputed.Layout;
@@ -61,6 +70,7 @@ internal sealed class ImputationModel : InfluenceModel
         {
             Baseline = "the fit to all untreated cells, so that the gaps before treatment are residuals",
             Details = new Fields().With("untreatedCells", _fit.Observations).With("untreatedSumOfSquares", _fit.SumOfSquares())
+                .With(_tests.SelectMany((test, k) => test.Details(TermOf(Regression.Coefficients.Length + k, aggregator, uncertainty))))
                 .With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty)),
             Notes = [.. Panel.SkippedCells(Panel.Treated.SelectMany(SkippedOf).Distinct().Order()), .. Panel.UncertainStarts()],
         };
@@ -72,6 +82,11 @@ internal sealed class ImputationModel : InfluenceModel
         return [MethodImpl(Kernels.Hot)] (unit, influence) =>
         {
             untreated.Add(unit, gaps, influence);
+            for (int k = 0; k < _tests.Length; k++)
+            {
+                _tests[k].AddInfluence(unit, gaps, influence[(untreated.Figures + k)..]);
+            }
+
             if (Panel.FirstTreated[unit] == Panel.Never)
             {
                 return;

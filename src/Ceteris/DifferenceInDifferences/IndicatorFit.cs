@@ -114,8 +114,16 @@ internal sealed class IndicatorFit
     {
         double[] solved = Regression.GradientOf(coefficient);
         Regression.ApplyInverse(solved);
-        int freedom = Observations - Parameters - (_panel.UnitCount - 1);
-        return freedom > 0 ? Math.Sqrt(SumOfSquares() / freedom * Kernels.Dot(solved, Regression.GradientOf(coefficient))) : null;
+        double variance = ResidualVariance() * Kernels.Dot(solved, Regression.GradientOf(coefficient));
+        return double.IsFinite(variance) ? Math.Sqrt(variance) : null;
+    }
+
+    /// <summary>The sum of squares over the degrees of freedom, counting every fixed effect; NaN if none are left.</summary>
+    public double ResidualVariance()
+    {
+        int OwnEffects(int unit) => Math.Min(_ownEffects, _panel.PeriodCount - Regression.Effects.WeightsOf(unit).Count(0.0));
+        int freedom = Observations - (Parameters - 1) - Enumerable.Range(0, _panel.UnitCount).Sum(OwnEffects);
+        return freedom > 0 ? SumOfSquares() / freedom : double.NaN;
     }
 
     [MethodImpl(Kernels.Hot)]

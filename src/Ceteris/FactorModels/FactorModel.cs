@@ -90,9 +90,7 @@ internal sealed class FactorModel : FittedModel
 
         if (Layout.Terms.Where((term, k) => !term.IsCoefficient && double.IsNaN(Effects.Terms[k])).Any())
         {
-            throw new DesignException(
-                "too-much-held-out",
-                "Without the periods that --placebo-periods or --carryover-periods hides, no treated unit can be predicted. Hide fewer.");
+            throw HoldOut.TooMuch();
         }
     }
 }

@@ -68,6 +68,26 @@ public class RobustEstimatorReferenceTests
         }
     }
 
+    [Fact]
+    public void Held_out_tests_are_those_of_fect()
+    {
+        var given = new DidCase("fect-simdata-diagnostics", "factor.json");
+        Estimate found = new ImputationDid { PlaceboPeriods = 3, CarryoverPeriods = 3 }
+            .Fit(given.Panel, new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = 200 });
+
+        // Each side's 200 draws leave an error of 5%; this is twice that of their difference.
+        const double Chance = 0.14;
+        Near.Equal((double)given.Expected["se"], found.Att.StandardError, Chance);
+        Near.Equal((double)given.Expected["placebo"]["threshold"], (double)found.Details["placeboTestBound"]);
+        foreach (string name in new[] { "placebo", "carryover" })
+        {
+            var gap = (Effect)found.Details[$"{name}Test"];
+            Near.Equal((double)given.Expected[name]["estimate"], gap.Value);
+            Near.Equal((double)given.Expected[name]["se"], gap.StandardError, Chance);
+            Assert.Equal((double)given.Expected[name]["equivalence_p"], (double)found.Details[$"{name}TestEquivalencePValue"], 0.01);
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Cases), "did-m")]
     public void DID_M_and_its_placebos_are_those_of_DIDmultiplegt(string id)
@@ -97,7 +117,13 @@ public class RobustEstimatorReferenceTests
         DidCase.AssertEffects(expected["dynamic"], DidCase.EventsAt(expected["dynamic"], found));
         DidCase.AssertEffects(expected["group"], found.Cohorts.Select(cohort => cohort.Att));
         DidCase.AssertEffects(expected["calendar"], found.ByPeriod.Select(period => period.Effect));
-        AssertTable(expected["cellCoefficients"], found.Details["cellCoefficients"]);
+
+        // fixest's logit stops early, which leaves these standard errors 6e-6 from the converged ones. Those are from R's glm
+        // with epsilon = 1e-15 and the sandwich written out.
+        double[] converged = [0.252787650379, 0.331199033352, 0.383915856663, 0.335134492539, 0.249408492482, 0.293348460725, 0.111954272349];
+        JsonNode cells = expected["cellCoefficients"];
+        Near.Equal(cells["estimate"].Numbers(), DidCase.Column(found.Details["cellCoefficients"], "estimate"));
+        Near.Equal(id == "etwfe-mpdta-logit" ? converged : cells["se"].Numbers(), DidCase.Column(found.Details["cellCoefficients"], "standardError"));
         Assert.Equal((int)expected["K"], found.Details["parameters"]);
         Assert.True(found.Convergence.Converged);
     }

@@ -1,0 +1,65 @@
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+using MathNet.Numerics.Distributions;
+
+namespace Ceteris.DifferenceInDifferences;
+
+/// <summary>The imputation of untreated cells that the fit was not shown. Their mean gap should be zero.</summary>
+internal sealed class HeldOutFit
+{
+    // Liu, Wang and Xu (2024) take a gap of this many residual standard deviations to be negligible.
+    private const double NegligibleGap = 0.36;
+
+    private readonly Panel _panel;
+    private readonly IndicatorFit _fit;
+    private readonly bool[] _tested;
+    private readonly double _mass, _bound;
+    private readonly RegressionInfluence _ofShown;
+
+    public HeldOutFit(Panel panel, double[] weights, HoldOut test, bool trends)
+    {
+        (_panel, Name, _tested) = (panel, test.Name, new bool[weights.Length]);
+        double[] shown = [.. weights.Select((weight, cell) => test.Hidden[cell] ? 0 : weight)];
+        _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), shown, trends);
+        double[] gaps = new double[panel.PeriodCount], gradient = new double[_fit.Regression.Parameters];
+        int CellsOf(int unit) => gaps.Length - _fit.Regression.Effects.WeightsOf(unit).Count(0.0);
+        foreach (int unit in panel.Treated.Where(unit => CellsOf(unit) > (trends ? 1 : 0)))
+        {
+            _fit.Regression.Residuals(unit, gaps);
+            for (int t = 0, cell = unit * gaps.Length; t < gaps.Length; t++, cell++)
+            {
+                if (_tested[cell] = test.Hidden[cell] && _fit.Predicts(unit, t))
+                {
+                    (Gap, _mass) = (Gap + (weights[cell] * gaps[t]), _mass + weights[cell]);
+                    _fit.Regression.AddGradient(unit, t, -weights[cell], gradient);
+                }
+            }
+        }
+
+        Gap = _mass > 0 ? Gap / _mass : throw HoldOut.TooMuch();
+        _fit.Regression.RequireIdentified(panel.Content.Covariates, "among the untreated cells that are not held out");
+        _ofShown = new RegressionInfluence(_fit.Regression, [gradient], 1 / _mass);
+        _bound = NegligibleGap * Math.Sqrt(_fit.ResidualVariance() * _fit.Observations / Kernels.Sum(shown));
+    }
+
+    public string Name { get; }
+
+    public double Gap { get; }
+
+    /// <summary>Adds a unit's influence on the gap to the start of <paramref name="influence"/>, using a scratch value for each period.</summary>
+    public void AddInfluence(int unit, double[] scratch, Span<double> influence)
+    {
+        _ofShown.Add(unit, scratch, influence);
+        _fit.Regression.Residuals(unit, scratch);
+        for (int t = 0; t < scratch.Length; t++)
+        {
+            influence[0] += _tested[(unit * scratch.Length) + t] ? _panel.WeightOf(unit, t) * (scratch[t] - Gap) / _mass : 0;
+        }
+    }
+
+    /// <summary>The gap, and the larger p-value of the two one-sided tests that it is not negligible.</summary>
+    public Fields Details(Effect gap) => new Fields().With(Name, gap).With($"{Name}Bound", double.IsFinite(_bound) ? _bound : null).With(
+        $"{Name}EquivalencePValue",
+        gap.StandardError is > 0 and var error && double.IsFinite(_bound) ? Normal.CDF(0, 1, (Math.Abs(Gap) - _bound) / error) : null);
+}

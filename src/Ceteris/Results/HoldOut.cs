@@ -1,0 +1,40 @@
+namespace Ceteris.Results;
+
+/// <summary>A test of untreated cells that a second fit does not see (Liu, Wang and Xu, 2024).</summary>
+/// <param name="Name">Its name in the result's details.</param>
+/// <param name="Hidden">The cells, by unit and period.</param>
+internal sealed record HoldOut(string Name, bool[] Hidden)
+{
+    /// <summary>The tests of so many periods before each start and after each end of treatment, in a layout of imputed effects.</summary>
+    public static IEnumerable<HoldOut> Around(Panel panel, EffectLayout layout, int? before, int? after)
+    {
+        if (before is not null)
+        {
+            yield return Hide(panel, layout, "placeboTest", "--placebo-periods", cell => cell.EventTime < 0 && cell.EventTime >= -before);
+        }
+
+        if (after is not null)
+        {
+            yield return Hide(panel, layout, "carryoverTest", "--carryover-periods", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
+        }
+    }
+
+    /// <summary>The refusal of a test that leaves nothing to predict from.</summary>
+    public static DesignException TooMuch() => new(
+        "too-much-held-out",
+        "Without the periods that --placebo-periods or --carryover-periods hides, no treated unit can be predicted. Hide fewer.");
+
+    private static HoldOut Hide(Panel panel, EffectLayout layout, string name, string option, Func<EffectCell, bool> wanted)
+    {
+        var hidden = new bool[panel.UnitCount * panel.PeriodCount];
+        foreach ((int index, EffectCell cell) in layout.Cells.Index().Where(entry => wanted(entry.Item)))
+        {
+            Array.ForEach(layout.Members[index], unit => hidden[(unit * panel.PeriodCount) + cell.Period] = true);
+        }
+
+        return hidden.Contains(true) ? new HoldOut(name, hidden) : throw new DesignException(
+            "nothing-to-hold-out",
+            $"{option} hides untreated periods next to a switch of treatment, but no unit is seen in such a period" +
+            $"{(panel.Design == PanelDesign.Switching ? "" : ", and treatment never switches off")}. Leave it out.");
+    }
+}
