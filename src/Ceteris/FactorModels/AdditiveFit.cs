@@ -9,8 +9,8 @@ namespace Ceteris.FactorModels;
 /// </summary>
 internal sealed class AdditiveFit(int rows, int periods, double[][] regressors)
 {
-    // What sweeping leaves of an absorbed regressor is rounding: under this share of its raw sum of squares.
-    private const double AbsorbedShare = 1e-20;
+    // If sweeping leaves under this share of a regressor's sum of squares, rounding would reach its coefficient.
+    private const double AbsorbedShare = 1e-11;
 
     private readonly TwoWayEffects _effects = new(rows, periods);
     private readonly Cholesky _slopes = new();

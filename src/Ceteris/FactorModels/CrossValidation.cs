@@ -9,6 +9,9 @@ internal sealed class CrossValidation
 {
     public const int Folds = 5;
 
+    /// <summary>Holding out this many neighbouring periods together keeps serial correlation from passing for a factor.</summary>
+    public const int SerialRun = 3;
+
     // A larger model must lower the error by this share, as in Xu's own package.
     private const double Improvement = 1e-3;
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
 
@@ -22,7 +23,7 @@ internal sealed class DenseCells
     /// <summary>The panel's unit on each line.</summary>
     public int[] Units { get; }
 
-    /// <summary>The outcomes less any one of them, which keeps the digits that a high level would cost.</summary>
+    /// <summary>The outcomes less any one of them, which keeps the digits that a high level would cost; the regressors likewise.</summary>
     public double[] Outcomes { get; }
 
     public double[] Weights { get; }
@@ -76,10 +77,11 @@ internal sealed class DenseCells
         }
 
         Fitted = Weights.Length - Weights.AsSpan().Count(0);
-        double origin = Outcomes[Weights.AsSpan().IndexOfAnyExcept(0)], scale = Fitted / Kernels.Sum(Weights);
-        for (int cell = 0; cell < Weights.Length; cell++)
+        TensorPrimitives.Multiply(Weights, Fitted / Kernels.Sum(Weights), Weights);
+        int first = Weights.AsSpan().IndexOfAnyExcept(0);
+        foreach (double[] values in Regressors.Append(Outcomes))
         {
-            (Outcomes[cell], Weights[cell]) = (Outcomes[cell] - origin, Weights[cell] * scale);
+            TensorPrimitives.Subtract(values, values[first], values);
         }
     }
 }

@@ -1,6 +1,5 @@
 using Ceteris.FactorModels;
 using Ceteris.Inference;
-using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris;
@@ -24,9 +23,7 @@ public sealed record MatrixCompletion : FactorEstimator
     internal override void ValidateOptions()
     {
         base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(
-            Lambda is null or (> 0 and < double.PositiveInfinity),
-            $"--lambda must be above 0, since without a penalty any imputation fits, but is {Phrase.Exact(Lambda ?? 0)}.");
+        PenalizedImputer.ValidateLambda(Lambda);
     }
 
     internal override Fields Settings() => new Fields().With("lambda", Lambda).With(base.Settings());

@@ -45,19 +45,25 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
 
     public double NuclearNorm { get; private set; }
 
-    /// <summary>Takes in the cells as they now stand, and fits L = 0. Returns the first regressor that is absorbed, or -1.</summary>
+    /// <summary>Takes in the cells as they now stand, and finds the residuals at L = 0. Returns the first regressor that is absorbed, or -1.</summary>
     [MethodImpl(Kernels.Hot)]
     public int Prepare()
     {
         int absorbed = _exact.Weigh(cells.Weights);
-        Array.Clear(LowRank);
-        Array.Clear(Subgradient);
-        (Rank, NuclearNorm) = (0, 0);
-        FitAdditivePart();
+        cells.Outcomes.CopyTo(Residuals, 0);
+        _exact.Residualize(Residuals);
         _size = Math.Sqrt(WeightedSquares(Residuals));
         _size = _size > Rounding * Math.Sqrt(WeightedSquares(cells.Outcomes)) ? _size : 0;
         _typicalWeight = Kernels.Sum(cells.Weights) / cells.Fitted;
         return absorbed;
+    }
+
+    /// <summary>Makes the next <see cref="Solve"/> start from L = 0.</summary>
+    public void Forget()
+    {
+        Array.Clear(LowRank);
+        Array.Clear(Subgradient);
+        (Rank, NuclearNorm) = (0, 0);
     }
 
     /// <summary>The least θ that leaves L = 0. It reads the residuals of <see cref="Prepare"/>.</summary>
@@ -68,7 +74,8 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     {
         if (_size == 0 || threshold >= _size * Math.Sqrt(TensorPrimitives.Max<double>(cells.Weights)))
         {
-            Prepare();
+            Forget();
+            FitAdditivePart();
             return SolverReport.ClosedForm;
         }
 

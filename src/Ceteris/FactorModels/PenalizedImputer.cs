@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Results;
 
@@ -19,13 +20,17 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
 
     public NuclearNormSolver Solver => _solver ?? throw new InvalidOperationException("No sample has been loaded.");
 
-    /// <summary>A fit to the whole panel, from which each fit starts.</summary>
+    /// <summary>A fit to the whole panel, from which each fit starts; without one, each starts from the last.</summary>
     protected NuclearNormSolver? Start { get; init; }
 
     protected CancellationToken Cancellation => cancellation;
 
     /// <summary>The penalty θ of <see cref="NuclearNormSolver"/>, for the sample last loaded.</summary>
     protected abstract double Threshold { get; }
+
+    public static void ValidateLambda(double? lambda) => InvalidOptionException.ThrowUnless(
+        lambda is null or (> 0 and < double.PositiveInfinity),
+        $"--lambda must be above 0, since without a penalty any imputation fits, but is {Phrase.Exact(lambda ?? 0)}.");
 
     /// <summary>Takes in a sample and fits its additive part alone. False if the sample cannot identify that.</summary>
     public bool Load(Sample sample)

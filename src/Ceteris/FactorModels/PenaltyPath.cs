@@ -12,6 +12,9 @@ internal static class PenaltyPath
     // The path ends when this many values in a row have failed to beat the best.
     private const int Patience = 2;
 
+    // A fold's fit ends when its steps are this share of the best error of prediction so far.
+    private const double Accuracy = 5e-3;
+
     public static Tuning Choose(Sample whole, FitContext context)
     {
         var validation = new CrossValidation(whole, context, run: 1);
@@ -29,11 +32,12 @@ internal static class PenaltyPath
         while (errors.Count < Values && errors.Count <= best + Patience)
         {
             double lambda = tops.Max() * Math.Pow(10, -(double)errors.Count / PerDecade);
+            Precision precision = Precision.Tuning with { Tolerance = errors.Count == 0 ? 0 : Accuracy * Math.Sqrt(errors[best] / errors[0]) };
             context.ForEach("cross-validation", models.Length, () => fold =>
             {
                 if (models[fold] is { } model)
                 {
-                    _ = errors.Count == 0 ? default : model.Solver.Solve(lambda * model.ThresholdPerLambda, Precision.Tuning);
+                    _ = errors.Count == 0 ? default : model.Solver.Solve(lambda * model.ThresholdPerLambda, precision);
                     scores[fold] = validation.Score(model, fold);
                 }
             });

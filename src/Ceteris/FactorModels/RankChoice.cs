@@ -9,9 +9,6 @@ internal sealed class RankChoice
 {
     private const int MostTried = 5;
 
-    // Holding out neighbouring periods together keeps serial correlation from passing for a factor.
-    private const int HeldOutRun = 3;
-
     private readonly InteractiveEstimator _estimator;
     private readonly Sample _whole;
     private readonly FitContext _context;
@@ -125,7 +122,8 @@ internal sealed class RankChoice
 
     private double[][] HoldCellsOut(int most)
     {
-        double[] errors = new CrossValidation(_whole, _context, HeldOutRun).Errors(most + 1, rank => Model(rank, Precision.Tuning));
+        double[] errors = new CrossValidation(_whole, _context, CrossValidation.SerialRun)
+            .Errors(most + 1, rank => Model(rank, Precision.Tuning));
         return [.. errors.Select(double[] (error) => [error])];
     }
 

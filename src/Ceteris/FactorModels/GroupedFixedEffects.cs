@@ -1,0 +1,60 @@
+using Ceteris.FactorModels;
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris;
+
+/// <summary>
+/// Grouped fixed effects (Bonhomme and Manresa, 2015): units fall into a few unknown groups, each with its own path over
+/// time. The groups are found from untreated outcomes, and a treated unit is predicted by its group's path.
+/// </summary>
+public sealed record GroupedFixedEffects : FactorEstimator
+{
+    private const int MostGroups = 100, MostTried = 6;
+
+    /// <inheritdoc/>
+    public override string Name => "grouped-fe";
+
+    /// <summary>The number of groups; by default, cross-validation chooses from 1 to 6.</summary>
+    public int? Groups { get; init; }
+
+    /// <summary>Two-way gives each unit a level of its own beside its group's path; time has the paths alone.</summary>
+    public AdditiveEffects Effects { get; init; }
+
+    internal override string Title => "Grouped fixed effects";
+
+    internal override FitScope Scope => FitScope.Untreated;
+
+    internal override bool IsTwoWay => Effects == AdditiveEffects.TwoWay;
+
+    internal override void ValidateOptions()
+    {
+        base.ValidateOptions();
+        InvalidOptionException.ThrowUnless(
+            Groups is null or (>= 1 and <= MostGroups), $"--groups must be from 1 to {MostGroups}, but is {Groups}.");
+        InvalidOptionException.ThrowUnless(
+            Effects is AdditiveEffects.TwoWay or AdditiveEffects.Time, $"{Name} always has period effects, so --effects must be two-way or time.");
+    }
+
+    internal override Fields Settings() => new Fields().With("groups", Groups).With("effects", Phrase.Word(Effects)).With(base.Settings());
+
+    internal override Tuning Tune(Sample whole, FitContext context)
+    {
+        GroupedImputer Model(int groups, int starts) => new(groups, IsTwoWay, starts, context);
+        if (Groups is { } given)
+        {
+            Note seeded = Note.Info(
+                "seeded-tuning", "The groups are the best that were found from random starts, so another --seed may find others.");
+            return new Tuning(Model(given, GroupedImputer.ManyStarts), [], given > 1 ? [seeded] : []);
+        }
+
+        int most = Math.Clamp(whole.UnitsIn.ToArray().Where(units => units > 0).Min() / 2, 1, MostTried);
+        double[] errors = new CrossValidation(whole, context, CrossValidation.SerialRun).Errors(most, k => Model(k + 1, GroupedImputer.FewStarts));
+        IEnumerable<object?[]> rows = errors.Index().Where(row => double.IsFinite(row.Item)).Select(object?[] (row) => [row.Index + 1, row.Item]);
+        return new Tuning(
+            Model(CrossValidation.Best(errors) + 1, GroupedImputer.ManyStarts),
+            new Fields().With("crossValidation", new ResultTable(["groups", "error"], rows)),
+            [Tuning.Seeded("the groups and their number", "the same --seed")]);
+    }
+}

@@ -1,0 +1,159 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+using MathNet.Numerics.Statistics;
+
+namespace Ceteris.FactorModels;
+
+/// <summary>
+/// Tunes TROP on placebo runs, in which never-treated units play the treated ones and the true effect is zero. It walks a grid
+/// one value at a time, for as long as the mean squared placebo effect falls.
+/// </summary>
+internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitContext context)
+{
+    private const int UsualRuns = 10, Rounds = 2;
+
+    // A step must lower the error by this share, which is more than the fits' own imprecision.
+    private const double Improvement = 0.01;
+
+    private static readonly Precision Rough = new(5e-3, 40);
+
+    // The grids of the time decay, the penalty and the unit decay, in the order in which they are walked.
+    private readonly double[][] _grids =
+    [
+        estimator.TimeDecay is { } time ? [time] : [0, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6],
+        estimator.Lambda is { } lambda ? [lambda] : [0.002, 0.006, 0.02, 0.06, 0.2, 0.6, 2, 6, 20],
+        estimator.UnitDecay is { } unit ? [unit] : [0, 0.6, 1.2, 2.4, 4.8],
+    ];
+
+    private readonly OrderedDictionary<TropSetting, double> _errors = [];
+    private readonly double _scale = Spread(whole.Data);
+
+    private Panel Panel => whole.Data.Panel;
+
+    public Tuning Choose()
+    {
+        bool tunes = _grids.Any(grid => grid.Length > 1);
+        TropSetting chosen = tunes ? Walk(PlaceboRuns()) : At([0, 0, 0]);
+        IEnumerable<object?[]> tried = _errors.Where(entry => double.IsFinite(entry.Value))
+            .Select(object?[] (entry) => [entry.Key.UnitDecay, entry.Key.TimeDecay, entry.Key.Lambda, entry.Value]);
+        Fields details = new Fields().With("unitDecay", chosen.UnitDecay).With("timeDecay", chosen.TimeDecay).With("lambda", chosen.Lambda)
+            .With("tuning", tunes ? new ResultTable(["unitDecay", "timeDecay", "lambda", "error"], tried) : null);
+        return new Tuning(
+            new TropImputer(_scale, context.Cancellation) { Setting = chosen },
+            details,
+            tunes ? [Tuning.Seeded("the weights and the penalty", "--unit-decay, --time-decay and --lambda")] : []);
+    }
+
+    /// <summary>The standard deviation of the untreated outcomes, which no effect can change.</summary>
+    private static double Spread(FactorPanel data) => data.Panel.Content.Outcomes
+        .Where((_, cell) => data.IsUntreated(cell / data.Periods, cell % data.Periods)).StandardDeviation() is var spread and > 0 ? spread : 1;
+
+    private TropSetting At(int[] place) => new(UnitDecay: _grids[2][place[2]], TimeDecay: _grids[0][place[0]], Lambda: _grids[1][place[1]]);
+
+    private TropSetting Walk((Sample Sample, TropImputer Model)[] runs)
+    {
+        int[] place = [_grids[0].Length / 2, _grids[1].Length / 2, 0];
+        while (place[0] > 0 && double.IsPositiveInfinity(ErrorAt(runs, place)))
+        {
+            place[0]--;
+        }
+
+        bool TryStep(int axis, int step)
+        {
+            int[] next = [.. place];
+            next[axis] += step;
+            bool better = next[axis] >= 0 && next[axis] < _grids[axis].Length
+                && (1 - Improvement) * ErrorAt(runs, place) > ErrorAt(runs, next);
+            place = better ? next : place;
+            return better;
+        }
+
+        for (int turn = 0; turn < Rounds * place.Length; turn++)
+        {
+            foreach (int step in (int[])[1, -1])
+            {
+                while (TryStep(turn % place.Length, step))
+                {
+                    context.Cancellation.ThrowIfCancellationRequested();
+                }
+            }
+        }
+
+        return double.IsFinite(ErrorAt(runs, place)) ? At(place) : throw CannotTune("no placebo among them can be fitted");
+    }
+
+    private double ErrorAt((Sample Sample, TropImputer Model)[] runs, int[] place)
+    {
+        TropSetting setting = At(place);
+        if (!_errors.TryGetValue(setting, out double error))
+        {
+            var effects = new double[runs.Length];
+            context.ForEach("tuning", runs.Length, () => run => effects[run] = PlaceboEffect(runs[run].Sample, runs[run].Model, setting));
+            _errors[setting] = error = effects.Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity).Average(effect => effect * effect);
+        }
+
+        return error;
+    }
+
+    private double PlaceboEffect(Sample sample, TropImputer model, TropSetting setting)
+    {
+        model.Setting = setting;
+        if (model.Fit(sample) is null)
+        {
+            return double.NaN;
+        }
+
+        if (estimator.TreatedCells == TreatedCells.Fit)
+        {
+            return model.Coefficients[^1];
+        }
+
+        var gaps = new double[sample.Periods];
+        double sum = 0, mass = 0;
+        for (int row = 0; sample.IsTreated(row); row++)
+        {
+            int role = sample.Rows[row].Role;
+            model.Gaps(sample, row, gaps);
+            for (int t = 0; t < gaps.Length; t++)
+            {
+                if (Panel.Statuses(role)[t] == Status.On && !double.IsNaN(gaps[t]))
+                {
+                    (sum, mass) = (sum + (whole.Data.WeightOf(role, t) * gaps[t]), mass + whole.Data.WeightOf(role, t));
+                }
+            }
+        }
+
+        return sum / mass;
+    }
+
+    /// <summary>Samples of the controls, the first of which play treated units: as many as there are, but at most half.</summary>
+    private (Sample Sample, TropImputer Model)[] PlaceboRuns()
+    {
+        int[] controls = [.. whole.Data.Controls], treated = [.. Panel.Clusters.UnitOrder.Where(whole.IsTreated)];
+        int players = Math.Min(treated.Length, controls.Length / 2);
+        if (players == 0)
+        {
+            throw CannotTune($"there {(controls.Length == 1 ? "is" : "are")} only {Phrase.Whole(controls.Length)}");
+        }
+
+        var random = new RandomStream(context.Options.Seed, "tuning");
+        var runs = new (Sample, TropImputer)[estimator.TuningRuns ?? UsualRuns];
+        for (int run = 0; run < runs.Length; run++)
+        {
+            random.Shuffle(controls.AsSpan(), players);
+            random.Shuffle(treated.AsSpan(), players);
+            var sample = new Sample(whole.Data);
+            sample.Rows.AddRange(controls.Select((unit, k) => new SampleRow(unit, k < players ? treated[k] : unit)));
+            runs[run] = (sample, new TropImputer(_scale, context.Cancellation) { Precision = Rough });
+        }
+
+        return runs;
+    }
+
+    private static DesignException CannotTune(string reason) => new(
+        "too-few-placebo-units",
+        $"trop is tuned by placebos among the never-treated units, but {reason}. Give --unit-decay, --time-decay and --lambda.");
+}
