@@ -14,6 +14,7 @@ internal static class SimulateCommand
         {
             LatentFactors("block", "Latent factors; all treated units start together.", staggered: false),
             LatentFactors("staggered", "Latent factors; treated units start in cohorts.", staggered: true),
+            InteractiveEffects(),
         };
 
     /// <summary>A subcommand that writes the panel which <paramref name="generate"/> makes from its options.</summary>
@@ -30,6 +31,28 @@ internal static class SimulateCommand
                 OutputFile.Write(call, call.Get(output), stream => PanelCsv.Write(panel, stream, call.Cancellation));
             },
         }.With("Options", [.. options, output]);
+    }
+
+    private static Verb InteractiveEffects()
+    {
+        var usual = new InteractiveEffectsPanel();
+        Option<int?> units = Flag.Whole("--units", "The number of units.", usual.Units);
+        Option<int?> periods = Flag.Whole("--periods", "The number of periods.", usual.Periods);
+        Option<int?> treated = Flag.Whole("--treated-count", "The number of treated units.", usual.TreatedUnits);
+        Option<int?> start = Flag.Whole("--start", "The first treated period. Default: the last ten are treated.");
+        Option<double?> overlap = Flag.Number("--overlap", "How far the treated units' loadings overlap the controls'.", usual.Overlap);
+        Option<long?> seed = Flag.Seed(usual.Seed);
+
+        Option[] options = [units, periods, treated, start, overlap, seed];
+        return Design("xu", "Xu's (2017) design: two factors, two covariates and a growing effect.", options, call => new InteractiveEffectsPanel
+        {
+            Units = call.Get(units) ?? usual.Units,
+            Periods = call.Get(periods) ?? usual.Periods,
+            TreatedUnits = call.Get(treated) ?? usual.TreatedUnits,
+            Start = call.Get(start),
+            Overlap = call.Get(overlap) ?? usual.Overlap,
+            Seed = call.Get(seed) ?? usual.Seed,
+        }.Generate(call.Cancellation));
     }
 
     private static Verb LatentFactors(string name, string description, bool staggered)

@@ -15,6 +15,8 @@ internal static class FactorMethods
         Interactive(new InteractiveFixedEffects(), "Interactive fixed effects: factors from all untreated cells."),
         Interactive(new InteractiveRegression(), "Bai's regression with factors and one constant effect."),
         Completion(),
+        TriplyRobust(),
+        Grouped(),
     ];
 
     private static Method Interactive(InteractiveEstimator usual, string summary)
@@ -40,6 +42,39 @@ internal static class FactorMethods
             "Matrix completion: fixed effects and a penalised low-rank matrix.",
             [lambda],
             call => new MatrixCompletion { Lambda = call.Get(lambda) });
+    }
+
+    private static Method TriplyRobust()
+    {
+        var usual = new TriplyRobustPanel();
+        Option<double?> unitDecay = Flag.Number("--unit-decay", "How fast a unit's weight falls with its distance. Default: tuned.");
+        Option<double?> timeDecay = Flag.Number("--time-decay", "How fast a period's weight falls with its distance. Default: tuned.");
+        Option<double?> lambda = Flag.Number("--lambda", "The penalty on the nuclear norm, for the standardised outcome. Default: tuned.");
+        Option<TreatedCells?> cells = Flag.Choice<TreatedCells>(
+            "--treated-cells", "fit assumes one constant effect; omit imputes each treated cell.", usual.TreatedCells);
+        Option<int?> runs = Flag.Whole("--tuning-runs", "The number of placebo runs that tuning rests on. Default: 10.");
+        const string Summary = "The triply robust estimator: unit weights, time weights and a low-rank matrix.";
+        return Of(usual, Summary, [unitDecay, timeDecay, lambda, cells, runs], call => usual with
+        {
+            UnitDecay = call.Get(unitDecay),
+            TimeDecay = call.Get(timeDecay),
+            Lambda = call.Get(lambda),
+            TreatedCells = call.Get(cells) ?? usual.TreatedCells,
+            TuningRuns = call.Get(runs),
+        });
+    }
+
+    private static Method Grouped()
+    {
+        var usual = new GroupedFixedEffects();
+        Option<int?> groups = Flag.Whole("--groups", "The number of groups. Default: cross-validated, from 1 to 6.");
+        Option<AdditiveEffects?> effects = Flag.Choice<AdditiveEffects>(
+            "--effects", "two-way also gives each unit its own level.", usual.Effects, AdditiveEffects.TwoWay, AdditiveEffects.Time);
+        return Of(usual, "Grouped fixed effects: units fall into groups that share a path.", [groups, effects], call => usual with
+        {
+            Groups = call.Get(groups),
+            Effects = call.Get(effects) ?? usual.Effects,
+        });
     }
 
     /// <summary>Adds the options that the whole family has.</summary>

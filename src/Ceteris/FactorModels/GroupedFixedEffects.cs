@@ -42,10 +42,9 @@ public sealed record GroupedFixedEffects : FactorEstimator
     internal override Tuning Tune(Sample whole, FitContext context)
     {
         GroupedImputer Model(int groups, int starts) => new(groups, IsTwoWay, starts, context);
+        var seeded = Note.Info("seeded-tuning", "The groups are the best found from random draws, so another --seed may find others.");
         if (Groups is { } given)
         {
-            Note seeded = Note.Info(
-                "seeded-tuning", "The groups are the best that were found from random starts, so another --seed may find others.");
             return new Tuning(Model(given, GroupedImputer.ManyStarts), [], given > 1 ? [seeded] : []);
         }
 
@@ -55,6 +54,6 @@ public sealed record GroupedFixedEffects : FactorEstimator
         return new Tuning(
             Model(CrossValidation.Best(errors) + 1, GroupedImputer.ManyStarts),
             new Fields().With("crossValidation", new ResultTable(["groups", "error"], rows)),
-            [Tuning.Seeded("the groups and their number", "the same --seed")]);
+            [seeded]);
     }
 }

@@ -1,7 +1,4 @@
-using System.Globalization;
-using Ceteris.Messages;
 using Ceteris.Numerics;
-using Ceteris.Panels;
 
 namespace Ceteris.Simulation;
 
@@ -62,15 +59,7 @@ public sealed record LatentFactorPanel
             DrawUnit(random, common, factors, firstTreated[i], outcomes.AsSpan(i * Periods, Periods));
         }
 
-        Period[] periods = [.. Enumerable.Range(1, Periods).Select(t => new Period(t.ToString(CultureInfo.InvariantCulture), t))];
-        return new Panel(new PanelContent
-        {
-            Units = [.. Enumerable.Range(1, Units).Select(i => i.ToString(CultureInfo.InvariantCulture))],
-            Periods = periods,
-            Scale = PeriodScale.Infer([.. periods.Select(period => period.Label)]),
-            Outcomes = outcomes,
-            Statuses = PanelContent.StatusesFrom(firstTreated, Periods),
-        });
+        return new Panel(SimulatedPanel.Numbered(outcomes, firstTreated, Periods));
     }
 
     private (double[] Common, RowMatrix Factors) DrawPeriods()
@@ -109,14 +98,7 @@ public sealed record LatentFactorPanel
 
     private void Validate(int[] starts)
     {
-        InvalidOptionException.ThrowUnless(
-            Units >= 2 && Periods is >= 2 and <= Limits.MostPeriods && (long)Units * Periods <= Limits.MostCells,
-            $"--units and --periods must each be at least 2, with at most {Phrase.Whole(Limits.MostPeriods)} periods and " +
-            $"{Phrase.Whole(Limits.MostCells)} cells, but are {Units} and {Periods}.");
-        InvalidOptionException.ThrowUnless(
-            TreatedUnits >= 0 && TreatedUnits <= Units, $"--treated-count must be from 0 to --units ({Units}), but is {TreatedUnits}.");
-        InvalidOptionException.ThrowUnless(
-            starts.All(start => start >= 1 && start <= Periods), $"Each start must be a period from 1 to {Periods}, but they are {string.Join(',', starts)}.");
+        SimulatedPanel.Validate(Units, Periods, TreatedUnits, starts);
         InvalidOptionException.ThrowUnless(Factors is >= 0 and <= 100, $"--factors must be from 0 to 100, but is {Factors}.");
         InvalidOptionException.ThrowUnless(Math.Abs(Autocorrelation) < 1, "--autocorrelation must lie between -1 and 1.");
         InvalidOptionException.ThrowUnless(

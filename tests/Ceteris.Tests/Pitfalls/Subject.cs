@@ -9,6 +9,7 @@ internal sealed record Subject(string Name)
     /// <summary>The options without which a method cannot run on the suite's panels, or would be slow.</summary>
     private static readonly Dictionary<string, string> Needs = new()
     {
+        ["grouped-fe"] = "--groups 2",
         ["synth"] = "--predictors outcome,x,z",
     };
 
