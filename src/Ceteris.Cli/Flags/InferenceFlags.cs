@@ -34,9 +34,7 @@ internal sealed class InferenceFlags
 
         verb.With("Inference", _method, _interval, _replications, _seed, _level, _threads);
         bool Has(InferenceMethod method) => estimator?.InferenceMethods.Contains(method) ?? true;
-
-        // A permutation test can be one-sided where it ranks placebo units.
-        verb.With("Inference", Has(InferenceMethod.Permutation) && Has(InferenceMethod.Placebo) ? [_alternative] : [])
+        verb.With("Inference", estimator?.Traits.HasFlag(Traits.PlaceboRatios) ?? true ? [_alternative] : [])
             .With("Inference", Has(InferenceMethod.Conformal) ? [_permutations] : [])
             .With("Inference", Has(InferenceMethod.TTest) ? [_folds] : []);
     }

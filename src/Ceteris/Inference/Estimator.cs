@@ -92,6 +92,7 @@ public abstract record Estimator
     internal void Validate(InferenceOptions inference)
     {
         inference.Validate();
+        Refuse(inference.Alternative != Alternative.TwoSided, Traits.PlaceboRatios, "--alternative");
         Refuse(Aggregation != Aggregation.Cells, Traits.Cohorts, "--aggregate");
         Refuse(BalancedThrough is not null, Traits.Cohorts, "--balanced-through");
         InvalidOptionException.ThrowUnless(BalancedThrough is null or >= 0, $"--balanced-through must be 0 or more, but is {BalancedThrough}.");

@@ -26,9 +26,6 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
         Options.RequireUsedBy(method);
         Uncertainty found = method == InferenceMethod.None ? PointEstimates() : Model.Infer(method, this);
         InvalidOptionException.ThrowUnless(
-            Options.Alternative == Alternative.TwoSided || found.Details.ContainsKey("alternative"),
-            $"The permutation test of {Estimator.Name} is two-sided. Leave --alternative out.");
-        InvalidOptionException.ThrowUnless(
             Options.Interval is null || Options.Interval == found.Interval,
             $"--se {Phrase.Word(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval. " +
             "Leave --interval out, or use --se bootstrap or placebo.");

@@ -21,4 +21,7 @@ internal enum Traits
 
     /// <summary>Treatment may switch off.</summary>
     Switching = 128,
+
+    /// <summary>Its permutation test ranks the ratios of placebo units, and so can be one-sided.</summary>
+    PlaceboRatios = 1 << 12,
 }

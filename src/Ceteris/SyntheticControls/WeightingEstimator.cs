@@ -57,7 +57,7 @@ public abstract record WeightingEstimator : Estimator
     internal abstract WeightRule Rule { get; }
 
     internal override Traits Traits =>
-        Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered;
+        Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [

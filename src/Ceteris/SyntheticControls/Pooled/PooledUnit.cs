@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
 
@@ -46,22 +47,32 @@ internal sealed class PooledUnit
 
     public double Squares => Kernels.Dot(Gaps, Gaps);
 
-    /// <summary>Minimises b |e|² + 2 u · e + λ |w|², which is the usual problem with its target moved by u / b.</summary>
+    /// <summary>Minimises b |e|² + 2 u · e + λ |w|², in which the price u is a linear cost on each donor.</summary>
     [MethodImpl(Kernels.Hot)]
-    public SolverReport Solve(double b, ReadOnlySpan<double> u, double lambda, SimplexSolver solver, RowMatrix points, CancellationToken cancellation)
+    public SolverReport Solve(double b, double[] u, double lambda, Workspace work)
     {
-        Span<double> target = Gaps;
-        _past.CopyTo(target);
-        Kernels.AddScaled(target, -1 / b, u[..target.Length]);
-        points.Reshape(Weights.Length, target.Length);
+        RowMatrix points = work.Points;
+        points.Reshape(Weights.Length, Gaps.Length);
         for (int j = 0; j < Weights.Length; j++)
         {
-            Kernels.Difference(Cohort.Past.Row(j), target, points.Row(j));
+            Kernels.Difference(Cohort.Past.Row(j), _past, points.Row(j));
         }
 
+        Span<double> costs = work.Costs.Take(Weights.Length);
+        Kernels.DotRows(points, u.AsSpan(0, Gaps.Length), costs);
+        TensorPrimitives.Subtract(costs, TensorPrimitives.Min<double>(costs), costs);
+        TensorPrimitives.Divide(costs, b, costs);
+
         (Weights, _spare) = (_spare, Weights);
-        SolverReport report = solver.Solve(
-            new SimplexProblem { Points = points, Ridge = lambda / b, StartWeights = _spare, Cancellation = cancellation }, Weights);
+        var problem = new SimplexProblem
+        {
+            Points = points,
+            Ridge = lambda / b,
+            Costs = costs,
+            StartWeights = _spare,
+            Cancellation = work.Cancellation,
+        };
+        SolverReport report = work.Solver.Solve(problem, Weights);
         Kernels.CombineRows(Cohort.Past, Weights, Gaps);
         Kernels.AddScaled(Gaps, -1, _past);
         return report;
@@ -88,5 +99,15 @@ internal sealed class PooledUnit
                 Kernels.AddScaled(sum.Row(t)[t..direction.Length], response * direction[t], direction[t..]);
             }
         }
+    }
+
+    /// <summary>The storage that the units of one problem use in turn.</summary>
+    public sealed record Workspace(CancellationToken Cancellation)
+    {
+        public SimplexSolver Solver { get; } = new();
+
+        public RowMatrix Points { get; } = new();
+
+        public Scratch<double> Costs { get; } = new();
     }
 }

@@ -12,24 +12,22 @@ namespace Ceteris.SyntheticControls;
 /// </remarks>
 internal sealed class PooledWeights
 {
-    // At ν = 1 many weights tie. Just short of it, the best separate fits among them are taken.
-    private const double MostNu = 1 - 1e-6;
-
     // The gap is quadratic in the weights' error, so the method aims far below the solver's tolerance.
     private const double FinalGap = 1e-20;
     private const int MostSteps = 300, MostHalvings = 40;
 
+    // A ν near 1 is approached in stages. At 1 many weights tie; the last stage takes the best separate fits among them.
+    private static readonly double[] Stages = [0.9, 0.99, 0.999, 1 - 1e-4, 1 - 1e-5, 1 - 1e-6];
+
     private readonly PooledUnit[] _units;
     private readonly double _lambda;
-    private readonly CancellationToken _cancellation;
-    private readonly SimplexSolver _solver = new();
-    private readonly RowMatrix _points = new();
+    private readonly PooledUnit.Workspace _work;
     private readonly double[] _sum;
-    private readonly double _a, _separate = 1;
+    private double _a, _separate = 1;
 
     public PooledWeights(PooledUnit[] units, double? nu, double lambda, CancellationToken cancellation)
     {
-        (_units, _lambda, _cancellation) = (units, lambda, cancellation);
+        (_units, _lambda, _work) = (units, lambda, new PooledUnit.Workspace(cancellation));
         _sum = new double[units.Max(unit => unit.Gaps.Length)];
         SolveUnits(new double[_sum.Length]);
         Apart = Imbalances;
@@ -40,10 +38,13 @@ internal sealed class PooledWeights
         Nu = nu ?? (exact ? 0 : Math.Min(1, Math.Sqrt(Kernels.Dot(_sum, _sum)) / units.Sum(unit => Math.Sqrt(unit.Squares))));
         if (!exact && (Nu > 0 || lambda > 0))
         {
-            double share = Math.Min(Nu, MostNu);
-            _separate = (1 - share) / (Apart.Separate * Apart.Separate);
-            _a = share / Kernels.Dot(_sum, _sum);
-            Pool();
+            double[] price = new double[_sum.Length];
+            double squares = Kernels.Dot(_sum, _sum);
+            foreach (double share in Stages.Where(stage => stage < Nu).Append(Math.Min(Nu, Stages[^1])).Distinct())
+            {
+                (_a, _separate) = (share / squares, (1 - share) / (Apart.Separate * Apart.Separate));
+                price = Pool(price);
+            }
         }
     }
 
@@ -58,9 +59,10 @@ internal sealed class PooledWeights
     /// <summary>The imbalances at ν = 0.</summary>
     public (double Pooled, double Separate) Apart { get; }
 
-    private void Pool()
+    /// <summary>Solves the problem, starting from a price, and returns the price at its solution.</summary>
+    private double[] Pool(double[] price)
     {
-        double[] price = new double[_sum.Length], trial = new double[_sum.Length], excess = new double[_sum.Length];
+        double[] trial = new double[_sum.Length], excess = new double[_sum.Length];
         double own = SolveUnits(price), gap = 0;
         int steps = 0;
         for (double previous = double.PositiveInfinity; _a > 0; steps++, previous = gap)
@@ -91,6 +93,7 @@ internal sealed class PooledWeights
         }
 
         Report = Report.And(new SolverReport(gap <= SimplexSolver.Tolerance, steps, gap));
+        return price;
     }
 
     private double Dual(double own, double[] price) => own + (2 * Kernels.Dot(price, _sum)) - (Kernels.Dot(price, price) / _a);
@@ -120,7 +123,7 @@ internal sealed class PooledWeights
         double own = 0;
         foreach (PooledUnit unit in _units)
         {
-            Report = Report.And(unit.Solve(Share(unit), price, _lambda, _solver, _points, _cancellation));
+            Report = Report.And(unit.Solve(Share(unit), price, _lambda, _work));
             Kernels.AddScaled(_sum.AsSpan(0, unit.Gaps.Length), 1, unit.Gaps);
             own += (Share(unit) * unit.Squares) + (_lambda * Kernels.Dot(unit.Weights, unit.Weights));
         }

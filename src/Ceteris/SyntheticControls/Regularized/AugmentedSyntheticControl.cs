@@ -22,7 +22,7 @@ public sealed record AugmentedSyntheticControl : DonorEstimator
 
     internal override string Title => "Augmented synthetic control";
 
-    internal override Traits Traits => Traits.Covariates;
+    internal override Traits Traits => base.Traits | Traits.Covariates;
 
     internal override bool HasIntercept => UnitEffects;
 

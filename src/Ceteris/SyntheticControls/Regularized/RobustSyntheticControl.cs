@@ -22,7 +22,7 @@ public sealed record RobustSyntheticControl : DonorEstimator
 
     internal override string Title => "Robust synthetic control";
 
-    internal override Traits Traits => Traits.Gaps;
+    internal override Traits Traits => base.Traits | Traits.Gaps;
 
     internal override bool FitsEachUnit => true;
 
