@@ -26,10 +26,15 @@ public abstract record FactorEstimator : Estimator
 
     internal override Traits Traits => Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered
         | (Scope == FitScope.Controls ? Traits.None : Traits.Switching)
-        | (Scope == FitScope.All ? Traits.None : Traits.Subgroups | Traits.Cohorts);
+        | (Scope == FitScope.All ? Traits.None : Traits.Subgroups | Traits.Cohorts | Traits.PlaceboRatios);
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
-        [InferenceMethod.Bootstrap, InferenceMethod.Placebo, InferenceMethod.Jackknife];
+    [
+        InferenceMethod.Bootstrap, InferenceMethod.Placebo, InferenceMethod.Jackknife,
+
+        // These three read gaps period by period, which a regression with one constant effect does not have.
+        .. Scope == FitScope.All ? Array.Empty<InferenceMethod>() : [InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest],
+    ];
 
     /// <summary>Whether the model has unit and period effects, which absorb some covariates.</summary>
     internal virtual bool IsTwoWay => true;

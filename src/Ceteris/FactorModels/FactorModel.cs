@@ -66,6 +66,8 @@ internal sealed class FactorModel : FittedModel
 
     public override IRefitter CreateRefitter(FitContext context) => new FactorRefitter(Plan, new Sample(Whole.Data), Imputer.Fork(), Imputer);
 
+    public override TreatedSeries CreateSeries(FitContext context) => FactorSeries.Of(this);
+
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run) =>
         method == InferenceMethod.Parametric && Imputer is InteractiveImputer fitted
             ? new ParametricBootstrap(this, fitted, run).Run()

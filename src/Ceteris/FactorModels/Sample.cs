@@ -27,6 +27,9 @@ internal sealed class Sample(FactorPanel data)
     /// <summary>Cells that the fit must not see, by role and period. They still get gaps.</summary>
     public bool[]? Hidden { get; set; }
 
+    /// <summary>If set, the fit sees the treated units in just these periods, whatever their status.</summary>
+    public bool[]? TreatedSeenIn { get; set; }
+
     /// <summary>For each period, the number of rows that the fit sees in it, as of the last <see cref="Survey"/>.</summary>
     public ReadOnlySpan<int> UnitsIn => _unitsIn;
 
@@ -97,9 +100,11 @@ internal sealed class Sample(FactorPanel data)
         SampleRow entry = Rows[row];
         ReadOnlySpan<Status> statuses = data.Panel.Statuses(entry.Role);
         bool all = data.Scope == FitScope.All;
+        bool[]? shown = IsTreated(row) ? TreatedSeenIn : null;
         for (int t = 0; t < weights.Length; t++)
         {
-            bool seen = IsUsable(entry, t) && (all || statuses[t] == Status.Off) && !(Hidden is { } hidden && hidden[(entry.Role * Periods) + t]);
+            bool inScope = shown?[t] ?? (all || statuses[t] == Status.Off);
+            bool seen = IsUsable(entry, t) && inScope && !(Hidden is { } hidden && hidden[(entry.Role * Periods) + t]);
             weights[t] = seen ? entry.Share * data.WeightOf(entry.Role, t) : 0;
         }
     }

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Ceteris.Numerics;
 
 /// <summary>
@@ -8,11 +6,9 @@ namespace Ceteris.Numerics;
 /// </summary>
 internal sealed class RidgeRegression
 {
-    // The decomposition comes from a Gram matrix, in which squares below this share of the largest are rounding.
-    private const double Negligible = 1e-13;
-
     /// <param name="x">A row for each observation, and a column for each regressor.</param>
-    public RidgeRegression(RowMatrix x)
+    /// <param name="rank">The most singular values to keep, which makes it a regression on principal components.</param>
+    public RidgeRegression(RowMatrix x, int rank = int.MaxValue)
     {
         if (x.Rows == 0 || x.Columns == 0)
         {
@@ -20,21 +16,25 @@ internal sealed class RidgeRegression
             return;
         }
 
-        RowMatrix tall = x, gram = new();
+        // The vectors of the longer side follow from those of the shorter, which are the more accurate.
+        RowMatrix tall = x;
         if (x.Rows < x.Columns)
         {
             Kernels.Transpose(x, tall = new RowMatrix());
         }
 
-        Gram.Upper(tall, gram);
-        Gram.Mirror(gram);
-        var eigen = Matrix<double>.Build.Dense(gram.Rows, gram.Rows, (i, j) => gram[i, j]).Evd(Symmetricity.Symmetric);
-        double[] squares = [.. eigen.EigenValues.Select(value => value.Real).Reverse()];
-        Squares = [.. squares.TakeWhile(square => square > Negligible * squares[0])];
-        RowMatrix near = new(Rank, tall.Columns), far = new(Rank, tall.Rows);
+        var components = new PrincipalComponents();
+        components.Begin(tall.Rows, tall.Columns);
+        for (int i = 0; i < tall.Rows; i++)
+        {
+            tall.Row(i).CopyTo(components.NextRow());
+        }
+
+        components.Finish(rank);
+        Squares = [.. components.Values.ToArray().Select(value => value * value)];
+        RowMatrix near = components.Vectors, far = new(Rank, tall.Rows);
         for (int k = 0; k < Rank; k++)
         {
-            eigen.EigenVectors.Column(squares.Length - 1 - k).ToArray().CopyTo(near.Row(k));
             Kernels.DotRows(tall, near.Row(k), far.Row(k));
             System.Numerics.Tensors.TensorPrimitives.Divide(far.Row(k), Math.Sqrt(Squares[k]), far.Row(k));
         }

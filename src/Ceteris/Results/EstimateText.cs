@@ -22,6 +22,7 @@ internal static class EstimateText
             Effects(estimate, "Event time", [
                 .. estimate.EventStudy.Where(point => point.EventTime >= 0).Select(point => ($"{point.EventTime}", point.Effect))]),
             estimate.Cohorts is [var only] ? Weights(only) : null,
+            (estimate.Details.GetValueOrDefault("balance") as ResultTable)?.ToString(),
             Details(estimate),
             Checks(estimate, "Checks"),
         ];

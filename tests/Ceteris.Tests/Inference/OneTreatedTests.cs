@@ -27,6 +27,9 @@ public class OneTreatedTests
     [InlineData("sc", InferenceMethod.Conformal, Alternative.TwoSided)]
     [InlineData("sdid", InferenceMethod.Conformal, Alternative.TwoSided)]
     [InlineData("elastic-net-sc", InferenceMethod.Conformal, Alternative.TwoSided)]
+    [InlineData("gsc", InferenceMethod.Conformal, Alternative.TwoSided)]
+    [InlineData("gsc", InferenceMethod.Permutation, Alternative.TwoSided)]
+    [InlineData("gsc", InferenceMethod.TTest, Alternative.TwoSided)]
     [InlineData("sc", InferenceMethod.TTest, Alternative.TwoSided)]
     [InlineData("sdid", InferenceMethod.TTest, Alternative.TwoSided)]
     [InlineData("augmented-sc", InferenceMethod.TTest, Alternative.TwoSided)]
@@ -38,6 +41,7 @@ public class OneTreatedTests
         Estimator estimator = new Subject(name).Usual;
         double rate = Enumerable.Range(1, 300).Average(seed =>
             estimator.Fit(Less(Rows.Make(19, 30, [24], seed, correlation: 0.2), Rows.Effect).ToPanel(), options).Att.PValue <= 0.1 ? 1.0 : 0);
+        TestContext.Current.TestOutputHelper.WriteLine($"Rejected in {rate:P1}.");
 
         // 300 panels give the rate a standard error of 0.017.
         Assert.InRange(rate, 0.05, 0.15);
@@ -99,6 +103,21 @@ public class OneTreatedTests
             double ratio = Math.Sqrt(gaps[22..].Average(gap => Math.Pow(Math.Min(0, gap), 2)) / gaps[..22].Average(gap => gap * gap));
             Near.Equal(ratio, (double)placebo["ratio"]);
         });
+    }
+
+    // ife's period effects also see the treated unit's past, which shrinks its gaps there and so changes the ratio a little.
+    [Theory]
+    [InlineData("gsc", "permutation conformal t-test")]
+    [InlineData("ife", "conformal t-test")]
+    public void Without_factors_a_factor_models_tests_are_those_of_difference_in_differences(string method, string tests)
+    {
+        JsonNode Att(string name, params string[] options) => Sample.Estimate(name, ["--level", "0.9", .. options]).Json["att"];
+        foreach (string se in tests.Split(' '))
+        {
+            (JsonNode expected, JsonNode found) = (Att("did", "--se", se), Att(method, "--se", se, "--factors", "0"));
+            string[] figures = ["estimate", "lower", "upper", "pValue"];
+            Near.Equal(figures.Select(figure => (double)expected[figure]), figures.Select(figure => (double)found[figure]), 1e-5);
+        }
     }
 
     [Theory]

@@ -37,6 +37,7 @@ public class SynthReferenceTests
         foreach (int seed in new[] { 1, 2, 3 })
         {
             JsonNode details = data.Run("synth", $"{Predictors(data)} {options} --seed {seed}")["details"];
+            TestContext.Current.TestOutputHelper.WriteLine($"Seed {seed}: {details["mspe"]}.");
             Near.Equal((double)data.Expected["outer_mspe_lower_bound"], (double)details["mspeLowerBound"]);
             Assert.InRange((double)details["mspe"], (double)details["mspeLowerBound"] * (1 - 1e-9), most);
 

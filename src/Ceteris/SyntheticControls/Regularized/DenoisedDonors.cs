@@ -51,7 +51,7 @@ internal sealed class DenoisedDonors
         {
             cancellation.ThrowIfCancellationRequested();
             change = Refill(filled, parts, rank);
-            parts = new RidgeRegression(filled);
+            parts = new RidgeRegression(filled, rank);
         }
 
         rank = Math.Min(rank, parts.Rank);

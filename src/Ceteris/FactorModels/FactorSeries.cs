@@ -1,0 +1,54 @@
+using Ceteris.Inference;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+
+namespace Ceteris.FactorModels;
+
+/// <summary>A factor model on a block design as a <see cref="TreatedSeries"/>. The controls stay in every fit, in all periods.</summary>
+internal static class FactorSeries
+{
+    public static TreatedSeries Of(FactorModel model)
+    {
+        int[] periods = [.. model.Layout.Cells.Select(cell => cell.Period).Distinct().Order()];
+        int start = model.Layout.Cells[0].Cohort;
+        double[] weights = model.Panel.UnitWeights("A test over periods");
+        return new TreatedSeries(
+            [.. periods.Where(t => t < start)], [.. periods.Where(t => t >= start)], fitted => FitOn(model, fitted, start, weights));
+    }
+
+    private static SeriesFit FitOn(FactorModel model, int[] periods, int start, double[] weights)
+    {
+        (Panel panel, Imputer imputer) = (model.Panel, model.Imputer.Fork());
+        var outcomes = new RowMatrix(panel.UnitCount, panel.PeriodCount);
+        var sample = Sample.Whole(model.Whole.Data);
+        (sample.Simulated, sample.TreatedSeenIn) = (outcomes, [.. Enumerable.Range(0, panel.PeriodCount).Select(periods.Contains)]);
+        for (int unit = 0; unit < panel.UnitCount; unit++)
+        {
+            panel.Outcomes(unit).CopyTo(outcomes.Row(unit));
+        }
+
+        double mass = model.Layout.Units.Sum(unit => weights[unit]);
+        return effect =>
+        {
+            foreach (int unit in panel.Treated)
+            {
+                System.Numerics.Tensors.TensorPrimitives.Subtract(panel.Outcomes(unit)[start..], effect, outcomes.Row(unit)[start..]);
+            }
+
+            SolverReport report = imputer.Fit(sample) ?? throw Unidentified();
+            double[] mean = new double[panel.PeriodCount], gaps = new double[panel.PeriodCount];
+            foreach (int unit in model.Layout.Units)
+            {
+                imputer.Gaps(sample, unit, gaps);
+                Kernels.AddScaled(mean, weights[unit] / mass, gaps);
+            }
+
+            return periods.Any(t => double.IsNaN(mean[t])) ? throw Unidentified() : new SeriesGaps(mean, report.Converged);
+        };
+    }
+
+    private static DesignException Unidentified() => new(
+        "too-few-pre-periods",
+        "The periods that this test fits on do not determine the treated units' part of the model. " +
+        "Fit a smaller model, raise --folds for the t-test, or use another --se.");
+}
