@@ -1,0 +1,51 @@
+using Ceteris.Messages;
+using Ceteris.Numerics;
+
+namespace Ceteris.Quantiles;
+
+/// <summary>
+/// Changes-in-changes (Athey and Imbens, 2006): a treated unit would have moved as the controls with the same outcome did, rank
+/// for rank. It does not depend on the outcome's scale, and works on repeated cross-sections.
+/// </summary>
+public sealed record ChangesInChanges : QuantileDidEstimator
+{
+    /// <inheritdoc/>
+    public override string Name => "cic";
+
+    internal override string Title => "Changes-in-changes";
+
+    internal override Contrast Compare(TwoGroups groups, CancellationToken cancellation)
+    {
+        EmpiricalDistribution before = new(groups.Controls.Before), after = new(groups.Controls.After);
+        double[] counterfactual = [.. groups.Treated.Before.Select(outcome => after.Quantile(before.Rank(outcome)))];
+        return new Contrast(
+            (groups.Treated with { Before = counterfactual }).MeanChange,
+            new EmpiricalDistribution(groups.Treated.After).Quantile,
+            new EmpiricalDistribution(counterfactual).Quantile);
+    }
+
+    /// <summary>The support condition: a treated outcome beyond the controls' has no rank among them.</summary>
+    internal override IEnumerable<Note> Check(TwoGroups groups)
+    {
+        var controls = new EmpiricalDistribution(groups.Controls.Before);
+        int outside = groups.Treated.Before.Count(outcome => outcome < controls.Least || outcome > controls.Greatest);
+        string period = groups.Panel.PeriodName(groups.Baseline);
+        string range = $"the controls' range in {period}, {Phrase.Rough(controls.Least)} to {Phrase.Rough(controls.Greatest)}";
+        if (outside == groups.Treated.Before.Length)
+        {
+            throw new DesignException(
+                "no-overlap",
+                $"cic ranks the treated among the controls before treatment, but every treated outcome lies outside {range}.\n" +
+                "Use qdid or copula, which need no common range.")
+            { Period = period };
+        }
+
+        return outside == 0 ? [] :
+        [
+            Note.Warning(
+                "outside-support",
+                $"{Phrase.Whole(outside)} of {Phrase.Count(groups.Treated.Before.Length, "treated outcome")} lie outside {range}. They " +
+                "are taken to move as the most extreme control does, which biases the mean effect and the quantiles at that end."),
+        ];
+    }
+}

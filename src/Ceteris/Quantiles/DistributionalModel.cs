@@ -1,0 +1,132 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Quantiles;
+
+/// <summary>The fit of a <see cref="DistributionalSyntheticControl"/> to one treated unit.</summary>
+internal sealed class DistributionalModel : FittedModel
+{
+    private const int FewRows = 30;
+
+    private readonly bool _negative;
+    private readonly int _target, _start;
+    private readonly int[] _donors;
+    private readonly QuantileFunctions _functions;
+    private readonly DonorWeights _weights;
+    private readonly QuantileTerms _terms;
+
+    public DistributionalModel(DistributionalSyntheticControl method, Panel panel, FitContext context)
+    {
+        (Panel, _negative, _target, _start) = (panel, method.NegativeWeights, panel.Treated[0], panel.Starts[0]);
+        _donors = Others(_target);
+        _functions = new QuantileFunctions(panel.Content.Samples!, panel.PeriodCount);
+        EffectCell[] cells = [.. Enumerable.Range(0, panel.PeriodCount).Select(period => EffectCell.Of(_start, period))];
+        _terms = new QuantileTerms(method.Probabilities, cells);
+        Layout = new EffectLayout { Cells = cells, Members = [.. cells.Select(_ => panel.Treated)], Terms = _terms.Terms };
+        Effects = new EffectTable(Layout);
+        _weights = Fit(_functions, Effects, context.Cancellation);
+    }
+
+    public override Panel Panel { get; }
+
+    public override EffectLayout Layout { get; }
+
+    public override EffectTable Effects { get; }
+
+    public override bool Converged => _weights.Report.Converged;
+
+    public override InferenceMethod DefaultInference => InferenceMethod.Bootstrap;
+
+    public override IRefitter CreateRefitter(FitContext context) =>
+        throw new System.Diagnostics.UnreachableException("Its draws are of rows within cells, and not of units.");
+
+    /// <summary>Redraws the rows within each cell and refits the weights. The placebo test comes with it.</summary>
+    public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
+    {
+        int[] order = Panel.Clusters.UnitOrder;
+        DrawSet draws = Resampler.Collect(run, "bootstrap", run.Options.Replications, () => (_, random, table) =>
+            Fit(_functions.Resample(order, random), table, run.Context.Cancellation).Report.Converged);
+        Note scope = Note.Info(
+            "rows-resampled",
+            "The intervals show the sampling noise of the rows within each unit and period, and no shock to a whole unit. " +
+            "The placebo test (placeboPValue) allows for both.");
+        Uncertainty found = DrawIntervals.From(run, method, draws with { Notes = [.. draws.Notes, scope] });
+        return _terms.WithBand(run, found with { Details = PlaceboTest(run.Context) }, draws);
+    }
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
+    {
+        Convergence = _weights.Report,
+        Baseline = "the weighted mean of the controls, with no intercept",
+        Cohorts = [new CohortFindings(_start) { UnitWeights = [.. _donors.Zip(_weights.Mean, (unit, weight) => new UnitWeight(Panel.UnitName(unit), weight))] }],
+        Details = _terms.Describe(Quantiles(_functions, _weights.Mean), aggregator, uncertainty)
+            .With("distances", new ResultTable(["period", "squaredDistance", "leastSquaredDistance"], Layout.Cells.Select(object?[] (cell) =>
+            [
+                Panel.PeriodName(cell.Period), _functions.Distance(_target, _donors, _weights.Mean, cell.Period),
+                cell.Treated ? null : _functions.Distance(_target, _donors, _weights.ByPeriod[cell.Period], cell.Period),
+            ])))
+            .With("weightsByPeriod", new ResultTable(["period", "unit", "weight"], _weights.ByPeriod.SelectMany((weights, period) =>
+                _donors.Zip(weights, object?[] (unit, weight) => [Panel.PeriodName(period), Panel.UnitName(unit), weight])))),
+        Notes = [.. Doubts()],
+    };
+
+    private int[] Others(int unit) => [.. Enumerable.Range(0, Panel.UnitCount).Where(other => other != unit)];
+
+    private DonorWeights Fit(QuantileFunctions functions, EffectTable table, CancellationToken cancellation)
+    {
+        DonorWeights weights = functions.Fit(_target, _donors, _start, _negative, cancellation);
+        for (int period = 0; period < Panel.PeriodCount; period++)
+        {
+            double own = functions.Mean(_target, period);
+            table.Effects[period] = _donors.Zip(weights.Mean, (donor, weight) => weight * (own - functions.Mean(donor, period))).Sum();
+            table.Masses[period] = 1;
+        }
+
+        _terms.Fill(Quantiles(functions, weights.Mean), table);
+        return weights;
+    }
+
+    private IEnumerable<CellQuantiles> Quantiles(QuantileFunctions functions, double[] weights) =>
+        Layout.Cells.Where(cell => cell.Treated).Select(cell => new CellQuantiles(
+            cell.EventTime,
+            Mass: 1,
+            probability => functions.Quantile(_target, cell.Period, probability),
+            probability => _donors.Zip(weights, (donor, weight) => weight * functions.Quantile(donor, cell.Period, probability)).Sum()));
+
+    /// <summary>
+    /// Fits each unit from all the others, and ranks the ratios of the root mean squared distance after the start to that before.
+    /// The treated unit stays among the others' donors, which makes the test exact if it was picked at random.
+    /// </summary>
+    private Fields PlaceboTest(FitContext context)
+    {
+        var fits = new (double Before, double After)[Panel.UnitCount];
+        context.ForEach("placebo", fits.Length, () => unit =>
+        {
+            int[] donors = Others(unit);
+            double[] weights = _functions.Fit(unit, donors, _start, _negative, context.Cancellation).Mean;
+            double[] distances = [.. Layout.Cells.Select(cell => _functions.Distance(unit, donors, weights, cell.Period))];
+            fits[unit] = (Math.Sqrt(distances[.._start].Average()), Math.Sqrt(distances[_start..].Average()));
+        });
+        double Ratio(int unit) => fits[unit].After == 0 ? 0 : fits[unit].After / fits[unit].Before;
+        int[] ranked = [.. Enumerable.Range(0, fits.Length).OrderByDescending(Ratio)];
+        return new Fields()
+            .With("placeboPValue", (double)ranked.Count(unit => Ratio(unit) >= Ratio(_target)) / fits.Length)
+            .With("placebos", new ResultTable(["unit", "treated", "distanceBefore", "distanceAfter", "ratio"], ranked.Select(
+                object?[] (unit) => [Panel.UnitName(unit), unit == _target, fits[unit].Before, fits[unit].After, Ratio(unit)])));
+    }
+
+    private IEnumerable<Note> Doubts()
+    {
+        if (Panel.Content.Samples!.Count(sample => sample.Length < FewRows) is var thin and > 0)
+        {
+            yield return Note.Warning(
+                "few-rows", $"{Phrase.Count(thin, "cell has", "cells have")} fewer than {FewRows} rows, too few to show a distribution.");
+        }
+
+        if (Ties.Notes("distributional-sc", Panel.Content.Samples!.AsSpan(_target * Panel.PeriodCount, Panel.PeriodCount).ToArray()) is [var ties])
+        {
+            yield return ties;
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using Ceteris.Inference;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Quantiles;
+
+/// <summary>
+/// A quantile method in the manner of difference-in-differences. It compares each cohort with the never-treated units, between
+/// the last period before the cohort's start and each period from then on.
+/// </summary>
+public abstract record QuantileDidEstimator : QuantileEstimator
+{
+    private protected QuantileDidEstimator()
+    {
+    }
+
+    internal override Traits Traits => Traits.Clusters | Traits.Gaps | Traits.Staggered;
+
+    /// <summary>Whether it also needs the treated units' outcomes two periods before their start.</summary>
+    internal virtual bool NeedsEarlierPeriod => false;
+
+    /// <summary>Whether it follows each unit from one period to the next, and so cannot use cross-sections.</summary>
+    internal virtual bool FollowsUnits(Panel panel) => false;
+
+    /// <summary>Finds the treated group's distribution without treatment.</summary>
+    internal abstract Contrast Compare(TwoGroups groups, CancellationToken cancellation);
+
+    /// <summary>Refuses the observed groups, or notes what is doubtful in them. Draws are not checked.</summary>
+    internal virtual IEnumerable<Note> Check(TwoGroups groups) => [];
+
+    internal sealed override FittedModel Solve(Panel panel, FitContext context)
+    {
+        panel = panel.WithoutAlwaysTreated(Name);
+        panel.RequireControls(Name);
+        return new QuantileDidModel(this, panel, context);
+    }
+}
+
+/// <summary>What a comparison of two groups finds: the mean effect, and the treated group's two quantile functions.</summary>
+internal sealed record Contrast(double MeanEffect, Func<double, double> Observed, Func<double, double> Counterfactual)
+{
+    public Numerics.SolverReport Convergence { get; init; } = Numerics.SolverReport.ClosedForm;
+
+    /// <summary>Single values, for the result's table of comparisons.</summary>
+    public Fields Details { get; init; } = [];
+
+    public IReadOnlyList<Note> Notes { get; init; } = [];
+}
