@@ -49,7 +49,7 @@ internal sealed class EstimateCommand(Method method)
         _output.Check(call, _panel.Path(call));
         _report.Check(call, _panel.Path(call));
 
-        Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call) with { Extras = estimator.ExtraColumns }));
+        Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call) with { Extras = estimator.ExtraColumns, KeepSamples = estimator.NeedsSamples }));
         Estimate estimate = call.Terminal.WithProgress(progress => _report.WantsChecks(call)
             ? estimator.FitAndCheck(panel, inference, progress, call.Cancellation)
             : estimator.Fit(panel, inference, progress, call.Cancellation));

@@ -9,5 +9,6 @@ internal static class MethodList
         .. SyntheticControlMethods.All(),
         .. DidMethods.All(),
         .. FactorMethods.All(),
+        .. QuantileMethods.All(),
     ];
 }

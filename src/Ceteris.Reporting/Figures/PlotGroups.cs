@@ -6,6 +6,7 @@ namespace Ceteris.Reporting.Figures;
 internal static class PlotGroups
 {
     public static Plot[] Effects(Estimate estimate) => Present(
+        QuantileFigure.Of(estimate),
         PathFigures.Paths(estimate),
         EffectFigures.EventStudy(estimate),
         EffectFigures.Cohorts(estimate),

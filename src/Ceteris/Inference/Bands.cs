@@ -33,6 +33,13 @@ internal static class Bands
         return Multipliers(run, largest);
     }
 
+    /// <summary>The multiplier of a band over any figures, such as quantile effects, from bootstrap draws.</summary>
+    public static double Over(InferenceRun run, int[] figures, double[][] draws, Effect[] effects)
+    {
+        double[] scales = Scales(figures, effects), means = [.. figures.Select(s => draws.Average(draw => draw[s]))];
+        return Critical(run, [.. draws.Select(draw => figures.Select((s, k) => scales[k] * Math.Abs(draw[s] - means[k])).Max())]);
+    }
+
     /// <summary>From the covariance of the event study, given by its upper triangle.</summary>
     [MethodImpl(Kernels.Hot)]
     public static double[] FromCovariance(InferenceRun run, RowMatrix covariance, Effect[] effects)
@@ -96,9 +103,14 @@ internal static class Bands
 
     private static double[] Multipliers(InferenceRun run, double[] largest)
     {
+        double critical = Critical(run, largest);
+        return [.. run.Aggregator.Events.Select(_ => critical)];
+    }
+
+    private static double Critical(InferenceRun run, double[] largest)
+    {
         Array.Sort(largest);
         int rank = Math.Min(largest.Length, (int)Math.Ceiling(run.Options.Level * (largest.Length + 1)));
-        double critical = Math.Max(largest[rank - 1], Intervals.CriticalValue(run.Options.Level));
-        return [.. run.Aggregator.Events.Select(_ => critical)];
+        return Math.Max(largest[rank - 1], Intervals.CriticalValue(run.Options.Level));
     }
 }

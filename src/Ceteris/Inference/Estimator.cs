@@ -32,6 +32,9 @@ public abstract record Estimator
     /// <summary>The columns that the options name, which the panel must hold as <see cref="PanelColumns.Extras"/>.</summary>
     internal virtual IReadOnlyList<string> ExtraColumns => [];
 
+    /// <summary>Whether the panel must be read with <see cref="PanelColumns.KeepSamples"/>.</summary>
+    internal virtual bool NeedsSamples => false;
+
     /// <summary>Estimates the effect of the treatment in a panel.</summary>
     /// <param name="panel">The data.</param>
     /// <param name="inference">How to measure uncertainty; by default, as suits the method and the design.</param>

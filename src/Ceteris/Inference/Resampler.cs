@@ -18,10 +18,12 @@ internal static class Resampler
     /// <summary>Makes one attempt at a draw, as <see cref="IRefitter.Refit"/> does. One serves one thread.</summary>
     public delegate bool? Attempt(int index, RandomStream random, EffectTable table);
 
-    public static Uncertainty Bootstrap(InferenceRun run)
+    public static Uncertainty Bootstrap(InferenceRun run) => Bootstrap(run, out _);
+
+    public static Uncertainty Bootstrap(InferenceRun run, out DrawSet draws)
     {
         run.RequireTwoTreated("The bootstrap");
-        DrawSet draws = Collect(run, "bootstrap", new BootstrapScheme(run.Clusters, run.Options.Replications));
+        draws = Collect(run, "bootstrap", new BootstrapScheme(run.Clusters, run.Options.Replications));
         Uncertainty found = DrawIntervals.From(
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
         return found with { BandMultipliers = Bands.Widened(run, found.BandMultipliers) };

@@ -13,6 +13,7 @@ internal sealed class PanelBuilder
     private readonly CellColumn? _weights;
     private readonly CellColumn[] _covariates, _extras, _values;
     private readonly UnitColumn? _cluster, _subgroup;
+    private readonly CellSamples? _samples;
     private long _rowCount;
 
     private PanelBuilder(RowSource rows, PanelColumns columns)
@@ -31,6 +32,7 @@ internal sealed class PanelBuilder
             columns.Collapse is null || unit >= 0, "--collapse folds the rows of each unit, so it needs --unit and not --cross-sections.");
         Limits.CheckCovariates(columns.Covariates.Count, cells: 0);
 
+        _samples = columns.KeepSamples ? new CellSamples() : null;
         _keys = new RowKeys(rows, unit, time, columns);
         _outcome = new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
         _treatment = new TreatmentReader(rows, _keys, columns.Treatment);
@@ -48,6 +50,14 @@ internal sealed class PanelBuilder
         if (columns is { TimeIsOptional: true, Time: { } time } && !rows.Columns.Any(name => Names.Match(name, time)))
         {
             columns = columns with { Time = null };
+        }
+
+        if (columns.KeepSamples)
+        {
+            InvalidOptionException.ThrowUnless(
+                columns is { Collapse: null, Weights: null, Unit: not null },
+                "Keeping the distribution within each unit needs --unit, and cannot go with --collapse, --weights or --cross-sections.");
+            columns = columns with { Collapse = Collapse.Mean };
         }
 
         rows = columns.Wide is null ? rows : new WideRows(rows, columns);
@@ -74,7 +84,9 @@ internal sealed class PanelBuilder
 
         foreach (CellColumn column in _values)
         {
-            column.Keep(column.Read(), row, weight);
+            double value = column.Read();
+            column.Keep(value, row, weight);
+            (column == _outcome ? _samples : null)?.Add(row, value);
         }
 
         if (!_keys.Folds)
@@ -110,7 +122,7 @@ internal sealed class PanelBuilder
         List<Note> notes = [.. _rows.Notes];
         var map = new CellMap(_keys, _columns, notes);
         Limits.CheckCovariates(_covariates.Sum(column => column.Width), (long)map.Units.Length * map.Periods.Length);
-        if (_columns.Collapse is { } how)
+        if (_columns is { Collapse: { } how, KeepSamples: false })
         {
             notes.Add(Collapsed(how));
         }
@@ -124,6 +136,7 @@ internal sealed class PanelBuilder
             Periods = map.Periods,
             Scale = map.Scale,
             Outcomes = _outcome.ToVariable(map).Values,
+            Samples = _samples?.Finish(map),
             OutcomeName = _outcome.Name,
             Statuses = statuses,
             GivenStarts = _treatment.GivenStarts(map, statuses),

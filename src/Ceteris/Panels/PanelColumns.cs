@@ -71,6 +71,9 @@ public sealed record PanelColumns
     /// </summary>
     public Collapse? Collapse { get; init; }
 
+    /// <summary>Allows many rows for each unit and period, and keeps their outcomes beside their mean, for distributional-sc.</summary>
+    public bool KeepSamples { get; init; }
+
     /// <summary>How dates are spelled: dmy, mdy, ymd, or a pattern such as dd/MM/yyyy. By default the whole column decides.</summary>
     public string? DateFormat { get; init; }
 

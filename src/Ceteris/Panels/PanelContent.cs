@@ -34,6 +34,9 @@ internal sealed record PanelContent
 
     public required Status[] Statuses { get; init; }
 
+    /// <summary>The sorted outcomes of each cell's rows, where they were kept.</summary>
+    public double[][]? Samples { get; init; }
+
     public string OutcomeName { get; init; } = "outcome";
 
     public Variable[] Covariates { get; init; } = [];
@@ -68,6 +71,7 @@ internal sealed record PanelContent
             Units = [.. units.Select(i => Units[i])],
             Periods = [.. periods.Select(t => Periods[t])],
             Outcomes = Cells(Outcomes, units, periods),
+            Samples = Samples is null ? null : Cells(Samples, units, periods),
             Statuses = Cells(Statuses, units, periods),
             Covariates = [.. Covariates.Select(Cut)],
             Extras = [.. Extras.Select(Cut)],

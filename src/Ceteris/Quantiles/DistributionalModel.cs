@@ -9,7 +9,7 @@ internal sealed class DistributionalModel : FittedModel
 {
     private const int FewRows = 30;
 
-    private readonly bool _negative;
+    private readonly DistributionalSyntheticControl _method;
     private readonly int _target, _start;
     private readonly int[] _donors;
     private readonly QuantileFunctions _functions;
@@ -18,7 +18,7 @@ internal sealed class DistributionalModel : FittedModel
 
     public DistributionalModel(DistributionalSyntheticControl method, Panel panel, FitContext context)
     {
-        (Panel, _negative, _target, _start) = (panel, method.NegativeWeights, panel.Treated[0], panel.Starts[0]);
+        (Panel, _method, _target, _start) = (panel, method, panel.Treated[0], panel.Starts[0]);
         _donors = Others(_target);
         _functions = new QuantileFunctions(panel.Content.Samples!, panel.PeriodCount);
         EffectCell[] cells = [.. Enumerable.Range(0, panel.PeriodCount).Select(period => EffectCell.Of(_start, period))];
@@ -38,8 +38,7 @@ internal sealed class DistributionalModel : FittedModel
 
     public override InferenceMethod DefaultInference => InferenceMethod.Bootstrap;
 
-    public override IRefitter CreateRefitter(FitContext context) =>
-        throw new System.Diagnostics.UnreachableException("Its draws are of rows within cells, and not of units.");
+    public override IRefitter CreateRefitter(FitContext context) => new PanelRefitter(this, drawn => _method.Solve(drawn, context));
 
     /// <summary>Redraws the rows within each cell and refits the weights. The placebo test comes with it.</summary>
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
@@ -75,7 +74,7 @@ internal sealed class DistributionalModel : FittedModel
 
     private DonorWeights Fit(QuantileFunctions functions, EffectTable table, CancellationToken cancellation)
     {
-        DonorWeights weights = functions.Fit(_target, _donors, _start, _negative, cancellation);
+        DonorWeights weights = functions.Fit(_target, _donors, _start, _method.NegativeWeights, cancellation);
         for (int period = 0; period < Panel.PeriodCount; period++)
         {
             double own = functions.Mean(_target, period);
@@ -104,7 +103,7 @@ internal sealed class DistributionalModel : FittedModel
         context.ForEach("placebo", fits.Length, () => unit =>
         {
             int[] donors = Others(unit);
-            double[] weights = _functions.Fit(unit, donors, _start, _negative, context.Cancellation).Mean;
+            double[] weights = _functions.Fit(unit, donors, _start, _method.NegativeWeights, context.Cancellation).Mean;
             double[] distances = [.. Layout.Cells.Select(cell => _functions.Distance(unit, donors, weights, cell.Period))];
             fits[unit] = (Math.Sqrt(distances[.._start].Average()), Math.Sqrt(distances[_start..].Average()));
         });

@@ -90,7 +90,7 @@ internal sealed class QuantileTerms
         return new Fields()
             .With("quantileEffects", new ResultTable([.. columns, "bandLower", "bandUpper"], Enumerable.Range(0, count).Select(Banded))
             {
-                Summarized = ["quantile", "observed", "counterfactual", "estimate", "standardError", "lower", "upper"],
+                SummaryColumns = columns.Length - 1,
             })
             .With("quantileEffectsByEventTime", _eventTimes.Length == 0 ? null : new ResultTable(
                 ["eventTime", .. columns],

@@ -24,6 +24,7 @@ internal static class EstimateText
             estimate.Cohorts is [var only] ? Weights(only) : null,
             (estimate.Details.GetValueOrDefault("balance") as ResultTable)?.ToString(),
             Details(estimate),
+            .. estimate.Details.Values.OfType<ResultTable>().Where(table => table.SummaryColumns > 0).Select(Leading),
             Checks(estimate, "Checks"),
         ];
         return string.Join('\n', sections.Where(section => !string.IsNullOrEmpty(section)));
@@ -107,6 +108,15 @@ internal static class EstimateText
             .Select(entry => (entry.Key, (string?)TextTable.Show(entry.Value)))]),
         Effects(estimate, "", [.. estimate.Details.Where(entry => entry.Value is Effect).Select(entry => (entry.Key, (Effect)entry.Value!))]),
     }.Where(part => part.Length > 0));
+
+    /// <summary>A table's leading columns, without those that are empty.</summary>
+    private static string Leading(ResultTable table)
+    {
+        int[] shown = [.. Enumerable.Range(0, table.SummaryColumns).Where(k => table.Rows.Any(row => row[k] is not null))];
+        return TextTable.Render(
+            [.. shown.Select(k => char.ToUpperInvariant(table.Columns[k][0]) + Phrase.Separate(table.Columns[k], ' ')[1..])],
+            table.Rows.Take(MostRows).Select(row => Array.ConvertAll(shown, k => row[k]))) + More(table.Rows.Count - MostRows);
+    }
 
     private static string Facts((string Name, string? Text)[] facts)
     {

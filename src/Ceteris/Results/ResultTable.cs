@@ -15,6 +15,9 @@ public sealed class ResultTable
     /// <summary>The rows, each with a value for every column.</summary>
     public IReadOnlyList<IReadOnlyList<object?>> Rows { get; }
 
+    /// <summary>The number of leading columns that a result's summary shows; with none it leaves the table out.</summary>
+    internal int SummaryColumns { get; init; }
+
     /// <summary>The table in aligned columns.</summary>
     public override string ToString() => TextTable.Render(Columns, Rows);
 }

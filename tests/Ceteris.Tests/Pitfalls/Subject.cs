@@ -16,6 +16,7 @@ internal sealed record Subject(string Name)
     /// <summary>The methods whose data are no panel of treated units and controls, each with the tests that stand in.</summary>
     private static readonly Dictionary<string, string> OtherData = new()
     {
+        ["distributional-sc"] = nameof(Quantiles.DistributionalTests),
     };
 
     private static readonly Dictionary<string, Estimator> Listed = MethodList.All().ToDictionary(method => method.Name, method => method.Usual);
