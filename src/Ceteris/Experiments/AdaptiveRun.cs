@@ -1,0 +1,195 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Experiments;
+
+/// <summary>
+/// Replays an adaptive experiment from its first period, and checks the log against each decision. Three groups of units
+/// do three jobs, so that no estimate of the noise is used after it has steered the experiment.
+/// </summary>
+internal sealed class AdaptiveRun
+{
+    private const int LeastInGroup = 4;
+
+    // A clustered standard error this many times the paper's is beyond chance, for the least number of units given below.
+    private const double Dependent = 1.3;
+    private const int EnoughToCluster = 30;
+
+    private readonly AdaptiveDesign _design;
+    private readonly string[] _units;
+    private readonly Panel? _log;
+    private readonly CancellationToken _cancellation;
+    private readonly AdaptiveForecast _forecast;
+
+    // Each group lists its units in the order in which they adopt.
+    private readonly int[] _fixed, _stopping, _inference, _firstTreated;
+    private readonly List<double> _adaptiveFractions = [];
+    private readonly List<object?[]> _history = [];
+    private readonly List<Note> _notes;
+    private double? _expectedPeriods;
+
+    public AdaptiveRun(AdaptiveDesign design, string[] units, Panel? log, CancellationToken cancellation)
+    {
+        (_design, _units, _log, _cancellation, _notes) = (design, units, log, cancellation, [.. log?.Notes ?? []]);
+        int half = (units.Length - Math.Max(LeastInGroup, RolloutProgram.UnitsFor(design.FixedShare, units.Length))) / 2;
+        if (half < LeastInGroup)
+        {
+            throw new DesignException(
+                "too-few-units",
+                $"The adaptive experiment needs three groups of at least {LeastInGroup} units, but there are {units.Length} units with a " +
+                $"--fixed-share of {Phrase.Exact(design.FixedShare)}. Add units, lower the share, or design a rollout.");
+        }
+
+        int[] order = [.. Enumerable.Range(0, units.Length)];
+        new RandomStream(design.Seed, "adaptive").Shuffle<int>(order, order.Length);
+        (_stopping, _inference, _fixed) = (order[..half], order[half..(2 * half)], order[(2 * half)..]);
+        _firstTreated = [.. units.Select(_ => Panel.Never)];
+        _forecast = new AdaptiveForecast(design, units.Length);
+    }
+
+    /// <summary>Algorithm 1 of Xiong et al., up to the end of the log.</summary>
+    public AdaptiveStep Replay()
+    {
+        for (int run = 0; ; run++)
+        {
+            _cancellation.ThrowIfCancellationRequested();
+            if (run >= _design.MinimumPeriods && Conclusion(run) is { } last)
+            {
+                return last;
+            }
+
+            Assign(run);
+            if (run == (_log?.PeriodCount ?? 0))
+            {
+                return Continuation(run);
+            }
+
+            RequireLogFollows(run);
+        }
+    }
+
+    /// <summary>The last step, if the stopping group finds the estimate precise enough or time has run out.</summary>
+    private AdaptiveStep? Conclusion(int run)
+    {
+        double expected = _forecast.StandardError(Regress(_stopping, run).NoiseVariance, run);
+        _history[^1][^1] = expected;
+        if (expected > _design.TargetStandardError && run < _design.Periods)
+        {
+            return null;
+        }
+
+        // A few units may all have the same treatment so far, whatever the benchmark promises.
+        RolloutRegression all = Regress([.. _fixed, .. _stopping, .. _inference], run), noise = Regress(_inference, run);
+        if (all.IsDropped(0) && run < _design.Periods)
+        {
+            return null;
+        }
+
+        double variance = noise.NoiseVariance / all.Information(0);
+        Effect effect = Intervals.Symmetric(all.Coefficients[0], variance, Intervals.CriticalValue(_design.Level, noise.Freedom), noise.Freedom);
+        return new AdaptiveStep(_design, Schedule([], run), History())
+        {
+            PeriodsRun = run,
+            Att = effect,
+            Notes = _notes.Concat(FinalNotes(run, all, Math.Sqrt(variance), expected)).ToList().AsReadOnly(),
+        };
+    }
+
+    private AdaptiveStep Continuation(int run) => new(_design, Schedule(Enumerable.Range(0, _units.Length), run), History())
+    {
+        PeriodsRun = run,
+        TreatedUnits = _units.Where((_, unit) => _firstTreated[unit] <= run).ToList().AsReadOnly(),
+        ExpectedPeriods = _expectedPeriods,
+        Notes = _notes.AsReadOnly(),
+    };
+
+    private void Assign(int period)
+    {
+        double fraction = period < _design.MinimumPeriods ? _forecast.Benchmark[period] : BestFraction(period);
+        foreach ((int[] group, double share) in new[] { (_fixed, _forecast.Benchmark[period]), (_stopping, fraction), (_inference, fraction) })
+        {
+            foreach (int unit in group.Take(RolloutProgram.UnitsFor(share, group.Length)))
+            {
+                _firstTreated[unit] = Math.Min(_firstTreated[unit], period);
+            }
+        }
+
+        _adaptiveFractions.Add(_stopping.Average(unit => _firstTreated[unit] <= period ? 1.0 : 0));
+        _history.Add([period + 1, _firstTreated.Average(first => first <= period ? 1.0 : 0), null]);
+    }
+
+    /// <summary>
+    /// The share that maximises the expected precision at the end. Under today's belief nothing more is learned than that the
+    /// experiment goes on, so the paper's dynamic programme has one best path, which is a quadratic programme's solution.
+    /// </summary>
+    private double BestFraction(int run)
+    {
+        Window[] lengths = _forecast.Lengths(Regress(_fixed, run), run);
+        _expectedPeriods = lengths.Sum(window => window.Weight * window.Length) / lengths.Sum(window => window.Weight);
+        (double[] path, SolverReport report) = RolloutProgram.Solve(lengths[^1].Length, lengths, _adaptiveFractions, _cancellation);
+        if (!report.Converged)
+        {
+            _notes.Add(Note.Warning("not-converged", $"The share of period {run + 1} may be short of the best. The interval is still valid."));
+        }
+
+        return path[run];
+    }
+
+    private RolloutRegression Regress(int[] units, int run) => new(
+        new CrossSections(units.Length, run), (k, t) => _log!.Outcomes(units[k])[t], ((k, t) => _firstTreated[units[k]] <= t ? 1 : 0, 1));
+
+    private void RequireLogFollows(int period)
+    {
+        bool IsOn(int unit) => _log!.Statuses(unit)[period] == Status.On;
+        int unit = Enumerable.Range(0, _units.Length).FirstOrDefault(unit => IsOn(unit) != (_firstTreated[unit] <= period), -1);
+        if (unit >= 0)
+        {
+            throw new DesignException(
+                "log-not-from-design",
+                $"The log must follow the design, but {_units[unit]} is {(IsOn(unit) ? "treated" : "untreated")} in period " +
+                $"{_log!.PeriodName(period)}, where the design has it {(IsOn(unit) ? "untreated" : "treated")}.\nUse the same units, " +
+                "options and --seed at every step, start the log at the first period, and leave earlier outcomes as they were. " +
+                "To analyse a log that departed from its design, use 'ceteris estimate rollout'.")
+            { Unit = _units[unit], Period = _log.PeriodName(period) };
+        }
+    }
+
+    private ResultTable Schedule(IEnumerable<int> units, int period)
+    {
+        HashSet<int> stopping = [.. _stopping], inference = [.. _inference];
+        string Group(int unit) => stopping.Contains(unit) ? "stopping" : inference.Contains(unit) ? "inference" : "fixed";
+        return new ResultTable(
+            ["unit", "time", "treated", "group"],
+            units.Select(object?[] (unit) => [_units[unit], period + 1, _firstTreated[unit] <= period ? 1 : 0, Group(unit)]));
+    }
+
+    private ResultTable History() => new(["time", "fraction", "standardError"], _history);
+
+    private IEnumerable<Note> FinalNotes(int run, RolloutRegression all, double error, double expected)
+    {
+        if (expected > _design.TargetStandardError)
+        {
+            yield return Note.Warning("target-not-reached", $"The experiment used all {run} periods before its stopping rule was met.");
+        }
+
+        if (_log!.PeriodCount > run)
+        {
+            yield return Note.Warning(
+                "periods-after-stop",
+                $"The experiment stopped after period {_log.PeriodName(run - 1)}, so the estimate leaves out the " +
+                $"{Phrase.Count(_log.PeriodCount - run, "later period")} of the log.");
+        }
+
+        double clustered = Math.Sqrt(Enumerable.Range(0, _units.Length).Sum(unit => Math.Pow(all.Influence(unit)[0], 2)));
+        if (_units.Length >= EnoughToCluster && clustered > Dependent * Math.Sqrt(all.NoiseVariance / all.Information(0)))
+        {
+            yield return Note.Warning(
+                "errors-not-independent",
+                $"The interval takes errors to be independent and alike, but clustered by unit the standard error is " +
+                $"{Phrase.Rough(clustered)}, not {Phrase.Rough(error)}. Report 'ceteris estimate rollout --carryover 0' on this log.");
+        }
+    }
+}

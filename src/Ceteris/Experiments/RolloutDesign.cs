@@ -1,0 +1,146 @@
+using Ceteris.Messages;
+using Ceteris.Numerics;
+
+namespace Ceteris.Experiments;
+
+/// <summary>
+/// Plans a roll-out that is never withdrawn: the treated share in each period that makes the immediate and lagged effects
+/// most precise (Xiong, Athey, Bayati and Imbens, 2024), and each unit's date. <see cref="Rollout"/> analyses the result.
+/// </summary>
+public sealed record RolloutDesign
+{
+    private const int MostPeriods = 1000;
+
+    /// <summary>The length of the experiment.</summary>
+    public required int Periods { get; init; }
+
+    /// <summary>The number of periods after adoption in which the effect may still change.</summary>
+    public required int Carryover { get; init; }
+
+    /// <summary>The number of factors of a history to stratify by; by default those that stand out of the noise.</summary>
+    public int? Factors { get; init; }
+
+    /// <summary>The fewest units in a stratum; by default one for each period.</summary>
+    public int? StratumSize { get; init; }
+
+    /// <summary>The seed of the draw. Use another for each experiment.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>Finds the treated shares alone.</summary>
+    /// <exception cref="InvalidOptionException">An option is out of range, or needs units.</exception>
+    public RolloutPlan Plan(CancellationToken cancellationToken = default)
+    {
+        Validate(hasHistory: false, hasTraits: false);
+        return Draw(units: null, [], 0, [], cancellationToken);
+    }
+
+    /// <summary>Also draws a date for each unit.</summary>
+    /// <exception cref="CeterisException">An option is out of range, or the units are too few or repeat.</exception>
+    public RolloutPlan Plan(IEnumerable<string> units, CancellationToken cancellationToken = default)
+    {
+        Validate(hasHistory: false, hasTraits: false);
+        return Draw(Roster.Ordered(units), [], 0, [], cancellationToken);
+    }
+
+    /// <summary>Also draws a date for each unit of a panel, within strata of units that are alike.</summary>
+    /// <param name="history">The units before the experiment. They are stratified by its covariates and by the loadings of its outcomes.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="CeterisException">An option is out of range, the units are too few, or the history has gaps.</exception>
+    public RolloutPlan Plan(Panel history, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(history);
+        Validate(history.PeriodCount > 1, history.Content.Covariates.Length > 0);
+        InvalidOptionException.ThrowUnless(
+            history.Content is { Weights: null, Clusters: null, Subgroups: null } && history.Treated.Length == 0,
+            "A history has no treatment, weights, clusters or subgroups. Read it with Treatment.None and without those.");
+        double[][] loadings = history.PeriodCount == 1 || Factors == 0 ? [] : Roster.Loadings(history, Factors);
+        Note[] few = loadings.Length >= (Factors ?? (history.PeriodCount > 1 ? 1 : 0)) ? [] :
+        [
+            Factors is null
+                ? Note.Info("no-factors", "No factor stands out of the history's noise, so none is used. To use some, give --factors.")
+                : Note.Warning("rank-capped", $"--factors is {Factors}, but the history can carry only {loadings.Length}, which were used."),
+        ];
+        return Draw(history.Content.Units, [.. Roster.Traits(history), .. loadings], loadings.Length, [.. history.Notes, .. few], cancellationToken);
+    }
+
+    private void Validate(bool hasHistory, bool hasTraits)
+    {
+        DesignLimits.RequireRange(Periods, "--periods", 2, MostPeriods);
+        DesignLimits.RequireRange(Carryover, "--carryover", 0, Periods - 2);
+        InvalidOptionException.ThrowUnless(Factors is null or >= 0, $"--factors must be 0 or more, but is {Factors}.");
+        InvalidOptionException.ThrowUnless(StratumSize is null or >= 2, $"--stratum-size must be at least 2, but is {StratumSize}.");
+        InvalidOptionException.ThrowUnless(hasHistory || Factors is null or 0, "--factors needs a --history of several periods.");
+        InvalidOptionException.ThrowUnless(hasHistory || hasTraits || StratumSize is null, "--stratum-size needs --covariates or a --history.");
+    }
+
+    private RolloutPlan Draw(string[]? units, double[][] traits, int factors, List<Note> notes, CancellationToken cancellation)
+    {
+        Window[] lags = RolloutProgram.LagWindows(Periods, Carryover);
+        double[] fractions = OptimalFractions(lags, notes, cancellation);
+        List<(string Name, double[] Fractions)> designs = [("optimal", fractions), .. Rivals()];
+        Strata? strata = null;
+        if (units is not null)
+        {
+            int[] counts = [.. fractions.Select(fraction => RolloutProgram.UnitsFor(fraction, units.Length))];
+            designs.Insert(1, ("assigned", [.. counts.Select(count => (double)count / Math.Max(1, units.Length))]));
+            RequireEnough(units.Length, designs[1].Fractions, lags);
+            int[] dates = [.. counts.Append(units.Length).SelectMany((count, t) => Enumerable.Repeat(t, count - (t > 0 ? counts[t - 1] : 0)))];
+            strata = new Strata(traits, dates, StratumSize ?? Periods, Seed, cancellation);
+            if (traits.Length > 0 && strata.Count == 1)
+            {
+                notes.Add(Note.Warning(
+                    "not-stratified", $"No split leaves {StratumSize ?? Periods} units on each side, so there is one stratum. Lower --stratum-size."));
+            }
+        }
+
+        double best = RolloutProgram.Precision(fractions, lags);
+        RolloutPrecision[] precisions = [.. designs.Select(design => new RolloutPrecision(design.Name, design.Fractions, lags, best, cancellation))];
+        if (precisions[units is null ? 0 : 1].TotalPrecision == 0)
+        {
+            notes.Add(Note.Warning(
+                "effect-not-identified", "This design cannot tell all of the lags apart. Add periods or units, or lower --carryover."));
+        }
+
+        Adoption[] adoptions = strata is null ? [] :
+        [
+            .. units!.Select((unit, i) => new Adoption(unit, strata.StratumOf[i] + 1, strata.DateOf[i] < Periods ? strata.DateOf[i] + 1 : null)),
+        ];
+        return new RolloutPlan(this, fractions, precisions, adoptions, [.. notes]) { Strata = strata?.Count ?? 0, Factors = factors };
+    }
+
+    private double[] OptimalFractions(Window[] lags, List<Note> notes, CancellationToken cancellation)
+    {
+        (double[] found, SolverReport report) = RolloutProgram.Solve(Periods, lags, past: [], cancellation);
+        if (!report.Converged)
+        {
+            notes.Add(Note.Warning("not-converged", $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(report.Gap)}."));
+        }
+
+        // Units that are always treated serve as well as those that never are. Mirroring time takes as many of each.
+        return [.. found.Select((fraction, t) => (fraction + (1 - found[^(t + 1)])) / 2).Select(fraction => Math.Round(fraction, 14))];
+    }
+
+    /// <summary>The designs that the paper compares with.</summary>
+    private IEnumerable<(string Name, double[] Fractions)> Rivals()
+    {
+        double[] Shares(Func<int, double> share) => [.. Enumerable.Range(0, Periods).Select(share)];
+        return
+        [
+            ("linear", Shares(t => (t + 0.5) / Periods)),
+            ("fifty-fifty-before-and-after", Shares(t => t >= Periods / 2 ? 0.5 : 0)),
+            ("before-and-after", Shares(t => t >= Periods / 2 ? 1 : 0)),
+            ("fifty-fifty", Shares(_ => 0.5)),
+        ];
+    }
+
+    private static void RequireEnough(int units, double[] assigned, Window[] lags)
+    {
+        if (RolloutProgram.Precision(assigned, lags) == 0)
+        {
+            throw new DesignException(
+                "too-few-units",
+                $"A roll-out compares units that adopt at different times, and {Phrase.Count(units, "unit")} cannot give that here. " +
+                "Add units or periods or, for a single unit, design a switchback.");
+        }
+    }
+}

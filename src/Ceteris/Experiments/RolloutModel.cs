@@ -1,0 +1,185 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Experiments;
+
+/// <summary>
+/// Y_it = α_i + β_t + X_i'θ_t + τ_0 D_it + … + τ_L D_i,t-L + u_i'v_t + ε_it, on the periods whose lags are all in the panel.
+/// D is 0 or 1, so each τ is twice the paper's, which codes it ±1.
+/// </summary>
+internal sealed class RolloutModel : FittedModel
+{
+    private readonly int _carryover, _factors;
+    private readonly int? _askedFactors;
+    private readonly int[] _traits, _varying;
+    private readonly RolloutRegression _regression;
+
+    /// <param name="panel">A balanced panel.</param>
+    /// <param name="carryover">The last lag.</param>
+    /// <param name="factors">The number of factors, or nothing to choose it.</param>
+    /// <param name="whole">For a refit on a draw, the fit to the whole panel, which decides each covariate's part.</param>
+    public RolloutModel(Panel panel, int carryover, int? factors, RolloutModel? whole)
+    {
+        (Panel, _carryover, _askedFactors) = (panel, carryover, factors);
+        Variable[] covariates = panel.Content.Covariates;
+        _traits = whole?._traits ?? [.. Enumerable.Range(0, covariates.Length).Where(k => IsFixed(covariates[k]))];
+        _varying = [.. Enumerable.Range(0, covariates.Length).Except(_traits)];
+
+        CrossSections sections = Sections(strict: whole is null);
+        _regression = new RolloutRegression(sections, Cells(panel.Content.Outcomes), [
+            .. Enumerable.Range(0, carryover + 1).Select(lag => (TreatmentAt(lag), 1.0)),
+            .. _varying.Select(k => (Cells(covariates[k].Values), covariates[k].Values.Max(Math.Abs)))]);
+        RequireIdentified();
+        var loadings = new UnitLoadings(_regression.Residuals, sections.Directions, _regression.FitsPerfectly ? 0 : factors);
+        if ((_factors = loadings.Count) > 0)
+        {
+            _regression.Whiten(loadings);
+        }
+
+        // The effect at an event time is the sum of the lags up to it, and the last of these is the effect of being on.
+        Layout = new EffectLayout
+        {
+            Cells = [.. Enumerable.Range(0, carryover + 1).Select(lag => new EffectCell(EffectCell.None, EffectCell.None, lag, lag == carryover))],
+            Members = [.. Enumerable.Range(0, carryover + 1).Select(int[] (lag) => [.. panel.Treated.Where(unit => Reaches(unit, lag))])],
+            Terms =
+            [
+                .. Enumerable.Range(0, carryover + 1).Select(lag => new Term($"lag{lag}", IsCoefficient: false)),
+                .. _varying.Select(k => new Term(covariates[k].Name)),
+            ],
+        };
+        Effects = new EffectTable(Layout);
+        Array.Fill(Effects.Masses, 1);
+        Add(_regression.Coefficients, Effects);
+    }
+
+    public override Panel Panel { get; }
+
+    public override EffectLayout Layout { get; }
+
+    public override EffectTable Effects { get; }
+
+    public override InferenceMethod DefaultInference => _factors > 0 ? InferenceMethod.Bootstrap : InferenceMethod.Analytic;
+
+    public override IRefitter CreateRefitter(FitContext context) =>
+        new PanelRefitter(this, drawn => new RolloutModel(drawn, _carryover, _factors, this));
+
+    public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
+    {
+        Uncertainty found = method == InferenceMethod.Analytic ? Sandwich(run) : base.Infer(method, run);
+
+        // With several cohorts, those that adopt later are the controls, and the never-treated are only one more cohort.
+        return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls" || Panel.Starts.Length < 3)] };
+    }
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
+    {
+        Fields details = new Fields().With("factors", _factors);
+        for (int lag = 0; lag <= _carryover; lag++)
+        {
+            details.With(Layout.Terms[lag].Name, uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, lag))]);
+        }
+
+        Note[] capped = !(_askedFactors > _factors) ? [] :
+        [
+            Note.Warning("rank-capped", $"--factors is {_askedFactors}, but the residuals can carry only {_factors}, which were used."),
+        ];
+        return new Findings
+        {
+            Baseline = "all untreated periods",
+            HasCounterfactual = _carryover == 0,
+            Details = details,
+            Notes = [.. capped, .. _carryover > 0 ? Panel.SkippedPeriodNotes() : []],
+        };
+    }
+
+    private bool Reaches(int unit, int lag) => Panel.FirstTreated[unit] < Panel.PeriodCount - lag;
+
+    private bool IsFixed(Variable covariate) => covariate.Values.Chunk(Panel.PeriodCount).All(unit => unit.All(value => value == unit[0]));
+
+    private Func<int, int, double> Cells(double[] values) => (unit, t) => values[(unit * Panel.PeriodCount) + _carryover + t];
+
+    private Func<int, int, double> TreatmentAt(int lag) => (unit, t) => Panel.FirstTreated[unit] <= _carryover + t - lag ? 1 : 0;
+
+    /// <summary>A draw may lack every unit of a category, whose trait then has nothing to explain.</summary>
+    private CrossSections Sections(bool strict)
+    {
+        var sections = new CrossSections(Panel.UnitCount, Panel.PeriodCount - _carryover);
+        foreach (Variable trait in _traits.Select(k => Panel.Content.Covariates[k]))
+        {
+            if (!sections.TryAddTrait([.. trait.Values.Chunk(Panel.PeriodCount).Select(unit => unit[0])]) && strict)
+            {
+                throw Redundant(trait);
+            }
+        }
+
+        return sections;
+    }
+
+    private static DesignException Redundant(Variable covariate) => new(
+        "covariate-collinear",
+        $"Covariate {Phrase.Quote(covariate.Name)} adds nothing to the effects of units and periods, the treatment and the other " +
+        "covariates, which absorb it. Remove it from --covariates.")
+    { Column = covariate.Name };
+
+    private void RequireIdentified()
+    {
+        int dropped = Enumerable.Range(0, _regression.Coefficients.Length).FirstOrDefault(_regression.IsDropped, -1);
+        if (dropped > _carryover)
+        {
+            throw Redundant(Panel.Content.Covariates[_varying[dropped - _carryover - 1]]);
+        }
+
+        if (dropped >= 0)
+        {
+            throw new DesignException(
+                "effect-not-identified",
+                $"rollout cannot tell the effect at lag {dropped} from the effects of units and periods" +
+                $"{(_traits.Length > 0 ? ", the covariates" : "")}{(dropped > 0 ? " and the shorter lags" : "")}. It needs units that " +
+                $"adopt at different times, seen before and after, from period {Panel.PeriodName(_carryover)} on.\n" +
+                $"{(_carryover > 0 ? "Lower --carryover, or add" : "Add")} earlier periods or units that adopt later or never.");
+        }
+    }
+
+    /// <summary>Clustered by unit, with the small-sample factor and Student's t of fixest and Stata.</summary>
+    private Uncertainty Sandwich(InferenceRun run)
+    {
+        run.RequireTwoTreated("The analytic standard error");
+        if (_factors > 0 || _regression.Freedom < 1)
+        {
+            throw new DesignException(
+                "inference-not-valid",
+                _factors > 0
+                    ? $"--se analytic would take the loadings of {Phrase.Count(_factors, "factor")} as known, and be too small. " +
+                      "Use --se bootstrap or jackknife, or --factors 0."
+                    : "The model fits every cell, so nothing is left to measure the noise by. Add units or periods, or use --se none.");
+        }
+
+        double clusters = run.Clusters.Count, periods = Panel.PeriodCount - _carryover, cells = periods * Panel.UnitCount;
+        double parameters = _regression.Coefficients.Length + periods + ((periods - 1) * _traits.Length);
+        return ClusterSums.Analytic(run, () => ClusterInfluence, clusters / (clusters - 1) * (cells - 1) / (cells - parameters), clusters - 1);
+    }
+
+    private bool ClusterInfluence(int cluster, EffectTable table)
+    {
+        table.Clear();
+        Array.Clear(table.Terms);
+        foreach (int unit in Panel.Clusters.Members(cluster))
+        {
+            Add(_regression.Influence(unit), table);
+        }
+
+        return true;
+    }
+
+    private static void Add(double[] coefficients, EffectTable table)
+    {
+        Numerics.Kernels.AddScaled(table.Terms, 1, coefficients);
+        double total = 0;
+        for (int lag = 0; lag < table.Effects.Length; lag++)
+        {
+            table.Effects[lag] += total += coefficients[lag];
+        }
+    }
+}

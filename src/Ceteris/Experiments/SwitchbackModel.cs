@@ -1,0 +1,84 @@
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Experiments;
+
+/// <summary>A switchback's Horvitz-Thompson estimate and, given another experiment, the test of the carry-over's length.</summary>
+internal sealed class SwitchbackModel : RandomizedModel
+{
+    private const string CarryoverTest = "carryoverTest";
+    private const double Implausible = 1e-6;
+
+    private readonly SwitchbackBlocks _blocks;
+    private readonly Switchback _options;
+    private readonly SwitchbackModel? _other;
+    private readonly double[] _contributions;
+    private readonly bool[] _coins;
+
+    public SwitchbackModel(Panel log, SwitchbackBlocks blocks, Switchback options, SwitchbackModel? other)
+        : base(log, options.Center)
+    {
+        (_blocks, _options, _other) = (blocks, options, other);
+        _contributions = blocks.Contributions(Outcomes);
+        _coins = [.. blocks.Starts.Select(start => log.Content.Statuses[start] == Status.On)];
+        Chances = [.. _coins.Select(_ => 0.5)];
+        Layout = new EffectLayout
+        {
+            Cells = [new EffectCell(EffectCell.None, EffectCell.None, EffectCell.None, Treated: true)],
+            Members = [[]],
+            Terms = other is null ? [] : [new Term(CarryoverTest, IsCoefficient: false)],
+        };
+        Effects = new EffectTable(Layout);
+        (Effects.Effects[0], Effects.Masses[0]) = (EstimateUnder(_coins), 1);
+        if (other is not null)
+        {
+            double longerFirst = other._options.Carryover > options.Carryover ? -1 : 1;
+            Effects.Terms[0] = longerFirst * (Effects.Effects[0] - other.Effects.Effects[0]);
+        }
+    }
+
+    public override EffectLayout Layout { get; }
+
+    public override EffectTable Effects { get; }
+
+    protected override double[] Chances { get; }
+
+    private double ConservativeVariance => _blocks.ConservativeVariance(_contributions, _coins);
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
+    {
+        Details = new Fields().With("points", _blocks.Starts.Select(start => start + 1).ToList().AsReadOnly()).With("blocks", _coins.Length)
+            .With("periodsOn", _blocks.PeriodsThatCount(_coins, 1)).With("periodsOff", _blocks.PeriodsThatCount(_coins, -1))
+            .With(CarryoverTest, _other is null ? null : uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term))]),
+        Notes = [.. LevelNotes(), .. LogNotes("log"), .. _other?.LogNotes("other log") ?? []],
+    };
+
+    /// <summary>The two experiments are independent, so the variance of their difference is the sum of theirs.</summary>
+    protected override double Variance(Summary figure) => ConservativeVariance + (figure.Kind == SummaryKind.Term ? _other!.ConservativeVariance : 0);
+
+    protected override double EstimateUnder(bool[] coins) => _blocks.Estimate(_contributions, coins);
+
+    private IEnumerable<Note> LogNotes(string noun)
+    {
+        foreach (Note note in _options.Periods is null ? Panel.SkippedPeriodNotes() : [])
+        {
+            yield return note;
+        }
+
+        if (_blocks.PeriodsThatCount(_coins, 1) == 0 || _blocks.PeriodsThatCount(_coins, -1) == 0)
+        {
+            yield return Note.Warning(
+                "one-sided-log", $"The {noun} is never on, or never off, for longer than the carry-over, so its estimate compares nothing.");
+        }
+
+        // Fair coins differ at half of the points. Strict alternation, or the blocks of a longer carry-over, fit the points but not that.
+        int chances = _coins.Length - 1, switches = _coins.Zip(_coins.Skip(1)).Count(pair => pair.First != pair.Second);
+        if (chances > 0 && 2 * MathNet.Numerics.Distributions.Binomial.CDF(0.5, chances, Math.Min(switches, chances - switches)) < Implausible)
+        {
+            yield return Note.Warning(
+                "implausible-coins",
+                $"The {noun} switches at {switches} of {chances} points, which fair coins do less than once in a million times. " +
+                "The results hold only if it came from the stated design: check --carryover and --points.");
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using Ceteris.Numerics;
+
+namespace Ceteris.Experiments;
+
+/// <summary>The directions across units in which residuals move together, and the noise that is left beside them.</summary>
+internal sealed class UnitLoadings
+{
+    private const int MostChosen = 5;
+
+    // Pure noise has no eigenvalue much above σ²(√rows + √columns)², so one this many times that is a factor.
+    private const double StandsOut = 1.5;
+
+    private readonly PrincipalComponents _components = new();
+    private readonly int _rows, _columns;
+
+    /// <param name="residuals">One row for each period, with the effects of units and periods removed.</param>
+    /// <param name="swept">The number of directions across units that were removed, the constant among them.</param>
+    /// <param name="factors">The number of factors; by default those that stand out of the noise.</param>
+    public UnitLoadings(RowMatrix residuals, int swept, int? factors)
+    {
+        (_rows, _columns) = (residuals.Rows - 1, residuals.Columns - swept);
+        int rank = Math.Min(_rows, _columns), most = Math.Min(factors ?? MostChosen, factors is null ? rank / 2 : rank - 1);
+        if (most <= 0)
+        {
+            return;
+        }
+
+        _components.Begin(residuals.Rows, residuals.Columns);
+        for (int t = 0; t < residuals.Rows; t++)
+        {
+            residuals.Row(t).CopyTo(_components.NextRow());
+        }
+
+        _components.Finish(most);
+        double edge = StandsOut * Math.Pow(Math.Sqrt(_rows) + Math.Sqrt(_columns), 2);
+        Count = Enumerable.Range(1, _components.Values.Length)
+            .LastOrDefault(count => factors is not null || Eigenvalue(count - 1) > edge * NoiseBeside(count));
+    }
+
+    public int Count { get; }
+
+    /// <summary>A factor's loadings, scaled to length one.</summary>
+    public ReadOnlySpan<double> this[int factor] => _components.Vectors.Row(factor);
+
+    /// <summary>The noise's standard deviation over that of the residuals along a factor's loadings.</summary>
+    public double NoiseRatio(int factor) => Math.Min(1, Math.Sqrt(NoiseBeside(Count) * _rows / Eigenvalue(factor)));
+
+    private double Eigenvalue(int factor) => _components.Values[factor] * _components.Values[factor];
+
+    private double NoiseBeside(int count) =>
+        Math.Max(0, _components.SumOfSquares - Enumerable.Range(0, count).Sum(Eigenvalue)) / (_rows - count) / (_columns - count);
+}
