@@ -17,7 +17,7 @@ internal sealed class AdaptiveForecast
     public AdaptiveForecast(AdaptiveDesign design, int units)
     {
         _design = design;
-        Benchmark = [.. Enumerable.Range(0, design.Periods).Select(t => (t + 0.5) / design.Periods)];
+        Benchmark = RolloutProgram.Linear(design.Periods);
         _information = [.. Enumerable.Range(1, design.Periods).Select(run => units * RolloutProgram.Precision(Benchmark, new Window(0, run)) / 4)];
     }
 

@@ -126,7 +126,7 @@ public sealed record RolloutDesign
         double[] Shares(Func<int, double> share) => [.. Enumerable.Range(0, Periods).Select(share)];
         return
         [
-            ("linear", Shares(t => (t + 0.5) / Periods)),
+            ("linear", RolloutProgram.Linear(Periods)),
             ("fifty-fifty-before-and-after", Shares(t => t >= Periods / 2 ? 0.5 : 0)),
             ("before-and-after", Shares(t => t >= Periods / 2 ? 1 : 0)),
             ("fifty-fifty", Shares(_ => 0.5)),

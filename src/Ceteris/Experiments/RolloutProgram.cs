@@ -23,6 +23,9 @@ internal static class RolloutProgram
     public static Window[] LagWindows(int periods, int carryover) =>
         [.. Enumerable.Range(0, carryover + 1).Select(lag => new Window(carryover - lag, periods - carryover))];
 
+    /// <summary>The optimal shares for an immediate effect, which rise in a straight line.</summary>
+    public static double[] Linear(int periods) => [.. Enumerable.Range(0, periods).Select(t => (t + 0.5) / periods)];
+
     /// <summary>The weighted sum of the windows' precisions, given the treated share in each period.</summary>
     public static double Precision(IReadOnlyList<double> fractions, params IEnumerable<Window> windows) =>
         windows.Sum(window => window.Weight * CrossPrecision(fractions, window, window));
