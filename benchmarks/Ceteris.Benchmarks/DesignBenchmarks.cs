@@ -22,5 +22,5 @@ public class DesignRollout
     public int Carryover { get; set; }
 
     [Benchmark]
-    public RolloutPlan Plan() => new RolloutDesign { Periods = 100, Carryover = Carryover }.Plan(_units);
+    public RolloutPlan Plan() => new RolloutDesign { Periods = 100, Carryover = Carryover }.Assign(_units);
 }

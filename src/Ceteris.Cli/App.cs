@@ -55,6 +55,7 @@ internal static class App
         EstimateCommand.Create(),
         CompareCommand.Create(),
         InspectCommand.Create(),
+        DesignCommand.Create(),
         SimulateCommand.Create(),
         CompletionCommand.Create(Root),
         new HelpOption { Recursive = true },

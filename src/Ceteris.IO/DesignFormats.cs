@@ -8,13 +8,13 @@ public static class DesignFormats
 {
     /// <summary>The points, the risk and the schedule.</summary>
     public static string ToJson(this SwitchbackPlan plan) =>
-        JsonOutput.Text(DesignDocuments.Of(plan ?? throw new ArgumentNullException(nameof(plan))));
+        ResultFormats.ToJson(DesignDocuments.Of(plan ?? throw new ArgumentNullException(nameof(plan))));
 
     /// <summary>The shares, the precisions and any dates.</summary>
     public static string ToJson(this RolloutPlan plan) =>
-        JsonOutput.Text(DesignDocuments.Of(plan ?? throw new ArgumentNullException(nameof(plan))));
+        ResultFormats.ToJson(DesignDocuments.Of(plan ?? throw new ArgumentNullException(nameof(plan))));
 
     /// <summary>The decision, with the next assignments or the estimate.</summary>
     public static string ToJson(this AdaptiveStep step) =>
-        JsonOutput.Text(DesignDocuments.Of(step ?? throw new ArgumentNullException(nameof(step))));
+        ResultFormats.ToJson(DesignDocuments.Of(step ?? throw new ArgumentNullException(nameof(step))));
 }

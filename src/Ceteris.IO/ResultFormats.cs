@@ -50,7 +50,7 @@ public static class ResultFormats
         return new OrderedDictionary<string, ResultTable>(EstimateTables.All(estimate));
     }
 
-    private static string ToJson(Fields document)
+    internal static string ToJson(Fields document)
     {
         using var stream = new MemoryStream();
         JsonOutput.Write(document, stream);

@@ -61,8 +61,8 @@ internal static class DesignCommand
             InvalidOptionException.ThrowUnless(known is not null || traits.Length == 0, "--covariates needs a file: --roster or --history.");
             InvalidOptionException.ThrowUnless(
                 known is not null || inputs.ListsUnits(call) || !call.Has(seed), "--seed draws the units' dates, so it needs --units, --roster or --history.");
-            output.Write(call, known is not null ? design.Plan(known, call.Cancellation)
-                : inputs.Names(call) is { } names ? design.Plan(names, call.Cancellation)
+            output.Write(call, known is not null ? design.Stratify(known, call.Cancellation)
+                : inputs.Names(call) is { } names ? design.Assign(names, call.Cancellation)
                 : design.Plan(call.Cancellation));
         });
         inputs.AddTo(verb.With("Design", periods, carryover, factors, size, seed), covariates);

@@ -49,7 +49,21 @@ internal sealed class EstimateCommand(Method method)
         _output.Check(call, _panel.Path(call));
         _report.Check(call, _panel.Path(call));
 
-        Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call) with { Extras = estimator.ExtraColumns, KeepSamples = estimator.NeedsSamples }));
+        PanelColumns columns = _panel.Columns(call);
+        columns = columns with
+        {
+            Extras = estimator.ExtraColumns,
+            KeepSamples = estimator.NeedsSamples,
+            SingleUnit = method.SingleUnit && columns.Unit is not null,
+        };
+        if (method.SecondFile is var (option, add) && call.Get(option) is { } second)
+        {
+            _output.Check(call, second);
+            _report.Protect(call, second);
+            estimator = add(estimator, PanelFile.Read(second, columns, _panel.ReadOptions(call), call.Cancellation));
+        }
+
+        Panel panel = _report.Reading(call, source => _panel.Read(source, columns));
         Estimate estimate = call.Terminal.WithProgress(progress => _report.WantsChecks(call)
             ? estimator.FitAndCheck(panel, inference, progress, call.Cancellation)
             : estimator.Fit(panel, inference, progress, call.Cancellation));

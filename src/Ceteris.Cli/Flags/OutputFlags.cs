@@ -25,14 +25,14 @@ internal sealed class OutputFlags
     private readonly Option<OutputFormat?> _format = Flag.Choice<OutputFormat>("--format", "The result's format.", OutputFormat.Table);
     private readonly Option<string?> _output = Flag.Text("--output", "FILE", "Write the result to this file, and not to standard output.");
     private readonly Option<string?> _export = Flag.Text("--export", "DIR", "Also write every table as a CSV file in this folder.");
-    private string? _input;
+    private readonly List<string?> _inputs = [];
 
     public void AddTo(Verb verb) => verb.With("Output", _format, _output, _export);
 
-    /// <summary>Refuses an output that cannot be written, before any work is spent.</summary>
+    /// <summary>Refuses an output that cannot be written, before any work is spent. Call it for each input.</summary>
     public void Check(Call call, string? input)
     {
-        _input = input;
+        _inputs.Add(input);
         OutputFile.Check(call.Get(_output), "--output", input);
         if (call.Get(_export) is { } folder)
         {
@@ -75,7 +75,7 @@ internal sealed class OutputFlags
         Directory.CreateDirectory(folder);
         foreach ((string path, _) in files)
         {
-            OutputFile.Check(path, "--export", _input);
+            _inputs.ForEach(input => OutputFile.Check(path, "--export", input));
             InvalidOptionException.ThrowUnless(
                 call.Get(_output) is not { } output || Path.GetFullPath(output) != Path.GetFullPath(path),
                 $"--output and --export would both write {path}. Name another file.");

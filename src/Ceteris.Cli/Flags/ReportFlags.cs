@@ -45,6 +45,9 @@ internal sealed class ReportFlags
         CheckFile(call.Get(_report), "--report");
     }
 
+    /// <summary>Refuses a report that would overwrite a further input.</summary>
+    public void Protect(Call call, string input) => OutputFile.Check(call.Get(_report), "--report", input);
+
     /// <summary>Reads the input, and takes its hash if there is to be a report.</summary>
     public T Reading<T>(Call call, Func<Call, T> read)
     {

@@ -16,6 +16,12 @@ internal sealed record Method(Estimator Usual, string Family, string Summary)
     /// <summary>Makes the estimator from those options.</summary>
     public Func<Call, Estimator>? Create { get; init; }
 
+    /// <summary>Whether its data may be of one unit, and then need no column for it.</summary>
+    public bool SingleUnit { get; init; }
+
+    /// <summary>An option that names a second file with the same columns, and how the estimator takes its panel.</summary>
+    public (Option<string?> Option, Func<Estimator, Panel, Estimator> Add)? SecondFile { get; init; }
+
     /// <summary>What the example in its help adds after the file's name.</summary>
     public string Example { get; init; } = "--unit state --time year --outcome sales --treatment treated";
 }

@@ -10,5 +10,6 @@ internal static class MethodList
         .. DidMethods.All(),
         .. FactorMethods.All(),
         .. QuantileMethods.All(),
+        .. ExperimentMethods.All(),
     ];
 }

@@ -57,6 +57,7 @@ internal static class MethodsText
             InferenceMethod.Placebo =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
             InferenceMethod.Jackknife => $"the jackknife over {noun}s",
+            InferenceMethod.Analytic when estimate.Details.ContainsKey("randomizationPValue") => "a conservative variance over the assignments",
             InferenceMethod.Analytic => $"an analytic variance, clustered by {noun}",
             InferenceMethod.Parametric => $"{count} draws of a parametric bootstrap",
             _ => $"{Phrase.Word(inference.Method)} inference",

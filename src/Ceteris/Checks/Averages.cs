@@ -15,6 +15,8 @@ internal static class Averages
         return estimate.Method switch
         {
             "did-m" => "the mean effect in the period in which treatment switches",
+            "switchback" or "rollout" => "the effect of staying on against staying off, once it has settled",
+            "dynamic" => "the mean effect at that lag over all units and periods",
             _ when alike => $"the mean effect over {over}",
             "twfe" or "ife-regression" => $"a regression's weighted sum of the effects in {over}, in which some weights can be negative",
             _ => estimate.Options.GetValueOrDefault("aggregate") switch

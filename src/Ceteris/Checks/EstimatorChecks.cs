@@ -46,7 +46,9 @@ public static class EstimatorChecks
     {
         try
         {
-            return check(run);
+            return run.Model is Experiments.RandomizedModel
+                ? Check.NotRun(kind, "The estimate rests on the experiment's coins, and not on a comparison with controls.")
+                : check(run);
         }
         catch (CeterisException refusal)
         {

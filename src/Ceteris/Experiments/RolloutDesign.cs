@@ -36,7 +36,7 @@ public sealed record RolloutDesign
 
     /// <summary>Also draws a date for each unit.</summary>
     /// <exception cref="CeterisException">An option is out of range, or the units are too few or repeat.</exception>
-    public RolloutPlan Plan(IEnumerable<string> units, CancellationToken cancellationToken = default)
+    public RolloutPlan Assign(IEnumerable<string> units, CancellationToken cancellationToken = default)
     {
         Validate(hasHistory: false, hasTraits: false);
         return Draw(Roster.Ordered(units), [], 0, [], cancellationToken);
@@ -46,7 +46,7 @@ public sealed record RolloutDesign
     /// <param name="history">The units before the experiment. They are stratified by its covariates and by the loadings of its outcomes.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="CeterisException">An option is out of range, the units are too few, or the history has gaps.</exception>
-    public RolloutPlan Plan(Panel history, CancellationToken cancellationToken = default)
+    public RolloutPlan Stratify(Panel history, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(history);
         Validate(history.PeriodCount > 1, history.Content.Covariates.Length > 0);

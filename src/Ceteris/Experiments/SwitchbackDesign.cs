@@ -49,11 +49,11 @@ public sealed record SwitchbackDesign
             yield return Note.Warning("never-switches", "Every coin fell the same way, so this schedule compares nothing. Run it for more periods.");
         }
 
-        if (Periods > RowKeys.MostPeriods)
+        if (Periods > Limits.MostPeriods)
         {
             yield return Note.Warning(
                 "log-too-long",
-                $"'ceteris estimate switchback' reads at most {Phrase.Whole(RowKeys.MostPeriods)} periods. " +
+                $"'ceteris estimate switchback' reads at most {Phrase.Whole(Limits.MostPeriods)} periods. " +
                 "Longer periods, with a carry-over of fewer of them, give nearly the same design.");
         }
     }

@@ -9,7 +9,7 @@ internal sealed class PanelBuilder
     private readonly PanelColumns _columns;
     private readonly RowKeys _keys;
     private readonly TreatmentReader _treatment;
-    private readonly CellColumn _outcome;
+    private readonly CellColumn? _outcome;
     private readonly CellColumn? _weights;
     private readonly CellColumn[] _covariates, _extras, _values;
     private readonly UnitColumn? _cluster, _subgroup;
@@ -21,24 +21,26 @@ internal sealed class PanelBuilder
         (_rows, _columns) = (rows, columns);
         InvalidOptionException.ThrowUnless(
             columns.Subgroup is null || columns.SubgroupUnits.Count == 0, "Give --subgroup or --subgroup-units, not both.");
-        int unit = Find(columns.Unit, "--unit"), time = Find(columns.Time, "--time"), outcome = Find(columns.Outcome, "--outcome");
+        int unit = Find(columns.Unit, "--unit"), time = Find(columns.Time, "--time");
+        int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, "--outcome");
         InvalidOptionException.ThrowUnless(
-            (unit != time || unit < 0) && outcome != unit && outcome != time,
+            (unit != time || unit < 0) && (outcome < 0 || (outcome != unit && outcome != time)),
             "--unit, --time and --outcome must name three different columns.");
         InvalidOptionException.ThrowUnless(
             columns.Covariates.All(name => Find(name, "--covariates") != outcome),
             $"The outcome {Phrase.Quote(columns.Outcome)} cannot also be a covariate. Remove it from --covariates.");
         InvalidOptionException.ThrowUnless(
-            columns.Collapse is null || unit >= 0, "--collapse folds the rows of each unit, so it needs --unit and not --cross-sections.");
+            columns.Collapse is null || unit >= 0 || columns.SingleUnit,
+            "--collapse folds the rows of each unit, so it needs --unit and not --cross-sections.");
         Limits.CheckCovariates(columns.Covariates.Count, cells: 0);
 
         _samples = columns.KeepSamples ? new CellSamples() : null;
         _keys = new RowKeys(rows, unit, time, columns);
-        _outcome = new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
+        _outcome = outcome < 0 ? null : new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
         _treatment = new TreatmentReader(rows, _keys, columns.Treatment);
         _covariates = [.. columns.Covariates.Select(name => new CellColumn(rows, Find(name, "--covariates"), _keys, allowText: true))];
         _extras = [.. columns.Extras.Select(name => Find(name, "the method's options")).Distinct().Select(k => new CellColumn(rows, k, _keys))];
-        _values = [_outcome, .. _covariates, .. _extras];
+        _values = [.. new[] { _outcome }.OfType<CellColumn>(), .. _covariates, .. _extras];
         _weights = columns.Weights is null ? null : new CellColumn(rows, Find(columns.Weights, "--weights"), _keys);
         _cluster = columns.Cluster is null ? null : new UnitColumn(rows, Find(columns.Cluster, "--cluster"), _keys, "--cluster");
         _subgroup = columns.Subgroup is null ? null : new UnitColumn(rows, Find(columns.Subgroup, "--subgroup"), _keys, "--subgroup");
@@ -58,6 +60,11 @@ internal sealed class PanelBuilder
                 columns is { Collapse: null, Weights: null, Unit: not null },
                 "Keeping the distribution within each unit needs --unit, and cannot go with --collapse, --weights or --cross-sections.");
             columns = columns with { Collapse = Collapse.Mean };
+        }
+
+        if (columns is { SingleUnit: true, Wide: null, Unit: "unit" } && !rows.Columns.Any(name => Names.Match(name, columns.Unit)))
+        {
+            columns = columns with { Unit = null };
         }
 
         rows = columns.Wide is null ? rows : new WideRows(rows, columns);
@@ -135,9 +142,9 @@ internal sealed class PanelBuilder
             Units = map.Units,
             Periods = map.Periods,
             Scale = map.Scale,
-            Outcomes = _outcome.ToVariable(map).Values,
+            Outcomes = _outcome?.ToVariable(map).Values ?? [.. statuses.Select(_ => double.NaN)],
+            OutcomeName = _outcome?.Name ?? _columns.Outcome,
             Samples = _samples?.Finish(map),
-            OutcomeName = _outcome.Name,
             Statuses = statuses,
             GivenStarts = _treatment.GivenStarts(map, statuses),
             Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map))],

@@ -80,6 +80,12 @@ public sealed record PanelColumns
     /// <summary>Whether repeated cells get a warning in place of a refusal, so that the panel can be described. It must not be fitted.</summary>
     internal bool ToleratesDuplicates { get; init; }
 
+    /// <summary>Whether all rows belong to one unit, as in a switchback's log, if <see cref="Unit"/> is the default and is not there.</summary>
+    public bool SingleUnit { get; init; }
+
+    /// <summary>Whether the rows only list units, so that every outcome is missing.</summary>
+    internal bool LacksOutcome { get; init; }
+
     /// <summary>Whether all rows belong to one period if there is no column named <see cref="Time"/>.</summary>
     internal bool TimeIsOptional { get; init; }
 }

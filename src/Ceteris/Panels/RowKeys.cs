@@ -28,7 +28,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     public string LineNoun => rows.LineNoun;
 
     /// <summary>Whether each row is a unit of its own.</summary>
-    public bool RowsAreUnits => unitColumn < 0;
+    public bool RowsAreUnits => unitColumn < 0 && !columns.SingleUnit;
 
     public bool Folds => _rowOfCell is not null;
 

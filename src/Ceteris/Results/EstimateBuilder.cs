@@ -23,7 +23,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         double att = Effects[Aggregator.Att].Value, counterfactual = Observed(Aggregator.Att) - att;
         return new Estimate(method, title, Effects[Aggregator.Att], new PanelSummary(panel), inference, new Convergence(findings.Convergence))
         {
-            PercentEffect = counterfactual > 0 ? 100 * att / counterfactual : null,
+            PercentEffect = findings.HasCounterfactual && counterfactual > 0 ? 100 * att / counterfactual : null,
             EventStudy = List(SummaryKind.Event, EventPoint),
             Baseline = uncertainty.Baseline ?? findings.Baseline,
             RunningTotal = List(SummaryKind.RunningTotal, RunningPoint),

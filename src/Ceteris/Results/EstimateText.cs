@@ -37,9 +37,12 @@ internal static class EstimateText
         (inference.Interval == IntervalMethod.Percentile ? ", percentile intervals" : "");
 
     /// <summary>A table of labelled effects, without the columns that none of them has.</summary>
-    public static string Effects(Estimate estimate, string heading, IReadOnlyList<(string Label, Effect Effect)> effects)
+    public static string Effects(Estimate estimate, string heading, IReadOnlyList<(string Label, Effect Effect)> effects) =>
+        Effects(estimate.Inference.Level, heading, effects);
+
+    public static string Effects(double confidence, string heading, IReadOnlyList<(string Label, Effect Effect)> effects)
     {
-        string level = Phrase.Percent(estimate.Inference.Level);
+        string level = Phrase.Percent(confidence);
         (string Name, Func<Effect, double?> Value)[] all =
         [
             ("Estimate", e => e.Value), ("Std. error", e => e.StandardError), ($"{level} lower", e => e.Lower),
@@ -118,7 +121,7 @@ internal static class EstimateText
             table.Rows.Take(MostRows).Select(row => Array.ConvertAll(shown, k => row[k]))) + More(table.Rows.Count - MostRows);
     }
 
-    private static string Facts((string Name, string? Text)[] facts)
+    public static string Facts((string Name, string? Text)[] facts)
     {
         (string Name, string? Text)[] known = [.. facts.Where(fact => fact.Text is not null)];
         return string.Concat(known.Select(fact => $"{fact.Name.PadRight(known.Max(other => other.Name.Length))}  {fact.Text}\n"));

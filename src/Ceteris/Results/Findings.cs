@@ -10,6 +10,9 @@ internal sealed record Findings
     /// <summary>What the event study measures its gaps from, as a phrase.</summary>
     public string? Baseline { get; init; }
 
+    /// <summary>Whether the treated cells' mean outcome less the average effect is their counterfactual mean.</summary>
+    public bool HasCounterfactual { get; init; } = true;
+
     public IReadOnlyList<CohortFindings> Cohorts { get; init; } = [];
 
     public Fields Details { get; init; } = [];

@@ -41,7 +41,7 @@ public class RolloutDesignTests
     [Fact]
     public void The_precisions_are_those_of_a_regression_on_dummies()
     {
-        RolloutPlan plan = Design(7, 2).Plan(Logs.Names(20));
+        RolloutPlan plan = Design(7, 2).Assign(Logs.Names(20));
         int[] starts = [.. plan.Adoptions.Select(adoption => adoption.FirstTreated - 1 ?? 99)];
         Matrix<double> x = SlowRollout.Regressors(starts, 7, 2);
         Matrix<double> variance = x.TransposeThisAndMultiply(x).Inverse().SubMatrix(0, 3, 0, 3);
@@ -56,7 +56,7 @@ public class RolloutDesignTests
     {
         List<Row> roster = [.. Enumerable.Range(0, 61).Select(i => new Row(i, 0, 0, false) { Group = $"g{i % 3}" })];
         Panel units = roster.ToPanel(new PanelColumns { Covariates = ["group"] });
-        RolloutPlan[] plans = [.. Enumerable.Range(0, 400).Select(seed => (Design(6, 1) with { Seed = seed }).Plan(units))];
+        RolloutPlan[] plans = [.. Enumerable.Range(0, 400).Select(seed => (Design(6, 1) with { Seed = seed }).Stratify(units))];
         Assert.All(plans.Take(20), plan => Assert.All(Enumerable.Range(1, 6), t =>
         {
             Assert.Equal(Math.Round(61 * plan.Fractions[t - 1]), plan.Adoptions.Count(row => row.FirstTreated <= t));
@@ -88,9 +88,9 @@ public class RolloutDesignTests
                 .Fit(Simulate(seed, Periods, assign(Design(Periods, 0) with { Seed = seed })), InferenceOptions.None).Att.Value,
             2));
 
-        double single = Error(design => [.. Starts(design.Plan(Logs.Names(Units))).Select(start => start % 2 == 0 ? Periods / 2 : 99)]);
-        double optimal = Error(design => Starts(design.Plan(Logs.Names(Units)))), stratified = Error(design => Starts(design.Plan(history)));
-        Assert.Equal(1, Design(Periods, 0).Plan(history).Factors);
+        double single = Error(design => [.. Starts(design.Assign(Logs.Names(Units))).Select(start => start % 2 == 0 ? Periods / 2 : 99)]);
+        double optimal = Error(design => Starts(design.Assign(Logs.Names(Units)))), stratified = Error(design => Starts(design.Stratify(history)));
+        Assert.Equal(1, Design(Periods, 0).Stratify(history).Factors);
         Assert.True(stratified < optimal / 2 && optimal < single, $"{stratified}, {optimal}, {single}");
     }
 
@@ -98,9 +98,9 @@ public class RolloutDesignTests
     public void The_order_of_a_list_changes_no_date_and_a_repeated_name_is_refused()
     {
         string[] names = Logs.Names(30);
-        Assert.Equal(Design(5, 1).Plan(names).Schedule.ToString(), Design(5, 1).Plan(Enumerable.Reverse(names)).Schedule.ToString());
-        Assert.Equal("7", Assert.Throws<DesignException>(() => Design(5, 1).Plan([.. names, "7"])).Unit);
-        Assert.Equal("too-few-units", Assert.Throws<DesignException>(() => Design(5, 1).Plan(["alone"])).Code);
+        Assert.Equal(Design(5, 1).Assign(names).Schedule.ToString(), Design(5, 1).Assign(Enumerable.Reverse(names)).Schedule.ToString());
+        Assert.Equal("7", Assert.Throws<DesignException>(() => Design(5, 1).Assign([.. names, "7"])).Unit);
+        Assert.Equal("too-few-units", Assert.Throws<DesignException>(() => Design(5, 1).Assign(["alone"])).Code);
     }
 
     private static RolloutDesign Design(int periods, int carryover) => new() { Periods = periods, Carryover = carryover };

@@ -92,7 +92,7 @@ public class RolloutTests
 
     private static Panel Run(int seed, double loading, double correlation)
     {
-        RolloutPlan plan = new RolloutDesign { Periods = 9, Carryover = 1, Seed = seed }.Plan(Logs.Names(40));
+        RolloutPlan plan = new RolloutDesign { Periods = 9, Carryover = 1, Seed = seed }.Assign(Logs.Names(40));
         return Rows.Make(0, 9, [.. plan.Adoptions.Select(row => row.FirstTreated - 1 ?? 99)], seed, loading, correlation).ToPanel();
     }
 }

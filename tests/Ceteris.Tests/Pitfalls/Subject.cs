@@ -9,6 +9,7 @@ internal sealed record Subject(string Name)
     /// <summary>The options without which a method cannot run on the suite's panels, or would be slow.</summary>
     private static readonly Dictionary<string, string> Needs = new()
     {
+        ["rollout"] = "--carryover 1",
         ["grouped-fe"] = "--groups 2",
         ["synth"] = "--predictors outcome,x,z",
     };
@@ -17,6 +18,8 @@ internal sealed record Subject(string Name)
     private static readonly Dictionary<string, string> OtherData = new()
     {
         ["distributional-sc"] = nameof(Quantiles.DistributionalTests),
+        ["switchback"] = nameof(Experiments.LogPitfallTests),
+        ["dynamic"] = nameof(Experiments.LogPitfallTests),
     };
 
     private static readonly Dictionary<string, Estimator> Listed = MethodList.All().ToDictionary(method => method.Name, method => method.Usual);
