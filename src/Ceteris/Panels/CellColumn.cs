@@ -70,7 +70,8 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
         }
 
         return present.OrderBy(code => _categories.Labels[code], Names.NaturalOrder).Skip(1).Select(code => new Variable(
-            $"{Name}={_categories.Labels[code]}", [.. whole.Values.Select(value => double.IsNaN(value) ? value : value == code ? 1 : 0)]));
+            $"{Name}={_categories.Labels[code]}", [.. whole.Values.Select(value => double.IsNaN(value) ? value : value == code ? 1 : 0)])
+        { Column = Name });
     }
 
     private void CheckText()

@@ -12,7 +12,11 @@ internal enum Status : byte
 /// <summary>A numeric column with a value for each cell; NaN where there is none.</summary>
 /// <param name="Name">The column's name, or column=value for an indicator.</param>
 /// <param name="Values">The cells, unit by unit.</param>
-internal sealed record Variable(string Name, double[] Values);
+internal sealed record Variable(string Name, double[] Values)
+{
+    /// <summary>The column that it came from.</summary>
+    public string Column { get; init; } = Name;
+}
 
 /// <summary>A division of the units into named groups.</summary>
 /// <param name="Names">The groups.</param>

@@ -37,7 +37,9 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     {
         long line = rows.Line;
         int unit = _units.NumberOf(
-            RowsAreUnits ? line.ToString(CultureInfo.InvariantCulture) : Accents.Compose(Key(rows.Text(unitColumn), unitColumn)));
+            RowsAreUnits ? line.ToString(CultureInfo.InvariantCulture)
+            : unitColumn < 0 ? "1"
+            : Accents.Compose(Key(rows.Text(unitColumn), unitColumn)));
         int period = _periods.NumberOf(timeColumn < 0 ? "1" : Key(rows.PeriodText(timeColumn), timeColumn));
         int row = UnitOfRow.Count;
         if (period >= Limits.MostPeriods || row >= Limits.MostRows || (long)UnitLabels.Count * PeriodLabels.Count > Limits.MostCells)

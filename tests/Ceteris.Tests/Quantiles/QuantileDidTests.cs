@@ -96,8 +96,9 @@ public class QuantileDidTests
         Shifted(100).Estimate("cic").Refused(1, "outside the controls' range", "qdid");
         Assert.Contains("outside-support", Codes(Shifted(4), "cic"));
         Assert.DoesNotContain("heavy-ties", Codes(rows, "cic"));
-        Assert.Subset(
-            Codes(rows.Select(row => row with { Outcome = Math.Max(row.Outcome, 13) }), "cic").ToHashSet(), new HashSet<string> { "heavy-ties", "quantile-without-spread" });
+        string[] floored = Codes(rows.Select(row => row with { Outcome = Math.Max(row.Outcome, 16) }), "cic");
+        Assert.Contains("heavy-ties", floored);
+        Assert.Contains("quantile-without-spread", floored);
         Assert.Contains("weak-instrument", Codes(rows, "deconvolution", "--instrument", "z"));
         Assert.Contains("heavy-trimming", Codes(rows, "deconvolution", "--max-frequency", "0.1"));
         rows.Select(row => row with { Z = 1 }).Estimate("deconvolution", "--instrument", "z").Refused(1, "'z'", "adds nothing");
