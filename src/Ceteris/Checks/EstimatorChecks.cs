@@ -1,4 +1,5 @@
 using Ceteris.Checks;
+using Ceteris.Experiments;
 using Ceteris.Inference;
 using Ceteris.Results;
 
@@ -46,9 +47,14 @@ public static class EstimatorChecks
     {
         try
         {
-            return run.Model is Experiments.RandomizedModel
-                ? Check.NotRun(kind, "The estimate rests on the experiment's coins, and not on a comparison with controls.")
-                : check(run);
+            return (run.Model, kind) switch
+            {
+                (RandomizedModel, _) =>
+                    Check.NotRun(kind, "The estimate rests on the experiment's coins, and not on a comparison with controls."),
+                (RolloutModel, CheckKind.Fit or CheckKind.Backdating or CheckKind.Placebos) =>
+                    Check.NotRun(kind, "The dates were drawn at random, so the estimate does not rest on the trends before them."),
+                _ => check(run),
+            };
         }
         catch (CeterisException refusal)
         {
