@@ -107,9 +107,9 @@ public sealed class Comparison
         ],
         PanelDesign.Staggered =>
         [
-            new SyntheticDid(), new TwoWayFixedEffects(), new CallawaySantAnna(), new PooledSyntheticControl(),
+            new SyntheticDid(), new TwoWayFixedEffects(), new CallawaySantAnna(), new ImputationDid(), new PooledSyntheticControl(),
             new GeneralizedSyntheticControl(),
         ],
-        _ => [new TwoWayFixedEffects(), new InteractiveFixedEffects(), new MatrixCompletion()],
+        _ => [new ImputationDid(), new TwoWayFixedEffects(), new SwitchersDid(), new InteractiveFixedEffects(), new MatrixCompletion()],
     };
 }

@@ -38,7 +38,7 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
     private double _scale;
 
     /// <summary>The first regressor of which the last fit left nothing, or -1.</summary>
-    public int Absorbed => _sides.Absorbed;
+    public int Absorbed { get; private set; }
 
     public SolverReport Fit(Sample sample, CommonPart part, CommonPart? start, Precision precision)
     {
@@ -84,7 +84,9 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
             }
 
             _sides.Solve(_unitSide, first: 0, part.Loadings, _periodSide, byPeriod: false);
+            int absorbedByUnits = _sides.Absorbed;
             squares = _sides.Solve(_periodSide, first: trends, free, _unitSide, byPeriod: true);
+            Absorbed = absorbedByUnits >= 0 ? absorbedByUnits : _sides.Absorbed;
             ReadPeriodSide(trends, image);
             change = free == 0 ? 0 : TensorPrimitives.Distance<double>(point, image) / Math.Sqrt(periods);
             _mixing.Advance(point, image, squares, slack);

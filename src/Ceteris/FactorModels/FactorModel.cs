@@ -4,7 +4,7 @@ using Ceteris.Results;
 
 namespace Ceteris.FactorModels;
 
-/// <summary>A factor model's fit, and the kinds of inference that it offers. Refits hold its tuning fixed.</summary>
+/// <summary>A factor model's fit, and the kinds of inference that it offers. Resampling holds its tuning.</summary>
 internal sealed class FactorModel : FittedModel
 {
     // From this many treated units on, they can be resampled themselves (Xu, 2017, section 3.2).
@@ -64,9 +64,10 @@ internal sealed class FactorModel : FittedModel
         };
     }
 
-    public override IRefitter CreateRefitter(FitContext context) => new FactorRefitter(Plan, new Sample(Whole.Data), Imputer.Fork(), Imputer);
+    public override IRefitter CreateRefitter(FitContext context) => new FactorRefitter(
+        Plan, new Sample(Whole.Data), (context.Options.Method == InferenceMethod.Permutation ? _tuning.ForTests : Imputer).Fork(), Imputer);
 
-    public override TreatedSeries CreateSeries(FitContext context) => FactorSeries.Of(this);
+    public override TreatedSeries CreateSeries(FitContext context) => FactorSeries.Of(this, _tuning.ForTests);
 
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run) =>
         method == InferenceMethod.Parametric && Imputer is InteractiveImputer fitted

@@ -7,18 +7,18 @@ namespace Ceteris.FactorModels;
 /// <summary>A factor model on a block design as a <see cref="TreatedSeries"/>. The controls stay in every fit, in all periods.</summary>
 internal static class FactorSeries
 {
-    public static TreatedSeries Of(FactorModel model)
+    public static TreatedSeries Of(FactorModel model, Imputer origin)
     {
         int[] periods = [.. model.Layout.Cells.Select(cell => cell.Period).Distinct().Order()];
         int start = model.Layout.Cells[0].Cohort;
         double[] weights = model.Panel.UnitWeights("A test over periods");
         return new TreatedSeries(
-            [.. periods.Where(t => t < start)], [.. periods.Where(t => t >= start)], fitted => FitOn(model, fitted, start, weights));
+            [.. periods.Where(t => t < start)], [.. periods.Where(t => t >= start)], fitted => FitOn(model, origin.Fork(), fitted, start, weights));
     }
 
-    private static SeriesFit FitOn(FactorModel model, int[] periods, int start, double[] weights)
+    private static SeriesFit FitOn(FactorModel model, Imputer imputer, int[] periods, int start, double[] weights)
     {
-        (Panel panel, Imputer imputer) = (model.Panel, model.Imputer.Fork());
+        Panel panel = model.Panel;
         var outcomes = new RowMatrix(panel.UnitCount, panel.PeriodCount);
         var sample = Sample.Whole(model.Whole.Data);
         (sample.Simulated, sample.TreatedSeenIn) = (outcomes, [.. Enumerable.Range(0, panel.PeriodCount).Select(periods.Contains)]);
@@ -28,6 +28,7 @@ internal static class FactorSeries
         }
 
         double mass = model.Layout.Units.Sum(unit => weights[unit]);
+        bool isFitted = false;
         return effect =>
         {
             foreach (int unit in panel.Treated)
@@ -35,7 +36,8 @@ internal static class FactorSeries
                 System.Numerics.Tensors.TensorPrimitives.Subtract(panel.Outcomes(unit)[start..], effect, outcomes.Row(unit)[start..]);
             }
 
-            SolverReport report = imputer.Fit(sample) ?? throw Unidentified();
+            SolverReport report = (isFitted ? imputer.FitChangedTreated(sample) : imputer.Fit(sample)) ?? throw Unidentified();
+            isFitted = true;
             double[] mean = new double[panel.PeriodCount], gaps = new double[panel.PeriodCount];
             foreach (int unit in model.Layout.Units)
             {

@@ -12,6 +12,9 @@ internal abstract class Imputer
     /// <summary>Fits the model to a sample, which it surveys first. Returns nothing if the sample cannot identify it.</summary>
     public abstract SolverReport? Fit(Sample sample);
 
+    /// <summary>Fits the sample of the last fit, in which only the treated units' outcomes have changed.</summary>
+    public virtual SolverReport? FitChangedTreated(Sample sample) => Fit(sample);
+
     /// <summary>Writes a row's outcomes less the last fit's predictions, with NaN where there is none.</summary>
     public abstract void Gaps(Sample sample, int row, Span<double> gaps);
 
@@ -28,6 +31,9 @@ internal abstract class Imputer
 /// <summary>A model with its tuning chosen, and the account of the choice.</summary>
 internal sealed record Tuning(Imputer Imputer, Fields Details, IReadOnlyList<Note> Notes)
 {
+    /// <summary>What the permutation test and the tests over periods refit: the model, unless the treated units tuned it.</summary>
+    public Imputer ForTests { get; init; } = Imputer;
+
     public static Note Seeded(string what, string option) => Note.Info(
         "seeded-tuning", $"Random draws chose {what}, so another --seed may give another estimate. To fix the choice, give {option}.");
 }

@@ -35,7 +35,7 @@ internal sealed class InteractiveImputer : Imputer
     public override SolverReport? Fit(Sample sample)
     {
         Regression.Reset();
-        if (!sample.Survey(needed: Part.Rank + Part.Known.Features.Length))
+        if (!Survey(sample))
         {
             return null;
         }
@@ -51,6 +51,31 @@ internal sealed class InteractiveImputer : Imputer
         // Only a refitter fits again, so only it keeps the solver's copy of the cells.
         (_alternating, _absorbed) = (Start is null ? null : solver, solver.Absorbed);
         return _absorbed < 0 && double.IsFinite(Part.SumOfSquares) ? report : null;
+    }
+
+    /// <summary>Sets aside the periods with too few rows for this rank.</summary>
+    public bool Survey(Sample sample) => sample.Survey(needed: Part.Rank + Part.Known.Features.Length);
+
+    /// <summary>The last fit's mean squared error on the treated units' fitted periods, each left out in turn (Xu's Algorithm 1).</summary>
+    public double LeaveOneOutError(Sample sample)
+    {
+        Survey(sample);
+        var gaps = new double[sample.Periods];
+        double squares = 0, mass = 0;
+        foreach (int row in Enumerable.Range(0, sample.Rows.Count).Where(sample.IsTreated))
+        {
+            Gaps(sample, row, gaps);
+            for (int t = 0; t < gaps.Length; t++)
+            {
+                if (_weights[t] > 0)
+                {
+                    double left = 1 - Regression.Leverage(t), error = left > 1e-9 ? gaps[t] / left : double.NaN;
+                    (squares, mass) = (squares + (_weights[t] * error * error), mass + _weights[t]);
+                }
+            }
+        }
+
+        return squares / mass;
     }
 
     public override void Gaps(Sample sample, int row, Span<double> gaps)

@@ -67,7 +67,8 @@ internal sealed class RankChoice
         }
 
         bool byPeriod = _estimator.Scope == FitScope.Controls;
-        double[][] scores = byPeriod ? LeavePeriodsOut(most) : HoldCellsOut(most);
+        InteractiveImputer[] ranks = byPeriod ? [.. Enumerable.Range(0, most + 1).Select(rank => Model(rank, Precision.Full))] : [];
+        double[][] scores = byPeriod ? LeavePeriodsOut(ranks) : HoldCellsOut(most);
         int rank = CrossValidation.Best([.. scores.Select(row => row[0])]);
         if (!byPeriod && most > 0)
         {
@@ -76,48 +77,27 @@ internal sealed class RankChoice
 
         string[] columns = byPeriod ? ["factors", "error", "residualVariance", "informationCriterion"] : ["factors", "error"];
         var table = new ResultTable(columns, scores.Index().Where(row => row.Item.All(double.IsFinite)).Select(object?[] (row) => [row.Index, .. row.Item]));
-        return new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank).With("crossValidation", table), notes);
+        var tuning = new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank).With("crossValidation", table), notes);
+        return byPeriod ? tuning with { ForTests = new RankChoosingImputer(ranks) } : tuning;
     }
 
     /// <summary>Xu's Algorithm 1, with Bai and Ng's (2002) criterion beside each error.</summary>
-    private double[][] LeavePeriodsOut(int most)
+    private double[][] LeavePeriodsOut(InteractiveImputer[] ranks)
     {
         double cells = _whole.UnitsIn.ToArray().Sum(units => (double)units);
-        var scores = new double[most + 1][];
-        for (int rank = 0; rank <= most; rank++)
+        var scores = new double[ranks.Length][];
+        foreach ((int rank, InteractiveImputer model) in ranks.Index())
         {
             _context.Cancellation.ThrowIfCancellationRequested();
-            InteractiveImputer model = Model(rank, Precision.Full);
             bool fitted = model.Fit(_whole) is not null;
             double parameters = ((rank + Trends) * (double)_units) + ((rank + Features) * _periods) - ((rank + Trends) * (rank + Features))
                 + _whole.Data.Regressors + (_known.HasUnitEffects || _known.HasPeriodEffects ? 0 : 1);
             double variance = model.Part.SumOfSquares / Math.Max(1, cells - parameters);
             double criterion = Math.Log(Math.Max(variance, double.Epsilon)) + (parameters * Math.Log(cells) / cells);
-            scores[rank] = [fitted ? LeaveOneOutError(model) : double.NaN, variance, criterion];
+            scores[rank] = [fitted ? model.LeaveOneOutError(_whole) : double.NaN, variance, criterion];
         }
 
         return scores;
-    }
-
-    private double LeaveOneOutError(InteractiveImputer model)
-    {
-        double[] gaps = new double[_whole.Periods], weights = new double[_whole.Periods];
-        double squares = 0, mass = 0;
-        foreach (int unit in Panel.Treated)
-        {
-            _whole.Weigh(unit, weights);
-            model.Gaps(_whole, unit, weights, gaps);
-            for (int t = 0; t < gaps.Length; t++)
-            {
-                if (weights[t] > 0)
-                {
-                    double left = 1 - model.Regression.Leverage(t), error = left > 1e-9 ? gaps[t] / left : double.NaN;
-                    (squares, mass) = (squares + (weights[t] * error * error), mass + weights[t]);
-                }
-            }
-        }
-
-        return squares / mass;
     }
 
     private double[][] HoldCellsOut(int most)

@@ -6,7 +6,7 @@ namespace Ceteris.Inference;
 /// <summary>The treated mean less its counterfactual in every period of the panel, and whether the fit reached its optimum.</summary>
 internal readonly record struct SeriesGaps(double[] Gaps, bool Converged);
 
-/// <summary>Fits a model, with its tuning held, after taking an effect off every treated outcome. One serves one thread.</summary>
+/// <summary>Fits a model after taking an effect off every treated outcome. One serves one thread.</summary>
 internal delegate SeriesGaps SeriesFit(double effect);
 
 /// <summary>

@@ -22,7 +22,9 @@ public class FactorBehaviourTests
 
         // The effects average 5.5, and one estimate has a standard deviation of about 0.3.
         Assert.Equal(5.5, fits.Average(fit => fit.Att.Value), 0.15);
-        Assert.Equal(3, fits.Average(fit => fit.Coefficients[1].Effect.Value), 0.02);
+
+        // The covariates move with the factors, so a fit that lacks one is biased for their coefficients.
+        Assert.Equal(3, fits.Where(fit => (int)fit.Details["factors"] >= 2).Average(fit => fit.Coefficients[1].Effect.Value), 0.02);
     }
 
     [Fact]

@@ -41,7 +41,7 @@ public class OneTreatedTests
         Estimator estimator = new Subject(name).Usual;
         double rate = Enumerable.Range(1, 300).Average(seed =>
             estimator.Fit(Less(Rows.Make(19, 30, [24], seed, correlation: 0.2), Rows.Effect).ToPanel(), options).Att.PValue <= 0.1 ? 1.0 : 0);
-        TestContext.Current.TestOutputHelper.WriteLine($"Rejected in {rate:P1}.");
+        TestContext.Current.TestOutputHelper.WriteLine($"{name} {method} {alternative} rejected in {rate:P1}.");
 
         // 300 panels give the rate a standard error of 0.017.
         Assert.InRange(rate, 0.05, 0.15);

@@ -73,7 +73,14 @@ internal sealed class DonorModel : FittedModel
             };
         }
 
-        return new TreatedSeries(_sample.Before, [.. Enumerable.Range(_sample.Start, Panel.PeriodCount - _sample.Start)], FitOn);
+        var flattered = Note.Info(
+            "tuning-held",
+            "The tuning was chosen to suit the treated past and is held, so the conformal test can reject somewhat too often. " +
+            "Tuning values that you give beforehand avoid that.");
+        return new TreatedSeries(_sample.Before, [.. Enumerable.Range(_sample.Start, Panel.PeriodCount - _sample.Start)], FitOn)
+        {
+            Notes = context.Options.Method == InferenceMethod.Conformal && _problem.Tuned != _estimator ? [flattered] : [],
+        };
     }
 
     private DonorFit[] Fit(DonorSample sample, DonorProblem problem, Draw draw, EffectTable table)
