@@ -5,7 +5,12 @@ namespace Ceteris.Benchmarks;
 /// <summary>The panels that the benchmarks run on.</summary>
 internal static class Shapes
 {
-    public static Panel Generate(string shape) => (shape switch
+    /// <summary>A simulated panel or, if CETERIS_PANELS_DIR names a folder, its file SHAPE.csv.</summary>
+    public static Panel Generate(string shape) => Environment.GetEnvironmentVariable("CETERIS_PANELS_DIR") is { } folder
+        ? PanelFile.Read(Path.Combine(folder, $"{shape}.csv"), new PanelColumns { Time = "period" })
+        : Simulate(shape);
+
+    private static Panel Simulate(string shape) => (shape switch
     {
         "geo" => Of(200, 120, 20, 101),
         "county" => Of(3_000, 60, 100, 49),

@@ -60,7 +60,7 @@ public class RoundTripTests
         })];
     }
 
-    private static byte[] Save(string format, List<Row> rows) => format switch
+    internal static byte[] Save(string format, List<Row> rows) => format switch
     {
         "csv" => Encoding.UTF8.GetBytes(rows.Select(row => row with { Unit = $"\"{row.Unit.Replace("\"", "\"\"")}\"" }).ToCsv()),
         "gzip" => Gzip(Save("csv", rows)),

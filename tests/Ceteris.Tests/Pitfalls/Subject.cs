@@ -26,6 +26,8 @@ internal sealed record Subject(string Name)
 
     public Estimator Usual => Listed[Name];
 
+    public string[] Options => [.. Needs.GetValueOrDefault(Name)?.Split(' ') ?? [], "--replications", "40"];
+
     /// <summary>The methods that have all of these traits and pass the filter.</summary>
     public static TheoryData<string> With(Traits traits = Traits.None, Func<Estimator, bool> filter = null) =>
     [
@@ -43,5 +45,5 @@ internal sealed record Subject(string Name)
 
     /// <summary>The estimates with the method's default inference, unless the options say otherwise.</summary>
     public Outcome Infer(IEnumerable<Row> rows, params string[] options) =>
-        rows.Estimate(Name, [.. Needs.GetValueOrDefault(Name)?.Split(' ') ?? [], "--replications", "40", .. options]);
+        rows.Estimate(Name, [.. Options, .. options]);
 }
