@@ -21,6 +21,7 @@ public class CompletionTests
     public void A_shell_runs_its_script(string shell, string commands)
     {
         Installed.Require($"{shell} --version");
-        Assert.Equal((0, "jackknife\n"), Installed.Run($"{shell} -c '{commands}'", "."));
+        using var folder = new TemporaryFolder();
+        Assert.Equal((0, "jackknife\n"), Installed.Run($"{shell} -c '{commands}'", folder.Root));
     }
 }
