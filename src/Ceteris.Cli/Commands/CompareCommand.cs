@@ -57,6 +57,7 @@ internal sealed class CompareCommand
         _report.Check(call, _panel.Path(call));
 
         Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call)));
+        call.Terminal.Notes(Comparison.MethodsFor(panel, options).Select(method => method.LongRun(panel)).OfType<Note>());
         Comparison comparison = call.Terminal.WithProgress(progress => Comparison.Run(panel, options, progress, call.Cancellation));
         _report.Write(call, () => comparison.Plots(), source => comparison.ToHtml(source));
         _output.Write(call, new Printable(

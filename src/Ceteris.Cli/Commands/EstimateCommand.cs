@@ -64,6 +64,7 @@ internal sealed class EstimateCommand(Method method)
         }
 
         Panel panel = _report.Reading(call, source => _panel.Read(source, columns));
+        call.Terminal.Notes(estimator.LongRun(panel) is { } warning ? [warning] : []);
         Estimate estimate = call.Terminal.WithProgress(progress => _report.WantsChecks(call)
             ? estimator.FitAndCheck(panel, inference, progress, call.Cancellation)
             : estimator.Fit(panel, inference, progress, call.Cancellation));

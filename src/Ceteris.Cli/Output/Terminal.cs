@@ -39,10 +39,10 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
         }
     }
 
-    /// <summary>Runs work that reports its progress, with a bar if a person is watching and it takes over a second.</summary>
+    /// <summary>Runs work that reports its progress, with a bar if a person is watching, and a warning if it will be long.</summary>
     public T WithProgress<T>(Func<IProgress<FitProgress>?, T> work)
     {
-        using ProgressBar? bar = IsInteractive ? new ProgressBar(Messages, TimeProvider.System) : null;
+        using var bar = new ProgressBar(this, TimeProvider.System);
         return work(bar);
     }
 

@@ -75,7 +75,7 @@ public sealed class Comparison
         (options ??= new()).Validate();
         Panels.DesignChecks.RequireTreated(panel);
         (List<Estimate> estimates, List<SkippedMethod> skipped) = ([], []);
-        foreach (Estimator method in options.Methods.Count > 0 ? options.Methods : MainMethods(panel.Design))
+        foreach (Estimator method in MethodsFor(panel, options))
         {
             try
             {
@@ -97,6 +97,9 @@ public sealed class Comparison
     /// <summary>A readable summary, with the notes.</summary>
     public override string ToString() => string.Join(
         '\n', ComparisonText.AllNotes(this).Select(note => Phrase.Printable(note.ToString())).Prepend(ComparisonText.Summarize(this)));
+
+    internal static IReadOnlyList<Estimator> MethodsFor(Panel panel, ComparisonOptions options) =>
+        options.Methods.Count > 0 ? options.Methods : MainMethods(panel.Design);
 
     private static Estimator[] MainMethods(PanelDesign design) => design switch
     {

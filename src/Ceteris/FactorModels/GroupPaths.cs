@@ -8,7 +8,6 @@ internal sealed class GroupPaths(DenseCells cells, int groups, bool unitEffects)
 {
     private readonly TwoWayEffects _effects = new(cells.Lines, cells.Periods);
     private readonly LeastSquares _slopes = new(cells.Regressors.Length);
-    private readonly double[] _weights = new double[cells.Weights.Length], _swept = new double[cells.Weights.Length];
     private readonly double[][] _variables = [.. cells.Regressors, cells.Outcomes];
 
     // For each variable: each group's path, and what its own group's effects leave of each cell.
@@ -63,31 +62,25 @@ internal sealed class GroupPaths(DenseCells cells, int groups, bool unitEffects)
     private void FitGroup(int group, int[] groupOfLine)
     {
         var masses = new double[cells.Periods];
-        Array.Clear(_weights);
         int[] members = [.. Enumerable.Range(0, cells.Lines).Where(line => groupOfLine[line] == group)];
         foreach (int line in members)
         {
-            cells.Line(cells.Weights, line).CopyTo(cells.Line(_weights, line));
-            Kernels.AddScaled(masses, 1, cells.Line(_weights, line));
+            Kernels.AddScaled(masses, 1, cells.Line(cells.Weights, line));
         }
 
         // A group whose units do not link its periods has no path that a unit could be predicted from.
         bool linked = true;
         if (unitEffects)
         {
-            _effects.Weigh(_weights);
+            _effects.Members = members;
+            _effects.Weigh(cells.Weights);
             linked = _effects.Rank == masses.Count(mass => mass > 0) - 1;
         }
 
         for (int v = 0; v < _variables.Length; v++)
         {
             Span<double> path = _paths[v].Row(group);
-            Sweep(_variables[v], members, masses, path);
-            foreach (int line in members)
-            {
-                cells.Line(_swept, line).CopyTo(cells.Line(_within[v], line));
-            }
-
+            Sweep(_variables[v], members, masses, path, _within[v]);
             for (int t = 0; t < path.Length; t++)
             {
                 path[t] = linked && masses[t] > 0 ? path[t] : double.NaN;
@@ -96,11 +89,11 @@ internal sealed class GroupPaths(DenseCells cells, int groups, bool unitEffects)
     }
 
     [MethodImpl(Kernels.Hot)]
-    private void Sweep(double[] values, int[] members, double[] masses, Span<double> path)
+    private void Sweep(double[] values, int[] members, double[] masses, Span<double> path, double[] swept)
     {
         if (unitEffects)
         {
-            _effects.Sweep(values, _swept);
+            _effects.Sweep(values, swept);
             _effects.PeriodEffects.CopyTo(path);
             return;
         }
@@ -111,13 +104,13 @@ internal sealed class GroupPaths(DenseCells cells, int groups, bool unitEffects)
             foreach (int line in members)
             {
                 int cell = (line * path.Length) + t;
-                path[t] += _weights[cell] > 0 ? _weights[cell] * values[cell] / masses[t] : 0;
+                path[t] += cells.Weights[cell] > 0 ? cells.Weights[cell] * values[cell] / masses[t] : 0;
             }
         }
 
         foreach (int line in members)
         {
-            Kernels.Difference(cells.Line(values, line), path, cells.Line(_swept, line));
+            Kernels.Difference(cells.Line(values, line), path, cells.Line(swept, line));
         }
     }
 }

@@ -39,6 +39,8 @@ public sealed record GroupedFixedEffects : FactorEstimator
 
     internal override Fields Settings() => new Fields().With("groups", Groups).With("effects", Phrase.Word(Effects)).With(base.Settings());
 
+    internal override Note? LongRun(Panel panel) => LongRuns.OfSearch(this, panel, "A small --groups");
+
     internal override Tuning Tune(Sample whole, FitContext context)
     {
         GroupedImputer Model(int groups, int starts) => new(groups, IsTwoWay, starts, context);

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Messages;
@@ -13,8 +14,6 @@ namespace Ceteris.FactorModels;
 internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, FitContext context) : Imputer
 {
     public const int ManyStarts = 100, FewStarts = 4;
-
-    private const int MostRounds = 100;
 
     private GroupPaths? _paths;
     private int[] _groupOfLine = [];
@@ -112,7 +111,8 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
     [MethodImpl(Kernels.Hot)]
     private double Descend(Sample sample, int[] groupOfLine)
     {
-        for (_rounds = 1; _rounds <= MostRounds; _rounds++)
+        // Every move lowers the sum of squares, so no division comes twice. The limit guards against rounding alone.
+        for (_rounds = 1; _rounds <= 100 + Cells.Lines; _rounds++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             _absorbed = Paths.Fit(groupOfLine);
@@ -149,10 +149,16 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         {
             int group = (current + k) % paths.Rows;
             Residualize(line, paths.Row(group), _gaps);
-            double squares = 0;
-            for (int t = 0; t < weights.Length; t++)
+            TensorPrimitives.Multiply(_gaps, _gaps, _gaps);
+            double squares = Kernels.Dot(weights, _gaps);
+            if (double.IsNaN(squares))
             {
-                squares += sample.IsUsable(sample.Rows[row], t) ? weights[t] * _gaps[t] * _gaps[t] : 0;
+                // A gap in the path rules the group out only if this unit is seen there.
+                squares = 0;
+                for (int t = 0; t < weights.Length; t++)
+                {
+                    squares += sample.IsUsable(sample.Rows[row], t) ? weights[t] * _gaps[t] : 0;
+                }
             }
 
             best = squares < ((1 - 1e-9) * best.Squares) ? (group, squares) : best;

@@ -64,5 +64,9 @@ public sealed record TriplyRobustPanel : FactorEstimator
         .With("unitDecay", UnitDecay).With("timeDecay", TimeDecay).With("lambda", Lambda)
         .With("treatedCells", Phrase.Word(TreatedCells)).With("tuningRuns", TuningRuns).With(base.Settings());
 
+    internal override Note? LongRun(Panel panel) =>
+        (UnitDecay, TimeDecay, Lambda) is (not null, not null, not null) ? null
+            : LongRuns.OfSearch(this, panel, "Giving --unit-decay, --time-decay and --lambda");
+
     internal override Tuning Tune(Sample whole, FitContext context) => new TropTuner(this, whole, context).Choose();
 }

@@ -114,6 +114,9 @@ public abstract record Estimator
     {
     }
 
+    /// <summary>A warning to give beforehand, from a method whose work grows faster than the panel and will be long on this one.</summary>
+    internal virtual Note? LongRun(Panel panel) => null;
+
     /// <summary>The reason to refuse a kind of inference, starting with ": ", or empty.</summary>
     internal virtual string WhyNot(InferenceMethod method) => "";
 

@@ -20,7 +20,8 @@ public sealed record FitProgress
 /// <summary>What a call was given besides its data, and the one way to spread its work over threads.</summary>
 internal sealed record FitContext(InferenceOptions Options, IProgress<FitProgress>? Progress = null, CancellationToken Cancellation = default)
 {
-    private const int Reports = 200;
+    // The first steps are all reported, so that the pace of a slow stage shows early.
+    private const int Reports = 200, FirstReports = 16;
 
     /// <summary>The context for work inside a step of <see cref="ForEach"/>: one thread, and no progress of its own.</summary>
     public FitContext Nested => new(Options with { Threads = 1 }, null, Cancellation);
@@ -43,7 +44,8 @@ internal sealed record FitContext(InferenceOptions Options, IProgress<FitProgres
                 {
                     Cancellation.ThrowIfCancellationRequested();
                     (worker ??= createWorker())(step);
-                    if (Progress is not null && Interlocked.Increment(ref finished) is var done && (done % every == 0 || done == count))
+                    if (Progress is not null && Interlocked.Increment(ref finished) is var done
+                        && (done <= FirstReports || done % every == 0 || done == count))
                     {
                         Progress.Report(new FitProgress(stage, done, count));
                     }

@@ -50,6 +50,9 @@ internal sealed class TwoWayEffects
     /// <summary>The number of period effects and indicators that are free, given the units' own effects.</summary>
     public int Rank { get; private set; }
 
+    /// <summary>If set, the only units that count, in a model without indicators. Call <see cref="Weigh"/> after setting it.</summary>
+    public int[]? Members { get; set; }
+
     private bool HasTrends => _slopes.Length > 0;
 
     /// <summary>Factors the system for these cell weights, which must stay unchanged while it is used.</summary>
@@ -63,7 +66,7 @@ internal sealed class TwoWayEffects
         Array.Clear(_indicatorMass);
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
-            Link(Indicators.Units[pattern]);
+            Link(UnitsOf(pattern));
             AddLinks(Indicators.Patterns[pattern], system);
         }
 
@@ -86,7 +89,7 @@ internal sealed class TwoWayEffects
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
             path.Clear();
-            foreach (int i in Indicators.Units[pattern])
+            foreach (int i in UnitsOf(pattern))
             {
                 ReadOnlySpan<double> weights = WeightsOf(i), row = values.Slice(i * _periods, _periods);
                 (double level, double slope) = OwnFit(i, row);
@@ -107,7 +110,7 @@ internal sealed class TwoWayEffects
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
             Gather(Indicators.Patterns[pattern], _effects, path);
-            foreach (int i in Indicators.Units[pattern])
+            foreach (int i in UnitsOf(pattern))
             {
                 (double level, double slope) = OwnFit(i, path);
                 Store(i, UnitEffects[i] - level, HasTrends ? _slopes[i] - slope : 0);
@@ -123,7 +126,7 @@ internal sealed class TwoWayEffects
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
             Gather(Indicators.Patterns[pattern], _effects, _path);
-            foreach (int i in Indicators.Units[pattern])
+            foreach (int i in UnitsOf(pattern))
             {
                 Span<double> row = residuals.Slice(i * _periods, _periods);
                 Kernels.Difference(values[(i * _periods)..], _path, row, UnitEffects[i]);
@@ -161,6 +164,8 @@ internal sealed class TwoWayEffects
             gradient[t] -= scale * weights[t] * (t - _centres[unit]) * (period - _centres[unit]) / _spreads[unit];
         }
     }
+
+    private int[] UnitsOf(int pattern) => Members ?? Indicators.Units[pattern];
 
     private void Store(int unit, double level, double slope)
     {

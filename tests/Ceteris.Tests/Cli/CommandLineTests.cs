@@ -119,7 +119,7 @@ public class CommandLineTests
     public void The_progress_bar_waits_a_second_and_wipes_itself()
     {
         (var messages, var clock) = (new StringWriter(), new SetClock());
-        using (var bar = new ProgressBar(messages, clock))
+        using (var bar = new ProgressBar(new Terminal(null, null, messages) { IsInteractive = true }, clock))
         {
             bar.Report(new FitProgress("bootstrap", 1, 10));
             Assert.Empty(messages.ToString());
@@ -128,6 +128,27 @@ public class CommandLineTests
         }
 
         Assert.Matches(@"^\rbootstrap \[#{15}\.{15}\] 5 of 10\r +\r$", messages.ToString());
+    }
+
+    [Fact]
+    public void A_slow_pace_gives_one_warning_of_the_time_left()
+    {
+        (var messages, var clock) = (new StringWriter(), new SetClock());
+        using var bar = new ProgressBar(new Terminal(null, null, messages), clock);
+        for (int done = 1; done <= 5; done++, clock.Seconds += 3)
+        {
+            bar.Report(new FitProgress("jackknife", done, 202));
+        }
+
+        Assert.Matches("^warning: [^\n]*'jackknife' will take about 10 minutes more[^\n]*\n$", messages.ToString());
+    }
+
+    [Fact]
+    public void A_method_that_grows_with_pairs_of_units_warns_before_it_starts()
+    {
+        // The single period before treatment then ends the run.
+        Outcome outcome = Rows.Make(1000, 2, Rows.Repeat(1000, 1)).Estimate("penalized-sc");
+        Assert.StartsWith("warning: penalized-sc weighs every donor for each of 1,000 treated units", outcome.Messages);
     }
 
     [Theory]

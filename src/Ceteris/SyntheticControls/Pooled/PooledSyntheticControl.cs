@@ -49,6 +49,8 @@ public sealed record PooledSyntheticControl : Estimator
     internal override Fields Settings() =>
         new Fields().With("nu", Nu).With("lambda", Lambda).With("after", After).With("missing", Phrase.Word(Missing));
 
+    internal override Note? LongRun(Panel panel) => LongRuns.OfPairs(this, panel);
+
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         panel = panel.WithoutAlwaysTreated(Name).Balanced(Name, Missing);

@@ -45,7 +45,13 @@ internal sealed class RobustProblem : DonorProblem
     public override TargetFit FitOn(int[] periods)
     {
         RidgeRegression complete = Regression(_denoised, periods);
-        return target => Fits(_denoised, complete, periods, target, [_lambda]).Single();
+        return target =>
+        {
+            DonorFit onPaths = Fits(_denoised, complete, periods, target, [_lambda]).Single();
+            var weights = new double[_sample.Pool.Count];
+            Kernels.CombineRows(_denoised.Loadings, onPaths.Weights, weights);
+            return onPaths with { Weights = weights, Intercept = _donors.Centre * (1 - Kernels.Sum(weights)) };
+        };
     }
 
     public override Findings Describe(DonorFit[] fits) => new()
@@ -72,7 +78,7 @@ internal sealed class RobustProblem : DonorProblem
         return target => Fits(denoised, complete, periods, target, lambdas);
     });
 
-    /// <summary>The loadings are orthonormal, so a ridge on the paths' coefficients is the same ridge on the donors' weights.</summary>
+    /// <summary>Weights on the paths. The loadings are orthonormal, so a ridge on these is the same ridge on the donors' weights.</summary>
     private IEnumerable<DonorFit> Fits(
         DenoisedDonors.Approximation denoised, RidgeRegression complete, int[] periods, double[] target, double[] lambdas)
     {
@@ -82,11 +88,9 @@ internal sealed class RobustProblem : DonorProblem
         foreach (double lambda in lambdas)
         {
             double[] coefficients = regression.Coefficients(outcome, lambda), gaps = new double[target.Length];
-            var weights = new double[_sample.Pool.Count];
-            Kernels.CombineRows(denoised.Loadings, coefficients, weights);
             Kernels.CombineRows(denoised.Paths, coefficients, gaps);
             Kernels.Difference(target, gaps, gaps, shift: _donors.Centre);
-            yield return new DonorFit(weights, gaps, denoised.Report) { Intercept = _donors.Centre * (1 - Kernels.Sum(weights)) };
+            yield return new DonorFit(coefficients, gaps, denoised.Report);
         }
     }
 }
