@@ -41,8 +41,9 @@ internal sealed class InspectCommand
             (content.Clusters is not null, Traits.Clusters, "--cluster"),
             (content.Subgroups is not null, Traits.Subgroups, "subgroups"),
         ];
-        string? ObstacleTo(Method method) => design.HasDuplicates ? "repeated cells"
+        string? ObstacleTo(Method method) => design.HasDuplicates && !method.Usual.NeedsSamples ? "repeated cells"
             : design.Panel.Treated.Length == 0 ? "no treated unit"
+            : method.Obstacle?.Invoke(design) is { } own ? own
             : demands.FirstOrDefault(demand => demand.Present && !method.Usual.Traits.HasFlag(demand.Needed)).Obstacle switch
             {
                 "gaps" when design.Gaps > 0 && method.Options.Any(option => option.Name == "--missing") => "gaps, unless --missing drops them",

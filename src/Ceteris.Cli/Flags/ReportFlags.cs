@@ -81,7 +81,8 @@ internal sealed class ReportFlags
         if (call.Get(_report) is { } path)
         {
             string command = string.Join(' ', call.Arguments.Tokens.Select(token => Quoted(token.Value)).Prepend("ceteris"));
-            string html = report(new ReportSource { Command = command, Input = _input ?? "standard input", InputHash = _hash });
+            string? input = _input ?? (call.Arguments.Tokens.Any(token => token.Value == "-") ? "standard input" : null);
+            string html = report(new ReportSource { Command = command, Input = input, InputHash = _hash });
             OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
         }
     }

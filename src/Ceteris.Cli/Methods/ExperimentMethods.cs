@@ -30,6 +30,7 @@ internal static class ExperimentMethods
             Options = [carryover, periods, points, center, otherLog, otherCarryover],
             Example = "--time hour --outcome rides --carryover 2 --center 100",
             SingleUnit = true,
+            Obstacle = design => design.Panel.UnitCount > 1 ? "several units" : null,
             SecondFile = (otherLog, (estimator, log) => (Switchback)estimator with { OtherLog = log }),
             Create = call => new Switchback
             {
@@ -53,6 +54,7 @@ internal static class ExperimentMethods
         {
             Options = [carryover, factors, missing],
             Example = "--unit store --time week --outcome sales --first-treated firstTreated --carryover 2",
+            Obstacle = design => design.Panel.Treated.Length == 1 ? "one treated unit" : null,
             Create = call => usual with { Carryover = call.Get(carryover), Factors = call.Get(factors), Missing = call.Get(missing) ?? usual.Missing },
         };
     }
@@ -70,6 +72,7 @@ internal static class ExperimentMethods
             Options = [lag, duration, probability, column, center],
             Example = "--unit user --time day --outcome steps --lag 1 --probability 0.5",
             SingleUnit = true,
+            Obstacle = design => design.Panel.Design == PanelDesign.Switching ? null : "treatment that stays on",
             Create = call => usual with
             {
                 Lag = call.Get(lag) ?? usual.Lag,

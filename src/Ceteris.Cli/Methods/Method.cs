@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ceteris.IO.Inspection;
 
 namespace Ceteris.Cli.Methods;
 
@@ -21,6 +22,9 @@ internal sealed record Method(Estimator Usual, string Family, string Summary)
 
     /// <summary>An option that names a second file with the same columns, and how the estimator takes its panel.</summary>
     public (Option<string?> Option, Func<Estimator, Panel, Estimator> Add)? SecondFile { get; init; }
+
+    /// <summary>What in a panel rules the method out, beyond its traits. It completes "Not with".</summary>
+    public Func<DesignProfile, string?>? Obstacle { get; init; }
 
     /// <summary>What the example in its help adds after the file's name.</summary>
     public string Example { get; init; } = "--unit state --time year --outcome sales --treatment treated";

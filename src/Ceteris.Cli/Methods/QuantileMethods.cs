@@ -53,7 +53,12 @@ internal static class QuantileMethods
             call => usual with { NegativeWeights = call.Get(negative), Missing = call.Get(missing) ?? usual.Missing },
             negative,
             missing);
-        return method with { Example = "--unit state --time year --outcome income --treated-units Alaska --start 2003" };
+        return method with
+        {
+            Example = "--unit state --time year --outcome income --treated-units Alaska --start 2003",
+            Obstacle = design => !design.HasDuplicates ? "one row in each cell"
+                : design.Panel.Treated.Length > 1 ? "several treated units" : null,
+        };
     }
 
     private static Method Of(QuantileEstimator usual, string summary, Func<Call, QuantileEstimator>? create = null, params Option[] own)
@@ -62,6 +67,9 @@ internal static class QuantileMethods
         return new Method(usual, Family, summary)
         {
             Options = [quantiles, .. own],
+            Obstacle = design => design.Panel.Treated.Length == 1 ? "one treated unit"
+                : design.Controls == 0 ? "no never-treated unit"
+                : usual is CopulaDid && design.DataType == "repeated cross-sections" ? "cross-sections" : null,
             Create = call => (create?.Invoke(call) ?? usual) with { Quantiles = call.Get(quantiles) ?? usual.Quantiles },
         };
     }

@@ -76,25 +76,37 @@ internal static class CheckFigures
     private static Plot PlaceboEffects(Estimate estimate, ResultTable table)
     {
         double[] effects = table.Numbers("estimate");
-        double least = effects.Min(), width = (effects.Max() - least) / Bins is var spread and > 0 ? spread : 1;
-        KeyValuePair<int, int>[] counts =
-            [.. effects.CountBy(effect => Math.Min(Bins - 1, (int)((effect - least) / width))).OrderBy(bin => bin.Key)];
-        return new Plot(
+        return Histogram(
             "placebo-effects",
             "The estimate among the placebos",
             $"The {Phrase.Count(effects.Length, "placebo effect")} {Wording.Range(effects)}, and the estimate is " +
             $"{Phrase.Rough(estimate.Att.Value)}.",
-            new ResultTable(["from", "to", "placebos"],
+            "Placebos",
+            effects,
+            estimate);
+    }
+
+    /// <summary>The estimate against effects that arise by chance; <paramref name="noun"/> says what they come from.</summary>
+    public static Plot Histogram(string name, string title, string text, string noun, IReadOnlyList<double> effects, Estimate estimate)
+    {
+        double least = effects.Min(), width = (effects.Max() - least) / Bins is var spread and > 0 ? spread : 1;
+        KeyValuePair<int, int>[] counts =
+            [.. effects.CountBy(effect => Math.Min(Bins - 1, (int)((effect - least) / width))).OrderBy(bin => bin.Key)];
+        return new Plot(
+            name,
+            title,
+            text,
+            new ResultTable(["from", "to", noun.ToLowerInvariant()],
                 counts.Select(object?[] (bin) => [least + (bin.Key * width), least + ((bin.Key + 1) * width), bin.Value])),
             chart =>
             {
                 (chart.Height, chart.Y.IsGrounded, chart.Y.MinimumMajorStep) = (240, true, 1);
                 foreach ((int bin, int count) in counts)
                 {
-                    chart.Box(least + ((bin + 0.05) * width), least + ((bin + 0.95) * width), 0, count, Pen.Guide.Faded(0.5), "Placebos");
+                    chart.Box(least + ((bin + 0.05) * width), least + ((bin + 0.95) * width), 0, count, Pen.Guide.Faded(0.5), noun);
                 }
 
-                chart.Titles($"Effect on {estimate.Panel.Outcome}", "Placebos")
+                chart.Titles($"Effect on {estimate.Panel.Outcome}", noun)
                     .Upright(estimate.Att.Value, Pen.Treated with { Width = 2.5 }, "Estimate");
             });
     }

@@ -7,6 +7,9 @@ internal static class PlotGroups
 {
     public static Plot[] Effects(Estimate estimate) => Present(
         QuantileFigure.Of(estimate),
+        ExperimentFigures.Randomization(estimate),
+        ExperimentFigures.ByPeriod(estimate),
+        ExperimentFigures.ByUnit(estimate),
         PathFigures.Paths(estimate),
         EffectFigures.EventStudy(estimate),
         EffectFigures.Cohorts(estimate),

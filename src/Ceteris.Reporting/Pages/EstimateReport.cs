@@ -21,9 +21,10 @@ internal static class EstimateReport
     public static Page Answer(this Page page, Estimate estimate)
     {
         (Effect att, Panel panel, string level) = (estimate.Att, estimate.Panel.Source, Phrase.Percent(estimate.Inference.Level));
-        string who = panel.TreatedUnits is [var only] ? Wording.Unit(only) : "the treated units";
-        string change = att.Value == 0 ? $"left {estimate.Panel.Outcome} in {who} unchanged"
-            : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome} in {who} by " +
+        string where = estimate.Method is "switchback" or "dynamic" ? ""
+            : panel.TreatedUnits is [var only] ? $" in {Wording.Unit(only)}" : " in the treated units";
+        string change = att.Value == 0 ? $"left {estimate.Panel.Outcome}{where} unchanged"
+            : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome}{where} by " +
               $"{Phrase.Rough(Math.Abs(att.Value))} on average" +
               (estimate.PercentEffect is { } percent ? $", which is {Phrase.Rough(Math.Abs(percent))}% of what it would have been" : "");
         string doubt = att is not { Lower: { } lower, Upper: { } upper } ? "It has no interval, so its uncertainty is not known."

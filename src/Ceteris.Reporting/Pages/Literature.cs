@@ -84,6 +84,39 @@ internal static class Literature
         "Wooldridge, J. M. (2023). Simple approaches to nonlinear difference-in-differences with panel data. The Econometrics Journal, " +
         "26(3), C31–C66.");
 
+    private static readonly Work Changes = new(
+        "Athey and Imbens, 2006",
+        "Athey, S. and Imbens, G. W. (2006). Identification and inference in nonlinear difference-in-differences models. " +
+        "Econometrica, 74(2), 431–497.");
+
+    private static readonly Work Copulas = new(
+        "Callaway and Li, 2019",
+        "Callaway, B. and Li, T. (2019). Quantile treatment effects in difference in differences models with panel data. " +
+        "Quantitative Economics, 10(4), 1579–1618.");
+
+    private static readonly Work Endowments = new(
+        "Bonhomme and Sauder, 2011",
+        "Bonhomme, S. and Sauder, U. (2011). Recovering distributions in difference-in-differences models: a comparison of selective " +
+        "and comprehensive schooling. The Review of Economics and Statistics, 93(2), 479–494.");
+
+    private static readonly Work Distributions = new(
+        "Gunsilius, 2023", "Gunsilius, F. F. (2023). Distributional synthetic controls. Econometrica, 91(3), 1105–1117.");
+
+    private static readonly Work Switchbacks = new(
+        "Bojinov, Simchi-Levi and Zhao, 2023",
+        "Bojinov, I., Simchi-Levi, D. and Zhao, J. (2023). Design and analysis of switchback experiments. Management Science, " +
+        "69(7), 3759–3777.");
+
+    private static readonly Work Rollouts = new(
+        "Xiong et al., 2024",
+        "Xiong, R., Athey, S., Bayati, M. and Imbens, G. (2024). Optimal experimental design for staggered rollouts. Management " +
+        "Science, 70(8), 5317–5336.");
+
+    private static readonly Work PanelExperiments = new(
+        "Bojinov, Rambachan and Shephard, 2021",
+        "Bojinov, I., Rambachan, A. and Shephard, N. (2021). Panel experiments and dynamic causal effects: a finite population " +
+        "perspective. Quantitative Economics, 12(4), 1171–1196.");
+
     /// <summary>By the name on the command line. A method that is not here is still named by its title.</summary>
     public static IReadOnlyDictionary<string, (string Does, Work? Source)> Methods { get; } = new Dictionary<string, (string, Work?)>
     {
@@ -103,6 +136,15 @@ internal static class Literature
         ["ife"] = ("fits latent factors to all untreated cells, and predicts the treated cells from them", Counterfactuals),
         ["mc"] = ("predicts the treated cells from a matrix of low rank, fitted to the untreated cells with a nuclear-norm penalty",
             Completion),
+        ["cic"] = ("moves each treated outcome as the controls' outcome of the same rank moved", Changes),
+        ["qdid"] = ("takes a difference in differences of each quantile", Changes),
+        ["copula"] = ("adds the controls' distribution of changes to the treated units' levels, assuming that the " +
+            "dependence between the two is stable", Copulas),
+        ["deconvolution"] = ("takes a difference in differences of the logarithms of characteristic functions", Endowments),
+        ["distributional-sc"] = ("weighs controls to match the treated unit's quantile function before treatment", Distributions),
+        ["switchback"] = ("weighs each period that was on, or off, throughout its carry-over by the inverse of that chance", Switchbacks),
+        ["rollout"] = ("regresses the outcome on treatment and its lags, with unit and period effects, by feasible GLS", Rollouts),
+        ["dynamic"] = ("weighs each outcome by the inverse of the probability of the assignments that led to it", PanelExperiments),
         ["twfe"] = ("regresses the outcome on treatment with unit and period effects, assuming parallel trends", null),
         ["callaway-santanna"] = ("takes a difference in differences for each cohort and period, assuming parallel trends", GroupTime),
         ["imputation"] = ("fits unit and period effects to the untreated cells, and predicts the treated cells from them", Imputation),

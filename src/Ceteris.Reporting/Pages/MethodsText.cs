@@ -1,5 +1,6 @@
 using Ceteris.Checks;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Reporting.Pages;
@@ -24,7 +25,8 @@ internal static class MethodsText
     private static string Data(Estimate estimate)
     {
         Panel panel = estimate.Panel.Source;
-        string start = panel.Starts.Length == 1 ? $"from {panel.PeriodName(panel.Starts[0])}"
+        string start = panel.Design == PanelDesign.Switching ? "with treatment switching on and off"
+            : panel.Starts.Length == 1 ? $"from {panel.PeriodName(panel.Starts[0])}"
             : $"starting at {panel.Starts.Length} times from {panel.PeriodName(panel.Starts[0])} to {panel.PeriodName(panel.Starts[^1])}";
         return $"We estimate the effect of the treatment on {estimate.Panel.Outcome} in a panel of " +
             $"{Phrase.Count(panel.UnitCount, "unit")} over " +
@@ -51,13 +53,15 @@ internal static class MethodsText
     {
         InferenceReport inference = estimate.Inference;
         string noun = estimate.Panel.Source.Clusters.Noun, count = Phrase.Whole(inference.Replications);
+        bool randomized = estimate.Details.ContainsKey("randomizationPValue");
         string source = inference.Method switch
         {
+            InferenceMethod.Bootstrap when estimate.Method == "distributional-sc" => $"{count} bootstrap draws of the rows in each cell",
             InferenceMethod.Bootstrap => $"{count} bootstrap draws of {noun}s",
             InferenceMethod.Placebo =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
             InferenceMethod.Jackknife => $"the jackknife over {noun}s",
-            InferenceMethod.Analytic when estimate.Details.ContainsKey("randomizationPValue") => "a conservative variance over the assignments",
+            InferenceMethod.Analytic when randomized => "a conservative bound on its variance over the assignments",
             InferenceMethod.Analytic => $"an analytic variance, clustered by {noun}",
             InferenceMethod.Parametric => $"{count} draws of a parametric bootstrap",
             _ => $"{Phrase.Word(inference.Method)} inference",
@@ -69,6 +73,8 @@ internal static class MethodsText
             _ => "are symmetric about the estimate",
         };
         return inference.Method == InferenceMethod.None ? "Its uncertainty was not measured."
+            : randomized && inference.Method == InferenceMethod.Permutation
+                ? $"Its p-value comes from a randomisation test on {count} assignments, which gives no interval."
             : $"Its uncertainty comes from {source}; {Phrase.Percent(inference.Level)} intervals {kind}.";
     }
 

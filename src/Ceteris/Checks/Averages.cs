@@ -22,7 +22,8 @@ internal static class Averages
             _ => estimate.Options.GetValueOrDefault("aggregate") switch
             {
                 "units" => $"the mean effect over {over}, with each unit counted once",
-                null when panel.Design != PanelDesign.Block => $"the method's own average of the effects in {over}",
+                null when panel.Design != PanelDesign.Block && !estimate.Options.ContainsKey("quantiles") =>
+                    $"the method's own average of the effects in {over}",
                 _ => $"the mean effect over {over}",
             },
         };

@@ -31,7 +31,7 @@ public sealed record DynamicEffects : Estimator
     /// <summary>A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the noise.</summary>
     public double Center { get; init; }
 
-    internal override string Title => $"Dynamic effect at lag {Lag}";
+    internal override string Title => $"Dynamic analysis at lag {Lag}";
 
     internal override Traits Traits => Traits.Staggered | Traits.Switching;
 

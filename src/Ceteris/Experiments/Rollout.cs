@@ -22,7 +22,7 @@ public sealed record Rollout : Estimator
     /// <summary>What to do about gaps. Periods cannot be dropped, since lags count them.</summary>
     public MissingData Missing { get; init; }
 
-    internal override string Title => "Randomised roll-out";
+    internal override string Title => "Randomised roll-out analysis";
 
     internal override Traits Traits => Traits.Staggered | Traits.Covariates | Traits.Clusters;
 

@@ -11,6 +11,9 @@ public sealed record RolloutDesign
 {
     private const int MostPeriods = 1000;
 
+    // A ratio of standard errors under this is worth knowing of.
+    private const double MuchSmaller = 0.95;
+
     /// <summary>The length of the experiment.</summary>
     public required int Periods { get; init; }
 
@@ -95,17 +98,30 @@ public sealed record RolloutDesign
 
         double best = RolloutProgram.Precision(fractions, lags);
         RolloutPrecision[] precisions = [.. designs.Select(design => new RolloutPrecision(design.Name, design.Fractions, lags, best, cancellation))];
-        if (precisions[units is null ? 0 : 1].TotalPrecision == 0)
-        {
-            notes.Add(Note.Warning(
-                "effect-not-identified", "This design cannot tell all of the lags apart. Add periods or units, or lower --carryover."));
-        }
+        notes.AddRange(TotalNotes(precisions[units is null ? 0 : 1], precisions.MaxBy(row => row.TotalPrecision)!));
 
         Adoption[] adoptions = strata is null ? [] :
         [
             .. units!.Select((unit, i) => new Adoption(unit, strata.StratumOf[i] + 1, strata.DateOf[i] < Periods ? strata.DateOf[i] + 1 : null)),
         ];
         return new RolloutPlan(this, fractions, precisions, adoptions, [.. notes]) { Strata = strata?.Count ?? 0, Factors = factors };
+    }
+
+    /// <summary>The paper's criterion serves each lag. Their sum, which an analysis reports first, is best served by other shares.</summary>
+    private static IEnumerable<Note> TotalNotes(RolloutPrecision planned, RolloutPrecision best)
+    {
+        if (planned.TotalPrecision == 0)
+        {
+            yield return Note.Warning(
+                "effect-not-identified", "This design cannot tell all of the lags apart. Add periods or units, or lower --carryover.");
+        }
+        else if (Math.Sqrt(planned.TotalPrecision / best.TotalPrecision) is var ratio and < MuchSmaller)
+        {
+            yield return Note.Info(
+                "total-not-optimal",
+                $"These shares are the best for the effects at the separate lags. For their total alone, the {best.Design} design has " +
+                $"a standard error that is {Phrase.Percent(Math.Round(1 - ratio, 2))} smaller.");
+        }
     }
 
     private double[] OptimalFractions(Window[] lags, List<Note> notes, CancellationToken cancellation)

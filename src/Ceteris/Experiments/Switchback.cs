@@ -35,7 +35,7 @@ public sealed record Switchback : Estimator
     /// <summary>The carry-over for which <see cref="OtherLog"/> was designed.</summary>
     public int? OtherCarryover { get; init; }
 
-    internal override string Title => "Switchback experiment";
+    internal override string Title => "Switchback analysis";
 
     internal override Traits Traits => Traits.Switching;
 

@@ -9,7 +9,7 @@ internal static class SwitchbackPoints
     /// <summary>The first period of each block, counted from 0. There are at least two blocks.</summary>
     public static int[] Optimal(int periods, int carryover, CancellationToken cancellation)
     {
-        // Halving an inner block lowers its cost once it is longer than √2 carry-overs.
+        // Halving an inner block lowers its cost once it is longer than one and a half carry-overs.
         int longestInner = (3 * carryover / 2) + 2;
         var cost = new long[periods];
         var lastStart = new int[periods];

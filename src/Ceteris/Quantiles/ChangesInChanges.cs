@@ -9,6 +9,9 @@ namespace Ceteris.Quantiles;
 /// </summary>
 public sealed record ChangesInChanges : QuantileDidEstimator
 {
+    // Two samples of one distribution seldom have the same extremes, so a small share outside is no cause for alarm.
+    private const double FewOutside = 0.02;
+
     /// <inheritdoc/>
     public override string Name => "cic";
 
@@ -30,7 +33,7 @@ public sealed record ChangesInChanges : QuantileDidEstimator
         var controls = new EmpiricalDistribution(groups.Controls.Before);
         int outside = groups.Treated.Before.Count(outcome => outcome < controls.Least || outcome > controls.Greatest);
         string period = groups.Panel.PeriodName(groups.Baseline);
-        string range = $"the controls' range in {period}, {Phrase.Rough(controls.Least)} to {Phrase.Rough(controls.Greatest)}";
+        string range = $"the controls' range in period {period} ({Phrase.Rough(controls.Least)} to {Phrase.Rough(controls.Greatest)})";
         if (outside == groups.Treated.Before.Length)
         {
             throw new DesignException(
@@ -40,12 +43,12 @@ public sealed record ChangesInChanges : QuantileDidEstimator
             { Period = period };
         }
 
-        return outside == 0 ? [] :
-        [
-            Note.Warning(
-                "outside-support",
-                $"{Phrase.Whole(outside)} of {Phrase.Count(groups.Treated.Before.Length, "treated outcome")} lie outside {range}. They " +
-                "are taken to move as the most extreme control does, which biases the mean effect and the quantiles at that end."),
-        ];
+        string message =
+            $"{Phrase.Whole(outside)} of {Phrase.Count(groups.Treated.Before.Length, "treated outcome")} {(outside == 1 ? "is" : "are")} " +
+            $"outside {range}. Such an outcome is taken to move as the most extreme control does, which biases the mean effect and " +
+            "the quantiles at that end.";
+        return outside == 0 ? []
+            : outside > FewOutside * groups.Treated.Before.Length ? [Note.Warning("outside-support", message)]
+            : [Note.Info("outside-support", message)];
     }
 }

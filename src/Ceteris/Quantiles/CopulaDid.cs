@@ -21,7 +21,7 @@ public sealed record CopulaDid : QuantileDidEstimator
     /// <summary>Interpolates quantiles between outcomes, as R's qte does. The papers invert the empirical distribution.</summary>
     public bool Interpolate { get; init; }
 
-    internal override string Title => "Quantile effects under a stable copula";
+    internal override string Title => "Copula difference-in-differences";
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 

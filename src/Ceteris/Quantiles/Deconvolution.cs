@@ -33,7 +33,7 @@ public sealed record Deconvolution : QuantileDidEstimator
     /// </summary>
     public string? Instrument { get; init; }
 
-    internal override string Title => "Quantile effects by deconvolution";
+    internal override string Title => "Deconvolution difference-in-differences";
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 

@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
+using Ceteris.Numerics;
 using Ceteris.Results;
 
 namespace Ceteris.Quantiles;
@@ -7,7 +8,7 @@ namespace Ceteris.Quantiles;
 /// <summary>The fit of a <see cref="DistributionalSyntheticControl"/> to one treated unit.</summary>
 internal sealed class DistributionalModel : FittedModel
 {
-    private const int FewRows = 30;
+    private const int FewRows = 30, FewestPlacebos = 99;
 
     private readonly DistributionalSyntheticControl _method;
     private readonly int _target, _start;
@@ -95,24 +96,28 @@ internal sealed class DistributionalModel : FittedModel
 
     /// <summary>
     /// Fits each unit from all the others, and ranks the ratios of the root mean squared distance after the start to that before.
-    /// The treated unit stays among the others' donors, which makes the test exact if it was picked at random.
+    /// The treated unit stays among the others' donors, which makes the test exact if it was picked at random. It stays exact on
+    /// a random sample of the controls, which keeps its cost from growing with the square of their number.
     /// </summary>
     private Fields PlaceboTest(FitContext context)
     {
-        var fits = new (double Before, double After)[Panel.UnitCount];
-        context.ForEach("placebo", fits.Length, () => unit =>
+        int[] controls = [.. Panel.Clusters.UnitOrder.Where(unit => unit != _target)];
+        new RandomStream(context.Options.Seed, "placebo").Shuffle<int>(controls, controls.Length);
+        int[] units = [_target, .. controls.Take(Math.Max(FewestPlacebos, context.Options.Replications)).Order()];
+        var fits = new Placebo[units.Length];
+        context.ForEach("placebo", fits.Length, () => k =>
         {
-            int[] donors = Others(unit);
-            double[] weights = _functions.Fit(unit, donors, _start, _method.NegativeWeights, context.Cancellation).Mean;
-            double[] distances = [.. Layout.Cells.Select(cell => _functions.Distance(unit, donors, weights, cell.Period))];
-            fits[unit] = (Math.Sqrt(distances[.._start].Average()), Math.Sqrt(distances[_start..].Average()));
+            int[] donors = Others(units[k]);
+            double[] weights = _functions.Fit(units[k], donors, _start, _method.NegativeWeights, context.Cancellation).Mean;
+            double[] distances = [.. Layout.Cells.Select(cell => _functions.Distance(units[k], donors, weights, cell.Period))];
+            fits[k] = new Placebo(units[k], Math.Sqrt(distances[.._start].Average()), Math.Sqrt(distances[_start..].Average()));
         });
-        double Ratio(int unit) => fits[unit].After == 0 ? 0 : fits[unit].After / fits[unit].Before;
-        int[] ranked = [.. Enumerable.Range(0, fits.Length).OrderByDescending(Ratio)];
         return new Fields()
-            .With("placeboPValue", (double)ranked.Count(unit => Ratio(unit) >= Ratio(_target)) / fits.Length)
-            .With("placebos", new ResultTable(["unit", "treated", "distanceBefore", "distanceAfter", "ratio"], ranked.Select(
-                object?[] (unit) => [Panel.UnitName(unit), unit == _target, fits[unit].Before, fits[unit].After, Ratio(unit)])));
+            .With("placeboPValue", (double)fits.Count(fit => fit.Ratio >= fits[0].Ratio) / fits.Length)
+            .With("placebos", new ResultTable(
+                ["unit", "treated", "distanceBefore", "distanceAfter", "ratio"],
+                fits.OrderByDescending(fit => fit.Ratio)
+                    .Select(object?[] (fit) => [Panel.UnitName(fit.Unit), fit.Unit == _target, fit.Before, fit.After, fit.Ratio])));
     }
 
     private IEnumerable<Note> Doubts()
@@ -127,5 +132,10 @@ internal sealed class DistributionalModel : FittedModel
         {
             yield return ties;
         }
+    }
+
+    private readonly record struct Placebo(int Unit, double Before, double After)
+    {
+        public double Ratio => After == 0 ? 0 : After / Before;
     }
 }

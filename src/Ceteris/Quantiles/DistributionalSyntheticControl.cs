@@ -52,7 +52,9 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
         if (panel.Content.Samples is not { } samples)
         {
             throw new DesignException(
-                "samples-not-read", $"{Name} needs the rows within each unit and period. Read the panel with PanelColumns.KeepSamples.");
+                "samples-not-read",
+                $"{Name} needs the rows within each unit and period. Run it with 'ceteris estimate' or, in the library, read the " +
+                "panel with PanelColumns.KeepSamples.");
         }
 
         if (Array.FindIndex(samples, sample => sample.Length < 2) is var cell and >= 0)

@@ -8,6 +8,8 @@ namespace Ceteris.Quantiles;
 /// <summary>The fit of a <see cref="QuantileDidEstimator"/>: one comparison of two groups for each cohort and treated period.</summary>
 internal sealed class QuantileDidModel : FittedModel
 {
+    private const int FewestBeyond = 5;
+
     private readonly QuantileDidEstimator _method;
     private readonly QuantileTerms _terms;
     private readonly TwoGroups[] _groups;
@@ -65,7 +67,11 @@ internal sealed class QuantileDidModel : FittedModel
                 Panel.PeriodName(groups.Baseline + 1), Panel.PeriodName(groups.Period), groups.Treated.After.Length,
                 groups.Controls.After.Length, .. contrast.Details.Values,
             ]))),
-        Notes = [.. GapNotes().Concat(_doubts).Concat(_contrasts.SelectMany(contrast => contrast.Notes)).DistinctBy(note => note.Code)],
+        Notes =
+        [
+            .. GapNotes().Concat(TailNotes()).Concat(_doubts).Concat(_contrasts.SelectMany(contrast => contrast.Notes))
+                .OrderBy(note => note.Severity != NoteSeverity.Warning).DistinctBy(note => note.Code),
+        ],
     };
 
     private static IEnumerable<CellQuantiles> Quantiles(TwoGroups[] groups, Contrast?[] contrasts) =>
@@ -103,13 +109,29 @@ internal sealed class QuantileDidModel : FittedModel
 
     private IEnumerable<Note> GapNotes()
     {
-        int Eligible(TwoGroups groups) => Panel.FirstTreated.Count(start => start == Panel.Never || start == groups.Baseline + 1);
+        Dictionary<int, int> sizes = Panel.FirstTreated.CountBy(start => start).ToDictionary();
+        int Eligible(TwoGroups groups) => sizes[Panel.Never] + sizes[groups.Baseline + 1];
         int Seen(TwoGroups groups) => Math.Min(groups.Units.Length, groups.Treated.After.Length + groups.Controls.After.Length);
         if (_groups.Max(groups => Eligible(groups) - Seen(groups)) is var most and > 0)
         {
             yield return _method.FollowsUnits(Panel)
                 ? Note.Warning("incomplete-units", $"Each comparison leaves out the units that lack a value for it: up to {Phrase.Whole(most)}.")
                 : Note.Info("cross-sections", "Not every unit is seen in every period, so each period counts as a random sample of its group.");
+        }
+    }
+
+    /// <summary>A quantile with next to no outcomes beyond it is biased towards the middle, and the bootstrap misses its spread.</summary>
+    private IEnumerable<Note> TailNotes()
+    {
+        int smallest = _groups.SelectMany(groups => groups.Samples).Min(sample => sample.Length);
+        double[] thin = Array.FindAll(_method.Probabilities, p => Math.Round(smallest * Math.Min(p, 1 - p), 9) < FewestBeyond);
+        if (thin.Length > 0)
+        {
+            yield return Note.Warning(
+                "thin-tails",
+                $"The smallest group has {Phrase.Count(smallest, "outcome")} in a period, so fewer than {FewestBeyond} lie beyond " +
+                $"{(thin.Length == 1 ? "quantile" : "quantiles")} {Phrase.List(thin.Select(Phrase.Exact))}. Effects and intervals there " +
+                "are unreliable: ask for --quantiles nearer the middle, or add units.");
         }
     }
 

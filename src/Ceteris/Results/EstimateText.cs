@@ -21,10 +21,13 @@ internal static class EstimateText
             Effects(estimate, "Covariate", [.. estimate.Coefficients.Select(term => (term.Name, term.Effect))]),
             Effects(estimate, "Event time", [
                 .. estimate.EventStudy.Where(point => point.EventTime >= 0).Select(point => ($"{point.EventTime}", point.Effect))]),
+            Effects(estimate, "Period", estimate is not { Method: "dynamic", Panel.Source.UnitCount: > 1 } ? [] :
+                [.. estimate.ByPeriod.Select(point => (point.Period.Label, point.Effect))]),
             estimate.Cohorts is [var only] ? Weights(only) : null,
             (estimate.Details.GetValueOrDefault("balance") as ResultTable)?.ToString(),
             Details(estimate),
-            .. estimate.Details.Values.OfType<ResultTable>().Where(table => table.SummaryColumns > 0).Select(Leading),
+            .. estimate.Details.Values.OfType<ResultTable>().Where(table => table.SummaryColumns > 0)
+                .Select(table => Leading(table, Phrase.Percent(estimate.Inference.Level))),
             Checks(estimate, "Checks"),
         ];
         return string.Join('\n', sections.Where(section => !string.IsNullOrEmpty(section)));
@@ -113,11 +116,17 @@ internal static class EstimateText
     }.Where(part => part.Length > 0));
 
     /// <summary>A table's leading columns, without those that are empty.</summary>
-    private static string Leading(ResultTable table)
+    private static string Leading(ResultTable table, string level)
     {
+        string Heading(string column) => column switch
+        {
+            "standardError" => "Std. error",
+            "lower" or "upper" => $"{level} {column}",
+            _ => char.ToUpperInvariant(column[0]) + Phrase.Separate(column, ' ')[1..],
+        };
         int[] shown = [.. Enumerable.Range(0, table.SummaryColumns).Where(k => table.Rows.Any(row => row[k] is not null))];
         return TextTable.Render(
-            [.. shown.Select(k => char.ToUpperInvariant(table.Columns[k][0]) + Phrase.Separate(table.Columns[k], ' ')[1..])],
+            [.. shown.Select(k => Heading(table.Columns[k]))],
             table.Rows.Take(MostRows).Select(row => Array.ConvertAll(shown, k => row[k]))) + More(table.Rows.Count - MostRows);
     }
 
