@@ -21,7 +21,8 @@ internal static class DesignCommand
     {
         (Option<int?> periods, Option<int?> carryover, Option<long?> seed) = (Periods(), ExperimentMethods.Carryover(), Flag.Seed(1));
         var output = new DesignOutput();
-        Verb verb = Kind("switchback", "One unit, switched on and off by a coin at the best points.", "--periods 120 --carryover 2 --seed 7", call =>
+        const string Summary = "One unit, switched on and off by a coin at the best points.";
+        Verb verb = Kind("switchback", Summary, "--periods 120 --carryover 2 --seed 7", call =>
         {
             output.Check(call, []);
             SwitchbackPlan plan = new SwitchbackDesign
@@ -38,12 +39,14 @@ internal static class DesignCommand
     private static Verb RolloutVerb()
     {
         (Option<int?> periods, Option<int?> carryover, Option<long?> seed) = (Periods(), ExperimentMethods.Carryover(), Flag.Seed(1));
-        Option<string?> history = Flag.Text("--history", "FILE", "Or their outcomes before the experiment, to stratify by latent loadings.");
+        Option<string?> history = Flag.Text(
+            "--history", "FILE", "Or their outcomes before the experiment, to stratify by latent loadings.");
         Option<string[]> covariates = Flag.List("--covariates", "Columns of the roster or the history to stratify by.");
         Option<int?> factors = Flag.Whole("--factors", "The history's factors to stratify by. Default: those that stand out of the noise.");
         Option<int?> size = Flag.Whole("--stratum-size", "The fewest units in a stratum. Default: one for each period.");
         (var inputs, var output) = (new DesignInputs(history), new DesignOutput());
-        Verb verb = Kind("rollout", "Many units that adopt for good, in the best shares.", "--periods 10 --carryover 2 --units 200 --seed 7", call =>
+        const string Summary = "Many units that adopt for good, in the best shares.";
+        Verb verb = Kind("rollout", Summary, "--periods 10 --carryover 2 --units 200 --seed 7", call =>
         {
             output.Check(call, inputs.Check(call));
             InvalidOptionException.ThrowUnless(
@@ -58,9 +61,11 @@ internal static class DesignCommand
             };
             string[] traits = call.Get(covariates) ?? [];
             Panel? known = inputs.Outcomes(call, Treatment.None, traits) ?? inputs.Roster(call, traits);
-            InvalidOptionException.ThrowUnless(known is not null || traits.Length == 0, "--covariates needs a file: --roster or --history.");
             InvalidOptionException.ThrowUnless(
-                known is not null || inputs.ListsUnits(call) || !call.Has(seed), "--seed draws the units' dates, so it needs --units, --roster or --history.");
+                known is not null || traits.Length == 0, "--covariates needs a file: --roster or --history.");
+            InvalidOptionException.ThrowUnless(
+                known is not null || inputs.ListsUnits(call) || !call.Has(seed),
+                "--seed draws the units' dates, so it needs --units, --roster or --history.");
             output.Write(call, known is not null ? design.Stratify(known, call.Cancellation)
                 : inputs.Names(call) is { } names ? design.Assign(names, call.Cancellation)
                 : design.Plan(call.Cancellation));
@@ -81,8 +86,8 @@ internal static class DesignCommand
         Option<string?> log = Flag.Text("--log", "FILE", "The outcomes and treatments so far, from the first period.");
         Option<string?> treatment = Flag.Text("--treatment", "COLUMN", "The treatment in --log. Default: treatment or treated.");
         (var inputs, var output) = (new DesignInputs(log), new DesignOutput());
-        Verb verb = Kind(
-            "adaptive", "A roll-out that stops once it is precise enough. Run it after every period.", "--periods 20 --target-se 0.1 --log log.csv", call =>
+        const string Summary = "A roll-out that stops once it is precise enough. Run it after every period.";
+        Verb verb = Kind("adaptive", Summary, "--periods 20 --target-se 0.1 --log log.csv", call =>
         {
             output.Check(call, inputs.Check(call));
             InvalidOptionException.ThrowUnless(call.Has(log) || !call.Has(treatment), "--treatment needs --log.");
@@ -113,7 +118,8 @@ internal static class DesignCommand
         return units?.Except(log.Units).Concat(log.Units.Except(units)).FirstOrDefault() is not { } odd
             ? design.Continue(log, cancellation)
             : throw new DesignException(
-                "log-not-from-design", $"The log must hold the design's units, but only one of the two has {Phrase.Quote(odd)}. Correct either.")
+                "log-not-from-design",
+                $"The log must hold the design's units, but only one of the two has {Phrase.Quote(odd)}. Correct either.")
             { Unit = odd };
     }
 

@@ -16,7 +16,8 @@ internal sealed class DesignInputs(Option<string?> panel)
     private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", $"The outcome in {panel.Name}. Default: outcome.");
     private readonly FileFlags _format = new();
 
-    public void AddTo(Verb verb, Option column) => _format.AddTo(verb.With("Units", _count, _roster, panel, _unit, _time, _outcome, column));
+    public void AddTo(Verb verb, Option column) =>
+        _format.AddTo(verb.With("Units", _count, _roster, panel, _unit, _time, _outcome, column));
 
     /// <summary>Refuses options that contradict each other or would go unused, and returns the files that will be read.</summary>
     public string[] Check(Call call)

@@ -44,7 +44,9 @@ internal sealed class DesignOutput
     public void Write(Call call, AdaptiveStep step)
     {
         _report.Write(call, () => step.Plots(), source => step.ToHtml(source));
-        ResultTable table = step.Att is { } att ? FieldTables.Of([EstimateDocument.Of(att).With("periodsRun", step.PeriodsRun)]) : step.Schedule;
+        ResultTable table = step.Att is { } att
+            ? FieldTables.Of([EstimateDocument.Of(att).With("periodsRun", step.PeriodsRun)])
+            : step.Schedule;
         Print(call, step.ToString, () => DesignDocuments.Of(step), step.Notes, table);
     }
 

@@ -12,7 +12,8 @@ internal static class ExperimentMethods
 
     public static IEnumerable<Method> All() => [SwitchbackMethod(), RolloutMethod(), DynamicMethod()];
 
-    public static Option<int?> Carryover() => Flag.Whole("--carryover", "The periods that an effect takes to settle; 0 if it is immediate. Required.");
+    public static Option<int?> Carryover() =>
+        Flag.Whole("--carryover", "The periods that an effect takes to settle; 0 if it is immediate. Required.");
 
     private static Option<double?> Center() =>
         Flag.Number("--center", "The outcome's usual level before the experiment. Taking it off lowers the noise.", 0);
@@ -21,7 +22,8 @@ internal static class ExperimentMethods
     {
         Option<int?> carryover = Carryover();
         Option<int?> periods = Flag.Whole("--periods", "The planned length, to check the log against. Default: the log's.");
-        Option<int[]?> points = Flag.Wholes("--points", "The periods, counted from 1, in which a fair coin was flipped. Default: the optimal ones.");
+        Option<int[]?> points = Flag.Wholes(
+            "--points", "The periods, counted from 1, in which a fair coin was flipped. Default: the optimal ones.");
         Option<double?> center = Center();
         Option<string?> otherLog = Flag.Text("--other-log", "FILE", "A second experiment's log, to test the carry-over's length.");
         Option<int?> otherCarryover = Flag.Whole("--other-carryover", "The carry-over for which that one was designed.");
@@ -47,7 +49,8 @@ internal static class ExperimentMethods
     {
         var usual = new Rollout();
         Option<int?> carryover = Carryover();
-        Option<int?> factors = Flag.Whole("--factors", "The number of latent factors in the errors. Default: those that stand out of the noise.");
+        Option<int?> factors = Flag.Whole(
+            "--factors", "The number of latent factors in the errors. Default: those that stand out of the noise.");
         Option<MissingData?> missing = Flag.Choice<MissingData>(
             "--missing", "What to do about gaps in the panel.", usual.Missing, MissingData.Error, MissingData.DropUnits);
         return new Method(usual, Family, "Random adoption dates: the immediate and lagged effects by GLS.")
@@ -55,7 +58,12 @@ internal static class ExperimentMethods
             Options = [carryover, factors, missing],
             Example = "--unit store --time week --outcome sales --first-treated firstTreated --carryover 2",
             Obstacle = design => design.Panel.Treated.Length == 1 ? "one treated unit" : null,
-            Create = call => usual with { Carryover = call.Get(carryover), Factors = call.Get(factors), Missing = call.Get(missing) ?? usual.Missing },
+            Create = call => usual with
+            {
+                Carryover = call.Get(carryover),
+                Factors = call.Get(factors),
+                Missing = call.Get(missing) ?? usual.Missing,
+            },
         };
     }
 
@@ -63,7 +71,8 @@ internal static class ExperimentMethods
     {
         var usual = new DynamicEffects();
         Option<int?> lag = Flag.Whole("--lag", "The periods from the treatment to the outcome.", usual.Lag);
-        Option<int?> duration = Flag.Whole("--duration", "The periods in a row that are on rather than off, up to the lag plus one.", usual.Duration);
+        Option<int?> duration = Flag.Whole(
+            "--duration", "The periods in a row that are on rather than off, up to the lag plus one.", usual.Duration);
         Option<double?> probability = Flag.Number("--probability", "The probability of treatment, if it is the same in every row.");
         Option<string?> column = Flag.Text("--probability-column", "COLUMN", "Or each row's probability of treatment, given its past.");
         Option<double?> center = Center();

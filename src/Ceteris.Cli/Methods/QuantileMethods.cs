@@ -21,7 +21,8 @@ internal static class QuantileMethods
 
     private static Method Copula(CopulaDid usual)
     {
-        Option<bool> twoPeriods = Flag.Switch("--two-periods", "Take the copula from the controls, which needs one period before treatment.");
+        Option<bool> twoPeriods = Flag.Switch(
+            "--two-periods", "Take the copula from the controls, which needs one period before treatment.");
         Option<bool> interpolate = Flag.Switch("--interpolate", "Interpolate quantiles between outcomes, as R's qte does.");
         return Of(
             usual,
@@ -33,7 +34,8 @@ internal static class QuantileMethods
 
     private static Method Deconvolved(Deconvolution usual)
     {
-        Option<double?> frequency = Flag.Number("--max-frequency", "Where to trim the characteristic function. Default: where it sinks into noise.");
+        Option<double?> frequency = Flag.Number(
+            "--max-frequency", "Where to trim the characteristic function. Default: where it sinks into noise.");
         Option<string?> instrument = Flag.Text("--instrument", "COLUMN", "Another measure of the endowment, which lets its return change.");
         return Of(
             usual,

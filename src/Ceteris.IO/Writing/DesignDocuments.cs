@@ -47,7 +47,8 @@ internal static class DesignDocuments
         ["seed"] = step.Design.Seed,
         ["stop"] = step.Stop,
         ["periodsRun"] = step.PeriodsRun,
-    }.With("expectedPeriods", step.ExpectedPeriods).With("att", step.Att).With("history", Sparse(step.History)).With("schedule", step.Schedule));
+    }.With("expectedPeriods", step.ExpectedPeriods).With("att", step.Att)
+        .With("history", Sparse(step.History)).With("schedule", step.Schedule));
 
     private static Fields Document(string design, IEnumerable<Note> notes, Fields body) =>
         new Fields { ["schemaVersion"] = EstimateDocument.SchemaVersion, ["design"] = design }

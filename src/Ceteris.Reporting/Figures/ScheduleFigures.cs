@@ -40,7 +40,8 @@ internal static class ScheduleFigures
                 }
 
                 chart.Dots(
-                    plan.Points.Where(_ => width <= 2 * PeriodsInRow).Select(point => (((point - 1) % width) + 0.5, 0.36 - ((point - 1) / width), 1.7)),
+                    plan.Points.Where(_ => width <= 2 * PeriodsInRow)
+                        .Select(point => (((point - 1) % width) + 0.5, 0.36 - ((point - 1) / width), 1.7)),
                     Pen.Ink,
                     "Coin flip");
             });

@@ -3,7 +3,8 @@ namespace Ceteris.Reporting.Pages;
 /// <summary>The record of a planned experiment.</summary>
 internal static class DesignReport
 {
-    public static string Of(string title, IReadOnlyList<Plot> plots, string summary, IEnumerable<Note> notes, long seed, ReportSource? source) =>
+    public static string Of(
+        string title, IReadOnlyList<Plot> plots, string summary, IEnumerable<Note> notes, long seed, ReportSource? source) =>
         new Page(title, "The design and its schedule").Lead(plots[0].Description)
             .Warnings(notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Message))
             .Section("The schedule").Plots(plots)

@@ -56,8 +56,10 @@ public sealed record AdaptiveDesign
         DesignLimits.RequireRange(Periods, "--periods", 3, MostPeriods);
         DesignLimits.RequireRange(MinimumPeriods, "--minimum-periods", 2, Periods);
         InvalidOptionException.ThrowUnless(
-            TargetStandardError > 0 && double.IsFinite(TargetStandardError), $"--target-se must be positive, but is {Phrase.Exact(TargetStandardError)}.");
-        InvalidOptionException.ThrowUnless(FixedShare is > 0 and < 1, $"--fixed-share must lie between 0 and 1, but is {Phrase.Exact(FixedShare)}.");
+            TargetStandardError > 0 && double.IsFinite(TargetStandardError),
+            $"--target-se must be positive, but is {Phrase.Exact(TargetStandardError)}.");
+        InvalidOptionException.ThrowUnless(
+            FixedShare is > 0 and < 1, $"--fixed-share must lie between 0 and 1, but is {Phrase.Exact(FixedShare)}.");
         new InferenceOptions { Level = Level }.Validate();
     }
 }

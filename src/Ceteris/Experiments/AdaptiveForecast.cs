@@ -18,13 +18,16 @@ internal sealed class AdaptiveForecast
     {
         _design = design;
         Benchmark = RolloutProgram.Linear(design.Periods);
-        _information = [.. Enumerable.Range(1, design.Periods).Select(run => units * RolloutProgram.Precision(Benchmark, new Window(0, run)) / 4)];
+        _information =
+            [.. Enumerable.Range(1, design.Periods).Select(run => units * RolloutProgram.Precision(Benchmark, new Window(0, run)) / 4)];
     }
 
     /// <summary>The optimal shares for an experiment that runs to its end.</summary>
     public double[] Benchmark { get; }
 
-    /// <summary>What the stopping rule holds against the target. Adapting does better than the benchmark, so it errs on the safe side.</summary>
+    /// <summary>
+    /// What the stopping rule holds against the target. Adapting does better than the benchmark, so it errs on the safe side.
+    /// </summary>
     public double StandardError(double noiseVariance, int run) => Math.Sqrt(noiseVariance / _information[run - 1]);
 
     /// <summary>
@@ -37,12 +40,16 @@ internal sealed class AdaptiveForecast
         double StoppedBy(int length)
         {
             double largest = _information[length - 1] * _design.TargetStandardError * _design.TargetStandardError;
-            return length == run ? 0 : length == _design.Periods ? 1 : error > 0 ? Normal.CDF(variance, error, largest) : variance <= largest ? 1 : 0;
+            return length == run ? 0
+                : length == _design.Periods ? 1
+                : error > 0 ? Normal.CDF(variance, error, largest)
+                : variance <= largest ? 1 : 0;
         }
 
         return
         [
-            .. Enumerable.Range(run + 1, _design.Periods - run).Select(length => new Window(0, length, StoppedBy(length) - StoppedBy(length - 1)))
+            .. Enumerable.Range(run + 1, _design.Periods - run)
+                .Select(length => new Window(0, length, StoppedBy(length) - StoppedBy(length - 1)))
                 .Where(window => window.Weight > Unlikely),
         ];
     }

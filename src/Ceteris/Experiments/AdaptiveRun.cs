@@ -89,7 +89,8 @@ internal sealed class AdaptiveRun
         }
 
         double variance = noise.NoiseVariance / all.Information(0);
-        Effect effect = Intervals.Symmetric(all.Coefficients[0], variance, Intervals.CriticalValue(_design.Level, noise.Freedom), noise.Freedom);
+        Effect effect = Intervals.Symmetric(
+            all.Coefficients[0], variance, Intervals.CriticalValue(_design.Level, noise.Freedom), noise.Freedom);
         return new AdaptiveStep(_design, Schedule([], run), History())
         {
             PeriodsRun = run,
@@ -109,7 +110,8 @@ internal sealed class AdaptiveRun
     private void Assign(int period)
     {
         double fraction = period < _design.MinimumPeriods ? _forecast.Benchmark[period] : BestFraction(period);
-        foreach ((int[] group, double share) in new[] { (_fixed, _forecast.Benchmark[period]), (_stopping, fraction), (_inference, fraction) })
+        (int[], double)[] groups = [(_fixed, _forecast.Benchmark[period]), (_stopping, fraction), (_inference, fraction)];
+        foreach ((int[] group, double share) in groups)
         {
             foreach (int unit in group.Take(RolloutProgram.UnitsFor(share, group.Length)))
             {
@@ -132,7 +134,8 @@ internal sealed class AdaptiveRun
         (double[] path, SolverReport report) = RolloutProgram.Solve(lengths[^1].Length, lengths, _adaptiveFractions, _cancellation);
         if (!report.Converged)
         {
-            _notes.Add(Note.Warning("not-converged", $"The share of period {run + 1} may be short of the best. The interval is still valid."));
+            _notes.Add(
+                Note.Warning("not-converged", $"The share of period {run + 1} may be short of the best. The interval is still valid."));
         }
 
         return path[run];

@@ -44,8 +44,8 @@ internal static class DesignLimits
         {
             throw new DesignException(
                 "too-few-periods",
-                $"{option} {lag} needs at least {Phrase.Count((long)lag + spare, "period")}, but there are {Phrase.Whole(log.PeriodCount)}. " +
-                $"Lower {option}, or add periods.");
+                $"{option} {lag} needs at least {Phrase.Count((long)lag + spare, "period")}, but there are " +
+                $"{Phrase.Whole(log.PeriodCount)}. Lower {option}, or add periods.");
         }
     }
 

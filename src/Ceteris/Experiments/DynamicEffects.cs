@@ -25,7 +25,9 @@ public sealed record DynamicEffects : Estimator
     /// <summary>The probability of treatment, where it is the same for every unit and period.</summary>
     public double? Probability { get; init; }
 
-    /// <summary>Or the column of each row's probability of treatment, given its past. List it in <see cref="PanelColumns.Extras"/>.</summary>
+    /// <summary>
+    /// Or the column of each row's probability of treatment, given its past. List it in <see cref="PanelColumns.Extras"/>.
+    /// </summary>
     public string? ProbabilityColumn { get; init; }
 
     /// <summary>A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the noise.</summary>

@@ -60,7 +60,8 @@ internal sealed class DynamicModel : RandomizedModel
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
     {
         Details = new Fields().With(
-            "publishedStandardError", uncertainty.Method == InferenceMethod.Analytic ? Math.Sqrt(_cellEffects.Sum(Squares)) / CellCount : null),
+            "publishedStandardError",
+            uncertainty.Method == InferenceMethod.Analytic ? Math.Sqrt(_cellEffects.Sum(Squares)) / CellCount : null),
         Notes = [.. LevelNotes(), .. _lag > 0 ? Panel.SkippedPeriodNotes() : [], .. ProbabilityNotes(uncertainty.Method)],
     };
 
@@ -130,7 +131,8 @@ internal sealed class DynamicModel : RandomizedModel
         if (_periods > 1 && Panel.Design != PanelDesign.Switching)
         {
             yield return Note.Warning(
-                "never-switches", "Treatment never switches off, but this method needs a new draw in every period. For a roll-out, use rollout.");
+                "never-switches",
+                "Treatment never switches off, but this method needs a new draw in every period. For a roll-out, use rollout.");
         }
 
         if (method != InferenceMethod.None && Chances.Chunk(_periods).Any(unit => unit.Distinct().Count() > 1))
@@ -145,8 +147,8 @@ internal sealed class DynamicModel : RandomizedModel
         {
             yield return Note.Info(
                 "rough-breakdowns",
-                $"An effect by period rests on {Phrase.Count(_order.Length, "unit")} and one by unit on {Phrase.Count(_counted, "period")}. " +
-                $"With fewer than {FewCoins}, its interval is rough.");
+                $"An effect by period rests on {Phrase.Count(_order.Length, "unit")} and one by unit on " +
+                $"{Phrase.Count(_counted, "period")}. With fewer than {FewCoins}, its interval is rough.");
         }
     }
 }

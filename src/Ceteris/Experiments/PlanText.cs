@@ -34,7 +34,8 @@ internal static class PlanText
             + "(With no precision, a design cannot tell the effect from those of units and periods.)\n"
             + (!assigned ? "" : "\n" + EstimateText.Facts([
                 ("Units", $"{Phrase.Whole(plan.Adoptions.Count)}, of which {Phrase.Whole(cohorts[null].Count())} stay untreated"),
-                ("Strata", Phrase.Whole(plan.Strata) + (plan.Factors > 0 ? $", using {Phrase.Count(plan.Factors, "factor")} of the history" : "")),
+                ("Strata", Phrase.Whole(plan.Strata)
+                    + (plan.Factors > 0 ? $", using {Phrase.Count(plan.Factors, "factor")} of the history" : "")),
                 ("Seed", plan.Design.Seed.ToString(CultureInfo.InvariantCulture)),
                 ("Dates", "in --format csv")]));
     }
@@ -53,7 +54,8 @@ internal static class PlanText
         return heading + facts + (step.Att is { } att ? "\n" + EstimateText.Effects(step.Design.Level, "", [("Average effect", att)]) : "");
     }
 
-    private static string Span(int periods, int carryover) => $"{Phrase.Count(periods, "period")}, a carry-over of {Phrase.Whole(carryover)}";
+    private static string Span(int periods, int carryover) =>
+        $"{Phrase.Count(periods, "period")}, a carry-over of {Phrase.Whole(carryover)}";
 
     private static string Head(ResultTable table, string format) => "\n" + TextTable.Render(table.Columns, table.Rows.Take(MostRows))
         + (table.Rows.Count > MostRows ? $"({Phrase.Count(table.Rows.Count - MostRows, "more row")} in --format {format})\n" : "");

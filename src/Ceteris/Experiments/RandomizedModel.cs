@@ -113,13 +113,15 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
         if (method == InferenceMethod.Permutation)
         {
             yield return Note.Info(
-                "test-only", "The randomisation test gives a p-value for no effect at all, and no interval. For intervals use --se analytic.");
+                "test-only",
+                "The randomisation test gives a p-value for no effect at all, and no interval. For intervals use --se analytic.");
         }
         else if (Chances.Length < FewCoins)
         {
             yield return Note.Warning(
                 "few-randomizations",
-                $"With {Phrase.Count(Chances.Length, "coin flip")}, the normal interval is unreliable. The randomisation test is still exact.");
+                $"With {Phrase.Count(Chances.Length, "coin flip")}, the normal interval is unreliable. " +
+                "The randomisation test is still exact.");
         }
     }
 }

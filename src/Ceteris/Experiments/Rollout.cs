@@ -16,7 +16,9 @@ public sealed record Rollout : Estimator
     /// <summary>The number of periods after adoption in which the effect may still change. It must be given.</summary>
     public int? Carryover { get; init; }
 
-    /// <summary>The number of latent factors in the errors; by default those that stand out of the noise. With 0, GLS is least squares.</summary>
+    /// <summary>
+    /// The number of latent factors in the errors; by default those that stand out of the noise. With 0, GLS is least squares.
+    /// </summary>
     public int? Factors { get; init; }
 
     /// <summary>What to do about gaps. Periods cannot be dropped, since lags count them.</summary>

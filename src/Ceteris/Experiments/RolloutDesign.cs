@@ -46,7 +46,7 @@ public sealed record RolloutDesign
     }
 
     /// <summary>Also draws a date for each unit of a panel, within strata of units that are alike.</summary>
-    /// <param name="history">The units before the experiment. They are stratified by its covariates and by the loadings of its outcomes.</param>
+    /// <param name="history">The units before the experiment, to stratify by their covariates and their loadings.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="CeterisException">An option is out of range, the units are too few, or the history has gaps.</exception>
     public RolloutPlan Stratify(Panel history, CancellationToken cancellationToken = default)
@@ -61,9 +61,11 @@ public sealed record RolloutDesign
         [
             Factors is null
                 ? Note.Info("no-factors", "No factor stands out of the history's noise, so none is used. To use some, give --factors.")
-                : Note.Warning("rank-capped", $"--factors is {Factors}, but the history can carry only {loadings.Length}, which were used."),
+                : Note.Warning(
+                    "rank-capped", $"--factors is {Factors}, but the history can carry only {loadings.Length}, which were used."),
         ];
-        return Draw(history.Content.Units, [.. Roster.Traits(history), .. loadings], loadings.Length, [.. history.Notes, .. few], cancellationToken);
+        double[][] traits = [.. Roster.Traits(history), .. loadings];
+        return Draw(history.Content.Units, traits, loadings.Length, [.. history.Notes, .. few], cancellationToken);
     }
 
     private void Validate(bool hasHistory, bool hasTraits)
@@ -73,7 +75,8 @@ public sealed record RolloutDesign
         InvalidOptionException.ThrowUnless(Factors is null or >= 0, $"--factors must be 0 or more, but is {Factors}.");
         InvalidOptionException.ThrowUnless(StratumSize is null or >= 2, $"--stratum-size must be at least 2, but is {StratumSize}.");
         InvalidOptionException.ThrowUnless(hasHistory || Factors is null or 0, "--factors needs a --history of several periods.");
-        InvalidOptionException.ThrowUnless(hasHistory || hasTraits || StratumSize is null, "--stratum-size needs --covariates or a --history.");
+        InvalidOptionException.ThrowUnless(
+            hasHistory || hasTraits || StratumSize is null, "--stratum-size needs --covariates or a --history.");
     }
 
     private RolloutPlan Draw(string[]? units, double[][] traits, int factors, List<Note> notes, CancellationToken cancellation)
@@ -87,27 +90,33 @@ public sealed record RolloutDesign
             int[] counts = [.. fractions.Select(fraction => RolloutProgram.UnitsFor(fraction, units.Length))];
             designs.Insert(1, ("assigned", [.. counts.Select(count => (double)count / Math.Max(1, units.Length))]));
             RequireEnough(units.Length, designs[1].Fractions, lags);
-            int[] dates = [.. counts.Append(units.Length).SelectMany((count, t) => Enumerable.Repeat(t, count - (t > 0 ? counts[t - 1] : 0)))];
+            int[] dates =
+                [.. counts.Append(units.Length).SelectMany((count, t) => Enumerable.Repeat(t, count - (t > 0 ? counts[t - 1] : 0)))];
             strata = new Strata(traits, dates, StratumSize ?? Periods, Seed, cancellation);
             if (traits.Length > 0 && strata.Count == 1)
             {
                 notes.Add(Note.Warning(
-                    "not-stratified", $"No split leaves {StratumSize ?? Periods} units on each side, so there is one stratum. Lower --stratum-size."));
+                    "not-stratified",
+                    $"No split leaves {StratumSize ?? Periods} units on each side, so there is one stratum. Lower --stratum-size."));
             }
         }
 
         double best = RolloutProgram.Precision(fractions, lags);
-        RolloutPrecision[] precisions = [.. designs.Select(design => new RolloutPrecision(design.Name, design.Fractions, lags, best, cancellation))];
+        RolloutPrecision[] precisions =
+            [.. designs.Select(design => new RolloutPrecision(design.Name, design.Fractions, lags, best, cancellation))];
         notes.AddRange(TotalNotes(precisions[units is null ? 0 : 1], precisions.MaxBy(row => row.TotalPrecision)!));
 
         Adoption[] adoptions = strata is null ? [] :
         [
-            .. units!.Select((unit, i) => new Adoption(unit, strata.StratumOf[i] + 1, strata.DateOf[i] < Periods ? strata.DateOf[i] + 1 : null)),
+            .. units!.Select(
+                (unit, i) => new Adoption(unit, strata.StratumOf[i] + 1, strata.DateOf[i] < Periods ? strata.DateOf[i] + 1 : null)),
         ];
         return new RolloutPlan(this, fractions, precisions, adoptions, [.. notes]) { Strata = strata?.Count ?? 0, Factors = factors };
     }
 
-    /// <summary>The paper's criterion serves each lag. Their sum, which an analysis reports first, is best served by other shares.</summary>
+    /// <summary>
+    /// The paper's criterion serves each lag. Their sum, which an analysis reports first, is best served by other shares.
+    /// </summary>
     private static IEnumerable<Note> TotalNotes(RolloutPrecision planned, RolloutPrecision best)
     {
         if (planned.TotalPrecision == 0)
@@ -129,7 +138,8 @@ public sealed record RolloutDesign
         (double[] found, SolverReport report) = RolloutProgram.Solve(Periods, lags, past: [], cancellation);
         if (!report.Converged)
         {
-            notes.Add(Note.Warning("not-converged", $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(report.Gap)}."));
+            notes.Add(Note.Warning(
+                "not-converged", $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(report.Gap)}."));
         }
 
         // Units that are always treated serve as well as those that never are. Mirroring time takes as many of each.

@@ -41,7 +41,8 @@ internal sealed class RolloutModel : FittedModel
         // The effect at an event time is the sum of the lags up to it, and the last of these is the effect of being on.
         Layout = new EffectLayout
         {
-            Cells = [.. Enumerable.Range(0, carryover + 1).Select(lag => new EffectCell(EffectCell.None, EffectCell.None, lag, lag == carryover))],
+            Cells = [.. Enumerable.Range(0, carryover + 1)
+                .Select(lag => new EffectCell(EffectCell.None, EffectCell.None, lag, lag == carryover))],
             Members = [.. Enumerable.Range(0, carryover + 1).Select(int[] (lag) => [.. panel.Treated.Where(unit => Reaches(unit, lag))])],
             Terms =
             [
@@ -158,7 +159,8 @@ internal sealed class RolloutModel : FittedModel
 
         double clusters = run.Clusters.Count, periods = Panel.PeriodCount - _carryover, cells = periods * Panel.UnitCount;
         double parameters = _regression.Coefficients.Length + periods + ((periods - 1) * _traits.Length);
-        return ClusterSums.Analytic(run, () => ClusterInfluence, clusters / (clusters - 1) * (cells - 1) / (cells - parameters), clusters - 1);
+        return ClusterSums.Analytic(
+            run, () => ClusterInfluence, clusters / (clusters - 1) * (cells - 1) / (cells - parameters), clusters - 1);
     }
 
     private bool ClusterInfluence(int cluster, EffectTable table)

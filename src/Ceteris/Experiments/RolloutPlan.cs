@@ -32,7 +32,8 @@ public sealed class RolloutPlan
 
     /// <summary>A row for each unit: <c>unit</c>, <c>stratum</c> and <c>firstTreated</c>. Without units, each period's share.</summary>
     public ResultTable Schedule => field ??= Adoptions.Count > 0
-        ? new ResultTable(["unit", "stratum", "firstTreated"], Adoptions.Select(object?[] (row) => [row.Unit, row.Stratum, row.FirstTreated]))
+        ? new ResultTable(
+            ["unit", "stratum", "firstTreated"], Adoptions.Select(object?[] (row) => [row.Unit, row.Stratum, row.FirstTreated]))
         : new ResultTable(["time", "fraction"], Fractions.Select(object?[] (fraction, t) => [t + 1, fraction]));
 
     /// <summary>A readable summary.</summary>
@@ -54,7 +55,9 @@ public sealed class Adoption
     public int? FirstTreated { get; }
 }
 
-/// <summary>How precise a roll-out is, for N units with effects of their own, effects of periods, and independent noise of variance σ².</summary>
+/// <summary>
+/// How precise a roll-out is, for N units with effects of their own, effects of periods, and independent noise of variance σ².
+/// </summary>
 public sealed class RolloutPrecision
 {
     internal RolloutPrecision(string design, double[] fractions, Window[] lags, double best, CancellationToken cancellation)
@@ -76,6 +79,8 @@ public sealed class RolloutPrecision
     /// <summary>That trace as a share of the optimal design's.</summary>
     public double Efficiency { get; }
 
-    /// <summary>The precision of the total effect of on against off, whose standard error is σ/√(N × this); 0 if a lag is not identified.</summary>
+    /// <summary>
+    /// The precision of the total effect of on against off, whose standard error is σ/√(N × this); 0 if a lag is not identified.
+    /// </summary>
     public double TotalPrecision { get; }
 }

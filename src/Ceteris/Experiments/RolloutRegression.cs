@@ -23,7 +23,8 @@ internal sealed class RolloutRegression
     /// <param name="outcome">The outcome by unit and period.</param>
     /// <param name="regressors">The regressors by unit and period, each with its largest absolute value.</param>
     public RolloutRegression(
-        CrossSections sections, Func<int, int, double> outcome, params IReadOnlyList<(Func<int, int, double> Value, double Size)> regressors)
+        CrossSections sections, Func<int, int, double> outcome,
+        params IReadOnlyList<(Func<int, int, double> Value, double Size)> regressors)
     {
         _outcomes = sections.Sweep(outcome);
         _regressors = [.. regressors.Select(regressor => sections.Sweep(regressor.Value))];
@@ -78,7 +79,8 @@ internal sealed class RolloutRegression
         return scores;
     }
 
-    private static double SumOfSquares(RowMatrix matrix) => Enumerable.Range(0, matrix.Rows).Sum(t => Kernels.Dot(matrix.Row(t), matrix.Row(t)));
+    private static double SumOfSquares(RowMatrix matrix) =>
+        Enumerable.Range(0, matrix.Rows).Sum(t => Kernels.Dot(matrix.Row(t), matrix.Row(t)));
 
     private void Fit()
     {

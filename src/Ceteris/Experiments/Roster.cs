@@ -14,7 +14,8 @@ internal static class Roster
         InvalidOptionException.ThrowUnless(!names.Contains(""), "Every unit needs a name, but one is empty.");
         return names.Zip(names.Skip(1)).FirstOrDefault(pair => pair.First == pair.Second).First is not { } repeated
             ? names
-            : throw new DesignException("duplicate-unit", $"Each unit gets one date, but {Phrase.Quote(repeated)} is listed twice. List it once.")
+            : throw new DesignException(
+                "duplicate-unit", $"Each unit gets one date, but {Phrase.Quote(repeated)} is listed twice. List it once.")
             { Unit = repeated };
     }
 

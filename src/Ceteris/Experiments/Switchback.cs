@@ -59,9 +59,11 @@ public sealed record Switchback : Estimator
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
-        InvalidOptionException.ThrowUnless((OtherLog is null) == (OtherCarryover is null), "--other-log and --other-carryover go together.");
+        InvalidOptionException.ThrowUnless(
+            (OtherLog is null) == (OtherCarryover is null), "--other-log and --other-carryover go together.");
         SwitchbackModel? other = OtherLog is null ? null
-            : new Switchback { Carryover = OtherCarryover, Center = Center }.Analyse(OtherLog, "other log", "--other-carryover", null, context);
+            : new Switchback { Carryover = OtherCarryover, Center = Center }.Analyse(
+                OtherLog, "other log", "--other-carryover", null, context);
         return Analyse(panel, "log", "--carryover", other, context);
     }
 
@@ -95,11 +97,12 @@ public sealed record Switchback : Estimator
 
         if ((Periods ?? log.PeriodCount) != log.PeriodCount || (Points.Count > 0 && Points[^1] > log.PeriodCount))
         {
+            string plan = Periods is { } planned && planned != log.PeriodCount ? $"{planned} periods" : $"a point at {Points[^1]}";
             throw new DesignException(
                 "log-length",
-                $"The design has {(Periods is { } planned && planned != log.PeriodCount ? $"{planned} periods" : $"a point at {Points[^1]}")}, " +
-                $"but the log has {Phrase.Count(log.PeriodCount, "period")}, ending in {log.Periods[^1]}. Give the whole log or, if the " +
-                "experiment was cut short for a reason apart from its outcomes, only the --points that it reached.")
+                $"The design has {plan}, but the log has {Phrase.Count(log.PeriodCount, "period")}, ending in {log.Periods[^1]}. Give " +
+                "the whole log or, if the experiment was cut short for a reason apart from its outcomes, only the --points " +
+                "that it reached.")
             { Period = log.Periods[^1].Label };
         }
     }
@@ -114,9 +117,10 @@ public sealed record Switchback : Estimator
                 string design = Points.Count > 0 ? "--points" : $"{Phrase.Count(log.PeriodCount, "period")} with {option} {Carryover}";
                 throw new DesignException(
                     "log-not-from-design",
-                    $"Treatment may switch only where a coin is flipped, but in the {noun} it switches {Phrase.Word(statuses[t])} in period " +
-                    $"{log.PeriodName(t)}, within the block that the design of {design} starts in " +
-                    $"{log.PeriodName(blocks.Starts[blocks.BlockOf[t]])}.\nCheck {option} and that no period is missing, or give the design's own --points.")
+                    $"Treatment may switch only where a coin is flipped, but in the {noun} it switches " +
+                    $"{Phrase.Word(statuses[t])} in period {log.PeriodName(t)}, within the block that starts in period " +
+                    $"{log.PeriodName(blocks.Starts[blocks.BlockOf[t]])} under the design of {design}.\n" +
+                    $"Check {option} and that no period is missing, or give the design's own --points.")
                 { Period = log.PeriodName(t) };
             }
         }

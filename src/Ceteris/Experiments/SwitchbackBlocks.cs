@@ -15,7 +15,8 @@ internal sealed class SwitchbackBlocks
     public SwitchbackBlocks(int[] starts, int periods, int carryover)
     {
         (Starts, _counted) = (starts, periods - carryover);
-        BlockOf = [.. starts.Zip([.. starts.Skip(1), periods], (start, end) => end - start).SelectMany((length, k) => Enumerable.Repeat(k, length))];
+        BlockOf = [.. starts.Zip([.. starts.Skip(1), periods], (start, end) => end - start)
+            .SelectMany((length, k) => Enumerable.Repeat(k, length))];
         _stretches =
         [
             .. Enumerable.Range(carryover, _counted).GroupBy(t => (First: BlockOf[t - carryover], Last: BlockOf[t]))
@@ -56,7 +57,8 @@ internal sealed class SwitchbackBlocks
         .Sum(g => Math.ScaleB(VarianceFactor(g) * contributions[g] * contributions[g], -_stretches[g].Coins));
 
     /// <summary>The number of periods that count as on (1) or as off (-1).</summary>
-    public int PeriodsThatCount(bool[] coins, int sign) => _stretches.Where(stretch => stretch.Sign(coins) == sign).Sum(stretch => stretch.Length);
+    public int PeriodsThatCount(bool[] coins, int sign) =>
+        _stretches.Where(stretch => stretch.Sign(coins) == sign).Sum(stretch => stretch.Length);
 
     /// <summary>
     /// The multiple of a stretch's squared totals in the bound. Stretches that share j coins covary by at most 2^j times the
@@ -85,6 +87,7 @@ internal sealed class SwitchbackBlocks
         public int Shared(Stretch other) => Math.Min(LastBlock, other.LastBlock) - Math.Max(FirstBlock, other.FirstBlock) + 1;
 
         /// <summary>1 if its blocks are all on, -1 if they are all off, and else 0.</summary>
-        public int Sign(ReadOnlySpan<bool> coins) => coins.Slice(FirstBlock, Coins).Contains(!coins[FirstBlock]) ? 0 : coins[FirstBlock] ? 1 : -1;
+        public int Sign(ReadOnlySpan<bool> coins) =>
+            coins.Slice(FirstBlock, Coins).Contains(!coins[FirstBlock]) ? 0 : coins[FirstBlock] ? 1 : -1;
     }
 }

@@ -46,7 +46,8 @@ public sealed record SwitchbackDesign
 
         if (!coins.Contains(!coins[0]))
         {
-            yield return Note.Warning("never-switches", "Every coin fell the same way, so this schedule compares nothing. Run it for more periods.");
+            yield return Note.Warning(
+                "never-switches", "Every coin fell the same way, so this schedule compares nothing. Run it for more periods.");
         }
 
         if (Periods > Limits.MostPeriods)

@@ -1,5 +1,6 @@
 using Ceteris.Panels;
 using Ceteris.Results;
+using MathNet.Numerics.Distributions;
 
 namespace Ceteris.Experiments;
 
@@ -54,7 +55,8 @@ internal sealed class SwitchbackModel : RandomizedModel
     };
 
     /// <summary>The two experiments are independent, so the variance of their difference is the sum of theirs.</summary>
-    protected override double Variance(Summary figure) => ConservativeVariance + (figure.Kind == SummaryKind.Term ? _other!.ConservativeVariance : 0);
+    protected override double Variance(Summary figure) =>
+        ConservativeVariance + (figure.Kind == SummaryKind.Term ? _other!.ConservativeVariance : 0);
 
     protected override double EstimateUnder(bool[] coins) => _blocks.Estimate(_contributions, coins);
 
@@ -68,12 +70,13 @@ internal sealed class SwitchbackModel : RandomizedModel
         if (_blocks.PeriodsThatCount(_coins, 1) == 0 || _blocks.PeriodsThatCount(_coins, -1) == 0)
         {
             yield return Note.Warning(
-                "one-sided-log", $"The {noun} is never on, or never off, for longer than the carry-over, so its estimate compares nothing.");
+                "one-sided-log",
+                $"The {noun} is never on, or never off, for longer than the carry-over, so its estimate compares nothing.");
         }
 
         // Fair coins differ at half of the points. Strict alternation, or the blocks of a longer carry-over, fit the points but not that.
         int chances = _coins.Length - 1, switches = _coins.Zip(_coins.Skip(1)).Count(pair => pair.First != pair.Second);
-        if (chances > 0 && 2 * MathNet.Numerics.Distributions.Binomial.CDF(0.5, chances, Math.Min(switches, chances - switches)) < Implausible)
+        if (chances > 0 && 2 * Binomial.CDF(0.5, chances, Math.Min(switches, chances - switches)) < Implausible)
         {
             yield return Note.Warning(
                 "implausible-coins",

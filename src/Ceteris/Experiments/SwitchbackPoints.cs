@@ -46,5 +46,6 @@ internal static class SwitchbackPoints
     /// <summary>A quarter of what the first or the last block adds to the objective.</summary>
     private static long OuterCost(long length) => length * length;
 
-    private static long InnerCost(long length, long carryover) => OuterCost(length + carryover) + OuterCost(Math.Max(carryover - length, 0));
+    private static long InnerCost(long length, long carryover) =>
+        OuterCost(length + carryover) + OuterCost(Math.Max(carryover - length, 0));
 }

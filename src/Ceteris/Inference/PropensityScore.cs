@@ -25,7 +25,8 @@ internal sealed class PropensityScore
     public double Odds(int row) => Math.Exp(Logit.Indices[row]);
 
     /// <summary>The rows of one arm whose treatment the features predict perfectly.</summary>
-    public int[] Separated(bool treated) => [.. Enumerable.Range(0, _treated.Length).Where(row => _treated[row] == treated && Logit.IsSeparated(row))];
+    public int[] Separated(bool treated) =>
+        [.. Enumerable.Range(0, _treated.Length).Where(row => _treated[row] == treated && Logit.IsSeparated(row))];
 
     /// <summary>Refuses rows of one arm that have no like in the other.</summary>
     /// <param name="treated">The arm.</param>

@@ -43,7 +43,9 @@ public sealed record CopulaDid : QuantileDidEstimator
     internal override Contrast Compare(TwoGroups groups, CancellationToken cancellation)
     {
         PropensityScore? score = groups.Panel.Content.Covariates.Length > 0 ? Propensity(groups, cancellation) : null;
-        double[]? odds = score is null ? null : [.. Enumerable.Range(groups.Treated.Units.Length, groups.Controls.Units.Length).Select(score.Odds)];
+        double[]? odds = score is null
+            ? null
+            : [.. Enumerable.Range(groups.Treated.Units.Length, groups.Controls.Units.Length).Select(score.Odds)];
         EmpiricalDistribution counterfactual = TwoPeriods ? FromControls(groups, odds) : FromPast(groups, odds);
         double trend = odds is null ? groups.Controls.MeanChange : Kernels.Dot(odds, groups.Controls.Changes) / Kernels.Sum(odds);
         double? effective = odds is null ? null : Kernels.Sum(odds) * Kernels.Sum(odds) / Kernels.Dot(odds, odds);
@@ -61,8 +63,10 @@ public sealed record CopulaDid : QuantileDidEstimator
     private static PropensityScore Propensity(TwoGroups groups, CancellationToken cancellation)
     {
         int[] units = groups.Units;
-        var score = new PropensityScore(groups.CovariatesOf(units), [.. units.Select((_, row) => row < groups.Treated.Units.Length)], cancellation);
-        score.RequireOverlap(treated: true, row => groups.Panel.UnitName(units[row]), "Use fewer covariates, or leave them out with --exclude.");
+        var score = new PropensityScore(
+            groups.CovariatesOf(units), [.. units.Select((_, row) => row < groups.Treated.Units.Length)], cancellation);
+        score.RequireOverlap(
+            treated: true, row => groups.Panel.UnitName(units[row]), "Use fewer covariates, or leave them out with --exclude.");
         return score;
     }
 
@@ -70,7 +74,8 @@ public sealed record CopulaDid : QuantileDidEstimator
     private static EmpiricalDistribution FromControls(TwoGroups groups, double[]? odds)
     {
         EmpiricalDistribution levels = new(groups.Treated.Before), ranks = new(groups.Controls.Before, odds);
-        return new([.. groups.Controls.Before.Zip(groups.Controls.Changes, (level, change) => levels.Quantile(ranks.Rank(level)) + change)], odds);
+        return new(
+            [.. groups.Controls.Before.Zip(groups.Controls.Changes, (level, change) => levels.Quantile(ranks.Rank(level)) + change)], odds);
     }
 
     /// <summary>For each treated unit, the level and the controls' change at the ranks that it had one period earlier.</summary>
@@ -79,8 +84,10 @@ public sealed record CopulaDid : QuantileDidEstimator
         var past = new Group(groups.Treated.Units, groups.TreatedEarlier, groups.Treated.Before);
         EmpiricalDistribution pastLevels = new(past.Before), pastChanges = new(past.Changes);
         Func<double, double> level = QuantilesOf(new(groups.Treated.Before)), change = QuantilesOf(new(groups.Controls.Changes, odds));
-        return new([.. past.Before.Zip(past.Changes, (earlier, moved) => level(pastLevels.Rank(earlier)) + change(pastChanges.Rank(moved)))]);
+        return new(
+            [.. past.Before.Zip(past.Changes, (earlier, moved) => level(pastLevels.Rank(earlier)) + change(pastChanges.Rank(moved)))]);
     }
 
-    private Func<double, double> QuantilesOf(EmpiricalDistribution distribution) => Interpolate ? distribution.Interpolated : distribution.Quantile;
+    private Func<double, double> QuantilesOf(EmpiricalDistribution distribution) =>
+        Interpolate ? distribution.Interpolated : distribution.Quantile;
 }

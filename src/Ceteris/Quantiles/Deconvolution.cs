@@ -47,7 +47,8 @@ public sealed record Deconvolution : QuantileDidEstimator
     {
         base.ValidateOptions();
         InvalidOptionException.ThrowUnless(
-            MaxFrequency is null or (> 0 and < double.PositiveInfinity), $"--max-frequency must be above 0, but is {Phrase.Exact(MaxFrequency ?? 0)}.");
+            MaxFrequency is null or (> 0 and < double.PositiveInfinity),
+            $"--max-frequency must be above 0, but is {Phrase.Exact(MaxFrequency ?? 0)}.");
     }
 
     internal override IEnumerable<Note> Check(TwoGroups groups)
@@ -63,13 +64,16 @@ public sealed record Deconvolution : QuantileDidEstimator
         if (FollowsUnits(groups.Panel))
         {
             double[] carried = CarryForward(groups, ratio);
-            (treated, controls) = (treated with { Before = carried[..treated.Units.Length] }, controls with { Before = carried[treated.Units.Length..] });
+            (treated, controls) =
+                (treated with { Before = carried[..treated.Units.Length] }, controls with { Before = carried[treated.Units.Length..] });
         }
 
         var counterfactual = new DeconvolvedDistribution(treated.Before, controls.After, controls.Before, MaxFrequency, cancellation);
-        return new Contrast(treated.MeanChange - controls.MeanChange, new EmpiricalDistribution(treated.After).Quantile, counterfactual.Quantile)
+        return new Contrast(
+            treated.MeanChange - controls.MeanChange, new EmpiricalDistribution(treated.After).Quantile, counterfactual.Quantile)
         {
-            Details = new Fields().With("maxFrequency", counterfactual.MaxFrequency).With("modulusAtMaxFrequency", counterfactual.LastModulus)
+            Details = new Fields().With("maxFrequency", counterfactual.MaxFrequency)
+                .With("modulusAtMaxFrequency", counterfactual.LastModulus)
                 .With("loadingRatio", Instrument is null ? null : ratio).With("firstStageF", strength),
             Notes = [.. Doubts(counterfactual, strength)],
         };
@@ -86,7 +90,8 @@ public sealed record Deconvolution : QuantileDidEstimator
         double mean = given.Average(), spread = given.Sum(value => (value - mean) * (value - mean));
         double link = Kernels.Dot(z, before), explained = link * link / Kernels.Dot(z, z);
         int freedom = z.Length - covariates.Width - 1;
-        if (freedom < 1 || given.All(value => value == given[0]) || Kernels.Dot(z, z) <= Cholesky.CollinearityTolerance * spread || link == 0)
+        bool absorbed = given.All(value => value == given[0]) || Kernels.Dot(z, z) <= Cholesky.CollinearityTolerance * spread;
+        if (freedom < 1 || absorbed || link == 0)
         {
             throw new DesignException(
                 "instrument-irrelevant",
@@ -105,7 +110,8 @@ public sealed record Deconvolution : QuantileDidEstimator
         Group controls = groups.Controls;
         Glm trend = covariates.Select([.. Enumerable.Range(groups.Treated.Units.Length, controls.Units.Length)])
             .Fit(GlmLoss.Linear, [.. controls.After.Zip(controls.Before, (after, before) => after - (ratio * before))]);
-        return [.. groups.Treated.Before.Concat(controls.Before).Zip(covariates.Times(trend.Coefficients), (before, shift) => (ratio * before) + shift)];
+        return [.. groups.Treated.Before.Concat(controls.Before)
+            .Zip(covariates.Times(trend.Coefficients), (before, shift) => (ratio * before) + shift)];
     }
 
     private static IEnumerable<Note> Doubts(DeconvolvedDistribution counterfactual, double? strength)

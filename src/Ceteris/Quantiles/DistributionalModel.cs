@@ -59,17 +59,26 @@ internal sealed class DistributionalModel : FittedModel
     {
         Convergence = _weights.Report,
         Baseline = "the weighted mean of the controls, with no intercept",
-        Cohorts = [new CohortFindings(_start) { UnitWeights = [.. _donors.Zip(_weights.Mean, (unit, weight) => new UnitWeight(Panel.UnitName(unit), weight))] }],
+        Cohorts =
+        [
+            new CohortFindings(_start)
+            {
+                UnitWeights = [.. _donors.Zip(_weights.Mean, (unit, weight) => new UnitWeight(Panel.UnitName(unit), weight))],
+            },
+        ],
         Details = _terms.Describe(Quantiles(_functions, _weights.Mean), aggregator, uncertainty)
-            .With("distances", new ResultTable(["period", "squaredDistance", "leastSquaredDistance"], Layout.Cells.Select(object?[] (cell) =>
-            [
-                Panel.PeriodName(cell.Period), _functions.Distance(_target, _donors, _weights.Mean, cell.Period),
-                cell.Treated ? null : _functions.Distance(_target, _donors, _weights.ByPeriod[cell.Period], cell.Period),
-            ])))
+            .With("distances", Distances())
             .With("weightsByPeriod", new ResultTable(["period", "unit", "weight"], _weights.ByPeriod.SelectMany((weights, period) =>
                 _donors.Zip(weights, object?[] (unit, weight) => [Panel.PeriodName(period), Panel.UnitName(unit), weight])))),
         Notes = [.. Doubts()],
     };
+
+    private ResultTable Distances() => new(["period", "squaredDistance", "leastSquaredDistance"], Layout.Cells.Select(object?[] (cell) =>
+    [
+        Panel.PeriodName(cell.Period),
+        _functions.Distance(_target, _donors, _weights.Mean, cell.Period),
+        cell.Treated ? null : _functions.Distance(_target, _donors, _weights.ByPeriod[cell.Period], cell.Period),
+    ]));
 
     private int[] Others(int unit) => [.. Enumerable.Range(0, Panel.UnitCount).Where(other => other != unit)];
 
@@ -128,7 +137,7 @@ internal sealed class DistributionalModel : FittedModel
                 "few-rows", $"{Phrase.Count(thin, "cell has", "cells have")} fewer than {FewRows} rows, too few to show a distribution.");
         }
 
-        if (Ties.Notes("distributional-sc", Panel.Content.Samples!.AsSpan(_target * Panel.PeriodCount, Panel.PeriodCount).ToArray()) is [var ties])
+        if (Ties.Notes(_method.Name, Panel.Content.Samples!.Skip(_target * Panel.PeriodCount).Take(Panel.PeriodCount)) is [var ties])
         {
             yield return ties;
         }

@@ -15,7 +15,8 @@ public sealed record QuantileDid : QuantileDidEstimator
 
     internal override Contrast Compare(TwoGroups groups, CancellationToken cancellation)
     {
-        EmpiricalDistribution treated = new(groups.Treated.Before), before = new(groups.Controls.Before), after = new(groups.Controls.After);
+        EmpiricalDistribution treated = new(groups.Treated.Before);
+        EmpiricalDistribution before = new(groups.Controls.Before), after = new(groups.Controls.After);
         double Trend(double rank) => after.Interpolated(rank) - before.Interpolated(rank);
         return new Contrast(
             groups.Treated.MeanChange - groups.Treated.Before.Average(outcome => Trend(treated.Rank(outcome))),

@@ -21,7 +21,8 @@ internal sealed class QuantileDidModel : FittedModel
         (_method, Panel) = (method, panel);
         RequireEarlierPeriod();
         EffectCell[] cells =
-            [.. panel.Starts.SelectMany(start => Enumerable.Range(start, panel.PeriodCount - start).Select(period => EffectCell.Of(start, period)))];
+            [.. panel.Starts.SelectMany(
+                start => Enumerable.Range(start, panel.PeriodCount - start).Select(period => EffectCell.Of(start, period)))];
         _groups = [.. Gather(cells, Enumerable.Range(0, panel.UnitCount))];
         if (Array.Find(_groups, groups => groups.IsEmpty) is { } empty)
         {
@@ -33,7 +34,8 @@ internal sealed class QuantileDidModel : FittedModel
         context.ForEach("comparisons", cells.Length, () => k => _contrasts[k] = method.Compare(_groups[k], context.Cancellation));
 
         _terms = new QuantileTerms(method.Probabilities, cells);
-        Dictionary<int, int[]> cohorts = panel.Treated.GroupBy(unit => panel.FirstTreated[unit]).ToDictionary(units => units.Key, units => units.ToArray());
+        Dictionary<int, int[]> cohorts = panel.Treated.GroupBy(unit => panel.FirstTreated[unit])
+            .ToDictionary(units => units.Key, units => units.ToArray());
         int[] MembersOf(TwoGroups groups) => method.FollowsUnits(panel) ? groups.Treated.Units
             : Array.FindAll(cohorts[groups.Baseline + 1], unit => !double.IsNaN(panel.Outcomes(unit)[groups.Period]));
         Layout = new EffectLayout { Cells = cells, Members = [.. _groups.Select(MembersOf)], Terms = _terms.Terms };
@@ -76,7 +78,8 @@ internal sealed class QuantileDidModel : FittedModel
 
     private static IEnumerable<CellQuantiles> Quantiles(TwoGroups[] groups, Contrast?[] contrasts) =>
         groups.Zip(contrasts).Where(cell => cell.Second is not null).Select(cell => new CellQuantiles(
-            cell.First.Period - cell.First.Baseline - 1, cell.First.Treated.After.Length, cell.Second!.Observed, cell.Second.Counterfactual));
+            cell.First.Period - cell.First.Baseline - 1, cell.First.Treated.After.Length, cell.Second!.Observed,
+            cell.Second.Counterfactual));
 
     private void RequireEarlierPeriod()
     {
@@ -101,7 +104,9 @@ internal sealed class QuantileDidModel : FittedModel
     {
         for (int k = 0; k < groups.Length; k++)
         {
-            (table.Effects[k], table.Masses[k]) = contrasts[k] is { } contrast ? (contrast.MeanEffect, groups[k].Treated.After.Length) : (0, 0);
+            (table.Effects[k], table.Masses[k]) = contrasts[k] is { } contrast
+                ? (contrast.MeanEffect, groups[k].Treated.After.Length)
+                : (0, 0);
         }
 
         _terms.Fill(Quantiles(groups, contrasts), table);
@@ -115,8 +120,10 @@ internal sealed class QuantileDidModel : FittedModel
         if (_groups.Max(groups => Eligible(groups) - Seen(groups)) is var most and > 0)
         {
             yield return _method.FollowsUnits(Panel)
-                ? Note.Warning("incomplete-units", $"Each comparison leaves out the units that lack a value for it: up to {Phrase.Whole(most)}.")
-                : Note.Info("cross-sections", "Not every unit is seen in every period, so each period counts as a random sample of its group.");
+                ? Note.Warning(
+                    "incomplete-units", $"Each comparison leaves out the units that lack a value for it: up to {Phrase.Whole(most)}.")
+                : Note.Info(
+                    "cross-sections", "Not every unit is seen in every period, so each period counts as a random sample of its group.");
         }
     }
 

@@ -34,7 +34,8 @@ public abstract record QuantileEstimator : Estimator
         foreach (double probability in Quantiles)
         {
             InvalidOptionException.ThrowUnless(
-                probability is > 0 and < 1, $"--quantiles must lie between 0 and 1, such as 0.25,0.5, but one is {Phrase.Exact(probability)}.");
+                probability is > 0 and < 1,
+                $"--quantiles must lie between 0 and 1, such as 0.25,0.5, but one is {Phrase.Exact(probability)}.");
         }
     }
 

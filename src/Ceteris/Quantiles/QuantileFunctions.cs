@@ -34,7 +34,8 @@ internal sealed class QuantileFunctions(double[][] samples, int periods)
         return new QuantileFunctions(drawn, periods);
     }
 
-    public double Quantile(int unit, int period, double probability) => EmpiricalDistribution.Interpolate(Sample(unit, period), probability);
+    public double Quantile(int unit, int period, double probability) =>
+        EmpiricalDistribution.Interpolate(Sample(unit, period), probability);
 
     public double Mean(int unit, int period) => Kernels.Mean(Sample(unit, period));
 

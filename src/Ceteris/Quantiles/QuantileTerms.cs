@@ -18,8 +18,11 @@ internal sealed class QuantileTerms
     public QuantileTerms(double[] probabilities, IEnumerable<EffectCell> cells)
     {
         _probabilities = probabilities;
-        _eventTimes = cells.Where(cell => cell.Treated).Select(cell => cell.EventTime).Distinct().Order().ToArray() is [_, _, ..] times ? times : [];
-        Terms = [.. Enumerable.Range(0, (1 + _eventTimes.Length) * probabilities.Length).Select(k => new Term($"quantile {k}", IsCoefficient: false))];
+        _eventTimes = cells.Where(cell => cell.Treated).Select(cell => cell.EventTime).Distinct().Order().ToArray() is [_, _, ..] times
+            ? times
+            : [];
+        Terms = [.. Enumerable.Range(0, (1 + _eventTimes.Length) * probabilities.Length)
+            .Select(k => new Term($"quantile {k}", IsCoefficient: false))];
     }
 
     public Term[] Terms { get; }
@@ -85,7 +88,8 @@ internal sealed class QuantileTerms
             _probabilities[k % count], observed[k], counterfactual[k],
             effects[k].Value, effects[k].StandardError, effects[k].Lower, effects[k].Upper, effects[k].PValue,
         ];
-        object?[] Banded(int k) => [.. Row(k), effects[k].Value - (band * effects[k].StandardError), effects[k].Value + (band * effects[k].StandardError)];
+        object?[] Banded(int k) =>
+            [.. Row(k), effects[k].Value - (band * effects[k].StandardError), effects[k].Value + (band * effects[k].StandardError)];
 
         return new Fields()
             .With("quantileEffects", new ResultTable([.. columns, "bandLower", "bandUpper"], Enumerable.Range(0, count).Select(Banded))

@@ -19,8 +19,9 @@ internal static class Ties
         [
             Note.Warning(
                 "heavy-ties",
-                $"{method} assumes a continuous outcome, but {Phrase.Percent(Math.Round(share, 2))} of one group's outcomes in one period " +
-                $"equal {Phrase.Rough(value)}. Effects then depend on how ties are ranked, and the bootstrap is unreliable near them."),
+                $"{method} assumes a continuous outcome, but {Phrase.Percent(Math.Round(share, 2))} of one group's " +
+                $"outcomes in one period equal {Phrase.Rough(value)}. Effects then depend on how ties are ranked, and the bootstrap " +
+                "is unreliable near them."),
         ];
     }
 }

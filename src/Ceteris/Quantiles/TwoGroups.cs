@@ -62,7 +62,8 @@ internal sealed class TwoGroups
         return new DesignException(
             "empty-group",
             $"{_method.Name} compares {Panel.PeriodName(Baseline)} with {Panel.PeriodName(Period)}, but no {who} " + (follows
-                ? "is seen in every period that it needs, with its covariates.\nIt follows units over time: for cross-sections, use cic or qdid."
+                ? "is seen in every period that it needs, with its covariates.\n" +
+                  "It follows units over time: for cross-sections, use cic or qdid."
                 : $"has an outcome in {period}.\nIn cross-sections, mark the treated group in all periods with --first-treated; " +
                   "or narrow the periods with --to."))
         { Period = period };
@@ -80,7 +81,8 @@ internal sealed class TwoGroups
         return new Group(before, Outcomes(before, Baseline), Outcomes(Array.FindAll(units, unit => IsSeen(unit, Period)), Period));
     }
 
-    private bool IsSeen(int unit, int period) => !double.IsNaN(Panel.Outcomes(unit)[period]) && Panel.Statuses(unit)[period] != Status.Unknown;
+    private bool IsSeen(int unit, int period) =>
+        !double.IsNaN(Panel.Outcomes(unit)[period]) && Panel.Statuses(unit)[period] != Status.Unknown;
 
     private bool HasVariables(int unit) =>
         Array.TrueForAll(_variables, variable => !double.IsNaN(variable.Values[(unit * Panel.PeriodCount) + Baseline]));

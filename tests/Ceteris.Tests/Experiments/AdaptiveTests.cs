@@ -19,7 +19,8 @@ public class AdaptiveTests
         Assert.InRange(ends.Select(end => end.Att.Value - 2).RootMeanSquare(), 0, Design.TargetStandardError);
 
         double[] benchmark = [.. Enumerable.Range(0, Design.Periods).Select(t => (t + 0.5) / Design.Periods)];
-        double gain = ends.Average(end => SlowPrecision([.. end.History.Rows.Select(row => (double)row[1])]) / SlowPrecision(benchmark[..end.PeriodsRun]));
+        double gain = ends.Average(
+            end => SlowPrecision([.. end.History.Rows.Select(row => (double)row[1])]) / SlowPrecision(benchmark[..end.PeriodsRun]));
         Assert.True(gain > 1.1, $"{gain}");
     }
 
@@ -27,11 +28,13 @@ public class AdaptiveTests
     public void The_estimate_uses_all_units_and_its_noise_only_the_inference_group()
     {
         (AdaptiveStep end, Panel log, int[] starts) = Run(Design);
-        int[] apart = [.. Design.Start(log.Units).Schedule.Rows.Index().Where(row => (string)row.Item[3] == "inference").Select(row => row.Index)];
+        int[] apart =
+            [.. Design.Start(log.Units).Schedule.Rows.Index().Where(row => (string)row.Item[3] == "inference").Select(row => row.Index)];
         (double Slope, double Noise, double Factor) Regress(int[] units)
         {
             Matrix<double> x = SlowRollout.Regressors([.. units.Select(i => starts[i])], end.PeriodsRun, 0);
-            Vector<double> y = Vector<double>.Build.Dense(x.RowCount, cell => log.Outcomes(units[cell % units.Length])[cell / units.Length]);
+            Vector<double> y = Vector<double>.Build.Dense(
+                x.RowCount, cell => log.Outcomes(units[cell % units.Length])[cell / units.Length]);
             Matrix<double> inverse = x.TransposeThisAndMultiply(x).Inverse();
             Vector<double> slopes = inverse * x.TransposeThisAndMultiply(y);
             return (slopes[0], Math.Pow((y - (x * slopes)).L2Norm(), 2) / (x.RowCount - x.ColumnCount), inverse[0, 0]);
@@ -48,7 +51,8 @@ public class AdaptiveTests
         double Expected(double[] path) => lengths.Sum(window => window.Weight * SlowPrecision(path[..window.Length]));
         double[] best = RolloutProgram.Solve(5, lengths, [0.05, 0.15], CancellationToken.None).Fractions;
         double[] grid = [.. Enumerable.Range(6, 35).Select(k => k / 40.0)];
-        double[] searched = (from a in grid from b in grid from c in grid where a <= b && b <= c select new[] { 0.05, 0.15, a, b, c }).MaxBy(Expected);
+        double[] searched = (from a in grid from b in grid from c in grid where a <= b && b <= c select new[] { 0.05, 0.15, a, b, c })
+            .MaxBy(Expected);
         Assert.True(Expected(best) >= Expected(searched) - 1e-12);
         Near.Equal(searched, best, 0.025);
     }
@@ -66,7 +70,8 @@ public class AdaptiveTests
     public void Periods_after_the_stop_change_nothing_and_a_missed_target_is_said()
     {
         (AdaptiveStep end, Panel log, int[] starts) = Run(Design);
-        AdaptiveStep late = Design.Continue(Logs.Of(Units, end.PeriodsRun + 1, (i, t) => t >= starts[i], (i, t) => t < end.PeriodsRun ? log.Outcomes(i)[t] : i));
+        AdaptiveStep late = Design.Continue(
+            Logs.Of(Units, end.PeriodsRun + 1, (i, t) => t >= starts[i], (i, t) => t < end.PeriodsRun ? log.Outcomes(i)[t] : i));
         Assert.Equal((end.Att, "periods-after-stop"), (late.Att, late.Notes.Single().Code));
 
         AdaptiveStep missed = Run(Design with { TargetStandardError = 0.01 }).Last;
@@ -75,7 +80,8 @@ public class AdaptiveTests
 
     [Fact]
     public void Serial_correlation_gets_a_warning() =>
-        Assert.Contains(Run(Design with { TargetStandardError = 0.01 }, correlation: 0.9, units: 200).Last.Notes, note => note.Code == "errors-not-independent");
+        Assert.Contains(Run(Design with { TargetStandardError = 0.01 }, correlation: 0.9, units: 200).Last.Notes, note =>
+            note.Code == "errors-not-independent");
 
     /// <summary>The paper's precision, -2b'ω - ω'Pω.</summary>
     private static double SlowPrecision(double[] fractions)
@@ -100,7 +106,8 @@ public class AdaptiveTests
         while (!step.Stop)
         {
             starts = [.. step.Schedule.Rows.Select((row, i) => (int)row[2] == 1 ? Math.Min(starts[i], step.PeriodsRun) : 99)];
-            log = Logs.Of(units, step.PeriodsRun + 1, (i, t) => t >= starts[i], (i, t) => i + Math.Sin(t) + noise[i][t] + (t >= starts[i] ? 2 : 0));
+            log = Logs.Of(
+                units, step.PeriodsRun + 1, (i, t) => t >= starts[i], (i, t) => i + Math.Sin(t) + noise[i][t] + (t >= starts[i] ? 2 : 0));
             step = design.Continue(log);
         }
 

@@ -16,7 +16,8 @@ public class DesignCommandTests
     {
         using var folder = new TemporaryFolder();
         Outcome outcome = Shell.Pipe(
-            Rows.Make(30, 10, []).ToCsv(), ["design", .. options.Split(' '), "--format", "json", "--plots", folder.Root, "--report", folder["plan.html"]]);
+            Rows.Make(30, 10, []).ToCsv(),
+            ["design", .. options.Split(' '), "--format", "json", "--plots", folder.Root, "--report", folder["plan.html"]]);
         Assert.True(outcome.Code == 0, outcome.Messages);
         Schemas.AssertValid("design", outcome.Output);
         Assert.DoesNotContain("null", outcome.Output);
@@ -35,13 +36,15 @@ public class DesignCommandTests
     [InlineData("rollout --periods 6 --carryover 1 --unit store", "--roster")]
     [InlineData("adaptive --periods 9 --target-se 0.2", "--log")]
     [InlineData("adaptive --periods 9 --target-se 0 --units 30", "--target-se")]
-    public void Wrong_usage_names_the_way_out(string options, string words) => Shell.Run(["design", .. options.Split(' ')]).Refused(2, words);
+    public void Wrong_usage_names_the_way_out(string options, string words) =>
+        Shell.Run(["design", .. options.Split(' ')]).Refused(2, words);
 
     [Fact]
     public void The_library_writes_the_commands_JSON_and_the_seed_decides_the_schedule()
     {
         var design = new SwitchbackDesign { Periods = 40, Carryover = 1, Seed = 5 };
-        Assert.Equal(Shell.Run("design switchback --periods 40 --carryover 1 --seed 5 --format json".Split(' ')).Output, design.Plan().ToJson());
+        Assert.Equal(
+            Shell.Run("design switchback --periods 40 --carryover 1 --seed 5 --format json".Split(' ')).Output, design.Plan().ToJson());
         Assert.NotEqual(design.Plan().Treated, (design with { Seed = 6 }).Plan().Treated);
     }
 
@@ -52,7 +55,8 @@ public class DesignCommandTests
         string Log(string carryover) => folder.Write($"{carryover}.csv", string.Join('\n', Shell
             .Run("design", "switchback", "--periods", "80", "--carryover", carryover, "--format", "csv").Output.TrimEnd().Split('\n')
             .Select((line, k) => $"{line},{(k == 0 ? "outcome" : line[^1..])}")));
-        string[] command = ["estimate", "switchback", Log("0"), "--carryover", "0", "--center", "0.5", "--other-log", Log("3"), "--other-carryover", "3"];
+        string[] command =
+            ["estimate", "switchback", Log("0"), "--carryover", "0", "--center", "0.5", "--other-log", Log("3"), "--other-carryover", "3"];
         Outcome outcome = Shell.Run([.. command, "--format", "json", "--report", folder["report.html"]]);
         Assert.Equal(1, outcome.Att, 1e-12);
         Assert.NotNull(outcome.Json["details"]["carryoverTest"]["pValue"]);

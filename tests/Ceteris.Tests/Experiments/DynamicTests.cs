@@ -27,7 +27,8 @@ public class DynamicTests
         foreach (bool[][] paths in Logs.Flips(Units * Periods).Select(coins => coins.Chunk(Periods).ToArray()))
         {
             double[] chances = [.. paths.SelectMany((path, i) => path.Select((_, t) => Chance(i, path[..t])))];
-            double weight = paths.SelectMany(path => path).Zip(chances, (on, chance) => on ? chance : 1 - chance).Aggregate((a, b) => a * b);
+            double weight = paths.SelectMany(path => path).Zip(chances, (on, chance) => on ? chance : 1 - chance)
+                .Aggregate((a, b) => a * b);
             Panel log = Logs.Of(Units, Periods, (i, t) => paths[i][t], (i, t) => Outcome(i, paths[i][..(t + 1)]));
             FittedModel model = new DynamicModel(log, chances, new DynamicEffects { Lag = lag, Duration = duration });
             double[] truths =
@@ -35,7 +36,8 @@ public class DynamicTests
                 .. Enumerable.Range(lag, Periods - lag).Select(t => paths.Select((path, i) => Truth(i, path, t)).Average()),
                 .. paths.Select((path, i) => Enumerable.Range(lag, Periods - lag).Average(t => Truth(i, path, t))),
             ];
-            bias = [.. model.Effects.Effects.Concat(model.Effects.UnitEffects).Select((value, k) => bias[k] + (weight * (value - truths[k])))];
+            bias =
+                [.. model.Effects.Effects.Concat(model.Effects.UnitEffects).Select((value, k) => bias[k] + (weight * (value - truths[k])))];
         }
 
         Assert.All(bias, value => Assert.Equal(0, value, 1e-12));
@@ -51,7 +53,8 @@ public class DynamicTests
         double[] Figures(double[] part) => [part.Average(), Math.Sqrt(part.Sum(cell => cell * cell)) / part.Length];
         Near.Equal(
             [.. Figures(cells), .. Figures(cells[3..]), .. Figures([cells[1], cells[4]])],
-            new[] { found.Att, found.ByUnit[1].Effect, found.ByPeriod[1].Effect }.SelectMany(effect => new[] { effect.Value, effect.StandardError.Value }),
+            new[] { found.Att, found.ByUnit[1].Effect, found.ByPeriod[1].Effect }.SelectMany(
+                effect => new[] { effect.Value, effect.StandardError.Value }),
             1e-12);
         Near.Equal(
             Logs.Flips(6).Where(coins => Math.Abs(Cells(coins).Average()) >= cells.Average() - 1e-12)
@@ -62,15 +65,18 @@ public class DynamicTests
     [Fact]
     public void The_randomisation_test_holds_its_size() => Logs.AssertRate(0.05, [.. Enumerable.Range(0, 500).Select(seed =>
         new DynamicEffects { Lag = 1, Probability = 0.4 }
-            .Fit(Run(seed, 5, 0), new() { Method = InferenceMethod.Permutation, Replications = 59, Seed = seed, Threads = 1 }).Att.PValue <= 0.05)]);
+            .Fit(Run(seed, 5, 0), new() { Method = InferenceMethod.Permutation, Replications = 59, Seed = seed, Threads = 1 })
+            .Att.PValue <= 0.05)]);
 
     [Fact]
     public void Intervals_cover_where_overlapping_windows_make_the_published_bound_too_small()
     {
         Estimate[] fits = [.. Enumerable.Range(0, 300).Select(seed =>
-            new DynamicEffects { Lag = 2, Duration = 3, Probability = 0.4 }.Fit(Run(seed, 30, 0.2), new() { Replications = 2, Threads = 1 }))];
+            new DynamicEffects { Lag = 2, Duration = 3, Probability = 0.4 }.Fit(
+                Run(seed, 30, 0.2), new() { Replications = 2, Threads = 1 }))];
         Logs.AssertRate(0.95, [.. fits.Select(fit => fit.Att.Covers(0.4))], mayBeHigher: true);
-        Assert.InRange(fits.Average(fit => Math.Abs(fit.Att.Value - 0.4) < 1.96 * (double)fit.Details["publishedStandardError"] ? 1.0 : 0), 0, 0.9);
+        Assert.InRange(
+            fits.Average(fit => Math.Abs(fit.Att.Value - 0.4) < 1.96 * (double)fit.Details["publishedStandardError"] ? 1.0 : 0), 0, 0.9);
     }
 
     /// <summary>Units with levels of their own, and an effect that lasts two periods.</summary>

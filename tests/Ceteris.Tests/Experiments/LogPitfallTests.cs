@@ -49,13 +49,27 @@ public class LogPitfallTests
         Run(method, rows.Select(row => row with { Treated = false })).Refused(1, "No unit is treated");
         Run(method, rows, "--treatment", "outcome").Refused(1, "'outcome'");
         Run(method, rows, "--se", "bootstrap").Refused(1, "permutation");
-        Assert.All(["--covariates", "--weights", "--cluster", "--subgroup"], option => Run(method, rows, option, "weight").Refused(2, option));
+        Assert.All(
+            ["--covariates", "--weights", "--cluster", "--subgroup"], option => Run(method, rows, option, "weight").Refused(2, option));
     }
 
     [Theory]
     [MemberData(nameof(Methods))]
     public void A_constant_outcome_has_no_effect_and_a_p_value_of_one(string method) =>
         Assert.Equal([0, 0, 1], Figures(Run(method, Sample(method).Select(row => row with { Outcome = 4 }), "--center", "4")));
+
+    [Theory]
+    [InlineData("switchback", "Simchi-Levi", new[] { "randomization" })]
+    [InlineData("dynamic", "Rambachan", new[] { "randomization", "by-period", "by-unit" })]
+    public void The_report_shows_the_randomisation_and_cites_the_method(string method, string author, string[] figures)
+    {
+        using var folder = new TemporaryFolder();
+        Assert.Equal(0, Run(method, Sample(method), "--report", folder["report.html"]).Code);
+        string report = File.ReadAllText(folder["report.html"]);
+        Assert.All(figures, figure => Assert.Contains($"<figure id=\"{figure}\">", report));
+        Assert.Contains(author, report);
+        Assert.DoesNotContain("NaN", report);
+    }
 
     [Fact]
     public void A_period_that_is_absent_from_a_switchback_is_noticed()
@@ -86,6 +100,7 @@ public class LogPitfallTests
     {
         var noise = Logs.Noise(1);
         return [.. Enumerable.Range(0, method == "dynamic" ? 4 : 1).SelectMany(i =>
-            new SwitchbackDesign { Periods = 60, Carryover = 1, Seed = i }.Plan().Treated.Select((on, t) => new Row(i, t, noise.Sample() + (on ? 0.3 : 0), on)))];
+            new SwitchbackDesign { Periods = 60, Carryover = 1, Seed = i }.Plan().Treated.Select(
+                (on, t) => new Row(i, t, noise.Sample() + (on ? 0.3 : 0), on)))];
     }
 }

@@ -9,7 +9,8 @@ public class RolloutDesignTests
     public void The_shares_and_the_precision_are_the_references() =>
         Assert.All(Reference.Case("beyond.json", "rollout_fractions")["expected"]["designs"].AsArray(), expected =>
         {
-            Outcome outcome = Shell.Run("design", "rollout", "--periods", $"{expected["T"]}", "--carryover", $"{expected["lag"]}", "--format", "json");
+            Outcome outcome = Shell.Run(
+                "design", "rollout", "--periods", $"{expected["T"]}", "--carryover", $"{expected["lag"]}", "--format", "json");
             Near.Equal(expected["fractions"].Numbers(), outcome.Json["fractions"].Numbers());
             Near.Equal((double)expected["trace_precision"], (double)outcome.Json["tracePrecision"]);
         });
@@ -23,13 +24,15 @@ public class RolloutDesignTests
         Near.Equal(periods.Select(t => (t - 0.5) / n), Design(n, 0).Plan().Fractions, 1e-8);
         Near.Equal(periods.Select(t => (t - 1.0) / (n - 1)), Design(n, 1).Plan().Fractions, 1e-8);
         double edge = 1.0 / ((2 * n) - 5);
-        Near.Equal([0, edge, .. Enumerable.Range(3, n - 4).Select(t => (t - 1.5) / (n - 2)), 1 - edge, 1], Design(n, 2).Plan().Fractions, 1e-8);
+        Near.Equal(
+            [0, edge, .. Enumerable.Range(3, n - 4).Select(t => (t - 1.5) / (n - 2)), 1 - edge, 1], Design(n, 2).Plan().Fractions, 1e-8);
     }
 
     [Fact]
     public void Every_size_converges_and_beats_its_rivals()
     {
-        foreach ((int periods, int lags) in Enumerable.Range(2, 18).SelectMany(periods => Enumerable.Range(0, periods - 1).Select(lags => (periods, lags))))
+        foreach ((int periods, int lags) in Enumerable.Range(2, 18)
+            .SelectMany(periods => Enumerable.Range(0, periods - 1).Select(lags => (periods, lags))))
         {
             RolloutPlan plan = Design(periods, lags).Plan();
             Assert.DoesNotContain(plan.Notes, note => note.Code == "not-converged");
@@ -49,6 +52,14 @@ public class RolloutDesignTests
         Near.Equal(4 * variance.Inverse().Trace() / 20, assigned.TracePrecision, 1e-10);
         Near.Equal(1 / variance.Enumerate().Sum() / 20, assigned.TotalPrecision, 1e-10);
         Assert.All(plan.Precisions.TakeLast(2), naive => Assert.Equal((0.0, 0.0), (naive.TracePrecision, naive.TotalPrecision)));
+    }
+
+    [Fact]
+    public void A_rival_that_measures_the_total_better_is_named()
+    {
+        Assert.Empty(Design(10, 0).Plan().Notes);
+        Assert.Contains(
+            "fifty-fifty-before-and-after", Design(10, 2).Plan().Notes.Single(note => note.Code == "total-not-optimal").Message);
     }
 
     [Fact]
@@ -89,7 +100,8 @@ public class RolloutDesignTests
             2));
 
         double single = Error(design => [.. Starts(design.Assign(Logs.Names(Units))).Select(start => start % 2 == 0 ? Periods / 2 : 99)]);
-        double optimal = Error(design => Starts(design.Assign(Logs.Names(Units)))), stratified = Error(design => Starts(design.Stratify(history)));
+        double optimal = Error(design => Starts(design.Assign(Logs.Names(Units))));
+        double stratified = Error(design => Starts(design.Stratify(history)));
         Assert.Equal(1, Design(Periods, 0).Stratify(history).Factors);
         Assert.True(stratified < optimal / 2 && optimal < single, $"{stratified}, {optimal}, {single}");
     }

@@ -25,7 +25,10 @@ public class RolloutTests
         double scale = Units / (Units - 1.0) * (y.Count - 1) / (y.Count - (x.ColumnCount - Units + 1));
         Near.Equal(
             [slopes[0], slopes[1], slopes[2], slopes[0] + slopes[1], Math.Sqrt(scale * squares)],
-            [Lag(found, 0).Value, Lag(found, 1).Value, found.Coefficients.Single().Effect.Value, found.Att.Value, found.Att.StandardError.Value],
+            [
+                Lag(found, 0).Value, Lag(found, 1).Value, found.Coefficients.Single().Effect.Value,
+                found.Att.Value, found.Att.StandardError.Value,
+            ],
             1e-9);
         Assert.Equal([Lag(found, 0).Value, found.Att.Value], found.EventStudy.Select(point => point.Effect.Value));
     }
@@ -54,7 +57,8 @@ public class RolloutTests
         IEnumerable<int[]> orders = Enumerable.Range(0, 256).Select(code => new[] { code % 4, code / 4 % 4, code / 16 % 4, code / 64 })
             .Where(order => order.Distinct().Count() == 4);
         double mean = orders.Average(order => new Rollout { Carryover = 1, Factors = 0 }.Fit(
-            Logs.Of(4, 5, (i, t) => t >= dates[order[i]], (i, t) => Math.Sin(i * t * t) + (t >= dates[order[i]] ? 1 : 0) + (t > dates[order[i]] ? 0.5 : 0)),
+            Logs.Of(4, 5, (i, t) => t >= dates[order[i]], (i, t) =>
+                Math.Sin(i * t * t) + (t >= dates[order[i]] ? 1 : 0) + (t > dates[order[i]] ? 0.5 : 0)),
             InferenceOptions.None).Att.Value);
         Assert.Equal(1.5, mean, 1e-12);
     }
@@ -66,7 +70,8 @@ public class RolloutTests
     public void Intervals_cover(double loading, double correlation, int trials)
     {
         var method = new Rollout { Carryover = 1, Factors = loading == 0 ? 0 : null };
-        Estimate[] fits = [.. Enumerable.Range(0, trials).Select(seed => method.Fit(Run(seed, loading, correlation), new() { Replications = 40, Threads = 1 }))];
+        Estimate[] fits = [.. Enumerable.Range(0, trials)
+            .Select(seed => method.Fit(Run(seed, loading, correlation), new() { Replications = 40, Threads = 1 }))];
         Logs.AssertRate(0.95, [.. fits.Select(fit => fit.Att.Covers(Rows.Effect))]);
     }
 
@@ -74,7 +79,8 @@ public class RolloutTests
     public void GLS_finds_the_factor_and_has_less_error_than_least_squares()
     {
         double Error(int? factors) => Enumerable.Range(0, 100).Average(seed =>
-            Math.Pow(new Rollout { Carryover = 1, Factors = factors }.Fit(Run(seed, 2, 0), InferenceOptions.None).Att.Value - Rows.Effect, 2));
+            Math.Pow(
+                new Rollout { Carryover = 1, Factors = factors }.Fit(Run(seed, 2, 0), InferenceOptions.None).Att.Value - Rows.Effect, 2));
         Assert.InRange(Error(null) / Error(0), 0, 0.5);
         Assert.Equal(0, new Rollout { Carryover = 1 }.Fit(Run(1, 0, 0)).Details["factors"]);
     }

@@ -6,7 +6,8 @@ namespace Ceteris.Tests.Experiments;
 internal static class SlowRollout
 {
     /// <summary>The lags come first, then any varying covariate, the units, the periods, and any fixed trait by period.</summary>
-    public static Matrix<double> Regressors(int[] starts, int periods, int lags, Func<int, int, double> varying = null, Func<int, double> trait = null)
+    public static Matrix<double> Regressors(
+        int[] starts, int periods, int lags, Func<int, int, double> varying = null, Func<int, double> trait = null)
     {
         int[] units = [.. Enumerable.Range(0, starts.Length)], later = [.. Enumerable.Range(lags + 1, periods - lags - 1)];
         return Matrix<double>.Build.DenseOfRowArrays(Enumerable.Range(lags, periods - lags).SelectMany(t => units.Select(double[] (i) =>

@@ -12,7 +12,8 @@ public class SwitchbackTests
     public void The_points_and_the_risk_are_the_references() =>
         Assert.All(Reference.Case("beyond.json", "switchback_points")["expected"]["designs"].AsArray(), expected =>
         {
-            Outcome outcome = Shell.Run("design", "switchback", "--periods", $"{expected["T"]}", "--carryover", $"{expected["m"]}", "--format", "json");
+            Outcome outcome = Shell.Run(
+                "design", "switchback", "--periods", $"{expected["T"]}", "--carryover", $"{expected["m"]}", "--format", "json");
             Assert.Contains(expected["optimal_points"].AsArray(), points => JsonNode.DeepEquals(points, outcome.Json["points"]));
             Near.Equal((double)expected["worst_case_risk"], (double)outcome.Json["worstCaseRisk"]);
         });
@@ -22,7 +23,8 @@ public class SwitchbackTests
     {
         for (int periods = 2; periods <= 12; periods++)
         {
-            int[][] sets = [.. Logs.Flips(periods - 1).Skip(1).Select(int[] (used) => [1, .. Enumerable.Range(2, periods - 1).Where(t => used[t - 2])])];
+            int[][] sets = [.. Logs.Flips(periods - 1).Skip(1)
+                .Select(int[] (used) => [1, .. Enumerable.Range(2, periods - 1).Where(t => used[t - 2])])];
             for (int m = 0; m < periods; m++)
             {
                 Assert.Equal(sets.Min(points => Objective(points, periods, m)), Objective([.. Plan(periods, m).Points], periods, m));
@@ -49,7 +51,8 @@ public class SwitchbackTests
             1 + Math.Sin(t + Enumerable.Range(0, Math.Min(m, t) + 1).Sum(lag => on(t - lag) ? Math.Pow(1.7, lag) : 0));
         (double Value, double Variance)[] fits = [.. Logs.Flips(points.Length).Select(coins =>
         {
-            double[] parts = blocks.Contributions([.. Enumerable.Range(0, Periods).Select(t => Outcome(t, s => coins[BlockOf(points, s)]))]);
+            double[] parts = blocks.Contributions(
+                [.. Enumerable.Range(0, Periods).Select(t => Outcome(t, s => coins[BlockOf(points, s)]))]);
             return (blocks.Estimate(parts, coins), blocks.ConservativeVariance(parts, coins));
         })];
 
@@ -60,7 +63,8 @@ public class SwitchbackTests
         // Outcomes that are always 1 attain both the bound and the worst case.
         double[] ones = blocks.Contributions([.. Enumerable.Repeat(1.0, Periods)]);
         double risk = Logs.Flips(points.Length).Average(coins => Math.Pow(blocks.Estimate(ones, coins), 2));
-        Near.Equal([risk, risk], [blocks.WorstCaseRisk, Logs.Flips(points.Length).Average(coins => blocks.ConservativeVariance(ones, coins))], 1e-12);
+        Near.Equal([risk, risk], [blocks.WorstCaseRisk, Logs.Flips(points.Length)
+            .Average(coins => blocks.ConservativeVariance(ones, coins))], 1e-12);
     }
 
     [Fact]
@@ -72,7 +76,8 @@ public class SwitchbackTests
         Estimate found = new Switchback { Carryover = M }.Fit(Logs.Of(1, Periods, (_, t) => plan.Treated[t], (_, t) => y[t]));
 
         int[] points = [.. plan.Points];
-        double Slow(Func<int, bool> on) => Enumerable.Range(M, Periods - M).Average(t => Enumerable.Range(t - M, M).Any(s => on(s) != on(t)) ? 0
+        double Slow(Func<int, bool> on) =>
+            Enumerable.Range(M, Periods - M).Average(t => Enumerable.Range(t - M, M).Any(s => on(s) != on(t)) ? 0
             : (on(t) ? 1 : -1) * y[t] * Math.Pow(2, BlockOf(points, t) - BlockOf(points, t - M) + 1));
         double Square(int k) => Math.Pow(y.Skip((k + 1) * M).Take(M).Sum(), 2);
         double bound = (8 * Square(0)) + (8 * Square(N - 2))
@@ -81,13 +86,16 @@ public class SwitchbackTests
         Near.Equal(estimate, found.Att.Value, 1e-12);
         Near.Equal(Math.Sqrt(bound) / (Periods - M), found.Att.StandardError, 1e-12);
         Near.Equal(
-            Logs.Flips(points.Length).Average(coins => Math.Abs(Slow(t => coins[BlockOf(points, t)])) >= Math.Abs(estimate) - 1e-12 ? 1.0 : 0),
+            Logs.Flips(points.Length)
+                .Average(coins => Math.Abs(Slow(t => coins[BlockOf(points, t)])) >= Math.Abs(estimate) - 1e-12 ? 1.0 : 0),
             (double)found.Details["randomizationPValue"]);
     }
 
     [Fact]
-    public void The_randomisation_test_holds_its_size_under_serial_correlation() => Logs.AssertRate(0.05, [.. Enumerable.Range(0, 600).Select(seed =>
-        new Switchback { Carryover = 2 }.Fit(Run(90, 2, seed, [0]), Quick with { Method = InferenceMethod.Permutation, Seed = seed }).Att.PValue <= 0.05)]);
+    public void The_randomisation_test_holds_its_size_under_serial_correlation() =>
+        Logs.AssertRate(0.05, [.. Enumerable.Range(0, 600).Select(seed =>
+            new Switchback { Carryover = 2 }.Fit(Run(90, 2, seed, [0]), Quick with { Method = InferenceMethod.Permutation, Seed = seed })
+                .Att.PValue <= 0.05)]);
 
     [Fact]
     public void The_interval_covers_the_effect_of_staying_on() => Logs.AssertRate(
@@ -132,17 +140,20 @@ public class SwitchbackTests
     [Fact]
     public void A_switch_inside_a_block_is_refused_with_its_period()
     {
-        DesignException error = Assert.Throws<DesignException>(() => Fit(Logs.Of(1, 12, (_, t) => t >= 5, (_, t) => t), new() { Carryover = 2 }));
+        DesignException error = Assert.Throws<DesignException>(
+            () => Fit(Logs.Of(1, 12, (_, t) => t >= 5, (_, t) => t), new() { Carryover = 2 }));
         Assert.Equal(("log-not-from-design", "6"), (error.Code, error.Period));
     }
 
     [Fact]
     public void Strict_alternation_fits_the_points_but_gets_a_warning() =>
-        Assert.Contains(Fit(Logs.Of(1, 60, (_, t) => t % 2 == 0, (_, t) => t), new() { Carryover = 0 }).Notes, note => note.Code == "implausible-coins");
+        Assert.Contains(Fit(Logs.Of(1, 60, (_, t) => t % 2 == 0, (_, t) => t), new() { Carryover = 0 }).Notes, note =>
+            note.Code == "implausible-coins");
 
     private static Estimate Fit(Panel log, Switchback method) => method.Fit(log, Quick with { Replications = 2 });
 
-    private static SwitchbackPlan Plan(int periods, int m, int seed = 1) => new SwitchbackDesign { Periods = periods, Carryover = m, Seed = seed }.Plan();
+    private static SwitchbackPlan Plan(int periods, int m, int seed = 1) =>
+        new SwitchbackDesign { Periods = periods, Carryover = m, Seed = seed }.Plan();
 
     private static int BlockOf(int[] points, int period) => points.Count(point => point <= period + 1) - 1;
 

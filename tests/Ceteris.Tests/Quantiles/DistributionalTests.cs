@@ -13,9 +13,11 @@ public class DistributionalTests
     {
         JsonNode result = Run(People()).Json;
         Near.Equal([0, 0.3, 0.7, 0, 0], result["cohorts"][0]["unitWeights"].Numbers("weight"));
-        Near.Equal(Enumerable.Repeat(2.0, 10), [(double)result["att"]["estimate"], .. result["details"]["quantileEffects"].Numbers("estimate")]);
+        Near.Equal(
+            Enumerable.Repeat(2.0, 10), [(double)result["att"]["estimate"], .. result["details"]["quantileEffects"].Numbers("estimate")]);
         Assert.Equal(1.0 / 6, (double)result["details"]["placeboPValue"]);
-        Assert.All(result["details"]["quantileEffects"].AsArray(), row => Assert.True((double)row["bandLower"] < 2 && (double)row["bandUpper"] > 2));
+        Assert.All(result["details"]["quantileEffects"].AsArray(), row =>
+            Assert.True((double)row["bandLower"] < 2 && (double)row["bandUpper"] > 2));
         Schemas.AssertValid("estimate", result.ToJsonString());
     }
 
@@ -31,13 +33,51 @@ public class DistributionalTests
     }
 
     [Fact]
+    public void Among_many_controls_the_placebos_are_a_sample_that_names_do_not_decide()
+    {
+        var chance = new Chance(1);
+        Row[] rows =
+        [
+            .. from i in Enumerable.Range(0, 110) from t in Enumerable.Range(0, 2) from person in Enumerable.Range(0, 4)
+               select new Row(i, t, chance.Gauss(), i == 0 && t == 1),
+        ];
+        double[] Distances(IEnumerable<Row> data) =>
+            [.. data.Estimate(Name, "--replications", "2").Json["details"]["placebos"].Numbers("distanceAfter")];
+        double[] plain = Distances(rows);
+        Assert.Equal(100, plain.Length);
+        Near.Equal(plain.Order(), Distances(rows.Select(row => row with { Unit = $"{200 - row.I}" })).Order(), 1e-4);
+    }
+
+    [Fact]
+    public void Its_checks_refit_on_the_rows_of_each_cell()
+    {
+        JsonNode checks = Run(People(), "--checks").Json["checks"];
+        Assert.Subset(checks[2]["table"].AsArray().Select(row => (string)row["unit"]).ToHashSet(), new HashSet<string> { "u1", "u2" });
+        Assert.Equal(5, (int)checks[4]["details"]["placebos"]);
+        Assert.Equal("no-concern", (string)checks[0]["verdict"]);
+    }
+
+    [Fact]
+    public void Inspect_offers_it_only_for_rows_finer_than_cells()
+    {
+        static string[] Fitting(IEnumerable<Row> rows) =>
+        [
+            .. Shell.Pipe(rows.ToCsv(), "inspect", "-", "--format", "json").Json["methods"].AsArray()
+                .Where(row => (bool)row["fits"]).Select(row => (string)row["method"]),
+        ];
+        Assert.Equal([Name], Fitting(People()));
+        Assert.Empty(Fitting(Rows.Make(5, 4, [2])).Intersect([Name, "cic", "switchback", "rollout", "dynamic"]));
+    }
+
+    [Fact]
     public void Row_order_threads_names_level_and_scale_do_not_matter()
     {
         Row[] rows = People();
         Outcome plain = Run(rows, "--threads", "1");
         Assert.Equal(plain.Output, Run(rows.OrderBy(row => -row.Outcome), "--threads", "2").Output);
         Near.Equal(
-            (double)plain.Json["att"]["standardError"], (double)Run(rows.Select(row => row with { Unit = $"{9 - row.I}" })).Json["att"]["standardError"]);
+            (double)plain.Json["att"]["standardError"],
+            (double)Run(rows.Select(row => row with { Unit = $"{9 - row.I}" })).Json["att"]["standardError"]);
         Near.Equal(plain.Att, Run(rows.Select(row => row with { Outcome = row.Outcome + 1e9 })).Att, 1e-5);
         Near.Equal(plain.Att * 1e-9, Run(rows.Select(row => row with { Outcome = row.Outcome * 1e-9 })).Att);
     }
@@ -54,7 +94,8 @@ public class DistributionalTests
         Run(Rows.Make(5, 4, [2])).Refused(1, "many rows", "u0");
         Run(rows, "--weights", "weight").Refused(2, "--weights");
         Run(rows, "--collapse", "sum").Refused(2, "--collapse");
-        Assert.Equal("samples-not-read", Assert.Throws<DesignException>(() => new DistributionalSyntheticControl().Fit(Rows.Make(5, 4, [2]).ToPanel())).Code);
+        Assert.Equal("samples-not-read", Assert.Throws<DesignException>(() => new DistributionalSyntheticControl()
+            .Fit(Rows.Make(5, 4, [2]).ToPanel())).Code);
     }
 
     private static Outcome Run(IEnumerable<Row> rows, params string[] options) => rows.Estimate(Name, ["--replications", "30", .. options]);
@@ -65,7 +106,8 @@ public class DistributionalTests
         var chance = new Chance(1);
         return [.. Enumerable.Range(0, 3).SelectMany(t =>
         {
-            double[][] cells = [.. Enumerable.Range(0, 5).Select(i => Enumerable.Range(0, 80).Select(_ => (i * t) + Math.Exp(0.2 * (i + 1) * chance.Gauss())).Order().ToArray())];
+            double[][] cells = [.. Enumerable.Range(0, 5)
+                .Select(i => Enumerable.Range(0, 80).Select(_ => (i * t) + Math.Exp(0.2 * (i + 1) * chance.Gauss())).Order().ToArray())];
             double[] mixed = [.. cells[1].Zip(cells[2], (a, b) => (0.3 * a) + (0.7 * b) + (t == 2 ? 2 : 0))];
             return cells.Append(mixed).SelectMany((cell, i) => cell.Select(outcome => new Row(i, t, outcome, i == 5 && t == 2)));
         })];

@@ -30,9 +30,11 @@ public class QuantileDidTests
     {
         List<Row> rows = Rows.Make(40, 4, Rows.Repeat(15, 2, 3));
         string csv = rows.Select(row => row with { Group = row.I < 40 ? "" : row.I < 55 ? "2002" : "2003" }).ToCsv();
-        Outcome apart = Shell.Pipe(csv, "estimate", method, "-", "--cross-sections", "--first-treated", "group", "--format", "json", "--replications", "20");
+        Outcome apart = Shell.Pipe(
+            csv, "estimate", method, "-", "--cross-sections", "--first-treated", "group", "--format", "json", "--replications", "20");
         JsonNode panel = rows.Estimate(method, "--se", "none").Json;
-        Near.Equal(panel["details"]["quantileEffects"].Numbers("estimate"), apart.Json["details"]["quantileEffects"].Numbers("estimate"), 1e-12);
+        Near.Equal(
+            panel["details"]["quantileEffects"].Numbers("estimate"), apart.Json["details"]["quantileEffects"].Numbers("estimate"), 1e-12);
         Assert.Contains("cross-sections", apart.NoteCodes);
         Shell.Pipe(csv, "estimate", method, "-", "--cross-sections").Refused(1, "--first-treated");
         Shell.Pipe(csv, "estimate", "copula", "-", "--cross-sections", "--first-treated", "group").Refused(1, "follows units", "cic");
@@ -42,7 +44,8 @@ public class QuantileDidTests
     public void A_roll_out_averages_its_cohorts_by_their_treated_cells()
     {
         List<Row> rows = Rows.Make(40, 4, [.. Rows.Repeat(10, 2), .. Rows.Repeat(30, 3)]);
-        double[] Effects(IEnumerable<Row> kept) => kept.Estimate("qdid", "--se", "none").Json["details"]["quantileEffects"].Numbers("estimate");
+        double[] Effects(IEnumerable<Row> kept) =>
+            kept.Estimate("qdid", "--se", "none").Json["details"]["quantileEffects"].Numbers("estimate");
         double[] early = Effects(rows.Where(row => row.I < 50)), late = Effects(rows.Where(row => row.I is < 40 or >= 50));
         Near.Equal(early.Zip(late, (a, b) => ((20 * a) + (30 * b)) / 50), Effects(rows), 1e-12);
     }
@@ -54,7 +57,8 @@ public class QuantileDidTests
         Panel panel = Endowments(seed: 1, units: 30_000, growth: 1, shock: 1.3);
         ResultTable table = Table(new Deconvolution().Fit(panel, InferenceOptions.None));
         Assert.All(table.Rows, row => Assert.Equal(Normal.InvCDF(1, Math.Sqrt(5.69), (double)row[0]), (double)row[2], 0.1));
-        Assert.True((double)Table(new QuantileDid().Fit(panel, InferenceOptions.None)).Rows[^1][2] > Normal.InvCDF(1, Math.Sqrt(5.69), 0.9) + 0.05);
+        Assert.True(
+            (double)Table(new QuantileDid().Fit(panel, InferenceOptions.None)).Rows[^1][2] > Normal.InvCDF(1, Math.Sqrt(5.69), 0.9) + 0.05);
     }
 
     [Fact]
@@ -91,7 +95,8 @@ public class QuantileDidTests
     public void Doubtful_data_get_a_note_or_a_refusal()
     {
         List<Row> rows = Rows.Make(40, 3, Rows.Repeat(20, 2));
-        string[] Codes(IEnumerable<Row> data, string method, params string[] options) => data.Estimate(method, ["--replications", "20", .. options]).NoteCodes;
+        string[] Codes(IEnumerable<Row> data, string method, params string[] options) =>
+            data.Estimate(method, ["--replications", "20", .. options]).NoteCodes;
         IEnumerable<Row> Shifted(double by) => rows.Select(row => row with { Outcome = row.Outcome + (row.I >= 40 ? by : 0) });
         Shifted(100).Estimate("cic").Refused(1, "outside the controls' range", "qdid");
         Assert.Contains("outside-support", Codes(Shifted(4), "cic"));
@@ -102,10 +107,19 @@ public class QuantileDidTests
         Assert.Contains("weak-instrument", Codes(rows, "deconvolution", "--instrument", "z"));
         Assert.Contains("heavy-trimming", Codes(rows, "deconvolution", "--max-frequency", "0.1"));
         rows.Select(row => row with { Z = 1 }).Estimate("deconvolution", "--instrument", "z").Refused(1, "'z'", "adds nothing");
-        rows.Select(row => row with { X = row.I >= 58 ? 1 : 0 }).Estimate("copula", "--covariates", "x").Refused(1, "u58", "'x'", "--exclude");
+        rows.Select(row => row with { X = row.I >= 58 ? 1 : 0 }).Estimate("copula", "--covariates", "x")
+            .Refused(1, "u58", "'x'", "--exclude");
         rows.Estimate("copula", "--from", "2001").Refused(1, "--two-periods");
         rows.Estimate("copula", "--covariates", "x", "--interpolate").Refused(2, "--interpolate");
         rows.Estimate("cic", "--quantiles", "0.5,50").Refused(2, "--quantiles", "50");
+    }
+
+    [Fact]
+    public void A_quantile_with_few_outcomes_beyond_it_gets_a_warning()
+    {
+        List<Row> rows = Rows.Make(60, 2, Rows.Repeat(50, 1));
+        Assert.DoesNotContain("thin-tails", rows.Estimate("qdid", "--se", "none").NoteCodes);
+        Assert.Contains("thin-tails", rows.Estimate("qdid", "--se", "none", "--quantiles", "0.5,0.95").NoteCodes);
     }
 
     [Fact]

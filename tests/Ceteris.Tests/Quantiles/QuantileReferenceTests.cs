@@ -27,7 +27,8 @@ public class QuantileReferenceTests
     [Fact]
     public void Bootstrap_errors_match_within_the_cases_monte_carlo_error()
     {
-        JsonNode expected = Reference.Case("beyond.json", "cic_bootstrap")["expected"], result = Earnings(expected, "cic --replications 400").Json;
+        JsonNode expected = Reference.Case("beyond.json", "cic_bootstrap")["expected"];
+        JsonNode result = Earnings(expected, "cic --replications 400").Json;
         Near.Equal((double)expected["att_se"], (double)result["att"]["standardError"], 0.15);
         Assert.All(
             expected["qtt_se"].Numbers().Zip(result["details"]["quantileEffects"].Numbers("standardError")).Skip(1),
@@ -42,11 +43,14 @@ public class QuantileReferenceTests
         JsonNode expected = Reference.Case("beyond.json", id)["expected"], result = Incomes(expected, options), details = result["details"];
         Assert.True((bool)result["convergence"]["converged"]);
         Near.Equal(expected["weights"].Numbers(), result["cohorts"][0]["unitWeights"].Numbers("weight"));
-        Near.Equal(expected["weights_1998"].Numbers(), details["weightsByPeriod"].Numbers("weight").Take(expected["donors"].AsArray().Count));
-        Near.Equal(expected["loss_by_year"].Numbers(), details["distances"].AsArray().Take(5).Select(row => (double)row["leastSquaredDistance"]));
+        Near.Equal(
+            expected["weights_1998"].Numbers(), details["weightsByPeriod"].Numbers("weight").Take(expected["donors"].AsArray().Count));
+        Near.Equal(
+            expected["loss_by_year"].Numbers(), details["distances"].AsArray().Take(5).Select(row => (double)row["leastSquaredDistance"]));
         foreach ((string theirs, string ours) in new[] { ("counterfactual", "counterfactual"), ("effect", "estimate") })
         {
-            Near.Equal(expected["post"].AsArray().SelectMany(year => year[theirs].Numbers()), details["quantileEffectsByEventTime"].Numbers(ours));
+            Near.Equal(
+                expected["post"].AsArray().SelectMany(year => year[theirs].Numbers()), details["quantileEffectsByEventTime"].Numbers(ours));
         }
     }
 
@@ -55,7 +59,8 @@ public class QuantileReferenceTests
     {
         JsonNode expected = Reference.Case("beyond.json", "disco_random_grid")["expected"];
         Assert.All(
-            expected["counterfactual_2003"].Numbers().Zip(Incomes(expected)["details"]["quantileEffectsByEventTime"].Numbers("counterfactual")),
+            expected["counterfactual_2003"].Numbers()
+                .Zip(Incomes(expected)["details"]["quantileEffectsByEventTime"].Numbers("counterfactual")),
             pair => Near.Equal(pair.First, pair.Second, 0.03));
     }
 
@@ -72,8 +77,9 @@ public class QuantileReferenceTests
         return Shell.Pipe(
             string.Join('\n', File.ReadLines(Reference.Data("minwage_income.csv")).Where(line => kept.Contains(line.Split(',')[0]))),
             [
-                "estimate", "distributional-sc", "-", "--unit", "id_col", "--time", "time_col", "--outcome", "y_col", "--treated-units", "2",
-                "--start", "2003", "--quantiles", string.Join(',', expected["probs"].Texts()), "--se", "none", "--format", "json", .. options,
+                "estimate", "distributional-sc", "-", "--unit", "id_col", "--time", "time_col", "--outcome", "y_col",
+                "--treated-units", "2", "--start", "2003", "--quantiles", string.Join(',', expected["probs"].Texts()),
+                "--se", "none", "--format", "json", .. options,
             ]).Json;
     }
 }
