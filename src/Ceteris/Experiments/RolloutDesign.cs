@@ -14,6 +14,9 @@ public sealed record RolloutDesign
     // A ratio of standard errors under this is worth knowing of.
     private const double MuchSmaller = 0.95;
 
+    // A share this near to none or to all is the solver's rounding.
+    private const double Rounding = 1e-9;
+
     /// <summary>The length of the experiment.</summary>
     public required int Periods { get; init; }
 
@@ -143,7 +146,9 @@ public sealed record RolloutDesign
         }
 
         // Units that are always treated serve as well as those that never are. Mirroring time takes as many of each.
-        return [.. found.Select((fraction, t) => (fraction + (1 - found[^(t + 1)])) / 2).Select(fraction => Math.Round(fraction, 14))];
+        IEnumerable<double> mirrored = found.Select((fraction, t) => (fraction + (1 - found[^(t + 1)])) / 2);
+        return [.. mirrored.Select(
+            fraction => Math.Min(fraction, 1 - fraction) < Rounding ? Math.Round(fraction) : Math.Round(fraction, 12))];
     }
 
     /// <summary>The designs that the paper compares with.</summary>
