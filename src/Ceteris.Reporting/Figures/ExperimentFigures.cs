@@ -1,7 +1,6 @@
 using Ceteris.Checks;
 using Ceteris.Messages;
 using Ceteris.Reporting.Drawing;
-using Ceteris.Results;
 
 namespace Ceteris.Reporting.Figures;
 

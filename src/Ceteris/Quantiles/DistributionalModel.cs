@@ -26,7 +26,7 @@ internal sealed class DistributionalModel : FittedModel
         _terms = new QuantileTerms(method.Probabilities, cells);
         Layout = new EffectLayout { Cells = cells, Members = [.. cells.Select(_ => panel.Treated)], Terms = _terms.Terms };
         Effects = new EffectTable(Layout);
-        _weights = Fit(_functions, Effects, context.Cancellation);
+        _weights = Fit(_functions, Effects, NewSolver(context));
     }
 
     public override Panel Panel { get; }
@@ -45,8 +45,11 @@ internal sealed class DistributionalModel : FittedModel
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
     {
         int[] order = Panel.Clusters.UnitOrder;
-        DrawSet draws = Resampler.Collect(run, "bootstrap", run.Options.Replications, () => (_, random, table) =>
-            Fit(_functions.Resample(order, random), table, run.Context.Cancellation).Report.Converged);
+        DrawSet draws = Resampler.Collect(run, "bootstrap", run.Options.Replications, () =>
+        {
+            DonorSolver solver = NewSolver(run.Context);
+            return (_, random, table) => Fit(_functions.Resample(order, random), table, solver).Report.Converged;
+        });
         Note scope = Note.Info(
             "rows-resampled",
             "The intervals show the sampling noise of the rows within each unit and period, and no shock to a whole unit. " +
@@ -82,9 +85,11 @@ internal sealed class DistributionalModel : FittedModel
 
     private int[] Others(int unit) => [.. Enumerable.Range(0, Panel.UnitCount).Where(other => other != unit)];
 
-    private DonorWeights Fit(QuantileFunctions functions, EffectTable table, CancellationToken cancellation)
+    private DonorSolver NewSolver(FitContext context) => new(_start, _method.NegativeWeights, context.Cancellation);
+
+    private DonorWeights Fit(QuantileFunctions functions, EffectTable table, DonorSolver solver)
     {
-        DonorWeights weights = functions.Fit(_target, _donors, _start, _method.NegativeWeights, cancellation);
+        DonorWeights weights = solver.Solve(functions, _target, _donors);
         for (int period = 0; period < Panel.PeriodCount; period++)
         {
             double own = functions.Mean(_target, period);
@@ -114,12 +119,10 @@ internal sealed class DistributionalModel : FittedModel
         new RandomStream(context.Options.Seed, "placebo").Shuffle<int>(controls, controls.Length);
         int[] units = [_target, .. controls.Take(Math.Max(FewestPlacebos, context.Options.Replications)).Order()];
         var fits = new Placebo[units.Length];
-        context.ForEach("placebo", fits.Length, () => k =>
+        context.ForEach("placebo", fits.Length, () =>
         {
-            int[] donors = Others(units[k]);
-            double[] weights = _functions.Fit(units[k], donors, _start, _method.NegativeWeights, context.Cancellation).Mean;
-            double[] distances = [.. Layout.Cells.Select(cell => _functions.Distance(units[k], donors, weights, cell.Period))];
-            fits[k] = new Placebo(units[k], Math.Sqrt(distances[.._start].Average()), Math.Sqrt(distances[_start..].Average()));
+            DonorSolver solver = NewSolver(context);
+            return k => fits[k] = FitPlacebo(units[k], solver);
         });
         return new Fields()
             .With("placeboPValue", (double)fits.Count(fit => fit.Ratio >= fits[0].Ratio) / fits.Length)
@@ -127,6 +130,14 @@ internal sealed class DistributionalModel : FittedModel
                 ["unit", "treated", "distanceBefore", "distanceAfter", "ratio"],
                 fits.OrderByDescending(fit => fit.Ratio)
                     .Select(object?[] (fit) => [Panel.UnitName(fit.Unit), fit.Unit == _target, fit.Before, fit.After, fit.Ratio])));
+    }
+
+    private Placebo FitPlacebo(int unit, DonorSolver solver)
+    {
+        int[] donors = Others(unit);
+        double[] weights = solver.Solve(_functions, unit, donors).Mean;
+        double[] distances = [.. Layout.Cells.Select(cell => _functions.Distance(unit, donors, weights, cell.Period))];
+        return new Placebo(unit, Math.Sqrt(distances[.._start].Average()), Math.Sqrt(distances[_start..].Average()));
     }
 
     private IEnumerable<Note> Doubts()

@@ -2,13 +2,13 @@ using Ceteris.Numerics;
 
 namespace Ceteris.Quantiles;
 
-/// <summary>The quantile function of each unit in each period, and the weights that make some units' match another's.</summary>
+/// <summary>The quantile function of each unit in each period.</summary>
 /// <param name="samples">The sorted outcomes of each cell, unit by unit.</param>
 /// <param name="periods">The number of periods.</param>
 internal sealed class QuantileFunctions(double[][] samples, int periods)
 {
     // Integrals over probabilities take the midpoints of this many equal steps.
-    private const int GridPoints = 1000;
+    public const int GridPoints = 1000;
 
     private readonly double[]?[] _grids = new double[]?[samples.Length];
 
@@ -51,51 +51,10 @@ internal sealed class QuantileFunctions(double[][] samples, int periods)
         return Kernels.Dot(gaps, gaps) / GridPoints;
     }
 
-    /// <summary>The weights that bring that distance lowest in each period before <paramref name="start"/>, and their mean.</summary>
-    public DonorWeights Fit(int target, int[] donors, int start, bool negative, CancellationToken cancellation)
-    {
-        var solver = new SimplexSolver();
-        var points = new RowMatrix(donors.Length, GridPoints);
-        var byPeriod = new double[start][];
-        SolverReport report = SolverReport.ClosedForm;
-        negative &= donors.Length > 1;
-        for (int period = 0; period < start; period++)
-        {
-            for (int j = 0; j < donors.Length; j++)
-            {
-                System.Numerics.Tensors.TensorPrimitives.Subtract(Grid(donors[j], period), Grid(target, period), points.Row(j));
-            }
-
-            if (negative)
-            {
-                ToCorners(points);
-            }
-
-            var shares = new double[donors.Length];
-            report = report.And(solver.Solve(new SimplexProblem { Points = points, Cancellation = cancellation }, shares));
-            byPeriod[period] = negative ? [.. shares.Select(share => 1 - ((donors.Length - 1) * share))] : shares;
-        }
-
-        return new DonorWeights([.. donors.Select((_, j) => byPeriod.Average(weights => weights[j]))], byPeriod, report);
-    }
-
-    /// <summary>
-    /// Weights that sum to one and are each at most one form a simplex too. Its corner j gives 2 - n to donor j and 1 to each
-    /// other, and this replaces the points by those of the corners.
-    /// </summary>
-    private static void ToCorners(RowMatrix points)
-    {
-        var total = new double[points.Columns];
-        Kernels.CombineRows(points, [.. Enumerable.Repeat(1.0, points.Rows)], total);
-        for (int j = 0; j < points.Rows; j++)
-        {
-            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(points.Row(j), 1.0 - points.Rows, total, points.Row(j));
-        }
-    }
+    /// <summary>A unit's quantiles at the midpoints.</summary>
+    public double[] Grid(int unit, int period) => _grids[(unit * periods) + period] ??= Tabulate(Sample(unit, period));
 
     private double[] Sample(int unit, int period) => samples[(unit * periods) + period];
-
-    private double[] Grid(int unit, int period) => _grids[(unit * periods) + period] ??= Tabulate(Sample(unit, period));
 
     private static double[] Tabulate(double[] sample)
     {
@@ -108,6 +67,3 @@ internal sealed class QuantileFunctions(double[][] samples, int periods)
         return grid;
     }
 }
-
-/// <summary>The donors' weights: their mean over the periods before treatment, and those of each period.</summary>
-internal sealed record DonorWeights(double[] Mean, double[][] ByPeriod, SolverReport Report);

@@ -1,5 +1,4 @@
 using Ceteris.Experiments;
-using Ceteris.Inference;
 using Ceteris.Results;
 
 namespace Ceteris.Tests.Experiments;
@@ -30,7 +29,7 @@ public class DynamicTests
             double weight = paths.SelectMany(path => path).Zip(chances, (on, chance) => on ? chance : 1 - chance)
                 .Aggregate((a, b) => a * b);
             Panel log = Logs.Of(Units, Periods, (i, t) => paths[i][t], (i, t) => Outcome(i, paths[i][..(t + 1)]));
-            FittedModel model = new DynamicModel(log, chances, new DynamicEffects { Lag = lag, Duration = duration });
+            var model = new DynamicModel(log, chances, new DynamicEffects { Lag = lag, Duration = duration });
             double[] truths =
             [
                 .. Enumerable.Range(lag, Periods - lag).Select(t => paths.Select((path, i) => Truth(i, path, t)).Average()),
