@@ -75,7 +75,8 @@ internal sealed class InspectCommand
             columns = columns with { Treatment = Treatment.None };
         }
 
-        DesignProfile? design = described ? new DesignProfile(PanelBuilder.Build(rows, columns, call.Cancellation), columns) : null;
+        DesignProfile? design = !described ? null
+            : new DesignProfile(PanelBuilder.Build(rows, columns, call.Cancellation), columns) { Rows = rows.RowCount };
         while (design is null && rows.Read())
         {
             call.Cancellation.ThrowIfCancellationRequested();

@@ -58,7 +58,7 @@ internal static class QuantileMethods
         return method with
         {
             Example = "--unit state --time year --outcome income --treated-units Alaska --start 2003",
-            Obstacle = design => !design.HasDuplicates ? "one row in each cell"
+            Obstacle = design => !design.HasFinerRows ? "fewer than two rows in a cell"
                 : design.Panel.Treated.Length > 1 ? "several treated units" : null,
         };
     }

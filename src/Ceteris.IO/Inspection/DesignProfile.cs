@@ -35,6 +35,12 @@ internal sealed class DesignProfile
 
     public bool HasDuplicates => _panel.Notes.Any(note => note.Code == "duplicate-cell");
 
+    /// <summary>The number of rows that the panel was made from.</summary>
+    public long Rows { get; init; }
+
+    /// <summary>Whether cells hold several rows as a rule, and not by a slip.</summary>
+    public bool HasFinerRows => HasDuplicates && Rows >= 2L * _panel.UnitCount * _panel.PeriodCount;
+
     public string DataType => (_columns.Unit, _panel.PeriodCount) switch
     {
         (_, 1) => "cross-section",
