@@ -33,8 +33,8 @@ internal sealed class EventRegression
         var indicators = new Indicators(times.Length, patterns, cohortOfUnit);
         _fit = new IndicatorFit(panel, indicators, weights);
 
-        int[] UnitsAt(int time) => Join(starts.Index().Select(cohort =>
-            periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at ? panel.SeenIn(indicators.Units[cohort.Index], at) : []));
+        int[] UnitsAt(int time) => Samples.Join([.. starts.Index().Select(cohort =>
+            periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at ? panel.SeenIn(indicators.Units[cohort.Index], at) : [])]);
         EventPoint[] seen =
         [
             .. times.Select((time, k) => new EventPoint(time, IndicatorOf(time), _fit.Regression.IndicatorCoefficients[k], UnitsAt(time)))
@@ -71,17 +71,6 @@ internal sealed class EventRegression
     public Func<Influence> Influence() => _fit.InfluenceOn(Points.Select(point => point.Indicator));
 
     public PreTest Test(InferenceRun run) => _fit.Test(run, [.. Points.Where(point => point.Time < Reference).Select(point => point.Indicator)]);
-
-    private static int[] Join(IEnumerable<int[]> groups)
-    {
-        List<int> all = [];
-        foreach (int[] group in groups)
-        {
-            all.AddRange(group);
-        }
-
-        return [.. all];
-    }
 
     private int TimeOf(int start, int period) => Math.Clamp(period - start, _first, _last);
 

@@ -32,7 +32,7 @@ internal sealed class IndicatorFit
         Regression = new PanelRegression(panel.UnitCount, panel.PeriodCount, [.. panel.Content.Covariates.Select(x => x.Values)], effects);
         Regression.Fit(panel.Content.Outcomes, weights);
         _open = new NullSpace(effects.Equations);
-        Observations = weights.Length - weights.AsSpan().Count(0.0);
+        Observations = panel.Total(CellsOf);
         Parameters = effects.Rank + 1 + Enumerable.Range(0, Regression.Coefficients.Length).Count(k => !Regression.IsDropped(k));
     }
 
@@ -70,13 +70,15 @@ internal sealed class IndicatorFit
         return () =>
         {
             var scratch = new double[_panel.PeriodCount];
-            return [MethodImpl(Kernels.Hot)] (unit, vector) => influence.Add(unit, scratch, vector);
+
+            // A stand-in's weight counts its copies, whose influences add up in their squares.
+            return [MethodImpl(Kernels.Hot)] (unit, vector) => influence.Add(unit, scratch, vector, 1 / Math.Sqrt(_panel.CopiesOf(unit)));
         };
     }
 
     /// <summary>The F test that some indicators are all zero.</summary>
     public PreTest Test(InferenceRun run, int[] indicators) =>
-        new(run, [.. indicators.Select(k => Regression.IndicatorCoefficients[k])], InfluenceOn(indicators), Clusters - 1);
+        new(run, [.. indicators.Select(k => Regression.IndicatorCoefficients[k])], InfluenceOn(indicators), Clusters - 1, _panel.Clusters);
 
     /// <summary>Whether the cells of a regression without indicators link a unit to a period, so that its fit there is defined.</summary>
     public bool Predicts(int unit, int period)
@@ -121,14 +123,20 @@ internal sealed class IndicatorFit
     /// <summary>The sum of squares over the degrees of freedom, counting every fixed effect; NaN if none are left.</summary>
     public double ResidualVariance()
     {
-        int OwnEffects(int unit) => Math.Min(_ownEffects, _panel.PeriodCount - Regression.Effects.WeightsOf(unit).Count(0.0));
-        int freedom = Observations - (Parameters - 1) - Enumerable.Range(0, _panel.UnitCount).Sum(OwnEffects);
+        int freedom = Observations - (Parameters - 1) - _panel.Total(unit => Math.Min(_ownEffects, CellsOf(unit)));
         return freedom > 0 ? SumOfSquares() / freedom : double.NaN;
     }
+
+    private int CellsOf(int unit) => _panel.PeriodCount - Regression.Effects.WeightsOf(unit).Count(0.0);
 
     [MethodImpl(Kernels.Hot)]
     private int CountClusters()
     {
+        if (_panel.Content.Clusters is null)
+        {
+            return _panel.Total(unit => Math.Min(1, CellsOf(unit)));
+        }
+
         var used = new bool[_panel.Clusters.Count];
         for (int i = 0; i < _panel.UnitCount; i++)
         {

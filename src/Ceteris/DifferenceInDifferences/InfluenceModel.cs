@@ -141,7 +141,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
 
         return ClusterSums.Analytic(run, () =>
         {
-            Influence influence = CreateInfluence().ByCluster(run.Clusters);
+            Influence influence = CreateInfluence().ByCluster(Sources);
             var vector = new double[Width];
             return [MethodImpl(Kernels.Hot)] (cluster, change) =>
             {

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 using MathNet.Numerics;
 
@@ -17,13 +18,14 @@ internal sealed class PreTest
     /// <param name="estimates">The estimates to test.</param>
     /// <param name="createInfluence">Gives the influences of units on those.</param>
     /// <param name="freedom">The second degrees of freedom of an F test; without them, a chi-square test.</param>
-    public PreTest(InferenceRun run, double[] estimates, Func<Influence> createInfluence, double? freedom)
+    /// <param name="sources">The clusters of the units whose influences are given; by default the panel's.</param>
+    public PreTest(InferenceRun run, double[] estimates, Func<Influence> createInfluence, double? freedom, Clustering? sources = null)
     {
         int size = estimates.Length;
         var covariance = new Cholesky();
         if (size is > 0 and <= MostTerms)
         {
-            Accumulate(run, size, createInfluence, covariance.Matrix);
+            Accumulate(run, sources ?? run.Clusters, size, createInfluence, covariance.Matrix);
             Errors = [.. Enumerable.Range(0, size).Select(k => Math.Sqrt(covariance.Matrix[k, k]))];
         }
 
@@ -63,13 +65,13 @@ internal sealed class PreTest
 
     public IReadOnlyList<Note> Notes { get; }
 
-    private static void Accumulate(InferenceRun run, int size, Func<Influence> createInfluence, RowMatrix total)
+    private static void Accumulate(InferenceRun run, Clustering sources, int size, Func<Influence> createInfluence, RowMatrix total)
     {
-        int clusters = run.Clusters.Count;
+        int clusters = sources.Count;
         var runs = new RowMatrix[MostRuns];
         run.Context.ForEach("pre-test", MostRuns, () =>
         {
-            Influence influence = createInfluence().ByCluster(run.Clusters);
+            Influence influence = createInfluence().ByCluster(sources);
             var rows = new RowMatrix();
             return [MethodImpl(Kernels.Hot)] (k) =>
             {

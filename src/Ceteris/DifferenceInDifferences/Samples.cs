@@ -125,6 +125,13 @@ internal static class Samples
         return cohorts;
     }
 
+    /// <summary>The number of real units that a unit counts for: see <see cref="StandIns"/>.</summary>
+    public static double CopiesOf(this Panel panel, int unit) => panel.Content.Copies?[unit] ?? 1;
+
+    /// <summary>The sum of a count over the real units.</summary>
+    public static int Total(this Panel panel, Func<int, int> count) =>
+        (int)Math.Round(Enumerable.Range(0, panel.UnitCount).Sum(unit => panel.CopiesOf(unit) * count(unit)));
+
     public static double WeightOf(this Panel panel, int unit, int period) => panel.Content.Weights?.Values[(unit * panel.PeriodCount) + period] ?? 1;
 
     /// <summary>Indicators that depend on a unit only through its start or, where treatment switches, its whole path.</summary>
@@ -164,6 +171,17 @@ internal static class Samples
     /// <summary>The units of each cohort, and last the never-treated.</summary>
     public static int[][] CohortMembers(this Panel panel) =>
         new Indicators(0, new int[panel.Starts.Length + 1][], panel.CohortIndices()).Units;
+
+    public static int[] Join(int[][] groups)
+    {
+        int[] all = GC.AllocateUninitializedArray<int>(groups.Sum(group => group.Length));
+        for (int k = 0, at = 0; k < groups.Length; at += groups[k++].Length)
+        {
+            groups[k].CopyTo(all, at);
+        }
+
+        return all;
+    }
 
     /// <summary>Those of the units that are seen in some of the periods: the same array if all are.</summary>
     public static int[] SeenIn(this Panel panel, int[] units, params int[] periods)

@@ -28,20 +28,27 @@ internal sealed class TreatedCellWeights
         regression.ApplyInverse(_solved);
         _cells.Capacity = panel.Content.Statuses.AsSpan().Count(Status.On);
         var implied = new double[panel.PeriodCount];
+        double negative = 0, count = 0;
         foreach (int unit in panel.Treated)
         {
             Of(unit, implied);
+            double copies = panel.CopiesOf(unit);
             ReadOnlySpan<double> masses = regression.Effects.WeightsOf(unit);
             for (int t = 0; t < implied.Length; t++)
             {
                 if (masses[t] > 0 && panel.Statuses(unit)[t] == Status.On)
                 {
                     _cells.Add((implied[t], masses[t]));
-                    (Negative, NegativeSum) = implied[t] < -Zero ? (Negative + 1, NegativeSum + implied[t]) : (Negative, NegativeSum);
+                    count += copies;
+                    (negative, NegativeSum) = implied[t] < -Zero * copies ? (negative + copies, NegativeSum + implied[t]) : (negative, NegativeSum);
                 }
             }
         }
+
+        (Negative, Count) = ((int)Math.Round(negative), (int)Math.Round(count));
     }
+
+    private int Count { get; }
 
     private int Negative { get; }
 
@@ -56,7 +63,7 @@ internal sealed class TreatedCellWeights
         {
             yield return Note.Warning(
                 "negative-weights",
-                $"twfe gives negative weight to the effects in {Phrase.Whole(Negative)} of {Phrase.Whole(_cells.Count)} treated cells, " +
+                $"twfe gives negative weight to the effects in {Phrase.Whole(Negative)} of {Phrase.Whole(Count)} treated cells, " +
                 $"{Phrase.Rough(NegativeSum)} in all. If effects vary, the estimate is not an average of them. See --decompose, or use " +
                 $"{(_panel.Design == PanelDesign.Switching ? "did-m" : "callaway-santanna")} or imputation.");
         }

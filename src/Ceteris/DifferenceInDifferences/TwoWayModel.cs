@@ -12,6 +12,7 @@ internal sealed class TwoWayModel : InfluenceModel
     private const int None = EffectCell.None;
 
     private readonly TwoWayFixedEffects _options;
+    private readonly Panel _fitted;
     private readonly IndicatorFit _fit;
     private readonly EventRegression? _events;
     private readonly int _points;
@@ -19,7 +20,8 @@ internal sealed class TwoWayModel : InfluenceModel
     public TwoWayModel(TwoWayFixedEffects options, Panel panel)
         : base(options, panel)
     {
-        _options = options;
+        // The decomposition lists the real cells.
+        (_options, panel) = (options, _fitted = options.Decompose ? panel : StandIns.For(panel));
         double[] weights = panel.RegressionWeights();
         int IsTreated(int unit, int t) =>
             (panel.Design == PanelDesign.Switching ? panel.Statuses(unit)[t] == Status.On : t >= panel.FirstTreated[unit]) ? 0 : Indicators.None;
@@ -39,7 +41,7 @@ internal sealed class TwoWayModel : InfluenceModel
         Layout = new EffectLayout
         {
             Cells = [.. points.Select(point => new EffectCell(None, None, point.Time, Treated: false)), new(None, None, None, Treated: true)],
-            Members = [.. points.Select(point => point.Units), panel.Treated],
+            Members = [.. RealUnits(points), Panel.Treated],
             Terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))],
         };
         Effects = new EffectTable(Layout);
@@ -52,6 +54,8 @@ internal sealed class TwoWayModel : InfluenceModel
     public override EffectLayout Layout { get; }
 
     public override EffectTable Effects { get; }
+
+    public override Clustering Sources => _fitted.Clusters;
 
     protected override double? Freedom => _fit.Clusters - 1;
 
@@ -69,8 +73,8 @@ internal sealed class TwoWayModel : InfluenceModel
                 .With("classicalStandardError", _fit.ClassicalError(0));
         }
 
-        var weights = new TreatedCellWeights(Panel, _fit.Regression);
-        List<Note> notes = [.. weights.Notes(), .. _events?.Notes ?? [], .. _events is null ? [] : Panel.UncertainStarts()];
+        var weights = new TreatedCellWeights(_fitted, _fit.Regression);
+        List<Note> notes = [.. weights.Notes(), .. _events?.Notes ?? [], .. _events is null ? [] : _fitted.UncertainStarts()];
         if (_options.Decompose)
         {
             details.With(weights.Details(estimate)).With(BaconDecomposition.Details(Panel, weights, notes));
@@ -90,4 +94,16 @@ internal sealed class TwoWayModel : InfluenceModel
     }
 
     protected override PreTest? TestPreTrends(InferenceRun run) => _points > 0 ? _events!.Test(run) : null;
+
+    /// <summary>The units behind each point. Stand-ins have no gaps, so a point has all of a cohort or none.</summary>
+    private IEnumerable<int[]> RealUnits(EventPoint[] points)
+    {
+        if (_fitted == Panel)
+        {
+            return points.Select(point => point.Units);
+        }
+
+        (int[][] members, int[] cohortOf) = (Panel.CohortMembers(), _fitted.CohortIndices());
+        return points.Select(point => Samples.Join([.. point.Units.Select(unit => members[cohortOf[unit]]).Distinct()]));
+    }
 }

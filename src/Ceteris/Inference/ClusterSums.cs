@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;
@@ -31,7 +32,7 @@ internal sealed class ClusterSums
     {
         run.RequireTwoTreated("The jackknife");
         Aggregator aggregator = run.Aggregator;
-        ClusterSums sums = Accumulate(run, "jackknife", () =>
+        ClusterSums sums = Accumulate(run, run.Clusters, "jackknife", () =>
         {
             ClusterTable leaveOut = run.Model.CreateLeaveOneOut(run.Context.Nested);
             var table = new EffectTable(aggregator.Layout);
@@ -54,7 +55,7 @@ internal sealed class ClusterSums
     /// <param name="scale">A small-sample factor on the variance.</param>
     /// <param name="freedom">The degrees of freedom of Student's t; by default the normal law is used.</param>
     public static Uncertainty Analytic(InferenceRun run, Func<ClusterTable> createInfluence, double scale = 1, double? freedom = null) =>
-        Accumulate(run, "analytic", () =>
+        Accumulate(run, run.Model.Sources, "analytic", () =>
         {
             ClusterTable influence = createInfluence();
             var table = new EffectTable(run.Aggregator.Layout);
@@ -65,15 +66,15 @@ internal sealed class ClusterSums
             };
         }).ToUncertainty(run, InferenceMethod.Analytic, scale, freedom);
 
-    private static ClusterSums Accumulate(InferenceRun run, string stage, Func<Change> createChange)
+    private static ClusterSums Accumulate(InferenceRun run, Clustering sources, string stage, Func<Change> createChange)
     {
-        int clusters = run.Clusters.Count, events = run.Aggregator.Events.Length;
+        int clusters = sources.Count, events = run.Aggregator.Events.Length;
         var runs = new ClusterSums[Math.Min(clusters, events > 1000 ? 2 : MostRuns)];
         run.Context.ForEach(stage, runs.Length, () =>
         {
             Change change = createChange();
             return k => (runs[k] = new ClusterSums(run.Aggregator))
-                .Add(run, change, (int)((long)k * clusters / runs.Length), (int)((k + 1L) * clusters / runs.Length));
+                .Add(run, sources, change, (int)((long)k * clusters / runs.Length), (int)((k + 1L) * clusters / runs.Length));
         });
 
         ClusterSums total = runs[0];
@@ -100,7 +101,7 @@ internal sealed class ClusterSums
     }
 
     [MethodImpl(Kernels.Hot)]
-    private void Add(InferenceRun run, Change changeOf, int first, int end)
+    private void Add(InferenceRun run, Clustering sources, Change changeOf, int first, int end)
     {
         int[] events = run.Aggregator.Events;
         var change = new double[_sums.Length];
@@ -112,7 +113,7 @@ internal sealed class ClusterSums
             {
                 run.Context.Cancellation.ThrowIfCancellationRequested();
                 changeOf(first + k, change);
-                double control = run.Clusters.IsTreated[first + k] ? 0 : 1;
+                double control = sources.IsTreated[first + k] ? 0 : 1;
                 for (int s = 0; s < change.Length; s++)
                 {
                     bool known = !double.IsNaN(change[s]);

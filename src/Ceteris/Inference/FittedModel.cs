@@ -18,6 +18,9 @@ internal abstract class FittedModel
     /// <summary>The panel that was used, after any units and periods were dropped.</summary>
     public abstract Panel Panel { get; }
 
+    /// <summary>The clusters that influences are given for. Only a model that fits stand-ins has other ones than its panel.</summary>
+    public virtual Panels.Clustering Sources => Panel.Clusters;
+
     public abstract EffectLayout Layout { get; }
 
     public abstract EffectTable Effects { get; }

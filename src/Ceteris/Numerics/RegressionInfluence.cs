@@ -34,7 +34,7 @@ internal sealed class RegressionInfluence
 
     /// <summary>Adds a unit's influence to the start of <paramref name="influence"/>, using a scratch value for each period.</summary>
     [MethodImpl(Kernels.Hot)]
-    public void Add(int unit, Span<double> scratch, Span<double> influence)
+    public void Add(int unit, Span<double> scratch, Span<double> influence, double scale = 1)
     {
         ReadOnlySpan<double> weights = _regression.Effects.WeightsOf(unit);
         int[] pattern = _regression.Effects.Indicators.Of(unit);
@@ -45,7 +45,7 @@ internal sealed class RegressionInfluence
         {
             if (weights[t] > 0)
             {
-                Kernels.AddScaled(influence, scratch[t] *= weights[t], _responses.Row(t));
+                Kernels.AddScaled(influence, scratch[t] *= scale * weights[t], _responses.Row(t));
                 if (pattern[t] != Indicators.None)
                 {
                     Kernels.AddScaled(influence, scratch[t], _responses.Row(periods + pattern[t]));

@@ -49,6 +49,9 @@ internal sealed record PanelContent
 
     public Variable? Weights { get; init; }
 
+    /// <summary>In a panel of stand-ins, how many real units each one counts for. Its weights are these too.</summary>
+    public double[]? Copies { get; init; }
+
     public Grouping? Clusters { get; init; }
 
     public Grouping? Subgroups { get; init; }

@@ -8,6 +8,25 @@ public class IdentityTests
 {
     private const double Rounding = 1e-9;
 
+    /// <summary>Weights of one force the fit through every unit. One cohort is too small for stand-ins, and one unit is far out.</summary>
+    [Theory]
+    [InlineData(400)]
+    [InlineData(0)]
+    public void Stand_ins_give_the_regression_on_all_units(int controls)
+    {
+        int[] starts = [.. Rows.Repeat(151, 1, 3), 2, 2, 2, .. Rows.Repeat(90, 5)];
+        Row[] rows = [.. Rows.Make(controls, 6, starts).Select(row => row with { Weight = 1, Outcome = row.Outcome * (row.I == 7 ? 1e4 : 1) })];
+        Assert.InRange(Ceteris.DifferenceInDifferences.StandIns.For(rows.ToPanel()).UnitCount, 1, 60);
+
+        Outcome quick = rows.Estimate("twfe", "--leads", "3", "--lags", "2");
+        Outcome full = rows.Estimate("twfe", "--leads", "3", "--lags", "2", "--weights", "weight");
+        static IEnumerable<double> Figures(Outcome outcome) =>
+            System.Text.RegularExpressions.Regex.Matches(outcome.Output, @"(?<=: )-?\d[\d.E+-]*").Select(match => double.Parse(match.Value, null));
+        Assert.Equal(full.Messages, quick.Messages);
+        Assert.Equal(Figures(full).Count(), Figures(quick).Count());
+        Assert.All(Figures(full).Zip(Figures(quick)), pair => Near.Equal(pair.First, pair.Second, 1e-7));
+    }
+
     [Fact]
     public void On_a_block_design_the_methods_are_two_differences_of_means()
     {
