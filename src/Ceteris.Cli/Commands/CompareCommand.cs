@@ -56,7 +56,8 @@ internal sealed class CompareCommand
         _output.Check(call, _panel.Path(call));
         _report.Check(call, _panel.Path(call));
 
-        Panel panel = _report.Reading(call, source => _panel.Read(source, _panel.Columns(call)));
+        PanelColumns columns = _panel.Columns(call) with { MayBeCrossSection = _panel.SuggestsCrossSection(call) };
+        Panel panel = _report.Reading(call, source => _panel.Read(source, columns));
         call.Terminal.Notes(Comparison.MethodsFor(panel, options).Select(method => method.LongRun(panel)).OfType<Note>());
         Comparison comparison = call.Terminal.WithProgress(progress => Comparison.Run(panel, options, progress, call.Cancellation));
         _report.Write(call, () => comparison.Plots(), source => comparison.ToHtml(source));

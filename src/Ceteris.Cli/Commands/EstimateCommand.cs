@@ -54,6 +54,7 @@ internal sealed class EstimateCommand(Method method)
         {
             Extras = estimator.ExtraColumns,
             KeepSamples = estimator.NeedsSamples,
+            MayBeCrossSection = estimator.Traits.HasFlag(Traits.CrossSection),
             SingleUnit = method.SingleUnit && columns.Unit is not null,
         };
         if (method.SecondFile is var (option, add) && call.Get(option) is { } second)

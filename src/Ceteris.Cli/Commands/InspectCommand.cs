@@ -33,6 +33,7 @@ internal sealed class InspectCommand
         PanelContent content = design.Panel.Content;
         (bool Present, Traits Needed, string Obstacle)[] demands =
         [
+            (design.Panel.PeriodCount == 1, Traits.CrossSection, "a single period"),
             (design.Panel.Design == PanelDesign.Switching, Traits.Switching, "treatment that switches off"),
             (design.Panel.Starts.Count(start => start > 0) > 1, Traits.Staggered, "staggered starts"),
             (design.Gaps > 0 || design.DataType == "repeated cross-sections", Traits.Gaps, "gaps"),
@@ -47,6 +48,7 @@ internal sealed class InspectCommand
             : demands.FirstOrDefault(demand => demand.Present && !method.Usual.Traits.HasFlag(demand.Needed)).Obstacle switch
             {
                 "gaps" when design.Gaps > 0 && method.Options.Any(option => option.Name == "--missing") => "gaps, unless --missing drops them",
+                null when design.Panel.PeriodCount == 1 && content.Covariates.Length == 0 => "a single period and no --covariates",
                 var obstacle => obstacle,
             };
 
@@ -62,7 +64,8 @@ internal sealed class InspectCommand
 
     private void Run(Call call)
     {
-        PanelColumns columns = _panel.Columns(call) with { ToleratesDuplicates = true };
+        PanelColumns columns =
+            _panel.Columns(call) with { ToleratesDuplicates = true, MayBeCrossSection = _panel.SuggestsCrossSection(call) };
         _output.Check(call, _panel.Path(call));
         using Stream? file = _panel.Path(call) is { } path ? PanelFile.Open(path) : null;
         using FileRows source = FileFormats.Open(file ?? call.Terminal.Input, _panel.ReadOptions(call), columns, call.Cancellation);

@@ -41,6 +41,9 @@ internal sealed class PanelFlags
     public bool NamesColumns(Call call) =>
         Roles.Concat(Refinements).Any(call.Has) || _format.Layout(call) is not { Wide: null, Collapse: null };
 
+    /// <summary>Whether the options are those of a cross-section: covariates, and neither a unit nor a time.</summary>
+    public bool SuggestsCrossSection(Call call) => call.Has(_covariates) && !call.Has(_unit) && !call.Has(_time);
+
     /// <summary>The file and these options as they were typed, to pass on to another command.</summary>
     public IEnumerable<string> Words(Call call) => Roles.Concat(Refinements).Concat(_format.All).Where(call.Has)
         .SelectMany(option => call.Arguments.GetResult(option)!.Tokens.SelectMany(token => new[] { option.Name, token.Value }).DefaultIfEmpty(option.Name))

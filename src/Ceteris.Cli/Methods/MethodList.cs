@@ -9,6 +9,7 @@ internal static class MethodList
         .. SyntheticControlMethods.All(),
         .. DidMethods.All(),
         .. FactorMethods.All(),
+        .. MatchingMethods.All(),
         .. QuantileMethods.All(),
         .. ExperimentMethods.All(),
     ];

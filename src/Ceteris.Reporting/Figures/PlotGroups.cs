@@ -17,6 +17,7 @@ internal static class PlotGroups
         EffectFigures.RunningTotal(estimate));
 
     public static Plot[] Model(Estimate estimate) => Present(
+        BalanceFigures.Overlap(estimate), BalanceFigures.Covariates(estimate), BalanceFigures.Lags(estimate),
         ControlFigure.Of(estimate), FactorFigures.Factors(estimate), FactorFigures.Loadings(estimate),
         FactorFigures.CrossValidation(estimate));
 

@@ -23,6 +23,7 @@ internal static class ComparisonReport
                 estimate => (estimate.Method, (string?)$"{estimate.Title}; inference: {EstimateText.Describe(estimate.Inference)}")))
             .List(ComparisonText.MethodNotes(comparison.Estimates).Where(note => note.Severity == NoteSeverity.Warning)
                 .Select(note => note.Message))
+            .List(comparison.Notes.Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Message))
             .Plots(PlotGroups.Methods(comparison));
         if (first.Checks.Count > 0)
         {

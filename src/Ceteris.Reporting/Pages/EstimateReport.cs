@@ -22,6 +22,7 @@ internal static class EstimateReport
     {
         (Effect att, Panel panel, string level) = (estimate.Att, estimate.Panel.Source, Phrase.Percent(estimate.Inference.Level));
         string where = estimate.Method is "switchback" or "dynamic" ? ""
+            : estimate.Options.GetValueOrDefault("estimand") is "ate" ? " across all units"
             : panel.TreatedUnits is [var only] ? $" in {Wording.Unit(only)}" : " in the treated units";
         string change = att.Value == 0 ? $"left {estimate.Panel.Outcome}{where} unchanged"
             : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome}{where} by " +
@@ -82,7 +83,8 @@ internal static class EstimateReport
         ControlShare[] controls = [.. ControlShare.Of(estimate).Where(control => control.Weight != 0)];
         if (PlotGroups.Model(estimate) is [_, ..] plots)
         {
-            page.Section((controls.Length > 0 ? "Weights" : "The model") + suffix).Plots(plots);
+            string heading = plots.Any(plot => plot.Name == "balance") ? "Comparability" : controls.Length > 0 ? "Weights" : "The model";
+            page.Section(heading + suffix).Plots(plots);
         }
 
         if (controls.Length > 0 && controls[0].Weight != controls[^1].Weight)

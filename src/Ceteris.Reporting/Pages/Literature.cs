@@ -118,7 +118,8 @@ internal static class Literature
         "perspective. Quantitative Economics, 12(4), 1171–1196.");
 
     /// <summary>By the name on the command line. A method that is not here is still named by its title.</summary>
-    public static IReadOnlyDictionary<string, (string Does, Work? Source)> Methods { get; } = new Dictionary<string, (string, Work?)>
+    public static IReadOnlyDictionary<string, (string Does, Work? Source)> Methods { get; } = new Dictionary<string, (string, Work?)>(
+        MatchingLiterature.Methods)
     {
         ["sdid"] = ("weighs controls to follow the treated units' trend, and earlier periods to resemble the later ones, and then takes " +
             "a weighted difference in differences", Sdid),

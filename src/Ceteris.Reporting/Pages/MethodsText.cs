@@ -10,7 +10,8 @@ internal static class MethodsText
     public static IEnumerable<string> Paragraphs(IReadOnlyList<Estimate> estimates)
     {
         Estimate first = estimates[0];
-        yield return $"{Data(first)} {Method(first)} The estimate is {Averages.Describe(first)}. {Uncertainty(first)}{Checks(first)}";
+        yield return $"{Data(first)} {Method(first)}{Adjustment(first)} " +
+            $"The estimate is {Averages.Describe(first)}. {Uncertainty(first)}{Checks(first)}";
         if (estimates.Count > 1)
         {
             yield return "We compare it with other methods. " + string.Join(' ', estimates.Skip(1).Select(Method));
@@ -27,14 +28,31 @@ internal static class MethodsText
         string start = panel.Design == PanelDesign.Switching ? "with treatment switching on and off"
             : panel.Starts.Length == 1 ? $"from {panel.PeriodName(panel.Starts[0])}"
             : $"starting at {panel.Starts.Length} times from {panel.PeriodName(panel.Starts[0])} to {panel.PeriodName(panel.Starts[^1])}";
-        return $"We estimate the effect of the treatment on {estimate.Panel.Outcome} in a panel of " +
-            $"{Phrase.Count(panel.UnitCount, "unit")} over " +
-            $"{Phrase.Count(panel.PeriodCount, "period")} ({panel.PeriodName(0)} to {panel.PeriodName(panel.PeriodCount - 1)}), of which " +
-            $"{Phrase.Count(panel.Treated.Length, "unit is", "units are")} treated, {start}." +
+        string units = Phrase.Count(panel.UnitCount, "unit");
+        string treated = $"of which {Phrase.Count(panel.Treated.Length, "unit is", "units are")} treated";
+        string periods =
+            $"{Phrase.Count(panel.PeriodCount, "period")} ({panel.PeriodName(0)} to {panel.PeriodName(panel.PeriodCount - 1)})";
+        return $"We estimate the effect of the treatment on {estimate.Panel.Outcome} in a " +
+            (panel.PeriodCount == 1 ? $"cross-section of {units}, {treated}." : $"panel of {units} over {periods}, {treated}, {start}.") +
             (panel.Content.Covariates.Length > 0
                 ? $" We adjust for {Phrase.List(panel.Content.Covariates.Select(column => column.Name), most: 20)}."
                 : "") +
             (panel.Content.Weights is { } weights ? $" Units are weighted by {weights.Name}." : "");
+    }
+
+    /// <summary>What a method under unconfoundedness takes as given, and whom it leaves out.</summary>
+    private static string Adjustment(Estimate estimate)
+    {
+        string?[] given =
+        [
+            estimate.Details.GetValueOrDefault("lags") is int lags and > 0
+                ? $"the outcome in the last {(lags == 1 ? "period" : $"{lags} periods")} before it"
+                : null,
+            estimate.Panel.Source.Content.Covariates.Length > 0 ? "the covariates" : null,
+        ];
+        return !estimate.Details.ContainsKey("overlap") ? ""
+            : $" It assumes that treatment is unconfounded given {string.Join(" and ", given.OfType<string>())}." +
+              string.Concat(estimate.Notes.Where(note => note.Code == "trimmed").Select(note => " " + note.Message));
     }
 
     private static string Method(Estimate estimate) => Literature.Methods.GetValueOrDefault(estimate.Method) switch
@@ -61,6 +79,9 @@ internal static class MethodsText
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
             InferenceMethod.Jackknife => $"the jackknife over {noun}s",
             InferenceMethod.Analytic when randomized => "a conservative bound on its variance over the assignments",
+            InferenceMethod.Analytic when estimate.Details.GetValueOrDefault("variance") is "Abadie and Imbens" =>
+                "the variance of Abadie and Imbens",
+            InferenceMethod.Analytic when estimate.Panel.Source is { PeriodCount: 1, Content.Clusters: null } => "an analytic variance",
             InferenceMethod.Analytic => $"an analytic variance, clustered by {noun}",
             InferenceMethod.Parametric => $"{count} draws of a parametric bootstrap",
             _ => $"{Phrase.Word(inference.Method)} inference",

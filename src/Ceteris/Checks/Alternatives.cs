@@ -1,4 +1,5 @@
 using Ceteris.FactorModels;
+using Ceteris.Matching;
 using Ceteris.SyntheticControls;
 
 namespace Ceteris.Checks;
@@ -29,8 +30,23 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
             Ranks(estimate, "rank", "rank", least: 1, rank => robust with { Rank = rank, Lambda = Used(estimate, "lambda") }),
         PooledSyntheticControl pooled =>
             new Alternatives("nu", "degree of pooling", [0, 0.25, 0.5, 0.75, 1], nu => pooled with { Nu = nu }),
+        NearestNeighborMatching matching => Doublings("matches", matching.Matches, count => matching with { Matches = count }),
+        PanelMatch histories when estimate.Options.GetValueOrDefault("matches") is int used =>
+            Doublings("matches", used, count => histories with { Matches = count }),
+        ScoreBlocking blocking => Doublings("blocks", blocking.Blocks, count => blocking with { Blocks = count }, first: 1),
+        ResidualBalancing balancing =>
+            new Alternatives("zeta", "weight on balance", [0.1, 0.3, 0.5, 0.7, 0.9], zeta => balancing with { Zeta = zeta }),
+        UnconfoundedEstimator adjusting when estimate.Details.GetValueOrDefault("lags") is > 0 =>
+            Ranks(estimate, "lags", "number of lags", least: 1, lags => adjusting with { Lags = lags }),
         _ => null,
     };
+
+    private static Alternatives Doublings(string option, int used, Func<int, Estimator> with, double first = 0.5) => new(
+        option,
+        $"number of {option}",
+        [.. Multiples.Where(multiple => multiple >= first).Select(multiple => Math.Min(10_000, Math.Ceiling(multiple * used))).Distinct()],
+        count => with((int)count))
+    { Counts = true };
 
     private static double? Used(Estimate estimate, string name) => estimate.Details.GetValueOrDefault(name) as double?;
 

@@ -17,6 +17,16 @@ internal static class Averages
             "did-m" => "the mean effect in the period in which treatment switches",
             "switchback" or "rollout" => "the effect of staying on against staying off, once it has settled",
             "dynamic" => "the mean effect at that lag over all units and periods",
+            "panel-match" =>
+                $"the mean effect of {Phrase.Count((int)estimate.Details["switches"]!, "switch", "switches")} into treatment, " +
+                (estimate.Options["leads"] is 0 ? "in the period of the switch" : $"over event times 0 to {estimate.Options["leads"]}"),
+            "balancing-statistic" => "a weighted mean of the effects in the treated cells, with no negative weight",
+            "proxy" => "a regression's coefficient, which takes the effect to be the same in all treated cells",
+            _ when estimate.Notes.Any(note => note.Code is "trimmed" or "blocks-dropped") =>
+                $"the mean effect over the {(estimate.Options["estimand"] is "ate" ? "" : "treated ")}units " +
+                "that have a like in the other group",
+            _ when estimate.Options.GetValueOrDefault("estimand") is "ate" => "the mean effect over all units, treated or not",
+            _ when panel.PeriodCount == 1 => $"the mean effect over {Phrase.Count(units, "treated unit")}",
             _ when alike => $"the mean effect over {over}",
             "twfe" or "ife-regression" => $"a regression's weighted sum of the effects in {over}, in which some weights can be negative",
             _ => estimate.Options.GetValueOrDefault("aggregate") switch

@@ -1,5 +1,6 @@
 using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
+using Ceteris.Matching;
 using Ceteris.Messages;
 using Ceteris.SyntheticControls;
 
@@ -46,7 +47,7 @@ public sealed class Comparison
     private Comparison(Panel panel, List<Estimate> estimates, List<SkippedMethod> skipped)
     {
         (Panel, Estimates, Skipped) = (panel, estimates.AsReadOnly(), skipped.AsReadOnly());
-        Notes = ComparisonText.Notes(estimates, skipped).ToList().AsReadOnly();
+        Notes = ComparisonText.Notes(estimates, skipped).Concat(Bracketing.Notes(estimates)).ToList().AsReadOnly();
     }
 
     /// <summary>The estimates of the methods that ran, in the order asked for. There is at least one.</summary>
@@ -99,10 +100,12 @@ public sealed class Comparison
         '\n', ComparisonText.AllNotes(this).Select(note => Phrase.Printable(note.ToString())).Prepend(ComparisonText.Summarize(this)));
 
     internal static IReadOnlyList<Estimator> MethodsFor(Panel panel, ComparisonOptions options) =>
-        options.Methods.Count > 0 ? options.Methods : MainMethods(panel.Design);
+        options.Methods.Count > 0 ? options.Methods : MainMethods(panel);
 
-    private static Estimator[] MainMethods(PanelDesign design) => design switch
+    private static Estimator[] MainMethods(Panel panel) => panel.Design switch
     {
+        _ when panel.PeriodCount == 1 =>
+            [new AugmentedWeighting(), new LaggedRegression(), new NearestNeighborMatching(), new InverseProbabilityWeighting()],
         PanelDesign.Block =>
         [
             new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl(), new MatrixCompletion(),

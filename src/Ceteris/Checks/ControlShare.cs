@@ -8,7 +8,7 @@ internal sealed record ControlShare(string Unit, double Weight, double? Differen
     /// <summary>Every control, the heaviest first; none for a method without weights.</summary>
     public static ControlShare[] Of(Estimate estimate) =>
     [
-        .. estimate.Cohorts.SelectMany(cohort => cohort.UnitWeights.Select(entry => (cohort.Share, Entry: entry)))
+        .. estimate.Cohorts.SelectMany(cohort => cohort.UnitWeights.Select(entry => (cohort.Share, Entry: entry))).Concat(Scored(estimate))
             .GroupBy(part => part.Entry.Unit).Select(parts => Average(parts.Key, [.. parts]))
             .OrderByDescending(control => Math.Abs(control.Weight)),
     ];
@@ -16,6 +16,20 @@ internal sealed record ControlShare(string Unit, double Weight, double? Differen
     public static ResultTable Table(IEnumerable<ControlShare> controls) => new(
         ["unit", "weight", "difference", "influence"],
         controls.Select(object?[] (control) => [control.Unit, control.Weight, control.Difference, control.Influence]));
+
+    /// <summary>A method that also serves results without cohorts lists its weights in one table, with the propensity scores.</summary>
+    private static IEnumerable<(double Share, UnitWeight Entry)> Scored(Estimate estimate)
+    {
+        Dictionary<string, double> shares =
+            estimate.Cohorts.DistinctBy(cohort => cohort.Start).ToDictionary(c => c.Start.Label, c => c.Share);
+        foreach (IReadOnlyList<object?> row in (estimate.Details.GetValueOrDefault("unitScores") as ResultTable)?.Rows ?? [])
+        {
+            if (row is [.., string unit, false, _, double weight])
+            {
+                yield return (row is [string cohort, _, _, _, _] ? shares[cohort] : 1, new UnitWeight(unit, weight));
+            }
+        }
+    }
 
     /// <summary>Differences are averaged as they enter the estimate, so that their weighted mean is still the estimate.</summary>
     private static ControlShare Average(string unit, (double Share, UnitWeight Entry)[] parts)

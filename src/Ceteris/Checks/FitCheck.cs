@@ -10,7 +10,8 @@ internal static class FitCheck
 
     public static Check Run(Estimate estimate)
     {
-        EventEffect[] before = [.. estimate.EventStudy.Where(point => point.EventTime < 0 && double.IsFinite(point.Effect.Value))];
+        EventEffect[] before =
+            [.. estimate.EventStudy.Where(point => point.EventTime < -estimate.BaselinePeriods && double.IsFinite(point.Effect.Value))];
         if (before.Length < 2)
         {
             return Check.NotRun(CheckKind.Fit, "The result has fewer than two gaps before treatment.");

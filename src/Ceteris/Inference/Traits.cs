@@ -22,6 +22,9 @@ internal enum Traits
     /// <summary>Treatment may switch off.</summary>
     Switching = 128,
 
+    /// <summary>A single period is enough.</summary>
+    CrossSection = 256,
+
     /// <summary>Its permutation test ranks the ratios of placebo units, and so can be one-sided.</summary>
     PlaceboRatios = 1 << 12,
 }

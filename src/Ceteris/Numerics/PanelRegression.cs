@@ -131,6 +131,9 @@ internal sealed class PanelRegression
         _slopes.ApplyInverse(gradient[^_swept.Length..]);
     }
 
+    /// <summary>Does the same for a gradient in the slopes alone.</summary>
+    public void ApplyInverseToSlopes(Span<double> gradient) => _slopes.ApplyInverse(gradient);
+
     /// <summary>Writes the weights of a unit's outcomes in a figure, given its gradient after <see cref="ApplyInverse"/>.</summary>
     [MethodImpl(Kernels.Hot)]
     public void ImpliedWeights(int unit, ReadOnlySpan<double> solved, Span<double> implied)

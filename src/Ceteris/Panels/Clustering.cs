@@ -57,7 +57,17 @@ internal sealed class Clustering
 
     public ReadOnlySpan<int> Members(int cluster) => _members.AsSpan(_offsets[cluster].._offsets[cluster + 1]);
 
-    private int CompareUnits(int a, int b) => _panel.Outcomes(a).SequenceCompareTo(_panel.Outcomes(b)) is var order and not 0
-        ? order
-        : _panel.FirstTreated[a].CompareTo(_panel.FirstTreated[b]);
+    /// <summary>In a cross-section outcomes often tie, and the covariates then decide.</summary>
+    private int CompareUnits(int a, int b)
+    {
+        int order = _panel.Outcomes(a).SequenceCompareTo(_panel.Outcomes(b)), periods = _panel.PeriodCount;
+        order = order != 0 ? order : _panel.FirstTreated[a].CompareTo(_panel.FirstTreated[b]);
+        for (int k = 0; order == 0 && k < _panel.Content.Covariates.Length; k++)
+        {
+            ReadOnlySpan<double> values = _panel.Content.Covariates[k].Values;
+            order = values.Slice(a * periods, periods).SequenceCompareTo(values.Slice(b * periods, periods));
+        }
+
+        return order;
+    }
 }

@@ -113,8 +113,8 @@ public sealed class Panel
 
     /// <summary>The panel's size and design.</summary>
     public override string ToString() =>
-        $"{Phrase.Count(UnitCount, "unit")} ({Phrase.Whole(Treated.Length)} treated), {Phrase.Count(PeriodCount, "period")}, " +
-        $"{Phrase.Word(Design)} design";
+        $"{Phrase.Count(UnitCount, "unit")} ({Phrase.Whole(Treated.Length)} treated), " +
+        (PeriodCount == 1 ? "one cross-section" : $"{Phrase.Count(PeriodCount, "period")}, {Phrase.Word(Design)} design");
 
     internal ReadOnlySpan<double> Outcomes(int unit) => Content.Outcomes.AsSpan(unit * PeriodCount, PeriodCount);
 

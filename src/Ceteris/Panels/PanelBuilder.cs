@@ -5,6 +5,11 @@ namespace Ceteris.Panels;
 /// <summary>Makes a <see cref="Panel"/> in one pass over rows.</summary>
 internal sealed class PanelBuilder
 {
+    private static readonly Note AssumedCrossSection = Note.Info(
+        "cross-section",
+        "There is no column named time, so the rows are read as one cross-section of independent units. For a panel, give --unit " +
+        "and --time.");
+
     private readonly RowSource _rows;
     private readonly PanelColumns _columns;
     private readonly RowKeys _keys;
@@ -54,6 +59,13 @@ internal sealed class PanelBuilder
             columns = columns with { Time = null };
         }
 
+        bool Lacks(string? name) => !rows.Columns.Any(column => Names.Match(column, name ?? ""));
+        bool assumed = columns is { MayBeCrossSection: true, Wide: null, Time: "time" } && Lacks(columns.Time);
+        if (assumed)
+        {
+            columns = columns with { Time = null, Unit = columns.Unit == "unit" && Lacks(columns.Unit) ? null : columns.Unit };
+        }
+
         if (columns.KeepSamples)
         {
             InvalidOptionException.ThrowUnless(
@@ -75,7 +87,7 @@ internal sealed class PanelBuilder
             builder.ReadRow();
         }
 
-        return builder.Assemble();
+        return builder.Assemble(assumed ? [AssumedCrossSection] : []);
     }
 
     private int Find(string? name, string option) => name is null ? -1 : Names.FindColumn(_rows.Columns, name, option);
@@ -119,14 +131,14 @@ internal sealed class PanelBuilder
         (_weights is null ? "." : $", weighted by {Phrase.Quote(_weights.Name)}. The cells themselves are not weighted.") +
         (how == Collapse.Sum ? " A cell without a row is a gap, not a zero." : ""));
 
-    private Panel Assemble()
+    private Panel Assemble(Note[] assumptions)
     {
         if (_keys.UnitOfRow.Count == 0)
         {
             throw new PanelDataException("empty-panel", "There are column names but no rows. Give a row for each unit and period.");
         }
 
-        List<Note> notes = [.. _rows.Notes];
+        List<Note> notes = [.. _rows.Notes, .. assumptions];
         var map = new CellMap(_keys, _columns, notes);
         Limits.CheckCovariates(_covariates.Sum(column => column.Width), (long)map.Units.Length * map.Periods.Length);
         if (_columns is { Collapse: { } how, KeepSamples: false })

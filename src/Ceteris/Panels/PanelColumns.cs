@@ -88,4 +88,9 @@ public sealed record PanelColumns
 
     /// <summary>Whether all rows belong to one period if there is no column named <see cref="Time"/>.</summary>
     internal bool TimeIsOptional { get; init; }
+
+    /// <summary>
+    /// Whether rows without the default column for the time are one cross-section, and units if that column is absent too.
+    /// </summary>
+    internal bool MayBeCrossSection { get; init; }
 }

@@ -11,7 +11,7 @@ public sealed class Estimate
     /// <summary>The method's name on the command line, such as <c>sdid</c>.</summary>
     public string Method { get; }
 
-    /// <summary>The average effect on the treated.</summary>
+    /// <summary>The average effect on the treated, unless the options ask for that on all units.</summary>
     public Effect Att { get; }
 
     /// <summary>The effect as a percentage of the mean counterfactual outcome, where that is positive.</summary>
@@ -72,6 +72,9 @@ public sealed class Estimate
 
     /// <summary>The method's name in words.</summary>
     internal string Title { get; }
+
+    /// <summary>The number of periods just before treatment whose gaps are zero by construction.</summary>
+    internal int BaselinePeriods { get; init; }
 
     /// <summary>A readable summary, with the notes.</summary>
     public override string ToString() => string.Join(

@@ -26,6 +26,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
             PercentEffect = findings.HasCounterfactual && counterfactual > 0 ? 100 * att / counterfactual : null,
             EventStudy = List(SummaryKind.Event, EventPoint),
             Baseline = uncertainty.Baseline ?? findings.Baseline,
+            BaselinePeriods = findings.BaselinePeriods,
             RunningTotal = List(SummaryKind.RunningTotal, RunningPoint),
             RunningAverage = List(SummaryKind.RunningAverage, RunningPoint),
             Cohorts = List(SummaryKind.Cohort, CohortOf),
@@ -79,7 +80,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
             SummaryKind.CohortPeriod,
             (point, p) => new PathPoint(panel.Content.Periods[point.Second], point.Second - point.At, Observed(p), Effects[p]),
             point => (point.At, point.Subgroup) == (cohort.At, cohort.Subgroup));
-        double[] gaps = [.. path.Where(point => point.EventTime < 0).Select(point => point.Gap.Value)];
+        double[] gaps = [.. path.Where(point => point.EventTime < -findings.BaselinePeriods).Select(point => point.Gap.Value)];
         HashSet<int> cells = [.. aggregator.CellsOf(s).Select(part => part.Cell)];
         return new Cohort(panel.Content.Periods[cohort.At], Effects[s])
         {

@@ -10,6 +10,9 @@ internal sealed record Findings
     /// <summary>What the event study measures its gaps from, as a phrase.</summary>
     public string? Baseline { get; init; }
 
+    /// <summary>The number of periods just before treatment whose gaps are zero by construction, and so say nothing of the fit.</summary>
+    public int BaselinePeriods { get; init; }
+
     /// <summary>Whether the treated cells' mean outcome less the average effect is their counterfactual mean.</summary>
     public bool HasCounterfactual { get; init; } = true;
 

@@ -10,6 +10,7 @@ internal sealed record Subject(string Name)
     private static readonly Dictionary<string, string> Needs = new()
     {
         ["rollout"] = "--carryover 1",
+        ["dml"] = "--folds 2",
         ["grouped-fe"] = "--groups 2",
         ["synth"] = "--predictors outcome,x,z",
     };
@@ -18,6 +19,8 @@ internal sealed record Subject(string Name)
     private static readonly Dictionary<string, string> OtherData = new()
     {
         ["distributional-sc"] = nameof(Quantiles.DistributionalTests),
+        ["balancing-statistic"] = nameof(Matching.RegressionPitfallTests),
+        ["proxy"] = nameof(Matching.RegressionPitfallTests),
         ["switchback"] = nameof(Experiments.LogPitfallTests),
         ["dynamic"] = nameof(Experiments.LogPitfallTests),
     };

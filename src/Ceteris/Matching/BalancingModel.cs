@@ -1,0 +1,178 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Matching;
+
+/// <summary>
+/// A fit of <see cref="BalancingStatistic"/>. The weights have the least norm among those that sum to zero over each unit and
+/// over each stratum's period, balance the covariates, and are not negative on a treated cell. By duality they are the
+/// residuals of the treatment in a regression that leaves out the treated cells whose residuals are negative.
+/// </summary>
+internal sealed class BalancingModel : FittedModel
+{
+    private const int None = EffectCell.None, MostSteps = 100, FewUnits = 20;
+    private const double Rounding = 1e-9;
+
+    private readonly BalancingStatistic _options;
+    private readonly int[][] _strata;
+    private readonly int[] _units;
+    private readonly double[] _treatment, _influences;
+    private readonly StratifiedRegression _regression;
+    private readonly SolverReport _report;
+    private double[] _weights = [];
+
+    /// <summary>Takes the strata in which the treatment varies.</summary>
+    public BalancingModel(BalancingStatistic options, Panel panel, int[][] strata, CancellationToken cancellation)
+    {
+        (_options, Panel, _strata, _units) = (options, panel, strata, [.. strata.SelectMany(units => units)]);
+        int periods = panel.PeriodCount;
+        int[] cells = [.. _units.SelectMany(unit => Enumerable.Range(unit * periods, periods))];
+        _treatment = Array.ConvertAll(cells, cell => panel.Content.Statuses[cell] == Status.On ? 1.0 : 0);
+        _regression = new StratifiedRegression(
+            [.. strata.Select(units => units.Length)], periods, [.. panel.Content.Covariates.Select(x => x.Values.At(cells))]);
+        _report = FindWeights(cancellation);
+
+        double[] residuals = _regression.Residuals(panel.Content.Outcomes.At(cells));
+        double squares = Kernels.Dot(_weights, _weights), effect = Kernels.Dot(_weights, residuals) / squares;
+        Kernels.AddScaled(residuals, -effect, _weights);
+        _influences = new double[panel.UnitCount];
+        foreach ((int place, int size) in strata.SelectMany(units => units.Select(_ => units.Length)).Index())
+        {
+            // A stratum's period effects take one of its units' degrees of freedom.
+            double score = Kernels.Dot(_weights.AsSpan(place * periods, periods), residuals.AsSpan(place * periods));
+            _influences[_units[place]] = Prediction.InflationFor(size, 1) * score / squares;
+        }
+
+        Layout = new EffectLayout
+        {
+            Cells = [new EffectCell(None, None, None, Treated: true)],
+            Members = [Array.FindAll(_units, unit => panel.FirstTreated[unit] != Panel.Never)],
+        };
+        Effects = new EffectTable(Layout);
+        (Effects.Effects[0], Effects.Masses[0]) = (effect, 1);
+    }
+
+    public override Panel Panel { get; }
+
+    public override EffectLayout Layout { get; }
+
+    public override EffectTable Effects { get; }
+
+    public override bool Converged => _report.Converged;
+
+    public override InferenceMethod DefaultInference => InferenceMethod.Analytic;
+
+    public override IRefitter CreateRefitter(FitContext context) => new PanelRefitter(this, drawn => _options.Solve(drawn, context));
+
+    public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
+    {
+        int clusters = _units.Select(unit => run.Clusters.OfUnit[unit]).Distinct().Count();
+        if (clusters < 3)
+        {
+            throw new DesignException(
+                "too-few-clusters",
+                $"Standard errors need at least three {run.Clusters.Noun}s that share their statistic with another, but there are " +
+                $"{clusters}. Use a coarser statistic, or --se none.");
+        }
+
+        bool Write(int cluster, EffectTable change)
+        {
+            change.Effects[0] = run.Clusters.Members(cluster).ToArray().Sum(unit => _influences[unit]);
+            return true;
+        }
+
+        Uncertainty found = method == InferenceMethod.Analytic
+            ? ClusterSums.Analytic(run, () => Write, freedom: clusters - 1)
+            : base.Infer(method, run);
+
+        // Its comparisons need no never-treated unit.
+        return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls")] };
+    }
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
+    {
+        int treated = Panel.Content.Statuses.AsSpan().Count(Status.On);
+        int weighted = _weights.Where((w, cell) => w * _treatment[cell] > Rounding).Count();
+        List<Note> notes = [];
+        if (_units.Length < Panel.UnitCount)
+        {
+            notes.Add(Note.Info(
+                "units-without-contrast",
+                $"{Phrase.Count(Panel.UnitCount - _units.Length, "unit has", "units have")} no weight, as the treatment changes alike " +
+                "in all units with the same statistic."));
+        }
+
+        if (_units.Length < FewUnits)
+        {
+            notes.Add(Note.Warning("few-units", $"Only {_units.Length} units have weight, so the intervals tend to be too narrow."));
+        }
+
+        return new Findings
+        {
+            Convergence = _report,
+            HasCounterfactual = false,
+            Details = new Fields().With("strata", _strata.Length).With("unitsWithWeight", _units.Length).With("treatedCells", treated)
+                .With("treatedCellsWithWeight", weighted)
+                .With("stratumShares", new ResultTable(["units", "treatedShare", "weight"], Shares())),
+            Notes = notes,
+        };
+    }
+
+    /// <summary>Newton's method on the dual, whose every step is a regression.</summary>
+    private SolverReport FindWeights(CancellationToken cancellation)
+    {
+        double[] used = [.. _treatment.Select(_ => 1.0)];
+        for (int steps = 1; ; steps++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            _regression.Weigh(used);
+            double[] residuals = _regression.Residuals(_treatment);
+            _weights = [.. residuals.Zip(used, (residual, weight) => residual * weight)];
+            RequireIdentified(firstStep: steps == 1);
+            double Breach(int cell) => _treatment[cell] * Math.Max(0, used[cell] > 0 ? -residuals[cell] : residuals[cell]);
+            double gap = Enumerable.Range(0, used.Length).Max(Breach);
+            if (gap <= Rounding || steps == MostSteps)
+            {
+                return new SolverReport(gap <= Rounding, steps - 1, gap);
+            }
+
+            used = [.. used.Select((weight, cell) => Breach(cell) > Rounding ? 1 - weight : weight)];
+        }
+    }
+
+    private void RequireIdentified(bool firstStep)
+    {
+        Variable[] covariates = Panel.Content.Covariates;
+        foreach ((int k, Variable covariate) in covariates.Index().Where(one => firstStep && _regression.IsDropped(one.Index)))
+        {
+            throw new DesignException(
+                _regression.IsAbsorbed(k) ? "covariate-absorbed" : "covariate-collinear",
+                $"Covariate {Phrase.Quote(covariate.Name)} " + (_regression.IsAbsorbed(k)
+                    ? "varies only by unit, or by period within a stratum, so the fixed effects absorb it."
+                    : "repeats a combination of those before it.") + " Remove it from --covariates.")
+            { Column = covariate.Name };
+        }
+
+        if (Kernels.Dot(_weights, _weights) < Rounding)
+        {
+            throw new DesignException(
+                "no-overlap",
+                "No weights remove the fixed effects and balance the covariates without a negative weight on some treated cell. " +
+                "Use fewer covariates, or a coarser statistic.");
+        }
+    }
+
+    private IEnumerable<object?[]> Shares()
+    {
+        (int first, double total) = (0, Kernels.Dot(_weights, _treatment));
+        foreach (int[] units in _strata)
+        {
+            Range cells = first..(first += units.Length * Panel.PeriodCount);
+            yield return
+                [units.Length, _treatment[cells].Average(), Kernels.Dot(_weights.AsSpan(cells), _treatment.AsSpan(cells)) / total];
+        }
+    }
+}

@@ -1,0 +1,147 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.Matching;
+
+/// <summary>Matches each unit to its nearest neighbours in the other arm, with replacement (Abadie and Imbens, 2006 and 2011).</summary>
+public sealed record NearestNeighborMatching : UnconfoundedEstimator
+{
+    internal const int UsualVarianceMatches = 2;
+
+    /// <inheritdoc/>
+    public override string Name => "matching";
+
+    /// <summary>The number of matches for each unit. All that tie with the last are kept too.</summary>
+    public int Matches { get; init; } = 1;
+
+    /// <summary>The distance.</summary>
+    public DistanceMetric Metric { get; init; }
+
+    /// <summary>Whether a regression among the matches corrects for what still differs between a unit and its match.</summary>
+    public bool BiasAdjust { get; init; }
+
+    /// <summary>The neighbours in its own arm from which a unit's variance is judged, by default 2; 0 for one variance for all.</summary>
+    public int? VarianceMatches { get; init; }
+
+    /// <summary>Whether the standard error is that of the effect on these very units, and not on their population.</summary>
+    public bool Conditional { get; init; }
+
+    internal override string Title => "Nearest-neighbour matching";
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic];
+
+    internal override string WhyNot(InferenceMethod method) =>
+        method == InferenceMethod.Bootstrap ? ": the bootstrap gets the variance of matching wrong (Abadie and Imbens, 2008)" : "";
+
+    internal override Note? LongRun(Panel panel) =>
+        PointSet.LongSearch(Name, panel, (Lags ?? 1.0) + panel.Content.Covariates.Length, "aipw");
+
+    internal override void ValidateOptions()
+    {
+        base.ValidateOptions();
+        InvalidOptionException.ThrowUnless(Matches >= 1, $"--matches must be 1 or more, but is {Matches}.");
+        InvalidOptionException.ThrowUnless(
+            VarianceMatches is null or (>= 0 and <= 1000), $"--variance-matches must be from 0 to 1,000, but is {VarianceMatches}.");
+    }
+
+    internal override Fields Settings() => base.Settings().With("matches", Matches).With("metric", Phrase.Word(Metric))
+        .With("biasAdjust", BiasAdjust).With("varianceMatches", VarianceMatches).With("conditional", Conditional);
+
+    internal override Adjusted Adjust(TwoArms arms, FitContext context)
+    {
+        Dictionary<bool, ArmMatches> matches = Match(arms, context);
+        double[] weights = arms.Weigh(arm => Array.ConvertAll(
+            matches[arm].Donors.PointOf, point => ((arms.ForAll ? 1 : 0) + matches[arm].Uses[point]) / arms.Targets.Length));
+        Dictionary<bool, ArmRegression> amongMatches = BiasAdjust ? matches.ToDictionary(m => m.Key, m => AmongMatches(arms, m.Value)) : [];
+        Dictionary<bool, ArmRegression> whole =
+            arms.Donors.ToDictionary(arm => arm, arm => new ArmRegression(arms.Features, arms.Rows(arm)));
+        double[] Trend(bool arm, double[] outcomes) => BiasAdjust ? amongMatches[arm].Predict(outcomes) : new double[arms.Count];
+
+        // The influences are those of the linear form of Otsu and Rai (2017), which serves cohorts and clusters.
+        Prediction Linear(bool arm, double[] outcomes) =>
+            new(whole[arm].Predict(outcomes), Prediction.InflationFor(arms.Rows(arm).Length, whole[arm].Rank));
+        OutcomeEffect EffectOn(double[] outcomes) => new(
+            OutcomeEffect.Augmented(arms, outcomes, weights, arm => new(Trend(arm, outcomes))).Value,
+            OutcomeEffect.Augmented(arms, outcomes, weights, arm => Linear(arm, outcomes)).Influences);
+
+        long pairs = matches.Values.Sum(arm => arm.Pairs);
+        return new Adjusted(arms.Each(EffectOn), weights)
+        {
+            Covariance = inference => new MatchingVariance(this, arms, matches, Trend).Covariance(inference),
+            BiasRemedy = BiasAdjust ? null : "Use --bias-adjust.",
+            Details = new Fields().With("pairs", pairs <= int.MaxValue ? (int)pairs : (object)pairs),
+            Notes = [.. Ties(arms, matches.Values), .. amongMatches.Values.SelectMany(regression => Unadjusted(arms, regression))],
+        };
+    }
+
+    internal override Uncertainty Analytic(UnconfoundedModel model, InferenceRun run)
+    {
+        if (model.Cohorts is [{ Fit.Covariance: { } covariance }] && run.Clusters.Count == model.Panel.UnitCount)
+        {
+            Uncertainty found = CellCovariance.Analytic(run, covariance(run.Context));
+            return found with { Details = new Fields().With("variance", "Abadie and Imbens") };
+        }
+
+        InvalidOptionException.ThrowUnless(
+            VarianceMatches is null && !Conditional,
+            "--variance-matches and --conditional shape the variance of Abadie and Imbens, which needs one start and no clusters. " +
+            "Leave them out.");
+        return model.FromInfluences(run) with { Details = new Fields().With("variance", "Otsu and Rai") };
+    }
+
+    /// <summary>The regression among the donors that are matches, each weighted by its use.</summary>
+    private static ArmRegression AmongMatches(TwoArms arms, ArmMatches matches)
+    {
+        double[] uses = matches.Uses.At(matches.Donors.PointOf);
+        int[] used = [.. Enumerable.Range(0, uses.Length).Where(k => uses[k] > 0)];
+        return used.Length > arms.Features.Width
+            ? new ArmRegression(arms.Features, matches.Donors.Rows.At(used), uses.At(used))
+            : throw new DesignException(
+                "too-few-units",
+                $"--bias-adjust regresses on {Phrase.Count(arms.Variables.Length, "variable")} among the matches, but only " +
+                $"{Phrase.Count(used.Length, "unit is", "units are")} matched{arms.Where}. " +
+                "Raise --matches, or adjust for fewer variables.");
+    }
+
+    private static IEnumerable<Note> Unadjusted(TwoArms arms, ArmRegression regression)
+    {
+        if (regression.Rank < arms.Features.Width)
+        {
+            yield return Note.Warning(
+                "bias-not-adjusted",
+                $"The matches{arms.Where} have no variation of their own " +
+                $"in {Phrase.List(regression.Dropped.Select(name => Phrase.Quote(name)))}, " +
+                "so --bias-adjust cannot correct for differences in it.");
+        }
+    }
+
+    private Dictionary<bool, ArmMatches> Match(TwoArms arms, FitContext context)
+    {
+        foreach (bool arm in arms.Donors.Where(arm => arms.Rows(arm).Length < Matches))
+        {
+            throw new DesignException(
+                "too-few-units",
+                $"--matches is {Matches}, but there {(arms.Rows(arm).Length == 1 ? "is" : "are")} only " +
+                $"{Phrase.Count(arms.Rows(arm).Length, TwoArms.Noun(arm))}{arms.Where}. Lower it.");
+        }
+
+        RowMatrix coordinates = Distances.Coordinates(arms.Variables, arms.Count, arms.Count, Metric);
+        (PointSet treated, PointSet controls) = (new(coordinates, arms.Rows(true)), new(coordinates, arms.Rows(false)));
+        return arms.Donors.ToDictionary(
+            arm => arm, arm => new ArmMatches(arm ? controls : treated, arm ? treated : controls, Matches, context));
+    }
+
+    private IEnumerable<Note> Ties(TwoArms arms, IEnumerable<ArmMatches> matches)
+    {
+        double mean = (double)matches.Sum(arm => arm.Pairs) / arms.Targets.Length;
+        if (mean >= 2 * Matches)
+        {
+            yield return Note.Info(
+                "heavy-ties",
+                $"Many distances are tied{arms.Where}. All tied units are kept, at equal weight, so a unit has " +
+                $"{Phrase.Rough(mean)} matches on average, and not {Matches}.");
+        }
+    }
+}

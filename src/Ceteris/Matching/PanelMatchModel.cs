@@ -1,0 +1,197 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Matching;
+
+/// <summary>
+/// A fit of <see cref="PanelMatch"/>: a cell for each event time. Each is Σ A_i / Σ B_i over units, where A_i is a unit's
+/// signed and weighted changes in all the sets that it is in, and B_i its number of switches.
+/// </summary>
+internal sealed class PanelMatchModel : FittedModel
+{
+    private const int None = EffectCell.None;
+    private const double MostChanged = 0.05;
+
+    private readonly PanelMatch _options;
+    private readonly Histories _histories;
+    private readonly MatchedSet[] _sets;
+    private readonly SolverReport _report;
+    private readonly Totals[] _cells;
+
+    public PanelMatchModel(PanelMatch options, Panel panel, Histories histories, MatchedSet[] sets, SolverReport report)
+    {
+        (_options, Panel, _histories, _sets, _report) = (options, panel, histories, sets, report);
+        _cells =
+        [
+            .. Enumerable.Range(-options.Lags, options.Lags + options.Leads + 1).Select(TotalsAt)
+                .Where(cell => Kernels.Sum(cell.Switches) > 0),
+        ];
+        Layout = new EffectLayout
+        {
+            Cells = [.. _cells.Select(cell => new EffectCell(None, None, cell.Time, cell.Time >= 0))],
+            Members = [.. _cells.Select(cell => Array.FindAll(panel.Treated, unit => cell.Switches[unit] > 0))],
+        };
+        Effects = new EffectTable(Layout);
+        Fill(new Draw(panel.UnitCount), Effects);
+    }
+
+    public override Panel Panel { get; }
+
+    public override EffectLayout Layout { get; }
+
+    public override EffectTable Effects { get; }
+
+    public override bool Converged => _report.Converged;
+
+    public override InferenceMethod DefaultInference => InferenceMethod.Analytic;
+
+    private int Switches => _sets.Sum(set => set.Switchers.Length);
+
+    public override IRefitter CreateRefitter(FitContext context) => new PanelRefitter(this, drawn => _options.Solve(drawn, context));
+
+    public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
+    {
+        run.RequireTwoTreated("panel-match's standard error");
+        InvalidOptionException.ThrowUnless(
+            !_options.Conditional || method == InferenceMethod.Analytic, "--conditional needs --se analytic, and would do nothing here.");
+        return (method == InferenceMethod.Analytic ? Analytic(run) : Bootstrap(run)).WithBaseline(run.Aggregator, 1);
+    }
+
+    public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
+    {
+        var balance = new SetBalance(_options, Panel, _sets);
+        return new Findings
+        {
+            Convergence = _report,
+            HasCounterfactual = false,
+            Baseline = "the period before the switch",
+            BaselinePeriods = 1,
+            Details = new Fields().With("switches", Switches)
+                .With("meanSetSize", _sets.Sum(set => (double)set.Candidates * set.Switchers.Length) / Switches)
+                .With("lagBalance", balance.Table(_histories.Sets)).With("switchSets", SwitchTable()).With("setWeights", WeightTable()),
+            Notes = [.. _histories.Notes(), .. balance.Notes(), .. OwnNotes()],
+        };
+    }
+
+    /// <summary>Before the switch, a set uses those of its units that have the outcome.</summary>
+    private Totals TotalsAt(int time)
+    {
+        var totals = new Totals(time, new double[Panel.UnitCount], new double[Panel.UnitCount]);
+        foreach (MatchedSet set in _sets)
+        {
+            double Change(int unit) => Panel.Outcomes(unit)[set.Period + time] - Panel.Outcomes(unit)[set.Period - 1];
+            int[] switchers = Array.FindAll(set.Switchers, unit => !double.IsNaN(Change(unit)));
+            double mass = set.Weights.Where((_, k) => !double.IsNaN(Change(set.Controls[k]))).Sum();
+            foreach (int unit in mass > 0 ? switchers : [])
+            {
+                totals.Changes[unit] += Change(unit);
+                totals.Switches[unit]++;
+            }
+
+            for (int k = 0; mass > 0 && k < set.Controls.Length; k++)
+            {
+                double change = Change(set.Controls[k]);
+                totals.Changes[set.Controls[k]] -= double.IsNaN(change) ? 0 : switchers.Length * set.Weights[k] / mass * change;
+            }
+        }
+
+        return totals;
+    }
+
+    private void Fill(Draw draw, EffectTable table)
+    {
+        foreach ((int c, Totals cell) in _cells.Index())
+        {
+            table.Masses[c] = Kernels.Dot(draw.Counts, cell.Switches);
+            table.Effects[c] = table.Masses[c] > 0 ? Kernels.Dot(draw.Counts, cell.Changes) / table.Masses[c] : 0;
+        }
+    }
+
+    /// <summary>The paper's unconditional variance is that of A_i - estimate × B_i, and its conditional one that of A_i.</summary>
+    private Uncertainty Analytic(InferenceRun run)
+    {
+        int clusters = run.Clusters.Count;
+        int weighted = _sets.SelectMany(set => set.Switchers.Concat(set.Controls.Where((_, k) => set.Weights[k] > 0)))
+            .Select(unit => run.Clusters.OfUnit[unit]).Distinct().Count();
+        bool Write(int cluster, EffectTable change)
+        {
+            change.Clear();
+            foreach ((int c, Totals cell) in _cells.Index())
+            {
+                change.Effects[c] = _options.Conditional ? -Effects.Effects[c] / clusters : 0;
+                foreach (int unit in run.Clusters.Members(cluster))
+                {
+                    double expected = _options.Conditional ? 0 : Effects.Effects[c] * cell.Switches[unit];
+                    change.Effects[c] += (cell.Changes[unit] - expected) / Effects.Masses[c];
+                }
+            }
+
+            return true;
+        }
+
+        return ClusterSums.Analytic(run, () => Write, (_options.Conditional ? weighted : clusters) / (clusters - 1.0));
+    }
+
+    /// <summary>The weighted bootstrap of Otsu and Rai (2017): units are redrawn with their totals, and nothing is matched again.</summary>
+    private Uncertainty Bootstrap(InferenceRun run)
+    {
+        var scheme = new BootstrapScheme(run.Clusters, run.Options.Replications);
+        DrawSet draws = Resampler.Collect(run, "bootstrap", scheme.Count, () =>
+        {
+            (var draw, var scratch) = (new Draw(Panel.UnitCount), new Scratch<int>());
+            return (index, random, table) =>
+            {
+                scheme.Fill(index, random, draw, scratch);
+                Fill(draw, table);
+                return true;
+            };
+        });
+        return DrawIntervals.From(
+            run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
+    }
+
+    private ResultTable SwitchTable() => new(
+        ["unit", "period", "set", "candidates", "controls"],
+        _sets.SelectMany((set, number) => set.Switchers.Select(object?[] (unit) =>
+            [Panel.UnitName(unit), Panel.PeriodName(set.Period), number + 1, set.Candidates, set.Controls.Length])));
+
+    private ResultTable WeightTable() => new(
+        ["set", "control", "weight"],
+        _sets.SelectMany(
+            (set, number) => set.Controls.Zip(set.Weights, object?[] (unit, weight) => [number + 1, Panel.UnitName(unit), weight])));
+
+    private IEnumerable<Note> OwnNotes()
+    {
+        bool Has(int unit, int period, Status status) => Panel.Statuses(unit).Slice(period, _options.Leads + 1).Contains(status);
+        double reverted = (double)_sets.Sum(set => set.Switchers.Count(unit => Has(unit, set.Period, Status.Off))) / Switches;
+        double joined =
+            _sets.Sum(set => set.Switchers.Length * set.Weights.Where((_, k) => Has(set.Controls[k], set.Period, Status.On)).Sum())
+            / Switches;
+        if (reverted + joined > MostChanged)
+        {
+            yield return Note.Warning(
+                "treatment-changes-later",
+                $"By event time {_options.Leads}, {Phrase.Percent(Math.Round(reverted, 2))} of the switches have been undone and " +
+                $"{Phrase.Percent(Math.Round(joined, 2))} of the controls' weight has been treated. The effect is that of the switch, " +
+                "whatever came after it. --hold-treatment leaves such units out.");
+        }
+
+        double kept = _sets.Sum(set => (double)set.Controls.Length * set.Switchers.Length) / Switches;
+        if (_options.Refinement is not (Refinement.None or Refinement.ScoreWeight)
+            && kept >= 2 * (_options.Matches ?? PanelMatch.UsualMatches))
+        {
+            yield return Note.Info(
+                "heavy-ties", $"Many distances are tied. All tied controls are kept, so a switch has {Phrase.Rough(kept)} on average.");
+        }
+
+        if (_options.Refinement == Refinement.None && Panel.Content.Covariates.Length > 0)
+        {
+            yield return Note.Warning("covariates-not-adjusted", "With --refinement none, the covariates only enter the table of balance.");
+        }
+    }
+
+    private sealed record Totals(int Time, double[] Changes, double[] Switches);
+}

@@ -1,0 +1,116 @@
+using Ceteris.Inference;
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Results;
+
+namespace Ceteris.Matching;
+
+/// <summary>
+/// Approximate residual balancing (Athey, Imbens and Wager, 2018): a lasso's prediction, corrected by its residuals under
+/// weights that nearly balance every variable. It needs no propensity score, and takes more variables than units.
+/// </summary>
+public sealed record ResidualBalancing : UnconfoundedEstimator
+{
+    // No weight falls below this share of an even one, as in the authors' package.
+    private const double LeastShare = 1e-4;
+
+    /// <inheritdoc/>
+    public override string Name => "residual-balancing";
+
+    /// <summary>How much the largest imbalance counts against the spread of the weights, between 0 and 1.</summary>
+    public double Zeta { get; init; } = 0.5;
+
+    /// <summary>The most weight for one unit; by default the size of its arm to the power -2/3.</summary>
+    public double? MaxWeight { get; init; }
+
+    /// <summary>The penalty of the outcome model, on glmnet's scale; by default it is cross-validated for each outcome.</summary>
+    public double? Lambda { get; init; }
+
+    /// <summary>The lasso's share of the penalty, the rest being a ridge.</summary>
+    public double LassoShare { get; init; } = 1;
+
+    internal override string Title => "Approximate residual balancing";
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic];
+
+    internal override bool TakesManyVariables => true;
+
+    internal override string WhyNot(InferenceMethod method) =>
+        method == InferenceMethod.Bootstrap ? ": resampling misstates the spread of a lasso" : "";
+
+    internal override void ValidateOptions()
+    {
+        base.ValidateOptions();
+        InvalidOptionException.ThrowUnless(Zeta is > 0 and < 1, $"--zeta must lie between 0 and 1, but is {Phrase.Exact(Zeta)}.");
+        InvalidOptionException.ThrowUnless(
+            MaxWeight is null or (> 0 and <= 1), $"--max-weight must be over 0 and at most 1, but is {Phrase.Exact(MaxWeight ?? 0)}.");
+        InvalidOptionException.ThrowUnless(
+            Lambda is null or (>= 0 and < double.PositiveInfinity), $"--lambda must be 0 or more, but is {Phrase.Exact(Lambda ?? 0)}.");
+        InvalidOptionException.ThrowUnless(
+            LassoShare is >= 0 and <= 1, $"--lasso-share must be from 0 to 1, but is {Phrase.Exact(LassoShare)}.");
+    }
+
+    internal override Fields Settings() =>
+        base.Settings().With("zeta", Zeta).With("maxWeight", MaxWeight).With("lambda", Lambda).With("lassoShare", LassoShare);
+
+    internal override Adjusted Adjust(TwoArms arms, FitContext context)
+    {
+        Dictionary<bool, MinimaxWeights> balanced = arms.Donors.ToDictionary(arm => arm, arm => Balance(arms, arm, context.Cancellation));
+        double[] weights = arms.Weigh(arm => balanced[arm].Weights);
+        List<(int Outcome, bool Arm, PenalizedGlm Model)> models = [];
+        Prediction Predict(int outcome, double[] outcomes, bool arm)
+        {
+            int[] rows = arms.Rows(arm);
+            var model = PenalizedGlm.Fit(GlmLoss.Linear, arms.Points.At(rows), outcomes.At(rows), LassoShare, Lambda, context.Cancellation);
+            models.Add((outcome, arm, model));
+            int used = Math.Min(rows.Length / 2, 1 + model.Coefficients.Skip(1).Count(slope => slope != 0));
+            return new Prediction(Array.ConvertAll(arms.Points, point => model.Index(point)), Prediction.InflationFor(rows.Length, used));
+        }
+
+        OutcomeEffect[] effects =
+            arms.Each((k, outcomes) => OutcomeEffect.Augmented(arms, outcomes, weights, arm => Predict(k, outcomes, arm)));
+        return new Adjusted(effects, weights)
+        {
+            Report = balanced.Values.Select(one => one.Report).Concat(models.Select(one => one.Model.Report)).Aggregate((a, b) => a.And(b)),
+            Details = new Fields().With("largestImbalance", balanced.Values.Max(one => one.LargestImbalance))
+                .With("objective", balanced.Values.Sum(one => one.Objective))
+                .With("outcomeModels", new ResultTable(
+                    ["period", "group", "lambda", "variable", "coefficient"],
+                    models.SelectMany(one => Slopes(arms, one.Outcome, one.Arm, one.Model)))),
+        };
+    }
+
+    /// <summary>The slopes that are not zero, in the variables' own units.</summary>
+    private static IEnumerable<object?[]> Slopes(TwoArms arms, int outcome, bool arm, PenalizedGlm model) =>
+        arms.Features.Names.Zip(arms.Features.Unstandardize(model.Coefficients).Skip(1)).Where(slope => slope.Second != 0)
+            .Select(object?[] (slope) =>
+                [arms.Panel.PeriodName(arms.Periods[outcome]), arm ? "treated" : "controls", model.Lambda, slope.First, slope.Second]);
+
+    /// <summary>Imbalance is measured in standard deviations, or in shares for a variable of zeros and ones.</summary>
+    private MinimaxWeights Balance(TwoArms arms, bool arm, CancellationToken cancellation)
+    {
+        (int[] rows, int width, double[] target) = (arms.Rows(arm), arms.Features.Width, arms.MeanOf(arms.Targets));
+        double most = MaxWeight ?? Math.Pow(rows.Length, -2.0 / 3);
+        if (rows.Length < 2 || most * rows.Length <= 1)
+        {
+            throw new DesignException(
+                "too-few-units",
+                $"Weights of at most {Phrase.Rough(most)} leave no choice " +
+                $"among {Phrase.Count(rows.Length, TwoArms.Noun(arm))}{arms.Where}. " +
+                (rows.Length < 2 ? "Add some." : "Raise --max-weight."));
+        }
+
+        double[] units = [.. arms.Variables.Select((x, k) => x.Values.All(value => value is 0 or 1) ? arms.Features.Scales[k] : 1)];
+        var points = new double[rows.Length * width];
+        foreach ((int i, int row) in rows.Index())
+        {
+            points[i * width] = 1;
+            for (int k = 1; k < width; k++)
+            {
+                points[(i * width) + k] = units[k - 1] * (arms.Features.Row(row)[k] - target[k]);
+            }
+        }
+
+        return new MinimaxWeights(new GlmDesign(points, rows.Length, width), Zeta, LeastShare / rows.Length, most, cancellation);
+    }
+}
