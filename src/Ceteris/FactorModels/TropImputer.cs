@@ -55,7 +55,7 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
         }
     }
 
-    private static double Fall(double exponent) => Math.Exp(-Math.Min(exponent, SteepestFall));
+    public static double Fall(double exponent) => Math.Exp(-Math.Min(exponent, SteepestFall));
 
     /// <summary>
     /// The treated units' mean outcome in the periods in which none of them is treated, or failing those wherever one is

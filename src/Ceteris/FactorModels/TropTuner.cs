@@ -15,21 +15,24 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
 {
     private const int UsualRuns = 10, Rounds = 2;
 
-    // A step must lower the error by this share, which is more than the fits' own imprecision.
-    private const double Improvement = 0.01;
+    // A step must lower the error by this share. Ten placebo runs often show a smaller gain by chance.
+    private const double Improvement = 0.1;
 
     private static readonly Precision Rough = new(5e-3, 40);
+
+    // The time decays are for this distance from the middle to an untreated period, that of ten treated periods, or less.
+    private const double UsualReach = 5.5;
 
     // The grids of the time decay, the penalty and the unit decay, in the order in which they are walked.
     private readonly double[][] _grids =
     [
         estimator.TimeDecay is { } time ? [time] : [0, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6],
-        estimator.Lambda is { } lambda ? [lambda] : [0.002, 0.006, 0.02, 0.06, 0.2, 0.6, 2, 6, 20],
+        estimator.Lambda is { } lambda ? [lambda] : [0.006, 0.02, 0.06, 0.2, 0.6, 2, 6, 20],
         estimator.UnitDecay is { } unit ? [unit] : [0, 0.6, 1.2, 2.4, 4.8],
     ];
 
     private readonly OrderedDictionary<TropSetting, double> _errors = [];
-    private readonly double _scale = Spread(whole.Data);
+    private readonly double _scale = Spread(whole.Data), _reach = Reach(whole.Data.Panel);
 
     private Panel Panel => whole.Data.Panel;
 
@@ -44,18 +47,51 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
         return new Tuning(
             new TropImputer(_scale, context.Cancellation) { Setting = chosen },
             details,
-            tunes ? [Tuning.Seeded("the weights and the penalty", "--unit-decay, --time-decay and --lambda")] : []);
+            [.. Notes(tunes)]);
+    }
+
+    private IEnumerable<Note> Notes(bool tunes)
+    {
+        if (tunes)
+        {
+            yield return Tuning.Seeded("the weights and the penalty", "--unit-decay, --time-decay and --lambda");
+        }
+
+        if (estimator.TreatedCells == TreatedCells.Fit && Panel.Treated.Any(unit => Panel.Statuses(unit).Count(Status.On) > 1))
+        {
+            yield return Note.Info(
+                "constant-effect",
+                "trop assumes one constant effect. If the effect builds up over time, the low-rank part can take half of it or more. " +
+                "Compare with --treated-cells omit, which lets it vary.");
+        }
     }
 
     /// <summary>The standard deviation of the untreated outcomes, which no effect can change.</summary>
     private static double Spread(FactorPanel data) => data.Panel.Content.Outcomes
         .Where((_, cell) => data.IsUntreated(cell / data.Periods, cell % data.Periods)).StandardDeviation() is var spread and > 0 ? spread : 1;
 
-    private TropSetting At(int[] place) => new(UnitDecay: _grids[2][place[2]], TimeDecay: _grids[0][place[0]], Lambda: _grids[1][place[1]]);
+    /// <summary>How far the middle of the treated periods is from a treated unit's nearest untreated period, on average.</summary>
+    private static double Reach(Panel panel)
+    {
+        double middle = (panel.Starts[0] + panel.Treated.Max(unit => panel.Statuses(unit).LastIndexOf(Status.On))) / 2.0;
+        return panel.Treated.Average(unit => Enumerable.Range(0, panel.PeriodCount).Where(t => panel.Statuses(unit)[t] == Status.Off)
+            .Select(t => Math.Abs(t - middle)).DefaultIfEmpty().Min());
+    }
+
+    /// <summary>
+    /// The penalty's grid is in units of the weight of the nearest untreated period. The best penalty follows that weight, so
+    /// on a fixed grid the error would fall along a diagonal, which a walk of one value at a time cannot follow.
+    /// </summary>
+    private TropSetting At(int[] place)
+    {
+        double time = estimator.TimeDecay ?? _grids[0][place[0]] * Math.Min(1, UsualReach / _reach);
+        double lambda = estimator.Lambda ?? _grids[1][place[1]] * TropImputer.Fall(time * _reach);
+        return new TropSetting(UnitDecay: _grids[2][place[2]], TimeDecay: time, Lambda: lambda);
+    }
 
     private TropSetting Walk((Sample Sample, TropImputer Model)[] runs)
     {
-        int[] place = [_grids[0].Length / 2, _grids[1].Length / 2, 0];
+        int[] place = [2 * _grids[0].Length / 3, _grids[1].Length / 2, 0];
         while (place[0] > 0 && double.IsPositiveInfinity(ErrorAt(runs, place)))
         {
             place[0]--;
