@@ -55,6 +55,8 @@ internal static class App
         EstimateCommand.Create(),
         CompareCommand.Create(),
         InspectCommand.Create(),
+        StudyCommand.Create(),
+        PowerCommand.Create(),
         DesignCommand.Create(),
         SimulateCommand.Create(),
         CompletionCommand.Create(Root),

@@ -57,7 +57,7 @@ public static class ResultFormats
         return Encoding.UTF8.GetString(stream.ToArray());
     }
 
-    private static string Format(ResultTable table, TableFormat format, string? caption, IEnumerable<Note> notes)
+    internal static string Format(ResultTable table, TableFormat format, string? caption, IEnumerable<Note> notes)
     {
         using var writer = new StringWriter();
         TableOutput.Write(table, format, caption, notes, writer);

@@ -38,7 +38,10 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
     [InlineData("estimate gsc", "long names and dates", Phone)]
     [InlineData("compare", "long names and dates", Phone)]
     [InlineData("compare", "block", Desktop)]
-    public async Task A_report_loads_by_itself_fits_the_screen_and_has_no_labels_that_touch(string command, string shape, int width)
+    [InlineData("study --simulations 30", "long names and dates", Phone, 3)]
+    [InlineData("power --treated-count 2 --search --candidates 12 --simulations 10", "long names and dates", Phone, 3)]
+    public async Task A_report_loads_by_itself_fits_the_screen_and_has_no_labels_that_touch(
+        string command, string shape, int width, int leastFigures = 8)
     {
         IEnumerable<Row> rows = shape switch
         {
@@ -59,7 +62,7 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
         Assert.Equal(width, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
         Assert.Empty(await page.EvaluateAsync<string[]>(OverlappingLabels));
         int figures = await page.Locator("figure").CountAsync();
-        Assert.True(figures >= 8);
+        Assert.True(figures >= leastFigures);
         Assert.Equal(figures, await page.Locator("figure svg[role=img]:not([aria-label='']):visible").CountAsync());
         Assert.Equal(figures, await page.Locator("figure + details table").CountAsync());
     }

@@ -3,7 +3,6 @@ using Ceteris.Checks;
 using Ceteris.Cli.Flags;
 using Ceteris.Cli.Methods;
 using Ceteris.IO.Writing;
-using Ceteris.Messages;
 using Ceteris.Reporting;
 
 namespace Ceteris.Cli.Commands;
@@ -19,15 +18,6 @@ internal sealed class CompareCommand
         "--methods", "The methods, by their names under 'ceteris estimate'. Default: the main ones that fit the design.");
 
     public static Verb Create() => new CompareCommand().ToVerb();
-
-    private static Estimator Find(string name)
-    {
-        IReadOnlyList<Method> all = MethodList.All();
-        return all.FirstOrDefault(method => method.Name.Equals(name, StringComparison.OrdinalIgnoreCase))?.Usual
-            ?? throw new InvalidOptionException(
-            $"--methods names {Phrase.Quote(name)}, which is not a method. Choose from: " +
-            $"{string.Join(", ", all.Select(method => method.Name))}.");
-    }
 
     private Verb ToVerb()
     {
@@ -48,7 +38,7 @@ internal sealed class CompareCommand
     {
         var options = new ComparisonOptions
         {
-            Methods = [.. (call.Get(_methods) ?? []).Select(Find)],
+            Methods = [.. (call.Get(_methods) ?? []).Select(name => MethodList.Find(name, _methods.Name))],
             Inference = _inference.Read(call),
             Checks = _report.WantsChecks(call),
         };

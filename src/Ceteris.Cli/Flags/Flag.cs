@@ -43,6 +43,16 @@ internal static class Flag
         return option;
     }
 
+    /// <summary>Choices with commas between them.</summary>
+    public static Option<TEnum[]?> Choices<TEnum>(string name, string description)
+        where TEnum : struct, Enum
+    {
+        Dictionary<string, TEnum> choices = Enum.GetValues<TEnum>().ToDictionary(Phrase.Word, StringComparer.OrdinalIgnoreCase);
+        string listed = string.Join(", ", choices.Keys);
+        return Many<TEnum>(name, $"{description} From: {listed}.", $"some of {listed}",
+            text => choices.TryGetValue(text, out TEnum choice) ? choice : null);
+    }
+
     /// <summary>Names with commas between them. The option may be repeated, and a name that holds a comma goes in double quotes.</summary>
     public static Option<string[]> List(string name, string description) => new(name)
     {

@@ -7,14 +7,16 @@ using Ceteris.Results;
 namespace Ceteris.Cli.Flags;
 
 /// <summary>The options that say how uncertainty is measured.</summary>
-internal sealed class InferenceFlags
+/// <param name="replications">The command's default number of draws, if it has one of its own.</param>
+internal sealed class InferenceFlags(int? replications = null)
 {
     private static readonly InferenceOptions Usual = new();
 
     private readonly Option<InferenceMethod?> _method = Flag.Choice<InferenceMethod>("--se", "How to measure uncertainty.", Usual.Method);
     private readonly Option<IntervalMethod?> _interval = Flag.Choice<IntervalMethod>(
         "--interval", "How draws become an interval.", null, IntervalMethod.Normal, IntervalMethod.Percentile);
-    private readonly Option<int?> _replications = Flag.Whole("--replications", "The number of random draws.", Usual.Replications);
+    private readonly Option<int?> _replications =
+        Flag.Whole("--replications", "The number of random draws.", replications ?? Usual.Replications);
     private readonly Option<long?> _seed = Flag.Seed(Usual.Seed);
     private readonly Option<double?> _level = Flag.Number("--level", "The confidence level.", Usual.Level);
     private readonly Option<int?> _threads = Flag.Whole("--threads", "The most threads to use; the result does not depend on it. Default: all.");
@@ -43,7 +45,7 @@ internal sealed class InferenceFlags
     {
         Method = call.Get(_method) ?? Usual.Method,
         Interval = call.Get(_interval),
-        Replications = call.Get(_replications) ?? Usual.Replications,
+        Replications = call.Get(_replications) ?? replications ?? Usual.Replications,
         Seed = call.Get(_seed) ?? Usual.Seed,
         Level = call.Get(_level) ?? Usual.Level,
         Threads = call.Get(_threads),

@@ -31,9 +31,15 @@ internal sealed class PanelFlags
 
     private Option[] Refinements => [_covariates, _weights, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude];
 
+    /// <summary>Whether --treated-units may come without --start, and then names units that are yet to be treated.</summary>
+    public bool StartIsOptional { get; init; }
+
+    public string[] TreatedUnits(Call call) => call.Get(_treatedUnits) ?? [];
+
     public void AddTo(Verb verb)
     {
         verb.Add(_file);
+        _treatedUnits.Description = StartIsOptional ? "The units that the experiment would treat, by name." : _treatedUnits.Description;
         _format.AddTo(verb.With("Data", Roles).With("Data", Refinements));
     }
 
@@ -85,9 +91,11 @@ internal sealed class PanelFlags
     private Treatment? ReadTreatment(Call call)
     {
         InvalidOptionException.ThrowUnless(
-            new Option[] { _treatment, _firstTreated, _treatedUnits }.Count(call.Has) <= 1,
+            new Option[] { _treatment, _firstTreated, StartIsOptional ? _start : _treatedUnits }.Count(call.Has) <= 1,
             "Say who is treated in one way: --treatment, --first-treated, or --treated-units with --start.");
-        InvalidOptionException.ThrowUnless(call.Has(_treatedUnits) == call.Has(_start), "--treated-units and --start go together.");
+        InvalidOptionException.ThrowUnless(
+            call.Has(_treatedUnits) == call.Has(_start) || (StartIsOptional && !call.Has(_start)),
+            "--treated-units and --start go together.");
         return call.Get(_treatment) is { } status ? Treatment.Column(status)
             : call.Get(_firstTreated) is { } first ? Treatment.FirstTreated(first)
             : call.Get(_start) is { } start ? Treatment.Units(call.Get(_treatedUnits) ?? [], start)

@@ -1,3 +1,6 @@
+using Ceteris.Messages;
+using Ceteris.Panels;
+
 namespace Ceteris.Cli.Methods;
 
 /// <summary>Every method, in the order of the help. Being listed here also puts a method through the tests of pitfalls.</summary>
@@ -13,4 +16,13 @@ internal static class MethodList
         .. QuantileMethods.All(),
         .. ExperimentMethods.All(),
     ];
+
+    /// <summary>The method that an option names, with its default options.</summary>
+    public static Estimator Find(string name, string option)
+    {
+        IReadOnlyList<Method> all = All();
+        return all.FirstOrDefault(method => Names.Match(method.Name, name))?.Usual ?? throw new InvalidOptionException(
+            $"{option} names {Phrase.Quote(name)}, which is not a method. Choose from: " +
+            $"{string.Join(", ", all.Select(method => method.Name))}.");
+    }
 }

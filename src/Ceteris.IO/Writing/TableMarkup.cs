@@ -77,7 +77,8 @@ internal static class TableMarkup
     {
         "pValue" => "p-value",
         "standardError" => "Std. error",
-        [var first, ..] when name.All(char.IsAsciiLetter) => char.ToUpperInvariant(first) + Phrase.Separate(name, ' ')[1..],
+        [var first, ..] when name.All(char.IsAsciiLetter) =>
+            char.ToUpperInvariant(first) + Phrase.Separate(name, ' ').Replace("rmse", "RMSE", StringComparison.Ordinal)[1..],
         _ => name,
     };
 

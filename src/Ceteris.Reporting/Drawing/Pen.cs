@@ -24,5 +24,13 @@ internal sealed record Pen(OxyColor Color, double Width = 2, LineStyle Dash = Li
 
     public static Pen Grid { get; } = new(OxyColor.FromRgb(0xE7, 0xE9, 0xEC), 1);
 
+    /// <summary>One of several lines of equal standing. Six colours and five dashes give thirty that differ.</summary>
+    public static Pen Series(int index)
+    {
+        uint[] colors = [0xFF0072B2, 0xFFD55E00, 0xFF009E73, 0xFFCC79A7, 0xFFE69F00, 0xFF56B4E9];
+        LineStyle[] dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.DashDot, LineStyle.Dot, LineStyle.LongDash];
+        return new Pen(OxyColor.FromUInt32(colors[index % colors.Length]), Dash: dashes[index % dashes.Length]);
+    }
+
     public Pen Faded(double opacity) => this with { Color = OxyColor.FromAColor((byte)(255 * opacity), Color) };
 }

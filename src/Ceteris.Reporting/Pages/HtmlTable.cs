@@ -33,8 +33,9 @@ internal static class HtmlTable
                 $"<p class=\"small\">These are the first {Phrase.Whole(rows.Length)} of {Phrase.Whole(table.Rows.Count)} rows.</p>\n");
     }
 
-    /// <summary>A field's name in words: "standardError" is "Standard error".</summary>
+    /// <summary>A field's name in words: "standardError" is "Standard error". One with a capital is in words already.</summary>
     public static string Heading(string field) => field == "pValue" ? "p-value"
+        : char.IsUpper(field[0]) ? field
         : char.ToUpperInvariant(field[0]) + Phrase.Separate(field, ' ').Replace("rmse", "RMSE", StringComparison.Ordinal)[1..];
 
     /// <summary>Numbers go to the right and words to the left, where long ones may wrap.</summary>

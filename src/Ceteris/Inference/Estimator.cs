@@ -78,9 +78,10 @@ public abstract record Estimator
         return Solve(panel, context);
     }
 
-    internal Aggregator Aggregate(FittedModel model)
+    internal Aggregator Aggregate(FittedModel model, bool headlineOnly = false)
     {
-        var aggregator = new Aggregator(model.Layout, model.Effects, model.Panel.Content.FocusSubgroup, Aggregation, BalancedThrough);
+        var aggregator = new Aggregator(
+            model.Layout, model.Effects, model.Panel.Content.FocusSubgroup, Aggregation, BalancedThrough, headlineOnly);
         if (double.IsFinite(aggregator.Values[Aggregator.Att]))
         {
             return aggregator;

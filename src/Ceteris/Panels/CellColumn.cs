@@ -17,6 +17,9 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
 
     public string Name { get; } = rows.Columns[column].Trim();
 
+    /// <summary>Whether true and false, or yes and no, count as 1 and 0.</summary>
+    public bool AllowsFlags { get; init; }
+
     /// <summary>The most regressors that it can become.</summary>
     public int Width => Math.Max(1, _categories.Labels.Count - 1);
 
@@ -26,6 +29,10 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
         if (rows.TryNumber(column, out double value))
         {
             _firstNumberLine = _firstNumberLine == 0 && !double.IsNaN(value) ? rows.Line : _firstNumberLine;
+        }
+        else if (AllowsFlags && rows.TryStatus(column, out Status flag))
+        {
+            value = flag == Status.On ? 1 : 0;
         }
         else
         {

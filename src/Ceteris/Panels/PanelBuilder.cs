@@ -44,7 +44,8 @@ internal sealed class PanelBuilder
         _outcome = outcome < 0 ? null : new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
         _treatment = new TreatmentReader(rows, _keys, columns.Treatment);
         _covariates = [.. columns.Covariates.Select(name => new CellColumn(rows, Find(name, "--covariates"), _keys, allowText: true))];
-        _extras = [.. columns.Extras.Select(name => Find(name, "the method's options")).Distinct().Select(k => new CellColumn(rows, k, _keys))];
+        _extras = [.. columns.Extras.Select(name => Find(name, columns.ExtrasOption)).Distinct()
+            .Select(column => new CellColumn(rows, column, _keys) { AllowsFlags = true })];
         _values = [.. new[] { _outcome }.OfType<CellColumn>(), .. _covariates, .. _extras];
         _weights = columns.Weights is null ? null : new CellColumn(rows, Find(columns.Weights, "--weights"), _keys);
         _cluster = columns.Cluster is null ? null : new UnitColumn(rows, Find(columns.Cluster, "--cluster"), _keys, "--cluster");
@@ -80,6 +81,11 @@ internal sealed class PanelBuilder
         }
 
         rows = columns.Wide is null ? rows : new WideRows(rows, columns);
+        if (columns is { TreatmentIsOptional: true, Treatment: null } && TreatmentReader.UsualColumn(rows.Columns) is null)
+        {
+            columns = columns with { Treatment = Treatment.None };
+        }
+
         var builder = new PanelBuilder(rows, columns);
         while (rows.Read())
         {

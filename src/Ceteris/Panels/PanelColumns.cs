@@ -93,4 +93,10 @@ public sealed record PanelColumns
     /// Whether rows without the default column for the time are one cross-section, and units if that column is absent too.
     /// </summary>
     internal bool MayBeCrossSection { get; init; }
+
+    /// <summary>Whether nobody is treated if no <see cref="Treatment"/> is given and no column has its usual name.</summary>
+    internal bool TreatmentIsOptional { get; init; }
+
+    /// <summary>What a message calls the option that named the <see cref="Extras"/>.</summary>
+    internal string ExtrasOption { get; init; } = "the method's options";
 }

@@ -21,10 +21,13 @@ internal sealed class Aggregator
     private readonly Dictionary<Summary, int> _indices;
     private readonly int _eventZero, _running;
 
-    public Aggregator(EffectLayout layout, EffectTable fitted, int focus, Aggregation aggregation, int? balancedThrough)
+    /// <summary>With <c>headlineOnly</c> it has no other average, which spares a simulation their intervals and bands.</summary>
+    public Aggregator(
+        EffectLayout layout, EffectTable fitted, int focus, Aggregation aggregation, int? balancedThrough, bool headlineOnly = false)
     {
         (Layout, Fitted) = (layout, fitted);
         List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(layout, focus, aggregation, balancedThrough);
+        averages = headlineOnly ? averages[..1] : averages;
         _averages = [.. averages.Select(entry => entry.Average)];
         _masses = [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Masses[cell]).Sum())];
 

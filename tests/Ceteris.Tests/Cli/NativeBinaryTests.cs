@@ -20,6 +20,8 @@ public sealed class NativeBinaryTests : IDisposable
         "estimate sdid panel.csv --format latex",
         "compare panel.csv --replications 20 --format json --plots plots --report report.html",
         "inspect panel.csv --format json",
+        "study panel.csv --simulations 20 --replications 10 --format json --plots plots --report report.html",
+        "power panel.csv --treated-count 2 --search --candidates 10 --simulations 10 --format json --plots plots --report report.html",
         "design switchback --periods 20 --carryover 2 --format json --report report.html",
         "design rollout --periods 10 --carryover 1 --format json",
         "simulate staggered",

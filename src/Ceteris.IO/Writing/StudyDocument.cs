@@ -1,0 +1,99 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+using Ceteris.Simulation;
+
+namespace Ceteris.IO.Writing;
+
+/// <summary>A <see cref="StudyResult"/> under the names that its JSON has. docs/study.schema.json describes them.</summary>
+internal static class StudyDocument
+{
+    public static Fields Of(StudyResult result) => new()
+    {
+        ["schemaVersion"] = EstimateDocument.SchemaVersion,
+        ["options"] = new Fields
+        {
+            ["simulations"] = result.Study.Simulations,
+            ["coverageSimulations"] = result.Study.IntervalSimulations,
+            ["replications"] = result.Study.Replications,
+            ["level"] = result.Study.Level,
+            ["seed"] = result.Study.Seed,
+            ["without"] = result.Study.Without.Distinct().Select(Phrase.Word),
+        },
+        ["design"] = Design(result.Calibration),
+        ["calibration"] = Calibration(result.Calibration),
+        ["methods"] = result.Methods.Select(method =>
+            Of(method, result.Calibration.OutcomeSd)
+                .With("options", result.Study.Methods.First(given => given.Name == method.Method).Settings())),
+        ["recommendation"] = new Fields { ["method"] = result.Recommendation.Method, ["tiedWith"] = result.Recommendation.TiedWith }
+            .With("interval", result.Recommendation.Interval is { } interval ? Phrase.Word(interval) : null)
+            .With("summary", result.Recommendation.Summary),
+        ["notes"] = result.Notes.Select(EstimateDocument.Of),
+    };
+
+    /// <summary>A row for each method and interval, on the standardised scale.</summary>
+    public static ResultTable Main(StudyResult result) => FieldTables.Of(result.Methods.SelectMany(method =>
+        method.Intervals.DefaultIfEmpty().Select(interval => new Fields { ["method"] = method.Method }
+            .WithFigure("bias", method.Bias).WithFigure("rmse", method.Rmse)
+            .With("interval", interval is null ? null : Phrase.Word(interval.Method))
+            .WithFigure("coverage", interval?.Coverage).WithFigure("width", interval?.Width))));
+
+    public static IEnumerable<KeyValuePair<string, ResultTable>> Tables(StudyResult result) =>
+    [
+        new("methods", Main(result)),
+        new("calibration", FieldTables.Of([Design(result.Calibration).With(Calibration(result.Calibration))
+            .With("ar1", result.Calibration.Autoregression[0]).With("ar2", result.Calibration.Autoregression[1])])),
+        new("errors", new ResultTable(
+            ["simulation", .. result.Methods.Select(method => method.Method)],
+            Enumerable.Range(0, result.Study.Simulations).Select(object?[] (k) =>
+                [k + 1, .. result.Methods.Select(object? (method) => double.IsNaN(method.Errors[k]) ? null : method.Errors[k])]))),
+    ];
+
+    public static string Caption(StudyResult result) =>
+        $"{StudyText.Title(result)}. Bias, RMSE and width are in standard deviations of the outcome, each " +
+        $"{Phrase.Rough(result.Calibration.OutcomeSd)} of its own units; errors are Monte Carlo errors. {result.Recommendation.Summary}";
+
+    /// <summary>Adds a figure under its name, and its Monte Carlo error under that name with Error.</summary>
+    public static Fields WithFigure(this Fields fields, string name, SimulatedFigure? figure) =>
+        fields.With(name, figure?.Value).With(name + "Error", figure?.MonteCarloError);
+
+    private static Fields Design(StudyCalibration fit) => new Fields
+    {
+        ["outcome"] = fit.Outcome,
+        ["units"] = fit.Units,
+        ["periods"] = fit.Periods,
+        ["design"] = Phrase.Word(fit.Design),
+        ["treatedUnits"] = fit.TreatedUnits,
+        ["treatedUnitsVary"] = fit.TreatedUnitsVary,
+        ["treatedPeriods"] = fit.TreatedPeriods,
+        ["assignment"] = fit.Assignment.Kind,
+    }.With("assignmentColumn", fit.Assignment.ColumnName);
+
+    private static Fields Calibration(StudyCalibration fit) => new()
+    {
+        ["rank"] = fit.Rank,
+        ["outcomeSd"] = fit.OutcomeSd,
+        ["additiveRms"] = fit.AdditiveRms,
+        ["interactiveRms"] = fit.InteractiveRms,
+        ["noiseSd"] = fit.NoiseSd,
+        ["ar"] = fit.Autoregression,
+        ["largestPropensity"] = fit.LargestPropensity,
+    };
+
+    private static Fields Of(MethodPerformance method, double scale)
+    {
+        Fields ByInterval(Func<IntervalPerformance, object> read) =>
+            new Fields()
+                .With(method.Intervals.Select(interval => KeyValuePair.Create(Phrase.Word(interval.Method), (object?)read(interval))));
+        Fields Figures(Func<SimulatedFigure, double> read, bool withCoverage) =>
+            new Fields { ["bias"] = read(method.Bias), ["rmse"] = read(method.Rmse) }
+            .With("coverage", withCoverage ? ByInterval(interval => read(interval.Coverage)) : null)
+            .With("width", ByInterval(interval => read(interval.Width)));
+
+        return new Fields { ["method"] = method.Method }.With(Figures(figure => figure.Value, withCoverage: true))
+            .With("monteCarloError", Figures(figure => figure.MonteCarloError, withCoverage: true))
+            .With("outcomeScale", Figures(figure => scale * figure.Value, withCoverage: false)
+                .With("monteCarloError", Figures(figure => scale * figure.MonteCarloError, withCoverage: false)))
+            .With("simulations", method.Errors.Count(double.IsFinite))
+            .With("coverageSimulations", ByInterval(interval => interval.Simulations));
+    }
+}

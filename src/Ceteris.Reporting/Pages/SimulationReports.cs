@@ -1,0 +1,46 @@
+using Ceteris.Messages;
+using Ceteris.Reporting.Figures;
+using Ceteris.Simulation;
+
+namespace Ceteris.Reporting.Pages;
+
+/// <summary>The reports on a placebo study and on a power analysis.</summary>
+internal static class SimulationReports
+{
+    public static Page Of(StudyResult result, ReportSource source)
+    {
+        Page page = new Page($"Which method to trust for {result.Calibration.Outcome}", StudyText.Title(result))
+            .Lead(result.Recommendation.Summary).Warnings(Messages(result.Notes, NoteSeverity.Warning))
+            .Section("The methods").Table("Accuracy", StudyText.Accuracy(result));
+        if (StudyText.Coverage(result) is { Rows.Count: > 0 } coverage)
+        {
+            page.Table("Intervals", coverage);
+        }
+
+        return page.Paragraph(
+            $"Columns are in standard deviations of the outcome unless marked; plots are in its own units. {StudyText.Errors}")
+            .Plots(StudyFigures.Of(result))
+            .Section("The simulated panels").Facts(StudyText.Facts(result)!)
+            .Paragraph(
+                "Following Arkhangelsky et al. (2021), a low-rank model is fitted to the untreated cells. Each simulation adds Gaussian " +
+                "noise to it, treats some units to no effect, and applies every method. All units have noise of one size, which suits " +
+                "the placebo interval, and treatment does not depend on the noise.")
+            .List(Messages(result.Notes, NoteSeverity.Info))
+            .Reproduction(source, ("Seed", $"{result.Study.Seed}"), ("Draws for each interval", Phrase.Whole(result.Study.Replications)));
+    }
+
+    public static Page Of(PowerResult result, ReportSource source) =>
+        new Page($"What an experiment on {result.Outcome} could detect", PowerText.Title(result))
+            .Lead(PowerText.Answer(result)).Warnings(Messages(result.Notes, NoteSeverity.Warning))
+            .Section("Power").Table("Each duration", PowerText.Durations(result)).Paragraph(StudyText.Errors).Plots(PowerFigures.Of(result))
+            .Section("The placebo experiments").Facts(PowerText.Facts(result)!)
+            .Paragraph(
+                "Each placebo experiment takes a window of the untreated history, plants an effect in the treated units, and is analysed " +
+                "with the periods before it, as the real one would be. The figures hold as far as the future resembles this history.")
+            .List(Messages(result.Notes, NoteSeverity.Info))
+            .Reproduction(source, ("Seed", $"{result.Analysis.Inference.Seed}"),
+                ("Draws for each test", Phrase.Whole(result.Analysis.Inference.Replications)));
+
+    private static IEnumerable<string> Messages(IEnumerable<Note> notes, NoteSeverity severity) =>
+        notes.Where(note => note.Severity == severity).Select(note => note.Message);
+}

@@ -1,0 +1,49 @@
+using Ceteris.Messages;
+
+namespace Ceteris.Simulation;
+
+/// <summary>What could make a power curve mislead.</summary>
+internal static class PowerNotes
+{
+    private const int FewWindows = 5;
+
+    public static IEnumerable<Note> Of(PowerResult result)
+    {
+        double size = 1 - result.Analysis.Inference.Level;
+        bool TooOften(PowerCurve curve) =>
+            curve.FalsePositiveRate.Value > size + (2.5 * Math.Sqrt(size * (1 - size) / curve.IndependentTrials));
+        if (result.Curves.Where(entry => TooOften(entry.Curve)).ToArray() is [_, ..] loose)
+        {
+            (string set, PowerCurve worst) = loose.MaxBy(entry => entry.Curve.FalsePositiveRate.Value);
+            yield return Note.Warning(
+                "false-positives",
+                "With nothing planted, " +
+                $"the test found an effect in {Phrase.Percent(Math.Round(worst.FalsePositiveRate.Value, 2))} of the " +
+                $"experiments ({(set == "random" ? "random sets" : "these units")}, {Phrase.Count(worst.Duration, "period")}), " +
+                $"where it should in {Phrase.Percent(size)}. That flatters its power. Try another --method or --se, or other units.");
+        }
+
+        if (result.TreatedUnits.Count > 0 && result.Durations.FirstOrDefault(curve => curve.IndependentTrials < FewWindows) is { } thin)
+        {
+            yield return Note.Warning(
+                "few-windows",
+                $"The history has room for only {Phrase.Count((int)thin.IndependentTrials, "separate window")} of " +
+                $"{Phrase.Count(thin.Duration, "period")}, so from that duration on the figures of these units are rough. " +
+                "Read them beside those of random sets.");
+        }
+
+        if (result.Curves.Any(entry => entry.Curve.SmallestDetectableEffect is null))
+        {
+            yield return Note.Info(
+                "power-not-reached",
+                $"At some durations no effect that was tried has {Phrase.Percent(result.Analysis.TargetPower)} power. " +
+                "Give larger --effects or, if the test has too few placebos to reject at all, a lower --level.");
+        }
+
+        if (result.Search?.Candidates.Any(set => set.HeldOutRmse is null) ?? false)
+        {
+            yield return Note.Info(
+                "candidate-not-fitted", "Some candidates could not be fitted in a held-out window, and so have no error there.");
+        }
+    }
+}

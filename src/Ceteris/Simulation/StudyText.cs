@@ -1,0 +1,71 @@
+using System.Text;
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Simulation;
+
+/// <summary>A study in words and tables, for a terminal and for a report.</summary>
+internal static class StudyText
+{
+    public const string Errors = "± is the Monte Carlo error.";
+
+    public static string Summarize(StudyResult result)
+    {
+        var text = new StringBuilder($"{Title(result)}\n\n");
+        foreach ((string name, string value) in Facts(result))
+        {
+            text.Append(name.PadRight(12)).Append(Phrase.Printable(value)).Append('\n');
+        }
+
+        text.Append('\n').Append(Accuracy(result));
+        if (Coverage(result) is { Rows.Count: > 0 } coverage)
+        {
+            text.Append('\n').Append(coverage);
+        }
+
+        return text.Append('\n').Append(Errors).Append("\n\n")
+            .Append(result.Recommendation.Summary.Replace(". ", ".\n", StringComparison.Ordinal)).Append('\n').ToString();
+    }
+
+    public static string Title(StudyResult result) =>
+        $"Placebo study of {Phrase.Printable(result.Calibration.Outcome)}: " +
+        $"{Phrase.Count(result.Study.Simulations, "simulation")} with no effect";
+
+    public static IEnumerable<(string Name, string Text)> Facts(StudyResult result)
+    {
+        StudyCalibration fit = result.Calibration;
+        string who = fit.Assignment == Assignment.Random ? "at random"
+            : fit.Assignment == Assignment.Own ? "units like the treated ones"
+            : $"units like those with {fit.Assignment}";
+        yield return ("Design",
+            $"{Phrase.Count(fit.Units, "unit")}, {Phrase.Count(fit.Periods, "period")}, {Phrase.Word(fit.Design)} design");
+        yield return (
+            "Treated",
+            $"{(fit.TreatedUnitsVary ? "at most " : "")}{Phrase.Count(fit.TreatedUnits, "unit")} for " +
+            $"{(fit.Design == PanelDesign.Block ? "" : "up to ")}{Phrase.Count(fit.TreatedPeriods, "period")}; {who}");
+        yield return (
+            "Outcome",
+            $"rank {fit.Rank}: additive {Phrase.Rough(fit.AdditiveRms)}, interactive {Phrase.Rough(fit.InteractiveRms)}, " +
+            $"noise {Phrase.Rough(fit.NoiseSd)} with AR({string.Join(", ", fit.Autoregression.Select(Phrase.Rough))})");
+        yield return ("Scale", $"standard deviations of the outcome, each {Phrase.Rough(fit.OutcomeSd)} of its own units");
+    }
+
+    /// <summary>The methods, from the least RMSE up.</summary>
+    public static ResultTable Accuracy(StudyResult result) => new(
+        ["Method", "RMSE", "±", "Bias", "±", "RMSE, own units", "Bias, own units"],
+        Ranked(result).Select(object?[] (method) =>
+        [
+            method.Method, method.Rmse.Value, method.Rmse.MonteCarloError, method.Bias.Value, method.Bias.MonteCarloError,
+            method.Rmse.Value * result.Calibration.OutcomeSd, method.Bias.Value * result.Calibration.OutcomeSd,
+        ]));
+
+    public static ResultTable Coverage(StudyResult result) => new(
+        ["Method", $"{Phrase.Percent(result.Study.Level)} interval", "Coverage", "±", "Width", "±", "Width, own units"],
+        Ranked(result).SelectMany(method => method.Intervals.Select(object?[] (interval) =>
+        [
+            method.Method, Phrase.Word(interval.Method), interval.Coverage.Value, interval.Coverage.MonteCarloError,
+            interval.Width.Value, interval.Width.MonteCarloError, interval.Width.Value * result.Calibration.OutcomeSd,
+        ])));
+
+    public static IEnumerable<MethodPerformance> Ranked(StudyResult result) => result.Methods.OrderBy(method => method.Rmse.Value);
+}
