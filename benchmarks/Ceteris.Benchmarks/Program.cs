@@ -14,5 +14,12 @@ if (args is ["write", var shape, var path])
     return;
 }
 
+// "replicate FOLDER [PART...]" redoes the published simulations; see docs/replication.md.
+if (args is ["replicate", var folder, .. var parts])
+{
+    Environment.ExitCode = Ceteris.Benchmarks.Replication.Replicator.Run(folder, parts);
+    return;
+}
+
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));

@@ -31,6 +31,9 @@ public sealed record InteractiveEffectsPanel
     /// <summary>The seed.</summary>
     public long Seed { get; init; } = 1;
 
+    /// <summary>If set, the outcome's errors come from this seed, so that they can be redrawn with all else held fixed.</summary>
+    internal long? ErrorSeed { get; init; }
+
     /// <summary>Draws the panel.</summary>
     /// <exception cref="InvalidOptionException">A property is out of range.</exception>
     public Panel Generate(CancellationToken cancellationToken = default)
@@ -46,6 +49,7 @@ public sealed record InteractiveEffectsPanel
         double[] Column() => new double[Units * Periods];
         (double[] outcomes, double[] x1, double[] x2, double[] effects) = (Column(), Column(), Column(), Column());
         random = new RandomStream(Seed, "simulated units");
+        RandomStream errors = ErrorSeed is { } seed ? new RandomStream(seed, "simulated errors") : random;
         for (int i = 0; i < Units; i++)
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -59,7 +63,8 @@ public sealed record InteractiveEffectsPanel
                 double shared = 1 + interaction + first + second + periods[t].First + periods[t].Second;
                 (x1[cell], x2[cell]) = (shared + random.NextNormal(), shared + random.NextNormal());
                 effects[cell] = t >= firstTreated[i] ? t - firstTreated[i] + 1 + random.NextNormal() : 0;
-                outcomes[cell] = effects[cell] + x1[cell] + (3 * x2[cell]) + interaction + level + periods[t].Effect + Level + random.NextNormal();
+                outcomes[cell] =
+                    effects[cell] + x1[cell] + (3 * x2[cell]) + interaction + level + periods[t].Effect + Level + errors.NextNormal();
             }
         }
 
