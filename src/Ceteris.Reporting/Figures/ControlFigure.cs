@@ -12,7 +12,9 @@ internal static class ControlFigure
     public static Plot? Of(Estimate estimate)
     {
         ControlShare[] controls = ControlShare.Of(estimate);
-        if (controls.Length == 0)
+
+        // The first few of many propensity weights show nothing that the plot of overlap does not.
+        if (controls.Length == 0 || (controls.Length > MostRows && estimate.Details.ContainsKey("unitScores")))
         {
             return null;
         }
