@@ -4,7 +4,7 @@ using Sylvan.Data.Csv;
 
 namespace Ceteris.Benchmarks;
 
-/// <summary>Reading the 14 million rows of customers into a panel, against only parsing their fields.</summary>
+/// <summary>Reading the 14 million rows of customers into a panel, and going on to an estimate, against only parsing their fields.</summary>
 public class ReadCustomers
 {
     private readonly string _path = Path.GetTempFileName();
@@ -34,4 +34,7 @@ public class ReadCustomers
 
     [Benchmark]
     public Panel ReadPanel() => PanelFile.Read(_path, new PanelColumns());
+
+    [Benchmark]
+    public string FileToSdid() => new SyntheticDid().Fit(ReadPanel()).ToString();
 }

@@ -15,10 +15,10 @@ public class SdidPlacebos
     public Estimate Proposition99() => new SyntheticDid().Fit(_panel);
 }
 
-/// <summary>A call with 200 bootstrap draws, divided by 200, so that each refit bears its share of the fit.</summary>
+/// <summary>A call with the usual 500 bootstrap draws, divided by 500, so that each refit bears its share of the fit.</summary>
 public class SdidBootstrap
 {
-    private const int Draws = 200;
+    private const int Draws = 500;
 
     private Panel _panel;
 

@@ -30,6 +30,7 @@ internal sealed class EstimateCommand(Method method)
     {
         var verb = new Verb(method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {method.Example}") { Family = method.Family, Run = Run };
         _panel.AddTo(verb);
+        _panel.HideUnless(method.Usual.Traits);
         verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : []);
         _inference.AddTo(verb, method.Usual);
         _output.AddTo(verb);

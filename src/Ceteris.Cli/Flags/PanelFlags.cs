@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ceteris.Cli.Commands;
+using Ceteris.Inference;
 
 namespace Ceteris.Cli.Flags;
 
@@ -41,6 +42,14 @@ internal sealed class PanelFlags
         verb.Add(_file);
         _treatedUnits.Description = StartIsOptional ? "The units that the experiment would treat, by name." : _treatedUnits.Description;
         _format.AddTo(verb.With("Data", Roles).With("Data", Refinements));
+    }
+
+    /// <summary>Keeps the options that a method would refuse out of its help.</summary>
+    public void HideUnless(Traits traits)
+    {
+        (_covariates.Hidden, _weights.Hidden) = (!traits.HasFlag(Traits.Covariates), !traits.HasFlag(Traits.Weights));
+        _cluster.Hidden = !traits.HasFlag(Traits.Clusters);
+        _subgroup.Hidden = _subgroupUnits.Hidden = !traits.HasFlag(Traits.Subgroups);
     }
 
     /// <summary>Whether any option was typed that is about the panel, and not only about the file's spelling.</summary>

@@ -23,7 +23,7 @@ internal sealed class PooledWeights
     private readonly double _lambda;
     private readonly PooledUnit.Workspace _work;
     private readonly double[] _sum;
-    private double _a, _separate = 1;
+    private readonly double _a, _separate = 1;
 
     public PooledWeights(PooledUnit[] units, double? nu, double lambda, CancellationToken cancellation)
     {
