@@ -15,6 +15,7 @@ internal sealed class CsvRows : FileRows
     private readonly char _delimiter;
     private readonly int _width, _named, _firstWidth;
     private readonly long _headerLine;
+    private int _fields;
     private long _line, _nextLine = 1;
 
     public CsvRows(Stream stream, TextDecoding decoding, ReadOptions options, PanelColumns columns)
@@ -58,10 +59,10 @@ internal sealed class CsvRows : FileRows
     private string DelimiterName =>
         _delimiter switch { ',' => "comma", ';' => "semicolon", '\t' => "tab", '|' => "bar", ' ' => "space", var other => $"{other}" };
 
-    public override bool Read() => Advance() && (_reader.RowFieldCount == _width || DiffersOnlyInPadding() ? true : throw Ragged());
+    public override bool Read() => Advance() && (_fields == _width || DiffersOnlyInPadding() ? true : throw Ragged());
 
     public override ReadOnlySpan<char> Text(int column) =>
-        column < _reader.RowFieldCount ? CsvSample.Clean(_reader.GetFieldSpan(column)) : [];
+        column < _fields ? CsvSample.Clean(_reader.GetFieldSpan(column)) : [];
 
     public override bool TryNumber(int column, out double value) => _numbers.TryRead(column, Text(column), out value);
 
@@ -104,6 +105,7 @@ internal sealed class CsvRows : FileRows
             while (_reader.Read())
             {
                 ReadOnlySpan<char> record = _reader.GetRawRecordSpan();
+                _fields = _reader.RowFieldCount;
                 (_line, _nextLine) = (_nextLine, _nextLine + Math.Max(1, record.Count('\n')));
                 if ((record is [>= '0' and <= 'z' and not ';', ..] && record[0] != _delimiter) || !CsvSample.IsBlankRecord(_reader))
                 {

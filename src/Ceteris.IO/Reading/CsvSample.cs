@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Sylvan.Data.Csv;
 
 namespace Ceteris.IO.Reading;
@@ -48,9 +49,12 @@ internal sealed class CsvSample : TextReader
         text, new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, BufferSize = 1 << 16, MaxBufferSize = FileLimits.LongestRow });
 
     /// <summary>A field without outer spaces, the quotes that a space hid from the parser, or a spreadsheet's ="007".</summary>
-    public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> field) => field switch
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> field) =>
+        field is [> ' ' and < '\u0080', .., > '"' and < '\u0080'] or [> '"' and < '\u0080'] ? field : Strip(field);
+
+    private static ReadOnlySpan<char> Strip(ReadOnlySpan<char> field) => field switch
     {
-        [> ' ' and < '\u0080', .., > '"' and < '\u0080'] or [> '"' and < '\u0080'] => field,
         ['=', '"', .. var code, '"'] => code.Trim(),
         [' ', ..] when field.Trim() is ['"', .. var quoted, '"'] => quoted.Trim(),
         _ => field.Trim().TrimEnd('\u001A'),

@@ -1,4 +1,5 @@
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;

@@ -35,14 +35,6 @@ internal static class Samples
         return panel.Without(unit => !seen[unit], "empty-units-dropped", "with no complete row");
     }
 
-    [MethodImpl(Kernels.Hot)]
-    public static bool HasEveryCell(this Panel panel)
-    {
-        PanelContent content = panel.Content;
-        return !content.Statuses.AsSpan().Contains(Status.Unknown) && !double.IsNaN(Kernels.Sum(content.Outcomes))
-            && content.Covariates.Append(content.Weights).All(column => column is null || !double.IsNaN(Kernels.Sum(column.Values)));
-    }
-
     /// <summary>Drops some units with a warning that gives the reason, and requires a treated one to be left.</summary>
     public static Panel Without(this Panel panel, Func<int, bool> dropped, string code, string reason)
     {

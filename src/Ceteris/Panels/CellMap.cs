@@ -1,5 +1,7 @@
 using System.Collections;
+using System.Runtime.CompilerServices;
 using Ceteris.Messages;
+using Ceteris.Numerics;
 
 namespace Ceteris.Panels;
 
@@ -8,6 +10,9 @@ internal sealed class CellMap
 {
     private readonly RowKeys _keys;
     private readonly int[] _unitIndex, _periodIndex;
+
+    // Whether the rows are the cells themselves, as in a sorted file without gaps.
+    private readonly bool _inOrder;
 
     public CellMap(RowKeys keys, PanelColumns columns, List<Note> notes)
     {
@@ -45,7 +50,8 @@ internal sealed class CellMap
             notes.Add(twins);
         }
 
-        if (FindDuplicates() is { } duplicates)
+        _inOrder = RowsAreCells();
+        if (!_inOrder && FindDuplicates() is { } duplicates)
         {
             notes.Add(columns.ToleratesDuplicates ? Note.Warning(duplicates.Code, duplicates.Message) : throw duplicates);
         }
@@ -71,6 +77,12 @@ internal sealed class CellMap
     public T[] Spread<T>(ChunkedList<T> ofRow, T absent)
     {
         T[] cells = GC.AllocateUninitializedArray<T>(Units.Length * Periods.Length);
+        if (_inOrder && ofRow.Count == cells.Length)
+        {
+            ofRow.CopyTo(cells);
+            return cells;
+        }
+
         Array.Fill(cells, absent);
         for (int row = 0; row < ofRow.Count; row++)
         {
@@ -83,6 +95,19 @@ internal sealed class CellMap
         return cells;
     }
 
+    [MethodImpl(Kernels.Hot)]
+    private bool RowsAreCells()
+    {
+        int row = 0, rows = _keys.UnitOfRow.Count;
+        while (row < rows && CellOf(row) == row)
+        {
+            row++;
+        }
+
+        return row == rows && rows == Units.Length * Periods.Length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int CellOf(int row)
     {
         int unit = _unitIndex[_keys.UnitOfRow[row]], period = _periodIndex[_keys.PeriodOfRow[row]];

@@ -1,4 +1,5 @@
 using Ceteris.Messages;
+using Ceteris.Numerics;
 
 namespace Ceteris.Panels;
 
@@ -79,9 +80,21 @@ internal static class DesignChecks
             $"Dropped {Phrase.Count(always.Length, "unit")} treated from the first period, with no untreated past: {Phrase.List(always)}."));
     }
 
+    public static bool HasEveryCell(this Panel panel)
+    {
+        PanelContent content = panel.Content;
+        return !content.Statuses.AsSpan().Contains(Status.Unknown) && !double.IsNaN(Kernels.Sum(content.Outcomes))
+            && content.Covariates.Append(content.Weights).All(column => column is null || !double.IsNaN(Kernels.Sum(column.Values)));
+    }
+
     /// <summary>The panel with every unit in every period, by the rule that the user chose.</summary>
     public static Panel Balanced(this Panel panel, string method, MissingData missing)
     {
+        if (panel.HasEveryCell())
+        {
+            return panel;
+        }
+
         var unitHasGap = new bool[panel.UnitCount];
         var periodHasGap = new bool[panel.PeriodCount];
         for (int i = 0; i < panel.UnitCount; i++)

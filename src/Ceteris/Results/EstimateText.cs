@@ -90,22 +90,26 @@ internal static class EstimateText
 
     private static string Weights(Cohort cohort) => string.Join('\n', new[]
     {
-        Largest("Control", [.. cohort.UnitWeights.Select(entry => (entry.Unit, entry.Weight))], cohort.EffectiveControls),
-        Largest("Period", [.. cohort.TimeWeights.Select(entry => (entry.Period.Label, entry.Weight))], cohort.EffectivePeriods),
+        Largest("Control", cohort.UnitWeights.Select(entry => (entry.Unit, entry.Weight)), cohort.EffectiveControls),
+        Largest("Period", cohort.TimeWeights.Select(entry => (entry.Period.Label, entry.Weight)), cohort.EffectivePeriods),
     }.OfType<string>());
 
-    private static string? Largest(string noun, (string Name, double Weight)[] weights, double? effective)
+    private static string? Largest(string noun, IEnumerable<(string Name, double Weight)> entries, double? effective)
     {
-        if (effective is null || weights.All(entry => entry.Weight == weights[0].Weight))
+        double[] weights = [.. entries.Select(entry => entry.Weight)];
+        if (effective is null || weights.Length == 0 || !weights.AsSpan().ContainsAnyExcept(weights[0]))
         {
             return null;
         }
 
-        (string Name, double Weight)[] used = [.. weights.Where(entry => entry.Weight != 0)];
+        // The first few thousand weights give a floor under the largest, which spares sorting the rest.
+        double floor = weights.Take(5000).Select(Math.Abs).OrderDescending().Take(MostWeights).Last();
+        int used = weights.Length - weights.AsSpan().Count(0.0);
         return TextTable.Render(
             [noun, "Weight"],
-            used.OrderByDescending(entry => Math.Abs(entry.Weight)).Take(MostWeights).Select(object?[] (entry) => [entry.Name, entry.Weight]))
-            + $"({Phrase.Whole(used.Length)} of {Phrase.Whole(weights.Length)} have weight; the effective number is {Phrase.Rough(effective.Value)})\n";
+            entries.Where(entry => entry.Weight != 0 && Math.Abs(entry.Weight) >= floor)
+                .OrderByDescending(entry => Math.Abs(entry.Weight)).Take(MostWeights).Select(object?[] (entry) => [entry.Name, entry.Weight]))
+            + $"({Phrase.Whole(used)} of {Phrase.Whole(weights.Length)} have weight; the effective number is {Phrase.Rough(effective.Value)})\n";
     }
 
     private static string Details(Estimate estimate) => string.Join('\n', new[]
