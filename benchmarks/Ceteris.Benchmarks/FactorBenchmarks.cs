@@ -1,4 +1,5 @@
 using BenchmarkDotNet.Attributes;
+using Ceteris.FactorModels;
 
 namespace Ceteris.Benchmarks;
 
@@ -16,7 +17,8 @@ public class FactorBenchmarks
     public void Read()
     {
         _turnout = Shapes.Read(
-            "turnout.csv", new PanelColumns { Unit = "abb", Time = "year", Outcome = "turnout", Treatment = Treatment.Column("policy_edr") });
+            "turnout.csv",
+            new PanelColumns { Unit = "abb", Time = "year", Outcome = "turnout", Treatment = Treatment.Column("policy_edr") });
         _geo = Shapes.Generate("geo");
         _small = new Simulation.LatentFactorPanel { Units = 50, Periods = 40, Starts = [31] }.Generate();
     }
@@ -28,7 +30,8 @@ public class FactorBenchmarks
     public Estimate GscGeo() => new GeneralizedSyntheticControl().Fit(_geo, new() { Replications = 200, Threads = Threads });
 
     [Benchmark]
-    public Estimate GscGeoRankGiven() => new GeneralizedSyntheticControl { Factors = 3 }.Fit(_geo, new() { Replications = 200, Threads = Threads });
+    public Estimate GscGeoRankGiven() =>
+        new GeneralizedSyntheticControl { Factors = 3 }.Fit(_geo, new() { Replications = 200, Threads = Threads });
 
     [Benchmark]
     public Estimate CompletionGeo() => new MatrixCompletion().Fit(_geo, NoInference);

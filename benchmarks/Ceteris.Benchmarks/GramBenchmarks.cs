@@ -25,7 +25,8 @@ public class GramKernel
     }
 
     [Benchmark(Baseline = true)]
-    public void OpenBlas() => RankUpdate(RowMajor, Upper, Transposed, _x.Columns, _x.Rows, 1, _x.Data, _x.Stride, 0, _result.Data, _result.Stride);
+    public void OpenBlas() =>
+        RankUpdate(RowMajor, Upper, Transposed, _x.Columns, _x.Rows, 1, _x.Data, _x.Stride, 0, _result.Data, _result.Stride);
 
     [Benchmark]
     public void Ceteris() => Gram.Upper(_x, _result);
@@ -35,5 +36,6 @@ public class GramKernel
 
     [DllImport("libopenblas.so.0", EntryPoint = "cblas_dsyrk")]
     private static extern void RankUpdate(
-        int order, int triangle, int transpose, int n, int k, double alpha, double[] a, int strideA, double beta, [Out] double[] c, int strideC);
+        int order, int triangle, int transpose, int n, int k, double alpha, double[] a, int strideA,
+        double beta, [Out] double[] c, int strideC);
 }

@@ -4,7 +4,9 @@ using Sylvan.Data.Csv;
 
 namespace Ceteris.Benchmarks;
 
-/// <summary>Reading the 14 million rows of customers into a panel, and going on to an estimate, against only parsing their fields.</summary>
+/// <summary>
+/// Reading the 14 million rows of customers into a panel, and going on to an estimate, against only parsing their fields.
+/// </summary>
 public class ReadCustomers
 {
     private readonly string _path = Path.GetTempFileName();

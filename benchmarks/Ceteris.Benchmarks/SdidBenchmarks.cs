@@ -33,5 +33,6 @@ public class SdidBootstrap
 
     [Benchmark(OperationsPerInvoke = Draws)]
     public Estimate Refit() =>
-        new SyntheticDid().Fit(_panel, new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = Draws, Threads = Threads });
+        new SyntheticDid().Fit(
+            _panel, new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = Draws, Threads = Threads });
 }

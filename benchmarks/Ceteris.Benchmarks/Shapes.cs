@@ -25,7 +25,8 @@ internal static class Shapes
     public static Panel Read(string name, PanelColumns columns) =>
         PanelFile.Read(Path.Combine(Environment.GetEnvironmentVariable("CETERIS_REFERENCE_DIR") ?? "../shared", "data", name), columns);
 
-    public static Panel Proposition99() => Read("prop99.csv", new PanelColumns { Unit = "State", Time = "Year", Outcome = "PacksPerCapita" });
+    public static Panel Proposition99() =>
+        Read("prop99.csv", new PanelColumns { Unit = "State", Time = "Year", Outcome = "PacksPerCapita" });
 
     private static LatentFactorPanel Of(int units, int periods, int treated, params int[] starts) =>
         new() { Units = units, Periods = periods, TreatedUnits = treated, Starts = starts };

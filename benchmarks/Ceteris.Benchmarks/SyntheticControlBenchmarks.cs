@@ -10,7 +10,10 @@ public class SynthPlacebos
     private static readonly PredictorSyntheticControl Synth = new()
     {
         Predictors =
-            ["lnincome@1980-1988", "retprice@1980-1988", "age15to24@1980-1988", "beer@1984-1988", "cigsale@1975", "cigsale@1980", "cigsale@1988"],
+        [
+            "lnincome@1980-1988", "retprice@1980-1988", "age15to24@1980-1988", "beer@1984-1988", "cigsale@1975",
+            "cigsale@1980", "cigsale@1988",
+        ],
     };
 
     private Panel _panel;
@@ -20,7 +23,8 @@ public class SynthPlacebos
 
     [GlobalSetup]
     public void Read() => _panel = Shapes.Read(
-        "smoking.csv", new PanelColumns { Unit = "state", Time = "year", Outcome = "cigsale", Extras = ["lnincome", "retprice", "age15to24", "beer"] });
+        "smoking.csv",
+        new PanelColumns { Unit = "state", Time = "year", Outcome = "cigsale", Extras = ["lnincome", "retprice", "age15to24", "beer"] });
 
     [Benchmark]
     public Estimate Proposition99() => Synth.Fit(_panel, new InferenceOptions { Method = InferenceMethod.Permutation, Threads = Threads });
@@ -36,7 +40,8 @@ public class SyntheticControlFamily
     {
         _kansas = Shapes.Read("kansas.csv", new PanelColumns { Unit = "state", Time = "year_qtr", Outcome = "lngdpcapita" });
         _bargaining = Shapes.Read(
-            "bargaining.csv", new PanelColumns { Unit = "State", Time = "year", Outcome = "lnppexpend", Treatment = Treatment.Column("cbr") });
+            "bargaining.csv",
+            new PanelColumns { Unit = "State", Time = "year", Outcome = "lnppexpend", Treatment = Treatment.Column("cbr") });
     }
 
     [Benchmark]

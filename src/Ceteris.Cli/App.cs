@@ -25,7 +25,8 @@ internal static class App
         try
         {
             // A value may start with @, so it is not taken for a file of arguments.
-            ParseResult parsed = Root().Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            ParseResult parsed = Root().Parse(
+                args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
             if (parsed.Action is HelpAction or not null && parsed.Errors.Count == 0)
             {
                 Help.Write(parsed, terminal);
@@ -49,7 +50,8 @@ internal static class App
         }
     }
 
-    public static Verb Root() => new("ceteris", "Measures what a policy or a launch changed, from a table of units over time.", "ceteris demo")
+    public static Verb Root() => new(
+        "ceteris", "Measures what a policy or a launch changed, from a table of units over time.", "ceteris demo")
     {
         DemoCommand.Create(),
         EstimateCommand.Create(),

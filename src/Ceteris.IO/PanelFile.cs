@@ -19,7 +19,8 @@ public static class PanelFile
     /// <summary>Reads the rest of a stream, which need not be able to seek. The caller still owns it.</summary>
     /// <exception cref="PanelDataException">The content cannot be read as a panel.</exception>
     /// <exception cref="InvalidOptionException">An option is wrong, or means nothing for the content's format.</exception>
-    public static Panel ReadStream(Stream stream, PanelColumns columns, ReadOptions? options = null, CancellationToken cancellationToken = default)
+    public static Panel ReadStream(
+        Stream stream, PanelColumns columns, ReadOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(columns);
@@ -36,7 +37,8 @@ public static class PanelFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string why = Directory.Exists(path) ? "it is a folder" : File.Exists(path) ? error.Message.TrimEnd('.') : "there is no such file";
+            string why = Directory.Exists(path) ? "it is a folder" : File.Exists(path) ? error.Message.TrimEnd('.')
+                : "there is no such file";
             throw new PanelDataException("unreadable-file", $"Cannot read {Phrase.Quote(path)}: {why}. Check the path.", error);
         }
     }

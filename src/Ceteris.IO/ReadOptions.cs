@@ -1,6 +1,8 @@
 namespace Ceteris;
 
-/// <summary>Settles what <see cref="PanelFile"/> would otherwise work out from the file. One that the format has no use for is refused.</summary>
+/// <summary>
+/// Settles what <see cref="PanelFile"/> would otherwise work out from the file. One that the format has no use for is refused.
+/// </summary>
 public sealed record ReadOptions
 {
     /// <summary>The sheet of a workbook, by its name or by its number from 1.</summary>

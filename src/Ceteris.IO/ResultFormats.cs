@@ -26,7 +26,8 @@ public static class ResultFormats
     public static string Format(this Comparison comparison, TableFormat format)
     {
         ArgumentNullException.ThrowIfNull(comparison);
-        return Format(ComparisonDocument.Main(comparison), format, ComparisonDocument.Caption(comparison), ComparisonText.AllNotes(comparison));
+        return Format(
+            ComparisonDocument.Main(comparison), format, ComparisonDocument.Caption(comparison), ComparisonText.AllNotes(comparison));
     }
 
     /// <summary>The table of effects, as <c>--format</c> writes it.</summary>

@@ -121,7 +121,7 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
             .EvaluateAllAsync<string[][]>("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))");
 
     /// <summary>Each row starts with these fields of its record; numbers are shown to at least four decimals.</summary>
-    private static void AssertShown(IList<JsonNode> records, string[][] rows, params string[] fields)
+    private static void AssertShown(JsonArray records, string[][] rows, params string[] fields)
     {
         Assert.Equal(records.Count, rows.Length);
         foreach ((JsonNode value, string shown) in records.Zip(rows)

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
-using Ceteris.Inference;
+using Ceteris.FactorModels;
 using Ceteris.IO.Writing;
+using Ceteris.Inference;
 using Ceteris.Results;
 using Ceteris.Simulation;
 using Ceteris.SyntheticControls;

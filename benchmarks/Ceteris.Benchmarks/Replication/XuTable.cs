@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Results;
 using Ceteris.Simulation;

@@ -36,7 +36,8 @@ internal static class CompletionCommand
         var words = new Verb("words", "List what may follow the words typed.", "ceteris completion words -- estimate s")
         {
             Hidden = true,
-            Run = call => call.Terminal.Print(string.Concat(Choices(root(), call.Arguments.GetValue(typed) ?? []).Select(word => word + "\n"))),
+            Run = call =>
+                call.Terminal.Print(string.Concat(Choices(root(), call.Arguments.GetValue(typed) ?? []).Select(word => word + "\n"))),
         };
         words.Add(typed);
         return new Verb("completion", "Print a script that completes commands and options in a shell.", "ceteris completion bash")
@@ -60,7 +61,8 @@ internal static class CompletionCommand
             command = command.Subcommands.FirstOrDefault(child => child.Name == word) ?? command;
         }
 
-        Option? open = command.Options.FirstOrDefault(option => words.Length > 1 && option.Name == words[^2] && option.Arity.MinimumNumberOfValues > 0);
+        Option? open = command.Options.FirstOrDefault(
+            option => words.Length > 1 && option.Name == words[^2] && option.Arity.MinimumNumberOfValues > 0);
         IEnumerable<string> choices = open is not null ? open.GetCompletions(CompletionContext.Empty).Select(item => item.Label)
             : partial.StartsWith('-') ? command.Options.Where(option => !option.Hidden).Select(option => option.Name).Append("--help")
             : command.Subcommands.Where(child => !child.Hidden).Select(child => child.Name);

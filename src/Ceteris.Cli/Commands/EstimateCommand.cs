@@ -16,7 +16,8 @@ internal sealed class EstimateCommand(Method method)
     private readonly ReportFlags _report = new();
     private readonly Option<Aggregation?> _aggregate = Flag.Choice<Aggregation>(
         "--aggregate", "Weigh cohorts by their treated cells or their units.", method.Usual.Aggregation);
-    private readonly Option<int?> _balanced = Flag.Whole("--balanced-through", "Hold the event study's cohorts fixed, up to this event time.");
+    private readonly Option<int?> _balanced = Flag.Whole(
+        "--balanced-through", "Hold the event study's cohorts fixed, up to this event time.");
 
     public static Verb Create()
     {
@@ -28,7 +29,11 @@ internal sealed class EstimateCommand(Method method)
 
     private Verb ToVerb()
     {
-        var verb = new Verb(method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {method.Example}") { Family = method.Family, Run = Run };
+        var verb = new Verb(method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {method.Example}")
+        {
+            Family = method.Family,
+            Run = Run,
+        };
         _panel.AddTo(verb);
         _panel.HideUnless(method.Usual.Traits);
         verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : []);

@@ -20,10 +20,13 @@ internal static class Help
     public static string Misuse(ParseResult parsed)
     {
         var verb = (Verb)parsed.CommandResult.Command;
-        string? stray = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value)
+        string? stray = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value)
             .Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal));
         string problem = verb.Subcommands.Count > 0
-            ? (parsed.UnmatchedTokens is [var word, ..] ? $"{Phrase.Quote(word)} is not a choice of '{Path(verb)}'." : $"'{Path(verb)}' needs a choice.") +
+            ? (parsed.UnmatchedTokens is [var word, ..]
+                ? $"{Phrase.Quote(word)} is not a choice of '{Path(verb)}'."
+                : $"'{Path(verb)}' needs a choice.") +
               $" Choose from: {string.Join(", ", verb.Subcommands.Where(command => !command.Hidden).Select(command => command.Name))}."
             : stray is not null ? $"'{Path(verb)}' has no option {stray}."
             : string.Join('\n', parsed.Errors.Select(error => error.Message).Distinct());
@@ -40,7 +43,8 @@ internal static class Help
             .Append(verb.Subcommands.Count > 0 ? " CHOICE" : "").AppendJoin("", verb.Arguments.Select(argument => " " + argument.Name))
             .Append(" [options]\n");
         Section(page, "Arguments", verb.Arguments.Select(argument => (argument.Name, argument.Description)));
-        foreach (IGrouping<string, Verb> family in verb.Subcommands.Cast<Verb>().Where(command => !command.Hidden).GroupBy(command => command.Family))
+        foreach (IGrouping<string, Verb> family in verb.Subcommands.Cast<Verb>().Where(command => !command.Hidden)
+            .GroupBy(command => command.Family))
         {
             Section(page, family.Key, family.Select(command => (command.Name, command.Description)));
         }
@@ -58,7 +62,8 @@ internal static class Help
         foreach ((int index, (string name, string? text)) in entries.Index())
         {
             string margin = "\n" + new string(' ', NameWidth + 2);
-            page.Append(index == 0 ? $"\n{heading}:\n  " : "  ").Append(name.Length < NameWidth - 1 ? name.PadRight(NameWidth) : name + margin)
+            page.Append(index == 0 ? $"\n{heading}:\n  " : "  ")
+                .Append(name.Length < NameWidth - 1 ? name.PadRight(NameWidth) : name + margin)
                 .AppendJoin(margin, Phrase.Wrap(text ?? "", Width - NameWidth - 2)).Append('\n');
         }
     }

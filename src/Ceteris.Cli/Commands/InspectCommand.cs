@@ -18,7 +18,8 @@ internal sealed class InspectCommand
     public static Verb Create()
     {
         var command = new InspectCommand();
-        var verb = new Verb("inspect", "Show how a file is read, its design, its problems and the methods that fit it.", "ceteris inspect panel.csv")
+        var verb = new Verb(
+            "inspect", "Show how a file is read, its design, its problems and the methods that fit it.", "ceteris inspect panel.csv")
         {
             Run = command.Run,
         };
@@ -47,7 +48,8 @@ internal sealed class InspectCommand
             : method.Obstacle?.Invoke(design) is { } own ? own
             : demands.FirstOrDefault(demand => demand.Present && !method.Usual.Traits.HasFlag(demand.Needed)).Obstacle switch
             {
-                "gaps" when design.Gaps > 0 && method.Options.Any(option => option.Name == "--missing") => "gaps, unless --missing drops them",
+                "gaps" when design.Gaps > 0 && method.Options.Any(option => option.Name == "--missing") =>
+                    "gaps, unless --missing drops them",
                 null when design.Panel.PeriodCount == 1 && content.Covariates.Length == 0 => "a single period and no --covariates",
                 var obstacle => obstacle,
             };
@@ -96,7 +98,8 @@ internal sealed class InspectCommand
         string typed = string.Join(' ', _panel.Words(call).Select(Quoted));
         if (methods is null)
         {
-            return $"ceteris inspect {typed} {string.Join(' ', RoleGuess.Of(rows.Profiles).Select(role => $"{role.Option} {Quoted(role.Value)}"))}";
+            IEnumerable<string> roles = RoleGuess.Of(rows.Profiles).Select(role => $"{role.Option} {Quoted(role.Value)}");
+            return $"ceteris inspect {typed} {string.Join(' ', roles)}";
         }
 
         return methods.Rows.FirstOrDefault(row => row[1] is true) is [var method, ..] ? $"ceteris estimate {method} {typed}" : null;

@@ -44,15 +44,16 @@ internal static class SimulateCommand
         Option<long?> seed = Flag.Seed(usual.Seed);
 
         Option[] options = [units, periods, treated, start, overlap, seed];
-        return Design("xu", "Xu's (2017) design: two factors, two covariates and a growing effect.", options, call => new InteractiveEffectsPanel
-        {
-            Units = call.Get(units) ?? usual.Units,
-            Periods = call.Get(periods) ?? usual.Periods,
-            TreatedUnits = call.Get(treated) ?? usual.TreatedUnits,
-            Start = call.Get(start),
-            Overlap = call.Get(overlap) ?? usual.Overlap,
-            Seed = call.Get(seed) ?? usual.Seed,
-        }.Generate(call.Cancellation));
+        return Design(
+            "xu", "Xu's (2017) design: two factors, two covariates and a growing effect.", options, call => new InteractiveEffectsPanel
+            {
+                Units = call.Get(units) ?? usual.Units,
+                Periods = call.Get(periods) ?? usual.Periods,
+                TreatedUnits = call.Get(treated) ?? usual.TreatedUnits,
+                Start = call.Get(start),
+                Overlap = call.Get(overlap) ?? usual.Overlap,
+                Seed = call.Get(seed) ?? usual.Seed,
+            }.Generate(call.Cancellation));
     }
 
     private static Verb LatentFactors(string name, string description, bool staggered)
@@ -60,12 +61,14 @@ internal static class SimulateCommand
         var usual = new LatentFactorPanel();
         Option<int?> units = Flag.Whole("--units", "The number of units.", usual.Units);
         Option<int?> periods = Flag.Whole("--periods", "The number of periods.", usual.Periods);
-        Option<int?> treated = Flag.Whole("--treated-count", $"The number of treated units. Default: {(staggered ? "three tenths" : "a tenth")}.");
+        Option<int?> treated = Flag.Whole(
+            "--treated-count", $"The number of treated units. Default: {(staggered ? "three tenths" : "a tenth")}.");
         Option<int?> start = Flag.Whole("--start", "The first treated period. Default: the last fifth is treated.");
         Option<int[]?> starts = Flag.Wholes("--starts", "The cohorts' first treated periods. Default: three in the second half.");
         Option<double?> effect = Flag.Number("--effect", "What treatment adds to the outcome.", usual.Effect);
         Option<int?> factors = Flag.Whole("--factors", "The number of latent factors.", usual.Factors);
-        Option<double?> confounding = Flag.Number("--confounding", "How much more treated units load on the trending factor.", usual.Confounding);
+        Option<double?> confounding = Flag.Number(
+            "--confounding", "How much more treated units load on the trending factor.", usual.Confounding);
         Option<double?> noise = Flag.Number("--noise", "The standard deviation of the noise.", usual.Noise);
         Option<double?> correlation = Flag.Number("--autocorrelation", "The noise's correlation over time.", usual.Autocorrelation);
         Option<long?> seed = Flag.Seed(usual.Seed);
@@ -79,7 +82,8 @@ internal static class SimulateCommand
                 Units = n,
                 Periods = t,
                 TreatedUnits = call.Get(treated) ?? Math.Max(1, staggered ? 3 * (n / 10) : n / 10),
-                Starts = staggered ? call.Get(starts) ?? [(t / 2) + 1, (2 * t / 3) + 1, (5 * t / 6) + 1] : call.Get(start) is { } one ? [one] : [],
+                Starts = staggered ? call.Get(starts)
+                    ?? [(t / 2) + 1, (2 * t / 3) + 1, (5 * t / 6) + 1] : call.Get(start) is { } one ? [one] : [],
                 Effect = call.Get(effect) ?? usual.Effect,
                 Factors = call.Get(factors) ?? usual.Factors,
                 Confounding = call.Get(confounding) ?? usual.Confounding,

@@ -10,7 +10,8 @@ internal sealed class FileFlags
     private readonly Option<WideLayout?> _wide = Flag.Choice<WideLayout>("--wide", "What runs across the columns of a wide table.");
     private readonly Option<Collapse?> _collapse = Flag.Choice<Collapse>("--collapse", "Fold the rows of each unit and period into one.");
     private readonly Option<string?> _sheet = Flag.Text("--sheet", "NAME", "The sheet of a workbook. Default: the one with the columns.");
-    private readonly Option<string?> _delimiter = Flag.Text("--delimiter", "MARK", "comma, semicolon, tab, bar, space or the character itself.");
+    private readonly Option<string?> _delimiter = Flag.Text(
+        "--delimiter", "MARK", "comma, semicolon, tab, bar, space or the character itself.");
     private readonly Option<string?> _decimal = Flag.Text("--decimal", "point|comma", "The decimal mark.");
     private readonly Option<string?> _encoding = Flag.Text("--encoding", "NAME", "The text's encoding, such as windows-1250.");
     private readonly Option<string?> _dateFormat = Flag.Text("--date-format", "FORMAT", "dmy, mdy, ymd, or a pattern such as dd/MM/yyyy.");
@@ -19,7 +20,8 @@ internal sealed class FileFlags
 
     public void AddTo(Verb verb) => verb.With("File (its spelling is worked out unless given)", All);
 
-    public PanelColumns Layout(Call call) => new() { Wide = call.Get(_wide), Collapse = call.Get(_collapse), DateFormat = call.Get(_dateFormat) };
+    public PanelColumns Layout(Call call) =>
+        new() { Wide = call.Get(_wide), Collapse = call.Get(_collapse), DateFormat = call.Get(_dateFormat) };
 
     public ReadOptions Options(Call call) => new()
     {
@@ -39,6 +41,7 @@ internal sealed class FileFlags
         "bar" or "pipe" => '|',
         "space" => ' ',
         [var mark] => mark,
-        var other => throw new InvalidOptionException($"{option.Name} must be one character or its name, such as comma, but is {Phrase.Quote(other)}."),
+        var other => throw new InvalidOptionException(
+            $"{option.Name} must be one character or its name, such as comma, but is {Phrase.Quote(other)}."),
     };
 }

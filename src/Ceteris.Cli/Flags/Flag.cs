@@ -13,7 +13,8 @@ internal static class Flag
 {
     public static Option<bool> Switch(string name, string description) => new(name) { Description = description };
 
-    public static Option<string?> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    public static Option<string?> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     public static Option<int?> Whole(string name, string description, int? usual = null) =>
         Parsed<int?>(name, "N", Describe(description, usual), "a whole number", text => ParseWhole(text));
@@ -31,7 +32,8 @@ internal static class Flag
     public static Option<TEnum?> Choice<TEnum>(string name, string description, TEnum? usual = null, params TEnum[] only)
         where TEnum : struct, Enum
     {
-        Dictionary<string, TEnum> choices = (only.Length > 0 ? only : Enum.GetValues<TEnum>()).ToDictionary(Phrase.Word, StringComparer.OrdinalIgnoreCase);
+        Dictionary<string, TEnum> choices = (only.Length > 0 ? only : Enum.GetValues<TEnum>()).ToDictionary(
+            Phrase.Word, StringComparer.OrdinalIgnoreCase);
         Option<TEnum?> option = Parsed<TEnum?>(
             name,
             string.Join('|', choices.Keys),
@@ -59,16 +61,21 @@ internal static class Flag
         HelpName = "A,B",
         Description = description,
         Arity = ArgumentArity.OneOrMore,
-        CustomParser = result => Require(result, name, "at least one name", result.Tokens.SelectMany(token => Split(token.Value)).ToArray() is [_, ..] all ? all : null) ?? [],
+        CustomParser = result => Require(result, name, "at least one name",
+            result.Tokens.SelectMany(token => Split(token.Value)).ToArray() is [_, ..] all ? all : null) ?? [],
     };
 
-    public static Option<int[]?> Wholes(string name, string description) => Many(name, description, "whole numbers such as 4,8", ParseWhole);
+    public static Option<int[]?> Wholes(string name, string description) =>
+        Many(name, description, "whole numbers such as 4,8", ParseWhole);
 
-    public static Option<double[]?> Numbers(string name, string description) => Many(name, description, "numbers such as 0.1,0.5", ParseNumber);
+    public static Option<double[]?> Numbers(string name, string description) =>
+        Many(name, description, "numbers such as 0.1,0.5", ParseNumber);
 
     private static Option<T[]?> Many<T>(string name, string description, string expected, Func<string, T?> parse)
         where T : struct => Parsed<T[]?>(name, "A,B", description, expected, text =>
-            Split(text).Select(parse).ToArray() is [_, ..] items && items.All(item => item is not null) ? [.. items.Select(item => item!.Value)] : null);
+            Split(text).Select(parse).ToArray() is [_, ..] items && items.All(item => item is not null)
+                ? [.. items.Select(item => item!.Value)]
+                : null);
 
     private static Option<T> Parsed<T>(string name, string value, string description, string expected, Func<string, T> parse) => new(name)
     {

@@ -19,7 +19,8 @@ internal sealed class InferenceFlags(int? replications = null)
         Flag.Whole("--replications", "The number of random draws.", replications ?? Usual.Replications);
     private readonly Option<long?> _seed = Flag.Seed(Usual.Seed);
     private readonly Option<double?> _level = Flag.Number("--level", "The confidence level.", Usual.Level);
-    private readonly Option<int?> _threads = Flag.Whole("--threads", "The most threads to use; the result does not depend on it. Default: all.");
+    private readonly Option<int?> _threads = Flag.Whole(
+        "--threads", "The most threads to use; the result does not depend on it. Default: all.");
     private readonly Option<Alternative?> _alternative = Flag.Choice<Alternative>(
         "--alternative", "The effects that --se permutation looks for.", Usual.Alternative);
     private readonly Option<TimePermutations?> _permutations = Flag.Choice<TimePermutations>(
@@ -31,7 +32,8 @@ internal sealed class InferenceFlags(int? replications = null)
     {
         if (estimator is not null)
         {
-            _method.HelpName = string.Join('|', estimator.InferenceMethods.Prepend(InferenceMethod.Auto).Append(InferenceMethod.None).Select(Phrase.Word));
+            _method.HelpName = string.Join(
+                '|', estimator.InferenceMethods.Prepend(InferenceMethod.Auto).Append(InferenceMethod.None).Select(Phrase.Word));
         }
 
         verb.With("Inference", _method, _interval, _replications, _seed, _level, _threads);

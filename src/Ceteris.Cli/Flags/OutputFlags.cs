@@ -71,7 +71,10 @@ internal sealed class OutputFlags
         // A table's name may come from a column's, so it must not be able to name a path.
         static string FileName(string name) => string.Concat(name.Select(letter => char.IsLetterOrDigit(letter) ? letter : '-')) + ".csv";
 
-        (string Path, ResultTable Table)[] files = [.. result.Tables().Select(table => (Path.Combine(folder, FileName(table.Key)), table.Value))];
+        (string Path, ResultTable Table)[] files =
+        [
+            .. result.Tables().Select(table => (Path.Combine(folder, FileName(table.Key)), table.Value)),
+        ];
         Directory.CreateDirectory(folder);
         foreach ((string path, _) in files)
         {

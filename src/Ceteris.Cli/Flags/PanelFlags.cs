@@ -13,7 +13,8 @@ internal sealed class PanelFlags
         "--cross-sections", "Or each row is a unit of its own. Without a column for the time, all rows are of one period.");
     private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", "The period. Default: time.");
     private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", "The outcome. Default: outcome.");
-    private readonly Option<string?> _treatment = Flag.Text("--treatment", "COLUMN", "1 in treated cells and 0 in the others. Default: treatment or treated.");
+    private readonly Option<string?> _treatment = Flag.Text(
+        "--treatment", "COLUMN", "1 in treated cells and 0 in the others. Default: treatment or treated.");
     private readonly Option<string?> _firstTreated = Flag.Text(
         "--first-treated", "COLUMN", "Or each unit's first treated period; empty, 0, inf or a time after the end for never.");
     private readonly Option<string[]> _treatedUnits = Flag.List("--treated-units", "Or the treated units by name, with --start.");
@@ -22,7 +23,8 @@ internal sealed class PanelFlags
     private readonly Option<string?> _weights = Flag.Text("--weights", "COLUMN", "Positive weights, such as populations.");
     private readonly Option<string?> _cluster = Flag.Text("--cluster", "COLUMN", "Clusters of units whose errors may be correlated.");
     private readonly Option<string?> _subgroup = Flag.Text("--subgroup", "COLUMN", "Subgroups of units, each with an effect of its own.");
-    private readonly Option<string[]> _subgroupUnits = Flag.List("--subgroup-units", "Or the treated units to report on, against the others.");
+    private readonly Option<string[]> _subgroupUnits = Flag.List(
+        "--subgroup-units", "Or the treated units to report on, against the others.");
     private readonly Option<string?> _from = Flag.Text("--from", "PERIOD", "The first period to keep.");
     private readonly Option<string?> _to = Flag.Text("--to", "PERIOD", "The last period to keep.");
     private readonly Option<string[]> _exclude = Flag.List("--exclude", "Units to leave out.");
@@ -61,7 +63,8 @@ internal sealed class PanelFlags
 
     /// <summary>The file and these options as they were typed, to pass on to another command.</summary>
     public IEnumerable<string> Words(Call call) => Roles.Concat(Refinements).Concat(_format.All).Where(call.Has)
-        .SelectMany(option => call.Arguments.GetResult(option)!.Tokens.SelectMany(token => new[] { option.Name, token.Value }).DefaultIfEmpty(option.Name))
+        .SelectMany(option =>
+            call.Arguments.GetResult(option)!.Tokens.SelectMany(token => new[] { option.Name, token.Value }).DefaultIfEmpty(option.Name))
         .Prepend(Path(call) ?? "-");
 
     /// <summary>The file's path, or <see langword="null"/> for standard input.</summary>
@@ -71,7 +74,8 @@ internal sealed class PanelFlags
     {
         bool crossSections = call.Get(_crossSections);
         InvalidOptionException.ThrowUnless(
-            !crossSections || !call.Has(_unit), "--cross-sections makes each row a unit. Leave out --unit, or give its column to --cluster.");
+            !crossSections || !call.Has(_unit),
+            "--cross-sections makes each row a unit. Leave out --unit, or give its column to --cluster.");
         var usual = new PanelColumns();
         return _format.Layout(call) with
         {

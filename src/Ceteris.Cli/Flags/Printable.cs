@@ -19,7 +19,8 @@ internal sealed record Printable(Func<string> Text, Func<Fields> Document, IEnum
     /// <summary>What Markdown and LaTeX say below the table.</summary>
     public string? Caption { get; init; }
 
-    public static Printable Of(Estimate estimate) => new(() => EstimateText.Summarize(estimate), () => EstimateDocument.Of(estimate), estimate.Notes)
+    public static Printable Of(Estimate estimate) => new(
+        () => EstimateText.Summarize(estimate), () => EstimateDocument.Of(estimate), estimate.Notes)
     {
         Table = () => EstimateTables.Main(estimate),
         Tables = () => EstimateTables.All(estimate),

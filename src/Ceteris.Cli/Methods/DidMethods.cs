@@ -35,14 +35,17 @@ internal static class DidMethods
     private static Method Of(CallawaySantAnna usual)
     {
         Option<ControlGroup?> controls = Flag.Choice<ControlGroup>("--controls", "The units to compare with.", usual.Controls);
-        Option<int?> anticipation = Flag.Whole("--anticipation", "Periods before the start in which units may already respond.", usual.Anticipation);
-        Option<BasePeriod?> basePeriod = Flag.Choice<BasePeriod>("--base-period", "What estimates before treatment start from.", usual.BasePeriod);
+        Option<int?> anticipation = Flag.Whole(
+            "--anticipation", "Periods before the start in which units may already respond.", usual.Anticipation);
+        Option<BasePeriod?> basePeriod = Flag.Choice<BasePeriod>(
+            "--base-period", "What estimates before treatment start from.", usual.BasePeriod);
         Option<Adjustment?> adjustment = Flag.Choice<Adjustment>("--adjustment", "How covariates are allowed for.", usual.Adjustment);
         Option<OutcomeModels?> models = Flag.Choice<OutcomeModels>(
             "--outcome-models", "Whose outcomes dr and dr-improved model in repeated cross-sections.", usual.OutcomeModels);
         Option<int?> leads = Flag.Whole("--leads", "The number of periods before treatment that the event study shows. Default: all.");
         Option<int?> lags = Flag.Whole("--lags", "The last event time that the event study shows. Default: all.");
-        Option<MissingData?> missing = Flag.Choice<MissingData>("--missing", "What to do about gaps. Default: pool the rows as cross-sections.");
+        Option<MissingData?> missing = Flag.Choice<MissingData>(
+            "--missing", "What to do about gaps. Default: pool the rows as cross-sections.");
         return new Method(usual, Family, "Each cohort in each period against untreated units; doubly robust with covariates.")
         {
             Options = [controls, anticipation, basePeriod, adjustment, models, leads, lags, missing],
@@ -63,7 +66,8 @@ internal static class DidMethods
     private static Method Of(ImputationDid usual)
     {
         Option<bool> trends = Flag.Switch("--unit-trends", "Give each unit a linear trend of its own.");
-        Option<int?> leads = Flag.Whole("--leads", "The periods before treatment in the pre-trend test. Default: 5, or as many as there can be.");
+        Option<int?> leads = Flag.Whole(
+            "--leads", "The periods before treatment in the pre-trend test. Default: 5, or as many as there can be.");
         Option<int?> placebo = Flag.Whole("--placebo-periods", "Test for an effect in N periods before treatment, held out of a fit.");
         Option<int?> carryover = Flag.Whole("--carryover-periods", "Test likewise in N periods after treatment ends.");
         return new Method(usual, Family, "Imputes treated cells from the untreated ones. Treatment may switch off.")
@@ -81,7 +85,8 @@ internal static class DidMethods
 
     private static Method Of(SwitchersDid usual)
     {
-        Option<int?> placebos = Flag.Whole("--placebos", "The periods before a switch in which to make the same comparison.", usual.Placebos);
+        Option<int?> placebos = Flag.Whole(
+            "--placebos", "The periods before a switch in which to make the same comparison.", usual.Placebos);
         return new Method(usual, Family, "The effect at a switch, on or off, against units that stay as they were.")
         {
             Options = [placebos],

@@ -24,7 +24,8 @@ internal static class FactorMethods
         Option<int?> factors = Flag.Whole("--factors", "The number of factors. Default: cross-validated, from 0 to 5.");
         Option<AdditiveEffects?> effects = Flag.Choice<AdditiveEffects>("--effects", "The additive fixed effects.", usual.Effects);
         Option<int?> trend = Flag.Whole("--trend", "The degree of each unit's own polynomial trend; 1 is a line.", usual.Trend);
-        Option<string[]> unitCovariates = Flag.List("--unit-covariates", "Columns with one value a unit; each period gets a slope on them.");
+        Option<string[]> unitCovariates = Flag.List(
+            "--unit-covariates", "Columns with one value a unit; each period gets a slope on them.");
         return Of(usual, summary, [factors, effects, trend, unitCovariates], call => usual with
         {
             Factors = call.Get(factors),
@@ -36,7 +37,8 @@ internal static class FactorMethods
 
     private static Method Completion()
     {
-        Option<double?> lambda = Flag.Number("--lambda", "The penalty on the nuclear norm, in MCPanel's scaling. Default: cross-validated.");
+        Option<double?> lambda = Flag.Number(
+            "--lambda", "The penalty on the nuclear norm, in MCPanel's scaling. Default: cross-validated.");
         return Of(
             new MatrixCompletion(),
             "Matrix completion: fixed effects and a penalised low-rank matrix.",
@@ -81,7 +83,8 @@ internal static class FactorMethods
     private static Method Of(FactorEstimator usual, string summary, Option[] own, Func<Call, FactorEstimator> create)
     {
         Option<int?> least = Flag.Whole("--min-untreated", "Drop units that are seen in fewer untreated periods than this.");
-        Option<int?> placebo = Flag.Whole("--placebo-periods", "Test for an effect in this many periods before treatment, held out of a fit.");
+        Option<int?> placebo = Flag.Whole(
+            "--placebo-periods", "Test for an effect in this many periods before treatment, held out of a fit.");
         Option<int?> carryover = Flag.Whole("--carryover-periods", "Test likewise in this many periods after treatment ends.");
         placebo.Hidden = usual is InteractiveRegression;
         carryover.Hidden = usual is InteractiveRegression or GeneralizedSyntheticControl;

@@ -21,7 +21,8 @@ internal static class SyntheticControlMethods
             "--importance-rule", "How the predictors' importances are chosen.", usual.ImportanceRule);
         Option<double[]?> importance = Flag.Numbers("--importance", "Or the importance of each standardised predictor.");
         Option<string?> periods = Flag.Text(
-            "--fit-periods", "FIRST-LAST", "Where the outcome's error is measured. Default: before treatment; for validation, the later half.");
+            "--fit-periods", "FIRST-LAST",
+            "Where the outcome's error is measured. Default: before treatment; for validation, the later half.");
         Option<string[]> training = Flag.List(
             "--training-predictors", "For validation, each predictor's earlier counterpart. Default: the same, moved back.");
         Option<bool> correction = BiasCorrection("predictors");
@@ -64,7 +65,8 @@ internal static class SyntheticControlMethods
     private static Method Pooled()
     {
         var usual = new PooledSyntheticControl();
-        Option<double?> nu = Flag.Number("--nu", "From 0, which fits each unit apart, to 1, which fits their mean. Default: from the data.");
+        Option<double?> nu = Flag.Number(
+            "--nu", "From 0, which fits each unit apart, to 1, which fits their mean. Default: from the data.");
         Option<double?> lambda = Flag.Number("--lambda", "The ridge on the weights.", usual.Lambda);
         Option<int?> after = Flag.Whole("--after", "The last event time to estimate. Default: the last that every cohort reaches.");
         Option<MissingData?> missing = Missing();
@@ -108,7 +110,8 @@ internal static class SyntheticControlMethods
         return new Method(usual, Family, "A penalised regression on the donors, with weights of any sign.")
         {
             Options = [lambda, share, missing],
-            Create = call => usual with { Lambda = call.Get(lambda), LassoShare = call.Get(share), Missing = call.Get(missing) ?? usual.Missing },
+            Create = call =>
+                usual with { Lambda = call.Get(lambda), LassoShare = call.Get(share), Missing = call.Get(missing) ?? usual.Missing },
         };
     }
 

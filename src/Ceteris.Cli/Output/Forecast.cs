@@ -28,8 +28,11 @@ internal sealed class Forecast(TimeProvider clock)
         }
 
         _warned = true;
-        string left = minutes < 120 ? Phrase.Count((int)Math.Round(minutes), "minute") : Phrase.Count((int)Math.Round(minutes / 60), "hour");
+        string left = minutes < 120
+            ? Phrase.Count((int)Math.Round(minutes), "minute")
+            : Phrase.Count((int)Math.Round(minutes / 60), "hour");
         return Note.Warning(
-            "long-run", $"At this pace the {Phrase.Whole(now.Total)} steps of '{now.Stage}' will take about {left} more. Ctrl-C stops the run.");
+            "long-run",
+            $"At this pace the {Phrase.Whole(now.Total)} steps of '{now.Stage}' will take about {left} more. Ctrl-C stops the run.");
     }
 }

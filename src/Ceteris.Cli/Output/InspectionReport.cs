@@ -16,7 +16,8 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
     private readonly ResultTable _columns = new(
         ["column", "kind", "distinct", "missing", "examples"],
         rows.Profiles.Select(object?[] (column) =>
-            [column.Name, Phrase.Word(column.Kind), column.Distinct.Count, column.Missing, string.Join(", ", column.Distinct.Take(3).Select(Cut))]));
+            [column.Name, Phrase.Word(column.Kind), column.Distinct.Count, column.Missing, string.Join(
+                ", ", column.Distinct.Take(3).Select(Cut))]));
 
     public Printable ToPrintable() => new(Text, Document, _notes) { Table = () => _columns };
 
@@ -31,11 +32,15 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
     private static string Describe(DesignProfile design)
     {
         Panel panel = design.Panel;
-        string gaps = Phrase.List(design.UnitsWithGaps.Take(2).Select(unit => $"{panel.UnitName(unit)} ({Phrase.List(design.GapsOf(unit), most: 3)})"));
+        string gaps = Phrase.List(
+            design.UnitsWithGaps.Take(2).Select(unit => $"{panel.UnitName(unit)} ({Phrase.List(design.GapsOf(unit), most: 3)})"));
         return Facts(
-            ("Data", $"{design.DataType}, {Phrase.Count(panel.UnitCount, "unit")} by {Phrase.Count(panel.PeriodCount, "period")} ({design.Shape})"),
+            ("Data",
+                $"{design.DataType}, {Phrase.Count(panel.UnitCount, "unit")} by " +
+                $"{Phrase.Count(panel.PeriodCount, "period")} ({design.Shape})"),
             ("Periods", $"{panel.Periods[0]} to {panel.Periods[^1]}, read as {panel.Content.Scale?.Description}"),
-            ("Assignment", $"{design.Assignment}: {Phrase.Whole(panel.Treated.Length)} treated, {Phrase.Whole(design.Controls)} never treated"),
+            ("Assignment",
+                $"{design.Assignment}: {Phrase.Whole(panel.Treated.Length)} treated, {Phrase.Whole(design.Controls)} never treated"),
             ("Gaps", design.Gaps == 0
                 ? "none"
                 : $"{Phrase.Count(design.Gaps, "cell")} in {Phrase.Count(design.UnitsWithGaps.Length, "unit")}, such as {gaps}"),
@@ -56,11 +61,16 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
             Table(["Column", "Kind", "Distinct", "Missing", "Examples"], _columns) +
                 (rows.ProfiledCount < rows.RowCount ? $"(from the first {Phrase.Count(rows.ProfiledCount, "row")})\n" : ""),
             design is null ? null : Describe(design),
-            design is not { Panel.Treated.Length: > 0 } ? null : Table(["Cohort", "Units", "Periods before", "Periods from", "Members"], design.Cohorts()),
+            design is not { Panel.Treated.Length: > 0 }
+                ? null
+                : Table(["Cohort", "Units", "Periods before", "Periods from", "Members"], design.Cohorts()),
             design is not { Panel.Treated.Length: > 0 } ? null : design.Picture(),
-            methods is null ? null : string.Concat(methods.Rows.GroupBy(row => row[2]).OrderBy(group => group.Key is not null).Select(group =>
-                $"{(group.Key is null ? "Methods that fit" : $"Not with {group.Key}")}: {string.Join(", ", group.Select(row => row[0]))}\n")),
-            command is null ? null : $"{(design is null ? "A guess at the columns, to check and run" : "Next")}:\n  {Phrase.Printable(command)}\n",
+            methods is null ? null
+                : string.Concat(methods.Rows.GroupBy(row => row[2]).OrderBy(group => group.Key is not null).Select(group =>
+                $"{(group.Key is null ? "Methods that fit" : $"Not with {group.Key}")}: " +
+                $"{string.Join(", ", group.Select(row => row[0]))}\n")),
+            command is null ? null
+                : $"{(design is null ? "A guess at the columns, to check and run" : "Next")}:\n  {Phrase.Printable(command)}\n",
         ];
         return string.Join('\n', sections.OfType<string>());
     }
@@ -89,7 +99,8 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
             document["cohorts"] = design.Cohorts();
             document["gaps"] = new ResultTable(
                 ["unit", "periods", "first"],
-                design.UnitsWithGaps.Select(object?[] (unit) => [panel.UnitName(unit), design.GapsOf(unit).Count(), design.GapsOf(unit).First()]));
+                design.UnitsWithGaps.Select(
+                    object?[] (unit) => [panel.UnitName(unit), design.GapsOf(unit).Count(), design.GapsOf(unit).First()]));
         }
 
         return document.With("methods", methods).With("command", command).With("notes", _notes.Select(EstimateDocument.Of));

@@ -16,10 +16,12 @@ internal static class OutputFile
         InvalidOptionException.ThrowUnless(
             path.Length > 0 && !Directory.Exists(path), $"{option} must name a file, but {Phrase.Quote(path)} is not one.");
         InvalidOptionException.ThrowUnless(
-            Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))), $"{option} is in a folder that does not exist: {path}. Create it first.");
+            Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))),
+            $"{option} is in a folder that does not exist: {path}. Create it first.");
         StringComparison names = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
         InvalidOptionException.ThrowUnless(
-            !File.Exists(input) || !RealPath(path).Equals(RealPath(input), names), $"{option} would overwrite the input, {input}. Name another file.");
+            !File.Exists(input) || !RealPath(path).Equals(RealPath(input), names),
+            $"{option} would overwrite the input, {input}. Name another file.");
     }
 
     /// <summary>Writes to a file through a temporary one beside it, or without a path to standard output.</summary>
@@ -33,7 +35,8 @@ internal static class OutputFile
         }
 
         // A device, such as the null device or a pipe from the shell, must be written in place.
-        bool device = Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal) && Path.GetDirectoryName(path) is "/dev" or "/dev/fd";
+        bool device = Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal)
+            && Path.GetDirectoryName(path) is "/dev" or "/dev/fd";
         string target = device ? path : RealPath(path);
         string draft = device ? path : Path.Combine(Path.GetDirectoryName(target)!, $".ceteris-{Path.GetRandomFileName()}");
         void Discard(object? sender, EventArgs reason)
@@ -62,7 +65,8 @@ internal static class OutputFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"Cannot write {path}, which is left as it was: {error.Message.Replace(draft, path, StringComparison.Ordinal)}", error);
+            throw new IOException(
+                $"Cannot write {path}, which is left as it was: {error.Message.Replace(draft, path, StringComparison.Ordinal)}", error);
         }
         finally
         {

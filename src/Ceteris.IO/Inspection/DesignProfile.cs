@@ -52,7 +52,8 @@ internal sealed class DesignProfile
     public string Shape =>
         _panel.UnitCount > Squareness * _panel.PeriodCount ? "thin" : _panel.PeriodCount > Squareness * _panel.UnitCount ? "fat" : "square";
 
-    public string Assignment => (_panel.Design, _panel.Treated.Length == 1, _panel.Starts is [var start] && start == _panel.PeriodCount - 1) switch
+    public string Assignment => (_panel.Design, _panel.Treated.Length == 1, _panel.Starts is [var start]
+        && start == _panel.PeriodCount - 1) switch
     {
         (PanelDesign.Untreated, _, _) => "none",
         (PanelDesign.Switching, _, _) => "general",
@@ -71,7 +72,8 @@ internal sealed class DesignProfile
     public ResultTable Cohorts() => new(
         ["start", "units", "periodsBefore", "periodsFrom", "members"],
         _panel.Treated.GroupBy(unit => _panel.FirstTreated[unit]).OrderBy(cohort => cohort.Key).Select(object?[] (cohort) =>
-            [_panel.PeriodName(cohort.Key), cohort.Count(), cohort.Key, _panel.PeriodCount - cohort.Key, Phrase.List(cohort.Select(_panel.UnitName), most: 3)]));
+            [_panel.PeriodName(cohort.Key), cohort.Count(), cohort.Key, _panel.PeriodCount - cohort.Key, Phrase.List(
+                cohort.Select(_panel.UnitName), most: 3)]));
 
     /// <summary>A row for each run of units with like starts, and a mark for each run of periods.</summary>
     public string Picture()
@@ -100,7 +102,8 @@ internal sealed class DesignProfile
         if (_panel.Treated.Count(unit => _panel.FirstTreated[unit] == 0) is var always and > 0)
         {
             yield return Note.Warning(
-                "always-treated", $"{Phrase.Count(always, "unit is", "units are")} treated from the first period. Most methods drop such units.");
+                "always-treated",
+                $"{Phrase.Count(always, "unit is", "units are")} treated from the first period. Most methods drop such units.");
         }
 
         if (_panel.Starts.FirstOrDefault(start => start > 0) is var before and > 0 and < FewPrePeriods)
@@ -113,7 +116,8 @@ internal sealed class DesignProfile
 
         if (Controls == 0)
         {
-            yield return Note.Warning("no-control", "Every unit is treated at some time, so a method must compare with those not yet treated.");
+            yield return Note.Warning(
+                "no-control", "Every unit is treated at some time, so a method must compare with those not yet treated.");
             yield break;
         }
 
@@ -121,14 +125,16 @@ internal sealed class DesignProfile
         {
             yield return Note.Info(
                 "few-controls",
-                $"{Phrase.Count(Controls, "unit is", "units are")} never treated. With fewer than {FewControls}, factor models can be biased (Xu 2017).");
+                $"{Phrase.Count(Controls, "unit is", "units are")} never treated. With fewer than {FewControls}, " +
+                "factor models can be biased (Xu 2017).");
         }
 
         if (_panel.Treated.Length > Math.Sqrt(Controls))
         {
             yield return Note.Info(
                 "many-treated-units",
-                $"The {Phrase.Count(_panel.Treated.Length, "treated unit")} are more than the square root of the {Phrase.Count(Controls, "control")}. " +
+                $"The {Phrase.Count(_panel.Treated.Length, "treated unit")} are more than the square " +
+                $"root of the {Phrase.Count(Controls, "control")}. " +
                 "SDID's theory is for fewer, so compare it with another method.");
         }
     }

@@ -5,7 +5,10 @@ namespace Ceteris.IO.Inspection;
 /// <summary>Proposes the options that would make a panel of a table. It only proposes: no estimate rests on it unseen.</summary>
 internal static class RoleGuess
 {
-    private static readonly string[] UnitWords = ["unit", "id", "state", "country", "county", "region", "market", "geo", "city", "firm", "store"];
+    private static readonly string[] UnitWords =
+    [
+        "unit", "id", "state", "country", "county", "region", "market", "geo", "city", "firm", "store",
+    ];
     private static readonly string[] TimeWords = ["time", "year", "period", "date", "quarter", "month", "week", "day", "wave"];
     private static readonly string[] OutcomeWords = ["outcome", "y", "sales", "revenue"];
     private static readonly string[] TreatmentWords = ["treatment", "treated", "treat", "policy", "d", "w"];
@@ -17,7 +20,8 @@ internal static class RoleGuess
         ColumnProfile[] columns = [.. profiles.Where(column => column.Kind != ColumnKind.Empty)];
         ColumnProfile[] headedByPeriods = [.. columns.Where(column => IsNumeric(column) && ColumnProfile.ArePeriods([column.Name])
             && (char.IsAsciiDigit(column.Name[0]) || column.Name.Count(char.IsAsciiDigit) >= 4))];
-        ColumnProfile? first = columns.Except(headedByPeriods).FirstOrDefault(column => !RowSource.IsUnnamed(column.Name)) ?? columns.FirstOrDefault();
+        ColumnProfile? first = columns.Except(headedByPeriods).FirstOrDefault(column => !RowSource.IsUnnamed(column.Name))
+            ?? columns.FirstOrDefault();
         if (first is not null && IsUnique(first) && first.Values.Count > 1)
         {
             if (first.Kind == ColumnKind.Date || (Rank(first, TimeWords) == 0 && columns.Length > 3))
@@ -45,7 +49,8 @@ internal static class RoleGuess
         ColumnProfile? unit = Best(names.Where(column => Identifies(column, time)).OrderBy(column => column.Distinct.Count), UnitWords);
         ColumnProfile? group = unit ?? Best(names, UnitWords);
         ColumnProfile[] rest = [.. columns.Where(column => column != time && column != group)];
-        ColumnProfile? status = Best(rest.Where(column => column.Kind == ColumnKind.Binary && !IsConstantWithin(column, group)), TreatmentWords);
+        ColumnProfile? status = Best(
+            rest.Where(column => column.Kind == ColumnKind.Binary && !IsConstantWithin(column, group)), TreatmentWords);
         ColumnProfile? start = Best(rest.Where(column => IsStart(column) && IsConstantWithin(column, group)), StartWords);
         ColumnProfile? outcome = Best(
             rest.Where(column => IsNumeric(column) && column != start && !IsConstantWithin(column, group))
@@ -83,7 +88,8 @@ internal static class RoleGuess
     private static bool Identifies(ColumnProfile unit, ColumnProfile? time) =>
         time is not null && Pairs(unit, time) >= 0.99 * unit.Values.Count;
 
-    private static bool IsConstantWithin(ColumnProfile column, ColumnProfile? unit) => unit is not null && Pairs(unit, column) == unit.Distinct.Count;
+    private static bool IsConstantWithin(ColumnProfile column, ColumnProfile? unit) =>
+        unit is not null && Pairs(unit, column) == unit.Distinct.Count;
 
     private static int Pairs(ColumnProfile first, ColumnProfile second) => first.Values.Zip(second.Values).Distinct().Count();
 }

@@ -29,7 +29,8 @@ internal sealed class CsvRows : FileRows
             List<string[]> records = sample.Records(_delimiter, TableHead.Depth);
             _head = records.Count > 0 ? new TableHead(records, columns) : throw (Advance() ? Malformed(cause: null) : Empty());
             _firstWidth = records.ElementAtOrDefault(_head.TitleRows + 1)?.Length ?? 0;
-            _numbers = new TextNumbers(this, options.DecimalMark, _delimiter, new(() => [.. sample.Records(_delimiter).Skip(_head.TitleRows + 1)]));
+            _numbers = new TextNumbers(
+                this, options.DecimalMark, _delimiter, new(() => [.. sample.Records(_delimiter).Skip(_head.TitleRows + 1)]));
         }
         catch (Exception error) when (error is CsvFormatException or DecoderFallbackException)
         {
@@ -70,15 +71,18 @@ internal sealed class CsvRows : FileRows
 
     private static char ChooseDelimiter(CsvSample sample, ReadOptions options)
     {
-        static bool CanDelimit(char mark) => char.IsAscii(mark) && !char.IsAsciiLetterOrDigit(mark) && mark is not ('"' or '\r' or '\n' or '\0');
+        static bool CanDelimit(char mark) =>
+            char.IsAscii(mark) && !char.IsAsciiLetterOrDigit(mark) && mark is not ('"' or '\r' or '\n' or '\0');
 
         InvalidOptionException.ThrowUnless(
-            options.Delimiter is not { } given || CanDelimit(given), "--delimiter must be a tab, a space or an ASCII mark other than a quote.");
+            options.Delimiter is not { } given || CanDelimit(given),
+            "--delimiter must be a tab, a space or an ASCII mark other than a quote.");
         if (sample.IsBinary)
         {
             throw new PanelDataException(
                 "unknown-format",
-                "The file is not text, Excel, Parquet or Stata. Save it as one of those or, if it is text, name its encoding with --encoding.");
+                "The file is not text, Excel, Parquet or Stata. Save it as one of those or, if it is text, " +
+                "name its encoding with --encoding.");
         }
 
         return sample.IsBlank ? throw Empty()

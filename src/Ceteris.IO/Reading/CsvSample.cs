@@ -46,7 +46,13 @@ internal sealed class CsvSample : TextReader
     public bool IsBlank => _text.AsSpan().IsWhiteSpace() && _text.Length < LeastCharacters;
 
     public static CsvDataReader Parse(TextReader text, char delimiter) => CsvDataReader.Create(
-        text, new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, BufferSize = 1 << 16, MaxBufferSize = FileLimits.LongestRow });
+        text, new CsvDataReaderOptions
+        {
+            HasHeaders = false,
+            Delimiter = delimiter,
+            BufferSize = 1 << 16,
+            MaxBufferSize = FileLimits.LongestRow
+        });
 
     /// <summary>A field without outer spaces, the quotes that a space hid from the parser, or a spreadsheet's ="007".</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -51,7 +51,9 @@ internal sealed class ExcelRows : FileRows
     public override bool HoldsZero(int column) => _reader.GetValue(column) is DateTime { Year: < 1900 };
 
     public override bool TryNumber(int column, out double value) =>
-        ObjectRows.IsNumber(_reader.GetValue(column), out value) ? !double.IsInfinity(value) : _numbers.TryRead(column, Show(column), out value);
+        ObjectRows.IsNumber(_reader.GetValue(column), out value)
+            ? !double.IsInfinity(value)
+            : _numbers.TryRead(column, Show(column), out value);
 
     public override void Dispose() => _reader.Dispose();
 
@@ -63,7 +65,8 @@ internal sealed class ExcelRows : FileRows
             FileLimits.CheckExpansion(stream.Length, zip.Entries.Sum(entry => (double)entry.Length));
             if (!zip.Entries.Any(entry => entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)))
             {
-                throw new PanelDataException("unknown-format", "The file is a zip archive but no workbook. Unpack it, or save it as .xlsx or CSV.");
+                throw new PanelDataException(
+                    "unknown-format", "The file is a zip archive but no workbook. Unpack it, or save it as .xlsx or CSV.");
             }
         }
 
@@ -109,21 +112,24 @@ internal sealed class ExcelRows : FileRows
         ?? _sheets.FirstOrDefault(sheet => (sheet.Index + 1).ToString(CultureInfo.InvariantCulture) == name.Trim())
         ?? throw new PanelDataException(
             "unknown-sheet",
-            $"--sheet names {Phrase.Quote(name)}, but the sheets with data are: {Phrase.List(_sheets.Select(sheet => sheet.Name), most: 30)}.");
+            $"--sheet names {Phrase.Quote(name)}, " +
+            $"but the sheets with data are: {Phrase.List(_sheets.Select(sheet => sheet.Name), most: 30)}.");
 
     /// <summary>The one sheet that has the expected columns or, if none has any of them, the longest.</summary>
     private Sheet Likeliest()
     {
         Sheet[] best = [.. _sheets.GroupBy(sheet => sheet.Head.Matches).MaxBy(group => group.Key) ?? throw Empty()];
         return best.Length == 1 || best[0].Head.Matches == 0 ? best.MaxBy(sheet => sheet.Rows)! : throw new PanelDataException(
-            "ambiguous-sheet", $"Several sheets have these columns: {Phrase.List(best.Select(sheet => sheet.Name))}. Name one with --sheet.");
+            "ambiguous-sheet",
+            $"Several sheets have these columns: {Phrase.List(best.Select(sheet => sheet.Name))}. Name one with --sheet.");
     }
 
     private bool MoveToHeader()
     {
         _reader.Reset();
         _line = 0;
-        return Enumerable.Range(0, _sheet.Index).All(_ => _reader.NextResult()) && Enumerable.Range(0, _sheet.Head.TitleRows + 1).All(_ => Advance());
+        return Enumerable.Range(0, _sheet.Index).All(_ => _reader.NextResult())
+            && Enumerable.Range(0, _sheet.Head.TitleRows + 1).All(_ => Advance());
     }
 
     /// <summary>Moves to the next row that is not blank.</summary>
@@ -148,7 +154,8 @@ internal sealed class ExcelRows : FileRows
     /// <summary>A cell as text. A code that a format such as 00000 pads keeps its zeros.</summary>
     private string Show(int column) => _reader.GetValue(column) switch
     {
-        double code when double.IsInteger(code) && _reader.GetNumberFormatString(column) is ['0', '0', ..] format && format.All(c => c == '0') =>
+        double code when double.IsInteger(code) && _reader.GetNumberFormatString(column) is ['0', '0', ..] format
+            && format.All(c => c == '0') =>
             code.ToString(format, CultureInfo.InvariantCulture),
         var value => ObjectRows.Show(value).Trim(),
     };

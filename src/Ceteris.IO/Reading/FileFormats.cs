@@ -24,7 +24,8 @@ internal static class FileFormats
         return rows;
     }
 
-    private static FileRows Open(ReadOnlySpan<byte> head, Stream stream, ReadOptions options, PanelColumns columns, CancellationToken cancellation)
+    private static FileRows Open(
+        ReadOnlySpan<byte> head, Stream stream, ReadOptions options, PanelColumns columns, CancellationToken cancellation)
     {
         if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
         {

@@ -27,7 +27,10 @@ internal sealed class ParquetRows : FileRows
         _reader = Guard(Format, () => Wait(() => ParquetReader.CreateAsync(stream, options, leaveStreamOpen: true, cancellation)));
         _fields = Guard(Format, () => _reader.Schema.Fields.OfType<DataField>().Where(field => !field.IsArray).ToArray());
         _values = new Func<int, object?>?[_fields.Length];
-        Columns = [.. _fields.Select((field, k) => field.Name.StartsWith("__index_level_", StringComparison.Ordinal) ? Unnamed(k) : field.Name)];
+        Columns =
+        [
+            .. _fields.Select((field, k) => field.Name.StartsWith("__index_level_", StringComparison.Ordinal) ? Unnamed(k) : field.Name),
+        ];
     }
 
     public override IReadOnlyList<string> Columns { get; }
@@ -65,7 +68,9 @@ internal sealed class ParquetRows : FileRows
         {
             _group?.Dispose();
             _group = _reader.OpenRowGroupReader(_nextGroup);
-            _rows = _group.RowCount is >= 0 and <= Limits.MostRows ? (int)_group.RowCount : throw Damaged(Format, "a count of rows is impossible");
+            _rows = _group.RowCount is >= 0 and <= Limits.MostRows
+                ? (int)_group.RowCount
+                : throw Damaged(Format, "a count of rows is impossible");
             FileLimits.CheckExpansion(_fileLength, (double)_rows * sizeof(double));
         }
 

@@ -26,7 +26,8 @@ internal sealed class TextDecoding
         };
         Encoding = name is not null && !(shown is not null && Names(name, "utf-16"))
             ? Named(name)
-            : Encoding.GetEncoding(shown ?? Utf8, EncoderFallback.ExceptionFallback, shown is null ? _western : DecoderFallback.ExceptionFallback);
+            : Encoding.GetEncoding(
+                shown ?? Utf8, EncoderFallback.ExceptionFallback, shown is null ? _western : DecoderFallback.ExceptionFallback);
     }
 
     /// <summary>Windows-1252.</summary>
@@ -62,7 +63,8 @@ internal sealed class TextDecoding
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new InvalidOptionException($"--encoding must be a name such as utf-8, windows-1250 or shift_jis, but is {Phrase.Quote(name)}.");
+            throw new InvalidOptionException(
+                $"--encoding must be a name such as utf-8, windows-1250 or shift_jis, but is {Phrase.Quote(name)}.");
         }
     }
 

@@ -67,7 +67,8 @@ internal static class EstimateDocument
         ["pValue"] = effect.PValue,
     };
 
-    public static Fields Of(Note note) => new() { ["code"] = note.Code, ["message"] = note.Message, ["severity"] = Phrase.Word(note.Severity) };
+    public static Fields Of(Note note) =>
+        new() { ["code"] = note.Code, ["message"] = note.Message, ["severity"] = Phrase.Word(note.Severity) };
 
     private static Fields Labelled(string name, object label, Effect effect) => new Fields { [name] = label }.With(Of(effect));
 

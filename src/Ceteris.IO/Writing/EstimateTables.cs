@@ -31,7 +31,9 @@ internal static class EstimateTables
             .With(EstimateDocument.Of(row.Effect)).With("converged", estimate.Convergence.Converged)));
     }
 
-    /// <summary>Every table. Those that all methods share are there even when empty, so an export leaves none from an earlier run.</summary>
+    /// <summary>
+    /// Every table. Those that all methods share are there even when empty, so an export leaves none from an earlier run.
+    /// </summary>
     public static IEnumerable<KeyValuePair<string, ResultTable>> All(Estimate estimate)
     {
         Fields document = EstimateDocument.Of(estimate);
@@ -47,7 +49,8 @@ internal static class EstimateTables
             Table("cohorts", cohorts, "start"),
             Table("by-period", Items(document, "byPeriod"), ["period", .. EffectColumns]),
             Table("by-unit", Items(document, "byUnit"), ["unit", .. EffectColumns]),
-            Table("subgroup-event-study", Items(document, "subgroups").SelectMany(SubgroupEvents), ["subgroup", "eventTime", .. EffectColumns]),
+            Table("subgroup-event-study", Items(document, "subgroups").SelectMany(SubgroupEvents),
+                ["subgroup", "eventTime", .. EffectColumns]),
             Table("unit-weights", ByCohort("unitWeights"), "cohort", "unit", "weight"),
             Table("time-weights", ByCohort("timeWeights"), "cohort", "period", "weight"),
             Table("paths", ByCohort("path"), "cohort", "period", "eventTime", "observed", "counterfactual"),

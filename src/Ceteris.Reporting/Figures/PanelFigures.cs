@@ -108,12 +108,12 @@ internal static class PanelFigures
     {
         (string Name, Pen Pen)? State(int t) =>
             units.Where(unit => panel.IsComplete(unit, t)).Select(unit => panel.Statuses(unit)[t]).Distinct().ToArray() switch
-        {
-            [] => null,
-            [Status.On] => ("Treated", Pen.Treated),
-            [Status.Off] => ("Untreated", Pen.Guide.Faded(0.22)),
-            _ => ("Some treated", Pen.Treated.Faded(0.5)),
-        };
+            {
+                [] => null,
+                [Status.On] => ("Treated", Pen.Treated),
+                [Status.Off] => ("Untreated", Pen.Guide.Faded(0.22)),
+                _ => ("Some treated", Pen.Treated.Faded(0.5)),
+            };
 
         (string Name, Pen Pen)?[] states = [.. Enumerable.Range(0, panel.PeriodCount).Select(State)];
         for (int from = 0, to = 1; from < states.Length; from = to++)

@@ -58,7 +58,8 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
     private static Alternatives? Ranks(Estimate estimate, string option, string noun, int least, Func<int, Estimator> with) =>
         estimate.Details.GetValueOrDefault(option) is int used
             ? new Alternatives(
-                option, noun, [.. Enumerable.Range(used - 2, 5).Where(rank => rank >= least)], rank => with((int)rank)) { Counts = true }
+                option, noun, [.. Enumerable.Range(used - 2, 5).Where(rank => rank >= least)], rank => with((int)rank))
+            { Counts = true }
             : null;
 
     /// <summary>Multiples of a vanishing ridge would all vanish, so it is raised towards one noise level.</summary>

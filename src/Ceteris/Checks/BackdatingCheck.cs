@@ -78,22 +78,22 @@ internal static class BackdatingCheck
     /// <summary>Moves the options that count from the start of treatment, or name it.</summary>
     private static Estimator Adapted(Estimator estimator, Panel panel, int shift, int window) =>
         (estimator with { BalancedThrough = null }) switch
-    {
-        WeightingEstimator weighting => weighting with
         {
-            Anticipation = 0,
-            Split = SampleSplit.Cohorts,
-            Before = weighting.Before - shift,
-            After = window - 1,
-            Cohorts =
-            [
-                .. weighting.Cohorts.Select(label => panel.FindPeriod(label, "--cohorts")).Intersect(panel.Starts)
+            WeightingEstimator weighting => weighting with
+            {
+                Anticipation = 0,
+                Split = SampleSplit.Cohorts,
+                Before = weighting.Before - shift,
+                After = window - 1,
+                Cohorts =
+                [
+                    .. weighting.Cohorts.Select(label => panel.FindPeriod(label, "--cohorts")).Intersect(panel.Starts)
                     .Select(start => panel.PeriodName(start - shift)),
             ],
-        },
-        PooledSyntheticControl pooled => pooled with { After = window - 1 },
-        var other => other,
-    };
+            },
+            PooledSyntheticControl pooled => pooled with { After = window - 1 },
+            var other => other,
+        };
 
     /// <summary>Uses the estimate's own kind of inference, or none where the shorter panel cannot support it.</summary>
     private static Estimate Fit(CheckRun run, Estimator estimator, Panel panel)

@@ -1,4 +1,5 @@
 using Ceteris.DifferenceInDifferences;
+using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Matching;
 using Ceteris.Messages;

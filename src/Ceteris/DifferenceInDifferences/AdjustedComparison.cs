@@ -22,11 +22,14 @@ internal sealed class AdjustedComparison
 
     public AdjustedComparison(CallawaySantAnna options, CohortSample sample, Comparison comparison, CancellationToken cancellation)
     {
-        (_options, _reader) = (options, new ComparisonReader(sample, comparison, keepLevels: options.Adjustment == Adjustment.IpwUnnormalized));
+        (_options, _reader) =
+            (options, new ComparisonReader(sample, comparison, keepLevels: options.Adjustment == Adjustment.IpwUnnormalized));
         var rows = new ComparisonRows(_reader);
         _parts = [.. Enumerable.Range(0, ComparisonReader.Kinds).Select(_ => new Part(_reader.Width))];
         _scoreResponse = new double[_reader.Width];
-        Glm? score = options.Adjustment == Adjustment.Regression ? null : rows.FitScore(options.Adjustment == Adjustment.DrImproved, cancellation);
+        Glm? score = options.Adjustment == Adjustment.Regression
+            ? null
+            : rows.FitScore(options.Adjustment == Adjustment.DrImproved, cancellation);
         if (score is not null)
         {
             (_score, Report, Overlap) = (score.Coefficients, score.Report, rows.Overlap);
@@ -92,7 +95,8 @@ internal sealed class AdjustedComparison
 
     private LeastSquares? FitOutcomes(ComparisonRows rows, int kind)
     {
-        bool wanted = kind < ComparisonReader.Treated ? _options.IsDoublyRobust || _options.Adjustment == Adjustment.Regression : IsEfficient;
+        bool wanted = kind < ComparisonReader.Treated ? _options.IsDoublyRobust
+            || _options.Adjustment == Adjustment.Regression : IsEfficient;
         if (!wanted || kind % 2 < _reader.FirstSide)
         {
             return null;

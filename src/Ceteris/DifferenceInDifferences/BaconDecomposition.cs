@@ -45,14 +45,17 @@ internal sealed class BaconDecomposition
         double scale = squares + between;
         Pair[] pairs =
         [
-            .. _groups.SelectMany((early, k) => _groups.Skip(k + 1).SelectMany(late => adjusted ? Adjusted(early, late, scale) : Plain(early, late)))
+            .. _groups.SelectMany(
+                (early, k) => _groups.Skip(k + 1).SelectMany(late => adjusted ? Adjusted(early, late, scale) : Plain(early, late)))
                 .Where(pair => pair.Weight > 0),
         ];
         double total = pairs.Sum(pair => pair.Weight);
         string Name(Group group) => group.Start == Panel.Never ? "never" : _panel.PeriodName(group.Start);
         Fields tables = new Fields()
-            .With("comparisonKinds", new ResultTable(["kind", "weight", "estimate"], pairs.GroupBy(pair => pair.Kind).Select(object?[] (kind) =>
-                [kind.Key, kind.Sum(pair => pair.Weight) / total, kind.Sum(pair => pair.Weight * pair.Estimate) / kind.Sum(pair => pair.Weight)])))
+            .With("comparisonKinds",
+                new ResultTable(["kind", "weight", "estimate"], pairs.GroupBy(pair => pair.Kind).Select(object?[] (kind) =>
+                [kind.Key, kind.Sum(pair => pair.Weight) / total, kind.Sum(pair => pair.Weight * pair.Estimate) / kind.Sum(
+                    pair => pair.Weight)])))
             .With("comparisons", new ResultTable(["treated", "control", "kind", "weight", "estimate"], pairs.Select(object?[] (pair) =>
                 [Name(pair.Treated), Name(pair.Control), pair.Kind, pair.Weight / total, pair.Estimate])));
         if (!adjusted)
@@ -88,7 +91,8 @@ internal sealed class BaconDecomposition
     /// <summary>With covariates a pair is one regression, of the gap in outcomes on the gap in the treatment's residuals.</summary>
     private static IEnumerable<Pair> Adjusted(Group early, Group late, double scale)
     {
-        double[] residuals = [.. early.Residuals.Zip(late.Residuals, (a, b) => a - b)], outcomes = [.. early.Outcomes.Zip(late.Outcomes, (a, b) => a - b)];
+        double[] residuals = [.. early.Residuals.Zip(late.Residuals, (a, b) => a - b)],
+            outcomes = [.. early.Outcomes.Zip(late.Outcomes, (a, b) => a - b)];
         double squares = Kernels.Dot(residuals, residuals);
         string kind = late.Start == Panel.Never ? "treated-vs-never" : "both-treated";
         yield return new Pair(early, late, kind, early.Mass * late.Mass * squares, scale * Kernels.Dot(residuals, outcomes) / squares);
@@ -99,7 +103,8 @@ internal sealed class BaconDecomposition
         int periods = _panel.PeriodCount;
         double MassOf(int unit) => _panel.Content.Weights?.Values[unit * periods] ?? 1;
         double mass = units.Sum(MassOf), squares = 0, products = 0;
-        double[] outcomes = new double[periods], residuals = new double[periods], implied = new double[periods], centred = new double[periods];
+        double[] outcomes = new double[periods], residuals = new double[periods], implied = new double[periods],
+            centred = new double[periods];
         void Read(int unit)
         {
             weights.Of(unit, implied);

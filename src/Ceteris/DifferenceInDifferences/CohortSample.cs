@@ -4,7 +4,9 @@ using Ceteris.Panels;
 
 namespace Ceteris.DifferenceInDifferences;
 
-/// <summary>Two periods of one cohort, given by its index, and of its controls: all other cohorts from <paramref name="FirstControl"/> on.</summary>
+/// <summary>
+/// Two periods of one cohort, given by its index, and of its controls: all other cohorts from <paramref name="FirstControl"/> on.
+/// </summary>
 internal readonly record struct Comparison(int Cohort, int Period, int Base, int FirstControl)
 {
     public bool IsBaseline => Period == Base;
@@ -63,8 +65,11 @@ internal sealed class CohortSample
         {
             for (int t = varying ? 1 : 0; t < Panel.PeriodCount; t++)
             {
-                int from = varying && t < start ? t - 1 : start - 1 - _options.Anticipation, clear = Math.Max(t, from) + _options.Anticipation;
-                int firstControl = _options.Controls == ControlGroup.Never ? Panel.Starts.Length : Panel.Starts.Count(other => other <= clear);
+                int from = varying && t < start ? t - 1 : start - 1 - _options.Anticipation,
+                    clear = Math.Max(t, from) + _options.Anticipation;
+                int firstControl = _options.Controls == ControlGroup.Never
+                    ? Panel.Starts.Length
+                    : Panel.Starts.Count(other => other <= clear);
                 yield return new Comparison(cohort, t, from, firstControl);
             }
         }

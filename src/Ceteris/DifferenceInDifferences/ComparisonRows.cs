@@ -27,7 +27,10 @@ internal sealed class ComparisonRows
     public ComparisonRows(ComparisonReader reader)
     {
         _reader = reader;
-        int[][] cohorts = [.. reader.Sample.Members.Where((_, cohort) => cohort == reader.Comparison.Cohort || reader.Comparison.HasControl(cohort))];
+        int[][] cohorts =
+        [
+            .. reader.Sample.Members.Where((_, cohort) => cohort == reader.Comparison.Cohort || reader.Comparison.HasControl(cohort)),
+        ];
         int most = cohorts.Sum(units => units.Length) * (ComparisonReader.After + 1 - reader.FirstSide), width = reader.Width, count = 0;
         var regressors = new double[most * width];
         (Outcomes, _weights, Kinds) = (new double[most], new double[most], new byte[most]);
@@ -76,7 +79,9 @@ internal sealed class ComparisonRows
     /// <summary>The totals of one kind of row, weighted by <see cref="WeightOf"/>.</summary>
     public (double Mass, double Outcome, double[] Regressors) Totals(int kind) => (_totals ??= Sum())[kind];
 
-    /// <summary>Fits the propensity score by maximum likelihood or by tilting, and refuses one that leaves treated rows no controls.</summary>
+    /// <summary>
+    /// Fits the propensity score by maximum likelihood or by tilting, and refuses one that leaves treated rows no controls.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     public Glm FitScore(bool tilting, CancellationToken cancellation)
     {
@@ -86,7 +91,9 @@ internal sealed class ComparisonRows
         for (int row = 0; row < Count; row++)
         {
             bool high = (_scores[row] = Glm.Mean(GlmLoss.Logit, score.Indices[row])) >= HighestScore;
-            (unmatched, separated) = IsTreated(row) ? (unmatched + (high ? 1 : 0), separated || score.IsSeparated(row)) : (unmatched, separated);
+            (unmatched, separated) = IsTreated(row)
+                ? (unmatched + (high ? 1 : 0), separated || score.IsSeparated(row))
+                : (unmatched, separated);
             (trimmed, ruledOut) = IsTreated(row) ? (trimmed, ruledOut) : (trimmed + (high ? 1 : 0), ruledOut || score.IsSeparated(row));
         }
 

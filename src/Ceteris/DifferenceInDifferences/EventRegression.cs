@@ -34,7 +34,9 @@ internal sealed class EventRegression
         _fit = new IndicatorFit(panel, indicators, weights);
 
         int[] UnitsAt(int time) => Samples.Join([.. starts.Index().Select(cohort =>
-            periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at ? panel.SeenIn(indicators.Units[cohort.Index], at) : [])]);
+            periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at
+                ? panel.SeenIn(indicators.Units[cohort.Index], at)
+                : [])]);
         EventPoint[] seen =
         [
             .. times.Select((time, k) => new EventPoint(time, IndicatorOf(time), _fit.Regression.IndicatorCoefficients[k], UnitsAt(time)))
@@ -70,7 +72,8 @@ internal sealed class EventRegression
 
     public Func<Influence> Influence() => _fit.InfluenceOn(Points.Select(point => point.Indicator));
 
-    public PreTest Test(InferenceRun run) => _fit.Test(run, [.. Points.Where(point => point.Time < Reference).Select(point => point.Indicator)]);
+    public PreTest Test(InferenceRun run) =>
+        _fit.Test(run, [.. Points.Where(point => point.Time < Reference).Select(point => point.Indicator)]);
 
     private int TimeOf(int start, int period) => Math.Clamp(period - start, _first, _last);
 
@@ -82,7 +85,10 @@ internal sealed class EventRegression
             return (_panel.Starts, _panel.CohortIndices());
         }
 
-        int?[] startOfUnit = [.. _panel.FirstTreated.Select((start, i) => start switch { 0 => EarlyStart(i), Panel.Never => null, _ => start })];
+        int?[] startOfUnit =
+        [
+            .. _panel.FirstTreated.Select((start, i) => start switch { 0 => EarlyStart(i), Panel.Never => null, _ => start }),
+        ];
         int[] unknown = [.. _panel.Treated.Where(unit => startOfUnit[unit] is null)];
         if (unknown.Length > 0)
         {

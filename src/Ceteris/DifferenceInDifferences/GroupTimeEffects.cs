@@ -50,7 +50,9 @@ internal sealed class GroupTimeEffects
             if (!comparison.IsBaseline && (treated || comparison.HasControl(cohort)))
             {
                 Mean MeanIn(int period, double sign) =>
-                    _sample.Side(comparison, treated, period) is var side ? new(period, side.Mean, (treated ? sign : -sign) / side.Mass) : default;
+                    _sample.Side(comparison, treated, period) is var side
+                        ? new(period, side.Mean, (treated ? sign : -sign) / side.Mass)
+                        : default;
                 yield return new Role(place, Adjusted.ElementAtOrDefault(c), MeanIn(comparison.Period, 1), MeanIn(comparison.Base, -1));
             }
         }
@@ -74,7 +76,8 @@ internal sealed class GroupTimeEffects
 
             // Without covariates a row counts if it has an outcome, a weight and a treatment.
             influence[role.Place] += weight * (!pooled ? after + before
-                : (_sample.Panel.IsComplete(unit, role.After.Period) ? after : 0) + (_sample.Panel.IsComplete(unit, role.Before.Period) ? before : 0));
+                : (_sample.Panel.IsComplete(unit, role.After.Period) ? after : 0)
+                    + (_sample.Panel.IsComplete(unit, role.Before.Period) ? before : 0));
         }
     }
 

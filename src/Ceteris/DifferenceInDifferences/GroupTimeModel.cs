@@ -28,7 +28,10 @@ internal sealed class GroupTimeModel : InfluenceModel
         Layout = new EffectLayout
         {
             Cells = [.. _comparisons.Select(CellOf)],
-            Members = [.. _comparisons.Select(c => sample.IsPooled ? Panel.SeenIn(sample.Members[c.Cohort], c.Period) : sample.Members[c.Cohort])],
+            Members =
+            [
+                .. _comparisons.Select(c => sample.IsPooled ? Panel.SeenIn(sample.Members[c.Cohort], c.Period) : sample.Members[c.Cohort]),
+            ],
             Terms = [.. OverallNames.Select(name => new Term(name, IsCoefficient: false))],
             BalancesLeads = false,
         };
@@ -46,11 +49,13 @@ internal sealed class GroupTimeModel : InfluenceModel
         }
 
         // Section 3.2 of the paper: cohorts by their sizes, and event times and periods equally.
-        List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(Layout, -1, Aggregation.Units, options.BalancedThrough);
+        List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(
+            Layout, -1, Aggregation.Units, options.BalancedThrough);
         _overall =
         [
             .. new[] { SummaryKind.Average, SummaryKind.Event, SummaryKind.Period }.Select((kind, term) =>
-                MeanOf([.. averages.Where(entry => entry.Summary.Kind == kind && entry.Summary.At >= 0).Select(entry => entry.Average)], term)),
+                MeanOf([.. averages.Where(entry => entry.Summary.Kind == kind && entry.Summary.At >= 0)
+                    .Select(entry => entry.Average)], term)),
         ];
     }
 

@@ -47,7 +47,9 @@ internal sealed class HeldOutFit
 
     public double Gap { get; }
 
-    /// <summary>Adds a unit's influence on the gap to the start of <paramref name="influence"/>, using a scratch value for each period.</summary>
+    /// <summary>
+    /// Adds a unit's influence on the gap to the start of <paramref name="influence"/>, using a scratch value for each period.
+    /// </summary>
     public void AddInfluence(int unit, double[] scratch, Span<double> influence)
     {
         _ofShown.Add(unit, scratch, influence);

@@ -7,7 +7,9 @@ using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
-/// <summary>A fit of <see cref="ImputationDid"/>, with the conservative variance of Theorem 3 of Borusyak, Jaravel and Spiess (2024).</summary>
+/// <summary>
+/// A fit of <see cref="ImputationDid"/>, with the conservative variance of Theorem 3 of Borusyak, Jaravel and Spiess (2024).
+/// </summary>
 internal sealed class ImputationModel : InfluenceModel
 {
     private const int UsualLeads = 5;
@@ -111,7 +113,8 @@ internal sealed class ImputationModel : InfluenceModel
         for (int leads = Math.Min(_options.Leads ?? UsualLeads, most); leads > 0; leads--)
         {
             int count = leads;
-            var fit = new IndicatorFit(Panel, Panel.ByTreatmentPath(count, (unit, t) => Lead(unit, t, count)), _weights, _options.UnitTrends);
+            var fit = new IndicatorFit(
+                Panel, Panel.ByTreatmentPath(count, (unit, t) => Lead(unit, t, count)), _weights, _options.UnitTrends);
             int[] all = [.. Enumerable.Range(0, leads)];
             if (all.All(fit.Identifies) && leads == (_options.Leads ?? leads))
             {
@@ -124,14 +127,19 @@ internal sealed class ImputationModel : InfluenceModel
 
         return _options.Leads is null or 0 ? null : throw new DesignException(
             "too-many-leads",
-            $"The pre-trend test needs earlier untreated periods to compare its leads with, but {Phrase.Count(_options.Leads.Value, "lead")} " +
+            $"The pre-trend test needs earlier untreated periods to compare its leads with, " +
+            $"but {Phrase.Count(_options.Leads.Value, "lead")} " +
             "would leave too few. Lower --leads, or leave it out.");
     }
 
-    /// <summary>The indicator of an untreated period that lies at most <paramref name="leads"/> before a start, the earliest first.</summary>
+    /// <summary>
+    /// The indicator of an untreated period that lies at most <paramref name="leads"/> before a start, the earliest first.
+    /// </summary>
     private int Lead(int unit, int period, int leads)
     {
-        int until = Panel.Design != PanelDesign.Switching ? Panel.FirstTreated[unit] - period : Panel.Statuses(unit)[period..].IndexOf(Status.On);
+        int until = Panel.Design != PanelDesign.Switching
+            ? Panel.FirstTreated[unit] - period
+            : Panel.Statuses(unit)[period..].IndexOf(Status.On);
         return until > 0 && until <= leads ? leads - until : Indicators.None;
     }
 

@@ -62,10 +62,15 @@ internal sealed class IndicatorFit
     /// <summary>The covariates' places among the coefficients.</summary>
     public IEnumerable<int> Slopes() => Enumerable.Range(Regression.IndicatorCoefficients.Length, Regression.Coefficients.Length);
 
-    /// <summary>The influences of units on some coefficients, with the small-sample factor. <see cref="Indicators.None"/> has none.</summary>
+    /// <summary>
+    /// The influences of units on some coefficients, with the small-sample factor. <see cref="Indicators.None"/> has none.
+    /// </summary>
     public Func<Influence> InfluenceOn(IEnumerable<int> coefficients)
     {
-        double[][] gradients = [.. coefficients.Select(k => k == Indicators.None ? new double[Regression.Parameters] : Regression.GradientOf(k))];
+        double[][] gradients =
+        [
+            .. coefficients.Select(k => k == Indicators.None ? new double[Regression.Parameters] : Regression.GradientOf(k)),
+        ];
         var influence = new RegressionInfluence(Regression, gradients, Math.Sqrt(Correction));
         return () =>
         {

@@ -7,7 +7,9 @@ using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
-/// <summary>A fit that knows each unit's influence on its cells and terms, and gets every kind of inference from that or from refits.</summary>
+/// <summary>
+/// A fit that knows each unit's influence on its cells and terms, and gets every kind of inference from that or from refits.
+/// </summary>
 internal abstract class InfluenceModel(Estimator estimator, Panel panel) : FittedModel
 {
     // A standard error under this share of the average effect's is zero by construction.
@@ -42,7 +44,10 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
         return found with
         {
             Details = new Fields().With(found.Details).With(test?.Details ?? []),
-            Notes = [.. found.Notes, .. DropEmptyErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run), .. test?.Notes ?? []],
+            Notes =
+            [
+                .. found.Notes, .. DropEmptyErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run), .. test?.Notes ?? [],
+            ],
         };
     }
 
@@ -126,7 +131,11 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
 
         Note baselines = Note.Info("fixed-figures", "A baseline, or a figure with no variation behind it, has no standard error.");
         Note units = Note.Info("unit-effects-alone", "The effects of single units have no standard errors.");
-        return [.. empty.Length > 0 ? [baselines] : Array.Empty<Note>(), .. run.Aggregator.Layout.Units.Length > 0 ? [units] : Array.Empty<Note>()];
+        return
+        [
+            .. empty.Length > 0 ? [baselines] : Array.Empty<Note>(),
+            .. run.Aggregator.Layout.Units.Length > 0 ? [units] : Array.Empty<Note>(),
+        ];
     }
 
     private Uncertainty Analytic(InferenceRun run)

@@ -25,7 +25,8 @@ internal sealed class PooledCell
         foreach (int unit in group.Units)
         {
             rows.Read(unit, group.Period, regressors);
-            double weight = rows.Panel.WeightOf(unit, group.Period), index = rows.IndexOf(group.Cohort, group.Period, regressors, shared.Coefficients);
+            double weight = rows.Panel.WeightOf(unit, group.Period),
+                index = rows.IndexOf(group.Cohort, group.Period, regressors, shared.Coefficients);
             Mass += weight;
             gaps += weight * (rows.Panel.Outcomes(unit)[group.Period] - Glm.Mean(loss, index));
             Kernels.AddScaled(slopes, weight * Glm.Slope(loss, index), regressors);

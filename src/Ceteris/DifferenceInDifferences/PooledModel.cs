@@ -28,11 +28,16 @@ internal sealed class PooledModel : InfluenceModel
     {
         (_options, _rows, _cellOf) = (options, rows, new int[Panel.Starts.Length + 1, Panel.PeriodCount]);
         CohortPeriod[] untreated = [.. rows.Groups.Where(group => !HasTerms(group))];
-        _shared = untreated.Length > 0 ? rows.Fit(options.Loss, untreated, shared: true, cancellation) : throw Samples.NothingToCompare(options.Name);
+        _shared = untreated.Length > 0
+            ? rows.Fit(options.Loss, untreated, shared: true, cancellation)
+            : throw Samples.NothingToCompare(options.Name);
         _separated = [.. SeparatedAmong(untreated)];
         Dictionary<int, double[]> centres = rows.Groups.GroupBy(group => group.Cohort).ToDictionary(cohort => cohort.Key, rows.MeanOf);
         PooledCell[] all =
-            [.. rows.Groups.Where(HasTerms).Select(group => new PooledCell(rows, group, centres[group.Cohort], options.Loss, _shared, cancellation))];
+        [
+            .. rows.Groups.Where(HasTerms).Select(
+                group => new PooledCell(rows, group, centres[group.Cohort], options.Loss, _shared, cancellation)),
+        ];
         (_cells, _skipped) = ([.. all.Where(cell => cell.IsIdentified)], [.. all.Where(cell => !cell.IsIdentified)]);
         (_observations, _parameters) = (rows.Groups.Sum(group => group.Units.Length), _shared.Rank + all.Sum(cell => cell.Rank));
 
@@ -57,7 +62,8 @@ internal sealed class PooledModel : InfluenceModel
         foreach ((int c, PooledCell cell) in _cells.Index())
         {
             _cellOf[cell.Group.Cohort, cell.Group.Period] = c;
-            (Effects.Effects[c], Effects.Masses[c], Effects.Terms[c]) = (cell.Effect, cell.Mass, _separated.Length > 0 ? double.NaN : cell.Coefficient);
+            (Effects.Effects[c], Effects.Masses[c], Effects.Terms[c]) =
+                (cell.Effect, cell.Mass, _separated.Length > 0 ? double.NaN : cell.Coefficient);
         }
     }
 
@@ -79,14 +85,18 @@ internal sealed class PooledModel : InfluenceModel
         object?[] Row(PooledCell cell, int term)
         {
             Effect? found = double.IsFinite(Effects.Terms[term]) ? TermOf(term, aggregator, uncertainty) : null;
-            return [Panel.PeriodName(Panel.Starts[cell.Group.Cohort]), Panel.PeriodName(cell.Group.Period), found?.Value, found?.StandardError];
+            return
+            [
+                Panel.PeriodName(Panel.Starts[cell.Group.Cohort]), Panel.PeriodName(cell.Group.Period), found?.Value, found?.StandardError,
+            ];
         }
 
         return new Findings
         {
             Convergence = Report,
             Baseline = _options.Controls == ControlGroup.Never ? "the period before treatment" : "all periods before treatment",
-            Details = new Fields().With("observations", _observations).With("clusters", Panel.Clusters.Count).With("parameters", _parameters)
+            Details = new Fields().With("observations", _observations).With("clusters", Panel.Clusters.Count)
+                .With("parameters", _parameters)
                 .With("cellCoefficients", new ResultTable(["cohort", "period", "estimate", "standardError"], _cells.Select(Row))),
             Notes =
             [
@@ -152,7 +162,8 @@ internal sealed class PooledModel : InfluenceModel
         var responses = new RowMatrix(_shared.Coefficients.Length, Width);
         foreach ((int c, PooledCell cell) in _cells.Index())
         {
-            foreach ((int figure, double[] gradient) in new[] { (c, cell.EffectGradient), (Layout.Cells.Count + c, cell.CoefficientGradient) })
+            foreach ((int figure,
+                double[] gradient) in new[] { (c, cell.EffectGradient), (Layout.Cells.Count + c, cell.CoefficientGradient) })
             {
                 double[] solved = [.. gradient];
                 _shared.ApplyInverse(solved);
@@ -169,7 +180,8 @@ internal sealed class PooledModel : InfluenceModel
     private IEnumerable<Note> Notes()
     {
         string List(IEnumerable<CohortPeriod> groups) => Phrase.List(
-            groups.Select(group => (group.Cohort < Panel.Starts.Length ? $"cohort {Panel.PeriodName(Panel.Starts[group.Cohort])}" : "the never-treated")
+            groups.Select(group =>
+                (group.Cohort < Panel.Starts.Length ? $"cohort {Panel.PeriodName(Panel.Starts[group.Cohort])}" : "the never-treated")
                 + $" in {Panel.PeriodName(group.Period)}"),
             most: 4);
 
@@ -178,11 +190,13 @@ internal sealed class PooledModel : InfluenceModel
             yield return Note.Warning(
                 "separation",
                 $"The model predicts some untreated outcomes perfectly, for {List(_separated)}. Its coefficients are infinite, and " +
-                "effects that rest on those rows are limits whose standard errors are too small. Use fewer covariates, or --family linear.");
+                "effects that rest on those rows are limits whose standard errors are too small. " +
+                "Use fewer covariates, or --family linear.");
         }
         else if (List(_cells.Where(cell => double.IsNaN(cell.Coefficient)).Select(cell => cell.Group)) is [_, ..] undefined)
         {
-            yield return Note.Info("no-cell-coefficient", $"The coefficient is infinite or undefined for {undefined}. The effects are not.");
+            yield return Note.Info(
+                "no-cell-coefficient", $"The coefficient is infinite or undefined for {undefined}. The effects are not.");
         }
 
         if (List(_cells.Where(cell => cell.Rank > 1 && cell.Group.Units.Length <= cell.Rank).Select(cell => cell.Group)) is [_, ..] exact)

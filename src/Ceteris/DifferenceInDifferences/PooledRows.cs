@@ -17,11 +17,15 @@ internal sealed class PooledRows
     {
         (Panel, _covariates, CohortOfUnit) = (panel, panel.Content.Covariates, panel.CohortIndices());
         _means = [.. _covariates.Select(x => x.Values.Where(double.IsFinite).Average())];
-        _spreads = [.. _covariates.Zip(_means, (x, mean) => Math.Sqrt(x.Values.Where(double.IsFinite).Average(v => (v - mean) * (v - mean))))];
+        _spreads =
+        [
+            .. _covariates.Zip(_means, (x, mean) => Math.Sqrt(x.Values.Where(double.IsFinite).Average(v => (v - mean) * (v - mean)))),
+        ];
         Groups =
         [
             .. panel.CohortMembers()
-                .SelectMany((units, cohort) => Enumerable.Range(0, panel.PeriodCount).Select(t => new CohortPeriod(cohort, t, panel.SeenIn(units, t))))
+                .SelectMany((units, cohort) =>
+                    Enumerable.Range(0, panel.PeriodCount).Select(t => new CohortPeriod(cohort, t, panel.SeenIn(units, t))))
                 .Where(group => group.Units.Length > 0),
         ];
     }
@@ -50,7 +54,9 @@ internal sealed class PooledRows
         }
     }
 
-    /// <summary>Fits the rows of some groups: on effects for cohorts and periods if they are shared, or else on the regressors alone.</summary>
+    /// <summary>
+    /// Fits the rows of some groups: on effects for cohorts and periods if they are shared, or else on the regressors alone.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     public Glm Fit(GlmLoss loss, IReadOnlyList<CohortPeriod> groups, bool shared, CancellationToken cancellation)
     {

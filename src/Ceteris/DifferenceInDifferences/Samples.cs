@@ -40,7 +40,8 @@ internal static class Samples
     {
         string[] names = [.. Enumerable.Range(0, panel.UnitCount).Where(dropped).Select(panel.UnitName)];
         panel = names.Length == 0 ? panel : panel.Where(
-            unit => !dropped(unit), note: Note.Warning(code, $"Dropped {Phrase.Count(names.Length, "unit")} {reason}: {Phrase.List(names)}."));
+            unit => !dropped(unit),
+            note: Note.Warning(code, $"Dropped {Phrase.Count(names.Length, "unit")} {reason}: {Phrase.List(names)}."));
         panel.RequireTreated();
         return panel;
     }
@@ -111,7 +112,9 @@ internal static class Samples
         var cohorts = new int[panel.UnitCount];
         for (int i = 0; i < cohorts.Length; i++)
         {
-            cohorts[i] = panel.FirstTreated[i] == Panel.Never ? panel.Starts.Length : Array.BinarySearch(panel.Starts, panel.FirstTreated[i]);
+            cohorts[i] = panel.FirstTreated[i] == Panel.Never
+                ? panel.Starts.Length
+                : Array.BinarySearch(panel.Starts, panel.FirstTreated[i]);
         }
 
         return cohorts;
@@ -124,7 +127,8 @@ internal static class Samples
     public static int Total(this Panel panel, Func<int, int> count) =>
         (int)Math.Round(Enumerable.Range(0, panel.UnitCount).Sum(unit => panel.CopiesOf(unit) * count(unit)));
 
-    public static double WeightOf(this Panel panel, int unit, int period) => panel.Content.Weights?.Values[(unit * panel.PeriodCount) + period] ?? 1;
+    public static double WeightOf(this Panel panel, int unit, int period) =>
+        panel.Content.Weights?.Values[(unit * panel.PeriodCount) + period] ?? 1;
 
     /// <summary>Indicators that depend on a unit only through its start or, where treatment switches, its whole path.</summary>
     public static Indicators ByTreatmentPath(this Panel panel, int count, Func<int, int, int> indicatorOf)

@@ -45,10 +45,12 @@ internal sealed class InteractionModel : InfluenceModel
         _fit = new IndicatorFit(panel, indicators, weights);
 
         ILookup<bool, Cell> identified = panel.Starts
-            .SelectMany((start, cohort) => patterns[cohort].Select((k, t) => new Cell(start, t, k, panel.SeenIn(indicators.Units[cohort], t))))
+            .SelectMany(
+                (start, cohort) => patterns[cohort].Select((k, t) => new Cell(start, t, k, panel.SeenIn(indicators.Units[cohort], t))))
             .Where(cell => cell.Units.Length > 0).ToLookup(cell => cell.Indicator == Indicators.None || _fit.Identifies(cell.Indicator));
         Cell[] cells = [.. identified[true]];
-        (_indicators, _skipped) = ([.. cells.Select(cell => cell.Indicator)], [.. identified[false].Select(cell => (cell.Start, cell.Period))]);
+        (_indicators, _skipped) =
+            ([.. cells.Select(cell => cell.Indicator)], [.. identified[false].Select(cell => (cell.Start, cell.Period))]);
         if (!cells.Any(cell => cell.Period >= cell.Start))
         {
             throw Samples.NothingToCompare(options.Name);

@@ -23,5 +23,6 @@ public sealed record SwitchersDid : DidEstimator
 
     internal override Fields Settings() => new Fields().With("placebos", Placebos);
 
-    internal override FittedModel Solve(Panel panel, FitContext context) => new SwitchersModel(this, panel.Observed(), context.Cancellation);
+    internal override FittedModel Solve(Panel panel, FitContext context) =>
+        new SwitchersModel(this, panel.Observed(), context.Cancellation);
 }

@@ -40,12 +40,18 @@ internal sealed class SwitchersModel : InfluenceModel
         _names = [.. terms.Select(term => term.Key)];
         _means = [.. cells.Concat<IEnumerable<Contrast>>(terms).Select(Average)];
         Dictionary<EffectCell, int> places = cells.Index().ToDictionary(cell => cell.Item.Key, cell => cell.Index);
-        _meansOf = [.. _switches.Contrasts.Select(int[] (c) => IsUsable(c) ? [places[CellOf(c)], cells.Length + _names.IndexOf(TermOf(c))] : [])];
+        _meansOf =
+        [
+            .. _switches.Contrasts.Select(int[] (c) => IsUsable(c) ? [places[CellOf(c)], cells.Length + _names.IndexOf(TermOf(c))] : []),
+        ];
         Layout = new EffectLayout
         {
             Cells = [.. cells.Select(cell => cell.Key)],
             Members = [.. cells.Select(cell => cell.SelectMany(contrast => contrast.Units).Distinct().ToArray())],
-            Terms = [.. _names.Select(name => new Term(name, IsCoefficient: false)), .. panel.Content.Covariates.Select(x => new Term(x.Name))],
+            Terms =
+            [
+                .. _names.Select(name => new Term(name, IsCoefficient: false)), .. panel.Content.Covariates.Select(x => new Term(x.Name)),
+            ],
         };
         Effects = new EffectTable(Layout);
         for (int c = 0; c < cells.Length; c++)
@@ -75,10 +81,12 @@ internal sealed class SwitchersModel : InfluenceModel
         }
 
         details.With("comparisons", new ResultTable(["eventTime", "period", "switch", "switchers", "stayers", "estimate"], _used.Select(
-            object?[] (c) => [-c.Lag, Panel.PeriodName(c.Period), c.Leaves ? "off" : "on", c.Switchers.Count, c.Stayers.Count, EstimateOf(c)])));
+            object?[] (c) =>
+                [-c.Lag, Panel.PeriodName(c.Period), c.Leaves ? "off" : "on", c.Switchers.Count, c.Stayers.Count, EstimateOf(c)])));
         Note[] notes = alone == 0 ? [] :
         [
-            Note.Warning("switches-left-out", $"Left out {Phrase.Count(alone, "switch", "switches")} with no unit that stays to compare with."),
+            Note.Warning(
+                "switches-left-out", $"Left out {Phrase.Count(alone, "switch", "switches")} with no unit that stays to compare with."),
         ];
         return new Findings { Baseline = "each period's predecessor", Details = details, Notes = notes };
     }
@@ -120,14 +128,16 @@ internal sealed class SwitchersModel : InfluenceModel
 
     private static bool IsUsable(Contrast contrast) => contrast.Switchers.Count > 0 && contrast.Stayers.Count > 0;
 
-    private static string TermOf(Contrast contrast) => contrast.Lag > 0 ? $"placebo {contrast.Lag}" : contrast.Leaves ? "leavers" : "joiners";
+    private static string TermOf(Contrast contrast) =>
+        contrast.Lag > 0 ? $"placebo {contrast.Lag}" : contrast.Leaves ? "leavers" : "joiners";
 
     /// <summary>Where treatment switches off, the switches of one period are no cohort, so all periods share a cell.</summary>
     private EffectCell CellOf(Contrast contrast) => Panel.Design == PanelDesign.Switching
         ? new EffectCell(None, None, -contrast.Lag, contrast.Lag == 0)
         : EffectCell.Of(contrast.Period, contrast.Period - contrast.Lag);
 
-    private double EstimateOf(Contrast contrast) => contrast.Sign * (_switches.MeanOf(contrast.Switchers) - _switches.MeanOf(contrast.Stayers));
+    private double EstimateOf(Contrast contrast) =>
+        contrast.Sign * (_switches.MeanOf(contrast.Switchers) - _switches.MeanOf(contrast.Stayers));
 
     private Mean Average(IEnumerable<Contrast> contrasts)
     {
@@ -157,7 +167,8 @@ internal sealed class SwitchersModel : InfluenceModel
         double gap = _switches.Net(change);
         foreach (int m in _meansOf[index])
         {
-            double direct = switches ? (contrast.Sign * gap) - _means[m].Value : -contrast.Sign * gap * contrast.Switchers.Mass / contrast.Stayers.Mass;
+            double direct = switches ? (contrast.Sign * gap) - _means[m].Value
+                : -contrast.Sign * gap * contrast.Switchers.Mass / contrast.Stayers.Mass;
             influence[m] += weight * direct / _means[m].Mass;
         }
 

@@ -23,7 +23,9 @@ internal sealed record Contrast(int Lag, int Period, bool Leaves, Changes Switch
     public double Sign => Leaves ? -1 : 1;
 }
 
-/// <summary>Sorts a panel's changes from one period to the next into contrasts, and fits the covariates' slopes among the stayers.</summary>
+/// <summary>
+/// Sorts a panel's changes from one period to the next into contrasts, and fits the covariates' slopes among the stayers.
+/// </summary>
 internal sealed class Switches
 {
     private readonly Panel _panel;
@@ -113,7 +115,9 @@ internal sealed class Switches
         }
     }
 
-    /// <summary>Regresses the stayers' changes in outcome on those in the covariates, with an effect for each period and treatment.</summary>
+    /// <summary>
+    /// Regresses the stayers' changes in outcome on those in the covariates, with an effect for each period and treatment.
+    /// </summary>
     private void FitSlopes(double[] scratch)
     {
         // What centring leaves of an absorbed covariate is rounding: under this share of its changes' sum of squares.

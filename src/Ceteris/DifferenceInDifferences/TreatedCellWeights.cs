@@ -40,7 +40,9 @@ internal sealed class TreatedCellWeights
                 {
                     _cells.Add((implied[t], masses[t]));
                     count += copies;
-                    (negative, NegativeSum) = implied[t] < -Zero * copies ? (negative + copies, NegativeSum + implied[t]) : (negative, NegativeSum);
+                    (negative, NegativeSum) = implied[t] < -Zero * copies
+                        ? (negative + copies, NegativeSum + implied[t])
+                        : (negative, NegativeSum);
                 }
             }
         }
@@ -80,7 +82,8 @@ internal sealed class TreatedCellWeights
         static bool HasWeight((double Share, double Ratio) cell) => Math.Abs(cell.Share * cell.Ratio) > Zero;
         return new Fields().With("treatedCells", cells.Length)
             .With("positiveWeights", _cells.Count(cell => cell.Weight > Zero)).With("negativeWeights", Negative)
-            .With("positiveWeightSum", _cells.Where(cell => cell.Weight > Zero).Sum(cell => cell.Weight)).With("negativeWeightSum", NegativeSum)
+            .With("positiveWeightSum", _cells.Where(cell => cell.Weight > Zero).Sum(cell => cell.Weight))
+            .With("negativeWeightSum", NegativeSum)
             .With("smallestWeight", _cells.Min(cell => cell.Weight)).With("largestWeight", _cells.Max(cell => cell.Weight))
             .With("spreadForZeroEffect", spread > 1e-8 ? Math.Abs(estimate) / spread : null)
             .With("spreadForOppositeSign", Negative > 0 ? Math.Abs(estimate) / OppositeSignNorm([.. cells.Where(HasWeight)]) : null)

@@ -12,7 +12,9 @@ public sealed record TwoWayFixedEffects : DidEstimator
     /// <inheritdoc/>
     public override string Name => "twfe";
 
-    /// <summary>The event study begins this many periods before treatment, and pools earlier ones there; by default none are pooled.</summary>
+    /// <summary>
+    /// The event study begins this many periods before treatment, and pools earlier ones there; by default none are pooled.
+    /// </summary>
     public int? Leads { get; init; }
 
     /// <summary>The event study ends at this event time, and pools later ones there; by default none are pooled.</summary>

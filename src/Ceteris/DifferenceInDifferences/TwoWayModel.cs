@@ -6,7 +6,9 @@ using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
-/// <summary>A fit of <see cref="TwoWayFixedEffects"/>: the cells of its event study, and then one for the treatment's coefficient.</summary>
+/// <summary>
+/// A fit of <see cref="TwoWayFixedEffects"/>: the cells of its event study, and then one for the treatment's coefficient.
+/// </summary>
 internal sealed class TwoWayModel : InfluenceModel
 {
     private const int None = EffectCell.None;
@@ -24,7 +26,9 @@ internal sealed class TwoWayModel : InfluenceModel
         (_options, panel) = (options, _fitted = options.Decompose ? panel : StandIns.For(panel));
         double[] weights = panel.RegressionWeights();
         int IsTreated(int unit, int t) =>
-            (panel.Design == PanelDesign.Switching ? panel.Statuses(unit)[t] == Status.On : t >= panel.FirstTreated[unit]) ? 0 : Indicators.None;
+            (panel.Design == PanelDesign.Switching ? panel.Statuses(unit)[t] == Status.On : t >= panel.FirstTreated[unit])
+                ? 0
+                : Indicators.None;
         _fit = new IndicatorFit(panel, panel.ByTreatmentPath(1, IsTreated), weights);
         if (!_fit.Identifies(0))
         {
@@ -40,7 +44,10 @@ internal sealed class TwoWayModel : InfluenceModel
         _points = points.Length;
         Layout = new EffectLayout
         {
-            Cells = [.. points.Select(point => new EffectCell(None, None, point.Time, Treated: false)), new(None, None, None, Treated: true)],
+            Cells =
+            [
+                .. points.Select(point => new EffectCell(None, None, point.Time, Treated: false)), new(None, None, None, Treated: true),
+            ],
             Members = [.. RealUnits(points), Panel.Treated],
             Terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))],
         };

@@ -47,7 +47,9 @@ public sealed record Wooldridge : DidEstimator
         [.. base.InferenceMethods.Where(method => method != InferenceMethod.Permutation || Family == OutcomeFamily.Linear)];
 
     internal override string WhyNot(InferenceMethod method) =>
-        method == InferenceMethod.Permutation ? $": it tests effects that add to the outcome, which those of --family {Phrase.Word(Family)} do not" : "";
+        method == InferenceMethod.Permutation
+            ? $": it tests effects that add to the outcome, which those of --family {Phrase.Word(Family)} do not"
+            : "";
 
     internal override Fields Settings() => new Fields().With("family", Phrase.Word(Family)).With("controls", Phrase.Word(Controls));
 
@@ -67,7 +69,9 @@ public sealed record Wooldridge : DidEstimator
 
     private void RequireRange(Panel panel)
     {
-        int cell = Family == OutcomeFamily.Linear ? -1 : Array.FindIndex(panel.Content.Outcomes, y => y < 0 || (Family == OutcomeFamily.Logit && y > 1));
+        int cell = Family == OutcomeFamily.Linear
+            ? -1
+            : Array.FindIndex(panel.Content.Outcomes, y => y < 0 || (Family == OutcomeFamily.Logit && y > 1));
         if (cell >= 0)
         {
             (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));

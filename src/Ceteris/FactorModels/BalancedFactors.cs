@@ -69,7 +69,8 @@ internal sealed class BalancedFactors
         double[][] features = part.Known.Features;
         _features.Matrix.Reshape(features.Length, features.Length);
         _features.Matrix.Clear();
-        Span<double> series = _series.Take(sample.Periods), origin = _origin.Take(sample.Periods), totals = stackalloc double[features.Length];
+        Span<double> series = _series.Take(sample.Periods), origin = _origin.Take(sample.Periods),
+            totals = stackalloc double[features.Length];
         for (int j = 0; j < features.Length; j++)
         {
             part.Slopes(j).Clear();

@@ -24,12 +24,16 @@ internal sealed class CommonPart
     /// <summary>The number of coefficients that each unit has: on the trends, and then on the factors.</summary>
     public int Loadings => Known.Trends.Rows + Rank;
 
-    /// <summary>One row over the periods for each trend, each factor, and each feature's slope. A factor that the data lack is zero.</summary>
+    /// <summary>
+    /// One row over the periods for each trend, each factor, and each feature's slope. A factor that the data lack is zero.
+    /// </summary>
     public RowMatrix Paths { get; }
 
     public double[] Coefficients { get; }
 
-    /// <summary>The means over the fitted cells of the regressors and, last, the outcome. All else describes deviations from them.</summary>
+    /// <summary>
+    /// The means over the fitted cells of the regressors and, last, the outcome. All else describes deviations from them.
+    /// </summary>
     public double[] Means { get; }
 
     /// <summary>The weighted sum of squared residuals.</summary>

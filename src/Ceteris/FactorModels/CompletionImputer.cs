@@ -15,6 +15,9 @@ internal sealed class CompletionImputer(double lambda, CancellationToken cancell
     public override Findings Describe(Sample whole)
     {
         Findings found = base.Describe(whole);
-        return found with { Details = new Fields().With("objective", Solver.Objective(Threshold) / ThresholdPerLambda).With(found.Details) };
+        return found with
+        {
+            Details = new Fields().With("objective", Solver.Objective(Threshold) / ThresholdPerLambda).With(found.Details),
+        };
     }
 }

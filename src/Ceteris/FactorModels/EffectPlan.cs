@@ -13,7 +13,12 @@ internal sealed class EffectPlan
         List<Term> terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))];
         if (estimator.Scope == FitScope.All)
         {
-            Layout = new EffectLayout { Cells = [new EffectCell(None, None, None, Treated: true)], Members = [panel.Treated], Terms = terms };
+            Layout = new EffectLayout
+            {
+                Cells = [new EffectCell(None, None, None, Treated: true)],
+                Members = [panel.Treated],
+                Terms = terms,
+            };
             return;
         }
 

@@ -54,7 +54,8 @@ internal static class FactorDesign
         }
     }
 
-    public static DesignException Absorbed(FactorPanel data, int regressor) => data.Panel.Content.Covariates.ElementAtOrDefault(regressor) is { } column
+    public static DesignException Absorbed(FactorPanel data, int regressor) =>
+        data.Panel.Content.Covariates.ElementAtOrDefault(regressor) is { } column
         ? new DesignException(
             "covariate-absorbed",
             $"The fixed effects, trends, factors and other covariates absorb covariate {Phrase.Quote(column.Name)} in the cells that " +
@@ -89,7 +90,8 @@ internal static class FactorDesign
         string[] dropped = [.. Enumerable.Range(0, panel.UnitCount).Where(IsShort).Select(panel.UnitName)];
         return dropped.Length == 0 ? panel : panel.Where(unit => !IsShort(unit), note: Note.Warning(
             "short-units-dropped",
-            $"Dropped {Phrase.Count(dropped.Length, "unit")} seen in {(least == 1 ? "no untreated period" : $"fewer than {least} untreated periods")}: " +
+            $"Dropped {Phrase.Count(dropped.Length, "unit")} seen " +
+            $"in {(least == 1 ? "no untreated period" : $"fewer than {least} untreated periods")}: " +
             $"{Phrase.List(dropped)}."));
     }
 
@@ -139,7 +141,8 @@ internal static class FactorDesign
             whole.Weigh(unit, weights.AsSpan(unit * periods, periods));
         }
 
-        var regression = new PanelRegression(panel.UnitCount, periods, [.. panel.Content.Covariates.Select(x => x.Values)], estimator.IsTwoWay);
+        var regression = new PanelRegression(
+            panel.UnitCount, periods, [.. panel.Content.Covariates.Select(x => x.Values)], estimator.IsTwoWay);
         regression.Fit(panel.Content.Outcomes, weights);
         regression.RequireIdentified(panel.Content.Covariates, estimator.Scope switch
         {

@@ -33,7 +33,9 @@ public abstract record FactorEstimator : Estimator
         InferenceMethod.Bootstrap, InferenceMethod.Placebo, InferenceMethod.Jackknife,
 
         // These three read gaps period by period, which a regression with one constant effect does not have.
-        .. Scope == FitScope.All ? Array.Empty<InferenceMethod>() : [InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest],
+        .. Scope == FitScope.All
+            ? Array.Empty<InferenceMethod>()
+            : [InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest],
     ];
 
     /// <summary>Whether the model has unit and period effects, which absorb some covariates.</summary>
@@ -42,11 +44,13 @@ public abstract record FactorEstimator : Estimator
     internal override void ValidateOptions()
     {
         InvalidOptionException.ThrowUnless(MinUntreated is null or >= 1, $"--min-untreated must be at least 1, but is {MinUntreated}.");
-        foreach ((string option, int? periods) in new[] { ("--placebo-periods", PlaceboPeriods), ("--carryover-periods", CarryoverPeriods) })
+        foreach ((string option,
+            int? periods) in new[] { ("--placebo-periods", PlaceboPeriods), ("--carryover-periods", CarryoverPeriods) })
         {
             InvalidOptionException.ThrowUnless(periods is null or >= 1, $"{option} must be at least 1, but is {periods}.");
             InvalidOptionException.ThrowUnless(
-                periods is null || Scope != FitScope.All, $"{Name} fits one constant effect and imputes no cell, so it cannot use {option}.");
+                periods is null || Scope != FitScope.All,
+                $"{Name} fits one constant effect and imputes no cell, so it cannot use {option}.");
         }
 
         InvalidOptionException.ThrowUnless(

@@ -49,7 +49,8 @@ internal sealed class FactorModel : FittedModel
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
         Findings own = Imputer.Describe(Whole);
-        var details = new Fields().With(_tuning.Details).With(own.Details).With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty));
+        var details = new Fields().With(_tuning.Details).With(own.Details)
+            .With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty));
         foreach ((int index, Term term) in Layout.Terms.Index().Where(entry => !entry.Item.IsCoefficient))
         {
             details[term.Name] = uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, index))];
@@ -58,7 +59,9 @@ internal sealed class FactorModel : FittedModel
         return own with
         {
             Convergence = _report,
-            Baseline = Plan.Imputed is null ? null : "zero: each gap is from the model's prediction, and the gaps before treatment are fitted ones",
+            Baseline = Plan.Imputed is null
+                ? null
+                : "zero: each gap is from the model's prediction, and the gaps before treatment are fitted ones",
             Details = details,
             Notes = [.. FactorDesign.Notes(Whole), .. _tuning.Notes, .. own.Notes],
         };

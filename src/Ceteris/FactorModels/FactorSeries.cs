@@ -13,7 +13,8 @@ internal static class FactorSeries
         int start = model.Layout.Cells[0].Cohort;
         double[] weights = model.Panel.UnitWeights("A test over periods");
         return new TreatedSeries(
-            [.. periods.Where(t => t < start)], [.. periods.Where(t => t >= start)], fitted => FitOn(model, origin.Fork(), fitted, start, weights));
+            [.. periods.Where(t => t < start)], [.. periods.Where(t => t >= start)],
+            fitted => FitOn(model, origin.Fork(), fitted, start, weights));
     }
 
     private static SeriesFit FitOn(FactorModel model, Imputer imputer, int[] periods, int start, double[] weights)

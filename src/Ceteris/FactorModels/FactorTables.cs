@@ -22,7 +22,8 @@ internal static class FactorTables
         string[] names = [.. each.Select(k => $"factor{k + 1}")];
         double[] signs = [.. each.Select(k => factors.Row(k).ToArray().MaxBy(Math.Abs) < 0 ? -1.0 : 1.0)];
         object?[] PeriodRow(int t) => [panel.PeriodName(t), .. each.Select(object (k) => signs[k] * factors[k, t])];
-        object?[] UnitRow(int unit) => [panel.UnitName(unit), whole.IsTreated(unit), .. each.Select(object (k) => signs[k] * loadings[unit, k])];
+        object?[] UnitRow(int unit) =>
+            [panel.UnitName(unit), whole.IsTreated(unit), .. each.Select(object (k) => signs[k] * loadings[unit, k])];
         IEnumerable<int> periods = Enumerable.Range(0, panel.PeriodCount).Where(whole.IsSupported);
         IEnumerable<int> units = Enumerable.Range(0, panel.UnitCount).Where(unit => !double.IsNaN(loadings[unit, 0]));
         return new Fields()

@@ -1,7 +1,6 @@
-using Ceteris.FactorModels;
 using Ceteris.Results;
 
-namespace Ceteris;
+namespace Ceteris.FactorModels;
 
 /// <summary>
 /// The generalized synthetic control (Xu, 2017): finds factors among the never-treated units, fits each treated unit's

@@ -11,8 +11,14 @@ internal sealed class GroupPaths(DenseCells cells, int groups, bool unitEffects)
     private readonly double[][] _variables = [.. cells.Regressors, cells.Outcomes];
 
     // For each variable: each group's path, and what its own group's effects leave of each cell.
-    private readonly RowMatrix[] _paths = [.. Enumerable.Range(0, cells.Regressors.Length + 1).Select(_ => new RowMatrix(groups, cells.Periods))];
-    private readonly double[][] _within = [.. Enumerable.Range(0, cells.Regressors.Length + 1).Select(_ => new double[cells.Weights.Length])];
+    private readonly RowMatrix[] _paths =
+    [
+        .. Enumerable.Range(0, cells.Regressors.Length + 1).Select(_ => new RowMatrix(groups, cells.Periods)),
+    ];
+    private readonly double[][] _within =
+    [
+        .. Enumerable.Range(0, cells.Regressors.Length + 1).Select(_ => new double[cells.Weights.Length]),
+    ];
 
     public DenseCells Cells => cells;
 

@@ -1,9 +1,8 @@
-using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Results;
 
-namespace Ceteris;
+namespace Ceteris.FactorModels;
 
 /// <summary>
 /// Grouped fixed effects (Bonhomme and Manresa, 2015): units fall into a few unknown groups, each with its own path over
@@ -34,7 +33,8 @@ public sealed record GroupedFixedEffects : FactorEstimator
         InvalidOptionException.ThrowUnless(
             Groups is null or (>= 1 and <= MostGroups), $"--groups must be from 1 to {MostGroups}, but is {Groups}.");
         InvalidOptionException.ThrowUnless(
-            Effects is AdditiveEffects.TwoWay or AdditiveEffects.Time, $"{Name} always has period effects, so --effects must be two-way or time.");
+            Effects is AdditiveEffects.TwoWay or AdditiveEffects.Time,
+            $"{Name} always has period effects, so --effects must be two-way or time.");
     }
 
     internal override Fields Settings() => new Fields().With("groups", Groups).With("effects", Phrase.Word(Effects)).With(base.Settings());
@@ -51,8 +51,10 @@ public sealed record GroupedFixedEffects : FactorEstimator
         }
 
         int most = Math.Clamp(whole.UnitsIn.ToArray().Where(units => units > 0).Min() / 2, 1, MostTried);
-        double[] errors = new CrossValidation(whole, context, CrossValidation.SerialRun).Errors(most, k => Model(k + 1, GroupedImputer.FewStarts));
-        IEnumerable<object?[]> rows = errors.Index().Where(row => double.IsFinite(row.Item)).Select(object?[] (row) => [row.Index + 1, row.Item]);
+        double[] errors = new CrossValidation(whole, context, CrossValidation.SerialRun)
+            .Errors(most, k => Model(k + 1, GroupedImputer.FewStarts));
+        IEnumerable<object?[]> rows = errors.Index().Where(row => double.IsFinite(row.Item))
+            .Select(object?[] (row) => [row.Index + 1, row.Item]);
         return new Tuning(
             Model(CrossValidation.Best(errors) + 1, GroupedImputer.ManyStarts),
             new Fields().With("crossValidation", new ResultTable(["groups", "error"], rows)),

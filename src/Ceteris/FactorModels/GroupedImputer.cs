@@ -47,7 +47,9 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         }
 
         _groupOfLine = best.Groups;
-        return best.Groups.Length > 0 && double.IsFinite(_squares = Descend(sample, _groupOfLine)) ? new SolverReport(true, _rounds, 0) : null;
+        return best.Groups.Length > 0 && double.IsFinite(_squares = Descend(sample, _groupOfLine))
+            ? new SolverReport(true, _rounds, 0)
+            : null;
     }
 
     public override void Gaps(Sample sample, int row, Span<double> gaps)
@@ -107,7 +109,9 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         return all;
     }
 
-    /// <summary>Improves a division until no unit moves, and returns its sum of squares; infinity if it leaves a unit without a path.</summary>
+    /// <summary>
+    /// Improves a division until no unit moves, and returns its sum of squares; infinity if it leaves a unit without a path.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     private double Descend(Sample sample, int[] groupOfLine)
     {

@@ -1,6 +1,4 @@
-using Ceteris.FactorModels;
-
-namespace Ceteris;
+namespace Ceteris.FactorModels;
 
 /// <summary>Imputes treated cells from a factor model of all untreated ones (Gobillon and Magnac, 2016; Liu, Wang and Xu, 2024).</summary>
 public sealed record InteractiveFixedEffects : InteractiveEstimator

@@ -97,7 +97,8 @@ internal sealed class InteractiveImputer : Imputer
         sample.Mask(row, gaps);
     }
 
-    public override InteractiveImputer Fork() => new(_data, Part.Known, Part.Rank, _cancellation) { Start = Part, Precision = Precision.Refit };
+    public override InteractiveImputer Fork() =>
+        new(_data, Part.Known, Part.Rank, _cancellation) { Start = Part, Precision = Precision.Refit };
 
     public override Findings Describe(Sample whole) => new InteractiveFindings(this, whole).Describe();
 

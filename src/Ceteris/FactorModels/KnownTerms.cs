@@ -85,13 +85,15 @@ internal sealed class KnownTerms
     private static double[] ValuesByUnit(Panel panel, Variable column)
     {
         double ValueOf(int unit) =>
-            new ArraySegment<double>(column.Values, unit * panel.PeriodCount, panel.PeriodCount).Where(double.IsFinite).Distinct().ToArray() switch
+            new ArraySegment<double>(column.Values, unit * panel.PeriodCount, panel.PeriodCount)
+                .Where(double.IsFinite).Distinct().ToArray() switch
             {
                 [var only] => only,
                 var found => throw new DesignException(
                     "unit-covariate-varies",
                     $"--unit-covariates needs one value for each unit, but column {Phrase.Quote(column.Name)} has " +
-                    $"{Phrase.Count(found.Length, "value")} for {panel.UnitName(unit)}. A column that changes over time goes in --covariates.")
+                    $"{Phrase.Count(found.Length, "value")} for {panel.UnitName(unit)}. " +
+                    "A column that changes over time goes in --covariates.")
                 { Column = column.Name, Unit = panel.UnitName(unit) },
             };
 

@@ -3,7 +3,9 @@ using Ceteris.Numerics;
 
 namespace Ceteris.FactorModels;
 
-/// <summary>Xu's steps 2 and 3: regresses a unit on the trends and factors in the periods that have weight, and predicts all periods.</summary>
+/// <summary>
+/// Xu's steps 2 and 3: regresses a unit on the trends and factors in the periods that have weight, and predicts all periods.
+/// </summary>
 internal sealed class LoadingRegression(CommonPart part)
 {
     private readonly Cholesky _normal = new();

@@ -1,8 +1,7 @@
-using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Results;
 
-namespace Ceteris;
+namespace Ceteris.FactorModels;
 
 /// <summary>
 /// Matrix completion (Athey, Bayati, Doudchenko, Imbens and Khosravi, 2021): imputes treated cells from fixed effects and a

@@ -18,7 +18,8 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
 
     private const double StiffnessFactor = 3;
 
-    private readonly AdditiveFit _exact = new(cells.Lines, cells.Periods, cells.Regressors), _damped = new(cells.Lines, cells.Periods, cells.Regressors);
+    private readonly AdditiveFit _exact = new(cells.Lines, cells.Periods, cells.Regressors),
+        _damped = new(cells.Lines, cells.Periods, cells.Regressors);
     private readonly PrincipalComponents _components = new();
     private readonly AndersonMixing _mixing = new(Memory);
     private readonly RowMatrix _matrix = new(cells.Lines, cells.Periods), _shrunk = new();
@@ -45,7 +46,9 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
 
     public double NuclearNorm { get; private set; }
 
-    /// <summary>Takes in the cells as they now stand, and finds the residuals at L = 0. Returns the first regressor that is absorbed, or -1.</summary>
+    /// <summary>
+    /// Takes in the cells as they now stand, and finds the residuals at L = 0. Returns the first regressor that is absorbed, or -1.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     public int Prepare()
     {
@@ -177,7 +180,9 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
         }
     }
 
-    /// <summary>Fits the data from the point's reflection in L, writes the next point to the image, and returns the length of that step.</summary>
+    /// <summary>
+    /// Fits the data from the point's reflection in L, writes the next point to the image, and returns the length of that step.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     private double Reflect()
     {

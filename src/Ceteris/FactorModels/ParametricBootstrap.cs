@@ -18,7 +18,10 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     private readonly int[] _controls = model.Whole.Data.Controls;
 
     // Treated units go by cohort, so that those of one share a factorisation.
-    private readonly int[] _treated = [.. model.Panel.Clusters.UnitOrder.Intersect(model.Layout.Units).OrderBy(unit => model.Panel.FirstTreated[unit])];
+    private readonly int[] _treated =
+    [
+        .. model.Panel.Clusters.UnitOrder.Intersect(model.Layout.Units).OrderBy(unit => model.Panel.FirstTreated[unit]),
+    ];
     private readonly RowMatrix _predictions = new(model.Panel.UnitCount, model.Panel.PeriodCount);
     private readonly RowMatrix _residuals = new(model.Panel.UnitCount, model.Panel.PeriodCount);
     private readonly List<int> _donors = [];

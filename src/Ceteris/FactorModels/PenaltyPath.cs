@@ -23,7 +23,9 @@ internal static class PenaltyPath
         context.ForEach("cross-validation", models.Length, () => fold =>
         {
             var model = new CompletionImputer(lambda: 0, context.Cancellation);
-            (models[fold], tops[fold]) = model.Load(validation[fold]) ? (model, model.Solver.LargestThreshold() / model.ThresholdPerLambda) : (null, 0);
+            (models[fold], tops[fold]) = model.Load(validation[fold])
+                ? (model, model.Solver.LargestThreshold() / model.ThresholdPerLambda)
+                : (null, 0);
         });
 
         List<double> lambdas = [], errors = [];
@@ -32,7 +34,10 @@ internal static class PenaltyPath
         while (errors.Count < Values && errors.Count <= best + Patience)
         {
             double lambda = tops.Max() * Math.Pow(10, -(double)errors.Count / PerDecade);
-            Precision precision = Precision.Tuning with { Tolerance = errors.Count == 0 ? 0 : Accuracy * Math.Sqrt(errors[best] / errors[0]) };
+            Precision precision = Precision.Tuning with
+            {
+                Tolerance = errors.Count == 0 ? 0 : Accuracy * Math.Sqrt(errors[best] / errors[0]),
+            };
             context.ForEach("cross-validation", models.Length, () => fold =>
             {
                 if (models[fold] is { } model)

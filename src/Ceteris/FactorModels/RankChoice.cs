@@ -50,7 +50,8 @@ internal sealed class RankChoice
         return new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank), rank < asked ? [capped] : []);
     }
 
-    private InteractiveImputer Model(int rank, Precision precision) => new(_whole.Data, _known, rank, _context.Cancellation) { Precision = precision };
+    private InteractiveImputer Model(int rank, Precision precision) =>
+        new(_whole.Data, _known, rank, _context.Cancellation) { Precision = precision };
 
     private Tuning CrossValidate()
     {
@@ -76,7 +77,8 @@ internal sealed class RankChoice
         }
 
         string[] columns = byPeriod ? ["factors", "error", "residualVariance", "informationCriterion"] : ["factors", "error"];
-        var table = new ResultTable(columns, scores.Index().Where(row => row.Item.All(double.IsFinite)).Select(object?[] (row) => [row.Index, .. row.Item]));
+        var table = new ResultTable(
+            columns, scores.Index().Where(row => row.Item.All(double.IsFinite)).Select(object?[] (row) => [row.Index, .. row.Item]));
         var tuning = new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank).With("crossValidation", table), notes);
         return byPeriod ? tuning with { ForTests = new RankChoosingImputer(ranks) } : tuning;
     }
@@ -116,7 +118,8 @@ internal sealed class RankChoice
             throw new DesignException(
                 "too-few-untreated-periods",
                 $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Trends, "untreated period")} " +
-                $"for each treated unit, but {unit} has {_shortest.Periods}.\n{fewer}, or drop such units with --min-untreated {rank + Trends}.")
+                $"for each treated unit, but {unit} has {_shortest.Periods}.\n{fewer}, " +
+                $"or drop such units with --min-untreated {rank + Trends}.")
             { Unit = unit };
         }
 

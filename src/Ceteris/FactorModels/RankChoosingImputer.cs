@@ -28,7 +28,8 @@ internal sealed class RankChoosingImputer(InteractiveImputer[] ranks) : Imputer
     /// <summary>The factors come from the controls alone, so only the choice is made again.</summary>
     public override SolverReport? FitChangedTreated(Sample sample)
     {
-        int best = CrossValidation.Best([.. ranks.Select((model, rank) => _reports[rank] is null ? double.NaN : model.LeaveOneOutError(sample))]);
+        int best = CrossValidation.Best(
+            [.. ranks.Select((model, rank) => _reports[rank] is null ? double.NaN : model.LeaveOneOutError(sample))]);
         _chosen = ranks[best];
         _chosen.Survey(sample);
         return _reports[best];

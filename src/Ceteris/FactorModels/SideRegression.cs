@@ -36,7 +36,9 @@ internal sealed class SideRegression
     /// <summary>The first regressor of which the last solution left nothing, or -1.</summary>
     public int Absorbed { get; private set; }
 
-    /// <summary>Sets <paramref name="count"/> columns of a side, from column <paramref name="first"/>, and returns the sum of squares.</summary>
+    /// <summary>
+    /// Sets <paramref name="count"/> columns of a side, from column <paramref name="first"/>, and returns the sum of squares.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     public double Solve(RowMatrix side, int first, int count, RowMatrix other, bool byPeriod)
     {
@@ -110,7 +112,9 @@ internal sealed class SideRegression
         }
     }
 
-    /// <summary>Factors a row's equations as L D Lᵀ, keeping 1 / D on the diagonal, and takes what they explain out of the totals.</summary>
+    /// <summary>
+    /// Factors a row's equations as L D Lᵀ, keeping 1 / D on the diagonal, and takes what they explain out of the totals.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     private void Eliminate(int row, int first, int count)
     {

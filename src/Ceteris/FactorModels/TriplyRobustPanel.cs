@@ -1,9 +1,8 @@
-using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Results;
 
-namespace Ceteris;
+namespace Ceteris.FactorModels;
 
 /// <summary>What <see cref="TriplyRobustPanel"/> does with the treated cells.</summary>
 public enum TreatedCells

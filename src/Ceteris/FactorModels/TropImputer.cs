@@ -19,7 +19,8 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
 
     protected override double Threshold => Setting.Lambda * scale / 2;
 
-    public override Imputer Fork() => new TropImputer(scale, Cancellation) { Setting = Setting, Start = Solver, Precision = Precision.Refit };
+    public override Imputer Fork() =>
+        new TropImputer(scale, Cancellation) { Setting = Setting, Start = Solver, Precision = Precision.Refit };
 
     public override DesignException WhyUnidentified(Sample whole) => Setting is { UnitDecay: 0, TimeDecay: 0 }
         ? base.WhyUnidentified(whole)

@@ -59,7 +59,7 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
 
         if (estimator.TreatedCells == TreatedCells.Fit && Panel.Treated.Any(unit => Panel.Statuses(unit).Count(Status.On) > 1))
         {
-            yield return Note.Info(
+            yield return Note.Warning(
                 "constant-effect",
                 "trop assumes one constant effect. If the effect builds up over time, the low-rank part can take half of it or more. " +
                 "Compare with --treated-cells omit, which lets it vary.");
@@ -68,7 +68,9 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
 
     /// <summary>The standard deviation of the untreated outcomes, which no effect can change.</summary>
     private static double Spread(FactorPanel data) => data.Panel.Content.Outcomes
-        .Where((_, cell) => data.IsUntreated(cell / data.Periods, cell % data.Periods)).StandardDeviation() is var spread and > 0 ? spread : 1;
+        .Where((_, cell) => data.IsUntreated(cell / data.Periods, cell % data.Periods)).StandardDeviation() is var spread and > 0
+            ? spread
+            : 1;
 
     /// <summary>How far the middle of the treated periods is from a treated unit's nearest untreated period, on average.</summary>
     private static double Reach(Panel panel)
@@ -128,7 +130,8 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
         {
             var effects = new double[runs.Length];
             context.ForEach("tuning", runs.Length, () => run => effects[run] = PlaceboEffect(runs[run].Sample, runs[run].Model, setting));
-            _errors[setting] = error = effects.Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity).Average(effect => effect * effect);
+            _errors[setting] = error = effects.Where(double.IsFinite).DefaultIfEmpty(double.PositiveInfinity)
+                .Average(effect => effect * effect);
         }
 
         return error;

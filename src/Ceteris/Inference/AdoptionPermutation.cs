@@ -29,7 +29,8 @@ internal sealed class AdoptionPermutation
         if (_panel.Design == PanelDesign.Switching)
         {
             throw new DesignException(
-                "inference-not-valid", "--se permutation deals out adoption dates, but here treatment also switches off. Use another --se.");
+                "inference-not-valid",
+                "--se permutation deals out adoption dates, but here treatment also switches off. Use another --se.");
         }
 
         _dates = [.. run.Clusters.DrawOrder.Select(DateOf)];
@@ -173,7 +174,9 @@ internal sealed class AdoptionPermutation
         };
     }
 
-    /// <summary>Each draw passes the estimate at one τ; the interval runs between order statistics of those, with ties at both ends.</summary>
+    /// <summary>
+    /// Each draw passes the estimate at one τ; the interval runs between order statistics of those, with ties at both ends.
+    /// </summary>
     private Effect Invert(Effect average, double[] errors, double[] recovered, double whole)
     {
         double[] crossings =

@@ -155,7 +155,10 @@ internal sealed class ClusterSums
         double Sampled(int s) => s < _squares.Length ? (_counts[s] < 2 ? double.NaN : _squares[s])
             : OwnNoise.CohortOfUnit(run, s) is var cohort and >= 0 ? _controlSquares[cohort] : double.NaN;
         double[] own = OwnNoise.Raised(run, OwnNoise.Of(run), s => scale * Sampled(s));
-        Effect[] effects = [.. run.Aggregator.Values.Select((value, s) => Intervals.Symmetric(value, (scale * Sampled(s)) + own[s], critical, freedom))];
+        Effect[] effects =
+        [
+            .. run.Aggregator.Values.Select((value, s) => Intervals.Symmetric(value, (scale * Sampled(s)) + own[s], critical, freedom)),
+        ];
 
         System.Numerics.Tensors.TensorPrimitives.Multiply(_eventProducts.Data, scale, _eventProducts.Data);
         return new Uncertainty(method, effects)

@@ -30,7 +30,8 @@ internal static class ConformalInference
         Effect Infer(int s) => TreatedSeries.PeriodsOf(aggregator, s) switch
         {
             var parts when series.Spans(parts) => Scaled(results[joint].Effect, aggregator.Values[s], parts.Sum(part => part.Weight)),
-            [var only] when Array.IndexOf(series.After, only.Period) is var k and >= 0 => Scaled(results[k].Effect, aggregator.Values[s], 1),
+            [var only] when Array.IndexOf(series.After, only.Period) is var k and >= 0 =>
+                Scaled(results[k].Effect, aggregator.Values[s], 1),
             _ => new Effect(aggregator.Values[s]),
         };
 
@@ -47,7 +48,8 @@ internal static class ConformalInference
     private static Effect Scaled(Effect effect, double value, double factor) =>
         effect with { Value = value, Lower = factor * effect.Lower, Upper = factor * effect.Upper };
 
-    private static IEnumerable<Note> Notes(InferenceRun run, TreatedSeries series, (ConformalTest Test, Effect Effect, bool AnyAccepted)[] results)
+    private static IEnumerable<Note> Notes(
+        InferenceRun run, TreatedSeries series, (ConformalTest Test, Effect Effect, bool AnyAccepted)[] results)
     {
         string? Where(Func<int, bool> holds) => Enumerable.Range(0, results.Length).Reverse().Where(holds)
             .Select(k => k == series.After.Length ? "the average" : run.Model.Panel.PeriodName(series.After[k])).ToArray() switch
@@ -71,15 +73,18 @@ internal static class ConformalInference
         if (!single.ReachesLevel && series.After.Length > 1)
         {
             yield return TestInversion.Unreachable(
-                $"With {Phrase.Count(series.Before.Length, "period")} before treatment, the test of one period", single.Count, run.Options.Level);
+                $"With {Phrase.Count(series.Before.Length, "period")} before treatment, the test of one period",
+                single.Count, run.Options.Level);
         }
 
         if (Where(k => !results[k].AnyAccepted) is { } empty)
         {
-            yield return Note.Warning("no-constant-effect", $"The test rejects every effect that was tried for {empty}, which leaves no interval.");
+            yield return Note.Warning(
+                "no-constant-effect", $"The test rejects every effect that was tried for {empty}, which leaves no interval.");
         }
 
-        if (Where(k => results[k] is { Test.ReachesLevel: true, AnyAccepted: true, Effect: { Lower: null } or { Upper: null } }) is { } open)
+        if (Where(
+            k => results[k] is { Test.ReachesLevel: true, AnyAccepted: true, Effect: { Lower: null } or { Upper: null } }) is { } open)
         {
             yield return Note.Warning(
                 "unbounded-interval", $"The test accepts effects of any size for {open}, so an end of the interval is missing.");
@@ -88,7 +93,8 @@ internal static class ConformalInference
         if (Where(k => results[k].Test.IsSplit) is { } split)
         {
             yield return Note.Warning(
-                "split-interval", $"For {split} the test rejects zero but accepts effects of both signs. The interval keeps the estimate's side.");
+                "split-interval",
+                $"For {split} the test rejects zero but accepts effects of both signs. The interval keeps the estimate's side.");
         }
 
         foreach (Note note in TestInversion.Unconverged(run, results.Sum(result => result.Test.Unconverged)))

@@ -34,7 +34,8 @@ internal sealed class ConformalTest
         // A single period can only change places with each other one, and the cyclic shifts list those.
         _sets = context.Options.Permutations == TimePermutations.Random && tested.Length > 1
             ? [tested, .. RandomSets(tested.Length)]
-            : [.. _periods.Select((_, shift) => tested.Select((_, k) => _periods[(series.Before.Length + k + shift) % _periods.Length]).ToArray())];
+            : [.. _periods.Select(
+                (_, shift) => tested.Select((_, k) => _periods[(series.Before.Length + k + shift) % _periods.Length]).ToArray())];
     }
 
     /// <summary>The number of statistics that it ranks, the observed one among them.</summary>
@@ -68,7 +69,9 @@ internal sealed class ConformalTest
 
     public double PValue(double effect) => (double)Rank(effect) / Count;
 
-    /// <summary>The p-value of no effect, and the span of the accepted effects. An end is missing where they run on without bound.</summary>
+    /// <summary>
+    /// The p-value of no effect, and the span of the accepted effects. An end is missing where they run on without bound.
+    /// </summary>
     /// <param name="estimate">Where to search from.</param>
     /// <param name="scale">The typical size of a residual.</param>
     /// <param name="anyAccepted">Whether the search met an accepted effect.</param>
@@ -83,7 +86,8 @@ internal sealed class ConformalTest
 
         double[] grid =
         [
-            .. Enumerable.Range(-Steps, (2 * Steps) + 1).Select(k => estimate + (scale * FirstStep * Math.Sinh(Growth * k))).Append(0).Order(),
+            .. Enumerable.Range(-Steps, (2 * Steps) + 1).Select(k => estimate + (scale * FirstStep * Math.Sinh(Growth * k)))
+            .Append(0).Order(),
         ];
         int[] accepted = [.. Enumerable.Range(0, grid.Length).Where(k => Accepts(grid[k]))];
         int zero = Array.IndexOf(grid, 0.0);

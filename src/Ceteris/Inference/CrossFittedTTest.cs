@@ -34,7 +34,9 @@ internal static class CrossFittedTTest
 
             double value = parts.Sum(part => part.Weight * fits.Average(fit => fit.Gaps[part.Period]));
             double multiple = parts.Sum(part => part.Weight);
-            return series.Spans(parts) ? Intervals.Symmetric(value, multiple * multiple * variance, critical, folds - 1) : new Effect(value);
+            return series.Spans(parts)
+                ? Intervals.Symmetric(value, multiple * multiple * variance, critical, folds - 1)
+                : new Effect(value);
         }
 
         return new Uncertainty(InferenceMethod.TTest, [.. Enumerable.Range(0, aggregator.Count).Select(Infer)])

@@ -59,7 +59,8 @@ internal sealed class PlaceboScheme : IDrawScheme
             throw new DesignException(
                 "too-few-placebo-units",
                 $"Placebos need more never-treated {clusters.Noun}s than treated ones, but there are " +
-                $"{Phrase.Whole(clusters.Count - clusters.TreatedCount)} never-treated and {Phrase.Whole(clusters.TreatedCount)} treated. " +
+                $"{Phrase.Whole(clusters.Count - clusters.TreatedCount)} never-treated " +
+                $"and {Phrase.Whole(clusters.TreatedCount)} treated. " +
                 (clusters.TreatedCount > 1 && (estimator?.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap) ?? true)
                     ? "Use --se bootstrap."
                     : "Add controls, or use another --se."));

@@ -43,7 +43,8 @@ public abstract record Estimator
     /// <exception cref="DesignException">The panel cannot support the method or the inference.</exception>
     /// <exception cref="InvalidOptionException">An option is out of range, or means nothing to the method.</exception>
     public Estimate Fit(
-        Panel panel, InferenceOptions? inference = null, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default)
+        Panel panel, InferenceOptions? inference = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(panel);
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
@@ -89,7 +90,8 @@ public abstract record Estimator
 
         throw aggregator.CellsOf(Aggregator.Att).Any()
             ? new DesignException("not-finite", $"{Name} overflowed on outcomes or covariates of this size. Rescale them.")
-            : new DesignException("no-effect-estimated", $"{Name} could estimate no effect for the units asked for. Choose other treated units.");
+            : new DesignException(
+                "no-effect-estimated", $"{Name} could estimate no effect for the units asked for. Choose other treated units.");
     }
 
     /// <summary>Checks all that can be checked before any data are read.</summary>
@@ -99,7 +101,8 @@ public abstract record Estimator
         Refuse(inference.Alternative != Alternative.TwoSided, Traits.PlaceboRatios, "--alternative");
         Refuse(Aggregation != Aggregation.Cells, Traits.Cohorts, "--aggregate");
         Refuse(BalancedThrough is not null, Traits.Cohorts, "--balanced-through");
-        InvalidOptionException.ThrowUnless(BalancedThrough is null or >= 0, $"--balanced-through must be 0 or more, but is {BalancedThrough}.");
+        InvalidOptionException.ThrowUnless(
+            BalancedThrough is null or >= 0, $"--balanced-through must be 0 or more, but is {BalancedThrough}.");
         ValidateOptions();
         if (inference.Method is not (InferenceMethod.Auto or InferenceMethod.None) && !InferenceMethods.Contains(inference.Method))
         {
@@ -128,5 +131,6 @@ public abstract record Estimator
     internal abstract FittedModel Solve(Panel panel, FitContext context);
 
     private void Refuse(bool given, Traits needed, string option) =>
-        InvalidOptionException.ThrowUnless(!given || Traits.HasFlag(needed), $"{Name} cannot use {option}. Leave it out, or use another method.");
+        InvalidOptionException.ThrowUnless(
+            !given || Traits.HasFlag(needed), $"{Name} cannot use {option}. Leave it out, or use another method.");
 }

@@ -18,7 +18,8 @@ public sealed record FitProgress
 }
 
 /// <summary>What a call was given besides its data, and the one way to spread its work over threads.</summary>
-internal sealed record FitContext(InferenceOptions Options, IProgress<FitProgress>? Progress = null, CancellationToken Cancellation = default)
+internal sealed record FitContext(
+    InferenceOptions Options, IProgress<FitProgress>? Progress = null, CancellationToken Cancellation = default)
 {
     // The first steps are all reported, so that the pace of a slow stage shows early.
     private const int Reports = 200, FirstReports = 16;

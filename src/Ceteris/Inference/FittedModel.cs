@@ -29,7 +29,8 @@ internal abstract class FittedModel
     public virtual bool Converged => true;
 
     /// <summary>The method that <see cref="InferenceMethod.Auto"/> stands for.</summary>
-    public virtual InferenceMethod DefaultInference => Panel.Clusters.TreatedCount < 5 ? InferenceMethod.Placebo : InferenceMethod.Bootstrap;
+    public virtual InferenceMethod DefaultInference =>
+        Panel.Clusters.TreatedCount < 5 ? InferenceMethod.Placebo : InferenceMethod.Bootstrap;
 
     /// <summary>What the model reports beside its effects. The uncertainty holds the intervals of its terms.</summary>
     public abstract Findings Describe(Aggregator aggregator, Uncertainty uncertainty);

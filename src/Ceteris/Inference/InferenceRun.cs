@@ -20,7 +20,11 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
             && Clusters.TreatedCount > 1 && Estimator.InferenceMethods.Contains(InferenceMethod.Bootstrap))
         {
             method = InferenceMethod.Bootstrap;
-            notes = [Note.Info("placebo-impossible", $"There are too few never-treated {Clusters.Noun}s for placebos, so the bootstrap is used.")];
+            notes =
+            [
+                Note.Info(
+                    "placebo-impossible", $"There are too few never-treated {Clusters.Noun}s for placebos, so the bootstrap is used."),
+            ];
         }
 
         Options.RequireUsedBy(method);
@@ -42,7 +46,9 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
                 "one-treated-unit",
                 $"{method} needs at least two treated {Clusters.Noun}s, but there is one, " +
                 $"{(Model.Panel.Treated.Length > 1 ? "that of " : "")}{unit}. " +
-                (Estimator.InferenceMethods.Contains(InferenceMethod.Placebo) ? "Use --se placebo." : "Use --se none, or sdid with --se placebo."))
+                (Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
+                    ? "Use --se placebo."
+                    : "Use --se none, or sdid with --se placebo."))
             { Unit = unit };
         }
     }

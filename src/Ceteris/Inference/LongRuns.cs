@@ -17,5 +17,6 @@ internal static class LongRuns
     /// <summary>For a method that tunes itself by a search of many fits, which the named options spare.</summary>
     public static Note? OfSearch(Estimator method, Panel panel, string options) =>
         (long)panel.UnitCount * panel.PeriodCount < ManyCells ? null : Note.Warning(
-            "long-run", $"{method.Name} searches through many fits, so on this panel it may take minutes or more. {options} would shorten it.");
+            "long-run",
+            $"{method.Name} searches through many fits, so on this panel it may take minutes or more. {options} would shorten it.");
 }

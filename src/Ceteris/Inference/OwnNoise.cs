@@ -64,7 +64,9 @@ internal static class OwnNoise
         }
     }
 
-    /// <summary>The variance that treated clusters bring to each figure, through those of its averages whose number of them is wanted.</summary>
+    /// <summary>
+    /// The variance that treated clusters bring to each figure, through those of its averages whose number of them is wanted.
+    /// </summary>
     private static double[] JudgedFromControls(InferenceRun run, Func<int, bool> wanted)
     {
         Aggregator aggregator = run.Aggregator;

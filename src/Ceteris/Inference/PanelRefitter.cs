@@ -43,7 +43,8 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
         // The refit may have dropped units, but a drawn unit's name is its place in the draw.
         foreach ((int from, int unit) in refit.Layout.Units.Index())
         {
-            if (roleOf is not null && _units.TryGetValue(roleOf(int.Parse(refit.Panel.UnitName(unit), CultureInfo.InvariantCulture)), out int to))
+            if (roleOf is not null
+                && _units.TryGetValue(roleOf(int.Parse(refit.Panel.UnitName(unit), CultureInfo.InvariantCulture)), out int to))
             {
                 table.UnitEffects[to] = refit.Effects.UnitEffects[from];
             }

@@ -200,7 +200,8 @@ internal sealed class PermutationTest
         {
             yield return Note.Warning(
                 "exact-fits-ranked",
-                $"{Phrase.Count(exact, "fit is", "fits are")} exact before treatment{(_error == _floor ? ", the treated one included" : "")}. " +
+                $"{Phrase.Count(exact, "fit is", "fits are")} exact before " +
+                $"treatment{(_error == _floor ? ", the treated one included" : "")}. " +
                 "Exact fits rank above all others, so the ratio says little. Prefer --se placebo.");
         }
     }

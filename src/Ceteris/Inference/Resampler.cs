@@ -113,7 +113,8 @@ internal static class Resampler
 
         if (unconverged > 0)
         {
-            yield return Note.Warning("refits-not-converged", $"In {Phrase.Count(unconverged, "refit")} the solver stopped short of the optimum.");
+            yield return Note.Warning(
+                "refits-not-converged", $"In {Phrase.Count(unconverged, "refit")} the solver stopped short of the optimum.");
         }
     }
 

@@ -27,7 +27,8 @@ internal static class TestInversion
     public static Note Unreachable(string cause, int statistics, double level) => Note.Warning(
         "level-unreachable",
         $"{cause} cannot reach the {Phrase.Percent(level)} level, and so gives no interval: its smallest p-value is " +
-        $"1/{statistics} = {Phrase.Rough(1.0 / statistics)}. Use --level {Phrase.Exact(Math.Floor(100 - (100.0 / statistics)) / 100)} or lower.");
+        $"1/{statistics} = {Phrase.Rough(1.0 / statistics)}. " +
+        $"Use --level {Phrase.Exact(Math.Floor(100 - (100.0 / statistics)) / 100)} or lower.");
 
     public static IEnumerable<Note> Unconverged(InferenceRun run, int refits) => refits == 0 || !run.Model.Converged
         ? []

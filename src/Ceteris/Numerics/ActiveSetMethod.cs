@@ -202,7 +202,8 @@ internal sealed class ActiveSetMethod
     }
 
     /// <summary>Brings in a point that is an affine mix of the active ones, by moving weight from that mix to it.</summary>
-    private void Exchange(in SimplexProblem problem, ReadOnlySpan<double> lengths, int point, ReadOnlySpan<double> gradient, Span<double> weights)
+    private void Exchange(
+        in SimplexProblem problem, ReadOnlySpan<double> lengths, int point, ReadOnlySpan<double> gradient, Span<double> weights)
     {
         Span<double> step = _step.Span[..Active.Length];
         _factor.SolveUpper(step);

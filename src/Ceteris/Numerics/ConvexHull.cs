@@ -9,7 +9,9 @@ internal static class ConvexHull
     // A distance, in the corners' root mean squares, below which a point counts as inside.
     private const double Inside = 1e-6;
 
-    /// <summary>Those of the <paramref name="candidates"/> that lie outside the hull of the <paramref name="corners"/>; both list rows.</summary>
+    /// <summary>
+    /// Those of the <paramref name="candidates"/> that lie outside the hull of the <paramref name="corners"/>; both list rows.
+    /// </summary>
     public static int[] Outside(RowMatrix points, int[] corners, int[] candidates)
     {
         double[] scales = [.. Enumerable.Range(0, points.Columns).Select(k => corners.Average(row => points[row, k] * points[row, k]))

@@ -221,7 +221,8 @@ internal static class Kernels
         if (Avx.IsSupported)
         {
             Vector256<double> a = Vector256.LoadUnsafe(ref source), b = Vector256.LoadUnsafe(ref source, (nuint)from);
-            Vector256<double> c = Vector256.LoadUnsafe(ref source, (nuint)(2 * from)), d = Vector256.LoadUnsafe(ref source, (nuint)(3 * from));
+            Vector256<double> c = Vector256.LoadUnsafe(ref source, (nuint)(2 * from)),
+                d = Vector256.LoadUnsafe(ref source, (nuint)(3 * from));
             Vector256<double> evenTop = Avx.UnpackLow(a, b), oddTop = Avx.UnpackHigh(a, b);
             Vector256<double> evenBottom = Avx.UnpackLow(c, d), oddBottom = Avx.UnpackHigh(c, d);
             Avx.Permute2x128(evenTop, evenBottom, 0x20).StoreUnsafe(ref target);

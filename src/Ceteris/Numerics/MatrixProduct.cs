@@ -48,7 +48,8 @@ internal static class MatrixProduct
 
     /// <summary>Eight rows by one vector of the result, held in registers.</summary>
     [MethodImpl(Kernels.Hot)]
-    private static void Tile<TLanes, TVector>(ref double left, nint down, nint along, ref double right, int depth, nint stride, ref double tile)
+    private static void Tile<TLanes,
+        TVector>(ref double left, nint down, nint along, ref double right, int depth, nint stride, ref double tile)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {

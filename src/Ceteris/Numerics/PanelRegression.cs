@@ -124,7 +124,9 @@ internal sealed class PanelRegression
         }
     }
 
-    /// <summary>Replaces a gradient by the inverse of the normal equations times it. Sweeping has made their two blocks orthogonal.</summary>
+    /// <summary>
+    /// Replaces a gradient by the inverse of the normal equations times it. Sweeping has made their two blocks orthogonal.
+    /// </summary>
     public void ApplyInverse(Span<double> gradient)
     {
         Effects.Equations.Solve(gradient[..^_swept.Length]);

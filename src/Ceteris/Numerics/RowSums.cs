@@ -19,7 +19,8 @@ internal static class RowSums
     /// <param name="weights">Their weights.</param>
     /// <param name="result">As long as the part of a row that is wanted.</param>
     [MethodImpl(Kernels.Hot)]
-    public static void Weighted(ReadOnlySpan<double> data, int stride, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights, Span<double> result)
+    public static void Weighted(
+        ReadOnlySpan<double> data, int stride, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights, Span<double> result)
     {
         result.Clear();
         Span<(int Start, double Weight)> batch = stackalloc (int, double)[Batch];

@@ -64,7 +64,8 @@ internal sealed class CalendarScale : PeriodScale
         { Period = unclear };
     }
 
-    public override Period? Read(string label) => Find(label) is { } found ? new Period(label.Trim(), Days(found.Start), found.Start) : null;
+    public override Period? Read(string label) =>
+        Find(label) is { } found ? new Period(label.Trim(), Days(found.Start), found.Start) : null;
 
     public override bool Fits(string label) =>
         _pattern is not null ? ByPattern(label) is not null : Find(label) is { } found && GrainOf(found) == _grain;
@@ -84,13 +85,17 @@ internal sealed class CalendarScale : PeriodScale
     /// <summary>Puts years of two digits as close together as they go, with the last of them between 1950 and 2049.</summary>
     private static CalendarText WithCentury(CalendarText reading, IReadOnlyList<string> labels)
     {
-        int[] years = [.. labels.Where(reading.HasShortYear).Select(label => reading.Read(label)?.Start.Year).OfType<int>().Distinct().Order()];
+        int[] years =
+        [
+            .. labels.Where(reading.HasShortYear).Select(label => reading.Read(label)?.Start.Year).OfType<int>().Distinct().Order(),
+        ];
         if (years.Length == 0)
         {
             return reading;
         }
 
-        (int last, int gap) = years.Zip(years.Skip(1).Append(years[0] + 100), (year, next) => (year, next - year)).MaxBy(step => step.Item2);
+        (int last, int gap) = years.Zip(years.Skip(1).Append(years[0] + 100), (year, next) => (year, next - year))
+            .MaxBy(step => step.Item2);
         return reading with { FirstYear = last + (gap / 2) - 99 };
     }
 
@@ -115,7 +120,8 @@ internal sealed class CalendarScale : PeriodScale
         string result = pattern.ToString();
         InvalidOptionException.ThrowUnless(
             result.Contains("yy", StringComparison.Ordinal) && !result.AsSpan().ContainsAny("%\\\"") && result.Count('\'') % 2 == 0,
-            $"--date-format must be dmy, mdy, ymd or a pattern with a year, such as dd/MM/yyyy or %d/%m/%Y, but is {Phrase.Quote(format)}.");
+            $"--date-format must be dmy, mdy, ymd or a pattern with a year, such as dd/MM/yyyy or %d/%m/%Y, " +
+            $"but is {Phrase.Quote(format)}.");
         return result;
     }
 
@@ -126,7 +132,9 @@ internal sealed class CalendarScale : PeriodScale
             : _pattern!.Contains('d') ? Grain.Day
             : _pattern.Contains('M') ? Grain.Month
             : Grain.Year;
-        return DateTime.TryParseExact(label, _pattern, CultureInfo.InvariantCulture, Style, out DateTime date) ? new Stretch(date, grain) : null;
+        return DateTime.TryParseExact(label, _pattern, CultureInfo.InvariantCulture, Style, out DateTime date)
+            ? new Stretch(date, grain)
+            : null;
     }
 
     private Stretch? Find(string label) => _pattern is not null

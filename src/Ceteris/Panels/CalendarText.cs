@@ -80,7 +80,8 @@ internal sealed partial record CalendarText(DateOrder Order, int FirstYear = 195
     }
 
     /// <summary>Whether a label gives its year by two digits.</summary>
-    public bool HasShortYear(string label) => Read(label)?.Start.Year != (this with { FirstYear = FirstYear - 100 }).Read(label)?.Start.Year;
+    public bool HasShortYear(string label) =>
+        Read(label)?.Start.Year != (this with { FirstYear = FirstYear - 100 }).Read(label)?.Start.Year;
 
     private static Stretch? ReadPart(int year, string kind, int n) => year is < 1 or > 9998 ? null : (kind, n) switch
     {
@@ -112,7 +113,8 @@ internal sealed partial record CalendarText(DateOrder Order, int FirstYear = 195
             hour = (hour % 12) + (half is 'P' or 'p' ? 12 : 0);
         }
 
-        int offset = (60 * Number(clock, "offset")) + (Number(clock, "offsetMinutes") * (clock.Groups["offset"].Value is ['-', ..] ? -1 : 1));
+        int offset = (60 * Number(clock, "offset")) +
+            (Number(clock, "offsetMinutes") * (clock.Groups["offset"].Value is ['-', ..] ? -1 : 1));
         return hour > 23 || minute > 59 || second >= 61
             ? null
             : new Stretch(date.AddMinutes((60 * hour) + minute - offset).AddSeconds(second), Grain.Moment);
@@ -127,7 +129,8 @@ internal sealed partial record CalendarText(DateOrder Order, int FirstYear = 195
 
     private int FullYear(Group year) => year.Length > 2 ? Number(year) : FirstYear + ((Number(year) + 100 - (FirstYear % 100)) % 100);
 
-    [GeneratedRegex(@"^((?<year>[0-9]{4})([-/ _:]?(?<kind>[HQMW])(?<n>[0-9]{1,2}))?|(?<kind>[HQW])(?<n>[0-9]{1,2})[-/ ](?<year>[0-9]{4}))$", Options)]
+    [GeneratedRegex(
+        @"^((?<year>[0-9]{4})([-/ _:]?(?<kind>[HQMW])(?<n>[0-9]{1,2}))?|(?<kind>[HQW])(?<n>[0-9]{1,2})[-/ ](?<year>[0-9]{4}))$", Options)]
     private static partial Regex Part();
 
     [GeneratedRegex(@"^(?<a>[0-9]{1,2})[-/.] ?(?<b>[0-9]{1,2})[-/.] ?(?<c>[0-9]{4}|[0-9]{2})" + Clock, Options)]

@@ -70,7 +70,9 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
     public IEnumerable<Variable> ToRegressors(CellMap map)
     {
         Variable whole = ToVariable(map);
-        int[] present = _firstTextLine == 0 ? [] : [.. whole.Values.Where(code => !double.IsNaN(code)).Select(code => (int)code).Distinct()];
+        int[] present = _firstTextLine == 0
+            ? []
+            : [.. whole.Values.Where(code => !double.IsNaN(code)).Select(code => (int)code).Distinct()];
         if (present.Length < 2)
         {
             return [whole];
@@ -87,9 +89,11 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
         {
             throw new PanelDataException(
                 "not-a-number",
-                $"Column {Phrase.Quote(rows.SourceName(column))} must hold {(allowText ? "only numbers or only text" : "finite numbers")}, " +
+                $"Column {Phrase.Quote(rows.SourceName(column))} must " +
+                $"hold {(allowText ? "only numbers or only text" : "finite numbers")}, " +
                 $"but {rows.LineNoun} {_firstTextLine} has {Phrase.Quote(_categories.Labels[0])}" +
-                (allowText ? $" and {rows.LineNoun} {_firstNumberLine} a number" : "") + ". Correct it, or leave it empty if it is missing.")
+                (allowText ? $" and {rows.LineNoun} {_firstNumberLine} a number" : "") +
+                ". Correct it, or leave it empty if it is missing.")
             { Column = rows.SourceName(column), Line = _firstTextLine };
         }
 

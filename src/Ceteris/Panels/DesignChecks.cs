@@ -77,7 +77,8 @@ internal static class DesignChecks
 
         return always.Length == 0 ? panel : panel.Where(unit => panel.FirstTreated[unit] != 0, note: Note.Warning(
             "always-treated-dropped",
-            $"Dropped {Phrase.Count(always.Length, "unit")} treated from the first period, with no untreated past: {Phrase.List(always)}."));
+            $"Dropped {Phrase.Count(always.Length, "unit")} treated from the first period, " +
+            $"with no untreated past: {Phrase.List(always)}."));
     }
 
     public static bool HasEveryCell(this Panel panel)
@@ -117,7 +118,8 @@ internal static class DesignChecks
                 "units-dropped",
                 $"Dropped {Phrase.Count(units.Length, "unit")} with gaps, {units.Count(i => panel.FirstTreated[i] != Panel.Never)} " +
                 $"of them treated: {Phrase.List(units.Select(panel.UnitName), most: 30)}.")),
-            MissingData.DropPeriods when periods.Length < panel.PeriodCount => panel.Where(period: t => !periodHasGap[t], note: Note.Warning(
+            MissingData.DropPeriods when periods.Length < panel.PeriodCount => panel.Where(period: t => !periodHasGap[t],
+                note: Note.Warning(
                 "periods-dropped",
                 $"Dropped {Phrase.Count(periods.Length, "period")} with gaps, which event time does not count: " +
                 $"{Phrase.List(periods.Select(panel.PeriodName), most: 30)}.")),
@@ -157,7 +159,8 @@ internal static class DesignChecks
         int cell = (units[0] * panel.PeriodCount) + Enumerable.Range(0, panel.PeriodCount).First(t => !panel.IsComplete(units[0], t));
         string? column = double.IsNaN(panel.Content.Outcomes[cell])
             ? null
-            : panel.Content.Covariates.Append(panel.Content.Weights).FirstOrDefault(v => v is not null && double.IsNaN(v.Values[cell]))?.Name;
+            : panel.Content.Covariates.Append(panel.Content.Weights)
+                .FirstOrDefault(v => v is not null && double.IsNaN(v.Values[cell]))?.Name;
         string drop = units.Length < panel.UnitCount ? "Drop them with --missing drop-units, or use"
             : periods < panel.PeriodCount ? "Drop those periods with --missing drop-periods, or use"
             : "Every unit and every period has a gap, so dropping would leave nothing. Use";

@@ -16,7 +16,8 @@ internal sealed class NumberScale(string description, Func<string, double?> own,
     {
         // Where nothing shows the mark, 1,000 is a thousand, and so is a 1.000 that follows 999.
         bool Has(char separator) => labels.Any(label => label.Contains(separator));
-        char mark = NumberText.MarkOf(labels) ?? (Has('.') && labels.Any(label => label.Length == 3 && label.All(char.IsAsciiDigit)) ? ',' : '.');
+        char mark = NumberText.MarkOf(labels)
+            ?? (Has('.') && labels.Any(label => label.Length == 3 && label.All(char.IsAsciiDigit)) ? ',' : '.');
         bool Within(double least, double most) => labels.All(label => Number(label, mark) is { } value && value >= least && value <= most);
 
         // A spreadsheet's count of days, or a date without its hyphens.
@@ -41,7 +42,8 @@ internal sealed class NumberScale(string description, Func<string, double?> own,
         // A prefix that ends in a hyphen or a point could be the sign or the mark of the number.
         string? prefix = labels.Select(PrefixOf).Where(word => word is [_, ..] and not [.., '-' or '.'] && !word.Any(char.IsAsciiDigit))
             .CountBy(word => word).OrderByDescending(word => word.Value).Select(word => word.Key).FirstOrDefault();
-        return new NumberScale($"numbers after '{prefix}'", label => PrefixOf(label) == prefix ? Number(label[prefix.Length..], '.') : null);
+        return new NumberScale(
+            $"numbers after '{prefix}'", label => PrefixOf(label) == prefix ? Number(label[prefix.Length..], '.') : null);
     }
 
     public override Period? Read(string label)

@@ -133,7 +133,8 @@ internal sealed class PanelBuilder
 
     private Note Collapsed(Collapse how) => Note.Info(
         "collapsed",
-        $"{Phrase.Count(_rowCount, "row")} became {Phrase.Count(_keys.UnitOfRow.Count, "cell")}, each the {Phrase.Word(how)} of its outcomes" +
+        $"{Phrase.Count(_rowCount, "row")} became {Phrase.Count(_keys.UnitOfRow.Count, "cell")}, " +
+        $"each the {Phrase.Word(how)} of its outcomes" +
         (_weights is null ? "." : $", weighted by {Phrase.Quote(_weights.Name)}. The cells themselves are not weighted.") +
         (how == Collapse.Sum ? " A cell without a row is a gap, not a zero." : ""));
 

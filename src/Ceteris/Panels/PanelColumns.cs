@@ -62,7 +62,9 @@ public sealed record PanelColumns
     /// <summary>Units to leave out.</summary>
     public IReadOnlyList<string> Exclude { get; init; } = [];
 
-    /// <summary>Set for a table whose outcomes spread over a column for each period or unit. <see cref="Outcome"/> then names them.</summary>
+    /// <summary>
+    /// Set for a table whose outcomes spread over a column for each period or unit. <see cref="Outcome"/> then names them.
+    /// </summary>
     public WideLayout? Wide { get; init; }
 
     /// <summary>
@@ -77,10 +79,14 @@ public sealed record PanelColumns
     /// <summary>How dates are spelled: dmy, mdy, ymd, or a pattern such as dd/MM/yyyy. By default the whole column decides.</summary>
     public string? DateFormat { get; init; }
 
-    /// <summary>Whether repeated cells get a warning in place of a refusal, so that the panel can be described. It must not be fitted.</summary>
+    /// <summary>
+    /// Whether repeated cells get a warning in place of a refusal, so that the panel can be described. It must not be fitted.
+    /// </summary>
     internal bool ToleratesDuplicates { get; init; }
 
-    /// <summary>Whether all rows belong to one unit, as in a switchback's log, if <see cref="Unit"/> is the default and is not there.</summary>
+    /// <summary>
+    /// Whether all rows belong to one unit, as in a switchback's log, if <see cref="Unit"/> is the default and is not there.
+    /// </summary>
     public bool SingleUnit { get; init; }
 
     /// <summary>Whether the rows only list units, so that every outcome is missing.</summary>

@@ -49,7 +49,8 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
 
         if (_rowOfCell is not null)
         {
-            ref int kept = ref CollectionsMarshal.GetValueRefOrAddDefault(_rowOfCell, ((long)unit * Limits.MostPeriods) + period, out bool seen);
+            ref int kept = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                _rowOfCell, ((long)unit * Limits.MostPeriods) + period, out bool seen);
             if (seen)
             {
                 return (unit, kept);

@@ -109,10 +109,14 @@ internal sealed class WideRows : RowSource
         (int Column, string Label)[] named = stemmed.Length > 1 ? stemmed : all;
         PeriodScale scale = PeriodScale.Infer([.. named.Select(column => column.Label)], columns.DateFormat);
         (int Column, string Label)[] periods = [.. named.Where(column => scale.Fits(column.Label))];
-        string[] others = [.. all.ExceptBy(periods.Select(column => column.Column), column => column.Column).Select(column => column.Label)];
+        string[] others =
+        [
+            .. all.ExceptBy(periods.Select(column => column.Column), column => column.Column).Select(column => column.Label),
+        ];
         if (others.Length > 0)
         {
-            _notes.Add(Note.Warning("columns-ignored", $"These columns were not read as periods, and are left out: {Phrase.List(others)}."));
+            _notes.Add(
+                Note.Warning("columns-ignored", $"These columns were not read as periods, and are left out: {Phrase.List(others)}."));
         }
 
         return periods;

@@ -33,7 +33,9 @@ internal sealed class Aggregator
 
         List<Summary> all = [.. averages.Select(entry => entry.Summary)];
         _eventZero = all.IndexOf(new Summary(SummaryKind.Event));
-        _running = _eventZero < 0 ? 0 : all.Skip(_eventZero).TakeWhile((summary, time) => summary == new Summary(SummaryKind.Event, time)).Count();
+        _running = _eventZero < 0
+            ? 0
+            : all.Skip(_eventZero).TakeWhile((summary, time) => summary == new Summary(SummaryKind.Event, time)).Count();
         int[] subgroups = [.. all.Index().Where(entry => entry.Item.Kind == SummaryKind.Subgroup).Select(entry => entry.Index)];
         _differences =
         [
@@ -43,7 +45,8 @@ internal sealed class Aggregator
 
         all.AddRange(Enumerable.Range(0, _running).Select(time => new Summary(SummaryKind.RunningTotal, time)));
         all.AddRange(Enumerable.Range(0, _running).Select(time => new Summary(SummaryKind.RunningAverage, time)));
-        all.AddRange([.. _differences.Select(pair => new Summary(SummaryKind.Difference, all[pair.First].Subgroup, all[pair.Second].Subgroup))]);
+        all.AddRange(
+            [.. _differences.Select(pair => new Summary(SummaryKind.Difference, all[pair.First].Subgroup, all[pair.Second].Subgroup))]);
         all.AddRange(Enumerable.Range(0, layout.Terms.Count).Select(term => new Summary(SummaryKind.Term, term)));
         all.AddRange(layout.Units.Select(unit => new Summary(SummaryKind.Unit, unit)));
         Summaries = all;
@@ -109,7 +112,8 @@ internal sealed class Aggregator
             {
                 int cell = cells[k];
                 sum += Fitted.Masses[cell] > 0
-                    ? factors[k] * ((Fitted.Masses[cell] * change.Effects[cell]) + (change.Masses[cell] * (Fitted.Effects[cell] - Values[s])))
+                    ? factors[k] * ((Fitted.Masses[cell] * change.Effects[cell])
+                        + (change.Masses[cell] * (Fitted.Effects[cell] - Values[s])))
                     : 0;
             }
 
@@ -124,7 +128,8 @@ internal sealed class Aggregator
     {
         _ when index < _averages.Length => [(index, 1)],
         { Kind: SummaryKind.RunningTotal, At: var last } => Enumerable.Range(_eventZero, last + 1).Select(part => (part, 1.0)),
-        { Kind: SummaryKind.RunningAverage, At: var last } => Enumerable.Range(_eventZero, last + 1).Select(part => (part, 1.0 / (last + 1))),
+        { Kind: SummaryKind.RunningAverage, At: var last } =>
+            Enumerable.Range(_eventZero, last + 1).Select(part => (part, 1.0 / (last + 1))),
         { Kind: SummaryKind.Difference } pair =>
             [(IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.At)), 1), (IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.Second)), -1)],
         _ => [],

@@ -17,7 +17,8 @@ internal readonly record struct EffectCell(int Cohort, int Period, int EventTime
     public int TreatedPeriods { get; init; }
 
     /// <summary>The cell of a cohort that stays treated.</summary>
-    public static EffectCell Of(int cohort, int period, int subgroup = -1) => new(cohort, period, period - cohort, period >= cohort, subgroup);
+    public static EffectCell Of(int cohort, int period, int subgroup = -1) =>
+        new(cohort, period, period - cohort, period >= cohort, subgroup);
 }
 
 /// <summary>An estimated quantity that is no average of cells, and gets its interval from the same run.</summary>

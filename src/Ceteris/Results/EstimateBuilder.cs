@@ -21,7 +21,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
             Draws = uncertainty.Draws.AsReadOnly(),
         };
         double att = Effects[Aggregator.Att].Value, counterfactual = Observed(Aggregator.Att) - att;
-        return new Estimate(method, title, Effects[Aggregator.Att], new PanelSummary(panel), inference, new Convergence(findings.Convergence))
+        return new Estimate(
+            method, title, Effects[Aggregator.Att], new PanelSummary(panel), inference, new Convergence(findings.Convergence))
         {
             PercentEffect = findings.HasCounterfactual && counterfactual > 0 ? 100 * att / counterfactual : null,
             EventStudy = List(SummaryKind.Event, EventPoint),
@@ -41,7 +42,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
                 term => aggregator.Layout.Terms[term.At].IsCoefficient),
             Options = options.Freeze(),
             Details = new Fields().With(findings.Details).With(uncertainty.Details).Freeze(),
-            Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(OwnNotes()).Distinct().ToList().AsReadOnly(),
+            Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(OwnNotes())
+                .Distinct().ToList().AsReadOnly(),
         };
     }
 
@@ -75,7 +77,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
 
     private Cohort CohortOf(Summary cohort, int s)
     {
-        CohortFindings fit = findings.Cohorts.FirstOrDefault(found => (found.Start, found.Subgroup) == (cohort.At, cohort.Subgroup)) ?? new(cohort.At);
+        CohortFindings fit = findings.Cohorts.FirstOrDefault(found => (found.Start, found.Subgroup) == (cohort.At, cohort.Subgroup))
+            ?? new(cohort.At);
         ReadOnlyCollection<PathPoint> path = List(
             SummaryKind.CohortPeriod,
             (point, p) => new PathPoint(panel.Content.Periods[point.Second], point.Second - point.At, Observed(p), Effects[p]),
@@ -126,7 +129,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
     {
         if (panel.Content.FocusSubgroup >= 0)
         {
-            yield return Note.Info("subgroup-headline", "The average effect and the event study are those of the units in --subgroup-units.");
+            yield return Note.Info(
+                "subgroup-headline", "The average effect and the event study are those of the units in --subgroup-units.");
         }
 
         if (!findings.Convergence.Converged)

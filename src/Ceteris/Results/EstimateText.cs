@@ -51,7 +51,8 @@ internal static class EstimateText
             ("Estimate", e => e.Value), ("Std. error", e => e.StandardError), ($"{level} lower", e => e.Lower),
             ($"{level} upper", e => e.Upper), ("p-value", e => e.PValue),
         ];
-        (string Name, Func<Effect, double?> Value)[] columns = [.. all.Where(column => effects.Any(row => column.Value(row.Effect) is not null))];
+        (string Name, Func<Effect, double?> Value)[] columns =
+            [.. all.Where(column => effects.Any(row => column.Value(row.Effect) is not null))];
         object? Show(string column, double? value) => column == "p-value" && value is { } p ? new Probability(p) : value;
         return effects.Count == 0 ? "" : TextTable.Render(
             [heading, .. columns.Select(column => column.Name)],
@@ -108,15 +109,18 @@ internal static class EstimateText
         return TextTable.Render(
             [noun, "Weight"],
             entries.Where(entry => entry.Weight != 0 && Math.Abs(entry.Weight) >= floor)
-                .OrderByDescending(entry => Math.Abs(entry.Weight)).Take(MostWeights).Select(object?[] (entry) => [entry.Name, entry.Weight]))
-            + $"({Phrase.Whole(used)} of {Phrase.Whole(weights.Length)} have weight; the effective number is {Phrase.Rough(effective.Value)})\n";
+                .OrderByDescending(entry => Math.Abs(entry.Weight)).Take(MostWeights)
+                .Select(object?[] (entry) => [entry.Name, entry.Weight]))
+            + $"({Phrase.Whole(used)} of {Phrase.Whole(weights.Length)} have weight; " +
+                $"the effective number is {Phrase.Rough(effective.Value)})\n";
     }
 
     private static string Details(Estimate estimate) => string.Join('\n', new[]
     {
         Facts([.. estimate.Details.Where(entry => entry.Value is string or double or int or bool)
             .Select(entry => (entry.Key, (string?)TextTable.Show(entry.Value)))]),
-        Effects(estimate, "", [.. estimate.Details.Where(entry => entry.Value is Effect).Select(entry => (entry.Key, (Effect)entry.Value!))]),
+        Effects(
+            estimate, "", [.. estimate.Details.Where(entry => entry.Value is Effect).Select(entry => (entry.Key, (Effect)entry.Value!))]),
     }.Where(part => part.Length > 0));
 
     /// <summary>A table's leading columns, without those that are empty.</summary>

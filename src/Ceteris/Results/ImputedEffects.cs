@@ -79,11 +79,16 @@ internal sealed class ImputedEffects
         object?[] Row(int s)
         {
             Effect gap = uncertainty.Effects[s];
-            return [aggregator.Summaries[s].At, gap.Value, gap.StandardError, gap.Lower, gap.Upper, gap.PValue, aggregator.UnitsOf(s).Count()];
+            return
+            [
+                aggregator.Summaries[s].At, gap.Value, gap.StandardError, gap.Lower, gap.Upper, gap.PValue, aggregator.UnitsOf(s).Count(),
+            ];
         }
 
         object?[][] rows = [.. aggregator.OfKind(SummaryKind.Exit).Select(Row)];
-        return rows.Length == 0 ? null : new ResultTable(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], rows);
+        return rows.Length == 0
+            ? null
+            : new ResultTable(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], rows);
     }
 
     /// <summary>The index in the layout of the cell that holds a unit in a period, or -1.</summary>

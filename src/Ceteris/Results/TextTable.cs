@@ -10,10 +10,14 @@ internal static class TextTable
     public static string Render(IReadOnlyList<string> header, IEnumerable<IReadOnlyList<object?>> rows)
     {
         IReadOnlyList<object?>[] body = [.. rows];
-        double[] largest = [.. header.Select((_, k) => body.Select(row => row[k] is double x and not double.NaN ? Math.Abs(x) : 0).Append(0).Max())];
+        double[] largest =
+        [
+            .. header.Select((_, k) => body.Select(row => row[k] is double x and not double.NaN ? Math.Abs(x) : 0).Append(0).Max()),
+        ];
 
         // A column shares its decimals, unless they would show a small number as zero.
-        string Cell(object? value, int k) => value is double x && Math.Abs(x) is var size && (size == 0 || size >= 1e-4 * Math.Min(1, largest[k]))
+        string Cell(object? value, int k) =>
+            value is double x && Math.Abs(x) is var size && (size == 0 || size >= 1e-4 * Math.Min(1, largest[k]))
             ? Phrase.Number(x, largest[k])
             : Show(value);
         string[][] cells = [[.. header.Select(Show)], .. body.Select(row => row.Select(Cell).ToArray())];

@@ -102,6 +102,7 @@ public sealed record LatentFactorPanel
         InvalidOptionException.ThrowUnless(Factors is >= 0 and <= 100, $"--factors must be from 0 to 100, but is {Factors}.");
         InvalidOptionException.ThrowUnless(Math.Abs(Autocorrelation) < 1, "--autocorrelation must lie between -1 and 1.");
         InvalidOptionException.ThrowUnless(
-            Noise >= 0 && double.IsFinite(Noise + Effect + Confounding), "--effect, --confounding and --noise must be finite, and --noise 0 or more.");
+            Noise >= 0 && double.IsFinite(Noise + Effect + Confounding),
+            "--effect, --confounding and --noise must be finite, and --noise 0 or more.");
     }
 }

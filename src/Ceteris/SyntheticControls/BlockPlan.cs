@@ -36,7 +36,10 @@ internal sealed class BlockPlan
         ];
         if (Blocks.Length == 0)
         {
-            throw new DesignException(_skipped[0].Code, $"{estimator.Name} can estimate no cohort. {Skipped()}") { Period = _skipped[0].Cohort };
+            throw new DesignException(_skipped[0].Code, $"{estimator.Name} can estimate no cohort. {Skipped()}")
+            {
+                Period = _skipped[0].Cohort,
+            };
         }
 
         Layout = new EffectLayout
@@ -87,7 +90,8 @@ internal sealed class BlockPlan
         ? start
         : throw new DesignException(
             "unknown-cohort",
-            $"--cohorts names {label}, but no unit starts then. The cohorts are: {Phrase.List(Panel.Starts.Select(Panel.PeriodName), most: 30)}.")
+            $"--cohorts names {label}, but no unit starts then. " +
+            $"The cohorts are: {Phrase.List(Panel.Starts.Select(Panel.PeriodName), most: 30)}.")
         { Period = label };
 
     private Block Window(int start, int subgroup)
@@ -114,7 +118,8 @@ internal sealed class BlockPlan
     {
         (string Code, string Reason)? fault =
             block.PreFrom < 0 ? ("window-outside-panel", $"has {Phrase.Count(block.Start, "period")} before its start; lower --before")
-            : block.End > Panel.PeriodCount ? ("window-outside-panel", $"ends at event time {Panel.PeriodCount - 1 - block.Start}; lower --after")
+            : block.End > Panel.PeriodCount ? ("window-outside-panel",
+                $"ends at event time {Panel.PeriodCount - 1 - block.Start}; lower --after")
             : block.PrePeriods < 1 ? ("no-pre-period", "has no period before treatment to fit to; lower --anticipation")
             : block.PrePeriods < 2 && Rule.Units == Weighting.Fitted
                 ? ("one-pre-period", "has a single period before treatment, and weights need two; use did, which needs one")

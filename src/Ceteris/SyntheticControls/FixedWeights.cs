@@ -34,7 +34,8 @@ internal sealed class FixedWeights(BlockPlan plan, BlockFit[] fits, EffectTable 
                 double share = mass > 0 ? 1 / mass : 0;
                 for (int k = 0, cell = first; k < periods.Length; k++, cell++)
                 {
-                    table.Effects[cell] = fitted.Effects[cell] + (_controlPull[periods[k] - fit.Block.PreFrom] * rescale) - (_treatedPull[cell] * share);
+                    table.Effects[cell] = fitted.Effects[cell] + (_controlPull[periods[k] - fit.Block.PreFrom] * rescale)
+                        - (_treatedPull[cell] * share);
                     table.Masses[cell] = mass;
                 }
             }

@@ -103,7 +103,8 @@ internal sealed class JointCovariates(BlockPlan plan, BlockSample sample, BlockW
     private void Residuals(double[] values, Span<double> residuals)
     {
         Block block = sample.Block;
-        Span<double> byPeriod = residuals[..block.PrePeriods], byControl = residuals[block.PrePeriods..], target = _path.Take(block.PrePeriods);
+        Span<double> byPeriod = residuals[..block.PrePeriods], byControl = residuals[block.PrePeriods..],
+            target = _path.Take(block.PrePeriods);
         sample.TreatedMean(values, part: -1, target);
         sample.ControlMean(values, weights.Units, byPeriod);
         Kernels.AddScaled(target, -1, byPeriod);
@@ -131,7 +132,8 @@ internal sealed class JointCovariates(BlockPlan plan, BlockSample sample, BlockW
             units += weights.Units[j] * weights.Units[j] / sample.Counts[j];
         }
 
-        return (penalties.Unit * penalties.Unit * units) + (penalties.Time * penalties.Time * Kernels.Dot(weights.Periods, weights.Periods));
+        return (penalties.Unit * penalties.Unit * units)
+            + (penalties.Time * penalties.Time * Kernels.Dot(weights.Periods, weights.Periods));
     }
 
     /// <summary>How far past the last target the steps would vanish, with each coefficient on its covariate's scale.</summary>

@@ -28,8 +28,13 @@ internal static class WeightingFindings
     private static CohortFindings Cohort(WeightingModel model, BlockFit fit)
     {
         (Panel panel, Block block, WeightRule rule) = (model.Panel, fit.Block, model.Plan.Rule);
-        int[] treated = [.. block.Parts.SelectMany(part => Enumerable.Range(part.FirstCell + part.Periods.Length - block.PostPeriods, block.PostPeriods))];
-        double effect = treated.Sum(cell => model.Effects.Masses[cell] * model.Effects.Effects[cell]) / treated.Sum(cell => model.Effects.Masses[cell]);
+        int[] treated =
+        [
+            .. block.Parts.SelectMany(
+                part => Enumerable.Range(part.FirstCell + part.Periods.Length - block.PostPeriods, block.PostPeriods)),
+        ];
+        double effect = treated.Sum(cell => model.Effects.Masses[cell] * model.Effects.Effects[cell]) / treated.Sum(
+            cell => model.Effects.Masses[cell]);
         var gaps = new double[fit.Synthetic.Length];
         UnitWeight Weigh(int unit)
         {
@@ -41,7 +46,8 @@ internal static class WeightingFindings
         return new CohortFindings(block.Start, block.Subgroup)
         {
             UnitWeights = [.. fit.Controls.Select(Weigh)],
-            TimeWeights = rule.HasIntercept ? [.. fit.TimeWeights.Select((weight, t) => new TimeWeight(panel.Content.Periods[block.PreFrom + t], weight))] : [],
+            TimeWeights = rule.HasIntercept ? [.. fit.TimeWeights.Select(
+                (weight, t) => new TimeWeight(panel.Content.Periods[block.PreFrom + t], weight))] : [],
             Details = new Fields()
                 .With("noiseLevel", fit.Penalties.NoiseLevel)
                 .With("unitRidge", rule.Units == Weighting.Fitted ? fit.Penalties.Unit : null)
@@ -71,7 +77,8 @@ internal static class WeightingFindings
         if (Where(fit => fit.Penalties.NoiseLevel == 0) is { } still)
         {
             yield return Note.Warning(
-                "zero-noise", $"The controls{still} all change by the same amount in every period before treatment, so the ridges are zero.");
+                "zero-noise",
+                $"The controls{still} all change by the same amount in every period before treatment, so the ridges are zero.");
         }
         else if (Where(fit => fit.Report.PerfectFit) is { } perfect)
         {

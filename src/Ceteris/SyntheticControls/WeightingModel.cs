@@ -48,7 +48,8 @@ internal sealed class WeightingModel : FittedModel
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => WeightingFindings.Of(this);
 
-    public override IRefitter CreateRefitter(FitContext context) => new WeightingRefitter(Plan, Fits, holdWeights: false, context.Cancellation);
+    public override IRefitter CreateRefitter(FitContext context) =>
+        new WeightingRefitter(Plan, Fits, holdWeights: false, context.Cancellation);
 
     public override ClusterTable CreateLeaveOneOut(FitContext context) => HasCovariates
         ? Draw.LeaveOneOut(Panel, new WeightingRefitter(Plan, Fits, holdWeights: true, context.Cancellation))
@@ -90,12 +91,15 @@ internal sealed class WeightingModel : FittedModel
         return MathNet.Numerics.Statistics.ArrayStatistics.Variance(sums);
     }
 
-    /// <summary>The weights on a unit's outcomes that give a sum of its gaps. Where levels are matched, its mean level is the baseline.</summary>
+    /// <summary>
+    /// The weights on a unit's outcomes that give a sum of its gaps. Where levels are matched, its mean level is the baseline.
+    /// </summary>
     private double[] Contrast(BlockFit fit, IReadOnlyList<(int Cell, double Weight)> cells)
     {
         var contrast = new double[fit.Synthetic.Length];
         BlockPart last = fit.Block.Parts[^1];
-        foreach ((int cell, double weight) in cells.Where(c => c.Cell >= fit.Block.Parts[0].FirstCell && c.Cell < last.FirstCell + last.Periods.Length))
+        foreach ((int cell, double weight) in cells.Where(
+            c => c.Cell >= fit.Block.Parts[0].FirstCell && c.Cell < last.FirstCell + last.Periods.Length))
         {
             contrast[Layout.Cells[cell].Period - fit.Block.PreFrom] += weight;
         }
@@ -121,7 +125,8 @@ internal sealed class WeightingModel : FittedModel
             ? ClusterSums.Analytic(run, () => new FixedWeights(Plan, Fits, Effects).Influence)
             : throw new DesignException(
                 "one-treated-unit",
-                $"--se analytic needs at least two treated {run.Clusters.Noun}s in each cohort, but these have one: {Phrase.List(lone)}.\n" +
+                $"--se analytic needs at least two treated {run.Clusters.Noun}s in each cohort, " +
+                $"but these have one: {Phrase.List(lone)}.\n" +
                 "Use --se bootstrap or placebo, or pick the other cohorts with --cohorts.")
             { Period = lone[0] };
     }

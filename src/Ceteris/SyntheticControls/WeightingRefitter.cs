@@ -106,7 +106,8 @@ internal sealed class WeightingRefitter : IRefitter
             }
             else
             {
-                converged &= (_joint?.Solve(whole.Penalties, whole, coefficients, _outcomes) ?? _weights.Solve(_outcomes, whole.Penalties, whole))
+                converged &= (_joint?.Solve(whole.Penalties, whole, coefficients, _outcomes)
+                    ?? _weights.Solve(_outcomes, whole.Penalties, whole))
                     .Converged;
             }
 
@@ -125,7 +126,8 @@ internal sealed class WeightingRefitter : IRefitter
         return _regression?.Adjust(draw, table.Terms, _outcomes) ?? true;
     }
 
-    private void Finish(EffectTable table) => System.Numerics.Tensors.TensorPrimitives.Divide(table.UnitEffects, _playerCounts, table.UnitEffects);
+    private void Finish(EffectTable table) =>
+        System.Numerics.Tensors.TensorPrimitives.Divide(table.UnitEffects, _playerCounts, table.UnitEffects);
 
     private Span<double> JointCoefficients(int block, EffectTable table) =>
         _joint is null ? [] : table.Terms.AsSpan(block * _plan.Panel.Content.Covariates.Length, _plan.Panel.Content.Covariates.Length);

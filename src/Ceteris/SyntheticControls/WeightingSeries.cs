@@ -3,14 +3,17 @@ using Ceteris.Numerics;
 
 namespace Ceteris.SyntheticControls;
 
-/// <summary>A weighting estimator's one block as a <see cref="TreatedSeries"/>. The ridge and the covariates' coefficients are held.</summary>
+/// <summary>
+/// A weighting estimator's one block as a <see cref="TreatedSeries"/>. The ridge and the covariates' coefficients are held.
+/// </summary>
 internal static class WeightingSeries
 {
     public static TreatedSeries Of(WeightingModel model, CancellationToken cancellation)
     {
         (BlockPlan plan, BlockFit fit) = (model.Plan, model.Fits[0]);
         InvalidOptionException.ThrowUnless(
-            plan.Estimator.Solver == WeightSolver.Exact, "--se conformal and t-test solve exactly, so they cannot go with --solver frank-wolfe.");
+            plan.Estimator.Solver == WeightSolver.Exact,
+            "--se conformal and t-test solve exactly, so they cannot go with --solver frank-wolfe.");
         var pool = new DonorPool(plan.Panel, fit.Controls, fit.Outcomes);
         int[] treated = plan.Groups[fit.Block.Parts[0].Group].Units;
         var mean = new double[plan.Panel.PeriodCount];
@@ -31,13 +34,16 @@ internal static class WeightingSeries
             return effect =>
             {
                 double[] target = [.. mean.Select((outcome, t) => t >= fit.Block.Start ? outcome - effect : outcome)];
-                DonorFit found = plan.Rule.Units == Weighting.Fitted ? weights.Fit(target) : pool.Fit(even, target, periods, intercept: true);
+                DonorFit found = plan.Rule.Units == Weighting.Fitted
+                    ? weights.Fit(target)
+                    : pool.Fit(even, target, periods, intercept: true);
                 return new SeriesGaps(found.Gaps, found.Report.Converged);
             };
         }
 
         Block block = fit.Block;
-        return new TreatedSeries([.. Enumerable.Range(block.PreFrom, block.PrePeriods)], [.. Enumerable.Range(block.Start, block.PostPeriods)], FitOn)
+        return new TreatedSeries(
+            [.. Enumerable.Range(block.PreFrom, block.PrePeriods)], [.. Enumerable.Range(block.Start, block.PostPeriods)], FitOn)
         {
             Notes = plan.Rule.Periods != Weighting.Fitted ? [] :
             [

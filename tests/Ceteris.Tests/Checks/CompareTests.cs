@@ -39,8 +39,12 @@ public class CompareTests
         Assert.True(JsonNode.DeepEquals(Block.Estimate("sdid", "--replications", "20", "--checks").Json, outcome.Json["estimates"][1]));
         Assert.Empty(outcome.NoteCodes);
 
-        var options = new ComparisonOptions { Methods = [new SimpleDid(), new SyntheticDid()], Inference = new() { Replications = 20 },
-            Checks = true };
+        var options = new ComparisonOptions
+        {
+            Methods = [new SimpleDid(), new SyntheticDid()],
+            Inference = new() { Replications = 20 },
+            Checks = true
+        };
         Assert.Equal(outcome.Output, Comparison.Run(Block.ToPanel(), options).ToJson());
     }
 

@@ -42,7 +42,8 @@ public class CommandLineTests
     [InlineData("estimate sdid - --start 2005", "--treated-units")]
     [InlineData("estimate sdid - --treatment treated --first-treated x", "one way")]
     [InlineData("simulate block --units 5 --treated-count 9", "--treated-count")]
-    public void Wrong_usage_exits_with_2_and_names_the_way_out(string command, string words) => Shell.Pipe(Csv, command.Split(' ')).Refused(2, words);
+    public void Wrong_usage_exits_with_2_and_names_the_way_out(string command, string words) =>
+        Shell.Pipe(Csv, command.Split(' ')).Refused(2, words);
 
     [Fact]
     public void A_file_or_column_that_is_not_there_exits_with_1()
@@ -94,7 +95,8 @@ public class CommandLineTests
 
     [Fact]
     public void Cancelling_exits_with_130() =>
-        Shell.Pipe(Encoding.UTF8.GetBytes(Csv), ["estimate", "sdid", "-"], new CancellationToken(canceled: true)).Refused(130, "Interrupted");
+        Shell.Pipe(Encoding.UTF8.GetBytes(Csv), ["estimate", "sdid", "-"], new CancellationToken(canceled: true))
+            .Refused(130, "Interrupted");
 
     [Fact]
     public void A_signal_ends_a_process_that_is_reading()

@@ -15,7 +15,8 @@ public class InterruptionTests
         string output = folder.Write("panel.csv", "old");
 
         // Job control keeps the shell from hiding SIGINT from a background command. The hidden draft shows that writing began.
-        string command = $"set -m; {LongWrite} & until compgen -G '.ceteris-*' || ! kill -0 $!; do sleep 0.01; done; kill -{signal} $!; wait $!";
+        string command =
+            $"set -m; {LongWrite} & until compgen -G '.ceteris-*' || ! kill -0 $!; do sleep 0.01; done; kill -{signal} $!; wait $!";
         Assert.Equal(code, Installed.Run(command, folder.Root).Code);
         Assert.Equal("old", File.ReadAllText(output));
         Assert.Equal(files, Directory.GetFiles(folder.Root).Length);

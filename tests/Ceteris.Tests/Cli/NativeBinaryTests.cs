@@ -44,7 +44,8 @@ public sealed class NativeBinaryTests : IDisposable
     {
         _folder.Write("panel.csv", Block.ToCsv());
         Assert.NotEmpty(Run(command));
-        Assert.All(Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories), file => Assert.NotEqual(0, new FileInfo(file).Length));
+        Assert.All(
+            Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories), file => Assert.NotEqual(0, new FileInfo(file).Length));
     }
 
     [Theory]
@@ -76,7 +77,8 @@ public sealed class NativeBinaryTests : IDisposable
     public void Windows_text_is_read_from_standard_input()
     {
         File.WriteAllBytes(_folder["panel"], System.Text.Encoding.Latin1.GetBytes(Block.ToCsv().Replace("u29,", "Zürich,")));
-        Assert.Contains("Zürich", JsonNode.Parse(Run("estimate did - --format json <panel"))["byUnit"].AsArray().Select(unit => (string)unit["unit"]));
+        Assert.Contains(
+            "Zürich", JsonNode.Parse(Run("estimate did - --format json <panel"))["byUnit"].AsArray().Select(unit => (string)unit["unit"]));
     }
 
     public void Dispose() => _folder.Dispose();

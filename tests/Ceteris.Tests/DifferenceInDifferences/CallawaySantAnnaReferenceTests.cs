@@ -35,7 +35,8 @@ public class CallawaySantAnnaReferenceTests
 
         if (given.Options["window"] is { } window)
         {
-            AssertEvents(expected["dynamicWindow"], (estimator with { Leads = -(int)window[0], Lags = (int)window[1] }).Fit(given.Panel), onErrors);
+            AssertEvents(
+                expected["dynamicWindow"], (estimator with { Leads = -(int)window[0], Lags = (int)window[1] }).Fit(given.Panel), onErrors);
         }
     }
 
@@ -43,13 +44,15 @@ public class CallawaySantAnnaReferenceTests
     public void The_multiplier_bootstrap_and_its_bands_are_those_of_did()
     {
         var given = new DidCase("cs-mpdta-bootstrap");
-        Estimate found = EstimatorOf(given).Fit(given.Panel, new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = 20_000 });
+        Estimate found = EstimatorOf(given).Fit(
+            given.Panel, new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = 20_000 });
 
         // The spec's allowance for two sets of random draws.
         const double Chance = 0.05;
         AssertTables(given.Expected, found, Chance);
         EventEffect point = found.EventStudy[0];
-        Near.Equal((double)given.Expected["dynamic"]["criticalValue"], (point.BandUpper - point.Effect.Value) / point.Effect.StandardError, Chance);
+        Near.Equal((double)given.Expected["dynamic"]["criticalValue"],
+            (point.BandUpper - point.Effect.Value) / point.Effect.StandardError, Chance);
         Near.Equal((double)given.Expected["groupTime"]["criticalValue"], (double)found.Details["cellBandMultiplier"], Chance);
     }
 
@@ -78,7 +81,8 @@ public class CallawaySantAnnaReferenceTests
 
     private static CallawaySantAnna EstimatorOf(DidCase given) => new()
     {
-        Adjustment = (string)given.Options["estimator"] switch { "dr" => Adjustment.Dr, "ipw" => Adjustment.Ipw, _ => Adjustment.Regression },
+        Adjustment =
+            (string)given.Options["estimator"] switch { "dr" => Adjustment.Dr, "ipw" => Adjustment.Ipw, _ => Adjustment.Regression },
         Controls = (string)given.Options["control"] == "nevertreated" ? ControlGroup.Never : ControlGroup.NotYet,
         BasePeriod = (string)given.Options["basePeriod"] == "varying" ? BasePeriod.Varying : BasePeriod.Universal,
         Anticipation = (int)given.Options["anticipation"],
@@ -89,7 +93,8 @@ public class CallawaySantAnnaReferenceTests
         DidCase.AssertAverage(expected["simple"], found.Att, onErrors);
         if (expected["groupTime"] is { } cells)
         {
-            DidCase.AssertEffects(cells["att"], cells["se"], found.Cohorts.SelectMany(cohort => cohort.Path).Select(point => point.Gap), onErrors);
+            DidCase.AssertEffects(
+                cells["att"], cells["se"], found.Cohorts.SelectMany(cohort => cohort.Path).Select(point => point.Gap), onErrors);
         }
 
         if (expected["group"] is { } cohorts)

@@ -69,7 +69,8 @@ public class DesignTests
     public void Separation_is_refused_by_cohort_and_regression_is_a_way_out(string adjustment)
     {
         Row[] rows = [.. Rows.Make(20, 5, Rows.Repeat(6, 2, 3)).Select(row => row with { X = row.I >= 26 ? row.X + 50 : row.X })];
-        rows.Estimate("callaway-santanna", "--covariates", "x", "--adjustment", adjustment).Refused(1, "cohort 2003", "--adjustment regression");
+        rows.Estimate("callaway-santanna", "--covariates", "x", "--adjustment", adjustment)
+            .Refused(1, "cohort 2003", "--adjustment regression");
         Assert.Equal(0, rows.Estimate("callaway-santanna", "--covariates", "x", "--adjustment", "regression").Code);
     }
 
@@ -115,7 +116,8 @@ public class DesignTests
         List<Row> rows = Rows.Make(12, 4, Rows.Repeat(6, 2));
         rows.Estimate("wooldridge", "--family", "logit").Refused(1, "from 0 to 1", "u0");
         rows.Estimate("wooldridge", "--family", "poisson", "--se", "permutation").Refused(1, "poisson");
-        Outcome outcome = rows.Select(row => row with { Outcome = row.I >= 12 && !row.Treated ? 0 : 3 }).Estimate("wooldridge", "--family", "poisson");
+        Outcome outcome = rows.Select(row => row with { Outcome = row.I >= 12 && !row.Treated ? 0 : 3 })
+            .Estimate("wooldridge", "--family", "poisson");
         Assert.Equal(3, outcome.Att, 1e-8);
         Assert.Contains("separation", outcome.NoteCodes);
     }

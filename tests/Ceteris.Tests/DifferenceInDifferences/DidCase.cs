@@ -33,7 +33,8 @@ internal sealed class DidCase(string id, string file = "did.json")
         Reference.Ids(file, entry => (string)entry["method"] == method && (bool)entry["deterministic"]);
 
     /// <summary>Compares estimates and standard errors with two arrays of a case, in which null stands for no standard error.</summary>
-    public static void AssertEffects(JsonNode estimates, JsonNode errors, IEnumerable<Effect> found, double onErrors = Near.ReferenceTolerance)
+    public static void AssertEffects(
+        JsonNode estimates, JsonNode errors, IEnumerable<Effect> found, double onErrors = Near.ReferenceTolerance)
     {
         Near.Equal(estimates.Numbers(), found.Select(effect => effect.Value));
         Assert.Equal(errors.AsArray().Select(error => error is null), found.Select(effect => effect.StandardError is null));

@@ -84,7 +84,8 @@ public class DummyRegressionTests
         Row[] treated = [.. rows.Where(row => row.Treated)];
         double[] shares = [.. cells.Select(cell => treated.Sum(row => row.Weight * cell(row)) / treated.Sum(row => row.Weight))];
         AssertEffect(
-            shares.Zip(slow.Coefficients, (a, b) => a * b).Sum(), slow.Error(shares, cells.Length + slopes + Periods), new SunAbraham().Fit(panel).Att);
+            shares.Zip(slow.Coefficients, (a, b) => a * b).Sum(), slow.Error(shares, cells.Length + slopes + Periods),
+            new SunAbraham().Fit(panel).Att);
     }
 
     private static void CheckImputation(Row[] rows, Estimate found, Func<Row, double>[] nuisance)
@@ -94,7 +95,8 @@ public class DummyRegressionTests
         double mass = treated.Sum(row => row.Weight);
         double Centre(Row cell) => treated.Sum(row => CellOf(cell)(row) * row.Weight * row.Weight * slow.Residual(row))
             / treated.Sum(row => CellOf(cell)(row) * row.Weight * row.Weight);
-        IEnumerable<(Row, double)> parts = slow.Parts(treated.Select(row => -row.Weight / mass * slow.Regressors(row)).Aggregate((a, b) => a + b))
+        IEnumerable<(Row, double)> parts = slow.Parts(
+            treated.Select(row => -row.Weight / mass * slow.Regressors(row)).Aggregate((a, b) => a + b))
             .Concat(treated.Select(row => (row, row.Weight / mass * (slow.Residual(row) - Centre(row)))));
         AssertEffect(treated.Sum(row => row.Weight * slow.Residual(row)) / mass, Sandwich(parts), found.Att);
     }
@@ -109,6 +111,7 @@ public class DummyRegressionTests
         var slow = new SlowRegression(rows, [.. cells, .. shared]);
         double[] means = [.. cells.Select(cell => treated.Sum(row => row.Weight * cell(row)) / treated.Sum(row => row.Weight))];
         AssertEffect(
-            means.Zip(slow.Coefficients, (a, b) => a * b).Sum(), slow.Error(means, cells.Length + shared.Length), new Wooldridge().Fit(panel).Att);
+            means.Zip(slow.Coefficients, (a, b) => a * b).Sum(), slow.Error(means, cells.Length + shared.Length),
+            new Wooldridge().Fit(panel).Att);
     }
 }

@@ -15,13 +15,17 @@ public class IdentityTests
     public void Stand_ins_give_the_regression_on_all_units(int controls)
     {
         int[] starts = [.. Rows.Repeat(151, 1, 3), 2, 2, 2, .. Rows.Repeat(90, 5)];
-        Row[] rows = [.. Rows.Make(controls, 6, starts).Select(row => row with { Weight = 1, Outcome = row.Outcome * (row.I == 7 ? 1e4 : 1) })];
+        Row[] rows =
+        [
+            .. Rows.Make(controls, 6, starts).Select(row => row with { Weight = 1, Outcome = row.Outcome * (row.I == 7 ? 1e4 : 1) }),
+        ];
         Assert.InRange(Ceteris.DifferenceInDifferences.StandIns.For(rows.ToPanel()).UnitCount, 1, 60);
 
         Outcome quick = rows.Estimate("twfe", "--leads", "3", "--lags", "2");
         Outcome full = rows.Estimate("twfe", "--leads", "3", "--lags", "2", "--weights", "weight");
         static IEnumerable<double> Figures(Outcome outcome) =>
-            System.Text.RegularExpressions.Regex.Matches(outcome.Output, @"(?<=: )-?\d[\d.E+-]*").Select(match => double.Parse(match.Value, null));
+            System.Text.RegularExpressions.Regex.Matches(outcome.Output, @"(?<=: )-?\d[\d.E+-]*")
+                .Select(match => double.Parse(match.Value, null));
         Assert.Equal(full.Messages, quick.Messages);
         Assert.Equal(Figures(full).Count(), Figures(quick).Count());
         Assert.All(Figures(full).Zip(Figures(quick)), pair => Near.Equal(pair.First, pair.Second, 1e-7));
@@ -35,7 +39,8 @@ public class IdentityTests
             - rows.Where(row => row.I < 12 && when(row.T)).Average(row => row.Outcome);
         double fromAll = Gap(t => t >= 5) - Gap(t => t < 5), fromLast = Gap(t => t >= 5) - Gap(t => t == 4);
 
-        Assert.All(["twfe", "imputation", "wooldridge", "did"], name => Near.Equal(fromAll, rows.Estimate(name, "--se", "none").Att, Rounding));
+        Assert.All(
+            ["twfe", "imputation", "wooldridge", "did"], name => Near.Equal(fromAll, rows.Estimate(name, "--se", "none").Att, Rounding));
         Assert.All(["callaway-santanna", "sun-abraham"], name => Near.Equal(fromLast, rows.Estimate(name).Att, Rounding));
         Near.Equal(fromLast, rows.Estimate("wooldridge", "--controls", "never").Att, Rounding);
         Near.Equal(Gap(t => t == 5) - Gap(t => t == 4), rows.Estimate("did-m").Att, Rounding);
@@ -67,7 +72,8 @@ public class IdentityTests
         object pairs = found.Details["comparisons"];
         double between = DidCase.Column(pairs, "weight").Zip(DidCase.Column(pairs, "estimate"), (a, b) => a * b).Sum();
         double Within(string name) => (double)found.Details.GetValueOrDefault(name, 0.0);
-        Near.Equal(found.Att.Value, (Within("withinWeight") * Within("withinEstimate")) + ((1 - Within("withinWeight")) * between), Rounding);
+        Near.Equal(
+            found.Att.Value, (Within("withinWeight") * Within("withinEstimate")) + ((1 - Within("withinWeight")) * between), Rounding);
     }
 
     /// <summary>A unit's influence is the derivative of the estimate in the logarithm of its weight.</summary>
@@ -83,7 +89,9 @@ public class IdentityTests
     [InlineData(null, true)]
     public void Standard_errors_are_those_of_numerical_derivatives(Adjustment? adjustment, bool gaps)
     {
-        Estimator method = adjustment is { } chosen ? new CallawaySantAnna { Adjustment = chosen, Controls = ControlGroup.NotYet } : new SwitchersDid();
+        Estimator method = adjustment is { } chosen
+            ? new CallawaySantAnna { Adjustment = chosen, Controls = ControlGroup.NotYet }
+            : new SwitchersDid();
         Row[] rows =
         [
             .. Rows.Make(16, 4, Rows.Repeat(7, 2, 3)).Where(row => !gaps || row.T != 0 || row.I % 5 != 0)
@@ -98,7 +106,8 @@ public class IdentityTests
 
         // A central difference with this step is good to about 1e-8.
         const double Step = 1e-4;
-        double variance = Enumerable.Range(0, panel.UnitCount).Sum(unit => Math.Pow((Tilted(unit, Step) - Tilted(unit, -Step)) / (2 * Step), 2));
+        double variance = Enumerable.Range(0, panel.UnitCount)
+            .Sum(unit => Math.Pow((Tilted(unit, Step) - Tilted(unit, -Step)) / (2 * Step), 2));
         Near.Equal(Math.Sqrt(variance), method.Fit(panel).Att.StandardError, 1e-6);
     }
 }

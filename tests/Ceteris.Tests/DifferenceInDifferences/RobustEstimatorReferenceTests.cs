@@ -64,7 +64,8 @@ public class RobustEstimatorReferenceTests
         if (expected["exit_study"] is { } exits)
         {
             Near.Equal(exits["att"].Numbers(), DidCase.Column(found.Details["exitStudy"], "estimate"));
-            Near.Equal(expected["beta"].AsObject().Select(slope => (double)slope.Value), found.Coefficients.Select(term => term.Effect.Value));
+            Near.Equal(
+                expected["beta"].AsObject().Select(slope => (double)slope.Value), found.Coefficients.Select(term => term.Effect.Value));
         }
     }
 
@@ -93,13 +94,16 @@ public class RobustEstimatorReferenceTests
     public void DID_M_and_its_placebos_are_those_of_DIDmultiplegt(string id)
     {
         var given = new DidCase(id);
-        (JsonNode expected, Estimate found) = (given.Expected, new SwitchersDid { Placebos = (int)given.Options["placebos"] }.Fit(given.Panel));
+        (JsonNode expected, Estimate found) =
+            (given.Expected, new SwitchersDid { Placebos = (int)given.Options["placebos"] }.Fit(given.Panel));
         Near.Equal((double)expected["att"], found.Att.Value);
-        Near.Equal(expected["placebo"].Numbers(), found.EventStudy.Where(point => point.EventTime < 0).Reverse().Select(point => point.Effect.Value));
+        Near.Equal(expected["placebo"].Numbers(), found.EventStudy.Where(point => point.EventTime < 0)
+            .Reverse().Select(point => point.Effect.Value));
         Assert.Equal((int)expected["switchers"], found.Details["switchers"]);
         Assert.Equal(
             expected["placeboCellsUsed"].Numbers().Prepend((double)expected["cellsUsed"]),
-            ((ResultTable)found.Details["comparisons"]).Rows.GroupBy(row => row[0]).Select(rows => rows.Sum(row => (int)row[3] + (double)(int)row[4])));
+            ((ResultTable)found.Details["comparisons"]).Rows.GroupBy(row => row[0])
+                .Select(rows => rows.Sum(row => (int)row[3] + (double)(int)row[4])));
     }
 
     [Theory]
@@ -120,10 +124,15 @@ public class RobustEstimatorReferenceTests
 
         // fixest's logit stops early, which leaves these standard errors 6e-6 from the converged ones. Those are from R's glm
         // with epsilon = 1e-15 and the sandwich written out.
-        double[] converged = [0.252787650379, 0.331199033352, 0.383915856663, 0.335134492539, 0.249408492482, 0.293348460725, 0.111954272349];
+        double[] converged =
+        [
+            0.252787650379, 0.331199033352, 0.383915856663, 0.335134492539, 0.249408492482, 0.293348460725, 0.111954272349,
+        ];
         JsonNode cells = expected["cellCoefficients"];
         Near.Equal(cells["estimate"].Numbers(), DidCase.Column(found.Details["cellCoefficients"], "estimate"));
-        Near.Equal(id == "etwfe-mpdta-logit" ? converged : cells["se"].Numbers(), DidCase.Column(found.Details["cellCoefficients"], "standardError"));
+        Near.Equal(id == "etwfe-mpdta-logit"
+            ? converged
+            : cells["se"].Numbers(), DidCase.Column(found.Details["cellCoefficients"], "standardError"));
         Assert.Equal((int)expected["K"], found.Details["parameters"]);
         Assert.True(found.Convergence.Converged);
     }

@@ -33,7 +33,8 @@ internal sealed class SlowRegression
     /// <summary>Each row's part in the error of a combination of the first coefficients.</summary>
     public IEnumerable<(Row Row, double Part)> Parts(IEnumerable<double> combination)
     {
-        Vector<double> padded = Vector<double>.Build.DenseOfEnumerable(combination.Concat(new double[_columns.Length]).Take(_columns.Length));
+        Vector<double> padded = Vector<double>.Build.DenseOfEnumerable(
+            combination.Concat(new double[_columns.Length]).Take(_columns.Length));
         return _rows.Zip(padded * _hat, (row, weight) => (row, weight * Residual(row)));
     }
 

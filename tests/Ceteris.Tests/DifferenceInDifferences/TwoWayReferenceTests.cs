@@ -47,7 +47,8 @@ public class TwoWayReferenceTests
     public void The_decomposition_is_that_of_bacondecomp(string id)
     {
         var given = new DidCase(id);
-        (JsonNode expected, Estimate found) = (given.Expected, new TwoWayFixedEffects { Decompose = true }.Fit(given.Panel, InferenceOptions.None));
+        (JsonNode expected, Estimate found) =
+            (given.Expected, new TwoWayFixedEffects { Decompose = true }.Fit(given.Panel, InferenceOptions.None));
         Near.Equal((double)expected["twfe"], found.Att.Value);
         Assert.Equal((int)expected["comparisons"], ((ResultTable)found.Details["comparisons"]).Rows.Count);
         AssertRows(expected["byType"], found.Details["comparisonKinds"]);

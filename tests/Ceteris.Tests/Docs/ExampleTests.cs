@@ -19,10 +19,12 @@ public partial class ExampleTests
     public void Commands_print_what_the_page_shows(string page)
     {
         using var folder = new TemporaryFolder();
-        foreach (string example in ConsoleBlock().Matches(Read(page)).SelectMany(block => ("\n" + block.Groups[1].Value).Split("\n$ ").Skip(1)))
+        foreach (string example in ConsoleBlock().Matches(Read(page))
+            .SelectMany(block => ("\n" + block.Groups[1].Value).Split("\n$ ").Skip(1)))
         {
             string[] lines = example.Replace("\\\n", " ").Split('\n');
-            foreach (string name in DataSet().Matches(lines[0]).Select(match => match.Groups[1].Value).Where(name => !File.Exists(folder[name])))
+            foreach (string name in DataSet().Matches(lines[0]).Select(match => match.Groups[1].Value)
+                .Where(name => !File.Exists(folder[name])))
             {
                 if (File.Exists(Reference.Data(name)))
                 {
@@ -57,7 +59,8 @@ public partial class ExampleTests
 
         static string Squeeze(string code) => string.Concat(code.Where(letter => !char.IsWhiteSpace(letter) && letter != ','));
         string shown = Read("README.md").Split("```csharp\n")[1].Split("Console.WriteLine")[0].Replace("using Ceteris;", "");
-        Assert.Contains(Squeeze(shown), Squeeze(Read("tests/Ceteris.Tests/Docs/ExampleTests.cs").Replace("Reference.Data(\"prop99.csv\")", "\"prop99.csv\"")));
+        Assert.Contains(Squeeze(shown),
+            Squeeze(Read("tests/Ceteris.Tests/Docs/ExampleTests.cs").Replace("Reference.Data(\"prop99.csv\")", "\"prop99.csv\"")));
     }
 
     private static string Read(string page) => File.ReadAllText(Path.Combine(Reference.RepositoryRoot, page));

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Results;
 using Ceteris.Simulation;
@@ -15,7 +16,8 @@ public class FactorBehaviourTests
     {
         Estimate[] fits =
         [
-            .. Enumerable.Range(1, 40).Select(seed => new InteractiveEffectsPanel { Seed = seed }.Generate(TestContext.Current.CancellationToken))
+            .. Enumerable.Range(1, 40).Select(
+                seed => new InteractiveEffectsPanel { Seed = seed }.Generate(TestContext.Current.CancellationToken))
                 .Select(panel => Fit(new GeneralizedSyntheticControl(), panel, InferenceOptions.None)),
         ];
         Assert.InRange(fits.Count(fit => (int)fit.Details["factors"] == 2), 28, 40);
@@ -34,7 +36,8 @@ public class FactorBehaviourTests
         {
             Panel panel = Rows.Make(30, 16, Rows.Repeat(4, 12), seed, loading: 2, correlation: 0.9)
                 .Where(row => ((7 * row.I) + row.T + seed) % 11 != 0).ToPanel();
-            Effect att = Fit(new GeneralizedSyntheticControl { Factors = 1 }, panel, new() { Replications = 79, Level = 0.9, Seed = seed }).Att;
+            Effect att =
+                Fit(new GeneralizedSyntheticControl { Factors = 1 }, panel, new() { Replications = 79, Level = 0.9, Seed = seed }).Att;
             return att.Lower <= Rows.Effect && Rows.Effect <= att.Upper;
         }
 
@@ -87,10 +90,12 @@ public class FactorBehaviourTests
     {
         Row[] rows = [.. Staggered.Select(row => row with { Outcome = (row.I - 11.5) * (row.T - 6.5) })];
         Outcome outcome = rows.Estimate("gsc", "--factors", "3", "--se", "none");
-        double[] factor = outcome.Json["details"]["factorPaths"].Numbers("factor1"), loadings = outcome.Json["details"]["loadings"].Numbers("factor1");
+        double[] factor = outcome.Json["details"]["factorPaths"].Numbers("factor1"),
+            loadings = outcome.Json["details"]["loadings"].Numbers("factor1");
         Near.Equal(rows.Select(row => row.Outcome), rows.Select(row => loadings[row.I] * factor[row.T]));
         Assert.Equal(1, factor.Average(value => value * value), 1e-10);
-        Assert.Superset(new HashSet<string> { "rank-capped", "extrapolation", "few-pre-periods", "few-factor-controls" }, outcome.NoteCodes.ToHashSet());
+        Assert.Superset(new HashSet<string> { "rank-capped", "extrapolation", "few-pre-periods", "few-factor-controls" },
+            outcome.NoteCodes.ToHashSet());
     }
 
     [Fact]
@@ -107,7 +112,8 @@ public class FactorBehaviourTests
     [InlineData("grouped-fe", "groups", 3)]
     public void Holding_out_cells_finds_the_planted_structure(string method, string field, int planted) => Assert.Equal(
         planted,
-        (int)Rows.Make(24, 16, Rows.Repeat(6, 12), loading: 0).Select(row => row with { Outcome = row.Outcome + (4 * (row.I % 3) * Math.Sin(row.T)) })
+        (int)Rows.Make(24, 16, Rows.Repeat(6, 12), loading: 0)
+            .Select(row => row with { Outcome = row.Outcome + (4 * (row.I % 3) * Math.Sin(row.T)) })
             .Estimate(method, "--se", "none").Json["details"][field]);
 
     [Fact]

@@ -21,7 +21,8 @@ public class FactorReferenceTests
         AssertEffects(expected, result);
         Assert.Equal((int)expected["r"], (int)result["details"]["factors"]);
         Near.Equal((double)expected["control_ssr"], (double)result["details"]["residualSumOfSquares"]);
-        foreach ((string theirs, string ours) in new[] { ("mspe", "error"), ("sigma2", "residualVariance"), ("ic", "informationCriterion") })
+        foreach ((string theirs,
+            string ours) in new[] { ("mspe", "error"), ("sigma2", "residualVariance"), ("ic", "informationCriterion") })
         {
             Near.Equal(expected["cv"][theirs].Numbers(), result["details"]["crossValidation"].Numbers(ours));
         }
@@ -68,11 +69,13 @@ public class FactorReferenceTests
         JsonNode expected = Expected(id), result = Run(id, "gsc", "--factors", "2", "--se", "auto", "--replications", "1000");
         Assert.Equal("parametric", (string)result["inference"]["method"]);
         Near.Equal((double)expected["se"], (double)result["att"]["standardError"], MonteCarlo);
-        Near.Equal(expected["beta_se"].AsObject().Select(entry => (double)entry.Value), result["coefficients"].Numbers("standardError"), MonteCarlo);
+        Near.Equal(expected["beta_se"].AsObject().Select(entry => (double)entry.Value),
+            result["coefficients"].Numbers("standardError"), MonteCarlo);
         double[] times = expected["event_study_se"]?["time"].Numbers() ?? [.. Enumerable.Range(1, 10).Select(time => (double)time)];
         Near.Equal(
             (expected["event_study_se"]?["se"] ?? expected["se_periods_21_to_30"]).Numbers(),
-            result["eventStudy"].AsArray().Where(point => times.Contains((int)point["eventTime"] + 1)).Select(point => (double)point["standardError"]),
+            result["eventStudy"].AsArray().Where(point => times.Contains((int)point["eventTime"] + 1))
+                .Select(point => (double)point["standardError"]),
             MonteCarlo);
     }
 
@@ -136,7 +139,8 @@ public class FactorReferenceTests
     public void Bais_regression_matches_gsynth()
     {
         JsonNode expected = Expected("bai-interfe-simdata"), result = Run("bai-interfe-simdata", "ife-regression", "--factors", "2");
-        Near.Equal(expected["beta"].AsObject().Select(entry => (double)entry.Value), [Att(result), .. result["coefficients"].Numbers("estimate")]);
+        Near.Equal(
+            expected["beta"].AsObject().Select(entry => (double)entry.Value), [Att(result), .. result["coefficients"].Numbers("estimate")]);
         Near.Equal((double)expected["ssr"], (double)result["details"]["residualSumOfSquares"]);
     }
 

@@ -9,7 +9,10 @@ public class SlowSolutionTests
     private const int Units = 11, Periods = 9;
 
     private static readonly List<Row> Block = [.. Rows.Make(8, Periods, [7, 7, 7], seed: 3, loading: 3)];
-    private static readonly Row[] Switching = [.. Block.Select(row => row with { Treated = row.Treated || (row.I, row.T) is (2, 3) or (2, 4) })];
+    private static readonly Row[] Switching =
+    [
+        .. Block.Select(row => row with { Treated = row.Treated || (row.I, row.T) is (2, 3) or (2, 4) }),
+    ];
 
     [Fact]
     public void Ife_with_switching_gaps_weights_and_a_covariate()
@@ -30,14 +33,16 @@ public class SlowSolutionTests
         ];
         foreach ((string name, Func<Row, bool> hidden) in tests)
         {
-            double[] gaps = SlowFactors.Fit(Switching, row => hidden(row) ? 0 : UntreatedWeight(row), WithCovariate, SlowFactors.Rank(1)).Gaps;
+            double[] gaps =
+                SlowFactors.Fit(Switching, row => hidden(row) ? 0 : UntreatedWeight(row), WithCovariate, SlowFactors.Rank(1)).Gaps;
             Near.Equal(Mean(Switching, gaps, hidden), (double)found.Json["details"][name]["estimate"]);
         }
     }
 
     [Fact]
     public void Ife_regression_fits_the_treated_cells_too() => Near.Equal(
-        SlowFactors.Fit(Switching, Weight, WithTreatment, SlowFactors.Rank(1)).Coefficients[0], Run(Switching, "ife-regression", "--factors", "1").Att);
+        SlowFactors.Fit(Switching, Weight, WithTreatment, SlowFactors.Rank(1)).Coefficients[0],
+        Run(Switching, "ife-regression", "--factors", "1").Att);
 
     [Theory]
     [InlineData(true)]
@@ -51,7 +56,8 @@ public class SlowSolutionTests
         double ControlWeight(Row row) => row.I >= 8 ? 0 : gaps ? Weight(row) : row.Weight / 3;
         (double[] residuals, Vector<double> b) = SlowFactors.Fit(rows, ControlWeight, Known, SlowFactors.Rank(1));
         double[] net = [.. rows.Select(row => row.Outcome - Known(row).Zip(b, (x, slope) => x * slope).Sum())];
-        Vector<double> factor = Matrix<double>.Build.Dense(Periods, 8, (t, i) => net[(i * Periods) + t] - residuals[(i * Periods) + t]).Svd().U.Column(0);
+        Vector<double> factor = Matrix<double>.Build.Dense(Periods, 8, (t, i) => net[(i * Periods) + t] - residuals[(i * Periods) + t])
+            .Svd().U.Column(0);
         Matrix<double> paths = Matrix<double>.Build.Dense(Periods, 3, (t, k) => k == 2 ? factor[t] : Math.Pow(t, k));
         double[] effects =
         [
@@ -84,7 +90,8 @@ public class SlowSolutionTests
             [.. Block.Select(row => row with { Outcome = row.Outcome / spread })], Decayed, WithTreatment, SlowFactors.Nuclear(0.3 / 2));
         Near.Equal(
             spread * (cells == "fit" ? b[0] : gaps.Where((_, k) => Block[k].Treated).Average()),
-            Block.Estimate("trop", "--unit-decay", "0.5", "--time-decay", "0.2", "--lambda", "0.3", "--treated-cells", cells, "--se", "none").Att);
+            Block.Estimate(
+                "trop", "--unit-decay", "0.5", "--time-decay", "0.2", "--lambda", "0.3", "--treated-cells", cells, "--se", "none").Att);
     }
 
     [Theory]
@@ -92,7 +99,11 @@ public class SlowSolutionTests
     [InlineData("time")]
     public void Grouped_fe_finds_planted_groups_and_fits_their_paths(string effects)
     {
-        Row[] rows = [.. Rows.Make(8, Periods, [7, 7, 7], loading: 0).Select(row => row with { Outcome = row.Outcome + (row.I % 2 * 9 * (row.T % 3)) })];
+        Row[] rows =
+        [
+            .. Rows.Make(8, Periods, [7, 7, 7], loading: 0)
+            .Select(row => row with { Outcome = row.Outcome + (row.I % 2 * 9 * (row.T % 3)) }),
+        ];
         IEnumerable<double> Known(Row row) =>
         [
             row.X,

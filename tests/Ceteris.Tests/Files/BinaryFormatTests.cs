@@ -32,7 +32,8 @@ public class BinaryFormatTests
     [InlineData("%tc", 1579598122120, "2010-01-20T09:15:22.12")]
     [InlineData("%tC", 1579598146120, "2010-01-20T09:15:22.12")]
     public void Stata_dates_follow_their_format(string format, double count, string label) => Assert.Equal(
-        [label], Read(new DtaWriter(118).Write(new("unit", (int[])[1]), new("time", (double[])[count], format), new("outcome", (int[])[1])), Untreated).Labels());
+        [label], Read(new DtaWriter(118).Write(new("unit", (int[])[1]), new("time", (double[])[count], format), new("outcome", (int[])[1])),
+            Untreated).Labels());
 
     [Fact]
     public void Stata_missing_codes_of_every_type_are_missing_and_the_largest_numbers_are_not()
@@ -45,7 +46,8 @@ public class BinaryFormatTests
         ];
         Assert.All(outcomes, values => Assert.Equal(
             [Convert.ToDouble(values.GetValue(0), null), double.NaN, double.NaN],
-            Read(new DtaWriter(117).Write(new("unit", (int[])[1, 1, 1]), new("time", (int[])[1, 2, 3]), new("outcome", values)), Untreated).Content.Outcomes));
+            Read(new DtaWriter(117).Write(new("unit", (int[])[1, 1, 1]), new("time", (int[])[1, 2, 3]), new("outcome", values)),
+                Untreated).Content.Outcomes));
     }
 
     [Fact]
@@ -90,7 +92,8 @@ public class BinaryFormatTests
     [Fact]
     public void An_old_workbook_is_read()
     {
-        Panel panel = PanelFile.Read(Path.Combine(Reference.RepositoryRoot, "tests/Ceteris.Tests/Files/shops.xls"), new(), null, TestContext.Current.CancellationToken);
+        Panel panel = PanelFile.Read(Path.Combine(Reference.RepositoryRoot, "tests/Ceteris.Tests/Files/shops.xls"),
+            new(), null, TestContext.Current.CancellationToken);
         Assert.Equal(["Bern", "Zürich"], panel.Units);
         Assert.Equal(["2020-01-01", "2020-02-01"], panel.Labels());
         Assert.Equal([3, -4, 1.5, 2.5], panel.Content.Outcomes);

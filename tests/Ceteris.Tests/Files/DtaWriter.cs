@@ -3,7 +3,8 @@ using System.Text;
 namespace Ceteris.Tests.Files;
 
 /// <summary>A Stata variable. Its type is that of its values: sbyte, short, int, float, double or string.</summary>
-internal sealed record DtaColumn(string Name, Array Values, string Format = "%9.0g", Dictionary<int, string> Labels = null, bool IsLong = false);
+internal sealed record DtaColumn(
+    string Name, Array Values, string Format = "%9.0g", Dictionary<int, string> Labels = null, bool IsLong = false);
 
 /// <summary>Writes .dta files, apart from the product's reader.</summary>
 internal sealed class DtaWriter(int release, bool bigEndian = false)
@@ -39,7 +40,8 @@ internal sealed class DtaWriter(int release, bool bigEndian = false)
         Tag("</ch></characteristics>");
         (int V, int O)[] cells = [.. Enumerable.Range(1, rows).SelectMany(o => Enumerable.Range(1, columns.Length).Select(v => (v, o)))];
         Each("data", cells, cell => Value(columns[cell.V - 1], cell.V, cell.O));
-        Each("strls", cells.Where(cell => columns[cell.V - 1].IsLong), cell => LongText((string)columns[cell.V - 1].Values.GetValue(cell.O - 1), cell));
+        Each("strls", cells.Where(cell => columns[cell.V - 1].IsLong), cell =>
+            LongText((string)columns[cell.V - 1].Values.GetValue(cell.O - 1), cell));
         Each("value_labels", columns.Where(column => column.Labels is not null), LabelSet);
         Tag("</stata_dta>");
         return [.. _bytes];
@@ -61,7 +63,8 @@ internal sealed class DtaWriter(int release, bool bigEndian = false)
         Tag("</map>");
     }
 
-    private int TypeOf(DtaColumn column) => Array.IndexOf([typeof(sbyte[]), typeof(short[]), typeof(int[]), typeof(float[]), typeof(double[])], column.Values.GetType()) switch
+    private int TypeOf(DtaColumn column) => Array.IndexOf(
+        [typeof(sbyte[]), typeof(short[]), typeof(int[]), typeof(float[]), typeof(double[])], column.Values.GetType()) switch
     {
         < 0 => column.IsLong ? 32768 : TextSize,
         var k => Tagged ? 65530 - k : 251 + k,
@@ -129,5 +132,6 @@ internal sealed class DtaWriter(int release, bool bigEndian = false)
 
     private void Text(string text, int size) => _bytes.AddRange(Encode(text).Concat(new byte[size]).Take(size));
 
-    private void Whole(long value, int size) => _bytes.AddRange(Enumerable.Range(0, size).Select(k => (byte)(value >> (8 * (bigEndian ? size - 1 - k : k)))));
+    private void Whole(long value, int size) =>
+        _bytes.AddRange(Enumerable.Range(0, size).Select(k => (byte)(value >> (8 * (bigEndian ? size - 1 - k : k)))));
 }

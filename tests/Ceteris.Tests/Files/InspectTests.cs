@@ -15,24 +15,28 @@ public class InspectTests
     public void The_shape_and_the_assignment_are_named(int controls, int periods, int[] starts, string shape, string assignment)
     {
         JsonNode panel = Inspect(Rows.Make(controls, periods, starts).ToCsv()).Json["panel"];
-        Assert.Equal(("balanced panel", shape, assignment), ((string)panel["dataType"], (string)panel["shape"], (string)panel["assignment"]));
+        Assert.Equal(
+            ("balanced panel", shape, assignment), ((string)panel["dataType"], (string)panel["shape"], (string)panel["assignment"]));
     }
 
     [Fact]
     public void The_rules_of_thumb_speak_only_past_their_thresholds()
     {
         Assert.Empty(Inspect(Rows.Make(40, 12, Rows.Repeat(6, 10)).ToCsv()).NoteCodes);
-        Assert.Equal(["few-pre-periods", "few-controls", "many-treated-units"], Inspect(Rows.Make(39, 12, Rows.Repeat(7, 9)).ToCsv()).NoteCodes);
+        Assert.Equal(
+            ["few-pre-periods", "few-controls", "many-treated-units"], Inspect(Rows.Make(39, 12, Rows.Repeat(7, 9)).ToCsv()).NoteCodes);
     }
 
     [Fact]
     public void Gaps_leave_the_methods_that_allow_them_and_duplicates_none()
     {
-        static IEnumerable<string> Fitting(JsonNode json) => json["methods"].AsArray().Where(row => (bool)row["fits"]).Select(row => (string)row["method"]);
+        static IEnumerable<string> Fitting(JsonNode json) =>
+            json["methods"].AsArray().Where(row => (bool)row["fits"]).Select(row => (string)row["method"]);
         List<Row> rows = Rows.Make(4, 6, [4]);
         JsonNode gaps = Inspect(rows.Skip(1).ToCsv()).Json;
         Assert.Equal((1, "2000"), ((int)gaps["panel"]["gaps"], (string)gaps["gaps"][0]["first"]));
-        Assert.All(Fitting(gaps), name => Assert.True(MethodList.All().Single(method => method.Name == name).Usual.Traits.HasFlag(Traits.Gaps)));
+        Assert.All(
+            Fitting(gaps), name => Assert.True(MethodList.All().Single(method => method.Name == name).Usual.Traits.HasFlag(Traits.Gaps)));
         Assert.Contains("sdid", Fitting(Inspect(rows.ToCsv()).Json));
 
         Outcome repeated = Inspect(rows.Append(rows[0]).ToCsv());
@@ -41,7 +45,8 @@ public class InspectTests
     }
 
     [Theory]
-    [InlineData("Shop name;Week;Sales;Promo\na;1;1,5;no\na;2;2,5;yes\nb;1;3;no\nb;2;4;no\n", "--unit 'Shop name' --time Week --outcome Sales --treatment Promo")]
+    [InlineData("Shop name;Week;Sales;Promo\na;1;1,5;no\na;2;2,5;yes\nb;1;3;no\nb;2;4;no\n",
+        "--unit 'Shop name' --time Week --outcome Sales --treatment Promo")]
     [InlineData("state,2001,2002,2003\na,1.5,2,3\nb,4,5,6\n", "--wide periods --unit state --treated-units A,B --start PERIOD")]
     [InlineData("day,a,b\n2020-01-01,1,2\n2020-01-02,3,4\n", "--wide units --time day --treated-units A,B --start PERIOD")]
     public void Without_columns_a_command_is_proposed(string text, string options) =>
@@ -58,5 +63,6 @@ public class InspectTests
         Inspect(text, "--cross-sections", "--unit", "outcome").Refused(2, "--unit");
     }
 
-    private static Outcome Inspect(string text, params string[] options) => Shell.Pipe(text, ["inspect", "-", "--format", "json", .. options]);
+    private static Outcome Inspect(string text, params string[] options) =>
+        Shell.Pipe(text, ["inspect", "-", "--format", "json", .. options]);
 }

@@ -44,7 +44,10 @@ public class OutputTests
         using var folder = new TemporaryFolder();
         Assert.Equal(0, Sample.Estimate("sdid", "--export", folder["tables"], "--se", "bootstrap", "--replications", "20").Code);
         double[] Column(string table, int k) =>
-            [.. File.ReadLines(folder[$"tables/{table}.csv"]).Skip(1).Select(line => double.Parse(line.Split(',')[k], CultureInfo.InvariantCulture))];
+        [
+            .. File.ReadLines(folder[$"tables/{table}.csv"]).Skip(1)
+            .Select(line => double.Parse(line.Split(',')[k], CultureInfo.InvariantCulture)),
+        ];
 
         (double[] units, double[] periods, double[][] y) = (Column("unit-weights", 2), Column("time-weights", 2), Sample.ToMatrix());
         double Change(double[] unit) => unit[6..].Average() - unit.Zip(periods, (value, weight) => value * weight).Sum();
@@ -55,7 +58,14 @@ public class OutputTests
     [Fact]
     public void Tables_in_details_are_named_by_their_path() => Assert.Equal(
         ["details-by-rank", "details-test-values"],
-        FieldTables.Within(new Fields { ["byRank"] = new ResultTable(["r"], []), ["n"] = 1, ["test"] = new Fields { ["values"] = new List<double> { 1 } } }, "details-")
+        FieldTables.Within(
+            new Fields
+            {
+                ["byRank"] = new ResultTable(
+                ["r"], []),
+                ["n"] = 1,
+                ["test"] = new Fields { ["values"] = new List<double> { 1 } }
+            }, "details-")
             .Select(table => table.Key));
 
     [Fact]

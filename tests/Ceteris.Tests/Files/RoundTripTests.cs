@@ -33,7 +33,8 @@ public class RoundTripTests
         foreach (int length in Enumerable.Range(1, file.Length - 1).Where(length => length % 37 == 0 || length > file.Length - 12))
         {
             Panel panel = ReadOrRefuse(file[..length], $"{length} bytes");
-            Assert.True(panel is null || format == "csv" || panel.Content.Outcomes.SequenceEqual(rows.Select(row => row.Outcome)), $"{length} bytes");
+            Assert.True(panel is null || format == "csv"
+                || panel.Content.Outcomes.SequenceEqual(rows.Select(row => row.Outcome)), $"{length} bytes");
         }
     }
 
@@ -56,7 +57,8 @@ public class RoundTripTests
         return [.. Rows.Make(random.Next(2, 6), random.Next(3, 7), [1, 2], seed).Select(row => row with
         {
             Unit = $"0{row.I}{tails[(row.I + seed) % tails.Length]}",
-            Outcome = random.Next(10) == 0 ? double.NaN : Math.Round(row.Outcome - 10, random.Next(16)) * Math.Pow(10, random.Next(-3, 3) * random.Next(9)),
+            Outcome = random.Next(10) == 0 ? double.NaN : Math.Round(row.Outcome - 10, random.Next(16)) * Math.Pow(
+                10, random.Next(-3, 3) * random.Next(9)),
         })];
     }
 
@@ -77,7 +79,11 @@ public class RoundTripTests
         for (int edits = random.Next(1, 5); edits > 0; edits--)
         {
             int at = Enumerable.Range(0, 8).Select(_ => random.Next(bytes.Count)).FirstOrDefault(k => bytes[k] != 0) + random.Next(3);
-            byte[] run = [.. Enumerable.Repeat(random.GetItems<byte>([0, 0x7F, 0x80, 0xFF, (byte)random.Next(256)], 1)[0], random.Next(3) == 0 ? 4 : 1)];
+            byte[] run =
+            [
+                .. Enumerable.Repeat(
+                    random.GetItems<byte>([0, 0x7F, 0x80, 0xFF, (byte)random.Next(256)], 1)[0], random.Next(3) == 0 ? 4 : 1),
+            ];
             at = Math.Min(at, bytes.Count - run.Length);
             bytes.RemoveRange(at, random.Next(20) == 0 ? random.Next(run.Length + 1) : run.Length);
             bytes.InsertRange(at, run);

@@ -11,7 +11,8 @@ internal static class Tables
 {
     public const string Header = "unit,time,outcome,treated\n";
 
-    public static Panel Read(string text, PanelColumns columns = null, ReadOptions options = null) => Read(Encoding.UTF8.GetBytes(text), columns, options);
+    public static Panel Read(string text, PanelColumns columns = null, ReadOptions options = null) =>
+        Read(Encoding.UTF8.GetBytes(text), columns, options);
 
     public static Panel Read(byte[] bytes, PanelColumns columns = null, ReadOptions options = null) =>
         PanelFile.ReadStream(new MemoryStream(bytes), columns ?? new(), options);
@@ -30,7 +31,8 @@ internal static class Tables
 
     /// <summary>Each unit's treatment, as a word of 0, 1 and ?.</summary>
     public static string Pattern(this Panel panel) =>
-        string.Join(' ', panel.Content.Statuses.Select(status => "?01"[(int)status]).Chunk(panel.PeriodCount).Select(row => new string(row)));
+        string.Join(
+            ' ', panel.Content.Statuses.Select(status => "?01"[(int)status]).Chunk(panel.PeriodCount).Select(row => new string(row)));
 
     public static byte[] Gzip(byte[] bytes)
     {
@@ -72,13 +74,15 @@ internal static class Tables
             Add("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Relations}'><sheets>" +
                 EachSheet(k => $"<sheet name='{sheets[k - 1].Name}' sheetId='{k}' r:id='r{k}'/>") + "</sheets></workbook>");
             Add("xl/_rels/workbook.xml.rels", "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>" +
-                EachSheet(k => $"<Relationship Id='r{k}' Type='{Relations}/worksheet' Target='worksheets/sheet{k}.xml'/>") + "</Relationships>");
+                EachSheet(k => $"<Relationship Id='r{k}' Type='{Relations}/worksheet' Target='worksheets/sheet{k}.xml'/>") +
+                "</Relationships>");
             Add("xl/styles.xml", $"<styleSheet {Main}><numFmts><numFmt numFmtId='164' formatCode='00000'/></numFmts>" +
                 "<cellXfs><xf numFmtId='0'/><xf numFmtId='14'/><xf numFmtId='164'/></cellXfs></styleSheet>");
             foreach ((int k, (_, object[][] rows)) in sheets.Index())
             {
                 Add($"xl/worksheets/sheet{k + 1}.xml", $"<worksheet {Main}><sheetData>" +
-                    string.Concat(rows.Select((row, r) => $"<row r='{r + 1}'>{string.Concat(row.Select(Cell))}</row>")) + "</sheetData></worksheet>");
+                    string.Concat(rows.Select((row, r) => $"<row r='{r + 1}'>{string.Concat(row.Select(Cell))}</row>")) +
+                    "</sheetData></worksheet>");
             }
         }
 
@@ -88,7 +92,11 @@ internal static class Tables
     /// <summary>Row groups of 7 rows, with the period as 1 January of its year and a missing outcome as null.</summary>
     public static byte[] Parquet(IEnumerable<Row> rows) => Task.Run(async () =>
     {
-        DataField[] fields = [new DataField<string>("unit"), new DataField<DateTime>("time"), new DataField<double?>("outcome"), new DataField<bool>("treated")];
+        DataField[] fields =
+        [
+            new DataField<string>("unit"), new DataField<DateTime>("time"), new DataField<double?>("outcome"),
+            new DataField<bool>("treated"),
+        ];
         var file = new MemoryStream();
         await using (ParquetWriter writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), file))
         {
@@ -97,7 +105,8 @@ internal static class Tables
                 using ParquetRowGroupWriter group = writer.CreateRowGroup();
                 await group.WriteAsync(fields[0], part.Select(row => row.Unit).ToArray());
                 await group.WriteAsync<DateTime>(fields[1], part.Select(row => new DateTime(2000 + row.T, 1, 1)).ToArray().AsMemory());
-                await group.WriteAsync<double>(fields[2], part.Select(row => double.IsNaN(row.Outcome) ? (double?)null : row.Outcome).ToArray().AsMemory());
+                await group.WriteAsync<double>(
+                    fields[2], part.Select(row => double.IsNaN(row.Outcome) ? (double?)null : row.Outcome).ToArray().AsMemory());
                 await group.WriteAsync<bool>(fields[3], part.Select(row => row.Treated).ToArray().AsMemory());
             }
         }

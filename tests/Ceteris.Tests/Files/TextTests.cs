@@ -15,7 +15,8 @@ public class TextTests
         ["windows-1252"] = rows => Join(Map(rows, 0, state => state + "é"), encoding: Encoding.Latin1),
         ["bar and old mac"] = rows => Join(rows, "|", "\r"),
         ["sep line"] = rows => Join([["sep=:"], .. rows], ":"),
-        ["titles and blanks"] = rows => Join([["Smoking, by state"], [""], ["", "", "", ""], .. rows[..9], ["", "", "", ""], .. rows[9..], [""]]),
+        ["titles and blanks"] = rows =>
+            Join([["Smoking, by state"], [""], ["", "", "", ""], .. rows[..9], ["", "", "", ""], .. rows[9..], [""]]),
         ["empty columns"] = rows => Join([.. rows.Select(string[] (row) => ["", .. row, "", ""])]),
         ["trailing delimiter"] = rows => Join([rows[0], .. rows[1..].Select(string[] (row) => [.. row, ""])]),
         ["index"] = rows => Join([.. rows.Select(string[] (row, k) => [k == 0 ? "\"\"" : $"{k}", .. row])]),
@@ -40,7 +41,9 @@ public class TextTests
         string[][] rows = [.. File.ReadLines(Reference.Data("prop99.csv")).Select(line => line.Replace("\"", "").Split(','))];
         Outcome outcome = Shell.Pipe(
             Forms[form](rows),
-            ["estimate", "sdid", "-", "--unit", "State", "--time", "Year", "--outcome", "PacksPerCapita", "--se", "none", "--format", "json"],
+        [
+            "estimate", "sdid", "-", "--unit", "State", "--time", "Year", "--outcome", "PacksPerCapita", "--se", "none", "--format", "json",
+        ],
             TestContext.Current.CancellationToken);
         Assert.Equal(-15.6054, outcome.Att, 5e-5);
     }
@@ -51,8 +54,10 @@ public class TextTests
     [InlineData("1,234|0,125|1e3", new[] { 1.234, 0.125, 1000 })]
     [InlineData("1 234,5|1'000|−3|1,5E-2", new[] { 1234.5, 1000, -3, 0.015 })]
     [InlineData("$5|($1,200.50)|-$3|$-4|7", new[] { 5, -1200.5, -3, -4, 7 })]
-    [InlineData("NA|n/a|.|.a|#N/A|NULL||2", new[] { double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, 2 })]
-    public void Numbers_are_read_by_the_whole_column(string values, double[] expected) => Assert.Equal(expected, Column(values).Content.Outcomes);
+    [InlineData(
+        "NA|n/a|.|.a|#N/A|NULL||2", new[] { double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, 2 })]
+    public void Numbers_are_read_by_the_whole_column(string values, double[] expected) =>
+        Assert.Equal(expected, Column(values).Content.Outcomes);
 
     [Theory]
     [InlineData("1.234|999", "ambiguous-number", "--decimal")]
@@ -62,7 +67,8 @@ public class TextTests
     [InlineData("1|-", "not-a-number", "'-'")]
     [InlineData("1|1,2,3", "not-a-number", "line 3")]
     [InlineData("1|1e999", "not-a-number", "line 3")]
-    public void Numbers_that_could_be_misread_are_refused(string values, string code, string word) => Refused(code, () => Column(values), word);
+    public void Numbers_that_could_be_misread_are_refused(string values, string code, string word) =>
+        Refused(code, () => Column(values), word);
 
     [Fact]
     public void The_decimal_mark_can_be_given_and_a_guess_is_never_silent()
@@ -78,14 +84,23 @@ public class TextTests
     public void Short_numbers_round_as_the_runtime_rounds_them()
     {
         var random = new Random(1);
-        string[] texts = [.. Enumerable.Range(0, 5000).Select(_ => $"{random.NextInt64(-99_999_999, 99_999_999)}.{random.NextInt64(1L << random.Next(34))}")];
-        Assert.Equal(texts.Select(text => double.Parse(text, CultureInfo.InvariantCulture)), Column(string.Join('|', texts)).Content.Outcomes);
+        string[] texts =
+        [
+            .. Enumerable.Range(0, 5000).Select(
+                _ => $"{random.NextInt64(-99_999_999, 99_999_999)}.{random.NextInt64(1L << random.Next(34))}"),
+        ];
+        Assert.Equal(
+            texts.Select(text => double.Parse(text, CultureInfo.InvariantCulture)), Column(string.Join('|', texts)).Content.Outcomes);
     }
 
     [Fact]
     public void A_legacy_letter_deep_in_the_file_is_read_with_a_warning_or_as_the_option_says()
     {
-        byte[] file = [.. Encoding.ASCII.GetBytes(Header + string.Concat(Enumerable.Range(0, 40_000).Select(k => $"{k},1,0,0\n"))), 0xE8, .. ",1,0,0\n"u8];
+        byte[] file =
+        [
+            .. Encoding.ASCII.GetBytes(Header + string.Concat(Enumerable.Range(0, 40_000).Select(k => $"{k},1,0,0\n"))),
+            0xE8, .. ",1,0,0\n"u8,
+        ];
         Panel panel = Read(file);
         Assert.Equal(("è", "encoding-guessed"), (panel.Units[^1], panel.Notes.Single().Code));
         Assert.Equal("č", Read(file, options: new() { Encoding = "cp1250" }).Units[^1]);
@@ -108,15 +123,18 @@ public class TextTests
     [InlineData("a,1,1,5,0\na,2,1,5,0\n", "ragged-row", "Line 3")]
     [InlineData("a,1,1,0\n\"b\"x,1,1,0\n", "malformed-file", "line 4")]
     [InlineData("", "empty-panel", "no rows")]
-    public void A_broken_row_is_named_by_its_line(string rows, string code, string place) => Refused(code, () => Read("sep=,\n" + Header + rows), place);
+    public void A_broken_row_is_named_by_its_line(string rows, string code, string place) =>
+        Refused(code, () => Read("sep=,\n" + Header + rows), place);
 
     [Fact]
     public void Limits_are_met_with_a_refusal()
     {
-        static string Diagonal(int rows, int periods) => Header + string.Concat(Enumerable.Range(0, rows).Select(k => $"{k},{k % periods},0,0\n"));
+        static string Diagonal(int rows, int periods) =>
+            Header + string.Concat(Enumerable.Range(0, rows).Select(k => $"{k},{k % periods},0,0\n"));
         Refused("too-many-periods", () => Read(Diagonal(10_001, 10_001)), "line 10002");
         Refused("too-many-cells", () => Read(Diagonal(30_000, 5_000)), "at least 20,001 units");
-        Refused("too-many-covariates", () => Read("unit,time,outcome,treated,x\n", new() { Covariates = [.. Enumerable.Repeat("x", 501)] }), "501");
+        Refused("too-many-covariates", () =>
+            Read("unit,time,outcome,treated,x\n", new() { Covariates = [.. Enumerable.Repeat("x", 501)] }), "501");
         Refused("row-too-long", () => Read(Header + "a,1,1,0\n\"" + new string('x', 17 << 20)), "line 3");
         Refused("file-too-large", () => Read(Bomb()), "200 times");
         Refused("unknown-format", () => Read([1, 2, 0, 0, 0, 5]));
@@ -130,7 +148,11 @@ public class TextTests
             packer.Write(Encoding.ASCII.GetBytes(new string(' ', (1 << 20) - 1) + "\n"));
         }
 
-        return [.. Gzip(Encoding.ASCII.GetBytes(Header + new string('\n', 9))), .. Enumerable.Repeat(packed.ToArray(), 300).SelectMany(member => member)];
+        return
+        [
+            .. Gzip(Encoding.ASCII.GetBytes(Header + new string('\n', 9))),
+            .. Enumerable.Repeat(packed.ToArray(), 300).SelectMany(member => member),
+        ];
     }
 
     private static Panel Column(string values, ReadOptions options = null) =>

@@ -52,7 +52,8 @@ public class CoverageTests
         (bool Average, bool Band)[] hits =
         [
             .. Enumerable.Range(1, Panels)
-                .Select(seed => new SyntheticDid().Fit(simulate(seed), new InferenceOptions { Method = method, Replications = 99, Seed = seed, Threads = 1 }))
+                .Select(seed => new SyntheticDid().Fit(
+                    simulate(seed), new InferenceOptions { Method = method, Replications = 99, Seed = seed, Threads = 1 }))
                 .Select(result => (
                     Covers(result.Att.Lower, result.Att.Upper, Rows.Effect),
                     result.EventStudy.All(point => Covers(point.BandLower, point.BandUpper, point.EventTime < 0 ? 0 : Rows.Effect)))),

@@ -44,7 +44,8 @@ public class OneTreatedReferenceTests
         Near.Equal(expected[$"p_{method}"].Numbers(), expected["null_effect"].Numbers().Select(effect =>
         {
             var data = new ReferenceData("sc-conformal-carbontax");
-            data.Derive("CO2_transport_capita", row => ReferenceData.Number(row["CO2_transport_capita"]) - (row["treated"] == "1" ? effect : 0));
+            data.Derive(
+                "CO2_transport_capita", row => ReferenceData.Number(row["CO2_transport_capita"]) - (row["treated"] == "1" ? effect : 0));
             return (double)data.Run(method, "--se conformal --level 0.99")["att"]["pValue"];
         }));
     }

@@ -40,7 +40,9 @@ public class OneTreatedTests
         var options = new InferenceOptions { Method = method, Alternative = alternative, Level = 0.999, Threads = 1 };
         Estimator estimator = new Subject(name).Usual;
         double rate = Enumerable.Range(1, 300).Average(seed =>
-            estimator.Fit(Less(Rows.Make(19, 30, [24], seed, correlation: 0.2), Rows.Effect).ToPanel(), options).Att.PValue <= 0.1 ? 1.0 : 0);
+            estimator.Fit(Less(Rows.Make(19, 30, [24], seed, correlation: 0.2), Rows.Effect).ToPanel(), options).Att.PValue <= 0.1
+                ? 1.0
+                : 0);
         TestContext.Current.TestOutputHelper.WriteLine($"{name} {method} {alternative} rejected in {rate:P1}.");
 
         // 300 panels give the rate a standard error of 0.017.
@@ -72,7 +74,8 @@ public class OneTreatedTests
     [InlineData(InferenceMethod.Permutation, Alternative.Less, TimePermutations.Cyclic)]
     [InlineData(InferenceMethod.Conformal, Alternative.TwoSided, TimePermutations.Cyclic)]
     [InlineData(InferenceMethod.Conformal, Alternative.TwoSided, TimePermutations.Random)]
-    public void An_interval_ends_where_its_own_test_begins_to_reject(InferenceMethod method, Alternative alternative, TimePermutations permutations)
+    public void An_interval_ends_where_its_own_test_begins_to_reject(
+        InferenceMethod method, Alternative alternative, TimePermutations permutations)
     {
         var options = new InferenceOptions { Method = method, Alternative = alternative, Permutations = permutations, Level = 0.9 };
         Func<Estimate, Effect>[] figures = [result => result.Att, result => result.ByPeriod[1].Effect];
@@ -81,7 +84,8 @@ public class OneTreatedTests
             Effect Test(double effect) => figure(new SyntheticControl().Fit(Less(Sample, effect).ToPanel(), options));
             Effect found = Test(0);
             Assert.Equal((alternative == Alternative.Less, alternative == Alternative.Greater), (found.Lower is null, found.Upper is null));
-            foreach ((double? end, double outwards) in new[] { (found.Lower, -1e-5), (found.Upper, 1e-5) }.Where(end => end.Item1 is not null))
+            foreach ((double? end, double outwards) in new[] { (found.Lower, -1e-5), (found.Upper, 1e-5) }.Where(
+                end => end.Item1 is not null))
             {
                 Assert.True(Test(end.Value - outwards).PValue > 0.1);
                 Assert.True(Test(end.Value + outwards).PValue <= 0.1);
@@ -98,7 +102,8 @@ public class OneTreatedTests
         JsonNode result = Sample.Estimate(method, "--se", "permutation", "--alternative", "less").Json;
         Assert.All(result["details"]["placebos"].AsArray().Take(4), placebo =>
         {
-            IEnumerable<Row> rows = Sample.Where(row => row.I < 20).Select(row => row with { Treated = row.Unit == (string)placebo["unit"] && row.T >= 22 });
+            IEnumerable<Row> rows = Sample.Where(row => row.I < 20)
+                .Select(row => row with { Treated = row.Unit == (string)placebo["unit"] && row.T >= 22 });
             double[] gaps = rows.Estimate(method, "--se", "none").Json["eventStudy"].Numbers("estimate");
             double ratio = Math.Sqrt(gaps[22..].Average(gap => Math.Pow(Math.Min(0, gap), 2)) / gaps[..22].Average(gap => gap * gap));
             Near.Equal(ratio, (double)placebo["ratio"]);

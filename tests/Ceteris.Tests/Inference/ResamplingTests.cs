@@ -23,7 +23,8 @@ public class ResamplingTests
         [
             .. from a in Enumerable.Range(0, Controls)
                from b in Enumerable.Range(0, a)
-               select new SlowBlock("sdid", [.. Y[..Controls].Where((_, j) => j != a && j != b)], [Y[a], Y[b]], Before, penaltiesOf: Whole).Att,
+               select new SlowBlock(
+                   "sdid", [.. Y[..Controls].Where((_, j) => j != a && j != b)], [Y[a], Y[b]], Before, penaltiesOf: Whole).Att,
         ];
         Estimate result = Fit(Sample, InferenceMethod.Placebo);
         Near.Equal(placebos.Order(), result.Inference.Draws.Order());
@@ -48,14 +49,18 @@ public class ResamplingTests
         Assert.True(model.CreateRefitter(new FitContext(new())).Refit(draw, table));
 
         var whole = new SlowBlock(method, Y[..Controls], Y[Controls..], Before);
-        Near.Equal(new SlowBlock(method, [Y[0], Y[0], Y[2], Y[3], .. Y[5..8]], [Y[8], Y[9], Y[9]], Before, penaltiesOf: whole).Gaps, table.Effects);
+        Near.Equal(new SlowBlock(
+            method, [Y[0], Y[0], Y[2], Y[3], .. Y[5..8]], [Y[8], Y[9], Y[9]], Before, penaltiesOf: whole).Gaps, table.Effects);
     }
 
     [Fact]
     public void The_jackknife_holds_the_weights_and_rescales_them()
     {
         double[] own = [.. Y.Select(Whole.EffectOn)];
-        double[] leftOut = [.. Y.Select((_, i) => i < Controls ? Whole.Att + (Whole.Omega[i] * own[i] / (1 - Whole.Omega[i])) : own[17 - i])];
+        double[] leftOut =
+        [
+            .. Y.Select((_, i) => i < Controls ? Whole.Att + (Whole.Omega[i] * own[i] / (1 - Whole.Omega[i])) : own[17 - i]),
+        ];
         Near.Equal(Math.Sqrt(9 * leftOut.PopulationVariance()), Fit(Sample, InferenceMethod.Jackknife).Att.StandardError);
     }
 
@@ -65,7 +70,8 @@ public class ResamplingTests
         Row[] rows = [.. Rows.Make(9, 8, Rows.Repeat(3, 4, 6)).Select(row => row with { Group = $"c{row.I * row.I % 7}" })];
         var columns = new PanelColumns { Cluster = "group", Weights = "weight" };
         double[] leftOut = [.. rows.Select(row => row.Group).Distinct()
-            .Select(cluster => new SimpleDid().Fit(rows.Where(row => row.Group != cluster).ToPanel(columns), InferenceOptions.None).Att.Value)];
+            .Select(
+                cluster => new SimpleDid().Fit(rows.Where(row => row.Group != cluster).ToPanel(columns), InferenceOptions.None).Att.Value)];
         Estimate result = new SimpleDid().Fit(rows.ToPanel(columns), new InferenceOptions { Method = InferenceMethod.Jackknife });
         Near.Equal(Math.Sqrt((leftOut.Length - 1) * leftOut.PopulationVariance()), result.Att.StandardError);
     }
@@ -95,7 +101,8 @@ public class ResamplingTests
     [Fact]
     public void Draws_take_whole_clusters_of_any_size()
     {
-        Panel panel = Rows.Make(20, 6, [4, 4, 4]).Select(row => row with { Group = $"c{(int)Math.Sqrt(row.I + 5)}" }).ToPanel(new() { Cluster = "group" });
+        Panel panel = Rows.Make(20, 6, [4, 4, 4]).Select(row => row with { Group = $"c{(int)Math.Sqrt(row.I + 5)}" })
+            .ToPanel(new() { Cluster = "group" });
         var draw = new Draw(panel.UnitCount);
         foreach (IDrawScheme scheme in new IDrawScheme[] { new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(panel, 3) })
         {
@@ -134,7 +141,8 @@ public class ResamplingTests
     [InlineData("sc-ridge", 20_000, 5, InferenceMethod.Bootstrap)]
     public void Auto_follows_the_design(string method, int controls, int treated, InferenceMethod expected)
     {
-        Panel panel = new Ceteris.Simulation.LatentFactorPanel { Units = controls + treated, TreatedUnits = treated, Periods = 5 }.Generate();
+        Panel panel =
+            new Ceteris.Simulation.LatentFactorPanel { Units = controls + treated, TreatedUnits = treated, Periods = 5 }.Generate();
         Assert.Equal(expected, BlockDesignTests.Named(method).Fit(panel, new() { Replications = 4 }).Inference.Method);
     }
 
@@ -154,7 +162,8 @@ public class ResamplingTests
         Sample.Estimate("sc", "--se", "jackknife").Refused(1, "weights fixed", "placebo");
 
     [Fact]
-    public void Analytic_errors_name_a_cohort_of_one() => Rows.Make(9, 8, [4, 4, 6]).Estimate("sdid", "--se", "analytic").Refused(1, "2006");
+    public void Analytic_errors_name_a_cohort_of_one() =>
+        Rows.Make(9, 8, [4, 4, 6]).Estimate("sdid", "--se", "analytic").Refused(1, "2006");
 
     [Theory]
     [InlineData(InferenceMethod.Bootstrap)]
@@ -184,7 +193,8 @@ public class ResamplingTests
         Panel panel = Rows.Make(150, 20, Rows.Repeat(10, 12, 15)).ToPanel();
         FittedModel model = new SyntheticDid().Model(panel, new FitContext(new()));
         IRefitter refitter = model.CreateRefitter(new FitContext(new()));
-        (var scheme, var draw, var table) = (new BootstrapScheme(panel.Clusters, 20), new Draw(panel.UnitCount), new EffectTable(model.Layout));
+        (var scheme, var draw, var table) =
+            (new BootstrapScheme(panel.Clusters, 20), new Draw(panel.UnitCount), new EffectTable(model.Layout));
         (var random, var scratch) = (new RandomStream(1, "test"), new Scratch<int>());
         long Allocated()
         {
@@ -213,7 +223,8 @@ public class ResamplingTests
         Assert.Equal(("bootstrap", 5, 1000), (progress.Last.Stage, progress.Last.Done, progress.Last.Total));
     }
 
-    private static Estimate Fit(IEnumerable<Row> rows, InferenceMethod method) => new SyntheticDid().Fit(rows.ToPanel(), new() { Method = method });
+    private static Estimate Fit(IEnumerable<Row> rows, InferenceMethod method) =>
+        new SyntheticDid().Fit(rows.ToPanel(), new() { Method = method });
 
     private sealed class Canceller(CancellationTokenSource source) : IProgress<FitProgress>
     {

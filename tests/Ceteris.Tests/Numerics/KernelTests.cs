@@ -17,7 +17,8 @@ public class KernelTests
     public void Products_and_the_transpose(int rows, int columns)
     {
         (Matrix<double> expected, RowMatrix x) = Draw(rows, columns);
-        double[] byRow = new double[rows], byColumn = new double[columns], weights = [.. expected.Column(0).Select(value => Math.Max(0.0, value))];
+        double[] byRow = new double[rows], byColumn = new double[columns],
+            weights = [.. expected.Column(0).Select(value => Math.Max(0.0, value))];
         var transposed = new RowMatrix();
         Kernels.DotRows(x, x.Row(0), byRow);
         Kernels.CombineRows(x, weights, byColumn);

@@ -47,7 +47,8 @@ public class PenalizedRegressionTests
     {
         Matrix<double> x = Draw(observations, regressors);
         Vector<double> y = Draw(1, observations, seed: 2).Row(0), point = Draw(1, regressors, seed: 3).Row(0);
-        static Matrix<double> Inverse(Matrix<double> m) => ((m.Transpose() * m) + (0.7 * Matrix<double>.Build.DenseIdentity(m.ColumnCount))).Inverse();
+        static Matrix<double> Inverse(Matrix<double> m) =>
+            ((m.Transpose() * m) + (0.7 * Matrix<double>.Build.DenseIdentity(m.ColumnCount))).Inverse();
         var ridge = new RidgeRegression(Stored(x));
         Near.Equal(Inverse(x) * x.Transpose() * y, ridge.Coefficients(y.ToArray(), 0.7), 1e-10);
         Near.Equal(x * Inverse(x) * point, ridge.ObservationWeights(point.ToArray(), 0.7), 1e-10);

@@ -27,7 +27,10 @@ public class SimplexSolverTests
             // At the optimum no vertex has a smaller gradient than the weighted mean; the shortfall bounds the error.
             // It is first-order in the weights' error where the gap is second-order, and has the rounding of a gradient.
             double[] residual = [.. points[0].Select((_, t) => points.Zip(weights, (point, weight) => weight * point[t]).Sum())];
-            double[] gradient = [.. points.Select((point, j) => point.Zip(residual, (a, b) => a * b).Sum() + (ridge * weights[j] / counts[j]))];
+            double[] gradient =
+            [
+                .. points.Select((point, j) => point.Zip(residual, (a, b) => a * b).Sum() + (ridge * weights[j] / counts[j])),
+            ];
             double objective = gradient.Zip(weights, (slope, weight) => slope * weight).Sum();
             double reach = Math.Max(scale, points.Zip(weights, (point, weight) => weight * Length(point)).Sum());
             string place = $"{count} points of length {length}, seed {seed}: {report}";
@@ -35,7 +38,8 @@ public class SimplexSolverTests
             Assert.True(weights.Min() >= 0 && Math.Abs(weights.Sum() - 1) < 1e-12, place);
             Assert.All(
                 gradient.Index(),
-                slope => Assert.True(objective - slope.Item <= (1e-7 * objective) + (1e-11 * reach * (reach + Length(points[slope.Index]))), place));
+                slope => Assert.True(
+                    objective - slope.Item <= (1e-7 * objective) + (1e-11 * reach * (reach + Length(points[slope.Index]))), place));
         }
     }
 

@@ -15,7 +15,16 @@ public class ConstructionTests
     [Fact]
     public void A_query_gives_its_typed_values_and_nulls()
     {
-        using var table = new DataTable { Columns = { { "Unit", typeof(long) }, { "Time", typeof(DateTime) }, { "Outcome", typeof(decimal) }, { "Treated", typeof(bool) } } };
+        using var table = new DataTable
+        {
+            Columns =
+            {
+                { "Unit", typeof(long) },
+                { "Time", typeof(DateTime) },
+                { "Outcome", typeof(decimal) },
+                { "Treated", typeof(bool) },
+            },
+        };
         table.Rows.Add(10, new DateTime(2020, 2, 1), 1.5m, true);
         table.Rows.Add(10, new DateTime(2020, 1, 1), DBNull.Value, false);
         table.Rows.Add(2, new DateTime(2020, 1, 1), 3m, false);
@@ -34,7 +43,8 @@ public class ConstructionTests
         Assert.Equal(rows.Select(row => row.Outcome), records.Content.Outcomes);
         Assert.Equal(rows.Select(row => row.X), records.Content.Covariates[0].Values);
 
-        Panel arrays = Panel.FromArrays(["b", "a"], ["10", "9"], new double[,] { { 4, 3 }, { 2, 1 } }, new[,] { { true, false }, { false, false } });
+        Panel arrays = Panel.FromArrays(
+            ["b", "a"], ["10", "9"], new double[,] { { 4, 3 }, { 2, 1 } }, new[,] { { true, false }, { false, false } });
         Assert.Equal([1, 2, 3, 4], arrays.Content.Outcomes);
         Assert.Equal(["b"], arrays.TreatedUnits);
         Refused("shape-mismatch", () => Panel.FromArrays(["a"], ["1"], new double[1, 2], new bool[1, 1]), "1 by 2");
@@ -68,7 +78,8 @@ public class ConstructionTests
     [InlineData("011 001", PanelDesign.Staggered)]
     [InlineData("010 000", PanelDesign.Switching)]
     public void The_design_is_recognised(string pattern, PanelDesign design) => Assert.Equal(
-        design, Read(Header + string.Concat(pattern.Split(' ').SelectMany((unit, i) => unit.Select((on, t) => $"{i},{t},0,{on}\n")))).Design);
+        design, Read(
+            Header + string.Concat(pattern.Split(' ').SelectMany((unit, i) => unit.Select((on, t) => $"{i},{t},0,{on}\n")))).Design);
 
     [Theory]
     [InlineData("unit,3,1,2\na,3,1,2\nb,6,4,5\nc,9,7,8\n", WideLayout.Periods, null)]
@@ -87,7 +98,8 @@ public class ConstructionTests
     public void A_wide_table_names_the_column_at_fault_and_may_hold_the_starts()
     {
         Refused("not-a-number", () => Read("unit,1,2\na,1,x\n", FromTwo with { Wide = WideLayout.Periods }), "Column '2'", "line 2");
-        Assert.Equal("01 00", Read("unit,g,1,2\na,2,1,1\nb,,1,1\n", new() { Wide = WideLayout.Periods, Treatment = Treatment.FirstTreated("g") }).Pattern());
+        Assert.Equal("01 00",
+            Read("unit,g,1,2\na,2,1,1\nb,,1,1\n", new() { Wide = WideLayout.Periods, Treatment = Treatment.FirstTreated("g") }).Pattern());
         Assert.Throws<InvalidOptionException>(() => Read("unit,1,2\na,1,1\n", new() { Wide = WideLayout.Periods }));
     }
 

@@ -40,7 +40,8 @@ public class InvarianceTests
         List<Row> rows = method.Sample();
         Func<int, string>[] spellings =
         [
-            t => $"{t + 1}", t => $"2026{t + 1:00}01", t => $"{2010 + (t / 4)}{(t % 4) + 1:00}", t => $"{t * t}", t => $"2026-{t + 1:00}-01",
+            t => $"{t + 1}", t => $"2026{t + 1:00}01", t => $"{2010 + (t / 4)}{(t % 4) + 1:00}", t => $"{t * t}",
+            t => $"2026-{t + 1:00}-01",
         ];
         double plain = method.Run(rows).Att;
         Assert.All(spellings, spell => Near.Equal(plain, method.Run(rows.Select(row => row with { Time = spell(row.T) })).Att, Rounding));
@@ -53,7 +54,8 @@ public class InvarianceTests
         var method = new Subject(name);
         List<Row> rows = method.Sample();
         Near.Equal(
-            method.Run(rows, "--covariates", "x,z").Att, method.Run(rows.Select(row => row with { X = 1e4 * row.X }), "--covariates", "x,z").Att, Rounding);
+            method.Run(rows, "--covariates", "x,z").Att,
+            method.Run(rows.Select(row => row with { X = 1e4 * row.X }), "--covariates", "x,z").Att, Rounding);
     }
 
     [Theory]
@@ -76,7 +78,8 @@ public class InvarianceTests
         var method = new Subject(name);
         Row[] rows = [.. method.Sample().Select(row => row with { Weight = 1 })];
         Outcome plain = method.Infer(rows);
-        foreach ((Traits trait, string option, string column) in new[] { (Traits.Weights, "--weights", "weight"), (Traits.Clusters, "--cluster", "unit") })
+        foreach ((Traits trait, string option,
+            string column) in new[] { (Traits.Weights, "--weights", "weight"), (Traits.Clusters, "--cluster", "unit") })
         {
             Outcome outcome = method.Infer(rows, option, column);
             if (method.Has(trait))
@@ -96,7 +99,8 @@ public class InvarianceTests
     {
         var method = new Subject(name);
         List<Row> rows = method.Sample();
-        Outcome added = method.Run(rows.Concat(rows.Where(row => row.I < 2).Select(row => row with { Unit = $"always{row.I}", Treated = true })));
+        Outcome added = method.Run(
+            rows.Concat(rows.Where(row => row.I < 2).Select(row => row with { Unit = $"always{row.I}", Treated = true })));
         if (added.NoteCodes.Contains("always-treated-dropped"))
         {
             Near.Equal(method.Run(rows).Att, added.Att, Rounding);

@@ -81,7 +81,8 @@ public class RefusalTests
     [Theory]
     [MemberData(nameof(Weighting))]
     public void Dropping_incomplete_units_removes_every_control(string name) => new Subject(name)
-        .Run(new Subject(name).Sample().Where(row => row.I >= 24 || row.T != 3), "--missing", "drop-units").Refused(1, "never treated", "Dropped 24 units");
+        .Run(new Subject(name).Sample().Where(row => row.I >= 24 || row.T != 3), "--missing", "drop-units")
+        .Refused(1, "never treated", "Dropped 24 units");
 
     [Theory]
     [MemberData(nameof(WithCovariates))]
@@ -95,7 +96,8 @@ public class RefusalTests
     [Theory]
     [MemberData(nameof(Weighting))]
     public void A_covariate_that_the_fixed_effects_absorb(string name) =>
-        new Subject(name).Run(new Subject(name).Sample().Select(row => row with { Z = row.I + (0.1 * row.T) }), "--covariates", "x,z").Refused(1, "'z'", "absorb");
+        new Subject(name).Run(new Subject(name).Sample().Select(row => row with { Z = row.I + (0.1 * row.T) }), "--covariates", "x,z")
+            .Refused(1, "'z'", "absorb");
 
     [Theory]
     [MemberData(nameof(All))]
@@ -104,7 +106,10 @@ public class RefusalTests
         var method = new Subject(name);
         List<Row> rows = method.Sample();
         string plain = method.Run(rows).Output;
-        (Traits, string, string)[] extras = [(Traits.Covariates, "--covariates", "x"), (Traits.Weights, "--weights", "weight"), (Traits.Subgroups, "--subgroup", "group")];
+        (Traits, string, string)[] extras =
+        [
+            (Traits.Covariates, "--covariates", "x"), (Traits.Weights, "--weights", "weight"), (Traits.Subgroups, "--subgroup", "group"),
+        ];
         foreach ((Traits trait, string option, string column) in extras)
         {
             Outcome outcome = method.Run(rows, option, column);

@@ -12,7 +12,8 @@ public class RobustnessTests
 
     public static TheoryData<string> Weighting => Subject.With(filter: usual => usual is WeightingEstimator);
 
-    public static TheoryData<string> WithBootstrap => Subject.With(filter: usual => usual.InferenceMethods.Contains(InferenceMethod.Bootstrap));
+    public static TheoryData<string> WithBootstrap =>
+        Subject.With(filter: usual => usual.InferenceMethods.Contains(InferenceMethod.Bootstrap));
 
     [Theory]
     [MemberData(nameof(All))]
@@ -71,7 +72,10 @@ public class RobustnessTests
     {
         var method = new Subject(name);
         List<Row> rows = method.Sample();
-        Func<Row, double>[] outcomes = [row => row.I >= 24 || row.T >= 8 ? row.Outcome : 5, row => row.I >= 24 ? row.Outcome : rows[row.T].Outcome];
+        Func<Row, double>[] outcomes =
+        [
+            row => row.I >= 24 || row.T >= 8 ? row.Outcome : 5, row => row.I >= 24 ? row.Outcome : rows[row.T].Outcome,
+        ];
         foreach (Outcome outcome in outcomes.Select(value => method.Infer(rows.Select(row => row with { Outcome = value(row) }))))
         {
             if (outcome.Code == 0 || method.Usual is WeightingEstimator)
@@ -89,7 +93,8 @@ public class RobustnessTests
     [MemberData(nameof(Weighting))]
     public void With_no_noise_the_effect_is_exact(string name)
     {
-        Outcome outcome = new Subject(name).Infer(new Subject(name).Sample().Select(row => row with { Outcome = row.T + (row.Treated ? 3 : 0) }));
+        Outcome outcome = new Subject(name).Infer(
+            new Subject(name).Sample().Select(row => row with { Outcome = row.T + (row.Treated ? 3 : 0) }));
         Assert.Equal(3, outcome.Att, 1e-12);
         Assert.True((bool)outcome.Json["convergence"]["converged"]);
     }
@@ -100,7 +105,8 @@ public class RobustnessTests
     {
         JsonArray cohorts = new Subject(name).Run(new Subject(name).Sample()).Json["cohorts"].AsArray();
         Assert.All(
-            cohorts.SelectMany(cohort => new[] { cohort["unitWeights"].Numbers("weight"), cohort["timeWeights"].Numbers("weight") }).Where(set => set.Length > 0),
+            cohorts.SelectMany(cohort => new[] { cohort["unitWeights"].Numbers("weight"), cohort["timeWeights"].Numbers("weight") })
+                .Where(set => set.Length > 0),
             weights => Assert.True(weights.Min() >= 0 && Math.Abs(weights.Sum() - 1) < 1e-12));
     }
 
@@ -112,11 +118,13 @@ public class RobustnessTests
         JsonNode result = method.Infer(method.Sample(seed: 2)).Json;
         JsonArray study = result["eventStudy"].AsArray();
         Assert.All(result["runningTotal"].AsArray(), total => Assert.Equal(
-            study.Where(point => (int)point["eventTime"] >= 0 && (int)point["eventTime"] <= (int)total["eventTime"]).Sum(point => (double)point["estimate"]),
+            study.Where(point => (int)point["eventTime"] >= 0 && (int)point["eventTime"] <= (int)total["eventTime"])
+                .Sum(point => (double)point["estimate"]),
             (double)total["estimate"],
             1e-9));
         Assert.All(
-            study.Append(result["att"]).Where(effect => effect["lower"] is not null && effect["upper"] is not null && effect["pValue"] is not null),
+            study.Append(result["att"]).Where(
+                effect => effect["lower"] is not null && effect["upper"] is not null && effect["pValue"] is not null),
             effect => Assert.Equal((double)effect["pValue"] <= 0.05, (double)effect["lower"] > 0 || (double)effect["upper"] < 0));
         Assert.True(study.Count == 0 || result["baseline"] is not null);
     }

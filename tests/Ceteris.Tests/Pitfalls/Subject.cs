@@ -25,7 +25,8 @@ internal sealed record Subject(string Name)
         ["dynamic"] = nameof(Experiments.LogPitfallTests),
     };
 
-    private static readonly Dictionary<string, Estimator> Listed = MethodList.All().ToDictionary(method => method.Name, method => method.Usual);
+    private static readonly Dictionary<string, Estimator> Listed = MethodList.All()
+        .ToDictionary(method => method.Name, method => method.Usual);
 
     public Estimator Usual => Listed[Name];
 
@@ -34,14 +35,16 @@ internal sealed record Subject(string Name)
     /// <summary>The methods that have all of these traits and pass the filter.</summary>
     public static TheoryData<string> With(Traits traits = Traits.None, Func<Estimator, bool> filter = null) =>
     [
-        .. Listed.Values.Where(usual => !OtherData.ContainsKey(usual.Name) && usual.Traits.HasFlag(traits) && (filter?.Invoke(usual) ?? true))
+        .. Listed.Values.Where(
+            usual => !OtherData.ContainsKey(usual.Name) && usual.Traits.HasFlag(traits) && (filter?.Invoke(usual) ?? true))
             .Select(usual => usual.Name),
     ];
 
     public bool Has(Traits traits) => Usual.Traits.HasFlag(traits);
 
     /// <summary>A sound panel: staggered if the method allows, and else a block.</summary>
-    public List<Row> Sample(int seed = 1) => Rows.Make(24, periods: 12, Has(Traits.Staggered) ? Rows.Repeat(4, 8, 10) : Rows.Repeat(8, 8), seed);
+    public List<Row> Sample(int seed = 1) =>
+        Rows.Make(24, periods: 12, Has(Traits.Staggered) ? Rows.Repeat(4, 8, 10) : Rows.Repeat(8, 8), seed);
 
     /// <summary>The point estimates.</summary>
     public Outcome Run(IEnumerable<Row> rows, params string[] options) => Infer(rows, ["--se", "none", .. options]);

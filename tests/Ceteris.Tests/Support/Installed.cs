@@ -13,7 +13,11 @@ internal static class Installed
     public static (int Code, string Output) Run(string command, string folder)
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "The command is written for a POSIX shell.");
-        var start = new ProcessStartInfo("bash", ["-c", $"exec 2>&1; {command}"]) { WorkingDirectory = folder, RedirectStandardOutput = true };
+        var start = new ProcessStartInfo("bash", ["-c", $"exec 2>&1; {command}"])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+        };
         start.Environment["PATH"] = $"{Folder.Value}:{start.Environment["PATH"]}";
         using var process = Process.Start(start);
         string output = process.StandardOutput.ReadToEnd();

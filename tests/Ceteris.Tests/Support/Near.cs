@@ -17,7 +17,8 @@ internal static class Near
         double allowed = tolerance * (wanted.Max(Math.Abs) is var largest and > 0 ? largest : 1);
         for (int k = 0; k < wanted.Length; k++)
         {
-            Assert.True(Math.Abs(wanted[k] - found[k]) <= allowed, $"At {k}: expected {wanted[k]:R} within {allowed:g3}, but found {found[k]:R}.");
+            Assert.True(
+                Math.Abs(wanted[k] - found[k]) <= allowed, $"At {k}: expected {wanted[k]:R} within {allowed:g3}, but found {found[k]:R}.");
         }
     }
 }

@@ -27,7 +27,8 @@ internal static class Reference
 
     public static string[] Texts(this JsonNode array) => array is null ? [] : [.. array.AsArray().Select(item => item.ToString())];
 
-    private static JsonArray Cases(string folder, string file) => JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "reference", file))).AsArray();
+    private static JsonArray Cases(string folder, string file) =>
+        JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "reference", file))).AsArray();
 
     private static string Require()
     {
@@ -37,5 +38,6 @@ internal static class Reference
         return Folder;
     }
 
-    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "Ceteris.slnx")) ? folder : FindRoot(Path.GetDirectoryName(folder));
+    private static string FindRoot(string folder) =>
+        File.Exists(Path.Combine(folder, "Ceteris.slnx")) ? folder : FindRoot(Path.GetDirectoryName(folder));
 }

@@ -50,8 +50,10 @@ internal static class Rows
 
     public static int[] Repeat(int times, params int[] starts) => [.. starts.SelectMany(start => Enumerable.Repeat(start, times))];
 
-    public static string ToCsv(this IEnumerable<Row> rows) => "unit,time,outcome,treated,x,z,weight,group\n" + string.Concat(rows.Select(row =>
-        FormattableString.Invariant($"{row.Unit},{row.Time},{row.Outcome:R},{(row.Treated ? 1 : 0)},{row.X:R},{row.Z:R},{row.Weight:R},{row.Group}\n")));
+    public static string ToCsv(this IEnumerable<Row> rows) =>
+        "unit,time,outcome,treated,x,z,weight,group\n" + string.Concat(rows.Select(row =>
+        FormattableString.Invariant(
+            $"{row.Unit},{row.Time},{row.Outcome:R},{(row.Treated ? 1 : 0)},{row.X:R},{row.Z:R},{row.Weight:R},{row.Group}\n")));
 
     public static Panel ToPanel(this IEnumerable<Row> rows, PanelColumns columns = null) => Panel.FromRecords(
         rows,

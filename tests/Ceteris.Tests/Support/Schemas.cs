@@ -19,7 +19,8 @@ internal static class Schemas
         {
             if (!rules.Evaluate(document.RootElement).IsValid)
             {
-                EvaluationResults results = rules.Evaluate(document.RootElement, new EvaluationOptions { OutputFormat = OutputFormat.List });
+                EvaluationResults results = rules.Evaluate(
+                    document.RootElement, new EvaluationOptions { OutputFormat = OutputFormat.List });
                 Assert.Fail(string.Join('\n', results.Details.Where(part => part.Errors is not null).Take(10)
                     .Select(part => $"{part.InstanceLocation}: {string.Join("; ", part.Errors.Values)}")));
             }

@@ -18,7 +18,8 @@ internal static class SlowElasticNet
                     pull += regressors[j][t] * residual[t];
                 }
 
-                double step = (Math.Sign(pull) * Math.Max(0, Math.Abs(pull) - (lambda * alpha / 2)) / (squares[j] + (lambda * (1 - alpha) / 2))) - b[j];
+                double step = (Math.Sign(pull) * Math.Max(
+                    0, Math.Abs(pull) - (lambda * alpha / 2)) / (squares[j] + (lambda * (1 - alpha) / 2))) - b[j];
                 for (int t = 0; t < y.Length; t++)
                 {
                     residual[t] -= step * regressors[j][t];

@@ -34,8 +34,10 @@ public class BlockDesignTests
         Near.Equal(100 * slow.Att / (observed[Before..].Average() - slow.Att), result.PercentEffect);
         Near.Equal(1 / slow.Omega.Sum(weight => weight * weight), cohort.EffectiveControls);
         Near.Equal(Y[Controls..].Select(slow.EffectOn), result.ByUnit.Select(unit => unit.Effect.Value));
-        Near.Equal(Y[..Controls].Select(unit => slow.Att - slow.EffectOn(unit)), cohort.UnitWeights.Select(entry => entry.Difference.Value));
-        Near.Equal(Y[..Controls].Zip(slow.Omega, (unit, weight) => -weight * slow.EffectOn(unit)), cohort.UnitWeights.Select(entry => entry.Influence.Value));
+        Near.Equal(
+            Y[..Controls].Select(unit => slow.Att - slow.EffectOn(unit)), cohort.UnitWeights.Select(entry => entry.Difference.Value));
+        Near.Equal(Y[..Controls].Zip(slow.Omega, (unit, weight) => -weight * slow.EffectOn(unit)),
+            cohort.UnitWeights.Select(entry => entry.Influence.Value));
         Near.Equal(slow.Lambda, slow.Lambda.Select((_, t) => cohort.TimeWeights.ElementAtOrDefault(t)?.Weight ?? 0));
     }
 
@@ -60,11 +62,13 @@ public class BlockDesignTests
 
     [Fact]
     public void Huge_penalties_turn_sdid_into_did() =>
-        Near.Equal(new SlowBlock("did", Y[..Controls], Y[Controls..], Before).Att, Att(new SyntheticDid { UnitPenalty = 1e6, TimePenalty = 1e6 }, Sample));
+        Near.Equal(new SlowBlock("did", Y[..Controls], Y[Controls..], Before).Att,
+            Att(new SyntheticDid { UnitPenalty = 1e6, TimePenalty = 1e6 }, Sample));
 
     [Fact]
     public void The_unit_penalty_counts_in_noise_levels() => Near.Equal(
-        new SlowBlock("sc-ridge", Y[..Controls], Y[Controls..], Before).Att, Att(new SyntheticControl { UnitPenalty = Math.Pow(9, 0.25) }, Sample));
+        new SlowBlock("sc-ridge", Y[..Controls], Y[Controls..], Before).Att,
+        Att(new SyntheticControl { UnitPenalty = Math.Pow(9, 0.25) }, Sample));
 
     [Fact]
     public void A_perfect_fit_is_warned_of()
@@ -79,7 +83,8 @@ public class BlockDesignTests
     [InlineData("table", "NOT CONVERGED")]
     [InlineData("json", "\"converged\": false")]
     public void An_early_stop_shows_in_the_output(string format, string words) => Assert.Contains(
-        words, Shell.Pipe(Rows.Make(40, 20, [15]).ToCsv(), "estimate", "sdid", "-", "--solver", "frank-wolfe", "--se", "none", "--format", format).Output);
+        words, Shell.Pipe(Rows.Make(40, 20, [15]).ToCsv(), "estimate", "sdid", "-", "--solver", "frank-wolfe",
+            "--se", "none", "--format", format).Output);
 
     [Theory]
     [InlineData("did", "--solver", "frank-wolfe")]

@@ -64,7 +64,8 @@ public class DonorMethodTests
         Matrix<double> clean = parts.U.SubMatrix(0, Donors, 0, 3) * parts.W.SubMatrix(0, 3, 0, 3) * parts.VT.SubMatrix(0, 3, 0, 18);
         Matrix<double> past = clean.SubMatrix(0, Donors, 0, Start);
         Vector<double> treated = Vector<double>.Build.Dense(Y[Donors]) - centre;
-        Vector<double> weights = ((past * past.Transpose()) + (2 * Matrix<double>.Build.DenseIdentity(Donors))).Solve(past * treated.SubVector(0, Start));
+        Vector<double> weights = ((past * past.Transpose()) + (2 * Matrix<double>.Build.DenseIdentity(Donors))).Solve(
+            past * treated.SubVector(0, Start));
         JsonNode result = Run(Sample, "robust-sc", "--rank 3 --lambda 2");
         Near.Equal(weights, Weights(result));
         Near.Equal(treated - (weights * clean), Study(result));
@@ -98,14 +99,16 @@ public class DonorMethodTests
         double[] weights = Weights(Run(rows, method, options));
         double Effect(int t)
         {
-            double[] b = MultipleRegression.QR([.. y[..Donors].Select(unit => unit[11..Start])], [.. y[..Donors].Select(unit => unit[t])], intercept: true);
+            double[] b = MultipleRegression.QR(
+                [.. y[..Donors].Select(unit => unit[11..Start])], [.. y[..Donors].Select(unit => unit[t])], intercept: true);
             double[] residuals = [.. y.Select(unit => unit[t] - b[0] - unit[11..Start].Zip(b[1..], (x, slope) => x * slope).Sum())];
             return residuals[Donors] - weights.Zip(residuals, (w, residual) => w * residual).Sum();
         }
 
         JsonNode corrected = Run(rows, method == "sc" ? "augmented-sc" : method, $"{options} {correction}");
         Near.Equal(Enumerable.Range(Start, 4).Select(Effect), corrected["byPeriod"].Numbers("estimate"));
-        Near.Equal(Run(rows, method, options)["byPeriod"].Numbers("estimate").Average(), (double)corrected["details"]["estimateBeforeCorrection"]);
+        Near.Equal(
+            Run(rows, method, options)["byPeriod"].Numbers("estimate").Average(), (double)corrected["details"]["estimateBeforeCorrection"]);
     }
 
     [Theory]
@@ -137,7 +140,8 @@ public class DonorMethodTests
     public void Validation_moves_each_predictor_back_by_the_held_out_periods()
     {
         const string Options = "--predictors outcome@2010-2013,x@2005-2012,z@2013,outcome@2009 --importance-rule validation";
-        JsonNode spelled = Run(Sample, "synth", $"{Options} --fit-periods 2007-2013 --training-predictors outcome@2003-2006,x@2000-2005,z@2006,outcome@2002");
+        JsonNode spelled = Run(
+            Sample, "synth", $"{Options} --fit-periods 2007-2013 --training-predictors outcome@2003-2006,x@2000-2005,z@2006,outcome@2002");
         Assert.Equal(Weights(spelled), Weights(Run(Sample, "synth", Options)));
     }
 
@@ -155,7 +159,8 @@ public class DonorMethodTests
     {
         List<Row> rows = Rows.Make(Donors, 18, [Start, Start, Start]);
         Near.Equal(
-            Enumerable.Range(Donors, 3).Select(i => (double)Run(rows.Where(row => row.I < Donors || row.I == i), "penalized-sc", "--lambda 0.1")["att"]["estimate"]),
+            Enumerable.Range(Donors, 3).Select(
+                i => (double)Run(rows.Where(row => row.I < Donors || row.I == i), "penalized-sc", "--lambda 0.1")["att"]["estimate"]),
             Run(rows, "penalized-sc", "--lambda 0.1")["byUnit"].Numbers("estimate"));
     }
 
@@ -205,7 +210,8 @@ public class DonorMethodTests
     public void A_known_effect_is_found_on_average(string method, string options)
     {
         // One panel's error is about 0.3, so the mean of twenty has a standard error of 0.07.
-        double mean = Enumerable.Range(1, 20).Average(seed => (double)Run(Rows.Make(25, 38, [30], seed), method, options)["att"]["estimate"]);
+        double mean = Enumerable.Range(1, 20).Average(
+            seed => (double)Run(Rows.Make(25, 38, [30], seed), method, options)["att"]["estimate"]);
         Assert.Equal(Rows.Effect, mean, 0.25);
     }
 

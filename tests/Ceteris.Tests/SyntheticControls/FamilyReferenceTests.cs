@@ -15,12 +15,14 @@ public class FamilyReferenceTests
     [InlineData("augsynth-kansas-demeaned", "augmented-sc", "--unit-effects --lambda 1e12")]
     [InlineData("augsynth-kansas-ridge-fixed", "augmented-sc", "--lambda 0.1")]
     [InlineData("augsynth-kansas-ridge-cv", "augmented-sc", "")]
-    [InlineData("augsynth-kansas-covariates", "augmented-sc", "--covariates gdp,revstatecapita,revlocalcapita,avgwklywagecapita,estabscapita,emplvlcapita")]
+    [InlineData("augsynth-kansas-covariates", "augmented-sc",
+        "--covariates gdp,revstatecapita,revlocalcapita,avgwklywagecapita,estabscapita,emplvlcapita")]
     public void Kansas_gives_augsynths_figures(string id, string method, string options)
     {
         var data = new ReferenceData(id);
         data.Derive("gdp", row => Number(row["lngdpcapita"]));
-        Array.ForEach(["revstatecapita", "revlocalcapita", "avgwklywagecapita"], column => data.Derive(column, row => Math.Log(Number(row[column]))));
+        Array.ForEach(
+            ["revstatecapita", "revlocalcapita", "avgwklywagecapita"], column => data.Derive(column, row => Math.Log(Number(row[column]))));
         JsonNode expected = data.Expected, result = data.Run(method, options);
         double[] gaps = result["eventStudy"].Numbers("estimate");
         Assert.Equal((double)expected["att"], (double)result["att"]["estimate"], Effects);
@@ -45,7 +47,10 @@ public class FamilyReferenceTests
     public void Extrapolation_is_the_distance_between_the_two_reference_weights()
     {
         ReferenceData ridge = new("augsynth-kansas-ridge-fixed"), plain = new("augsynth-kansas-scm");
-        double[] changes = [.. ridge.Expected["weights"].AsObject().Select(w => (double)w.Value - ((double?)plain.Expected["weights"][w.Key] ?? 0))];
+        double[] changes =
+        [
+            .. ridge.Expected["weights"].AsObject().Select(w => (double)w.Value - ((double?)plain.Expected["weights"][w.Key] ?? 0)),
+        ];
         JsonNode details = ridge.Run("augmented-sc", "--lambda 0.1")["details"];
         Assert.Equal(Math.Sqrt(changes.Average(change => change * change)), (double)details["extrapolation"], Weights);
         Assert.Equal((double)plain.Expected["att"], (double)details["estimateBeforeCorrection"], Effects);
@@ -73,7 +78,8 @@ public class FamilyReferenceTests
     {
         var data = new ReferenceData(id);
         AssertPooled(data.Expected, data.Run("pooled-sc", options), tolerance);
-        Assert.All(data.Expected["fixed_nu"]?.AsArray() ?? [], fit => AssertPooled(fit, data.Run("pooled-sc", $"{options} --nu {fit["nu"]}"), tolerance));
+        Assert.All(data.Expected["fixed_nu"]?.AsArray()
+            ?? [], fit => AssertPooled(fit, data.Run("pooled-sc", $"{options} --nu {fit["nu"]}"), tolerance));
     }
 
     [Fact]
@@ -92,6 +98,7 @@ public class FamilyReferenceTests
         Assert.Equal((double)expected["att"], (double)result["att"]["estimate"], tolerance);
         double[] study = result["eventStudy"].Numbers("estimate");
         Assert.Equal((int)expected["n_lags"] + (int)expected["n_leads"], study.Length);
-        Assert.All(expected["att_by_lead"].Numbers().Zip(study[(int)expected["n_lags"]..]), pair => Assert.Equal(pair.First, pair.Second, tolerance));
+        Assert.All(expected["att_by_lead"].Numbers().Zip(study[(int)expected["n_lags"]..]), pair =>
+            Assert.Equal(pair.First, pair.Second, tolerance));
     }
 }

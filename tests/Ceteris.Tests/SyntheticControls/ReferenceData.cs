@@ -31,18 +31,23 @@ internal sealed class ReferenceData
     public static void AssertWeights(JsonNode expected, JsonNode result, double tolerance)
     {
         JsonArray weights = result["cohorts"][0]["unitWeights"].AsArray();
-        Assert.Subset(weights.Select(entry => (string)entry["unit"]).ToHashSet(), expected.AsObject().Select(entry => entry.Key).ToHashSet());
+        Assert.Subset(
+            weights.Select(entry => (string)entry["unit"]).ToHashSet(), expected.AsObject().Select(entry => entry.Key).ToHashSet());
         Assert.All(weights, entry => Assert.Equal((double?)expected[(string)entry["unit"]] ?? 0, (double)entry["weight"], tolerance));
     }
 
-    public void Derive(string column, Func<Dictionary<string, string>, double> value) => Rows.ForEach(row => row[column] = Text(value(row)));
+    public void Derive(string column, Func<Dictionary<string, string>, double> value) =>
+        Rows.ForEach(row => row[column] = Text(value(row)));
 
     /// <summary>Runs a method with the case's columns, and without inference unless the options ask for it.</summary>
     public JsonNode Run(string method, string options = "")
     {
         string csv = string.Concat(Rows.Select(row => row.Values.AsEnumerable()).Prepend(Rows[0].Keys)
             .Select(cells => string.Join(',', cells.Select(cell => cell == "" ? "" : $"\"{cell}\"")) + "\n"));
-        string[] columns = [.. new[] { "unit", "time", "outcome", "treatment" }.SelectMany(role => new[] { $"--{role}", (string)_case["columns"][role] })];
+        string[] columns =
+        [
+            .. new[] { "unit", "time", "outcome", "treatment" }.SelectMany(role => new[] { $"--{role}", (string)_case["columns"][role] }),
+        ];
         string[] more = (options.Contains("--se ") ? options : $"{options} --se none").Split(' ', StringSplitOptions.RemoveEmptyEntries);
         JsonNode result = Shell.Pipe(csv, ["estimate", method, "-", "--format", "json", .. columns, .. more]).Json;
         Assert.True((bool)result["convergence"]["converged"]);

@@ -23,20 +23,24 @@ public class RolloutTests
 
         Near.Equal(((15 * early.Att) + (4 * late.Att)) / 19, result.Att.Value);
         Near.Equal([15.0 / 19, 4.0 / 19], result.Cohorts.Select(cohort => cohort.Share));
-        Near.Equal(((3 * early.Att) + (2 * late.Att)) / 5, Fit(BlockDesignTests.Named(method) with { Aggregation = Aggregation.Units }).Att.Value);
-        Near.Equal([.. late.Gaps[..3], .. Enumerable.Range(-4, 6).Select(Both), .. early.Gaps[6..]], result.EventStudy.Select(point => point.Effect.Value));
+        Near.Equal(
+            ((3 * early.Att) + (2 * late.Att)) / 5, Fit(BlockDesignTests.Named(method) with { Aggregation = Aggregation.Units }).Att.Value);
+        Near.Equal([.. late.Gaps[..3], .. Enumerable.Range(-4, 6).Select(Both), .. early.Gaps[6..]],
+            result.EventStudy.Select(point => point.Effect.Value));
         Assert.Equal([2, 2, 2, 5, 5, 5, 5, 5, 5, 3, 3, 3], result.EventStudy.Select(point => point.Units));
         Near.Equal(
             [.. early.Gaps[4..7], .. Enumerable.Range(7, 2).Select(t => ((3 * early.Gaps[t]) + (2 * late.Gaps[t])) / 5)],
             result.ByPeriod.Select(row => row.Effect.Value));
         Near.Equal(Both(0) + Both(1) + early.Gaps[6], result.RunningTotal[2].Effect.Value);
         Near.Equal(
-            Enumerable.Range(-4, 6).Select(Both), Fit(BlockDesignTests.Named(method) with { BalancedThrough = 1 }).EventStudy.Select(p => p.Effect.Value));
+            Enumerable.Range(-4, 6).Select(Both),
+            Fit(BlockDesignTests.Named(method) with { BalancedThrough = 1 }).EventStudy.Select(p => p.Effect.Value));
     }
 
     [Fact]
     public void A_fixed_set_of_cohorts_leaves_out_those_that_end_early() => Near.Equal(
-        new SlowBlock("sdid", Y[..6], Y[6..9], 4).Gaps[..8], Fit(new SyntheticDid { BalancedThrough = 3 }).EventStudy.Select(point => point.Effect.Value));
+        new SlowBlock("sdid", Y[..6], Y[6..9], 4).Gaps[..8],
+        Fit(new SyntheticDid { BalancedThrough = 3 }).EventStudy.Select(point => point.Effect.Value));
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -52,7 +56,8 @@ public class RolloutTests
     public void Splitting_by_periods_fits_all_units_treated_so_far_before_the_first_start()
     {
         double[][] first = [.. Y.Select(unit => unit[..7])], second = [.. Y.Select(double[] (unit) => [.. unit[..4], .. unit[7..]])];
-        double expected = ((9 * new SlowBlock("sdid", first[..6], first[6..9], 4).Att) + (10 * new SlowBlock("sdid", second[..6], second[6..], 4).Att)) / 19;
+        double expected = ((9 * new SlowBlock("sdid", first[..6], first[6..9], 4).Att) +
+            (10 * new SlowBlock("sdid", second[..6], second[6..], 4).Att)) / 19;
         Near.Equal(expected, Fit(new SyntheticDid { Split = SampleSplit.Periods }).Att.Value);
     }
 
@@ -68,7 +73,13 @@ public class RolloutTests
 
     [Fact]
     public void A_unit_that_anticipates_inside_a_window_is_no_control() => Assert.Equal(
-        6, Fit(new SyntheticDid { Controls = ControlGroup.NotYet, After = 2, Anticipation = 1, Cohorts = ["2004"] }).Cohorts[0].UnitWeights.Count);
+        6, Fit(new SyntheticDid
+        {
+            Controls = ControlGroup.NotYet,
+            After = 2,
+            Anticipation = 1,
+            Cohorts = ["2004"]
+        }).Cohorts[0].UnitWeights.Count);
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -87,7 +98,8 @@ public class RolloutTests
         double EffectOf(int parity)
         {
             double[][] Own(Range units) => [.. Y.Index().Take(units).Where(unit => unit.Index % 2 == parity).Select(unit => unit.Item)];
-            var block = new SlowBlock("sdid", strategy == SubgroupWeights.Split ? Own(..6) : Y[..6], strategy == SubgroupWeights.Common ? Y[6..9] : Own(6..9), 4);
+            var block = new SlowBlock(
+                "sdid", strategy == SubgroupWeights.Split ? Own(..6) : Y[..6], strategy == SubgroupWeights.Common ? Y[6..9] : Own(6..9), 4);
             return block.EffectOn(SlowBlock.Mean(Own(6..9)));
         }
 
@@ -117,7 +129,8 @@ public class RolloutTests
         Row[] rows = [.. Sample.Where(row => row.I >= 6)];
         rows.Estimate("sdid").Refused(1, "--controls not-yet");
         Outcome outcome = rows.Estimate("sdid", "--controls", "not-yet", "--after", "1", "--se", "none");
-        Near.Equal(new SlowBlock("sdid", [.. Y[9..].Select(unit => unit[..6])], [.. Y[6..9].Select(unit => unit[..6])], 4).Att, outcome.Att);
+        Near.Equal(
+            new SlowBlock("sdid", [.. Y[9..].Select(unit => unit[..6])], [.. Y[6..9].Select(unit => unit[..6])], 4).Att, outcome.Att);
         Assert.Contains("Cohort 2007 has no unit", outcome.Messages);
     }
 
@@ -128,5 +141,6 @@ public class RolloutTests
         Sample.Select(row => row with { Weight = 1 + row.T }).Estimate("sdid", "--weights", "weight").Refused(1, "'weight'", "u0");
     }
 
-    private static Estimate Fit(Estimator estimator, PanelColumns columns = null) => estimator.Fit(Sample.ToPanel(columns), InferenceOptions.None);
+    private static Estimate Fit(Estimator estimator, PanelColumns columns = null) =>
+        estimator.Fit(Sample.ToPanel(columns), InferenceOptions.None);
 }

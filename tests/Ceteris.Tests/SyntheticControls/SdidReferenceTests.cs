@@ -24,8 +24,10 @@ public class SdidReferenceTests
                 case "unitWeights" or "timeWeights":
                     string label = name == "unitWeights" ? "unit" : "period";
                     JsonArray weights = cohort[name].AsArray();
-                    Assert.Subset(weights.Select(entry => (string)entry[label]).ToHashSet(), expected.AsObject().Select(entry => entry.Key).ToHashSet());
-                    Assert.All(weights, entry => Assert.Equal((double?)expected[(string)entry[label]] ?? 0, (double)entry["weight"], tolerance));
+                    Assert.Subset(weights.Select(entry => (string)entry[label]).ToHashSet(),
+                        expected.AsObject().Select(entry => entry.Key).ToHashSet());
+                    Assert.All(
+                        weights, entry => Assert.Equal((double?)expected[(string)entry[label]] ?? 0, (double)entry["weight"], tolerance));
                     break;
                 case "cohortStart":
                     Assert.Equal(expected.Texts(), result["cohorts"].AsArray().Select(entry => (string)entry["start"]));
@@ -41,7 +43,8 @@ public class SdidReferenceTests
                     Near.Equal(expected.Numbers(), result[name].Numbers("estimate"), tolerance);
                     break;
                 case "cohortAtt":
-                    Near.Equal(expected.Numbers(), result["cohorts"].AsArray().Select(entry => (double)entry["att"]["estimate"]), tolerance);
+                    Near.Equal(
+                        expected.Numbers(), result["cohorts"].AsArray().Select(entry => (double)entry["att"]["estimate"]), tolerance);
                     break;
                 default:
                     JsonNode actual = name switch
@@ -67,8 +70,10 @@ public class SdidReferenceTests
         return Shell.Run(
         [
             "estimate", (string)reference["method"], Reference.Data((string)reference["data"]), "--format", "json",
-            .. reference["columns"].AsObject().SelectMany(column => Option(column.Key == "firstTreated" ? "--first-treated" : $"--{column.Key}", column.Value)),
-            .. reference["columns"]["treatment"] is null ? [.. Option("--treated-units", reference["treatedUnits"]), .. Option("--start", reference["start"])] : Array.Empty<string>(),
+            .. reference["columns"].AsObject().SelectMany(
+                column => Option(column.Key == "firstTreated" ? "--first-treated" : $"--{column.Key}", column.Value)),
+            .. reference["columns"]["treatment"] is null ? [.. Option("--treated-units", reference["treatedUnits"]), .. Option(
+                "--start", reference["start"])] : Array.Empty<string>(),
             .. Option("--solver", reference["solver"]), .. Option("--covariate-method", reference["covariateMethod"]),
             .. Option("--missing", reference["covariateMethod"] is null ? null : "drop-units"),
             .. id.StartsWith("stagg", StringComparison.Ordinal) ? "--controls not-yet --before 2 --after 2 --cohorts 5,6,7".Split(' ') : [],

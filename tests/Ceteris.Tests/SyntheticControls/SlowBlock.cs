@@ -8,12 +8,15 @@ internal sealed class SlowBlock
     private readonly double[][] _controls;
     private readonly int _before;
 
-    public SlowBlock(string method, double[][] controls, double[][] treated, int before, double[] weights = null, SlowBlock penaltiesOf = null)
+    public SlowBlock(
+        string method, double[][] controls, double[][] treated, int before, double[] weights = null, SlowBlock penaltiesOf = null)
     {
         (_controls, _before) = (controls, before);
         int periods = controls[0].Length;
         double noise = controls.SelectMany(unit => unit[1..before].Zip(unit, (next, last) => next - last)).StandardDeviation();
-        double multiple = method == "sdid" || method.EndsWith("ridge", StringComparison.Ordinal) ? Math.Pow(treated.Length * (periods - before), 0.25) : 1e-6;
+        double multiple = method == "sdid" || method.EndsWith("ridge", StringComparison.Ordinal)
+            ? Math.Pow(treated.Length * (periods - before), 0.25)
+            : 1e-6;
         (UnitRidge, TimeRidge) = penaltiesOf is null ? (multiple * noise, 1e-6 * noise) : (penaltiesOf.UnitRidge, penaltiesOf.TimeRidge);
 
         bool levels = method is "sc" or "sc-ridge";

@@ -42,7 +42,8 @@ public class SynthReferenceTests
             Assert.InRange((double)details["mspe"], (double)details["mspeLowerBound"] * (1 - 1e-9), most);
 
             string found = string.Join(',', details["balance"].Numbers("importance").Select(Text));
-            Near.Equal((double)details["mspe"], (double)data.Run("synth", $"{Predictors(data)} {options} --importance {found}")["details"]["mspe"]);
+            Near.Equal((double)details["mspe"],
+                (double)data.Run("synth", $"{Predictors(data)} {options} --importance {found}")["details"]["mspe"]);
         }
     }
 
@@ -91,7 +92,8 @@ public class SynthReferenceTests
             string[] levels = ["school.illit", "school.prim", "school.med", "school.high"];
             data.Derive("school.high", row => Number(row["school.high"]) + Number(row["school.post.high"]));
             Dictionary<string, double> totals = data.Rows.Where(row => Number(row["year"]) is >= 1964 and <= 1969)
-                .GroupBy(row => row["regionname"]).ToDictionary(rows => rows.Key, rows => rows.Average(row => levels.Sum(c => Number(row[c]))));
+                .GroupBy(row => row["regionname"]).ToDictionary(
+                    rows => rows.Key, rows => rows.Average(row => levels.Sum(c => Number(row[c]))));
             Array.ForEach(levels, level => data.Derive(level, row => 100 * Number(row[level]) / totals[row["regionname"]]));
         }
 

@@ -43,7 +43,8 @@ internal sealed class StataCursor(Stream stream, Encoding encoding)
     public string[] Texts(int count, int size) => [.. Enumerable.Range(0, count).Select(_ => Text(Bytes(size)))];
 
     /// <summary>Text ends at its first zero byte; what follows is left over from memory.</summary>
-    public string Text(ReadOnlySpan<byte> bytes) => encoding.GetString(bytes.IndexOf((byte)0) is var end and >= 0 ? bytes[..end] : bytes).Trim();
+    public string Text(ReadOnlySpan<byte> bytes) =>
+        encoding.GetString(bytes.IndexOf((byte)0) is var end and >= 0 ? bytes[..end] : bytes).Trim();
 
     /// <summary>Passes a tag if it comes next.</summary>
     public bool Take(string tag)
@@ -62,5 +63,6 @@ internal sealed class StataCursor(Stream stream, Encoding encoding)
         }
     }
 
-    private long Within(long count) => count >= 0 && count <= Left ? count : throw Damaged($"the part at byte {Position} runs past its end");
+    private long Within(long count) =>
+        count >= 0 && count <= Left ? count : throw Damaged($"the part at byte {Position} runs past its end");
 }

@@ -30,5 +30,6 @@ internal static class StataDates
     }
 
     private static DateTime WithoutLeapSeconds(DateTime counted) =>
-        AfterLeapSeconds.Aggregate(counted, (moment, month) => moment > new DateTime(month / 100, month % 100, 1) ? moment.AddSeconds(-1) : moment);
+        AfterLeapSeconds.Aggregate(
+            counted, (moment, month) => moment > new DateTime(month / 100, month % 100, 1) ? moment.AddSeconds(-1) : moment);
 }

@@ -15,7 +15,8 @@ internal sealed class StataFile
     {
         _cursor = cursor;
         bool tagged = cursor.Take("<stata_dta><header><release>");
-        Release = !tagged ? (int)cursor.Whole(1) : int.TryParse(cursor.Bytes(3), CultureInfo.InvariantCulture, out int release) ? release : 0;
+        Release = !tagged ? (int)cursor.Whole(1)
+            : int.TryParse(cursor.Bytes(3), CultureInfo.InvariantCulture, out int release) ? release : 0;
         if (tagged ? Release is < 117 or > 119 : Release is < 113 or > 115)
         {
             throw new PanelDataException(
@@ -24,7 +25,9 @@ internal sealed class StataFile
         }
 
         (int count, RowCount) = tagged ? ReadTaggedHeader() : ReadPlainHeader();
-        Variables = count is >= 1 and <= MostVariables ? ReadVariables(count) : throw StataCursor.Damaged("it has no usable count of variables");
+        Variables = count is >= 1 and <= MostVariables
+            ? ReadVariables(count)
+            : throw StataCursor.Damaged("it has no usable count of variables");
         RowSize = Variables[^1].Bytes.End.Value;
         SkipCharacteristics();
         long data = cursor.Position;
@@ -183,9 +186,13 @@ internal sealed class StataFile
         for (int at = 0; at < offsets.Length; at += 4)
         {
             long offset = _cursor.Whole(offsets.AsSpan(at, 4));
-            string label = offset < text.Length ? _cursor.Text(text.AsSpan((int)offset)) : throw StataCursor.Damaged("a label is out of place");
+            string label = offset < text.Length
+                ? _cursor.Text(text.AsSpan((int)offset))
+                : throw StataCursor.Damaged("a label is out of place");
             letters += label.Length;
-            labels[(int)_cursor.Whole(codes.AsSpan(at, 4))] = letters <= text.Length ? label : throw StataCursor.Damaged("its labels overlap");
+            labels[(int)_cursor.Whole(codes.AsSpan(at, 4))] = letters <= text.Length
+                ? label
+                : throw StataCursor.Damaged("its labels overlap");
         }
 
         HashSet<string> shared = [.. labels.Values.CountBy(label => label).Where(label => label.Value > 1).Select(label => label.Key)];

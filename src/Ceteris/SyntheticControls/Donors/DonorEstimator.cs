@@ -50,7 +50,8 @@ public abstract record DonorEstimator : Estimator
         {
             throw new DesignException(
                 "not-a-block",
-                $"{Name} needs the treated units to start together, but they start in {Phrase.List(panel.Starts.Select(panel.PeriodName))}.\n" +
+                $"{Name} needs the treated units to start together, " +
+                $"but they start in {Phrase.List(panel.Starts.Select(panel.PeriodName))}.\n" +
                 "Use pooled-sc or sdid, or keep one cohort with --exclude.")
             { Period = panel.PeriodName(panel.Starts[1]) };
         }

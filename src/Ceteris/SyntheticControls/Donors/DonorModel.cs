@@ -43,7 +43,9 @@ internal sealed class DonorModel : FittedModel
         return own with
         {
             Convergence = _fits.Aggregate(own.Convergence, (all, fit) => all.And(fit.Report)),
-            Baseline = _estimator.HasIntercept ? "the mean of the gaps before treatment" : "zero: the synthetic control matches the treated level",
+            Baseline = _estimator.HasIntercept
+                ? "the mean of the gaps before treatment"
+                : "zero: the synthetic control matches the treated level",
             Cohorts = [new CohortFindings(_sample.Start) { UnitWeights = weights }],
             Notes = [.. own.Notes, .. Notes()],
         };
@@ -114,7 +116,8 @@ internal sealed class DonorModel : FittedModel
         if (largest > 0 && _fits.All(fit => fit.Gaps.Take(_sample.Start).All(gap => !(Math.Abs(gap) > 1e-8 * largest))))
         {
             yield return Note.Warning(
-                "perfect-fit", "The donors fit the periods before treatment exactly, which is overfitting and no evidence of a good match.");
+                "perfect-fit",
+                "The donors fit the periods before treatment exactly, which is overfitting and no evidence of a good match.");
         }
     }
 

@@ -2,7 +2,9 @@ using Ceteris.Numerics;
 
 namespace Ceteris.SyntheticControls;
 
-/// <summary>Weights on the simplex that follow a series in chosen periods. Each fit starts from the last, so one serves one thread.</summary>
+/// <summary>
+/// Weights on the simplex that follow a series in chosen periods. Each fit starts from the last, so one serves one thread.
+/// </summary>
 internal sealed class HullWeights(DonorPool pool, int[] periods, CancellationToken cancellation)
 {
     private readonly SimplexSolver _solver = new();

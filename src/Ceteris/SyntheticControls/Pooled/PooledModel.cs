@@ -49,10 +49,12 @@ internal sealed class PooledModel : FittedModel
         Baseline = "the mean of each unit's gaps before treatment",
         Cohorts = [.. _units.GroupBy(unit => unit.Cohort).Select(cohort => CohortOf(cohort.Key, [.. cohort]))],
         Details = new Fields()
-            .With("nu", _weights.Nu).With("lambda", _estimator.Lambda).With("lastEventTime", aggregator.Layout.Cells.Max(cell => cell.EventTime))
+            .With("nu", _weights.Nu).With("lambda", _estimator.Lambda)
+            .With("lastEventTime", aggregator.Layout.Cells.Max(cell => cell.EventTime))
             .With("pooledImbalance", _weights.Imbalances.Pooled).With("unitImbalance", _weights.Imbalances.Separate)
             .With("pooledImbalanceApart", _weights.Apart.Pooled).With("unitImbalanceApart", _weights.Apart.Separate)
-            .With("weightsByUnit", DonorPool.WeightsByUnit(Panel, _units.Select(unit => (unit.Unit, unit.Cohort.Pool.Units, unit.Weights)))),
+            .With("weightsByUnit",
+                DonorPool.WeightsByUnit(Panel, _units.Select(unit => (unit.Unit, unit.Cohort.Pool.Units, unit.Weights)))),
         Notes = [.. Notes()],
     };
 

@@ -54,7 +54,8 @@ internal sealed class PooledWeights
 
     /// <summary>The root mean square gap of the treated mean, and that of the units apart.</summary>
     public (double Pooled, double Separate) Imbalances => (
-        Math.Sqrt(Kernels.Dot(_sum, _sum) / _sum.Length) / _units.Length, Math.Sqrt(_units.Average(unit => unit.Squares / unit.Gaps.Length)));
+        Math.Sqrt(Kernels.Dot(_sum, _sum) / _sum.Length) / _units.Length,
+        Math.Sqrt(_units.Average(unit => unit.Squares / unit.Gaps.Length)));
 
     /// <summary>The imbalances at ν = 0.</summary>
     public (double Pooled, double Separate) Apart { get; }

@@ -183,7 +183,9 @@ internal sealed class ImportanceSearch(PredictorMatch match, RandomStream random
         _inner.Factor(tolerance: 1e-14);
     }
 
-    /// <summary>Puts the damped step in the next point, holding each importance that presses on a limit. False if it promises little.</summary>
+    /// <summary>
+    /// Puts the damped step in the next point, holding each importance that presses on a limit. False if it promises little.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     private bool Propose(double damping, double leastGain)
     {

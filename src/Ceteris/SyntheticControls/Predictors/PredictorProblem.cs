@@ -31,7 +31,9 @@ internal sealed class PredictorProblem : DonorProblem
         _training = validates ? new PredictorTable(sample, TrainingPredictors()) : null;
         _match = Match(_table, validates ? before : _judged);
         _trainingMatch = _training is null ? _match : Match(_training, _judged);
-        _importances = estimator.Importance.Count > 0 ? [.. estimator.Importance.Select(value => value / estimator.Importance.Sum())] : Choose();
+        _importances = estimator.Importance.Count > 0
+            ? [.. estimator.Importance.Select(value => value / estimator.Importance.Sum())]
+            : Choose();
         (_weights, _report) = Weights(_match);
     }
 
@@ -63,7 +65,8 @@ internal sealed class PredictorProblem : DonorProblem
                 .With("validationMspe", _training is null ? null : _trainingMatch.Error(Weights(_trainingMatch).Weights))
                 .With("predictorLoss", imbalance.Select((gap, k) => _importances[k] * gap * gap).Sum())
                 .With("estimateBeforeCorrection", _estimator.BiasCorrection ? _sample.Effect(plain) : null)
-                .With("balance", new ResultTable(["predictor", "importance", "treated", "synthetic", "donorMean"], _table.Predictors.Select(Balance))),
+                .With("balance",
+                    new ResultTable(["predictor", "importance", "treated", "synthetic", "donorMean"], _table.Predictors.Select(Balance))),
             Notes = [.. Notes()],
         };
     }
@@ -143,7 +146,8 @@ internal sealed class PredictorProblem : DonorProblem
         {
             yield return Note.Warning(
                 "fitted-after-start",
-                $"Treatment starts in {Panel.PeriodName(_sample.Start)}, so it may have moved what the weights are fitted to: {Phrase.List(late)}.");
+                $"Treatment starts in {Panel.PeriodName(_sample.Start)}, " +
+                $"so it may have moved what the weights are fitted to: {Phrase.List(late)}.");
         }
     }
 }

@@ -56,7 +56,8 @@ public sealed record PredictorSyntheticControl : DonorEstimator
 
     internal override InferenceMethod UsualInference => InferenceMethod.Permutation;
 
-    internal override IReadOnlyList<string> ExtraColumns => [.. Predictors.Concat(TrainingPredictors).Select(Predictor.ColumnOf).Distinct()];
+    internal override IReadOnlyList<string> ExtraColumns =>
+        [.. Predictors.Concat(TrainingPredictors).Select(Predictor.ColumnOf).Distinct()];
 
     internal override string WhyNot(InferenceMethod method) => method is InferenceMethod.Conformal or InferenceMethod.TTest
         ? ": it refits on other periods, and predictors are tied to theirs (sc allows it)"
@@ -66,7 +67,8 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     {
         InvalidOptionException.ThrowUnless(
             Predictors.Count > 0, "synth needs --predictors, such as income@1980-1988,sales@1975. To match all past outcomes, use sc.");
-        string? twice = Predictors.GroupBy(text => text.Trim(), StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1)?.Key;
+        string? twice = Predictors.GroupBy(text => text.Trim(), StringComparer.OrdinalIgnoreCase)
+            .FirstOrDefault(same => same.Count() > 1)?.Key;
         InvalidOptionException.ThrowUnless(twice is null, $"--predictors lists {Phrase.Quote(twice)} twice. List it once.");
         RequireOneEach(Importance.Count, "--importance");
         RequireOneEach(TrainingPredictors.Count, "--training-predictors");
@@ -91,5 +93,6 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new PredictorProblem(this, sample, context);
 
     private void RequireOneEach(int count, string option) => InvalidOptionException.ThrowUnless(
-        count == 0 || count == Predictors.Count, $"{option} must have an entry for each of the {Predictors.Count} predictors, but has {count}.");
+        count == 0 || count == Predictors.Count,
+        $"{option} must have an entry for each of the {Predictors.Count} predictors, but has {count}.");
 }

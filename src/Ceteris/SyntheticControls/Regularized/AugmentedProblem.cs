@@ -80,7 +80,8 @@ internal sealed class AugmentedProblem : DonorProblem
         double[][] squares = [.. lambdas.Select((_, l) => folds.Select(errors => errors[l] * errors[l]).ToArray())];
         double[] means = [.. squares.Select(errors => errors.Average())];
         double[] spreads = [.. squares.Select(errors => errors.StandardDeviation() / Math.Sqrt(folds.Length))];
-        _curve = new ResultTable(["lambda", "error", "standardError"], lambdas.Select(object?[] (lambda, l) => [lambda, means[l], spreads[l]]));
+        _curve = new ResultTable(
+            ["lambda", "error", "standardError"], lambdas.Select(object?[] (lambda, l) => [lambda, means[l], spreads[l]]));
         int least = Array.IndexOf(means, means.Min());
         return lambdas[Math.Max(0, Array.FindIndex(means, mean => mean <= means[least] + spreads[least]))];
     }
@@ -88,7 +89,8 @@ internal sealed class AugmentedProblem : DonorProblem
     /// <summary>The donors' outcomes in these periods, and then the covariates, scaled to vary as much as those outcomes do.</summary>
     private Features FeaturesOf(int[] periods)
     {
-        RowMatrix outcomes = _sample.Pool.In(periods, _estimator.UnitEffects), features = new(outcomes.Rows, periods.Length + _covariates.Columns);
+        RowMatrix outcomes = _sample.Pool.In(periods, _estimator.UnitEffects),
+            features = new(outcomes.Rows, periods.Length + _covariates.Columns);
         double Squares(int t) => Enumerable.Range(0, outcomes.Rows).Select(j => outcomes[j, t]).PopulationVariance() * outcomes.Rows;
         double spread = _covariates.Columns == 0 ? 0
             : Math.Sqrt(Enumerable.Range(0, periods.Length).Sum(Squares) / ((outcomes.Rows * periods.Length) - 1));
@@ -126,7 +128,8 @@ internal sealed class AugmentedProblem : DonorProblem
         // With no more donors than covariates, some must depend on the others, and the ridge copes.
         Predictor? repeated = means.Where((_, k) => k < standardized.Rows && factor.IsDropped(k)).FirstOrDefault();
         return repeated is null ? standardized : throw new DesignException(
-            "collinear-covariate", $"Covariate {Phrase.Quote(repeated.Name)} repeats the ones before it, so it would count twice. Leave it out.")
+            "collinear-covariate",
+            $"Covariate {Phrase.Quote(repeated.Name)} repeats the ones before it, so it would count twice. Leave it out.")
         { Column = repeated.Name };
     }
 

@@ -51,6 +51,7 @@ public sealed record AugmentedSyntheticControl : DonorEstimator
         }
 
         Variable[] kept = panel.Content.Extras;
-        return new Panel(panel.Content with { Covariates = [.. kept[..covariates.Length].Select(Filled)], Extras = kept[covariates.Length..] });
+        return new Panel(
+            panel.Content with { Covariates = [.. kept[..covariates.Length].Select(Filled)], Extras = kept[covariates.Length..] });
     }
 }

@@ -32,7 +32,8 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
         ValidateLambda(Lambda);
         InvalidOptionException.ThrowUnless(
             LassoShare is null or (>= 0 and <= 1), $"--lasso-share must be from 0 to 1, but is {Phrase.Exact(LassoShare ?? 0)}.");
-        InvalidOptionException.ThrowUnless(LassoShare is null || Lambda != 0, "--lambda 0 leaves no penalty to share. Leave --lasso-share out.");
+        InvalidOptionException.ThrowUnless(
+            LassoShare is null || Lambda != 0, "--lambda 0 leaves no penalty to share. Leave --lasso-share out.");
     }
 
     internal override Fields Settings() =>
@@ -77,7 +78,8 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
             {
                 throw new DesignException(
                     "too-many-controls",
-                    $"With --lambda 0, {Phrase.Count(_sample.Pool.Count, "donor")} and an intercept need at least {_sample.Pool.Count + 2} " +
+                    $"With --lambda 0, {Phrase.Count(_sample.Pool.Count, "donor")} and an intercept " +
+                    $"need at least {_sample.Pool.Count + 2} " +
                     $"periods to fit to, but there are {periods.Length}. Leave --lambda out, or drop donors with --exclude.");
             }
 
@@ -100,7 +102,8 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
         {
             var outcome = new double[_sample.Start];
             DonorPool.Pick(_sample.Targets[0], _sample.Before, centre: true, outcome);
-            double largest = new ElasticNet(_sample.Pool.In(_sample.Before, centre: true)).LargestLambda(outcome, Math.Max(share, LeastShare));
+            double largest = new ElasticNet(_sample.Pool.In(_sample.Before, centre: true))
+                .LargestLambda(outcome, Math.Max(share, LeastShare));
             double[] lambdas = _estimator.Lambda is { } given ? [given] : PeriodFolds.Grid(largest, Decades, Candidates);
             return (lambdas, PeriodFolds.Errors(_estimator, _sample, periods =>
             {

@@ -89,7 +89,8 @@ public sealed record PenalizedSyntheticControl : DonorEstimator
 
         private double Objective(DonorFit fit, int target)
         {
-            double Distance(int donor) => _sample.Before.Sum(t => Math.Pow(_sample.Pool.Outcomes[donor, t] - _sample.Targets[target][t], 2));
+            double Distance(int donor) =>
+                _sample.Before.Sum(t => Math.Pow(_sample.Pool.Outcomes[donor, t] - _sample.Targets[target][t], 2));
             ReadOnlySpan<double> gaps = fit.Gaps.AsSpan(.._sample.Start);
             return Kernels.Dot(gaps, gaps) + (_lambda * fit.Weights.Select((weight, j) => weight > 0 ? weight * Distance(j) : 0).Sum());
         }

@@ -24,7 +24,9 @@ internal sealed class RobustProblem : DonorProblem
         (_estimator, _sample, _donors) = (estimator, sample, new DenoisedDonors(sample.Pool));
         int most = Math.Max(1, Math.Min(_donors.Squares.Length, sample.Start - 1));
         int[] ranks = estimator.Rank is { } rank ? [Math.Min(rank, most)] : [.. Enumerable.Range(1, Math.Min(most, MostRank))];
-        double[] lambdas = estimator.Lambda is { } given ? [given] : PeriodFolds.Grid(_donors.Squares.FirstOrDefault(), Decades, Candidates);
+        double[] lambdas = estimator.Lambda is { } given
+            ? [given]
+            : PeriodFolds.Grid(_donors.Squares.FirstOrDefault(), Decades, Candidates);
         (int best, _lambda) = (0, lambdas[0]);
         if (ranks.Length > 1 || lambdas.Length > 1)
         {
@@ -32,7 +34,9 @@ internal sealed class RobustProblem : DonorProblem
             best = PeriodFolds.Best([.. errors.Select(ofRank => ofRank.Min())]);
             _lambda = lambdas[PeriodFolds.Best(errors[best])];
             _curve = lambdas.Length > 1 ? PeriodFolds.Curve(lambdas, errors[best]) : null;
-            _ranks = ranks.Length > 1 ? new ResultTable(["rank", "error"], ranks.Select(object?[] (tried, k) => [tried, errors[k].Min()])) : null;
+            _ranks = ranks.Length > 1
+                ? new ResultTable(["rank", "error"], ranks.Select(object?[] (tried, k) => [tried, errors[k].Min()]))
+                : null;
         }
 
         _denoised = _donors.OfRank(ranks[best], MostRounds, cancellation);
@@ -61,7 +65,8 @@ internal sealed class RobustProblem : DonorProblem
             .With("intercept", fits.Average(fit => fit.Intercept))
             .With("crossValidation", _curve).With("crossValidationByRank", _ranks),
         Notes = _estimator.Rank > Rank
-            ? [Note.Warning("rank-capped", $"The donors and the periods before treatment carry a rank of at most {Phrase.Whole(Rank)}, which is used.")]
+            ? [Note.Warning(
+                "rank-capped", $"The donors and the periods before treatment carry a rank of at most {Phrase.Whole(Rank)}, which is used.")]
             : [],
     };
 

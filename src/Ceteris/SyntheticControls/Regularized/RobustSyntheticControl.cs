@@ -76,6 +76,7 @@ public sealed record RobustSyntheticControl : DonorEstimator
         string[] unseen = [.. Enumerable.Range(0, panel.PeriodCount).Where(t => !Seen(t)).Select(panel.PeriodName)];
         return unseen.Length == 0 || donors.Length == 0 ? panel : panel.Where(period: Seen, note: Note.Warning(
             "periods-dropped",
-            $"Dropped {Phrase.Count(unseen.Length, "period")} with no donor's outcome, which event time does not count: {Phrase.List(unseen)}."));
+            $"Dropped {Phrase.Count(unseen.Length, "period")} with no donor's outcome, " +
+            $"which event time does not count: {Phrase.List(unseen)}."));
     }
 }
