@@ -23,13 +23,27 @@ internal sealed class LabelTable
             return ++_last;
         }
 
+        // A label that comes after all others, by length and then by letters, is new. While all do, no index is needed.
+        if (Labels.Count == 0 || (_numbers.Dictionary.Count == 0 && Follows(label, Labels[^1])))
+        {
+            Labels.Add(label.ToString());
+            return _last = Labels.Count - 1;
+        }
+
+        for (int k = _numbers.Dictionary.Count; k < Labels.Count; k++)
+        {
+            _numbers.Dictionary.Add(Labels[k], k);
+        }
+
         if (!_numbers.TryGetValue(label, out _last))
         {
             _last = Labels.Count;
             Labels.Add(label.ToString());
-            _numbers.Dictionary.Add(Labels[_last], _last);
         }
 
         return _last;
     }
+
+    private static bool Follows(ReadOnlySpan<char> label, string other) =>
+        label.Length > other.Length || (label.Length == other.Length && label.SequenceCompareTo(other) > 0);
 }
