@@ -45,6 +45,7 @@ internal sealed class InspectCommand
         ];
         string? ObstacleTo(Method method) => design.HasDuplicates && !method.Usual.NeedsSamples ? "repeated cells"
             : design.Panel.Treated.Length == 0 ? "no treated unit"
+            : design.Panel.UnitCount == 1 && !method.SingleUnit ? "a single unit"
             : method.Obstacle?.Invoke(design) is { } own ? own
             : demands.FirstOrDefault(demand => demand.Present && !method.Usual.Traits.HasFlag(demand.Needed)).Obstacle switch
             {
@@ -75,6 +76,8 @@ internal sealed class InspectCommand
 
         bool Has(string? name) => rows.Columns.Any(column => Names.Match(column, name ?? ""));
         bool described = _panel.NamesColumns(call) || (Has(columns.Unit) && Has(columns.Time) && Has(columns.Outcome));
+        bool log = columns is { Unit: "unit", Wide: null, Collapse: null } && !Has(columns.Unit) && Has(columns.Time);
+        columns = columns with { SingleUnit = log };
         if (columns.Treatment is null && (columns.Wide is not null || TreatmentReader.UsualColumn(rows.Columns) is null))
         {
             columns = columns with { Treatment = Treatment.None };
@@ -82,6 +85,12 @@ internal sealed class InspectCommand
 
         DesignProfile? design = !described ? null
             : new DesignProfile(PanelBuilder.Build(rows, columns, call.Cancellation), columns) { Rows = rows.RowCount };
+        if (log && design is { HasDuplicates: true })
+        {
+            // Rows that share a period are not of one unit, so this asks for the column.
+            Names.FindColumn(rows.Columns, columns.Unit!, "--unit");
+        }
+
         while (design is null && rows.Read())
         {
             call.Cancellation.ThrowIfCancellationRequested();

@@ -30,7 +30,7 @@ internal sealed class TrialFlags
     /// <summary>The methods that an option names, or else the usual ones, with the solver that was asked for.</summary>
     public Estimator[] Methods(Call call, string[]? names, string option, IEnumerable<Estimator> usual)
     {
-        Estimator[] methods = [.. names?.Select(name => Ready(name, option)) ?? usual];
+        Estimator[] methods = [.. names?.Select(name => MethodList.Find(name, option)) ?? usual];
         if (call.Get(_solver) is not { } solver)
         {
             return methods;
@@ -39,21 +39,5 @@ internal sealed class TrialFlags
         static bool Solves(Estimator method) => method is WeightingEstimator { Rule.Units: Weighting.Fitted };
         InvalidOptionException.ThrowUnless(methods.Any(Solves), $"No method in {option} uses --solver. Leave it out.");
         return [.. methods.Select(method => Solves(method) ? (WeightingEstimator)method with { Solver = solver } : method)];
-    }
-
-    /// <summary>A method's own refusal would ask for options that these commands lack.</summary>
-    private static Estimator Ready(string name, string option)
-    {
-        Estimator method = MethodList.Find(name, option);
-        try
-        {
-            method.ValidateOptions();
-            return method;
-        }
-        catch (InvalidOptionException)
-        {
-            throw new InvalidOptionException(
-                $"{option} names {method.Name}, which needs options that only 'ceteris estimate' takes. Name another.");
-        }
     }
 }

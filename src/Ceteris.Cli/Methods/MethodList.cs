@@ -21,8 +21,19 @@ internal static class MethodList
     public static Estimator Find(string name, string option)
     {
         IReadOnlyList<Method> all = All();
-        return all.FirstOrDefault(method => Names.Match(method.Name, name))?.Usual ?? throw new InvalidOptionException(
+        Estimator found = all.FirstOrDefault(method => Names.Match(method.Name, name))?.Usual ?? throw new InvalidOptionException(
             $"{option} names {Phrase.Quote(name)}, which is not a method. Choose from: " +
             $"{string.Join(", ", all.Select(method => method.Name))}.");
+        try
+        {
+            found.ValidateOptions();
+            return found;
+        }
+        catch (InvalidOptionException)
+        {
+            // The method's own refusal would ask for options that the command lacks.
+            throw new InvalidOptionException(
+                $"{option} names {found.Name}, which needs options that only 'ceteris estimate' takes. Run it there, or name another.");
+        }
     }
 }

@@ -45,6 +45,7 @@ internal sealed class DesignProfile
     {
         (_, 1) => "cross-section",
         (null, _) => "repeated cross-sections",
+        _ when _panel.UnitCount == 1 => "single series",
         _ when _columns.Collapse is not null => "grouped repeated cross-sections",
         _ => Gaps == 0 ? "balanced panel" : "unbalanced panel",
     };
@@ -94,7 +95,7 @@ internal sealed class DesignProfile
     /// <summary>The papers' rules of thumb, and what no method can do without.</summary>
     public IEnumerable<Note> Cautions()
     {
-        if (_panel.Treated.Length == 0 || _panel.PeriodCount == 1 || _columns.Unit is null)
+        if (_panel.Treated.Length == 0 || _panel.PeriodCount == 1 || _panel.UnitCount == 1 || _columns.Unit is null)
         {
             yield break;
         }

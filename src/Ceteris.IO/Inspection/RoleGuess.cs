@@ -24,6 +24,14 @@ internal static class RoleGuess
             ?? columns.FirstOrDefault();
         if (first is not null && IsUnique(first) && first.Values.Count > 1)
         {
+            if ((first.Kind == ColumnKind.Date || Rank(first, TimeWords) < 2)
+                && columns.FirstOrDefault(column => column.Kind == ColumnKind.Binary && Rank(column, TreatmentWords) == 0) is { } status)
+            {
+                // The log of one unit, which may still hold the blocks of its schedule.
+                IEnumerable<ColumnProfile> measures = columns.Where(column => column != first && column.Name != "block" && IsNumeric(column));
+                return [("--time", first.Name), ("--outcome", Best(measures, OutcomeWords)?.Name ?? "COLUMN"), .. Treatment(status, null)];
+            }
+
             if (first.Kind == ColumnKind.Date || (Rank(first, TimeWords) == 0 && columns.Length > 3))
             {
                 return [("--wide", "units"), ("--time", first.Name), .. Treatment(null, null)];

@@ -49,6 +49,7 @@ public class InspectTests
         "--unit 'Shop name' --time Week --outcome Sales --treatment Promo")]
     [InlineData("state,2001,2002,2003\na,1.5,2,3\nb,4,5,6\n", "--wide periods --unit state --treated-units A,B --start PERIOD")]
     [InlineData("day,a,b\n2020-01-01,1,2\n2020-01-02,3,4\n", "--wide units --time day --treated-units A,B --start PERIOD")]
+    [InlineData("time,block,treated,rides\n1,1,0,7\n2,2,1,9\n3,3,0,8\n", "--time time --outcome rides --treatment treated")]
     public void Without_columns_a_command_is_proposed(string text, string options) =>
         Assert.Equal($"ceteris inspect - {options}", (string)Inspect(text).Json["command"]);
 
@@ -61,6 +62,18 @@ public class InspectTests
         Assert.Equal((3, periods, dataType), ((int)panel["units"], (int)panel["periods"], (string)panel["dataType"]));
         Inspect(text, "--cross-sections", "--time", "year").Refused(1, "'year'");
         Inspect(text, "--cross-sections", "--unit", "outcome").Refused(2, "--unit");
+    }
+
+    [Fact]
+    public void A_log_without_a_unit_is_one_series_unless_its_periods_repeat()
+    {
+        const string Log = "hour,treated,rides\n1,0,7\n2,1,9\n3,0,8\n";
+        Outcome outcome = Inspect(Log, "--time", "hour", "--outcome", "rides");
+        Assert.Equal(("single series", 3), ((string)outcome.Json["panel"]["dataType"], (int)outcome.Json["panel"]["periods"]));
+        Assert.Equal(
+            ["switchback", "dynamic"], outcome.Json["methods"].AsArray().Where(row => (bool)row["fits"]).Select(row => (string)row["method"]));
+        Assert.Empty(outcome.NoteCodes);
+        Inspect(Log + "3,0,5\n", "--time", "hour", "--outcome", "rides").Refused(1, "--unit");
     }
 
     private static Outcome Inspect(string text, params string[] options) =>
