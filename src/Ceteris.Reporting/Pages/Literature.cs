@@ -94,6 +94,11 @@ internal static class Literature
         "Callaway, B. and Li, T. (2019). Quantile treatment effects in difference in differences models with panel data. " +
         "Quantitative Economics, 10(4), 1579–1618.");
 
+    private static readonly Work ControlCopulas = new(
+        "Callaway, Li and Oka, 2018",
+        "Callaway, B., Li, T. and Oka, T. (2018). Quantile treatment effects in difference in differences models under dependence " +
+        "restrictions and with only two time periods. Journal of Econometrics, 206(2), 395–413.");
+
     private static readonly Work Endowments = new(
         "Bonhomme and Sauder, 2011",
         "Bonhomme, S. and Sauder, U. (2011). Recovering distributions in difference-in-differences models: a comparison of selective " +
@@ -159,4 +164,11 @@ internal static class Literature
         ["did-m"] = ("compares the change of units whose treatment switches with that of units whose treatment does not", Switchers),
         ["wooldridge"] = ("fits an effect for each cohort and treated period in one regression", Extended),
     };
+
+    /// <summary>An estimate's entry, which one option changes.</summary>
+    public static (string Does, Work? Source) Of(Estimate estimate) =>
+        estimate.Method == "copula" && estimate.Options["twoPeriods"] is true
+            ? ("adds the controls' distribution of changes to the treated units' levels, assuming that the dependence between the two " +
+                "is the same in both groups", ControlCopulas)
+            : Methods.GetValueOrDefault(estimate.Method);
 }

@@ -19,7 +19,7 @@ internal static class MethodsText
     }
 
     public static string[] References(IReadOnlyList<Estimate> estimates) =>
-        [.. estimates.Select(estimate => Literature.Methods.GetValueOrDefault(estimate.Method).Source?.Reference).OfType<string>()
+        [.. estimates.Select(estimate => Literature.Of(estimate).Source?.Reference).OfType<string>()
             .Distinct().Order(StringComparer.OrdinalIgnoreCase)];
 
     private static string Data(Estimate estimate)
@@ -55,7 +55,7 @@ internal static class MethodsText
               string.Concat(estimate.Notes.Where(note => note.Code == "trimmed").Select(note => " " + note.Message));
     }
 
-    private static string Method(Estimate estimate) => Literature.Methods.GetValueOrDefault(estimate.Method) switch
+    private static string Method(Estimate estimate) => Literature.Of(estimate) switch
     {
         (null, _) => $"The method is: {estimate.Title}.",
         (var does, null) => $"{estimate.Title} {does}.",

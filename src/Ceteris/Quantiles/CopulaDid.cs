@@ -7,8 +7,8 @@ namespace Ceteris.Quantiles;
 
 /// <summary>
 /// Quantile effects under a stable copula (Callaway and Li, 2019): the treated would have had the controls' distribution of
-/// changes, tied to their levels as their own changes were one period earlier. Covariates reweigh the controls by the odds of
-/// treatment. It needs a panel.
+/// changes, tied to their levels as their own earlier changes over as many periods were. Covariates reweigh the controls by the
+/// odds of treatment. It needs a panel.
 /// </summary>
 public sealed record CopulaDid : QuantileDidEstimator
 {
@@ -37,7 +37,15 @@ public sealed record CopulaDid : QuantileDidEstimator
             !Interpolate || groups.Panel.Content.Covariates.Length == 0,
             "--interpolate cannot go with --covariates, whose weighted quantiles do not interpolate. Leave one of them out.");
         groups.CovariatesOf(groups.Units).RequireIndependent($"in {groups.Panel.PeriodName(groups.Baseline)}");
-        return [];
+        int span = groups.Period - groups.Baseline;
+        return TwoPeriods || groups.Baseline - groups.Earlier == span ? [] :
+        [
+            Note.Warning(
+                "short-history",
+                $"The effect in {groups.Panel.PeriodName(groups.Period)} needs the copula of a change over {span} periods, but the " +
+                "treated are not seen for that long before their start. A shorter change stands in, which biases the quantile effects " +
+                $"from event time {span - 1} on, though not the mean. Use --two-periods, or end the panel earlier with --to."),
+        ];
     }
 
     internal override Contrast Compare(TwoGroups groups, CancellationToken cancellation)
@@ -78,7 +86,7 @@ public sealed record CopulaDid : QuantileDidEstimator
             [.. groups.Controls.Before.Zip(groups.Controls.Changes, (level, change) => levels.Quantile(ranks.Rank(level)) + change)], odds);
     }
 
-    /// <summary>For each treated unit, the level and the controls' change at the ranks that it had one period earlier.</summary>
+    /// <summary>For each treated unit, the level and the controls' change at the ranks that it had over the earlier span.</summary>
     private EmpiricalDistribution FromPast(TwoGroups groups, double[]? odds)
     {
         var past = new Group(groups.Treated.Units, groups.TreatedEarlier, groups.Treated.Before);

@@ -55,7 +55,16 @@ internal sealed class DistributionalModel : FittedModel
             "The intervals show the sampling noise of the rows within each unit and period, and no shock to a whole unit. " +
             "The placebo test (placeboPValue) allows for both.");
         Uncertainty found = DrawIntervals.From(run, method, draws with { Notes = [.. draws.Notes, scope] });
-        return _terms.WithBand(run, found with { Details = PlaceboTest(run.Context) }, draws);
+        (Fields test, double pValue, bool first) = PlaceboTest(run.Context);
+        double size = 1 - run.Options.Level;
+        Note[] conflict = first || pValue <= size || !(found.Effects[Aggregator.Att].PValue <= size) ? [] :
+        [
+            Note.Warning(
+                "placebo-disagrees",
+                "The interval leaves out zero, but controls depart as far from their own fits: the placebo p-value is " +
+                $"{Phrase.Rough(pValue)}. Shocks to whole units may explain the estimate, so report that test."),
+        ];
+        return _terms.WithBand(run, found with { Details = test, Notes = [.. found.Notes, .. conflict] }, draws);
     }
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
@@ -113,7 +122,7 @@ internal sealed class DistributionalModel : FittedModel
     /// The treated unit stays among the others' donors, which makes the test exact if it was picked at random. It stays exact on
     /// a random sample of the controls, which keeps its cost from growing with the square of their number.
     /// </summary>
-    private Fields PlaceboTest(FitContext context)
+    private (Fields Details, double PValue, bool RanksFirst) PlaceboTest(FitContext context)
     {
         int[] controls = [.. Panel.Clusters.UnitOrder.Where(unit => unit != _target)];
         new RandomStream(context.Options.Seed, "placebo").Shuffle<int>(controls, controls.Length);
@@ -124,12 +133,14 @@ internal sealed class DistributionalModel : FittedModel
             DonorSolver solver = NewSolver(context);
             return k => fits[k] = FitPlacebo(units[k], solver);
         });
-        return new Fields()
-            .With("placeboPValue", (double)fits.Count(fit => fit.Ratio >= fits[0].Ratio) / fits.Length)
+        double rank = fits.Count(fit => fit.Ratio >= fits[0].Ratio);
+        Fields details = new Fields()
+            .With("placeboPValue", rank / fits.Length)
             .With("placebos", new ResultTable(
                 ["unit", "treated", "distanceBefore", "distanceAfter", "ratio"],
                 fits.OrderByDescending(fit => fit.Ratio)
                     .Select(object?[] (fit) => [Panel.UnitName(fit.Unit), fit.Unit == _target, fit.Before, fit.After, fit.Ratio])));
+        return (details, rank / fits.Length, rank == 1);
     }
 
     private Placebo FitPlacebo(int unit, DonorSolver solver)

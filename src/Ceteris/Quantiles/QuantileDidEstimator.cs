@@ -16,7 +16,7 @@ public abstract record QuantileDidEstimator : QuantileEstimator
 
     internal override Traits Traits => Traits.Clusters | Traits.Gaps | Traits.Staggered;
 
-    /// <summary>Whether it also needs the treated units' outcomes two periods before their start.</summary>
+    /// <summary>Whether it also needs the treated units' outcomes from before the last untreated period.</summary>
     internal virtual bool NeedsEarlierPeriod => false;
 
     /// <summary>Whether it follows each unit from one period to the next, and so cannot use cross-sections.</summary>

@@ -24,7 +24,9 @@ internal sealed class TwoGroups
     {
         (_method, Panel, Baseline, Period) = (method, panel, start - 1, period);
         _variables = [.. panel.Content.Covariates, .. method.ExtraColumns.Select(panel.FindExtra)];
-        Treated = Gather(cohort, method.NeedsEarlierPeriod ? [start - 2, Baseline, period] : [Baseline, period]);
+        Earlier = !method.NeedsEarlierPeriod ? Baseline : Enumerable.Range(0, Baseline).Skip(Baseline - (period - Baseline))
+            .FirstOrDefault(t => cohort.Any(unit => IsSeen(unit, t)), Baseline - 1);
+        Treated = Gather(cohort, method.NeedsEarlierPeriod ? [Earlier, Baseline, period] : [Baseline, period]);
         Controls = Gather(controls, [Baseline, period]);
     }
 
@@ -34,6 +36,9 @@ internal sealed class TwoGroups
     public int Baseline { get; }
 
     public int Period { get; }
+
+    /// <summary>For a method that needs it, the period as far before the baseline as the treated one is after it, or the nearest.</summary>
+    public int Earlier { get; }
 
     public Group Treated { get; }
 
@@ -46,8 +51,8 @@ internal sealed class TwoGroups
 
     public bool IsEmpty => Samples.Any(sample => sample.Length == 0);
 
-    /// <summary>The outcomes of <see cref="Group.Units"/> of the treated, two periods before their start.</summary>
-    public double[] TreatedEarlier => Outcomes(Treated.Units, Baseline - 1);
+    /// <summary>The outcomes of <see cref="Group.Units"/> of the treated in <see cref="Earlier"/>.</summary>
+    public double[] TreatedEarlier => Outcomes(Treated.Units, Earlier);
 
     /// <summary>The covariates of some units, in the last period before treatment.</summary>
     public Features CovariatesOf(int[] units) =>

@@ -98,6 +98,21 @@ public class DistributionalTests
             .Fit(Rows.Make(5, 4, [2]).ToPanel())).Code);
     }
 
+    [Fact]
+    public void An_effect_that_shocks_to_whole_units_explain_is_warned_of()
+    {
+        var chance = new Chance(1);
+        Row[] shocked = [.. Enumerable.Range(0, 8 * 3).SelectMany(cell =>
+        {
+            // In the last period the treated unit moves by 1 and a control by 5, with no effect.
+            (int i, int t) = Math.DivRem(cell, 3);
+            double shock = (i, t) switch { (0, 2) => 1, (7, 2) => 5, _ => 0 };
+            return Enumerable.Range(0, 200).Select(_ => new Row(i, t, shock + ((i == 7 ? 1.5 : 1) * chance.Gauss()), (i, t) == (0, 2)));
+        })];
+        Assert.Contains("placebo-disagrees", Run(shocked).NoteCodes);
+        Assert.DoesNotContain("placebo-disagrees", Run(People()).NoteCodes);
+    }
+
     private static Outcome Run(IEnumerable<Row> rows, params string[] options) => rows.Estimate(Name, ["--replications", "30", .. options]);
 
     /// <summary>Five controls of 80 people. The sixth unit's quantiles mix those of u1 and u2, and gain 2 in the last period.</summary>

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Ceteris.Quantiles;
+using Ceteris.Reporting;
 using Ceteris.Results;
 using Ceteris.SyntheticControls;
 using MathNet.Numerics.Distributions;
@@ -48,6 +49,25 @@ public class QuantileDidTests
             kept.Estimate("qdid", "--se", "none").Json["details"]["quantileEffects"].Numbers("estimate");
         double[] early = Effects(rows.Where(row => row.I < 50)), late = Effects(rows.Where(row => row.I is < 40 or >= 50));
         Near.Equal(early.Zip(late, (a, b) => ((20 * a) + (30 * b)) / 50), Effects(rows), 1e-12);
+    }
+
+    [Fact]
+    public void The_copula_of_a_later_period_comes_from_an_earlier_change_of_the_same_length()
+    {
+        // Outcomes revert to their mean, so a long change depends on the level more than a short one does.
+        var chance = new Chance(1);
+        Row[] rows = [.. Enumerable.Range(0, 6000).SelectMany(i =>
+        {
+            double level = chance.Gauss();
+            return Enumerable.Range(0, 9).Select(t => new Row(i, t, level = (0.8 * level) + (0.6 * chance.Gauss()), i % 2 == 1 && t >= 5));
+        })];
+        Outcome Run(params string[] more) => rows.Estimate("copula", ["--se", "none", "--quantiles", "0.1,0.9", .. more]);
+        Outcome outcome = Run();
+
+        // There is no effect. Standard errors are about 0.04, and the copula of a single step is off by 0.27 at the last event time.
+        Assert.All(outcome.Json["details"]["quantileEffectsByEventTime"].Numbers("estimate"), effect => Assert.Equal(0, effect, 0.13));
+        Assert.DoesNotContain("short-history", outcome.NoteCodes);
+        Assert.Contains("short-history", Run("--from", "2001").NoteCodes);
     }
 
     [Fact]
@@ -129,6 +149,13 @@ public class QuantileDidTests
         Assert.InRange((double)details["quantileBandMultiplier"], 2.2, Normal.InvCDF(0, 1, 1 - (0.025 / 9)) + 0.15);
         Assert.All(details["quantileEffects"].AsArray(), row => Assert.True((double)row["bandLower"] < (double)row["lower"]));
     }
+
+    [Theory]
+    [InlineData(false, "Callaway, B. and Li, T. (2019)")]
+    [InlineData(true, "Callaway, B., Li, T. and Oka, T. (2018)")]
+    public void A_report_cites_the_paper_of_the_copula_that_was_used(bool twoPeriods, string authors) => Assert.Contains(
+        authors,
+        new CopulaDid { TwoPeriods = twoPeriods }.Fit(Rows.Make(40, 3, Rows.Repeat(20, 2)).ToPanel(), InferenceOptions.None).ToHtml());
 
     private static ResultTable Table(Estimate estimate) => (ResultTable)estimate.Details["quantileEffects"];
 
