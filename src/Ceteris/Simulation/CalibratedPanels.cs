@@ -10,6 +10,9 @@ internal sealed class CalibratedPanels
 {
     private const int LeastSize = 4;
 
+    // Where the systematic part has more parameters than this share of the cells, it holds enough noise to reorder the methods.
+    private const double MostFitted = 1.0 / 3;
+
     private readonly PlaceboStudy _study;
     private readonly Panel _history;
     private readonly bool[] _gaps;
@@ -82,6 +85,17 @@ internal sealed class CalibratedPanels
                 "rank-capped",
                 $"The rank is {Calibration.Rank} and not {_study.Rank}. It cannot exceed that of the outcomes, " +
                 "or half of the units or periods.");
+        }
+
+        (double units, double periods) = (_history.UnitCount, _history.PeriodCount);
+        double fitted = Calibration.Rank * (units + periods - Calibration.Rank) / (units * periods);
+        if (fitted > MostFitted && Calibration.Rank > 2)
+        {
+            yield return Note.Warning(
+                "rank-fits-noise",
+                $"On a panel of this size, a rank of {Calibration.Rank} takes at least {Phrase.Percent(Math.Round(fitted, 2))} " +
+                "of the noise for factors. That flatters the methods that fit weights or factors, against did. " +
+                "Run it with a lower --rank as well.");
         }
 
         if (_assignment.Rule != _study.Assignment)

@@ -207,6 +207,16 @@ public class StudyTests
             "outcome-not-varying", Assert.Throws<DesignException>(() => Run(Quick, Block.Select(row => row with { Outcome = 0.1 }))).Code);
     }
 
+    [Fact]
+    public void A_rank_that_takes_much_of_the_noise_for_factors_is_warned_of()
+    {
+        string[] Codes(int periods, int rank) => [.. Run(
+            new PlaceboStudy { Simulations = 2, Rank = rank, Intervals = [InferenceMethod.None] },
+            Rows.Make(50, periods, Rows.Repeat(10, periods - 2))).Notes.Select(note => note.Code)];
+        Assert.Contains("rank-fits-noise", Codes(8, 4));
+        Assert.DoesNotContain("rank-fits-noise", Codes(8, 2).Concat(Codes(20, 4)));
+    }
+
     private static StudyResult Run(PlaceboStudy study, IEnumerable<Row> rows) => study.Run(rows.ToPanel(), cancellationToken: Token);
 
     private static Outcome Command(string options) =>
