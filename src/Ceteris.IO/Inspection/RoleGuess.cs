@@ -28,7 +28,8 @@ internal static class RoleGuess
                 && columns.FirstOrDefault(column => column.Kind == ColumnKind.Binary && Rank(column, TreatmentWords) == 0) is { } status)
             {
                 // The log of one unit, which may still hold the blocks of its schedule.
-                IEnumerable<ColumnProfile> measures = columns.Where(column => column != first && column.Name != "block" && IsNumeric(column));
+                IEnumerable<ColumnProfile> measures =
+                    columns.Where(column => column != first && column.Name != "block" && IsNumeric(column));
                 return [("--time", first.Name), ("--outcome", Best(measures, OutcomeWords)?.Name ?? "COLUMN"), .. Treatment(status, null)];
             }
 

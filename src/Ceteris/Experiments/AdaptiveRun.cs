@@ -14,8 +14,8 @@ internal sealed class AdaptiveRun
 {
     private const int LeastInGroup = 4;
 
-    // A clustered standard error this many times the paper's is beyond chance, for the least number of units given below.
-    private const double Dependent = 1.3;
+    // A clustered standard error is off by about 1/√N of itself. The warning needs three times that, kept within these ratios.
+    private const double LeastDependent = 1.1, MostDependent = 1.3;
     private const int EnoughToCluster = 30;
 
     private readonly AdaptiveDesign _design;
@@ -187,7 +187,8 @@ internal sealed class AdaptiveRun
         }
 
         double clustered = Math.Sqrt(Enumerable.Range(0, _units.Length).Sum(unit => Math.Pow(all.Influence(unit)[0], 2)));
-        if (_units.Length >= EnoughToCluster && clustered > Dependent * Math.Sqrt(all.NoiseVariance / all.Information(0)))
+        double dependent = Math.Clamp(1 + (3 / Math.Sqrt(_units.Length)), LeastDependent, MostDependent);
+        if (_units.Length >= EnoughToCluster && clustered > dependent * Math.Sqrt(all.NoiseVariance / all.Information(0)))
         {
             yield return Note.Warning(
                 "errors-not-independent",

@@ -128,6 +128,23 @@ internal sealed class DynamicModel : RandomizedModel
                 "Check that they are those of treatment, and not those of the assignment that each row got.");
         }
 
+        var dependence = new CoinDependence(_coins, Chances, _periods);
+        if (dependence.OverTime())
+        {
+            yield return Note.Warning(
+                "dependent-coins",
+                "A unit's assignment depends on its last one more than the probabilities allow, so neither the estimate nor its interval " +
+                "holds. If a draw was held for several periods, make each such block one period, or use switchback.");
+        }
+
+        if (dependence.AcrossUnits())
+        {
+            yield return Note.Warning(
+                "shared-coins",
+                "Units are treated together more often than separate draws allow, so the intervals and the test are too confident. " +
+                "If one draw served a group of units, make that group one unit.");
+        }
+
         if (_periods > 1 && Panel.Design != PanelDesign.Switching)
         {
             yield return Note.Warning(

@@ -68,10 +68,14 @@ internal sealed class RolloutModel : FittedModel
 
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
     {
-        Uncertainty found = method == InferenceMethod.Analytic ? Sandwich(run) : base.Infer(method, run);
+        run.RequireTwoTreated("rollout's standard error");
+        return Leverage.Guard(run, _regression.SquaredWeights(_carryover + 1), () =>
+        {
+            Uncertainty found = method == InferenceMethod.Analytic ? Sandwich(run) : base.Infer(method, run);
 
-        // With several cohorts, those that adopt later are the controls, and the never-treated are only one more cohort.
-        return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls" || Panel.Starts.Length < 3)] };
+            // With several cohorts, those that adopt later are the controls, and the never-treated are only one more cohort.
+            return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls" || Panel.Starts.Length < 3)] };
+        });
     }
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
@@ -146,7 +150,6 @@ internal sealed class RolloutModel : FittedModel
     /// <summary>Clustered by unit, with the small-sample factor and Student's t of fixest and Stata.</summary>
     private Uncertainty Sandwich(InferenceRun run)
     {
-        run.RequireTwoTreated("The analytic standard error");
         if (_factors > 0 || _regression.Freedom < 1)
         {
             throw new DesignException(

@@ -79,6 +79,26 @@ internal sealed class RolloutRegression
         return scores;
     }
 
+    /// <summary>For each unit, the sum of the squares of its outcomes' weights in the total of the first coefficients.</summary>
+    public double[] SquaredWeights(int coefficients)
+    {
+        double[] mix = [.. _regressors.Select((_, k) => k < coefficients ? 1.0 : 0)];
+        double[] weights = new double[_outcomes.Columns], squares = new double[_outcomes.Columns];
+        _slopes.ApplyInverse(mix);
+        for (int t = 0; t < _outcomes.Rows; t++)
+        {
+            Array.Clear(weights);
+            for (int k = 0; k < mix.Length; k++)
+            {
+                Kernels.AddScaled(weights, mix[k], _regressors[k].Row(t));
+            }
+
+            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(weights, weights, squares, squares);
+        }
+
+        return squares;
+    }
+
     private static double SumOfSquares(RowMatrix matrix) =>
         Enumerable.Range(0, matrix.Rows).Sum(t => Kernels.Dot(matrix.Row(t), matrix.Row(t)));
 

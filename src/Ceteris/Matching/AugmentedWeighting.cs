@@ -1,4 +1,5 @@
 using Ceteris.Inference;
+using Ceteris.Messages;
 
 namespace Ceteris.Matching;
 
@@ -8,6 +9,9 @@ namespace Ceteris.Matching;
 /// </summary>
 public sealed record AugmentedWeighting : UnconfoundedEstimator
 {
+    // With fewer units for each coefficient, residuals understate the noise by over a tenth.
+    private const int RowsPerCoefficient = 5;
+
     /// <inheritdoc/>
     public override string Name => "aipw";
 
@@ -20,6 +24,13 @@ public sealed record AugmentedWeighting : UnconfoundedEstimator
         Dictionary<bool, ArmRegression> regressions = arms.Donors.ToDictionary(arm => arm, arm => ArmRegression.Of(arms, arm));
         OutcomeEffect[] effects =
             arms.Each(outcomes => OutcomeEffect.Augmented(arms, outcomes, weights, arm => new(regressions[arm].Predict(outcomes))));
-        return new Adjusted(effects, weights).With(score);
+        return new Adjusted(effects, weights) { Notes = [.. Overfitting(arms)] }.With(score);
     }
+
+    private static IEnumerable<Note> Overfitting(TwoArms arms) =>
+        arms.Donors.Where(arm => arms.Rows(arm).Length < RowsPerCoefficient * arms.Features.Width).Select(arm => Note.Warning(
+            "many-variables",
+            $"The regression on {Phrase.Count(arms.Variables.Length, "variable")} fits some of the noise of the " +
+            $"{Phrase.Count(arms.Rows(arm).Length, TwoArms.Noun(arm))}{arms.Where}, so analytic intervals are too narrow. " +
+            "Adjust for fewer variables, or use lagged-regression or residual-balancing."));
 }

@@ -84,12 +84,21 @@ internal sealed class BalancingModel : FittedModel
             return true;
         }
 
-        Uncertainty found = method == InferenceMethod.Analytic
-            ? ClusterSums.Analytic(run, () => Write, freedom: clusters - 1)
-            : base.Infer(method, run);
+        var squares = new double[Panel.UnitCount];
+        foreach ((int cell, double weight) in _weights.Index())
+        {
+            squares[_units[cell / Panel.PeriodCount]] += weight * weight;
+        }
 
-        // Its comparisons need no never-treated unit.
-        return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls")] };
+        return Leverage.Guard(run, squares, () =>
+        {
+            Uncertainty found = method == InferenceMethod.Analytic
+                ? ClusterSums.Analytic(run, () => Write, freedom: clusters - 1)
+                : base.Infer(method, run);
+
+            // Its comparisons need no never-treated unit.
+            return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls")] };
+        });
     }
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)

@@ -105,15 +105,17 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
         }
 
         Effect[][] splits = [.. Enumerable.Range(0, Splits).Select(split => OfSplit(model, run, split))];
-        double critical = Intervals.CriticalValue(run.Options.Level);
+        double? freedom = UnconfoundedModel.Freedom(run);
+        double critical = Intervals.CriticalValue(run.Options.Level, freedom);
+        Effect Interval(double value, double variance) => Intervals.Symmetric(value, variance, critical, freedom);
         IEnumerable<double> Variances(int figure, double centre) =>
             splits.Select(split => Math.Pow(split[figure].StandardError ?? double.NaN, 2) + Math.Pow(split[figure].Value - centre, 2));
         static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
         double median = Median(splits.Select(split => split[Aggregator.Att].Value));
         return pooled with
         {
-            Effects = [.. run.Aggregator.Values.Select((value, s) => Intervals.Symmetric(value, Variances(s, value).Average(), critical))],
-            Details = new Fields().With("medianOfSplits", Intervals.Symmetric(median, Median(Variances(Aggregator.Att, median)), critical))
+            Effects = [.. run.Aggregator.Values.Select((value, s) => Interval(value, Variances(s, value).Average()))],
+            Details = new Fields().With("medianOfSplits", Interval(median, Median(Variances(Aggregator.Att, median))))
                 .With("splits", new ResultTable(
                     ["split", "estimate", "standardError"],
                     splits.Select(object?[] (split, k) => [k + 1, split[Aggregator.Att].Value, split[Aggregator.Att].StandardError]))),

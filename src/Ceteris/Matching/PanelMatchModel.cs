@@ -13,7 +13,7 @@ namespace Ceteris.Matching;
 internal sealed class PanelMatchModel : FittedModel
 {
     private const int None = EffectCell.None;
-    private const double MostChanged = 0.05;
+    private const double MostChanged = 0.05, MostInflation = 1.5;
 
     private readonly PanelMatch _options;
     private readonly Histories _histories;
@@ -26,7 +26,7 @@ internal sealed class PanelMatchModel : FittedModel
         (_options, Panel, _histories, _sets, _report) = (options, panel, histories, sets, report);
         _cells =
         [
-            .. Enumerable.Range(-options.Lags, options.Lags + options.Leads + 1).Select(TotalsAt)
+            .. Enumerable.Range(-options.Lags, options.Lags + options.Leads + 1).Select(time => TotalsAt(time))
                 .Where(cell => Kernels.Sum(cell.Switches) > 0),
         ];
         Layout = new EffectLayout
@@ -57,7 +57,9 @@ internal sealed class PanelMatchModel : FittedModel
         run.RequireTwoTreated("panel-match's standard error");
         InvalidOptionException.ThrowUnless(
             !_options.Conditional || method == InferenceMethod.Analytic, "--conditional needs --se analytic, and would do nothing here.");
-        return (method == InferenceMethod.Analytic ? Analytic(run) : Bootstrap(run)).WithBaseline(run.Aggregator, 1);
+        double[] squares = [.. _cells[^1].Switches.Select(count => count * count)];
+        return Leverage.Guard(run, squares, () => method == InferenceMethod.Analytic ? Analytic(run) : Bootstrap(run))
+            .WithBaseline(run.Aggregator, 1);
     }
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
@@ -72,17 +74,18 @@ internal sealed class PanelMatchModel : FittedModel
             Details = new Fields().With("switches", Switches)
                 .With("meanSetSize", _sets.Sum(set => (double)set.Candidates * set.Switchers.Length) / Switches)
                 .With("lagBalance", balance.Table(_histories.Sets)).With("switchSets", SwitchTable()).With("setWeights", WeightTable()),
-            Notes = [.. _histories.Notes(), .. balance.Notes(), .. OwnNotes()],
+            Notes = [.. _histories.Notes(), .. balance.Notes(), .. OwnNotes(), .. TrendNotes(uncertainty.Method)],
         };
     }
 
     /// <summary>Before the switch, a set uses those of its units that have the outcome.</summary>
-    private Totals TotalsAt(int time)
+    private Totals TotalsAt(int time, double[]? trend = null)
     {
         var totals = new Totals(time, new double[Panel.UnitCount], new double[Panel.UnitCount]);
         foreach (MatchedSet set in _sets)
         {
-            double Change(int unit) => Panel.Outcomes(unit)[set.Period + time] - Panel.Outcomes(unit)[set.Period - 1];
+            double shared = trend is null ? 0 : trend[set.Period + time] - trend[set.Period - 1];
+            double Change(int unit) => Panel.Outcomes(unit)[set.Period + time] - Panel.Outcomes(unit)[set.Period - 1] - shared;
             int[] switchers = Array.FindAll(set.Switchers, unit => !double.IsNaN(Change(unit)));
             double mass = set.Weights.Where((_, k) => !double.IsNaN(Change(set.Controls[k]))).Sum();
             foreach (int unit in mass > 0 ? switchers : [])
@@ -162,6 +165,41 @@ internal sealed class PanelMatchModel : FittedModel
         ["set", "control", "weight"],
         _sets.SelectMany(
             (set, number) => set.Controls.Zip(set.Weights, object?[] (unit, weight) => [number + 1, Panel.UnitName(unit), weight])));
+
+    /// <summary>A change that all units share cancels from the estimate, but not from the paper's variance.</summary>
+    private IEnumerable<Note> TrendNotes(InferenceMethod method)
+    {
+        if (method == InferenceMethod.None)
+        {
+            yield break;
+        }
+
+        double[] means =
+        [
+            .. Enumerable.Range(0, Panel.PeriodCount).Select(t => Enumerable.Range(0, Panel.UnitCount)
+                .Select(unit => Panel.Outcomes(unit)[t]).Where(double.IsFinite).DefaultIfEmpty().Average()),
+        ];
+        double Spread(IEnumerable<Totals> leads)
+        {
+            var deviations = new double[Panel.UnitCount];
+            foreach (Totals lead in leads)
+            {
+                Kernels.AddScaled(deviations, 1, lead.Changes);
+                Kernels.AddScaled(deviations, -Kernels.Sum(lead.Changes) / Kernels.Sum(lead.Switches), lead.Switches);
+            }
+
+            return Math.Sqrt(Kernels.Dot(deviations, deviations));
+        }
+
+        Totals[] after = Array.FindAll(_cells, cell => cell.Time >= 0);
+        if (Spread(after) / Spread(after.Select(cell => TotalsAt(cell.Time, means))) is var ratio and > MostInflation)
+        {
+            yield return Note.Warning(
+                "shared-trend",
+                $"The standard errors count the trend that all units share as noise, which makes them about {Phrase.Rough(ratio)} times " +
+                "too large. Subtract each period's mean from the outcome, which cancels from every comparison.");
+        }
+    }
 
     private IEnumerable<Note> OwnNotes()
     {

@@ -80,9 +80,9 @@ internal sealed class ProxyModel : FittedModel
             return true;
         }
 
-        return method == InferenceMethod.Analytic
+        return Leverage.Guard(run, SquaredWeights(), () => method == InferenceMethod.Analytic
             ? ClusterSums.Analytic(run, () => Write, Correction(_second), Clusters - 1)
-            : base.Infer(method, run);
+            : base.Infer(method, run));
     }
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
@@ -171,6 +171,26 @@ internal sealed class ProxyModel : FittedModel
     /// <summary>The unit effects are nested in the clusters, and are not counted.</summary>
     private double Correction(PanelRegression regression) =>
         IndicatorFit.SmallSampleFactor(Clusters, Observations, regression.Coefficients.Length + regression.Effects.Rank + 1);
+
+    /// <summary>For each unit, the sum of the squares of its outcomes' weights in the effect.</summary>
+    private double[] SquaredWeights()
+    {
+        double[] mix = new double[_second.Coefficients.Length], squares = new double[Panel.UnitCount];
+        mix[_treatment] = 1;
+        _second.ApplyInverseToSlopes(mix);
+        for (int cell = 0; cell < _weights.Length; cell++)
+        {
+            double weight = 0;
+            for (int k = 0; _weights[cell] > 0 && k < mix.Length; k++)
+            {
+                weight += _weights[cell] * mix[k] * _second.Swept[k][cell];
+            }
+
+            squares[cell / Panel.PeriodCount] += weight * weight;
+        }
+
+        return squares;
+    }
 
     /// <summary>A cluster's influence on a regression's slopes.</summary>
     private double[] Influence(PanelRegression regression, double[] errors, int cluster)

@@ -60,9 +60,19 @@ internal sealed class UnconfoundedModel : FittedModel
                 $"Standard errors need at least two controls and three {run.Clusters.Noun}s. Add some, or use --se none.");
         }
 
-        return (method == InferenceMethod.Analytic ? _estimator.Analytic(this, run) : base.Infer(method, run))
-            .WithBaseline(run.Aggregator, Cohorts[0].Arms.Lags);
+        var averaged = new double[Panel.UnitCount];
+        foreach ((TwoArms arms, Adjusted fit) in Cohorts)
+        {
+            Array.ForEach(Averaged(arms, fit), row => averaged[arms.Units[row]] = 1);
+        }
+
+        Uncertainty found = Leverage.Guard(
+            run, averaged, () => method == InferenceMethod.Analytic ? _estimator.Analytic(this, run) : base.Infer(method, run));
+        return (found with { Notes = [.. found.Notes, .. SmallCohortNotes(run)] }).WithBaseline(run.Aggregator, Cohorts[0].Arms.Lags);
     }
+
+    /// <summary>The degrees of freedom of an analytic interval. Clusters of several units are often too few for the normal law.</summary>
+    public static double? Freedom(InferenceRun run) => run.Clusters.Count < run.Model.Panel.UnitCount ? run.Clusters.Count - 1 : null;
 
     /// <summary>A unit moves the cells of each comparison that it is in, and a treated one also its cohort's share.</summary>
     public Uncertainty FromInfluences(InferenceRun run)
@@ -87,7 +97,7 @@ internal sealed class UnconfoundedModel : FittedModel
             return true;
         }
 
-        return ClusterSums.Analytic(run, () => Write);
+        return ClusterSums.Analytic(run, () => Write, run.Clusters.Count / Freedom(run) ?? 1, Freedom(run));
     }
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
@@ -126,6 +136,20 @@ internal sealed class UnconfoundedModel : FittedModel
     private static EffectCell CellOf(TwoArms arms, int period) => arms.Panel.PeriodCount == 1
         ? new EffectCell(None, None, None, Treated: true)
         : EffectCell.Of(arms.Start, period) with { Cohort = arms.ForAll ? None : arms.Start };
+
+    private IEnumerable<Note> SmallCohortNotes(InferenceRun run)
+    {
+        int ClustersOf(TwoArms arms, Adjusted fit) => run.Clusters.OfUnit.At(arms.Units.At(Averaged(arms, fit))).Distinct().Count();
+        string[] small =
+            [.. Cohorts.Where(one => ClustersOf(one.Arms, one.Fit) < OwnNoise.Few).Select(one => Panel.PeriodName(one.Arms.Start))];
+        if (Cohorts.Length > 1 && small.Length > 0)
+        {
+            yield return Note.Warning(
+                "small-cohorts",
+                $"Fewer than {OwnNoise.Few} treated {run.Clusters.Noun}s start in {Phrase.List(small, most: 5)}. The intervals of such a " +
+                "cohort, and of event times that only such cohorts reach, tend to be too narrow.");
+        }
+    }
 
     private int[] RowsOfUnits(TwoArms arms)
     {

@@ -78,9 +78,11 @@ public class AdaptiveTests
         Assert.Equal((Design.Periods, "target-not-reached"), (missed.PeriodsRun, missed.Notes.Single().Code));
     }
 
-    [Fact]
-    public void Serial_correlation_gets_a_warning() =>
-        Assert.Contains(Run(Design with { TargetStandardError = 0.01 }, correlation: 0.9, units: 200).Last.Notes, note =>
+    [Theory]
+    [InlineData(0.9, 200)]
+    [InlineData(0.35, 1000)]
+    public void Serial_correlation_gets_a_warning(double correlation, int units) =>
+        Assert.Contains(Run(Design with { TargetStandardError = 0.01 }, correlation, units).Last.Notes, note =>
             note.Code == "errors-not-independent");
 
     /// <summary>The paper's precision, -2b'ω - ω'Pω.</summary>

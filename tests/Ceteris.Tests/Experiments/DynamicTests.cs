@@ -78,6 +78,34 @@ public class DynamicTests
             fits.Average(fit => Math.Abs(fit.Att.Value - 0.4) < 1.96 * (double)fit.Details["publishedStandardError"] ? 1.0 : 0), 0, 0.9);
     }
 
+    [Theory]
+    [InlineData(1, 1)]
+    [InlineData(4, 1, "dependent-coins")]
+    [InlineData(1, 5, "shared-coins")]
+    public void A_coin_that_serves_several_periods_or_units_is_warned_of(int periods, int units, params string[] codes)
+    {
+        var chance = new Chance(1);
+        bool[] coins = [.. Enumerable.Range(0, 800).Select(_ => chance.Uniform() < 0.5)];
+        Panel log = Logs.Of(10, 80, (i, t) => coins[(i / units * 80) + (t / periods)], (_, _) => chance.Gauss());
+        Assert.Equal(
+            codes,
+            new DynamicEffects { Probability = 0.5 }.Fit(log, InferenceOptions.None).Notes.Select(note => note.Code)
+                .Where(code => code is "dependent-coins" or "shared-coins"));
+    }
+
+    [Theory]
+    [InlineData(200, 1, 0.5)]
+    [InlineData(2, 100, 0.01)]
+    [InlineData(10, 20, 0.9)]
+    public void Separate_coins_raise_no_alarm(int units, int periods, double probability)
+    {
+        var chance = new Chance(1);
+        double[] chances = [.. Enumerable.Repeat(probability, units * periods)];
+        Assert.DoesNotContain(
+            Enumerable.Range(0, 2000).Select(_ => new CoinDependence([.. chances.Select(p => chance.Uniform() < p)], chances, periods)),
+            coins => coins.OverTime() || coins.AcrossUnits());
+    }
+
     /// <summary>Units with levels of their own, and an effect that lasts two periods.</summary>
     private static Panel Run(int seed, int units, double effect)
     {

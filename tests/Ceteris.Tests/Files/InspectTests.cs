@@ -71,7 +71,8 @@ public class InspectTests
         Outcome outcome = Inspect(Log, "--time", "hour", "--outcome", "rides");
         Assert.Equal(("single series", 3), ((string)outcome.Json["panel"]["dataType"], (int)outcome.Json["panel"]["periods"]));
         Assert.Equal(
-            ["switchback", "dynamic"], outcome.Json["methods"].AsArray().Where(row => (bool)row["fits"]).Select(row => (string)row["method"]));
+            ["switchback", "dynamic"],
+            outcome.Json["methods"].AsArray().Where(row => (bool)row["fits"]).Select(row => (string)row["method"]));
         Assert.Empty(outcome.NoteCodes);
         Inspect(Log + "3,0,5\n", "--time", "hour", "--outcome", "rides").Refused(1, "--unit");
     }

@@ -66,6 +66,17 @@ public class PanelMatchTests
         Near.Equal(plain["details"]["lagBalance"].Numbers("gapAfter"), raised["details"]["lagBalance"].Numbers("gapAfter"));
     }
 
+    [Fact]
+    public void A_shared_trend_that_inflates_the_standard_errors_is_warned_of()
+    {
+        List<Row> rows = Designs.Dip(200, seed: 1);
+        Outcome flat = rows.Estimate("panel-match", "--lags", "2");
+        Outcome rising = rows.Select(row => row with { Outcome = row.Outcome + (5 * row.T) }).Estimate("panel-match", "--lags", "2");
+        Near.Equal(flat.Att, rising.Att);
+        Assert.DoesNotContain("shared-trend", flat.NoteCodes);
+        Assert.Contains("shared-trend", rising.NoteCodes);
+    }
+
     private static double Value(int unit, int period) => Math.Sin((3 * unit) + (period * period));
 
     private static double Change(int unit, int period) => Value(unit, period) - Value(unit, period - 1);

@@ -217,6 +217,29 @@ public class UnconfoundedTests
         Assert.Equal("unusable-prediction", Assert.Throws<DesignException>(() => wild.Fit(rows.ToPanel())).Code);
     }
 
+    [Theory]
+    [InlineData("aipw")]
+    [InlineData("dml --learner linear --splits 2")]
+    public void Few_clusters_get_students_interval(string command)
+    {
+        string[] words = command.Split(' ');
+        JsonNode att = Dip.Select(row => row with { Group = $"g{row.I % 10}" }).Estimate(words[0], [.. words[1..], "--cluster", "group"])
+            .Json["att"];
+
+        // The 97.5% point of Student's t with 9 degrees of freedom.
+        Near.Equal(2.262157, ((double)att["upper"] - (double)att["estimate"]) / (double)att["standardError"]);
+    }
+
+    [Fact]
+    public void Small_cohorts_and_a_regression_with_few_units_for_its_variables_are_warned_of()
+    {
+        Assert.Contains("small-cohorts", Rows.Make(40, 5, [2, 2, .. Rows.Repeat(20, 3)]).Estimate("lagged-regression").NoteCodes);
+        Assert.DoesNotContain("small-cohorts", Rows.Make(40, 5, Rows.Repeat(5, 2, 3)).Estimate("lagged-regression").NoteCodes);
+        string[] Codes(int controls) => Rows.Make(controls, 3, Rows.Repeat(40, 2)).Estimate("aipw", "--covariates", "x,z").NoteCodes;
+        Assert.Contains("many-variables", Codes(15));
+        Assert.DoesNotContain("many-variables", Codes(30));
+    }
+
     [Fact]
     public void Repeated_splits_add_their_spread_to_the_variance()
     {
