@@ -19,7 +19,7 @@ internal static class Lettering
     public static double Width(string text, double size = Size) => size * text.EnumerateRunes().Sum(letter => letter.Value switch
     {
         >= 0x1100 and not (>= 0x1E00 and < 0x2E80) => 1.0,
-        'm' or 'w' or 'M' or 'W' or '%' or '@' or '…' => 0.95,
+        'm' or 'w' or 'M' or 'W' or '%' or '@' or '…' => 1.0,
         'i' or 'j' or 'l' or 'I' or '.' or ',' or ' ' or '\'' => 0.31,
         'f' or 'r' or 't' or '-' or '(' or ')' => 0.39,
         (>= 'A' and <= 'Z') or '<' or '>' or '=' or '+' => 0.74,
