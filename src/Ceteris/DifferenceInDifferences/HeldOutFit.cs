@@ -24,7 +24,8 @@ internal sealed class HeldOutFit
         _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), shown, trends);
         double[] gaps = new double[panel.PeriodCount], gradient = new double[_fit.Regression.Parameters];
         int CellsOf(int unit) => gaps.Length - _fit.Regression.Effects.WeightsOf(unit).Count(0.0);
-        foreach (int unit in panel.Treated.Where(unit => CellsOf(unit) > (trends ? 1 : 0)))
+        bool IsShown(int unit) => panel.Content.FocusSubgroup < 0 || panel.SubgroupOf(unit) == panel.Content.FocusSubgroup;
+        foreach (int unit in panel.Treated.Where(unit => IsShown(unit) && CellsOf(unit) > (trends ? 1 : 0)))
         {
             _fit.Regression.Residuals(unit, gaps);
             for (int t = 0, cell = unit * gaps.Length; t < gaps.Length; t++, cell++)

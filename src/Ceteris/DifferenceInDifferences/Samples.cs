@@ -62,6 +62,12 @@ internal static class Samples
             panel.RequireControls(method);
         }
 
+        // Cut off before their start, these would pass for never treated while they anticipate.
+        (int[] starts, int last) = (panel.FirstTreated, panel.Starts[^1]);
+        panel = panel.Without(
+            unit => starts[unit] >= end && starts[unit] < last,
+            "late-units-dropped",
+            "that start too late to be compared with the last cohort, and anticipate too early to serve as controls");
         return panel.Where(period: t => t < end, note: Note.Warning(
             "late-periods-dropped",
             $"Every unit is treated by {panel.PeriodName(panel.Starts[^1])}, so the periods from {panel.PeriodName(end)} on are " +

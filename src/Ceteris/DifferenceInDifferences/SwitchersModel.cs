@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
@@ -88,7 +89,7 @@ internal sealed class SwitchersModel : InfluenceModel
             Note.Warning(
                 "switches-left-out", $"Left out {Phrase.Count(alone, "switch", "switches")} with no unit that stays to compare with."),
         ];
-        return new Findings { Baseline = "each period's predecessor", Details = details, Notes = notes };
+        return new Findings { Baseline = "each period's predecessor", Details = details, Notes = [.. notes, .. Unseen(switchers + alone)] };
     }
 
     protected override Influence CreateInfluence()
@@ -135,6 +136,20 @@ internal sealed class SwitchersModel : InfluenceModel
     private EffectCell CellOf(Contrast contrast) => Panel.Design == PanelDesign.Switching
         ? new EffectCell(None, None, -contrast.Lag, contrast.Lag == 0)
         : EffectCell.Of(contrast.Period, contrast.Period - contrast.Lag);
+
+    /// <summary>Warns of the switches, beyond those that were seen, that lack their own period or the one before.</summary>
+    private IEnumerable<Note> Unseen(int seen)
+    {
+        int SwitchesOf(int unit) => Panel.Statuses(unit).ToArray().Where(status => status != Status.Unknown).ToArray() is var known
+            ? known.Skip(1).Where((status, t) => status != known[t]).Count()
+            : 0;
+        if (!Panel.HasEveryCell() && Panel.Treated.Sum(SwitchesOf) - seen is var unseen and > 0)
+        {
+            yield return Note.Warning(
+                "switches-unseen",
+                $"Left out {Phrase.Count(unseen, "switch", "switches")} with a gap in its period or in the one before.");
+        }
+    }
 
     private double EstimateOf(Contrast contrast) =>
         contrast.Sign * (_switches.MeanOf(contrast.Switchers) - _switches.MeanOf(contrast.Stayers));

@@ -114,11 +114,7 @@ internal sealed class AdoptionPermutation
                 recovered[index] = figures[Aggregator.Att];
                 Kernels.AddScaled(table.Effects, -att, echo.Effects);
                 Kernels.AddScaled(table.Terms, -att, echo.Terms);
-                foreach ((int k, Term term) in aggregator.Layout.Terms.Index())
-                {
-                    table.Terms[k] = term.IsCoefficient ? double.NaN : table.Terms[k];
-                }
-
+                refitter.ForgetCoefficients(table);
                 return converged;
             };
         }, redraw: _all is null);
@@ -147,7 +143,31 @@ internal sealed class AdoptionPermutation
             statuses[cell] = blank ? Status.Unknown : statuses[cell];
         }
 
-        return _panel.Content with { Statuses = statuses };
+        Grouping? subgroups = _panel.Content.Subgroups is { } given ? given with { OfUnit = DealSubgroups(dates, random) } : null;
+        return _panel.Content with { Statuses = statuses, Subgroups = subgroups };
+    }
+
+    /// <summary>Subgroups divide the treated units alone, so each cluster takes those of one that truly has its new date.</summary>
+    private int[] DealSubgroups(int[] dates, RandomStream random)
+    {
+        int[] order = _run.Clusters.DrawOrder, owners = [.. Enumerable.Range(0, dates.Length)], subgroups = new int[_panel.UnitCount];
+        random.Shuffle<int>(owners, owners.Length);
+        int[][] members = new int[order.Length][];
+        foreach (IGrouping<int, int> cluster in _run.Clusters.UnitOrder.GroupBy(unit => _run.Clusters.OfUnit[unit]))
+        {
+            members[cluster.Key] = [.. cluster];
+        }
+
+        foreach ((int taker, int owner) in Enumerable.Range(0, dates.Length).OrderBy(k => dates[k]).Zip(owners.OrderBy(k => _dates[k])))
+        {
+            int[] roles = members[order[owner]];
+            foreach ((int m, int unit) in members[order[taker]].Index())
+            {
+                subgroups[unit] = _panel.SubgroupOf(roles[m % roles.Length]);
+            }
+        }
+
+        return subgroups;
     }
 
     private Uncertainty Summarize(DrawSet draws, double[] recovered, double whole)

@@ -12,8 +12,29 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
     private readonly Dictionary<Term, int> _terms = model.Layout.Terms.Index().ToDictionary(term => term.Item, term => term.Index);
     private readonly Dictionary<int, int> _units = model.Layout.Units.Index().ToDictionary(unit => unit.Item, unit => unit.Index);
 
-    public bool? Refit(Draw draw, EffectTable table) =>
-        Refit(draw.ToPanel(model.Panel, out int[] sources), table, place => draw.Roles[sources[place]]);
+    // A drawn unit can be seen in another number of treated periods than any unit of its cohort was.
+    private readonly Dictionary<EffectCell, int> _cellsOfAnyLength = model.Layout.Cells.Index()
+        .Select(cell => (Key: cell.Item with { TreatedPeriods = 0 }, cell.Index)).DistinctBy(cell => cell.Key).ToDictionary();
+
+    public bool? Refit(Draw draw, EffectTable table)
+    {
+        bool? converged = Refit(draw.ToPanel(model.Panel, out int[] sources), table, place => draw.Roles[sources[place]]);
+        if (sources.Any(unit => draw.Roles[unit] != unit))
+        {
+            ForgetCoefficients(table);
+        }
+
+        return converged;
+    }
+
+    /// <summary>Giving the treatment to other units leaves the covariates as they are, and so says nothing of their error.</summary>
+    public void ForgetCoefficients(EffectTable table)
+    {
+        foreach ((int k, Term term) in model.Layout.Terms.Index())
+        {
+            table.Terms[k] = term.IsCoefficient ? double.NaN : table.Terms[k];
+        }
+    }
 
     /// <summary>Refits on any panel with the model's periods. The effects of units need to know whose role each has.</summary>
     public bool? Refit(Panel drawn, EffectTable table, Func<int, int>? roleOf = null)
@@ -26,9 +47,11 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
         table.Clear();
         foreach ((int from, EffectCell cell) in refit.Layout.Cells.Index())
         {
-            if (_cells.TryGetValue(cell, out int to))
+            if (_cells.TryGetValue(cell, out int to) || _cellsOfAnyLength.TryGetValue(cell with { TreatedPeriods = 0 }, out to))
             {
-                (table.Effects[to], table.Masses[to]) = (refit.Effects.Effects[from], refit.Effects.Masses[from]);
+                (double effect, double mass, double held) = (refit.Effects.Effects[from], refit.Effects.Masses[from], table.Masses[to]);
+                table.Effects[to] = held > 0 ? ((held * table.Effects[to]) + (mass * effect)) / (held + mass) : effect;
+                table.Masses[to] += mass;
             }
         }
 

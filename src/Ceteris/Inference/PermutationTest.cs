@@ -28,6 +28,10 @@ internal sealed class PermutationTest
     private PermutationTest(InferenceRun run)
     {
         _run = run;
+        InvalidOptionException.ThrowUnless(
+            run.Estimator.BalancedThrough is null,
+            "--se permutation tests the average by the gaps of the whole event study, which --balanced-through cuts short. " +
+            "Leave it out, or use another --se.");
         (_before, _after) = (EventWeights(treated: false), EventWeights(treated: true));
         if (_before.Length == 0 || _after.Length == 0)
         {

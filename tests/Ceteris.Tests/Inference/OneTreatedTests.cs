@@ -171,4 +171,9 @@ public class OneTreatedTests
 
     private static IEnumerable<Row> Less(IEnumerable<Row> rows, double effect) =>
         rows.Select(row => row.Treated ? row with { Outcome = row.Outcome - effect } : row);
+
+    [Fact]
+    public void The_permutation_test_of_the_average_is_not_cut_to_a_balanced_event_study() =>
+        Rows.Make(12, periods: 12, [8]).Estimate("mc", "--lambda", "0.1", "--se", "permutation", "--balanced-through", "0")
+            .Refused(2, "--balanced-through", "--se permutation");
 }
