@@ -22,6 +22,14 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
         WeightingEstimator { Rule.Units: Weighting.Fitted } weighting => UnitPenalties(weighting, estimate),
         InteractiveEstimator model => Ranks(estimate, "factors", "number of factors", least: 0, rank => model with { Factors = rank }),
         MatrixCompletion completion => Penalties(estimate, lambda => completion with { Lambda = lambda }),
+        GroupedFixedEffects grouped => Ranks(estimate, "groups", "number of groups", least: 1, count => grouped with { Groups = count }),
+        TriplyRobustPanel trop => Penalties(estimate, lambda => trop with
+        {
+            Lambda = lambda,
+            UnitDecay = Used(estimate, "unitDecay"),
+            TimeDecay = Used(estimate, "timeDecay"),
+            TuningRuns = null,
+        }),
         AugmentedSyntheticControl augmented => Penalties(estimate, lambda => augmented with { Lambda = lambda }),
         PenalizedSyntheticControl penalized => Penalties(estimate, lambda => penalized with { Lambda = lambda }),
         ElasticNetSyntheticControl net =>

@@ -1,3 +1,4 @@
+using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
@@ -92,8 +93,30 @@ internal static class BackdatingCheck
             ],
             },
             PooledSyntheticControl pooled => pooled with { After = window - 1 },
+            PredictorSyntheticControl synth => Earlier(synth, panel, shift),
+
+            // The panel is balanced already, and the cells that backdating masks are no reason to drop their units.
+            CallawaySantAnna comparisons => comparisons with { Missing = null },
             var other => other,
         };
+
+    /// <summary>Moves the periods in which the outcome is matched back with the start, or the weights would fit the window.</summary>
+    private static PredictorSyntheticControl Earlier(PredictorSyntheticControl synth, Panel panel, int shift)
+    {
+        string Moved(string periods) => PeriodRange.Parse(periods, panel, "--predictors") is var range && range.Last >= shift
+            ? new PeriodRange(Math.Max(0, range.First - shift), range.Last - shift).Describe(panel)
+            : periods;
+        string Predict(string text) =>
+            text.LastIndexOf('@') is var at and >= 0 && Names.Match(panel.Content.OutcomeName, Predictor.ColumnOf(text))
+                ? text[..(at + 1)] + Moved(text[(at + 1)..])
+                : text;
+        return synth with
+        {
+            Predictors = [.. synth.Predictors.Select(Predict)],
+            TrainingPredictors = [.. synth.TrainingPredictors.Select(Predict)],
+            FitPeriods = synth.FitPeriods is { } given ? Moved(given) : null,
+        };
+    }
 
     /// <summary>Uses the estimate's own kind of inference, or none where the shorter panel cannot support it.</summary>
     private static Estimate Fit(CheckRun run, Estimator estimator, Panel panel)

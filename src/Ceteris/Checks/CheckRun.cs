@@ -15,6 +15,10 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
 
     public Aggregator Aggregator => field ??= Estimator.Aggregate(Model);
 
+    /// <summary>What the t-test's debiasing adds to the fit. Other fits get it too, or it would count as a change in each.</summary>
+    public double Debiasing =>
+        Estimate.Inference.Method == InferenceMethod.TTest ? Estimate.Att.Value - Aggregator.Values[Aggregator.Att] : 0;
+
     /// <summary>The most refits that one check makes.</summary>
     public int MostRefits => (int)Math.Clamp(
         Context.Options.Replications * FullEffortCells / Panel.UnitCount / Panel.PeriodCount,
@@ -60,6 +64,7 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
             ? (error, "one standard error")
             : (Math.Abs(att.Value) / 4, "a quarter of its size");
         bool concern = others.Any(other => Math.Abs(other - att.Value) > allowed + Wording.Rounding(Estimate));
-        return (concern, concern ? $"That moves the estimate by more than {measure}." : $"None moves the estimate by more than {measure}.");
+        string held = Debiasing == 0 ? "" : " Each is debiased by the same amount as the estimate.";
+        return (concern, $"{(concern ? "That" : "None")} moves the estimate by more than {measure}.{held}");
     }
 }

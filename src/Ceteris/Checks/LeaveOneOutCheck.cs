@@ -30,7 +30,7 @@ internal static class LeaveOneOutCheck
         });
         (string Unit, double Effect)[] found =
             [.. controls.Zip(refits).Where(pair => pair.Second is not null)
-                .Select(pair => (panel.UnitName(pair.First), pair.Second![Aggregator.Att]))];
+                .Select(pair => (panel.UnitName(pair.First), pair.Second![Aggregator.Att] + run.Debiasing))];
         if (found.Length == 0)
         {
             return Check.NotRun(CheckKind.LeaveOneOut, "There is no never-treated unit without which the method can still be fitted.");

@@ -1,7 +1,9 @@
+using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Results;
+using Ceteris.SyntheticControls;
 
 namespace Ceteris.Checks;
 
@@ -65,7 +67,7 @@ internal static class PlaceboCheck
             $"{(larger == 0 ? "none is" : Phrase.Count(larger, "is", "are"))} as far from zero " +
             $"(p = {Phrase.Rough(share)}), {reading}." +
             (ratioRank is { } rank ? $" By the ratio of its gaps after treatment to those before, it ranks {rank} " +
-            $"of {Phrase.Whole(placebos.Length + 1)}." : ""))
+            $"of {Phrase.Whole(placebos.Length + 1)}.{Flattery(run)}" : ""))
         {
             Details = new Fields { ["placebos"] = placebos.Length, ["pValue"] = share }
                 .With("rmseRatio", hasRatio ? treated.Ratio : null).With("ratioPValue", ratioRank / (placebos.Length + 1.0)).Freeze(),
@@ -76,6 +78,13 @@ internal static class PlaceboCheck
             Paths = [.. placebos.Select(placebo => placebo.Gaps)],
         };
     }
+
+    /// <summary>These methods tune themselves on the treated units' past, which shrinks the denominator of their ratio alone.</summary>
+    private static string Flattery(CheckRun run) =>
+        run.Estimator is DonorEstimator or GeneralizedSyntheticControl && run.Estimate.Details.ContainsKey("crossValidation")
+        && run.Context.Options.Method != InferenceMethod.Permutation
+            ? " The placebos keep the treated units' tuning, which flatters that rank; --se permutation tunes each afresh."
+            : "";
 
     private sealed record Placebo(string Name, double Effect, double[] Gaps, double Before, double After)
     {

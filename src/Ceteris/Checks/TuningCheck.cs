@@ -16,7 +16,10 @@ internal static class TuningCheck
         var effects = new double?[alternatives.Values.Length];
         run.Context.ForEach("other settings", effects.Length, () => k => effects[k] = Effect(run, alternatives, alternatives.Values[k]));
         (double Value, double Effect)[] found =
-            [.. alternatives.Values.Zip(effects).Where(pair => pair.Second is not null).Select(pair => (pair.First, pair.Second!.Value))];
+        [
+            .. alternatives.Values.Zip(effects).Where(pair => pair.Second is not null)
+                .Select(pair => (pair.First, pair.Second!.Value + run.Debiasing)),
+        ];
         if (found.Length < 2)
         {
             return Check.NotRun(CheckKind.Tuning, $"The panel supports no other {alternatives.Noun}.");

@@ -17,7 +17,9 @@ internal static class WeightCheck
             return Check.NotRun(CheckKind.Weights, $"{estimate.Method} reports no weights on controls.");
         }
 
-        double effective = 1 / controls.Sum(control => control.Weight * control.Weight);
+        // Free weights that are all small would otherwise pass for many.
+        double total = Math.Min(1, controls.Sum(control => Math.Abs(control.Weight)));
+        double effective = total * total / controls.Sum(control => control.Weight * control.Weight);
         ControlShare[] influential = [.. controls.OrderByDescending(control => Math.Abs(control.Influence ?? 0)).Take(MostRows)];
         string spread = controls[0].Weight == controls[^1].Weight && controls.Length > 1
             ? $"All {Phrase.Whole(controls.Length)} controls weigh the same."

@@ -138,4 +138,69 @@ public class CheckTests
             .Estimate("sdid", ["--checks", "--replications", "20", .. options.Split(' ')]);
         Assert.DoesNotContain(outcome.Json["checks"].AsArray(), check => (string)check["verdict"] == "not-run");
     }
+
+    [Fact]
+    public void Debiasing_does_not_pass_for_a_change_in_the_estimate()
+    {
+        Panel panel = Rows.Make(12, periods: 16, [12]).Select(row => row with { Outcome = row.Outcome + (row.I == 12 ? 30 : 0) }).ToPanel();
+        Estimate plain = new SyntheticControl().FitAndCheck(panel, InferenceOptions.None);
+        Estimate debiased = new SyntheticControl().FitAndCheck(panel, new InferenceOptions { Method = InferenceMethod.TTest });
+        Assert.InRange(plain.Att.Value - debiased.Att.Value, 10, 40);
+        foreach (CheckKind kind in new[] { CheckKind.LeaveOneOut, CheckKind.Tuning })
+        {
+            Assert.Equal((double)Find(plain, kind).Details["largestChange"], (double)Find(debiased, kind).Details["largestChange"], 1e-9);
+        }
+    }
+
+    [Fact]
+    public void One_donor_with_a_small_weight_is_one_effective_control()
+    {
+        List<Row> rows = Rows.Make(8, periods: 16, [12]);
+        Panel panel = rows.Select(row => row.I == 8 ? row with { Outcome = 0.1 * rows[row.T].Outcome } : row).ToPanel();
+        Estimate estimate = new ElasticNetSyntheticControl { LassoShare = 1 }.FitAndCheck(panel, InferenceOptions.None);
+        Assert.Equal(1, (double)Find(estimate, CheckKind.Weights).Details["effectiveControls"], 0.01);
+    }
+
+    [Fact]
+    public void Backdating_does_not_match_on_the_outcomes_that_it_tests()
+    {
+        List<Row> rows = Rows.Make(12, periods: 16, [12]);
+        var synth = new PredictorSyntheticControl { Predictors = ["outcome@2002", "outcome@2007", "outcome@2009-2011"] };
+        double Backdated(PredictorSyntheticControl method, double lift)
+        {
+            Panel panel = rows.Select(row => row with { Outcome = row.Outcome + (row.I == 12 && row.T >= 8 ? lift : 0) }).ToPanel();
+            return ((Effect)Find(method.FitAndCheck(panel, InferenceOptions.None), CheckKind.Backdating).Details["effect"]).Value;
+        }
+
+        Assert.All(
+            [synth, synth with { FitPeriods = "2005-2011" }], method => Near.Equal(1, Backdated(method, 1) - Backdated(method, 0)));
+    }
+
+    [Fact]
+    public void Backdating_keeps_every_cohort_when_gaps_would_be_dropped()
+    {
+        List<Row> rows = Rows.Make(8, periods: 14, Rows.Repeat(2, 8, 11));
+        double Backdated(params string[] options) => (double)rows.Estimate("callaway-santanna", ["--checks", .. options])
+            .Json["checks"][3]["details"]["effect"]["estimate"];
+        Near.Equal(Backdated(), Backdated("--missing", "drop-units"));
+    }
+
+    [Theory]
+    [InlineData("trop", "lambda")]
+    [InlineData("grouped-fe", "groups")]
+    public void The_tuning_check_varies_each_factor_models_own_option(string method, string option)
+    {
+        List<Row> rows = Rows.Make(10, periods: 10, [8]);
+        string[] held = method == "trop" ? ["--unit-decay", "0", "--time-decay", "0.1", "--se", "none"] : ["--se", "none"];
+        var row = rows.Estimate(method, [.. held, $"--{option}", "1", "--checks"]).Json["checks"][5]["table"][1];
+        Near.Equal(rows.Estimate(method, [.. held, $"--{option}", $"{row[option]}"]).Att, (double)row["estimate"]);
+    }
+
+    [Theory]
+    [InlineData("placebo", true)]
+    [InlineData("permutation", false)]
+    public void The_rank_of_the_ratio_says_when_held_tuning_flatters_it(string inference, bool flattered) => Assert.Equal(
+        flattered,
+        Rows.Make(12, periods: 16, [12]).Estimate("gsc", "--se", inference, "--checks").Json["checks"][4]["summary"].ToString()
+            .Contains("flatters"));
 }
