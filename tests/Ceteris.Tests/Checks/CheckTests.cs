@@ -203,4 +203,9 @@ public class CheckTests
         flattered,
         Rows.Make(12, periods: 16, [12]).Estimate("gsc", "--se", inference, "--checks").Json["checks"][4]["summary"].ToString()
             .Contains("flatters"));
+
+    [Fact]
+    public void The_only_donor_cannot_be_left_out() => Assert.Equal(
+        CheckVerdict.NotRun,
+        Find(new PenalizedSyntheticControl().FitAndCheck(Rows.Make(1, periods: 12, [10]).ToPanel()), CheckKind.LeaveOneOut).Verdict);
 }

@@ -263,4 +263,14 @@ public class DonorMethodTests
     private static double[] Period(int t) => [.. Y[..Donors].Select(y => y[t])];
 
     private static double[] Gaps(double[] weights) => [.. Y[Donors].Select((y, t) => y - weights.Zip(Period(t), (w, x) => w * x).Sum())];
+
+    [Fact]
+    public void Pooling_takes_the_most_even_of_the_weights_that_fit_a_short_past()
+    {
+        List<Row> rows = Rows.Make(14, 4, [2, 2, 3, 3], seed: 3848);
+        Outcome plain = rows.Estimate("pooled-sc", "--se", "none");
+        Outcome moved = rows.Select(row => row with { Outcome = 3 * (row.Outcome + 1e4) }).Estimate("pooled-sc", "--se", "none");
+        Near.Equal(3 * plain.Att, moved.Att);
+        Assert.Contains("perfect-fit", plain.NoteCodes);
+    }
 }

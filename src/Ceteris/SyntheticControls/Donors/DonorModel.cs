@@ -128,7 +128,9 @@ internal sealed class DonorModel : FittedModel
             var sample = new DonorSample(estimator, model.Panel, draw);
             try
             {
-                return model.Fit(sample, estimator.Tune(sample, context), draw, table).All(fit => fit.Report.Converged);
+                return sample.Pool.Count == 0
+                    ? null
+                    : model.Fit(sample, estimator.Tune(sample, context), draw, table).All(fit => fit.Report.Converged);
             }
             catch (DesignException)
             {

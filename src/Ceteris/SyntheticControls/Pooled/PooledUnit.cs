@@ -78,6 +78,28 @@ internal sealed class PooledUnit
         return report;
     }
 
+    /// <summary>
+    /// Where the donors in use span the whole past, many weights leave the same gaps, and a price leaves the choice among them
+    /// to rounding. This takes the most even.
+    /// </summary>
+    public SolverReport Even(Workspace work)
+    {
+        if (Weights.Length <= Gaps.Length || Weights.Length - Weights.AsSpan().Count(0) < Gaps.Length)
+        {
+            return SolverReport.ClosedForm;
+        }
+
+        double[] fitted = [.. _past.Zip(Gaps, (outcome, gap) => outcome + gap)];
+        work.Points.Reshape(Weights.Length, Gaps.Length);
+        for (int j = 0; j < Weights.Length; j++)
+        {
+            Kernels.Difference(Cohort.Past.Row(j), fitted, work.Points.Row(j));
+        }
+
+        SolverReport report = work.Solver.Solve(new SimplexProblem { Points = work.Points, Cancellation = work.Cancellation }, Weights);
+        return report with { PerfectFit = true };
+    }
+
     /// <summary>Adds -de/du = C (C + λ / b)⁻¹ / b to an upper triangle, with C the centred Gram matrix of the donors in use.</summary>
     [MethodImpl(Kernels.Hot)]
     public void AddResponse(double b, double lambda, RowMatrix sum)

@@ -45,6 +45,8 @@ internal sealed class PooledWeights
                 (_a, _separate) = (share / squares, (1 - share) / (Apart.Separate * Apart.Separate));
                 price = Pool(price);
             }
+
+            Report = lambda > 0 ? Report : units.Aggregate(Report, (all, unit) => all.And(unit.Even(_work)));
         }
     }
 
