@@ -10,6 +10,9 @@ internal sealed class InteractiveFindings
     // Xu's own advice, in his conclusion.
     private const int FewPrePeriods = 10, FewControls = 40;
 
+    private const double MostMagnification = 2;
+
+    private readonly (double Multiple, int Unit) _noise;
     private readonly CommonPart _part;
     private readonly Sample _whole;
     private readonly RowMatrix _factors = new(), _loadings = new();
@@ -20,6 +23,7 @@ internal sealed class InteractiveFindings
     public InteractiveFindings(InteractiveImputer model, Sample whole)
     {
         (_part, _whole, _masses) = (model.Part, whole, new double[whole.Rows.Count]);
+        _noise = model.Magnification(whole);
         RowMatrix basis = OrthonormalFactors();
         RowMatrix loadings = LoadingsOn(basis, model);
         RemoveFeatures(loadings);
@@ -184,6 +188,14 @@ internal sealed class InteractiveFindings
         {
             yield return Note.Warning(
                 "rank-capped", $"The fitted cells are matched exactly by {Phrase.Count(_factors.Rows, "factor")}, so no more were used.");
+        }
+
+        if (_noise.Multiple > MostMagnification)
+        {
+            yield return Note.Warning(
+                "unstable-imputation",
+                $"The factors or trends move far more in the treated periods than in the others, so the imputed outcomes magnify " +
+                $"noise {Phrase.Rough(_noise.Multiple)} times, most of all for {Panel.UnitName(_noise.Unit)}. Compare with a smaller model.");
         }
 
         if (_whole.Data.Scope == FitScope.All || _factors.Rows == 0)

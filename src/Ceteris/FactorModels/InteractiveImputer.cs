@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Results;
 
@@ -7,12 +8,16 @@ namespace Ceteris.FactorModels;
 /// <summary>The least-squares model with a given number of factors, behind <c>gsc</c>, <c>ife</c> and <c>ife-regression</c>.</summary>
 internal sealed class InteractiveImputer : Imputer
 {
+    // With cells missing the sum of squares can fall for ever, as a factor vanishes where a unit is seen and its loading grows.
+    // A fit has run away at the first magnification if it is still moving, and at the second even if it has come to rest.
+    private const double WhileMoving = 100, AtRest = 1e4;
+
     private readonly FactorPanel _data;
     private readonly CancellationToken _cancellation;
     private readonly double[] _weights;
     private BalancedFactors? _balanced;
     private AlternatingFactors? _alternating;
-    private int _absorbed = -1;
+    private int _absorbed = -1, _runaway = -1;
 
     public InteractiveImputer(FactorPanel data, KnownTerms known, int rank, CancellationToken cancellation)
     {
@@ -50,8 +55,41 @@ internal sealed class InteractiveImputer : Imputer
 
         // Only a refitter fits again, so only it keeps the solver's copy of the cells.
         (_alternating, _absorbed) = (Start is null ? null : solver, solver.Absorbed);
-        return _absorbed < 0 && double.IsFinite(Part.SumOfSquares) ? report : null;
+        (double multiple, int unit) = Precision == Precision.Tuning ? (0, -1) : Magnification(sample);
+        _runaway = multiple > (report.Converged ? AtRest : WhileMoving) ? unit : -1;
+        return _absorbed < 0 && _runaway < 0 && double.IsFinite(Part.SumOfSquares) ? report : null;
     }
+
+    /// <summary>
+    /// The noise that the loadings bring to an imputed cell, as a multiple of one outcome's: its root mean square over those cells,
+    /// and the unit that adds most to that. NaN if no cell is imputed.
+    /// </summary>
+    public (double Multiple, int Unit) Magnification(Sample sample)
+    {
+        var gaps = new double[sample.Periods];
+        (double total, int cells, double largest, int unit) = (0, 0, 0, -1);
+        foreach (int row in Enumerable.Range(0, sample.Rows.Count).Where(sample.IsTreated))
+        {
+            Gaps(sample, row, gaps);
+            double weight = Kernels.Sum(_weights) / (_weights.Length - _weights.AsSpan().Count(0)), own = 0;
+            for (int t = 0; t < gaps.Length; t++)
+            {
+                if (_weights[t] == 0 && !double.IsNaN(gaps[t]))
+                {
+                    (own, cells) = (own + (weight * Regression.Variance(t)), cells + 1);
+                }
+            }
+
+            total += own;
+            (largest, unit) = own > largest ? (own, sample.Rows[row].Unit) : (largest, unit);
+        }
+
+        return (Math.Sqrt(total / cells), unit);
+    }
+
+    /// <summary>Whether the last regression of a row, on weights of one, predicts some period as only a runaway fit would.</summary>
+    public bool PredictsWildly() =>
+        _alternating is not null && Enumerable.Range(0, _data.Periods).Any(t => Regression.Variance(t) > AtRest * AtRest);
 
     /// <summary>Sets aside the periods with too few rows for this rank.</summary>
     public bool Survey(Sample sample) => sample.Survey(needed: Part.Rank + Part.Known.Features.Length);
@@ -104,5 +142,10 @@ internal sealed class InteractiveImputer : Imputer
 
     public override DesignException WhyUnidentified(Sample whole) => _absorbed >= 0
         ? FactorDesign.Absorbed(_data, _absorbed)
+        : _runaway >= 0 ? new DesignException(
+            "no-best-fit",
+            $"With {Phrase.Count(Part.Rank, "factor")} the fit does not settle: the loadings of {_data.Panel.UnitName(_runaway)} " +
+            "keep growing, and its imputed outcomes with them. Give fewer --factors, or use mc.")
+        { Unit = _data.Panel.UnitName(_runaway) }
         : new DesignException("not-finite", "The factor model overflowed on outcomes or covariates of this size. Rescale them.");
 }

@@ -67,8 +67,11 @@ internal sealed class LoadingRegression(CommonPart part)
     }
 
     /// <summary>A period's leverage h in the last regression. Leaving the period out divides its residual by 1 - h.</summary>
+    public double Leverage(int period) => _weights[period] * Variance(period);
+
+    /// <summary>The variance of the last regression's prediction for a period, over that of a cell whose weight is one.</summary>
     [MethodImpl(Kernels.Hot)]
-    public double Leverage(int period)
+    public double Variance(int period)
     {
         Span<double> values = stackalloc double[Loadings.Length], solved = stackalloc double[Loadings.Length];
         for (int k = 0; k < values.Length; k++)
@@ -77,7 +80,7 @@ internal sealed class LoadingRegression(CommonPart part)
         }
 
         _normal.Solve(solved);
-        return _weights[period] * Kernels.Dot(values, solved);
+        return Kernels.Dot(values, solved);
     }
 
     [MethodImpl(Kernels.Hot)]

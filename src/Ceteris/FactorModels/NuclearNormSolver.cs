@@ -16,7 +16,7 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     // Residuals under this share of the outcomes' size are rounding.
     private const double Rounding = 1e-14;
 
-    private const double StiffnessFactor = 3;
+    private const double StiffnessFactor = 3, LongestLeap = 10;
 
     private readonly AdditiveFit _exact = new(cells.Lines, cells.Periods, cells.Regressors),
         _damped = new(cells.Lines, cells.Periods, cells.Regressors);
@@ -100,6 +100,13 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
             }
 
             _mixing.Advance(_point, _image, change, slack: change / 2);
+
+            // Far from the solution the steps are all of one length, so their length cannot show that a leap went astray.
+            if (!(TensorPrimitives.Distance<double>(_point, _image) <= LongestLeap * scale))
+            {
+                _image.CopyTo(_point, 0);
+                _mixing.Reset();
+            }
         }
 
         Kernels.Difference(_point, LowRank, Subgradient, scale: 1 / amount);

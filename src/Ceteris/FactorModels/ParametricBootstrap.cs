@@ -14,6 +14,9 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
 {
     private const int MostStandIns = 2000, MostAttempts = 200;
 
+    // A control with a longer gap shows too little of the error of prediction, and stands in only if too few others are left.
+    private const int LongestGap = 2, FewestStandIns = 10;
+
     private readonly FactorPanel _data = model.Whole.Data;
     private readonly int[] _controls = model.Whole.Data.Controls;
 
@@ -25,6 +28,9 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     private readonly RowMatrix _predictions = new(model.Panel.UnitCount, model.Panel.PeriodCount);
     private readonly RowMatrix _residuals = new(model.Panel.UnitCount, model.Panel.PeriodCount);
     private readonly List<int> _donors = [];
+
+    // The places among the donors of those without a long gap.
+    private readonly List<int> _steady = [];
 
     private int Periods => _data.Periods;
 
@@ -95,10 +101,22 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
             Kernels.Difference(model.Panel.Outcomes(unit), gaps, _predictions.Row(unit));
             if (!model.Whole.IsTreated(unit) && Periods - gaps.Count(double.NaN) > fitted.Part.Loadings)
             {
+                _steady.AddRange(HasLongGap(gaps) ? [] : [_donors.Count]);
                 _donors.Add(unit);
                 FillGaps(gaps);
             }
         }
+    }
+
+    private bool HasLongGap(ReadOnlySpan<double> gaps)
+    {
+        int length = 0;
+        for (int t = 0; t < gaps.Length && length <= LongestGap; t++)
+        {
+            length = !double.IsNaN(gaps[t]) ? 0 : length + (model.Whole.IsSupported(t) ? 1 : 0);
+        }
+
+        return length > LongestGap;
     }
 
     /// <summary>Step 1: for each cohort, the errors in predicting one control from a resample of the others.</summary>
@@ -128,7 +146,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     [MethodImpl(Kernels.Hot)]
     private int DrawOthers(Sample sample, int[] times, RandomStream random)
     {
-        int standIn = random.NextIndex(times.Length);
+        int standIn = _steady.Count >= FewestStandIns ? _steady[random.NextIndex(_steady.Count)] : random.NextIndex(times.Length);
         Array.Clear(times);
         for (int k = 0; k < times.Length; k++)
         {
@@ -151,7 +169,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     [MethodImpl(Kernels.Hot)]
     private bool TryPredict(InteractiveImputer imputer, Sample sample, int standIn, RowMatrix[] errors, int index)
     {
-        if (imputer.Fit(sample) is null)
+        if (imputer.Fit(sample) is not { } report || (model.Converged && !report.Converged))
         {
             return false;
         }
@@ -169,7 +187,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
             }
 
             residuals.CopyTo(errors[cohort].Row(index));
-            identified &= imputer.Regression.Residualize(errors[cohort].Row(index), weights);
+            identified &= imputer.Regression.Residualize(errors[cohort].Row(index), weights) && !imputer.PredictsWildly();
         }
 
         return identified;

@@ -14,6 +14,7 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
 
     // A drawn unit can be seen in another number of treated periods than any unit of its cohort was.
     private readonly Dictionary<EffectCell, int> _cellsOfAnyLength = model.Layout.Cells.Index()
+        .OrderByDescending(cell => cell.Item.TreatedPeriods)
         .Select(cell => (Key: cell.Item with { TreatedPeriods = 0 }, cell.Index)).DistinctBy(cell => cell.Key).ToDictionary();
 
     public bool? Refit(Draw draw, EffectTable table)

@@ -42,7 +42,7 @@ internal sealed class PermutationTest
         var scheme = new PlaceboScheme(run.Model.Panel, run.Options.Replications, run.Estimator);
         _players = new string?[scheme.Count];
         _draws = Resampler.Collect(run, "permutation", scheme.Count, () => CreateAttempt(scheme), redraw: !scheme.IsExhaustive);
-        _floor = Math.Max(LeastError * _draws.Values.Average(row => Rms(row, _after)), 1e-150);
+        _floor = Math.Max(LeastError * TypicalGap(), 1e-150);
         _errors = [.. _draws.Values.Select(row => Math.Max(_floor, Rms(row, _before)))];
         _error = Math.Max(_floor, Rms(Values, _before));
     }
@@ -111,6 +111,10 @@ internal sealed class PermutationTest
             ? (TestInversion.Boundary(Accepts, most, least - (2 * reach), Halvings), null)
             : (null, TestInversion.Boundary(Accepts, least, most + (2 * reach), Halvings));
     }
+
+    /// <summary>The median over the placebos that have a gap after treatment, so that one wild fit does not set the scale.</summary>
+    private double TypicalGap() =>
+        _draws.Values.Select(row => Rms(row, _after)).Where(gap => gap > 0).Order().ToArray() is [_, ..] gaps ? gaps[gaps.Length / 2] : 0;
 
     private double[] Ratios((int Figure, double Weight)[] gaps) =>
         [.. _draws.Values.Select((row, k) => Rms(row, gaps, Alternative) / _errors[k])];

@@ -13,6 +13,7 @@ internal sealed record DrawSet(double[][] Values, IReadOnlyList<Note> Notes);
 internal static class Resampler
 {
     private const int MostAttempts = 200;
+    private const double MostDegenerate = 0.4;
     private const long MostFigures = 250_000_000;
 
     /// <summary>Makes one attempt at a draw, as <see cref="IRefitter.Refit"/> does. One serves one thread.</summary>
@@ -23,6 +24,13 @@ internal static class Resampler
     public static Uncertainty Bootstrap(InferenceRun run, out DrawSet draws)
     {
         run.RequireTwoTreated("The bootstrap");
+        if (run.Clusters.Count < 3)
+        {
+            throw new DesignException(
+                "too-few-clusters",
+                $"The bootstrap needs at least three {run.Clusters.Noun}s, but the panel has two. Use finer clusters, or --se none.");
+        }
+
         draws = Collect(run, "bootstrap", new BootstrapScheme(run.Clusters, run.Options.Replications));
         Uncertainty found = DrawIntervals.From(
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
@@ -98,11 +106,19 @@ internal static class Resampler
         double[][] kept = [.. rows.OfType<double[]>()];
         return kept.Length < 2
             ? throw NoUsableDraws(run, purpose)
-            : new DrawSet(kept, [.. Notes(degenerate, run.Model.Converged ? unconverged : 0, redraw)]);
+            : new DrawSet(kept, [.. Notes(kept.Length, degenerate, run.Model.Converged ? unconverged : 0, redraw)]);
     }
 
-    private static IEnumerable<Note> Notes(int degenerate, int unconverged, bool redrawn)
+    private static IEnumerable<Note> Notes(int kept, int degenerate, int unconverged, bool redrawn)
     {
+        if (degenerate > MostDegenerate * (kept + degenerate))
+        {
+            yield return Note.Warning(
+                "few-usable-draws",
+                $"Only {Phrase.Whole(kept)} of {Phrase.Count(kept + degenerate, "draw")} could be fitted. Those may be too alike, " +
+                "and the intervals too narrow.");
+        }
+
         if (degenerate > 0)
         {
             yield return Note.Info(
