@@ -9,6 +9,15 @@ internal static class FactorSeries
 {
     public static TreatedSeries Of(FactorModel model, Imputer origin)
     {
+        // A later cohort that has no effect of its own still serves as a control, and these fits would hide its periods too.
+        if (model.Panel.Starts is [_, var later, ..])
+        {
+            throw new DesignException(
+                "not-a-block",
+                $"A test over periods needs the treated units to start together, but some start in {model.Panel.PeriodName(later)}. " +
+                "End the panel before that with --to, or use another --se.");
+        }
+
         int[] periods = [.. model.Layout.Cells.Select(cell => cell.Period).Distinct().Order()];
         int start = model.Layout.Cells[0].Cohort;
         double[] weights = model.Panel.UnitWeights("A test over periods");

@@ -15,6 +15,8 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
 {
     public const int ManyStarts = 100, FewStarts = 4;
 
+    private const int FewPrePeriods = 5;
+
     private GroupPaths? _paths;
     private int[] _groupOfLine = [];
     private double[] _gaps = [];
@@ -79,8 +81,19 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         {
             Details = new Fields().With("groups", used.Length).With("residualSumOfSquares", _squares)
                 .With("membership", new ResultTable(["unit", "treated", "group"], members)),
-            Notes = used.Length < groups ? [fewer] : [],
+            Notes = [.. used.Length < groups ? [fewer] : Array.Empty<Note>(), .. used.Length > 1 ? ShortPast(whole) : []],
         };
+    }
+
+    private static IEnumerable<Note> ShortPast(Sample whole)
+    {
+        if (FactorDesign.ShortestTreated(whole) is { Periods: < FewPrePeriods } shortest)
+        {
+            yield return Note.Warning(
+                "few-pre-periods",
+                $"{whole.Data.Panel.UnitName(shortest.Unit)} has only {Phrase.Count(shortest.Periods, "untreated period")}. " +
+                $"With fewer than {FewPrePeriods}, its group may be a matter of chance.");
+        }
     }
 
     /// <summary>The single group, which can always be fitted; then divisions by likeness to units drawn at random.</summary>
@@ -148,6 +161,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
             return (current, 0);
         }
 
+        bool isLevelOnly = unitEffects && weights.Count(0) == weights.Length - 1;
         (int Group, double Squares) best = (current, double.PositiveInfinity);
         for (int k = 0; k < paths.Rows; k++)
         {
@@ -165,6 +179,8 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
                 }
             }
 
+            // A unit's own level fits a single cell in any group, and the rounding that is left must not choose among them.
+            squares = isLevelOnly && !double.IsNaN(squares) ? 0 : squares;
             best = squares < ((1 - 1e-9) * best.Squares) ? (group, squares) : best;
         }
 

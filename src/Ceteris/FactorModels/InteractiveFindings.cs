@@ -194,8 +194,9 @@ internal sealed class InteractiveFindings
         {
             yield return Note.Warning(
                 "unstable-imputation",
-                $"The factors or trends move far more in the treated periods than in the others, so the imputed outcomes magnify " +
-                $"noise {Phrase.Rough(_noise.Multiple)} times, most of all for {Panel.UnitName(_noise.Unit)}. Compare with a smaller model.");
+                "The untreated periods say little about the factors or trends as they stand later, so the imputed outcomes magnify " +
+                $"noise {Phrase.Rough(_noise.Multiple)} times, most of all for {Panel.UnitName(_noise.Unit)}. " +
+                "Compare with a smaller model.");
         }
 
         if (_whole.Data.Scope == FitScope.All || _factors.Rows == 0)

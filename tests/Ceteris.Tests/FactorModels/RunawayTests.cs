@@ -40,6 +40,21 @@ public class RunawayTests
     }
 
     [Fact]
+    public void A_test_over_periods_refuses_a_later_cohort_that_has_no_effect_of_its_own() =>
+        Rows.Make(0, 12, Rows.Repeat(3, 6, 11)).Estimate("mc", "--se", "t-test").Refused(1, "2011", "--to");
+
+    [Fact]
+    public void Rounding_does_not_choose_the_group_of_a_unit_seen_once()
+    {
+        List<Row> rows = Rows.Make(9, 4, [2, 2], seed: 7449);
+        string[] options = ["--weights", "weight", "--se", "none"];
+        Near.Equal(
+            3 * rows.Estimate("grouped-fe", options).Att,
+            rows.Select(row => row with { Outcome = 3 * (row.Outcome + 1e4) }).Estimate("grouped-fe", options).Att);
+        Assert.Contains("few-pre-periods", rows.Estimate("grouped-fe", [.. options, "--groups", "2"]).NoteCodes);
+    }
+
+    [Fact]
     public void Two_clusters_are_too_few_to_bootstrap() =>
         Rows.Make(4, 7, [3, 6]).Estimate("mc", "--cluster", "group", "--se", "bootstrap").Refused(1, "three clusters");
 

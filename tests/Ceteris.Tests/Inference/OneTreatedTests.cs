@@ -176,4 +176,11 @@ public class OneTreatedTests
     public void The_permutation_test_of_the_average_is_not_cut_to_a_balanced_event_study() =>
         Rows.Make(12, periods: 12, [8]).Estimate("mc", "--lambda", "0.1", "--se", "permutation", "--balanced-through", "0")
             .Refused(2, "--balanced-through", "--se permutation");
+
+    [Fact]
+    public void One_wild_placebo_does_not_make_the_other_fits_count_as_exact()
+    {
+        IEnumerable<Row> rows = Rows.Make(8, periods: 16, [12]).Select(row => row is { I: 0, T: >= 12 } ? row with { Outcome = 1e9 } : row);
+        Assert.DoesNotContain("exact-fits-ranked", rows.Estimate("penalized-sc", "--lambda", "100", "--se", "permutation").NoteCodes);
+    }
 }
