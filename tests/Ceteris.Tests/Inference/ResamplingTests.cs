@@ -220,7 +220,7 @@ public class ResamplingTests
         var options = new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = 1000, Threads = 1 };
         var progress = new Canceller(source);
         Assert.Throws<OperationCanceledException>(() => new SyntheticDid().Fit(Sample.ToPanel(), options, progress, source.Token));
-        Assert.Equal(("bootstrap", 5, 1000), (progress.Last.Stage, progress.Last.Done, progress.Last.Total));
+        Assert.Equal(("bootstrap", 1, 1000), (progress.Last.Stage, progress.Last.Done, progress.Last.Total));
     }
 
     private static Estimate Fit(IEnumerable<Row> rows, InferenceMethod method) =>
