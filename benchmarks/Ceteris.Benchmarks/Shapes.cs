@@ -5,7 +5,9 @@ namespace Ceteris.Benchmarks;
 /// <summary>The panels that the benchmarks run on.</summary>
 internal static class Shapes
 {
-    /// <summary>A simulated panel or, if CETERIS_PANELS_DIR names a folder, its file SHAPE.csv of unit, period, outcome and treated.</summary>
+    /// <summary>
+    /// A simulated panel or, if CETERIS_PANELS_DIR names a folder, its file SHAPE.csv of unit, period, outcome and treated.
+    /// </summary>
     public static Panel Generate(string shape) => Environment.GetEnvironmentVariable("CETERIS_PANELS_DIR") is { } folder
         ? PanelFile.Read(Path.Combine(folder, $"{shape}.csv"), new PanelColumns { Time = "period" })
         : Simulate(shape);

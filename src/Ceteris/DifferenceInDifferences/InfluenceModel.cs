@@ -32,7 +32,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
 
     public sealed override Uncertainty Infer(InferenceMethod method, InferenceRun run)
     {
-        Uncertainty found = method switch
+        Uncertainty Measure() => method switch
         {
             InferenceMethod.Analytic => Analytic(run),
             InferenceMethod.Bootstrap => Bootstrap(run),
@@ -40,6 +40,11 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             _ => base.Infer(method, run),
         };
         bool seesOwnNoise = method is InferenceMethod.Placebo or InferenceMethod.Permutation;
+
+        // Units that are treated from the first period count as treated, though the estimate may rest on a few others.
+        Uncertainty found = !seesOwnNoise && panel.Starts[0] == 0 && SquaredWeights() is { } squares
+            ? Leverage.Guard(run, squares, Measure)
+            : Measure();
         PreTest? test = TestPreTrends(run);
         return found with
         {
@@ -50,6 +55,9 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             ],
         };
     }
+
+    /// <summary>What <see cref="Leverage"/> needs, from a method that keeps the units that are always treated.</summary>
+    protected virtual double[]? SquaredWeights() => null;
 
     /// <summary>Gives the influences of units.</summary>
     protected abstract Influence CreateInfluence();

@@ -92,6 +92,25 @@ internal sealed class SwitchersModel : InfluenceModel
         return new Findings { Baseline = "each period's predecessor", Details = details, Notes = [.. notes, .. Unseen(switchers + alone)] };
     }
 
+    protected override double[] SquaredWeights()
+    {
+        double[] squares = new double[Panel.UnitCount], change = new double[_switches.Width];
+        void Count(int unit, int index, bool switches, double weight, double[] _)
+        {
+            if (_switches.Contrasts[index] is { Lag: 0 } contrast && IsUsable(contrast))
+            {
+                squares[unit] += Math.Pow(switches ? weight : weight * contrast.Switchers.Mass / contrast.Stayers.Mass, 2);
+            }
+        }
+
+        for (int unit = 0; unit < squares.Length; unit++)
+        {
+            _switches.Visit(unit, change, Count);
+        }
+
+        return squares;
+    }
+
     protected override Influence CreateInfluence()
     {
         int slopes = _switches.Slopes.Length;

@@ -90,6 +90,18 @@ internal sealed class TwoWayModel : InfluenceModel
         return new Findings { Baseline = _points > 0 ? _events!.Baseline : null, Details = details, Notes = notes };
     }
 
+    protected override double[] SquaredWeights()
+    {
+        (var weights, var implied) = (new TreatedCellWeights(Panel, _fit.Regression), new double[Panel.PeriodCount]);
+        double Squares(int unit)
+        {
+            weights.Of(unit, implied);
+            return Kernels.Dot(implied, implied);
+        }
+
+        return [.. Enumerable.Range(0, Panel.UnitCount).Select(Squares)];
+    }
+
     protected override Influence CreateInfluence()
     {
         (Influence coefficients, Influence? events) = (OnCoefficients(), OnEvents?.Invoke());

@@ -62,6 +62,13 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
                 "few-treated-units",
                 $"With {Phrase.Count(Clusters.TreatedCount, $"treated {Clusters.Noun}")}, these intervals tend to be too narrow.");
         }
+        else if (Clusters.TreatedCount < 10)
+        {
+            yield return Note.Info(
+                "small-sample",
+                $"With {Phrase.Count(Clusters.TreatedCount, $"treated {Clusters.Noun}")}, these intervals can be somewhat too narrow: " +
+                "one of 95% may cover about 90% of the time, or less.");
+        }
 
         if (Clusters.Count - Clusters.TreatedCount is var controls and > 0 and < 5)
         {

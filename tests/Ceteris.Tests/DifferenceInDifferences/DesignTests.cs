@@ -18,6 +18,16 @@ public class DesignTests
     }
 
     [Theory]
+    [InlineData("twfe")]
+    [InlineData("did-m")]
+    public void Units_that_are_always_treated_do_not_hide_how_few_adopt(string name)
+    {
+        Rows.Make(39, 6, [3, .. Rows.Repeat(20, 0)]).Estimate(name).Refused(1, "rests on one, u39");
+        Assert.Contains("few-effective-units", Rows.Make(39, 6, [3, 3, 3, .. Rows.Repeat(20, 0)]).Estimate(name).NoteCodes);
+        Assert.DoesNotContain("few-effective-units", Rows.Make(39, 6, Rows.Repeat(20, 0, 3)).Estimate(name).NoteCodes);
+    }
+
+    [Theory]
     [MemberData(nameof(Family))]
     public void Every_kind_of_inference_finds_about_the_same_standard_error(string name)
     {
