@@ -73,9 +73,10 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
         (IPage page, JsonNode json) = await Open(Block.ToCsv(), Desktop, "estimate", "sdid");
         string[] headline = [.. (await page.Locator(".figures dd").AllTextContentsAsync()).SelectMany(text => text.Split(" to "))];
         AssertShown([json["att"]], [headline], "estimate", "standardError", "lower", "upper", "pValue");
-        AssertShown(json["eventStudy"].AsArray(), await TableOf(page, "event-study"), "eventTime", "estimate", "standardError", "lower",
-            "upper", "bandLower");
-        AssertShown(json["checks"][2]["table"].AsArray(), await TableOf(page, "leave-one-out"), "unit", "estimate", "change");
+        AssertShown(
+            [.. json["eventStudy"].AsArray()], await TableOf(page, "event-study"),
+            "eventTime", "estimate", "standardError", "lower", "upper", "bandLower");
+        AssertShown([.. json["checks"][2]["table"].AsArray()], await TableOf(page, "leave-one-out"), "unit", "estimate", "change");
         AssertShown(
             [.. json["cohorts"][0]["unitWeights"].AsArray().OrderByDescending(control => (double)control["weight"])],
             await TableOf(page, "controls"),
@@ -121,9 +122,9 @@ public sealed class ReportTests(Chromium chromium) : IClassFixture<Chromium>, ID
             .EvaluateAllAsync<string[][]>("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))");
 
     /// <summary>Each row starts with these fields of its record; numbers are shown to at least four decimals.</summary>
-    private static void AssertShown(JsonArray records, string[][] rows, params string[] fields)
+    private static void AssertShown(JsonNode[] records, string[][] rows, params string[] fields)
     {
-        Assert.Equal(records.Count, rows.Length);
+        Assert.Equal(records.Length, rows.Length);
         foreach ((JsonNode value, string shown) in records.Zip(rows)
             .SelectMany(pair => fields.Select((field, k) => (pair.First[field], pair.Second[k]))))
         {

@@ -54,8 +54,10 @@ internal sealed class BaconDecomposition
         Fields tables = new Fields()
             .With("comparisonKinds",
                 new ResultTable(["kind", "weight", "estimate"], pairs.GroupBy(pair => pair.Kind).Select(object?[] (kind) =>
-                [kind.Key, kind.Sum(pair => pair.Weight) / total, kind.Sum(pair => pair.Weight * pair.Estimate) / kind.Sum(
-                    pair => pair.Weight)])))
+            [
+                kind.Key, kind.Sum(pair => pair.Weight) / total,
+                kind.Sum(pair => pair.Weight * pair.Estimate) / kind.Sum(pair => pair.Weight),
+            ])))
             .With("comparisons", new ResultTable(["treated", "control", "kind", "weight", "estimate"], pairs.Select(object?[] (pair) =>
                 [Name(pair.Treated), Name(pair.Control), pair.Kind, pair.Weight / total, pair.Estimate])));
         if (!adjusted)

@@ -33,8 +33,8 @@ internal static class WeightingFindings
             .. block.Parts.SelectMany(
                 part => Enumerable.Range(part.FirstCell + part.Periods.Length - block.PostPeriods, block.PostPeriods)),
         ];
-        double effect = treated.Sum(cell => model.Effects.Masses[cell] * model.Effects.Effects[cell]) / treated.Sum(
-            cell => model.Effects.Masses[cell]);
+        double effect = treated.Sum(cell => model.Effects.Masses[cell] * model.Effects.Effects[cell])
+            / treated.Sum(cell => model.Effects.Masses[cell]);
         var gaps = new double[fit.Synthetic.Length];
         UnitWeight Weigh(int unit)
         {

@@ -23,6 +23,19 @@ public class RoundTripTests
         }
     }
 
+    /// <summary>The rows fill more than two chunks. Sorted ones are copied whole, and the others are placed one by one.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(7919)]
+    public void A_long_file_puts_every_row_in_its_cell(int stride)
+    {
+        const int Periods = 3, Cells = 270_000;
+        IEnumerable<long> cells = Enumerable.Range(0, Cells).Select(row => (long)row * stride % Cells);
+        Panel panel = Read(Header + string.Concat(cells.Select(cell => $"{cell / Periods},{cell % Periods},{cell},{cell % 2}\n")));
+        Assert.True(panel.Content.Outcomes.SequenceEqual(Enumerable.Range(0, Cells).Select(cell => (double)cell)));
+        Assert.Equal(string.Concat(Enumerable.Repeat("01", Cells / 2)), panel.Pattern().Replace(" ", ""));
+    }
+
     /// <summary>Only plain text, and the labels that end an old Stata file, can be cut where nothing shows it.</summary>
     [Theory]
     [MemberData(nameof(Formats))]
