@@ -60,11 +60,6 @@ internal sealed class InspectCommand
             MethodList.All().Select(object?[] (method) => [method.Name, ObstacleTo(method) is null, ObstacleTo(method)]));
     }
 
-    private static string Quoted(string word) =>
-        word.Length > 0 && word.All(letter => char.IsLetterOrDigit(letter) || "-_.,/:".Contains(letter))
-            ? word
-            : $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
-
     private void Run(Call call)
     {
         PanelColumns columns =
@@ -104,10 +99,10 @@ internal sealed class InspectCommand
     /// <summary>The words as typed, with guessed columns if there were none, or else for the first method that fits.</summary>
     private string? NextCommand(Call call, ProfiledRows rows, ResultTable? methods)
     {
-        string typed = string.Join(' ', _panel.Words(call).Select(Quoted));
+        string typed = string.Join(' ', _panel.Words(call).Select(ShellWords.Quoted));
         if (methods is null)
         {
-            IEnumerable<string> roles = RoleGuess.Of(rows.Profiles).Select(role => $"{role.Option} {Quoted(role.Value)}");
+            IEnumerable<string> roles = RoleGuess.Of(rows.Profiles).Select(role => $"{role.Option} {ShellWords.Quoted(role.Value)}");
             return $"ceteris inspect {typed} {string.Join(' ', roles)}";
         }
 

@@ -80,7 +80,7 @@ internal sealed class ReportFlags
 
         if (call.Get(_report) is { } path)
         {
-            string command = string.Join(' ', call.Arguments.Tokens.Select(token => Quoted(token.Value)).Prepend("ceteris"));
+            string command = string.Join(' ', call.Arguments.Tokens.Select(token => ShellWords.Quoted(token.Value)).Prepend("ceteris"));
             string? input = _input ?? (call.Arguments.Tokens.Any(token => token.Value == "-") ? "standard input" : null);
             string html = report(new ReportSource { Command = command, Input = input, InputHash = _hash });
             OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
@@ -95,12 +95,6 @@ internal sealed class ReportFlags
             : null;
         return file is { CanSeek: true } ? Convert.ToHexStringLower(SHA256.HashData(file)) : null;
     }
-
-    /// <summary>A word as a POSIX shell needs it.</summary>
-    private static string Quoted(string word) =>
-        word.Length > 0 && word.All(letter => char.IsLetterOrDigit(letter) || "-_./,:+".Contains(letter, StringComparison.Ordinal))
-            ? word
-            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
     private void CheckFile(string? path, string option)
     {

@@ -70,6 +70,8 @@ internal sealed class TwoWayModel : InfluenceModel
 
     private Func<Influence>? OnEvents => field ??= _points > 0 ? _events!.Influence() : null;
 
+    private TreatedCellWeights CellWeights => field ??= new TreatedCellWeights(_fitted, _fit.Regression);
+
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
         double estimate = Effects.Effects[^1];
@@ -80,11 +82,10 @@ internal sealed class TwoWayModel : InfluenceModel
                 .With("classicalStandardError", _fit.ClassicalError(0));
         }
 
-        var weights = new TreatedCellWeights(_fitted, _fit.Regression);
-        List<Note> notes = [.. weights.Notes(), .. _events?.Notes ?? [], .. _events is null ? [] : _fitted.UncertainStarts()];
+        List<Note> notes = [.. CellWeights.Notes(), .. _events?.Notes ?? [], .. _events is null ? [] : _fitted.UncertainStarts()];
         if (_options.Decompose)
         {
-            details.With(weights.Details(estimate)).With(BaconDecomposition.Details(Panel, weights, notes));
+            details.With(CellWeights.Details(estimate)).With(BaconDecomposition.Details(Panel, CellWeights, notes));
         }
 
         return new Findings { Baseline = _points > 0 ? _events!.Baseline : null, Details = details, Notes = notes };
@@ -92,10 +93,10 @@ internal sealed class TwoWayModel : InfluenceModel
 
     protected override double[] SquaredWeights()
     {
-        (var weights, var implied) = (new TreatedCellWeights(Panel, _fit.Regression), new double[Panel.PeriodCount]);
+        var implied = new double[Panel.PeriodCount];
         double Squares(int unit)
         {
-            weights.Of(unit, implied);
+            CellWeights.Of(unit, implied);
             return Kernels.Dot(implied, implied);
         }
 

@@ -130,6 +130,9 @@ public abstract record Estimator
     /// <summary>Fits the model to a panel that has a treated unit and suits the <see cref="Traits"/>.</summary>
     internal abstract FittedModel Solve(Panel panel, FitContext context);
 
+    private protected static void ValidateLambda(double? lambda) => InvalidOptionException.ThrowUnless(
+        lambda is null or (>= 0 and < double.PositiveInfinity), $"--lambda must be 0 or more, but is {Phrase.Exact(lambda ?? 0)}.");
+
     private void Refuse(bool given, Traits needed, string option) =>
         InvalidOptionException.ThrowUnless(
             !given || Traits.HasFlag(needed), $"{Name} cannot use {option}. Leave it out, or use another method.");

@@ -44,8 +44,7 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
         InvalidOptionException.ThrowUnless(Zeta is > 0 and < 1, $"--zeta must lie between 0 and 1, but is {Phrase.Exact(Zeta)}.");
         InvalidOptionException.ThrowUnless(
             MaxWeight is null or (> 0 and <= 1), $"--max-weight must be over 0 and at most 1, but is {Phrase.Exact(MaxWeight ?? 0)}.");
-        InvalidOptionException.ThrowUnless(
-            Lambda is null or (>= 0 and < double.PositiveInfinity), $"--lambda must be 0 or more, but is {Phrase.Exact(Lambda ?? 0)}.");
+        ValidateLambda(Lambda);
         InvalidOptionException.ThrowUnless(
             LassoShare is >= 0 and <= 1, $"--lasso-share must be from 0 to 1, but is {Phrase.Exact(LassoShare)}.");
     }

@@ -63,7 +63,4 @@ public abstract record DonorEstimator : Estimator
 
     /// <summary>The panel without the gaps that the method cannot take.</summary>
     private protected virtual Panel Complete(Panel panel) => panel.Balanced(Name, Missing);
-
-    private protected static void ValidateLambda(double? lambda) => InvalidOptionException.ThrowUnless(
-        lambda is null or (>= 0 and < double.PositiveInfinity), $"--lambda must be 0 or more, but is {Phrase.Exact(lambda ?? 0)}.");
 }
