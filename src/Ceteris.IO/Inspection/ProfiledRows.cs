@@ -23,6 +23,8 @@ internal sealed class ProfiledRows(RowSource rows) : RowSource
 
     public override IEnumerable<Note> Notes => rows.Notes;
 
+    public override LineAccount Account => rows.Account;
+
     public override bool Read()
     {
         if (!rows.Read())

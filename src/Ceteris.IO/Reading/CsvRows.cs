@@ -60,7 +60,7 @@ internal sealed class CsvRows : FileRows
     private string DelimiterName =>
         _delimiter switch { ',' => "comma", ';' => "semicolon", '\t' => "tab", '|' => "bar", ' ' => "space", var other => $"{other}" };
 
-    public override bool Read() => Advance() && (_fields == _width || DiffersOnlyInPadding() ? true : throw Ragged());
+    protected override bool ReadRow() => Advance() && (_fields == _width || DiffersOnlyInPadding() ? true : throw Ragged());
 
     public override ReadOnlySpan<char> Text(int column) =>
         column < _fields ? CsvSample.Clean(_reader.GetFieldSpan(column)) : [];

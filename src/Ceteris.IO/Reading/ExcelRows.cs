@@ -43,7 +43,7 @@ internal sealed class ExcelRows : FileRows
 
     public override Fields Reading => new() { ["format"] = _isZip ? "xlsx" : "xls", ["sheet"] = _sheet.Name, ["headerLine"] = _headerLine };
 
-    public override bool Read() => Guard(Format, Advance);
+    protected override bool ReadRow() => Guard(Format, Advance);
 
     public override ReadOnlySpan<char> Text(int column) => Show(column);
 

@@ -11,7 +11,21 @@ internal abstract class FileRows : RowSource, IDisposable
 
     public bool IsGzipped { get; set; }
 
+    public sealed override bool Read()
+    {
+        if (!ReadRow())
+        {
+            return false;
+        }
+
+        Account.AddUsed();
+        return true;
+    }
+
     public abstract void Dispose();
+
+    /// <summary>Moves to the next row of the table, and enters in the account any line that it passes over.</summary>
+    protected abstract bool ReadRow();
 
     public static PanelDataException Empty() =>
         new("empty-panel", "The file is empty. Give it column names, and a row for each unit and period.");

@@ -39,7 +39,7 @@ internal sealed class ParquetRows : FileRows
 
     public override Fields Reading => new() { ["format"] = "parquet" };
 
-    public override bool Read()
+    protected override bool ReadRow()
     {
         _line++;
         return ++_row < _rows || Guard(Format, NextGroup);

@@ -46,7 +46,13 @@ internal sealed class ObjectRows(IReadOnlyList<string> columns, Func<bool> advan
     public override bool Read()
     {
         _line++;
-        return advance();
+        if (!advance())
+        {
+            return false;
+        }
+
+        Account.AddUsed();
+        return true;
     }
 
     public override ReadOnlySpan<char> Text(int column) => Show(Value(column)).AsSpan().Trim();

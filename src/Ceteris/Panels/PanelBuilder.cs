@@ -173,6 +173,7 @@ internal sealed class PanelBuilder
             Subgroups = _subgroup?.ToGrouping(map, IsTreated) ?? NamedSubgroup(map, IsTreated),
             FocusSubgroup = _columns.SubgroupUnits.Count > 0 ? 0 : -1,
             Notes = [.. notes],
+            Account = _rows.Account,
         });
     }
 

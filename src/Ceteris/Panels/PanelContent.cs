@@ -67,6 +67,9 @@ internal sealed record PanelContent
 
     public Note[] Notes { get; init; } = [];
 
+    /// <summary>What became of each line of the table that the panel was read from.</summary>
+    public LineAccount? Account { get; init; }
+
     /// <summary>The given units and periods. A unit may be listed more than once.</summary>
     public PanelContent Select(int[] units, int[] periods)
     {

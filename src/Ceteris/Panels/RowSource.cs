@@ -16,8 +16,17 @@ internal abstract class RowSource
     /// <summary>What was assumed or passed over, known once all rows are read.</summary>
     public virtual IEnumerable<Note> Notes => [];
 
+    /// <summary>What became of each line, complete once all rows are read. A source that wraps another hands on the other's.</summary>
+    public virtual LineAccount Account => field ??= new LineAccount { Noun = LineNoun };
+
     /// <summary>Moves to the next row, if there is one.</summary>
     public abstract bool Read();
+
+    /// <summary>Counts the current row as filtered or as a total, and not as used.</summary>
+    public virtual void SetAside(LineUse use) => Account.Move(use, Line, 1);
+
+    /// <summary>The same for rows that were read earlier, such as those of a unit that proves to be a total.</summary>
+    public virtual void SetAside(LineUse use, long rows, long? firstLine = null) => Account.Move(use, firstLine, rows);
 
     /// <summary>A field of the current row without outer spaces, valid until the next call.</summary>
     public abstract ReadOnlySpan<char> Text(int column);

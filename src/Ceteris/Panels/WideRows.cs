@@ -10,7 +10,8 @@ internal sealed class WideRows : RowSource
     private readonly (int Column, string Label)[] _across;
     private readonly List<Note> _notes = [];
     private readonly bool[] _excluded;
-    private int _at;
+    private readonly LineUse[] _uses;
+    private int _at, _setAside;
 
     public WideRows(RowSource rows, PanelColumns columns)
     {
@@ -38,7 +39,7 @@ internal sealed class WideRows : RowSource
         }
 
         _excluded = [.. _across.Select(column => !periodsAcross && columns.Exclude.Any(name => Names.Match(name, column.Label)))];
-        _at = _across.Length - 1;
+        (_at, _uses) = (_across.Length - 1, new LineUse[_across.Length]);
         Columns = [key, .. _kept.Skip(1).Select(k => rows.Columns[k]), other, columns.Outcome];
     }
 
@@ -50,11 +51,28 @@ internal sealed class WideRows : RowSource
 
     public override IEnumerable<Note> Notes => _rows.Notes.Concat(_notes);
 
+    public override LineAccount Account => _rows.Account;
+
     public override bool Read()
     {
         _at = (_at + 1) % _across.Length;
+        _setAside = _at == 0 ? 0 : _setAside;
         return _at > 0 || _rows.Read();
     }
+
+    /// <summary>A row here is one cell of the table, whose line is set aside once all of its cells are.</summary>
+    public override void SetAside(LineUse use)
+    {
+        Account.AddCells(use, 1);
+        _uses[_setAside++] = use;
+        if (_setAside == _across.Length)
+        {
+            Array.ForEach(_uses, cell => Account.AddCells(cell, -1));
+            _rows.SetAside(_uses.Contains(LineUse.Total) ? LineUse.Total : use);
+        }
+    }
+
+    public override void SetAside(LineUse use, long rows, long? firstLine = null) => Account.AddCells(use, rows);
 
     public override ReadOnlySpan<char> Text(int column) => column == _kept.Length ? _across[_at].Label : _rows.Text(Source(column));
 

@@ -42,7 +42,7 @@ internal sealed class StataRows : FileRows
 
     public override Fields Reading => new() { ["format"] = "stata", ["version"] = _file.Release, ["encoding"] = _decoding.Name };
 
-    public override bool Read()
+    protected override bool ReadRow()
     {
         if (_line == _file.RowCount)
         {
