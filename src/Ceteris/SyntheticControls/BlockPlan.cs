@@ -63,7 +63,7 @@ internal sealed class BlockPlan
 
     public Panel Panel { get; }
 
-    /// <summary>Each unit's weight when it is treated.</summary>
+    /// <summary>Each unit's weight, as a treated unit or as a control.</summary>
     public double[] Weights { get; }
 
     public TreatedGroup[] Groups { get; }

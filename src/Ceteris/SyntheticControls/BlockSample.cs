@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Numerics;
@@ -18,7 +19,9 @@ internal sealed class BlockSample(BlockPlan plan)
     /// <summary>The distinct controls.</summary>
     public ReadOnlySpan<int> Controls => _controls.AsSpan(0, _controlCount);
 
-    /// <summary>How often each of them was drawn.</summary>
+    /// <summary>
+    /// How many controls each of them counts for: how often it was drawn, times its weight π. The weights are scaled to a mean of one.
+    /// </summary>
     public ReadOnlySpan<double> Counts => _counts.AsSpan(0, _controlCount);
 
     public double TotalCount { get; private set; }
@@ -63,6 +66,10 @@ internal sealed class BlockSample(BlockPlan plan)
 
         _controlCount = kept;
         TotalCount = Kernels.Sum(Counts);
+        if (panel.Content.Weights is not null)
+        {
+            WeighControls();
+        }
     }
 
     /// <summary>A unit's values from the block's first period to its last.</summary>
@@ -95,4 +102,15 @@ internal sealed class BlockSample(BlockPlan plan)
     /// <summary>The sum of the controls' rows by these weights.</summary>
     public void ControlMean(double[] values, ReadOnlySpan<double> weights, Span<double> mean) =>
         RowSums.Weighted(values.AsSpan(Block.PreFrom), plan.Panel.PeriodCount, Controls, weights, mean);
+
+    private void WeighControls()
+    {
+        Span<double> counts = _counts.AsSpan(0, _controlCount);
+        for (int j = 0; j < counts.Length; j++)
+        {
+            counts[j] *= plan.Weights[_controls[j]];
+        }
+
+        TensorPrimitives.Multiply(counts, TotalCount / Kernels.Sum(counts), counts);
+    }
 }

@@ -96,7 +96,7 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         sample.ControlMean(outcomes, Units, centre);
         double centreAfter = Kernels.Mean(centre[^block.PostPeriods..]);
 
-        // A control that was drawn c times is one equation, scaled by √c.
+        // A control that counts c times is one equation, scaled by √c.
         _points.Reshape(block.PrePeriods, controls.Length);
         for (int first = 0; first < controls.Length; first += ControlsAtOnce)
         {

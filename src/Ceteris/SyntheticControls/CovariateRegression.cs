@@ -65,7 +65,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
             };
             Span<double> row = _cellWeights.AsSpan(unit * panel.PeriodCount, panel.PeriodCount);
             row.Clear();
-            row[..used].Fill(draw.Counts[unit]);
+            row[..used].Fill(draw.Counts[unit] * plan.Weights[draw.Roles[unit]]);
         }
 
         _regression.Fit(panel.Content.Outcomes, _cellWeights);

@@ -16,23 +16,23 @@ internal readonly record struct Penalties(double NoiseLevel, double Unit, double
         return new Penalties(noise, noise * (plan.Estimator.UnitPenalty ?? usual), noise * (plan.Estimator.TimePenalty ?? Vanishing));
     }
 
-    /// <summary>The controls' changes before treatment: their standard deviation, with n - 1 as in the authors' package.</summary>
+    /// <summary>The controls' changes before treatment: their weighted standard deviation, with n - 1 as in the authors' package.</summary>
     [MethodImpl(Kernels.Hot)]
     private static double NoiseLevelOf(BlockSample sample, double[] outcomes)
     {
         var changes = new double[sample.Block.PrePeriods - 1];
         double count = (double)sample.Controls.Length * changes.Length, mean = 0, squares = 0;
-        foreach (int unit in sample.Controls)
+        for (int j = 0; j < sample.Controls.Length; j++)
         {
-            ReadOnlySpan<double> row = sample.Row(outcomes, unit);
-            mean += (row[changes.Length] - row[0]) / count;
+            ReadOnlySpan<double> row = sample.Row(outcomes, sample.Controls[j]);
+            mean += sample.Counts[j] * (row[changes.Length] - row[0]) / count;
         }
 
-        foreach (int unit in sample.Controls)
+        for (int j = 0; j < sample.Controls.Length; j++)
         {
-            ReadOnlySpan<double> row = sample.Row(outcomes, unit);
+            ReadOnlySpan<double> row = sample.Row(outcomes, sample.Controls[j]);
             Kernels.Difference(row[1..], row, changes, shift: mean);
-            squares += Kernels.Dot(changes, changes);
+            squares += sample.Counts[j] * Kernels.Dot(changes, changes);
         }
 
         return count > 1 ? Math.Sqrt(squares / (count - 1)) : 0;

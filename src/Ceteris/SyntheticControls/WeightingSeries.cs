@@ -23,14 +23,17 @@ internal static class WeightingSeries
             Kernels.AddScaled(mean, plan.Weights[unit] / mass, fit.Outcomes.AsSpan(unit * mean.Length, mean.Length));
         }
 
+        double meanWeight = fit.Controls.Average(unit => plan.Weights[unit]);
+        double[] counts = [.. fit.Controls.Select(unit => plan.Weights[unit] / meanWeight)];
         SeriesFit FitOn(int[] periods)
         {
             var weights = new HullWeights(pool, periods, cancellation)
             {
                 Intercept = plan.Rule.HasIntercept,
                 Ridge = fit.Penalties.Unit * fit.Penalties.Unit * periods.Length,
+                Counts = counts,
             };
-            double[] even = [.. fit.Controls.Select(_ => 1.0 / fit.Controls.Length)];
+            double[] even = [.. counts.Select(count => count / counts.Length)];
             return effect =>
             {
                 double[] target = [.. mean.Select((outcome, t) => t >= fit.Block.Start ? outcome - effect : outcome)];

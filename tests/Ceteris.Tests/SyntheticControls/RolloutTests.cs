@@ -83,9 +83,11 @@ public class RolloutTests
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void Weights_average_the_treated_units_and_combine_the_cohorts(string method)
+    public void Weights_count_for_treated_units_controls_and_cohorts(string method)
     {
-        SlowBlock early = new(method, Y[..6], Y[6..9], 4, [1, 2, 3]), late = new(method, Y[..6], Y[9..], 7, [1, 2]);
+        double[] controls = [1, 2, 3, 1, 2, 3];
+        SlowBlock early = new(method, Y[..6], Y[6..9], 4, [1, 2, 3], controlWeights: controls),
+            late = new(method, Y[..6], Y[9..], 7, [1, 2], controlWeights: controls);
         Near.Equal(((30 * early.Att) + (6 * late.Att)) / 36, Fit(BlockDesignTests.Named(method), new() { Weights = "weight" }).Att.Value);
     }
 

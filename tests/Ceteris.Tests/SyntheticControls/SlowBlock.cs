@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace Ceteris.Tests.SyntheticControls;
 
 /// <summary>Algorithm 1 of the SDID paper on one small block, written out from its equations.</summary>
@@ -9,11 +7,16 @@ internal sealed class SlowBlock
     private readonly int _before;
 
     public SlowBlock(
-        string method, double[][] controls, double[][] treated, int before, double[] weights = null, SlowBlock penaltiesOf = null)
+        string method, double[][] controls, double[][] treated, int before, double[] weights = null, SlowBlock penaltiesOf = null,
+        double[] controlWeights = null)
     {
         (_controls, _before) = (controls, before);
         int periods = controls[0].Length;
-        double noise = controls.SelectMany(unit => unit[1..before].Zip(unit, (next, last) => next - last)).StandardDeviation();
+        double[] pi = [.. controls.Select((_, j) => controlWeights is null ? 1 : controlWeights[j] / controlWeights.Average())];
+        double[][] changes = [.. controls.Select(unit => unit[1..before].Zip(unit, (next, last) => next - last).ToArray())];
+        double drift = Mean(changes, pi).DefaultIfEmpty().Average();
+        double noise = Math.Sqrt(changes.Zip(pi, (unit, weight) => weight * unit.Sum(change => Math.Pow(change - drift, 2))).Sum()
+            / ((controls.Length * (before - 1)) - 1));
         double multiple = method == "sdid" || method.EndsWith("ridge", StringComparison.Ordinal)
             ? Math.Pow(treated.Length * (periods - before), 0.25)
             : 1e-6;
@@ -22,13 +25,18 @@ internal sealed class SlowBlock
         bool levels = method is "sc" or "sc-ridge";
         double[] target = Mean(treated, weights);
         Omega = method == "did"
-            ? [.. controls.Select(_ => 1.0 / controls.Length)]
-            : SlowSimplex.Solve([.. controls.Select(unit => unit[..before])], target[..before], UnitRidge * UnitRidge * before, !levels);
+            ? [.. pi.Select(weight => weight / controls.Length)]
+            : SlowSimplex.Solve(
+                [.. controls.Select(unit => unit[..before])], target[..before], UnitRidge * UnitRidge * before, !levels, pi);
+
+        // Weighted least squares with an intercept: centre on the weighted mean, and scale each equation by the root of its weight.
+        double[] Equations(Func<double[], double> of) =>
+            [.. controls.Zip(pi, (unit, weight) => Math.Sqrt(weight) * (of(unit) - of(Mean(controls, pi))))];
         Lambda = method != "sdid" ? [.. Enumerable.Repeat(levels ? 0 : 1.0 / before, before)] : SlowSimplex.Solve(
-            [.. Enumerable.Range(0, before).Select(t => controls.Select(unit => unit[t]).ToArray())],
-            [.. controls.Select(unit => unit[before..].Average())],
+            [.. Enumerable.Range(0, before).Select(t => Equations(unit => unit[t]))],
+            Equations(unit => unit[before..].Average()),
             TimeRidge * TimeRidge * controls.Length,
-            intercept: true);
+            intercept: false);
         Gaps = GapsOf(target);
     }
 

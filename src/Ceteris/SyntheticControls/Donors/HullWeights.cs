@@ -17,6 +17,9 @@ internal sealed class HullWeights(DonorPool pool, int[] periods, CancellationTok
 
     public double Ridge { get; init; }
 
+    /// <summary>How many donors each one counts for under the ridge; by default one.</summary>
+    public double[]? Counts { get; init; }
+
     /// <summary>Fits a series that has a value for each period of the panel.</summary>
     /// <param name="target">The series.</param>
     /// <param name="penalty">The λ of Abadie and L'Hour (2021), which charges each donor for its own squared distance.</param>
@@ -35,6 +38,7 @@ internal sealed class HullWeights(DonorPool pool, int[] periods, CancellationTok
         {
             Points = _points,
             Ridge = Ridge,
+            Counts = Counts,
             Costs = penalty > 0 ? _costs : null,
             StartWeights = _last,
             Cancellation = cancellation,
