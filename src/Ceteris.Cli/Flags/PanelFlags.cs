@@ -13,6 +13,8 @@ internal sealed class PanelFlags
         "--cross-sections", "Or each row is a unit of its own. Without a column for the time, all rows are of one period.");
     private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", "The period. Default: time.");
     private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", "The outcome. Default: outcome.");
+    private readonly Option<bool> _log = Flag.Switch("--log", "Take the outcome's natural logarithm.");
+    private readonly Option<bool> _logged = Flag.Switch("--logged", "Or say that the outcome is one already.");
     private readonly Option<string?> _treatment = Flag.Text(
         "--treatment", "COLUMN", "1 in treated cells and 0 in the others. Default: treatment or treated.");
     private readonly Option<string?> _firstTreated = Flag.Text(
@@ -30,7 +32,7 @@ internal sealed class PanelFlags
     private readonly Option<string[]> _exclude = Flag.List("--exclude", "Units to leave out.");
     private readonly FileFlags _format = new();
 
-    private Option[] Roles => [_unit, _crossSections, _time, _outcome, _treatment, _firstTreated, _treatedUnits, _start];
+    private Option[] Roles => [_unit, _crossSections, _time, _outcome, _log, _logged, _treatment, _firstTreated, _treatedUnits, _start];
 
     private Option[] Refinements => [_covariates, _weights, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude];
 
@@ -83,6 +85,8 @@ internal sealed class PanelFlags
             Time = call.Get(_time) ?? usual.Time,
             TimeIsOptional = crossSections && !call.Has(_time),
             Outcome = call.Get(_outcome) ?? usual.Outcome,
+            Log = call.Get(_log),
+            Logged = call.Get(_logged),
             Treatment = ReadTreatment(call),
             Covariates = call.Get(_covariates) ?? [],
             Weights = call.Get(_weights),

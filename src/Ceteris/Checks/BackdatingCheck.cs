@@ -107,7 +107,7 @@ internal static class BackdatingCheck
             ? new PeriodRange(Math.Max(0, range.First - shift), range.Last - shift).Describe(panel)
             : periods;
         string Predict(string text) =>
-            text.LastIndexOf('@') is var at and >= 0 && Names.Match(panel.Content.OutcomeName, Predictor.ColumnOf(text))
+            text.LastIndexOf('@') is var at and >= 0 && Names.Match(panel.Content.OutcomeColumn, Predictor.ColumnOf(text))
                 ? text[..(at + 1)] + Moved(text[(at + 1)..])
                 : text;
         return synth with

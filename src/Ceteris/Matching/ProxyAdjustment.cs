@@ -41,7 +41,8 @@ public sealed record ProxyAdjustment : Estimator
     {
         Panels.Variable proxy = panel.FindExtra(Proxy ?? "");
         InvalidOptionException.ThrowUnless(
-            proxy.Name != panel.Content.OutcomeName, "The outcome cannot be its own --proxy. Name a variable that treatment leaves alone.");
+            proxy.Name != panel.Content.OutcomeColumn,
+            "The outcome cannot be its own --proxy. Name a variable that treatment leaves alone.");
         return new ProxyModel(this, panel, proxy);
     }
 }

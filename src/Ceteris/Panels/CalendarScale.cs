@@ -12,12 +12,15 @@ internal sealed class CalendarScale : PeriodScale
     private readonly string? _pattern;
     private readonly Grain _grain;
     private readonly string? _shortYear;
+    private readonly TimeGrid? _grid;
 
     private CalendarScale(IReadOnlyList<string> labels, CalendarText[] readings, string? pattern)
     {
         (_readings, _pattern) = (readings, pattern);
         _grain = labels.Select(Find).OfType<Stretch>().CountBy(GrainOf).OrderByDescending(grain => grain.Value).FirstOrDefault().Key;
         _shortYear = pattern is null ? labels.FirstOrDefault(readings[0].HasShortYear) : null;
+        Stretch[] all = [.. labels.Where(Fits).Select(Find).OfType<Stretch>().DistinctBy(s => s.Start).OrderBy(s => s.Start)];
+        _grid = all.Length > 0 ? TimeGrid.Of(all) : null;
     }
 
     public override string Description => _pattern is not null ? $"dates in the format {_pattern}" : _grain switch
@@ -65,7 +68,7 @@ internal sealed class CalendarScale : PeriodScale
     }
 
     public override Period? Read(string label) =>
-        Find(label) is { } found ? new Period(label.Trim(), Days(found.Start), found.Start) : null;
+        Find(label) is { } found ? new Period(label.Trim(), Days(found.Start), found.Start) { Time = _grid?.Place(found.Start) ?? 0 } : null;
 
     public override bool Fits(string label) =>
         _pattern is not null ? ByPattern(label) is not null : Find(label) is { } found && GrainOf(found) == _grain;

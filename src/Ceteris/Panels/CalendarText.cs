@@ -36,6 +36,8 @@ internal readonly record struct Stretch(DateTime Start, Grain Grain)
         Grain.Half => Start.AddMonths(6),
         _ => Start.AddYears(1),
     }).AddSeconds(-1);
+
+    public static int MonthsIn(Grain grain) => grain switch { Grain.Year => 12, Grain.Half => 6, Grain.Quarter => 3, _ => 1 };
 }
 
 /// <summary>Reads dates, timestamps, and labels such as 2020Q1, 2020-W05, 2020m1 and Jan 2020.</summary>

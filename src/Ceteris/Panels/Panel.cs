@@ -79,6 +79,12 @@ public sealed class Panel
     /// <summary>The periods in which a cohort starts, in order.</summary>
     internal int[] Starts { get; }
 
+    /// <summary>
+    /// Each period's place on a regular grid in the column's own units: the number itself for years and other numbers, and one step
+    /// for each month, quarter, week or day where the periods are those. Only differences have a meaning.
+    /// </summary>
+    internal double[] Times => field ??= [.. Content.Periods.Select(period => period.Time)];
+
     /// <summary>The units that inference treats as independent of each other.</summary>
     internal Clustering Clusters => field ??= new Clustering(this);
 
@@ -123,6 +129,17 @@ public sealed class Panel
     internal string UnitName(int unit) => Content.Units[unit];
 
     internal string PeriodName(int period) => Content.Periods[period].Label;
+
+    /// <summary>
+    /// When a unit's treatment starts, on the grid of <see cref="Times"/>: before, between or after the periods if it was given so,
+    /// and infinity for never. A given start that the statuses contradict, as a placebo's do, yields to them.
+    /// </summary>
+    internal double StartTime(int unit)
+    {
+        int first = Math.Min(FirstTreated[unit], PeriodCount);
+        double seen = first < PeriodCount ? Times[first] : double.PositiveInfinity, given = Content.StartTimes?[unit] ?? seen;
+        return given <= seen && (first == 0 || given > Times[first - 1]) ? given : seen;
+    }
 
     internal int SubgroupOf(int unit) => Content.Subgroups?.OfUnit[unit] ?? -1;
 

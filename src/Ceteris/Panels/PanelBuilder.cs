@@ -26,6 +26,8 @@ internal sealed class PanelBuilder
         (_rows, _columns) = (rows, columns);
         InvalidOptionException.ThrowUnless(
             columns.Subgroup is null || columns.SubgroupUnits.Count == 0, "Give --subgroup or --subgroup-units, not both.");
+        InvalidOptionException.ThrowUnless(
+            !columns.Log || !columns.Logged, "Give --log to take the outcome's logarithm, or --logged if it is one already, not both.");
         int unit = Find(columns.Unit, "--unit"), time = Find(columns.Time, "--time");
         int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, "--outcome");
         InvalidOptionException.ThrowUnless(
@@ -156,7 +158,7 @@ internal sealed class PanelBuilder
         Status[] statuses = _treatment.ToStatuses(map, notes);
         bool IsTreated(int unit) => statuses.AsSpan(unit * map.Periods.Length, map.Periods.Length).Contains(Status.On);
 
-        return new Panel(new PanelContent
+        var content = new PanelContent
         {
             Units = map.Units,
             Periods = map.Periods,
@@ -166,6 +168,8 @@ internal sealed class PanelBuilder
             Samples = _samples?.Finish(map),
             Statuses = statuses,
             GivenStarts = _treatment.GivenStarts(map, statuses),
+            StartTimes = _treatment.StartTimes,
+            OutcomeIsLog = _columns.Logged,
             Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map))],
             Extras = [.. _extras.Select(column => column.ToVariable(map))],
             Weights = _keys.Folds ? null : _weights?.ToVariable(map),
@@ -174,7 +178,8 @@ internal sealed class PanelBuilder
             FocusSubgroup = _columns.SubgroupUnits.Count > 0 ? 0 : -1,
             Notes = [.. notes],
             Account = _rows.Account,
-        });
+        };
+        return new Panel(_columns.Log ? Logarithms.Take(content) : content);
     }
 
     private Grouping? NamedSubgroup(CellMap map, Func<int, bool> isTreated)

@@ -32,6 +32,12 @@ public sealed record PanelColumns
     /// <summary>The column of outcomes.</summary>
     public string Outcome { get; init; } = "outcome";
 
+    /// <summary>Whether to take the outcome's natural logarithm, after any folding of rows. Outcomes must then be positive.</summary>
+    public bool Log { get; init; }
+
+    /// <summary>Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.</summary>
+    public bool Logged { get; init; }
+
     /// <summary>Who is treated when. By default, a column named treatment or treated.</summary>
     public Treatment? Treatment { get; init; }
 

@@ -43,6 +43,12 @@ internal sealed record PanelContent
 
     public string OutcomeName { get; init; } = "outcome";
 
+    /// <summary>The name by which options refer to the outcome: its column's, also where it became a rate or a logarithm.</summary>
+    public string OutcomeColumn { get => field ?? OutcomeName; init; }
+
+    /// <summary>Whether the outcomes are logarithms, so that an effect is a percentage of exp(effect) - 1.</summary>
+    public bool OutcomeIsLog { get; init; }
+
     public Variable[] Covariates { get; init; } = [];
 
     public Variable[] Extras { get; init; } = [];
@@ -64,6 +70,9 @@ internal sealed record PanelContent
 
     /// <summary>The start, as a <see cref="Period.Value"/>, of each unit that is treated from the first period; else NaN.</summary>
     public double[]? GivenStarts { get; init; }
+
+    /// <summary>Each unit's start as it was given, on the grid of <see cref="Panel.Times"/>. Use <see cref="Panel.StartTime"/>.</summary>
+    public double[]? StartTimes { get; init; }
 
     public Note[] Notes { get; init; } = [];
 
@@ -89,6 +98,7 @@ internal sealed record PanelContent
             Clusters = Members(Clusters),
             Subgroups = Members(Subgroups),
             GivenStarts = GivenStarts is null ? null : [.. units.Select(i => GivenStarts[i])],
+            StartTimes = StartTimes is null ? null : [.. units.Select(i => StartTimes[i])],
         };
     }
 

@@ -3,7 +3,7 @@ namespace Ceteris.Panels;
 /// <summary>One period of a panel.</summary>
 public sealed record Period
 {
-    internal Period(string label, double value, DateTime? date = null) => (Label, Value, Date) = (label, value, date);
+    internal Period(string label, double value, DateTime? date = null) => (Label, Value, Date, Time) = (label, value, date, value);
 
     /// <summary>The period as the data spell it.</summary>
     public string Label { get; }
@@ -13,6 +13,9 @@ public sealed record Period
 
     /// <summary>The moment at which it begins, where periods are dates.</summary>
     public DateTime? Date { get; }
+
+    /// <summary>Its place on the column's regular grid; see <see cref="Panel.Times"/>.</summary>
+    internal double Time { get; init; }
 
     /// <summary>The label.</summary>
     public override string ToString() => Label;

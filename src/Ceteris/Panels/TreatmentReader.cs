@@ -75,6 +75,9 @@ internal sealed class TreatmentReader
             : [.. map.KeptUnits.Select((read, unit) => IsEarly(unit) ? map.ValueOf(_starts.LabelOf(read), "--first-treated") : double.NaN)];
     }
 
+    /// <summary>Each unit's start on the grid of periods, unless a column of statuses gives the treatment.</summary>
+    public double[]? StartTimes { get; private set; }
+
     public Status[] ToStatuses(CellMap map, List<Note> notes)
     {
         if (_statusColumn >= 0)
@@ -104,6 +107,12 @@ internal sealed class TreatmentReader
             }
         }
 
+        double TimeOf(string? label) =>
+            label is not (null or "0" or "0.0") && map.Scale.Read(label) is { } start ? start.Time : double.PositiveInfinity;
+        var times = new Dictionary<string, double>();
+        StartTimes = _starts is null
+            ? [.. first.Select(start => start == Panel.Never ? double.PositiveInfinity : TimeOf(_treatment.Start))]
+            : [.. map.KeptUnits.Select(_starts.LabelOf).Select(s => times.TryGetValue(s, out double t) ? t : times[s] = TimeOf(s))];
         if (moved.Count > 0)
         {
             notes.Add(Note.Info(

@@ -43,7 +43,9 @@ internal sealed record Predictor(string Name, Variable Column, PeriodRange Range
     public static Predictor Parse(string text, Panel panel, PeriodRange usual, string option)
     {
         string name = ColumnOf(text);
-        Variable column = Names.Match(panel.Content.OutcomeName, name) ? new Variable(name, panel.Content.Outcomes) : panel.FindExtra(name);
+        Variable column = Names.Match(panel.Content.OutcomeColumn, name)
+            ? new Variable(name, panel.Content.Outcomes)
+            : panel.FindExtra(name);
         int at = text.LastIndexOf('@');
         return new Predictor(text.Trim(), column, at < 0 ? usual : PeriodRange.Parse(text[(at + 1)..], panel, option));
     }
