@@ -183,7 +183,8 @@ internal sealed class PaperTables(string reference, SavedRuns runs)
 
     private JsonNode Completed(PaperDesign design) => Points(design, "mc", new MatrixCompletion(), StoredSimulations);
 
-    private double[] TropErrors(PaperDesign design) => Errors(Points(design, "trop", new TriplyRobustPanel(), TropSimulations), "trop");
+    private double[] TropErrors(PaperDesign design) =>
+        Errors(Points(design, "trop", new TriplyRobustPanel { TreatedCells = TreatedCells.Fit }, TropSimulations), "trop");
 
     private JsonNode Points(PaperDesign design, string part, Estimator method, int simulations) =>
         Measure(design, part, design.Study with { Methods = [method], Simulations = simulations, Intervals = [InferenceMethod.None] });

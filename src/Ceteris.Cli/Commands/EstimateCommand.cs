@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ceteris.Cli.Flags;
 using Ceteris.Cli.Methods;
 using Ceteris.Inference;
+using Ceteris.Panels;
 using Ceteris.Reporting;
 using Ceteris.Results;
 
@@ -18,6 +19,8 @@ internal sealed class EstimateCommand(Method method)
         "--aggregate", "Weigh cohorts by their treated cells or their units.", method.Usual.Aggregation);
     private readonly Option<int?> _balanced = Flag.Whole(
         "--balanced-through", "Hold the event study's cohorts fixed, up to this event time.");
+    private readonly Option<EventTimeScale?> _eventTime = Flag.Choice<EventTimeScale>(
+        "--event-time", "Count event time and anticipation in the panel's periods, or in the time column's units.", method.Usual.EventTime);
 
     public static Verb Create()
     {
@@ -36,7 +39,8 @@ internal sealed class EstimateCommand(Method method)
         };
         _panel.AddTo(verb);
         _panel.HideUnless(method.Usual.Traits);
-        verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : []);
+        verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : [])
+            .With("Method", method.Usual.Traits.HasFlag(Traits.ElapsedTime) ? [_eventTime] : []);
         _inference.AddTo(verb, method.Usual);
         _output.AddTo(verb);
         _report.AddTo(verb, checks: true);
@@ -49,6 +53,7 @@ internal sealed class EstimateCommand(Method method)
         {
             Aggregation = call.Get(_aggregate) ?? method.Usual.Aggregation,
             BalancedThrough = call.Get(_balanced),
+            EventTime = call.Get(_eventTime) ?? method.Usual.EventTime,
         };
         InferenceOptions inference = _inference.Read(call);
         estimator.Validate(inference);

@@ -12,7 +12,7 @@ internal static class EstimateDocument
     {
         ["schemaVersion"] = SchemaVersion,
         ["method"] = estimate.Method,
-        ["att"] = Of(estimate.Att).With("percent", estimate.PercentEffect),
+        ["att"] = WithPercent(estimate.Att),
         ["inference"] = new Fields
         {
             ["method"] = Phrase.Word(estimate.Inference.Method),
@@ -42,7 +42,7 @@ internal static class EstimateDocument
         {
             ["name"] = group.Name,
             ["units"] = group.Units,
-            ["att"] = group.Att,
+            ["att"] = WithPercent(group.Att),
             ["eventStudy"] = group.EventStudy.Select(Of),
         }),
         ["subgroupDifferences"] = estimate.SubgroupDifferences.Select(pair =>
@@ -67,13 +67,21 @@ internal static class EstimateDocument
         ["pValue"] = effect.PValue,
     };
 
+    /// <summary>The percentages of an effect; none if it has none.</summary>
+    public static Fields Percentages(Effect effect) => effect.Percent is null
+        ? []
+        : new() { ["percent"] = effect.Percent, ["percentLower"] = effect.PercentLower, ["percentUpper"] = effect.PercentUpper };
+
     public static Fields Of(Note note) =>
         new() { ["code"] = note.Code, ["message"] = note.Message, ["severity"] = Phrase.Word(note.Severity) };
+
+    private static Fields WithPercent(Effect effect) => Of(effect).With(Percentages(effect));
 
     private static Fields Labelled(string name, object label, Effect effect) => new Fields { [name] = label }.With(Of(effect));
 
     private static Fields Of(EventEffect point) => Labelled("eventTime", point.EventTime, point.Effect)
-        .With("bandLower", point.BandLower).With("bandUpper", point.BandUpper).With("units", point.Units);
+        .With("bandLower", point.BandLower).With("bandUpper", point.BandUpper).With("units", point.Units)
+        .With(Percentages(point.Effect));
 
     private static Fields Of(Cohort cohort) => new Fields { ["start"] = cohort.Start.Label }
         .With("subgroup", cohort.Subgroup).With("units", cohort.Units).With("share", cohort.Share).With("att", cohort.Att)

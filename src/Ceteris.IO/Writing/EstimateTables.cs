@@ -28,7 +28,8 @@ internal static class EstimateTables
             .. estimate.EventStudy.Select(point => ("event time", FormattableString.Invariant($"{point.EventTime}"), point.Effect)),
         ];
         return FieldTables.Of(terms.Select(row => new Fields { ["term"] = row.Term, ["label"] = row.Label }
-            .With(EstimateDocument.Of(row.Effect)).With("converged", estimate.Convergence.Converged)));
+            .With(EstimateDocument.Of(row.Effect)).With("converged", estimate.Convergence.Converged)
+            .With(EstimateDocument.Percentages(row.Effect))));
     }
 
     /// <summary>

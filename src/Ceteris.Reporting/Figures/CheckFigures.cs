@@ -64,7 +64,8 @@ internal static class CheckFigures
         chart =>
         {
             IEnumerable<double> times = estimate.EventStudy.Select(point => (double)point.EventTime);
-            EffectFigures.EventAxes(chart, estimate.EventStudy).Titles(EffectFigures.EventTime, $"Gap in {estimate.Panel.Outcome}");
+            EffectFigures.EventAxes(chart, estimate.EventStudy)
+                .Titles(EffectFigures.EventTime(estimate), $"Gap in {estimate.Panel.Outcome}");
             foreach (double[] gaps in Sample.Evenly(check.Paths, MostLines))
             {
                 chart.Line(times.Zip(gaps), check.Paths.Count > MostLines / 2 ? Pen.Guide.Faded(0.2) : Pen.Crowd, "Placebos");

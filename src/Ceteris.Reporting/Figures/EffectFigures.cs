@@ -1,5 +1,6 @@
 using Ceteris.Checks;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Reporting.Drawing;
 using Ceteris.Results;
 
@@ -8,9 +9,9 @@ namespace Ceteris.Reporting.Figures;
 /// <summary>Effects with their intervals: over event time, and side by side.</summary>
 internal static class EffectFigures
 {
-    public const string EventTime = "Periods since treatment began";
-
     private const int MostWhiskers = 45;
+
+    public static string EventTime(Estimate estimate) => $"{(estimate.Panel.Source.CountsElapsed() ? "Time" : "Periods")} since treatment began";
 
     public static Plot? EventStudy(Estimate estimate)
     {
@@ -27,16 +28,18 @@ internal static class EffectFigures
         string baseline = estimate.Baseline is null ? "" : $" The baseline is {estimate.Baseline}.";
         string band = points.Any(point => point.BandLower is not null) ? " The simultaneous band covers all periods at once." : "";
         return new Plot("event-study", "The effect over time", before + after + baseline + band, Table(points), chart =>
-            OverTime(chart.Titles(EventTime, $"Effect on {estimate.Panel.Outcome}"), points, estimate.Inference.Level));
+            OverTime(chart.Titles(EventTime(estimate), $"Effect on {estimate.Panel.Outcome}"), points, estimate.Inference.Level));
     }
 
     public static Plot? RunningTotal(Estimate estimate) => estimate.RunningTotal is not [_, .., var last] ? null : new Plot(
         "running-total",
         "The running total",
-        $"The sum of the effects on a treated unit reaches {Wording.WithInterval(last.Effect, estimate)} by event time {last.EventTime}.",
-        Table(estimate.RunningTotal),
+        $"The sum of the effects on a treated unit reaches {Wording.WithInterval(last.Effect, estimate)} by event time {last.EventTime}." +
+        (EstimateText.Relative(last.Effect, estimate.Inference.Level) is { } relative ? $" Over those periods the change is {relative}." : ""),
+        Table(estimate.RunningTotal).WithPercentages([.. estimate.RunningTotal.Select(total => total.Effect)]),
         chart => OverTime(
-            chart.Titles(EventTime, $"Total effect on {estimate.Panel.Outcome}"), estimate.RunningTotal, estimate.Inference.Level));
+            chart.Titles(EventTime(estimate), $"Total effect on {estimate.Panel.Outcome}"), estimate.RunningTotal,
+            estimate.Inference.Level));
 
     public static Plot? Cohorts(Estimate estimate) => estimate.Cohorts.Count < 2 ? null : SideBySide(
         "cohorts", "The effect by cohort", "cohort", estimate, [.. estimate.Cohorts.Select(cohort => (NameOf(cohort), cohort.Att))],

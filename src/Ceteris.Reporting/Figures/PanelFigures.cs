@@ -71,7 +71,7 @@ internal static class PanelFigures
                 chart.Height -= 22;
                 foreach ((int k, (_, int[] units)) in rows.Index())
                 {
-                    Timeline(chart, panel, time, units, -k);
+                    EventTimes(chart, panel, time, units, -k);
                 }
             });
     }
@@ -104,7 +104,7 @@ internal static class PanelFigures
     }
 
     /// <summary>A box for each run of periods in which the units are alike. Where none is observed it is left blank.</summary>
-    private static void Timeline(Chart chart, Panel panel, TimeScale time, int[] units, double height)
+    private static void EventTimes(Chart chart, Panel panel, TimeScale time, int[] units, double height)
     {
         (string Name, Pen Pen)? State(int t) =>
             units.Where(unit => panel.IsComplete(unit, t)).Select(unit => panel.Statuses(unit)[t]).Distinct().ToArray() switch

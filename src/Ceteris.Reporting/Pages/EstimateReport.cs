@@ -27,9 +27,12 @@ internal static class EstimateReport
         string change = att.Value == 0 ? $"left {estimate.Panel.Outcome}{where} unchanged"
             : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome}{where} by " +
               $"{Phrase.Rough(Math.Abs(att.Value))} on average" +
-              (estimate.PercentEffect is { } percent ? $", which is {Phrase.Rough(Math.Abs(percent))}% of what it would have been" : "");
+              (att.Percent is not { } percent ? ""
+                  : panel.Content.OutcomeIsLog ? $", which is a {(percent < 0 ? "fall" : "rise")} of {Phrase.Rough(Math.Abs(percent))}%"
+                  : $", which is {Phrase.Rough(Math.Abs(percent))}% of what it would have been");
         string doubt = att is not { Lower: { } lower, Upper: { } upper } ? "It has no interval, so its uncertainty is not known."
             : $"The {level} interval for the change runs from {Phrase.Rough(lower)} to {Phrase.Rough(upper)}" +
+              (EstimateText.PercentRange(att) is { } range ? $" ({range})" : "") +
               (lower <= 0 && upper >= 0 ? ", so the data are also consistent with no effect." : ", which excludes zero.");
         return page.Lead($"Treatment is estimated to have {change}. {doubt}").Figures(
             ("Average effect", Phrase.Number(att.Value)),

@@ -74,6 +74,8 @@ internal static class MethodsText
         string source = inference.Method switch
         {
             InferenceMethod.Bootstrap when estimate.Method == "distributional-sc" => $"{count} bootstrap draws of the rows in each cell",
+            InferenceMethod.Bootstrap when estimate.Method == "callaway-santanna" =>
+                $"{count} draws of the multiplier bootstrap, which gives each {noun}'s influence a random sign and refits nothing",
             InferenceMethod.Bootstrap => $"{count} bootstrap draws of {noun}s",
             InferenceMethod.Placebo =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",

@@ -2,6 +2,7 @@ using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
+using Ceteris.Quantiles;
 using Ceteris.Results;
 using Ceteris.SyntheticControls;
 
@@ -16,7 +17,8 @@ internal static class BackdatingCheck
     public static Check Run(CheckRun run)
     {
         Panel panel = run.Panel;
-        int anticipation = run.Estimate.Options.GetValueOrDefault("anticipation") as int? ?? 0;
+        int given = run.Estimate.Options.GetValueOrDefault("anticipation") as int? ?? 0;
+        int anticipation = panel.Treated.Max(unit => panel.FirstTreated[unit] - panel.FirstResponse(unit, given));
         int[] starts = [.. panel.Treated.Select(unit => panel.FirstTreated[unit]).Order()];
         int typical = starts[starts.Length / 2];
         int before = Math.Min(typical, (run.Estimator as WeightingEstimator)?.Before ?? typical) - anticipation;
@@ -29,7 +31,9 @@ internal static class BackdatingCheck
         bool TooEarly(int unit) => panel.FirstTreated[unit] - shift < FewestBefore;
         int dropped = panel.Treated.Count(TooEarly);
         Panel kept = panel.Where(unit: unit => !TooEarly(unit));
-        bool masks = kept.Starts.Length > 1 && run.Estimator.Traits.HasFlag(Traits.Gaps);
+
+        // The quantile methods need each cohort in every later period, and read none of those for an earlier one.
+        bool masks = kept.Starts.Length > 1 && run.Estimator.Traits.HasFlag(Traits.Gaps) && run.Estimator is not QuantileEstimator;
         Estimate early = Fit(run, Adapted(run.Estimator, kept, shift, window), Backdated(kept, shift, window, masks));
 
         // Where cells that are truly treated stay in the panel, they come after the window and only the window is read.
@@ -73,12 +77,12 @@ internal static class BackdatingCheck
             content.Outcomes.AsSpan(unit * periods, periods)[(starts[unit] + window)..].Fill(double.NaN);
         }
 
-        return new Panel(content with { Statuses = PanelContent.StatusesFrom(starts, periods), Notes = [] });
+        return new Panel(content with { Statuses = PanelContent.StatusesFrom(starts, periods), StartTimes = null, Notes = [] });
     }
 
     /// <summary>Moves the options that count from the start of treatment, or name it.</summary>
     private static Estimator Adapted(Estimator estimator, Panel panel, int shift, int window) =>
-        (estimator with { BalancedThrough = null }) switch
+        (estimator with { BalancedThrough = null, EventTime = EventTimeScale.Periods }) switch
         {
             WeightingEstimator weighting => weighting with
             {
@@ -96,7 +100,7 @@ internal static class BackdatingCheck
             PredictorSyntheticControl synth => Earlier(synth, panel, shift),
 
             // The panel is balanced already, and the cells that backdating masks are no reason to drop their units.
-            CallawaySantAnna comparisons => comparisons with { Missing = null },
+            CallawaySantAnna comparisons => comparisons with { Missing = null, Anticipation = shift - window },
             var other => other,
         };
 

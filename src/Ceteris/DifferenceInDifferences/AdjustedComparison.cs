@@ -68,7 +68,7 @@ internal sealed class AdjustedComparison
     [MethodImpl(Kernels.Hot)]
     public double InfluenceOf(int unit, Span<double> x)
     {
-        double total = 0, weight = _reader.Sample.Weights[unit];
+        double total = 0;
         for (int side = _reader.FirstSide; side <= ComparisonReader.After; side++)
         {
             if (_reader.Read(unit, side, x, out double y) is var kind and >= 0)
@@ -84,7 +84,7 @@ internal sealed class AdjustedComparison
                 }
 
                 steps += part.HasModelEffect ? (y - Kernels.Dot(x, part.Model)) * Kernels.Dot(x, part.ModelResponse) : 0;
-                total += (weight * (direct + steps)) + _perRow;
+                total += (_reader.WeightOf(unit, side) * (direct + steps)) + _perRow;
             }
         }
 

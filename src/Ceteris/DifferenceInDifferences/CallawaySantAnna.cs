@@ -79,6 +79,8 @@ public sealed record CallawaySantAnna : DidEstimator
 
     internal override string Title => "Callaway and Sant'Anna";
 
+    internal override Traits Traits => base.Traits | Traits.ExactStarts;
+
     internal bool IsDoublyRobust => Adjustment is Adjustment.Dr or Adjustment.DrImproved;
 
     internal override void ValidateOptions()
@@ -99,16 +101,18 @@ public sealed record CallawaySantAnna : DidEstimator
     {
         panel = (Missing is { } rule ? panel.Balanced(Name, rule) : panel).Observed().WithoutAlwaysTreated(Name);
         panel.RequireTreated();
-        if (panel.Starts[^1] <= Anticipation)
+        Panel seen = panel;
+        bool IsEarly(int unit) => seen.FirstResponse(unit, Anticipation) == 0;
+        if (seen.Treated.All(IsEarly))
         {
             throw new DesignException(
                 "no-pre-period", $"With --anticipation {Anticipation}, no cohort has a period left to measure from. Lower it.");
         }
 
-        int[] starts = panel.FirstTreated;
-        panel = panel.Without(unit => starts[unit] <= Anticipation, "early-units-dropped", "with no period before they may anticipate");
+        panel = seen.Without(IsEarly, "early-units-dropped", "with no period before they may anticipate").WithoutTreatedEntrants(Anticipation);
         if (Controls == ControlGroup.Never)
         {
+            panel = panel.WithoutLateAnticipators(Anticipation);
             panel.RequireControls(Name, ", or compare with later cohorts by --controls not-yet");
         }
 

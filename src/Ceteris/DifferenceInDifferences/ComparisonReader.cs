@@ -23,7 +23,7 @@ internal sealed class ComparisonReader
         (Sample, Comparison, _covariates) = (sample, comparison, sample.Panel.Content.Covariates);
         _outcomeOrigin = keepLevels ? 0 : sample.Origin;
         int unit = sample.Members[comparison.Cohort].First(member => sample.Panel.IsComplete(member, comparison.Base));
-        int period = sample.IsPooled ? comparison.Base : Math.Min(comparison.Base, comparison.Period);
+        int period = sample.IsPooled ? comparison.Base : comparison.Earlier;
         _origin = [.. _covariates.Select(covariate => covariate.Values[(unit * sample.Panel.PeriodCount) + period])];
     }
 
@@ -36,12 +36,14 @@ internal sealed class ComparisonReader
 
     public int FirstSide => Sample.IsPooled ? 0 : After;
 
+    public double WeightOf(int unit, int side) => Sample.WeightOf(unit, Comparison, side == After ? Comparison.Period : Comparison.Base);
+
     /// <summary>Writes a row's regressors and outcome, and returns its kind; -1 if the unit has none on that side.</summary>
     [MethodImpl(Kernels.Hot)]
     public int Read(int unit, int side, Span<double> regressors, out double outcome)
     {
         ReadOnlySpan<double> outcomes = Sample.Panel.Outcomes(unit);
-        int period = !Sample.IsPooled ? Math.Min(Comparison.Base, Comparison.Period) : side == After ? Comparison.Period : Comparison.Base;
+        int period = !Sample.IsPooled ? Comparison.Earlier : side == After ? Comparison.Period : Comparison.Base;
         outcome = Sample.IsPooled ? outcomes[period] - _outcomeOrigin : outcomes[Comparison.Period] - outcomes[Comparison.Base];
         if (Sample.IsPooled && !Sample.Panel.IsComplete(unit, period))
         {

@@ -42,7 +42,7 @@ internal sealed class ComparisonRows
                 {
                     if (reader.Read(unit, side, regressors.AsSpan(count * width, width), out Outcomes[count]) is var kind and >= 0)
                     {
-                        PlainMasses[kind] += _weights[count] = reader.Sample.Weights[unit];
+                        PlainMasses[kind] += _weights[count] = reader.WeightOf(unit, side);
                         Kinds[count++] = (byte)kind;
                     }
                 }
@@ -67,7 +67,7 @@ internal sealed class ComparisonRows
 
     private Panel Panel => _reader.Sample.Panel;
 
-    private string Cohort => Panel.PeriodName(Panel.Starts[_reader.Comparison.Cohort]);
+    private string Cohort => Panel.PeriodName(_reader.Sample.StartOf(_reader.Comparison));
 
     private string Place => $"cohort {Cohort} in {Panel.PeriodName(_reader.Comparison.Period)}";
 

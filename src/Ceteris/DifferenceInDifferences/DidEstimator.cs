@@ -12,7 +12,7 @@ public abstract record DidEstimator : Estimator
     {
     }
 
-    internal override Traits Traits => Usual | Traits.Cohorts;
+    internal override Traits Traits => Usual | Traits.Cohorts | Traits.ElapsedTime;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [

@@ -8,11 +8,11 @@ namespace Ceteris.DifferenceInDifferences;
 /// <summary>An event time of a regression. The baseline has the indicator <see cref="Indicators.None"/>.</summary>
 internal sealed record EventPoint(int Time, int Indicator, double Estimate, int[] Units);
 
-/// <summary>The two-way regression on an indicator for each event time but -1, with the ends pooled if asked.</summary>
+/// <summary>
+/// The two-way regression on an indicator for each event time but a cohort's last before treatment, with the ends pooled if asked.
+/// </summary>
 internal sealed class EventRegression
 {
-    private const int Reference = -1;
-
     private readonly Panel _panel;
     private readonly int _first, _last;
     private readonly List<Note> _notes = [];
@@ -23,13 +23,16 @@ internal sealed class EventRegression
         (_panel, _first, _last) = (panel, -leads ?? int.MinValue, lags ?? int.MaxValue);
         (int[] starts, int[] cohortOfUnit) = Cohorts(ref weights);
         int[] periods = [.. Enumerable.Range(0, panel.PeriodCount)];
-        int[] times = [.. starts.SelectMany(start => periods.Select(t => TimeOf(start, t))).Distinct().Order()];
-        int IndicatorOf(int time) => time == Reference ? Indicators.None : Array.BinarySearch(times, time);
-        int[][] patterns =
-        [
-            .. starts.Select(start => periods.Select(t => IndicatorOf(TimeOf(start, t))).ToArray()),
-            [.. periods.Select(_ => Indicators.None)],
-        ];
+        int[][] timesOf = [.. starts.Select(start => periods.Select(t => TimeOf(start, t)).ToArray())];
+        int[] times = [.. timesOf.SelectMany(own => own).Distinct().Order()];
+        int[] PatternOf(int[] own)
+        {
+            int reference = own.LastOrDefault(time => time < 0, -1);
+            return [.. own.Select(time => time == reference ? Indicators.None : Array.BinarySearch(times, time))];
+        }
+
+        int[][] patterns = [.. timesOf.Select(PatternOf), [.. periods.Select(_ => Indicators.None)]];
+        HashSet<int> used = [.. patterns.SelectMany(pattern => pattern)];
         var indicators = new Indicators(times.Length, patterns, cohortOfUnit);
         _fit = new IndicatorFit(panel, indicators, weights);
 
@@ -39,10 +42,11 @@ internal sealed class EventRegression
                 : [])]);
         EventPoint[] seen =
         [
-            .. times.Select((time, k) => new EventPoint(time, IndicatorOf(time), _fit.Regression.IndicatorCoefficients[k], UnitsAt(time)))
+            .. times.Select((time, k) =>
+                    new EventPoint(time, used.Contains(k) ? k : Indicators.None, _fit.Regression.IndicatorCoefficients[k], UnitsAt(time)))
                 .Where(point => point.Units.Length > 0),
         ];
-        bool identified = seen.All(point => point.Time == Reference || _fit.Identifies(point.Indicator))
+        bool identified = seen.All(point => point.Indicator == Indicators.None || _fit.Identifies(point.Indicator))
             && !Enumerable.Range(0, panel.Content.Covariates.Length).Any(_fit.Regression.IsDropped);
         Points = identified ? seen : [];
         if (!identified)
@@ -73,21 +77,29 @@ internal sealed class EventRegression
     public Func<Influence> Influence() => _fit.InfluenceOn(Points.Select(point => point.Indicator));
 
     public PreTest Test(InferenceRun run) =>
-        _fit.Test(run, [.. Points.Where(point => point.Time < Reference).Select(point => point.Indicator)]);
+        _fit.Test(run, [.. Points.Where(point => point is { Time: < 0, Indicator: not Indicators.None }).Select(point => point.Indicator)]);
 
-    private int TimeOf(int start, int period) => Math.Clamp(period - start, _first, _last);
+    private int TimeOf(int start, int period) => Math.Clamp(_panel.Between(0, period) - start, _first, _last);
 
-    /// <summary>The starts and each unit's place among them. A unit whose event times are unknown loses its weight.</summary>
+    /// <summary>
+    /// The starts, counted from the first period, and each unit's place among them. A unit whose event times are
+    /// unknown loses its weight.
+    /// </summary>
     private (int[] Starts, int[] CohortOfUnit) Cohorts(ref double[] weights)
     {
-        if (_panel.Starts[0] > 0)
+        if (_panel.Starts[0] > 0 && !_panel.CountsElapsed())
         {
             return (_panel.Starts, _panel.CohortIndices());
         }
 
         int?[] startOfUnit =
         [
-            .. _panel.FirstTreated.Select((start, i) => start switch { 0 => EarlyStart(i), Panel.Never => null, _ => start }),
+            .. _panel.FirstTreated.Select((start, i) => start switch
+            {
+                0 => EarlyStart(i),
+                Panel.Never => null,
+                _ => (int?)-_panel.EventTimeOf(i, 0),
+            }),
         ];
         int[] unknown = [.. _panel.Treated.Where(unit => startOfUnit[unit] is null)];
         if (unknown.Length > 0)
@@ -111,6 +123,11 @@ internal sealed class EventRegression
     /// <summary>The start of a unit that is treated from the first period, counted back in the panel's step if it has one.</summary>
     private int? EarlyStart(int unit)
     {
+        if (_panel.CountsElapsed())
+        {
+            return _panel.Content.StartTimes is not null && _panel.Times[0] - _panel.StartTime(unit) is var since and < 1e6 ? -(int)since : null;
+        }
+
         Period[] periods = _panel.Content.Periods;
         double step = periods[1].Value - periods[0].Value, start = _panel.Content.GivenStarts?[unit] ?? double.NaN;
         bool even = periods.Zip(periods.Skip(1)).All(pair => Math.Abs(pair.Second.Value - pair.First.Value - step) < 1e-9 * step);

@@ -8,24 +8,36 @@ namespace Ceteris.DifferenceInDifferences;
 internal sealed class GroupTimeEffects
 {
     private readonly CohortSample _sample;
-    private readonly Comparison[] _comparisons;
 
     public GroupTimeEffects(CallawaySantAnna options, CohortSample sample, Comparison[] comparisons, FitContext context)
     {
-        (_sample, _comparisons) = (sample, comparisons);
-        bool adjusts = sample.Panel.Content.Covariates.Length > 0 || (sample.IsPooled && options.Adjustment == Adjustment.IpwUnnormalized);
-        Adjusted = new AdjustedComparison?[adjusts ? comparisons.Length : 0];
-        context.ForEach("comparisons", Adjusted.Length, () => c =>
-            Adjusted[c] = comparisons[c].IsBaseline ? null : new AdjustedComparison(options, sample, comparisons[c], context.Cancellation));
-        Estimates = adjusts
-            ? [.. Adjusted.Select(fit => fit?.Estimate ?? 0)]
-            : [.. comparisons.Select(comparison => Change(comparison, treated: true) - Change(comparison, treated: false))];
+        _sample = sample;
+        if (sample.Panel.Content.Covariates.Length == 0 && !(sample.IsPooled && options.Adjustment == Adjustment.IpwUnnormalized))
+        {
+            Comparisons = comparisons;
+            Estimates = [.. comparisons.Select(comparison => Change(comparison, treated: true) - Change(comparison, treated: false))];
+            return;
+        }
+
+        var fits = new (AdjustedComparison? Fit, DesignException? Refusal)[comparisons.Length];
+        context.ForEach("comparisons", fits.Length, () => c => fits[c] = TryAdjust(options, comparisons[c], context.Cancellation));
+        HashSet<int> fitted = [.. comparisons.Where((_, c) => fits[c].Fit is not null).Select(comparison => comparison.Cohort)];
+        int[] kept = [.. Enumerable.Range(0, fits.Length).Where(c => fits[c].Refusal is null && fitted.Contains(comparisons[c].Cohort))];
+        Refused = [.. comparisons.Zip(fits).Where(cell => cell.Second.Refusal is not null).Select(cell => (cell.First, cell.Second.Refusal!))];
+        (Comparisons, Adjusted) = ([.. kept.Select(c => comparisons[c])], [.. kept.Select(c => fits[c].Fit)]);
+        Estimates = [.. Adjusted.Select(fit => fit?.Estimate ?? 0)];
     }
+
+    /// <summary>The comparisons that could be made.</summary>
+    public Comparison[] Comparisons { get; }
+
+    /// <summary>Those whose propensity score or outcome model could not be fitted, with the reason.</summary>
+    public (Comparison Comparison, DesignException Reason)[] Refused { get; } = [];
 
     public double[] Estimates { get; }
 
     /// <summary>The fits of the comparisons, with none for a baseline; empty without covariates.</summary>
-    public AdjustedComparison?[] Adjusted { get; }
+    public AdjustedComparison?[] Adjusted { get; } = [];
 
     /// <summary>The influences of units on some of the comparisons, in the order given.</summary>
     public Func<Influence> InfluenceOn(int[] wanted)
@@ -38,6 +50,18 @@ internal sealed class GroupTimeEffects
         };
     }
 
+    private (AdjustedComparison?, DesignException?) TryAdjust(CallawaySantAnna options, Comparison comparison, CancellationToken cancellation)
+    {
+        try
+        {
+            return (comparison.IsBaseline ? null : new AdjustedComparison(options, _sample, comparison, cancellation), null);
+        }
+        catch (DesignException refusal)
+        {
+            return (null, refusal);
+        }
+    }
+
     private double Change(Comparison comparison, bool treated) =>
         _sample.Side(comparison, treated, comparison.Period).Mean - _sample.Side(comparison, treated, comparison.Base).Mean;
 
@@ -45,13 +69,13 @@ internal sealed class GroupTimeEffects
     {
         foreach ((int place, int c) in wanted.Index())
         {
-            Comparison comparison = _comparisons[c];
+            Comparison comparison = Comparisons[c];
             bool treated = comparison.Cohort == cohort;
             if (!comparison.IsBaseline && (treated || comparison.HasControl(cohort)))
             {
                 Mean MeanIn(int period, double sign) =>
                     _sample.Side(comparison, treated, period) is var side
-                        ? new(period, side.Mean, (treated ? sign : -sign) / side.Mass)
+                        ? new(period, _sample.IsPooled ? period : comparison.Earlier, side.Mean, (treated ? sign : -sign) / side.Mass)
                         : default;
                 yield return new Role(place, Adjusted.ElementAtOrDefault(c), MeanIn(comparison.Period, 1), MeanIn(comparison.Base, -1));
             }
@@ -62,7 +86,7 @@ internal sealed class GroupTimeEffects
     private void Add(int unit, Role[] roles, double[] scratch, Span<double> influence)
     {
         ReadOnlySpan<double> outcomes = _sample.Panel.Outcomes(unit);
-        (double weight, double origin, bool pooled) = (_sample.Weights[unit], _sample.Origin, _sample.IsPooled);
+        (Panel panel, double origin, bool pooled) = (_sample.Panel, _sample.Origin, _sample.IsPooled);
         foreach (ref readonly Role role in roles.AsSpan())
         {
             if (role.Adjusted is { } adjusted)
@@ -71,18 +95,19 @@ internal sealed class GroupTimeEffects
                 continue;
             }
 
-            double after = role.After.Factor * (outcomes[role.After.Period] - origin - role.After.Value);
-            double before = role.Before.Factor * (outcomes[role.Before.Period] - origin - role.Before.Value);
+            double after = role.After.Factor * panel.WeightOf(unit, role.After.Weighed)
+                * (outcomes[role.After.Period] - origin - role.After.Value);
+            double before = role.Before.Factor * panel.WeightOf(unit, role.Before.Weighed)
+                * (outcomes[role.Before.Period] - origin - role.Before.Value);
 
             // Without covariates a row counts if it has an outcome, a weight and a treatment.
-            influence[role.Place] += weight * (!pooled ? after + before
-                : (_sample.Panel.IsComplete(unit, role.After.Period) ? after : 0)
-                    + (_sample.Panel.IsComplete(unit, role.Before.Period) ? before : 0));
+            influence[role.Place] += !pooled ? after + before
+                : (panel.IsComplete(unit, role.After.Period) ? after : 0) + (panel.IsComplete(unit, role.Before.Period) ? before : 0);
         }
     }
 
-    /// <summary>One of the four means, with its sign over its weight.</summary>
-    private readonly record struct Mean(int Period, double Value, double Factor);
+    /// <summary>One of the four means, with the period of its weights, and its sign over their sum.</summary>
+    private readonly record struct Mean(int Period, int Weighed, double Value, double Factor);
 
     /// <summary>The part that a cohort's units play in one comparison.</summary>
     private readonly record struct Role(int Place, AdjustedComparison? Adjusted, Mean After, Mean Before);

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
@@ -24,7 +25,8 @@ internal sealed class GroupTimeModel : InfluenceModel
     {
         (_options, _sample) = (options, sample);
         ILookup<bool, Comparison> possible = sample.Comparisons().ToLookup(sample.CanMake);
-        (_comparisons, _skipped) = ([.. possible[true]], [.. possible[false]]);
+        _effects = new GroupTimeEffects(options, sample, [.. possible[true]], context);
+        (_comparisons, _skipped) = (_effects.Comparisons, [.. possible[false]]);
         Layout = new EffectLayout
         {
             Cells = [.. _comparisons.Select(CellOf)],
@@ -37,12 +39,11 @@ internal sealed class GroupTimeModel : InfluenceModel
         };
         if (!Layout.Cells.Any(cell => cell.Treated))
         {
-            throw Samples.NothingToCompare(options.Name);
+            throw _effects.Refused is [var first, ..] ? first.Reason : Samples.NothingToCompare(options.Name);
         }
 
-        _effects = new GroupTimeEffects(options, sample, _comparisons, context);
         Effects = new EffectTable(Layout);
-        double[] sizes = [.. sample.Members.Select(units => units.Sum(unit => sample.Weights[unit]))];
+        double[] sizes = [.. sample.Members.Select(units => units.Sum(unit => sample.Sizes[unit]))];
         foreach ((int c, Comparison comparison) in _comparisons.Index())
         {
             (Effects.Effects[c], Effects.Masses[c]) = (_effects.Estimates[c], sizes[comparison.Cohort]);
@@ -50,7 +51,7 @@ internal sealed class GroupTimeModel : InfluenceModel
 
         // Section 3.2 of the paper: cohorts by their sizes, and event times and periods equally.
         List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(
-            Layout, -1, Aggregation.Units, options.BalancedThrough);
+            Layout.OnScaleOf(Panel), -1, Aggregation.Units, options.BalancedThrough);
         _overall =
         [
             .. new[] { SummaryKind.Average, SummaryKind.Event, SummaryKind.Period }.Select((kind, term) =>
@@ -75,7 +76,9 @@ internal sealed class GroupTimeModel : InfluenceModel
             details.With(name, TermOf(term, aggregator, uncertainty));
         }
 
-        string last = _options.Anticipation == 0 ? "the period before treatment" : $"event time {-1 - _options.Anticipation}";
+        string last = _options.Anticipation == 0 ? "the period before treatment"
+            : Panel.CountsElapsed() ? $"the last period before event time {-_options.Anticipation}"
+            : $"event time {-1 - _options.Anticipation}";
         return new Findings
         {
             Convergence = _effects.Adjusted.Aggregate(SolverReport.ClosedForm, (all, fit) => fit is null ? all : all.And(fit.Report)),
@@ -83,7 +86,8 @@ internal sealed class GroupTimeModel : InfluenceModel
             Details = details,
             Notes =
             [
-                .. OverlapNotes(), .. Panel.SkippedCells(_skipped.Select(c => (Panel.Starts[c.Cohort], c.Period))),
+                .. RefusalNotes(), .. OverlapNotes(), .. Panel.SkippedCells(_skipped.Select(c => (_sample.StartOf(c), c.Period))),
+                .. WeightNotes(),
                 .. Panel.UncertainStarts(), .. Panel.PoolingNotes("--missing drop-units, or imputation"),
             ],
         };
@@ -95,7 +99,7 @@ internal sealed class GroupTimeModel : InfluenceModel
         return [MethodImpl(Kernels.Hot)] (unit, influence) =>
         {
             cells(unit, influence);
-            influence[_comparisons.Length + _sample.CohortOfUnit[unit]] += _sample.Weights[unit];
+            influence[_comparisons.Length + _sample.CohortOfUnit[unit]] += _sample.Sizes[unit];
         };
     }
 
@@ -124,8 +128,9 @@ internal sealed class GroupTimeModel : InfluenceModel
 
     private EffectCell CellOf(Comparison comparison)
     {
-        EffectCell cell = EffectCell.Of(Panel.Starts[comparison.Cohort], comparison.Period);
-        return cell.EventTime < -_options.Leads || cell.EventTime > _options.Lags ? cell with { EventTime = EffectCell.None } : cell;
+        EffectCell cell = EffectCell.Of(_sample.StartOf(comparison), comparison.Period) with { Delay = _sample.Timings[comparison.Cohort].Delay };
+        int time = Panel.EventTimeOf(_sample.Members[comparison.Cohort][0], comparison.Period);
+        return time < -_options.Leads || time > _options.Lags ? cell with { EventTime = EffectCell.None } : cell;
     }
 
     /// <summary>Sets a term to the plain mean of some averages, and returns its gradient.</summary>
@@ -148,11 +153,33 @@ internal sealed class GroupTimeModel : InfluenceModel
         return gradient;
     }
 
+    private IEnumerable<Note> WeightNotes() => !_sample.WeightsVary ? [] :
+    [
+        Note.Info(
+            "weights-vary",
+            "The weights change over time. " + (_sample.IsPooled
+                ? "Each row has its own, and cohorts are averaged by their units' mean weights."
+                : "Each comparison uses those of its earlier period, and cohorts are averaged by those of the first.")),
+    ];
+
+    private IEnumerable<Note> RefusalNotes()
+    {
+        foreach (IGrouping<string, (Comparison Comparison, DesignException Reason)> kind in _effects.Refused.GroupBy(cell => cell.Reason.Code))
+        {
+            IEnumerable<string> cells = kind.GroupBy(cell => _sample.StartOf(cell.Comparison), cell => Panel.PeriodName(cell.Comparison.Period))
+                .Select(cohort => $"cohort {Panel.PeriodName(cohort.Key)} in {Phrase.List(cohort.Distinct(), most: 6)}");
+            yield return Note.Warning(
+                "cells-not-fitted",
+                $"Every average leaves out {Phrase.Count(kind.Count(), "effect")} that could not be fitted: {string.Join("; ", cells)}. " +
+                kind.First().Reason.Message.Replace('\n', ' '));
+        }
+    }
+
     private IEnumerable<Note> OverlapNotes()
     {
         string Cohorts(Func<Overlap, bool> affected) => Phrase.List(_effects.Adjusted.Index()
             .Where(fit => fit.Item is not null && affected(fit.Item.Overlap))
-            .Select(fit => Panel.PeriodName(Panel.Starts[_comparisons[fit.Index].Cohort])).Distinct());
+            .Select(fit => Panel.PeriodName(_sample.StartOf(_comparisons[fit.Index]))).Distinct());
 
         if (Cohorts(overlap => overlap.Unmatched + overlap.Trimmed > 0) is [_, ..] poor)
         {

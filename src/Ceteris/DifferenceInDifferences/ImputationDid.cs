@@ -13,7 +13,7 @@ public sealed record ImputationDid : DidEstimator
     /// <inheritdoc/>
     public override string Name => "imputation";
 
-    /// <summary>Whether each unit also has a linear trend, in the order of the periods.</summary>
+    /// <summary>Whether each unit also has a linear trend in the periods' values.</summary>
     public bool UnitTrends { get; init; }
 
     /// <summary>The number of periods before treatment in the pre-trend test; by default five, or as many as the data allow.</summary>
@@ -27,7 +27,7 @@ public sealed record ImputationDid : DidEstimator
 
     internal override string Title => "Imputation from two-way fixed effects";
 
-    internal override Traits Traits => base.Traits | Traits.Switching | Traits.Subgroups;
+    internal override Traits Traits => base.Traits | Traits.Switching | Traits.Subgroups | Traits.ExactStarts;
 
     internal override void ValidateOptions()
     {

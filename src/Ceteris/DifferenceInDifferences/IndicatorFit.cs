@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
@@ -28,7 +29,7 @@ internal sealed class IndicatorFit
         }
 
         (_panel, _weights, _ownEffects) = (panel, weights, trends ? 2 : 1);
-        var effects = new TwoWayEffects(panel.UnitCount, panel.PeriodCount, indicators, trends);
+        var effects = new TwoWayEffects(panel.UnitCount, panel.PeriodCount, indicators, trends ? panel.Steps() : null);
         Regression = new PanelRegression(panel.UnitCount, panel.PeriodCount, [.. panel.Content.Covariates.Select(x => x.Values)], effects);
         Regression.Fit(panel.Content.Outcomes, weights);
         _open = new NullSpace(effects.Equations);

@@ -35,19 +35,6 @@ internal static class Samples
         return panel.Without(unit => !seen[unit], "empty-units-dropped", "with no complete row");
     }
 
-    /// <summary>Drops some units with a warning that gives the reason, and requires a treated one to be left.</summary>
-    public static Panel Without(this Panel panel, Func<int, bool> dropped, string code, string reason)
-    {
-        string[] names = [.. Enumerable.Range(0, panel.UnitCount).Where(dropped).Select(panel.UnitName)];
-        panel = names.Length == 0 ? panel : panel.Where(
-            unit => !dropped(unit),
-            note: Note.Warning(code, $"Dropped {Phrase.Count(names.Length, "unit")} {reason}: {Phrase.List(names)}."));
-        panel.RequireTreated();
-        return panel;
-    }
-
-    public static Panel Noting(this Panel panel, Note note) => new(panel.Content with { Notes = [.. panel.Content.Notes, note] });
-
     /// <summary>Where every unit is treated in the end, ends the panel while the last cohort can still serve as a control.</summary>
     public static Panel WithLastCohortAsControls(this Panel panel, string method, int anticipation = 0)
     {
@@ -56,19 +43,13 @@ internal static class Samples
             return panel;
         }
 
-        int end = panel.Starts[^1] - anticipation;
+        int end = panel.Treated.Max(unit => panel.FirstResponse(unit, anticipation));
         if (end <= panel.Starts[0])
         {
             panel.RequireControls(method);
         }
 
-        // Cut off before their start, these would pass for never treated while they anticipate.
-        (int[] starts, int last) = (panel.FirstTreated, panel.Starts[^1]);
-        panel = panel.Without(
-            unit => starts[unit] >= end && starts[unit] < last,
-            "late-units-dropped",
-            "that start too late to be compared with the last cohort, and anticipate too early to serve as controls");
-        return panel.Where(period: t => t < end, note: Note.Warning(
+        return panel.Until(end, Note.Warning(
             "late-periods-dropped",
             $"Every unit is treated by {panel.PeriodName(panel.Starts[^1])}, so the periods from {panel.PeriodName(end)} on are " +
             "dropped, and the last cohort serves only as controls."));

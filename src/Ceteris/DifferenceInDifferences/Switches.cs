@@ -120,16 +120,15 @@ internal sealed class Switches
     /// </summary>
     private void FitSlopes(double[] scratch)
     {
-        // What centring leaves of an absorbed covariate is rounding: under this share of its changes' sum of squares.
-        const double AbsorbedShare = 1e-20;
         var negligible = new double[Width];
         void Add(int unit, int contrast, bool switches, double weight, double[] change)
         {
             if (!switches && Contrasts[contrast].Lag == 0)
             {
-                for (int k = 0; k < Width; k++)
+                for (int k = 0; k < Width - 1; k++)
                 {
-                    negligible[k] += AbsorbedShare * weight * change[k] * change[k];
+                    double level = _panel.Content.Covariates[k].Values[(unit * _panel.PeriodCount) + Contrasts[contrast].Period];
+                    negligible[k] += LeastSquares.AbsorbedShare * weight * ((level * level) + (change[k] * change[k]));
                 }
 
                 Centre(contrast, change);

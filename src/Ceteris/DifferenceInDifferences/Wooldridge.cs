@@ -56,7 +56,7 @@ public sealed record Wooldridge : DidEstimator
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         RequireRange(panel);
-        panel = panel.Observed().WithoutAlwaysTreated(Name);
+        panel = panel.Observed().WithoutAlwaysTreated(Name).WithoutTreatedEntrants();
         if (Controls == ControlGroup.Never)
         {
             panel.RequireControls(Name, ", or compare with later cohorts by --controls not-yet");

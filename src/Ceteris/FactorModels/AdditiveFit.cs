@@ -9,9 +9,6 @@ namespace Ceteris.FactorModels;
 /// </summary>
 internal sealed class AdditiveFit(int rows, int periods, double[][] regressors)
 {
-    // If sweeping leaves under this share of a regressor's sum of squares, rounding would reach its coefficient.
-    private const double AbsorbedShare = 1e-11;
-
     private readonly TwoWayEffects _effects = new(rows, periods);
     private readonly Cholesky _slopes = new();
     private readonly double[][] _swept = [.. regressors.Select(values => new double[values.Length])];
@@ -40,7 +37,7 @@ internal sealed class AdditiveFit(int rows, int periods, double[][] regressors)
                 _slopes.Matrix[j, k] = Kernels.Dot(_weighted[k], _swept[j]);
             }
 
-            _slopes.Matrix[k, k] = _slopes.Matrix[k, k] > AbsorbedShare * raw ? _slopes.Matrix[k, k] : 0;
+            _slopes.Matrix[k, k] = _slopes.Matrix[k, k] > Cholesky.CollinearityTolerance * raw ? _slopes.Matrix[k, k] : 0;
         }
 
         return _slopes.Factor() == regressors.Length ? -1 : Enumerable.Range(0, regressors.Length).First(_slopes.IsDropped);

@@ -11,7 +11,7 @@ internal sealed class DenseCells
 
     public DenseCells(int lines, int periods, int regressors)
     {
-        (Lines, Periods, Units) = (lines, periods, new int[lines]);
+        (Lines, Periods, Units, LineWeights) = (lines, periods, new int[lines], new double[lines]);
         (Outcomes, Weights) = (new double[lines * periods], new double[lines * periods]);
         Regressors = [.. Enumerable.Range(0, regressors).Select(_ => new double[lines * periods])];
     }
@@ -27,6 +27,9 @@ internal sealed class DenseCells
     public double[] Outcomes { get; }
 
     public double[] Weights { get; }
+
+    /// <summary>The mean weight of each line's fitted cells as they were loaded; one for a line that has none.</summary>
+    public double[] LineWeights { get; }
 
     public double[][] Regressors { get; }
 
@@ -78,6 +81,12 @@ internal sealed class DenseCells
 
         Fitted = Weights.Length - Weights.AsSpan().Count(0);
         TensorPrimitives.Multiply(Weights, Fitted / Kernels.Sum(Weights), Weights);
+        for (int line = 0; line < Lines; line++)
+        {
+            int fitted = Periods - Line(Weights, line).Count(0);
+            LineWeights[line] = fitted > 0 ? Kernels.Sum(Line(Weights, line)) / fitted : 1;
+        }
+
         int first = Weights.AsSpan().IndexOfAnyExcept(0);
         foreach (double[] values in Regressors.Append(Outcomes))
         {

@@ -20,7 +20,7 @@ internal static class FactorDesign
         InvalidOptionException.ThrowUnless(
             estimator.BalancedThrough is null || panel.Design != PanelDesign.Switching,
             "--balanced-through holds cohorts fixed, so it needs treatment that stays on.");
-        var whole = Sample.Whole(new FactorPanel(panel, estimator.Scope));
+        var whole = Sample.Whole(new FactorPanel(panel, estimator.Scope, estimator.Additive));
         RequireComparison(estimator.Name, whole);
         RequireLinked(estimator.Name, whole);
         RequireRegressors(estimator, whole);

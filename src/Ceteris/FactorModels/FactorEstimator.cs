@@ -26,7 +26,7 @@ public abstract record FactorEstimator : Estimator
 
     internal override Traits Traits => Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered
         | (Scope == FitScope.Controls ? Traits.None : Traits.Switching)
-        | (Scope == FitScope.All ? Traits.None : Traits.Subgroups | Traits.Cohorts | Traits.PlaceboRatios);
+        | (Scope == FitScope.All ? Traits.None : Traits.Subgroups | Traits.Cohorts | Traits.PlaceboRatios | Traits.ExactStarts);
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [
@@ -38,8 +38,10 @@ public abstract record FactorEstimator : Estimator
             : [InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest],
     ];
 
-    /// <summary>Whether the model has unit and period effects, which absorb some covariates.</summary>
-    internal virtual bool IsTwoWay => true;
+    /// <summary>The model's additive effects, which absorb some covariates.</summary>
+    internal virtual AdditiveEffects Additive => AdditiveEffects.TwoWay;
+
+    internal bool IsTwoWay => Additive == AdditiveEffects.TwoWay;
 
     internal override void ValidateOptions()
     {

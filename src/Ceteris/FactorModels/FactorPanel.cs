@@ -21,7 +21,7 @@ internal enum FitScope
 internal sealed class FactorPanel
 {
     [MethodImpl(Kernels.Hot)]
-    public FactorPanel(Panel panel, FitScope scope)
+    public FactorPanel(Panel panel, FitScope scope, AdditiveEffects effects)
     {
         (Panel, Scope, Periods) = (panel, scope, panel.PeriodCount);
         Observed = new bool[panel.UnitCount * Periods];
@@ -37,6 +37,8 @@ internal sealed class FactorPanel
 
             IsPlain[unit] = plain;
         }
+
+        Covariates = [.. panel.Content.Covariates.Select(covariate => Without(effects, covariate.Values))];
     }
 
     public Panel Panel { get; }
@@ -51,6 +53,12 @@ internal sealed class FactorPanel
     /// <summary>Whether each unit is never treated, has no gap, and keeps one weight throughout.</summary>
     public bool[] IsPlain { get; }
 
+    /// <summary>
+    /// The covariates less what the model's additive effects would take of them. That changes no fit, but a large level of a unit
+    /// or a period would otherwise drown a covariate's own variation in the solvers' sums of squares.
+    /// </summary>
+    public double[][] Covariates { get; }
+
     /// <summary>The number of covariates, and one more if the treatment is a regressor.</summary>
     public int Regressors => Panel.Content.Covariates.Length + (Scope == FitScope.All ? 1 : 0);
 
@@ -61,4 +69,27 @@ internal sealed class FactorPanel
     public double WeightOf(int unit, int period) => Panel.Content.Weights is { } weights ? weights.Values[(unit * Periods) + period] : 1;
 
     public bool IsUntreated(int unit, int period) => Observed[(unit * Periods) + period] && Panel.Statuses(unit)[period] == Status.Off;
+
+    private double[] Without(AdditiveEffects effects, double[] values)
+    {
+        double[] net = [.. values];
+        if (effects == AdditiveEffects.TwoWay)
+        {
+            var twoWay = new TwoWayEffects(Panel.UnitCount, Periods);
+            twoWay.Weigh([.. Observed.Select(seen => seen ? 1.0 : 0)]);
+            twoWay.Sweep(values, net);
+        }
+        else if (effects != AdditiveEffects.None)
+        {
+            ILookup<int, int> levels = Enumerable.Range(0, net.Length).Where(cell => Observed[cell])
+                .ToLookup(cell => effects == AdditiveEffects.Unit ? cell / Periods : cell % Periods);
+            foreach (int[] cells in levels.Select(level => level.ToArray()))
+            {
+                double mean = cells.Average(cell => values[cell]);
+                Array.ForEach(cells, cell => net[cell] -= mean);
+            }
+        }
+
+        return net;
+    }
 }

@@ -23,7 +23,13 @@ internal static class FactorSeries
         double[] weights = model.Panel.UnitWeights("A test over periods");
         return new TreatedSeries(
             [.. periods.Where(t => t < start)], [.. periods.Where(t => t >= start)],
-            fitted => FitOn(model, origin.Fork(), fitted, start, weights));
+            fitted => FitOn(model, origin.Fork(), fitted, start, weights))
+        {
+            Notes = origin is not TropImputer { Setting.TimeDecay: > 0 } ? [] :
+            [
+                Note.Info("time-weights-unused", "This inference must treat all periods alike, so its refits do without trop's time weights."),
+            ],
+        };
     }
 
     private static SeriesFit FitOn(FactorModel model, Imputer imputer, int[] periods, int start, double[] weights)

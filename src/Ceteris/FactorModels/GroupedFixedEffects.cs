@@ -25,7 +25,7 @@ public sealed record GroupedFixedEffects : FactorEstimator
 
     internal override FitScope Scope => FitScope.Untreated;
 
-    internal override bool IsTwoWay => Effects == AdditiveEffects.TwoWay;
+    internal override AdditiveEffects Additive => Effects;
 
     internal override void ValidateOptions()
     {

@@ -19,7 +19,7 @@ public abstract record InteractiveEstimator : FactorEstimator
     /// <summary>The additive effects.</summary>
     public AdditiveEffects Effects { get; init; }
 
-    /// <summary>The degree of a polynomial trend that each unit has to itself: 1 is a line, and 0 is none.</summary>
+    /// <summary>The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is none.</summary>
     public int Trend { get; init; }
 
     /// <summary>
@@ -28,7 +28,7 @@ public abstract record InteractiveEstimator : FactorEstimator
     /// </summary>
     public IReadOnlyList<string> UnitCovariates { get; init; } = [];
 
-    internal override bool IsTwoWay => Effects == AdditiveEffects.TwoWay;
+    internal override AdditiveEffects Additive => Effects;
 
     internal override IReadOnlyList<string> ExtraColumns => UnitCovariates;
 

@@ -208,7 +208,7 @@ internal sealed class InteractiveFindings
         {
             yield return Note.Warning(
                 "few-pre-periods",
-                $"{Panel.UnitName(shortest.Unit)} has only {Phrase.Count(shortest.Periods, "untreated period")}. " +
+                $"Unit {Panel.UnitName(shortest.Unit)} has only {Phrase.Count(shortest.Periods, "untreated period")}. " +
                 $"With fewer than {FewPrePeriods}, loadings are imprecise and the effect may be biased.");
         }
 

@@ -31,12 +31,13 @@ internal sealed class KnownTerms
         HasUnitEffects = effects is AdditiveEffects.TwoWay or AdditiveEffects.Unit;
         HasPeriodEffects = effects is AdditiveEffects.TwoWay or AdditiveEffects.Time;
         int lowest = HasUnitEffects ? 0 : 1, periods = panel.PeriodCount;
+        double[] steps = panel.Steps();
         Trends = new RowMatrix(degree + 1 - lowest, periods);
         for (int k = 0; k < Trends.Rows; k++)
         {
             for (int t = 0; t < periods; t++)
             {
-                Trends[k, t] = Math.Pow((t + 1.0) / periods, lowest + k);
+                Trends[k, t] = Math.Pow((steps[t] + 1) / (steps[^1] + 1), lowest + k);
             }
         }
 

@@ -5,10 +5,14 @@ using Ceteris.Numerics;
 namespace Ceteris.FactorModels;
 
 /// <summary>
-/// Minimises ½ Σ w (Y - L - α - β - X b)² + θ ‖L‖* by Douglas and Rachford's splitting, with Anderson's acceleration. Each
+/// Minimises ½ Σ w (Y - L - α - β - X b)² + θ ‖√π L‖* by Douglas and Rachford's splitting, with Anderson's acceleration. Each
 /// step shrinks singular values once and solves the weighted regression exactly, so missing cells and uneven weights, which
 /// make plain soft-imputation crawl, cost it little.
 /// </summary>
+/// <remarks>
+/// π holds the <see cref="DenseCells.LineWeights"/>, so that a unit of weight three counts in the norm as three copies would.
+/// Without it, L would take what sets the heavy units apart, and the period effects would follow the controls unweighted.
+/// </remarks>
 internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken cancellation)
 {
     private const int Memory = 6;
@@ -34,7 +38,7 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     /// <summary>L: the start of the next <see cref="Solve"/>, and the result of the last.</summary>
     public double[] LowRank { get; } = new double[cells.Weights.Length];
 
-    /// <summary>Likewise a subgradient of the nuclear norm at L, which at the optimum is the weighted residuals over θ.</summary>
+    /// <summary>Likewise a subgradient of the nuclear norm at L, which at the optimum is the weighted residuals over θ π.</summary>
     public double[] Subgradient { get; } = new double[cells.Weights.Length];
 
     /// <summary>The outcomes less the whole fit, in every cell.</summary>
@@ -75,7 +79,7 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     [MethodImpl(Kernels.Hot)]
     public SolverReport Solve(double threshold, Precision precision)
     {
-        if (_size == 0 || threshold >= _size * Math.Sqrt(TensorPrimitives.Max<double>(cells.Weights)))
+        if (_size == 0 || threshold >= _size * Math.Sqrt(TensorPrimitives.Max<double>(cells.Weights) / cells.LineWeights.Min()))
         {
             Forget();
             FitAdditivePart();
@@ -140,7 +144,7 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
         _components.Begin(cells.Lines, cells.Periods);
         for (int line = 0; line < cells.Lines; line++)
         {
-            cells.Line(_image, line).CopyTo(_components.NextRow());
+            TensorPrimitives.Divide(cells.Line(_image, line), Math.Sqrt(cells.LineWeights[line]), _components.NextRow());
         }
 
         _components.Finish(most: 1);
@@ -159,14 +163,18 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
         _exact.Residualize(Residuals);
     }
 
-    /// <summary>Tying L to a point with stiffness ρ leaves a regression with weights w ρ / (w + ρ).</summary>
+    /// <summary>Tying L to a point with stiffness ρ π leaves a regression with weights w ρ π / (w + ρ π).</summary>
     [MethodImpl(Kernels.Hot)]
     private void Damp(double stiffness)
     {
-        for (int cell = 0; cell < _shares.Length; cell++)
+        for (int line = 0, cell = 0; line < cells.Lines; line++)
         {
-            _shares[cell] = cells.Weights[cell] / (cells.Weights[cell] + stiffness);
-            _dampedWeights[cell] = stiffness * _shares[cell];
+            double own = stiffness * cells.LineWeights[line];
+            for (int t = 0; t < cells.Periods; t++, cell++)
+            {
+                _shares[cell] = cells.Weights[cell] / (cells.Weights[cell] + own);
+                _dampedWeights[cell] = own * _shares[cell];
+            }
         }
 
         _damped.Weigh(_dampedWeights);
@@ -177,13 +185,13 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     {
         for (int line = 0; line < cells.Lines; line++)
         {
-            cells.Line(_point, line).CopyTo(_matrix.Row(line));
+            TensorPrimitives.Multiply(cells.Line(_point, line), Math.Sqrt(cells.LineWeights[line]), _matrix.Row(line));
         }
 
         _components.Shrink(_matrix, amount, _shrunk);
         for (int line = 0; line < cells.Lines; line++)
         {
-            _shrunk.Row(line).CopyTo(cells.Line(LowRank, line));
+            TensorPrimitives.Divide(_shrunk.Row(line), Math.Sqrt(cells.LineWeights[line]), cells.Line(LowRank, line));
         }
     }
 

@@ -34,6 +34,8 @@ internal sealed class RankChoice
 
     private int Features => _known.Features.Length;
 
+    private string FittedNoun => _estimator.Scope == FitScope.All ? "unit" : "control";
+
     public Tuning Choose()
     {
         if (_estimator.Factors is not { } asked)
@@ -62,8 +64,8 @@ internal sealed class RankChoice
         if (most < MostTried)
         {
             string limit = byPeriods <= byUnits
-                ? $"{Panel.UnitName(_shortest.Unit)} has only {Phrase.Count(_shortest.Periods, "period")} to fit"
-                : $"{Panel.PeriodName(_thinnest.Period)} has only {Phrase.Count(_thinnest.Units, "unit")} to fit";
+                ? $"unit {Panel.UnitName(_shortest.Unit)} has only {Phrase.Count(_shortest.Periods, "period")} to fit"
+                : $"period {Panel.PeriodName(_thinnest.Period)} has only {Phrase.Count(_thinnest.Units, FittedNoun)}";
             notes.Add(Note.Info("rank-capped", $"Cross-validation tried at most {Phrase.Count(most, "factor")}, because {limit}."));
         }
 
@@ -118,7 +120,7 @@ internal sealed class RankChoice
             throw new DesignException(
                 "too-few-untreated-periods",
                 $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Trends, "untreated period")} " +
-                $"for each treated unit, but {unit} has {_shortest.Periods}.\n{fewer}, " +
+                $"for each treated unit, but unit {unit} has {_shortest.Periods}.\n{fewer}, " +
                 $"or drop such units with --min-untreated {rank + Trends}.")
             { Unit = unit };
         }
@@ -128,8 +130,8 @@ internal sealed class RankChoice
             string period = Panel.PeriodName(_thinnest.Period);
             throw new DesignException(
                 "too-few-controls",
-                $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {rank + Features} units to fit in each period, " +
-                $"but {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with --from and --to.")
+                $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Features, FittedNoun)} in each period, " +
+                $"but period {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with --from and --to.")
             { Period = period };
         }
     }

@@ -82,10 +82,10 @@ internal sealed class Sample(FactorPanel data)
     public void Read(int variable, int row, Span<double> values)
     {
         SampleRow entry = Rows[row];
-        Variable[] covariates = data.Panel.Content.Covariates;
+        double[][] covariates = data.Covariates;
         ReadOnlySpan<Status> statuses = data.Panel.Statuses(entry.Role);
         ReadOnlySpan<double> source = variable == data.Regressors ? Outcomes(row)
-            : variable < covariates.Length ? covariates[variable].Values.AsSpan(entry.Unit * Periods, Periods)
+            : variable < covariates.Length ? covariates[variable].AsSpan(entry.Unit * Periods, Periods)
             : [];
         for (int t = 0; t < values.Length; t++)
         {

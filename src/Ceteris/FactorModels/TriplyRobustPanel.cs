@@ -32,8 +32,8 @@ public sealed record TriplyRobustPanel : FactorEstimator
     /// <summary>The penalty on the nuclear norm, beside the weighted sum of squares of the standardised outcome.</summary>
     public double? Lambda { get; init; }
 
-    /// <summary>Whether one constant effect is fitted, or each treated cell is imputed.</summary>
-    public TreatedCells TreatedCells { get; init; }
+    /// <summary>Whether each treated cell is imputed, as by default and in the paper, or one constant effect is fitted.</summary>
+    public TreatedCells TreatedCells { get; init; } = TreatedCells.Omit;
 
     /// <summary>The number of placebo runs that tuning compares its candidates on; by default 10.</summary>
     public int? TuningRuns { get; init; }

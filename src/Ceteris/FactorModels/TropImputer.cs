@@ -42,6 +42,12 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
         }
 
         double[] byPeriod = [.. Enumerable.Range(0, cells.Periods).Select(t => Fall(Setting.TimeDecay * Math.Abs(t - middle)))];
+        if (sample.TreatedSeenIn is not null)
+        {
+            // A test over periods must treat them alike. At the mean weight of those before treatment, the penalty keeps its force.
+            Array.Fill(byPeriod, byPeriod[..sample.Data.Panel.Starts[0]].Average());
+        }
+
         for (int row = 0; row < distances.Length; row++)
         {
             double byUnit = Fall(Setting.UnitDecay * (double.IsNaN(distances[row]) ? farthest : distances[row]) / scale);

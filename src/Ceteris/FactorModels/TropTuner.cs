@@ -61,8 +61,8 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
         {
             yield return Note.Warning(
                 "constant-effect",
-                "trop assumes one constant effect. If the effect builds up over time, the low-rank part can take half of it or more. " +
-                "Compare with --treated-cells omit, which lets it vary.");
+                "--treated-cells fit assumes one constant effect. If the effect builds up over time, the low-rank part can take half " +
+                "of it or more. Compare with --treated-cells omit, which lets it vary.");
         }
     }
 

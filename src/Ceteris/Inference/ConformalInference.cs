@@ -45,8 +45,12 @@ internal static class ConformalInference
         };
     }
 
-    private static Effect Scaled(Effect effect, double value, double factor) =>
-        effect with { Value = value, Lower = factor * effect.Lower, Upper = factor * effect.Upper };
+    private static Effect Scaled(Effect effect, double value, double factor) => Contradicts(effect)
+        ? new Effect(value) { PValue = effect.PValue }
+        : effect with { Value = value, Lower = factor * effect.Lower, Upper = factor * effect.Upper };
+
+    /// <summary>Whether all accepted effects have the other sign than the estimate, which would read as a significant effect.</summary>
+    private static bool Contradicts(Effect effect) => (effect.Value > 0 && effect.Upper < 0) || (effect.Value < 0 && effect.Lower > 0);
 
     private static IEnumerable<Note> Notes(
         InferenceRun run, TreatedSeries series, (ConformalTest Test, Effect Effect, bool AnyAccepted)[] results)
@@ -88,6 +92,17 @@ internal static class ConformalInference
         {
             yield return Note.Warning(
                 "unbounded-interval", $"The test accepts effects of any size for {open}, so an end of the interval is missing.");
+        }
+
+        if (Where(k => results[k].Effect is var effect && (effect.Value < effect.Lower || effect.Value > effect.Upper)) is { } rejected)
+        {
+            yield return Note.Warning(
+                "estimate-rejected",
+                $"For {rejected} the test rejects the estimate itself, as when the effect is not constant or the fit is poor." +
+                (Where(k => Contradicts(results[k].Effect)) is { } reversed
+                    ? $" For {reversed} it accepts only effects of the other sign. That is no evidence of such an effect, so no " +
+                      "interval is shown, and the p-value speaks only against no effect in any period."
+                    : ""));
         }
 
         if (Where(k => results[k].Test.IsSplit) is { } split)

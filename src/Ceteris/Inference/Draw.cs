@@ -53,6 +53,7 @@ internal sealed class Draw
         {
             int role = Roles[unit];
             drawn.Subgroups?.OfUnit[i] = panel.SubgroupOf(role);
+            drawn.StartTimes?[i] = panel.StartTime(role);
             foreach (int t in periods)
             {
                 int cell = (i * periods.Length) + t;

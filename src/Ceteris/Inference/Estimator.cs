@@ -21,6 +21,9 @@ public abstract record Estimator
     /// <summary>If set, the event study holds its cohorts fixed: it uses those seen at this event time, and ends there.</summary>
     public int? BalancedThrough { get; init; }
 
+    /// <summary>What event time counts, and with it anticipation and the options that name an event time.</summary>
+    public EventTimeScale EventTime { get; init; }
+
     /// <summary>The method's name in words.</summary>
     internal abstract string Title { get; }
 
@@ -57,8 +60,10 @@ public abstract record Estimator
         Aggregator aggregator = Aggregate(model);
         Uncertainty uncertainty = new InferenceRun(this, model, aggregator, context).Run();
         Fields options = Settings().With("aggregate", Traits.HasFlag(Traits.Cohorts) ? Phrase.Word(Aggregation) : null)
-            .With("balancedThrough", BalancedThrough);
-        return new EstimateBuilder(model.Panel, aggregator, uncertainty, model.Describe(aggregator, uncertainty))
+            .With("balancedThrough", BalancedThrough).With("eventTime", Traits.HasFlag(Traits.ElapsedTime) ? Phrase.Word(EventTime) : null);
+        Findings findings = model.Describe(aggregator, uncertainty);
+        IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, Traits.HasFlag(Traits.ElapsedTime));
+        return new EstimateBuilder(model.Panel, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
             .Build(Name, Title, options, context.Options.Seed, context.Options.Level);
     }
 
@@ -76,13 +81,14 @@ public abstract record Estimator
             panel.RequireStaysOn(Name);
         }
 
-        return Solve(panel, context);
+        return Solve(panel.NotingPulses().On(EventTime, Traits.HasFlag(Traits.ExactStarts)), context);
     }
 
     internal Aggregator Aggregate(FittedModel model, bool headlineOnly = false)
     {
         var aggregator = new Aggregator(
-            model.Layout, model.Effects, model.Panel.Content.FocusSubgroup, Aggregation, BalancedThrough, headlineOnly);
+            model.Layout.OnScaleOf(model.Panel), model.Effects, model.Panel.Content.FocusSubgroup, Aggregation, BalancedThrough,
+            headlineOnly);
         if (double.IsFinite(aggregator.Values[Aggregator.Att]))
         {
             return aggregator;
@@ -101,6 +107,7 @@ public abstract record Estimator
         Refuse(inference.Alternative != Alternative.TwoSided, Traits.PlaceboRatios, "--alternative");
         Refuse(Aggregation != Aggregation.Cells, Traits.Cohorts, "--aggregate");
         Refuse(BalancedThrough is not null, Traits.Cohorts, "--balanced-through");
+        Refuse(EventTime != EventTimeScale.Periods, Traits.ElapsedTime, "--event-time");
         InvalidOptionException.ThrowUnless(
             BalancedThrough is null or >= 0, $"--balanced-through must be 0 or more, but is {BalancedThrough}.");
         ValidateOptions();

@@ -25,6 +25,12 @@ internal enum Traits
     /// <summary>A single period is enough.</summary>
     CrossSection = 256,
 
+    /// <summary>Its event study can count elapsed time.</summary>
+    ElapsedTime = 512,
+
+    /// <summary>It keeps apart the units that start at different times between the same two periods.</summary>
+    ExactStarts = ElapsedTime | 1024,
+
     /// <summary>Its permutation test ranks the ratios of placebo units, and so can be one-sided.</summary>
     PlaceboRatios = 1 << 12,
 }

@@ -11,12 +11,9 @@ namespace Ceteris.Matching;
 /// <param name="regressors">The cells of each regressor.</param>
 internal sealed class StratifiedRegression(int[] sizes, int periods, double[][] regressors)
 {
-    // What sweeping leaves of an absorbed regressor is rounding: under this share of its raw sum of squares.
-    private const double AbsorbedShare = 1e-24;
-
     private readonly TwoWayEffects[] _effects = [.. sizes.Select(units => new TwoWayEffects(units, periods))];
     private readonly LeastSquares _slopes = new(regressors.Length);
-    private readonly double[] _negligible = [.. regressors.Select(values => AbsorbedShare * Kernels.Dot(values, values))];
+    private readonly double[] _negligible = [.. regressors.Select(values => LeastSquares.AbsorbedShare * Kernels.Dot(values, values))];
     private double[][] _swept = [];
     private double[] _weights = [];
 

@@ -40,7 +40,8 @@ public abstract record UnconfoundedEstimator : Estimator
     /// <summary>What to do about gaps.</summary>
     public MissingData Missing { get; init; }
 
-    internal override Traits Traits => Traits.Covariates | Traits.Clusters | Traits.Cohorts | Traits.Staggered | Traits.CrossSection;
+    internal override Traits Traits =>
+        Traits.Covariates | Traits.Clusters | Traits.Cohorts | Traits.Staggered | Traits.CrossSection | Traits.ElapsedTime;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Bootstrap];
 

@@ -9,9 +9,6 @@ namespace Ceteris.Numerics;
 /// </summary>
 internal sealed class PanelRegression
 {
-    // What sweeping leaves of an absorbed regressor is rounding: under this share of its raw sum of squares.
-    private const double AbsorbedShare = 1e-24;
-
     private readonly IReadOnlyList<double[]> _regressors;
     private readonly TwoWayEffects? _effects;
     private readonly LeastSquares _slopes;
@@ -63,7 +60,7 @@ internal sealed class PanelRegression
         _effects?.Weigh(weights);
         for (int k = 0; k < _swept.Length; k++)
         {
-            _negligible[k] = AbsorbedShare * Sweep(_regressors[k], weights, _swept[k]);
+            _negligible[k] = LeastSquares.AbsorbedShare * Sweep(_regressors[k], weights, _swept[k]);
             _effects?.IndicatorEffects.CopyTo(_indicatorsOfRegressor[k]);
         }
 

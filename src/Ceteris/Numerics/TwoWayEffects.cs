@@ -18,18 +18,18 @@ internal sealed class TwoWayEffects
     private readonly RowMatrix _piece = new(), _links = new();
     private readonly double[] _unitMass, _indicatorMass, _effects, _path;
 
-    // With trends: each unit's mean period, the sum of squares of its periods about that mean, and its slope.
-    private readonly double[] _centres, _spreads, _slopes;
+    // With trends: each period's time; and each unit's mean time, the sum of squares of its times about that, and its slope.
+    private readonly double[] _times, _centres, _spreads, _slopes;
     private double[] _weights = [];
 
-    public TwoWayEffects(int units, int periods, Indicators? indicators = null, bool trends = false)
+    public TwoWayEffects(int units, int periods, Indicators? indicators = null, double[]? trendTimes = null)
     {
-        _periods = periods;
+        (_periods, _times) = (periods, trendTimes ?? []);
         Indicators = indicators ?? Indicators.Empty(units, periods);
         (_unitMass, UnitEffects) = (new double[units], new double[units]);
         (_indicatorMass, _effects) = (new double[Indicators.Count], new double[periods + Indicators.Count]);
         (_path, PeriodEffects) = (new double[periods], new double[periods]);
-        int trending = trends ? units : 0;
+        int trending = trendTimes is null ? 0 : units;
         (_centres, _spreads, _slopes) = (new double[trending], new double[trending], new double[trending]);
     }
 
@@ -96,7 +96,7 @@ internal sealed class TwoWayEffects
                 double start = HasTrends ? level - (slope * _centres[i]) : level;
                 for (int t = 0; t < weights.Length; t++)
                 {
-                    path[t] += weights[t] > 0 ? weights[t] * (row[t] - start - (slope * t)) : 0;
+                    path[t] += weights[t] > 0 ? weights[t] * (row[t] - start - (HasTrends ? slope * _times[t] : 0)) : 0;
                 }
 
                 Store(i, level, slope);
@@ -132,7 +132,7 @@ internal sealed class TwoWayEffects
                 Kernels.Difference(values[(i * _periods)..], _path, row, UnitEffects[i]);
                 for (int t = 0; HasTrends && t < row.Length; t++)
                 {
-                    row[t] -= _slopes[i] * (t - _centres[i]);
+                    row[t] -= _slopes[i] * (_times[t] - _centres[i]);
                 }
             }
         }
@@ -148,7 +148,7 @@ internal sealed class TwoWayEffects
         (double level, double slope) = OwnFit(unit, change);
         for (int t = 0; t < _periods; t++)
         {
-            change[t] -= HasTrends ? level + (slope * (t - _centres[unit])) : level;
+            change[t] -= HasTrends ? level + (slope * (_times[t] - _centres[unit])) : level;
         }
     }
 
@@ -161,7 +161,7 @@ internal sealed class TwoWayEffects
         Kernels.AddScaled(gradient[.._periods], -scale / _unitMass[unit], weights);
         for (int t = 0; HasTrends && _spreads[unit] > 0 && t < _periods; t++)
         {
-            gradient[t] -= scale * weights[t] * (t - _centres[unit]) * (period - _centres[unit]) / _spreads[unit];
+            gradient[t] -= scale * weights[t] * (_times[t] - _centres[unit]) * (_times[period] - _centres[unit]) / _spreads[unit];
         }
     }
 
@@ -195,7 +195,7 @@ internal sealed class TwoWayEffects
 
         for (int t = 0; t < weights.Length; t++)
         {
-            moment += weights[t] > 0 ? weights[t] * (t - _centres[unit]) * (row[t] - level) : 0;
+            moment += weights[t] > 0 ? weights[t] * (_times[t] - _centres[unit]) * (row[t] - level) : 0;
         }
 
         return (level, moment / _spreads[unit]);
@@ -246,17 +246,17 @@ internal sealed class TwoWayEffects
         (_centres[unit], _spreads[unit]) = (0, 0);
         for (int t = 0; t < _periods; t++)
         {
-            _centres[unit] += weights[t] * t / _unitMass[unit];
+            _centres[unit] += weights[t] * _times[t] / _unitMass[unit];
         }
 
         for (int t = 0; cells > 1 && t < _periods; t++)
         {
-            _spreads[unit] += weights[t] * (t - _centres[unit]) * (t - _centres[unit]);
+            _spreads[unit] += weights[t] * (_times[t] - _centres[unit]) * (_times[t] - _centres[unit]);
         }
 
         for (int t = 0; cells > 2 && t < _periods; t++)
         {
-            row[t] = weights[t] * (t - _centres[unit]) / Math.Sqrt(_spreads[unit]);
+            row[t] = weights[t] * (_times[t] - _centres[unit]) / Math.Sqrt(_spreads[unit]);
         }
 
         return cells > 2;

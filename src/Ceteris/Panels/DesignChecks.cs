@@ -19,6 +19,10 @@ public enum MissingData
 /// <summary>The demands that methods make on a design, each with its refusal. <c>method</c> is the name that users type.</summary>
 internal static class DesignChecks
 {
+    private const string PulseAdvice =
+        "No unit is treated in more than one period. If the column only marks when treatment began, give that period with " +
+        "--first-treated, or with --treated-units and --start.";
+
     public static void RequireTreated(this Panel panel)
     {
         if (panel.Treated.Length == 0)
@@ -50,16 +54,20 @@ internal static class DesignChecks
             return;
         }
 
-        int OffAgain(int unit) => panel.Statuses(unit)[panel.FirstTreated[unit]..].IndexOf(Status.Off);
-        int[] units = [.. panel.Treated.Where(unit => OffAgain(unit) >= 0)];
-        string When(int unit) => panel.PeriodName(panel.FirstTreated[unit] + OffAgain(unit));
+        int[] units = [.. panel.Treated.Where(unit => FirstOffAgain(panel, unit) != Panel.Never)];
+        string When(int unit) => panel.PeriodName(FirstOffAgain(panel, unit));
         throw new DesignException(
             "treatment-switches-off",
             $"{method} needs treatment to stay on, but it switches off for {Phrase.Count(units.Length, "unit")}: " +
             $"{Phrase.List(units.Select(unit => $"{panel.UnitName(unit)} ({When(unit)})"), most: 5)}.\n" +
-            "Leave them out with --exclude, or use a method that allows it: ife, mc, imputation, did-m.")
+            WayToStayOn(panel, units))
         { Unit = panel.UnitName(units[0]), Period = When(units[0]) };
     }
+
+    /// <summary>Warns a method that lets treatment switch off of a column that may only mark each unit's start.</summary>
+    public static Panel NotingPulses(this Panel panel) => IsPulse(panel)
+        ? panel.Noting(Note.Warning("treatment-pulse", $"{PulseAdvice} As it stands, the later periods count as untreated."))
+        : panel;
 
     /// <summary>Drops the units that are treated from the first period, which have no untreated past.</summary>
     public static Panel WithoutAlwaysTreated(this Panel panel, string method)
@@ -80,6 +88,39 @@ internal static class DesignChecks
             $"Dropped {Phrase.Count(always.Length, "unit")} treated from the first period, " +
             $"with no untreated past: {Phrase.List(always)}."));
     }
+
+    /// <summary>Drops the units that start after the panel's end but may respond within it, and so are no controls.</summary>
+    public static Panel WithoutLateAnticipators(this Panel panel, int anticipation) => panel.Without(
+        unit => panel.FirstTreated[unit] == Panel.Never && panel.FirstResponse(unit, anticipation) != Panel.Never,
+        "late-units-dropped",
+        "that start after the last period but may anticipate before it, and so cannot serve as never-treated controls");
+
+    /// <summary>
+    /// For a method that pools rows: drops the units that join a panel when they are already treated, whose levels would pass for
+    /// an effect. Rows that fill under half of the cells are cross-sections, and one absent first row is an ordinary gap.
+    /// </summary>
+    public static Panel WithoutTreatedEntrants(this Panel panel, int anticipation = 0)
+    {
+        double[] outcomes = panel.Content.Outcomes;
+        int FirstSeen(int unit) => Enumerable.Range(0, panel.PeriodCount).FirstOrDefault(t => panel.IsComplete(unit, t), -1);
+        return panel.HasEveryCell() || 2L * outcomes.AsSpan().Count(double.NaN) >= outcomes.Length ? panel : panel.Without(
+            unit => panel.FirstTreated[unit] != Panel.Never && FirstSeen(unit) >= Math.Max(2, panel.FirstResponse(unit, anticipation)),
+            "treated-entrants-dropped",
+            "already treated on entering the panel, with no untreated past");
+    }
+
+    /// <summary>Drops some units with a warning that gives the reason, and requires a treated one to be left.</summary>
+    public static Panel Without(this Panel panel, Func<int, bool> dropped, string code, string reason)
+    {
+        string[] names = [.. Enumerable.Range(0, panel.UnitCount).Where(dropped).Select(panel.UnitName)];
+        panel = names.Length == 0 ? panel : panel.Where(
+            unit => !dropped(unit),
+            note: Note.Warning(code, $"Dropped {Phrase.Count(names.Length, "unit")} {reason}: {Phrase.List(names)}."));
+        panel.RequireTreated();
+        return panel;
+    }
+
+    public static Panel Noting(this Panel panel, Note note) => new(panel.Content with { Notes = [.. panel.Content.Notes, note] });
 
     public static bool HasEveryCell(this Panel panel)
     {
@@ -147,6 +188,34 @@ internal static class DesignChecks
         }
 
         return weights;
+    }
+
+    private static int FirstOffAgain(Panel panel, int unit) =>
+        panel.Statuses(unit)[panel.FirstTreated[unit]..].IndexOf(Status.Off) is var periods and >= 0
+            ? panel.FirstTreated[unit] + periods
+            : Panel.Never;
+
+    private static bool IsPulse(Panel panel) =>
+        panel.Design == PanelDesign.Switching && panel.Treated.All(unit => panel.Statuses(unit).Count(Status.On) == 1);
+
+    /// <summary>Offers only what leaves the study standing: an earlier end that keeps every start, or dropping some treated units.</summary>
+    private static string WayToStayOn(Panel panel, int[] switchers)
+    {
+        const string Methods = "use a method that allows it: ife, mc, imputation, did-m.";
+        if (IsPulse(panel))
+        {
+            return $"{PulseAdvice} If it truly lasts one period, {Methods}";
+        }
+
+        int end = switchers.Min(unit => FirstOffAgain(panel, unit));
+        string earlier = $"End the panel while treatment is still on, with --to {panel.PeriodName(end - 1)}";
+        return (end > panel.Starts[^1], switchers.Length < panel.Treated.Length) switch
+        {
+            (true, true) => $"{earlier}; leave those units out with --exclude; or {Methods}",
+            (true, false) => $"{earlier}, or {Methods}",
+            (false, true) => $"Leave them out with --exclude, or {Methods}",
+            _ => $"If its effect lasts, give each unit's first treated period with --first-treated. Otherwise {Methods}",
+        };
     }
 
     private static string AfterDrops(Panel panel) => "." + string.Concat(

@@ -74,6 +74,9 @@ internal sealed record PanelContent
     /// <summary>Each unit's start as it was given, on the grid of <see cref="Panel.Times"/>. Use <see cref="Panel.StartTime"/>.</summary>
     public double[]? StartTimes { get; init; }
 
+    /// <summary>What the estimator counts event time and anticipation in.</summary>
+    public EventTimeScale EventTimeScale { get; init; }
+
     public Note[] Notes { get; init; } = [];
 
     /// <summary>What became of each line of the table that the panel was read from.</summary>

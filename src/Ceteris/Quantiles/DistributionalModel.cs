@@ -1,6 +1,7 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Quantiles;
@@ -23,7 +24,7 @@ internal sealed class DistributionalModel : FittedModel
         _donors = Others(_target);
         _functions = new QuantileFunctions(panel.Content.Samples!, panel.PeriodCount);
         EffectCell[] cells = [.. Enumerable.Range(0, panel.PeriodCount).Select(period => EffectCell.Of(_start, period))];
-        _terms = new QuantileTerms(method.Probabilities, cells);
+        _terms = new QuantileTerms(method.Probabilities, cells[_start..].Select(cell => panel.EventTimeOf(_target, cell.Period)));
         Layout = new EffectLayout { Cells = cells, Members = [.. cells.Select(_ => panel.Treated)], Terms = _terms.Terms };
         Effects = new EffectTable(Layout);
         _weights = Fit(_functions, Effects, NewSolver(context));
@@ -112,7 +113,7 @@ internal sealed class DistributionalModel : FittedModel
 
     private IEnumerable<CellQuantiles> Quantiles(QuantileFunctions functions, double[] weights) =>
         Layout.Cells.Where(cell => cell.Treated).Select(cell => new CellQuantiles(
-            cell.EventTime,
+            Panel.EventTimeOf(_target, cell.Period),
             Mass: 1,
             probability => functions.Quantile(_target, cell.Period, probability),
             probability => _donors.Zip(weights, (donor, weight) => weight * functions.Quantile(donor, cell.Period, probability)).Sum()));

@@ -22,7 +22,7 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
 
     internal override string Title => "Distributional synthetic control";
 
-    internal override Traits Traits => Traits.None;
+    internal override Traits Traits => Traits.ElapsedTime;
 
     internal override bool NeedsSamples => true;
 

@@ -14,7 +14,7 @@ public abstract record QuantileDidEstimator : QuantileEstimator
     {
     }
 
-    internal override Traits Traits => Traits.Clusters | Traits.Gaps | Traits.Staggered;
+    internal override Traits Traits => Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.ElapsedTime;
 
     /// <summary>Whether it also needs the treated units' outcomes from before the last untreated period.</summary>
     internal virtual bool NeedsEarlierPeriod => false;
@@ -31,6 +31,7 @@ public abstract record QuantileDidEstimator : QuantileEstimator
     internal sealed override FittedModel Solve(Panel panel, FitContext context)
     {
         panel = panel.WithoutAlwaysTreated(Name);
+        panel = FollowsUnits(panel) ? panel : panel.WithoutTreatedEntrants();
         panel.RequireControls(Name);
         return new QuantileDidModel(this, panel, context);
     }

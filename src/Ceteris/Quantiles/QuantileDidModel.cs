@@ -1,6 +1,7 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Quantiles;
@@ -15,6 +16,7 @@ internal sealed class QuantileDidModel : FittedModel
     private readonly TwoGroups[] _groups;
     private readonly Contrast[] _contrasts;
     private readonly Note[] _doubts;
+    private readonly int[] _eventTimes;
 
     public QuantileDidModel(QuantileDidEstimator method, Panel panel, FitContext context)
     {
@@ -33,11 +35,12 @@ internal sealed class QuantileDidModel : FittedModel
         _contrasts = new Contrast[cells.Length];
         context.ForEach("comparisons", cells.Length, () => k => _contrasts[k] = method.Compare(_groups[k], context.Cancellation));
 
-        _terms = new QuantileTerms(method.Probabilities, cells);
         Dictionary<int, int[]> cohorts = panel.Treated.GroupBy(unit => panel.FirstTreated[unit])
             .ToDictionary(units => units.Key, units => units.ToArray());
         int[] MembersOf(TwoGroups groups) => method.FollowsUnits(panel) ? groups.Treated.Units
             : Array.FindAll(cohorts[groups.Baseline + 1], unit => !double.IsNaN(panel.Outcomes(unit)[groups.Period]));
+        _eventTimes = [.. cells.Select(cell => panel.EventTimeOf(cohorts[cell.Cohort][0], cell.Period))];
+        _terms = new QuantileTerms(method.Probabilities, _eventTimes);
         Layout = new EffectLayout { Cells = cells, Members = [.. _groups.Select(MembersOf)], Terms = _terms.Terms };
         Effects = new EffectTable(Layout);
         Fill(_groups, _contrasts, Effects);
@@ -76,10 +79,9 @@ internal sealed class QuantileDidModel : FittedModel
         ],
     };
 
-    private static IEnumerable<CellQuantiles> Quantiles(TwoGroups[] groups, Contrast?[] contrasts) =>
-        groups.Zip(contrasts).Where(cell => cell.Second is not null).Select(cell => new CellQuantiles(
-            cell.First.Period - cell.First.Baseline - 1, cell.First.Treated.After.Length, cell.Second!.Observed,
-            cell.Second.Counterfactual));
+    private IEnumerable<CellQuantiles> Quantiles(TwoGroups[] groups, Contrast?[] contrasts) =>
+        groups.Zip(contrasts, _eventTimes).Where(cell => cell.Second is not null).Select(cell =>
+            new CellQuantiles(cell.Third, cell.First.Treated.After.Length, cell.Second!.Observed, cell.Second.Counterfactual));
 
     private void RequireEarlierPeriod()
     {

@@ -15,12 +15,10 @@ internal sealed class QuantileTerms
     private readonly double[] _probabilities;
     private readonly int[] _eventTimes;
 
-    public QuantileTerms(double[] probabilities, IEnumerable<EffectCell> cells)
+    public QuantileTerms(double[] probabilities, IEnumerable<int> eventTimes)
     {
         _probabilities = probabilities;
-        _eventTimes = cells.Where(cell => cell.Treated).Select(cell => cell.EventTime).Distinct().Order().ToArray() is [_, _, ..] times
-            ? times
-            : [];
+        _eventTimes = eventTimes.Distinct().Order().ToArray() is [_, _, ..] times ? times : [];
         Terms = [.. Enumerable.Range(0, (1 + _eventTimes.Length) * probabilities.Length)
             .Select(k => new Term($"quantile {k}", IsCoefficient: false))];
     }

@@ -32,10 +32,13 @@ internal sealed class Aggregator
         _masses = [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Masses[cell]).Sum())];
 
         List<Summary> all = [.. averages.Select(entry => entry.Summary)];
-        _eventZero = all.IndexOf(new Summary(SummaryKind.Event));
-        _running = _eventZero < 0
-            ? 0
-            : all.Skip(_eventZero).TakeWhile((summary, time) => summary == new Summary(SummaryKind.Event, time)).Count();
+        _eventZero = all.FindIndex(summary => summary is { Kind: SummaryKind.Event, At: >= 0 });
+        int[] running =
+        [
+            .. all.Where(summary => summary is { Kind: SummaryKind.Event, At: >= 0 }).Select(summary => summary.At)
+                .TakeWhile((time, place) => layout.CountsElapsed || time == place),
+        ];
+        _running = running.Length;
         int[] subgroups = [.. all.Index().Where(entry => entry.Item.Kind == SummaryKind.Subgroup).Select(entry => entry.Index)];
         _differences =
         [
@@ -43,8 +46,8 @@ internal sealed class Aggregator
                 .SelectMany((first, k) => subgroups.Skip(k + 1).Select(second => (first, second))),
         ];
 
-        all.AddRange(Enumerable.Range(0, _running).Select(time => new Summary(SummaryKind.RunningTotal, time)));
-        all.AddRange(Enumerable.Range(0, _running).Select(time => new Summary(SummaryKind.RunningAverage, time)));
+        all.AddRange(running.Select(time => new Summary(SummaryKind.RunningTotal, time)));
+        all.AddRange(running.Select(time => new Summary(SummaryKind.RunningAverage, time)));
         all.AddRange(
             [.. _differences.Select(pair => new Summary(SummaryKind.Difference, all[pair.First].Subgroup, all[pair.Second].Subgroup))]);
         all.AddRange(Enumerable.Range(0, layout.Terms.Count).Select(term => new Summary(SummaryKind.Term, term)));
@@ -127,9 +130,9 @@ internal sealed class Aggregator
     public IEnumerable<(int Average, double Coefficient)> PartsOf(int index) => Summaries[index] switch
     {
         _ when index < _averages.Length => [(index, 1)],
-        { Kind: SummaryKind.RunningTotal, At: var last } => Enumerable.Range(_eventZero, last + 1).Select(part => (part, 1.0)),
-        { Kind: SummaryKind.RunningAverage, At: var last } =>
-            Enumerable.Range(_eventZero, last + 1).Select(part => (part, 1.0 / (last + 1))),
+        { Kind: SummaryKind.RunningTotal } => Enumerable.Range(_eventZero, index - _averages.Length + 1).Select(part => (part, 1.0)),
+        { Kind: SummaryKind.RunningAverage } when index - _averages.Length - _running + 1 is var count =>
+            Enumerable.Range(_eventZero, count).Select(part => (part, 1.0 / count)),
         { Kind: SummaryKind.Difference } pair =>
             [(IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.At)), 1), (IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.Second)), -1)],
         _ => [],

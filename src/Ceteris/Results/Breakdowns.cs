@@ -7,7 +7,7 @@ public sealed class EventEffect
 {
     internal EventEffect(int eventTime, Effect effect) => (EventTime, Effect) = (eventTime, effect);
 
-    /// <summary>Periods of the panel since treatment began; 0 is the first treated one.</summary>
+    /// <summary>Periods of the panel since treatment began, or by choice elapsed time; 0 is the first treated period.</summary>
     public int EventTime { get; }
 
     /// <summary>The effect, or before treatment the gap.</summary>

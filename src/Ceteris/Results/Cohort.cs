@@ -86,7 +86,7 @@ public sealed class PathPoint
     /// <summary>The period.</summary>
     public Period Period { get; }
 
-    /// <summary>Periods since the cohort's start.</summary>
+    /// <summary>The event time since the cohort's start.</summary>
     public int EventTime { get; }
 
     /// <summary>The cohort's mean outcome.</summary>

@@ -1,3 +1,5 @@
+using Ceteris.Panels;
+
 namespace Ceteris.Results;
 
 /// <summary>One of the effects that an estimator produces. A coordinate that means nothing to it is <see cref="None"/>.</summary>
@@ -16,6 +18,9 @@ internal readonly record struct EffectCell(int Cohort, int Period, int EventTime
     /// <summary>The number of treated periods in which each of its units is seen; 0 if that is all of the cohort's.</summary>
     public int TreatedPeriods { get; init; }
 
+    /// <summary>The <see cref="EventTimes.DelayOf"/> its units, for a method that gives each delay cells of its own.</summary>
+    public int Delay { get; init; }
+
     /// <summary>The cell of a cohort that stays treated.</summary>
     public static EffectCell Of(int cohort, int period, int subgroup = -1) =>
         new(cohort, period, period - cohort, period >= cohort, subgroup);
@@ -27,7 +32,7 @@ internal readonly record struct EffectCell(int Cohort, int Period, int EventTime
 internal sealed record Term(string Name, bool IsCoefficient = true);
 
 /// <summary>What the numbers in an <see cref="EffectTable"/> stand for. A fit and all of its refits share one.</summary>
-internal sealed class EffectLayout
+internal sealed record EffectLayout
 {
     public required IReadOnlyList<EffectCell> Cells { get; init; }
 
@@ -44,6 +49,26 @@ internal sealed class EffectLayout
 
     /// <summary>Whether a balanced event study also drops the times before treatment that only some of its cohorts have.</summary>
     public bool BalancesLeads { get; init; } = true;
+
+    /// <summary>Whether event times count elapsed time, and so may skip numbers.</summary>
+    public bool CountsElapsed { get; private init; }
+
+    /// <summary>
+    /// The layout with its event and exit times on the panel's scale. Estimators count them in periods, except in a cell that has
+    /// no period.
+    /// </summary>
+    public EffectLayout OnScaleOf(Panel panel)
+    {
+        EffectCell Rescaled(EffectCell cell, int[] units)
+        {
+            int Since(int periods, int delay) => periods == EffectCell.None ? periods : panel.Between(cell.Period - periods, cell.Period) + delay;
+            return cell.Period == EffectCell.None
+                ? cell
+                : cell with { EventTime = Since(cell.EventTime, units is [var unit, ..] ? panel.DelayOf(unit) : 0), ExitTime = Since(cell.ExitTime, 0) };
+        }
+
+        return panel.CountsElapsed() ? this with { Cells = [.. Cells.Zip(Members, Rescaled)], CountsElapsed = true } : this;
+    }
 }
 
 /// <summary>The numbers of one fit or refit.</summary>

@@ -14,8 +14,8 @@ public sealed class Estimate
     /// <summary>The average effect on the treated, unless the options ask for that on all units.</summary>
     public Effect Att { get; }
 
-    /// <summary>The effect as a percentage of the mean counterfactual outcome, where that is positive.</summary>
-    public double? PercentEffect { get; internal init; }
+    /// <summary>The <see cref="Effect.Percent"/> of the average effect.</summary>
+    public double? PercentEffect => Att.Percent;
 
     /// <summary>How the uncertainty was measured.</summary>
     public InferenceReport Inference { get; }
@@ -73,7 +73,7 @@ public sealed class Estimate
     /// <summary>The method's name in words.</summary>
     internal string Title { get; }
 
-    /// <summary>The number of periods just before treatment whose gaps are zero by construction.</summary>
+    /// <summary>The span of event time just before treatment whose gaps are zero by construction.</summary>
     internal int BaselinePeriods { get; init; }
 
     /// <summary>A readable summary, with the notes.</summary>

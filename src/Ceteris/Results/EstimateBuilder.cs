@@ -7,6 +7,9 @@ namespace Ceteris.Results;
 /// <summary>Labels the aggregator's figures with the panel's names, to make an <see cref="Estimate"/>.</summary>
 internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncertainty uncertainty, Findings findings)
 {
+    private readonly Percentages _percentages = new(panel.Content, findings.HasCounterfactual);
+    private readonly Dictionary<int, double> _observed = [];
+
     private Effect[] Effects => uncertainty.Effects;
 
     public Estimate Build(string method, string title, Fields options, long seed, double level)
@@ -20,20 +23,22 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
             Level = level,
             Draws = uncertainty.Draws.AsReadOnly(),
         };
-        double att = Effects[Aggregator.Att].Value, counterfactual = Observed(Aggregator.Att) - att;
-        return new Estimate(
-            method, title, Effects[Aggregator.Att], new PanelSummary(panel), inference, new Convergence(findings.Convergence))
+        Effect att = WithPercent(Aggregator.Att);
+        ReadOnlyCollection<EventEffect> totals = List(SummaryKind.RunningTotal, RunningPoint);
+        ReadOnlyCollection<SubgroupEffect> subgroups = List(SummaryKind.Subgroup, SubgroupOf);
+        IEnumerable<Note> ofPercentages =
+            _percentages.Notes(att, [.. totals.Select(total => total.Effect), .. subgroups.Select(group => group.Att)]);
+        return new Estimate(method, title, att, new PanelSummary(panel), inference, new Convergence(findings.Convergence))
         {
-            PercentEffect = findings.HasCounterfactual && counterfactual > 0 ? 100 * att / counterfactual : null,
             EventStudy = List(SummaryKind.Event, EventPoint),
             Baseline = uncertainty.Baseline ?? findings.Baseline,
-            BaselinePeriods = findings.BaselinePeriods,
-            RunningTotal = List(SummaryKind.RunningTotal, RunningPoint),
+            BaselinePeriods = panel.Starts.Max(BaselineSpan),
+            RunningTotal = totals,
             RunningAverage = List(SummaryKind.RunningAverage, RunningPoint),
             Cohorts = List(SummaryKind.Cohort, CohortOf),
             ByPeriod = List(SummaryKind.Period, (summary, s) => new PeriodEffect(panel.Content.Periods[summary.At], Effects[s])),
             ByUnit = List(SummaryKind.Unit, (summary, s) => new NamedEffect(panel.UnitName(summary.At), Effects[s])),
-            Subgroups = List(SummaryKind.Subgroup, SubgroupOf),
+            Subgroups = subgroups,
             SubgroupDifferences = List(
                 SummaryKind.Difference, (pair, s) => new SubgroupDifference(SubgroupName(pair.At), SubgroupName(pair.Second), Effects[s])),
             Coefficients = List(
@@ -42,7 +47,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
                 term => aggregator.Layout.Terms[term.At].IsCoefficient),
             Options = options.Freeze(),
             Details = new Fields().With(findings.Details).With(uncertainty.Details).Freeze(),
-            Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(OwnNotes())
+            Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(ofPercentages).Concat(OwnNotes())
                 .Distinct().ToList().AsReadOnly(),
         };
     }
@@ -67,9 +72,14 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
     }
 
     private EventEffect RunningPoint(Summary summary, int s) =>
-        new(summary.At, Effects[s]) { Units = aggregator.UnitsOf(aggregator.IndexOf(new Summary(SummaryKind.Event))).Count() };
+        new(summary.At, WithPercent(s)) { Units = aggregator.UnitsOf(aggregator.PartsOf(s).First().Average).Count() };
 
-    private SubgroupEffect SubgroupOf(Summary group, int s) => new(SubgroupName(group.Subgroup), Effects[s])
+    private Effect WithPercent(int s) => _percentages.Of(
+        Effects[s],
+        () => aggregator.PartsOf(s).Sum(part => part.Coefficient * Observed(part.Average)),
+        aggregator.Summaries[s].Kind == SummaryKind.RunningTotal ? aggregator.PartsOf(s).Count() : 1);
+
+    private SubgroupEffect SubgroupOf(Summary group, int s) => new(SubgroupName(group.Subgroup), WithPercent(s))
     {
         Units = aggregator.UnitsOf(s).Count(),
         EventStudy = List(SummaryKind.SubgroupEvent, EventPoint, point => point.Subgroup == group.Subgroup),
@@ -79,11 +89,13 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
     {
         CohortFindings fit = findings.Cohorts.FirstOrDefault(found => (found.Start, found.Subgroup) == (cohort.At, cohort.Subgroup))
             ?? new(cohort.At);
+        int delay = panel.CountsElapsed() ? aggregator.UnitsOf(s).Min(panel.DelayOf) : 0;
         ReadOnlyCollection<PathPoint> path = List(
             SummaryKind.CohortPeriod,
-            (point, p) => new PathPoint(panel.Content.Periods[point.Second], point.Second - point.At, Observed(p), Effects[p]),
+            (point, p) =>
+                new PathPoint(panel.Content.Periods[point.Second], panel.Between(point.At, point.Second) + delay, Observed(p), Effects[p]),
             point => (point.At, point.Subgroup) == (cohort.At, cohort.Subgroup));
-        double[] gaps = [.. path.Where(point => point.EventTime < -findings.BaselinePeriods).Select(point => point.Gap.Value)];
+        double[] gaps = [.. path.Where(point => point.EventTime < -BaselineSpan(cohort.At)).Select(point => point.Gap.Value)];
         HashSet<int> cells = [.. aggregator.CellsOf(s).Select(part => part.Cell)];
         return new Cohort(panel.Content.Periods[cohort.At], Effects[s])
         {
@@ -99,9 +111,13 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         };
     }
 
+    private int BaselineSpan(int start) =>
+        panel.CountsElapsed() ? panel.Between(Math.Max(0, start - findings.BaselinePeriods), start) : findings.BaselinePeriods;
+
     /// <summary>The mean outcome behind an average, weighted as its effects are.</summary>
-    private double Observed(int average) =>
-        aggregator.CellsOf(average).Where(part => part.Weight > 0).Sum(part => part.Weight * ObservedIn(part.Cell));
+    private double Observed(int average) => _observed.TryGetValue(average, out double known)
+        ? known
+        : _observed[average] = aggregator.CellsOf(average).Where(part => part.Weight > 0).Sum(part => part.Weight * ObservedIn(part.Cell));
 
     /// <summary>A cell that has no period of its own stands for all the treated periods of its units.</summary>
     private double ObservedIn(int cell)

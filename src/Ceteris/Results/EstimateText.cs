@@ -18,6 +18,7 @@ internal static class EstimateText
             Effects(estimate, "Subgroup", [
                 .. estimate.Subgroups.Select(group => ($"{group.Name} ({Phrase.Count(group.Units, "unit")})", group.Att)),
                 .. estimate.SubgroupDifferences.Select(pair => ($"{pair.First} less {pair.Second}", pair.Effect))]),
+            RelativeBySubgroup(estimate),
             Effects(estimate, "Covariate", [.. estimate.Coefficients.Select(term => (term.Name, term.Effect))]),
             Effects(estimate, "Event time", [
                 .. estimate.EventStudy.Where(point => point.EventTime >= 0).Select(point => ($"{point.EventTime}", point.Effect))]),
@@ -68,6 +69,18 @@ internal static class EstimateText
     public static string Wrapped(string text, string indent = "") =>
         string.Concat(Phrase.Wrap(Phrase.Printable(text), LineWidth - indent.Length).Select(line => $"{indent}{line}\n"));
 
+    /// <summary>"-3.6% (95% interval -7.1% to 0.2%)", with <paramref name="ofWhat"/> before the interval; nothing without a percentage.</summary>
+    public static string? Relative(Effect effect, double level, string ofWhat = "") => effect.Percent is not { } percent ? null
+        : $"{Phrase.Rough(percent)}%{ofWhat}" + (PercentRange(effect) is { } range ? $" ({Phrase.Percent(level)} interval {range})" : "");
+
+    public static string? PercentRange(Effect effect) => (effect.PercentLower, effect.PercentUpper) switch
+    {
+        ({ } lower, { } upper) => $"{Phrase.Rough(lower)}% to {Phrase.Rough(upper)}%",
+        ({ } lower, null) => $"{Phrase.Rough(lower)}% or more",
+        (null, { } upper) => $"{Phrase.Rough(upper)}% or less",
+        _ => null,
+    };
+
     public static string ShowProbability(double value) =>
         value < 1e-4 ? "<0.0001" : value.ToString("F4", System.Globalization.CultureInfo.InvariantCulture);
 
@@ -76,12 +89,15 @@ internal static class EstimateText
         Convergence solver = estimate.Convergence;
         string gap = $"relative gap {solver.Gap.ToString("0e+0", System.Globalization.CultureInfo.InvariantCulture)}";
         return "\n" + Facts([
-            ("Relative effect", estimate.PercentEffect is { } percent ? $"{Phrase.Rough(percent)}% of the counterfactual" : null),
+            ("Relative effect", Relative(estimate.Att, estimate.Inference.Level, " of the counterfactual")),
             ("Inference", Describe(estimate.Inference)),
             ("Pre-treatment RMSE", estimate.Cohorts is [{ PreTreatmentRmse: { } rmse }] ? Phrase.Number(rmse) : null),
             ("Solver", !solver.Converged ? $"NOT CONVERGED after {Phrase.Count(solver.Iterations, "step")}, {gap}"
                 : solver.Iterations > 0 ? "converged" : null)]);
     }
+
+    private static string RelativeBySubgroup(Estimate estimate) => Facts([.. estimate.Subgroups.Take(MostRows).Select(group =>
+        ($"Relative effect, {Phrase.Printable(group.Name)}", Relative(group.Att, estimate.Inference.Level)))]);
 
     private static string? Cohorts(Estimate estimate) => estimate.Cohorts.Count < 2 ? null : Effects(estimate, "Cohort", [
         .. estimate.Cohorts.Select(cohort => (

@@ -40,8 +40,9 @@ internal static class EventSketch
             text.Append($"{label.PadLeft(margin)} |{new string(row)}".TrimEnd()).Append('\n');
         }
 
-        int start = spacing * Array.FindIndex(points, point => point.Time == 0);
-        return text.Append(' ', margin + 2).Append(Axis([(0, study[0].EventTime), (start, 0), (width - 1, study[^1].EventTime)]))
+        int start = spacing * Array.FindIndex(points, point => point.Time >= 0);
+        int first = study.FirstOrDefault(point => point.EventTime >= 0)?.EventTime ?? 0;
+        return text.Append(' ', margin + 2).Append(Axis([(0, study[0].EventTime), (start, first), (width - 1, study[^1].EventTime)]))
             .Append('\n').ToString();
     }
 

@@ -51,6 +51,7 @@ internal sealed class ImputedEffects
                     var cell = new EffectCell(panel.FirstTreated[unit], t, entries[t], treated, panel.SubgroupOf(unit))
                     {
                         ExitTime = exits[t],
+                        Delay = panel.DelayOf(unit),
                         TreatedPeriods = treated ? length : 0,
                     };
                     int index = members.IndexOf(cell);

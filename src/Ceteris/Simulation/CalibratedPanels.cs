@@ -39,6 +39,7 @@ internal sealed class CalibratedPanels
             (long)_assignment.Units * panel.PeriodCount <= int.MaxValue / 8, $"--units {study.Units} would not fit in memory. Give fewer.");
         _frame = panel.Content with
         {
+            StartTimes = null,
             Units = study.Units is { } count
                 ? [.. Enumerable.Range(1, count).Select(i => i.ToString(CultureInfo.InvariantCulture))]
                 : panel.Content.Units,

@@ -15,6 +15,8 @@ internal sealed class BlockPlan
     {
         (Estimator, Panel, Rule) = (estimator, panel, estimator.Rule);
         Weights = panel.UnitWeights(estimator.Name);
+        FirstResponses = panel.Treated.DistinctBy(unit => panel.FirstTreated[unit])
+            .ToDictionary(unit => panel.FirstTreated[unit], unit => panel.FirstResponse(unit, estimator.Anticipation));
         int[] starts = estimator.Cohorts.Count == 0 ? panel.Starts : [.. estimator.Cohorts.Select(FindCohort).Distinct().Order()];
         Groups =
         [
@@ -66,6 +68,9 @@ internal sealed class BlockPlan
     /// <summary>Each unit's weight, as a treated unit or as a control.</summary>
     public double[] Weights { get; }
 
+    /// <summary>For each start, the first period in which its cohort may respond.</summary>
+    public IReadOnlyDictionary<int, int> FirstResponses { get; }
+
     public TreatedGroup[] Groups { get; }
 
     /// <summary>Each unit's group, or -1.</summary>
@@ -98,18 +103,19 @@ internal sealed class BlockPlan
     {
         int[] starts = [.. Groups.Where(group => subgroup < 0 || group.Subgroup == subgroup).Select(group => group.Start)];
         bool byPeriods = Estimator.Split == SampleSplit.Periods;
-        int Capped(int periods) => Math.Min(periods, Panel.PeriodCount);
         int end = byPeriods ? starts.FirstOrDefault(other => other > start, Panel.PeriodCount)
-            : Estimator.After is { } after ? start + Capped(after) + 1
+            : Estimator.After is { } after ? Panel.EndOfWindow(start, after)
             : Panel.PeriodCount;
         return new Block
         {
             Subgroup = subgroup,
-            PreFrom = Estimator.Before is { } before ? start - Capped(before) : 0,
-            PreEnd = (byPeriods ? starts[0] : start) - Capped(Estimator.Anticipation),
+            PreFrom = Estimator.Before is { } before ? start - Math.Min(before, Panel.PeriodCount) : 0,
+            PreEnd = FirstResponses[byPeriods ? starts[0] : start],
             Start = start,
             End = end,
-            ControlsFrom = Estimator.Controls == ControlGroup.Never ? Panel.Never : end + Capped(Estimator.Anticipation),
+            ControlsFrom = Estimator.Controls == ControlGroup.Never
+                ? Panel.Never
+                : Panel.Starts.FirstOrDefault(other => FirstResponses[other] >= end, Panel.Never),
             ControlSubgroup = Estimator.SubgroupWeights == SubgroupWeights.Split ? subgroup : -1,
         };
     }
@@ -119,7 +125,8 @@ internal sealed class BlockPlan
         (string Code, string Reason)? fault =
             block.PreFrom < 0 ? ("window-outside-panel", $"has {Phrase.Count(block.Start, "period")} before its start; lower --before")
             : block.End > Panel.PeriodCount ? ("window-outside-panel",
-                $"ends at event time {Panel.PeriodCount - 1 - block.Start}; lower --after")
+                $"ends at event time {Panel.Between(block.Start, Panel.PeriodCount - 1)}; lower --after")
+            : block.PostPeriods < 1 ? ("window-outside-panel", $"is first seen treated after event time {Estimator.After}; raise --after")
             : block.PrePeriods < 1 ? ("no-pre-period", "has no period before treatment to fit to; lower --anticipation")
             : block.PrePeriods < 2 && Rule.Units == Weighting.Fitted
                 ? ("one-pre-period", "has a single period before treatment, and weights need two; use did, which needs one")
@@ -142,6 +149,9 @@ internal sealed class BlockPlan
     private Block WithParts(Block block)
     {
         var parts = new List<BlockPart>();
+        int firstStart = Estimator.Split == SampleSplit.Cohorts
+            ? block.Start
+            : Groups.First(group => block.Subgroup < 0 || group.Subgroup == block.Subgroup).Start;
         foreach ((int index, TreatedGroup group) in Groups.Index())
         {
             bool opens = group.Start == block.Start, continues = group.Start < block.Start && Estimator.Split == SampleSplit.Periods;
@@ -149,7 +159,7 @@ internal sealed class BlockPlan
             {
                 int[] periods =
                 [
-                    .. Enumerable.Range(block.PreFrom, opens ? block.PrePeriods + Estimator.Anticipation : 0),
+                    .. Enumerable.Range(block.PreFrom, opens ? firstStart - block.PreFrom : 0),
                     .. Enumerable.Range(block.Start, block.PostPeriods),
                 ];
                 parts.Add(new BlockPart(index, periods, _cells.Count));

@@ -60,7 +60,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
             int used = start == Panel.Never ? panel.PeriodCount : Method switch
             {
                 CovariateMethod.Projected => 0,
-                CovariateMethod.Untreated => Math.Max(0, start - plan.Estimator.Anticipation),
+                CovariateMethod.Untreated => plan.FirstResponses[start],
                 _ => panel.PeriodCount,
             };
             Span<double> row = _cellWeights.AsSpan(unit * panel.PeriodCount, panel.PeriodCount);

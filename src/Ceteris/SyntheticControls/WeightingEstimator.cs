@@ -57,7 +57,8 @@ public abstract record WeightingEstimator : Estimator
     internal abstract WeightRule Rule { get; }
 
     internal override Traits Traits =>
-        Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios;
+        Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios
+        | Traits.ElapsedTime;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [
@@ -110,6 +111,7 @@ public abstract record WeightingEstimator : Estimator
         panel = panel.WithoutAlwaysTreated(Name).Balanced(Name, Missing);
         panel.RequireTreated();
         panel = panel.WithoutAlwaysTreated(Name);
+        panel = panel.WithoutLateAnticipators(Anticipation);
         if (Controls == ControlGroup.Never)
         {
             panel.RequireControls(Name, ", or compare each cohort with later ones by --controls not-yet --before K --after L");

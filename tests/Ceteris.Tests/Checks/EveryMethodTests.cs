@@ -1,4 +1,7 @@
+using System.Text.Json.Nodes;
 using System.Xml.Linq;
+using Ceteris.Experiments;
+using Ceteris.Matching;
 using Ceteris.Tests.Pitfalls;
 
 namespace Ceteris.Tests.Checks;
@@ -39,7 +42,16 @@ public class EveryMethodTests
         Assert.Equal(plain.Output, Checked(subject.Sample(), "2").Output);
 
         Outcome raised = Checked(subject.Sample().Select(row => row with { Outcome = row.Outcome + (row.Treated ? 100 : 0) }), "1");
-        static double Backdated(Outcome outcome) => (double?)outcome.Json["checks"][3]["details"]["effect"]?["estimate"] ?? 0;
-        Near.Equal(Backdated(plain), Backdated(raised));
+        JsonNode check = plain.Json["checks"][3];
+        if (subject.Usual is UnconfoundedEstimator or PanelMatch or Rollout)
+        {
+            // These let treatment depend on the past, or draw it at random, so that backdating would test nothing.
+            Assert.Equal("not-run", (string)check["verdict"]);
+            Assert.Matches("depend on the last outcomes|drawn at random", (string)check["summary"]);
+            return;
+        }
+
+        Assert.True((string)check["verdict"] != "not-run", (string)check["summary"]);
+        Near.Equal((double)check["details"]["effect"]["estimate"], (double)raised.Json["checks"][3]["details"]["effect"]["estimate"]);
     }
 }

@@ -50,7 +50,7 @@ public class CrossedOptionTests
             row with { Outcome = row.I + (row.T * row.T) + (row.Treated ? Rows.Effect : row.T == starts[row.I] - 1 ? 5 : 0) });
         Outcome result = rows.Estimate("callaway-santanna", "--controls", "not-yet", "--anticipation", "1", "--se", "none");
         Near.Equal(Rows.Effect, result.Att);
-        Assert.Contains("late-units-dropped", result.NoteCodes);
+        Assert.Equal(9, (int)result.Json["panel"]["units"]);
     }
 
     [Fact]

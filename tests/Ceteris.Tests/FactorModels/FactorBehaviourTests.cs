@@ -30,6 +30,18 @@ public class FactorBehaviourTests
     }
 
     [Fact]
+    public void By_default_trop_finds_all_of_an_effect_that_grows()
+    {
+        // The effect rises from 2 to 16, with a mean of 9. Noise of 0.6 on eight cells leaves an error of about 0.4.
+        IEnumerable<Row> rows = Rows.Make(24, 20, [12]).Select(row => row with { Outcome = row.Outcome + (row.Treated ? 2 * (row.T - 12) : 0) });
+        Assert.Equal(9, rows.Estimate("trop", "--se", "none").Att, 1.0);
+    }
+
+    [Fact]
+    public void A_capped_rank_names_the_period_and_its_controls() =>
+        Assert.Contains("period 2000 has only 5 controls", Rows.Make(5, 14, [10]).Estimate("gsc", "--se", "none").Messages);
+
+    [Fact]
     public void Parametric_intervals_cover_with_gaps_and_serially_correlated_errors()
     {
         bool Covers(int seed)
@@ -154,7 +166,8 @@ public class FactorBehaviourTests
         Staggered.Estimate("mc", "--carryover-periods", "2").Refused(1, "never switches off");
         Staggered.Estimate("mc", "--placebo-periods", "12").Refused(1, "Hide fewer");
         Staggered.Estimate("mc", "--lambda", "0").Refused(2, "--lambda");
-        Rows.Make(20, 14, [8, 8]).Estimate("trop", "--unit-decay", "0", "--time-decay", "20", "--lambda", "1").Refused(1, "--time-decay");
+        Rows.Make(20, 14, [8, 8]).Estimate("trop", "--treated-cells", "fit", "--unit-decay", "0", "--time-decay", "20", "--lambda", "1")
+            .Refused(1, "--time-decay");
     }
 
     private static Estimate Fit(Estimator estimator, Panel panel, InferenceOptions options) =>

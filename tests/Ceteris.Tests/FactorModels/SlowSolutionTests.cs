@@ -72,8 +72,13 @@ public class SlowSolutionTests
     [Fact]
     public void Mc_with_switching_gaps_weights_and_a_covariate()
     {
-        double threshold = 0.1 * Switching.Sum(UntreatedWeight) / 2;
-        double[] gaps = SlowFactors.Fit(Switching, UntreatedWeight, WithCovariate, SlowFactors.Nuclear(threshold)).Gaps;
+        // A unit's relative weight is in the squares and in the norm, which is the unweighted problem on rows scaled by its root.
+        Row[] fitted = [.. Switching.Where(row => UntreatedWeight(row) > 0)];
+        double Root(Row row) => Math.Sqrt(row.Weight / fitted.Average(other => other.Weight));
+        double[] scaled = SlowFactors.Fit(
+            [.. Switching.Select(row => row with { Outcome = Root(row) * row.Outcome })], row => Math.Sign(UntreatedWeight(row)),
+            row => WithCovariate(row).Select(value => Root(row) * value), SlowFactors.Nuclear(0.1 * fitted.Length / 2)).Gaps;
+        double[] gaps = [.. scaled.Zip(Switching, (gap, row) => gap / Root(row))];
         Near.Equal(Mean(Switching, gaps, row => row.Treated), Run(Switching, "mc", "--lambda", "0.1", "--covariates", "x").Att);
     }
 

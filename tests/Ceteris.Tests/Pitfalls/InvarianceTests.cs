@@ -59,6 +59,30 @@ public class InvarianceTests
     }
 
     [Theory]
+    [InlineData("sdid")]
+    [InlineData("twfe")]
+    [InlineData("sun-abraham")]
+    [InlineData("imputation")]
+    [InlineData("did-m")]
+    [InlineData("gsc")]
+    [InlineData("ife")]
+    [InlineData("ife-regression")]
+    [InlineData("mc")]
+    [InlineData("trop")]
+    [InlineData("grouped-fe")]
+    [InlineData("ife", "--effects", "unit")]
+    [InlineData("ife", "--effects", "time")]
+    public void Levels_of_a_covariate_that_the_fixed_effects_take_do_not_matter(string name, params string[] options)
+    {
+        var method = new Subject(name);
+        Row[] rows = [.. method.Sample().Where(row => !method.Has(Traits.Gaps) || (row.I, row.T) != (3, 2))];
+        double Level(Row row) => (options is [_, "time"] ? 0 : 3e6 * Math.Sin(row.I)) + (options is [_, "unit"] ? 0 : 1e6 * row.T);
+        Near.Equal(
+            method.Run(rows, ["--covariates", "x", .. options]).Att,
+            method.Run(rows.Select(row => row with { X = row.X + Level(row) }), ["--covariates", "x", .. options]).Att, Rounding);
+    }
+
+    [Theory]
     [MemberData(nameof(All))]
     public void The_estimate_follows_the_outcomes_level_and_scale(string name)
     {
@@ -123,9 +147,11 @@ public class InvarianceTests
     private static void AssertSame(Outcome expected, Outcome actual)
     {
         Near.Equal(expected.Att, actual.Att, Rounding);
-        foreach (string figure in new[] { "standardError", "pValue" })
+
+        // The permutation test has no standard error.
+        foreach (string figure in (string)expected.Json["inference"]["method"] == "permutation" ? ["pValue"] : new[] { "standardError", "pValue" })
         {
-            Assert.Equal((double?)expected.Json["att"][figure] ?? -1, (double?)actual.Json["att"][figure] ?? -1, 10 * Rounding);
+            Assert.Equal((double)expected.Json["att"][figure], (double)actual.Json["att"][figure], 10 * Rounding);
         }
     }
 }

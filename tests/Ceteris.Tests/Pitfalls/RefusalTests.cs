@@ -45,6 +45,26 @@ public class RefusalTests
         }
     }
 
+    [Fact]
+    public void Treatment_that_ends_gets_only_advice_that_leaves_a_study()
+    {
+        static Outcome Ending(int[] starts, Func<Row, bool> off) =>
+            Rows.Make(8, 12, starts).Select(row => row with { Treated = row.Treated && !off(row) }).Estimate("sdid");
+        Outcome campaign = Ending([6, 6], row => row.T >= 9), one = Ending([4, 8], row => row is { I: 8, T: >= 6 });
+        campaign.Refused(1, "--to 2008");
+        Assert.DoesNotContain("--exclude", campaign.Messages);
+        one.Refused(1, "--exclude");
+        Assert.DoesNotContain("--to", one.Messages);
+    }
+
+    [Fact]
+    public void A_flag_that_is_on_only_at_adoption_points_to_first_treated()
+    {
+        Row[] rows = [.. Rows.Make(8, 12, [4, 4, 7]).Select(row => row with { Treated = row.Treated && row.T == (row.I < 10 ? 4 : 7) })];
+        rows.Estimate("sdid").Refused(1, "--first-treated");
+        Assert.All(["twfe", "imputation", "ife"], name => Assert.Contains("treatment-pulse", rows.Estimate(name, "--se", "none").NoteCodes));
+    }
+
     [Theory]
     [MemberData(nameof(All))]
     public void No_treated_unit_no_control_or_no_period_before(string name)
@@ -105,7 +125,7 @@ public class RefusalTests
     {
         var method = new Subject(name);
         List<Row> rows = method.Sample();
-        string plain = method.Run(rows).Output;
+        double plain = method.Run(rows).Att;
         (Traits, string, string)[] extras =
         [
             (Traits.Covariates, "--covariates", "x"), (Traits.Weights, "--weights", "weight"), (Traits.Subgroups, "--subgroup", "group"),
@@ -114,7 +134,11 @@ public class RefusalTests
         {
             Outcome outcome = method.Run(rows, option, column);
             Assert.True(outcome.Code == (method.Has(trait) ? 0 : 2), outcome.Messages);
-            Assert.NotEqual(plain, outcome.Output);
+            if (method.Has(trait))
+            {
+                // An echo of the option in the output would not show that it was used.
+                Assert.True(trait == Traits.Subgroups ? outcome.Json["subgroups"].AsArray().Count == 2 : outcome.Att != plain, option);
+            }
         }
     }
 }

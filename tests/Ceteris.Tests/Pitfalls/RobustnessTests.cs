@@ -25,7 +25,7 @@ public class RobustnessTests
         // Eight treated units and noise of 0.6 leave a standard error of up to 0.4, for a method that ignores the factor.
         Assert.InRange(outcome.Att, Rows.Effect - 1, Rows.Effect + 1);
         Schemas.AssertValid("estimate", outcome.Output);
-        Assert.True(!outcome.Output.Contains("null") || outcome.NoteCodes.Length > 0);
+        Assert.All(Nulls(outcome.Json), path => Assert.True(NotesOn(path).Intersect(outcome.NoteCodes).Any(), $"No note explains {path}."));
     }
 
     [Theory]
@@ -123,9 +123,26 @@ public class RobustnessTests
             (double)total["estimate"],
             1e-9));
         Assert.All(
-            study.Append(result["att"]).Where(
-                effect => effect["lower"] is not null && effect["upper"] is not null && effect["pValue"] is not null),
+            study.Where(effect => effect["lower"] is not null).Append(result["att"]),
             effect => Assert.Equal((double)effect["pValue"] <= 0.05, (double)effect["lower"] > 0 || (double)effect["upper"] < 0));
         Assert.True(study.Count == 0 || result["baseline"] is not null);
     }
+
+    private static IEnumerable<string> Nulls(JsonNode node) => node switch
+    {
+        JsonObject fields => fields.SelectMany(field => field.Value is null ? [$"{node.GetPath()}.{field.Key}"] : Nulls(field.Value)),
+        JsonArray items => items.SelectMany(Nulls),
+        _ => [],
+    };
+
+    /// <summary>The notes that can explain a null at a path. On a sound panel the average effect has its interval.</summary>
+    private static string[] NotesOn(string path) => (path.Split('.', '[')[1], path.Split('.')[^1]) switch
+    {
+        ("att", "standardError") => ["permutation-test"],
+        ("att", _) => [],
+        ("byUnit", "standardError" or "lower" or "upper" or "pValue") => ["unit-effects-alone", "no-standard-error", "permutation-test"],
+        (_, "standardError" or "lower" or "upper" or "pValue" or "percentLower" or "percentUpper") =>
+            ["fixed-figures", "no-standard-error", "permutation-test"],
+        _ => [],
+    };
 }

@@ -76,7 +76,7 @@ public class StudyReferenceTests
     {
         JsonNode study = Run("penn.democracy", "--methods sdid,trop --simulations 25 --se none");
         Assert.Equal("trop", (string)study["recommendation"]["method"]);
-        Assert.Contains(study["notes"].AsArray(), note => (string)note["code"] == "constant-effect");
+        Assert.DoesNotContain(study["notes"].AsArray(), note => (string)note["code"] == "constant-effect");
     }
 
     private static JsonNode Run(string id, string options)

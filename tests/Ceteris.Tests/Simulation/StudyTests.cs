@@ -153,7 +153,8 @@ public class StudyTests
         foreach (InferenceMethod kind in method.InferenceMethods.Except(
             [InferenceMethod.Conformal, InferenceMethod.TTest, InferenceMethod.Permutation]))
         {
-            Assert.Equal(method.Fit(panel, options with { Method = kind }, cancellationToken: Token).Att, trial.Infer(kind).Effect);
+            Effect full = method.Fit(panel, options with { Method = kind }, cancellationToken: Token).Att;
+            Assert.Equal(full with { Percent = null, PercentLower = null, PercentUpper = null }, trial.Infer(kind).Effect);
         }
     }
 

@@ -27,7 +27,11 @@ public class FamilyReferenceTests
         double[] gaps = result["eventStudy"].Numbers("estimate");
         Assert.Equal((double)expected["att"], (double)result["att"]["estimate"], Effects);
         Assert.Equal((double)expected["pre_l2_imbalance"], Math.Sqrt(gaps[..89].Sum(gap => gap * gap)), Effects);
-        Assert.All((expected["post_effects"]?.Numbers() ?? []).Zip(gaps[89..]), pair => Assert.Equal(pair.First, pair.Second, Effects));
+        if (expected["post_effects"] is { } effects)
+        {
+            Assert.Equal(effects.Numbers(), gaps[89..], (first, second) => Math.Abs(first - second) <= Effects);
+        }
+
         AssertWeights(expected["weights"], result, Weights);
         if (expected["lambda"] is { } lambda)
         {

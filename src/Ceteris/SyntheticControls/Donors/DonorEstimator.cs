@@ -18,7 +18,7 @@ public abstract record DonorEstimator : Estimator
     /// <summary>What to do about gaps in the outcome. <see cref="RobustSyntheticControl"/> keeps them unless told to drop them.</summary>
     public MissingData Missing { get; init; }
 
-    internal override Traits Traits => Traits.PlaceboRatios;
+    internal override Traits Traits => Traits.PlaceboRatios | Traits.ExactStarts;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Placebo, InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest];

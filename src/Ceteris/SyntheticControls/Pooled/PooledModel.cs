@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
@@ -11,7 +12,10 @@ internal sealed class PooledModel : FittedModel
 
     private readonly PooledSyntheticControl _estimator;
     private readonly ImputedEffects _imputed;
-    private readonly int _leads;
+    private readonly int _lastEventTime;
+
+    // For each start, the period after the last that is estimated.
+    private readonly Dictionary<int, int> _ends;
     private readonly PooledUnit[] _units;
     private readonly PooledWeights _weights;
 
@@ -26,8 +30,9 @@ internal sealed class PooledModel : FittedModel
         }
 
         (_estimator, Panel) = (estimator, panel);
-        _leads = estimator.After is { } after ? Math.Min(after, panel.PeriodCount) + 1 : panel.PeriodCount - panel.Starts[^1];
-        _imputed = new ImputedEffects(panel, imputable: (unit, t) => t < panel.FirstTreated[unit] + _leads);
+        _lastEventTime = estimator.After ?? panel.Treated.Min(unit => panel.EventTimeOf(unit, panel.PeriodCount - 1));
+        _ends = panel.Starts.ToDictionary(start => start, start => panel.EndOfWindow(start, _lastEventTime));
+        _imputed = new ImputedEffects(panel, imputable: (unit, t) => t < _ends[panel.FirstTreated[unit]]);
         Effects = new EffectTable(Layout);
         (_units, _weights) = Fit(new Draw(panel.UnitCount), estimator.Nu, Effects, context.Cancellation)!.Value;
     }
@@ -70,7 +75,7 @@ internal sealed class PooledModel : FittedModel
         foreach (IGrouping<int, int> starters in present.Where(unit => StartOf(unit) != Panel.Never).GroupBy(StartOf))
         {
             // As in the authors' package, a donor is still untreated one period after the last that is estimated.
-            var cohort = new PooledCohort(Panel, starters.Key, [.. present.Where(unit => StartOf(unit) > starters.Key + _leads)]);
+            var cohort = new PooledCohort(Panel, starters.Key, [.. present.Where(unit => StartOf(unit) > _ends[starters.Key])]);
             units.AddRange(starters.Select(unit => new PooledUnit(Panel, unit, cohort)));
         }
 
@@ -101,7 +106,8 @@ internal sealed class PooledModel : FittedModel
         if (_estimator.After is null && Panel.Starts.Length > 1)
         {
             yield return Note.Info(
-                "event-window", $"Effects run to event time {_leads - 1}, the last that every cohort reaches. Use --after for later ones.");
+                "event-window",
+                $"Effects run to event time {_lastEventTime}, the last that every cohort reaches. Use --after for later ones.");
         }
 
         string[] brief = [.. Panel.Starts.Where(start => start < WeightingFindings.FewPrePeriods).Select(Panel.PeriodName)];

@@ -34,7 +34,8 @@ public sealed record PooledSyntheticControl : Estimator
 
     internal override string Title => "Partially pooled synthetic control";
 
-    internal override Traits Traits => Traits.Cohorts | Traits.Staggered | Traits.Subgroups | Traits.Clusters | Traits.PlaceboRatios;
+    internal override Traits Traits =>
+        Traits.Cohorts | Traits.Staggered | Traits.Subgroups | Traits.Clusters | Traits.PlaceboRatios | Traits.ElapsedTime;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Jackknife, InferenceMethod.Placebo, InferenceMethod.Permutation];
