@@ -21,5 +21,12 @@ if (args is ["replicate", var folder, .. var parts])
     return;
 }
 
+// "coverage [PART...] [METHOD...]" tries the default intervals on made-up treatments; see docs/coverage.md.
+if (args is ["coverage", .. var wanted])
+{
+    Environment.ExitCode = Ceteris.Benchmarks.Coverage.CoverageTables.Run(wanted);
+    return;
+}
+
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));

@@ -20,20 +20,25 @@ internal sealed class StudyCommand
     private readonly Option<string[]> _methods = Flag.List(
         "--methods",
         $"The methods, by their names under 'ceteris estimate'. Default: {string.Join(',', Usual.Methods.Select(method => method.Name))}.");
+    private readonly Option<StudyPanels?> _panels = Flag.Choice<StudyPanels>(
+        "--panels", "Simulate panels from a model of this one, or make up treatments in its own untreated data.", Usual.Panels);
+    private readonly Option<UnitPool?> _pool = Flag.Choice<UnitPool>(
+        "--pool", "With --panels real, whom to treat: any unit, or one of the noisiest or the calmest third.", Usual.Pool);
     private readonly Option<string?> _assignment = Flag.Text(
         "--assignment", "COLUMN|random",
         "Treat units like those for which a column is ever true, or any. Default: like the treated units.");
     private readonly Option<int?> _count = Flag.Whole(
         "--treated-count", "The number of treated units; with a column, the most. Default: the panel's own, or a fifth up to 10.");
     private readonly Option<int?> _periods = Flag.Whole(
-        "--treated-periods", "The number of treated periods. Default: the panel's own, or a quarter up to 10.");
+        "--treated-periods", "The number of treated periods. Default: the panel's own, or else a quarter up to 10 (real panels: a sixth).");
     private readonly Option<int?> _units = Flag.Whole("--units", "Simulate this many units, drawn from the real ones with replacement.");
     private readonly Option<int?> _rank =
         Flag.Whole("--rank", "The rank of the systematic part, with the unit and period effects.", Usual.Rank);
     private readonly Option<OutcomePart[]?> _without = Flag.Choices<OutcomePart>("--without", "Parts of the outcome to drop.");
-    private readonly Option<int?> _simulations = Flag.Whole("--simulations", "The number of simulated panels.", Usual.Simulations);
+    private readonly Option<int?> _simulations = Flag.Whole("--simulations", "The number of panels.", Usual.Simulations);
     private readonly Option<InferenceMethod[]?> _intervals = Flag.Choices<InferenceMethod>(
-        "--se", "The intervals to try; none skips coverage. Default: auto, for bootstrap, jackknife, placebo and each method's own.");
+        "--se",
+        "The intervals to try; none skips coverage. Default: auto, for calibrated, bootstrap, jackknife, placebo and each method's own.");
     private readonly Option<int?> _coverage =
         Flag.Whole("--coverage-simulations", "How many of the panels get intervals. Default: at most 400.");
     private readonly Option<int?> _replications =
@@ -49,14 +54,14 @@ internal sealed class StudyCommand
     {
         var verb = new Verb(
             "study",
-            "Find which method and which interval to trust on this panel, by placebo simulations that resemble it.",
+            "Find which method and which interval to trust on this panel, by trying them where the true effect is zero.",
             "ceteris study panel.csv --unit state --time year --outcome sales --treatment treated")
         { Run = Run };
         _panel.AddTo(verb);
-        TrialFlags.Hide(verb, "--cross-sections", "--covariates", "--weights", "--cluster", "--subgroup", "--subgroup-units");
+        TrialFlags.Hide(verb, "--cross-sections", "--subgroup", "--subgroup-units");
         verb.With("Methods", _methods);
         _trials.AddTo(verb, "Methods");
-        verb.With("Simulation", _assignment, _count, _periods, _units, _rank, _without, _simulations, _seed, _threads)
+        verb.With("Simulation", _panels, _pool, _assignment, _count, _periods, _units, _rank, _without, _simulations, _seed, _threads)
             .With("Coverage", _intervals, _coverage, _replications, _level);
         _output.AddTo(verb);
         _report.AddTo(verb);
@@ -90,6 +95,8 @@ internal sealed class StudyCommand
     private PlaceboStudy Read(Call call) => new()
     {
         Methods = _trials.Methods(call, call.Get(_methods), _methods.Name, Usual.Methods),
+        Panels = call.Get(_panels) ?? Usual.Panels,
+        Pool = call.Get(_pool) ?? Usual.Pool,
         Missing = _trials.Missing(call),
         Assignment = call.Get(_assignment) switch
         {

@@ -18,9 +18,10 @@ internal static class StudyDocument
             ["level"] = result.Study.Level,
             ["seed"] = result.Study.Seed,
             ["without"] = result.Study.Without.Distinct().Select(Phrase.Word),
-        },
+            ["panels"] = Phrase.Word(result.Study.Panels),
+        }.With("pool", result.Study.Panels == StudyPanels.Real ? Phrase.Word(result.Study.Pool) : null),
         ["design"] = Design(result.Calibration),
-        ["calibration"] = Calibration(result.Calibration),
+        ["calibration"] = Calibration(result),
         ["methods"] = result.Methods.Select(method =>
             Of(method, result.Calibration.OutcomeSd)
                 .With("options", result.Study.Methods.First(given => given.Name == method.Method).Settings())),
@@ -40,8 +41,8 @@ internal static class StudyDocument
     public static IEnumerable<KeyValuePair<string, ResultTable>> Tables(StudyResult result) =>
     [
         new("methods", Main(result)),
-        new("calibration", FieldTables.Of([Design(result.Calibration).With(Calibration(result.Calibration))
-            .With("ar1", result.Calibration.Autoregression[0]).With("ar2", result.Calibration.Autoregression[1])])),
+        new("calibration", FieldTables.Of([Design(result.Calibration).With(Calibration(result))
+            .With(result.Calibration.Autoregression.Select((value, lag) => KeyValuePair.Create($"ar{lag + 1}", (object?)value)))])),
         new("errors", new ResultTable(
             ["simulation", .. result.Methods.Select(method => method.Method)],
             Enumerable.Range(0, result.Study.Simulations).Select(object?[] (k) =>
@@ -68,7 +69,11 @@ internal static class StudyDocument
         ["assignment"] = fit.Assignment.Kind,
     }.With("assignmentColumn", fit.Assignment.ColumnName);
 
-    private static Fields Calibration(StudyCalibration fit) => new()
+    private static Fields Calibration(StudyResult result) => result.Study.Panels == StudyPanels.Real
+        ? new() { ["outcomeSd"] = result.Calibration.OutcomeSd, ["windowEnds"] = result.Calibration.WindowEnds }
+        : Model(result.Calibration);
+
+    private static Fields Model(StudyCalibration fit) => new()
     {
         ["rank"] = fit.Rank,
         ["outcomeSd"] = fit.OutcomeSd,

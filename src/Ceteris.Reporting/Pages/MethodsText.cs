@@ -79,6 +79,11 @@ internal static class MethodsText
             InferenceMethod.Bootstrap => $"{count} bootstrap draws of {noun}s",
             InferenceMethod.Placebo =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
+            InferenceMethod.Calibrated when estimate.Notes.Any(note => note.Code == "placebo-impossible") =>
+                $"the spread between {noun}s, with a correction for their small number",
+            InferenceMethod.Calibrated =>
+                $"{count} placebo assignments of treatment to never-treated {noun}s, scaled to the noise and the fit of the treated " +
+                $"{noun}s before treatment{(estimate.Panel.TreatedUnits > 1 ? " and blended with the spread between them" : "")}",
             InferenceMethod.Jackknife => $"the jackknife over {noun}s",
             InferenceMethod.Analytic when randomized => "a conservative bound on its variance over the assignments",
             InferenceMethod.Analytic when estimate.Details.GetValueOrDefault("variance") is "Abadie and Imbens" =>

@@ -30,7 +30,9 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
     /// <param name="like">The kinds of inference whose draws include such. A method that has one refits as it does there.</param>
     /// <param name="count">The number of draws.</param>
     /// <param name="fill">Overwrites the draw with that of an index.</param>
-    public double[]?[] Refit(string stage, InferenceMethod[] like, int count, Action<int, RandomStream, Draw> fill)
+    /// <param name="fitted">Is shown each draw that could be fitted, with its refit.</param>
+    public double[]?[] Refit(
+        string stage, InferenceMethod[] like, int count, Action<int, RandomStream, Draw> fill, Action<int, Draw, EffectTable>? fitted = null)
     {
         (Aggregator aggregator, FitContext nested) = (Aggregator, Context.Nested);
         var rows = new double[]?[count];
@@ -47,6 +49,7 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
                 fill(index, random, draw);
                 if (refitter.Refit(draw, table) is not null)
                 {
+                    fitted?.Invoke(index, draw, table);
                     var values = new double[aggregator.CountWithoutUnits];
                     aggregator.Aggregate(table, values);
                     rows[index] = double.IsFinite(values[Aggregator.Att]) ? values : null;

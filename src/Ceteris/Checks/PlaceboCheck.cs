@@ -16,25 +16,39 @@ internal static class PlaceboCheck
     public static Check Run(CheckRun run)
     {
         Panel panel = run.Panel;
-        if (!PlaceboScheme.IsPossible(panel.Clusters))
+        var inference = new InferenceRun(run.Estimator, run.Model, run.Aggregator, run.Context);
+        if (!PlaceboScheme.IsPossible(panel.Clusters, inference.Sample.TreatedClusters))
         {
             return Check.NotRun(CheckKind.Placebos, $"Placebos need more never-treated {panel.Clusters.Noun}s than treated ones.");
         }
 
         // The scheme and the streams are those of --se placebo, so both see the same placebos.
-        var scheme = new PlaceboScheme(panel, run.MostRefits);
-        var names = new string[scheme.Count];
-        double[]?[] refits = run.Refit("placebo", [InferenceMethod.Placebo], scheme.Count, (index, random, draw) =>
+        PlaceboScheme scheme = inference.Placebos(run.MostRefits);
+        (var names, var sets) = (new string[scheme.Count], new SetScale[scheme.Count]);
+        void Fill(int index, RandomStream random, Draw draw)
         {
             scheme.Fill(index, random, draw, new Scratch<int>());
             names[index] =
                 Phrase.List(Enumerable.Range(0, panel.UnitCount).Where(unit => draw.Roles[unit] != unit).Select(panel.UnitName), most: 3);
-        });
-        Placebo[] placebos =
-            [.. names.Zip(refits).Where(pair => pair.Second is not null).Select(pair => Read(run, pair.First, pair.Second!))];
-        return placebos.Length == 0
-            ? Check.NotRun(CheckKind.Placebos, "The method could be fitted to no placebo.")
-            : Rank(run, Read(run, "", run.Aggregator.Values), placebos);
+        }
+
+        SetScales scales = inference.Scales;
+        double[]?[] refits = run.Refit(
+            "placebo", [InferenceMethod.Placebo], scheme.Count, Fill, (index, draw, table) => sets[index] = scales.CreateMeter()(draw, table));
+        int[] fitted = [.. Enumerable.Range(0, scheme.Count).Where(index => refits[index] is not null)];
+        if (fitted.Length == 0)
+        {
+            return Check.NotRun(CheckKind.Placebos, "The method could be fitted to no placebo.");
+        }
+
+        Placebo[] placebos = [.. fitted.Select(index => Read(run, names[index], refits[index]!))];
+        double[] effects = [.. placebos.Select(placebo => placebo.Effect)];
+        var scaled = new ScaledPlacebos(Aggregator.Att, effects, [.. fitted.Select(index => sets[index])], scales);
+
+        // A user who asked for plain placebos gets their plain rank.
+        bool rescales = scaled.RootMeanSquare > Wording.Rounding(run.Estimate) && run.Context.Options.Method != InferenceMethod.Placebo;
+        double[]? comparable = rescales ? scaled.WithVariance(Math.Max(scaled.Variance, scaled.LeastVariance)) : null;
+        return Rank(run, Read(run, "", run.Aggregator.Values), placebos, comparable);
     }
 
     private static Placebo Read(CheckRun run, string name, double[] values)
@@ -46,10 +60,11 @@ internal static class PlaceboCheck
         return new Placebo(name, values[Aggregator.Att], gaps, Size(before: true), Size(before: false));
     }
 
-    private static Check Rank(CheckRun run, Placebo treated, Placebo[] placebos)
+    private static Check Rank(CheckRun run, Placebo treated, Placebo[] placebos, double[]? rescaled)
     {
         double rounding = Wording.Rounding(run.Estimate);
-        int larger = placebos.Count(placebo => Math.Abs(placebo.Effect) >= Math.Abs(treated.Effect) - rounding);
+        int larger = (rescaled ?? placebos.Select(placebo => placebo.Effect))
+            .Count(effect => Math.Abs(effect) >= Math.Abs(treated.Effect) - rounding);
         double share = (larger + 1.0) / (placebos.Length + 1);
 
         // The ratio of Abadie, Diamond and Hainmueller (2010) means nothing where the fit before treatment is exact.
@@ -63,7 +78,7 @@ internal static class PlaceboCheck
         return new Check(
             CheckKind.Placebos,
             concern,
-            $"Of {Phrase.Count(placebos.Length, "placebo")}, " +
+            $"Of {Phrase.Count(placebos.Length, "placebo")}, {(rescaled is null ? "" : "each scaled to the treated units' noise and fit, ")}" +
             $"{(larger == 0 ? "none is" : Phrase.Count(larger, "is", "are"))} as far from zero " +
             $"(p = {Phrase.Rough(share)}), {reading}." +
             (ratioRank is { } rank ? $" By the ratio of its gaps after treatment to those before, it ranks {rank} " +

@@ -31,6 +31,5 @@ internal static class Wording
     };
 
     /// <summary>The size below which a difference in the outcome's units is only rounding.</summary>
-    public static double Rounding(Estimate estimate) =>
-        1e-13 * estimate.Panel.Source.Content.Outcomes.Where(double.IsFinite).Take(10_000).Max(Math.Abs);
+    public static double Rounding(Estimate estimate) => Inference.DegenerateIntervals.Rounding(estimate.Panel.Source);
 }

@@ -92,6 +92,8 @@ public sealed record CallawaySantAnna : DidEstimator
             OutcomeModels == OutcomeModels.All || IsDoublyRobust, "--outcome-models goes with --adjustment dr or dr-improved.");
     }
 
+    internal override ControlGroup Comparison => Controls;
+
     internal override Fields Settings() => new Fields()
         .With("controls", Phrase.Word(Controls)).With("anticipation", Anticipation).With("basePeriod", Phrase.Word(BasePeriod))
         .With("adjustment", Phrase.Word(Adjustment)).With("outcomeModels", Phrase.Word(OutcomeModels))

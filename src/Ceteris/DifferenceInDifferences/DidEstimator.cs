@@ -3,7 +3,7 @@ using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
-/// <summary>An estimator that rests on parallel trends. Each has an influence function, which gives its default standard errors.</summary>
+/// <summary>An estimator that rests on parallel trends. Each has an influence function, which gives its analytic standard errors.</summary>
 public abstract record DidEstimator : Estimator
 {
     private protected const Traits Usual = Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered;
@@ -16,8 +16,8 @@ public abstract record DidEstimator : Estimator
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [
-        InferenceMethod.Analytic, InferenceMethod.Bootstrap, InferenceMethod.Jackknife, InferenceMethod.Placebo,
-        InferenceMethod.Permutation,
+        InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Jackknife,
+        InferenceMethod.Placebo, InferenceMethod.Permutation,
     ];
 
     private protected static void RequireAtLeast(int least, int? value, string option) =>

@@ -57,6 +57,8 @@ internal sealed class ImputationModel : InfluenceModel
 
     public override EffectTable Effects { get; }
 
+    public override bool LeadsAreResiduals => true;
+
     private PanelRegression Regression => _fit.Regression;
 
     private RegressionInfluence OfUntreated => field ??= new RegressionInfluence(Regression, Gradients());

@@ -12,12 +12,13 @@ namespace Ceteris.DifferenceInDifferences;
 /// </summary>
 internal abstract class InfluenceModel(Estimator estimator, Panel panel) : FittedModel
 {
-    // A standard error under this share of the average effect's is zero by construction.
-    private const double FixedShare = 1e-7;
-
     public sealed override Panel Panel => panel;
 
     public override InferenceMethod DefaultInference => InferenceMethod.Analytic;
+
+    public override bool LeadsAreResiduals => false;
+
+    public override bool TestsLeads => true;
 
     /// <summary>The length of a vector of influences: by default, the cells and then the terms.</summary>
     protected virtual int Width => Layout.Cells.Count + Layout.Terms.Count;
@@ -51,7 +52,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             Details = new Fields().With(found.Details).With(test?.Details ?? []),
             Notes =
             [
-                .. found.Notes, .. DropEmptyErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run), .. test?.Notes ?? [],
+                .. found.Notes, .. DropUnitErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run), .. test?.Notes ?? [],
             ],
         };
     }
@@ -122,40 +123,24 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             yield return Note.Warning(
                 "single-unit-figures",
                 $"A single treated {run.Clusters.Noun} stands behind {string.Join("; ", figures)}. This method cannot see that " +
-                $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. --se placebo does see it.");
+                $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. --se calibrated does see it.");
         }
     }
 
-    /// <summary>Takes the standard error from a baseline, from one unit against one, and from the effects of single units.</summary>
-    private static Note[] DropEmptyErrors(InferenceRun run, Effect[] effects)
+    private static Note[] DropUnitErrors(InferenceRun run, Effect[] effects)
     {
-        double floor = FixedShare * effects[Aggregator.Att].StandardError ?? 0;
-        bool IsEmpty(int s) => run.Aggregator.Summaries[s].Kind != SummaryKind.Term && effects[s].StandardError <= floor;
-        int[] empty = [.. Enumerable.Range(0, run.Aggregator.CountWithoutUnits).Where(IsEmpty)];
-        foreach (int s in empty.Concat(run.Aggregator.OfKind(SummaryKind.Unit)))
+        foreach (int s in run.Aggregator.OfKind(SummaryKind.Unit))
         {
             effects[s] = new Effect(effects[s].Value);
         }
 
-        Note baselines = Note.Info("fixed-figures", "A baseline, or a figure with no variation behind it, has no standard error.");
-        Note units = Note.Info("unit-effects-alone", "The effects of single units have no standard errors.");
-        return
-        [
-            .. empty.Length > 0 ? [baselines] : Array.Empty<Note>(),
-            .. run.Aggregator.Layout.Units.Length > 0 ? [units] : Array.Empty<Note>(),
-        ];
+        return run.Aggregator.Layout.Units.Length > 0
+            ? [Note.Info("unit-effects-alone", "The effects of single units have no standard errors.")]
+            : [];
     }
 
     private Uncertainty Analytic(InferenceRun run)
     {
-        if (run.Clusters.Count < 3)
-        {
-            throw new DesignException(
-                "too-few-clusters",
-                $"Clustered standard errors need at least three {run.Clusters.Noun}s, but the panel has {run.Clusters.Count}. " +
-                "Use finer clusters, or --se none.");
-        }
-
         return ClusterSums.Analytic(run, () =>
         {
             Influence influence = CreateInfluence().ByCluster(Sources);

@@ -12,7 +12,7 @@ namespace Ceteris.DifferenceInDifferences;
 internal sealed class PreTest
 {
     private const int MostRuns = 8, RowsAtOnce = 128, MostTerms = 2000;
-    private const double Singular = 1e-10, Significant = 0.05;
+    private const double Singular = 1e-10;
 
     /// <param name="run">The run.</param>
     /// <param name="estimates">The estimates to test.</param>
@@ -49,13 +49,7 @@ internal sealed class PreTest
             : SpecialFunctions.GammaUpperRegularized(size / 2.0, wald / 2);
         Details.With(freedom is null ? "preTestChiSquare" : "preTestF", freedom is null ? wald : wald / size)
             .With("preTestTerms", size).With("preTestPValue", p);
-        Notes = p > Significant ? [] :
-        [
-            Note.Warning(
-                "pre-trends",
-                $"The estimates before treatment are not all zero (p = {Phrase.Rough(p)}), which speaks against parallel trends. " +
-                "With few treated units this test rejects too often."),
-        ];
+        Notes = Verdict(run, wald, size, p);
     }
 
     /// <summary>The standard errors of the estimates.</summary>
@@ -64,6 +58,26 @@ internal sealed class PreTest
     public Fields Details { get; } = [];
 
     public IReadOnlyList<Note> Notes { get; }
+
+    /// <summary>
+    /// The published test takes its covariance as known, and so rejects too often unless the clusters far outnumber the estimates.
+    /// The warning rests on Hotelling's law, with the degrees of freedom that the clusters are worth.
+    /// </summary>
+    private static Note[] Verdict(InferenceRun run, double wald, int size, double published)
+    {
+        (double inflation, double freedom) = run.Sample.SmallSampleCorrection(run.Sample.Treated.Effective);
+        double left = freedom - size + 1;
+        double p = left >= 1 ? SpecialFunctions.BetaRegularized(left / 2, size / 2.0, freedom / (freedom + (wald / inflation))) : 1;
+        return published > PlaceboPreTest.Significant ? []
+            : p <= PlaceboPreTest.Significant ? PlaceboPreTest.Verdict(Math.Max(p, published))
+            :
+            [
+                Note.Info(
+                    "no-pre-test",
+                    $"preTestPValue is small, but that is no evidence against parallel trends: with {SampleNotes.Treated(run)} and " +
+                    $"{SampleNotes.Controls(run)}, that test of {Phrase.Count(size, "estimate")} rejects far too often."),
+            ];
+    }
 
     private static void Accumulate(InferenceRun run, Clustering sources, int size, Func<Influence> createInfluence, RowMatrix total)
     {

@@ -16,6 +16,8 @@ public sealed record SunAbraham : DidEstimator
 
     internal override string Title => "Sun and Abraham";
 
+    internal override ControlGroup Comparison => ControlGroup.Never;
+
     internal override Fields Settings() => [];
 
     internal override FittedModel Solve(Panel panel, FitContext context) =>

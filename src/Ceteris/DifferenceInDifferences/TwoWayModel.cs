@@ -76,9 +76,9 @@ internal sealed class TwoWayModel : InfluenceModel
     {
         double estimate = Effects.Effects[^1];
         Fields details = _fit.Counts();
-        if (uncertainty.Method == InferenceMethod.Analytic)
+        if ((uncertainty.Spread ?? uncertainty) is { Method: InferenceMethod.Analytic } analytic)
         {
-            details.With("uncorrectedStandardError", uncertainty.Effects[Aggregator.Att].StandardError / Math.Sqrt(_fit.Correction))
+            details.With("uncorrectedStandardError", analytic.Effects[Aggregator.Att].StandardError / Math.Sqrt(_fit.Correction))
                 .With("classicalStandardError", _fit.ClassicalError(0));
         }
 

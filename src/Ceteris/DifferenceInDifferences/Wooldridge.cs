@@ -51,6 +51,8 @@ public sealed record Wooldridge : DidEstimator
             ? $": it tests effects that add to the outcome, which those of --family {Phrase.Word(Family)} do not"
             : "";
 
+    internal override ControlGroup Comparison => Controls;
+
     internal override Fields Settings() => new Fields().With("family", Phrase.Word(Family)).With("controls", Phrase.Word(Controls));
 
     internal override FittedModel Solve(Panel panel, FitContext context)

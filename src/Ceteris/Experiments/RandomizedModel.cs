@@ -29,6 +29,8 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
 
     public override InferenceMethod DefaultInference => InferenceMethod.Analytic;
 
+    public override bool ComparesClusters => false;
+
     /// <summary>The outcomes less the centre, unit by unit.</summary>
     protected double[] Outcomes { get; } = [.. log.Content.Outcomes.Select(outcome => outcome - center)];
 

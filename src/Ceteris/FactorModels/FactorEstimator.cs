@@ -28,9 +28,11 @@ public abstract record FactorEstimator : Estimator
         | (Scope == FitScope.Controls ? Traits.None : Traits.Switching)
         | (Scope == FitScope.All ? Traits.None : Traits.Subgroups | Traits.Cohorts | Traits.PlaceboRatios | Traits.ExactStarts);
 
+    internal override Panels.ControlGroup Comparison => Scope == FitScope.Controls ? Panels.ControlGroup.Never : Panels.ControlGroup.NotYet;
+
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [
-        InferenceMethod.Bootstrap, InferenceMethod.Placebo, InferenceMethod.Jackknife,
+        InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Placebo, InferenceMethod.Jackknife,
 
         // These three read gaps period by period, which a regression with one constant effect does not have.
         .. Scope == FitScope.All

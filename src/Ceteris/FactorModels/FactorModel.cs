@@ -7,9 +7,6 @@ namespace Ceteris.FactorModels;
 /// <summary>A factor model's fit, and the kinds of inference that it offers. Resampling holds its tuning.</summary>
 internal sealed class FactorModel : FittedModel
 {
-    // From this many treated units on, they can be resampled themselves (Xu, 2017, section 3.2).
-    private const int ManyTreated = 40;
-
     private readonly FactorEstimator _estimator;
     private readonly Tuning _tuning;
     private readonly SolverReport _report;
@@ -40,11 +37,6 @@ internal sealed class FactorModel : FittedModel
     public override EffectTable Effects { get; }
 
     public override bool Converged => _report.Converged;
-
-    public override InferenceMethod DefaultInference => _estimator.InferenceMethods.Contains(InferenceMethod.Parametric)
-        && Panel.Treated.Length < ManyTreated && Panel.Clusters.Count == Panel.UnitCount
-        ? InferenceMethod.Parametric
-        : base.DefaultInference;
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {

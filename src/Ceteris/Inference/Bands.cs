@@ -101,7 +101,8 @@ internal static class Bands
         return [.. errors.Select(error => error > floor ? 1 / error : 0)];
     }
 
-    private static double[] Multipliers(InferenceRun run, double[] largest)
+    /// <summary>From the largest absolute t-statistic of each draw.</summary>
+    public static double[] Multipliers(InferenceRun run, double[] largest)
     {
         double critical = Critical(run, largest);
         return [.. run.Aggregator.Events.Select(_ => critical)];

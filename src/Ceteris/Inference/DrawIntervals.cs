@@ -67,7 +67,7 @@ internal static class DrawIntervals
             .Where(draw => !double.IsNaN(draw)).Order(),
     ];
 
-    private static IEnumerable<Note> Unreachable(InferenceRun run, Effect[] effects, int draws)
+    public static IEnumerable<Note> Unreachable(InferenceRun run, Effect[] effects, int draws)
     {
         if (effects.Any(effect => effect is { StandardError: not null, Lower: null }))
         {

@@ -51,18 +51,22 @@ internal sealed class PlaceboScheme : IDrawScheme
     // Runs of parts that are alike, so that exchanging their players gives the same assignment.
     private readonly int[] _alike;
 
-    public PlaceboScheme(Panel panel, int replications, Estimator? estimator = null)
+    /// <param name="panel">The panel.</param>
+    /// <param name="replications">The most draws.</param>
+    /// <param name="estimator">The method, for the advice in a refusal.</param>
+    /// <param name="treated">The treated units to find placebos for. Any others stay as they are.</param>
+    public PlaceboScheme(Panel panel, int replications, Estimator estimator, int[] treated)
     {
         Clustering clusters = panel.Clusters;
-        if (!IsPossible(clusters))
+        HashSet<int> replaced = [.. treated.Select(unit => clusters.OfUnit[unit])];
+        if (!IsPossible(clusters, replaced.Count))
         {
             throw new DesignException(
                 "too-few-placebo-units",
                 $"Placebos need more never-treated {clusters.Noun}s than treated ones, but there are " +
-                $"{Phrase.Whole(clusters.Count - clusters.TreatedCount)} never-treated " +
-                $"and {Phrase.Whole(clusters.TreatedCount)} treated. " +
-                (clusters.TreatedCount > 1 && (estimator?.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap) ?? true)
-                    ? "Use --se bootstrap."
+                $"{Phrase.Whole(clusters.Count - clusters.TreatedCount)} never-treated and {Phrase.Whole(replaced.Count)} treated. " +
+                (replaced.Count > 1 && estimator.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap)
+                    ? "Use --se calibrated or bootstrap."
                     : "Add controls, or use another --se."));
         }
 
@@ -70,13 +74,13 @@ internal sealed class PlaceboScheme : IDrawScheme
         _pool = [.. members.Where(cluster => !clusters.IsTreated[cluster.Key]).Select(cluster => cluster.ToArray())];
         int[][][] kinds =
         [
-            .. members.Where(cluster => clusters.IsTreated[cluster.Key])
+            .. members.Where(cluster => replaced.Contains(cluster.Key))
                 .Select(cluster => cluster.OrderBy(unit => panel.FirstTreated[unit]).ToArray())
                 .GroupBy(units => string.Join('|', units.Select(unit => Signature(panel, unit)))).Select(kind => kind.ToArray()),
         ];
         _parts = [.. kinds.SelectMany(kind => kind)];
         _alike = [.. kinds.Select(kind => kind.Length)];
-        _leaves = [.. clusters.OfUnit.Select(cluster => clusters.IsTreated[cluster])];
+        _leaves = [.. clusters.OfUnit.Select(replaced.Contains)];
 
         double assignments = _alike.Select((size, k) => Choose(_pool.Length - _alike[..k].Sum(), size)).Aggregate((a, b) => a * b);
         IsExhaustive = assignments <= replications;
@@ -87,7 +91,7 @@ internal sealed class PlaceboScheme : IDrawScheme
 
     public bool IsExhaustive { get; }
 
-    public static bool IsPossible(Clustering clusters) => clusters.Count > 2 * clusters.TreatedCount;
+    public static bool IsPossible(Clustering clusters, int treated) => clusters.Count - clusters.TreatedCount > treated;
 
     public void Fill(int index, RandomStream random, Draw draw, Scratch<int> scratch)
     {

@@ -32,6 +32,9 @@ public abstract record Estimator
     /// <summary>The kinds of inference that are valid for the method, besides auto and none.</summary>
     internal abstract IReadOnlyList<InferenceMethod> InferenceMethods { get; }
 
+    /// <summary>Whether the treated units are compared with the never-treated alone, or with later cohorts too.</summary>
+    internal virtual ControlGroup Comparison => ControlGroup.NotYet;
+
     /// <summary>The columns that the options name, which the panel must hold as <see cref="PanelColumns.Extras"/>.</summary>
     internal virtual IReadOnlyList<string> ExtraColumns => [];
 

@@ -28,9 +28,17 @@ internal abstract class FittedModel
     /// <summary>Whether the optimisers reached their optima.</summary>
     public virtual bool Converged => true;
 
-    /// <summary>The method that <see cref="InferenceMethod.Auto"/> stands for.</summary>
-    public virtual InferenceMethod DefaultInference =>
-        Panel.Clusters.TreatedCount < 5 ? InferenceMethod.Placebo : InferenceMethod.Bootstrap;
+    /// <summary>The method to use where many clusters are treated and many are not. <see cref="AutoInference"/> starts from it.</summary>
+    public virtual InferenceMethod DefaultInference => InferenceMethod.Bootstrap;
+
+    /// <summary>Whether its uncertainty comes from comparing clusters, and not from an experiment's coins or the rows of a cell.</summary>
+    public virtual bool ComparesClusters => true;
+
+    /// <summary>Whether its cells before treatment, if it has any, are the outcomes less its fit to them.</summary>
+    public virtual bool LeadsAreResiduals => true;
+
+    /// <summary>Whether it tests that nothing differs before treatment.</summary>
+    public virtual bool TestsLeads => false;
 
     /// <summary>What the model reports beside its effects. The uncertainty holds the intervals of its terms.</summary>
     public abstract Findings Describe(Aggregator aggregator, Uncertainty uncertainty);

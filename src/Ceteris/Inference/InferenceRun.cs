@@ -11,74 +11,67 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
 
     public Clustering Clusters => Model.Panel.Clusters;
 
+    public EffectiveSample Sample => field ??= new EffectiveSample(Estimator, Model.Panel, Aggregator);
+
+    public SetScales Scales => field ??= new SetScales(this);
+
     /// <summary>Chooses the method if the user did not, and runs it.</summary>
-    public Uncertainty Run()
+    public Uncertainty Run() => Options.Method switch
     {
-        InferenceMethod method = Options.Method == InferenceMethod.Auto ? Model.DefaultInference : Options.Method;
-        Note[] notes = [];
-        if (Options.Method == InferenceMethod.Auto && method == InferenceMethod.Placebo && !PlaceboScheme.IsPossible(Clusters)
-            && Clusters.TreatedCount > 1 && Estimator.InferenceMethods.Contains(InferenceMethod.Bootstrap))
+        InferenceMethod.None => PointEstimates(Note.Info("no-inference", "No standard errors or intervals were asked for.")),
+        InferenceMethod.Auto => AutoInference.Run(this),
+        var method => WithWarnings(Infer(method)),
+    };
+
+    /// <summary>Runs one method.</summary>
+    public Uncertainty Infer(InferenceMethod method)
+    {
+        Options.RequireUsedBy(method);
+        if (Clusters.Count < 3 && Model.ComparesClusters && method is not (InferenceMethod.Conformal or InferenceMethod.TTest))
         {
-            method = InferenceMethod.Bootstrap;
-            notes =
-            [
-                Note.Info(
-                    "placebo-impossible", $"There are too few never-treated {Clusters.Noun}s for placebos, so the bootstrap is used."),
-            ];
+            throw new DesignException(
+                "too-few-clusters",
+                $"Two {Clusters.Noun}s cannot give standard errors: whatever else moved one of them cannot be told from the effect.\n" +
+                (Clusters.Noun == "unit" ? "Add units" : "Add clusters, or cluster more finely if their errors are independent") +
+                ", or use --se none.");
         }
 
-        Options.RequireUsedBy(method);
-        Uncertainty found = method == InferenceMethod.None ? PointEstimates() : Model.Infer(method, this);
+        Uncertainty found = method == InferenceMethod.Calibrated ? CalibratedInference.Run(this) : Model.Infer(method, this);
         InvalidOptionException.ThrowUnless(
             Options.Interval is null || Options.Interval == found.Interval,
-            $"--se {Phrase.Word(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval. " +
+            $"--se {Phrase.Word(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval here. " +
             "Leave --interval out, or use --se bootstrap or placebo.");
-        return found with { Notes = [.. notes, .. found.Notes] };
+        return DegenerateIntervals.Guard(this, found);
     }
+
+    /// <summary>Adds the warning that a published procedure is too confident on this panel.</summary>
+    public Uncertainty WithWarnings(Uncertainty found) => found with { Notes = [.. found.Notes, .. UnsafeInference.Notes(this, found)] };
+
+    /// <summary>The estimates alone, with the reason.</summary>
+    public Uncertainty PointEstimates(Note why)
+    {
+        InvalidOptionException.ThrowUnless(
+            Options.Interval is null || Options.Method == InferenceMethod.Auto, "--se none gives no interval, so leave --interval out.");
+        return new(InferenceMethod.None, [.. Aggregator.Values.Select(value => new Effect(value))]) { Notes = [why] };
+    }
+
+    /// <summary>The placebos for the treated units that the result covers.</summary>
+    public PlaceboScheme Placebos(int most) => new(Model.Panel, most, Estimator, Sample.Units);
 
     /// <summary>Refuses a method that sees noise only in the differences between treated units, where there is one.</summary>
     public void RequireTwoTreated(string method)
     {
-        if (Clusters.TreatedCount < 2)
+        if (Sample.TreatedClusters < 2)
         {
-            string unit = Model.Panel.UnitName(Model.Panel.Treated[0]);
+            string unit = Model.Panel.UnitName(Sample.Units[0]);
             throw new DesignException(
                 "one-treated-unit",
                 $"{method} needs at least two treated {Clusters.Noun}s, but there is one, " +
-                $"{(Model.Panel.Treated.Length > 1 ? "that of " : "")}{unit}. " +
+                $"{(Sample.Units.Length > 1 ? "that of " : "")}{unit}. " +
                 (Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
-                    ? "Use --se placebo."
-                    : "Use --se none, or sdid with --se placebo."))
+                    ? "Use --se calibrated or placebo."
+                    : "Use --se none, or sdid, which has placebos."))
             { Unit = unit };
         }
     }
-
-    /// <summary>A warning where a method that needs many treated and untreated units has few.</summary>
-    public IEnumerable<Note> FewClusterNotes()
-    {
-        if (Clusters.TreatedCount < 5)
-        {
-            yield return Note.Warning(
-                "few-treated-units",
-                $"With {Phrase.Count(Clusters.TreatedCount, $"treated {Clusters.Noun}")}, these intervals tend to be too narrow.");
-        }
-        else if (Clusters.TreatedCount < 10)
-        {
-            yield return Note.Info(
-                "small-sample",
-                $"With {Phrase.Count(Clusters.TreatedCount, $"treated {Clusters.Noun}")}, these intervals can be somewhat too narrow: " +
-                "one of 95% may cover about 90% of the time, or less.");
-        }
-
-        if (Clusters.Count - Clusters.TreatedCount is var controls and > 0 and < 5)
-        {
-            yield return Note.Warning(
-                "few-controls", $"With {Phrase.Count(controls, $"never-treated {Clusters.Noun}")}, these intervals tend to be too narrow.");
-        }
-    }
-
-    private Uncertainty PointEstimates() => new(InferenceMethod.None, [.. Aggregator.Values.Select(value => new Effect(value))])
-    {
-        Notes = [Note.Info("no-inference", "No standard errors or intervals were asked for.")],
-    };
 }

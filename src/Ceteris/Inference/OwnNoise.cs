@@ -32,7 +32,7 @@ internal static class OwnNoise
     /// </summary>
     public static double[] Raised(InferenceRun run, double[] own, Func<int, double> sampledVariance)
     {
-        double[] floors = JudgedFromControls(run, clusters => clusters > 1 && clusters < Math.Min(Few, run.Clusters.TreatedCount));
+        double[] floors = JudgedFromControls(run, clusters => clusters > 1 && clusters < Math.Min(Few, run.Sample.TreatedClusters));
         return [.. own.Select((variance, s) => floors[s] > sampledVariance(s) ? variance + floors[s] - sampledVariance(s) : variance)];
     }
 
@@ -55,6 +55,14 @@ internal static class OwnNoise
                 "Their standard errors take it to be that of a typical control.");
         }
 
+        foreach (Note note in MissingNotes(run, effects))
+        {
+            yield return note;
+        }
+    }
+
+    public static IEnumerable<Note> MissingNotes(InferenceRun run, Effect[] effects)
+    {
         if (effects.Count(effect => effect.StandardError is null) is var missing and > 0)
         {
             yield return Note.Info(

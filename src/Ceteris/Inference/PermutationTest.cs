@@ -39,7 +39,7 @@ internal sealed class PermutationTest
                 "no-pre-period", "--se permutation needs gaps both before and after the start of treatment. Use another --se.");
         }
 
-        var scheme = new PlaceboScheme(run.Model.Panel, run.Options.Replications, run.Estimator);
+        PlaceboScheme scheme = run.Placebos(run.Options.Replications);
         _players = new string?[scheme.Count];
         _draws = Resampler.Collect(run, "permutation", scheme.Count, () => CreateAttempt(scheme), redraw: !scheme.IsExhaustive);
         _floor = Math.Max(LeastError * TypicalGap(), 1e-150);

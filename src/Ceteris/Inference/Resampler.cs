@@ -7,7 +7,11 @@ namespace Ceteris.Inference;
 /// <summary>The figures of many refits, one row a draw, with NaN where a draw lacks one.</summary>
 /// <param name="Values">The rows.</param>
 /// <param name="Notes">What happened on the way.</param>
-internal sealed record DrawSet(double[][] Values, IReadOnlyList<Note> Notes);
+internal sealed record DrawSet(double[][] Values, IReadOnlyList<Note> Notes)
+{
+    /// <summary>The scale of each row's placebos, where that was measured.</summary>
+    public SetScale[] Scales { get; init; } = [];
+}
 
 /// <summary>Runs refits on all threads and keeps their figures. It knows nothing of any estimator.</summary>
 internal static class Resampler
@@ -24,13 +28,6 @@ internal static class Resampler
     public static Uncertainty Bootstrap(InferenceRun run, out DrawSet draws)
     {
         run.RequireTwoTreated("The bootstrap");
-        if (run.Clusters.Count < 3)
-        {
-            throw new DesignException(
-                "too-few-clusters",
-                $"The bootstrap needs at least three {run.Clusters.Noun}s, but the panel has two. Use finer clusters, or --se none.");
-        }
-
         draws = Collect(run, "bootstrap", new BootstrapScheme(run.Clusters, run.Options.Replications));
         Uncertainty found = DrawIntervals.From(
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
@@ -39,29 +36,45 @@ internal static class Resampler
 
     public static Uncertainty Placebo(InferenceRun run)
     {
-        DrawSet draws = Collect(run, "placebo", new PlaceboScheme(run.Model.Panel, run.Options.Replications, run.Estimator));
-        Note[] few = draws.Values.Length >= 10 || run.Options.Replications < 10 ? [] :
-        [
-            Note.Warning("few-placebos", $"There are only {draws.Values.Length} placebos, so the standard errors are rough."),
-        ];
-        return DrawIntervals.From(run, InferenceMethod.Placebo, draws with { Notes = [.. draws.Notes, .. few] });
+        DrawSet draws = Collect(run, "placebo", run.Placebos(run.Options.Replications));
+        return DrawIntervals.From(run, InferenceMethod.Placebo, draws with { Notes = [.. draws.Notes, .. FewPlacebos(run, draws)] });
     }
 
-    /// <summary>Refits the model on each draw of a scheme.</summary>
-    public static DrawSet Collect(InferenceRun run, string purpose, IDrawScheme scheme) => Collect(run, purpose, scheme.Count, () =>
+    public static Note[] FewPlacebos(InferenceRun run, DrawSet draws) => draws.Values.Length >= 10 || run.Options.Replications < 10
+        ? []
+        : [Note.Warning("few-placebos", $"There are only {draws.Values.Length} placebos, so the standard errors are rough.")];
+
+    /// <summary>Refits the model on each draw of a scheme. With <paramref name="scales"/>, it measures each draw too.</summary>
+    public static DrawSet Collect(InferenceRun run, string purpose, IDrawScheme scheme, SetScales? scales = null)
     {
-        IRefitter refitter = run.Model.CreateRefitter(run.Context.Nested);
-        var draw = new Draw(run.Model.Panel.UnitCount);
-        var scratch = new Scratch<int>();
-        return (index, random, table) =>
+        var measured = new SetScale[scales is null ? 0 : scheme.Count];
+        double[]?[] rows = Attempts(run, purpose, scheme.Count, redraw: !scheme.IsExhaustive, out Note[] notes, () =>
         {
-            scheme.Fill(index, random, draw, scratch);
-            return refitter.Refit(draw, table);
-        };
-    }, redraw: !scheme.IsExhaustive);
+            IRefitter refitter = run.Model.CreateRefitter(run.Context.Nested);
+            Func<Draw, EffectTable, SetScale>? meter = scales?.CreateMeter();
+            var draw = new Draw(run.Model.Panel.UnitCount);
+            var scratch = new Scratch<int>();
+            return (index, random, table) =>
+            {
+                scheme.Fill(index, random, draw, scratch);
+                bool? converged = refitter.Refit(draw, table);
+                if (meter is not null && converged is not null)
+                {
+                    measured[index] = meter(draw, table);
+                }
+
+                return converged;
+            };
+        });
+        return new DrawSet([.. rows.OfType<double[]>()], notes) { Scales = [.. measured.Where((_, index) => rows[index] is not null)] };
+    }
 
     /// <summary>Collects draws of any kind. Each has a random stream of its own, which goes on if it is drawn again.</summary>
-    public static DrawSet Collect(InferenceRun run, string purpose, int count, Func<Attempt> createAttempt, bool redraw = true)
+    public static DrawSet Collect(InferenceRun run, string purpose, int count, Func<Attempt> createAttempt, bool redraw = true) =>
+        new([.. Attempts(run, purpose, count, redraw, out Note[] notes, createAttempt).OfType<double[]>()], notes);
+
+    /// <summary>The figures of each draw, or nothing where it was left out.</summary>
+    private static double[]?[] Attempts(InferenceRun run, string purpose, int count, bool redraw, out Note[] notes, Func<Attempt> createAttempt)
     {
         Aggregator aggregator = run.Aggregator;
         if ((long)count * aggregator.Count > MostFigures)
@@ -99,14 +112,16 @@ internal static class Resampler
                     Interlocked.Increment(ref degenerate);
                 }
 
-                _ = redraw ? throw NoUsableDraws(run, purpose) : 0;
+                if (redraw)
+                {
+                    throw NoUsableDraws(run, purpose);
+                }
             };
         });
 
-        double[][] kept = [.. rows.OfType<double[]>()];
-        return kept.Length < 2
-            ? throw NoUsableDraws(run, purpose)
-            : new DrawSet(kept, [.. Notes(kept.Length, degenerate, run.Model.Converged ? unconverged : 0, redraw)]);
+        int kept = rows.Count(row => row is not null);
+        notes = [.. Notes(kept, degenerate, run.Model.Converged ? unconverged : 0, redraw)];
+        return kept < 2 ? throw NoUsableDraws(run, purpose) : rows;
     }
 
     private static IEnumerable<Note> Notes(int kept, int degenerate, int unconverged, bool redrawn)

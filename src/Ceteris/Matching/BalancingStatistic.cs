@@ -39,7 +39,8 @@ public sealed record BalancingStatistic : Estimator
 
     internal override Traits Traits => Traits.Covariates | Traits.Clusters | Traits.Staggered | Traits.Switching;
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Bootstrap];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
     internal override IReadOnlyList<string> ExtraColumns => StatisticColumn is null ? [] : [StatisticColumn];
 

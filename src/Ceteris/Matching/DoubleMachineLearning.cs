@@ -41,7 +41,7 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
 
     internal override string Title => "Double machine learning";
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
     internal override IReadOnlyList<string> ExtraColumns => FoldColumn is null ? [] : [FoldColumn];
 

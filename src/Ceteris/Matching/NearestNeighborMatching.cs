@@ -30,7 +30,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
 
     internal override string Title => "Nearest-neighbour matching";
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
     internal override string WhyNot(InferenceMethod method) =>
         method == InferenceMethod.Bootstrap ? ": the bootstrap gets the variance of matching wrong (Abadie and Imbens, 2008)" : "";

@@ -63,7 +63,8 @@ public sealed record PanelMatch : Estimator
 
     internal override Traits Traits => Traits.Covariates | Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.Switching;
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Bootstrap];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
     internal override Note? LongRun(Panel panel) => Refinement is not (Refinement.Mahalanobis or Refinement.Diagonal) ? null
         : PointSet.LongSearch(

@@ -25,7 +25,8 @@ public sealed record ProxyAdjustment : Estimator
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.Switching;
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Bootstrap];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
     internal override IReadOnlyList<string> ExtraColumns => Proxy is null ? [] : [Proxy];
 

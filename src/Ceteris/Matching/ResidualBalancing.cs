@@ -31,7 +31,7 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
 
     internal override string Title => "Approximate residual balancing";
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
     internal override bool TakesManyVariables => true;
 

@@ -43,7 +43,8 @@ public abstract record UnconfoundedEstimator : Estimator
     internal override Traits Traits =>
         Traits.Covariates | Traits.Clusters | Traits.Cohorts | Traits.Staggered | Traits.CrossSection | Traits.ElapsedTime;
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Bootstrap];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
     /// <summary>Whether its fits are penalised, so that the variables may be about as many as the units, or more.</summary>
     internal virtual bool TakesManyVariables => false;

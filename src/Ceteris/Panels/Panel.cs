@@ -26,6 +26,8 @@ public sealed class Panel
     /// <summary>The first treated period of a unit that is never treated.</summary>
     internal const int Never = int.MaxValue;
 
+    private double? _largestOutcome;
+
     internal Panel(PanelContent content)
     {
         Content = content;
@@ -87,6 +89,9 @@ public sealed class Panel
 
     /// <summary>The units that inference treats as independent of each other.</summary>
     internal Clustering Clusters => field ??= new Clustering(this);
+
+    /// <summary>The size of the outcomes, judged from the first of them.</summary>
+    internal double LargestOutcome => _largestOutcome ??= Content.Outcomes.Where(double.IsFinite).Take(10_000).DefaultIfEmpty().Max(Math.Abs);
 
     /// <summary>Reads the remaining rows of a query's result. The caller still owns the reader.</summary>
     public static Panel FromReader(DbDataReader reader, PanelColumns columns)

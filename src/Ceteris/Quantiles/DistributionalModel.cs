@@ -38,7 +38,7 @@ internal sealed class DistributionalModel : FittedModel
 
     public override bool Converged => _weights.Report.Converged;
 
-    public override InferenceMethod DefaultInference => InferenceMethod.Bootstrap;
+    public override bool ComparesClusters => false;
 
     public override IRefitter CreateRefitter(FitContext context) => new PanelRefitter(this, drawn => _method.Solve(drawn, context));
 

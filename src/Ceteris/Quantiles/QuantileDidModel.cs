@@ -54,8 +54,6 @@ internal sealed class QuantileDidModel : FittedModel
 
     public override bool Converged => _contrasts.All(contrast => contrast.Convergence.Converged);
 
-    public override InferenceMethod DefaultInference => InferenceMethod.Bootstrap;
-
     public override IRefitter CreateRefitter(FitContext context) => new Refitter(this, context.Cancellation);
 
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run) =>

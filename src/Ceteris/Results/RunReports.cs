@@ -34,6 +34,9 @@ public enum InferenceMethod
 
     /// <summary>Point estimates only.</summary>
     None,
+
+    /// <summary>Placebos on the scale of the treated units' own noise and fit, with an allowance for how few they are.</summary>
+    Calibrated,
 }
 
 /// <summary>How draws become an interval.</summary>

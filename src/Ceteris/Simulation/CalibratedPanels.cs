@@ -6,7 +6,7 @@ using Ceteris.Panels;
 namespace Ceteris.Simulation;
 
 /// <summary>Simulates panels that resemble a real one, and in which treatment does nothing.</summary>
-internal sealed class CalibratedPanels
+internal sealed class CalibratedPanels : IStudyPanels
 {
     private const int LeastSize = 4;
 
@@ -49,9 +49,10 @@ internal sealed class CalibratedPanels
         Calibration = Describe();
     }
 
+    public int Count => _study.Simulations;
+
     public StudyCalibration Calibration { get; }
 
-    /// <summary>The panel of one simulation, which depends on the seed and its index alone.</summary>
     public Panel Draw(int simulation)
     {
         var random = new RandomStream(_study.Seed, "study", simulation);

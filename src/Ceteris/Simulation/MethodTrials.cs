@@ -7,7 +7,8 @@ namespace Ceteris.Simulation;
 /// <summary>What one method did in each simulation of a study. A simulation writes only its own slots, from any thread.</summary>
 internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double scale)
 {
-    private static readonly InferenceMethod[] Usual = [InferenceMethod.Bootstrap, InferenceMethod.Jackknife, InferenceMethod.Placebo];
+    private static readonly InferenceMethod[] Usual =
+        [InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Jackknife, InferenceMethod.Placebo];
 
     private readonly double[] _errors = [.. Enumerable.Repeat(double.NaN, study.Simulations)];
     private readonly DesignException?[] _refusals = new DesignException?[study.Simulations];

@@ -9,31 +9,39 @@ using Ceteris.SyntheticControls;
 namespace Ceteris.Simulation;
 
 /// <summary>
-/// Finds which method and which interval to trust on a panel, by trying them on simulated panels that resemble it and in
-/// which the true effect is zero (Arkhangelsky et al., 2021, section II).
+/// Finds which method and which interval to trust on a panel, by trying them where the true effect is zero: on simulated panels
+/// that resemble it (Arkhangelsky et al., 2021, section II), or on made-up treatments in its own untreated data.
 /// </summary>
 public sealed record PlaceboStudy
 {
     internal const int MostSimulations = 1_000_000;
+
+    private const int UsualRank = 4;
 
     /// <summary>The methods to try, each under a name of its own. One that the design cannot support is left out with a note.</summary>
     public IReadOnlyList<Estimator> Methods { get; init; } =
         [new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl()];
 
     /// <summary>
-    /// The intervals to try, on each method that has them. <see cref="InferenceMethod.Auto"/> stands for the bootstrap, the
-    /// jackknife, the placebo and each method's own default; <see cref="InferenceMethod.None"/> skips coverage.
+    /// The intervals to try, on each method that has them. <see cref="InferenceMethod.Auto"/> stands for the calibrated one, the
+    /// bootstrap, the jackknife, the placebo and each method's own; <see cref="InferenceMethod.None"/> skips coverage.
     /// </summary>
     public IReadOnlyList<InferenceMethod> Intervals { get; init; } = [InferenceMethod.Auto];
 
-    /// <summary>The number of simulated panels.</summary>
+    /// <summary>Where the panels come from.</summary>
+    public StudyPanels Panels { get; init; }
+
+    /// <summary>With <see cref="StudyPanels.Real"/>, the units that may be treated.</summary>
+    public UnitPool Pool { get; init; }
+
+    /// <summary>The number of panels. Real data with one treated unit may allow fewer.</summary>
     public int Simulations { get; init; } = 1000;
 
     /// <summary>How many of them also get intervals, which cost far more; by default at most 400.</summary>
     public int? CoverageSimulations { get; init; }
 
     /// <summary>The rank of the systematic part, with the unit and period effects.</summary>
-    public int Rank { get; init; } = 4;
+    public int Rank { get; init; } = UsualRank;
 
     /// <summary>Which units tend to be treated.</summary>
     public Assignment Assignment { get; init; } = Assignment.Own;
@@ -82,12 +90,21 @@ public sealed record PlaceboStudy
     {
         ArgumentNullException.ThrowIfNull(panel);
         Validate();
+        InvalidOptionException.ThrowUnless(panel.Content.Subgroups is null, "A study cannot use subgroups. Leave them out.");
         InvalidOptionException.ThrowUnless(
-            panel.Content is { Covariates: [], Weights: null, Clusters: null, Subgroups: null },
-            "A study simulates the outcome alone, so it cannot use --covariates, --weights, --cluster or subgroups. Leave them out.");
+            Panels == StudyPanels.Real || panel.Content is { Covariates: [], Weights: null, Clusters: null },
+            "A study simulates the outcome alone, so it cannot use --covariates, --weights or --cluster. Leave them out, or give " +
+            "--panels real.");
 
-        var context = new FitContext(Inference, progress, cancellationToken);
-        var panels = new CalibratedPanels(this, panel, cancellationToken);
+        IStudyPanels panels = Panels == StudyPanels.Real ? new RealPanels(this, panel) : new CalibratedPanels(this, panel, cancellationToken);
+        PlaceboStudy study = panels.Count == Simulations
+            ? this
+            : this with { Simulations = panels.Count, CoverageSimulations = CoverageSimulations > panels.Count ? panels.Count : CoverageSimulations };
+        return study.Try(panels, new FitContext(Inference, progress, cancellationToken));
+    }
+
+    private StudyResult Try(IStudyPanels panels, FitContext context)
+    {
         MethodTrials[] trials = [.. Methods.Select(method => new MethodTrials(this, method, panels.Calibration.OutcomeSd))];
         context.ForEach("study", Simulations, () => step =>
         {
@@ -130,7 +147,8 @@ public sealed record PlaceboStudy
                 Methods.Count(other => other.Name == method.Name) == 1, $"--methods names {method.Name} twice.");
             TrialFit.RequireCells(method);
             InvalidOptionException.ThrowUnless(
-                method.ExtraColumns.Count == 0, $"A study simulates the outcome alone, but {method.Name} is set to read other columns.");
+                method.ExtraColumns.Count == 0 || Panels == StudyPanels.Real,
+                $"A study simulates the outcome alone, but {method.Name} is set to read other columns.");
         }
 
         InvalidOptionException.ThrowUnless(
@@ -145,7 +163,23 @@ public sealed record PlaceboStudy
         InvalidOptionException.ThrowUnless(
             !new[] { OutcomePart.Additive, OutcomePart.Interactive, OutcomePart.Noise }.All(Without.Contains),
             "--without additive,interactive,noise leaves nothing to simulate. Keep one of them.");
+        ValidatePanels();
         ValidateIntervals();
+    }
+
+    private void ValidatePanels()
+    {
+        InvalidOptionException.ThrowUnless(Pool == UnitPool.Any || Panels == StudyPanels.Real, "--pool needs --panels real.");
+        (string Option, bool Given)[] ofModel =
+        [
+            ("--rank", Rank != UsualRank), ("--without", Without.Count > 0), ("--units", Units is not null),
+            ("--assignment", Assignment.ColumnName is not null),
+        ];
+        foreach ((string option, bool given) in ofModel)
+        {
+            InvalidOptionException.ThrowUnless(
+                !given || Panels == StudyPanels.Simulated, $"--panels real simulates nothing, so it cannot use {option}. Leave it out.");
+        }
     }
 
     private void ValidateIntervals()

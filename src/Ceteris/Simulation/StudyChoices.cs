@@ -1,5 +1,28 @@
 namespace Ceteris.Simulation;
 
+/// <summary>Where the panels of a study come from.</summary>
+public enum StudyPanels
+{
+    /// <summary>They are simulated from a model that is fitted to the untreated cells.</summary>
+    Simulated,
+
+    /// <summary>They are the untreated data themselves, with treatments that are made up.</summary>
+    Real,
+}
+
+/// <summary>The units among which a study on real data makes up its treatments.</summary>
+public enum UnitPool
+{
+    /// <summary>All untreated units.</summary>
+    Any,
+
+    /// <summary>The third whose outcomes change most from one period to the next.</summary>
+    Noisy,
+
+    /// <summary>The third whose outcomes change least.</summary>
+    Calm,
+}
+
 /// <summary>A part of the simulated outcomes that a study can drop, to see what each method's error comes from.</summary>
 public enum OutcomePart
 {

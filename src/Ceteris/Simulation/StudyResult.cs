@@ -28,7 +28,10 @@ public sealed class StudyResult
     public override string ToString() => StudyText.Summarize(this) + string.Concat(Notes.Select(note => $"{note}\n"));
 }
 
-/// <summary>The simulated panels of a study. Sizes are in units of <see cref="OutcomeSd"/>, and zero for a part that was dropped.</summary>
+/// <summary>
+/// The panels of a study. Sizes are in units of <see cref="OutcomeSd"/>. They are zero for a part that was dropped, and on real
+/// panels, to which no model is fitted.
+/// </summary>
 public sealed class StudyCalibration
 {
     internal StudyCalibration()
@@ -50,7 +53,7 @@ public sealed class StudyCalibration
     /// <summary>Which units tend to be treated.</summary>
     public Assignment Assignment { get; internal init; } = Assignment.Random;
 
-    /// <summary>The number of treated units; the most, if <see cref="TreatedUnitsVary"/>.</summary>
+    /// <summary>The number of treated units, or of clusters if the panel has them; the most, if <see cref="TreatedUnitsVary"/>.</summary>
     public int TreatedUnits { get; internal init; }
 
     /// <summary>Whether some simulations may treat fewer units.</summary>
@@ -79,6 +82,12 @@ public sealed class StudyCalibration
 
     /// <summary>The largest of the units' fitted chances of treatment.</summary>
     public double LargestPropensity { get; internal init; }
+
+    /// <summary>On real panels, the last period of each window in which treatments were made up.</summary>
+    internal IReadOnlyList<string> WindowEnds { get; init; } = [];
+
+    /// <summary>What is treated as a whole: a unit, or a cluster.</summary>
+    internal string Noun { get; init; } = "unit";
 }
 
 /// <summary>How one method did in a study.</summary>

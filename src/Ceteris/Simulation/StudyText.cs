@@ -29,21 +29,24 @@ internal static class StudyText
 
     public static string Title(StudyResult result) =>
         $"Placebo study of {Phrase.Printable(result.Calibration.Outcome)}: " +
-        $"{Phrase.Count(result.Study.Simulations, "simulation")} with no effect";
+        (result.Study.Panels == StudyPanels.Real
+            ? $"{Phrase.Count(result.Study.Simulations, "made-up treatment")} in untreated data"
+            : $"{Phrase.Count(result.Study.Simulations, "simulation")} with no effect");
 
     public static IEnumerable<(string Name, string Text)> Facts(StudyResult result)
     {
         StudyCalibration fit = result.Calibration;
-        string who = fit.Assignment == Assignment.Random ? "at random"
+        string who = result.Study.Pool != UnitPool.Any ? $"from the {(result.Study.Pool == UnitPool.Calm ? "calmest" : "noisiest")} third"
+            : fit.Assignment == Assignment.Random ? "at random"
             : fit.Assignment == Assignment.Own ? "units like the treated ones"
             : $"units like those with {fit.Assignment}";
         yield return ("Design",
             $"{Phrase.Count(fit.Units, "unit")}, {Phrase.Count(fit.Periods, "period")}, {Phrase.Word(fit.Design)} design");
         yield return (
             "Treated",
-            $"{(fit.TreatedUnitsVary ? "at most " : "")}{Phrase.Count(fit.TreatedUnits, "unit")} for " +
+            $"{(fit.TreatedUnitsVary ? "at most " : "")}{Phrase.Count(fit.TreatedUnits, fit.Noun)} for " +
             $"{(fit.Design == PanelDesign.Block ? "" : "up to ")}{Phrase.Count(fit.TreatedPeriods, "period")}; {who}");
-        yield return (
+        yield return result.Study.Panels == StudyPanels.Real ? ("Windows", $"ending in {Phrase.List(fit.WindowEnds)}") : (
             "Outcome",
             $"rank {fit.Rank}: additive {Phrase.Rough(fit.AdditiveRms)}, interactive {Phrase.Rough(fit.InteractiveRms)}, " +
             $"noise {Phrase.Rough(fit.NoiseSd)} with AR({string.Join(", ", fit.Autoregression.Select(Phrase.Rough))})");

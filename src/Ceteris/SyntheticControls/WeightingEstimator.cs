@@ -60,9 +60,11 @@ public abstract record WeightingEstimator : Estimator
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios
         | Traits.ElapsedTime;
 
+    internal override ControlGroup Comparison => Controls;
+
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [
-        InferenceMethod.Bootstrap, InferenceMethod.Placebo,
+        InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Placebo,
         .. Rule.HasIntercept ? [InferenceMethod.Jackknife, InferenceMethod.Analytic] : Array.Empty<InferenceMethod>(),
         InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest,
     ];

@@ -36,10 +36,8 @@ internal sealed class WeightingModel : FittedModel
 
     public override bool Converged => Fits.All(fit => fit.Report.Converged);
 
-    public override InferenceMethod DefaultInference => base.DefaultInference is var usual && usual == InferenceMethod.Bootstrap
-        && Panel.UnitCount > JackknifeAbove && HasSpreadWeights && !HasCovariates
-        ? InferenceMethod.Jackknife
-        : usual;
+    public override InferenceMethod DefaultInference =>
+        Panel.UnitCount > JackknifeAbove && HasSpreadWeights && !HasCovariates ? InferenceMethod.Jackknife : InferenceMethod.Bootstrap;
 
     private bool HasCovariates => Panel.Content.Covariates.Length > 0;
 
@@ -127,7 +125,7 @@ internal sealed class WeightingModel : FittedModel
                 "one-treated-unit",
                 $"--se analytic needs at least two treated {run.Clusters.Noun}s in each cohort, " +
                 $"but these have one: {Phrase.List(lone)}.\n" +
-                "Use --se bootstrap or placebo, or pick the other cohorts with --cohorts.")
+                "Use --se calibrated or bootstrap, or pick the other cohorts with --cohorts.")
             { Period = lone[0] };
     }
 }

@@ -16,7 +16,7 @@ public class CallawaySantAnnaReferenceTests
     {
         var given = new DidCase(id);
         CallawaySantAnna estimator = EstimatorOf(given);
-        (JsonNode expected, Estimate found) = (given.Expected, estimator.Fit(given.Panel));
+        (JsonNode expected, Estimate found) = (given.Expected, estimator.Fit(given.Panel, Published.Analytic));
 
         // This case's standard errors carry a sign slip of the package, for which its spec allows 1.5%.
         double onErrors = id == "cs-mpdta-unbalanced-dr" ? 0.015 : Near.ReferenceTolerance;
@@ -30,13 +30,13 @@ public class CallawaySantAnnaReferenceTests
 
         if (expected["dynamicBalanced"] is { } balanced)
         {
-            AssertEvents(balanced, (estimator with { BalancedThrough = (int)given.Options["balanceE"] }).Fit(given.Panel), onErrors);
+            AssertEvents(balanced, (estimator with { BalancedThrough = (int)given.Options["balanceE"] }).Fit(given.Panel, Published.Analytic), onErrors);
         }
 
         if (given.Options["window"] is { } window)
         {
             AssertEvents(
-                expected["dynamicWindow"], (estimator with { Leads = -(int)window[0], Lags = (int)window[1] }).Fit(given.Panel), onErrors);
+                expected["dynamicWindow"], (estimator with { Leads = -(int)window[0], Lags = (int)window[1] }).Fit(given.Panel, Published.Analytic), onErrors);
         }
     }
 
@@ -75,7 +75,7 @@ public class CallawaySantAnnaReferenceTests
                 },
                 OutcomeModels = entry.Key.Contains("NotEfficient") ? OutcomeModels.Controls : OutcomeModels.All,
             };
-            DidCase.AssertAverage(entry.Value, estimator.Fit(given.Panel).Att);
+            DidCase.AssertAverage(entry.Value, estimator.Fit(given.Panel, Published.Analytic).Att);
         });
     }
 

@@ -10,9 +10,9 @@ public class DesignTests
 
     [Theory]
     [MemberData(nameof(Family))]
-    public void A_lone_treated_unit_keeps_its_standard_error_with_a_warning(string name)
+    public void A_lone_treated_unit_keeps_its_analytic_standard_error_with_a_warning(string name)
     {
-        Outcome outcome = Rows.Make(12, 6, [4]).Estimate(name);
+        Outcome outcome = Rows.Make(12, 6, [4]).Estimate(name, "--se", "analytic");
         Assert.True((double)outcome.Json["att"]["standardError"] > 0);
         Assert.Contains("single-unit-figures", outcome.NoteCodes);
     }
@@ -22,9 +22,11 @@ public class DesignTests
     [InlineData("did-m")]
     public void Units_that_are_always_treated_do_not_hide_how_few_adopt(string name)
     {
-        Rows.Make(39, 6, [3, .. Rows.Repeat(20, 0)]).Estimate(name).Refused(1, "rests on one, u39");
-        Assert.Contains("few-effective-units", Rows.Make(39, 6, [3, 3, 3, .. Rows.Repeat(20, 0)]).Estimate(name).NoteCodes);
-        Assert.DoesNotContain("few-effective-units", Rows.Make(39, 6, Rows.Repeat(20, 0, 3)).Estimate(name).NoteCodes);
+        Outcome Run(int adopters, string se) => Rows.Make(39, 6, [.. Rows.Repeat(adopters, 3), .. Rows.Repeat(20, 0)]).Estimate(name, "--se", se);
+        Run(1, "analytic").Refused(1, "rests on one, u39");
+        Assert.Contains("few-treated-units", Run(3, "analytic").NoteCodes);
+        Assert.DoesNotContain("few-treated-units", Run(20, "analytic").NoteCodes);
+        Assert.Equal("calibrated", (string)Run(3, "auto").Json["inference"]["method"]);
     }
 
     [Theory]
@@ -70,18 +72,19 @@ public class DesignTests
 
     [Fact]
     public void Permutation_needs_one_date_in_each_cluster() =>
-        Rows.Make(8, 4, [2, 2]).Estimate("twfe", "--se", "permutation", "--cluster", "group").Refused(1, "share a cluster");
+        Rows.Make(8, 4, [2, 2]).Select(row => row with { Group = $"g{row.I % 3}" })
+            .Estimate("twfe", "--se", "permutation", "--cluster", "group").Refused(1, "share a cluster");
 
     [Theory]
     [InlineData("dr")]
     [InlineData("dr-improved")]
     [InlineData("ipw")]
-    public void Separation_is_refused_by_cohort_and_regression_is_a_way_out(string adjustment)
+    public void Separation_is_named_by_cohort_and_regression_is_a_way_out(string adjustment)
     {
         Row[] rows = [.. Rows.Make(20, 5, Rows.Repeat(6, 2, 3)).Select(row => row with { X = row.I >= 26 ? row.X + 50 : row.X })];
-        rows.Estimate("callaway-santanna", "--covariates", "x", "--adjustment", adjustment)
-            .Refused(1, "cohort 2003", "--adjustment regression");
-        Assert.Equal(0, rows.Estimate("callaway-santanna", "--covariates", "x", "--adjustment", "regression").Code);
+        Outcome Run(string kind) => rows.Estimate("callaway-santanna", "--covariates", "x", "--adjustment", kind, "--se", "analytic");
+        Assert.Matches("warning: Every average leaves out .*cohort 2003.*--adjustment regression", Run(adjustment).Messages.Replace('\n', ' '));
+        Assert.DoesNotContain("cells-not-fitted", Run("regression").NoteCodes);
     }
 
     [Fact]

@@ -42,12 +42,12 @@ public class DummyRegressionTests
         Func<Row, double>[] nuisance = [.. slopes, .. Dummies(rows, row => row.I), .. Dummies(rows, row => row.T)];
         CheckTwoWay(rows, panel, nuisance, slopes.Length);
         CheckSunAbraham(rows, panel, nuisance, slopes.Length);
-        CheckImputation(rows, new ImputationDid().Fit(panel), nuisance);
+        CheckImputation(rows, new ImputationDid().Fit(panel, Published.Analytic), nuisance);
         CheckWooldridge(rows, panel, slopes);
         if (!gaps)
         {
             Func<Row, double>[] trends = [.. Dummies(rows, row => row.I).Select(Func<Row, double> (unit) => row => unit(row) * row.T)];
-            CheckImputation(rows, new ImputationDid { UnitTrends = true }.Fit(panel), [.. nuisance, .. trends]);
+            CheckImputation(rows, new ImputationDid { UnitTrends = true }.Fit(panel, Published.Analytic), [.. nuisance, .. trends]);
         }
     }
 
@@ -63,7 +63,7 @@ public class DummyRegressionTests
 
     private static void CheckTwoWay(Row[] rows, Panel panel, Func<Row, double>[] nuisance, int slopes)
     {
-        Estimate found = new TwoWayFixedEffects { Leads = 2, Lags = 1 }.Fit(panel);
+        Estimate found = new TwoWayFixedEffects { Leads = 2, Lags = 1 }.Fit(panel, Published.Analytic);
         var plain = new SlowRegression(rows, [row => row.Treated ? 1 : 0, .. nuisance]);
         AssertEffect(plain.Coefficients[0], plain.Error([1], 1 + slopes + Periods), found.Att);
 
@@ -85,7 +85,7 @@ public class DummyRegressionTests
         double[] shares = [.. cells.Select(cell => treated.Sum(row => row.Weight * cell(row)) / treated.Sum(row => row.Weight))];
         AssertEffect(
             shares.Zip(slow.Coefficients, (a, b) => a * b).Sum(), slow.Error(shares, cells.Length + slopes + Periods),
-            new SunAbraham().Fit(panel).Att);
+            new SunAbraham().Fit(panel, Published.Analytic).Att);
     }
 
     private static void CheckImputation(Row[] rows, Estimate found, Func<Row, double>[] nuisance)
@@ -112,6 +112,6 @@ public class DummyRegressionTests
         double[] means = [.. cells.Select(cell => treated.Sum(row => row.Weight * cell(row)) / treated.Sum(row => row.Weight))];
         AssertEffect(
             means.Zip(slow.Coefficients, (a, b) => a * b).Sum(), slow.Error(means, cells.Length + shared.Length),
-            new Wooldridge().Fit(panel).Att);
+            new Wooldridge().Fit(panel, Published.Analytic).Att);
     }
 }

@@ -108,6 +108,6 @@ public class IdentityTests
         const double Step = 1e-4;
         double variance = Enumerable.Range(0, panel.UnitCount)
             .Sum(unit => Math.Pow((Tilted(unit, Step) - Tilted(unit, -Step)) / (2 * Step), 2));
-        Near.Equal(Math.Sqrt(variance), method.Fit(panel).Att.StandardError, 1e-6);
+        Near.Equal(Math.Sqrt(variance), method.Fit(panel, Published.Analytic).Att.StandardError, 1e-6);
     }
 }

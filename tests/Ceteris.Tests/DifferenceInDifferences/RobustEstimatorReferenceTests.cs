@@ -17,7 +17,7 @@ public class RobustEstimatorReferenceTests
     public void Sun_and_Abraham_is_that_of_fixest(string id)
     {
         var given = new DidCase(id);
-        (JsonNode expected, Estimate found) = (given.Expected, new SunAbraham().Fit(given.Panel));
+        (JsonNode expected, Estimate found) = (given.Expected, new SunAbraham().Fit(given.Panel, Published.Analytic));
         DidCase.AssertAverage(expected, found.Att);
         DidCase.AssertEffects(expected["dynamic"], DidCase.EventsAt(expected["dynamic"], found));
         DidCase.AssertEffects(expected["cohort"], found.Cohorts.Select(cohort => cohort.Att));
@@ -35,7 +35,7 @@ public class RobustEstimatorReferenceTests
     {
         var given = new DidCase(id);
         JsonNode expected = given.Expected, horizons = expected["horizons"];
-        Estimate found = new ImputationDid { Leads = given.Options["leads"]?.AsArray().Count }.Fit(given.Panel);
+        Estimate found = new ImputationDid { Leads = given.Options["leads"]?.AsArray().Count }.Fit(given.Panel, Published.Analytic);
         DidCase.AssertAverage(expected, found.Att);
         Near.Equal(horizons["estimate"].Numbers(), DidCase.EventsAt(horizons, found).Select(effect => effect.Value));
         if (expected["preTrends"] is { } leads)
@@ -95,7 +95,7 @@ public class RobustEstimatorReferenceTests
     {
         var given = new DidCase(id);
         (JsonNode expected, Estimate found) =
-            (given.Expected, new SwitchersDid { Placebos = (int)given.Options["placebos"] }.Fit(given.Panel));
+            (given.Expected, new SwitchersDid { Placebos = (int)given.Options["placebos"] }.Fit(given.Panel, Published.Analytic));
         Near.Equal((double)expected["att"], found.Att.Value);
         Near.Equal(expected["placebo"].Numbers(), found.EventStudy.Where(point => point.EventTime < 0)
             .Reverse().Select(point => point.Effect.Value));
@@ -116,7 +116,7 @@ public class RobustEstimatorReferenceTests
             Family = Enum.Parse<OutcomeFamily>((string)given.Options["family"], ignoreCase: true),
             Controls = (string)given.Options["control"] == "nevertreated" ? ControlGroup.Never : ControlGroup.NotYet,
         };
-        (JsonNode expected, Estimate found) = (given.Expected, estimator.Fit(given.Panel));
+        (JsonNode expected, Estimate found) = (given.Expected, estimator.Fit(given.Panel, Published.Analytic));
         DidCase.AssertAverage(expected, found.Att);
         DidCase.AssertEffects(expected["dynamic"], DidCase.EventsAt(expected["dynamic"], found));
         DidCase.AssertEffects(expected["group"], found.Cohorts.Select(cohort => cohort.Att));

@@ -14,7 +14,7 @@ public class TwoWayReferenceTests
     public void The_coefficient_and_its_standard_errors_are_those_of_fixest(string id)
     {
         var given = new DidCase(id);
-        (JsonNode expected, Estimate found) = (given.Expected, new TwoWayFixedEffects().Fit(given.Panel));
+        (JsonNode expected, Estimate found) = (given.Expected, new TwoWayFixedEffects().Fit(given.Panel, Published.Analytic));
         DidCase.AssertAverage(expected, found.Att);
         Near.Equal((double)expected["p"], found.Att.PValue);
         Near.Equal(expected["ci95"].Numbers(), [found.Att.Lower.Value, found.Att.Upper.Value]);
@@ -35,7 +35,7 @@ public class TwoWayReferenceTests
     {
         var given = new DidCase(id);
         JsonNode bins = given.Options["bin"], test = given.Expected["preTrend"];
-        Estimate found = new TwoWayFixedEffects { Leads = -(int?)bins?[0], Lags = (int?)bins?[1] }.Fit(given.Panel);
+        Estimate found = new TwoWayFixedEffects { Leads = -(int?)bins?[0], Lags = (int?)bins?[1] }.Fit(given.Panel, Published.Analytic);
         DidCase.AssertEffects(given.Expected, found.EventStudy.Where(point => point.EventTime != -1).Select(point => point.Effect));
         Near.Equal((double)test["F"], (double)found.Details["preTestF"]);
         Near.Equal((double)test["pClusterDf"], (double)found.Details["preTestPValue"]);

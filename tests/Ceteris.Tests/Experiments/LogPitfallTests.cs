@@ -55,8 +55,13 @@ public class LogPitfallTests
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void A_constant_outcome_has_no_effect_and_a_p_value_of_one(string method) =>
-        Assert.Equal([0, 0, 1], Figures(Run(method, Sample(method).Select(row => row with { Outcome = 4 }), "--center", "4")));
+    public void A_constant_outcome_has_no_effect_no_interval_and_a_p_value_of_one(string method)
+    {
+        Outcome outcome = Run(method, Sample(method).Select(row => row with { Outcome = 4 }), "--center", "4");
+        Assert.Equal((0, 1), (outcome.Att, (double)outcome.Json["details"]["randomizationPValue"]));
+        Assert.Null(outcome.Json["att"]["standardError"]);
+        Assert.Contains("no-variation", outcome.NoteCodes);
+    }
 
     [Theory]
     [InlineData("switchback", "Simchi-Levi", new[] { "randomization" })]

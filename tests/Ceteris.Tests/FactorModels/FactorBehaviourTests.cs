@@ -162,7 +162,8 @@ public class FactorBehaviourTests
         Staggered.Select(row => row with { Z = 1 }).Estimate("gsc", "--unit-covariates", "z").Refused(1, "'z'");
         Staggered.Select(row => row with { Z = row.I * row.T }).Estimate("gsc", "--trend", "1", "--covariates", "x,z").Refused(1, "'z'");
         Staggered.Where(row => row.I % 2 == 0 == row.T < 5).Estimate("mc").Refused(1, "2000 to 2005");
-        Staggered.Estimate("gsc", "--cluster", "group", "--se", "parametric").Refused(1, "--cluster");
+        Staggered.Select(row => row with { Group = $"g{row.I % 3}" })
+            .Estimate("gsc", "--cluster", "group", "--se", "parametric").Refused(1, "--cluster");
         Staggered.Estimate("mc", "--carryover-periods", "2").Refused(1, "never switches off");
         Staggered.Estimate("mc", "--placebo-periods", "12").Refused(1, "Hide fewer");
         Staggered.Estimate("mc", "--lambda", "0").Refused(2, "--lambda");

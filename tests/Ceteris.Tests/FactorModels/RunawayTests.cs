@@ -56,7 +56,7 @@ public class RunawayTests
 
     [Fact]
     public void Two_clusters_are_too_few_to_bootstrap() =>
-        Rows.Make(4, 7, [3, 6]).Estimate("mc", "--cluster", "group", "--se", "bootstrap").Refused(1, "three clusters");
+        Rows.Make(4, 7, [3, 6]).Estimate("mc", "--cluster", "group", "--se", "bootstrap").Refused(1, "Two clusters cannot");
 
     [Fact]
     public void A_bootstrap_that_can_fit_only_the_panel_itself_says_so() =>

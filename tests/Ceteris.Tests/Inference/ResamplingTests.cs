@@ -104,7 +104,8 @@ public class ResamplingTests
         Panel panel = Rows.Make(20, 6, [4, 4, 4]).Select(row => row with { Group = $"c{(int)Math.Sqrt(row.I + 5)}" })
             .ToPanel(new() { Cluster = "group" });
         var draw = new Draw(panel.UnitCount);
-        foreach (IDrawScheme scheme in new IDrawScheme[] { new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(panel, 3) })
+        IDrawScheme[] schemes = [new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(panel, 3, new SyntheticDid(), panel.Treated)];
+        foreach (IDrawScheme scheme in schemes)
         {
             scheme.Fill(1, new RandomStream(1, "test"), draw, new Scratch<int>());
             Assert.All(
@@ -119,7 +120,8 @@ public class ResamplingTests
     public void A_percentile_interval_lies_between_order_statistics()
     {
         Estimate result = new SimpleDid().Fit(
-            Rows.Make(20, 8, Rows.Repeat(8, 5)).ToPanel(), new() { Interval = IntervalMethod.Percentile, Replications = 199, Level = 0.9 });
+            Rows.Make(20, 8, Rows.Repeat(8, 5)).ToPanel(),
+            new() { Method = InferenceMethod.Bootstrap, Interval = IntervalMethod.Percentile, Replications = 199, Level = 0.9 });
         double[] draws = [.. result.Inference.Draws.Order()];
         double p = 2.0 * (1 + draws.Count(draw => draw <= 0)) / 200;
         Assert.Equal((draws[9], draws[189], p), (result.Att.Lower.Value, result.Att.Upper.Value, result.Att.PValue.Value));
@@ -131,19 +133,6 @@ public class ResamplingTests
         Outcome outcome = Sample.Estimate("sdid", "--interval", "percentile");
         Assert.Null(outcome.Json["att"]["lower"]);
         Assert.Contains("level-unreachable", outcome.NoteCodes);
-    }
-
-    [Theory]
-    [InlineData("sdid", 30, 4, InferenceMethod.Placebo)]
-    [InlineData("sdid", 30, 5, InferenceMethod.Bootstrap)]
-    [InlineData("sdid", 3, 4, InferenceMethod.Bootstrap)]
-    [InlineData("sdid", 20_000, 5, InferenceMethod.Jackknife)]
-    [InlineData("sc-ridge", 20_000, 5, InferenceMethod.Bootstrap)]
-    public void Auto_follows_the_design(string method, int controls, int treated, InferenceMethod expected)
-    {
-        Panel panel =
-            new Ceteris.Simulation.LatentFactorPanel { Units = controls + treated, TreatedUnits = treated, Periods = 5 }.Generate();
-        Assert.Equal(expected, BlockDesignTests.Named(method).Fit(panel, new() { Replications = 4 }).Inference.Method);
     }
 
     [Fact]
@@ -182,7 +171,7 @@ public class ResamplingTests
     {
         List<Row> rows = Rows.Make(400, 8, [4, 4, 4, 4, 4, 7], loading: 0);
         rows.AddRange(rows[^8..].Select(row => row with { Unit = "twin" }));
-        Estimate result = new SimpleDid().Fit(rows.ToPanel(), new() { Replications = 50 });
+        Estimate result = new SimpleDid().Fit(rows.ToPanel(), new() { Method = InferenceMethod.Bootstrap, Replications = 50 });
         Near.Equal(Math.Sqrt(0.4 / 2), result.Cohorts[1].Att.StandardError, 0.1);
         Assert.Contains(result.Notes, note => note.Code == "few-unit-figures");
     }

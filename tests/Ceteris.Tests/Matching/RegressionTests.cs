@@ -74,7 +74,8 @@ public class RegressionTests
         double strength = pulls * moments * pulls / (noise * moments).Trace();
 
         JsonNode found = all.Estimate(
-            "proxy", "--proxy", "z", "--leads", $"{leads}", "--covariates", "x", "--weights", "weight", "--cluster", "group").Json;
+            "proxy", "--proxy", "z", "--leads", $"{leads}", "--covariates", "x", "--weights", "weight", "--cluster", "group",
+            "--se", "analytic").Json;
         JsonNode[] effects = [found["coefficients"][1], found["att"], found["coefficients"][0]];
         Near.Equal(slopes.Take(3), effects.Select(effect => (double)effect["estimate"]));
         Near.Equal(errors.Take(3), effects.Select(effect => (double)effect["standardError"]));

@@ -95,7 +95,9 @@ public class PowerTests
     [Fact]
     public void The_winner_is_picked_without_the_held_out_periods_and_measured_on_them()
     {
-        PowerAnalysis analysis = Quick with { TreatedCount = 4, Search = true, Candidates = 25 };
+        // The calibrated interval would learn of the drift from the earlier held-out periods, and widen.
+        InferenceOptions placebo = Quick.Inference with { Method = InferenceMethod.Placebo };
+        PowerAnalysis analysis = Quick with { TreatedCount = 4, Search = true, Candidates = 25, Inference = placebo };
         PowerResult plain = Run(analysis, History);
         Assert.Equal((25, false, "2016"), (plain.Search.Tried, plain.Search.Exhaustive, plain.Search.HeldOutFrom.Label));
 

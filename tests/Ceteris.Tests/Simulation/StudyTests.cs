@@ -167,7 +167,7 @@ public class StudyTests
         Assert.Equal(Run(Quick, Block).ToJson(), outcome.Output);
         JsonNode sdid = outcome.Json["methods"][0];
         Near.Equal((double)sdid["rmse"] * (double)outcome.Json["calibration"]["outcomeSd"], (double)sdid["outcomeScale"]["rmse"]);
-        Assert.Equal(["bootstrap", "jackknife", "placebo"], sdid["coverage"].AsObject().Select(entry => entry.Key));
+        Assert.Equal(["bootstrap", "jackknife", "placebo", "calibrated"], sdid["coverage"].AsObject().Select(entry => entry.Key));
 
         double[] errors = [.. File.ReadLines(folder["t/errors.csv"]).Skip(1)
             .Select(line => double.Parse(line.Split(',')[1], CultureInfo.InvariantCulture))];

@@ -21,10 +21,10 @@ public abstract record DonorEstimator : Estimator
     internal override Traits Traits => Traits.PlaceboRatios | Traits.ExactStarts;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
-        [InferenceMethod.Placebo, InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest];
+        [InferenceMethod.Calibrated, InferenceMethod.Placebo, InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest];
 
     /// <summary>What <see cref="InferenceMethod.Auto"/> stands for where there are enough donors for placebos.</summary>
-    internal virtual InferenceMethod UsualInference => InferenceMethod.Placebo;
+    internal virtual InferenceMethod UsualInference => InferenceMethod.Calibrated;
 
     /// <summary>Whether each treated unit gets weights of its own. Otherwise their mean does.</summary>
     internal virtual bool FitsEachUnit => false;

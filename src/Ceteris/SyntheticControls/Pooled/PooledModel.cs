@@ -45,8 +45,7 @@ internal sealed class PooledModel : FittedModel
 
     public override bool Converged => _weights.Report.Converged;
 
-    public override InferenceMethod DefaultInference =>
-        Panel.Clusters.TreatedCount < 5 && PlaceboScheme.IsPossible(Panel.Clusters) ? InferenceMethod.Placebo : InferenceMethod.Jackknife;
+    public override InferenceMethod DefaultInference => InferenceMethod.Jackknife;
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
     {

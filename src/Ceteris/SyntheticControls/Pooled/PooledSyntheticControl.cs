@@ -38,7 +38,7 @@ public sealed record PooledSyntheticControl : Estimator
         Traits.Cohorts | Traits.Staggered | Traits.Subgroups | Traits.Clusters | Traits.PlaceboRatios | Traits.ElapsedTime;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
-        [InferenceMethod.Jackknife, InferenceMethod.Placebo, InferenceMethod.Permutation];
+        [InferenceMethod.Calibrated, InferenceMethod.Jackknife, InferenceMethod.Placebo, InferenceMethod.Permutation];
 
     internal override void ValidateOptions()
     {

@@ -52,7 +52,8 @@ public sealed record PredictorSyntheticControl : DonorEstimator
 
     internal override string Title => "Synthetic control on predictors";
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Permutation, InferenceMethod.Placebo];
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [InferenceMethod.Permutation, InferenceMethod.Calibrated, InferenceMethod.Placebo];
 
     internal override InferenceMethod UsualInference => InferenceMethod.Permutation;
 

@@ -1,0 +1,58 @@
+namespace Ceteris.Benchmarks.Coverage;
+
+/// <summary>The public panels in which treatments are made up. None of them has a treated unit.</summary>
+internal sealed class RealData(string folder)
+{
+    /// <summary>The panels on which the constants of the calibrated interval were chosen.</summary>
+    public (string Name, Panel Panel)[] Grid() =>
+    [
+        ("wage", Read("cps.csv", "state", "year", "log_wage")),
+        ("hours", Read("cps.csv", "state", "year", "hours")),
+        ("unemployment", Read("cps.csv", "state", "year", "urate")),
+        ("penn", Read("penn.csv", "country", "year", "log_gdp")),
+        ("smoking", Read("prop99.csv", "State", "Year", "PacksPerCapita", "treated")),
+        ("geo", Read("geolift_pretest.csv", "location", "date", "Y")),
+        ("gdp", Read("kansas.csv", "state", "year_qtr", "lngdpcapita", "treated")),
+        ("turnout", Read("turnout.csv", "abb", "year", "turnout", "policy_edr")),
+        ("parliament", Read("quota.csv", "country", "year", "womparl", "quota")),
+        ("germany", Read("germany.csv", "country", "year", "gdp", "treated", log: true)),
+        ("suicide", Read("divorce.csv", "st", "year", "suiciderate_jag")),
+        ("school", Read("bargaining.csv", "State", "year", "lnppexpend")),
+    ];
+
+    /// <summary>Panels that had no part in that choice.</summary>
+    public (string Name, Panel Panel)[] HeldOut() =>
+    [
+        ("basque", Read("basque.csv", "regionname", "year", "gdpcap", "treated")),
+        ("carbon", Read("carbontax.csv", "country", "year", "CO2_transport_capita", "treated")),
+        ("prisoners", Read("texas.csv", "state", "year", "bmprison")),
+        ("income", Read("texas.csv", "state", "year", "income")),
+        ("robbery", Read("castle.csv", "state", "year", "l_robbery", "post")),
+        ("earnings", Read("kansas.csv", "state", "year_qtr", "avgwklywagecapita", "treated")),
+        ("mortality", Read("quota.csv", "country", "year", "lnmmrt", "quota")),
+        ("uninsured", Read("uninsured.csv", "st", "year", "unins")),
+    ];
+
+    /// <summary>The counties that did not expand Medicaid, weighted by their populations.</summary>
+    public Panel Medicaid() => Untreated(PanelFile.Read(Path.Combine(folder, "jel_medicaid.csv"), new PanelColumns
+    {
+        Unit = "county_code",
+        Time = "year",
+        Outcome = "rate",
+        Treatment = Treatment.FirstTreated("yaca"),
+        Weights = "w2013",
+    }));
+
+    private static Panel Untreated(Panel panel) => panel.Where(
+        unit: unit => panel.FirstTreated[unit] == Panel.Never && !panel.Outcomes(unit).Contains(double.NaN));
+
+    private Panel Read(string file, string unit, string time, string outcome, string treatment = null, bool log = false) =>
+        Untreated(PanelFile.Read(Path.Combine(folder, file), new PanelColumns
+        {
+            Unit = unit,
+            Time = time,
+            Outcome = outcome,
+            Treatment = treatment is null ? Treatment.None : Treatment.Column(treatment),
+            Log = log,
+        }));
+}

@@ -1,0 +1,52 @@
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>What <see cref="InferenceMethod.Auto"/> does: it takes no procedure that is known to fail on a panel like this one.</summary>
+internal static class AutoInference
+{
+    public static Uncertainty Run(InferenceRun run)
+    {
+        try
+        {
+            return Choose(run);
+        }
+        catch (DesignException refusal)
+            when (refusal.Code is "one-treated-unit" or "too-few-clusters" or "too-few-placebo-units" or "one-unit-carries-estimate")
+        {
+            // The way out that follows the first sentence is for a user who named a method.
+            return Without(run, refusal.Message.Split('\n')[0].Split(". Use")[0].TrimEnd('.') + ".");
+        }
+    }
+
+    private static Uncertainty Choose(InferenceRun run)
+    {
+        InferenceMethod usual = run.Model.DefaultInference;
+        if (!run.Model.ComparesClusters || usual is InferenceMethod.Permutation or InferenceMethod.TTest or InferenceMethod.Calibrated)
+        {
+            return run.Infer(usual);
+        }
+
+        // Without placebos, percentiles can only be those of the usual draws.
+        bool canCalibrate = run.Estimator.InferenceMethods.Contains(InferenceMethod.Calibrated)
+            && (run.Options.Interval != IntervalMethod.Percentile || CalibratedInference.HasPlacebos(run));
+        if (run.Sample.Fewer < EffectiveSample.Many && canCalibrate)
+        {
+            return run.Infer(InferenceMethod.Calibrated);
+        }
+
+        if (run.Sample.Fewer < OwnNoise.Few)
+        {
+            return Without(
+                run,
+                $"The estimate compares {SampleNotes.Treated(run)} with {SampleNotes.Controls(run)}, which is too few for " +
+                $"--se {Messages.Phrase.Word(usual)}. That option still gives its interval, which tends to be far too narrow.");
+        }
+
+        Uncertainty found = run.Infer(usual);
+        return canCalibrate && UnsafeInference.Misfit(run, found) is not null ? run.Infer(InferenceMethod.Calibrated) : run.WithWarnings(found);
+    }
+
+    private static Uncertainty Without(InferenceRun run, string reason) =>
+        run.PointEstimates(Note.Warning("no-valid-interval", $"There is no interval, because none would hold on this panel. {reason}"));
+}

@@ -1,0 +1,228 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// Intervals that allow for how few, how noisy and how well fitted the treated units are. They blend two measures of a figure's
+/// variance: placebos on the treated units' own scale, and the spread between clusters. docs/inference.md gives the recipe.
+/// </summary>
+internal sealed class CalibratedInference
+{
+    // The spread of n treated clusters counts as n - 1 against this for the placebos.
+    private const double PlaceboWeight = 16;
+
+    // From this many treated clusters on, placebos would count for too little to be worth their refits.
+    private const int NoPlacebosFrom = 200;
+
+    // Placebos that take half of the controls have a third more variance than the real comparison. Far beyond that they mislead.
+    private const double MostPlaceboExcess = 1.5;
+
+    // Under this effective number, one cluster is all but alone, and there is no spread to measure.
+    private const double FewestForSpread = 1.5;
+    private const double LeastFreedom = 4, NotablyWider = 2;
+
+    // These notes are about the faults that calibration mends.
+    private static readonly string[] Mended =
+    [
+        "few-treated-units", "small-sample", "few-controls", "few-effective-units", "single-unit-figures", "few-unit-figures",
+        "small-cohorts", "no-standard-error", "unit-effects-alone", "fixed-sparse-weights",
+    ];
+
+    private readonly InferenceRun _run;
+    private readonly Uncertainty? _spread;
+    private readonly DrawSet? _draws;
+    private readonly ScaledPlacebos?[] _placebos;
+
+    // The figures that are zero in every placebo, as a baseline is.
+    private readonly HashSet<int> _fixed = [];
+    private readonly double _normal;
+    private readonly bool _judgesOwnNoise, _isMisfitted;
+
+    private CalibratedInference(InferenceRun run)
+    {
+        (_run, _normal) = (run, Intervals.CriticalValue(run.Options.Level));
+        _placebos = new ScaledPlacebos?[Aggregator.Count];
+        if (HasPlacebos(run))
+        {
+            _draws = Resampler.Collect(run, "placebo", run.Placebos(run.Options.Replications), run.Scales);
+            double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
+            for (int s = 0; s < _placebos.Length; s++)
+            {
+                run.Context.Cancellation.ThrowIfCancellationRequested();
+                var scaled = new ScaledPlacebos(s, [.. _draws.Values.Select(row => row[s])], _draws.Scales, run.Scales);
+                _placebos[s] = scaled.RootMeanSquare > rounding && !IsCoefficient(s) ? scaled : null;
+                if (scaled.RootMeanSquare <= rounding)
+                {
+                    _fixed.Add(s);
+                }
+            }
+        }
+
+        _spread = Spread();
+        _judgesOwnNoise = _draws is null && run.Model.OwnVariance([.. Aggregator.CellsOf(Aggregator.Att)]) > 0;
+        _isMisfitted = _draws is null && UnsafeInference.Misfit(run, _spread!) is not null;
+    }
+
+    private Aggregator Aggregator => _run.Aggregator;
+
+    private EffectiveSample Sample => _run.Sample;
+
+    /// <summary>Whether placebos are possible, and are either like the real comparison or the only measure that there is.</summary>
+    public static bool HasPlacebos(InferenceRun run) => run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
+        && PlaceboScheme.IsPossible(run.Clusters, run.Sample.TreatedClusters)
+        && (!HasSpread(run) || (run.Sample.Treated.Effective < NoPlacebosFrom && PlaceboExcess(run) <= MostPlaceboExcess));
+
+    public static Uncertainty Run(InferenceRun run) =>
+        HasPlacebos(run) || HasSpread(run) ? new CalibratedInference(run).Result() : throw NothingToMeasure(run);
+
+    private static bool HasSpread(InferenceRun run) => SpreadMethod(run) is not null && run.Sample.Fewer >= FewestForSpread;
+
+    private static InferenceMethod? SpreadMethod(InferenceRun run) => run.Model.DefaultInference is var usual
+        and (InferenceMethod.Bootstrap or InferenceMethod.Jackknife or InferenceMethod.Analytic) ? usual : null;
+
+    /// <summary>A placebo uses up controls. This is the factor by which that raises the variance of a difference of means.</summary>
+    private static double PlaceboExcess(InferenceRun run)
+    {
+        double never = run.Clusters.Count - run.Clusters.TreatedCount, left = (never - run.Sample.TreatedClusters) / never;
+        (double treated, double controls) = (run.Sample.Treated.Effective, run.Sample.Controls.Effective);
+        return ((1 / treated) + (1 / Math.Max(1, left * controls))) / ((1 / treated) + (1 / controls));
+    }
+
+    private static DesignException NothingToMeasure(InferenceRun run)
+    {
+        string noun = run.Clusters.Noun;
+        string needs = SpreadMethod(run) is null ? $"more never-treated {noun}s than treated ones"
+            : run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
+                ? $"more never-treated {noun}s than treated ones, or else two {noun}s on each side"
+            : $"two {noun}s on each side";
+        return new DesignException(
+            run.Sample.TreatedClusters == 1 ? "one-treated-unit" : "too-few-clusters",
+            $"An interval needs {needs}, but the estimate compares {SampleNotes.Treated(run)} with {SampleNotes.Controls(run)}.\n" +
+            $"Add {noun}s, or use --se none.");
+    }
+
+    private bool IsCoefficient(int figure) =>
+        Aggregator.Summaries[figure] is { Kind: SummaryKind.Term, At: var term } && Aggregator.Layout.Terms[term].IsCoefficient;
+
+    /// <summary>The method's usual inference. Beside placebos it counts for less, so it gets half of the draws and may fail.</summary>
+    private Uncertainty? Spread()
+    {
+        if (SpreadMethod(_run) is not { } method)
+        {
+            return null;
+        }
+
+        int replications = _draws is null ? _run.Options.Replications : Math.Max(2, _run.Options.Replications / 2);
+        InferenceOptions options = _run.Options with { Method = method, Interval = null, Replications = replications };
+        try
+        {
+            return _run.Model.Infer(method, _run with { Context = _run.Context with { Options = options } });
+        }
+        catch (DesignException) when (_draws is not null)
+        {
+            return null;
+        }
+    }
+
+    private Uncertainty Result()
+    {
+        (double Variance, double Freedom)[] measures = [.. Enumerable.Range(0, Aggregator.Count).Select(Measure)];
+        Dictionary<double, double> criticals = measures.Select(measure => measure.Freedom).Distinct()
+            .ToDictionary(freedom => freedom, freedom => Intervals.CriticalValue(_run.Options.Level, freedom));
+        bool percentiles = _run.Options.Interval == IntervalMethod.Percentile && _draws is not null;
+        Effect EffectOf((double Variance, double Freedom) measure, int s) =>
+            IsCoefficient(s) && _spread is not null ? _spread.Effects[s]
+            : percentiles && _placebos[s] is { } placebos ? Percentile(Aggregator.Values[s], measure.Variance, placebos)
+            : Intervals.Symmetric(Aggregator.Values[s], measure.Variance, criticals[measure.Freedom], measure.Freedom);
+        Effect[] effects = [.. measures.Select(EffectOf)];
+
+        // A band takes the standard errors as known, so each point is widened as its own interval is.
+        double[] bands = _draws is null ? _spread!.BandMultipliers : PlaceboBands();
+        var found = new Uncertainty(InferenceMethod.Calibrated, effects)
+        {
+            Interval = percentiles ? IntervalMethod.Percentile : IntervalMethod.Normal,
+            Replications = _draws?.Values.Length ?? _spread!.Replications,
+            Draws = _placebos[Aggregator.Att]?.WithVariance(measures[Aggregator.Att].Variance) ?? _spread?.Draws ?? [],
+            BandMultipliers = [.. bands.Zip(Aggregator.Events, (band, s) => band * criticals[measures[s].Freedom] / _normal)],
+            Baseline = _spread?.Baseline,
+            Details = _spread?.Details ?? [],
+            Spread = _spread,
+            Notes = [.. Notes(effects)],
+        };
+        return _draws is not null && _run.Model.TestsLeads ? PlaceboPreTest.Replace(found, _run, _placebos) : found;
+    }
+
+    private (double Variance, double Freedom) Measure(int figure)
+    {
+        ClusterCount treated = Sample.Behind(figure);
+        double spread = _spread?.Effects[figure].StandardError is { } error ? error * error : double.NaN;
+        if (_placebos[figure] is not { } placebos)
+        {
+            return FromSpreadAlone(figure, treated, spread);
+        }
+
+        // The spread of n clusters falls short by (n - 1) / n, so with its weight of n - 1 it is multiplied by n.
+        double variance = treated.Actual > 1 && spread >= 0
+            ? ((PlaceboWeight * placebos.Variance) + (treated.Effective * spread)) / (PlaceboWeight + treated.Effective - 1)
+            : placebos.Variance;
+
+        // A variance from m values of kurtosis k is as precise as a normal one with 2m / (k - 1) degrees of freedom. However many
+        // placebo sets there are, they hold no more than the never-treated clusters.
+        int controls = _run.Clusters.Count - _run.Clusters.TreatedCount;
+        double values = Math.Min(controls, placebos.Count), freedom = 2 * values / (Math.Max(3, placebos.Kurtosis) - 1);
+        return (Math.Max(variance, placebos.LeastVariance), Math.Min(Math.Max(freedom, LeastFreedom), values - 1));
+    }
+
+    private (double Variance, double Freedom) FromSpreadAlone(int figure, ClusterCount treated, double spread)
+    {
+        // A figure of a few among the treated clusters has its noise from the controls already, where the model can tell it.
+        bool fromControls = treated.Actual < Math.Min(OwnNoise.Few, Sample.TreatedClusters) && _judgesOwnNoise;
+        double count = fromControls ? OwnNoise.Few : treated.Effective;
+        if (Math.Min(count, Sample.Controls.Effective) < FewestForSpread)
+        {
+            return (_fixed.Contains(figure) ? 0 : double.NaN, 1);
+        }
+
+        (double inflation, double freedom) = Sample.SmallSampleCorrection(count);
+        double least = _isMisfitted ? _run.Scales.MisfitOf(figure, _run.Scales.Own) : 0;
+        return (Math.Max(inflation * spread, least), Math.Max(1, freedom));
+    }
+
+    private Effect Percentile(double value, double variance, ScaledPlacebos placebos) => Intervals.Percentile(
+        value, variance, [.. placebos.WithVariance(variance).Where(double.IsFinite).Select(error => value - error).Order()], _run.Options.Level);
+
+    private double[] PlaceboBands()
+    {
+        double Largest(int draw) => Aggregator.Events.Select(s => Math.Abs(_placebos[s]?.Standardized[draw] ?? 0))
+            .Where(double.IsFinite).DefaultIfEmpty().Max();
+        return Bands.Multipliers(_run, [.. Enumerable.Range(0, _draws!.Values.Length).Select(Largest)]);
+    }
+
+    private IEnumerable<Note> Notes(Effect[] effects)
+    {
+        IEnumerable<Note> ofDraws = _draws is not null
+            ? [.. _draws.Notes, .. Resampler.FewPlacebos(_run, _draws), .. DrawIntervals.Unreachable(_run, effects, _draws.Values.Length)]
+            : Sample.Fewer < EffectiveSample.Many ? [Note.Info("placebo-impossible", NoPlacebos())] : [];
+        return [.. ofDraws, .. _spread?.Notes.Where(note => !Mended.Contains(note.Code)) ?? [], .. Widening(), .. OwnNoise.MissingNotes(_run, effects)];
+    }
+
+    /// <summary>Says why the intervals are much wider than others on this panel would be.</summary>
+    private IEnumerable<Note> Widening()
+    {
+        string? reason = _isMisfitted ? UnsafeInference.Misfit(_run, _spread!)
+            : _placebos[Aggregator.Att] is { } placebos
+                && Math.Sqrt(Math.Max(placebos.Variance, placebos.LeastVariance)) / placebos.RootMeanSquare is var ratio and > NotablyWider
+                ? $"Before treatment, the treated {_run.Clusters.Noun}s are noisier than the controls, or less well fitted. Their error " +
+                  $"is put at {Phrase.Rough(ratio)} times that of a typical placebo."
+            : null;
+        return reason is null ? [] : [Note.Info("interval-widened", $"{reason} The intervals allow for that.")];
+    }
+
+    private string NoPlacebos() =>
+        (_run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
+            ? $"There are too few never-treated {_run.Clusters.Noun}s for placebos"
+            : $"{_run.Estimator.Name} has no placebos") +
+        $", so the intervals are those of --se {Phrase.Word(_spread!.Method)}, widened because they compare only " +
+        $"{SampleNotes.Treated(_run)} with {SampleNotes.Controls(_run)}.";
+}

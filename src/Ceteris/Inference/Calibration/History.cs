@@ -1,0 +1,41 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Numerics;
+
+namespace Ceteris.Inference;
+
+/// <summary>The periods from which a cohort's noise and fit are judged.</summary>
+/// <param name="Periods">The number of the panel's first periods in which the cohort is untreated and does not anticipate.</param>
+/// <param name="Treated">The number of periods from its start to the panel's end.</param>
+internal readonly record struct History(int Periods, int Treated)
+{
+    /// <summary>The length of the spans that stand in for the treated periods. The history holds at least three of them.</summary>
+    public int Horizon => Math.Max(1, Math.Min(Treated, Periods / 3));
+
+    /// <summary>
+    /// Writes the mean gap in each span, which is the effect that the fit would report there, from the latest span back. Each
+    /// is scaled so that the squares add up to a weighted mean, in which the weight halves with each third of the history.
+    /// </summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Backdate(ReadOnlySpan<double> gaps, Span<double> errors)
+    {
+        errors.Clear();
+        double weight = 1, total = 0, decay = Math.Pow(0.5, 3.0 / Periods), sum = 0, count = 0;
+        for (int t = Periods - 1, span = 1 - Horizon; t >= 0; t--, span++)
+        {
+            (sum, count) = double.IsNaN(gaps[t]) ? (sum, count) : (sum + gaps[t], count + 1);
+            if (span > 0 && !double.IsNaN(gaps[t + Horizon]))
+            {
+                (sum, count) = (sum - gaps[t + Horizon], count - 1);
+            }
+
+            if (span >= 0 && count > 0)
+            {
+                errors[span] = Math.Sqrt(weight) * sum / count;
+                total += weight;
+                weight *= decay;
+            }
+        }
+
+        System.Numerics.Tensors.TensorPrimitives.Multiply(errors, total > 0 ? 1 / Math.Sqrt(total) : 0, errors);
+    }
+}

@@ -1,0 +1,54 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// The joint test that nothing differs before treatment, for few treated units. A Wald test cannot estimate the covariance of the
+/// leads from them, so this ranks their leads among those of the placebos, each set on its own scale.
+/// </summary>
+internal static class PlaceboPreTest
+{
+    public const double Significant = 0.05;
+
+    /// <summary>Puts this test in the place of the model's own.</summary>
+    public static Uncertainty Replace(Uncertainty found, InferenceRun run, ScaledPlacebos?[] placebos)
+    {
+        Aggregator aggregator = run.Aggregator;
+        int[] leads = [.. aggregator.Events.Where(s => aggregator.Summaries[s].IsLead && placebos[s] is not null)];
+        if (leads.Length == 0)
+        {
+            return found;
+        }
+
+        // Each lead counts by the clusters behind it, so that the far end of a roll-out does not decide.
+        double[] weights = [.. leads.Select(s => run.Sample.Behind(s).Effective)];
+        double Statistic(Func<int, double> standardized)
+        {
+            (double Value, double Weight)[] known = [.. leads.Select(standardized).Zip(weights).Where(lead => double.IsFinite(lead.First))];
+            return known.Sum(lead => lead.Weight * lead.Value * lead.Value) / known.Sum(lead => lead.Weight);
+        }
+
+        double own = Statistic(s => aggregator.Values[s] / Math.Sqrt(placebos[s]!.Variance));
+        double[] others = [.. Enumerable.Range(0, found.Replications).Select(b => Statistic(s => placebos[s]!.Standardized[b]))];
+
+        // Where one unit has most of the weight, many draws differ in little but who plays that unit.
+        int count = others.Count(double.IsFinite);
+        double distinct = Math.Min(count, (run.Clusters.Count - run.Clusters.TreatedCount) * Math.Floor(run.Sample.Treated.Effective));
+        double p = (1 + (distinct * others.Count(other => other >= own) / count)) / (1 + distinct);
+        var details = new Fields().With(found.Details);
+        (details["preTestPValue"], details["preTestMethod"]) = (p, "placebos");
+        return found with
+        {
+            Details = details,
+            Notes = [.. found.Notes.Where(note => note.Code is not ("pre-trends" or "no-pre-test")), .. Verdict(p)],
+        };
+    }
+
+    /// <summary>The warning that a test with this p-value calls for, if any.</summary>
+    public static Note[] Verdict(double p) => p > Significant ? [] :
+    [
+        Note.Warning(
+            "pre-trends", $"The estimates before treatment are not all zero (p = {Phrase.Rough(p)}), which speaks against parallel trends."),
+    ];
+}

@@ -1,0 +1,92 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// How much units move on their own: the mean square of their changes over one to several periods, once the change that the
+/// never-treated units share is taken out. It reads a window of early periods, so it sees no treated outcome.
+/// </summary>
+internal sealed class UnitNoise
+{
+    private const int MostLags = 12;
+
+    private readonly Deviations _deviations;
+    private readonly int _periods;
+    private readonly int[] _lags;
+
+    // For each lag, the mean square of the never-treated clusters. Dividing by it lets long and short changes count alike.
+    private readonly double[] _usual;
+    private readonly double[] _ofUnit;
+    private readonly double _typical = 1;
+
+    public UnitNoise(Deviations deviations, Panel panel, EffectiveSample sample, History history)
+    {
+        (_deviations, _periods) = (deviations, history.Periods);
+        int lags = Math.Min(MostLags, history.Horizon);
+        _lags = [.. Enumerable.Range(0, lags).Select(k => 1 + (k * (history.Horizon - 1) / Math.Max(1, lags - 1)))];
+        _ofUnit = [.. Enumerable.Repeat(double.NaN, panel.UnitCount)];
+
+        var path = new double[_periods];
+        List<(double Weight, double[] Squares)> controls = [];
+        foreach (int cluster in panel.Clusters.DrawOrder.Where(cluster => !panel.Clusters.IsTreated[cluster]))
+        {
+            (int Unit, double Weight)[] members = [.. panel.Clusters.Members(cluster).ToArray().Select(unit => (unit, sample.WeightOf(unit)))];
+            deviations.Mean(members, path);
+            controls.Add((members.Sum(member => member.Weight), Array.ConvertAll(_lags, lag => MeanSquareChange(path, lag))));
+        }
+
+        _usual = [.. _lags.Select((_, k) => controls.Select(control => control.Squares[k]).Where(double.IsFinite).DefaultIfEmpty().Average())];
+
+        // The mean of the roots is not led by a few very noisy units, as the mean of the squares would be.
+        double root = controls.Sum(control => control.Weight * Math.Sqrt(Relative(control.Squares))) / controls.Sum(control => control.Weight);
+        _typical = root > 0 ? root * root : 1;
+    }
+
+    /// <summary>The noise of the weighted mean of some units, as a multiple of a typical control's. Without a history it is 1.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public double Of(ReadOnlySpan<(int Unit, double Weight)> units, Scratch<double> scratch)
+    {
+        if (units is [var only] && !double.IsNaN(_ofUnit[only.Unit]))
+        {
+            return _ofUnit[only.Unit];
+        }
+
+        Span<double> both = scratch.Take(_periods + _lags.Length), path = both[.._periods], squares = both[_periods..];
+        _deviations.Mean(units, path);
+        for (int k = 0; k < _lags.Length; k++)
+        {
+            squares[k] = MeanSquareChange(path, _lags[k]);
+        }
+
+        // Threads that race here write the same number.
+        double noise = Relative(squares);
+        return units is [var single] ? _ofUnit[single.Unit] = noise : noise;
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private static double MeanSquareChange(ReadOnlySpan<double> path, int lag)
+    {
+        double sum = 0, count = 0;
+        for (int t = lag; t < path.Length; t++)
+        {
+            double change = path[t] - path[t - lag];
+            (sum, count) = double.IsNaN(change) ? (sum, count) : (sum + (change * change), count + 1);
+        }
+
+        return sum / count;
+    }
+
+    private double Relative(ReadOnlySpan<double> squares)
+    {
+        double sum = 0, count = 0;
+        for (int k = 0; k < squares.Length; k++)
+        {
+            bool known = !double.IsNaN(squares[k]) && _usual[k] > _deviations.Rounding * _deviations.Rounding;
+            (sum, count) = known ? (sum + (squares[k] / _usual[k]), count + 1) : (sum, count);
+        }
+
+        return count > 0 ? sum / count / _typical : 1;
+    }
+}

@@ -1,0 +1,51 @@
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>Keeps any result from going out with a standard error of zero, or silently with an interval that misses its estimate.</summary>
+internal static class DegenerateIntervals
+{
+    // A standard error under this share of the average effect's is zero by construction, as that of a baseline is.
+    private const double FixedShare = 1e-7;
+    private const double RoundingShare = 1e-13;
+
+    /// <summary>The size of a difference between outcomes that rounding alone could make.</summary>
+    public static double Rounding(Panel panel) => RoundingShare * panel.LargestOutcome;
+
+    public static Uncertainty Guard(InferenceRun run, Uncertainty found)
+    {
+        Effect att = found.Effects[Aggregator.Att];
+        double rounding = Math.Max(Rounding(run.Model.Panel), FixedShare * FixedShare * Math.Abs(att.Value));
+        double floor = Math.Max(rounding, FixedShare * att.StandardError ?? 0);
+
+        // A term has units of its own.
+        bool IsEmpty(Effect effect, int s) => effect.StandardError <= (run.Aggregator.Summaries[s].Kind == SummaryKind.Term ? 0 : floor);
+        Effect[] effects = [.. found.Effects.Select((effect, s) => IsEmpty(effect, s) ? new Effect(effect.Value) : effect)];
+        List<Note> notes = [.. found.Notes];
+        if (IsEmpty(att, Aggregator.Att))
+        {
+            notes.Add(NoVariation(run));
+        }
+        else if (found.Effects.Where(IsEmpty).Any())
+        {
+            notes.Add(Note.Info("fixed-figures", "A baseline, or a figure with no variation behind it, has no standard error."));
+        }
+
+        bool Misses(Effect effect) => effect.Value < effect.Lower - floor || effect.Value > effect.Upper + floor;
+        if (effects.Any(Misses) && notes.All(note => note.Code != "estimate-rejected"))
+        {
+            notes.Add(Note.Warning(
+                "estimate-rejected",
+                $"The interval of {(Misses(effects[Aggregator.Att]) ? "the average effect" : "some figures")} leaves out the estimate " +
+                "itself. The draws or the test are centred elsewhere, which means that the estimator is biased on this panel or that " +
+                "the procedure does not suit it. Trust neither until another --se agrees."));
+        }
+
+        return found with { Effects = effects, Notes = notes };
+    }
+
+    public static Note NoVariation(InferenceRun run) => Note.Warning(
+        "no-variation",
+        $"There is no interval, because the {run.Clusters.Noun}s that should show the noise do not differ from each other at all. " +
+        "A standard error of zero would say that the data hold no noise, and not that the effect is certain.");
+}

@@ -1,0 +1,40 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>Says how many clusters stand behind an estimate, and warns where they are too few for an interval from their spread.</summary>
+internal static class SampleNotes
+{
+    // An effective number under this share of the actual one is worth naming.
+    private const double Notable = 0.9;
+
+    public static string Treated(InferenceRun run) => Describe(run.Sample.Treated, $"treated {run.Clusters.Noun}");
+
+    public static string Controls(InferenceRun run) => Describe(run.Sample.Controls, $"untreated {run.Clusters.Noun}");
+
+    /// <summary>The warnings of a method that needs many treated and untreated clusters.</summary>
+    public static IEnumerable<Note> FewClusterNotes(this InferenceRun run)
+    {
+        EffectiveSample sample = run.Sample;
+        string advice = run.Estimator.InferenceMethods.Contains(InferenceMethod.Calibrated) ? " --se calibrated allows for that." : "";
+        if (sample.Treated.Effective < OwnNoise.Few)
+        {
+            yield return Note.Warning("few-treated-units", $"With {Treated(run)}, these intervals tend to be far too narrow.{advice}");
+        }
+        else if (sample.Treated.Effective < EffectiveSample.Many)
+        {
+            yield return Note.Warning(
+                "small-sample",
+                $"With {Treated(run)}, these intervals tend to be too narrow: one of 95% may cover about 90% of the time, or less.{advice}");
+        }
+
+        if (sample.Controls.Effective < EffectiveSample.Many)
+        {
+            yield return Note.Warning("few-controls", $"With {Controls(run)}, these intervals tend to be too narrow.{advice}");
+        }
+    }
+
+    private static string Describe(ClusterCount count, string noun) => Phrase.Count(count.Actual, noun) +
+        (count.Effective < Notable * count.Actual ? $" (by their weights, {Phrase.Exact(Math.Round(count.Effective, 1))} in effect)" : "");
+}
