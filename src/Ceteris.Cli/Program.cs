@@ -5,6 +5,8 @@ using Ceteris.Cli.Output;
 using var interrupt = new CancellationTokenSource();
 using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using PosixSignalRegistration onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+using PosixSignalRegistration onHangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, Stop);
+using PosixSignalRegistration onQuit = PosixSignalRegistration.Create(PosixSignal.SIGQUIT, Stop);
 return App.Run(args, Terminal.OfProcess(), interrupt.Token);
 
 // Work stops at its next check. If it is stuck, say waiting for input, the process ends anyway.

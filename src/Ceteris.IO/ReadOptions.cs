@@ -5,7 +5,7 @@ namespace Ceteris;
 /// </summary>
 public sealed record ReadOptions
 {
-    /// <summary>The sheet of a workbook, by its name or by its number from 1.</summary>
+    /// <summary>The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.</summary>
     public string? Sheet { get; init; }
 
     /// <summary>The character between the fields of a text file.</summary>

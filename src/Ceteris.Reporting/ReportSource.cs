@@ -1,3 +1,5 @@
+using Ceteris.Panels;
+
 namespace Ceteris.Reporting;
 
 /// <summary>Where a result came from, which a report records so that it can be reproduced. What is not given is left out.</summary>
@@ -11,4 +13,10 @@ public sealed record ReportSource
 
     /// <summary>The SHA-256 hash of the input's bytes, in hexadecimal.</summary>
     public string? InputHash { get; init; }
+
+    /// <summary>What became of each line of the input.</summary>
+    internal LineAccount? Account { get; init; }
+
+    /// <summary>The same source, with the account of the table that a panel was read from.</summary>
+    internal ReportSource Of(Panel? panel) => this with { Account = panel?.Content.Account ?? Account };
 }

@@ -65,14 +65,15 @@ internal sealed class InspectCommand
         PanelColumns columns =
             _panel.Columns(call) with { ToleratesDuplicates = true, MayBeCrossSection = _panel.SuggestsCrossSection(call) };
         _output.Check(call, _panel.Path(call));
-        using Stream? file = _panel.Path(call) is { } path ? PanelFile.Open(path) : null;
-        using FileRows source = FileFormats.Open(file ?? call.Terminal.Input, _panel.ReadOptions(call), columns, call.Cancellation);
+        using FileRows source = _panel.Path(call) is { } path
+            ? FileFormats.Open(path, _panel.ReadOptions(call), columns, call.Cancellation)
+            : FileFormats.Open(call.Terminal.Input, _panel.ReadOptions(call), columns, call.Cancellation);
         var rows = new ProfiledRows(source);
 
         bool Has(string? name) => rows.Columns.Any(column => Names.Match(column, name ?? ""));
         bool described = _panel.NamesColumns(call) || (Has(columns.Unit) && Has(columns.Time) && Has(columns.Outcome));
         bool log = columns is { Unit: "unit", Wide: null, Collapse: null } && !Has(columns.Unit) && Has(columns.Time);
-        columns = columns with { SingleUnit = log };
+        columns = source.WithUnitNames(columns) with { SingleUnit = log };
         if (columns.Treatment is null && (columns.Wide is not null || TreatmentReader.UsualColumn(rows.Columns) is null))
         {
             columns = columns with { Treatment = Treatment.None };
@@ -92,17 +93,17 @@ internal sealed class InspectCommand
         }
 
         ResultTable? methods = design is null ? null : Methods(design);
-        Fields reading = source.Reading.With("gzip", source.IsGzipped ? true : null);
+        Fields reading = source.Reading.With(source.Packing);
         _output.Write(call, new InspectionReport(reading, rows, design, methods, NextCommand(call, rows, methods)).ToPrintable());
     }
 
     /// <summary>The words as typed, with guessed columns if there were none, or else for the first method that fits.</summary>
     private string? NextCommand(Call call, ProfiledRows rows, ResultTable? methods)
     {
-        string typed = string.Join(' ', _panel.Words(call).Select(ShellWords.Quoted));
+        string typed = string.Join(' ', _panel.Words(call));
         if (methods is null)
         {
-            IEnumerable<string> roles = RoleGuess.Of(rows.Profiles).Select(role => $"{role.Option} {ShellWords.Quoted(role.Value)}");
+            IEnumerable<string> roles = RoleGuess.Of(rows.Profiles).Select(role => ShellWords.Option(role.Option, role.Value));
             return $"ceteris inspect {typed} {string.Join(' ', roles)}";
         }
 

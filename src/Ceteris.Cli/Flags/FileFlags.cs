@@ -9,7 +9,8 @@ internal sealed class FileFlags
 {
     private readonly Option<WideLayout?> _wide = Flag.Choice<WideLayout>("--wide", "What runs across the columns of a wide table.");
     private readonly Option<Collapse?> _collapse = Flag.Choice<Collapse>("--collapse", "Fold the rows of each unit and period into one.");
-    private readonly Option<string?> _sheet = Flag.Text("--sheet", "NAME", "The sheet of a workbook. Default: the one with the columns.");
+    private readonly Option<string?> _sheet = Flag.Text(
+        "--sheet", "NAME", "The sheet of a workbook, by default the one with the columns; or the file in a zip archive.");
     private readonly Option<string?> _delimiter = Flag.Text(
         "--delimiter", "MARK", "comma, semicolon, tab, bar, space or the character itself.");
     private readonly Option<string?> _decimal = Flag.Text("--decimal", "point|comma", "The decimal mark.");

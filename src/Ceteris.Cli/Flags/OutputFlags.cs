@@ -80,7 +80,7 @@ internal sealed class OutputFlags
         {
             _inputs.ForEach(input => OutputFile.Check(path, "--export", input));
             InvalidOptionException.ThrowUnless(
-                call.Get(_output) is not { } output || Path.GetFullPath(output) != Path.GetFullPath(path),
+                call.Get(_output) is not { } output || !Places.AreSame(output, path),
                 $"--output and --export would both write {path}. Name another file.");
         }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ceteris.Cli.Commands;
+using Ceteris.Cli.Output;
 using Ceteris.Inference;
 
 namespace Ceteris.Cli.Flags;
@@ -7,7 +8,11 @@ namespace Ceteris.Cli.Flags;
 /// <summary>The file, and the options that make a panel of it.</summary>
 internal sealed class PanelFlags
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "A CSV, Excel, Parquet or Stata file; - for standard input." };
+    private readonly Argument<string> _file = new("FILE")
+    {
+        Description = "A CSV, Excel, Stata, Parquet, Arrow or JSON Lines file, or a folder of Parquet files; - for standard input.",
+    };
+
     private readonly Option<string?> _unit = Flag.Text("--unit", "COLUMN", "The unit. Default: unit.");
     private readonly Option<bool> _crossSections = Flag.Switch(
         "--cross-sections", "Or each row is a unit of its own. Without a column for the time, all rows are of one period.");
@@ -63,11 +68,12 @@ internal sealed class PanelFlags
     /// <summary>Whether the options are those of a cross-section: covariates, and neither a unit nor a time.</summary>
     public bool SuggestsCrossSection(Call call) => call.Has(_covariates) && !call.Has(_unit) && !call.Has(_time);
 
-    /// <summary>The file and these options as they were typed, to pass on to another command.</summary>
+    /// <summary>The file and these options as they were typed, quoted for a shell.</summary>
     public IEnumerable<string> Words(Call call) => Roles.Concat(Refinements).Concat(_format.All).Where(call.Has)
         .SelectMany(option =>
-            call.Arguments.GetResult(option)!.Tokens.SelectMany(token => new[] { option.Name, token.Value }).DefaultIfEmpty(option.Name))
-        .Prepend(Path(call) ?? "-");
+            call.Arguments.GetResult(option)!.Tokens.Select(token => ShellWords.Option(option.Name, token.Value))
+                .DefaultIfEmpty(option.Name))
+        .Prepend(ShellWords.File(Path(call) ?? "-"));
 
     /// <summary>The file's path, or <see langword="null"/> for standard input.</summary>
     public string? Path(Call call) => call.Arguments.GetRequiredValue(_file) is var path and not "-" ? path : null;

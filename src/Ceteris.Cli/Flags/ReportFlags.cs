@@ -25,6 +25,7 @@ internal sealed class ReportFlags
     private readonly Option<bool> _checks = Flag.Switch(
         "--checks", "Check the fit, the weights, each control, backdating, placebos and tuning. On with --report, unless --checks false.");
     private string? _input, _output, _hash;
+    private Panel? _panel;
 
     /// <summary>Adds the options; <paramref name="checks"/> is for a command that makes estimates.</summary>
     public void AddTo(Verb verb, bool checks = false) =>
@@ -56,19 +57,9 @@ internal sealed class ReportFlags
             return read(call);
         }
 
-        if (_input is not null)
-        {
-            T data = read(call);
-            _hash = HashOf(_input);
-            return data;
-        }
-
-        using var sha = SHA256.Create();
-        using var hashed = new CryptoStream(call.Terminal.Input, sha, CryptoStreamMode.Read, leaveOpen: true);
-        using var copy = new MemoryStream();
-        hashed.CopyTo(copy);
-        (_hash, copy.Position) = (Convert.ToHexStringLower(sha.Hash!), 0);
-        return read(call with { Terminal = call.Terminal with { Input = copy } });
+        T data = read(_input is null ? WithHashedInput(call) : call);
+        (_hash, _panel) = (_input is null ? _hash : HashOf(_input), data as Panel);
+        return data;
     }
 
     public void Write(Call call, Func<IEnumerable<Plot>> plots, Func<ReportSource, string> report)
@@ -80,27 +71,35 @@ internal sealed class ReportFlags
 
         if (call.Get(_report) is { } path)
         {
-            string command = string.Join(' ', call.Arguments.Tokens.Select(token => ShellWords.Quoted(token.Value)).Prepend("ceteris"));
+            string command = ShellWords.Command(call.Arguments.Tokens);
             string? input = _input ?? (call.Arguments.Tokens.Any(token => token.Value == "-") ? "standard input" : null);
-            string html = report(new ReportSource { Command = command, Input = input, InputHash = _hash });
+            string html = report(new ReportSource { Command = command, Input = input, InputHash = _hash }.Of(_panel));
             OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
         }
     }
 
-    /// <summary>A pipe has no length, and cannot be read a second time.</summary>
+    /// <summary>A pipe has no length, and cannot be read a second time. A folder has no bytes of its own.</summary>
     private static string? HashOf(string path)
     {
-        using FileStream? file = new FileInfo(path).Length > 0
+        using FileStream? file = new FileInfo(path) is { Exists: true, Length: > 0 }
             ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
             : null;
         return file is { CanSeek: true } ? Convert.ToHexStringLower(SHA256.HashData(file)) : null;
+    }
+
+    private Call WithHashedInput(Call call)
+    {
+        var copy = new MemoryStream();
+        call.Terminal.Input.CopyTo(copy);
+        (_hash, copy.Position) = (Convert.ToHexStringLower(SHA256.HashData(copy.GetBuffer().AsSpan(0, (int)copy.Length))), 0);
+        return call with { Terminal = call.Terminal with { Input = copy } };
     }
 
     private void CheckFile(string? path, string option)
     {
         OutputFile.Check(path, option, _input);
         InvalidOptionException.ThrowUnless(
-            path is null || string.IsNullOrEmpty(_output) || Path.GetFullPath(path) != Path.GetFullPath(_output),
+            path is null || string.IsNullOrEmpty(_output) || !Places.AreSame(path, _output),
             $"--output and {option} would both write {path}. Name another file.");
     }
 

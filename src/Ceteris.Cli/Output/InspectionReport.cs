@@ -2,6 +2,7 @@ using Ceteris.Cli.Flags;
 using Ceteris.IO.Inspection;
 using Ceteris.IO.Writing;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Cli.Output;
@@ -28,6 +29,10 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
 
     private static string Facts(params IEnumerable<(string Name, string Text)> facts) =>
         string.Concat(facts.Select(fact => $"{fact.Name,-12}{Phrase.Printable(fact.Text)}\n"));
+
+    private static ResultTable Account(LineAccount account) => new(
+        ["use", "lines", "firstLine", "cells"],
+        Enum.GetValues<LineUse>().Select(object?[] (use) => [Phrase.Word(use), account[use], account.FirstLine(use), account.Cells(use)]));
 
     private static string Describe(DesignProfile design)
     {
@@ -57,7 +62,10 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
         }));
         string?[] sections =
         [
-            Facts(("Read as", how), ("Size", $"{Phrase.Count(rows.RowCount, "row")}, {Phrase.Count(rows.Profiles.Length, "column")}")),
+            Facts(
+                ("Read as", how),
+                ("Size", $"{Phrase.Count(rows.RowCount, "row")}, {Phrase.Count(rows.Profiles.Length, "column")}"),
+                ("Account", rows.Account.ToString())),
             Table(["Column", "Kind", "Distinct", "Missing", "Examples"], _columns) +
                 (rows.ProfiledCount < rows.RowCount ? $"(from the first {Phrase.Count(rows.ProfiledCount, "row")})\n" : ""),
             design is null ? null : Describe(design),
@@ -77,7 +85,8 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
 
     private Fields Document()
     {
-        Fields file = new Fields().With(reading).With("rows", rows.RowCount).With("profiledRows", rows.ProfiledCount);
+        Fields file = new Fields().With(reading).With("rows", rows.RowCount).With("profiledRows", rows.ProfiledCount)
+            .With("lines", rows.Account.Lines).With("account", Account(rows.Account));
         var document = new Fields { ["schemaVersion"] = EstimateDocument.SchemaVersion, ["file"] = file, ["columns"] = _columns };
         if (design is { Panel: var panel })
         {

@@ -1,3 +1,4 @@
+using Ceteris.IO.Reading.Columnar;
 using Ceteris.Messages;
 
 namespace Ceteris.Cli.Output;
@@ -5,7 +6,7 @@ namespace Ceteris.Cli.Output;
 /// <summary>Writes files whole or not at all, and never over an input.</summary>
 internal static class OutputFile
 {
-    /// <summary>Refuses a path that is the input, is a folder, or lies in a folder that does not exist.</summary>
+    /// <summary>Refuses a path that is the input (if none is named, standard input), is a folder, or has no folder to lie in.</summary>
     public static void Check(string? path, string option, string? input)
     {
         if (path is null or "-")
@@ -18,30 +19,84 @@ internal static class OutputFile
         InvalidOptionException.ThrowUnless(
             Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))),
             $"{option} is in a folder that does not exist: {path}. Create it first.");
-        StringComparison names = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
         InvalidOptionException.ThrowUnless(
-            !File.Exists(input) || !RealPath(path).Equals(RealPath(input), names),
-            $"{option} would overwrite the input, {input}. Name another file.");
+            !IsInput(path, input), $"{option} would overwrite the input, {input ?? path}. Name another file.");
     }
 
     /// <summary>Writes to a file through a temporary one beside it, or without a path to standard output.</summary>
     public static void Write(Call call, string? path, Action<Stream> write)
     {
-        if (path is null or "-")
+        if (path is null or "-" || Places.Descriptor(path) == 1)
         {
             write(call.Terminal.Output);
             call.Terminal.Output.Flush();
             return;
         }
 
-        // A device, such as the null device or a pipe from the shell, must be written in place.
-        bool device = Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal)
-            && Path.GetDirectoryName(path) is "/dev" or "/dev/fd";
-        string target = device ? path : RealPath(path);
-        string draft = device ? path : Path.Combine(Path.GetDirectoryName(target)!, $".ceteris-{Path.GetRandomFileName()}");
+        string target = Places.Real(path);
+        string draft = Path.Combine(Path.GetDirectoryName(target)!, $".ceteris-{Path.GetRandomFileName()}");
+        try
+        {
+            using Stream? open = OpenInPlace(path, target);
+            if (open is null)
+            {
+                WriteWhole(draft, target, write, call.Cancellation);
+                return;
+            }
+
+            write(open);
+            open.Flush();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException(
+                $"Cannot write {path}, which is left as it was: {error.Message.Replace(draft, path, StringComparison.Ordinal)}", error);
+        }
+    }
+
+    private static bool IsInput(string path, string? input) => input switch
+    {
+        null => Places.IsStandardInput(path),
+        _ when Directory.Exists(input) => File.Exists(path) && Places.IsWithin(path, input) && ParquetFolder.IsParquet(path),
+        _ => File.Exists(input) && Places.AreSame(path, input),
+    };
+
+    /// <summary>Opens a device, a named pipe or a file that the shell has opened, none of which may be replaced.</summary>
+    private static Stream? OpenInPlace(string path, string target)
+    {
+        int? descriptor = Places.Descriptor(path);
+        if (descriptor == 2)
+        {
+            return Console.OpenStandardError();
+        }
+
+        // A device or a pipe has no length, and only once it is open does a pipe differ from an empty file.
+        if (descriptor is null && new FileInfo(target) is not { Exists: true, Length: 0 })
+        {
+            return null;
+        }
+
+        var stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        if (!stream.CanSeek || Path.GetDirectoryName(target) == "/dev")
+        {
+            return stream;
+        }
+
+        if (descriptor is not null)
+        {
+            stream.Seek(0, SeekOrigin.End);
+            return stream;
+        }
+
+        stream.Dispose();
+        return null;
+    }
+
+    private static void WriteWhole(string draft, string target, Action<Stream> write, CancellationToken cancellation)
+    {
         void Discard(object? sender, EventArgs reason)
         {
-            if (!device && File.Exists(draft))
+            if (File.Exists(draft))
             {
                 File.Delete(draft);
             }
@@ -51,22 +106,14 @@ internal static class OutputFile
         AppDomain.CurrentDomain.ProcessExit += Discard;
         try
         {
-            using (var stream = new FileStream(draft, device ? FileMode.Open : FileMode.CreateNew, FileAccess.Write))
+            using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
             {
                 write(stream);
-                stream.Flush(flushToDisk: !device);
+                stream.Flush(flushToDisk: true);
             }
 
-            call.Cancellation.ThrowIfCancellationRequested();
-            if (!device)
-            {
-                Replace(draft, target);
-            }
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new IOException(
-                $"Cannot write {path}, which is left as it was: {error.Message.Replace(draft, path, StringComparison.Ordinal)}", error);
+            cancellation.ThrowIfCancellationRequested();
+            Replace(draft, target);
         }
         finally
         {
@@ -83,18 +130,5 @@ internal static class OutputFile
         }
 
         File.Move(draft, target, overwrite: true);
-    }
-
-    /// <summary>The path with every symbolic link in it followed.</summary>
-    private static string RealPath(string path)
-    {
-        path = Path.GetFullPath(path);
-        if (Path.GetDirectoryName(path) is not { } folder)
-        {
-            return path;
-        }
-
-        var entry = new FileInfo(Path.Combine(RealPath(folder), Path.GetFileName(path)));
-        return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 }

@@ -30,7 +30,17 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
 
     public void Print(string text) => Output.Write(Encoding.UTF8.GetBytes(text));
 
-    public void Error(string message) => Say("error", 31, message);
+    public void Error(string message)
+    {
+        try
+        {
+            Say("error", 31, message);
+        }
+        catch (IOException)
+        {
+            // The terminal has hung up, so the exit code is all that can be said.
+        }
+    }
 
     public void Notes(IEnumerable<Note> notes)
     {

@@ -7,8 +7,6 @@ internal sealed class ProfiledRows(RowSource rows) : RowSource
 {
     private const int MostFields = 2_000_000;
 
-    private readonly HashSet<int> _unsupported = [];
-
     public ColumnProfile[] Profiles { get; } = [.. rows.Columns.Select(name => new ColumnProfile(name.Trim()))];
 
     public long RowCount { get; private set; }
@@ -35,15 +33,7 @@ internal sealed class ProfiledRows(RowSource rows) : RowSource
         RowCount++;
         for (int k = 0; RowCount == ProfiledCount && k < Profiles.Length; k++)
         {
-            try
-            {
-                Profiles[k].Add(_unsupported.Contains(k) ? "" : rows.Text(k));
-            }
-            catch (PanelDataException error) when (error.Code == "unsupported-column")
-            {
-                _unsupported.Add(k);
-                Profiles[k].Add("");
-            }
+            Profiles[k].Add(rows.Shown(k));
         }
 
         return true;
@@ -52,6 +42,8 @@ internal sealed class ProfiledRows(RowSource rows) : RowSource
     public override ReadOnlySpan<char> Text(int column) => rows.Text(column);
 
     public override ReadOnlySpan<char> PeriodText(int column) => rows.PeriodText(column);
+
+    public override ReadOnlySpan<char> Shown(int column) => rows.Shown(column);
 
     public override bool HoldsZero(int column) => rows.HoldsZero(column);
 

@@ -1,5 +1,6 @@
 using System.Text;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 using Sylvan.Data.Csv;
 
@@ -8,51 +9,68 @@ namespace Ceteris.IO.Reading;
 /// <summary>The rows of a delimited text, in one streaming pass.</summary>
 internal sealed class CsvRows : FileRows
 {
+    private const string CloseQuotes = "Check that each opening quote is closed.";
+
     private readonly TextDecoding _decoding;
     private readonly CsvDataReader _reader;
     private readonly TableHead _head;
+    private readonly TableFoot _foot;
     private readonly TextNumbers _numbers;
+    private readonly CellRemarks _remarks;
     private readonly char _delimiter;
-    private readonly int _width, _named, _firstWidth;
+    private readonly bool _declaresDelimiter;
+    private readonly int _width, _paddedWidth;
     private readonly long _headerLine;
-    private int _fields;
+
+    /// <summary>The current row, if it was held back and so is no longer the parser's.</summary>
+    private string[]? _released;
+
+    /// <summary>How many of the current row's fields are to be had from the parser.</summary>
+    private int _parsed;
+    private Note? _swallowed;
+    private bool _followsBlank, _endsFilled;
     private long _line, _nextLine = 1;
 
     public CsvRows(Stream stream, TextDecoding decoding, ReadOptions options, PanelColumns columns)
     {
-        _decoding = decoding;
+        (_decoding, _remarks) = (decoding, new CellRemarks(this));
         try
         {
-            var sample = new CsvSample(new StreamReader(stream, decoding.Encoding, false, bufferSize: 1 << 16, leaveOpen: true));
-            _delimiter = ChooseDelimiter(sample, options);
-            _reader = CsvSample.Parse(sample, _delimiter);
-            List<string[]> records = sample.Records(_delimiter, TableHead.Depth);
+            var sample = new CsvSample(decoding.Reader(stream));
+            _reader = Own(sample.Open(KnownDelimiter(sample, options)));
+            (_delimiter, _declaresDelimiter) = (sample.Delimiter, sample.Declared is not null);
+            List<string[]> records = sample.Records(TableHead.Depth);
             _head = records.Count > 0 ? new TableHead(records, columns) : throw (Advance() ? Malformed(cause: null) : Empty());
-            _firstWidth = records.ElementAtOrDefault(_head.TitleRows + 1)?.Length ?? 0;
-            _numbers = new TextNumbers(
-                this, options.DecimalMark, _delimiter, new(() => [.. sample.Records(_delimiter).Skip(_head.TitleRows + 1)]));
+            int above = _head.TitleRows + _head.HeaderRows;
+            (_width, Columns) = (_head.Columns.Length, [.. _head.Columns, .. Eurostat.Dimensions(_head.Columns[0])]);
+
+            // Some programs put a delimiter after the last name, or after the last field of every row, and not after both.
+            int firstWidth = records.ElementAtOrDefault(above)?.Length ?? 0;
+            _paddedWidth = firstWidth >= _head.NamedWidth ? firstWidth : _width;
+            _numbers = new TextNumbers(this, _remarks, options.DecimalMark, _delimiter, new(() => [.. sample.Records().Skip(above)]));
         }
         catch (Exception error) when (error is CsvFormatException or DecoderFallbackException)
         {
             throw Malformed(error);
         }
 
-        (_width, _named) = (_head.Columns.Length, Array.FindLastIndex(_head.Columns, name => !IsUnnamed(name)) + 1);
-        for (int record = 0; record <= _head.TitleRows; record++)
+        _foot = new TableFoot(Account, _head.NamedWidth);
+        for (int record = 0; record < _head.TitleRows + _head.HeaderRows && Advance(); record++)
         {
-            Advance();
+            Account.Add(record < _head.TitleRows ? LineUse.AboveHeader : LineUse.Header, _line);
         }
 
-        _headerLine = _line;
+        _headerLine = Account.FirstLine(LineUse.Header) ?? _line;
     }
 
-    public override IReadOnlyList<string> Columns => _head.Columns;
+    public override IReadOnlyList<string> Columns { get; }
 
     public override long Line => _line;
 
     public override string LineNoun => "line";
 
-    public override IEnumerable<Note> Notes => [.. _decoding.Notes, .. _head.Notes, .. _numbers.Notes];
+    public override IEnumerable<Note> Notes =>
+        [.. _decoding.Notes, .. _head.Notes, .. _foot.Notes, .. _numbers.Notes, .. _remarks.Notes, .. new[] { _swallowed }.OfType<Note>()];
 
     public override Fields Reading => new Fields { ["format"] = "text", ["encoding"] = _decoding.Name, ["delimiter"] = DelimiterName }
         .With("decimal", _numbers.Marks).With("headerLine", _headerLine);
@@ -60,16 +78,48 @@ internal sealed class CsvRows : FileRows
     private string DelimiterName =>
         _delimiter switch { ',' => "comma", ';' => "semicolon", '\t' => "tab", '|' => "bar", ' ' => "space", var other => $"{other}" };
 
-    protected override bool ReadRow() => Advance() && (_fields == _width || DiffersOnlyInPadding() ? true : throw Ragged());
+    public override ReadOnlySpan<char> Text(int column)
+    {
+        ReadOnlySpan<char> text = Field(column);
+        if (text is ['#', ..] && CellRemarks.ErrorKind(text) is { } error)
+        {
+            _remarks.Add(error, column, text);
+        }
 
-    public override ReadOnlySpan<char> Text(int column) =>
-        column < _fields ? CsvSample.Clean(_reader.GetFieldSpan(column)) : [];
+        return text;
+    }
 
-    public override bool TryNumber(int column, out double value) => _numbers.TryRead(column, Text(column), out value);
+    public override ReadOnlySpan<char> Shown(int column) => Field(column);
 
-    public override void Dispose() => _reader.Dispose();
+    public override bool TryNumber(int column, out double value) => _numbers.TryRead(column, Field(column), out value);
 
-    private static char ChooseDelimiter(CsvSample sample, ReadOptions options)
+    protected override bool ReadRow()
+    {
+        while (true)
+        {
+            if (!_foot.IsClear && _foot.NextRow() is { } row)
+            {
+                (_released, _parsed, _line) = (row.Fields, 0, row.Number);
+                return row.Fits ? true : throw Ragged(row);
+            }
+
+            if (!Advance())
+            {
+                _foot.Close();
+                return false;
+            }
+
+            if (_foot.IsClear && ((_endsFilled && !_followsBlank && _reader.RowFieldCount == _width) || IsPlainRow()))
+            {
+                (_released, _parsed) = (null, Math.Min(_width, _reader.RowFieldCount));
+                return true;
+            }
+
+            _foot.Offer(new TableLine(_line, CsvSample.FieldsOf(_reader)) { Fits = Fits(), FollowsBlank = _followsBlank });
+        }
+    }
+
+    private static char? KnownDelimiter(CsvSample sample, ReadOptions options)
     {
         static bool CanDelimit(char mark) =>
             char.IsAscii(mark) && !char.IsAsciiLetterOrDigit(mark) && mark is not ('"' or '\r' or '\n' or '\0');
@@ -81,24 +131,41 @@ internal sealed class CsvRows : FileRows
         {
             throw new PanelDataException(
                 "unknown-format",
-                "The file is not text, Excel, Parquet or Stata. Save it as one of those or, if it is text, " +
+                "The file is not text, Excel, Parquet, Arrow or Stata. Save it as one of those or, if it is text, " +
                 "name its encoding with --encoding.");
         }
 
         return sample.IsBlank ? throw Empty()
-            : options.Delimiter ?? (sample.Declared is { } declared && CanDelimit(declared) ? declared : sample.GuessDelimiter());
+            : options.Delimiter ?? (sample.Declared is { } declared && CanDelimit(declared) ? declared : null);
     }
 
-    /// <summary>Whether the row, like the first, is off only by delimiters at the end of the names or of the rows.</summary>
-    private bool DiffersOnlyInPadding()
+    private ReadOnlySpan<char> Field(int column) => column < _parsed ? CsvSample.Clean(_reader.GetFieldSpan(column)) : OtherField(column);
+
+    private ReadOnlySpan<char> OtherField(int column) =>
+        column >= _width ? Eurostat.Code(Field(0), column - _width) : _released?.ElementAtOrDefault(column);
+
+    /// <summary>Whether the record is too full to be a remark, and does not start as one that follows the table would.</summary>
+    private bool IsPlainRow()
     {
-        bool padded = _reader.RowFieldCount == _firstWidth && _firstWidth >= _named;
-        for (int k = _width; padded && k < _reader.RowFieldCount; k++)
+        int filled = 0;
+        for (int k = 0; k < _reader.RowFieldCount && filled < TableFoot.FullerThanRemark; k++)
         {
-            padded = Text(k).IsEmpty;
+            filled += CsvSample.Clean(_reader.GetFieldSpan(k)).IsEmpty ? 0 : 1;
         }
 
-        return padded;
+        return filled == TableFoot.FullerThanRemark && Fits() && !(_followsBlank && _reader.GetFieldSpan(0).Contains(':'));
+    }
+
+    /// <summary>Whether the record has a field for each name or, like the first row, is off only by delimiters at the end.</summary>
+    private bool Fits()
+    {
+        bool fits = _reader.RowFieldCount == _width || _reader.RowFieldCount == _paddedWidth;
+        for (int k = _width; fits && k < _reader.RowFieldCount; k++)
+        {
+            fits = CsvSample.Clean(_reader.GetFieldSpan(k)).IsEmpty;
+        }
+
+        return fits;
     }
 
     /// <summary>Moves to the next record that is not blank. A quoted field may span lines, so lines are counted here.</summary>
@@ -106,15 +173,24 @@ internal sealed class CsvRows : FileRows
     {
         try
         {
-            while (_reader.Read())
+            for (_followsBlank = false; _reader.Read(); _followsBlank = true)
             {
                 ReadOnlySpan<char> record = _reader.GetRawRecordSpan();
-                _fields = _reader.RowFieldCount;
-                (_line, _nextLine) = (_nextLine, _nextLine + Math.Max(1, record.Count('\n')));
-                if ((record is [>= '0' and <= 'z' and not ';', ..] && record[0] != _delimiter) || !CsvSample.IsBlankRecord(_reader))
+                record = record is [.. var rest, '\n'] ? rest : record;
+                record = record is [.. var text, '\r'] ? text : record;
+                _line = _nextLine++;
+                if (record.ContainsAny('\n', '\r'))
+                {
+                    CountContinuedLines(record);
+                }
+
+                _endsFilled = record is [.., > '"' and <= 'z' and var last] && last != _delimiter;
+                if (_endsFilled || !CsvSample.IsBlankRecord(_reader))
                 {
                     return true;
                 }
+
+                Account.Add(_line == 1 && _declaresDelimiter ? LineUse.AboveHeader : LineUse.Empty, _line);
             }
 
             return false;
@@ -125,25 +201,34 @@ internal sealed class CsvRows : FileRows
         }
     }
 
-    private PanelDataException Ragged() => new(
+    /// <summary>Two stray quotes make valid CSV of all that lies between them, and so would take rows away unseen.</summary>
+    private void CountContinuedLines(ReadOnlySpan<char> record)
+    {
+        int breaks = record.Count('\n') + record.Count('\r') - record.Count("\r\n");
+        Account.Add(LineUse.Continued, _nextLine, breaks);
+        _nextLine += breaks;
+        if (_delimiter != ' ' && _width > 1 && record.Count(_delimiter) >= (breaks + 1) * (_width - 1))
+        {
+            _swallowed ??= Note.Warning(
+                "rows-within-quotes",
+                $"Lines {_line} to {_nextLine - 1} were read as one row, because a quoted value spans them, though they have the " +
+                "fields of a row each. If they are rows, remove the stray quotes.");
+        }
+    }
+
+    private PanelDataException Ragged(TableLine row) => new(
         "ragged-row",
-        $"Line {_line} has {Phrase.Count(_reader.RowFieldCount, "field")}, but there are {Phrase.Count(_width, "column name")}. " +
-        (_reader.RowFieldCount > _width ? "Put quotes around a value that holds the delimiter" : "Complete or remove the line") +
-        $", or give --delimiter if that is not the {DelimiterName}.")
-    { Line = _line };
+        $"Line {row.Number} has {Phrase.Count(row.Fields.Length, "field")}, but there are {Phrase.Count(_width, "column name")}. " +
+        (row.Fields.Length > _width ? "Put quotes around a value that holds the delimiter" : "Complete or remove the line") +
+        $", or give --delimiter if that is not the {DelimiterName}." +
+        (row.FollowsBlank ? " If a second table starts there, save each in a file of its own."
+            : TableHead.IsComment(row.Fields) ? " If it is a comment, move it above the column names." : ""))
+    { Line = row.Number };
 
     private PanelDataException Malformed(Exception? cause) => cause switch
     {
         DecoderFallbackException => _decoding.Undecodable(cause),
-        CsvRecordTooLargeException => new(
-            "row-too-long",
-            $"A row may have {Phrase.Count(FileLimits.LongestRow, "character")}, but the one on line {_nextLine} has more. " +
-            "Check that each opening quote is closed.",
-            cause)
-        { Line = _nextLine },
-        _ => new("malformed-file", $"The file is not valid CSV from line {_nextLine}. Check that each opening quote is closed.", cause)
-        {
-            Line = _nextLine,
-        },
+        CsvRecordTooLargeException => FileLimits.RowTooLong(_nextLine, CloseQuotes, cause),
+        _ => new("malformed-file", $"The file is not valid CSV from line {_nextLine}. {CloseQuotes}", cause) { Line = _nextLine },
     };
 }

@@ -10,8 +10,12 @@ internal sealed class CsvSample : TextReader
     private const string Delimiters = "\t;|,";
 
     private readonly TextReader _rest;
-    private readonly string _text;
     private readonly int _wholeLines;
+
+    /// <summary>The lines at the top that start with #, which are comments unless they prove to be the header and rows.</summary>
+    private readonly List<Range> _marked = [];
+    private string _text;
+    private bool _aligned;
     private int _at;
 
     public CsvSample(TextReader reader)
@@ -36,35 +40,38 @@ internal sealed class CsvSample : TextReader
 
         _text = text.ToString();
         _wholeLines = length < buffer.Length || !text.ContainsAny('\r', '\n') ? text.Length : text.LastIndexOfAny('\r', '\n') + 1;
+        foreach (Range line in text[.._wholeLines].SplitAny('\r', '\n'))
+        {
+            if (text[line] is ['#', ..])
+            {
+                _marked.Add(line);
+            }
+            else if (!text[line].IsWhiteSpace())
+            {
+                break;
+            }
+        }
     }
 
     /// <summary>The delimiter that a first line such as <c>sep=;</c> gives.</summary>
     public char? Declared { get; }
 
+    public char Delimiter { get; private set; }
+
     public bool IsBinary => _text.Contains('\0');
 
     public bool IsBlank => _text.AsSpan().IsWhiteSpace() && _text.Length < LeastCharacters;
-
-    public static CsvDataReader Parse(TextReader text, char delimiter) => CsvDataReader.Create(
-        text, new CsvDataReaderOptions
-        {
-            HasHeaders = false,
-            Delimiter = delimiter,
-            BufferSize = 1 << 16,
-            MaxBufferSize = FileLimits.LongestRow
-        });
 
     /// <summary>A field without outer spaces, the quotes that a space hid from the parser, or a spreadsheet's ="007".</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> field) =>
         field is [> ' ' and < '\u0080', .., > '"' and < '\u0080'] or [> '"' and < '\u0080'] ? field : Strip(field);
 
-    private static ReadOnlySpan<char> Strip(ReadOnlySpan<char> field) => field switch
+    public static string[] FieldsOf(CsvDataReader reader)
     {
-        ['=', '"', .. var code, '"'] => code.Trim(),
-        [' ', ..] when field.Trim() is ['"', .. var quoted, '"'] => quoted.Trim(),
-        _ => field.Trim().TrimEnd('\u001A'),
-    };
+        FileLimits.CheckColumns(reader.RowFieldCount);
+        return [.. Enumerable.Range(0, reader.RowFieldCount).Select(k => Clean(reader.GetFieldSpan(k)).ToString())];
+    }
 
     public static bool IsBlankRecord(CsvDataReader reader)
     {
@@ -79,37 +86,26 @@ internal sealed class CsvSample : TextReader
         return true;
     }
 
-    /// <summary>The delimiter that gives the most records one width, and of those that tie, the greatest width.</summary>
-    public char GuessDelimiter()
+    /// <summary>Settles the delimiter, by a guess if none is given, and starts to read the whole text with it.</summary>
+    public CsvDataReader Open(char? delimiter)
     {
-        (int Records, int Width) Regularity(char delimiter) => Records(delimiter, TableHead.Depth).Where(record => record.Length > 1)
-            .CountBy(record => record.Length).Select(width => (width.Value, width.Key)).DefaultIfEmpty().Max();
+        Delimiter = delimiter ?? GuessDelimiter();
+        _aligned = Delimiter == ' ' && Regularity(' ', aligned: true).Records > Regularity(' ', aligned: false).Records;
 
-        return Delimiters.Where(_text.Contains).DefaultIfEmpty(',').MaxBy(Regularity);
-    }
-
-    /// <summary>The first records that are not blank, up to any that cannot be parsed.</summary>
-    public List<string[]> Records(char delimiter, int most = int.MaxValue)
-    {
-        var records = new List<string[]>();
-        try
+        // A quote in a comment opens no field.
+        char[] text = _text.ToCharArray();
+        foreach (Range line in _marked.Where(line => _text.AsSpan(line).Contains('"') && Widths(_text[line], Delimiter, false).Count == 0))
         {
-            using CsvDataReader reader = Parse(new StringReader(_text[.._wholeLines]), delimiter);
-            while (records.Count < most && reader.Read())
-            {
-                if (!IsBlankRecord(reader))
-                {
-                    records.Add([.. Enumerable.Range(0, reader.RowFieldCount).Select(k => Clean(reader.GetFieldSpan(k)).ToString())]);
-                }
-            }
-        }
-        catch (CsvFormatException)
-        {
-            // Either the delimiter is wrong, or the reader of the whole text will report the line.
+            text.AsSpan(line).Replace('"', '\'');
         }
 
-        return records;
+        _text = new string(text);
+        return Parse(this, Delimiter, _aligned);
     }
+
+    /// <summary>The first records that are not blank, up to any that cannot be parsed. Comments do not count towards the most.</summary>
+    public List<string[]> Records(int most = LeastCharacters) =>
+        Take(_text[.._wholeLines], Delimiter, _aligned, most + _marked.Count, FieldsOf);
 
     public override int Read(char[] buffer, int index, int count)
     {
@@ -123,5 +119,69 @@ internal sealed class CsvSample : TextReader
     {
         _rest.Dispose();
         base.Dispose(disposing);
+    }
+
+    /// <summary>The library drops each line that starts with its mark for comments, and must have one. No text holds a zero.</summary>
+    private static CsvDataReader Parse(TextReader text, char delimiter, bool aligned) => CsvDataReader.Create(
+        aligned ? new SqueezedText(text) : text,
+        new CsvDataReaderOptions
+        {
+            HasHeaders = false,
+            Delimiter = delimiter,
+            Comment = '\0',
+            CommentHandler = (Action<string>)(_ => throw FileRows.Damaged("text", "a line starts with a byte of zero")),
+            BufferSize = 1 << 16,
+            MaxBufferSize = FileLimits.LongestRow,
+        });
+
+    private static ReadOnlySpan<char> Strip(ReadOnlySpan<char> field) => field switch
+    {
+        ['=', '"', .. var code, '"'] => code.Trim(),
+        [' ', ..] when field.Trim() is ['"', .. var quoted, '"'] => quoted.Trim(),
+        _ => field.Trim().TrimEnd('\u001A'),
+    };
+
+    private static List<int> Widths(string text, char delimiter, bool aligned) =>
+        Take(text, delimiter, aligned, TableHead.Depth, reader => reader.RowFieldCount);
+
+    private static List<T> Take<T>(string text, char delimiter, bool aligned, int most, Func<CsvDataReader, T> take)
+    {
+        var records = new List<T>();
+        try
+        {
+            using CsvDataReader reader = Parse(new StringReader(text), delimiter, aligned);
+            while (records.Count < most && reader.Read())
+            {
+                if (!IsBlankRecord(reader))
+                {
+                    records.Add(take(reader));
+                }
+            }
+        }
+        catch (CsvFormatException)
+        {
+            // Either the delimiter is wrong, or the reader of the whole text will report the line.
+        }
+
+        return records;
+    }
+
+    /// <summary>
+    /// The delimiter that gives the most records one width, and of those that tie, the greatest width. Names and titles hold spaces
+    /// too, so a space is taken only if no other comes near it.
+    /// </summary>
+    private char GuessDelimiter()
+    {
+        char usual = Delimiters.Where(_text.Contains).DefaultIfEmpty(',').MaxBy(delimiter => Regularity(delimiter, aligned: false));
+        int records = Regularity(usual, aligned: false).Records;
+        return 2 * records < TableHead.Depth && 2 * records < Regularity(' ', aligned: true).Records - 1 ? ' ' : usual;
+    }
+
+    /// <summary>How many records have the most usual width. Comments have no say, unless the text has nothing else.</summary>
+    private (int Records, int Width) Regularity(char delimiter, bool aligned)
+    {
+        int start = _marked is [.., var last] && !_text.AsSpan(last.End.._wholeLines).IsWhiteSpace() ? last.End.Value : 0;
+        return Widths(_text[start.._wholeLines], delimiter, aligned).Where(width => width > 1).CountBy(width => width)
+            .Select(width => (width.Value, width.Key)).DefaultIfEmpty().Max();
     }
 }

@@ -1,60 +1,77 @@
+using System.IO.Compression;
+using Ceteris.IO.Reading.Columnar;
+using Ceteris.IO.Reading.Excel;
 using Ceteris.IO.Reading.Stata;
 using Ceteris.Messages;
 
 namespace Ceteris.IO.Reading;
 
 /// <summary>Knows a format by its first bytes, so that a file's name does not matter and standard input needs none.</summary>
-internal static class FileFormats
+internal sealed class FileFormats
 {
     private const int HeadBytes = 1 << 12;
 
-    public static FileRows Open(Stream stream, ReadOptions options, PanelColumns columns, CancellationToken cancellation)
+    /// <summary>Enough for a gzip in a zip, or a zip in a gzip.</summary>
+    private const int MostLayers = 2;
+
+    private readonly PanelColumns _columns;
+    private readonly CancellationToken _cancellation;
+    private ReadOptions _options;
+    private int _layers;
+
+    private FileFormats(ReadOptions options, PanelColumns columns, CancellationToken cancellation)
     {
         InvalidOptionException.ThrowUnless(options.DecimalMark is null or '.' or ',', "--decimal must be point or comma.");
-        byte[] head = Peek(ref stream);
-        bool gzipped = head is [0x1F, 0x8B, ..];
-        if (gzipped)
-        {
-            stream = new GunzipStream(stream);
-            head = Peek(ref stream);
-        }
-
-        FileRows rows = Open(head, stream, options, columns, cancellation);
-        rows.IsGzipped = gzipped;
-        return rows;
+        (_options, _columns, _cancellation) = (options, columns, cancellation);
     }
 
-    private static FileRows Open(
-        ReadOnlySpan<byte> head, Stream stream, ReadOptions options, PanelColumns columns, CancellationToken cancellation)
+    /// <summary>Opens a file, or a folder of Parquet files.</summary>
+    public static FileRows Open(string path, ReadOptions options, PanelColumns columns, CancellationToken cancellation)
     {
-        if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        ArgumentNullException.ThrowIfNull(path);
+        var formats = new FileFormats(options, columns, cancellation);
+        if (!Directory.Exists(path))
         {
-            Refuse("an Excel workbook", ("--delimiter", options.Delimiter), ("--encoding", options.Encoding));
-            return new ExcelRows(Seekable(stream, cancellation), options, columns, isZip: head[0] == 'P');
+            return Within(OpenFile(path), formats.Open);
         }
 
-        bool parquet = head.StartsWith("PAR1"u8) && head is [_, _, _, _, < 0x20, ..];
-        if (parquet || head.StartsWith("<stata_dta>"u8) || head is [>= 102 and <= 115, 1 or 2, 1, ..])
-        {
-            Refuse(
-                parquet ? "a Parquet file" : "a Stata file",
-                ("--sheet", options.Sheet),
-                ("--delimiter", options.Delimiter),
-                ("--decimal", options.DecimalMark),
-                ("--encoding", parquet ? options.Encoding : null));
-            stream = Seekable(stream, cancellation);
-            return parquet ? new ParquetRows(stream, cancellation) : new StataRows(stream, options.Encoding);
-        }
-
-        Refuse("a text file", ("--sheet", options.Sheet));
-        return new CsvRows(stream, new TextDecoding(options.Encoding, head), options, columns);
+        formats.RefuseOptions("a folder of Parquet files");
+        return new ParquetRows(new ParquetFolder(path), cancellation);
     }
 
-    private static void Refuse(string format, params ReadOnlySpan<(string Option, object? Value)> options)
+    /// <summary>Opens the rest of a stream, which the caller still owns.</summary>
+    public static FileRows Open(Stream stream, ReadOptions options, PanelColumns columns, CancellationToken cancellation) =>
+        new FileFormats(options, columns, cancellation).Open(stream);
+
+    public static FileStream OpenFile(string path)
     {
-        foreach ((string option, object? value) in options)
+        try
         {
-            InvalidOptionException.ThrowUnless(value is null, $"This is {format}, for which {option} means nothing. Leave it out.");
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            string why = File.Exists(path) ? error.Message.TrimEnd('.') : "there is no such file";
+            throw new PanelDataException("unreadable-file", $"Cannot read {Phrase.Quote(path)}: {why}. Check the path.", error);
+        }
+    }
+
+    public static bool IsParquet(ReadOnlySpan<byte> head) => head.StartsWith("PAR1"u8) && head is [_, _, _, _, < 0x20, ..];
+
+    /// <summary>Opens rows that need a resource, which is disposed with them, or at once if they cannot be opened.</summary>
+    private static FileRows Within<T>(T resource, Func<T, FileRows> open)
+        where T : IDisposable
+    {
+        try
+        {
+            FileRows rows = open(resource);
+            rows.Own(resource);
+            return rows;
+        }
+        catch
+        {
+            resource.Dispose();
+            throw;
         }
     }
 
@@ -75,25 +92,90 @@ internal static class FileFormats
         return head;
     }
 
-    private static Stream Seekable(Stream stream, CancellationToken cancellation)
+    private FileRows Open(Stream stream)
     {
-        if (stream is { CanSeek: true, Position: 0 })
+        ReadOnlySpan<byte> head = Peek(ref stream);
+        switch (head)
         {
-            return new BufferedStream(stream, 1 << 16);
+            case [0x1F, 0x8B, ..]:
+                return Unpacked(new GunzipStream(stream), "gzip", true);
+            case [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..]:
+                return Within(new ZipFiles(Seekable(stream)), OpenZip);
+            case [0xD0, 0xCF, 0x11, 0xE0, ..]:
+                return OpenWorkbook(() => new XlsWorkbook(Seekable(stream)));
+            case var _ when IsParquet(head):
+                RefuseOptions("a Parquet file");
+                return new ParquetRows(Seekable(stream), _cancellation);
+            case [0xFF, 0xFF, 0xFF, 0xFF, ..]:
+            case var _ when head.StartsWith("ARROW1\0"u8):
+                RefuseOptions("an Arrow file");
+                return new ArrowRows(Seekable(stream), isStream: head[0] == 0xFF);
+            case [>= 102 and <= 115, 1 or 2, 1, ..]:
+            case var _ when head.StartsWith("<stata_dta>"u8):
+                RefuseOptions("a Stata file", except: "--encoding");
+                return new StataRows(Seekable(stream), _options.Encoding, _columns);
+            default:
+                ForeignFormats.Check(head);
+                return OpenText(head, stream);
         }
-
-        var held = new MemoryStream();
-        var block = new byte[1 << 16];
-        while (stream.Read(block) is var count and > 0)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            held.Write(block, 0, held.Length + count <= FileLimits.MostHeld ? count : throw new PanelDataException(
-                "file-too-large",
-                $"A binary file from a pipe or from gzip may have {Phrase.Count(FileLimits.MostHeld, "byte")}, but this one has more. " +
-                "Save it unpacked, and give its path."));
-        }
-
-        held.Position = 0;
-        return held;
     }
+
+    private FileRows OpenText(ReadOnlySpan<byte> head, Stream stream)
+    {
+        var decoding = new TextDecoding(_options.Encoding, head);
+        string start = decoding.Glimpse(head).TrimStart('\uFEFF').TrimStart();
+        ForeignFormats.Check(start);
+        if (JsonRows.Starts(start))
+        {
+            RefuseOptions("a file of JSON Lines", except: "--encoding");
+            return new JsonRows(stream, decoding);
+        }
+
+        RefuseOptions("a text file", "--delimiter", "--decimal", "--encoding");
+        return new CsvRows(stream, decoding, _options, _columns);
+    }
+
+    private FileRows OpenZip(ZipFiles zip)
+    {
+        if (zip.Find(XlsxWorkbook.MainPart) is not null)
+        {
+            return OpenWorkbook(() => new XlsxWorkbook(zip));
+        }
+
+        ForeignFormats.Check(zip);
+        ZipArchiveEntry entry = zip.Table(_options.Sheet);
+        _options = zip.Visible.Length > 1 ? _options with { Sheet = null } : _options;
+        return Unpacked(zip.Open(entry), "zipEntry", entry.FullName);
+    }
+
+    private FileRows OpenWorkbook(Func<Workbook> open)
+    {
+        RefuseOptions("an Excel workbook", "--sheet", "--decimal");
+        return Within(FileRows.Guard(Workbook.Format, open), workbook => new ExcelRows(workbook, _options, _columns, _cancellation));
+    }
+
+    private FileRows Unpacked(Stream content, string packing, object value)
+    {
+        FileRows rows = Within(content, inner => ++_layers <= MostLayers ? Open(inner) : throw new PanelDataException(
+            "unknown-format", $"The file is packed more than {MostLayers} times over. Unpack it, and give the table inside."));
+        rows.Packing[packing] = value;
+        return rows;
+    }
+
+    private void RefuseOptions(string format, params string[] except)
+    {
+        (string Name, object? Value)[] options =
+        [
+            ("--sheet", _options.Sheet), ("--delimiter", _options.Delimiter), ("--decimal", _options.DecimalMark),
+            ("--encoding", _options.Encoding),
+        ];
+        foreach ((string name, object? value) in options)
+        {
+            InvalidOptionException.ThrowUnless(
+                value is null || except.Contains(name), $"This is {format}, for which {name} means nothing. Leave it out.");
+        }
+    }
+
+    private Stream Seekable(Stream stream) =>
+        stream is { CanSeek: true, Position: 0 } ? new BufferedStream(stream, 1 << 16) : new HeldStream(stream, _cancellation);
 }

@@ -8,8 +8,11 @@ internal static class FileLimits
     /// <summary>Characters in a line of text, or bytes in a row or a long string of Stata's.</summary>
     public const int LongestRow = 16 << 20;
 
-    /// <summary>Bytes of a binary file that must be held in memory because it comes through a pipe or gzip.</summary>
+    /// <summary>Bytes of a binary file that must be held in memory because it comes through a pipe, gzip or zip.</summary>
     public const int MostHeld = 1 << 30;
+
+    /// <summary>As many as Stata allows, which is more than a sheet does.</summary>
+    public const int MostColumns = 120_000;
 
     private const long AlwaysAllowed = 256 << 20;
     private const int MostExpansion = 200;
@@ -24,4 +27,19 @@ internal static class FileLimits
                 $"{Phrase.Count(compressed, "byte")} of this one expand to more. If that is as it should be, save it as plain CSV.");
         }
     }
+
+    public static void CheckColumns(int columns)
+    {
+        if (columns > MostColumns)
+        {
+            throw new PanelDataException(
+                "too-many-columns",
+                $"A table may have {Phrase.Count(MostColumns, "column")}, but this one has {Phrase.Whole(columns)}. " +
+                "Save it with a row for each unit and period, and only the columns that you need.");
+        }
+    }
+
+    public static PanelDataException RowTooLong(long line, string advice, Exception? cause = null) => new(
+        "row-too-long", $"A row may have {Phrase.Count(LongestRow, "character")}, but the one on line {line} has more. {advice}", cause)
+    { Line = line };
 }

@@ -33,14 +33,10 @@ internal sealed class JoinedStream(Stream first, Stream second) : ForwardStream
 {
     private bool _firstEnded;
 
-    public long BytesRead { get; private set; }
-
     public override int Read(Span<byte> buffer)
     {
         int count = _firstEnded ? 0 : first.Read(buffer);
         _firstEnded |= count == 0 && !buffer.IsEmpty;
-        count = _firstEnded ? second.Read(buffer) : count;
-        BytesRead += count;
-        return count;
+        return _firstEnded ? second.Read(buffer) : count;
     }
 }

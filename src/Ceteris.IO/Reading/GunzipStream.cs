@@ -3,46 +3,46 @@ using System.IO.Compression;
 namespace Ceteris.IO.Reading;
 
 /// <summary>
-/// Unpacks gzip within the limits. <see cref="GZipStream"/> ends quietly where a file is cut short, which would lose rows unseen.
-/// So a known member is joined to the file's own, and its text comes out last only if they were whole.
+/// Unpacks gzip within the limits. <see cref="GZipStream"/> ends quietly where a file is cut short, and at any byte that starts no
+/// member, either of which would lose rows unseen. So zeros are put after the file, and it is whole if the unpacking ends at zeros
+/// that nothing else follows. That also reads a file which a tape or a block store has padded with zeros.
 /// </summary>
 internal sealed class GunzipStream : ForwardStream
 {
-    private readonly JoinedStream _packed;
+    private readonly Padded _packed;
     private readonly GZipStream _unpacked;
-    private readonly byte[] _buffer = new byte[1 << 16];
-    private int _start, _end;
     private long _total;
+    private bool _ended;
 
     public GunzipStream(Stream stream)
     {
-        var seal = new MemoryStream();
-        using (var packer = new GZipStream(seal, CompressionLevel.SmallestSize, leaveOpen: true))
-        {
-            packer.Write(Seal);
-        }
-
-        seal.Position = 0;
-        _packed = new JoinedStream(stream, seal);
+        _packed = new Padded(stream);
         _unpacked = new GZipStream(_packed, CompressionMode.Decompress);
     }
 
-    private static ReadOnlySpan<byte> Seal => "end of gzip, end of gzip, end of gzip."u8;
-
     public override int Read(Span<byte> buffer)
     {
-        while (_end - _start <= Seal.Length)
+        if (_ended || buffer.IsEmpty)
         {
-            if (!Fill())
-            {
-                return _buffer.AsSpan(_start.._end).SequenceEqual(Seal) ? 0 : throw FileRows.Damaged("gzip", "its data stop early");
-            }
+            return 0;
         }
 
-        int count = Math.Min(buffer.Length, _end - _start - Seal.Length);
-        _buffer.AsSpan(_start, count).CopyTo(buffer);
-        _start += count;
-        return count;
+        try
+        {
+            int count = _unpacked.Read(buffer);
+            FileLimits.CheckExpansion(_packed.BytesRead, _total += count);
+            _ended = count == 0;
+            if (_ended)
+            {
+                _packed.CheckOnlyZerosRemain();
+            }
+
+            return _ended || !_packed.IsPastFile ? count : throw CutShort();
+        }
+        catch (InvalidDataException error)
+        {
+            throw _packed.IsPastFile ? CutShort() : FileRows.Damaged("gzip", "its data cannot be unpacked", error);
+        }
     }
 
     protected override void Dispose(bool disposing)
@@ -51,20 +51,53 @@ internal sealed class GunzipStream : ForwardStream
         base.Dispose(disposing);
     }
 
-    private bool Fill()
+    private static PanelDataException CutShort() => FileRows.Damaged("gzip", "its data stop early");
+
+    /// <summary>The file and one zero more. Zeros that end a block are a read of their own, to show where unpacking ended.</summary>
+    private sealed class Padded(Stream file) : ForwardStream
     {
-        _buffer.AsSpan(_start.._end).CopyTo(_buffer);
-        (_start, _end) = (0, _end - _start);
-        try
+        private readonly byte[] _block = new byte[1 << 16];
+        private int _start, _end;
+        private bool _lastWasZeros;
+
+        public long BytesRead { get; private set; }
+
+        public bool IsPastFile { get; private set; }
+
+        public override int Read(Span<byte> buffer)
         {
-            int count = _unpacked.Read(_buffer.AsSpan(_end));
-            _end += count;
-            FileLimits.CheckExpansion(_packed.BytesRead, _total += count);
-            return count > 0;
+            if (_start == _end && !Fill())
+            {
+                buffer[0] = IsPastFile ? throw CutShort() : (byte)0;
+                IsPastFile = _lastWasZeros = true;
+                return 1;
+            }
+
+            ReadOnlySpan<byte> next = _block.AsSpan(_start, Math.Min(buffer.Length, _end - _start));
+            _lastWasZeros = !next.ContainsAnyExcept((byte)0);
+            next = _lastWasZeros ? next : next.TrimEnd((byte)0);
+            next.CopyTo(buffer);
+            _start += next.Length;
+            return next.Length;
         }
-        catch (InvalidDataException error)
+
+        public void CheckOnlyZerosRemain()
         {
-            throw FileRows.Damaged("gzip", "its data cannot be unpacked", error);
+            do
+            {
+                if (!_lastWasZeros || _block.AsSpan(_start.._end).ContainsAnyExcept((byte)0))
+                {
+                    throw FileRows.Damaged("gzip", "other bytes follow its end");
+                }
+            }
+            while (!IsPastFile && Fill());
+        }
+
+        private bool Fill()
+        {
+            (_start, _end) = (0, IsPastFile ? 0 : file.Read(_block));
+            BytesRead += _end;
+            return _end > 0;
         }
     }
 }

@@ -3,57 +3,143 @@ using Ceteris.Panels;
 
 namespace Ceteris.IO.Reading;
 
-/// <summary>Finds the column names among the first records of a text or a sheet, below any title.</summary>
+/// <summary>Finds the column names among the first records of a text or a sheet, below any title or comments.</summary>
 internal sealed class TableHead
 {
-    /// <summary>How many records that are not blank it looks at.</summary>
+    /// <summary>How many records that are not blank it looks at, after any comments.</summary>
     public const int Depth = 100;
+
+    private readonly IReadOnlyList<string[]> _records;
+    private readonly PanelColumns _columns;
+    private readonly string[] _wanted;
 
     /// <param name="records">The first records that are not blank; at least one.</param>
     /// <param name="columns">The names that the user expects, which mark the header best.</param>
     public TableHead(IReadOnlyList<string[]> records, PanelColumns columns)
     {
+        (_records, _columns) = (records, columns);
         string?[] wanted = [columns.Unit, columns.Time, columns.Outcome, columns.Treatment?.StatusColumn, columns.Treatment?.StartColumn];
-        int Score(string[] record) =>
-            Filled(record) < 2 ? 0 : wanted.Count(name => name is not null && record.Any(field => Names.Match(field, name)));
+        _wanted = [.. wanted.OfType<string>()];
 
-        int best = Enumerable.Range(0, records.Count).MaxBy(k => (Score(records[k]), Filled(records[k])));
-        Matches = Score(records[best]);
-        TitleRows = Matches > 0 ? best : FirstFullRecord(records);
-        string[] names = records[TitleRows];
-        string[][] body = [.. records.Skip(TitleRows + 1)];
+        int best = Enumerable.Range(0, records.Count)
+            .MaxBy(k => (Score(NamesOn(k)), !IsComment(records[k]), Filled(records[k])));
+        Matches = Score(NamesOn(best));
+        int main = Matches > 0 ? best : LikeliestWithoutNames();
+        string[] names = NamesOn(main);
+        (TitleRows, HeaderRows) = (main, HasKeyNameBelow(main) ? 2 : 1);
+        if (main > 0 && NeedsRowAbove(records[main - 1], names))
+        {
+            (names, TitleRows, HeaderRows) = (new HeaderPair(records[main - 1], names).UnderGroups(), main - 1, HeaderRows + 1);
+        }
+        else if (HeaderRows == 1 && main + 2 < records.Count && GoesOnBelow(names, records[main + 1]))
+        {
+            (names, HeaderRows) = (new HeaderPair(names, records[main + 1]).OverParts(), 2);
+        }
 
         // R's write.table leaves out the name of the column that holds the rows' names.
+        string[][] body = [.. records.Skip(TitleRows + HeaderRows)];
         bool rowNames = body.Length > 1 && body.All(row => row.Length == names.Length + 1) && body.Any(row => row[^1].Length > 0)
             && body.DistinctBy(row => row[0]).Count() == body.Length;
         string[] all = rowNames ? ["", .. names] : names;
         Columns = [.. all.Select((name, k) => name.Length > 0 ? name : RowSource.Unnamed(k))];
-        Notes = TitleRows == 0 ? [] :
-        [
-            Note.Info(
-                "title-skipped",
-                $"Passed over {Phrase.Count(TitleRows, "row")} above the column names, from " +
-                $"{Phrase.Quote(records[0].First(field => field.Length > 0))}."),
-        ];
     }
 
     /// <summary>The records that are not blank and stand above the names.</summary>
     public int TitleRows { get; }
+
+    /// <summary>The records that the names take.</summary>
+    public int HeaderRows { get; }
 
     /// <summary>How many of the expected names are there.</summary>
     public int Matches { get; }
 
     public string[] Columns { get; }
 
-    public Note[] Notes { get; }
+    /// <summary>The columns up to the last that has a name.</summary>
+    public int NamedWidth => Array.FindLastIndex(Columns, name => !RowSource.IsUnnamed(name)) + 1;
 
-    private static int Filled(string[] record) => record.Count(field => field.Length > 0);
+    public IEnumerable<Note> Notes
+    {
+        get
+        {
+            if (TitleRows > 0)
+            {
+                yield return Note.Info(
+                    "title-skipped",
+                    $"Passed over {Phrase.Count(TitleRows, "row")} above the column names, from " +
+                    $"{Phrase.Quote(_records[0].First(text => text.Length > 0))}.");
+            }
+
+            if (HeaderRows > 1)
+            {
+                yield return Note.Info(
+                    "header-rows-joined", $"The column names take {HeaderRows} rows, and were read as: {Phrase.List(Columns)}.");
+            }
+        }
+    }
+
+    /// <summary>Whether a record starts with #, other than as the name of a column that numbers the rows.</summary>
+    public static bool IsComment(string[] record) => record is [['#', ..] first, ..] && (first != "#" || Filled(record) == 1);
+
+    public static int Filled(string[] record) => record.Count(field => field.Length > 0);
+
+    private static bool HasNumber(string[] record) => record.Any(field => field is [>= '0' and <= '9', ..] or ['-', >= '0' and <= '9', ..]);
+
+    private int Score(string[] record) => Filled(record) < 2 ? 0 : _wanted.Count(name => record.Any(field => Names.Match(field, name)));
+
+    private bool IsKey(string name) => new[] { _columns.Unit, _columns.Time }.Any(key => key is not null && Names.Match(key, name));
+
+    /// <summary>A record as names. NumPy writes its header as a comment, so a # before a name that is expected is not part of it.</summary>
+    private string[] NamesOn(int k) => _records[k] switch
+    {
+        [_, .. var rest] when HasKeyNameBelow(k) => [_records[k + 1][0], .. rest],
+        [['#', .. var first], .. var rest] when !_wanted.Any(name => Names.Match(name, _records[k][0]))
+            && _wanted.Any(name => Names.Match(name, first)) => [first.Trim(), .. rest],
+        var names => names,
+    };
+
+    /// <summary>pandas and Eurostat name what runs across in the corner, and put the first column's name alone on the row below.</summary>
+    private bool HasKeyNameBelow(int k)
+    {
+        if (k + 1 == _records.Count || _records[k + 1] is not [[_, ..] name, _, ..] below || Filled(below) > 1 || Filled(_records[k]) < 2)
+        {
+            return false;
+        }
+
+        string corner = _records[k][0];
+        return IsKey(name) || (!HasNumber([name]) && HasNumber(_records[k]) && !Names.Match(corner, _columns.Unit ?? "")
+            && RowSource.IsAny(corner, "time", "year", "period", "date"));
+    }
 
     /// <summary>The first record as full as a typical one or, just above it, one that lacks only the name of an index.</summary>
-    private static int FirstFullRecord(IReadOnlyList<string[]> records)
+    private int LikeliestWithoutNames()
     {
-        int typical = records.Select(Filled).Order().ElementAt(records.Count / 2);
-        int first = Enumerable.Range(0, records.Count).First(k => Filled(records[k]) >= typical);
-        return first > 0 && records[first - 1] is var above && Filled(above) >= Math.Max(2, typical - 1) ? first - 1 : first;
+        int comments = _records.TakeWhile(IsComment).Count() % _records.Count;
+        int typical = _records.Skip(comments).Select(Filled).Order().ElementAt((_records.Count - comments) / 2);
+        int first = Enumerable.Range(comments, _records.Count - comments).First(k => Filled(_records[k]) >= typical);
+        bool aboveIsHeader = first > 0 && !HasKeyNameBelow(first) && (first > comments
+            ? Filled(_records[first - 1]) >= Math.Max(2, typical - 1)
+            : _records[first - 1].Length == _records[first].Length && !HasNumber(_records[first - 1]) && HasNumber(_records[first])
+                && _columns.Wide != WideLayout.Periods && typical > 1 && Filled(_records[first - 1]) >= typical);
+        return aboveIsHeader ? first - 1 : first;
+    }
+
+    /// <summary>A row of groups above the names is only a title, unless the names say too little without it.</summary>
+    private bool NeedsRowAbove(string[] above, string[] names)
+    {
+        var pair = new HeaderPair(above, names);
+        return Filled(above) > 1 && !IsComment(above) && (pair.TellsRepeatsApart
+            || (_columns.Wide == WideLayout.Periods && pair.HasYearsOverParts)
+            || (Matches == 0 && _columns.Wide is null && pair.HasSpan && names[0].Length == 0 && above[0].Length > 0));
+    }
+
+    /// <summary>A row that names no unit or period, and either divides the names above or has only words, such as "in EUR".</summary>
+    private bool GoesOnBelow(string[] names, string[] below)
+    {
+        int[] keys = [.. Enumerable.Range(0, names.Length).Where(k => IsKey(names[k]))];
+        bool IsBare(int k) => k >= below.Length || below[k].Length == 0 || below[k] == names[k];
+        return (keys.Length > 0 ? keys.All(IsBare) : Matches == 0 && IsBare(Array.FindIndex(names, name => name.Length > 0)))
+            && !below.Any(TableFoot.IsTotal) && !IsComment(below)
+            && (new HeaderPair(names, below).HasSpan || (keys.Length > 0 && !HasNumber(below)));
     }
 }

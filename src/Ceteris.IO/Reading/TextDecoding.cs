@@ -42,6 +42,13 @@ internal sealed class TextDecoding
         Note.Warning("encoding-guessed", "The text is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding."),
     ];
 
+    /// <summary>Reads a stream, and leaves it open.</summary>
+    public StreamReader Reader(Stream stream) => new(stream, Encoding, false, bufferSize: 1 << 16, leaveOpen: true);
+
+    /// <summary>The first bytes as text, with no complaint about a letter that they cut in two.</summary>
+    public string Glimpse(ReadOnlySpan<byte> head) =>
+        Encoding.GetEncoding(Encoding.CodePage, EncoderFallback.ReplacementFallback, DecoderFallback.ReplacementFallback).GetString(head);
+
     public PanelDataException Undecodable(Exception cause) => new(
         "wrong-encoding", $"The text is not valid {Encoding.WebName}. Name its encoding with --encoding, such as windows-1252.", cause);
 

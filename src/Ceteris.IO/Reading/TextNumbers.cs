@@ -8,16 +8,18 @@ namespace Ceteris.IO.Reading;
 /// value that shows them, so that a stream needs no second pass and no column is read in two ways.
 /// </summary>
 /// <param name="rows">The table.</param>
+/// <param name="remarks">Where the cells are counted that are read without a flag, or as missing though they might not be.</param>
 /// <param name="given">The decimal mark, if the user gave it.</param>
 /// <param name="delimiter">What separates the fields, which hints at the mark.</param>
 /// <param name="sample">The first rows, looked at only for a value that could be read in two ways.</param>
-internal sealed class TextNumbers(RowSource rows, char? given, char? delimiter, Lazy<string[][]> sample)
+internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? given, char? delimiter, Lazy<string[][]> sample)
 {
     private const char Open = '\0', Bare = ' ';
 
     private readonly char[] _marks = [.. Enumerable.Repeat(given ?? Open, rows.Columns.Count)];
     private readonly char[] _symbols = new char[rows.Columns.Count];
     private readonly Dictionary<string, Note> _notes = [];
+    private readonly bool _isEurostats = Eurostat.Heads(rows.Columns[0]);
     private char[]? _marksShown;
 
     public IEnumerable<Note> Notes => _notes.Values;
@@ -66,14 +68,32 @@ internal sealed class TextNumbers(RowSource rows, char? given, char? delimiter, 
                 "Correct it, or give the right mark with --decimal.");
         }
 
+        return TryOtherThanNumber(column, text, out value);
+    }
+
+    private bool TryOtherThanNumber(int column, ReadOnlySpan<char> text, out double value)
+    {
+        if (Eurostat.Unflagged(text, _isEurostats) is [_, ..] bare && (bare is ":" || NumberText.IsNumber(bare)))
+        {
+            remarks.Add(CellRemarks.Kind.Flagged, column, text);
+            return TryAnySpelling(column, bare, out value);
+        }
+
         value = double.NaN;
-        return RowSource.IsMissing(text);
+        bool dashes = text is "--";
+        if (dashes || CellRemarks.ErrorKind(text) == CellRemarks.Kind.NotAvailable)
+        {
+            remarks.Add(dashes ? CellRemarks.Kind.Dashes : CellRemarks.Kind.NotAvailable, column, text);
+        }
+
+        return dashes || RowSource.IsMissing(text);
     }
 
     /// <summary>A value such as 1,234 takes the mark of its column, or else of the file.</summary>
     private char Settle(int column, string text)
     {
-        char? Shown(int k) => NumberText.MarkOf(sample.Value.Where(row => k < row.Length).Select(row => row[k]));
+        string Value(string cell) => Eurostat.Unflagged(cell, _isEurostats) is [_, ..] bare ? bare.ToString() : cell;
+        char? Shown(int k) => NumberText.MarkOf(sample.Value.Where(row => k < row.Length).Select(row => Value(row[k])));
         if (Shown(column) is { } own)
         {
             return own;

@@ -28,7 +28,13 @@ internal static class TableMarkup
     /// <summary>Uses no package, so that the table can be input into any document.</summary>
     public static void WriteLatex(ResultTable table, IEnumerable<string> remarks, TextWriter writer)
     {
-        Column[] columns = Set(table, Latex, LatexNumber);
+        Column[] columns = Set(table, LatexText.Of, LatexNumber);
+        string[] below = [.. remarks.Select(LatexText.Of)];
+        if (columns.SelectMany(column => column.Cells.Append(column.Heading)).Concat(below)
+            .Any(text => text.Contains(LatexText.Fallback, StringComparison.Ordinal)))
+        {
+            writer.Write($"{LatexText.FallbackDefinition}%\n");
+        }
 
         // After the line break that ends a row, LaTeX would take a star for an argument.
         void Row(Func<Column, string> cell) =>
@@ -43,9 +49,9 @@ internal static class TableMarkup
         }
 
         writer.Write("\\hline\n\\end{tabular}\n");
-        foreach (string remark in remarks)
+        foreach (string remark in below)
         {
-            writer.Write($"\n{{\\footnotesize {Latex(remark)}\\par}}\n");
+            writer.Write($"\n{{\\footnotesize {remark}\\par}}\n");
         }
     }
 
@@ -86,19 +92,6 @@ internal static class TableMarkup
     private static string Markdown(string text) =>
         string.Concat(Phrase.Printable(text).Select(letter => @"\`*_[]<>|&~$#@!".Contains(letter) ? $"\\{letter}" : $"{letter}"))
             .Replace("://", "\\://", StringComparison.Ordinal).Replace("www.", "www\\.", StringComparison.Ordinal);
-
-    private static string Latex(string text) => string.Concat(Phrase.Printable(text).Select(letter => letter switch
-    {
-        '&' or '%' or '$' or '#' or '_' or '{' or '}' => $"\\{letter}",
-        '[' or ']' or '`' => $"{{{letter}}}",
-        '\\' => @"\textbackslash{}",
-        '~' => @"\textasciitilde{}",
-        '^' => @"\textasciicircum{}",
-        '<' => @"\textless{}",
-        '>' => @"\textgreater{}",
-        '|' => @"\textbar{}",
-        _ => $"{letter}",
-    })).Replace("--", "-{}-", StringComparison.Ordinal);
 
     private static string LatexNumber(string number) =>
         number.Split('e') is [var digits, var power] ? $"${digits} \\times 10^{{{power.TrimStart('+')}}}$" : $"${number}$";

@@ -37,7 +37,7 @@ internal static class ComparisonReport
         string suffix = $" ({first.Method})";
         return page.Effects("The effect" + suffix, first).Checks("Checks" + suffix, first).Model(first, suffix)
             .Data(comparison.Panel).Methods(comparison.Estimates)
-            .Reproduction(source, [
+            .Reproduction(source.Of(first.Panel.Source), [
                 ("Seed", $"{first.Inference.Seed}"),
                 .. comparison.Estimates.Select(estimate => (estimate.Method, (string?)Settings(estimate)))]);
     }

@@ -15,7 +15,7 @@ internal static class EstimateReport
             .Answer(estimate).Warnings(Warnings(estimate))
             .Effects("The effect", estimate).Checks("Checks", estimate).Model(estimate, "")
             .Data(estimate.Panel.Source).Methods([estimate])
-            .Reproduction(source, [("Seed", $"{estimate.Inference.Seed}"), .. Settings(estimate)]);
+            .Reproduction(source.Of(estimate.Panel.Source), [("Seed", $"{estimate.Inference.Seed}"), .. Settings(estimate)]);
 
     /// <summary>The answer in a sentence, and its figures.</summary>
     public static Page Answer(this Page page, Estimate estimate)

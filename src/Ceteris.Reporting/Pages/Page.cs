@@ -72,7 +72,7 @@ internal sealed class Page(string title, string subtitle)
     public Page Reproduction(ReportSource source, params IEnumerable<(string Name, string? Text)> facts) =>
         Section("Reproduction").Code(source.Command)
         .Facts([("Ceteris version", typeof(Page).Assembly.GetName().Version!.ToString(3)), ("Input", source.Input),
-            ("SHA-256", source.InputHash), .. facts]);
+            ("SHA-256", source.InputHash), ("Account", source.Account?.ToString()), .. facts]);
 
     public override string ToString()
     {

@@ -13,6 +13,9 @@ internal enum LineUse
     Filtered,
     Empty,
 
+    /// <summary>It stands within the table, starts with # and has one field.</summary>
+    Comment,
+
     /// <summary>It goes on with a quoted value that began on the line before.</summary>
     Continued,
 }
@@ -81,6 +84,7 @@ internal sealed class LineAccount
         LineUse.Total => "of totals",
         LineUse.Filtered => "filtered out",
         LineUse.Empty => "empty",
+        LineUse.Comment => "of comment",
         _ => "within a quoted value",
     };
 }

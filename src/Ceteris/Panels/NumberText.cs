@@ -92,6 +92,8 @@ internal static class NumberText
         return read;
     }
 
+    public static bool IsNumber(ReadOnlySpan<char> text) => TryRead(text, '.', out _, out _) || TryRead(text, ',', out _, out _);
+
     public static MarkEvidence EvidenceOf(ReadOnlySpan<char> text) =>
         (TryRead(text, '.', out double withPoint, out _), TryRead(text, ',', out double withComma, out _)) switch
         {

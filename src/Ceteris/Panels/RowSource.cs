@@ -34,6 +34,9 @@ internal abstract class RowSource
     /// <summary>The same, for a field that names a period.</summary>
     public virtual ReadOnlySpan<char> PeriodText(int column) => Text(column);
 
+    /// <summary>A field as the file has it, for a look that does not use it. Nothing is refused or noted.</summary>
+    public virtual ReadOnlySpan<char> Shown(int column) => Text(column);
+
     /// <summary>Whether a field that shows as a date is stored as 0, which as a start means never.</summary>
     public virtual bool HoldsZero(int column) => false;
 

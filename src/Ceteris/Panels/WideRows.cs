@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using Ceteris.Messages;
 
 namespace Ceteris.Panels;
 
 /// <summary>Turns a table with periods or units across its columns into a row for each unit and period.</summary>
-internal sealed class WideRows : RowSource
+internal sealed partial class WideRows : RowSource
 {
     private readonly RowSource _rows;
     private readonly int[] _kept;
@@ -11,6 +12,9 @@ internal sealed class WideRows : RowSource
     private readonly List<Note> _notes = [];
     private readonly bool[] _excluded;
     private readonly LineUse[] _uses;
+
+    /// <summary>The columns that have no name, other than an index, until a note has said that one is not empty.</summary>
+    private int[] _unnamed;
     private int _at, _setAside;
 
     public WideRows(RowSource rows, PanelColumns columns)
@@ -39,6 +43,7 @@ internal sealed class WideRows : RowSource
         }
 
         _excluded = [.. _across.Select(column => !periodsAcross && columns.Exclude.Any(name => Names.Match(name, column.Label)))];
+        _unnamed = [.. Enumerable.Range(1, rows.Columns.Count - 1).Where(k => IsUnnamed(rows.Columns[k].Trim()))];
         (_at, _uses) = (_across.Length - 1, new LineUse[_across.Length]);
         Columns = [key, .. _kept.Skip(1).Select(k => rows.Columns[k]), other, columns.Outcome];
     }
@@ -57,7 +62,7 @@ internal sealed class WideRows : RowSource
     {
         _at = (_at + 1) % _across.Length;
         _setAside = _at == 0 ? 0 : _setAside;
-        return _at > 0 || _rows.Read();
+        return _at > 0 || ReadLine();
     }
 
     /// <summary>A row here is one cell of the table, whose line is set aside once all of its cells are.</summary>
@@ -102,6 +107,38 @@ internal sealed class WideRows : RowSource
             (periodsAcross ? ", or with --first-treated COLUMN." : "."));
     }
 
+    /// <summary>What a name has beside the outcome's, or nothing if it neither starts nor ends with that.</summary>
+    private static string WithoutStem(string name, string outcome) => (
+        name.StartsWith(outcome, StringComparison.OrdinalIgnoreCase) ? name[outcome.Length..]
+        : name.EndsWith(outcome, StringComparison.OrdinalIgnoreCase)
+            && name[..^outcome.Length] is [>= '0' and <= '9', .., '_' or '.' or ' '] ? name[..^outcome.Length]
+        : "").Trim('_', '.', ' ');
+
+    /// <summary>A period without the code or the footnote after it, as in 2015 [YR2015], 2020 (p), 2020* and R's X2015..YR2015.</summary>
+    private static string Bare(string name) => Annotated().Match(name) is { Success: true } found ? found.Groups[1].Value : name;
+
+    [GeneratedRegex(@"^(.*?[0-9].*?)\s*(\[[^\]]*\]|\(([0-9]{1,2}|[^)0-9]*)\)|\.\.YR\w+\.|[*†¹²³⁰-⁹]+\)?|(?<=[0-9]{4} ?)[pePE])$")]
+    private static partial Regex Annotated();
+
+    private bool ReadLine()
+    {
+        if (!_rows.Read())
+        {
+            return false;
+        }
+
+        if (_unnamed.Length > 0 && Array.FindIndex(_unnamed, k => !_rows.Shown(k).IsEmpty) is var filled and >= 0)
+        {
+            _notes.Add(Note.Warning(
+                "cells-ignored",
+                $"Columns without a name are left out, though column {_unnamed[filled] + 1} has " +
+                $"{Phrase.Quote(_rows.Shown(_unnamed[filled]))} on {LineNoun} {Line}. If it holds outcomes, give it a name."));
+            _unnamed = [];
+        }
+
+        return true;
+    }
+
     private int Source(int column) => column < _kept.Length ? _kept[column] : _across[_at].Column;
 
     /// <summary>R and pandas save the names of a matrix's rows in a first column that has no name.</summary>
@@ -121,10 +158,19 @@ internal sealed class WideRows : RowSource
     {
         (int Column, string Label)[] stemmed =
         [
-            .. all.Where(column => column.Label.StartsWith(columns.Outcome, StringComparison.OrdinalIgnoreCase))
-                .Select(column => (column.Column, column.Label[columns.Outcome.Length..].TrimStart('_', '.', ' '))),
+            .. all.Select(column => (column.Column, Label: WithoutStem(column.Label, columns.Outcome)))
+                .Where(column => column.Label.Length > 0),
         ];
-        (int Column, string Label)[] named = stemmed.Length > 1 ? stemmed : all;
+        (int Column, string Label)[] named =
+            [.. (stemmed.Length > 1 ? stemmed : all).Select(column => (column.Column, Bare(column.Label)))];
+        if (named.Count(column => column.Label.Any(char.IsAsciiDigit)) > 2 * Limits.MostPeriods)
+        {
+            throw new PanelDataException(
+                "too-many-periods",
+                $"A panel may have {Phrase.Whole(Limits.MostPeriods)} periods, but the table has {Phrase.Count(named.Length, "column")}. " +
+                "If each is a unit, give --wide units.");
+        }
+
         PeriodScale scale = PeriodScale.Infer([.. named.Select(column => column.Label)], columns.DateFormat);
         (int Column, string Label)[] periods = [.. named.Where(column => scale.Fits(column.Label))];
         string[] others =

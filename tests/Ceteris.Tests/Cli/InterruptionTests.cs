@@ -8,6 +8,7 @@ public class InterruptionTests
     [Theory]
     [InlineData("INT", 130, 1)]
     [InlineData("TERM", 130, 1)]
+    [InlineData("HUP", 130, 1)]
     [InlineData("KILL", 137, 2)]
     public void A_signal_leaves_the_older_file_whole(string signal, int code, int files)
     {

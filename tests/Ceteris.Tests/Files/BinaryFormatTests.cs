@@ -65,6 +65,45 @@ public class BinaryFormatTests
         Assert.Equal(["1", "2"], Read(file, Untreated with { Time = "wave" }).Labels());
     }
 
+    // In quarters from 1960, 200 is 2010q1.
+    [Theory]
+    [InlineData("%tq", "%9.0g")]
+    [InlineData("%9.0g", "%tq")]
+    [InlineData("%td", "%9.0g")]
+    [InlineData("%9.0g", "%td")]
+    public void Stata_starts_match_periods_when_only_one_has_a_date_format(string time, string start)
+    {
+        byte[] file = new DtaWriter(118).Write(
+            new("unit", (int[])[1, 1, 2, 2]), new("time", (int[])[200, 201, 200, 201], time),
+            new("first", (int[])[201, 201, 0, 0], start), new("outcome", new double[4]));
+        Panel panel = Read(file, new() { Treatment = Treatment.FirstTreated("first") });
+        Assert.Equal("01 00", panel.Pattern());
+        Assert.Contains("date-format-shared", panel.NoteCodes());
+    }
+
+    [Fact]
+    public void Stata_units_may_be_named_by_their_codes_unless_a_label_is_spelled_so()
+    {
+        byte[] file = new DtaWriter(118).Write(
+            new("unit", (int[])[6, 7, 8], Labels: new() { [6] = "Austria", [7] = "8", [8] = "Chile" }),
+            new("time", (int[])[1, 1, 1]), new("outcome", new double[3]));
+        Panel panel = Read(file, new() { Treatment = Treatment.Units(["6"], "1"), Exclude = ["8"] });
+        Assert.Equal(["Austria", "Chile"], panel.Units);
+        Assert.Equal("1 0", panel.Pattern());
+    }
+
+    [Fact]
+    public void Stata_numbers_that_were_encoded_are_their_labels_with_a_warning()
+    {
+        Panel panel = Read(
+            new DtaWriter(118).Write(
+                new("unit", (int[])[1, 1]), new("time", (int[])[1, 2]),
+                new("outcome", (int[])[2, 1], Labels: new() { [1] = "10.5", [2] = "9" })),
+            Untreated);
+        Assert.Equal([9, 10.5], panel.Content.Outcomes);
+        Assert.Equal(["labels-are-numbers"], panel.NoteCodes());
+    }
+
     [Fact]
     public void A_workbook_gives_dates_padded_codes_and_numbers_stored_as_text_from_below_a_title()
     {
@@ -77,7 +116,7 @@ public class BinaryFormatTests
         Assert.Equal(["2020-02-01", "2020-03-01"], panel.Labels());
         Assert.Equal([1.5, 2.25, double.NaN, 4], panel.Content.Outcomes);
         Assert.Equal("01 00", panel.Pattern());
-        Assert.Equal(["title-skipped", "sheet-chosen"], panel.NoteCodes());
+        Assert.Equal(["title-skipped", "error-cells", "sheet-chosen"], panel.NoteCodes());
     }
 
     [Fact]

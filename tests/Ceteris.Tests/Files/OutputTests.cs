@@ -16,6 +16,9 @@ public class OutputTests
     [InlineData(TableFormat.Csv, "\e[2J\n", "\\u001b[2J\\u000a")]
     [InlineData(TableFormat.Markdown, "a|b *c* <i>[d](http://e)", @"a\|b \*c\* \<i\>\[d\](http\://e)")]
     [InlineData(TableFormat.Latex, @"\input{x} 5% & $_^~#", @"\textbackslash{}input\{x\} 5\% \& \$\_\textasciicircum{}\textasciitilde{}\#")]
+    [InlineData(TableFormat.Latex, "≥65 in Łódź, CO₂ ---", @"$\geq$65 in Łódź, CO$_2$ -{}-{}-")]
+    [InlineData(TableFormat.Latex, "Śląsk", @"Śl\ceterisText{ą}{a}sk")]
+    [InlineData(TableFormat.Latex, "北", @"\providecommand{\ceterisText}")]
     public void Users_text_stays_text(TableFormat format, string text, string written) =>
         Assert.Contains(written, new ResultTable(["unit", "weight"], [[text, 0.5]]).Format(format));
 
@@ -37,6 +40,19 @@ public class OutputTests
     public void The_library_writes_what_the_command_prints(TableFormat format) => Assert.Equal(
         Shell.Pipe(Sample.ToCsv(), "estimate", "sdid", "-", "--format", $"{format}").Output,
         new SyntheticDid().Fit(Sample.ToPanel(), cancellationToken: TestContext.Current.CancellationToken).Format(format));
+
+    [Fact]
+    public void Latex_compiles_without_a_package_whatever_the_names()
+    {
+        Installed.Require("command -v pdflatex");
+        using var folder = new TemporaryFolder();
+        IEnumerable<int> letters = [.. Enumerable.Range(1, 0x500), .. Enumerable.Range(0x1E00, 0x500), 0x5317, 0xFFFD, 0x1F600];
+        var table = new ResultTable(
+            ["unit"], letters.Select(char.ConvertFromUtf32).Chunk(16).Select(object[] (name) => [string.Concat(name)]));
+        folder.Write("table.tex", $"\\documentclass{{article}}\\begin{{document}}\n{table.Format(TableFormat.Latex)}\\end{{document}}\n");
+        (int code, string log) = Installed.Run("pdflatex -halt-on-error -draftmode table.tex </dev/null", folder.Root);
+        Assert.True(code == 0, log);
+    }
 
     [Fact]
     public void The_exported_weights_rebuild_the_exported_effect()

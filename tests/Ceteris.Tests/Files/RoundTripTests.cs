@@ -1,5 +1,7 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Apache.Arrow.Ipc;
 using static Ceteris.Tests.Files.Tables;
 
 namespace Ceteris.Tests.Files;
@@ -7,7 +9,11 @@ namespace Ceteris.Tests.Files;
 /// <summary>Seeded properties of every reader: what is saved comes back, and damage gives a typed error within bounds.</summary>
 public class RoundTripTests
 {
-    public static TheoryData<string> Formats => ["csv", "gzip", "xlsx", "parquet", "114", "115 big", "117", "118", "118 big", "119"];
+    public static TheoryData<string> Formats =>
+    [
+        "csv", "gzip", "zip", "jsonl", "xlsx", "parquet", "arrow", "arrow lz4", "arrow stream zstd",
+        "114", "115 big", "117", "118", "118 big", "119",
+    ];
 
     [Theory]
     [MemberData(nameof(Formats))]
@@ -46,7 +52,7 @@ public class RoundTripTests
         foreach (int length in Enumerable.Range(1, file.Length - 1).Where(length => length % 37 == 0 || length > file.Length - 12))
         {
             Panel panel = ReadOrRefuse(file[..length], $"{length} bytes");
-            Assert.True(panel is null || format == "csv"
+            Assert.True(panel is null || format is "csv" or "jsonl"
                 || panel.Content.Outcomes.SequenceEqual(rows.Select(row => row.Outcome)), $"{length} bytes");
         }
     }
@@ -79,6 +85,17 @@ public class RoundTripTests
     {
         "csv" => Encoding.UTF8.GetBytes(rows.Select(row => row with { Unit = $"\"{row.Unit.Replace("\"", "\"\"")}\"" }).ToCsv()),
         "gzip" => Gzip(Save("csv", rows)),
+        "zip" => Zip(("panel.csv", Save("csv", rows))),
+        "jsonl" => Encoding.UTF8.GetBytes(string.Join('\n', rows.Select(row => new JsonObject
+        {
+            ["unit"] = row.Unit,
+            ["time"] = row.Time,
+            ["outcome"] = double.IsNaN(row.Outcome) ? null : row.Outcome,
+            ["treated"] = row.Treated,
+        }.ToJsonString()))),
+        "arrow" => Frames.Arrow(rows),
+        "arrow lz4" => Frames.Arrow(rows, codec: CompressionCodecType.Lz4Frame),
+        "arrow stream zstd" => Frames.Arrow(rows, asStream: true, CompressionCodecType.Zstd),
         "xlsx" => Xlsx(("Data", [["unit", "time", "outcome", "treated"],
             .. rows.Select(object[] (row) => [row.Unit, row.Time, double.IsNaN(row.Outcome) ? null : row.Outcome, row.Treated])])),
         "parquet" => Tables.Parquet(rows),

@@ -6,6 +6,9 @@ using Parquet.Schema;
 
 namespace Ceteris.Tests.Files;
 
+/// <summary>A cell of a workbook as it is stored.</summary>
+internal sealed record CellXml(string Xml);
+
 /// <summary>Saves small tables in the formats that are read, and reads them back as panels.</summary>
 internal static class Tables
 {
@@ -27,6 +30,9 @@ internal static class Tables
 
     public static string[] Labels(this Panel panel) => [.. panel.Periods.Select(period => period.Label)];
 
+    /// <summary>The account of the lines, in words.</summary>
+    public static string Account(this Panel panel) => panel.Content.Account.ToString();
+
     public static string[] NoteCodes(this Panel panel) => [.. panel.Notes.Select(note => note.Code)];
 
     /// <summary>Each unit's treatment, as a word of 0, 1 and ?.</summary>
@@ -45,14 +51,33 @@ internal static class Tables
         return packed.ToArray();
     }
 
+    public static byte[] Zip(params (string Name, byte[] Content)[] files)
+    {
+        var archive = new MemoryStream();
+        using (var zip = new ZipArchive(archive, ZipArchiveMode.Create))
+        {
+            foreach ((string name, byte[] content) in files)
+            {
+                using Stream entry = zip.CreateEntry(name).Open();
+                entry.Write(content);
+            }
+        }
+
+        return archive.ToArray();
+    }
+
     /// <summary>A workbook. A date gets a date's format, and an int the format 00000.</summary>
-    public static byte[] Xlsx(params (string Name, object[][] Rows)[] sheets)
+    public static byte[] Xlsx(params (string Name, object[][] Rows)[] sheets) => Xlsx(merged: [], sheets);
+
+    /// <summary>The same, with ranges such as A2:A3 merged on each sheet.</summary>
+    public static byte[] Xlsx(string[] merged, params (string Name, object[][] Rows)[] sheets)
     {
         const string Main = "xmlns='http://schemas.openxmlformats.org/spreadsheetml/2006/main'";
         const string Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         static string Cell(object value) => FormattableString.Invariant(value switch
         {
             null => (FormattableString)$"<c/>",
+            CellXml cell => $"{cell.Xml}",
             string text when text.StartsWith('#') => $"<c t='e'><v>{text}</v></c>",
             string text => $"<c t='inlineStr'><is><t>{SecurityElement.Escape(text)}</t></is></c>",
             bool flag => $"<c t='b'><v>{(flag ? 1 : 0)}</v></c>",
@@ -82,7 +107,8 @@ internal static class Tables
             {
                 Add($"xl/worksheets/sheet{k + 1}.xml", $"<worksheet {Main}><sheetData>" +
                     string.Concat(rows.Select((row, r) => $"<row r='{r + 1}'>{string.Concat(row.Select(Cell))}</row>")) +
-                    "</sheetData></worksheet>");
+                    $"</sheetData><mergeCells>{string.Concat(merged.Select(range => $"<mergeCell ref='{range}'/>"))}</mergeCells>" +
+                    "</worksheet>");
             }
         }
 

@@ -18,8 +18,7 @@ internal static class StataDates
     /// <summary>The label of a date, or <see langword="null"/> outside the years 1000 to 9000.</summary>
     public static string? Label(double count, char kind)
     {
-        double perYear = kind switch { 'h' => 2, 'q' => 4, 'm' => 12, 'w' => 52, 'd' => 365.25, _ => 365.25 * TimeSpan.MillisecondsPerDay };
-        double years = Math.Floor(count / perYear);
+        (double perYear, double years) = (PerYear(kind), Year(count, kind) - Epoch.Year);
         return Epoch.Year + years is < 1000 or > 9000 ? null : kind switch
         {
             'd' => ObjectRows.Show(Epoch.AddDays(Math.Floor(count))),
@@ -28,6 +27,12 @@ internal static class StataDates
             _ => string.Create(CultureInfo.InvariantCulture, $"{Epoch.Year + years}{kind}{Math.Floor(count - (years * perYear)) + 1}"),
         };
     }
+
+    /// <summary>The year of a count, which for days and moments may be off on its first or last day.</summary>
+    public static double Year(double count, char kind) => Epoch.Year + Math.Floor(count / PerYear(kind));
+
+    private static double PerYear(char kind) =>
+        kind switch { 'h' => 2, 'q' => 4, 'm' => 12, 'w' => 52, 'd' => 365.25, _ => 365.25 * TimeSpan.MillisecondsPerDay };
 
     private static DateTime WithoutLeapSeconds(DateTime counted) =>
         AfterLeapSeconds.Aggregate(

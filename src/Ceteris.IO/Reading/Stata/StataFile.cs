@@ -5,9 +5,8 @@ namespace Ceteris.IO.Reading.Stata;
 /// <summary>All of a .dta file but its rows, after Stata's description of the format (help dta, dta_117, dta_115).</summary>
 internal sealed class StataFile
 {
-    private const int MostVariables = 120_000;
-
     private readonly StataCursor _cursor;
+    private readonly long _data;
     private readonly Dictionary<string, Dictionary<int, string>> _labels = [];
     private readonly Dictionary<(long Variable, long Row), (long Position, long Length)> _longTexts = [];
 
@@ -25,12 +24,12 @@ internal sealed class StataFile
         }
 
         (int count, RowCount) = tagged ? ReadTaggedHeader() : ReadPlainHeader();
-        Variables = count is >= 1 and <= MostVariables
+        Variables = count is >= 1 and <= FileLimits.MostColumns
             ? ReadVariables(count)
             : throw StataCursor.Damaged("it has no usable count of variables");
         RowSize = Variables[^1].Bytes.End.Value;
         SkipCharacteristics();
-        long data = cursor.Position;
+        _data = cursor.Position;
         if (RowCount < 0 || RowCount > cursor.Left / RowSize || RowSize > FileLimits.LongestRow)
         {
             throw StataCursor.Damaged("it has fewer rows than it says");
@@ -39,7 +38,7 @@ internal sealed class StataFile
         cursor.Skip(RowCount * RowSize);
         ReadLongTexts();
         ReadLabels();
-        cursor.Position = data;
+        cursor.Position = _data;
     }
 
     public int Release { get; }
@@ -55,6 +54,28 @@ internal sealed class StataFile
     private int NameSize => Release >= 118 ? 129 : 33;
 
     public Dictionary<int, string>? LabelsOf(StataVariable variable) => _labels.GetValueOrDefault(variable.LabelSet);
+
+    /// <summary>The values of a numeric variable that are not missing, in a pass of its own over the rows.</summary>
+    public IEnumerable<double> ValuesOf(StataVariable variable)
+    {
+        (long back, _cursor.Position) = (_cursor.Position, _data);
+        try
+        {
+            var row = new byte[RowSize];
+            for (long k = 0; k < RowCount; k++)
+            {
+                _cursor.Fill(row);
+                if (variable.Number(_cursor.Whole(row.AsSpan(variable.Bytes))) is var value and not double.NaN)
+                {
+                    yield return value;
+                }
+            }
+        }
+        finally
+        {
+            _cursor.Position = back;
+        }
+    }
 
     /// <summary>The long string to which a field refers, by the variable and the row in which it first stood.</summary>
     public string LongText(ReadOnlySpan<byte> field)

@@ -1,0 +1,163 @@
+using System.Buffers;
+using System.Numerics;
+using Apache.Arrow;
+using Apache.Arrow.Arrays;
+using Apache.Arrow.Compression;
+using Apache.Arrow.Ipc;
+using Apache.Arrow.Memory;
+using Apache.Arrow.Types;
+using Ceteris.Results;
+
+namespace Ceteris.IO.Reading.Columnar;
+
+/// <summary>The rows of an Arrow IPC file or stream, which is also Feather, a batch at a time.</summary>
+internal sealed class ArrowRows : TypedRows
+{
+    private const string Format = "Arrow";
+
+    private readonly ArrowStreamReader _reader;
+    private readonly LimitedAllocator _memory;
+    private readonly (Field Field, int Index)[] _fields;
+    private readonly Func<int, object?>?[] _values;
+    private readonly HashSet<Note> _notes = [];
+    private readonly long _fileLength;
+    private RecordBatch? _batch;
+    private int _row;
+    private long _line;
+
+    public ArrowRows(Stream stream, bool isStream)
+        : base(Format)
+    {
+        (_fileLength, _memory) = (stream.Length, new LimitedAllocator(stream.Length));
+        _reader = Own(Guard(Format, () => Open(stream, isStream)));
+        _fields = Guard(Format, () => _reader.Schema.FieldsList.Select((field, k) => (field, k))
+            .Where(column => column.field.DataType is not NestedType).ToArray());
+        FileLimits.CheckColumns(_fields.Length);
+        _values = new Func<int, object?>?[_fields.Length];
+        Columns = [.. _fields.Select((column, k) => ColumnName(column.Field.Name, k))];
+    }
+
+    public override IReadOnlyList<string> Columns { get; }
+
+    public override long Line => _line;
+
+    public override IEnumerable<Note> Notes => _notes;
+
+    public override Fields Reading => new() { ["format"] = "arrow" };
+
+    protected override bool ReadRow()
+    {
+        _line++;
+        return ++_row < _batch?.Length || Guard(Format, NextBatch);
+    }
+
+    protected override object? Value(int column) =>
+        (_values[column] ??= Reader(_batch!.Column(_fields[column].Index), _fields[column].Field))(_row);
+
+    private static Func<int, object?> Of<T>(PrimitiveArray<T> array)
+        where T : struct, IEquatable<T> => row => array.Values[row];
+
+    private static Func<int, object?> Decimals(FixedSizeBinaryArray array, int scale) =>
+        row => StoredValues.Decimal(new BigInteger(array.GetBytes(row)), scale);
+
+    private static long PerSecond(TimeUnit unit) =>
+        unit switch { TimeUnit.Second => 1, TimeUnit.Millisecond => 1_000, TimeUnit.Microsecond => 1_000_000, _ => 1_000_000_000 };
+
+    private ArrowStreamReader Open(Stream stream, bool isStream)
+    {
+        if (isStream)
+        {
+            ArrowOutline.CheckStream(stream);
+            return new ArrowStreamReader(stream, _memory, new CompressionCodecFactory(), leaveOpen: true);
+        }
+
+        ArrowOutline.CheckFile(stream);
+        return new ArrowFileReader(stream, _memory, new CompressionCodecFactory(), leaveOpen: true);
+    }
+
+    private bool NextBatch()
+    {
+        System.Array.Clear(_values);
+        do
+        {
+            (_row, _memory.Taken) = (0, 0);
+            _batch = _reader.ReadNextRecordBatch();
+        }
+        while (_batch is { Length: 0 });
+
+        FileLimits.CheckExpansion(_fileLength, _batch?.Length ?? 0);
+        return _batch is not null;
+    }
+
+    private Func<int, object?> Reader(IArrowArray array, Field field)
+    {
+        Func<int, object?> read = array switch
+        {
+            NullArray => _ => null,
+            BooleanArray flags => row => flags.GetValue(row),
+            Int8Array numbers => Of(numbers),
+            UInt8Array numbers => Of(numbers),
+            Int16Array numbers => Of(numbers),
+            UInt16Array numbers => Of(numbers),
+            Int32Array numbers => Of(numbers),
+            UInt32Array numbers => Of(numbers),
+            Int64Array counts when FrameTypes.Periods(field) is { } spell => row => spell(counts.Values[row]),
+            Int64Array numbers => Of(numbers),
+            UInt64Array numbers => Of(numbers),
+            HalfFloatArray numbers => row => (float)numbers.Values[row],
+            FloatArray numbers => Of(numbers),
+            DoubleArray numbers => Of(numbers),
+            Decimal32Array numbers => Decimals(numbers, numbers.Scale),
+            Decimal64Array numbers => Decimals(numbers, numbers.Scale),
+            Decimal128Array numbers => Decimals(numbers, numbers.Scale),
+            Decimal256Array numbers => Decimals(numbers, numbers.Scale),
+            Date32Array days => row => StoredValues.Day(days.Values[row]),
+            Date64Array days => row => StoredValues.Moment(days.Values[row], PerSecond(TimeUnit.Millisecond), zone: null),
+            TimestampArray moments => Moments(moments, field),
+            BinaryArray texts => row => StoredValues.Text(texts.GetBytes(row)),
+            LargeBinaryArray texts => row => StoredValues.Text(texts.GetBytes(row)),
+            BinaryViewArray texts => row => StoredValues.Text(texts.GetBytes(row)),
+            DictionaryArray coded => Coded(coded, field),
+            _ => throw Unsupported(field.Name, Format),
+        };
+        return row => array.IsNull(row) ? null : read(row);
+    }
+
+    private Func<int, object?> Moments(TimestampArray moments, Field field)
+    {
+        (long perSecond, TimeZoneInfo? zone) = (PerSecond(((TimestampType)moments.Data.DataType).Unit), FrameTypes.Zone(field, _notes));
+        return row => StoredValues.Moment(moments.Values[row], perSecond, zone);
+    }
+
+    private Func<int, object?> Coded(DictionaryArray coded, Field field)
+    {
+        Func<int, object?> code = Reader(coded.Indices, new Field(field.Name, coded.Indices.Data.DataType, nullable: true));
+        Func<int, object?> value = Reader(coded.Dictionary, new Field(field.Name, coded.Dictionary.Data.DataType, true, field.Metadata));
+        return row => value(Convert.ToInt32(code(row), null));
+    }
+
+    /// <summary>
+    /// Refuses a batch that claims to unpack to more than the limit, before the memory is taken. It gives arrays, so that no batch
+    /// need be disposed: that would also free the dictionaries which later batches share.
+    /// </summary>
+    private sealed class LimitedAllocator(long fileLength) : MemoryAllocator
+    {
+        public long Taken { get; set; }
+
+        protected override IMemoryOwner<byte> AllocateInternal(int length, out int bytesAllocated)
+        {
+            FileLimits.CheckExpansion(fileLength, Taken += length);
+            bytesAllocated = length;
+            return new Block(new byte[length]);
+        }
+    }
+
+    private sealed class Block(byte[] bytes) : IMemoryOwner<byte>
+    {
+        public Memory<byte> Memory => bytes;
+
+        public void Dispose()
+        {
+        }
+    }
+}

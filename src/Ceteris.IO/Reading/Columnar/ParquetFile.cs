@@ -1,0 +1,136 @@
+using Apache.Arrow;
+using Apache.Arrow.Ipc;
+using Ceteris.Panels;
+using Parquet;
+using Parquet.Meta;
+
+namespace Ceteris.IO.Reading.Columnar;
+
+/// <summary>
+/// One Parquet file, row by row. Parquet.Net reads its footer but not its pages, because version 6.1.0 gives wrong values without an
+/// error for run-length Booleans, delta-packed text and Hadoop's LZ4, and checks no checksum.
+/// </summary>
+internal sealed class ParquetFile
+{
+    public const string Format = "Parquet";
+
+    private readonly Stream _stream;
+    private readonly FileMetaData _footer;
+    private readonly ICollection<Note> _notes;
+    private readonly (SchemaElement Element, int Leaf)[] _columns;
+    private readonly (IEnumerator<object?>? Values, long Row)[] _chunks;
+    private readonly Lazy<Schema?> _frame;
+    private int _group = -1;
+    private long _row, _rows;
+
+    public ParquetFile(Stream stream, ICollection<Note> notes, CancellationToken cancellation)
+    {
+        (_stream, _notes) = (stream, notes);
+
+        // The library is asynchronous only. On the thread pool it cannot deadlock with a caller's own context.
+        _footer = Task.Run(
+            async () =>
+            {
+                await using ParquetReader reader = await ParquetReader.CreateAsync(stream, null, leaveStreamOpen: true, cancellation);
+                return reader.Metadata!;
+            },
+            cancellation).GetAwaiter().GetResult();
+        _columns = [.. FlatColumns(_footer.Schema)];
+        FileLimits.CheckColumns(_columns.Length);
+        Columns = [.. _columns.Select((column, k) => TypedRows.ColumnName(column.Element.Name, k))];
+        (_chunks, _frame) = (new (IEnumerator<object?>?, long)[_columns.Length], new(FrameSchema));
+        if (_footer.RowGroups.Any(group => group.NumRows is < 0 or > Limits.MostRows))
+        {
+            throw FileRows.Damaged(Format, "a count of rows is impossible");
+        }
+
+        FileLimits.CheckExpansion(stream.Length, _footer.RowGroups.Sum(group => (double)group.NumRows));
+    }
+
+    public string[] Columns { get; }
+
+    public bool Read()
+    {
+        for (_row++; _row > _rows && _group < _footer.RowGroups.Count - 1; _row = 1)
+        {
+            _rows = _footer.RowGroups[++_group].NumRows;
+            FileLimits.CheckExpansion(_stream.Length, (double)_rows * sizeof(double));
+            System.Array.Clear(_chunks);
+        }
+
+        return _row <= _rows;
+    }
+
+    public object? Value(int column)
+    {
+        ref (IEnumerator<object?>? Values, long Row) chunk = ref _chunks[column];
+        chunk.Values ??= Open(column).GetEnumerator();
+        for (; chunk.Row < _row; chunk.Row++)
+        {
+            if (!chunk.Values.MoveNext())
+            {
+                throw new InvalidDataException("a column has too few values");
+            }
+        }
+
+        return chunk.Values.Current;
+    }
+
+    /// <summary>The columns with one value a row, each with its place among the leaves of the schema, a tree in pre-order.</summary>
+    private static IEnumerable<(SchemaElement Element, int Leaf)> FlatColumns(List<SchemaElement> schema)
+    {
+        (long nested, int leaf) = (0, 0);
+        foreach (SchemaElement element in schema.Skip(1))
+        {
+            int children = element.NumChildren ?? 0;
+            bool isLeaf = children == 0 && element.Type is not null;
+            if (isLeaf && nested == 0 && element.RepetitionType != FieldRepetitionType.REPEATED)
+            {
+                yield return (element, leaf);
+            }
+
+            nested = Math.Max(0, nested - 1) + children;
+            leaf += isLeaf ? 1 : 0;
+        }
+    }
+
+    private IEnumerable<object?> Open(int column)
+    {
+        (SchemaElement element, int leaf) = _columns[column];
+        Func<object, object> meaning = ParquetTypes.Meaning(element, _frame.Value?.FieldsLookup[element.Name].FirstOrDefault(), _notes);
+        ColumnChunk chunk = _footer.RowGroups[_group].Columns[leaf];
+        if (chunk is not { MetaData: { } stored, CryptoMetadata: null } || !stored.PathInSchema.SequenceEqual([element.Name]))
+        {
+            throw new InvalidDataException("a column is absent or encrypted");
+        }
+
+        FileLimits.CheckExpansion(_stream.Length, stored.TotalUncompressedSize);
+        return stored.NumValues == _rows
+            ? new ParquetPages(_stream, element, stored, meaning).Values()
+            : throw new InvalidDataException("its columns differ in length");
+    }
+
+    /// <summary>The types of the data frame that was saved, which Arrow's writers keep beside Parquet's own.</summary>
+    private Schema? FrameSchema()
+    {
+        if (_footer.KeyValueMetadata?.Find(entry => entry.Key == "ARROW:schema")?.Value is not { } stored)
+        {
+            return null;
+        }
+
+        try
+        {
+            byte[] schema = Convert.FromBase64String(stored);
+            ArrowOutline.CheckMessage(new MemoryStream(schema));
+            using var reader = new ArrowStreamReader(schema);
+            return reader.Schema;
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            _notes.Add(Note.Warning(
+                "frame-types-ignored",
+                "The file's record of its data frame cannot be read, so its timestamps are in UTC and pandas' periods are counts."));
+            return null;
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using Ceteris.Messages;
+using Ceteris.Panels;
+
+namespace Ceteris.IO.Reading;
+
+/// <summary>The rows of a format that stores each value with its type.</summary>
+/// <param name="format">The format's name, for a message.</param>
+internal abstract class TypedRows(string format) : FileRows
+{
+    public static PanelDataException Unsupported(string column, string format) => new(
+        "unsupported-column",
+        $"Column {Phrase.Quote(column)} is of a type that {format} has and that is not text, a number or a date. " +
+        "Convert it, or name another.")
+    { Column = column };
+
+    /// <summary>pandas saves an index without a name under a name of its own.</summary>
+    public static string ColumnName(string stored, int column) =>
+        stored.Length == 0 || stored.StartsWith("__index_level_", StringComparison.Ordinal) ? Unnamed(column) : stored;
+
+    public override ReadOnlySpan<char> Text(int column) => ObjectRows.Show(Guarded(column)).AsSpan().Trim();
+
+    public override ReadOnlySpan<char> Shown(int column)
+    {
+        try
+        {
+            return Text(column);
+        }
+        catch (PanelDataException error) when (error.Code == "unsupported-column")
+        {
+            return "";
+        }
+    }
+
+    public override bool TryNumber(int column, out double value) =>
+        ObjectRows.IsNumber(Guarded(column), out value) ? !double.IsInfinity(value) : base.TryNumber(column, out value);
+
+    /// <summary>A field of the current row, or <see langword="null"/> if it is missing.</summary>
+    protected abstract object? Value(int column);
+
+    private object? Guarded(int column)
+    {
+        try
+        {
+            return Value(column);
+        }
+        catch (Exception error) when (IsFromDecoder(error))
+        {
+            throw Undecodable(format, error);
+        }
+    }
+}

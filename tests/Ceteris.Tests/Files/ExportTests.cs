@@ -1,0 +1,108 @@
+using static Ceteris.Tests.Files.Tables;
+
+namespace Ceteris.Tests.Files;
+
+/// <summary>Text as offices, platforms and statistical programs export it. Each holds the outcomes 1, 2, 3 and 4.</summary>
+public class ExportTests
+{
+    private const string Body = "a,2019,1,0\na,2020,2,0\nb,2019,3,0\nb,2020,4,1\n";
+
+    private static readonly PanelColumns Wide = new() { Wide = WideLayout.Periods, Treatment = Treatment.Units(["b"], "2020") };
+
+    [Theory]
+    [InlineData(Header + "#1,2019,1,0\n#1,2020,2,0\n#2,2019,3,0\n#2,2020,4,1\n", "5 lines: 4 used, 1 of column names")]
+    [InlineData("#," + Header + "1,a,2019,1,0\n2,a,2020,2,0\n#3,b,2019,3,0\n4,b,2020,4,1", "5 lines: 4 used, 1 of column names")]
+    [InlineData("# " + Header + Body, "5 lines: 4 used, 1 of column names")]
+    [InlineData(
+        "# It is 5\" wide\n# a,b,c,d\n\n" + Header + Body,
+        "8 lines: 4 used, 1 of column names, 2 above the header (from line 1), 1 empty (line 3)")]
+    [InlineData(Header + "# first\n" + Body, "6 lines: 4 used, 1 of column names, 1 of comment (line 2)")]
+    [InlineData(
+        Header + Body + ",,,\nSource: a survey,,,\nLast Updated: 06/28/2024,,,\n",
+        "8 lines: 4 used, 1 of column names, 2 below the table (from line 7), 1 empty (line 6)")]
+    [InlineData(Header + ",,10,,Grand total\n" + Body, "6 lines: 4 used, 1 of column names, 1 of totals (line 2)")]
+    [InlineData(
+        Header + "\"a\nb\",2019,1,0\n\"a\nb\",2020,2,0\nb,2019,3,0\nb,2020,4,1\n",
+        "7 lines: 4 used, 1 of column names, 2 within a quoted value (from line 3)")]
+    [InlineData(
+        "\"unit\" \"time\" \"outcome\" \"treated\"\n\"1\" \"a a\" 1 1 0\n\"2\" \"a a\" 2 2 0\n\"3\" \"b\" 1 3 0\n\"4\" \"b\" 2 4 1\n",
+        "5 lines: 4 used, 1 of column names")]
+    [InlineData(
+        "unit  time  outcome treated\n   a  2019        1       0\n   a  2020 2 0\n   b  2019 3 0\n   b  2020 4 1\n",
+        "5 lines: 4 used, 1 of column names")]
+    public void Every_line_is_used_or_accounted_for(string text, string account)
+    {
+        Panel panel = Read(text);
+        Assert.Equal([1, 2, 3, 4], panel.Content.Outcomes);
+        Assert.Equal(account, panel.Account());
+        bool passedOver = ((string[])["above", "below", "comment", "totals"]).Any(account.Contains);
+        Assert.Equal(passedOver, panel.NoteCodes().Any(code => code.EndsWith("-skipped", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void A_line_keeps_its_number_below_comments() =>
+        Refused("not-a-number", () => Read("# one\n# two\n" + Header + "#a,1,x,0\n"), "line 4");
+
+    [Theory]
+    [InlineData("c,2019\n")]
+    [InlineData("Source: a survey\nc,2019,5,0\n")]
+    [InlineData("\nname,value\nc,5\n")]
+    public void A_row_that_is_cut_short_or_a_second_table_is_no_footnote(string end) =>
+        Refused("ragged-row", () => Read(Header + Body + end));
+
+    [Fact]
+    public void Rows_between_two_stray_quotes_are_not_lost_unseen() => Assert.Contains(
+        "rows-within-quotes", Read("item," + Header + "\"pipe,a,1,1,0\nbolt,a,2,2,0\nnail 5\",b,1,3,0\nnut,b,2,4,1\n").NoteCodes());
+
+    [Theory]
+    [InlineData("Series,unit,2019 [YR2019],2020 [YR2020]\nGDP,a,1,2\nGDP,b,3,4\n,,,\nData from database: Indicators,,,\n")]
+    [InlineData("unit,X2019..YR2019.,X2020..YR2020.\na,1,2\nb,3,4\n")]
+    [InlineData("unit,2019*,2020 (p)\na,1 e,2\nb,3,4 p\n")]
+    [InlineData("unit,Sales,\n,2019,2020\na,1,2\nb,3,4\n")]
+    [InlineData("year,2019,2020\nunit,,\na,1,2\nb,3,4\n")]
+    public void Periods_across_the_columns_are_found_in_any_header(string text)
+    {
+        Panel panel = Read(text, Wide);
+        Assert.Equal(["2019", "2020"], panel.Labels().Select(label => label.TrimStart('X')));
+        Assert.Equal([1, 2, 3, 4], panel.Content.Outcomes);
+    }
+
+    [Fact]
+    public void Eurostats_flags_are_set_aside_with_a_warning_and_its_joined_codes_are_columns()
+    {
+        Panel panel = Read("freq,geo\\TIME_PERIOD\t2019 \t2020 \nA,a\t1.5 b\t: c\nA,b\t: \t68.6 ep\n", Wide with { Unit = "geo" });
+        Assert.Equal(["a", "b"], panel.Units);
+        Assert.Equal([1.5, double.NaN, double.NaN, 68.6], panel.Content.Outcomes);
+        Assert.Contains("flags-ignored", panel.NoteCodes());
+    }
+
+    [Fact]
+    public void Elsewhere_a_letter_that_could_mean_millions_is_no_flag() => Refused("not-a-number", () => Read(Header + "a,1,5 m,0\n"));
+
+    [Theory]
+    [InlineData(" --", "dashes-missing")]
+    [InlineData("#N/A", "error-cells")]
+    public void A_mark_that_may_hide_a_value_is_missing_with_a_warning(string mark, string code)
+    {
+        Panel panel = Read($"{Header}a,1,{mark},0\na,2,2,0\n");
+        Assert.Equal([double.NaN, 2], panel.Content.Outcomes);
+        Assert.Equal([code], panel.NoteCodes());
+    }
+
+    [Fact]
+    public void Columns_have_a_limit() => Refused(
+        "too-many-columns", () => Read(string.Join(',', Enumerable.Range(0, 200_000).Select(k => $"c{k}")) + "\n"), "200,000");
+
+    [Fact]
+    public void Inspect_and_the_report_show_the_account()
+    {
+        using var folder = new TemporaryFolder();
+        string input = folder.Write("in.csv", $"Sales by shop\n{Rows.Make(5, 4, [2]).ToCsv()}\nSource: the tills\n");
+        const string Account =
+            "28 lines: 24 used, 1 of column names, 1 above the header (line 1), 1 below the table (line 28), 1 empty (line 27)";
+        Assert.Contains(Account, Shell.Run("inspect", input).Output);
+        Assert.Equal(28, Shell.Run("inspect", input, "--format", "json").Json["file"]["account"].AsArray().Sum(use => (int)use["lines"]));
+        Assert.Equal(0, Shell.Run("estimate", "did", input, "--checks", "false", "--report", folder["report.html"]).Code);
+        Assert.Contains(Account, File.ReadAllText(folder["report.html"]));
+    }
+}
