@@ -69,11 +69,11 @@ internal sealed class CsvRows : FileRows
 
     public override string LineNoun => "line";
 
-    public override IEnumerable<Note> Notes =>
-        [.. _decoding.Notes, .. _head.Notes, .. _foot.Notes, .. _numbers.Notes, .. _remarks.Notes, .. new[] { _swallowed }.OfType<Note>()];
-
     public override Fields Reading => new Fields { ["format"] = "text", ["encoding"] = _decoding.Name, ["delimiter"] = DelimiterName }
         .With("decimal", _numbers.Marks).With("headerLine", _headerLine);
+
+    protected override IEnumerable<Note> ContentNotes =>
+        [.. _decoding.Notes, .. _head.Notes, .. _foot.Notes, .. _numbers.Notes, .. _remarks.Notes, .. new[] { _swallowed }.OfType<Note>()];
 
     private string DelimiterName =>
         _delimiter switch { ',' => "comma", ';' => "semicolon", '\t' => "tab", '|' => "bar", ' ' => "space", var other => $"{other}" };
@@ -127,6 +127,13 @@ internal sealed class CsvRows : FileRows
         InvalidOptionException.ThrowUnless(
             options.Delimiter is not { } given || CanDelimit(given),
             "--delimiter must be a tab, a space or an ASCII mark other than a quote.");
+        if (sample.LineOfStrayZero is { } line)
+        {
+            throw new PanelDataException(
+                "malformed-file", $"Line {line} has a byte of zero (NUL), which is no text. Remove it, or save the file again.")
+            { Line = line };
+        }
+
         if (sample.IsBinary)
         {
             throw new PanelDataException(

@@ -60,6 +60,17 @@ internal sealed class CsvSample : TextReader
 
     public bool IsBinary => _text.Contains('\0');
 
+    /// <summary>The line of the first byte of zero, if it follows a first line of plain text.</summary>
+    public int? LineOfStrayZero
+    {
+        get
+        {
+            ReadOnlySpan<char> before = _text.AsSpan(0, Math.Max(0, _text.IndexOf('\0')));
+            bool isText = before.Contains('\n') && !before.ContainsAnyInRange('\u0001', '\u0008') && before.ContainsAny(Delimiters);
+            return isText ? before.Count('\n') + 1 : null;
+        }
+    }
+
     public bool IsBlank => _text.AsSpan().IsWhiteSpace() && _text.Length < LeastCharacters;
 
     /// <summary>A field without outer spaces, the quotes that a space hid from the parser, or a spreadsheet's ="007".</summary>

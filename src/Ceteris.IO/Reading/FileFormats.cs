@@ -144,8 +144,16 @@ internal sealed class FileFormats
 
         ForeignFormats.Check(zip);
         ZipArchiveEntry entry = zip.Table(_options.Sheet);
+        bool chosen = zip.Visible.Length > 1 && _options.Sheet is null;
         _options = zip.Visible.Length > 1 ? _options with { Sheet = null } : _options;
-        return Unpacked(zip.Open(entry), "zipEntry", entry.FullName);
+        FileRows rows = Unpacked(zip.Open(entry), "zipEntry", entry.FullName);
+        if (chosen)
+        {
+            rows.PackingNotes.Add(Note.Info(
+                "sheet-chosen", $"Read {Phrase.Quote(entry.FullName)} from the zip archive. Name another of its files with --sheet."));
+        }
+
+        return rows;
     }
 
     private FileRows OpenWorkbook(Func<Workbook> open)

@@ -14,6 +14,14 @@ internal abstract class FileRows : RowSource, IDisposable
     /// <summary>What the file was unpacked from, under its name in JSON.</summary>
     public Fields Packing { get; } = [];
 
+    /// <summary>What was passed over in unpacking it.</summary>
+    public List<Note> PackingNotes { get; } = [];
+
+    public sealed override IEnumerable<Note> Notes => PackingNotes.Concat(ContentNotes);
+
+    /// <summary>What was assumed or passed over in the table itself.</summary>
+    protected abstract IEnumerable<Note> ContentNotes { get; }
+
     public static PanelDataException Empty() =>
         new("empty-panel", "The file is empty. Give it column names, and a row for each unit and period.");
 

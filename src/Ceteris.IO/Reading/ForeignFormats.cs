@@ -65,12 +65,13 @@ internal static partial class ForeignFormats
 
         if (JsonDocument().IsMatch(start))
         {
-            throw Refusal(
-                "one JSON document",
-                "Save it as JSON Lines, with a record on each line: jq -c '.[]' FILE, " +
-                "or to_json(orient=\"records\", lines=True) in pandas.");
+            throw OneJsonDocument();
         }
     }
+
+    public static PanelDataException OneJsonDocument() => Refusal(
+        "one JSON document",
+        "Save it as JSON Lines, with a record on each line: jq -c '.[]' FILE, or to_json(orient=\"records\", lines=True) in pandas.");
 
     /// <summary>Refuses a document that is stored as a zip archive and is no .xlsx workbook.</summary>
     public static void Check(ZipFiles zip)

@@ -34,6 +34,11 @@ internal sealed partial class JsonRows : FileRows
             Parse(text);
         }
 
+        if (_sample.Count == 1 && _fields.Any(field => field.Key.Contains('.') || field.Value.Text.StartsWith('[')))
+        {
+            throw ForeignFormats.OneJsonDocument();
+        }
+
         (Columns, _keysAreKnown) = ([.. _fields.Keys], true);
         for (int k = 0; k < _fields.Count; k++)
         {
@@ -47,9 +52,9 @@ internal sealed partial class JsonRows : FileRows
 
     public override string LineNoun => "line";
 
-    public override IEnumerable<Note> Notes => _lateKey is null ? _decoding.Notes : _decoding.Notes.Append(_lateKey);
-
     public override Fields Reading => new() { ["format"] = "jsonl", ["encoding"] = _decoding.Name };
+
+    protected override IEnumerable<Note> ContentNotes => _lateKey is null ? _decoding.Notes : [.. _decoding.Notes, _lateKey];
 
     public static bool Starts(string text) => FirstKey().IsMatch(text);
 

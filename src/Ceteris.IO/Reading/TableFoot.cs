@@ -113,7 +113,7 @@ internal sealed class TableFoot(LineAccount account, int namedWidth)
 
     private static bool IsProse(string text) =>
         IsLabelled(text) || text[0] is '#' or '*' or '(' or '[' or '©' or '†' || text.Count(' ') > 1
-        || text is [.., >= 'a' and <= 'z', '.'];
+        || text is [.., >= 'a' and <= 'z', '.'] || !text.Any(char.IsLetterOrDigit);
 
     /// <summary>The closer a line stands to the rows, the less it may look like one that was cut short.</summary>
     private bool IsRemark(TableLine line)

@@ -27,7 +27,12 @@ internal sealed class TableHead
         int main = Matches > 0 ? best : LikeliestWithoutNames();
         string[] names = NamesOn(main);
         (TitleRows, HeaderRows) = (main, HasKeyNameBelow(main) ? 2 : 1);
-        if (main > 0 && NeedsRowAbove(records[main - 1], names))
+        if (RowsAboveIndexNames(main) is var levels and > 0)
+        {
+            string[] upper = levels == 1 ? records[main - 1] : new HeaderPair(records[main - 2], records[main - 1]).OverParts();
+            (names, TitleRows, HeaderRows) = ([.. names[..Filled(names)], .. upper[Filled(names)..]], main - levels, levels + 1);
+        }
+        else if (main > 0 && NeedsRowAbove(records[main - 1], names))
         {
             (names, TitleRows, HeaderRows) = (new HeaderPair(records[main - 1], names).UnderGroups(), main - 1, HeaderRows + 1);
         }
@@ -109,6 +114,16 @@ internal sealed class TableHead
         string corner = _records[k][0];
         return IsKey(name) || (!HasNumber([name]) && HasNumber(_records[k]) && !Names.Match(corner, _columns.Unit ?? "")
             && RowSource.IsAny(corner, "time", "year", "period", "date"));
+    }
+
+    /// <summary>pandas puts the names of an index of several columns on a row of their own, below one or two for the others.</summary>
+    private int RowsAboveIndexNames(int k)
+    {
+        (string[] names, int keys) = (_records[k], Filled(_records[k]));
+        bool NamesTheRest(int row) => row >= 0 && _records[row].Length == names.Length
+            && Filled(_records[row][..(keys - 1)]) == 0 && _records[row][keys].Length > 0;
+
+        return keys < 2 || keys == names.Length || Filled(names[..keys]) < keys || !NamesTheRest(k - 1) ? 0 : NamesTheRest(k - 2) ? 2 : 1;
     }
 
     /// <summary>The first record as full as a typical one or, just above it, one that lacks only the name of an index.</summary>

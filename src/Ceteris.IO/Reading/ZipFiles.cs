@@ -1,12 +1,13 @@
 using System.IO.Compression;
 using System.IO.Hashing;
+using System.Text.RegularExpressions;
 using Ceteris.Messages;
 using Ceteris.Panels;
 
 namespace Ceteris.IO.Reading;
 
 /// <summary>The files in a zip archive, which may be the parts of a workbook.</summary>
-internal sealed class ZipFiles(Stream stream) : IDisposable
+internal sealed partial class ZipFiles(Stream stream) : IDisposable
 {
     private const string Format = "zip";
 
@@ -21,7 +22,7 @@ internal sealed class ZipFiles(Stream stream) : IDisposable
     public ZipArchiveEntry? Find(string path) => FileRows.Guard(Format, () => _zip.GetEntry(path))
         ?? Entries.FirstOrDefault(entry => entry.FullName.Replace('\\', '/').Equals(path, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>The only file or, of several, the one that is named.</summary>
+    /// <summary>The file that is named, or else the only one that is not a document about the data.</summary>
     public ZipArchiveEntry Table(string? name)
     {
         string all = Phrase.List(Visible.Select(entry => entry.FullName), most: 30);
@@ -29,8 +30,11 @@ internal sealed class ZipFiles(Stream stream) : IDisposable
         {
             [] => throw FileRows.Empty(),
             [var only] => only,
+            _ when name is null && Visible.Where(entry => !Document().IsMatch(entry.Name)).ToArray() is [var table] => table,
             _ when name is null => throw new PanelDataException(
-                "ambiguous-sheet", $"The zip archive holds {Phrase.Count(Visible.Length, "file")}: {all}. Name the table with --sheet."),
+                "ambiguous-sheet",
+                $"The zip archive holds {Phrase.Count(Visible.Length, "file")}: {all}. Name the table with --sheet or, if they are " +
+                "Parquet files of one table, unpack them and give the folder."),
             _ => Visible.FirstOrDefault(entry => Names.Match(entry.FullName, name))
                 ?? (Visible.Where(entry => Names.Match(entry.Name, name)).ToArray() is [var named] ? named : null)
                 ?? throw new PanelDataException(
@@ -47,6 +51,9 @@ internal sealed class ZipFiles(Stream stream) : IDisposable
     }
 
     public void Dispose() => _zip.Dispose();
+
+    [GeneratedRegex(@"^(read_?me|licen[cs]e|citation)|metadata|codebook|\.(pdf|md|html?|docx?)$", RegexOptions.IgnoreCase)]
+    private static partial Regex Document();
 
     /// <summary>Holds a file to its length and its checksum, which <see cref="ZipArchive"/> does not.</summary>
     private sealed class Checked(Stream content, ZipArchiveEntry entry) : ForwardStream

@@ -20,6 +20,8 @@ public class ExportTests
     [InlineData(
         Header + Body + ",,,\nSource: a survey,,,\nLast Updated: 06/28/2024,,,\n",
         "8 lines: 4 used, 1 of column names, 2 below the table (from line 7), 1 empty (line 6)")]
+    [InlineData(Header + Body + "---\nDataset: Deaths\n", "7 lines: 4 used, 1 of column names, 2 below the table (from line 6)")]
+    [InlineData(",,outcome,treated\n,,mean,max\nunit,time,,\n" + Body, "7 lines: 4 used, 3 of column names")]
     [InlineData(Header + ",,10,,Grand total\n" + Body, "6 lines: 4 used, 1 of column names, 1 of totals (line 2)")]
     [InlineData(
         Header + "\"a\nb\",2019,1,0\n\"a\nb\",2020,2,0\nb,2019,3,0\nb,2020,4,1\n",

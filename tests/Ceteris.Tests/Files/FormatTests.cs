@@ -15,6 +15,7 @@ public class FormatTests
         byte[] two = Zip(("about.csv", [.. "x\n"u8]), ("data/a.csv", Csv));
         Refused("ambiguous-sheet", () => Read(two), "about.csv, data/a.csv", "--sheet");
         Assert.Equal([5], Read(two, options: new() { Sheet = "a.csv" }).Content.Outcomes);
+        Assert.Equal(["sheet-chosen"], Read(Zip(("README.txt", Csv), ("Metadata_Country.csv", Csv), ("a.csv", Csv))).NoteCodes());
         Refused("unknown-format", () => Read(Gzip(Gzip(Gzip(Csv)))), "packed");
     }
 
@@ -63,6 +64,7 @@ public class FormatTests
     [InlineData("\n<html xmlns:x=\"urn:schemas-microsoft-com:office:excel\"><table>", "HTML", ".xlsx")]
     [InlineData("<table><tr><td>unit</td></tr></table>", "HTML", ".xlsx")]
     [InlineData("[{\"unit\": 1}]", "JSON", "JSON Lines")]
+    [InlineData("{\"unit\": {\"0\": \"a\", \"1\": \"b\"}}", "JSON", "JSON Lines")]
     public void Another_format_is_refused_by_name_with_the_way_to_convert_it(string start, string name, string way)
     {
         Refused("unknown-format", () => Read(Encoding.Latin1.GetBytes(start)), name, way);

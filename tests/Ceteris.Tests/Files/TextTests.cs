@@ -122,6 +122,7 @@ public class TextTests
     [InlineData("a,1,1,0\nb,1,1\n", "ragged-row", "Line 4")]
     [InlineData("a,1,1,5,0\na,2,1,5,0\n", "ragged-row", "Line 3")]
     [InlineData("a,1,1,0\n\"b\"x,1,1,0\n", "malformed-file", "line 4")]
+    [InlineData("a,1,1,0\nb\0,1,1,0\n", "malformed-file", "Line 4")]
     [InlineData("", "empty-panel", "no rows")]
     public void A_broken_row_is_named_by_its_line(string rows, string code, string place) =>
         Refused(code, () => Read("sep=,\n" + Header + rows), place);

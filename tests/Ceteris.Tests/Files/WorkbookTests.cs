@@ -22,6 +22,16 @@ public class WorkbookTests
         Refused("error-cell", () => Read(Xlsx(("Data", [Names, row])), Columns), error, $"'{Names[column]}'", "row 2");
     }
 
+    /// <summary>The record of the Boolean in D3 becomes that of an error, whose code 0x17 MS-XLS gives to #REF!.</summary>
+    [Fact]
+    public void An_error_in_an_old_workbook_is_refused()
+    {
+        byte[] file = File.ReadAllBytes(Path.Combine(Reference.RepositoryRoot, "tests/Ceteris.Tests/Files/shops.xls"));
+        int at = file.AsSpan().IndexOf((byte[])[0x05, 0x02, 8, 0, 2, 0, 3, 0]);
+        (file[at + 10], file[at + 11]) = (0x17, 1);
+        Refused("error-cell", () => Read(file), "#REF!", "row 3");
+    }
+
     [Fact]
     public void A_start_that_is_not_available_is_never_with_a_warning()
     {

@@ -41,9 +41,9 @@ internal sealed class ArrowRows : TypedRows
 
     public override long Line => _line;
 
-    public override IEnumerable<Note> Notes => _notes;
-
     public override Fields Reading => new() { ["format"] = "arrow" };
+
+    protected override IEnumerable<Note> ContentNotes => _notes;
 
     protected override bool ReadRow()
     {

@@ -35,9 +35,9 @@ internal sealed class ParquetRows : TypedRows
 
     public override long Line => _line;
 
-    public override IEnumerable<Note> Notes => _notes;
-
     public override Fields Reading => new Fields { ["format"] = "parquet" }.With("files", _folder?.Files.Count);
+
+    protected override IEnumerable<Note> ContentNotes => _notes;
 
     private string FilePath => _folder!.Files[_fileIndex];
 

@@ -53,13 +53,13 @@ internal sealed class ExcelRows : FileRows
 
     public override long Line => _line;
 
-    public override IEnumerable<Note> Notes =>
+    public override Fields Reading => new() { ["format"] = _workbook.Extension, ["sheet"] = _sheet.Name, ["headerLine"] = _headerLine };
+
+    protected override IEnumerable<Note> ContentNotes =>
     [
         .. _workbook.Notes, .. _head.Notes, .. _foot.Notes, .. _numbers.Notes, .. _remarks.Notes,
         .. new[] { _choice, HiddenRows }.OfType<Note>(),
     ];
-
-    public override Fields Reading => new() { ["format"] = _workbook.Extension, ["sheet"] = _sheet.Name, ["headerLine"] = _headerLine };
 
     private Note? HiddenRows => _hiddenRows == 0 ? null : Note.Info(
         "hidden-rows", $"The sheet hides or filters out {Phrase.Count(_hiddenRows, "row")}. They are read like the others.");

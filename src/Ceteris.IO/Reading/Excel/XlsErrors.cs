@@ -119,8 +119,10 @@ internal sealed class XlsErrors
     /// <summary>A cell's record starts with two bytes each for its row, its column and its style.</summary>
     private void Collect(int sheet, IEnumerable<(ushort Type, byte[] Body)> records)
     {
+        List<byte[]> formulas = [];
         foreach ((ushort type, byte[] body) in records)
         {
+            formulas.AddRange(type == Formula ? [body] : []);
             byte? code = (type, body.Length > 6 ? body[6..] : []) switch
             {
                 (BooleanOrError, [var error, 1, ..]) => error,
@@ -129,8 +131,17 @@ internal sealed class XlsErrors
             };
             if (code is { } known)
             {
-                _cells[(sheet, ReadUInt16LittleEndian(body), ReadUInt16LittleEndian(body.AsSpan(2)))] = new CellFault(Spelling(known));
+                Keep(sheet, body, new CellFault(Spelling(known)));
             }
         }
+
+        // xlwt and its like save an empty text as the result of every formula.
+        if (formulas.All(body => body.AsSpan(6) is [3, _, _, _, _, _, 0xFF, 0xFF, ..]))
+        {
+            formulas.ForEach(body => Keep(sheet, body, CellFault.Unsaved));
+        }
     }
+
+    private void Keep(int sheet, byte[] record, CellFault fault) =>
+        _cells[(sheet, ReadUInt16LittleEndian(record), ReadUInt16LittleEndian(record.AsSpan(2)))] = fault;
 }

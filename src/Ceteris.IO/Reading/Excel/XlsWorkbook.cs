@@ -52,7 +52,7 @@ internal sealed class XlsWorkbook : Workbook
             var row = new SheetRow(number + 1, []) { IsHidden = _reader.RowHeight == 0 };
             for (int k = 0; k < _reader.FieldCount; k++)
             {
-                object? value = _reader.GetValue(k) ?? _errors?[sheet.Index, number, k];
+                object? value = _errors?[sheet.Index, number, k] ?? _reader.GetValue(k);
                 row.Add(k, value is double code ? PaddedCode.Of(code, _reader.GetNumberFormatString(k)) : value);
             }
 

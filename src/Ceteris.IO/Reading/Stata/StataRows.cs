@@ -49,9 +49,9 @@ internal sealed class StataRows : FileRows
 
     public override long Line => _line;
 
-    public override IEnumerable<Note> Notes => _decoding.Notes.Concat(_notes);
-
     public override Fields Reading => new() { ["format"] = "stata", ["version"] = _file.Release, ["encoding"] = _decoding.Name };
+
+    protected override IEnumerable<Note> ContentNotes => _decoding.Notes.Concat(_notes);
 
     /// <summary>Stata's users name a labelled unit by its code. A label that is spelled the same comes first.</summary>
     public override PanelColumns WithUnitNames(PanelColumns columns)
