@@ -14,10 +14,11 @@ internal sealed class DesignInputs(Option<string?> panel)
     private readonly Option<string?> _unit = Flag.Text("--unit", "COLUMN", "The unit. Default: unit.");
     private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", $"The period in {panel.Name}. Default: time.");
     private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", $"The outcome in {panel.Name}. Default: outcome.");
+    private readonly ShapingFlags _shaping = new();
     private readonly FileFlags _format = new();
 
     public void AddTo(Verb verb, Option column) =>
-        _format.AddTo(verb.With("Units", _count, _roster, panel, _unit, _time, _outcome, column));
+        _format.AddTo(verb.With("Units", _count, _roster, panel, _unit, _time, _outcome, column).With("Units", _shaping.All));
 
     /// <summary>Refuses options that contradict each other or would go unused, and returns the files that will be read.</summary>
     public string[] Check(Call call)
@@ -25,9 +26,14 @@ internal sealed class DesignInputs(Option<string?> panel)
         string[] files = [.. new[] { call.Get(_roster), call.Get(panel) }.OfType<string>()];
         InvalidOptionException.ThrowUnless(!call.Has(_count) || !call.Has(_roster), "Give --units or --roster, not both.");
         InvalidOptionException.ThrowUnless(files is not ["-", "-"], "Only one file can come from standard input.");
-        foreach (Option option in _format.All.Append(_unit).Where(call.Has))
+        foreach (Option option in _format.All.Append(_unit).Append(_shaping.Where).Where(call.Has))
         {
             InvalidOptionException.ThrowUnless(files.Length > 0, $"{option.Name} needs a file: --roster or {panel.Name}.");
+        }
+
+        foreach (Option option in _shaping.OfOutcomes.Where(call.Has))
+        {
+            InvalidOptionException.ThrowUnless(call.Has(panel), $"{option.Name} needs {panel.Name}.");
         }
 
         InvalidOptionException.ThrowUnless(
@@ -55,19 +61,22 @@ internal sealed class DesignInputs(Option<string?> panel)
         Unit = call.Get(_unit) ?? new PanelColumns().Unit,
         Time = null,
         LacksOutcome = true,
+        OnlyWarnsOfTotals = true,
+        Where = call.Has(panel) ? [] : call.Get(_shaping.Where) ?? [],
         Treatment = Treatment.None,
         Covariates = covariates,
     });
 
     public Panel? Outcomes(Call call, Treatment? treatment, string[] covariates)
     {
-        PanelColumns usual = _format.Layout(call);
+        PanelColumns usual = _shaping.Apply(call, _format.Layout(call));
         return Read(call, call.Get(panel), usual with
         {
             Unit = call.Get(_unit) ?? usual.Unit,
             Time = call.Get(_time) ?? usual.Time,
             Outcome = call.Get(_outcome) ?? usual.Outcome,
             Treatment = treatment,
+            OnlyWarnsOfTotals = true,
             Covariates = covariates,
         });
     }

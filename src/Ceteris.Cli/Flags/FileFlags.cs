@@ -15,7 +15,8 @@ internal sealed class FileFlags
         "--delimiter", "MARK", "comma, semicolon, tab, bar, space or the character itself.");
     private readonly Option<string?> _decimal = Flag.Text("--decimal", "point|comma", "The decimal mark.");
     private readonly Option<string?> _encoding = Flag.Text("--encoding", "NAME", "The text's encoding, such as windows-1250.");
-    private readonly Option<string?> _dateFormat = Flag.Text("--date-format", "FORMAT", "dmy, mdy, ymd, or a pattern such as dd/MM/yyyy.");
+    private readonly Option<string?> _dateFormat = Flag.Text(
+        "--date-format", "FORMAT", "An order such as dmy, mdy, ym, qy or yw; a pattern such as dd/MM/yyyy; or number.");
 
     public IEnumerable<Option> All => [_wide, _collapse, _sheet, _delimiter, _decimal, _encoding, _dateFormat];
 

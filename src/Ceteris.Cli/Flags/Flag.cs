@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
 using Ceteris.Messages;
+using Ceteris.Panels;
 
 namespace Ceteris.Cli.Flags;
 
@@ -62,7 +63,7 @@ internal static class Flag
         Description = description,
         Arity = ArgumentArity.OneOrMore,
         CustomParser = result => Require(result, name, "at least one name",
-            result.Tokens.SelectMany(token => Split(token.Value)).ToArray() is [_, ..] all ? all : null) ?? [],
+            result.Tokens.SelectMany(token => Names.Split(token.Value)).ToArray() is [_, ..] all ? all : null) ?? [],
     };
 
     public static Option<int[]?> Wholes(string name, string description) =>
@@ -73,7 +74,7 @@ internal static class Flag
 
     private static Option<T[]?> Many<T>(string name, string description, string expected, Func<string, T?> parse)
         where T : struct => Parsed<T[]?>(name, "A,B", description, expected, text =>
-            Split(text).Select(parse).ToArray() is [_, ..] items && items.All(item => item is not null)
+            Names.Split(text).Select(parse).ToArray() is [_, ..] items && items.All(item => item is not null)
                 ? [.. items.Select(item => item!.Value)]
                 : null);
 
@@ -102,22 +103,4 @@ internal static class Flag
 
     private static string Describe(string description, object? usual) =>
         usual is null ? description : string.Create(CultureInfo.InvariantCulture, $"{description} Default: {usual}.");
-
-    private static IEnumerable<string> Split(string text)
-    {
-        bool quoted = false;
-        for (int at = 0, start = 0; at <= text.Length; at++)
-        {
-            quoted ^= at < text.Length && text[at] == '"';
-            if (at == text.Length || (text[at] == ',' && !quoted))
-            {
-                string item = text[start..at].Trim();
-                start = at + 1;
-                if (item.Length > 0)
-                {
-                    yield return item is ['"', .. var inner, '"'] ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : item;
-                }
-            }
-        }
-    }
 }

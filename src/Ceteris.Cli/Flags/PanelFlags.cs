@@ -16,7 +16,7 @@ internal sealed class PanelFlags
     private readonly Option<string?> _unit = Flag.Text("--unit", "COLUMN", "The unit. Default: unit.");
     private readonly Option<bool> _crossSections = Flag.Switch(
         "--cross-sections", "Or each row is a unit of its own. Without a column for the time, all rows are of one period.");
-    private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", "The period. Default: time.");
+    private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", "The period, or its parts, such as year,month. Default: time.");
     private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", "The outcome. Default: outcome.");
     private readonly Option<bool> _log = Flag.Switch("--log", "Take the outcome's natural logarithm.");
     private readonly Option<bool> _logged = Flag.Switch("--logged", "Or say that the outcome is one already.");
@@ -27,7 +27,8 @@ internal sealed class PanelFlags
     private readonly Option<string[]> _treatedUnits = Flag.List("--treated-units", "Or the treated units by name, with --start.");
     private readonly Option<string?> _start = Flag.Text("--start", "PERIOD", "Their first treated period.");
     private readonly Option<string[]> _covariates = Flag.List("--covariates", "Columns to adjust for. Text becomes indicators.");
-    private readonly Option<string?> _weights = Flag.Text("--weights", "COLUMN", "Positive weights, such as populations.");
+    private readonly Option<string?> _weights = Flag.Text("--weights", "COLUMN", "Weights, such as populations; 0 drops the row.");
+    private readonly Option<string?> _weightsAt = Flag.Text("--weights-at", "PERIOD", "Use each unit's weight of this period throughout.");
     private readonly Option<string?> _cluster = Flag.Text("--cluster", "COLUMN", "Clusters of units whose errors may be correlated.");
     private readonly Option<string?> _subgroup = Flag.Text("--subgroup", "COLUMN", "Subgroups of units, each with an effect of its own.");
     private readonly Option<string[]> _subgroupUnits = Flag.List(
@@ -35,11 +36,14 @@ internal sealed class PanelFlags
     private readonly Option<string?> _from = Flag.Text("--from", "PERIOD", "The first period to keep.");
     private readonly Option<string?> _to = Flag.Text("--to", "PERIOD", "The last period to keep.");
     private readonly Option<string[]> _exclude = Flag.List("--exclude", "Units to leave out.");
+    private readonly Option<bool> _keepTotals = Flag.Switch("--keep-totals", "Keep rows of totals, and a unit that is the others' sum.");
+    private readonly ShapingFlags _shaping = new();
     private readonly FileFlags _format = new();
 
     private Option[] Roles => [_unit, _crossSections, _time, _outcome, _log, _logged, _treatment, _firstTreated, _treatedUnits, _start];
 
-    private Option[] Refinements => [_covariates, _weights, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude];
+    private Option[] Refinements =>
+        [_covariates, _weights, _weightsAt, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude, .. _shaping.All, _keepTotals];
 
     /// <summary>Whether --treated-units may come without --start, and then names units that are yet to be treated.</summary>
     public bool StartIsOptional { get; init; }
@@ -57,6 +61,7 @@ internal sealed class PanelFlags
     public void HideUnless(Traits traits)
     {
         (_covariates.Hidden, _weights.Hidden) = (!traits.HasFlag(Traits.Covariates), !traits.HasFlag(Traits.Weights));
+        _weightsAt.Hidden = _weights.Hidden;
         _cluster.Hidden = !traits.HasFlag(Traits.Clusters);
         _subgroup.Hidden = _subgroupUnits.Hidden = !traits.HasFlag(Traits.Subgroups);
     }
@@ -85,7 +90,7 @@ internal sealed class PanelFlags
             !crossSections || !call.Has(_unit),
             "--cross-sections makes each row a unit. Leave out --unit, or give its column to --cluster.");
         var usual = new PanelColumns();
-        return _format.Layout(call) with
+        return _shaping.Apply(call, _format.Layout(call)) with
         {
             Unit = crossSections ? null : call.Get(_unit) ?? usual.Unit,
             Time = call.Get(_time) ?? usual.Time,
@@ -96,12 +101,14 @@ internal sealed class PanelFlags
             Treatment = ReadTreatment(call),
             Covariates = call.Get(_covariates) ?? [],
             Weights = call.Get(_weights),
+            WeightsAt = call.Get(_weightsAt),
             Cluster = call.Get(_cluster),
             Subgroup = call.Get(_subgroup),
             SubgroupUnits = call.Get(_subgroupUnits) ?? [],
             From = call.Get(_from),
             To = call.Get(_to),
             Exclude = call.Get(_exclude) ?? [],
+            KeepTotals = call.Get(_keepTotals),
         };
     }
 

@@ -102,6 +102,7 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
                 ["assignment"] = design.Assignment,
                 ["firstPeriod"] = panel.Periods[0].Label,
                 ["lastPeriod"] = panel.Periods[^1].Label,
+                ["periodsReadAs"] = panel.PeriodsReadAs,
                 ["gaps"] = design.Gaps,
                 ["hasDuplicates"] = design.HasDuplicates,
             };

@@ -57,8 +57,7 @@ internal sealed class ColumnProfile(string name)
             : labels.Zip(numbers).All(pair => pair.Second is 0 or 1 || RowSource.StatusOf(pair.First) != Status.Unknown) ? ColumnKind.Binary
             : numbers.All(double.IsInteger) ? ColumnKind.Integer
             : numbers.All(double.IsFinite) ? ColumnKind.Number
-            : labels.All(label => new CalendarText(DateOrder.Dmy).Read(label) is not null)
-                || labels.All(label => new CalendarText(DateOrder.Mdy).Read(label) is not null) ? ColumnKind.Date
+            : labels.All(label => DateReading.CouldBeDate(PeriodLabel.Of(label))) ? ColumnKind.Date
             : ColumnKind.Text;
     }
 }

@@ -19,7 +19,7 @@ internal sealed class TableHead
     {
         (_records, _columns) = (records, columns);
         string?[] wanted = [columns.Unit, columns.Time, columns.Outcome, columns.Treatment?.StatusColumn, columns.Treatment?.StartColumn];
-        _wanted = [.. wanted.OfType<string>()];
+        _wanted = [.. wanted.OfType<string>().Union(Names.Split(columns.Time ?? ""))];
 
         int best = Enumerable.Range(0, records.Count)
             .MaxBy(k => (Score(NamesOn(k)), !IsComment(records[k]), Filled(records[k])));

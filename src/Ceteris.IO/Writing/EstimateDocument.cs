@@ -28,7 +28,7 @@ internal static class EstimateDocument
             ["treatedUnits"] = estimate.Panel.TreatedUnits,
             ["design"] = Phrase.Word(estimate.Panel.Design),
             ["outcome"] = estimate.Panel.Outcome,
-        },
+        }.With(Span(estimate.Panel.Source)),
         ["options"] = estimate.Options,
     }.With("baseline", estimate.Baseline).With(new Fields
     {
@@ -71,6 +71,13 @@ internal static class EstimateDocument
     public static Fields Percentages(Effect effect) => effect.Percent is null
         ? []
         : new() { ["percent"] = effect.Percent, ["percentLower"] = effect.PercentLower, ["percentUpper"] = effect.PercentUpper };
+
+    public static Fields Span(Panel panel) => new()
+    {
+        ["firstPeriod"] = panel.Periods[0].Label,
+        ["lastPeriod"] = panel.Periods[^1].Label,
+        ["periodsReadAs"] = panel.PeriodsReadAs,
+    };
 
     public static Fields Of(Note note) =>
         new() { ["code"] = note.Code, ["message"] = note.Message, ["severity"] = Phrase.Word(note.Severity) };

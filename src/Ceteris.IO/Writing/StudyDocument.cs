@@ -19,7 +19,9 @@ internal static class StudyDocument
             ["seed"] = result.Study.Seed,
             ["without"] = result.Study.Without.Distinct().Select(Phrase.Word),
             ["panels"] = Phrase.Word(result.Study.Panels),
-        }.With("pool", result.Study.Panels == StudyPanels.Real ? Phrase.Word(result.Study.Pool) : null),
+        }.With("pool", result.Study.Panels == StudyPanels.Real ? Phrase.Word(result.Study.Pool) : null)
+            .With(result.Source.Content.Shaping),
+        ["panel"] = EstimateDocument.Span(result.Source),
         ["design"] = Design(result.Calibration),
         ["calibration"] = Calibration(result),
         ["methods"] = result.Methods.Select(method =>

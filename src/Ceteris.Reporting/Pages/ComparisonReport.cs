@@ -12,7 +12,8 @@ internal static class ComparisonReport
     {
         Estimate first = comparison.Estimates[0];
         Page page = new Page(
-            $"The effect on {first.Panel.Outcome}", $"{Phrase.Count(comparison.Estimates.Count, "method")} compared · {comparison.Panel}")
+            $"The effect on {first.Panel.Outcome}",
+            $"{Phrase.Count(comparison.Estimates.Count, "method")} compared · {comparison.Panel.Heading(" · ")}")
             .Answer(first).Paragraph($"That is by {first.Method}. {ComparisonText.Agreement(comparison)}")
             .Warnings([
                 .. EstimateReport.Warnings(first),

@@ -11,7 +11,7 @@ internal static class EstimateReport
     private const int MostWeights = 12;
 
     public static Page Of(Estimate estimate, ReportSource source) =>
-        new Page($"The effect on {estimate.Panel.Outcome}", $"{estimate.Title} · {estimate.Panel.Source}")
+        new Page($"The effect on {estimate.Panel.Outcome}", $"{estimate.Title} · {estimate.Panel.Source.Heading(" · ")}")
             .Answer(estimate).Warnings(Warnings(estimate))
             .Effects("The effect", estimate).Checks("Checks", estimate).Model(estimate, "")
             .Data(estimate.Panel.Source).Methods([estimate])

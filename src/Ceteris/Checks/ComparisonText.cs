@@ -9,7 +9,7 @@ internal static class ComparisonText
     public static string Summarize(Comparison comparison) =>
         Phrase.Printable(
             $"{Phrase.Count(comparison.Estimates.Count, "method")} compared: the effect on {comparison.Panel.Content.OutcomeName}") +
-        $"\n{comparison.Panel}\n\n" +
+        $"\n{comparison.Panel.Heading()}\n\n" +
         EstimateText.Effects(
             comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))]) +
         (comparison.Estimates.Count > 1 ? "\n" + EstimateText.Wrapped(Agreement(comparison)) : "") + "\n" +

@@ -36,7 +36,7 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
         }
         else
         {
-            value = _categories.NumberOf(rows.Text(column));
+            value = _categories.NumberOf(Names.Clean(rows.Text(column)));
             _firstTextLine = _firstTextLine == 0 ? rows.Line : _firstTextLine;
         }
 
@@ -63,13 +63,15 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
         _sums?.Add(row, value, weight);
     }
 
-    public Variable ToVariable(CellMap map) =>
-        new(Name, map.Spread(_sums is null || _firstTextLine > 0 ? _values : _sums.Finish(collapse), double.NaN));
+    public Variable ToVariable(CellMap map) => new(Name, map.Spread(Finish(), double.NaN));
+
+    /// <summary>Each unit's value in one of the periods of the map's scale.</summary>
+    public double[] InPeriod(CellMap map, int period) => map.InPeriod(Finish(), period);
 
     /// <summary>The column itself if it holds numbers, or else an indicator for each category but the first.</summary>
-    public IEnumerable<Variable> ToRegressors(CellMap map)
+    public IEnumerable<Variable> ToRegressors(CellMap map, Func<Variable, Variable> complete)
     {
-        Variable whole = ToVariable(map);
+        Variable whole = complete(ToVariable(map));
         int[] present = _firstTextLine == 0
             ? []
             : [.. whole.Values.Where(code => !double.IsNaN(code)).Select(code => (int)code).Distinct()];
@@ -82,6 +84,8 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
             $"{Name}={_categories.Labels[code]}", [.. whole.Values.Select(value => double.IsNaN(value) ? value : value == code ? 1 : 0)])
         { Column = Name });
     }
+
+    private ChunkedList<double> Finish() => _sums is null || _firstTextLine > 0 ? _values : _sums.Finish(collapse);
 
     private void CheckText()
     {

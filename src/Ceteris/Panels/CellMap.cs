@@ -9,7 +9,8 @@ namespace Ceteris.Panels;
 internal sealed class CellMap
 {
     private readonly RowKeys _keys;
-    private readonly int[] _unitIndex, _periodIndex;
+    private readonly int[] _unitIndex, _periodIndex, _placeOfLabel;
+    private readonly HashSet<int> _excluded;
 
     // Whether the rows are the cells themselves, as in a sorted file without gaps.
     private readonly bool _inOrder;
@@ -17,8 +18,18 @@ internal sealed class CellMap
     public CellMap(RowKeys keys, PanelColumns columns, List<Note> notes)
     {
         _keys = keys;
-        HashSet<int> excluded = Names.FindUnits(keys.UnitLabels, columns.Exclude, "--exclude");
-        KeptUnits = [.. Enumerable.Range(0, keys.UnitLabels.Count).Where(i => !excluded.Contains(i))];
+        string[] stillThere = [.. columns.Exclude.Where(name => !keys.Screen.UnitsLeftOut.Any(unit => Names.Match(unit, name)))];
+        _excluded = Names.FindUnits(keys.UnitLabels, stillThere, "--exclude");
+        KeptUnits = [.. Enumerable.Range(0, keys.UnitLabels.Count).Where(i => !_excluded.Contains(i) && !keys.TotalUnits.Contains(i))];
+        if (KeptUnits.Length == 0)
+        {
+            throw new PanelDataException(
+                "empty-panel",
+                keys.Screen.Note is { } totals ? $"No unit is left. {totals.Message}"
+                : columns.Exclude.Count > 0 ? "--exclude leaves no unit. Exclude fewer."
+                : "There are column names but no rows. Give a row for each unit and period.");
+        }
+
         Units = [.. KeptUnits.Select(i => keys.UnitLabels[i])];
         if (Units.Zip(Units.Skip(1)).Any(pair => Names.NaturalOrder.Compare(pair.First, pair.Second) > 0))
         {
@@ -31,19 +42,14 @@ internal sealed class CellMap
             _unitIndex[KeptUnits[i]] = i;
         }
 
-        Scale = PeriodScale.Infer(keys.PeriodLabels, columns.DateFormat);
-        Period[] read = [.. keys.PeriodLabels.Select((label, k) => Scale.Fits(label) ? Scale.Read(label)! : throw Unreadable(k))];
-        double from = columns.From is null ? double.NegativeInfinity : ValueOf(columns.From, "--from");
-        double to = columns.To is null ? double.PositiveInfinity : Math.Max(ValueOf(columns.To, "--to"), Scale.EndOf(columns.To));
-        Periods =
-        [
-            .. read.Where(period => period.Value >= from && period.Value <= to)
-                .OrderBy(period => period.Value).ThenBy(period => period.Label, StringComparer.Ordinal).DistinctBy(period => period.Value),
-        ];
-        double[] values = [.. Periods.Select(period => period.Value)];
-        _periodIndex = [.. read.Select(period => Array.BinarySearch(values, period.Value))];
+        Scale = keys.Gate?.Scale ?? PeriodScale.Infer(keys.PeriodLabels, columns.DateFormat, keys.TimeColumn);
+        Scale.RequireAll(keys.PeriodLabels, keys.TimeColumn, keys.LineNoun, keys.FirstLineOfPeriod);
+        (FirstPeriod, int last) = columns.Every is null ? Scale.Range(columns.From, columns.To) : Scale.Range(null, null);
+        Periods = Scale.Periods[FirstPeriod..(last + 1)];
+        _placeOfLabel = [.. keys.PeriodLabels.Select(Scale.IndexOf)];
+        _periodIndex = [.. _placeOfLabel.Select(place => place <= last ? place - FirstPeriod : -1)];
 
-        CheckSize(read);
+        Limits.CheckCells(Units.Length, Periods.Length);
         notes.AddRange(Scale.Notes);
         if (UnitSpellings.Check(keys, KeptUnits) is { } twins)
         {
@@ -66,12 +72,48 @@ internal sealed class CellMap
 
     public PeriodScale Scale { get; }
 
-    /// <summary>The place in time of a period that an option names.</summary>
-    public double ValueOf(string label, string option) => Scale.Read(label)?.Value ?? throw new PanelDataException(
-        "unreadable-period",
-        $"{option} gives {Phrase.Quote(label)}, but the panel's periods are {Scale.Description}. " +
-        $"Spell it like {Phrase.Quote(_keys.PeriodLabels[0])}.")
-    { Period = label };
+    /// <summary>The place of the first of <see cref="Periods"/> among those of the <see cref="Scale"/>.</summary>
+    public int FirstPeriod { get; }
+
+    public string Describe(int cell) => $"{Units[cell / Periods.Length]} in {Periods[cell % Periods.Length]}";
+
+    /// <summary>Accounts for the units that --exclude names in other letter case, whose rows were read.</summary>
+    public void CountExcluded(RowSource rows)
+    {
+        if (_excluded.Count > 0)
+        {
+            rows.SetAside(LineUse.Filtered, _keys.RowsOf(_excluded), _excluded.Min(_keys.FirstLineOfUnit));
+        }
+    }
+
+    public int[] CellsWithoutRow()
+    {
+        var seen = new BitArray(Units.Length * Periods.Length);
+        for (int row = 0; row < _keys.UnitOfRow.Count; row++)
+        {
+            if (CellOf(row) is var cell and >= 0)
+            {
+                seen[cell] = true;
+            }
+        }
+
+        return [.. Enumerable.Range(0, seen.Length).Where(cell => !seen[cell])];
+    }
+
+    /// <summary>Each unit's value in one of the scale's periods, which need not be among the panel's.</summary>
+    public double[] InPeriod(ChunkedList<double> ofRow, int place)
+    {
+        double[] values = [.. Enumerable.Repeat(double.NaN, Units.Length)];
+        for (int row = 0; row < ofRow.Count; row++)
+        {
+            if (_placeOfLabel[_keys.PeriodOfRow[row]] == place && _unitIndex[_keys.UnitOfRow[row]] is var unit and >= 0)
+            {
+                values[unit] = ofRow[row];
+            }
+        }
+
+        return values;
+    }
 
     /// <summary>Puts a value from each row into its cell.</summary>
     public T[] Spread<T>(ChunkedList<T> ofRow, T absent)
@@ -114,23 +156,6 @@ internal sealed class CellMap
         return unit < 0 || period < 0 ? -1 : (unit * Periods.Length) + period;
     }
 
-    private void CheckSize(Period[] read)
-    {
-        if (Units.Length == 0)
-        {
-            throw new PanelDataException("empty-panel", "--exclude leaves no unit. Exclude fewer.");
-        }
-
-        if (Periods.Length == 0)
-        {
-            throw new PanelDataException(
-                "empty-panel",
-                $"--from and --to leave no period. The periods run from {read.MinBy(p => p.Value)} to {read.MaxBy(p => p.Value)}.");
-        }
-
-        Limits.CheckCells(Units.Length, Periods.Length);
-    }
-
     private PanelDataException? FindDuplicates()
     {
         var seen = new BitArray(Units.Length * Periods.Length);
@@ -150,7 +175,7 @@ internal sealed class CellMap
         }
 
         int repeated = CellOf(firstRepeat), original = Enumerable.Range(0, firstRepeat).First(row => CellOf(row) == repeated);
-        string[] absent = [.. Enumerable.Range(0, seen.Length).Where(cell => !seen[cell]).Take(4).Select(Describe)];
+        string[] absent = [.. CellsWithoutRow().Take(4).Select(Describe)];
         return new PanelDataException(
             "duplicate-cell",
             $"A unit may have one row in each period, but {Describe(repeated)} is on {_keys.LineNoun}s {_keys.LineOf(original)} and " +
@@ -158,17 +183,7 @@ internal sealed class CellMap
             (absent.Length > 0 ? $" There is no row for {string.Join(", ", absent.Take(3))}{(absent.Length > 3 ? " and others" : "")}."
                 : "") +
             "\nCorrect the rows, or check that --unit and --time name the right columns." +
-            (_keys.Folds ? "" : " To fold finer rows, give --collapse mean or sum."))
+            (_keys.Folds ? "" : " To fold finer rows, give --collapse mean or sum; to pick among them, give --where."))
         { Unit = Units[repeated / Periods.Length], Period = Periods[repeated % Periods.Length].Label, Line = _keys.LineOf(firstRepeat) };
     }
-
-    private string Describe(int cell) => $"{Units[cell / Periods.Length]} in {Periods[cell % Periods.Length]}";
-
-    private PanelDataException Unreadable(int period) => new(
-        "unreadable-period",
-        $"Periods must all be {(_keys.PeriodLabels.Any(Scale.Fits) || Scale is CalendarScale ? Scale.Description : "numbers or dates")}, " +
-        $"so that they can be ordered, but column {Phrase.Quote(_keys.TimeColumn)} has " +
-        $"{Phrase.Quote(_keys.PeriodLabels[period])} on {_keys.LineNoun} {_keys.FirstLineOfPeriod(period)}. " +
-        "Correct it, give its spelling with --date-format, or name another column with --time.")
-    { Column = _keys.TimeColumn, Period = _keys.PeriodLabels[period], Line = _keys.FirstLineOfPeriod(period) };
 }

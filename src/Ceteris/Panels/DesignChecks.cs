@@ -238,7 +238,8 @@ internal static class DesignChecks
             "unbalanced-panel",
             $"{method} needs every unit in every period, but {Phrase.Count(units.Length, "unit has", "units have")} gaps" +
             (column is null ? "" : $", such as in column {Phrase.Quote(column)}") +
-            $": {listed}{(units.Length > 5 ? " and others" : "")}.\n{drop} a method that allows gaps: gsc, ife, mc, imputation.")
+            $": {listed}{(units.Length > 5 ? " and others" : "")}.\n{ZeroFill.WayOut(panel)}" +
+            $"{drop} a method that allows gaps: gsc, ife, mc, imputation.")
         { Unit = panel.UnitName(units[0]), Period = GapsOf(units[0]).First(), Column = column };
     }
 }

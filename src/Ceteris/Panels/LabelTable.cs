@@ -44,6 +44,14 @@ internal sealed class LabelTable
         return _last;
     }
 
+    /// <summary>Forgets the label that was just added.</summary>
+    public void RemoveLast()
+    {
+        _numbers.Dictionary.Remove(Labels[^1]);
+        Labels.RemoveAt(Labels.Count - 1);
+        _last = Labels.Count - 1;
+    }
+
     private static bool Follows(ReadOnlySpan<char> label, string other) =>
         label.Length > other.Length || (label.Length == other.Length && label.SequenceCompareTo(other) > 0);
 }

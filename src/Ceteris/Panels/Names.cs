@@ -1,14 +1,49 @@
+using System.Buffers;
+using System.Text.RegularExpressions;
 using Ceteris.Messages;
 
 namespace Ceteris.Panels;
 
 /// <summary>How the names of columns and units are matched and ordered.</summary>
-internal static class Names
+internal static partial class Names
 {
+    private const string Spaces = "\t\u00A0\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200A\u202F\u205F\u3000";
+    private const string Hyphens = "\u2010\u2011", Unseen = "\u00AD\u200B\u200E\u200F\u2060\uFEFF";
+
+    private static readonly SearchValues<char> Lookalikes = SearchValues.Create(Spaces + Hyphens + Unseen);
+
     /// <summary>Ordinal order, except that runs of digits compare as numbers.</summary>
     public static Comparer<string> NaturalOrder { get; } = Comparer<string>.Create(CompareNaturally);
 
-    public static bool Match(string a, string b) => a.AsSpan().Trim().Equals(b.AsSpan().Trim(), StringComparison.OrdinalIgnoreCase);
+    public static bool Match(string a, string b) => Clean(a).Trim().Equals(Clean(b).Trim(), StringComparison.OrdinalIgnoreCase);
+
+    public static bool Has(IReadOnlyList<string> header, string name) => header.Any(column => Match(column, name));
+
+    /// <summary>A name as it looks: with plain spaces and hyphens, with accents on their letters, and without what does not show.</summary>
+    public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> name) =>
+        name.ContainsAnyExceptInRange(' ', '~') ? Accents.Compose(name.ContainsAny(Lookalikes) ? Plain(name) : name) : name;
+
+    /// <summary>The words of a name such as week_ending or FiscalYear.</summary>
+    public static IEnumerable<string> Words(string name) => WordPattern().Matches(name).Select(match => match.Value);
+
+    /// <summary>The names of a list with commas between them. One that holds a comma is in double quotes.</summary>
+    public static IEnumerable<string> Split(string text)
+    {
+        bool quoted = false;
+        for (int at = 0, start = 0; at <= text.Length; at++)
+        {
+            quoted ^= at < text.Length && text[at] == '"';
+            if (at == text.Length || (text[at] == ',' && !quoted))
+            {
+                string item = text[start..at].Trim();
+                start = at + 1;
+                if (item.Length > 0)
+                {
+                    yield return item is ['"', .. var inner, '"'] ? inner.Replace("\"\"", "\"", StringComparison.Ordinal) : item;
+                }
+            }
+        }
+    }
 
     /// <summary>The index of the column that an option names.</summary>
     public static int FindColumn(IReadOnlyList<string> header, string name, string option)
@@ -47,13 +82,20 @@ internal static class Names
             exact[units[i]] = loose[units[i]] = i;
         }
 
-        return [.. wanted.Select(name => exact.TryGetValue(name.Trim(), out int i) || loose.TryGetValue(name.Trim(), out i)
+        return [.. wanted.Select(name => Clean(name).Trim().ToString())
+            .Select(name => exact.TryGetValue(name, out int i) || loose.TryGetValue(name, out i)
             ? i
             : throw new PanelDataException(
                 "unknown-unit",
                 $"{option} names {Phrase.Quote(name)}, which is not a unit of the panel. The units are: {Phrase.List(units)}.")
             { Unit = name })];
     }
+
+    private static string Plain(ReadOnlySpan<char> name) => string.Concat(name.ToArray().Where(letter => !Unseen.Contains(letter))
+        .Select(letter => Spaces.Contains(letter) ? ' ' : Hyphens.Contains(letter) ? '-' : letter)).Trim();
+
+    [GeneratedRegex(@"\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})")]
+    private static partial Regex WordPattern();
 
     private static int CompareNaturally(string a, string b)
     {

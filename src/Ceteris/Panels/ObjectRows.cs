@@ -66,7 +66,8 @@ internal sealed class ObjectRows(IReadOnlyList<string> columns, Func<bool> advan
         null or DBNull or double.NaN or float.NaN => "",
         DateOnly date => Iso(date.ToDateTime(TimeOnly.MinValue)),
         DateTime moment => Iso(moment),
-        DateTimeOffset moment => Iso(moment.UtcDateTime),
+        DateTimeOffset { Offset.Ticks: 0 } moment => Iso(moment.DateTime),
+        DateTimeOffset moment => moment.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture),
         byte[] bytes => Convert.ToHexString(bytes),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };

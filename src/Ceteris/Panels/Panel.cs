@@ -87,6 +87,12 @@ public sealed class Panel
     /// </summary>
     internal double[] Times => field ??= [.. Content.Periods.Select(period => period.Time)];
 
+    /// <summary>How the periods were read, such as "quarters".</summary>
+    internal string PeriodsReadAs => Content.Scale?.Description ?? "numbers";
+
+    /// <summary>The first and the last period and how they were read, unless the panel is one cross-section.</summary>
+    internal string? PeriodSpan => PeriodCount == 1 ? null : $"{Content.Periods[0]} to {Content.Periods[^1]}, read as {PeriodsReadAs}";
+
     /// <summary>The units that inference treats as independent of each other.</summary>
     internal Clustering Clusters => field ??= new Clustering(this);
 
@@ -126,6 +132,10 @@ public sealed class Panel
     public override string ToString() =>
         $"{Phrase.Count(UnitCount, "unit")} ({Phrase.Whole(Treated.Length)} treated), " +
         (PeriodCount == 1 ? "one cross-section" : $"{Phrase.Count(PeriodCount, "period")}, {Phrase.Word(Design)} design");
+
+    /// <summary>The size and design, and then the periods, for the head of a result.</summary>
+    internal string Heading(string between = "\n") =>
+        PeriodSpan is null ? ToString() : $"{this}{between}Periods {Phrase.Printable(PeriodSpan)}";
 
     internal ReadOnlySpan<double> Outcomes(int unit) => Content.Outcomes.AsSpan(unit * PeriodCount, PeriodCount);
 
@@ -173,8 +183,8 @@ public sealed class Panel
     /// <summary>The index of the period with this label, or -1.</summary>
     internal int IndexOfPeriod(string label)
     {
-        double? value = Content.Scale?.Read(label)?.Value;
-        return Array.FindIndex(Content.Periods, period => period.Label == label.Trim() || period.Value == value);
+        double? time = Content.Scale?.Find(label)?.Time;
+        return Array.FindIndex(Content.Periods, period => period.Label == label.Trim() || period.Time == time);
     }
 
     /// <summary>The index of the period that an option names.</summary>

@@ -5,181 +5,222 @@ namespace Ceteris.Panels;
 /// <summary>Makes a <see cref="Panel"/> in one pass over rows.</summary>
 internal sealed class PanelBuilder
 {
-    private static readonly Note AssumedCrossSection = Note.Info(
-        "cross-section",
-        "There is no column named time, so the rows are read as one cross-section of independent units. For a panel, give --unit " +
-        "and --time.");
-
     private readonly RowSource _rows;
     private readonly PanelColumns _columns;
     private readonly RowKeys _keys;
     private readonly TreatmentReader _treatment;
     private readonly CellColumn? _outcome;
-    private readonly CellColumn? _weights;
-    private readonly CellColumn[] _covariates, _extras, _values;
+    private readonly Rate? _rate;
+    private readonly RowWeights? _weights;
+    private readonly CellColumn[] _covariates, _extras, _others;
     private readonly UnitColumn? _cluster, _subgroup;
     private readonly CellSamples? _samples;
-    private long _rowCount;
+    private readonly FoldedTotals? _foldedTotals;
 
     private PanelBuilder(RowSource rows, PanelColumns columns)
     {
         (_rows, _columns) = (rows, columns);
-        InvalidOptionException.ThrowUnless(
-            columns.Subgroup is null || columns.SubgroupUnits.Count == 0, "Give --subgroup or --subgroup-units, not both.");
-        InvalidOptionException.ThrowUnless(
-            !columns.Log || !columns.Logged, "Give --log to take the outcome's logarithm, or --logged if it is one already, not both.");
         int unit = Find(columns.Unit, "--unit"), time = Find(columns.Time, "--time");
-        int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, "--outcome");
+        int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, "--outcome"), per = Find(columns.Per, "--per");
+        int[] covariates = [.. columns.Covariates.Select(name => Find(name, "--covariates"))];
         InvalidOptionException.ThrowUnless(
             (unit != time || unit < 0) && (outcome < 0 || (outcome != unit && outcome != time)),
             "--unit, --time and --outcome must name three different columns.");
         InvalidOptionException.ThrowUnless(
-            columns.Covariates.All(name => Find(name, "--covariates") != outcome),
+            !covariates.Contains(outcome),
             $"The outcome {Phrase.Quote(columns.Outcome)} cannot also be a covariate. Remove it from --covariates.");
-        InvalidOptionException.ThrowUnless(
-            columns.Collapse is null || unit >= 0 || columns.SingleUnit,
-            "--collapse folds the rows of each unit, so it needs --unit and not --cross-sections.");
+        InvalidOptionException.ThrowUnless(per < 0 || per != outcome, "--per must name another column than --outcome.");
         Limits.CheckCovariates(columns.Covariates.Count, cells: 0);
 
         _samples = columns.KeepSamples ? new CellSamples() : null;
         _keys = new RowKeys(rows, unit, time, columns);
+        _foldedTotals = columns is { Collapse: not null, KeepTotals: false } ? new FoldedTotals(rows) : null;
+        _treatment = new TreatmentReader(rows, _keys, columns);
+        int[] extras = [.. columns.Extras.Select(name => Find(name, columns.ExtrasOption)).Distinct()];
+        int weights = Find(columns.Weights, "--weights");
+        int cluster = Find(columns.Cluster, "--cluster"), subgroup = Find(columns.Subgroup, "--subgroup");
         _outcome = outcome < 0 ? null : new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
-        _treatment = new TreatmentReader(rows, _keys, columns.Treatment);
-        _covariates = [.. columns.Covariates.Select(name => new CellColumn(rows, Find(name, "--covariates"), _keys, allowText: true))];
-        _extras = [.. columns.Extras.Select(name => Find(name, columns.ExtrasOption)).Distinct()
-            .Select(column => new CellColumn(rows, column, _keys) { AllowsFlags = true })];
-        _values = [.. new[] { _outcome }.OfType<CellColumn>(), .. _covariates, .. _extras];
-        _weights = columns.Weights is null ? null : new CellColumn(rows, Find(columns.Weights, "--weights"), _keys);
-        _cluster = columns.Cluster is null ? null : new UnitColumn(rows, Find(columns.Cluster, "--cluster"), _keys, "--cluster");
-        _subgroup = columns.Subgroup is null ? null : new UnitColumn(rows, Find(columns.Subgroup, "--subgroup"), _keys, "--subgroup");
+        _rate = per < 0 ? null : new Rate(rows, per, _keys, columns.Collapse);
+        _covariates = [.. covariates.Select(column => new CellColumn(rows, column, _keys, allowText: true))];
+        _extras = [.. extras.Select(column => new CellColumn(rows, column, _keys) { AllowsFlags = true })];
+        _others = [.. _covariates, .. _extras];
+        _weights = weights < 0 ? null : new RowWeights(rows, weights, _keys, columns.WeightsAt);
+        _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, "--cluster");
+        _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, "--subgroup");
+        if (rows is HeldRows held)
+        {
+            held.Keep(HeldRows.Use.Text, unit, cluster, subgroup, _treatment.StatusColumn);
+            held.Keep(HeldRows.Use.Period, _treatment.StartColumn);
+            held.Keep(HeldRows.Use.Number, [outcome, per, weights, _treatment.StatusColumn, .. covariates, .. extras]);
+        }
     }
 
     public static Panel Build(RowSource rows, PanelColumns columns, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(columns);
-        if (columns is { TimeIsOptional: true, Time: { } time } && !rows.Columns.Any(name => Names.Match(name, time)))
+        var pipeline = new RowPipeline(rows, columns);
+        HeldRows? held = PeriodGate.IsNeeded(pipeline.Columns) ? new HeldRows(pipeline.Rows) : null;
+        var builder = new PanelBuilder(held ?? pipeline.Rows, pipeline.Columns);
+        builder.ReadRows(cancellation);
+        if (held is not null)
         {
-            columns = columns with { Time = null };
+            builder.ReadHeldRows(held, cancellation);
         }
 
-        bool Lacks(string? name) => !rows.Columns.Any(column => Names.Match(column, name ?? ""));
-        bool assumed = columns is { MayBeCrossSection: true, Wide: null, Time: "time" } && Lacks(columns.Time);
-        if (assumed)
-        {
-            columns = columns with { Time = null, Unit = columns.Unit == "unit" && Lacks(columns.Unit) ? null : columns.Unit };
-        }
-
-        if (columns.KeepSamples)
-        {
-            InvalidOptionException.ThrowUnless(
-                columns is { Collapse: null, Weights: null, Unit: not null },
-                "Keeping the distribution within each unit needs --unit, and cannot go with --collapse, --weights or --cross-sections.");
-            columns = columns with { Collapse = Collapse.Mean };
-        }
-
-        if (columns is { SingleUnit: true, Wide: null, Unit: "unit" } && !rows.Columns.Any(name => Names.Match(name, columns.Unit)))
-        {
-            columns = columns with { Unit = null };
-        }
-
-        rows = columns.Wide is null ? rows : new WideRows(rows, columns);
-        if (columns is { TreatmentIsOptional: true, Treatment: null } && TreatmentReader.UsualColumn(rows.Columns) is null)
-        {
-            columns = columns with { Treatment = Treatment.None };
-        }
-
-        var builder = new PanelBuilder(rows, columns);
-        while (rows.Read())
-        {
-            cancellation.ThrowIfCancellationRequested();
-            builder.ReadRow();
-        }
-
-        return builder.Assemble(assumed ? [AssumedCrossSection] : []);
+        return new Panel(builder.Assemble(pipeline.Notes) with { Shaping = pipeline.Shaping });
     }
 
     private int Find(string? name, string option) => name is null ? -1 : Names.FindColumn(_rows.Columns, name, option);
 
-    private void ReadRow()
+    private void ReadRows(CancellationToken cancellation)
     {
-        (int unit, int row) = _keys.Read();
-        double weight = _weights?.Read() ?? 1;
-        if (weight <= 0)
+        while (_rows.Read())
         {
-            throw NotPositive(weight, unit);
+            cancellation.ThrowIfCancellationRequested();
+            if (_keys.Read(out int unit) is var row and >= 0)
+            {
+                ReadRow(unit, row);
+            }
+        }
+    }
+
+    private void ReadRow(int unit, int row)
+    {
+        // A row without weight leaves no value, but still says when its unit is treated.
+        double weight = _weights?.Read(unit, row) ?? 1;
+        if (_outcome is not null)
+        {
+            double outcome = weight == 0 ? double.NaN : _outcome.Read();
+            outcome = _rate?.Read(outcome, row, weight) ?? outcome;
+            _outcome.Keep(outcome, row, weight);
+            _samples?.Add(row, outcome);
         }
 
-        foreach (CellColumn column in _values)
+        foreach (CellColumn column in _others)
         {
-            double value = column.Read();
-            column.Keep(value, row, weight);
-            (column == _outcome ? _samples : null)?.Add(row, value);
-        }
-
-        if (!_keys.Folds)
-        {
-            _weights?.Keep(weight, row, 1);
+            column.Keep(weight == 0 ? double.NaN : column.Read(), row, weight);
         }
 
         _treatment.Read(unit, row);
         _cluster?.Read(unit);
         _subgroup?.Read(unit);
-        _rowCount++;
+        _foldedTotals?.Look(row);
     }
 
-    private PanelDataException NotPositive(double weight, int unit) => new(
-        "weight-not-positive",
-        $"Weights must be positive, but column {Phrase.Quote(_weights!.Name)} has {Phrase.Exact(weight)} on " +
-        $"{_rows.LineNoun} {_rows.Line}. Correct it, or remove the row.")
-    { Column = _weights.Name, Unit = _keys.UnitLabels[unit], Line = _rows.Line };
-
-    private Note Collapsed(Collapse how) => Note.Info(
-        "collapsed",
-        $"{Phrase.Count(_rowCount, "row")} became {Phrase.Count(_keys.UnitOfRow.Count, "cell")}, " +
-        $"each the {Phrase.Word(how)} of its outcomes" +
-        (_weights is null ? "." : $", weighted by {Phrase.Quote(_weights.Name)}. The cells themselves are not weighted.") +
-        (how == Collapse.Sum ? " A cell without a row is a gap, not a zero." : ""));
-
-    private Panel Assemble(Note[] assumptions)
+    /// <summary>Rows outside the periods are not checked, but may be the only ones that give their unit's start or group.</summary>
+    private void ReadHeldRows(HeldRows held, CancellationToken cancellation)
     {
-        if (_keys.UnitOfRow.Count == 0)
+        PeriodGate gate = _keys.Gate!;
+        gate.Settle();
+        held.Replay(gate.Passes);
+        ReadRows(cancellation);
+        held.Replay(label => !gate.Passes(label));
+        while (held.Read())
         {
-            throw new PanelDataException("empty-panel", "There are column names but no rows. Give a row for each unit and period.");
+            held.SetAside(LineUse.Filtered);
+            if (_keys.KnownUnit() is var unit and >= 0)
+            {
+                _treatment.Offer(unit, gate.HeldLabel);
+                _cluster?.Offer(unit);
+                _subgroup?.Offer(unit);
+            }
         }
+    }
 
-        List<Note> notes = [.. _rows.Notes, .. assumptions];
+    private PanelContent Assemble(List<Note> earlier)
+    {
+        List<Note> notes = [.. _rows.Notes, .. _keys.Notes, .. earlier];
         var map = new CellMap(_keys, _columns, notes);
         Limits.CheckCovariates(_covariates.Sum(column => column.Width), (long)map.Units.Length * map.Periods.Length);
-        if (_columns is { Collapse: { } how, KeepSamples: false })
+        Status[] statuses = _treatment.ToStatuses(map, notes);
+        double[] outcomes = _outcome?.ToVariable(map).Values ?? [.. statuses.Select(_ => double.NaN)];
+        bool IsTreated(int unit) => statuses.AsSpan(unit * map.Periods.Length, map.Periods.Length).Contains(Status.On);
+        if (FindTotal(map, outcomes, IsTreated, notes) is var total and >= 0)
         {
-            notes.Add(Collapsed(how));
+            _keys.LeaveOutTotal(map.KeptUnits[total]);
+            return Assemble([.. earlier, Totals.SumLeftOut(map.Units[total])]);
         }
 
-        Status[] statuses = _treatment.ToStatuses(map, notes);
-        bool IsTreated(int unit) => statuses.AsSpan(unit * map.Periods.Length, map.Periods.Length).Contains(Status.On);
+        map.CountExcluded(_rows);
+        notes.AddRange(FoldingNotes(map));
+        ZeroFill? fill = _columns.Fill is null ? null : new ZeroFill(map);
+        fill?.Outcomes(outcomes, notes);
+        fill?.Statuses(statuses);
+        Variable Filled(Variable variable) => fill?.Values(variable, notes) ?? variable;
 
+        string name = _outcome?.Name ?? _columns.Outcome;
         var content = new PanelContent
         {
             Units = map.Units,
             Periods = map.Periods,
             Scale = map.Scale,
-            Outcomes = _outcome?.ToVariable(map).Values ?? [.. statuses.Select(_ => double.NaN)],
-            OutcomeName = _outcome?.Name ?? _columns.Outcome,
+            Outcomes = _rate?.Divide(outcomes, Filled(new Variable(_rate.Name, _rate.Divisors(map))).Values, map, notes) ?? outcomes,
+            OutcomeName = _rate is null ? name : $"{name} per {_rate.Name}",
+            OutcomeColumn = name,
+            OutcomeIsLog = _columns.Logged,
             Samples = _samples?.Finish(map),
             Statuses = statuses,
-            GivenStarts = _treatment.GivenStarts(map, statuses),
             StartTimes = _treatment.StartTimes,
-            OutcomeIsLog = _columns.Logged,
-            Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map))],
+            GivenStarts = _treatment.GivenStarts(map, statuses),
+            Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map, Filled))],
             Extras = [.. _extras.Select(column => column.ToVariable(map))],
-            Weights = _keys.Folds ? null : _weights?.ToVariable(map),
+            Weights = _weights?.ToVariable(map, notes) is { } weights ? Filled(weights) : null,
             Clusters = _cluster?.ToGrouping(map, _ => true),
             Subgroups = _subgroup?.ToGrouping(map, IsTreated) ?? NamedSubgroup(map, IsTreated),
             FocusSubgroup = _columns.SubgroupUnits.Count > 0 ? 0 : -1,
             Notes = [.. notes],
             Account = _rows.Account,
         };
-        return new Panel(_columns.Log ? Logarithms.Take(content) : content);
+        content = _weights?.WithoutZeros(content, map) ?? content;
+        return _columns.Log ? Logarithms.Take(content) : content;
+    }
+
+    private int FindTotal(CellMap map, double[] outcomes, Func<int, bool> isTreated, List<Note> notes)
+    {
+        if (_columns.KeepTotals || _keys.RowsAreUnits)
+        {
+            return -1;
+        }
+
+        HashSet<string> hinted = _keys.Screen.Hinted;
+        if (hinted.Count > 0 && map.Units.Where((name, unit) => hinted.Contains(name) && !isTreated(unit)).ToArray() is [_, ..] controls)
+        {
+            notes.Add(Totals.Hinted(controls));
+        }
+
+        int sum = Totals.FindSum(map, outcomes, isTreated, notes);
+        if (sum >= 0 && _columns.OnlyWarnsOfTotals)
+        {
+            notes.Add(Totals.Suspected(map.Units[sum], "as large as"));
+            return -1;
+        }
+
+        return sum;
+    }
+
+    private IEnumerable<Note> FoldingNotes(CellMap map)
+    {
+        if (_columns is not { Collapse: { } how, KeepSamples: false })
+        {
+            yield break;
+        }
+
+        string weighted = _weights is { AreWithinCells: true }
+            ? $", weighted by {Phrase.Quote(_weights.Name)}. The cells themselves are not weighted"
+            : "";
+        yield return Note.Info(
+            "collapsed",
+            $"{Phrase.Count(_keys.FoldedRows, "row")} became {Phrase.Count(_keys.UnitOfRow.Count, "cell")}, " +
+            $"each the {Phrase.Word(how)} of its outcomes{weighted}.");
+        if (_foldedTotals?.Note is { } twice)
+        {
+            yield return twice;
+        }
+
+        if (how == Collapse.Sum && _columns.Fill is null && ZeroFill.Advice(map) is { } advice)
+        {
+            yield return advice;
+        }
     }
 
     private Grouping? NamedSubgroup(CellMap map, Func<int, bool> isTreated)

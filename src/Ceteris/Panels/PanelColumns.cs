@@ -1,3 +1,5 @@
+using Ceteris.Messages;
+
 namespace Ceteris;
 
 /// <summary>What runs across the columns of a wide table.</summary>
@@ -20,19 +22,51 @@ public enum Collapse
     Sum,
 }
 
+/// <summary>The periods into which dates and timestamps are folded.</summary>
+public enum PeriodLength
+{
+    /// <summary>Days, by the clock that each timestamp shows.</summary>
+    Day,
+
+    /// <summary>ISO weeks, from Monday to Sunday.</summary>
+    Week,
+
+    /// <summary>Months.</summary>
+    Month,
+
+    /// <summary>Quarters of the calendar year.</summary>
+    Quarter,
+
+    /// <summary>Calendar years.</summary>
+    Year,
+}
+
+/// <summary>What the outcome is in a cell that has no row.</summary>
+public enum Fill
+{
+    /// <summary>Zero, as on a day without sales.</summary>
+    Zero,
+}
+
 /// <summary>Which columns make the panel, and which rows. Letter case and outer spaces in a column's name do not matter.</summary>
 public sealed record PanelColumns
 {
     /// <summary>The column that names the unit. With <see langword="null"/> each row is a unit, as in cross-sections.</summary>
     public string? Unit { get; init; } = "unit";
 
-    /// <summary>The column that gives the period. With <see langword="null"/> all rows belong to one period.</summary>
+    /// <summary>
+    /// The column that gives the period, or several with commas between them, such as <c>year,month</c>. With <see langword="null"/> all
+    /// rows belong to one period.
+    /// </summary>
     public string? Time { get; init; } = "time";
 
     /// <summary>The column of outcomes.</summary>
     public string Outcome { get; init; } = "outcome";
 
-    /// <summary>Whether to take the outcome's natural logarithm, after any folding of rows. Outcomes must then be positive.</summary>
+    /// <summary>A column to divide the outcome by, such as a population.</summary>
+    public string? Per { get; init; }
+
+    /// <summary>Whether to take the natural logarithm of the outcome, after <see cref="Collapse"/> and <see cref="Per"/>.</summary>
     public bool Log { get; init; }
 
     /// <summary>Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.</summary>
@@ -44,8 +78,11 @@ public sealed record PanelColumns
     /// <summary>Columns to adjust for. One that holds text becomes an indicator for each value but the first.</summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
-    /// <summary>A column of positive weights, such as populations.</summary>
+    /// <summary>A column of weights, such as populations. A weight of zero drops its row.</summary>
     public string? Weights { get; init; }
+
+    /// <summary>The period whose <see cref="Weights"/> each unit has in all periods.</summary>
+    public string? WeightsAt { get; init; }
 
     /// <summary>A column that puts units into clusters whose errors may be correlated.</summary>
     public string? Cluster { get; init; }
@@ -69,6 +106,21 @@ public sealed record PanelColumns
     public IReadOnlyList<string> Exclude { get; init; } = [];
 
     /// <summary>
+    /// Conditions that a row must all meet, such as <c>region=North,South</c>, <c>sex!=Total</c> or <c>age&gt;=18</c>. Other rows are
+    /// left out unchecked.
+    /// </summary>
+    public IReadOnlyList<string> Where { get; init; } = [];
+
+    /// <summary>Whether to keep rows that are labelled as totals, and a unit that is the sum of the others.</summary>
+    public bool KeepTotals { get; init; }
+
+    /// <summary>Set to put dates and timestamps into longer periods, whose rows <see cref="Collapse"/> then folds.</summary>
+    public PeriodLength? Every { get; init; }
+
+    /// <summary>Set to give an outcome to the cells that have no row; otherwise they are gaps.</summary>
+    public Fill? Fill { get; init; }
+
+    /// <summary>
     /// Set for a table whose outcomes spread over a column for each period or unit. <see cref="Outcome"/> then names them.
     /// </summary>
     public WideLayout? Wide { get; init; }
@@ -82,7 +134,10 @@ public sealed record PanelColumns
     /// <summary>Allows many rows for each unit and period, and keeps their outcomes beside their mean, for distributional-sc.</summary>
     public bool KeepSamples { get; init; }
 
-    /// <summary>How dates are spelled: dmy, mdy, ymd, or a pattern such as dd/MM/yyyy. By default the whole column decides.</summary>
+    /// <summary>
+    /// How periods are spelled: an order such as dmy, mdy, ym or qy, a pattern such as dd/MM/yyyy, or number. By default the whole
+    /// column decides.
+    /// </summary>
     public string? DateFormat { get; init; }
 
     /// <summary>
@@ -94,6 +149,9 @@ public sealed record PanelColumns
     /// Whether all rows belong to one unit, as in a switchback's log, if <see cref="Unit"/> is the default and is not there.
     /// </summary>
     public bool SingleUnit { get; init; }
+
+    /// <summary>Whether a unit that looks like a total stays, with a warning, as a design must schedule every listed unit.</summary>
+    internal bool OnlyWarnsOfTotals { get; init; }
 
     /// <summary>Whether the rows only list units, so that every outcome is missing.</summary>
     internal bool LacksOutcome { get; init; }
@@ -111,4 +169,47 @@ public sealed record PanelColumns
 
     /// <summary>What a message calls the option that named the <see cref="Extras"/>.</summary>
     internal string ExtrasOption { get; init; } = "the method's options";
+
+    /// <summary>The shaping that was asked for, under the names that a result's options give it.</summary>
+    internal KeyValuePair<string, object?>[] Shaping(IReadOnlyList<string>? timeColumns)
+    {
+        KeyValuePair<string, object?>[] all =
+        [
+            new("where", Where.Count > 0 ? Where.ToList().AsReadOnly() : null),
+            new("time", timeColumns),
+            new("every", Every is { } length ? Phrase.Word(length) : null),
+            new("collapse", Collapse is { } how && !KeepSamples ? Phrase.Word(how) : null),
+            new("per", Per),
+            new("fill", Fill is { } fill ? Phrase.Word(fill) : null),
+            new("weightsAt", WeightsAt),
+            new("keepTotals", KeepTotals ? true : null),
+        ];
+        return [.. all.Where(option => option.Value is not null)];
+    }
+
+    /// <summary>Refuses options that cannot go together.</summary>
+    internal void Check()
+    {
+        InvalidOptionException.ThrowUnless(Subgroup is null || SubgroupUnits.Count == 0, "Give --subgroup or --subgroup-units, not both.");
+        InvalidOptionException.ThrowUnless(
+            !Log || !Logged, "Give --log to take the outcome's logarithm, or --logged if it is one already, not both.");
+        InvalidOptionException.ThrowUnless(
+            !Logged || this is { Per: null, Fill: null, Collapse: not Ceteris.Collapse.Sum },
+            "A logarithm cannot be divided, summed or filled with zero. In place of --logged, name the plain outcome and give --log.");
+        InvalidOptionException.ThrowUnless(
+            !KeepSamples || (this is { Collapse: null, Weights: null, Per: null, Fill: null } && Unit is not null),
+            "Keeping the distribution within each unit needs --unit, and cannot go with --collapse, --weights, --per, --fill or " +
+            "--cross-sections.");
+        InvalidOptionException.ThrowUnless(
+            Collapse is null || Unit is not null || SingleUnit,
+            "--collapse folds the rows of each unit, so it needs --unit and not --cross-sections.");
+        InvalidOptionException.ThrowUnless(WeightsAt is null || Weights is not null, "--weights-at needs --weights.");
+        InvalidOptionException.ThrowUnless(
+            this is { Fill: null, WeightsAt: null } || Unit is not null || SingleUnit,
+            "--fill and --weights-at follow units over time, so they need --unit and not --cross-sections.");
+        InvalidOptionException.ThrowUnless(Every is null || Time is not null, "--every needs a column of dates. Name it with --time.");
+        InvalidOptionException.ThrowUnless(
+            Wide is null || this is { Per: null, WeightsAt: null },
+            "A wide table has only one value for each cell, so it cannot go with --per or --weights-at.");
+    }
 }

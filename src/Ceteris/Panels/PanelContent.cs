@@ -79,6 +79,9 @@ internal sealed record PanelContent
 
     public Note[] Notes { get; init; } = [];
 
+    /// <summary>The options that shaped the rows, for a result to record.</summary>
+    public KeyValuePair<string, object?>[] Shaping { get; init; } = [];
+
     /// <summary>What became of each line of the table that the panel was read from.</summary>
     public LineAccount? Account { get; init; }
 

@@ -17,6 +17,10 @@ public sealed record Period
     /// <summary>Its place on the column's regular grid; see <see cref="Panel.Times"/>.</summary>
     internal double Time { get; init; }
 
+    /// <summary>A period that begins at a moment.</summary>
+    internal static Period At(string label, DateTime start, double time) =>
+        new(label, (start - DateTime.UnixEpoch).TotalDays, start) { Time = time };
+
     /// <summary>The label.</summary>
     public override string ToString() => Label;
 }

@@ -7,9 +7,11 @@ namespace Ceteris.Panels;
 /// <summary>Collects the unit, the period and the line of each row. Where rows are folded, it keeps only the first of each cell.</summary>
 internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, PanelColumns columns)
 {
-    private readonly bool _narrowed = columns.From is not null || columns.To is not null || columns.Exclude.Count > 0;
+    private readonly bool _narrowed = columns.Exclude.Count > 0;
     private readonly Dictionary<long, int>? _rowOfCell = columns.Collapse is null ? null : [];
     private readonly LabelTable _units = new(), _periods = new();
+    private readonly List<long> _foldedRowsOfUnit = [];
+    private int _unitCount, _periodCount;
 
     // Only the rows whose line does not follow from the one before are listed.
     private readonly List<(int Row, long Line)> _jumps = [];
@@ -32,15 +34,64 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
 
     public bool Folds => _rowOfCell is not null;
 
-    /// <summary>Takes the current row's keys. Returns its unit, and the kept row that it is or that it joins.</summary>
-    public (int Unit, int Row) Read()
+    /// <summary>How many rows went into the cells, where rows are folded.</summary>
+    public long FoldedRows => _foldedRowsOfUnit.Sum();
+
+    public RowScreen Screen { get; } = new(rows, columns);
+
+    /// <summary>What narrows or folds the periods, if anything does.</summary>
+    public PeriodGate? Gate { get; } = rows is HeldRows held ? new PeriodGate(held, timeColumn, columns) : null;
+
+    /// <summary>The units that were read, and then proved to be totals.</summary>
+    public HashSet<int> TotalUnits { get; } = [];
+
+    public IEnumerable<Note> Notes => new[] { Screen.Note }.OfType<Note>().Concat(Gate?.Notes ?? []);
+
+    public static void CheckPeriods(int count, int most, RowSource rows, int column)
+    {
+        if (count > most)
+        {
+            throw new PanelDataException(
+                "too-many-periods",
+                $"A panel may have {Phrase.Whole(most)} periods, but column {Phrase.Quote(rows.Columns[column].Trim())} has more by " +
+                $"{rows.LineNoun} {rows.Line}. Check that --time names the right column, or fold its timestamps with --every.")
+            { Column = rows.Columns[column].Trim(), Line = rows.Line };
+        }
+    }
+
+    public static void CheckRows(int count)
+    {
+        if (count >= Limits.MostRows)
+        {
+            throw new PanelDataException(
+                "too-many-rows", $"At most {Phrase.Whole(Limits.MostRows)} rows are held. Fold them with --collapse, or save fewer.");
+        }
+    }
+
+    /// <summary>Takes the current row's keys. Returns the kept row that it is or that it joins, or -1 if it is set aside or held.</summary>
+    public int Read(out int unit)
     {
         long line = rows.Line;
-        int unit = _units.NumberOf(
-            RowsAreUnits ? line.ToString(CultureInfo.InvariantCulture)
-            : unitColumn < 0 ? "1"
-            : Accents.Compose(Key(rows.Text(unitColumn), unitColumn)));
-        int period = _periods.NumberOf(timeColumn < 0 ? "1" : Key(rows.PeriodText(timeColumn), timeColumn));
+        unit = _units.NumberOf(UnitText(line));
+        int period = unit == _unitCount && Screen.SetsAsideUnit(UnitLabels[unit]) ? -1 : ReadPeriod();
+        if (unit == _unitCount)
+        {
+            // A unit exists from its first kept row on.
+            if (period < 0)
+            {
+                _units.RemoveLast();
+            }
+            else
+            {
+                _unitCount += UnitLabels[unit].Length > 0 ? 1 : throw MissingKey(unitColumn);
+            }
+        }
+
+        if (period < 0)
+        {
+            return -1;
+        }
+
         int row = UnitOfRow.Count;
         if (period >= Limits.MostPeriods || row >= Limits.MostRows || (long)UnitLabels.Count * PeriodLabels.Count > Limits.MostCells)
         {
@@ -49,11 +100,12 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
 
         if (_rowOfCell is not null)
         {
+            CountFolded(unit);
             ref int kept = ref CollectionsMarshal.GetValueRefOrAddDefault(
                 _rowOfCell, ((long)unit * Limits.MostPeriods) + period, out bool seen);
             if (seen)
             {
-                return (unit, kept);
+                return kept;
             }
 
             kept = row;
@@ -67,8 +119,32 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         _nextLine = line + 1;
         UnitOfRow.Add(unit);
         PeriodOfRow.Add((ushort)period);
-        return (unit, row);
+        return row;
     }
+
+    /// <summary>The current row's unit, or -1 if no row of it was kept.</summary>
+    public int KnownUnit()
+    {
+        int unit = _units.NumberOf(UnitText(rows.Line));
+        if (unit < _unitCount)
+        {
+            return unit;
+        }
+
+        _units.RemoveLast();
+        return -1;
+    }
+
+    public void LeaveOutTotal(int unit)
+    {
+        TotalUnits.Add(unit);
+        rows.SetAside(LineUse.Total, RowsOf([unit]), FirstLineOfUnit(unit));
+    }
+
+    /// <summary>How many rows some units had, before any folding.</summary>
+    public long RowsOf(HashSet<int> units) => Folds
+        ? units.Sum(unit => _foldedRowsOfUnit[unit])
+        : Enumerable.Range(0, UnitOfRow.Count).Count(row => units.Contains(UnitOfRow[row]));
 
     public long LineOf(int row)
     {
@@ -88,30 +164,55 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         "Correct it, or name units within which it is the same.")
     { Column = rows.SourceName(column), Unit = UnitLabels[UnitOfRow[row]], Period = PeriodLabels[PeriodOfRow[row]], Line = rows.Line };
 
-    private void CheckLimits()
+    private ReadOnlySpan<char> UnitText(long line) => RowsAreUnits ? line.ToString(CultureInfo.InvariantCulture)
+        : unitColumn < 0 ? "1"
+        : Names.Clean(rows.Text(unitColumn));
+
+    private int ReadPeriod()
     {
-        if (PeriodLabels.Count > Limits.MostPeriods)
+        if (Gate is not null)
         {
-            throw new PanelDataException(
-                "too-many-periods",
-                $"A panel may have {Phrase.Whole(Limits.MostPeriods)} periods, but column {Phrase.Quote(TimeColumn)} has more by " +
-                $"{LineNoun} {rows.Line}. Check that --time names the right column, or round its values to coarser periods.")
-            { Column = TimeColumn, Line = rows.Line };
+            return (rows is HeldRows { IsReplaying: true } ? Gate.PassHeld() : PassGate(Gate)) is { } label ? _periods.NumberOf(label) : -1;
         }
 
+        int period = _periods.NumberOf(timeColumn < 0 ? "1" : rows.PeriodText(timeColumn));
+        if (period == _periodCount && SetsAsidePeriod(PeriodLabels[period]))
+        {
+            _periods.RemoveLast();
+            return -1;
+        }
+
+        _periodCount = PeriodLabels.Count;
+        return period;
+    }
+
+    /// <summary>A label that ends in a digit is no total.</summary>
+    private string? PassGate(PeriodGate gate) => rows.PeriodText(timeColumn) is [.., >= '0' and <= '9'] label ? gate.Pass(label)
+        : rows.PeriodText(timeColumn).ToString() is var text && SetsAsidePeriod(text) ? null
+        : gate.Pass(text);
+
+    private bool SetsAsidePeriod(string label) => Screen.SetsAside(label) || (label.Length == 0 ? throw MissingKey(timeColumn) : false);
+
+    private void CountFolded(int unit)
+    {
+        if (unit == _foldedRowsOfUnit.Count)
+        {
+            _foldedRowsOfUnit.Add(0);
+        }
+
+        _foldedRowsOfUnit[unit]++;
+    }
+
+    private void CheckLimits()
+    {
+        CheckPeriods(PeriodLabels.Count, Limits.MostPeriods, rows, timeColumn);
         if (!_narrowed)
         {
             Limits.CheckCells(UnitLabels.Count, PeriodLabels.Count, "at least ");
         }
 
-        if (UnitOfRow.Count >= Limits.MostRows)
-        {
-            throw new PanelDataException(
-                "too-many-rows", $"At most {Phrase.Whole(Limits.MostRows)} rows are held. Fold them with --collapse, or save fewer.");
-        }
+        CheckRows(UnitOfRow.Count);
     }
-
-    private ReadOnlySpan<char> Key(ReadOnlySpan<char> text, int column) => !text.IsEmpty ? text : throw MissingKey(column);
 
     private PanelDataException MissingKey(int column) => new(
         "missing-key",

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Ceteris.Messages;
 
 namespace Ceteris.Panels;
@@ -10,26 +11,37 @@ internal sealed class TreatmentReader
     private readonly Treatment _treatment;
     private readonly ChunkedList<Status> _statuses = new();
     private readonly UnitColumn? _starts;
-    private readonly int _statusColumn = -1, _startColumn = -1;
+    private readonly bool _foldsPeriods;
+
+    // The cells that --every folded from rows of both kinds; and for each unit, the periods left out in which it is treated.
+    private readonly HashSet<int> _partlyTreated = [];
+    private readonly Dictionary<int, HashSet<string>> _treatedOutside = [];
     private long _blanks, _firstBlankLine;
     private bool _zeroWasDate;
 
-    public TreatmentReader(RowSource rows, RowKeys keys, Treatment? treatment)
+    public TreatmentReader(RowSource rows, RowKeys keys, PanelColumns columns)
     {
-        (_rows, _keys) = (rows, keys);
-        _treatment = treatment ?? DefaultTreatment(rows.Columns);
+        (_rows, _keys, _foldsPeriods) = (rows, keys, columns.Every is not null);
+        _treatment = columns.Treatment ?? DefaultTreatment(rows.Columns);
         if (_treatment.StatusColumn is { } status)
         {
-            _statusColumn = Names.FindColumn(rows.Columns, status, "--treatment");
+            StatusColumn = Names.FindColumn(rows.Columns, status, "--treatment");
         }
         else if (_treatment.StartColumn is { } start)
         {
-            _startColumn = Names.FindColumn(rows.Columns, start, "--first-treated");
-            _starts = new UnitColumn(rows, _startColumn, keys, "--first-treated");
+            StartColumn = Names.FindColumn(rows.Columns, start, "--first-treated");
+            _starts = new UnitColumn(rows, StartColumn, keys, "--first-treated");
         }
     }
 
-    private string StatusName => _rows.Columns[_statusColumn].Trim();
+    public int StatusColumn { get; } = -1;
+
+    public int StartColumn { get; } = -1;
+
+    /// <summary>Each unit's start on the grid of periods, where more is known of it than the statuses show.</summary>
+    public double[]? StartTimes { get; private set; }
+
+    private string StatusName => _rows.Columns[StatusColumn].Trim();
 
     /// <summary>The column that is taken for the treatment when none is named.</summary>
     public static string? UsualColumn(IReadOnlyList<string> header) =>
@@ -39,18 +51,15 @@ internal sealed class TreatmentReader
     {
         if (_starts is not null)
         {
-            bool zero = _rows.HoldsZero(_startColumn);
-            ReadOnlySpan<char> start = zero ? "0" : _rows.PeriodText(_startColumn);
-            _starts.Keep(unit, RowSource.IsMissing(start) ? "" : start);
-            _zeroWasDate |= zero;
+            ReadStart(unit);
         }
 
-        if (_statusColumn < 0)
+        if (StatusColumn < 0)
         {
             return;
         }
 
-        if (!_rows.TryStatus(_statusColumn, out Status status))
+        if (!_rows.TryStatus(StatusColumn, out Status status))
         {
             throw NotBinary(unit);
         }
@@ -62,64 +71,72 @@ internal sealed class TreatmentReader
         }
         else if (_statuses[row] != status)
         {
-            throw _keys.VariesWithinCell(_statusColumn, row);
+            bool switches = _foldsPeriods && status != Status.Unknown && _statuses[row] != Status.Unknown;
+            _statuses[row] = switches ? Status.On : throw _keys.VariesWithinCell(StatusColumn, row);
+            _partlyTreated.Add(row);
+        }
+    }
+
+    /// <summary>Takes what a row outside the panel's periods says of its unit's start, and refuses nothing.</summary>
+    public void Offer(int unit, string period)
+    {
+        if (_starts?.LabelOf(unit) is "")
+        {
+            ReadStart(unit);
+        }
+        else if (StatusColumn >= 0 && RowSource.StatusOf(_rows.Text(StatusColumn).TrimEnd(".0")) == Status.On)
+        {
+            (CollectionsMarshal.GetValueRefOrAddDefault(_treatedOutside, unit, out _) ??= []).Add(period);
         }
     }
 
     /// <summary>The starts of the units that are treated from the first period, if a column gives them and there are any.</summary>
     public double[]? GivenStarts(CellMap map, Status[] statuses)
     {
+        (Period first, Period last) = (map.Periods[0], map.Periods[^1]);
+        double step = first == last ? 1 : (last.Value - first.Value) / (last.Time - first.Time);
+        double ValueAt(double time) => first.Value + ((time - first.Time) * step);
         bool IsEarly(int unit) => statuses[unit * map.Periods.Length] == Status.On;
         return _starts is null || !Enumerable.Range(0, map.Units.Length).Any(IsEarly)
             ? null
-            : [.. map.KeptUnits.Select((read, unit) => IsEarly(unit) ? map.ValueOf(_starts.LabelOf(read), "--first-treated") : double.NaN)];
+            : [.. StartTimes!.Select((time, unit) => IsEarly(unit) ? ValueAt(time) : double.NaN)];
     }
-
-    /// <summary>Each unit's start on the grid of periods, unless a column of statuses gives the treatment.</summary>
-    public double[]? StartTimes { get; private set; }
 
     public Status[] ToStatuses(CellMap map, List<Note> notes)
     {
-        if (_statusColumn >= 0)
+        if (StatusColumn >= 0)
         {
             return FromStatusColumn(map, notes);
         }
 
-        int[] first = [.. Enumerable.Repeat(Panel.Never, map.Units.Length)];
-        var moved = new List<string>();
+        var placer = new StartPlacer(map);
+        (int Period, double Time)[] starts = [.. Enumerable.Repeat(StartPlacer.Never, map.Units.Length)];
         if (_starts is not null)
         {
-            var known = new Dictionary<string, int>();
-            for (int i = 0; i < first.Length; i++)
+            var known = new Dictionary<string, (int Period, double Time)>();
+            for (int i = 0; i < starts.Length; i++)
             {
                 string label = _starts.LabelOf(map.KeptUnits[i]);
-                first[i] = known.TryGetValue(label, out int start) ? start : known[label] = ReadStart(label, i, map, moved, notes);
+                if (!known.TryGetValue(label, out starts[i]))
+                {
+                    starts[i] = known[label] = PlaceStart(label, i, map, placer, notes);
+                }
             }
         }
         else if (_treatment is { TreatedUnits: { } units, Start: { } label })
         {
-            int start = FirstPeriodFrom(map.ValueOf(label, "--start"), label, map, moved);
+            (int Period, double Time) start = placer.Place(label, map.Scale.Locate(label, "--start"));
             foreach (int i in Names.FindUnits(map.Units, units, "--treated-units"))
             {
-                first[i] = start != Panel.Never ? start : throw new PanelDataException(
+                starts[i] = start.Period != Panel.Never ? start : throw new PanelDataException(
                     "start-after-end", $"--start is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")
                 { Period = label };
             }
         }
 
-        double TimeOf(string? label) =>
-            label is not (null or "0" or "0.0") && map.Scale.Read(label) is { } start ? start.Time : double.PositiveInfinity;
-        var times = new Dictionary<string, double>();
-        StartTimes = _starts is null
-            ? [.. first.Select(start => start == Panel.Never ? double.PositiveInfinity : TimeOf(_treatment.Start))]
-            : [.. map.KeptUnits.Select(_starts.LabelOf).Select(s => times.TryGetValue(s, out double t) ? t : times[s] = TimeOf(s))];
-        if (moved.Count > 0)
-        {
-            notes.Add(Note.Info(
-                "start-between-periods", $"A start between two periods counts from the next one: {Phrase.List(moved)}."));
-        }
-
-        return PanelContent.StatusesFrom(first, map.Periods.Length);
+        notes.AddRange(placer.Notes());
+        StartTimes = Array.ConvertAll(starts, start => start.Time);
+        return PanelContent.StatusesFrom(Array.ConvertAll(starts, start => start.Period), map.Periods.Length);
     }
 
     private static Treatment DefaultTreatment(IReadOnlyList<string> header) =>
@@ -130,28 +147,26 @@ internal sealed class TreatmentReader
                 $"No column is named 'treatment' or 'treated'. The columns are: {Phrase.List(header, most: 30)}.\n" +
                 "Say who is treated with --treatment COLUMN, --first-treated COLUMN, or --treated-units A,B --start PERIOD.");
 
-    private static int FirstPeriodFrom(double value, string label, CellMap map, List<string> moved)
+    private void ReadStart(int unit)
     {
-        int next = Array.FindIndex(map.Periods, period => period.Value >= value);
-        if (next > 0 && map.Periods[next].Value != value)
-        {
-            moved.Add($"{label} from {map.Periods[next]}");
-        }
-
-        return next < 0 ? Panel.Never : next;
+        bool zero = _rows.HoldsZero(StartColumn);
+        ReadOnlySpan<char> start = zero ? "0" : _rows.PeriodText(StartColumn);
+        _starts!.Keep(unit, RowSource.IsMissing(start) ? "" : start);
+        _zeroWasDate |= zero;
     }
 
     private PanelDataException NotBinary(int unit) => new(
         "treatment-not-binary",
         $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
-        $"{Phrase.Quote(_rows.Text(_statusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
+        $"{Phrase.Quote(_rows.Text(StatusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
         "Recode it or, if it holds each unit's first treated period, name it with --first-treated.")
     { Column = StatusName, Unit = _keys.UnitLabels[unit], Line = _rows.Line };
 
-    private int ReadStart(string label, int unit, CellMap map, List<string> moved, List<Note> notes)
+    private (int Period, double Time) PlaceStart(string label, int unit, CellMap map, StartPlacer placer, List<Note> notes)
     {
-        Period? start = map.Scale.Read(label);
-        if (label is "0" or "0.0" || start is { Value: 0, Date: null })
+        // 00 is the year 2000 where it follows other periods.
+        bool isYear = label == "00" && map.Scale.IndexOf(label) > 0;
+        if (!isYear && NumberReadings.Any(PeriodLabel.Of(label)) == 0)
         {
             // Stata counts its dates from 1960.
             if (map.Periods[0] is { Value: <= 0, Date: null } || (_zeroWasDate && map.Periods[0].Date?.Year <= 1960))
@@ -162,15 +177,15 @@ internal sealed class TreatmentReader
                     $"{map.Periods[0]}. If it means period 0, say who is treated with --treatment."));
             }
 
-            return Panel.Never;
+            return StartPlacer.Never;
         }
 
         if (RowSource.IsMissing(label) || RowSource.IsAny(label, "inf", "+inf", "infinity", "∞", "never", "none"))
         {
-            return Panel.Never;
+            return StartPlacer.Never;
         }
 
-        return start is not null ? FirstPeriodFrom(start.Value, label, map, moved) : throw new PanelDataException(
+        return map.Scale.Locate(label) is { } place ? placer.Place(label, place) : throw new PanelDataException(
             "unreadable-period",
             $"Column {Phrase.Quote(_starts!.Name)} gives {map.Units[unit]} the start {Phrase.Quote(label)}, but the panel's periods " +
             $"are {map.Scale.Description}. Spell it like {Phrase.Quote(map.Periods[0].Label)}, or leave it empty for never.")
@@ -196,6 +211,29 @@ internal sealed class TreatmentReader
                 $"Column {Phrase.Quote(StatusName)} is empty in {Phrase.Count(_blanks, "row")}. Those cells count as gaps."));
         }
 
+        if (_partlyTreated.Count > 0)
+        {
+            int row = _partlyTreated.Min();
+            string example = $"{_keys.UnitLabels[_keys.UnitOfRow[row]]} in {_keys.PeriodLabels[_keys.PeriodOfRow[row]]}";
+            notes.Add(Note.Info(
+                "start-inside-period",
+                $"Treatment switches within {Phrase.Count(_partlyTreated.Count, "cell")}, such as {example}. " +
+                "Such a cell counts as treated, though it was so only in part."));
+        }
+
+        StartTimes = _treatedOutside.Count == 0 ? null : LateStarts(map);
         return statuses;
+    }
+
+    /// <summary>The first period after the panel's end in which each unit is treated.</summary>
+    private double[] LateStarts(CellMap map)
+    {
+        Dictionary<string, double> times = _treatedOutside.Values.SelectMany(periods => periods).Distinct()
+            .ToDictionary(period => period, period => map.Scale.Locate(period)?.Time ?? double.NaN);
+        return
+        [
+            .. map.KeptUnits.Select(unit => (_treatedOutside.GetValueOrDefault(unit) ?? []).Select(period => times[period])
+                .Where(time => time > map.Periods[^1].Time).DefaultIfEmpty(double.PositiveInfinity).Min()),
+        ];
     }
 }

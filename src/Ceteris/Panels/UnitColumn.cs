@@ -10,7 +10,16 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, strin
 
     public string Name { get; } = rows.Columns[column].Trim();
 
-    public void Read(int unit) => Keep(unit, rows.Text(column));
+    public void Read(int unit) => Keep(unit, Names.Clean(rows.Text(column)));
+
+    /// <summary>Takes the value of a row that is left out, if the unit's kept rows gave none.</summary>
+    public void Offer(int unit)
+    {
+        if (_ofUnit[unit] < 0)
+        {
+            Read(unit);
+        }
+    }
 
     public void Keep(int unit, ReadOnlySpan<char> text)
     {

@@ -3,7 +3,7 @@ using Ceteris.Messages;
 
 namespace Ceteris.Panels;
 
-/// <summary>Finds the names of units that differ only in letter case.</summary>
+/// <summary>Finds the names of units that differ only in letter case, or in the number of spaces between words.</summary>
 internal static class UnitSpellings
 {
     /// <summary>
@@ -33,14 +33,15 @@ internal static class UnitSpellings
                 throw new PanelDataException(
                     "unit-spelled-twice",
                     $"Units {Name(first)} ({keys.LineNoun} {keys.FirstLineOfUnit(first)}) and {Name(second)} ({keys.LineNoun} " +
-                    $"{keys.FirstLineOfUnit(second)}) differ only in letter case. Spell them alike if they are one unit, or rename one.")
+                    $"{keys.FirstLineOfUnit(second)}) differ only in letter case or spaces. " +
+                    "Spell them alike if they are one unit, or rename one.")
                 { Unit = keys.UnitLabels[second], Line = keys.FirstLineOfUnit(second) };
             }
         }
 
         return Note.Warning(
             "units-differ-by-case",
-            "These names differ only in letter case, and count as different units because they share a period: " +
+            "These names differ only in letter case or spaces, and count as different units because they share a period: " +
             $"{Phrase.List(twins.Select(pair => $"{Name(pair.First)} and {Name(pair.Second)}"), most: 3)}.");
     }
 
@@ -49,9 +50,12 @@ internal static class UnitSpellings
         var seen = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
         foreach (int unit in units)
         {
-            if (labels[unit].AsSpan().ContainsAnyExceptInRange('0', '9') && !seen.TryAdd(labels[unit], unit))
+            string name = labels[unit].Contains("  ", StringComparison.Ordinal)
+                ? string.Join(' ', labels[unit].Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                : labels[unit];
+            if (name.AsSpan().ContainsAnyExceptInRange('0', '9') && !seen.TryAdd(name, unit))
             {
-                yield return (seen[labels[unit]], unit);
+                yield return (seen[name], unit);
             }
         }
     }

@@ -45,7 +45,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
                 SummaryKind.Term,
                 (term, s) => new NamedEffect(aggregator.Layout.Terms[term.At].Name, Effects[s]),
                 term => aggregator.Layout.Terms[term.At].IsCoefficient),
-            Options = options.Freeze(),
+            Options = options.With(panel.Content.Shaping).Freeze(),
             Details = new Fields().With(findings.Details).With(uncertainty.Details).Freeze(),
             Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(ofPercentages).Concat(OwnNotes())
                 .Distinct().ToList().AsReadOnly(),

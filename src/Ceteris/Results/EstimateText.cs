@@ -11,7 +11,7 @@ internal static class EstimateText
     {
         string?[] sections =
         [
-            Phrase.Printable($"{estimate.Title}: the effect on {estimate.Panel.Outcome}") + $"\n{estimate.Panel.Source}\n",
+            Phrase.Printable($"{estimate.Title}: the effect on {estimate.Panel.Outcome}") + $"\n{estimate.Panel.Source.Heading()}\n",
             Effects(estimate, "", [("Average effect", estimate.Att)]) + Context(estimate),
             EventSketch.Draw(estimate.EventStudy),
             Cohorts(estimate),

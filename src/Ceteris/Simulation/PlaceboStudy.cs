@@ -100,10 +100,10 @@ public sealed record PlaceboStudy
         PlaceboStudy study = panels.Count == Simulations
             ? this
             : this with { Simulations = panels.Count, CoverageSimulations = CoverageSimulations > panels.Count ? panels.Count : CoverageSimulations };
-        return study.Try(panels, new FitContext(Inference, progress, cancellationToken));
+        return study.Try(panel, panels, new FitContext(Inference, progress, cancellationToken));
     }
 
-    private StudyResult Try(IStudyPanels panels, FitContext context)
+    private StudyResult Try(Panel panel, IStudyPanels panels, FitContext context)
     {
         MethodTrials[] trials = [.. Methods.Select(method => new MethodTrials(this, method, panels.Calibration.OutcomeSd))];
         context.ForEach("study", Simulations, () => step =>
@@ -121,6 +121,7 @@ public sealed record PlaceboStudy
             Study = this,
             Calibration = panels.Calibration,
             Methods = measured.AsReadOnly(),
+            Source = panel,
             Recommendation = advice,
             Notes = [.. panels.Notes(), .. MethodTrials.Notes(trials), .. Flattered(advice, panels.Calibration)],
         };

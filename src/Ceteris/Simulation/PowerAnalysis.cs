@@ -91,6 +91,8 @@ public sealed record PowerAnalysis
             Outcome = panel.Content.OutcomeName,
             Units = history.Panel.UnitCount,
             History = history.Panel.Periods,
+            PeriodsReadAs = panel.PeriodsReadAs,
+            Shaping = panel.Content.Shaping,
             Inference = random[0].Test,
             TreatedCount = sets.Size,
             TreatedUnits = chosen is null ? [] : sets.NamesOf(chosen),

@@ -22,6 +22,12 @@ public sealed class PowerResult
     /// <summary>The untreated periods that were used.</summary>
     public IReadOnlyList<Period> History { get; internal init; } = [];
 
+    /// <summary>How the periods were read, such as "quarters".</summary>
+    internal string PeriodsReadAs { get; init; } = "";
+
+    /// <summary>See <see cref="PanelContent.Shaping"/>.</summary>
+    internal KeyValuePair<string, object?>[] Shaping { get; init; } = [];
+
     /// <summary>The test; never <see cref="InferenceMethod.Auto"/>.</summary>
     public InferenceMethod Inference { get; internal init; }
 

@@ -30,7 +30,8 @@ internal static class PowerText
 
     public static IEnumerable<(string Name, string Text)> Facts(PowerResult result)
     {
-        string periods = $"{Phrase.Count(result.History.Count, "period")} ({result.History[0]} to {result.History[^1]})";
+        string span = $"{result.History[0]} to {result.History[^1]}, read as {result.PeriodsReadAs}";
+        string periods = $"{Phrase.Count(result.History.Count, "period")} ({span})";
         yield return ("History", $"{Phrase.Count(result.Units, "unit")}, {periods}");
         yield return ("Treated", result.TreatedUnits.Count > 0
             ? Phrase.List(result.TreatedUnits, most: 30)

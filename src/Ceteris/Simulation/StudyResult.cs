@@ -24,6 +24,9 @@ public sealed class StudyResult
     /// <summary>What the reader should know.</summary>
     public IReadOnlyList<Note> Notes { get; internal init; } = [];
 
+    /// <summary>The panel that was studied.</summary>
+    internal Panel Source { get; init; } = null!;
+
     /// <summary>A summary for reading, with the notes.</summary>
     public override string ToString() => StudyText.Summarize(this) + string.Concat(Notes.Select(note => $"{note}\n"));
 }

@@ -40,6 +40,7 @@ internal static class StudyText
             : fit.Assignment == Assignment.Random ? "at random"
             : fit.Assignment == Assignment.Own ? "units like the treated ones"
             : $"units like those with {fit.Assignment}";
+        yield return ("Periods", result.Source.PeriodSpan ?? "");
         yield return ("Design",
             $"{Phrase.Count(fit.Units, "unit")}, {Phrase.Count(fit.Periods, "period")}, {Phrase.Word(fit.Design)} design");
         yield return (

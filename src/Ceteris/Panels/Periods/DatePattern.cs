@@ -1,0 +1,50 @@
+using System.Globalization;
+using System.Text;
+using Ceteris.Messages;
+
+namespace Ceteris.Panels;
+
+/// <summary>A spelling of dates that the user gives as a pattern of .NET or of strftime.</summary>
+internal sealed class DatePattern
+{
+    private readonly Grain _grain;
+
+    public DatePattern(string format)
+    {
+        var pattern = new StringBuilder(format);
+        if (format.Contains('%'))
+        {
+            foreach (string code in "Y=yyyy y=yy m=M d=d b=MMM B=MMMM a=ddd A=dddd H=H I=h M=mm S=ss p=tt z=zzz".Split(' '))
+            {
+                pattern.Replace($"%{code[0]}", code[2..]);
+            }
+
+            // Parts that run together need both of their digits.
+            pattern.Replace("yMd", "yMMdd").Replace("dMy", "ddMMy").Replace("Mdy", "MMddy");
+        }
+        else
+        {
+            pattern.Replace('Y', 'y').Replace('D', 'd').Replace('m', format.Contains('M') ? 'm' : 'M');
+        }
+
+        Text = pattern.ToString();
+        InvalidOptionException.ThrowUnless(
+            Text.Contains("yy", StringComparison.Ordinal) && !Text.AsSpan().ContainsAny("%\\\"") && Text.Count('\'') % 2 == 0,
+            "--date-format must be number, an order such as dmy, mdy, ymd, ym, yq or yw, or a pattern with a year, such as dd/MM/yyyy " +
+            $"or %d/%m/%Y, but is {Phrase.Quote(format)}.");
+        _grain = Text.AsSpan().ContainsAny('H', 'h') ? Grain.Moment
+            : Text.Contains('d') ? Grain.Day
+            : Text.Contains('M') ? Grain.Month
+            : Grain.Year;
+    }
+
+    public string Text { get; }
+
+    public Stretch? Read(ReadOnlySpan<char> label)
+    {
+        const DateTimeStyles Style = DateTimeStyles.AllowWhiteSpaces | DateTimeStyles.AssumeUniversal;
+        return DateTimeOffset.TryParseExact(label, Text, CultureInfo.InvariantCulture, Style, out DateTimeOffset date)
+            ? new Stretch(date.DateTime, _grain, Text.AsSpan().ContainsAny('z', 'K') ? date.Offset : null)
+            : null;
+    }
+}

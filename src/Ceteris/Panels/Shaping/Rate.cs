@@ -1,0 +1,90 @@
+using Ceteris.Messages;
+
+namespace Ceteris.Panels;
+
+/// <summary>Collects the column of --per, and divides the outcomes by it. Folded rows give the ratio of their sums.</summary>
+internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? collapse)
+{
+    private readonly CellColumn _means = new(rows, column, keys), _sums = new(rows, column, keys, Collapse.Sum);
+    private readonly ChunkedList<double> _firsts = new();
+    private bool _repeats, _varies;
+    private long _lacking;
+
+    public string Name => _means.Name;
+
+    /// <summary>Whether each cell's rows all give the same divisor, which is then the cell's own, as a population is.</summary>
+    private bool IsOfCells => collapse == Collapse.Sum && _repeats && !_varies;
+
+    /// <summary>Takes the current row's divisor, and returns its outcome. A row counts only if it has both.</summary>
+    public double Read(double outcome, int row, double weight)
+    {
+        double divisor = double.IsNaN(outcome) ? double.NaN : _means.Read();
+        if (divisor < 0)
+        {
+            throw new PanelDataException(
+                "divisor-negative",
+                $"--per needs values of 0 or more, but column {Phrase.Quote(Name)} has {Phrase.Exact(divisor)} on {rows.LineNoun} " +
+                $"{rows.Line}. Correct it, or leave it empty if it is missing.")
+            { Column = Name, Line = rows.Line };
+        }
+
+        _means.Keep(divisor, row, weight);
+        if (collapse == Collapse.Sum)
+        {
+            _sums.Keep(divisor, row, weight);
+            Compare(divisor, row);
+        }
+
+        _lacking += double.IsNaN(divisor) && !double.IsNaN(outcome) ? 1 : 0;
+        return double.IsNaN(divisor) ? double.NaN : outcome;
+    }
+
+    /// <summary>Each cell's divisor.</summary>
+    public double[] Divisors(CellMap map) => (collapse == Collapse.Sum && !IsOfCells ? _sums : _means).ToVariable(map).Values;
+
+    public double[] Divide(double[] outcomes, double[] divisors, CellMap map, List<Note> notes)
+    {
+        if (collapse is not null)
+        {
+            notes.Add(IsOfCells
+                ? Note.Warning(
+                    "rate",
+                    $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, so each cell's sum was divided by it once. " +
+                    "To divide by its sum over the rows, give --collapse mean.")
+                : Note.Info("rate", $"Each cell is the sum of its outcomes over the sum of {Phrase.Quote(Name)}."));
+        }
+
+        if (_lacking > 0)
+        {
+            notes.Add(Note.Warning(
+                "divisor-missing",
+                $"Column {Phrase.Quote(Name)} is empty in {Phrase.Count(_lacking, "row")}, whose outcomes count as missing."));
+        }
+
+        if (Array.IndexOf(divisors, 0) is var first and >= 0)
+        {
+            notes.Add(Note.Warning(
+                "divisor-zero",
+                $"Column {Phrase.Quote(Name)} is 0 in {Phrase.Count(divisors.Count(divisor => divisor == 0), "cell")}, such as " +
+                $"{map.Describe(first)}. Such a cell has no rate, and counts as a gap."));
+        }
+
+        return [.. outcomes.Zip(divisors, (outcome, divisor) => double.IsFinite(outcome / divisor) ? outcome / divisor : double.NaN)];
+    }
+
+    private void Compare(double divisor, int row)
+    {
+        if (row == _firsts.Count)
+        {
+            _firsts.Add(divisor);
+        }
+        else if (double.IsNaN(_firsts[row]))
+        {
+            _firsts[row] = divisor;
+        }
+        else if (!double.IsNaN(divisor))
+        {
+            (_repeats, _varies) = (true, _varies || divisor != _firsts[row]);
+        }
+    }
+}

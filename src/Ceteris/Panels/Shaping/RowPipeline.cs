@@ -1,0 +1,105 @@
+namespace Ceteris.Panels;
+
+/// <summary>Prepares a table for the builder: filtered, with one column for the period, and with a row for each unit and period.</summary>
+internal sealed class RowPipeline
+{
+    private static readonly Note AssumedCrossSection = Note.Info(
+        "cross-section",
+        "There is no column named time, so the rows are read as one cross-section of independent units. For a panel, give --unit " +
+        "and --time.");
+
+    /// <summary>The columns that a condition or the period has used up, which in a wide table are no units.</summary>
+    private readonly List<string> _spent = [];
+
+    public RowPipeline(RowSource rows, PanelColumns columns)
+    {
+        (Rows, Columns) = (rows, columns);
+        DropAbsentDefaults();
+        Columns.Check();
+
+        // A wide table has the conditions on its own columns tested before it is turned, and those on its cells after.
+        bool IsEarly(string condition) => columns.Wide is null || Condition.IsAbout(condition, rows.Columns);
+        Filter(columns.Where.Where(IsEarly));
+        Shaping = Columns.Shaping(JoinTime());
+        TurnWide();
+        Filter(columns.Where.Where(condition => !IsEarly(condition)));
+
+        if (Columns is { TreatmentIsOptional: true, Treatment: null } && TreatmentReader.UsualColumn(Rows.Columns) is null)
+        {
+            Columns = Columns with { Treatment = Treatment.None };
+        }
+
+        if (Columns.KeepSamples)
+        {
+            Columns = Columns with { Collapse = Collapse.Mean };
+        }
+    }
+
+    public RowSource Rows { get; private set; }
+
+    /// <summary>The options, without those defaults for which the table has no column.</summary>
+    public PanelColumns Columns { get; private set; }
+
+    /// <summary>See <see cref="PanelContent.Shaping"/>.</summary>
+    public KeyValuePair<string, object?>[] Shaping { get; }
+
+    /// <summary>What had to be assumed.</summary>
+    public List<Note> Notes { get; } = [];
+
+    private void DropAbsentDefaults()
+    {
+        bool Lacks(string? name) => !Names.Has(Rows.Columns, name ?? "");
+        if (Columns is { TimeIsOptional: true, Time: not null } && Lacks(Columns.Time))
+        {
+            Columns = Columns with { Time = null };
+        }
+
+        if (Columns is { MayBeCrossSection: true, Wide: null, Time: "time" } && Lacks(Columns.Time))
+        {
+            Notes.Add(AssumedCrossSection);
+            Columns = Columns with { Time = null, Unit = Columns.Unit == "unit" && Lacks(Columns.Unit) ? null : Columns.Unit };
+        }
+
+        if (Columns is { SingleUnit: true, Wide: null, Unit: "unit" } && Lacks(Columns.Unit))
+        {
+            Columns = Columns with { Unit = null };
+        }
+    }
+
+    private void Filter(IEnumerable<string> texts)
+    {
+        Condition[] conditions = [.. texts.Select(text => new Condition(text, Rows, Columns.Time))];
+        if (conditions.Length > 0)
+        {
+            Rows = new FilteredRows(Rows, conditions);
+            _spent.AddRange(conditions.Select(condition => condition.Column).Where(name => !Names.Match(name, Columns.Time ?? "")));
+        }
+    }
+
+    /// <summary>Returns the columns that give the period, if there are several.</summary>
+    private IReadOnlyList<string>? JoinTime()
+    {
+        if (Columns is not { Time: { } time, Wide: not WideLayout.Periods } || !JoinedTimeRows.AreNeeded(Rows, time))
+        {
+            return null;
+        }
+
+        var joined = new JoinedTimeRows(Rows, time);
+        Rows = joined;
+        _spent.AddRange(joined.Parts);
+        return [.. joined.Parts];
+    }
+
+    private void TurnWide()
+    {
+        if (Columns.Wide == WideLayout.Units)
+        {
+            Columns = Columns with { Exclude = [.. Columns.Exclude, .. _spent] };
+        }
+
+        if (Columns.Wide is not null)
+        {
+            Rows = new WideRows(Rows, Columns);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+using Ceteris.Messages;
+
+namespace Ceteris.Panels;
+
+/// <summary>Collects the column of --weights: a weight for each row, or with --weights-at one period's for each unit.</summary>
+internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, string? at)
+{
+    private readonly CellColumn _column = new(rows, column, keys);
+    private readonly HashSet<int> _unitsWithZero = [];
+    private long _zeros, _firstZeroLine;
+
+    public string Name => _column.Name;
+
+    /// <summary>Whether they weigh the rows that are folded into a cell, and not the cells.</summary>
+    public bool AreWithinCells => keys.Folds && at is null;
+
+    /// <summary>Takes the current row's weight, and returns what the row counts for within its cell.</summary>
+    public double Read(int unit, int row)
+    {
+        double weight = _column.Read();
+        if (at is null && weight < 0)
+        {
+            throw Negative(weight, keys.UnitLabels[unit], $"on {rows.LineNoun} {rows.Line}", rows.Line);
+        }
+
+        bool dropped = at is null && weight == 0;
+        if (dropped)
+        {
+            _firstZeroLine = _zeros++ == 0 ? rows.Line : _firstZeroLine;
+            _unitsWithZero.Add(unit);
+            rows.SetAside(LineUse.Filtered);
+        }
+
+        if (!AreWithinCells)
+        {
+            _column.Keep(dropped ? double.NaN : weight, row, 1);
+        }
+
+        return at is null ? weight : 1;
+    }
+
+    /// <summary>The weights of the cells, if it is cells that are weighted.</summary>
+    public Variable? ToVariable(CellMap map, List<Note> notes)
+    {
+        if (at is null)
+        {
+            return AreWithinCells ? null : _column.ToVariable(map);
+        }
+
+        int period = map.Scale.Holding(at, "--weights-at");
+        string label = map.Scale.Periods[period].Label;
+        double[] ofUnit = _column.InPeriod(map, period);
+        string[] lacking = [.. map.Units.Where((_, unit) => double.IsNaN(ofUnit[unit]))];
+        if (lacking.Length > 0)
+        {
+            throw new PanelDataException(
+                "missing-weight",
+                $"--weights-at needs each unit's weight in {label}, but column {Phrase.Quote(Name)} has none there for " +
+                $"{Phrase.Count(lacking.Length, "unit")}: {Phrase.List(lacking)}. Name another period, or leave them out with --exclude.")
+            { Column = Name, Unit = lacking[0], Period = label };
+        }
+
+        if (Array.FindIndex(ofUnit, weight => weight < 0) is var negative and >= 0)
+        {
+            throw Negative(ofUnit[negative], map.Units[negative], $"for {map.Units[negative]} in {label}", line: null);
+        }
+
+        notes.Add(Note.Info("weights-at", $"Each unit has in all periods the weight that {Phrase.Quote(Name)} gives it in {label}."));
+        return new Variable(Name, [.. ofUnit.SelectMany(weight => Enumerable.Repeat(weight, map.Periods.Length))]);
+    }
+
+    /// <summary>The panel without the units and periods that weights of zero have emptied, and with a note on what they dropped.</summary>
+    public PanelContent WithoutZeros(PanelContent content, CellMap map)
+    {
+        int periods = map.Periods.Length;
+        bool IsEmpty(int unit) => at is not null
+            ? content.Weights!.Values[unit * periods] == 0
+            : _unitsWithZero.Contains(map.KeptUnits[unit]) && content.Outcomes.Skip(unit * periods).Take(periods).All(double.IsNaN);
+        int[] empty = _zeros == 0 && at is null ? [] : [.. Enumerable.Range(0, map.Units.Length).Where(IsEmpty)];
+        if (_zeros == 0 && empty.Length == 0)
+        {
+            return content;
+        }
+
+        int[] units = [.. Enumerable.Range(0, map.Units.Length).Except(empty)];
+        bool HasOutcomes(int period) => units.Any(unit => !double.IsNaN(content.Outcomes[(unit * periods) + period]));
+        int[] kept = [.. Enumerable.Range(0, periods).Where(period => at is not null || HasOutcomes(period))];
+        if (units.Length == 0 || kept.Length == 0)
+        {
+            throw new PanelDataException(
+                "empty-panel", $"Every weight in column {Phrase.Quote(Name)} is 0, so no row is left. Name another column.")
+            { Column = Name };
+        }
+
+        if (at is not null)
+        {
+            rows.SetAside(LineUse.Filtered, keys.RowsOf([.. empty.Select(unit => map.KeptUnits[unit])]));
+        }
+
+        Note dropped = Note.Info("zero-weights-dropped", Dropped([.. empty.Select(unit => map.Units[unit])], periods - kept.Length));
+        return content.Select(units, kept) with { Notes = [.. content.Notes, dropped] };
+    }
+
+    private string Dropped(string[] units, int periods)
+    {
+        string count = Phrase.Count(units.Length, "unit"), whose = $"whose weight in {Phrase.Quote(Name)} is 0";
+        if (at is not null)
+        {
+            return $"Dropped {count} {whose} in {at}: {Phrase.List(units)}.";
+        }
+
+        return $"Dropped {Phrase.Count(_zeros, "row")} {whose} ({(_zeros > 1 ? "from " : "")}{rows.LineNoun} {_firstZeroLine})." +
+            (units.Length > 0 ? $" That leaves nothing of {count}: {Phrase.List(units)}." : "") +
+            (periods > 0 ? $" It leaves nothing of {Phrase.Count(periods, "period")}." : "");
+    }
+
+    private PanelDataException Negative(double weight, string unit, string where, long? line) => new(
+        "weight-not-positive",
+        $"Weights cannot be negative, but column {Phrase.Quote(Name)} has {Phrase.Exact(weight)} {where}. Correct it, or remove the row.")
+    { Column = Name, Unit = unit, Line = line };
+}

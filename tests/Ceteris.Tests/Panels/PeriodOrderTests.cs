@@ -1,0 +1,177 @@
+using static Ceteris.Tests.Files.Tables;
+
+namespace Ceteris.Tests.Panels;
+
+public class PeriodOrderTests
+{
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void A_regular_run_in_any_spelling_and_row_order_gets_its_true_order_or_is_refused(int seed)
+    {
+        const int Count = 2000;
+        (var runs, var random, int refused) = (new PeriodRuns(seed), new Random(seed), 0);
+        for (int k = 0; k < Count; k++)
+        {
+            PeriodRun run = runs.Next();
+            string[] rows = [.. run.Labels];
+            random.Shuffle(rows);
+            int start = random.Next(rows.Length);
+            try
+            {
+                Panel panel = Of(rows, new() { Treatment = Treatment.Units(["a"], run.Labels[start]) });
+                Assert.True(run.Labels.SequenceEqual(panel.Labels()), $"{run} was read as {panel.PeriodsReadAs}");
+                Assert.Equal(start, panel.FirstTreated[0]);
+            }
+            catch (PanelDataException refusal)
+            {
+                Assert.False(run.IsPlain, $"{run}: {refusal.Message}");
+                Assert.Contains("--date-format", refusal.Message);
+                refused++;
+            }
+        }
+
+        // About 4% are of spellings that leave the order open. Refusing all would pass the rest of the test.
+        Assert.InRange(refused, 1, Count * 0.06);
+    }
+
+    /// <summary>Each list is in order of time. Sorted as numbers or as text, most would not be.</summary>
+    [Theory]
+    [InlineData("Q42010|Q12011|Q22011|Q32011|Q42011|Q12012", "quarters")]
+    [InlineData("Q310|Q410|Q111|Q211|Q311", "quarters")]
+    [InlineData("3Q10|4Q10|1Q11", "quarters")]
+    [InlineData("M102010|M112010|M122010|M12011|M22011", "months")]
+    [InlineData("W502010|W512010|W522010|W12011|W22011", "weeks")]
+    [InlineData("102010|112010|122010|12011|22011", "months")]
+    [InlineData("50.2010|51.2010|52.2010|1.2011|2.2011", "weeks")]
+    [InlineData("2020.8|2020.9|2020.10|2020.11|2020.12", "months")]
+    [InlineData("202011|202012|20211|20212|20213", "months")]
+    [InlineData("15102010|15112010|15122010|15012011|15022011", "monthly dates (dmy)")]
+    [InlineData("28012020|29012020|30012020|01022020|02022020|03022020", "dates (dmy)")]
+    [InlineData("Jan 29|Jan 30|Jan 31|Feb 01|Feb 02|Feb 03", "days without a year")]
+    [InlineData("Nov|Dec|Jan|Feb", "months without a year")]
+    [InlineData("Mon|Tue|Wed|Thu|Fri", "weekdays without a week")]
+    [InlineData("Tue 31 Dec 2019|Wed 1 Jan 2020|Thu 2 Jan 2020", "dates")]
+    [InlineData("98|99|00|01|02", "years")]
+    [InlineData("FY2015/16|FY2016/17|FY2017/18", "fiscal years")]
+    [InlineData("FY98|FY99|FY00|FY01", "fiscal years")]
+    [InlineData("Q3 FY20|Q4 FY20|Q1 FY21", "fiscal quarters")]
+    [InlineData("3QFY20|4QFY20|1QFY21", "fiscal quarters")]
+    [InlineData("2020-51|2020-52|2020-53|2021-01", "weeks")]
+    [InlineData("2022-W51|2022-W52|2022-W53|2023-W01", "weeks (not ISO's)")]
+    [InlineData("Oct2026|Jan2027|Apr2027|Jul2027", "months")]
+    [InlineData("1975|1978", "years")]
+    [InlineData("5|15|25|35|45|65|75|95", "numbers")]
+    public void The_result_says_how_periods_were_read(string ordered, string reading)
+    {
+        string[] labels = ordered.Split('|');
+        Panel panel = Of([.. Enumerable.Reverse(labels)]);
+        Assert.Equal(labels, panel.Labels());
+        Assert.Equal($"{labels[0]} to {labels[^1]}, read as {reading}", panel.PeriodSpan);
+    }
+
+    [Fact]
+    public void Months_of_the_first_years_of_a_century_are_not_taken_for_days()
+    {
+        string[] labels = [.. from year in Enumerable.Range(2001, 12) from month in Enumerable.Range(1, 12) select $"{year}{month:00}"];
+        Assert.Equal(labels, Of(labels).Labels());
+        Assert.Equal(labels[1..], Of(labels[1..]).Labels());
+    }
+
+    [Fact]
+    public void An_order_that_the_steps_decide_gets_a_note_and_can_be_overruled()
+    {
+        string[] labels = ["2020.8", "2020.9", "2020.10", "2020.11", "2020.12"];
+        Note note = Assert.Single(Of(labels).Notes, note => note.Code == "period-order");
+        Assert.Contains("--date-format number", note.Message);
+        Assert.Equal("2020.10", Of(labels, new() { DateFormat = "number" }).Labels()[0]);
+    }
+
+    [Theory]
+    [InlineData("31012020|15032020|02112020", "dmy")]
+    [InlineData("11011985|02011986|03011986|04011986|05011986|06011986", "mdy")]
+    [InlineData("03/01/2020|01/05/2020|02/11/2020", "dmy")]
+    [InlineData("Mon|Tue|Wed|Thu|Fri|Sat|Sun", "d")]
+    [InlineData("Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec", "m")]
+    public void An_open_order_is_refused_with_the_option_that_settles_it(string ordered, string format)
+    {
+        string[] labels = ordered.Split('|');
+        Assert.Matches($@"--date-format (\w+ or )*{format}\b", Refused("ambiguous-date", () => Of(labels)).Message);
+        Assert.Equal(labels, Of([.. Enumerable.Reverse(labels)], new() { DateFormat = format }).Labels());
+    }
+
+    [Fact]
+    public void Numbers_whose_steps_overflow_keep_their_order() =>
+        Assert.Equal(["-1e308", "1e-320", "2e-320", "1e308"], Of(["1e308", "2e-320", "-1e308", "1e-320"]).Labels());
+
+    [Theory]
+    [InlineData("2024-03-30 00:00:00+01:00|2024-03-31 00:00:00+01:00|2024-04-01 00:00:00+02:00", "2024-04-01")]
+    [InlineData("2024-03-30T00:00:00-08:00|2024-03-31T00:00:00-08:00|2024-04-01T00:00:00-08:00", "2024-04-01")]
+    [InlineData("2024-03-31T22:00+09:00|2024-03-31T23:00+09:00|2024-04-01T00:00+09:00", "2024-04-01")]
+    [InlineData("2024-03-31T22:00-05:00|2024-03-31T23:00-05:00|2024-04-01T00:00-05:00", "2024-04-01 00:00")]
+    [InlineData("2024-03-31T22:00+09:00|2024-03-31T23:00+09:00|2024-04-01T00:00+09:00", "2024-03-31T15:00Z")]
+    public void A_date_in_an_option_is_by_the_columns_clock(string ordered, string last)
+    {
+        string[] labels = ordered.Split('|');
+        Assert.Equal("001", Of(labels, new() { Treatment = Treatment.Units(["a"], last) }).Pattern());
+        Assert.Equal(labels[2..], Of(labels, new() { From = last }).Labels());
+        Assert.Equal(labels[..2], Of(labels, new() { To = "2024-03-31" }).Labels());
+    }
+
+    [Theory]
+    [InlineData("2021-04|2021-05|2021-06", "2021-05-02")]
+    [InlineData("2021-04-01|2021-05-01|2021-06-01", "2021-05-31")]
+    [InlineData("2021-04-30|2021-05-31|2021-06-30", "2021-05-02")]
+    [InlineData("2021Q1|2021Q2|2021Q3", "2021-05")]
+    [InlineData("2021-W17|2021-W18|2021-W19", "2021-05-09")]
+    [InlineData("2021-04-26|2021-05-03|2021-05-10", "2021-05-05")]
+    [InlineData("2020|2021|2022", "2021-07-01")]
+    public void A_start_inside_a_period_treats_that_period_with_a_note(string ordered, string start)
+    {
+        string[] labels = ordered.Split('|');
+        string table = "unit,time,outcome,launch\n" + string.Concat(labels.Select(label => $"a,{label},1,{start}\n"));
+        foreach (Treatment treatment in new[] { Treatment.Units(["a"], start), Treatment.FirstTreated("launch") })
+        {
+            Panel panel = Read(table, new() { Treatment = treatment });
+            Assert.Equal("011", panel.Pattern());
+            Assert.Contains("start-inside-period", panel.NoteCodes());
+        }
+    }
+
+    [Fact]
+    public void Dates_in_a_column_named_for_the_ends_of_weeks_close_their_weeks() => Assert.Equal("011", Read(
+        "unit,week_ending,outcome\na,2021-05-02,1\na,2021-05-09,1\na,2021-05-16,1\n",
+        new() { Time = "week_ending", Treatment = Treatment.Units(["a"], "2021-05-05") }).Pattern());
+
+    [Fact]
+    public void Every_format_states_the_periods_and_quarters_give_the_planted_effect()
+    {
+        // The outcomes rise by 1 a quarter, and by 10 more where treated.
+        string[] labels = ["Q42010", "Q12011", "Q22011", "Q32011", "Q42011", "Q12012"];
+        string table = "unit,time,outcome\n" +
+            string.Concat(labels.Select((label, t) => $"a,{label},{t + (t >= 2 ? 10 : 0)}\nb,{label},{t}\n"));
+        string[] options = ["-", "--treated-units", "a", "--start", "Q22011"], estimate = ["estimate", "twfe", .. options, "--se", "none"];
+        const string Span = "Q42010 to Q12012, read as quarters";
+        using var folder = new TemporaryFolder();
+
+        Outcome json = Shell.Pipe(table, [.. estimate, "--format", "json", "--report", folder["r.html"]]);
+        Assert.Equal(10, json.Att, 1e-9);
+        Schemas.AssertValid("estimate", json.Output);
+        string[] fields = ["firstPeriod", "lastPeriod", "periodsReadAs"];
+        Assert.Equal(["Q42010", "Q12012", "quarters"], fields.Select(name => (string)json.Json["panel"][name]));
+        Assert.Contains(Span, File.ReadAllText(folder["r.html"]));
+        Assert.Contains(Span, Shell.Pipe(table, estimate).Output);
+        Assert.Contains(Span, Shell.Pipe(table, ["inspect", .. options]).Output);
+    }
+
+    private static Panel Of(string[] labels, PanelColumns columns = null) => Panel.FromRecords(
+        labels,
+        new Dictionary<string, Func<string, object>>
+        {
+            ["unit"] = _ => "a",
+            ["time"] = label => label,
+            ["outcome"] = _ => 1.0,
+            ["treated"] = _ => 0,
+        },
+        columns);
+}

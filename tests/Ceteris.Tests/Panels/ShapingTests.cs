@@ -1,0 +1,165 @@
+using System.Text.Json.Nodes;
+using static Ceteris.Tests.Files.Tables;
+
+namespace Ceteris.Tests.Panels;
+
+public class ShapingTests
+{
+    private const string Counts = "unit,time,outcome,treated,pop\n";
+
+    private static readonly PanelColumns Sums = new() { Collapse = Collapse.Sum };
+
+    [Fact]
+    public void Per_divides_each_outcome_and_leaves_a_gap_where_it_cannot()
+    {
+        Panel panel = Read(Counts + "a,1,6,0,3\na,2,6,0,0\na,3,6,0,\n", new() { Per = "pop" });
+        Assert.Equal([2, double.NaN, double.NaN], panel.Content.Outcomes);
+        Assert.Equal(["divisor-missing", "divisor-zero"], panel.NoteCodes());
+        Assert.Equal("outcome per pop", panel.Content.OutcomeName);
+        Assert.Equal([Math.Log(2)], Read(Counts + "a,1,6,0,3\n", new() { Per = "pop", Log = true }).Content.Outcomes);
+        Refused("divisor-negative", () => Read(Counts + "a,1,6,0,-3\n", new() { Per = "pop" }), "line 2");
+    }
+
+    [Theory]
+    [InlineData(Collapse.Sum, 30, 0.2)]
+    [InlineData(Collapse.Mean, 30, 0.2)]
+    [InlineData(Collapse.Sum, 10, 0.8)]
+    [InlineData(Collapse.Mean, 10, 0.4)]
+    public void Folded_rows_give_the_ratio_of_their_sums_unless_they_repeat_one_divisor(Collapse how, int second, double rate)
+    {
+        Panel panel = Read(Counts + $"a,1,5,0,10\na,1,3,0,{second}\n", new() { Per = "pop", Collapse = how });
+        Assert.Equal(rate, Assert.Single(panel.Content.Outcomes), 1e-15);
+        Assert.Contains("rate", panel.NoteCodes());
+    }
+
+    [Theory]
+    [InlineData("year,month", "2020,9|2020,10|2021,1", "2020-09|2020-10|2021-01")]
+    [InlineData("month,year", "9,2020|10,2020|1,2021", "2020-09|2020-10|2021-01")]
+    [InlineData("year,month", "2020,Sep|2020,Oct|2021,Jan", "2020 Sep|2020 Oct|2021 Jan")]
+    [InlineData("year,quarter", "2020,3|2020,4|2021,1", "2020Q3|2020Q4|2021Q1")]
+    [InlineData("year,week", "2020,9|2020,10|2021,1", "2020-W09|2020-W10|2021-W01")]
+    [InlineData("day,month,year", "2,1,2020|1,2,2020|1,1,2021", "2020-01-02|2020-02-01|2021-01-01")]
+    [InlineData("date,hour", "2020-01-01,9|2020-01-01,10|2020-01-02,0", "2020-01-01 09:00|2020-01-01 10:00|2020-01-02 00:00")]
+    [InlineData("jahr,monat", "2020,11|2020,12|2021,1", "2020-11|2020-12|2021-1")]
+    public void Several_columns_can_give_the_period(string time, string parts, string labels)
+    {
+        string table = $"unit,{time},outcome\n" + string.Concat(Enumerable.Reverse(parts.Split('|')).Select(row => $"a,{row},1\n"));
+        Panel panel = Read(table, new() { Time = time, Treatment = Treatment.Units(["a"], labels.Split('|')[1]) });
+        Assert.Equal(labels.Split('|'), panel.Labels());
+        Assert.Equal("011", panel.Pattern());
+    }
+
+    /// <summary>One sale a day through 2021 and 2022, so that each sum is its period's number of days.</summary>
+    [Theory]
+    [InlineData(PeriodLength.Day, "yyyy-MM-ddT23:30:00-08:00", 730, "2021-01-02", 1)]
+    [InlineData(PeriodLength.Week, "yyyy-MM-dd HH:mm", 105, "2021-W01", 7)]
+    [InlineData(PeriodLength.Month, "dd/MM/yyyy", 24, "2021-02", 28)]
+    [InlineData(PeriodLength.Quarter, "M/d/yy h:mm tt", 8, "2021Q2", 91)]
+    [InlineData(PeriodLength.Year, "yyyyMMdd", 2, "2022", 365)]
+    public void Every_folds_dates_by_the_clock_that_they_show(PeriodLength every, string pattern, int periods, string second, int days)
+    {
+        Panel panel = Read(Daily(new(2021, 1, 1), 730, pattern), Sums with { Every = every });
+        Assert.Equal((periods, second, days), (panel.PeriodCount, panel.Labels()[1], (int)panel.Content.Outcomes[1]));
+        Assert.Equal(730, panel.Content.Outcomes.Sum());
+        Assert.Equal(every == PeriodLength.Week ? 2 : 0, panel.NoteCodes().Count(code => code == "incomplete-period"));
+    }
+
+    [Fact]
+    public void An_incomplete_end_gets_a_warning_whose_advice_removes_it()
+    {
+        (string table, PanelColumns months) = (Daily(new(2021, 1, 20), 80, "yyyy-MM-dd"), Sums with { Every = PeriodLength.Month });
+        string[] warnings = [.. Read(table, months).Notes.Where(note => note.Code == "incomplete-period").Select(note => note.Message)];
+        Assert.Collection(warnings, text => Assert.Contains("--from 2021-02-01", text), text => Assert.Contains("--to 2021-03-31", text));
+
+        Panel whole = Read(table, months with { From = "2021-02-01", To = "2021-03-31" });
+        Assert.Equal([28, 31], whole.Content.Outcomes);
+        Assert.DoesNotContain("incomplete-period", whole.NoteCodes());
+    }
+
+    [Fact]
+    public void Every_folds_more_timestamps_than_a_panel_has_periods_and_sees_a_day_cut_short()
+    {
+        string table = Header +
+            string.Concat(Enumerable.Range(0, 12_000).Select(k => $"a,{new DateTime(2021, 1, 1).AddMinutes(k):s},1,0\n"));
+        Refused("too-many-periods", () => Read(table), "--every");
+        Panel panel = Read(table, Sums with { Every = PeriodLength.Day });
+        Assert.Equal([.. Enumerable.Repeat(1440.0, 8), 480], panel.Content.Outcomes);
+        Assert.Contains("end at 07:59", Assert.Single(panel.Notes, note => note.Code == "incomplete-period").Message);
+    }
+
+    [Fact]
+    public void A_folded_period_in_which_treatment_starts_is_treated()
+    {
+        Panel panel = Read(Header + "a,2021-01-31,1,0\na,2021-02-01,1,0\na,2021-02-28,1,1\n", Sums with { Every = PeriodLength.Month });
+        Assert.Equal("01", panel.Pattern());
+        Assert.Contains("start-inside-period", panel.NoteCodes());
+    }
+
+    [Fact]
+    public void Periods_that_are_no_dates_cannot_be_folded() =>
+        Refused("not-foldable", () => Read(Header + "a,1,1,0\na,2,1,0\n", Sums with { Every = PeriodLength.Week }), "--every week");
+
+    [Fact]
+    public void The_refusal_of_gaps_in_sums_names_the_zeros_that_mend_it()
+    {
+        // With the zeros, a goes from (2 + 0) / 2 to 3 and b from 1 to 0, while c stays at 1.
+        const string Sales = "unit,time,outcome\na,1,1\na,1,1\na,3,3\nb,1,1\nb,2,1\nc,1,1\nc,2,1\nc,3,1\n";
+        string[] did = ["estimate", "did", "-", "--collapse", "sum", "--treated-units", "a", "--start", "3", "--se", "none"];
+        Shell.Pipe(Sales, did).Refused(1, "--fill zero");
+        Assert.Equal(2.5, Shell.Pipe(Sales, [.. did, "--fill", "zero", "--format", "json"]).Att, 1e-12);
+    }
+
+    [Fact]
+    public void A_filled_cell_takes_its_units_treatment_and_weight_but_an_empty_value_stays_missing()
+    {
+        var filled = new PanelColumns { Fill = Fill.Zero, Weights = "pop" };
+        Panel panel = Read(Counts + "a,2,1,0,5\na,3,1,1,5\nb,1,,0,7\nb,4,1,0,7\n", filled);
+        Assert.Equal([0, 1, 1, 0, double.NaN, 0, 0, 1], panel.Content.Outcomes);
+        Assert.Equal([5, 5, 5, 5, 7, 7, 7, 7], panel.Content.Weights.Values);
+        Assert.Equal("0011 0000", panel.Pattern());
+        Refused("treatment-unknown", () => Read(Counts + "a,1,1,0,5\na,3,1,1,5\nb,2,1,0,7\n", filled), "a in 2", "--first-treated");
+    }
+
+    [Fact]
+    public void Weights_can_be_those_of_one_period_even_outside_the_panel()
+    {
+        const string Table = Counts + "a,1,1,0,5\na,2,1,0,\na,3,1,0,6\nb,1,1,0,7\nb,2,1,0,8\nb,3,1,0,0\n";
+        var columns = new PanelColumns { Weights = "pop", WeightsAt = "1" };
+        Assert.Equal([5, 5, 5, 7, 7, 7], Read(Table, columns).Content.Weights.Values);
+        Assert.Equal([5, 5, 7, 7], Read(Table, columns with { From = "2" }).Content.Weights.Values);
+        Assert.Equal(["a"], Read(Table, columns with { WeightsAt = "3" }).Units);
+        Refused("missing-weight", () => Read(Table, columns with { WeightsAt = "2" }), "1 unit: a");
+        Refused("unknown-period", () => Read(Table, columns with { WeightsAt = "9" }), "--weights-at");
+    }
+
+    [Theory]
+    [InlineData("estimate", "estimate did - --se none --weights pop --weights-at 2020-02")]
+    [InlineData("compare", "compare - --methods did,twfe --se none")]
+    [InlineData("power", "power - --method did --durations 2")]
+    [InlineData("study", "study - --methods did --simulations 5 --rank 1 --se none")]
+    public void Each_result_records_its_shaping(string schema, string command)
+    {
+        const string Shaping = "--where x<9 --where z<9 --time year,month --every month --collapse sum --per pop --fill zero";
+        string table = "unit,year,month,outcome,treated,pop,x,z\n" + string.Concat(Rows.Make(24, 24, [20, 20]).Select(row =>
+            FormattableString.Invariant($"{row.Unit},{2020 + (row.T / 12)},{(row.T % 12) + 1},{row.Outcome},{row.Treated},2,0,0\n")));
+        Outcome run = Shell.Pipe(table, $"{command} {Shaping} --format json".Split(' '));
+        JsonNode options = (run.Json["estimates"]?[0] ?? run.Json)["options"];
+        Schemas.AssertValid(schema, run.Output);
+        string[] names = ["where", "time", "every", "collapse", "per", "fill"];
+        Assert.Equal(
+            "x<9,z<9 year,month month sum pop zero",
+            string.Join(' ', names.Select(name => options[name] is JsonArray list ? string.Join(',', list) : $"{options[name]}")));
+        Assert.Equal(schema == "estimate" ? "2020-02" : null, (string)options["weightsAt"]);
+        Assert.Contains("\"periodsReadAs\": \"months\"", run.Output);
+    }
+
+    [Fact]
+    public void The_command_that_inspect_prints_keeps_the_shaping() => Assert.EndsWith(
+        "--where 'x<9' --where 'z<9' --per weight --fill zero",
+        (string)Shell.Pipe(
+            Rows.Make(5, 6, [4]).ToCsv(),
+            "inspect - --where x<9 --where z<9 --per weight --fill zero --format json".Split(' ')).Json["command"]);
+
+    private static string Daily(DateTime first, int days, string pattern) => Header + string.Concat(Enumerable.Range(0, days)
+        .Select(k => $"a,{first.AddDays(k).ToString(pattern, System.Globalization.CultureInfo.InvariantCulture)},1,0\n"));
+}
