@@ -179,7 +179,12 @@ internal sealed class PaperTables(string reference, SavedRuns runs)
         WeightedRun(design)["methods"].AsArray().Single(entry => (string)entry["method"] == method);
 
     private JsonNode WeightedRun(PaperDesign design) =>
-        Measure(design, "weighting", design.Study with { Intervals = [design.HasCoverage ? InferenceMethod.Auto : InferenceMethod.None] });
+        Measure(design, "weighting", design.Study with
+        {
+            Intervals = design.HasCoverage
+                ? [InferenceMethod.Bootstrap, InferenceMethod.Jackknife, InferenceMethod.Placebo]
+                : [InferenceMethod.None],
+        });
 
     private JsonNode Completed(PaperDesign design) => Points(design, "mc", new MatrixCompletion(), StoredSimulations);
 

@@ -70,7 +70,7 @@ internal sealed class StudyCommand
 
     private void Run(Call call)
     {
-        PlaceboStudy study = Read(call);
+        PlaceboStudy study = call.Get(_rank) is { } rank ? Read(call) with { Rank = rank } : Read(call);
         study.Validate();
         _output.Check(call, _panel.Path(call));
         _report.Check(call, _panel.Path(call));
@@ -107,7 +107,6 @@ internal sealed class StudyCommand
         TreatedCount = call.Get(_count),
         TreatedPeriods = call.Get(_periods),
         Units = call.Get(_units),
-        Rank = call.Get(_rank) ?? Usual.Rank,
         Without = call.Get(_without) ?? [],
         Simulations = call.Get(_simulations) ?? Usual.Simulations,
         Intervals = call.Get(_intervals) ?? Usual.Intervals,

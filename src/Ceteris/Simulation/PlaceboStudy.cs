@@ -18,6 +18,8 @@ public sealed record PlaceboStudy
 
     private const int UsualRank = 4;
 
+    private readonly int? _rank;
+
     /// <summary>The methods to try, each under a name of its own. One that the design cannot support is left out with a note.</summary>
     public IReadOnlyList<Estimator> Methods { get; init; } =
         [new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl()];
@@ -41,7 +43,7 @@ public sealed record PlaceboStudy
     public int? CoverageSimulations { get; init; }
 
     /// <summary>The rank of the systematic part, with the unit and period effects.</summary>
-    public int Rank { get; init; } = UsualRank;
+    public int Rank { get => _rank ?? UsualRank; init => _rank = value; }
 
     /// <summary>Which units tend to be treated.</summary>
     public Assignment Assignment { get; init; } = Assignment.Own;
@@ -96,10 +98,13 @@ public sealed record PlaceboStudy
             "A study simulates the outcome alone, so it cannot use --covariates, --weights or --cluster. Leave them out, or give " +
             "--panels real.");
 
-        IStudyPanels panels = Panels == StudyPanels.Real ? new RealPanels(this, panel) : new CalibratedPanels(this, panel, cancellationToken);
-        PlaceboStudy study = panels.Count == Simulations
-            ? this
-            : this with { Simulations = panels.Count, CoverageSimulations = CoverageSimulations > panels.Count ? panels.Count : CoverageSimulations };
+        IStudyPanels panels =
+            Panels == StudyPanels.Real ? new RealPanels(this, panel) : new CalibratedPanels(this, panel, cancellationToken);
+        PlaceboStudy study = this with
+        {
+            Simulations = panels.Count,
+            CoverageSimulations = CoverageSimulations > panels.Count ? panels.Count : CoverageSimulations,
+        };
         return study.Try(panel, panels, new FitContext(Inference, progress, cancellationToken));
     }
 
@@ -115,7 +120,9 @@ public sealed record PlaceboStudy
         });
 
         MethodPerformance[] measured = [.. trials.Select(method => method.Summarize()).OfType<MethodPerformance>()];
-        StudyRecommendation advice = measured.Length > 0 ? StudyRecommendation.Of(measured, Level) : throw trials[0].FirstRefusal;
+        StudyRecommendation advice = measured.Length > 0
+            ? StudyRecommendation.Of(measured, Level, panels.Calibration.TreatedUnits)
+            : throw trials[0].FirstRefusal;
         return new StudyResult
         {
             Study = this,
@@ -173,7 +180,7 @@ public sealed record PlaceboStudy
         InvalidOptionException.ThrowUnless(Pool == UnitPool.Any || Panels == StudyPanels.Real, "--pool needs --panels real.");
         (string Option, bool Given)[] ofModel =
         [
-            ("--rank", Rank != UsualRank), ("--without", Without.Count > 0), ("--units", Units is not null),
+            ("--rank", _rank is not null), ("--without", Without.Count > 0), ("--units", Units is not null),
             ("--assignment", Assignment.ColumnName is not null),
         ];
         foreach ((string option, bool given) in ofModel)

@@ -1,3 +1,4 @@
+using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Results;
 
@@ -22,7 +23,10 @@ public sealed class StudyRecommendation
     /// <summary>The methods that the simulations cannot tell from it.</summary>
     public IReadOnlyList<string> TiedWith { get; private init; } = [];
 
-    /// <summary>Its narrowest interval that covers as often as it should; <see langword="null"/> if none does, or none was tried.</summary>
+    /// <summary>
+    /// Its narrowest interval that covers as often as it should, or with few treated units the calibrated one if that does;
+    /// <see langword="null"/> if none does, or none was tried.
+    /// </summary>
     public InferenceMethod? Interval { get; private init; }
 
     /// <summary>The recommendation in words.</summary>
@@ -31,18 +35,18 @@ public sealed class StudyRecommendation
     /// <summary>The summary.</summary>
     public override string ToString() => Summary;
 
-    internal static StudyRecommendation Of(IReadOnlyList<MethodPerformance> methods, double level)
+    internal static StudyRecommendation Of(IReadOnlyList<MethodPerformance> methods, double level, int treated)
     {
+        IntervalPerformance? Best(MethodPerformance method) => BestInterval(method, level, treated);
         MethodPerformance[] ranked = [.. methods.OrderBy(method => Math.Round(method.Rmse.Value / Rounding))];
         MethodPerformance best = ranked[0];
         MethodPerformance[] tied = [.. ranked.Skip(1).Where(other => !IsWorse(other, best))];
-        IntervalPerformance? interval = BestInterval(best, level);
         return new StudyRecommendation
         {
             Method = best.Method,
             TiedWith = [.. tied.Select(method => method.Method)],
-            Interval = interval?.Method,
-            Summary = (OfMethods(ranked, tied) + " " + OfIntervals(ranked, interval, level)).TrimEnd(),
+            Interval = Best(best)?.Method,
+            Summary = (OfMethods(ranked, tied) + " " + OfIntervals(ranked, Best, level)).TrimEnd(),
         };
     }
 
@@ -54,9 +58,10 @@ public sealed class StudyRecommendation
             && SimulatedFigure.Mean(excess) is var mean && mean.Value > Clear * mean.MonteCarloError;
     }
 
-    private static IntervalPerformance? BestInterval(MethodPerformance method, double level) => method.Intervals
+    /// <summary>The others may cover on average over who is treated, and yet fail for a few units that are unlike the rest.</summary>
+    private static IntervalPerformance? BestInterval(MethodPerformance method, double level, int treated) => method.Intervals
         .Where(interval => interval.Coverage.Value >= level - (Clear * Math.Sqrt(level * (1 - level) / interval.Simulations)))
-        .MinBy(interval => interval.Width.Value);
+        .MinBy(interval => interval.Method == InferenceMethod.Calibrated && treated < EffectiveSample.Many ? 0 : interval.Width.Value);
 
     private static string OfMethods(MethodPerformance[] ranked, MethodPerformance[] tied) => (ranked.Length, tied.Length) switch
     {
@@ -67,9 +72,9 @@ public sealed class StudyRecommendation
             $"{string.Join(" or ", tied.Select(method => method.Method))}.",
     };
 
-    private static string OfIntervals(MethodPerformance[] ranked, IntervalPerformance? chosen, double level)
+    private static string OfIntervals(MethodPerformance[] ranked, Func<MethodPerformance, IntervalPerformance?> best, double level)
     {
-        if (chosen is not null)
+        if (best(ranked[0]) is { } chosen)
         {
             return $"With {ranked[0].Method}, use --se {Phrase.Word(chosen.Method)}: its {Phrase.Percent(level)} interval covered " +
                 $"{Percent(chosen.Coverage.Value)} of the time.";
@@ -82,8 +87,8 @@ public sealed class StudyRecommendation
 
         string failed = $"None of the {Phrase.Percent(level)} intervals of {ranked[0].Method} covered often enough: the best, " +
             $"--se {Phrase.Word(nearest.Method)}, did so {Percent(nearest.Coverage.Value)} of the time.";
-        return ranked.FirstOrDefault(method => BestInterval(method, level) is not null) is { } other
-            ? $"{failed} For an interval that holds, use {other.Method} with --se {Phrase.Word(BestInterval(other, level)!.Method)}."
+        return ranked.FirstOrDefault(method => best(method) is not null) is { } other
+            ? $"{failed} For an interval that holds, use {other.Method} with --se {Phrase.Word(best(other)!.Method)}."
             : failed;
     }
 

@@ -86,6 +86,7 @@ public class AutoTests
     [Theory]
     [InlineData("twfe")]
     [InlineData("imputation")]
+    [InlineData("callaway-santanna")]
     [InlineData("sun-abraham")]
     public void One_treated_unit_is_seldom_warned_of_a_trend_that_it_lacks_and_always_of_a_steep_one(string method)
     {

@@ -15,7 +15,7 @@ public class CalibratedTests
     [Theory]
     [InlineData(0.3)]
     [InlineData(1)]
-    [InlineData(4)]
+    [InlineData(8)]
     public void One_treated_unit_follows_the_recipe_in_the_manual(double size)
     {
         const int Controls = 20, Before = 12, After = 3;
@@ -41,15 +41,16 @@ public class CalibratedTests
             double level = gaps[..Before].Average();
             double[] weights = [.. Enumerable.Range(0, Before - After + 1).Select(back => Math.Pow(0.5, back * 3.0 / Before))];
             double squares = weights.Select((weight, back) => weight * Math.Pow(gaps[(Before - After - back)..(Before - back)].Average() - level, 2)).Sum();
-            return (gaps[Before..].Average() - level, (Relative(unit) / typical) + 0.6, squares / weights.Sum());
+            return (gaps[Before..].Average() - level, (Relative(unit) / typical) + 0.7, squares / weights.Sum());
         }
 
         var (placebos, treated) = (controls.Select(Set).ToArray(), Set(Controls));
         (double noise, double misfit) = (placebos.Average(set => set.Noise), placebos.Average(set => set.Misfit));
-        double Scale((double Error, double Noise, double Misfit) set) => (0.65 * set.Noise / noise) + (0.35 * set.Misfit / misfit);
+        double Scale((double Error, double Noise, double Misfit) set) => (0.7 * set.Noise / noise) + (0.3 * set.Misfit / misfit);
         double[] scaled = [.. placebos.Select(set => set.Error * set.Error / Scale(set))];
         double least = treated.Misfit * Math.Min(1, placebos.Average(set => set.Error * set.Error) / misfit);
-        double error = Math.Sqrt(Math.Max(scaled.Average() * Scale(treated), least));
+        double beyond = 0.7 * Math.Max(0, treated.Noise - placebos.Max(set => set.Noise)) * ((1 / (noise - 0.7)) - (1 / noise));
+        double error = Math.Sqrt(Math.Max(scaled.Average() * (Scale(treated) + beyond), least));
         double kurtosis = Math.Max(3, scaled.Average(square => square * square) / Math.Pow(scaled.Average(), 2));
         var student = new StudentT(0, 1, Math.Clamp(2 * Controls / (kurtosis - 1), 4, Controls - 1));
 
@@ -116,6 +117,19 @@ public class CalibratedTests
             .Select(row => row with { Weight = row.I == 39 ? 16.5 : 1 }).ToPanel(new() { Weights = "weight" });
         Assert.InRange(Misses(new ImputationDid(), Weighted, InferenceMethod.Auto, Rows.Effect), 0.01, 0.1);
         Assert.InRange(Misses(new ImputationDid(), Weighted, InferenceMethod.Analytic, Rows.Effect), 0.15, 1);
+    }
+
+    [Fact]
+    public void Bands_cover_in_a_small_roll_out_of_noisy_units()
+    {
+        int covered = Enumerable.Range(1, Panels).Count(seed => new SyntheticDid().Fit(
+                Rows.Make(40, 16, [10, 12, 12], seed, loading: 0.3)
+                    .Select(row => row.I >= 40 ? row with { Outcome = row.Outcome + row.Z } : row).ToPanel(),
+                Calibrated with { Seed = seed, Threads = 1 })
+            .EventStudy.All(point => (point.EventTime < 0 ? 0 : Rows.Effect) is var truth && point.BandLower <= truth && truth <= point.BandUpper));
+
+        // Two Monte Carlo errors are 3 points.
+        Assert.InRange((double)covered / Panels, 0.92, 1);
     }
 
     private static double Misses(Estimator method, Func<int, Panel> simulate, InferenceMethod se, double truth) => Enumerable.Range(1, Panels)

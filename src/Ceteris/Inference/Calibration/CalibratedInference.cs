@@ -1,5 +1,6 @@
 using Ceteris.Messages;
 using Ceteris.Results;
+using MathNet.Numerics;
 
 namespace Ceteris.Inference;
 
@@ -10,7 +11,7 @@ namespace Ceteris.Inference;
 internal sealed class CalibratedInference
 {
     // The spread of n treated clusters counts as n - 1 against this for the placebos.
-    private const double PlaceboWeight = 16;
+    private const double PlaceboWeight = 12;
 
     // From this many treated clusters on, placebos would count for too little to be worth their refits.
     private const int NoPlacebosFrom = 200;
@@ -20,7 +21,7 @@ internal sealed class CalibratedInference
 
     // Under this effective number, one cluster is all but alone, and there is no spread to measure.
     private const double FewestForSpread = 1.5;
-    private const double LeastFreedom = 4, NotablyWider = 2;
+    private const double LeastFreedom = 4, NotablyWider = 2, MostBandLevel = 0.999;
 
     // These notes are about the faults that calibration mends.
     private static readonly string[] Mended =
@@ -196,7 +197,14 @@ internal sealed class CalibratedInference
     {
         double Largest(int draw) => Aggregator.Events.Select(s => Math.Abs(_placebos[s]?.Standardized[draw] ?? 0))
             .Where(double.IsFinite).DefaultIfEmpty().Max();
-        return Bands.Multipliers(_run, [.. Enumerable.Range(0, _draws!.Values.Length).Select(Largest)]);
+        double[] multipliers = Bands.Multipliers(_run, [.. Enumerable.Range(0, _draws!.Values.Length).Select(Largest)]);
+
+        // The scale is estimated from the periods before treatment. A band lies further out than an interval, where that error
+        // of estimation matters more, as it does in Student's distribution.
+        double freedom = Math.Max(LeastFreedom, _run.Scales.Shares.Groups.Average(group => group.History.Periods) - 1);
+        double Student(double normal) =>
+            Intervals.CriticalValue(Math.Min(MostBandLevel, SpecialFunctions.Erf(normal / Math.Sqrt(2))), freedom);
+        return Array.ConvertAll(multipliers, multiplier => Math.Max(multiplier, Student(multiplier) * _normal / Student(_normal)));
     }
 
     private IEnumerable<Note> Notes(Effect[] effects)

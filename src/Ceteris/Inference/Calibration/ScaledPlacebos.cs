@@ -4,7 +4,7 @@ namespace Ceteris.Inference;
 internal sealed class ScaledPlacebos
 {
     // A set's scale is this share misfit and the rest noise, each as a multiple of its mean over the placebos.
-    private const double MisfitShare = 0.35;
+    private const double MisfitShare = 0.3;
 
     // Where placebos fit far better before treatment than after it, the fit says little. This caps its slope on the variance.
     private const double MostSlope = 10;
@@ -20,15 +20,20 @@ internal sealed class ScaledPlacebos
         (Count, RootMeanSquare) = (known.Length, Math.Sqrt(Mean(b => errors[b] * errors[b])));
 
         double squares = RootMeanSquare * RootMeanSquare;
-        double noise = Mean(b => scales.NoiseOf(figure, sets[b])), misfit = Mean(b => scales.MisfitOf(figure, sets[b]));
-        double slope = Math.Min(MisfitShare / misfit, MostSlope / squares);
-        double Scale(SetScale set) => ((1 - (slope * misfit)) * scales.NoiseOf(figure, set) / noise) + (slope * scales.MisfitOf(figure, set));
+        double noise = Mean(b => scales.NoiseOf(figure, sets[b]).Total), misfit = Mean(b => scales.MisfitOf(figure, sets[b]));
+        double slope = Math.Min(MisfitShare / misfit, MostSlope / squares), noiseShare = 1 - (slope * misfit);
+        double Scale(SetScale set) => (noiseShare * scales.NoiseOf(figure, set).Total / noise) + (slope * scales.MisfitOf(figure, set));
+
+        // The allowance pulls every set towards the usual one. No placebo vouches for that beyond the noisiest of them.
+        double Measured(int b) => scales.NoiseOf(figure, sets[b]).Measured;
+        double beyond = Math.Max(0, scales.NoiseOf(figure, scales.Own).Measured - known.Select(Measured).DefaultIfEmpty().Max());
+        double unpulled = Mean(Measured) is var measured and > 0 ? noiseShare * beyond * ((1 / measured) - (1 / noise)) : 0;
 
         double[] ratios = [.. errors.Select((error, b) => error / Math.Sqrt(Scale(sets[b])))];
         double variance = Mean(b => ratios[b] * ratios[b]);
         Standardized = Array.ConvertAll(ratios, ratio => ratio / Math.Sqrt(variance));
         Kurtosis = Mean(b => Math.Pow(Standardized[b], 4));
-        Variance = variance * Scale(scales.Own);
+        Variance = variance * (Scale(scales.Own) + unpulled);
         LeastVariance = scales.MisfitOf(figure, scales.Own) * Math.Min(1, squares / misfit);
     }
 

@@ -15,15 +15,17 @@ internal sealed class UnitNoise
     private readonly Deviations _deviations;
     private readonly int _periods;
     private readonly int[] _lags;
+    private readonly bool _detrended;
 
     // For each lag, the mean square of the never-treated clusters. Dividing by it lets long and short changes count alike.
     private readonly double[] _usual;
     private readonly double[] _ofUnit;
     private readonly double _typical = 1;
 
-    public UnitNoise(Deviations deviations, Panel panel, EffectiveSample sample, History history)
+    /// <summary>If <paramref name="detrended"/>, a unit's steady drift is not counted as noise.</summary>
+    public UnitNoise(Deviations deviations, Panel panel, EffectiveSample sample, History history, bool detrended)
     {
-        (_deviations, _periods) = (deviations, history.Periods);
+        (_deviations, _periods, _detrended) = (deviations, history.Periods, detrended);
         int lags = Math.Min(MostLags, history.Horizon);
         _lags = [.. Enumerable.Range(0, lags).Select(k => 1 + (k * (history.Horizon - 1) / Math.Max(1, lags - 1)))];
         _ofUnit = [.. Enumerable.Repeat(double.NaN, panel.UnitCount)];
@@ -66,16 +68,19 @@ internal sealed class UnitNoise
     }
 
     [MethodImpl(Kernels.Hot)]
-    private static double MeanSquareChange(ReadOnlySpan<double> path, int lag)
+    private double MeanSquareChange(ReadOnlySpan<double> path, int lag)
     {
-        double sum = 0, count = 0;
+        double sum = 0, squares = 0, count = 0;
         for (int t = lag; t < path.Length; t++)
         {
             double change = path[t] - path[t - lag];
-            (sum, count) = double.IsNaN(change) ? (sum, count) : (sum + (change * change), count + 1);
+            if (!double.IsNaN(change))
+            {
+                (sum, squares, count) = (sum + change, squares + (change * change), count + 1);
+            }
         }
 
-        return sum / count;
+        return !_detrended ? squares / count : count > 1 ? Math.Max(0, squares - (sum * sum / count)) / (count - 1) : double.NaN;
     }
 
     private double Relative(ReadOnlySpan<double> squares)
