@@ -21,6 +21,8 @@ internal sealed class EstimateCommand(Method method)
         "--balanced-through", "Hold the event study's cohorts fixed, up to this event time.");
     private readonly Option<EventTimeScale?> _eventTime = Flag.Choice<EventTimeScale>(
         "--event-time", "Count event time and anticipation in the panel's periods, or in the time column's units.", method.Usual.EventTime);
+    private readonly Option<SubgroupControls?> _subgroupControls = Flag.Choice<SubgroupControls>(
+        "--subgroup-controls", "Compare each --subgroup with its own controls, where it has enough, or with all.", SubgroupControls.Own);
 
     public static Verb Create()
     {
@@ -40,7 +42,8 @@ internal sealed class EstimateCommand(Method method)
         _panel.AddTo(verb);
         _panel.HideUnless(method.Usual.Traits);
         verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : [])
-            .With("Method", method.Usual.Traits.HasFlag(Traits.ElapsedTime) ? [_eventTime] : []);
+            .With("Method", method.Usual.Traits.HasFlag(Traits.ElapsedTime) ? [_eventTime] : [])
+            .With("Method", method.Usual.Traits.HasFlag(Traits.Subgroups) ? [_subgroupControls] : []);
         _inference.AddTo(verb, method.Usual);
         _output.AddTo(verb);
         _report.AddTo(verb, checks: true);
@@ -54,6 +57,7 @@ internal sealed class EstimateCommand(Method method)
             Aggregation = call.Get(_aggregate) ?? method.Usual.Aggregation,
             BalancedThrough = call.Get(_balanced),
             EventTime = call.Get(_eventTime) ?? method.Usual.EventTime,
+            SubgroupControls = call.Get(_subgroupControls),
         };
         InferenceOptions inference = _inference.Read(call);
         estimator.Validate(inference);

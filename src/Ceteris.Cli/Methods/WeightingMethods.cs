@@ -34,7 +34,7 @@ internal static class WeightingMethods
         Option<string[]> cohorts = Flag.List("--cohorts", "The cohorts to estimate, by their first treated periods. Default: all.");
         Option<SampleSplit?> split = Flag.Choice<SampleSplit>("--split", "How a staggered panel is cut into blocks.", usual.Split);
         Option<SubgroupWeights?> subgroups = Flag.Choice<SubgroupWeights>(
-            "--subgroup-weights", "Which weights subgroups get.", usual.SubgroupWeights);
+            "--subgroup-weights", "Which weights subgroups get; auto follows --subgroup-controls.", usual.SubgroupWeights);
         Option<CovariateMethod?> covariates = Flag.Choice<CovariateMethod>(
             "--covariate-method", "Where the covariates' coefficients come from.", usual.CovariateMethod);
         Option<MissingData?> missing = Flag.Choice<MissingData>("--missing", "What to do about gaps in the panel.", usual.Missing);

@@ -24,7 +24,7 @@ internal static class EstimateTables
             .. estimate.Subgroups.Select(group => ("subgroup", group.Name, group.Att)),
             .. estimate.SubgroupDifferences.Select(pair => ("difference", $"{pair.First} less {pair.Second}", pair.Effect)),
             .. estimate.Coefficients.Select(term => ("covariate", term.Name, term.Effect)),
-            .. estimate.Details.Where(entry => entry.Value is Effect).Select(entry => ("detail", entry.Key, (Effect)entry.Value!)),
+            .. estimate.SingleDetails().Where(entry => entry.Value is Effect).Select(entry => ("detail", entry.Name, (Effect)entry.Value)),
             .. estimate.EventStudy.Select(point => ("event time", FormattableString.Invariant($"{point.EventTime}"), point.Effect)),
         ];
         return FieldTables.Of(terms.Select(row => new Fields { ["term"] = row.Term, ["label"] = row.Label }

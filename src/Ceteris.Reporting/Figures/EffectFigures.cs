@@ -11,7 +11,8 @@ internal static class EffectFigures
 {
     private const int MostWhiskers = 45;
 
-    public static string EventTime(Estimate estimate) => $"{(estimate.Panel.Source.CountsElapsed() ? "Time" : "Periods")} since treatment began";
+    public static string EventTime(Estimate estimate) =>
+        $"{(estimate.Panel.Source.CountsElapsed() ? "Time" : "Periods")} since treatment began";
 
     public static Plot? EventStudy(Estimate estimate)
     {
@@ -35,7 +36,9 @@ internal static class EffectFigures
         "running-total",
         "The running total",
         $"The sum of the effects on a treated unit reaches {Wording.WithInterval(last.Effect, estimate)} by event time {last.EventTime}." +
-        (EstimateText.Relative(last.Effect, estimate.Inference.Level) is { } relative ? $" Over those periods the change is {relative}." : ""),
+        (EstimateText.Relative(last.Effect, estimate.Inference.Level) is { } relative
+            ? $" Over those periods the change is {relative}."
+            : ""),
         Table(estimate.RunningTotal).WithPercentages([.. estimate.RunningTotal.Select(total => total.Effect)]),
         chart => OverTime(
             chart.Titles(EventTime(estimate), $"Total effect on {estimate.Panel.Outcome}"), estimate.RunningTotal,

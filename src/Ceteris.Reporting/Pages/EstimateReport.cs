@@ -133,8 +133,7 @@ internal static class EstimateReport
         ("Inference", EstimateText.Describe(estimate.Inference)),
         ("Solver", !estimate.Convergence.Converged ? "not converged" : estimate.Convergence.Iterations > 0 ? "converged" : null),
         ("Options", string.Join("; ", estimate.Options.Select(option => $"{option.Key}: {Show(option.Value)}"))),
-        .. estimate.Details.Where(entry => entry.Value is string or double or int or bool or Effect)
-            .Select(entry => (HtmlTable.Heading(entry.Key), (string?)TextTable.Show(entry.Value))),
+        .. estimate.SingleDetails().Select(entry => (HtmlTable.Heading(entry.Name), (string?)TextTable.Show(entry.Value))),
     ];
 
     private static string Show(object? value) => value switch

@@ -1,5 +1,6 @@
 using Ceteris.Checks;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Reporting.Pages;
@@ -10,7 +11,7 @@ internal static class MethodsText
     public static IEnumerable<string> Paragraphs(IReadOnlyList<Estimate> estimates)
     {
         Estimate first = estimates[0];
-        yield return $"{Data(first)} {Method(first)}{Adjustment(first)} " +
+        yield return $"{Data(first)} {Method(first)}{Adjustment(first)}{Subgroups(first.Panel.Source)} " +
             $"The estimate is {Averages.Describe(first)}. {Uncertainty(first)}{Checks(first)}";
         if (estimates.Count > 1)
         {
@@ -53,6 +54,18 @@ internal static class MethodsText
         return !estimate.Details.ContainsKey("overlap") ? ""
             : $" It assumes that treatment is unconfounded given {string.Join(" and ", given.OfType<string>())}." +
               string.Concat(estimate.Notes.Where(note => note.Code == "trimmed").Select(note => " " + note.Message));
+    }
+
+    private static string Subgroups(Panel panel)
+    {
+        if (panel.Content is not { Subgroups: not null, FocusSubgroup: < 0 })
+        {
+            return "";
+        }
+
+        string[] shared = [.. panel.TreatedSubgroups().Where(group => !panel.HasOwnControls(group)).Select(panel.SubgroupName)];
+        return !panel.HasStrata() ? " All subgroups are compared with the same controls."
+            : " Each subgroup is compared with its own controls" + (shared.Length > 0 ? $", except {Phrase.List(shared)}." : ".");
     }
 
     private static string Method(Estimate estimate) => Literature.Of(estimate) switch

@@ -56,7 +56,7 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
         count => with((int)count))
     { Counts = true };
 
-    private static double? Used(Estimate estimate, string name) => estimate.Details.GetValueOrDefault(name) as double?;
+    private static double? Used(Estimate estimate, string name) => estimate.Tuning(name) as double?;
 
     /// <summary>A penalty of zero has no multiples.</summary>
     private static Alternatives? Penalties(Estimate estimate, Func<double, Estimator> with) => Used(estimate, "lambda") is { } used and > 0
@@ -64,7 +64,7 @@ internal sealed record Alternatives(string Option, string Noun, double[] Values,
         : null;
 
     private static Alternatives? Ranks(Estimate estimate, string option, string noun, int least, Func<int, Estimator> with) =>
-        estimate.Details.GetValueOrDefault(option) is int used
+        estimate.Tuning(option) is int used
             ? new Alternatives(
                 option, noun, [.. Enumerable.Range(used - 2, 5).Where(rank => rank >= least)], rank => with((int)rank))
             { Counts = true }

@@ -17,9 +17,9 @@ internal static class PlaceboCheck
     {
         Panel panel = run.Panel;
         var inference = new InferenceRun(run.Estimator, run.Model, run.Aggregator, run.Context);
-        if (!PlaceboScheme.IsPossible(panel.Clusters, inference.Sample.TreatedClusters))
+        if (!inference.PlaceboParts.ArePossible)
         {
-            return Check.NotRun(CheckKind.Placebos, $"Placebos need more never-treated {panel.Clusters.Noun}s than treated ones.");
+            return Check.NotRun(CheckKind.Placebos, inference.PlaceboParts.Lack());
         }
 
         // The scheme and the streams are those of --se placebo, so both see the same placebos.

@@ -111,7 +111,8 @@ public sealed record CallawaySantAnna : DidEstimator
                 "no-pre-period", $"With --anticipation {Anticipation}, no cohort has a period left to measure from. Lower it.");
         }
 
-        panel = seen.Without(IsEarly, "early-units-dropped", "with no period before they may anticipate").WithoutTreatedEntrants(Anticipation);
+        panel =
+            seen.Without(IsEarly, "early-units-dropped", "with no period before they may anticipate").WithoutTreatedEntrants(Anticipation);
         if (Controls == ControlGroup.Never)
         {
             panel = panel.WithoutLateAnticipators(Anticipation);

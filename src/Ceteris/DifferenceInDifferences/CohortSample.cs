@@ -66,7 +66,9 @@ internal sealed class CohortSample
 
     public bool WeightsVary { get; }
 
-    /// <summary>What each unit adds to its cohort's share of an average: its first weight or, pooled, its mean one, as in R's did.</summary>
+    /// <summary>
+    /// What each unit adds to its cohort's share of an average: its first weight or, pooled, its mean one, as in R's did.
+    /// </summary>
     public double[] Sizes { get; }
 
     public int[] CohortOfUnit { get; }
@@ -95,7 +97,9 @@ internal sealed class CohortSample
         }
     }
 
-    /// <summary>The weight of a unit's outcome in one of a comparison's periods: that row's own if pooled, and else the earlier one.</summary>
+    /// <summary>
+    /// The weight of a unit's outcome in one of a comparison's periods: that row's own if pooled, and else the earlier one.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double WeightOf(int unit, Comparison comparison, int period) => Panel.WeightOf(unit, IsPooled ? period : comparison.Earlier);
 
@@ -108,7 +112,8 @@ internal sealed class CohortSample
             if (treated ? cohort == comparison.Cohort : comparison.HasControl(cohort))
             {
                 (double ownMass, double ownTotal) =
-                    _reweighed?.GetOrAdd((cohort, comparison.Earlier, period), Reweigh) ?? (_masses[cohort, period], _totals[cohort, period]);
+                    _reweighed?.GetOrAdd((cohort, comparison.Earlier, period), Reweigh)
+                        ?? (_masses[cohort, period], _totals[cohort, period]);
                 (mass, total) = (mass + ownMass, total + ownTotal);
             }
         }

@@ -12,13 +12,17 @@ public abstract record DidEstimator : Estimator
     {
     }
 
-    internal override Traits Traits => Usual | Traits.Cohorts | Traits.ElapsedTime;
+    internal override Traits Traits => Usual | Traits.Cohorts | Traits.Subgroups | Traits.ElapsedTime;
+
+    internal override bool SharesFitAmongSubgroups => false;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [
         InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Jackknife,
         InferenceMethod.Placebo, InferenceMethod.Permutation,
     ];
+
+    internal override FittedModel Combine(SubgroupModel fits) => new SubgroupInfluenceModel(this, fits);
 
     private protected static void RequireAtLeast(int least, int? value, string option) =>
         InvalidOptionException.ThrowUnless(value is null || value >= least, $"{option} must be {least} or more, but is {value}.");

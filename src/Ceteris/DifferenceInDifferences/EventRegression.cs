@@ -6,7 +6,7 @@ using Ceteris.Panels;
 namespace Ceteris.DifferenceInDifferences;
 
 /// <summary>An event time of a regression. The baseline has the indicator <see cref="Indicators.None"/>.</summary>
-internal sealed record EventPoint(int Time, int Indicator, double Estimate, int[] Units);
+internal sealed record EventPoint(int Time, int Indicator, double Estimate, int[] Units, double Mass);
 
 /// <summary>
 /// The two-way regression on an indicator for each event time but a cohort's last before treatment, with the ends pooled if asked.
@@ -40,12 +40,10 @@ internal sealed class EventRegression
             periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at
                 ? panel.SeenIn(indicators.Units[cohort.Index], at)
                 : [])]);
-        EventPoint[] seen =
-        [
-            .. times.Select((time, k) =>
-                    new EventPoint(time, used.Contains(k) ? k : Indicators.None, _fit.Regression.IndicatorCoefficients[k], UnitsAt(time)))
-                .Where(point => point.Units.Length > 0),
-        ];
+        double[] masses = MassesAt(times, timesOf, indicators.Units, weights);
+        EventPoint PointAt(int time, int k) =>
+            new(time, used.Contains(k) ? k : Indicators.None, _fit.Regression.IndicatorCoefficients[k], UnitsAt(time), masses[k]);
+        EventPoint[] seen = [.. times.Select(PointAt).Where(point => point.Units.Length > 0)];
         bool identified = seen.All(point => point.Indicator == Indicators.None || _fit.Identifies(point.Indicator))
             && !Enumerable.Range(0, panel.Content.Covariates.Length).Any(_fit.Regression.IsDropped);
         Points = identified ? seen : [];
@@ -78,6 +76,23 @@ internal sealed class EventRegression
 
     public PreTest Test(InferenceRun run) =>
         _fit.Test(run, [.. Points.Where(point => point is { Time: < 0, Indicator: not Indicators.None }).Select(point => point.Indicator)]);
+
+    /// <summary>The weight of the cells at each event time.</summary>
+    private double[] MassesAt(int[] times, int[][] timesOfCohort, int[][] unitsOfCohort, double[] weights)
+    {
+        double[] masses = new double[times.Length], ofCohort = new double[_panel.PeriodCount];
+        foreach ((int[] own, int[] units) in timesOfCohort.Zip(unitsOfCohort))
+        {
+            Array.Clear(ofCohort);
+            Array.ForEach(units, unit => Kernels.AddScaled(ofCohort, 1, weights.AsSpan(unit * ofCohort.Length, ofCohort.Length)));
+            foreach ((int time, double mass) in own.Zip(ofCohort))
+            {
+                masses[Array.BinarySearch(times, time)] += mass;
+            }
+        }
+
+        return masses;
+    }
 
     private int TimeOf(int start, int period) => Math.Clamp(_panel.Between(0, period) - start, _first, _last);
 
@@ -125,7 +140,9 @@ internal sealed class EventRegression
     {
         if (_panel.CountsElapsed())
         {
-            return _panel.Content.StartTimes is not null && _panel.Times[0] - _panel.StartTime(unit) is var since and < 1e6 ? -(int)since : null;
+            return _panel.Content.StartTimes is not null && _panel.Times[0] - _panel.StartTime(unit) is var since and < 1e6
+                ? -(int)since
+                : null;
         }
 
         Period[] periods = _panel.Content.Periods;

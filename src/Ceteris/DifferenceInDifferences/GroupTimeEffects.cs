@@ -23,7 +23,8 @@ internal sealed class GroupTimeEffects
         context.ForEach("comparisons", fits.Length, () => c => fits[c] = TryAdjust(options, comparisons[c], context.Cancellation));
         HashSet<int> fitted = [.. comparisons.Where((_, c) => fits[c].Fit is not null).Select(comparison => comparison.Cohort)];
         int[] kept = [.. Enumerable.Range(0, fits.Length).Where(c => fits[c].Refusal is null && fitted.Contains(comparisons[c].Cohort))];
-        Refused = [.. comparisons.Zip(fits).Where(cell => cell.Second.Refusal is not null).Select(cell => (cell.First, cell.Second.Refusal!))];
+        Refused =
+            [.. comparisons.Zip(fits).Where(cell => cell.Second.Refusal is not null).Select(cell => (cell.First, cell.Second.Refusal!))];
         (Comparisons, Adjusted) = ([.. kept.Select(c => comparisons[c])], [.. kept.Select(c => fits[c].Fit)]);
         Estimates = [.. Adjusted.Select(fit => fit?.Estimate ?? 0)];
     }
@@ -50,7 +51,8 @@ internal sealed class GroupTimeEffects
         };
     }
 
-    private (AdjustedComparison?, DesignException?) TryAdjust(CallawaySantAnna options, Comparison comparison, CancellationToken cancellation)
+    private (AdjustedComparison?, DesignException?) TryAdjust(
+        CallawaySantAnna options, Comparison comparison, CancellationToken cancellation)
     {
         try
         {

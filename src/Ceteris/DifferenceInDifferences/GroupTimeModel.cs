@@ -66,6 +66,8 @@ internal sealed class GroupTimeModel : InfluenceModel
 
     protected override int Width => _comparisons.Length + _sample.Members.Length;
 
+    protected override bool BootstrapsInfluences => true;
+
     private Func<Influence> OnCells => field ??= _effects.InfluenceOn([.. Enumerable.Range(0, _comparisons.Length)]);
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
@@ -117,9 +119,6 @@ internal sealed class GroupTimeModel : InfluenceModel
         }
     }
 
-    protected override Uncertainty Bootstrap(InferenceRun run) =>
-        MultiplierBootstrap.Run(run, Width, () => CreateInfluence().ByCluster(run.Clusters), Expand);
-
     protected override PreTest TestPreTrends(InferenceRun run)
     {
         int[] before = [.. Enumerable.Range(0, _comparisons.Length).Where(c => !Layout.Cells[c].Treated && !_comparisons[c].IsBaseline)];
@@ -128,7 +127,8 @@ internal sealed class GroupTimeModel : InfluenceModel
 
     private EffectCell CellOf(Comparison comparison)
     {
-        EffectCell cell = EffectCell.Of(_sample.StartOf(comparison), comparison.Period) with { Delay = _sample.Timings[comparison.Cohort].Delay };
+        EffectCell cell =
+            EffectCell.Of(_sample.StartOf(comparison), comparison.Period) with { Delay = _sample.Timings[comparison.Cohort].Delay };
         int time = Panel.EventTimeOf(_sample.Members[comparison.Cohort][0], comparison.Period);
         return time < -_options.Leads || time > _options.Lags ? cell with { EventTime = EffectCell.None } : cell;
     }
@@ -164,9 +164,11 @@ internal sealed class GroupTimeModel : InfluenceModel
 
     private IEnumerable<Note> RefusalNotes()
     {
-        foreach (IGrouping<string, (Comparison Comparison, DesignException Reason)> kind in _effects.Refused.GroupBy(cell => cell.Reason.Code))
+        foreach (IGrouping<string, (Comparison Comparison, DesignException Reason)> kind
+            in _effects.Refused.GroupBy(cell => cell.Reason.Code))
         {
-            IEnumerable<string> cells = kind.GroupBy(cell => _sample.StartOf(cell.Comparison), cell => Panel.PeriodName(cell.Comparison.Period))
+            IEnumerable<string> cells =
+                kind.GroupBy(cell => _sample.StartOf(cell.Comparison), cell => Panel.PeriodName(cell.Comparison.Period))
                 .Select(cohort => $"cohort {Panel.PeriodName(cohort.Key)} in {Phrase.List(cohort.Distinct(), most: 6)}");
             yield return Note.Warning(
                 "cells-not-fitted",

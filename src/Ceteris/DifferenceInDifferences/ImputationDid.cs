@@ -27,7 +27,9 @@ public sealed record ImputationDid : DidEstimator
 
     internal override string Title => "Imputation from two-way fixed effects";
 
-    internal override Traits Traits => base.Traits | Traits.Switching | Traits.Subgroups | Traits.ExactStarts;
+    internal override Traits Traits => base.Traits | Traits.Switching | Traits.ExactStarts;
+
+    internal override bool SharesFitAmongSubgroups => true;
 
     internal override void ValidateOptions()
     {

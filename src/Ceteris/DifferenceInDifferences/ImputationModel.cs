@@ -166,16 +166,18 @@ internal sealed class ImputationModel : InfluenceModel
 
     /// <summary>
     /// Equation 8: the effect that a gap's noise is judged from is the mean in its cohort and period, by squared weights. Where
-    /// treatment switches such groups are mostly single cells, so the mean at its event time is used.
+    /// treatment switches such groups are mostly single cells, so the mean at its event time is used. Each subgroup has its own
+    /// means, or the difference between their effects would count as noise.
     /// </summary>
     private double[] GroupMeans()
     {
-        var places = new Dictionary<(int, int), int>();
-        int PlaceOf((int, int) key) => places.TryAdd(key, places.Count) ? places.Count - 1 : places[key];
+        var places = new Dictionary<(int, int, int), int>();
+        int PlaceOf((int, int, int) key) => places.TryAdd(key, places.Count) ? places.Count - 1 : places[key];
         int[] groups =
         [
-            .. Layout.Cells.Select(cell =>
-                PlaceOf(Panel.Design == PanelDesign.Switching ? (cell.Treated ? 1 : 0, cell.EventTime) : (cell.Cohort, cell.Period))),
+            .. Layout.Cells.Select(cell => PlaceOf(Panel.Design == PanelDesign.Switching
+                ? (cell.Subgroup, cell.Treated ? 1 : 0, cell.EventTime)
+                : (cell.Subgroup, cell.Cohort, cell.Period))),
         ];
         double[] sums = new double[places.Count], masses = new double[places.Count], gaps = new double[Panel.PeriodCount];
         foreach (int unit in Layout.Units)

@@ -26,6 +26,9 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
     /// <summary>The degrees of freedom of Student's t; by default the normal law is used.</summary>
     protected virtual double? Freedom => null;
 
+    /// <summary>Whether its bootstrap gives the influences random signs, and so refits nothing.</summary>
+    protected virtual bool BootstrapsInfluences => false;
+
     public override IRefitter CreateRefitter(FitContext context) => new PanelRefitter(this, drawn => Refit(drawn, context));
 
     /// <summary>These methods' published variances add nothing for a lone treated unit. They are kept, and a warning says so.</summary>
@@ -57,6 +60,9 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
         };
     }
 
+    /// <summary>What a model of several subgroups needs of each.</summary>
+    public Influences Lend() => new(Width, Freedom, BootstrapsInfluences, CreateInfluence, CreateExpansion, TestPreTrends);
+
     /// <summary>What <see cref="Leverage"/> needs, from a method that keeps the units that are always treated.</summary>
     protected virtual double[]? SquaredWeights() => null;
 
@@ -71,7 +77,8 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
         influence.Slice(change.Effects.Length, change.Terms.Length).CopyTo(change.Terms);
     }
 
-    protected virtual Uncertainty Bootstrap(InferenceRun run) => Resampler.Bootstrap(run);
+    /// <summary><see cref="Expand"/>, for one thread.</summary>
+    protected virtual MultiplierBootstrap.Expansion CreateExpansion() => Expand;
 
     /// <summary>The joint test that nothing differs before treatment, for a method that has one.</summary>
     protected virtual PreTest? TestPreTrends(InferenceRun run) => null;
@@ -139,22 +146,35 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             : [];
     }
 
+    private Uncertainty Bootstrap(InferenceRun run) => BootstrapsInfluences
+        ? MultiplierBootstrap.Run(run, Width, () => CreateInfluence().ByCluster(run.Clusters), CreateExpansion())
+        : Resampler.Bootstrap(run);
+
     private Uncertainty Analytic(InferenceRun run)
     {
         return ClusterSums.Analytic(run, () =>
         {
             Influence influence = CreateInfluence().ByCluster(Sources);
-            var vector = new double[Width];
+            (double[] vector, MultiplierBootstrap.Expansion expand) = (new double[Width], CreateExpansion());
             return [MethodImpl(Kernels.Hot)] (cluster, change) =>
             {
                 Array.Clear(vector);
                 influence(cluster, vector);
-                Expand(vector, change);
+                expand(vector, change);
                 return true;
             };
         }, freedom: Freedom);
     }
 }
+
+/// <summary>The members of an <see cref="InfluenceModel"/> that give its influences and its test of pre-trends.</summary>
+internal sealed record Influences(
+    int Width,
+    double? Freedom,
+    bool AreBootstrapped,
+    Func<Influence> Create,
+    Func<MultiplierBootstrap.Expansion> CreateExpansion,
+    Func<InferenceRun, PreTest?> Test);
 
 /// <summary>Sums influences over the units of a cluster.</summary>
 internal static class ClusterInfluence

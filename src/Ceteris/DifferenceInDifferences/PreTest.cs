@@ -52,6 +52,8 @@ internal sealed class PreTest
         Notes = Verdict(run, wald, size, p);
     }
 
+    private PreTest(Fields details, IEnumerable<Note> notes) => (Details, Notes) = (details, [.. notes]);
+
     /// <summary>The standard errors of the estimates.</summary>
     public double[] Errors { get; } = [];
 
@@ -77,6 +79,20 @@ internal sealed class PreTest
                     $"preTestPValue is small, but that is no evidence against parallel trends: with {SampleNotes.Treated(run)} and " +
                     $"{SampleNotes.Controls(run)}, that test of {Phrase.Count(size, "estimate")} rejects far too often."),
             ];
+    }
+
+    /// <summary>The test that no subgroup differs before treatment, by Bonferroni's bound, with each subgroup's own in a list.</summary>
+    public static PreTest? OfAny((string Subgroup, PreTest Test)[] tests)
+    {
+        double[] values = [.. tests.Select(own => own.Test.Details.GetValueOrDefault("preTestPValue")).OfType<double>()];
+        double? p = values.Length == 0 ? null : Math.Min(1, values.Length * values.Min());
+        Fields details = new Fields().With("preTestPValue", p).With(
+            "preTests",
+            tests.Select(own => new Fields { ["subgroup"] = own.Subgroup }.With(own.Test.Details).Freeze()).ToList().AsReadOnly());
+        IEnumerable<Note> notes = SubgroupFindings.Named([.. tests.Select(own => (own.Subgroup, own.Test.Notes.AsEnumerable()))]);
+        return tests.Length == 0
+            ? null
+            : new PreTest(details, notes.Where(note => note.Code != "pre-trends" || p <= PlaceboPreTest.Significant));
     }
 
     private static void Accumulate(InferenceRun run, Clustering sources, int size, Func<Influence> createInfluence, RowMatrix total)

@@ -17,7 +17,7 @@ internal static class StandIns
     {
         PanelContent content = panel.Content;
         int periods = panel.PeriodCount;
-        bool plain = content is { Weights: null, Clusters: null, Covariates: [], EventTimeScale: EventTimeScale.Periods }
+        bool plain = content is { Weights: null, Clusters: null, Subgroups: null, Covariates: [], EventTimeScale: EventTimeScale.Periods }
             && panel.Design != PanelDesign.Switching;
         if (!plain || panel.Starts[0] == 0 || panel.UnitCount < LeastSaving * 2L * periods * (panel.Starts.Length + 1)
             || !panel.HasEveryCell())

@@ -28,7 +28,7 @@ public sealed record TwoWayFixedEffects : DidEstimator
 
     internal override string Title => "Two-way fixed effects";
 
-    internal override Traits Traits => Usual | Traits.Switching | Traits.ExactStarts;
+    internal override Traits Traits => Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts;
 
     internal override void ValidateOptions()
     {

@@ -55,6 +55,14 @@ internal sealed class TwoWayModel : InfluenceModel
         double[] estimates = [.. points.Select(point => point.Estimate), _fit.Regression.IndicatorCoefficients[0]];
         estimates.CopyTo(Effects.Effects, 0);
         Array.Fill(Effects.Masses, 1);
+        if (panel.Content.Subgroups is not null)
+        {
+            // Only the mean over subgroups has more than one cell to weigh.
+            double[] masses =
+                [.. points.Select(point => point.Mass), weights.Where((_, cell) => panel.Content.Statuses[cell] == Status.On).Sum()];
+            masses.CopyTo(Effects.Masses, 0);
+        }
+
         _fit.Regression.Coefficients.CopyTo(Effects.Terms, 0);
     }
 

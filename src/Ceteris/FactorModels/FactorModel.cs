@@ -64,10 +64,8 @@ internal sealed class FactorModel : FittedModel
 
     public override TreatedSeries CreateSeries(FitContext context) => FactorSeries.Of(this, _tuning.ForTests);
 
-    public override Uncertainty Infer(InferenceMethod method, InferenceRun run) =>
-        method == InferenceMethod.Parametric && Imputer is InteractiveImputer fitted
-            ? new ParametricBootstrap(this, fitted, run).Run()
-            : base.Infer(method, run);
+    public override Func<Resampler.Attempt> PrepareSimulation(InferenceRun run) =>
+        new ParametricBootstrap(this, (InteractiveImputer)Imputer, run).Prepare();
 
     public override double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells) =>
         Imputer is InteractiveImputer && Plan.Imputed is not null && Panel.Design != PanelDesign.Switching

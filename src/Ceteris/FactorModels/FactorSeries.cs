@@ -27,7 +27,8 @@ internal static class FactorSeries
         {
             Notes = origin is not TropImputer { Setting.TimeDecay: > 0 } ? [] :
             [
-                Note.Info("time-weights-unused", "This inference must treat all periods alike, so its refits do without trop's time weights."),
+                Note.Info(
+                    "time-weights-unused", "This inference must treat all periods alike, so its refits do without trop's time weights."),
             ],
         };
     }

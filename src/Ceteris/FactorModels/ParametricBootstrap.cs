@@ -17,6 +17,9 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     // A control with a longer gap shows too little of the error of prediction, and stands in only if too few others are left.
     private const int LongestGap = 2, FewestStandIns = 10;
 
+    // With fewer degrees of freedom, the variance of the draws would be led by the largest of them.
+    private const int LeastFreedom = 5;
+
     private readonly FactorPanel _data = model.Whole.Data;
     private readonly int[] _controls = model.Whole.Data.Controls;
 
@@ -32,14 +35,18 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     // The places among the donors of those without a long gap.
     private readonly List<int> _steady = [];
 
+    private bool _hasGaps;
+
     private int Periods => _data.Periods;
 
-    public Uncertainty Run()
+    private int StandInCount => _steady.Count >= FewestStandIns ? _steady.Count : _donors.Count;
+
+    public Func<Resampler.Attempt> Prepare()
     {
         SplitOutcomes();
         Validate();
         RowMatrix[] errors = PredictionErrors();
-        DrawSet draws = Resampler.Collect(run, "parametric", run.Options.Replications, () =>
+        return () =>
         {
             var sample = new Sample(_data) { Simulated = new RowMatrix(_donors.Count + _treated.Length, Periods) };
             var refitter = new FactorRefitter(model.Plan, sample, fitted.Fork(), fitted);
@@ -50,8 +57,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
                 AddFittedEffects(table);
                 return report?.Converged;
             };
-        });
-        return DrawIntervals.From(run, InferenceMethod.Parametric, draws, usual: IntervalMethod.Percentile);
+        };
     }
 
     /// <summary>Replaces each NaN by the nearest number.</summary>
@@ -74,7 +80,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
 
     private void Validate()
     {
-        if (run.Clusters.Count < model.Panel.UnitCount)
+        if (run.Clusters.Count < run.Model.Panel.UnitCount)
         {
             throw new DesignException(
                 "inference-not-valid",
@@ -101,22 +107,23 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
             Kernels.Difference(model.Panel.Outcomes(unit), gaps, _predictions.Row(unit));
             if (!model.Whole.IsTreated(unit) && Periods - gaps.Count(double.NaN) > fitted.Part.Loadings)
             {
-                _steady.AddRange(HasLongGap(gaps) ? [] : [_donors.Count]);
+                _steady.AddRange(HasGap(gaps, LongestGap) ? [] : [_donors.Count]);
                 _donors.Add(unit);
+                _hasGaps |= HasGap(gaps, longerThan: 0);
                 FillGaps(gaps);
             }
         }
     }
 
-    private bool HasLongGap(ReadOnlySpan<double> gaps)
+    private bool HasGap(ReadOnlySpan<double> gaps, int longerThan)
     {
         int length = 0;
-        for (int t = 0; t < gaps.Length && length <= LongestGap; t++)
+        for (int t = 0; t < gaps.Length && length <= longerThan; t++)
         {
             length = !double.IsNaN(gaps[t]) ? 0 : length + (model.Whole.IsSupported(t) ? 1 : 0);
         }
 
-        return length > LongestGap;
+        return length > longerThan;
     }
 
     /// <summary>Step 1: for each cohort, the errors in predicting one control from a resample of the others.</summary>
@@ -197,6 +204,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     [MethodImpl(Kernels.Hot)]
     private void Simulate(Sample sample, RowMatrix outcomes, RowMatrix[] errors, RandomStream random)
     {
+        double stretch = _hasGaps ? DrawStretch(random) : 1;
         sample.Rows.Clear();
         for (int row = 0; row < outcomes.Rows; row++)
         {
@@ -206,9 +214,25 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
                 ? _residuals.Row(_donors[random.NextIndex(_donors.Count)])
                 : errors[Array.BinarySearch(model.Panel.Starts, model.Panel.FirstTreated[unit])].Row(random.NextIndex(errors[0].Rows));
             _predictions.Row(unit).CopyTo(outcomes.Row(row));
-            Kernels.AddScaled(outcomes.Row(row), 1, error);
+            Kernels.AddScaled(outcomes.Row(row), control ? 1 : stretch, error);
             sample.Rows.Add(new SampleRow(unit, unit));
         }
+    }
+
+    /// <summary>
+    /// Gaps leave few controls to show the error of prediction, so its size is itself uncertain. This is that size as a multiple
+    /// of what they show, which turns normal errors into Student's.
+    /// </summary>
+    private double DrawStretch(RandomStream random)
+    {
+        int freedom = Math.Max(LeastFreedom, StandInCount - 1);
+        double squares = 0;
+        for (int k = 0; k < freedom; k++)
+        {
+            squares += Math.Pow(random.NextNormal(), 2);
+        }
+
+        return Math.Sqrt((freedom + 1) / squares);
     }
 
     /// <summary>Step 3b. The simulated outcomes hold no effect, but they do hold the covariates' coefficients.</summary>

@@ -130,8 +130,8 @@ internal sealed class RankChoice
             string period = Panel.PeriodName(_thinnest.Period);
             throw new DesignException(
                 "too-few-controls",
-                $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Features, FittedNoun)} in each period, " +
-                $"but period {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with --from and --to.")
+                $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Features, FittedNoun)} in each " +
+                $"period, but period {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with --from and --to.")
             { Period = period };
         }
     }

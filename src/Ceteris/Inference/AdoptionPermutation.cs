@@ -23,6 +23,9 @@ internal sealed class AdoptionPermutation
     private readonly int[] _dates;
     private readonly List<int[]>? _all;
 
+    // The places among the dates that are shuffled together: all of them, unless subgroups have their own controls.
+    private readonly int[][] _decks;
+
     private AdoptionPermutation(InferenceRun run)
     {
         (_run, _panel) = (run, run.Model.Panel);
@@ -34,45 +37,83 @@ internal sealed class AdoptionPermutation
         }
 
         _dates = [.. run.Clusters.DrawOrder.Select(DateOf)];
-        _all = OtherAssignments(_dates, run.Options.Replications);
+        _decks = Decks();
+        _all = OtherAssignments(run.Options.Replications);
     }
 
     /// <param name="run">The run.</param>
     /// <param name="solve">Fits a panel with other adoption dates.</param>
     public static Uncertainty Run(InferenceRun run, Func<Panel, FittedModel> solve) => new AdoptionPermutation(run).Test(solve);
 
-    /// <summary>Every assignment but the true one, in lexicographic order; nothing if there are more than the most.</summary>
-    private static List<int[]>? OtherAssignments(int[] dates, int most)
+    /// <summary>The distinct orders of some dates, lexicographically.</summary>
+    private static IEnumerable<int[]> Orders(int[] dates)
     {
-        double count = 1, placed = 0;
-        foreach (int rank in dates.CountBy(date => date).SelectMany(cohort => Enumerable.Range(1, cohort.Value)))
-        {
-            count *= ++placed / rank;
-        }
-
-        if (Math.Round(count) - 1 > most)
-        {
-            return null;
-        }
-
-        List<int[]> all = [];
         for (int[] next = [.. dates.Order()]; ;)
         {
-            if (!next.AsSpan().SequenceEqual(dates))
-            {
-                all.Add([.. next]);
-            }
-
+            yield return [.. next];
             int pivot = Enumerable.Range(0, next.Length - 1).LastOrDefault(k => next[k] < next[k + 1], -1);
             if (pivot < 0)
             {
-                return all;
+                yield break;
             }
 
             int larger = Array.FindLastIndex(next, date => date > next[pivot]);
             (next[pivot], next[larger]) = (next[larger], next[pivot]);
             Array.Reverse(next, pivot + 1, next.Length - pivot - 1);
         }
+    }
+
+    private static int[] Placed(int[] own, int[] deck, int[] dates)
+    {
+        int[] placed = [.. dates];
+        foreach ((int place, int date) in deck.Zip(own))
+        {
+            placed[place] = date;
+        }
+
+        return placed;
+    }
+
+    /// <summary>Clusters exchange dates if they hold the same subgroups.</summary>
+    private int[][] Decks()
+    {
+        if (_panel.HasStrata()
+            && _panel.TreatedSubgroups().FirstOrDefault(group => !_panel.HasOwnControls(group), -1) is var shared and >= 0)
+        {
+            throw new DesignException(
+                "inference-not-valid",
+                $"--se permutation deals out adoption dates within each subgroup, but {_panel.SubgroupName(shared)} has too few " +
+                "controls of its own. Use --subgroup-controls all, or another --se.");
+        }
+
+        string StrataOf(int cluster) =>
+            string.Join(' ', _run.Clusters.Members(cluster).ToArray().Select(_panel.StratumOf).Distinct().Order());
+        IEnumerable<IGrouping<string, int>> decks = _run.Clusters.DrawOrder.Index().GroupBy(at => StrataOf(at.Item), at => at.Index);
+        return [.. decks.Select(deck => deck.ToArray())];
+    }
+
+    /// <summary>Every assignment but the true one; nothing if there are more than the most.</summary>
+    private List<int[]>? OtherAssignments(int most)
+    {
+        List<int[]> all = [_dates];
+        foreach (int[] deck in _decks)
+        {
+            int[] own = Array.ConvertAll(deck, place => _dates[place]);
+            double count = all.Count, placed = 0;
+            foreach (int rank in own.CountBy(date => date).SelectMany(cohort => Enumerable.Range(1, cohort.Value)))
+            {
+                count *= ++placed / rank;
+            }
+
+            if (Math.Round(count) - 1 > most)
+            {
+                return null;
+            }
+
+            all = [.. all.SelectMany(dates => Orders(own).Select(order => Placed(order, deck, dates)))];
+        }
+
+        return all.FindAll(dates => !dates.AsSpan().SequenceEqual(_dates));
     }
 
     private int DateOf(int cluster)
@@ -95,6 +136,8 @@ internal sealed class AdoptionPermutation
         double whole = _run.Estimator.Aggregate(solve(new Panel(_panel.Content with { Outcomes = treatment }))).Values[Aggregator.Att];
         double att = aggregator.Values[Aggregator.Att] / whole;
         double[] recovered = [.. Enumerable.Repeat(double.NaN, _all?.Count ?? _run.Options.Replications)];
+        double[] errors = [.. recovered];
+        double[]? untreated = _panel.Content.Subgroups is null ? null : LessSubgroupEffects(whole);
         DrawSet draws = Resampler.Collect(_run, "permutation", recovered.Length, () =>
         {
             var refitter = new PanelRefitter(_run.Model, solve);
@@ -114,12 +157,36 @@ internal sealed class AdoptionPermutation
                 recovered[index] = figures[Aggregator.Att];
                 Kernels.AddScaled(table.Effects, -att, echo.Effects);
                 Kernels.AddScaled(table.Terms, -att, echo.Terms);
+                aggregator.Aggregate(table, figures);
+                errors[index] = figures[Aggregator.Att];
+                if (untreated is not null && refitter.Refit(new Panel(dealt with { Outcomes = untreated }), table) is null)
+                {
+                    recovered[index] = double.NaN;
+                    return null;
+                }
+
                 refitter.ForgetCoefficients(table);
                 return converged;
             };
         }, redraw: _all is null);
 
-        return Summarize(draws, [.. recovered.Where(double.IsFinite).Select(part => part / whole)], whole);
+        int[] kept = [.. Enumerable.Range(0, recovered.Length).Where(index => double.IsFinite(recovered[index]))];
+        foreach ((double[] row, int index) in draws.Values.Zip(kept))
+        {
+            row[Aggregator.Att] = errors[index];
+        }
+
+        return Summarize(draws, [.. kept.Select(index => recovered[index] / whole)], whole);
+    }
+
+    /// <summary>The outcomes less each subgroup's own effect. With one effect for all, their differences would count as noise.</summary>
+    private double[] LessSubgroupEffects(double whole)
+    {
+        Aggregator aggregator = _run.Aggregator;
+        Dictionary<int, double> effects = aggregator.OfKind(SummaryKind.Subgroup)
+            .ToDictionary(s => aggregator.Summaries[s].Subgroup, s => aggregator.Values[s] / whole);
+        double EffectIn(int cell) => IsOn(cell) * effects.GetValueOrDefault(_panel.SubgroupOf(cell / _panel.PeriodCount));
+        return [.. _panel.Content.Outcomes.Select((outcome, cell) => outcome - EffectIn(cell))];
     }
 
     private double IsOn(int cell) => _panel.Content.Statuses[cell] == Status.On ? 1 : 0;
@@ -127,7 +194,13 @@ internal sealed class AdoptionPermutation
     private PanelContent Deal(int index, RandomStream random)
     {
         int[] dates = _all?[index] ?? [.. _dates], starts = new int[_panel.UnitCount];
-        random.Shuffle<int>(dates, _all is null ? dates.Length : 0);
+        foreach (int[] deck in _all is null ? _decks : [])
+        {
+            int[] own = Array.ConvertAll(deck, place => _dates[place]);
+            random.Shuffle<int>(own, own.Length);
+            dates = Placed(own, deck, dates);
+        }
+
         foreach ((int k, int cluster) in _run.Clusters.DrawOrder.Index())
         {
             foreach (int unit in _run.Clusters.Members(cluster))
@@ -143,11 +216,12 @@ internal sealed class AdoptionPermutation
             statuses[cell] = blank ? Status.Unknown : statuses[cell];
         }
 
-        Grouping? subgroups = _panel.Content.Subgroups is { } given ? given with { OfUnit = DealSubgroups(dates, random) } : null;
+        Grouping? subgroups = _panel.Content.Subgroups;
+        subgroups = subgroups is null || _panel.HasStrata() ? subgroups : subgroups with { OfUnit = DealSubgroups(dates, random) };
         return _panel.Content with { Statuses = statuses, Subgroups = subgroups };
     }
 
-    /// <summary>Subgroups divide the treated units alone, so each cluster takes those of one that truly has its new date.</summary>
+    /// <summary>Subgroups that share controls divide the treated alone, so a cluster takes those of one that truly has its date.</summary>
     private int[] DealSubgroups(int[] dates, RandomStream random)
     {
         int[] order = _run.Clusters.DrawOrder, owners = [.. Enumerable.Range(0, dates.Length)], subgroups = new int[_panel.UnitCount];

@@ -30,7 +30,7 @@ internal static class AutoInference
         // Without placebos, percentiles can only be those of the usual draws.
         bool canCalibrate = run.Estimator.InferenceMethods.Contains(InferenceMethod.Calibrated)
             && (run.Options.Interval != IntervalMethod.Percentile || CalibratedInference.HasPlacebos(run));
-        if (run.Sample.Fewer < EffectiveSample.Many && canCalibrate)
+        if (run.Sample.Fewest < EffectiveSample.Many && canCalibrate)
         {
             return run.Infer(InferenceMethod.Calibrated);
         }

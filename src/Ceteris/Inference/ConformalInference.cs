@@ -8,41 +8,54 @@ internal static class ConformalInference
 {
     public static Uncertainty Run(InferenceRun run)
     {
-        TreatedSeries series = TreatedSeries.Of(run, InferenceMethod.Conformal);
+        SeriesContrast[] contrasts = SeriesContrast.Of(run, InferenceMethod.Conformal);
         Aggregator aggregator = run.Aggregator;
-        Dictionary<int, double> gaps = aggregator.OfKind(SummaryKind.CohortPeriod)
-            .ToDictionary(s => aggregator.Summaries[s].Second, s => aggregator.Values[s]);
-        double size = Math.Sqrt(gaps.Values.Average(gap => gap * gap)), att = aggregator.Values[Aggregator.Att];
-        double error = Math.Sqrt(series.Before.Average(t => gaps[t] * gaps[t]));
-
-        // An overfitted past understates the residuals, so the search is also scaled to the gaps after it.
-        double scale = Math.Max(Math.Max(error, size / 10), 1e-150);
-
-        // The joint test comes last.
-        int joint = series.After.Length;
-        var results = new (ConformalTest Test, Effect Effect, bool AnyAccepted)[joint + 1];
-        run.Context.ForEach("conformal", results.Length, () => k =>
+        Inversion[][] results = Array.ConvertAll(contrasts, contrast => Invert(run, contrast));
+        Effect Infer(int s)
         {
-            var test = new ConformalTest(series, k == joint ? series.After : [series.After[k]], size, run.Context);
-            results[k] = (test, test.Invert(k == joint ? att : gaps[series.After[k]], scale, out bool any), any);
-        });
-
-        Effect Infer(int s) => TreatedSeries.PeriodsOf(aggregator, s) switch
-        {
-            var parts when series.Spans(parts) => Scaled(results[joint].Effect, aggregator.Values[s], parts.Sum(part => part.Weight)),
-            [var only] when Array.IndexOf(series.After, only.Period) is var k and >= 0 =>
-                Scaled(results[k].Effect, aggregator.Values[s], 1),
-            _ => new Effect(aggregator.Values[s]),
-        };
+            int place = SeriesContrast.PlaceOf(run, contrasts, s);
+            (TreatedSeries series, double value) = (contrasts[place].Series, aggregator.Values[s]);
+            return TreatedSeries.PeriodsOf(aggregator, s) switch
+            {
+                var parts when series.Spans(parts) => Scaled(results[place][^1].Effect, value, parts.Sum(part => part.Weight)),
+                [var only] when Array.Find(results[place], result => result.Period == only.Period) is { } own =>
+                    Scaled(own.Effect, value, 1),
+                _ => new Effect(value),
+            };
+        }
 
         return new Uncertainty(InferenceMethod.Conformal, [.. Enumerable.Range(0, aggregator.Count).Select(Infer)])
         {
             Interval = IntervalMethod.Inverted,
-            Replications = results[joint].Test.Count,
-            Draws = results[joint].Test.Statistics(0),
+            Replications = results[0][^1].Test.Count,
+            Draws = results[0][^1].Test.Statistics(0),
             Details = new Fields().With("permutations", Phrase.Word(run.Options.Permutations)),
-            Notes = [.. series.Notes, .. Notes(run, series, results)],
+            Notes =
+            [
+                .. contrasts.SelectMany(contrast => contrast.Series.Notes), .. ReachNotes(run, contrasts[0].Series, results[0]),
+                .. contrasts.Zip(results).SelectMany(pair => IntervalNotes(run.Model.Panel, pair.Second).Select(pair.First.Named)),
+                .. TestInversion.Unconverged(run, results.SelectMany(own => own).Sum(result => result.Test.Unconverged)),
+            ],
         };
+    }
+
+    /// <summary>The test of each treated period, which a difference between subgroups does without, and last the joint test.</summary>
+    private static Inversion[] Invert(InferenceRun run, SeriesContrast contrast)
+    {
+        (TreatedSeries series, IReadOnlyDictionary<int, double> gaps) = (contrast.Series, contrast.Gaps);
+        double size = Math.Sqrt(gaps.Values.Average(gap => gap * gap)), error = Math.Sqrt(series.Before.Average(t => gaps[t] * gaps[t]));
+
+        // An overfitted past understates the residuals, so the search is also scaled to the gaps after it.
+        double scale = Math.Max(Math.Max(error, size / 10), 1e-150);
+        int?[] periods = run.Aggregator.Summaries[contrast.Headline].Kind == SummaryKind.Difference ? [null] : [.. series.After, null];
+        var results = new Inversion[periods.Length];
+        run.Context.ForEach("conformal", results.Length, () => k =>
+        {
+            var test = new ConformalTest(series, periods[k] is { } tested ? [tested] : series.After, size, run.Context);
+            double estimate = periods[k] is { } period ? gaps[period] : run.Aggregator.Values[contrast.Headline];
+            results[k] = new Inversion(periods[k], test, test.Invert(estimate, scale, out bool any), any);
+        });
+        return results;
     }
 
     private static Effect Scaled(Effect effect, double value, double factor) => Contradicts(effect)
@@ -52,17 +65,8 @@ internal static class ConformalInference
     /// <summary>Whether all accepted effects have the other sign than the estimate, which would read as a significant effect.</summary>
     private static bool Contradicts(Effect effect) => (effect.Value > 0 && effect.Upper < 0) || (effect.Value < 0 && effect.Lower > 0);
 
-    private static IEnumerable<Note> Notes(
-        InferenceRun run, TreatedSeries series, (ConformalTest Test, Effect Effect, bool AnyAccepted)[] results)
+    private static IEnumerable<Note> ReachNotes(InferenceRun run, TreatedSeries series, Inversion[] results)
     {
-        string? Where(Func<int, bool> holds) => Enumerable.Range(0, results.Length).Reverse().Where(holds)
-            .Select(k => k == series.After.Length ? "the average" : run.Model.Panel.PeriodName(series.After[k])).ToArray() switch
-        {
-            [] => null,
-            ["the average", .. var periods] => Phrase.List(periods.Reverse().Prepend("the average")),
-            var periods => Phrase.List(periods.Reverse()),
-        };
-
         yield return Note.Info(
             "conformal-test",
             "The conformal test gives no standard errors, and tests each treated period alone and all of them together. " +
@@ -80,41 +84,47 @@ internal static class ConformalInference
                 $"With {Phrase.Count(series.Before.Length, "period")} before treatment, the test of one period",
                 single.Count, run.Options.Level);
         }
+    }
 
-        if (Where(k => !results[k].AnyAccepted) is { } empty)
+    private static IEnumerable<Note> IntervalNotes(Panel panel, Inversion[] results)
+    {
+        string? Where(Func<Inversion, bool> holds) => results.Where(holds).OrderBy(result => result.Period)
+            .Select(result => result.Period is { } period ? panel.PeriodName(period) : "the average").ToArray() is [_, ..] places
+            ? Phrase.List(places)
+            : null;
+
+        if (Where(result => !result.AnyAccepted) is { } empty)
         {
             yield return Note.Warning(
                 "no-constant-effect", $"The test rejects every effect that was tried for {empty}, which leaves no interval.");
         }
 
         if (Where(
-            k => results[k] is { Test.ReachesLevel: true, AnyAccepted: true, Effect: { Lower: null } or { Upper: null } }) is { } open)
+            result => result is { Test.ReachesLevel: true, AnyAccepted: true, Effect: { Lower: null } or { Upper: null } }) is { } open)
         {
             yield return Note.Warning(
                 "unbounded-interval", $"The test accepts effects of any size for {open}, so an end of the interval is missing.");
         }
 
-        if (Where(k => results[k].Effect is var effect && (effect.Value < effect.Lower || effect.Value > effect.Upper)) is { } rejected)
+        if (Where(result => result.Effect.Value < result.Effect.Lower || result.Effect.Value > result.Effect.Upper) is { } rejected)
         {
             yield return Note.Warning(
                 "estimate-rejected",
                 $"For {rejected} the test rejects the estimate itself, as when the effect is not constant or the fit is poor." +
-                (Where(k => Contradicts(results[k].Effect)) is { } reversed
+                (Where(result => Contradicts(result.Effect)) is { } reversed
                     ? $" For {reversed} it accepts only effects of the other sign. That is no evidence of such an effect, so no " +
                       "interval is shown, and the p-value speaks only against no effect in any period."
                     : ""));
         }
 
-        if (Where(k => results[k].Test.IsSplit) is { } split)
+        if (Where(result => result.Test.IsSplit) is { } split)
         {
             yield return Note.Warning(
                 "split-interval",
                 $"For {split} the test rejects zero but accepts effects of both signs. The interval keeps the estimate's side.");
         }
-
-        foreach (Note note in TestInversion.Unconverged(run, results.Sum(result => result.Test.Unconverged)))
-        {
-            yield return note;
-        }
     }
+
+    /// <summary>One test, of a period or else of all together, and the effects that it accepts.</summary>
+    private sealed record Inversion(int? Period, ConformalTest Test, Effect Effect, bool AnyAccepted);
 }

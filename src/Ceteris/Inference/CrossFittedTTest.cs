@@ -14,26 +14,32 @@ internal static class CrossFittedTTest
 
     public static Uncertainty Run(InferenceRun run)
     {
-        TreatedSeries series = TreatedSeries.Of(run, InferenceMethod.TTest);
+        SeriesContrast[] contrasts = SeriesContrast.Of(run, InferenceMethod.TTest);
+        TreatedSeries series = contrasts[0].Series;
         int folds = run.Options.Folds ?? UsualFolds, length = BlockLength(series, folds);
-        var fits = new SeriesGaps[folds];
-        run.Context.ForEach("t-test", folds, () => k => fits[k] = Debiased(series, series.Before[^((folds - k) * length)..][..length]));
+        SeriesGaps[][] fits = Array.ConvertAll(contrasts, _ => new SeriesGaps[folds]);
+        run.Context.ForEach("t-test", contrasts.Length * folds, () => step =>
+        {
+            (int place, int k) = Math.DivRem(step, folds);
+            fits[place][k] = Debiased(contrasts[place].Series, series.Before[^((folds - k) * length)..][..length]);
+        });
 
-        double[] estimates = [.. fits.Select(fit => series.After.Average(t => fit.Gaps[t]))];
-        double variance = (1 + ((double)folds * length / series.After.Length)) * estimates.Variance() / folds;
+        double[][] estimates = Array.ConvertAll(fits, own => Array.ConvertAll(own, fit => series.After.Average(t => fit.Gaps[t])));
         double critical = Intervals.CriticalValue(run.Options.Level, folds - 1);
         Aggregator aggregator = run.Aggregator;
-        double before = aggregator.Values[Aggregator.Att], correction = Kernels.Mean(estimates) - before;
         Effect Infer(int s)
         {
+            int place = SeriesContrast.PlaceOf(run, contrasts, s);
             (int Period, double Weight)[] parts = TreatedSeries.PeriodsOf(aggregator, s);
             if (parts.Length == 0)
             {
+                double correction = Kernels.Mean(estimates[place]) - aggregator.Values[contrasts[place].Headline];
                 return new Effect(aggregator.Values[s] + (aggregator.Summaries[s].Kind == SummaryKind.Unit ? correction : 0));
             }
 
-            double value = parts.Sum(part => part.Weight * fits.Average(fit => fit.Gaps[part.Period]));
+            double value = parts.Sum(part => part.Weight * fits[place].Average(fit => fit.Gaps[part.Period]));
             double multiple = parts.Sum(part => part.Weight);
+            double variance = (1 + ((double)folds * length / series.After.Length)) * estimates[place].Variance() / folds;
             return series.Spans(parts)
                 ? Intervals.Symmetric(value, multiple * multiple * variance, critical, folds - 1)
                 : new Effect(value);
@@ -42,9 +48,10 @@ internal static class CrossFittedTTest
         return new Uncertainty(InferenceMethod.TTest, [.. Enumerable.Range(0, aggregator.Count).Select(Infer)])
         {
             Replications = folds,
-            Draws = estimates,
+            Draws = estimates[0],
             Baseline = "the mean gap on held-out periods before treatment",
-            Details = new Fields().With("folds", folds).With("foldPeriods", length).With("estimateBeforeDebiasing", before),
+            Details = new Fields().With("folds", folds).With("foldPeriods", length)
+                .With("estimateBeforeDebiasing", aggregator.Values[Aggregator.Att]),
             Notes =
             [
                 .. series.Notes,
@@ -52,7 +59,7 @@ internal static class CrossFittedTTest
                     "debiased",
                     $"The effects are means over {folds} cross-fitted folds, less the bias seen on held-out periods; any weights shown " +
                     "are those of the fit to all periods. Only the average over all treated periods has a standard error."),
-                .. TestInversion.Unconverged(run, fits.Count(fit => !fit.Converged)),
+                .. TestInversion.Unconverged(run, fits[0].Count(fit => !fit.Converged)),
             ],
         };
     }

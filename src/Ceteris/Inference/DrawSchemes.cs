@@ -1,4 +1,3 @@
-using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 
@@ -45,44 +44,25 @@ internal sealed class BootstrapScheme(Clustering clusters, int replications) : I
 /// <summary>Algorithm 4: the treated clusters leave, and never-treated ones take their parts.</summary>
 internal sealed class PlaceboScheme : IDrawScheme
 {
-    private readonly int[][] _pool, _parts;
-    private readonly bool[] _leaves;
+    private readonly PlaceboParts _parts;
+    private readonly PlaceboKind[] _kinds;
 
-    // Runs of parts that are alike, so that exchanging their players gives the same assignment.
-    private readonly int[] _alike;
-
-    /// <param name="panel">The panel.</param>
+    /// <param name="parts">The clusters to replace.</param>
     /// <param name="replications">The most draws.</param>
     /// <param name="estimator">The method, for the advice in a refusal.</param>
-    /// <param name="treated">The treated units to find placebos for. Any others stay as they are.</param>
-    public PlaceboScheme(Panel panel, int replications, Estimator estimator, int[] treated)
+    public PlaceboScheme(PlaceboParts parts, int replications, Estimator estimator)
     {
-        Clustering clusters = panel.Clusters;
-        HashSet<int> replaced = [.. treated.Select(unit => clusters.OfUnit[unit])];
-        if (!IsPossible(clusters, replaced.Count))
+        (_parts, _kinds) = (parts, parts.Kinds());
+        if (!parts.ArePossible)
         {
+            bool resamples = _kinds.Sum(kind => kind.Parts.Length) > 1
+                && estimator.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap);
             throw new DesignException(
                 "too-few-placebo-units",
-                $"Placebos need more never-treated {clusters.Noun}s than treated ones, but there are " +
-                $"{Phrase.Whole(clusters.Count - clusters.TreatedCount)} never-treated and {Phrase.Whole(replaced.Count)} treated. " +
-                (replaced.Count > 1 && estimator.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap)
-                    ? "Use --se calibrated or bootstrap."
-                    : "Add controls, or use another --se."));
+                $"{parts.Lack()} {(resamples ? "Use --se calibrated or bootstrap." : "Add controls, or use another --se.")}");
         }
 
-        IGrouping<int, int>[] members = [.. clusters.UnitOrder.GroupBy(unit => clusters.OfUnit[unit])];
-        _pool = [.. members.Where(cluster => !clusters.IsTreated[cluster.Key]).Select(cluster => cluster.ToArray())];
-        int[][][] kinds =
-        [
-            .. members.Where(cluster => replaced.Contains(cluster.Key))
-                .Select(cluster => cluster.OrderBy(unit => panel.FirstTreated[unit]).ToArray())
-                .GroupBy(units => string.Join('|', units.Select(unit => Signature(panel, unit)))).Select(kind => kind.ToArray()),
-        ];
-        _parts = [.. kinds.SelectMany(kind => kind)];
-        _alike = [.. kinds.Select(kind => kind.Length)];
-        _leaves = [.. clusters.OfUnit.Select(replaced.Contains)];
-
-        double assignments = _alike.Select((size, k) => Choose(_pool.Length - _alike[..k].Sum(), size)).Aggregate((a, b) => a * b);
+        double assignments = parts.AreNested ? CountAssignments() : double.PositiveInfinity;
         IsExhaustive = assignments <= replications;
         Count = IsExhaustive ? (int)assignments : replications;
     }
@@ -91,43 +71,30 @@ internal sealed class PlaceboScheme : IDrawScheme
 
     public bool IsExhaustive { get; }
 
-    public static bool IsPossible(Clustering clusters, int treated) => clusters.Count - clusters.TreatedCount > treated;
-
     public void Fill(int index, RandomStream random, Draw draw, Scratch<int> scratch)
     {
-        Span<int> players = scratch.Take(_pool.Length);
-        for (int k = 0; k < players.Length; k++)
+        for (int unit = 0; unit < _parts.Leaves.Length; unit++)
         {
-            players[k] = k;
+            (draw.Counts[unit], draw.Roles[unit], draw.Shares[unit]) = (_parts.Leaves[unit] ? 0 : 1, unit, 1);
         }
 
-        if (IsExhaustive)
+        Assign(scratch, (kind, candidates) =>
         {
-            Unrank(index, players, random);
-        }
-        else
-        {
-            random.Shuffle(players, _parts.Length);
-        }
-
-        for (int unit = 0; unit < _leaves.Length; unit++)
-        {
-            (draw.Counts[unit], draw.Roles[unit], draw.Shares[unit]) = (_leaves[unit] ? 0 : 1, unit, 1);
-        }
-
-        for (int k = 0; k < _parts.Length; k++)
-        {
-            int[] units = _pool[players[k]], roles = _parts[k];
-            for (int m = 0; m < units.Length; m++)
+            int size = kind.Parts.Length;
+            if (IsExhaustive)
             {
-                (draw.Roles[units[m]], draw.Shares[units[m]]) = (roles[m % roles.Length], (double)roles.Length / units.Length);
+                (index, int rank) = Math.DivRem(index, (int)Choose(candidates.Length, size));
+                Unrank(rank, size, candidates);
             }
-        }
-    }
 
-    private static string Signature(Panel panel, int unit) =>
-        string.Concat(panel.Statuses(unit).ToArray().Select(status => (char)('0' + (int)status))) + $" {panel.SubgroupOf(unit)} " +
-        string.Join(' ', panel.Content.Weights?.Values.Skip(unit * panel.PeriodCount).Take(panel.PeriodCount).Select(Phrase.Exact) ?? []);
+            // Among those that a rank chose this changes no average, but gives each treated unit a fair sample for its own effect.
+            random.Shuffle(IsExhaustive ? candidates[..size] : candidates, size);
+            for (int k = 0; k < size; k++)
+            {
+                _parts.Cast(_parts.Pool[candidates[k]], kind.Parts[k], draw);
+            }
+        });
+    }
 
     private static double Choose(int n, int k)
     {
@@ -140,29 +107,65 @@ internal sealed class PlaceboScheme : IDrawScheme
         return ways;
     }
 
-    /// <summary>Moves the players of the assignment with this rank to the front, one combination for each run of parts.</summary>
-    private void Unrank(int rank, Span<int> players, RandomStream random)
+    /// <summary>Moves the combination with this rank to the front.</summary>
+    private static void Unrank(int rank, int size, Span<int> players)
     {
-        foreach (int size in _alike)
+        for (int placed = 0, next = 0; placed < size; next++)
         {
-            (rank, int within) = Math.DivRem(rank, (int)Choose(players.Length, size));
-            for (int placed = 0, next = 0; placed < size; next++)
+            int withNext = (int)Choose(players.Length - next - 1, size - placed - 1);
+            if (rank < withNext)
             {
-                int withNext = (int)Choose(players.Length - next - 1, size - placed - 1);
-                if (within < withNext)
-                {
-                    (players[placed], players[next]) = (players[next], players[placed]);
-                    placed++;
-                }
-                else
-                {
-                    within -= withNext;
-                }
+                (players[placed], players[next]) = (players[next], players[placed]);
+                placed++;
             }
+            else
+            {
+                rank -= withNext;
+            }
+        }
+    }
 
-            // This changes no average, but gives each treated unit a fair sample of players for its own effect.
-            random.Shuffle(players[..size], size);
-            players = players[size..];
+    /// <summary>Moves the players that suit to the front, and counts them.</summary>
+    private static int Gather(Span<int> players, HashSet<int> suits)
+    {
+        int count = 0;
+        for (int k = 0; k < players.Length; k++)
+        {
+            if (suits.Contains(players[k]))
+            {
+                (players[count], players[k]) = (players[k], players[count]);
+                count++;
+            }
+        }
+
+        return count;
+    }
+
+    private double CountAssignments()
+    {
+        double assignments = 1;
+        Assign(new Scratch<int>(), (kind, candidates) => assignments *= Choose(candidates.Length, kind.Parts.Length));
+        return assignments;
+    }
+
+    /// <summary>
+    /// Offers each kind in turn its candidates among the clusters that are left. It takes those that it moves to the front.
+    /// </summary>
+    private void Assign(Scratch<int> scratch, Action<PlaceboKind, Span<int>> take)
+    {
+        Span<int> left = scratch.Take(_parts.Pool.Length);
+        for (int k = 0; k < left.Length; k++)
+        {
+            left[k] = k;
+        }
+
+        (HashSet<int>? suits, int candidates) = (null, 0);
+        foreach (PlaceboKind kind in _kinds)
+        {
+            candidates = kind.Suits == suits ? candidates : Gather(left, kind.Suits);
+            take(kind, left[..candidates]);
+            left = left[kind.Parts.Length..];
+            (suits, candidates) = (kind.Suits, candidates - kind.Parts.Length);
         }
     }
 }

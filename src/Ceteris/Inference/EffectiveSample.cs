@@ -28,7 +28,9 @@ internal sealed class EffectiveSample
     private readonly Panel _panel;
     private readonly Aggregator _aggregator;
     private readonly double[] _weights;
-    private readonly Dictionary<int, ClusterCount> _ofAverage = [];
+    private readonly int[] _controls;
+    private readonly Dictionary<int, ClusterCount> _ofAverage = [], _controlsOfAverage = [];
+    private readonly Dictionary<int, int[]> _controlsOfStratum = [];
 
     public EffectiveSample(Estimator estimator, Panel panel, Aggregator aggregator)
     {
@@ -47,7 +49,14 @@ internal sealed class EffectiveSample
         int[] throughout = Array.FindAll(Units, unit => panel.FirstTreated[unit] == 0 && !panel.Statuses(unit).Contains(Status.Off));
         Array.ForEach(throughout.Length < Units.Length ? throughout : [], unit => _weights[unit] = 0);
         Treated = Behind(Aggregator.Att);
-        Controls = Count(ControlUnits(estimator));
+        _controls = ControlUnits(estimator, [.. Enumerable.Range(0, panel.UnitCount)], Units);
+        foreach (IGrouping<int, int> stratum in Units.GroupBy(panel.StratumOf))
+        {
+            int[] members = [.. Enumerable.Range(0, panel.UnitCount).Where(unit => panel.StratumOf(unit) == stratum.Key)];
+            _controlsOfStratum[stratum.Key] = stratum.Key < 0 ? _controls : ControlUnits(estimator, members, [.. stratum]);
+        }
+
+        Controls = ControlsBehind(Aggregator.Att);
     }
 
     /// <summary>The treated units that have a part in the result. Those of a cohort that was left out have none.</summary>
@@ -65,6 +74,27 @@ internal sealed class EffectiveSample
     /// <summary>The effective number on the side that has fewer.</summary>
     public double Fewer => Math.Min(Treated.Effective, Controls.Effective);
 
+    /// <summary>The least such number, of the average effect and of each subgroup's.</summary>
+    public double Fewest => _aggregator.OfKind(SummaryKind.Subgroup).Select(FewerBehind).Append(Fewer).Min();
+
+    /// <summary>The effective number on the side of a figure that has fewer.</summary>
+    public double FewerBehind(int figure) => Math.Min(Behind(figure).Effective, ControlsBehind(figure).Effective);
+
+    /// <summary>The clusters that a figure's treated ones are compared with. Figures differ only where subgroups have their own.</summary>
+    public ClusterCount ControlsBehind(int figure)
+    {
+        Summary summary = _aggregator.Summaries[figure];
+        if (!_panel.HasStrata())
+        {
+            return ControlsOfAverage(Aggregator.Att);
+        }
+
+        return summary.Kind == SummaryKind.Unit
+            ? Count(_controlsOfStratum.GetValueOrDefault(_panel.StratumOf(summary.At), _controls))
+            : _aggregator.PartsOf(_aggregator.BasisOf(figure)).Select(part => ControlsOfAverage(part.Average))
+                .MinBy(count => count.Effective);
+    }
+
     /// <summary>A unit's weight, as a mean over its periods.</summary>
     public double WeightOf(int unit) => _weights[unit];
 
@@ -72,8 +102,7 @@ internal sealed class EffectiveSample
     public ClusterCount Behind(int figure) => _aggregator.Summaries[figure].Kind switch
     {
         SummaryKind.Unit => new ClusterCount(1, 1),
-        SummaryKind.Term => Treated,
-        _ => _aggregator.PartsOf(figure).Select(part => BehindAverage(part.Average)).MinBy(count => count.Effective),
+        _ => _aggregator.PartsOf(_aggregator.BasisOf(figure)).Select(part => BehindAverage(part.Average)).MinBy(count => count.Effective),
     };
 
     /// <summary>The weight that an average gives to each of the groups of units that its cells hold.</summary>
@@ -84,9 +113,9 @@ internal sealed class EffectiveSample
     /// For a variance that comes from the spread of the clusters: the factor that undoes its bias, and its degrees of freedom
     /// (Welch, 1947), were all clusters equally noisy.
     /// </summary>
-    public (double Inflation, double Freedom) SmallSampleCorrection(double treated)
+    public (double Inflation, double Freedom) SmallSampleCorrection(double treated, int figure = Aggregator.Att)
     {
-        double controls = Controls.Effective, share = controls / (treated + controls);
+        double controls = ControlsBehind(figure).Effective, share = controls / (treated + controls);
         double freedom = 1 / ((share * share / (treated - 1)) + ((1 - share) * (1 - share) / (controls - 1)));
         return (1 / (1 - (share / treated) - ((1 - share) / controls)), Math.Min(freedom, _panel.Clusters.Count - 1));
     }
@@ -125,6 +154,26 @@ internal sealed class EffectiveSample
         return count;
     }
 
+    private ClusterCount ControlsOfAverage(int average)
+    {
+        if (!_controlsOfAverage.TryGetValue(average, out ClusterCount count))
+        {
+            var shares = new double[_panel.Clusters.Count];
+            IEnumerable<KeyValuePair<int, double>> strata = _panel.HasStrata()
+                ? GroupsOf(average).Where(group => group.Key.Length > 0)
+                    .AggregateBy(group => _panel.StratumOf(group.Key[0]), 0.0, (sum, group) => sum + group.Value)
+                : [new(-1, 1)];
+            foreach ((int stratum, double weight) in strata)
+            {
+                AddShares(_controlsOfStratum.GetValueOrDefault(stratum, _controls), weight, shares);
+            }
+
+            _controlsOfAverage[average] = count = ClusterCount.Of(shares);
+        }
+
+        return count;
+    }
+
     private ClusterCount Count(int[] units)
     {
         var shares = new double[_panel.Clusters.Count];
@@ -148,9 +197,9 @@ internal sealed class EffectiveSample
     }
 
     /// <summary>Where later cohorts serve as controls, those count that are still untreated when the median treated unit starts.</summary>
-    private int[] ControlUnits(Estimator estimator)
+    private int[] ControlUnits(Estimator estimator, int[] all, int[] treated)
     {
-        int[] all = [.. Enumerable.Range(0, _panel.UnitCount)], starts = Array.ConvertAll(Units, unit => _panel.FirstTreated[unit]);
+        int[] starts = Array.ConvertAll(treated, unit => _panel.FirstTreated[unit]);
         if (_panel.Design == PanelDesign.Switching || starts.Length == 0)
         {
             return all;
@@ -158,7 +207,7 @@ internal sealed class EffectiveSample
 
         Array.Sort(starts);
         bool neverOnly = estimator.Comparison == ControlGroup.Never && _panel.Treated.Length < _panel.UnitCount;
-        int after = neverOnly ? Panel.Never - 1 : Math.Min(starts[(starts.Length - 1) / 2], _panel.FirstTreated.Max() - 1);
+        int after = neverOnly ? Panel.Never - 1 : Math.Min(starts[(starts.Length - 1) / 2], all.Max(unit => _panel.FirstTreated[unit]) - 1);
         return Array.FindAll(all, unit => _panel.FirstTreated[unit] > after);
     }
 }

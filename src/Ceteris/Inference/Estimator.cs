@@ -24,6 +24,9 @@ public abstract record Estimator
     /// <summary>What event time counts, and with it anticipation and the options that name an event time.</summary>
     public EventTimeScale EventTime { get; init; }
 
+    /// <summary>The controls of each of the panel's subgroups; by default its own, unless the subgroup is a list of units.</summary>
+    public SubgroupControls? SubgroupControls { get; init; }
+
     /// <summary>The method's name in words.</summary>
     internal abstract string Title { get; }
 
@@ -40,6 +43,9 @@ public abstract record Estimator
 
     /// <summary>Whether the panel must be read with <see cref="PanelColumns.KeepSamples"/>.</summary>
     internal virtual bool NeedsSamples => false;
+
+    /// <summary>Whether one fit against all controls gives each subgroup its effect. If not, each gets a fit of its own.</summary>
+    internal virtual bool SharesFitAmongSubgroups => true;
 
     /// <summary>Estimates the effect of the treatment in a panel.</summary>
     /// <param name="panel">The data.</param>
@@ -63,7 +69,8 @@ public abstract record Estimator
         Aggregator aggregator = Aggregate(model);
         Uncertainty uncertainty = new InferenceRun(this, model, aggregator, context).Run();
         Fields options = Settings().With("aggregate", Traits.HasFlag(Traits.Cohorts) ? Phrase.Word(Aggregation) : null)
-            .With("balancedThrough", BalancedThrough).With("eventTime", Traits.HasFlag(Traits.ElapsedTime) ? Phrase.Word(EventTime) : null);
+            .With("balancedThrough", BalancedThrough).With("eventTime", Traits.HasFlag(Traits.ElapsedTime) ? Phrase.Word(EventTime) : null)
+            .With("subgroupControls", model.Panel.Content.Subgroups is null ? null : model.Panel.HasStrata() ? "own" : "all");
         Findings findings = model.Describe(aggregator, uncertainty);
         IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, Traits.HasFlag(Traits.ElapsedTime));
         return new EstimateBuilder(model.Panel, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
@@ -84,8 +91,15 @@ public abstract record Estimator
             panel.RequireStaysOn(Name);
         }
 
-        return Solve(panel.NotingPulses().On(EventTime, Traits.HasFlag(Traits.ExactStarts)), context);
+        InvalidOptionException.ThrowUnless(
+            SubgroupControls is null || panel.Content is { Subgroups: not null, FocusSubgroup: < 0 },
+            "--subgroup-controls needs --subgroup.");
+        panel = panel.NotingPulses().On(EventTime, Traits.HasFlag(Traits.ExactStarts));
+        return panel.Content.Subgroups is null ? Solve(panel, context) : SolveSubgroups(panel, context);
     }
+
+    /// <summary>Whether the panel's subgroups are to be compared with their own controls where they can be.</summary>
+    internal bool WantsOwnControls(Panel panel) => panel.Content.FocusSubgroup < 0 && SubgroupControls != Panels.SubgroupControls.All;
 
     internal Aggregator Aggregate(FittedModel model, bool headlineOnly = false)
     {
@@ -111,6 +125,7 @@ public abstract record Estimator
         Refuse(Aggregation != Aggregation.Cells, Traits.Cohorts, "--aggregate");
         Refuse(BalancedThrough is not null, Traits.Cohorts, "--balanced-through");
         Refuse(EventTime != EventTimeScale.Periods, Traits.ElapsedTime, "--event-time");
+        Refuse(SubgroupControls is not null, Traits.Subgroups, "--subgroup-controls");
         InvalidOptionException.ThrowUnless(
             BalancedThrough is null or >= 0, $"--balanced-through must be 0 or more, but is {BalancedThrough}.");
         ValidateOptions();
@@ -139,6 +154,12 @@ public abstract record Estimator
 
     /// <summary>Fits the model to a panel that has a treated unit and suits the <see cref="Traits"/>.</summary>
     internal abstract FittedModel Solve(Panel panel, FitContext context);
+
+    /// <summary>Does the same for a panel with subgroups.</summary>
+    internal virtual FittedModel SolveSubgroups(Panel panel, FitContext context) => SubgroupSplit.Solve(this, panel, context);
+
+    /// <summary>Adds to the fits of the subgroups any inference that belongs to the method's family.</summary>
+    internal virtual FittedModel Combine(SubgroupModel fits) => fits;
 
     private protected static void ValidateLambda(double? lambda) => InvalidOptionException.ThrowUnless(
         lambda is null or (>= 0 and < double.PositiveInfinity), $"--lambda must be 0 or more, but is {Phrase.Exact(lambda ?? 0)}.");

@@ -53,12 +53,24 @@ internal abstract class FittedModel
     public virtual TreatedSeries CreateSeries(FitContext context) =>
         throw new System.Diagnostics.UnreachableException("The model lists a test over periods but provides no series.");
 
+    /// <summary>Such a series for each subgroup, if each has a fit of its own.</summary>
+    public virtual IReadOnlyDictionary<int, TreatedSeries>? CreateSubgroupSeries(FitContext context) => null;
+
+    /// <summary>Prepares refits on simulated outcomes, for a model that lists the parametric bootstrap.</summary>
+    public virtual Func<Resampler.Attempt> PrepareSimulation(InferenceRun run) =>
+        throw new System.Diagnostics.UnreachableException("The model lists the parametric bootstrap but cannot simulate.");
+
     /// <summary>Measures the uncertainty. A model overrides this to add a method of its own, such as its influence function.</summary>
     public virtual Uncertainty Infer(InferenceMethod method, InferenceRun run) => method switch
     {
         InferenceMethod.Bootstrap => Resampler.Bootstrap(run),
         InferenceMethod.Placebo => Resampler.Placebo(run),
         InferenceMethod.Jackknife => ClusterSums.Jackknife(run),
+        InferenceMethod.Parametric => DrawIntervals.From(
+            run,
+            method,
+            Resampler.Collect(run, "parametric", run.Options.Replications, PrepareSimulation(run)),
+            usual: IntervalMethod.Percentile),
         InferenceMethod.Permutation => PermutationTest.Run(run),
         InferenceMethod.Conformal => ConformalInference.Run(run),
         InferenceMethod.TTest => CrossFittedTTest.Run(run),

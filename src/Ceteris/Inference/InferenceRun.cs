@@ -15,6 +15,9 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
 
     public SetScales Scales => field ??= new SetScales(this);
 
+    /// <summary>What placebos for the treated units that the result covers are made from.</summary>
+    public PlaceboParts PlaceboParts => field ??= new PlaceboParts(Model.Panel, Sample.Units);
+
     /// <summary>Chooses the method if the user did not, and runs it.</summary>
     public Uncertainty Run() => Options.Method switch
     {
@@ -56,7 +59,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     }
 
     /// <summary>The placebos for the treated units that the result covers.</summary>
-    public PlaceboScheme Placebos(int most) => new(Model.Panel, most, Estimator, Sample.Units);
+    public PlaceboScheme Placebos(int most) => new(PlaceboParts, most, Estimator);
 
     /// <summary>Refuses a method that sees noise only in the differences between treated units, where there is one.</summary>
     public void RequireTwoTreated(string method)

@@ -16,6 +16,7 @@ internal sealed class PermutationTest
 {
     // An exact fit leaves an error of rounding. Raised to this share of the placebos' gaps, exact fits rank by their gaps alone.
     private const double LeastError = 1e-6;
+    private const double Rounding = 1e-9;
     private const int Halvings = 60;
 
     private readonly InferenceRun _run;
@@ -24,6 +25,9 @@ internal sealed class PermutationTest
     private readonly string?[] _players;
     private readonly double[] _errors;
     private readonly double _floor, _error;
+
+    // Whether the average is tested by its own size, as a cohort's effect is, since it is not the mean of the event study.
+    private readonly bool _testsAverageAlone;
 
     private PermutationTest(InferenceRun run)
     {
@@ -39,6 +43,8 @@ internal sealed class PermutationTest
                 "no-pre-period", "--se permutation needs gaps both before and after the start of treatment. Use another --se.");
         }
 
+        _testsAverageAlone = !AddUpToAverage(_after);
+        _after = _testsAverageAlone ? [(Aggregator.Att, 1)] : _after;
         PlaceboScheme scheme = run.Placebos(run.Options.Replications);
         _players = new string?[scheme.Count];
         _draws = Resampler.Collect(run, "permutation", scheme.Count, () => CreateAttempt(scheme), redraw: !scheme.IsExhaustive);
@@ -58,7 +64,8 @@ internal sealed class PermutationTest
         Aggregator aggregator = _run.Aggregator;
         Effect att = Test(Aggregator.Att, _after);
         SummaryKind[] sole = [.. new[] { SummaryKind.Cohort, SummaryKind.Unit }.Where(kind => aggregator.OfKind(kind).Count() == 1)];
-        Effect Infer(int s) => s == Aggregator.Att || sole.Contains(aggregator.Summaries[s].Kind) ? att with { Value = Values[s] }
+        bool IsAverage(int s) => s == Aggregator.Att || (sole.Contains(aggregator.Summaries[s].Kind) && AddUpToAverage([(s, 1)]));
+        Effect Infer(int s) => IsAverage(s) ? att with { Value = Values[s] }
             : IsTreated(s) ? Test(s, [(s, 1)])
             : new Effect(Values[s]);
 
@@ -66,7 +73,7 @@ internal sealed class PermutationTest
         {
             Interval = IntervalMethod.Inverted,
             Replications = _errors.Length,
-            Draws = Ratios(_after),
+            Draws = Ratios(_after, _errors),
             Details = new Fields()
                 .With("alternative", Phrase.Word(Alternative))
                 .With("rmspeRatio", Rms(Values, _after, Alternative) / _error)
@@ -78,15 +85,16 @@ internal sealed class PermutationTest
     /// <summary>Tests a figure by the gaps that stand behind it.</summary>
     private Effect Test(int figure, (int Figure, double Weight)[] gaps)
     {
-        double[] ratios = [.. Ratios(gaps).Where(ratio => !double.IsNaN(ratio)).OrderDescending()];
-        double observed = Rms(Values, gaps, Alternative) / _error;
+        (double error, double[] errors) = ErrorsBehind(figure);
+        double[] ratios = [.. Ratios(gaps, errors).Where(ratio => !double.IsNaN(ratio)).OrderDescending()];
+        double observed = Rms(Values, gaps, Alternative) / error;
         if (double.IsNaN(observed))
         {
             return new Effect(Values[figure]);
         }
 
         int ranks = TestInversion.RejectingRanks(ratios.Length + 1, _run.Options.Level);
-        (double? lower, double? upper) = ranks > 0 && ranks <= ratios.Length ? Accepted(gaps, ratios[ranks - 1] * _error) : (null, null);
+        (double? lower, double? upper) = ranks > 0 && ranks <= ratios.Length ? Accepted(gaps, ratios[ranks - 1] * error) : (null, null);
         return new Effect(Values[figure])
         {
             Lower = lower,
@@ -95,12 +103,33 @@ internal sealed class PermutationTest
         };
     }
 
+    /// <summary>The RMSPE before treatment that scales a figure, and each placebo's. A subgroup's figures go by its own fit.</summary>
+    private (double Own, double[] Placebos) ErrorsBehind(int figure)
+    {
+        Summary summary = _run.Aggregator.Summaries[figure];
+        int[] subgroups = summary.Kind == SummaryKind.Difference ? [summary.At, summary.Second] : [summary.Subgroup];
+        if (subgroups is [< 0])
+        {
+            return (_error, _errors);
+        }
+
+        (int Figure, double Weight)[][] leads = Array.ConvertAll(subgroups, subgroup => EventWeights(treated: false, subgroup));
+        double Error(double[] row) => Math.Max(_floor, Math.Sqrt(leads.Sum(own => Math.Pow(Rms(row, own), 2))));
+        return (Error(Values), Array.ConvertAll(_draws.Values, Error));
+    }
+
+    private bool AddUpToAverage((int Figure, double Weight)[] gaps) =>
+        Math.Abs(Mean(gaps) - Values[Aggregator.Att]) <= Rounding * Rms(Values, gaps);
+
+    private double Mean((int Figure, double Weight)[] gaps) =>
+        gaps.Sum(gap => gap.Weight * Values[gap.Figure]) / gaps.Sum(gap => gap.Weight);
+
     /// <summary>The constant effects that leave the treated gaps an RMSPE of at most <paramref name="reach"/>.</summary>
     private (double? Lower, double? Upper) Accepted((int Figure, double Weight)[] gaps, double reach)
     {
         if (Alternative == Alternative.TwoSided)
         {
-            double mean = gaps.Sum(gap => gap.Weight * Values[gap.Figure]) / gaps.Sum(gap => gap.Weight);
+            double mean = Mean(gaps);
             double room = (reach * reach) - Math.Pow(Rms(Values, gaps, effect: mean), 2);
             return room >= 0 ? (mean - Math.Sqrt(room), mean + Math.Sqrt(room)) : (null, null);
         }
@@ -116,8 +145,8 @@ internal sealed class PermutationTest
     private double TypicalGap() =>
         _draws.Values.Select(row => Rms(row, _after)).Where(gap => gap > 0).Order().ToArray() is [_, ..] gaps ? gaps[gaps.Length / 2] : 0;
 
-    private double[] Ratios((int Figure, double Weight)[] gaps) =>
-        [.. _draws.Values.Select((row, k) => Rms(row, gaps, Alternative) / _errors[k])];
+    private double[] Ratios((int Figure, double Weight)[] gaps, double[] errors) =>
+        [.. _draws.Values.Select((row, k) => Rms(row, gaps, Alternative) / errors[k])];
 
     /// <summary>The root mean square of gaps less an effect; for one side, of their parts on that side.</summary>
     private static double Rms(double[] row, (int Figure, double Weight)[] gaps, Alternative side = Alternative.TwoSided, double effect = 0)
@@ -138,12 +167,14 @@ internal sealed class PermutationTest
     }
 
     /// <summary>The event times on one side of the start, each weighted by the units seen at it.</summary>
-    private (int Figure, double Weight)[] EventWeights(bool treated)
+    private (int Figure, double Weight)[] EventWeights(bool treated, int subgroup = -1)
     {
         Aggregator aggregator = _run.Aggregator;
         return
         [
-            .. aggregator.Events.Where(s => (aggregator.Summaries[s].At >= 0) == treated && !double.IsNaN(Values[s]))
+            .. aggregator.OfKind(subgroup < 0 ? SummaryKind.Event : SummaryKind.SubgroupEvent)
+                .Where(s => aggregator.Summaries[s].Subgroup == subgroup
+                    && (aggregator.Summaries[s].At >= 0) == treated && !double.IsNaN(Values[s]))
                 .Select(s => (s, aggregator.CellsOf(s).Sum(part => aggregator.Fitted.Masses[part.Cell]))),
         ];
     }
@@ -181,7 +212,7 @@ internal sealed class PermutationTest
     private ResultTable? PlaceboTable()
     {
         string[] players = [.. _players.OfType<string>()];
-        double[] ratios = Ratios(_after);
+        double[] ratios = Ratios(_after, _errors);
         object?[] Row(int k) => [players[k], Rms(_draws.Values[k], _before), Rms(_draws.Values[k], _after, Alternative), ratios[k]];
         return players.Length != ratios.Length ? null : new ResultTable(
             ["unit", "preRmspe", "postRmspe", "ratio"], Enumerable.Range(0, ratios.Length).OrderByDescending(k => ratios[k]).Select(Row));
@@ -192,7 +223,10 @@ internal sealed class PermutationTest
         yield return Note.Info(
             "permutation-test",
             "The permutation test gives no standard errors, and tests only treated periods. The average effect's interval holds " +
-            $"the constant effects that it does not reject{(Alternative == Alternative.TwoSided ? "" : ", and has one end")}.");
+            $"the constant effects that it does not reject{(Alternative == Alternative.TwoSided ? "" : ", and has one end")}." +
+            (_testsAverageAlone
+                ? " That average is not the mean of the event study, so its own size is tested in place of the RMSPE."
+                : ""));
         if (TestInversion.RejectingRanks(_errors.Length + 1, _run.Options.Level) == 0)
         {
             yield return TestInversion.Unreachable(

@@ -1,4 +1,5 @@
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;
@@ -33,7 +34,24 @@ internal static class SampleNotes
         {
             yield return Note.Warning("few-controls", $"With {Controls(run)}, these intervals tend to be too narrow.{advice}");
         }
+
+        string[] small = [.. SmallSubgroups(run)];
+        if (small.Length > 0)
+        {
+            yield return Note.Warning(
+                "small-subgroups",
+                $"The intervals of small subgroups, and of their differences, tend to be too narrow: " +
+                $"{Phrase.List(small, most: 5)}.{advice}");
+        }
     }
+
+    /// <summary>The subgroups that have few clusters on either side, and fewer than the average effect has.</summary>
+    private static IEnumerable<string> SmallSubgroups(InferenceRun run) =>
+        from figure in run.Aggregator.OfKind(SummaryKind.Subgroup)
+        where run.Sample.FewerBehind(figure) < Math.Min(EffectiveSample.Many, run.Sample.Fewer)
+        select $"{run.Model.Panel.SubgroupName(run.Aggregator.Summaries[figure].Subgroup)} with " +
+            $"{Describe(run.Sample.Behind(figure), $"treated {run.Clusters.Noun}")} against " +
+            $"{Phrase.Whole(run.Sample.ControlsBehind(figure).Actual)}";
 
     private static string Describe(ClusterCount count, string noun) => Phrase.Count(count.Actual, noun) +
         (count.Effective < Notable * count.Actual ? $" (by their weights, {Phrase.Exact(Math.Round(count.Effective, 1))} in effect)" : "");

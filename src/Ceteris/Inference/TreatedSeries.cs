@@ -21,14 +21,13 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
     /// <summary>How these fits differ from the model's own.</summary>
     public IReadOnlyList<Note> Notes { get; init; } = [];
 
-    /// <summary>The series of a run's model, whose effects must be those of one group of units that start together.</summary>
-    public static TreatedSeries Of(InferenceRun run, InferenceMethod method)
+    /// <summary>Refuses a run whose effects are not those of units that start together and are seen throughout.</summary>
+    public static void RequireBlock(InferenceRun run, InferenceMethod method)
     {
         (Panel panel, EffectLayout layout, string option) = (run.Model.Panel, run.Model.Layout, $"--se {Phrase.Word(method)}");
         InvalidOptionException.ThrowUnless(
-            panel.Content.Clusters is null && panel.Content.Subgroups is null,
-            $"{option} compares the periods of one treated series, so it cannot use --cluster or subgroups. " +
-            "Leave them out, or use another --se.");
+            panel.Content.Clusters is null,
+            $"{option} compares the periods of one treated series, so it cannot use --cluster. Leave it out, or use another --se.");
         int[] starts = [.. layout.Cells.Select(cell => cell.Cohort).Distinct().Order()];
         if (starts.Length > 1 || panel.Design == PanelDesign.Switching)
         {
@@ -50,18 +49,21 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
                 { Unit = panel.UnitName(unit), Period = panel.PeriodName(t) };
             }
         }
-
-        return run.Model.CreateSeries(run.Context.Nested);
     }
 
-    /// <summary>The periods whose gaps a figure adds up, with their weights; none for a term or for one unit of several.</summary>
+    /// <summary>
+    /// The periods whose gaps a figure adds up, with their weights; none for a term or for one unit of several. A difference
+    /// has those of its first subgroup.
+    /// </summary>
     public static (int Period, double Weight)[] PeriodsOf(Aggregator aggregator, int figure)
     {
-        bool soleUnit = aggregator.Summaries[figure].Kind == SummaryKind.Unit && aggregator.Layout.Units.Length == 1;
+        Summary summary = aggregator.Summaries[figure];
+        bool soleUnit = summary.Kind == SummaryKind.Unit && aggregator.Layout.Units.Length == 1;
         return
         [
-            .. aggregator.PartsOf(soleUnit ? Aggregator.Att : figure).SelectMany(part => aggregator.CellsOf(part.Average)
-                .Select(cell => (aggregator.Layout.Cells[cell.Cell].Period, cell.Weight * part.Coefficient))),
+            .. aggregator.PartsOf(soleUnit ? Aggregator.Att : figure).Where(part => part.Coefficient > 0)
+                .SelectMany(part => aggregator.CellsOf(part.Average).Select(cell => (cell.Cell, Weight: cell.Weight * part.Coefficient)))
+                .GroupBy(cell => aggregator.Layout.Cells[cell.Cell].Period, (period, cells) => (period, cells.Sum(cell => cell.Weight))),
         ];
     }
 

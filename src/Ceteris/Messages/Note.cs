@@ -27,6 +27,9 @@ public sealed record Note
     /// <summary>The severity and the message.</summary>
     public override string ToString() => $"{(Severity == NoteSeverity.Warning ? "warning" : "note")}: {Message}";
 
+    /// <summary>The same note, after the words that say what it is about.</summary>
+    internal Note About(string subject) => new(Code, $"{subject}: {Message}", Severity);
+
     internal static Note Info(string code, string message) => new(code, message, NoteSeverity.Info);
 
     internal static Note Warning(string code, string message) => new(code, message, NoteSeverity.Warning);

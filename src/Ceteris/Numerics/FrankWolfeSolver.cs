@@ -78,7 +78,8 @@ internal sealed class FrankWolfeSolver : ISimplexSolver
     [MethodImpl(Kernels.Hot)]
     private int Run(in SimplexProblem problem, int mostSteps)
     {
-        Span<double> weights = _weights.Span, residual = _residual.Span, move = _move.Span, counts = _counts.Span, perCount = _perCount.Span;
+        Span<double> weights = _weights.Span, residual = _residual.Span, move = _move.Span;
+        Span<double> counts = _counts.Span, perCount = _perCount.Span;
         TensorPrimitives.Divide(weights, counts, perCount);
         Kernels.CombineRows(_points, weights, residual);
         double ridge = problem.Ridge, previous = 0;

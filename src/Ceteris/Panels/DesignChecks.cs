@@ -198,7 +198,9 @@ internal static class DesignChecks
     private static bool IsPulse(Panel panel) =>
         panel.Design == PanelDesign.Switching && panel.Treated.All(unit => panel.Statuses(unit).Count(Status.On) == 1);
 
-    /// <summary>Offers only what leaves the study standing: an earlier end that keeps every start, or dropping some treated units.</summary>
+    /// <summary>
+    /// Offers only what leaves the study standing: an earlier end that keeps every start, or dropping some treated units.
+    /// </summary>
     private static string WayToStayOn(Panel panel, int[] switchers)
     {
         const string Methods = "use a method that allows it: ife, mc, imputation, did-m.";

@@ -71,7 +71,9 @@ internal static class EventTimes
 
         if (panel.CountsElapsed())
         {
-            return Array.FindIndex(panel.Times, time => time >= given - anticipation - Rounding) is var first and >= 0 ? first : Panel.Never;
+            return Array.FindIndex(panel.Times, time => time >= given - anticipation - Rounding) is var first and >= 0
+                ? first
+                : Panel.Never;
         }
 
         double index = start != Panel.Never
@@ -152,7 +154,8 @@ internal static class EventTimes
             .. panel.Treated.GroupBy(unit => panel.FirstTreated[unit]).Where(cohort => cohort.DistinctBy(panel.DelayOf).Skip(1).Any())
                 .Select(cohort => cohort.Key).Order(),
         ];
-        double StartOf(int unit) => mixed.Contains(panel.FirstTreated[unit]) ? panel.Times[panel.FirstTreated[unit]] : panel.StartTime(unit);
+        double StartOf(int unit) =>
+            mixed.Contains(panel.FirstTreated[unit]) ? panel.Times[panel.FirstTreated[unit]] : panel.StartTime(unit);
         Note note = Note.Warning(
             "starts-merged",
             $"The units first seen treated in {Phrase.List(mixed.Select(panel.PeriodName))} started at different times, but this " +

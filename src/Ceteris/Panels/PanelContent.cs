@@ -21,7 +21,11 @@ internal sealed record Variable(string Name, double[] Values)
 /// <summary>A division of the units into named groups.</summary>
 /// <param name="Names">The groups.</param>
 /// <param name="OfUnit">Each unit's group.</param>
-internal sealed record Grouping(string[] Names, int[] OfUnit);
+internal sealed record Grouping(string[] Names, int[] OfUnit)
+{
+    /// <summary>For subgroups: whether each is compared with its own controls alone. Placebos then come from those too.</summary>
+    public bool[]? OwnControls { get; init; }
+}
 
 /// <summary>
 /// What a <see cref="Panel"/> is made of. Arrays of cells run unit by unit and are never written to, so panels share them:

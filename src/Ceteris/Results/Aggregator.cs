@@ -138,6 +138,13 @@ internal sealed class Aggregator
         _ => [],
     };
 
+    /// <summary>
+    /// The figure itself or, for a term, the average whose units it is taken to rest on: its subgroup's, or the headline.
+    /// </summary>
+    public int BasisOf(int index) => Summaries[index] is { Kind: SummaryKind.Term, At: var term }
+        ? Math.Max(Att, IndexOf(new(SummaryKind.Subgroup, Subgroup: Layout.Terms[term].Subgroup)))
+        : index;
+
     /// <summary>The cells of an average, with the weights that they have in the fit. These sum to one.</summary>
     public IEnumerable<(int Cell, double Weight)> CellsOf(int average) => _averages[average].Cells
         .Select((cell, k) => (cell, _averages[average].Factors[k] * Fitted.Masses[cell] / _masses[average]));

@@ -29,7 +29,11 @@ internal readonly record struct EffectCell(int Cohort, int Period, int EventTime
 /// <summary>An estimated quantity that is no average of cells, and gets its interval from the same run.</summary>
 /// <param name="Name">Its name in the result.</param>
 /// <param name="IsCoefficient">Whether it is listed among the coefficients; the model itself reports any other.</param>
-internal sealed record Term(string Name, bool IsCoefficient = true);
+internal sealed record Term(string Name, bool IsCoefficient = true)
+{
+    /// <summary>The subgroup in whose own fit it is, or -1.</summary>
+    public int Subgroup { get; init; } = -1;
+}
 
 /// <summary>What the numbers in an <see cref="EffectTable"/> stand for. A fit and all of its refits share one.</summary>
 internal sealed record EffectLayout
@@ -51,7 +55,7 @@ internal sealed record EffectLayout
     public bool BalancesLeads { get; init; } = true;
 
     /// <summary>Whether event times count elapsed time, and so may skip numbers.</summary>
-    public bool CountsElapsed { get; private init; }
+    public bool CountsElapsed { get; init; }
 
     /// <summary>
     /// The layout with its event and exit times on the panel's scale. Estimators count them in periods, except in a cell that has
@@ -61,13 +65,20 @@ internal sealed record EffectLayout
     {
         EffectCell Rescaled(EffectCell cell, int[] units)
         {
-            int Since(int periods, int delay) => periods == EffectCell.None ? periods : panel.Between(cell.Period - periods, cell.Period) + delay;
+            int Since(int periods, int delay) =>
+                periods == EffectCell.None ? periods : panel.Between(cell.Period - periods, cell.Period) + delay;
             return cell.Period == EffectCell.None
                 ? cell
-                : cell with { EventTime = Since(cell.EventTime, units is [var unit, ..] ? panel.DelayOf(unit) : 0), ExitTime = Since(cell.ExitTime, 0) };
+                : cell with
+                {
+                    EventTime = Since(cell.EventTime, units is [var unit, ..] ? panel.DelayOf(unit) : 0),
+                    ExitTime = Since(cell.ExitTime, 0),
+                };
         }
 
-        return panel.CountsElapsed() ? this with { Cells = [.. Cells.Zip(Members, Rescaled)], CountsElapsed = true } : this;
+        return panel.CountsElapsed() && !CountsElapsed
+            ? this with { Cells = [.. Cells.Zip(Members, Rescaled)], CountsElapsed = true }
+            : this;
     }
 }
 

@@ -5,6 +5,9 @@ namespace Ceteris;
 /// <summary>What any estimator finds: immutable, and labelled with the data's own names.</summary>
 public sealed class Estimate
 {
+    /// <summary>The name in <see cref="Details"/> of the list that holds the details of subgroups that were fitted apart.</summary>
+    internal const string SubgroupDetails = "subgroups";
+
     internal Estimate(string method, string title, Effect att, PanelSummary panel, InferenceReport inference, Convergence convergence) =>
         (Method, Title, Att, Panel, Inference, Convergence) = (method, title, att, panel, inference, convergence);
 
@@ -75,6 +78,27 @@ public sealed class Estimate
 
     /// <summary>The span of event time just before treatment whose gaps are zero by construction.</summary>
     internal int BaselinePeriods { get; init; }
+
+    /// <summary>The details of each subgroup, where they were fitted apart.</summary>
+    private IEnumerable<IReadOnlyDictionary<string, object?>> OfSubgroups =>
+        (IEnumerable<IReadOnlyDictionary<string, object?>>?)Details.GetValueOrDefault(SubgroupDetails) ?? [];
+
+    /// <summary>A penalty or a rank that the fit used. Where subgroups chose their own, it is the largest.</summary>
+    internal object? Tuning(string name) => Details.GetValueOrDefault(name) ?? OfSubgroups.Max(own => own.GetValueOrDefault(name));
+
+    /// <summary>The single values among the details, and after them those in which the subgroups' fits differ.</summary>
+    internal IEnumerable<(string Name, object Value)> SingleDetails()
+    {
+        IEnumerable<(string Name, object? Value)> all =
+        [
+            .. Details.Select(entry => (entry.Key, entry.Value)),
+            .. from own in OfSubgroups
+               from entry in own
+               where entry.Key != "subgroup" && !Equals(entry.Value, Details.GetValueOrDefault(entry.Key))
+               select ($"{entry.Key} ({Messages.Phrase.Printable((string)own["subgroup"]!)})", entry.Value),
+        ];
+        return all.Where(entry => entry.Value is string or double or int or bool or Effect).Select(entry => (entry.Name, entry.Value!));
+    }
 
     /// <summary>A readable summary, with the notes.</summary>
     public override string ToString() => string.Join(

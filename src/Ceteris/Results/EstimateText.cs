@@ -69,7 +69,9 @@ internal static class EstimateText
     public static string Wrapped(string text, string indent = "") =>
         string.Concat(Phrase.Wrap(Phrase.Printable(text), LineWidth - indent.Length).Select(line => $"{indent}{line}\n"));
 
-    /// <summary>"-3.6% (95% interval -7.1% to 0.2%)", with <paramref name="ofWhat"/> before the interval; nothing without a percentage.</summary>
+    /// <summary>
+    /// "-3.6% (95% interval -7.1% to 0.2%)", with <paramref name="ofWhat"/> before the interval; nothing without a percentage.
+    /// </summary>
     public static string? Relative(Effect effect, double level, string ofWhat = "") => effect.Percent is not { } percent ? null
         : $"{Phrase.Rough(percent)}%{ofWhat}" + (PercentRange(effect) is { } range ? $" ({Phrase.Percent(level)} interval {range})" : "");
 
@@ -131,13 +133,13 @@ internal static class EstimateText
                 $"the effective number is {Phrase.Rough(effective.Value)})\n";
     }
 
-    private static string Details(Estimate estimate) => string.Join('\n', new[]
+    private static string Details(Estimate estimate)
     {
-        Facts([.. estimate.Details.Where(entry => entry.Value is string or double or int or bool)
-            .Select(entry => (entry.Key, (string?)TextTable.Show(entry.Value)))]),
-        Effects(
-            estimate, "", [.. estimate.Details.Where(entry => entry.Value is Effect).Select(entry => (entry.Key, (Effect)entry.Value!))]),
-    }.Where(part => part.Length > 0));
+        ILookup<bool, (string Name, object Value)> areEffects = estimate.SingleDetails().ToLookup(entry => entry.Value is Effect);
+        string facts = Facts([.. areEffects[false].Select(entry => (entry.Name, (string?)TextTable.Show(entry.Value)))]);
+        string effects = Effects(estimate, "", [.. areEffects[true].Select(entry => (entry.Name, (Effect)entry.Value))]);
+        return string.Join('\n', new[] { facts, effects }.Where(part => part.Length > 0));
+    }
 
     /// <summary>A table's leading columns, without those that are empty.</summary>
     private static string Leading(ResultTable table, string level)

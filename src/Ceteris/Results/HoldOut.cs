@@ -5,17 +5,20 @@ namespace Ceteris.Results;
 /// <param name="Hidden">The cells, by unit and period.</param>
 internal sealed record HoldOut(string Name, bool[] Hidden)
 {
+    /// <summary>The names of the tests, in the order in which a model lists them.</summary>
+    public static IReadOnlyList<string> Names { get; } = ["placeboTest", "carryoverTest"];
+
     /// <summary>The tests of so many periods before each start and after each end of treatment, in a layout of imputed effects.</summary>
     public static IEnumerable<HoldOut> Around(Panel panel, EffectLayout layout, int? before, int? after)
     {
         if (before is not null)
         {
-            yield return Hide(panel, layout, "placeboTest", "--placebo-periods", cell => cell.EventTime < 0 && cell.EventTime >= -before);
+            yield return Hide(panel, layout, Names[0], "--placebo-periods", cell => cell.EventTime < 0 && cell.EventTime >= -before);
         }
 
         if (after is not null)
         {
-            yield return Hide(panel, layout, "carryoverTest", "--carryover-periods", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
+            yield return Hide(panel, layout, Names[1], "--carryover-periods", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
         }
     }
 

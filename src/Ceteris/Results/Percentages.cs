@@ -14,7 +14,9 @@ internal sealed partial class Percentages(PanelContent content, bool hasCounterf
 {
     private readonly bool _mayBeLog = !content.OutcomeIsLog && SuggestsLogarithm(content.OutcomeName);
 
-    /// <summary>Whether a column's name reads as that of a logarithm: <c>log_wage</c>, <c>lngdp</c>, <c>lemp</c>, but not <c>logins</c>.</summary>
+    /// <summary>
+    /// Whether a column's name reads as that of a logarithm: <c>log_wage</c>, <c>lngdp</c>, <c>lemp</c>, but not <c>logins</c>.
+    /// </summary>
     public static bool SuggestsLogarithm(string name) => LogarithmName().IsMatch(WordStart().Replace(name, " ").Trim().ToLowerInvariant());
 
     /// <summary>The effect with its percentages, if it has any.</summary>
@@ -26,7 +28,8 @@ internal sealed partial class Percentages(PanelContent content, bool hasCounterf
         Func<double, double?>? percent = content.OutcomeIsLog ? change => OfLogarithm(change / periods)
             : hasCounterfactual && !_mayBeLog ? OfCounterfactual(observed(), effect.Value)
             : null;
-        double? Convert(double? change) => change is { } given && percent?.Invoke(given) is { } found && double.IsFinite(found) ? found : null;
+        double? Convert(double? change) =>
+            change is { } given && percent?.Invoke(given) is { } found && double.IsFinite(found) ? found : null;
         return Convert(effect.Value) is { } value
             ? effect with { Percent = value, PercentLower = Convert(effect.Lower), PercentUpper = Convert(effect.Upper) }
             : effect;

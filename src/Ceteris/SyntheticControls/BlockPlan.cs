@@ -30,7 +30,7 @@ internal sealed class BlockPlan
             Array.ForEach(group.Units, unit => GroupOf[unit] = index);
         }
 
-        bool apart = estimator.SubgroupWeights != SubgroupWeights.Common;
+        bool apart = estimator.SubgroupWeights == SubgroupWeights.Separate || panel.HasStrata();
         Blocks =
         [
             .. Groups.Select(group => (group.Start, Subgroup: apart ? group.Subgroup : -1)).Distinct()
@@ -116,7 +116,7 @@ internal sealed class BlockPlan
             ControlsFrom = Estimator.Controls == ControlGroup.Never
                 ? Panel.Never
                 : Panel.Starts.FirstOrDefault(other => FirstResponses[other] >= end, Panel.Never),
-            ControlSubgroup = Estimator.SubgroupWeights == SubgroupWeights.Split ? subgroup : -1,
+            ControlSubgroup = Panel.HasOwnControls(subgroup) ? subgroup : -1,
         };
     }
 

@@ -12,7 +12,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
         plan.Panel.UnitCount,
         plan.Panel.PeriodCount,
         [.. plan.Panel.Content.Covariates.Select(covariate => covariate.Values)],
-        twoWay: plan.Estimator.CovariateMethod != CovariateMethod.Pooled);
+        plan.Estimator.CovariateMethod == CovariateMethod.Pooled ? null : FixedEffects(plan));
 
     private CovariateMethod Method => plan.Estimator.CovariateMethod;
 
@@ -49,6 +49,25 @@ internal sealed class CovariateRegression(BlockPlan plan)
         }
 
         return any;
+    }
+
+    /// <summary>Where subgroups have their own controls by default, they have their own period effects too.</summary>
+    private static TwoWayEffects FixedEffects(BlockPlan plan)
+    {
+        (Panel panel, int periods) = (plan.Panel, plan.Panel.PeriodCount);
+        if (!panel.HasStrata() || plan.Estimator.SubgroupWeights != SubgroupWeights.Auto)
+        {
+            return new TwoWayEffects(panel.UnitCount, periods);
+        }
+
+        int[] strata = [.. Enumerable.Range(0, panel.UnitCount).Select(panel.StratumOf)], distinct = [.. strata.Distinct().Order()];
+        int[] PatternOf(int place) =>
+            [.. Enumerable.Range(0, periods).Select(t => place == 0 ? Indicators.None : ((place - 1) * periods) + t)];
+        var indicators = new Indicators(
+            (distinct.Length - 1) * periods,
+            [.. Enumerable.Range(0, distinct.Length).Select(PatternOf)],
+            [.. strata.Select(own => Array.BinarySearch(distinct, own))]);
+        return new TwoWayEffects(panel.UnitCount, periods, indicators);
     }
 
     private void Fit(Draw draw)

@@ -31,6 +31,12 @@ public enum SubgroupWeights
 
     /// <summary>Each its own, over the controls in that subgroup.</summary>
     Split,
+
+    /// <summary>
+    /// As <see cref="Split"/> for each subgroup that has enough controls, and as <see cref="Separate"/> for the others; as
+    /// <see cref="Common"/> if none has, or if <see cref="Estimator.SubgroupControls"/> asks for all controls.
+    /// </summary>
+    Auto,
 }
 
 /// <summary>Where the covariates' coefficients come from. The estimator then runs on the outcome net of the covariates.</summary>

@@ -43,7 +43,7 @@ public abstract record WeightingEstimator : Estimator
     public SampleSplit Split { get; init; }
 
     /// <summary>Which weights the panel's subgroups get.</summary>
-    public SubgroupWeights SubgroupWeights { get; init; }
+    public SubgroupWeights SubgroupWeights { get; init; } = SubgroupWeights.Auto;
 
     /// <summary>Where the covariates' coefficients come from.</summary>
     public CovariateMethod CovariateMethod { get; init; }
@@ -90,6 +90,10 @@ public abstract record WeightingEstimator : Estimator
             Split == SampleSplit.Cohorts || (Before is null && After is null && Cohorts.Count == 0),
             "--split periods uses all cohorts and periods, so it cannot go with --before, --after, --cohorts or --controls not-yet.");
         InvalidOptionException.ThrowUnless(
+            SubgroupControls is not { } wanted || SubgroupWeights == SubgroupWeights.Auto
+                || (wanted == Panels.SubgroupControls.Own) == (SubgroupWeights == SubgroupWeights.Split),
+            $"--subgroup-weights {Phrase.Word(SubgroupWeights)} contradicts --subgroup-controls. Leave one of them out.");
+        InvalidOptionException.ThrowUnless(
             Solver == WeightSolver.Exact || CovariateMethod != CovariateMethod.Optimized,
             "--covariate-method optimized alternates exact steps, so it cannot go with --solver frank-wolfe.");
     }
@@ -107,7 +111,7 @@ public abstract record WeightingEstimator : Estimator
         InvalidOptionException.ThrowUnless(
             CovariateMethod == CovariateMethod.Projected || panel.Content.Covariates.Length > 0, "--covariate-method needs --covariates.");
         InvalidOptionException.ThrowUnless(
-            SubgroupWeights == SubgroupWeights.Common || panel.Content.Subgroups is not null,
+            SubgroupWeights is SubgroupWeights.Auto or SubgroupWeights.Common || panel.Content.Subgroups is not null,
             "--subgroup-weights needs --subgroup or --subgroup-units.");
 
         panel = panel.WithoutAlwaysTreated(Name).Balanced(Name, Missing);
@@ -119,8 +123,15 @@ public abstract record WeightingEstimator : Estimator
             panel.RequireControls(Name, ", or compare each cohort with later ones by --controls not-yet --before K --after L");
         }
 
-        return new WeightingModel(new BlockPlan(this, panel), context);
+        return new WeightingModel(new BlockPlan(this, panel.Content.Subgroups is null ? panel : WithSubgroupControls(panel)), context);
     }
+
+    /// <summary>The blocks already keep subgroups apart, and one plan for all of them keeps refits quick.</summary>
+    internal override FittedModel SolveSubgroups(Panel panel, FitContext context) => Solve(panel, context);
+
+    private Panel WithSubgroupControls(Panel panel) => SubgroupWeights == SubgroupWeights.Auto && WantsOwnControls(panel)
+        ? panel.WithOwnControlsExcept(panel.WithTooFewControls())
+        : panel.WithOwnControls(SubgroupWeights == SubgroupWeights.Split ? panel.TreatedSubgroups() : []);
 
     private void ValidatePenalty(double? penalty, string option, Weighting weights)
     {

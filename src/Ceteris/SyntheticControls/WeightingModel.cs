@@ -1,6 +1,7 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
@@ -53,7 +54,11 @@ internal sealed class WeightingModel : FittedModel
         ? Draw.LeaveOneOut(Panel, new WeightingRefitter(Plan, Fits, holdWeights: true, context.Cancellation))
         : new FixedWeights(Plan, Fits, Effects).LeaveOut;
 
-    public override TreatedSeries CreateSeries(FitContext context) => WeightingSeries.Of(this, context.Cancellation);
+    public override TreatedSeries CreateSeries(FitContext context) => WeightingSeries.Of(Plan, Fits[0], context.Cancellation);
+
+    public override IReadOnlyDictionary<int, TreatedSeries>? CreateSubgroupSeries(FitContext context) => Layout.SplitsCohorts
+        ? Fits.ToDictionary(fit => fit.Block.Subgroup, fit => WeightingSeries.Of(Plan, fit, context.Cancellation))
+        : null;
 
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
     {
@@ -71,12 +76,14 @@ internal sealed class WeightingModel : FittedModel
         };
     }
 
-    /// <summary>The variance over the controls of the same sum of their own gaps.</summary>
-    public override double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells)
+    /// <summary>The variance over the controls of the same sum of their own gaps. Subgroups with their own controls add theirs.</summary>
+    public override double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells) => Fits
+        .Select(fit => (Fit: fit, Contrast: Contrast(fit, cells))).Where(entry => entry.Contrast.Any(weight => weight != 0))
+        .GroupBy(entry => entry.Fit.Block.ControlSubgroup).Sum(contrasts => VarianceOverControls([.. contrasts]));
+
+    private double VarianceOverControls((BlockFit Fit, double[] Contrast)[] contrasts)
     {
-        (BlockFit Fit, double[] Contrast)[] contrasts =
-            [.. Fits.Select(fit => (Fit: fit, Contrast: Contrast(fit, cells))).Where(entry => entry.Contrast.Any(weight => weight != 0))];
-        int[] controls = contrasts.Select(entry => entry.Fit.Controls).MinBy(units => units.Length) ?? Fits[0].Controls;
+        int[] controls = contrasts.Select(entry => entry.Fit.Controls).MinBy(units => units.Length)!;
         var sums = new double[controls.Length];
         foreach ((BlockFit fit, double[] contrast) in contrasts)
         {
@@ -125,7 +132,8 @@ internal sealed class WeightingModel : FittedModel
                 "one-treated-unit",
                 $"--se analytic needs at least two treated {run.Clusters.Noun}s in each cohort, " +
                 $"but these have one: {Phrase.List(lone)}.\n" +
-                "Use --se calibrated or bootstrap, or pick the other cohorts with --cohorts.")
+                "Use --se calibrated or bootstrap, or pick the other cohorts with --cohorts." +
+                (Panel.HasStrata() ? " With --subgroup-controls all, the subgroups of a cohort count together." : ""))
             { Period = lone[0] };
     }
 }

@@ -88,7 +88,9 @@ internal sealed class WeightingRefitter : IRefitter
         {
             BlockFit whole = _whole[b];
             _sample.Gather(whole.Block, draw);
-            if (_sample.Treated.Count == 0)
+
+            // A draw may lack a subgroup's controls as it may lack a cohort. To draw again would fail where subgroups are many and small.
+            if (_sample.Treated.Count == 0 || (_sample.Controls.IsEmpty && whole.Block.ControlSubgroup >= 0 && !_holdWeights))
             {
                 continue;
             }

@@ -4,13 +4,12 @@ using Ceteris.Numerics;
 namespace Ceteris.SyntheticControls;
 
 /// <summary>
-/// A weighting estimator's one block as a <see cref="TreatedSeries"/>. The ridge and the covariates' coefficients are held.
+/// A weighting estimator's block as a <see cref="TreatedSeries"/>. The ridge and the covariates' coefficients are held.
 /// </summary>
 internal static class WeightingSeries
 {
-    public static TreatedSeries Of(WeightingModel model, CancellationToken cancellation)
+    public static TreatedSeries Of(BlockPlan plan, BlockFit fit, CancellationToken cancellation)
     {
-        (BlockPlan plan, BlockFit fit) = (model.Plan, model.Fits[0]);
         InvalidOptionException.ThrowUnless(
             plan.Estimator.Solver == WeightSolver.Exact,
             "--se conformal and t-test solve exactly, so they cannot go with --solver frank-wolfe.");

@@ -32,11 +32,11 @@ public class CrossedOptionTests
     }
 
     [Fact]
-    public void Subgroups_leave_the_permutation_test_of_the_average_as_it_is()
+    public void Subgroups_that_share_controls_leave_the_permutation_test_of_the_average_as_it_is()
     {
         List<Row> rows = Rows.Make(7, periods: 6, [2, 4]);
         JsonNode Test(params string[] options) => rows.Estimate("imputation", ["--se", "permutation", .. options]).Json;
-        (JsonNode plain, JsonNode split) = (Test(), Test("--subgroup", "group"));
+        (JsonNode plain, JsonNode split) = (Test(), Test("--subgroup", "group", "--subgroup-controls", "all"));
         Assert.Equal((9 * 8) - 1, (int)split["inference"]["replications"]);
         string[] figures = ["standardError", "lower", "upper", "pValue"];
         Near.Equal(figures.Select(name => (double)plain["att"][name]), figures.Select(name => (double)split["att"][name]));

@@ -33,7 +33,8 @@ public class FactorBehaviourTests
     public void By_default_trop_finds_all_of_an_effect_that_grows()
     {
         // The effect rises from 2 to 16, with a mean of 9. Noise of 0.6 on eight cells leaves an error of about 0.4.
-        IEnumerable<Row> rows = Rows.Make(24, 20, [12]).Select(row => row with { Outcome = row.Outcome + (row.Treated ? 2 * (row.T - 12) : 0) });
+        IEnumerable<Row> rows =
+            Rows.Make(24, 20, [12]).Select(row => row with { Outcome = row.Outcome + (row.Treated ? 2 * (row.T - 12) : 0) });
         Assert.Equal(9, rows.Estimate("trop", "--se", "none").Att, 1.0);
     }
 
@@ -54,7 +55,22 @@ public class FactorBehaviourTests
         }
 
         // Three binomial standard deviations below the nominal 54 of 60.
-        Assert.InRange(Enumerable.Range(1, 60).Count(Covers), 47, 60);
+        Assert.InRange(Enumerable.Range(1, 60).Count(Covers), 47, 59);
+    }
+
+    [Fact]
+    public void With_gaps_the_parametric_error_is_students_for_the_controls_that_show_it()
+    {
+        List<Row> rows = Rows.Make(10, 30, [25], loading: 0, correlation: 0.93);
+        double Variance(IEnumerable<Row> data) => Math.Pow(
+            Fit(new GeneralizedSyntheticControl { Factors = 0 },
+                data.ToPanel(), new() { Method = InferenceMethod.Parametric, Replications = 8000 })
+                .Att.StandardError.Value,
+            2);
+
+        // Student's t with 9 degrees of freedom, on the unbiased variance, has 10 / 7 of the variance. The controls' own
+        // tenth is not scaled, and the draws leave an error of about 4%.
+        Assert.Equal((0.92 * 10 / 7) + 0.08, Variance(rows.Where(row => (row.I, row.T) != (3, 12))) / Variance(rows), 0.12);
     }
 
     [Theory]

@@ -138,6 +138,55 @@ public class OneTreatedTests
         Assert.NotNull(outcome.Json["att"]["pValue"]);
     }
 
+    [Theory]
+    [InlineData("sdid")]
+    [InlineData("did")]
+    [InlineData("gsc")]
+    [InlineData("imputation")]
+    public void The_permutation_test_is_of_the_average_that_is_printed(string method)
+    {
+        // The early cohort's first effect cancels the late one's only, so the event study is flat at zero while by units the
+        // effect is (8 - 8 / 16) / 2.
+        static double Effect(Row row) => (row.I, row.T) switch { ( >= 43, 23) => 8, (40 or 41 or 42, 8) => -8, _ => 0 };
+        IEnumerable<Row> rows = Rows.Make(40, 24, Rows.Repeat(3, 8, 23), loading: 0)
+            .Select(row => row with { Outcome = row.Outcome - (row.Treated ? Rows.Effect : 0) + Effect(row) });
+        JsonNode Test(string aggregate) =>
+            rows.Estimate(method, "--se", "permutation", "--aggregate", aggregate, "--replications", "99").Json["att"];
+        (JsonNode units, JsonNode cells) = (Test("units"), Test("cells"));
+        Assert.InRange(3.75, (double)units["lower"], (double)units["upper"]);
+        Assert.InRange((double)units["lower"], 1, (double)units["estimate"]);
+        Assert.True((double)units["pValue"] <= 0.02);
+        Assert.True((double)cells["pValue"] > 0.05);
+    }
+
+    [Theory]
+    [InlineData("conformal")]
+    [InlineData("t-test")]
+    public void The_tests_over_periods_take_a_block_where_units_and_cells_weigh_alike(string se)
+    {
+        List<Row> rows = Rows.Make(20, 26, [22, 22, 22]);
+        string Test(string aggregate) =>
+            rows.Estimate("sdid", "--se", se, "--weights", "weight", "--aggregate", aggregate).Json["att"].ToJsonString();
+        Assert.Equal(Test("cells"), Test("units"));
+        rows.Where(row => (row.I, row.T) != (20, 24)).Estimate("gsc", "--se", se, "--aggregate", "units").Refused(1, "u20", "2024");
+    }
+
+    [Fact]
+    public void A_conformal_test_that_accepts_only_the_other_sign_shows_no_interval()
+    {
+        // All effects but the last are -1, and the test of absolute residuals accepts only those near their median.
+        IEnumerable<Row> rows = Rows.Make(20, 60, [50], loading: 0).Select(row => row with
+        {
+            Outcome = (0.01 * row.Outcome) + (!row.Treated ? 0 : row.T < 59 ? -1 : 14) + (row is { I: 20, T: 5 } ? 16 : 0),
+        });
+        Outcome result = rows.Estimate("did", "--se", "conformal", "--level", "0.8");
+        Assert.InRange(result.Att, 0.1, 0.3);
+        Assert.Null(result.Json["att"]["lower"]);
+        Assert.Null(result.Json["att"]["upper"]);
+        Assert.Contains("estimate-rejected", result.NoteCodes);
+        Assert.Contains("accepts only effects of the other sign", result.Messages);
+    }
+
     [Fact]
     public void Exact_fits_are_tied_and_rounding_rejects_nothing()
     {

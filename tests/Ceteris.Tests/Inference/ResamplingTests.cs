@@ -94,7 +94,8 @@ public class ResamplingTests
             }
         }
 
-        Estimate result = new SyntheticDid().Fit(rows.ToPanel(new() { Subgroup = subgroup }), new() { Method = InferenceMethod.Analytic });
+        Estimate result = new SyntheticDid { SubgroupWeights = SubgroupWeights.Common }
+            .Fit(rows.ToPanel(new() { Subgroup = subgroup }), new() { Method = InferenceMethod.Analytic });
         Near.Equal(Math.Sqrt(influences.Sum(value => value * value)), result.Att.StandardError);
     }
 
@@ -104,7 +105,8 @@ public class ResamplingTests
         Panel panel = Rows.Make(20, 6, [4, 4, 4]).Select(row => row with { Group = $"c{(int)Math.Sqrt(row.I + 5)}" })
             .ToPanel(new() { Cluster = "group" });
         var draw = new Draw(panel.UnitCount);
-        IDrawScheme[] schemes = [new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(panel, 3, new SyntheticDid(), panel.Treated)];
+        IDrawScheme[] schemes =
+            [new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(new PlaceboParts(panel, panel.Treated), 3, new SyntheticDid())];
         foreach (IDrawScheme scheme in schemes)
         {
             scheme.Fill(1, new RandomStream(1, "test"), draw, new Scratch<int>());

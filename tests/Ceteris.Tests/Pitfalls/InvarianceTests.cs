@@ -149,7 +149,9 @@ public class InvarianceTests
         Near.Equal(expected.Att, actual.Att, Rounding);
 
         // The permutation test has no standard error.
-        foreach (string figure in (string)expected.Json["inference"]["method"] == "permutation" ? ["pValue"] : new[] { "standardError", "pValue" })
+        foreach (string figure in (string)expected.Json["inference"]["method"] == "permutation"
+            ? ["pValue"]
+            : new[] { "standardError", "pValue" })
         {
             Assert.Equal((double)expected.Json["att"][figure], (double)actual.Json["att"][figure], 10 * Rounding);
         }

@@ -62,7 +62,8 @@ public class RefusalTests
     {
         Row[] rows = [.. Rows.Make(8, 12, [4, 4, 7]).Select(row => row with { Treated = row.Treated && row.T == (row.I < 10 ? 4 : 7) })];
         rows.Estimate("sdid").Refused(1, "--first-treated");
-        Assert.All(["twfe", "imputation", "ife"], name => Assert.Contains("treatment-pulse", rows.Estimate(name, "--se", "none").NoteCodes));
+        Assert.All(
+            ["twfe", "imputation", "ife"], name => Assert.Contains("treatment-pulse", rows.Estimate(name, "--se", "none").NoteCodes));
     }
 
     [Theory]

@@ -97,7 +97,8 @@ public class TimeTests
     [InlineData("did")]
     [InlineData("pooled-sc")]
     public void After_is_an_elapsed_event_time(string name) => Near.Equal(
-        [1, 3, 4], Growing(name, [2009, 2009], 0, "--event-time", "elapsed", "--after", "4", "--se", "none").Json["byPeriod"].Numbers("estimate"));
+        [1, 3, 4],
+        Growing(name, [2009, 2009], 0, "--event-time", "elapsed", "--after", "4", "--se", "none").Json["byPeriod"].Numbers("estimate"));
 
     [Fact]
     public void Even_periods_get_no_note_and_fractions_cannot_be_counted()

@@ -55,6 +55,7 @@ public class WeightTests
         double lambda = 0.002 * Math.Sqrt(Sample.Where(row => !row.Treated).Average(row => row.Weight));
         Outcome copied = Copies.Estimate("mc", "--lambda", "0.002", "--se", "none");
         Assert.True((int)copied.Json["details"]["rank"] > 0);
-        Near.Equal(copied.Att, Sample.Estimate("mc", "--lambda", FormattableString.Invariant($"{lambda:R}"), "--weights", "weight", "--se", "none").Att);
+        Near.Equal(copied.Att,
+            Sample.Estimate("mc", "--lambda", FormattableString.Invariant($"{lambda:R}"), "--weights", "weight", "--se", "none").Att);
     }
 }

@@ -56,7 +56,8 @@ public class PercentTests
     public void An_interval_that_allows_a_counterfactual_of_zero_has_no_upper_percentage()
     {
         double counterfactual = Sample.Where(row => row.Treated).Average(row => row.Outcome) - Sample.Estimate("twfe").Att;
-        Outcome result = Sample.Select(row => row with { Outcome = row.Outcome - counterfactual + 0.01 }).Estimate("twfe", "--se", "analytic");
+        Outcome result =
+            Sample.Select(row => row with { Outcome = row.Outcome - counterfactual + 0.01 }).Estimate("twfe", "--se", "analytic");
         Assert.Null(result.Json["att"]["percentUpper"]);
         Assert.True((double)result.Json["att"]["percentLower"] > 0);
         Assert.Contains("percent-unbounded", result.NoteCodes);

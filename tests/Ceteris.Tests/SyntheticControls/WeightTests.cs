@@ -51,7 +51,8 @@ public class WeightTests
     [InlineData("did")]
     [InlineData("sdid")]
     public void The_tests_over_periods_weigh_the_controls_too(string method) => Assert.Equal(
-        0, BlockDesignTests.Named(method).Fit(Copies.ToPanel(new() { Weights = "weight" }), new() { Method = InferenceMethod.TTest }).Att.Value,
+        0, BlockDesignTests.Named(method).Fit(Copies.ToPanel(new() { Weights = "weight" }), new() { Method = InferenceMethod.TTest })
+            .Att.Value,
         1e-6);
 
     /// <summary>Baker, Callaway, Cunningham, Goodman-Bacon and Sant'Anna (2025), Table 3.</summary>

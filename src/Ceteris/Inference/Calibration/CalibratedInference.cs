@@ -1,4 +1,5 @@
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 using MathNet.Numerics;
 
@@ -13,12 +14,6 @@ internal sealed class CalibratedInference
     // The spread of n treated clusters counts as n - 1 against this for the placebos.
     private const double PlaceboWeight = 12;
 
-    // From this many treated clusters on, placebos would count for too little to be worth their refits.
-    private const int NoPlacebosFrom = 200;
-
-    // Placebos that take half of the controls have a third more variance than the real comparison. Far beyond that they mislead.
-    private const double MostPlaceboExcess = 1.5;
-
     // Under this effective number, one cluster is all but alone, and there is no spread to measure.
     private const double FewestForSpread = 1.5;
     private const double LeastFreedom = 4, NotablyWider = 2, MostBandLevel = 0.999;
@@ -27,11 +22,13 @@ internal sealed class CalibratedInference
     private static readonly string[] Mended =
     [
         "few-treated-units", "small-sample", "few-controls", "few-effective-units", "single-unit-figures", "few-unit-figures",
-        "small-cohorts", "no-standard-error", "unit-effects-alone", "fixed-sparse-weights",
+        "small-cohorts", "no-standard-error", "unit-effects-alone", "fixed-sparse-weights", "small-subgroups",
     ];
 
     private readonly InferenceRun _run;
     private readonly Uncertainty? _spread;
+
+    // The placebos, if they cover the average effect.
     private readonly DrawSet? _draws;
     private readonly ScaledPlacebos?[] _placebos;
 
@@ -40,18 +37,20 @@ internal sealed class CalibratedInference
     private readonly double _normal;
     private readonly bool _judgesOwnNoise, _isMisfitted;
 
-    private CalibratedInference(InferenceRun run)
+    private CalibratedInference(InferenceRun run, PlaceboReach reach)
     {
         (_run, _normal) = (run, Intervals.CriticalValue(run.Options.Level));
         _placebos = new ScaledPlacebos?[Aggregator.Count];
-        if (HasPlacebos(run))
+        if (reach.Parts is { } parts)
         {
-            _draws = Resampler.Collect(run, "placebo", run.Placebos(run.Options.Replications), run.Scales);
+            DrawSet draws =
+                Resampler.Collect(run, "placebo", new PlaceboScheme(parts, run.Options.Replications, run.Estimator), run.Scales);
+            _draws = reach.Covers(Aggregator.Att) ? draws : null;
             double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
-            for (int s = 0; s < _placebos.Length; s++)
+            foreach (int s in Enumerable.Range(0, _placebos.Length).Where(reach.Covers))
             {
                 run.Context.Cancellation.ThrowIfCancellationRequested();
-                var scaled = new ScaledPlacebos(s, [.. _draws.Values.Select(row => row[s])], _draws.Scales, run.Scales);
+                var scaled = new ScaledPlacebos(s, [.. draws.Values.Select(row => row[s])], draws.Scales, run.Scales);
                 _placebos[s] = scaled.RootMeanSquare > rounding && !IsCoefficient(s) ? scaled : null;
                 if (scaled.RootMeanSquare <= rounding)
                 {
@@ -61,7 +60,7 @@ internal sealed class CalibratedInference
         }
 
         _spread = Spread();
-        _judgesOwnNoise = _draws is null && run.Model.OwnVariance([.. Aggregator.CellsOf(Aggregator.Att)]) > 0;
+        _judgesOwnNoise = _placebos.Contains(null) && run.Model.OwnVariance([.. Aggregator.CellsOf(Aggregator.Att)]) > 0;
         _isMisfitted = _draws is null && UnsafeInference.Misfit(run, _spread!) is not null;
     }
 
@@ -69,26 +68,23 @@ internal sealed class CalibratedInference
 
     private EffectiveSample Sample => _run.Sample;
 
-    /// <summary>Whether placebos are possible, and are either like the real comparison or the only measure that there is.</summary>
-    public static bool HasPlacebos(InferenceRun run) => run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
-        && PlaceboScheme.IsPossible(run.Clusters, run.Sample.TreatedClusters)
-        && (!HasSpread(run) || (run.Sample.Treated.Effective < NoPlacebosFrom && PlaceboExcess(run) <= MostPlaceboExcess));
+    /// <summary>Whether the average effect gets placebos.</summary>
+    public static bool HasPlacebos(InferenceRun run) => new PlaceboReach(run).Covers(Aggregator.Att);
 
-    public static Uncertainty Run(InferenceRun run) =>
-        HasPlacebos(run) || HasSpread(run) ? new CalibratedInference(run).Result() : throw NothingToMeasure(run);
+    /// <summary>Whether the spread between clusters can measure a figure.</summary>
+    public static bool HasSpread(InferenceRun run, int figure) =>
+        SpreadMethod(run) is not null && run.Sample.FewerBehind(figure) >= FewestForSpread;
 
-    private static bool HasSpread(InferenceRun run) => SpreadMethod(run) is not null && run.Sample.Fewer >= FewestForSpread;
+    public static Uncertainty Run(InferenceRun run)
+    {
+        var reach = new PlaceboReach(run);
+        return reach.Covers(Aggregator.Att) || HasSpread(run, Aggregator.Att)
+            ? new CalibratedInference(run, reach).Result()
+            : throw NothingToMeasure(run);
+    }
 
     private static InferenceMethod? SpreadMethod(InferenceRun run) => run.Model.DefaultInference is var usual
         and (InferenceMethod.Bootstrap or InferenceMethod.Jackknife or InferenceMethod.Analytic) ? usual : null;
-
-    /// <summary>A placebo uses up controls. This is the factor by which that raises the variance of a difference of means.</summary>
-    private static double PlaceboExcess(InferenceRun run)
-    {
-        double never = run.Clusters.Count - run.Clusters.TreatedCount, left = (never - run.Sample.TreatedClusters) / never;
-        (double treated, double controls) = (run.Sample.Treated.Effective, run.Sample.Controls.Effective);
-        return ((1 / treated) + (1 / Math.Max(1, left * controls))) / ((1 / treated) + (1 / controls));
-    }
 
     private static DesignException NothingToMeasure(InferenceRun run)
     {
@@ -160,7 +156,9 @@ internal sealed class CalibratedInference
         double spread = _spread?.Effects[figure].StandardError is { } error ? error * error : double.NaN;
         if (_placebos[figure] is not { } placebos)
         {
-            return FromSpreadAlone(figure, treated, spread);
+            bool joinsPlacebos = Aggregator.Summaries[figure].Kind == SummaryKind.Difference
+                && Aggregator.PartsOf(figure).Any(part => _placebos[part.Average] is not null);
+            return joinsPlacebos ? FromParts(figure) : FromSpreadAlone(figure, treated, spread);
         }
 
         // The spread of n clusters falls short by (n - 1) / n, so with its weight of n - 1 it is multiplied by n.
@@ -171,8 +169,17 @@ internal sealed class CalibratedInference
         // A variance from m values of kurtosis k is as precise as a normal one with 2m / (k - 1) degrees of freedom. However many
         // placebo sets there are, they hold no more than the never-treated clusters.
         int controls = _run.Clusters.Count - _run.Clusters.TreatedCount;
+        controls = _run.Model.Panel.HasStrata() ? Math.Min(controls, Sample.ControlsBehind(figure).Actual) : controls;
         double values = Math.Min(controls, placebos.Count), freedom = 2 * values / (Math.Max(3, placebos.Kurtosis) - 1);
-        return (Math.Max(variance, placebos.LeastVariance), Math.Min(Math.Max(freedom, LeastFreedom), values - 1));
+        return (Math.Max(variance, placebos.LeastVariance), Math.Min(Math.Max(freedom, LeastFreedom), Math.Max(1, values - 1)));
+    }
+
+    /// <summary>A difference between subgroups that were measured in different ways, with the degrees of freedom of Welch (1947).</summary>
+    private (double Variance, double Freedom) FromParts(int figure)
+    {
+        (double Variance, double Freedom)[] parts = [.. Aggregator.PartsOf(figure).Select(part => Measure(part.Average))];
+        double variance = parts.Sum(part => part.Variance);
+        return (variance, variance > 0 ? variance * variance / parts.Sum(part => part.Variance * part.Variance / part.Freedom) : 1);
     }
 
     private (double Variance, double Freedom) FromSpreadAlone(int figure, ClusterCount treated, double spread)
@@ -180,12 +187,12 @@ internal sealed class CalibratedInference
         // A figure of a few among the treated clusters has its noise from the controls already, where the model can tell it.
         bool fromControls = treated.Actual < Math.Min(OwnNoise.Few, Sample.TreatedClusters) && _judgesOwnNoise;
         double count = fromControls ? OwnNoise.Few : treated.Effective;
-        if (Math.Min(count, Sample.Controls.Effective) < FewestForSpread)
+        if (Math.Min(count, Sample.ControlsBehind(figure).Effective) < FewestForSpread)
         {
             return (_fixed.Contains(figure) ? 0 : double.NaN, 1);
         }
 
-        (double inflation, double freedom) = Sample.SmallSampleCorrection(count);
+        (double inflation, double freedom) = Sample.SmallSampleCorrection(count, figure);
         double least = _isMisfitted ? _run.Scales.MisfitOf(figure, _run.Scales.Own) : 0;
         return (Math.Max(inflation * spread, least), Math.Max(1, freedom));
     }

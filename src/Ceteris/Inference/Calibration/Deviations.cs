@@ -10,7 +10,10 @@ internal sealed class Deviations
     private readonly double[] _values;
     private readonly int _periods;
 
-    public Deviations(Panel panel, EffectiveSample sample)
+    /// <param name="panel">The panel.</param>
+    /// <param name="sample">The units' weights.</param>
+    /// <param name="withinStrata">Whether each subgroup that has its own controls has its own path too.</param>
+    public Deviations(Panel panel, EffectiveSample sample, bool withinStrata)
     {
         _periods = panel.PeriodCount;
         Rounding = DegenerateIntervals.Rounding(panel);
@@ -20,11 +23,14 @@ internal sealed class Deviations
             _values[cell] = panel.Content.Statuses[cell] == Status.Off ? _values[cell] : double.NaN;
         }
 
-        double[] common = CommonPath([.. panel.Clusters.UnitOrder.Where(unit => panel.FirstTreated[unit] == Panel.Never)], sample);
+        int[] controls = [.. panel.Clusters.UnitOrder.Where(unit => panel.FirstTreated[unit] == Panel.Never)];
+        double[] common = CommonPath(controls, sample);
+        Dictionary<int, double[]> ofStratum = controls.Where(unit => withinStrata && panel.StratumOf(unit) >= 0).GroupBy(panel.StratumOf)
+            .ToDictionary(stratum => stratum.Key, stratum => CommonPath([.. stratum], sample));
         for (int unit = 0; unit < panel.UnitCount; unit++)
         {
             Span<double> row = _values.AsSpan(unit * _periods, _periods);
-            Kernels.AddScaled(row, -1, common);
+            Kernels.AddScaled(row, -1, ofStratum.GetValueOrDefault(panel.StratumOf(unit), common));
 
             // In repeated cross-sections a unit is seen once, and its level is all that it says of its cluster.
             Centre(row, fewest: 2);

@@ -54,7 +54,6 @@ internal sealed class FigureShares
     /// <summary>How many averages each figure adds up: more than one for a running total or a difference.</summary>
     public double[] SizeOf { get; }
 
-    /// <summary>A term that is no average of cells is taken to rest on the units as the average effect does.</summary>
     private double[] SharesOf(int figure, Aggregator aggregator)
     {
         var shares = new double[Groups.Length];
@@ -64,7 +63,7 @@ internal sealed class FigureShares
             shares[GroupOf[summary.At]] = 1;
         }
 
-        foreach ((int average, double coefficient) in aggregator.PartsOf(summary.Kind == SummaryKind.Term ? Aggregator.Att : figure))
+        foreach ((int average, double coefficient) in aggregator.PartsOf(aggregator.BasisOf(figure)))
         {
             foreach ((int[] members, double weight) in _sample.GroupsOf(average))
             {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;
@@ -15,6 +16,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
     private readonly FigureShares _shares = scales.Shares;
     private readonly List<(int Unit, double Weight)>[] _members = [.. scales.Shares.Groups.Select(_ => new List<(int, double)>())];
     private readonly List<(int Unit, double Weight)> _controls = [];
+    private readonly Dictionary<int, double[]> _controlMeans = [];
     private readonly RowMatrix _errors = new(scales.Shares.Groups.Length, run.Model.Panel.PeriodCount);
     private readonly double[] _gaps = new double[run.Model.Panel.PeriodCount], _other = new double[run.Model.Panel.PeriodCount];
     private readonly Scratch<double> _scratch = new();
@@ -23,7 +25,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
     public double[] Misfit(Draw draw, EffectTable table)
     {
         Gather(draw);
-        double[]? controls = null;
+        _controlMeans.Clear();
         foreach ((int g, CohortGroup group) in _shares.Groups.Index())
         {
             Span<double> gaps = _gaps.AsSpan(0, group.History.Periods);
@@ -33,8 +35,8 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
             }
             else
             {
-                scales.Deviations.Mean(CollectionsMarshal.AsSpan(_members[g]), gaps);
-                Kernels.Difference(gaps, controls ??= ControlMean(), gaps);
+                scales.YardstickOf(g).Deviations.Mean(CollectionsMarshal.AsSpan(_members[g]), gaps);
+                Kernels.Difference(gaps, ControlMean(scales.YardstickOf(g)), gaps);
                 Deviations.Centre(gaps);
             }
 
@@ -68,7 +70,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         var groups = new (double Noise, double Concentration)[_members.Length];
         for (int g = 0; g < groups.Length; g++)
         {
-            groups[g] = NoiseOfGroup(g, scales.NoiseIn(_shares.Groups[g].History, detrended), draw, units, ofUnits);
+            groups[g] = NoiseOfGroup(g, detrended, draw, units, ofUnits);
         }
 
         for (int m = 0; m < _shares.Mixes.Count; m++)
@@ -86,10 +88,10 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         return noise;
     }
 
-    /// <summary>Sums over the group's clusters their squared shares times their noise, and their squared shares alone.</summary>
-    private (double Noise, double Concentration) NoiseOfGroup(
-        int group, UnitNoise history, Draw draw, int[] units, Span<SetNoise> ofUnits)
+    /// <summary>Sums over the group's clusters their squared shares times their noise, and the same for typical controls.</summary>
+    private (double Noise, double Concentration) NoiseOfGroup(int group, bool detrended, Draw draw, int[] units, Span<SetNoise> ofUnits)
     {
+        (UnitNoise history, double typical) = (scales.YardstickOf(group).Noise(detrended), scales.YardstickOf(group).TypicalNoise);
         ReadOnlySpan<(int Unit, double Weight)> members = CollectionsMarshal.AsSpan(_members[group]);
         int[] clusterOf = _panel.Clusters.OfUnit;
         double total = 0, noise = 0, concentration = 0;
@@ -101,7 +103,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
                 weight += members[end].Weight;
                 if (Array.BinarySearch(units, draw.Roles[members[end].Unit]) is var place and >= 0)
                 {
-                    ofUnits[place] = new SetNoise(history.Of(members.Slice(end, 1), _scratch), Allowance);
+                    ofUnits[place] = new SetNoise(history.Of(members.Slice(end, 1), _scratch), Allowance * typical);
                 }
             }
 
@@ -110,7 +112,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
             concentration += weight * weight;
         }
 
-        return total > 0 ? (noise / (total * total), concentration / (total * total)) : (1, 1);
+        return total > 0 ? (noise / (total * total), typical * concentration / (total * total)) : (1, 1);
     }
 
     /// <summary>Lists each group's units, with those of a cluster together.</summary>
@@ -132,10 +134,16 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         }
     }
 
-    private double[] ControlMean()
+    private double[] ControlMean(Yardstick yardstick)
     {
-        var mean = new double[_panel.PeriodCount];
-        scales.Deviations.Mean(CollectionsMarshal.AsSpan(_controls), mean);
+        if (!_controlMeans.TryGetValue(yardstick.Stratum, out double[]? mean))
+        {
+            List<(int Unit, double Weight)> own =
+                yardstick.Stratum < 0 ? _controls : _controls.FindAll(control => _panel.StratumOf(control.Unit) == yardstick.Stratum);
+            _controlMeans[yardstick.Stratum] = mean = new double[_panel.PeriodCount];
+            yardstick.Deviations.Mean(CollectionsMarshal.AsSpan(own), mean);
+        }
+
         return mean;
     }
 

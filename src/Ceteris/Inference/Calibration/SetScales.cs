@@ -23,19 +23,15 @@ internal sealed class SetScales
     private const int SetsForRatio = 100;
 
     private readonly InferenceRun _run;
-    private readonly Lazy<Deviations> _deviations;
-    private readonly Dictionary<(History History, bool Detrended), Lazy<UnitNoise>> _noise;
+    private readonly Yardstick[] _yardsticks;
     private readonly bool _hasLeads;
     private readonly int[][] _gapCells;
 
     public SetScales(InferenceRun run)
     {
         (_run, Shares) = (run, new FigureShares(run));
-        _deviations = new(() => new Deviations(Panel, run.Sample));
+        _yardsticks = Yardstick.For(Shares.Groups, Panel, run.Sample);
         _hasLeads = run.Aggregator.Summaries.Any(summary => summary.IsLead);
-        _noise = Shares.Groups.SelectMany(group => new[] { (group.History, Detrended: false), (group.History, Detrended: true) })
-            .Distinct().ToDictionary(
-                kind => kind, kind => new Lazy<UnitNoise>(() => new(_deviations.Value, Panel, run.Sample, kind.History, kind.Detrended)));
         ILookup<(int, int), int> leads = run.Model.Layout.Cells.Index()
             .Where(cell => run.Model.LeadsAreResiduals && cell.Item is { Treated: false, Period: >= 0 })
             .ToLookup(cell => (cell.Item.Cohort, cell.Item.Subgroup), cell => cell.Index);
@@ -49,13 +45,12 @@ internal sealed class SetScales
     public SetScale Own => field ??= CreateMeter()(new Draw(Panel.UnitCount), _run.Model.Effects);
 
     /// <summary>The misfit behind the average effect, which costs less than all of <see cref="Own"/>.</summary>
-    public double OwnMisfit => new SetMeter(this, _run).Misfit(new Draw(Panel.UnitCount), _run.Model.Effects)[Shares.MixOf[Aggregator.Att]];
-
-    public Deviations Deviations => _deviations.Value;
+    public double OwnMisfit =>
+        new SetMeter(this, _run).Misfit(new Draw(Panel.UnitCount), _run.Model.Effects)[Shares.MixOf[Aggregator.Att]];
 
     private Panel Panel => _run.Model.Panel;
 
-    public UnitNoise NoiseIn(History history, bool detrended) => _noise[(history, detrended)].Value;
+    public Yardstick YardstickOf(int group) => _yardsticks[group];
 
     /// <summary>The cells that hold a group's gaps before treatment; none if they must come from the data.</summary>
     public int[] GapCellsOf(int group) => _gapCells[group];
@@ -74,7 +69,8 @@ internal sealed class SetScales
     /// <summary>The noise behind the average effect, as a multiple of its mean over some placebos. It needs no refit.</summary>
     public double NoiseRatio()
     {
-        (var meter, var draw, var scratch, int mix) = (new SetMeter(this, _run), new Draw(Panel.UnitCount), new Scratch<int>(), Shares.MixOf[Aggregator.Att]);
+        (var meter, var draw, var scratch) = (new SetMeter(this, _run), new Draw(Panel.UnitCount), new Scratch<int>());
+        int mix = Shares.MixOf[Aggregator.Att];
         PlaceboScheme scheme = _run.Placebos(SetsForRatio);
         double Noise(int index)
         {

@@ -1,0 +1,73 @@
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// The treated units that calibration finds placebos for: all of them if it can, and else those of the smallest subgroups, which
+/// need placebos most. The other subgroups then stay treated in every draw.
+/// </summary>
+internal sealed class PlaceboReach
+{
+    // From this many treated clusters on, placebos would count for too little to be worth their refits.
+    private const int NoPlacebosFrom = 200;
+
+    // Placebos that take half of the controls have a third more variance than the real comparison. Far beyond that they mislead.
+    private const double MostPlaceboExcess = 1.5;
+
+    private readonly InferenceRun _run;
+    private readonly Aggregator _aggregator;
+    private readonly bool _isWhole;
+
+    public PlaceboReach(InferenceRun run)
+    {
+        (_run, _aggregator) = (run, run.Aggregator);
+        if (!run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo))
+        {
+            return;
+        }
+
+        int[] subgroups = [.. _aggregator.OfKind(SummaryKind.Subgroup)];
+        int[] judged = run.Model.Panel.HasStrata() ? subgroups : [Aggregator.Att];
+        _isWhole = run.PlaceboParts.ArePossible
+            && (!CalibratedInference.HasSpread(run, Aggregator.Att) || judged.All(figure => Serve(run.PlaceboParts, figure)));
+        if (_isWhole)
+        {
+            Parts = run.PlaceboParts;
+            return;
+        }
+
+        int[] chosen = [];
+        foreach (int subgroup in subgroups.Where(s => run.Sample.FewerBehind(s) < EffectiveSample.Many)
+            .OrderBy(s => run.Sample.Behind(s).Actual))
+        {
+            int[] more = [.. chosen, subgroup];
+            var parts = new PlaceboParts(run.Model.Panel, more.SelectMany(_aggregator.UnitsOf));
+            if (parts.ArePossible && more.All(figure => Serve(parts, figure)))
+            {
+                (chosen, Parts) = (more, parts);
+            }
+        }
+    }
+
+    /// <summary>What the placebos are made from; nothing if there are none.</summary>
+    public PlaceboParts? Parts { get; }
+
+    /// <summary>Whether placebos replace every treated unit behind a figure, which makes their values its errors.</summary>
+    public bool Covers(int figure) => _isWhole || (Parts is not null && _aggregator.Summaries[figure].Kind switch
+    {
+        SummaryKind.Unit => Parts.Leaves[_aggregator.Summaries[figure].At],
+        _ => _aggregator.PartsOf(_aggregator.BasisOf(figure))
+            .All(part => _aggregator.UnitsOf(part.Average).All(unit => Parts.Leaves[unit])),
+    });
+
+    /// <summary>Whether placebos are either like a figure's real comparison or the only measure that it has.</summary>
+    private bool Serve(PlaceboParts parts, int figure)
+    {
+        // A placebo uses up controls, which raises the variance of a difference of means by the excess.
+        double left = parts.ShareLeft(_run.Model.Panel.StratumOf(_aggregator.UnitsOf(figure).First()));
+        (double treated, double controls) = (_run.Sample.Behind(figure).Effective, _run.Sample.ControlsBehind(figure).Effective);
+        double excess = ((1 / treated) + (1 / Math.Max(1, left * controls))) / ((1 / treated) + (1 / controls));
+        return !CalibratedInference.HasSpread(_run, figure) || (treated < NoPlacebosFrom && excess <= MostPlaceboExcess);
+    }
+}

@@ -1,0 +1,99 @@
+using Ceteris.Messages;
+using Ceteris.Numerics;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// One series that a test over periods is run on: the treated mean, a subgroup's, or the difference between two subgroups'.
+/// </summary>
+/// <param name="Series">The series.</param>
+/// <param name="Headline">The figure that is its average effect.</param>
+/// <param name="Gaps">Its fitted gap in each period that has one.</param>
+/// <param name="Name">What a note calls it; nothing for the treated mean.</param>
+internal sealed record SeriesContrast(TreatedSeries Series, int Headline, IReadOnlyDictionary<int, double> Gaps, string? Name)
+{
+    /// <summary>The series of a run, with that of the average effect first.</summary>
+    public static SeriesContrast[] Of(InferenceRun run, InferenceMethod method)
+    {
+        TreatedSeries.RequireBlock(run, method);
+        (Aggregator aggregator, Panel panel) = (run.Aggregator, run.Model.Panel);
+        IReadOnlyDictionary<int, TreatedSeries>? series = panel.Content.Subgroups is null
+            ? new Dictionary<int, TreatedSeries> { [-1] = run.Model.CreateSeries(run.Context.Nested) }
+            : run.Model.CreateSubgroupSeries(run.Context.Nested);
+        InvalidOptionException.ThrowUnless(
+            series is not null && series.Values.All(own => own.After.SequenceEqual(series.Values.First().After)),
+            $"--se {Phrase.Word(method)} needs a fit for each subgroup over the same periods, as --subgroup gives where they have " +
+            "controls of their own. Leave the subgroups out, or use another --se.");
+        string? NameOf(Summary figure) => figure.Kind switch
+        {
+            SummaryKind.Subgroup => $"In subgroup {panel.SubgroupName(figure.Subgroup)}",
+            SummaryKind.Difference => $"For {panel.SubgroupName(figure.At)} less {panel.SubgroupName(figure.Second)}",
+            _ => null,
+        };
+        return
+        [
+            .. aggregator.OfKind(SummaryKind.Subgroup).Concat(aggregator.OfKind(SummaryKind.Difference)).Prepend(Aggregator.Att)
+                .Select(figure => Combine(aggregator, figure, series) with { Name = NameOf(aggregator.Summaries[figure]) }),
+        ];
+    }
+
+    /// <summary>The place among a run's series of the one that a figure is read from.</summary>
+    public static int PlaceOf(InferenceRun run, SeriesContrast[] all, int figure)
+    {
+        Summary summary = run.Aggregator.Summaries[figure];
+        int subgroup = summary.Kind == SummaryKind.Unit ? run.Model.Panel.SubgroupOf(summary.At) : summary.Subgroup;
+        int headline = summary.Kind == SummaryKind.Difference ? figure
+            : subgroup >= 0 ? run.Aggregator.IndexOf(new Summary(SummaryKind.Subgroup, Subgroup: subgroup))
+            : Aggregator.Att;
+        return Array.FindIndex(all, contrast => contrast.Headline == headline);
+    }
+
+    public Note Named(Note note) => Name is null ? note : note.About(Name);
+
+    /// <summary>A supposed value of the contrast moves each subgroup's effect by the same distance from its estimate.</summary>
+    private static SeriesContrast Combine(Aggregator aggregator, int figure, IReadOnlyDictionary<int, TreatedSeries> series)
+    {
+        IReadOnlyList<EffectCell> cells = aggregator.Layout.Cells;
+        Dictionary<int, double> shares = aggregator.PartsOf(figure)
+            .SelectMany(part =>
+                aggregator.CellsOf(part.Average).Select(cell => (cells[cell.Cell].Subgroup, Weight: part.Coefficient * cell.Weight)))
+            .AggregateBy(cell => cell.Subgroup, 0.0, (sum, cell) => sum + cell.Weight).ToDictionary();
+        Dictionary<int, double> gaps = Enumerable.Range(0, cells.Count).Where(cell => shares.ContainsKey(cells[cell].Subgroup))
+            .AggregateBy(
+                cell => cells[cell].Period, 0.0, (sum, cell) => sum + (shares[cells[cell].Subgroup] * aggregator.Fitted.Effects[cell]))
+            .ToDictionary();
+        TreatedSeries first = series[shares.Keys.First()];
+        if (shares.Count == 1)
+        {
+            return new SeriesContrast(first, figure, gaps, null);
+        }
+
+        double estimate = aggregator.Values[figure], size = shares.Values.Sum(Math.Abs);
+        SeriesFit FitOn(int[] periods)
+        {
+            (SeriesFit Fit, double Share, double Estimate)[] parts =
+            [
+                .. shares.Select(own => (
+                    series[own.Key].FitOn(periods),
+                    own.Value,
+                    aggregator.Values[aggregator.IndexOf(new(SummaryKind.Subgroup, Subgroup: own.Key))])),
+            ];
+            return effect =>
+            {
+                SeriesGaps[] fits =
+                    [.. parts.Select(part => part.Fit(part.Estimate + (Math.Sign(part.Share) * (effect - estimate) / size)))];
+                var sum = new double[fits[0].Gaps.Length];
+                for (int p = 0; p < parts.Length; p++)
+                {
+                    Kernels.AddScaled(sum, parts[p].Share, fits[p].Gaps);
+                }
+
+                return new SeriesGaps(sum, fits.All(fit => fit.Converged));
+            };
+        }
+
+        return new SeriesContrast(first with { FitOn = FitOn }, figure, gaps, null);
+    }
+}
