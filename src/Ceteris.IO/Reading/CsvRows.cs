@@ -22,13 +22,17 @@ internal sealed class CsvRows : FileRows
     private readonly int _width, _paddedWidth;
     private readonly long _headerLine;
 
+    /// <summary>The line of column names, which comes again where files were joined end to end.</summary>
+    private readonly string? _names;
+
     /// <summary>The current row, if it was held back and so is no longer the parser's.</summary>
     private string[]? _released;
 
     /// <summary>How many of the current row's fields are to be had from the parser.</summary>
     private int _parsed;
-    private Note? _swallowed;
-    private bool _followsBlank, _endsFilled;
+    private Note? _swallowed, _joined;
+    private long _rows, _hashedRows, _firstHashed;
+    private bool _followsBlank, _endsFilled, _startsWithHash;
     private long _line, _nextLine = 1;
 
     public CsvRows(Stream stream, TextDecoding decoding, ReadOptions options, PanelColumns columns)
@@ -41,6 +45,11 @@ internal sealed class CsvRows : FileRows
             (_delimiter, _declaresDelimiter) = (sample.Delimiter, sample.Declared is not null);
             List<string[]> records = sample.Records(TableHead.Depth);
             _head = records.Count > 0 ? new TableHead(records, columns) : throw (Advance() ? Malformed(cause: null) : Empty());
+            if (_head.MarkBetweenNames() is { } mark)
+            {
+                throw Unsplit(mark);
+            }
+
             int above = _head.TitleRows + _head.HeaderRows;
             (_width, Columns) = (_head.Columns.Length, [.. _head.Columns, .. Eurostat.Dimensions(_head.Columns[0])]);
 
@@ -55,12 +64,14 @@ internal sealed class CsvRows : FileRows
         }
 
         _foot = new TableFoot(Account, _head.NamedWidth);
+        string? names = null;
         for (int record = 0; record < _head.TitleRows + _head.HeaderRows && Advance(); record++)
         {
             Account.Add(record < _head.TitleRows ? LineUse.AboveHeader : LineUse.Header, _line);
+            names = record == _head.TitleRows && _head.HeaderRows == 1 && _width > 1 ? RawRecord().ToString() : names;
         }
 
-        _headerLine = Account.FirstLine(LineUse.Header) ?? _line;
+        (_names, _headerLine) = (names, Account.FirstLine(LineUse.Header) ?? _line);
     }
 
     public override IReadOnlyList<string> Columns { get; }
@@ -73,7 +84,16 @@ internal sealed class CsvRows : FileRows
         .With("decimal", _numbers.Marks).With("headerLine", _headerLine);
 
     protected override IEnumerable<Note> ContentNotes =>
-        [.. _decoding.Notes, .. _head.Notes, .. _foot.Notes, .. _numbers.Notes, .. _remarks.Notes, .. new[] { _swallowed }.OfType<Note>()];
+    [
+        .. _decoding.Notes, .. _head.Notes, .. _foot.Notes, .. _numbers.Notes, .. _remarks.Notes,
+        .. new[] { _swallowed, _joined, HashedRows }.OfType<Note>(),
+    ];
+
+    /// <summary>If every row starts with #, as order numbers do, none was meant as a comment.</summary>
+    private Note? HashedRows => _hashedRows == 0 || _hashedRows == _rows ? null : Note.Info(
+        "hash-rows-read",
+        $"Read {Phrase.Count(_hashedRows, "row")} with # at the start like the others, from line {_firstHashed}. To leave one out, " +
+        "delete it or give --exclude.");
 
     private string DelimiterName =>
         _delimiter switch { ',' => "comma", ';' => "semicolon", '\t' => "tab", '|' => "bar", ' ' => "space", var other => $"{other}" };
@@ -94,6 +114,22 @@ internal sealed class CsvRows : FileRows
     public override bool TryNumber(int column, out double value) => _numbers.TryRead(column, Field(column), out value);
 
     protected override bool ReadRow()
+    {
+        if (!NextRow())
+        {
+            return false;
+        }
+
+        _rows++;
+        if ((_released is null ? _startsWithHash : _released is [['#', ..], ..]) && _hashedRows++ == 0)
+        {
+            _firstHashed = _line;
+        }
+
+        return true;
+    }
+
+    private bool NextRow()
     {
         while (true)
         {
@@ -182,13 +218,17 @@ internal sealed class CsvRows : FileRows
         {
             for (_followsBlank = false; _reader.Read(); _followsBlank = true)
             {
-                ReadOnlySpan<char> record = _reader.GetRawRecordSpan();
-                record = record is [.. var rest, '\n'] ? rest : record;
-                record = record is [.. var text, '\r'] ? text : record;
-                _line = _nextLine++;
-                if (record.ContainsAny('\n', '\r'))
+                ReadOnlySpan<char> record = RawRecord();
+                (_line, _startsWithHash) = (_nextLine++, record is ['#', ..]);
+                if (record.Contains('\n'))
                 {
                     CountContinuedLines(record);
+                }
+
+                if (_names is not null && (record is ['\uFEFF', .. var unmarked] ? unmarked : record).SequenceEqual(_names))
+                {
+                    CountRepeatedNames();
+                    continue;
                 }
 
                 _endsFilled = record is [.., > '"' and <= 'z' and var last] && last != _delimiter;
@@ -208,10 +248,26 @@ internal sealed class CsvRows : FileRows
         }
     }
 
+    private ReadOnlySpan<char> RawRecord()
+    {
+        ReadOnlySpan<char> record = _reader.GetRawRecordSpan();
+        record = record is [.. var rest, '\n'] ? rest : record;
+        return record is [.. var text, '\r'] ? text : record;
+    }
+
+    private void CountRepeatedNames()
+    {
+        Account.Add(LineUse.Header, _line);
+        _joined ??= Note.Warning(
+            "header-repeated",
+            $"The column names come again on line {_line}, as in files that were joined. The rows before and after them were read as " +
+            "one table. If they are different tables, save each in a file of its own.");
+    }
+
     /// <summary>Two stray quotes make valid CSV of all that lies between them, and so would take rows away unseen.</summary>
     private void CountContinuedLines(ReadOnlySpan<char> record)
     {
-        int breaks = record.Count('\n') + record.Count('\r') - record.Count("\r\n");
+        int breaks = record.Count('\n');
         Account.Add(LineUse.Continued, _nextLine, breaks);
         _nextLine += breaks;
         if (_delimiter != ' ' && _width > 1 && record.Count(_delimiter) >= (breaks + 1) * (_width - 1))
@@ -222,6 +278,13 @@ internal sealed class CsvRows : FileRows
                 "fields of a row each. If they are rows, remove the stray quotes.");
         }
     }
+
+    private PanelDataException Unsplit(char mark) => new(
+        "unknown-column",
+        mark == _delimiter
+            ? "The column names stand within one pair of quotes, as when a spreadsheet saves rows that it has not split. Use the " +
+                "original file, or remove the quotes around each line."
+            : $"The column names were read as one, with {Phrase.Quote($"{mark}")} between them. Give that mark with --delimiter.");
 
     private PanelDataException Ragged(TableLine row) => new(
         "ragged-row",

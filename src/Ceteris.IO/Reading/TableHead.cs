@@ -12,6 +12,7 @@ internal sealed class TableHead
     private readonly IReadOnlyList<string[]> _records;
     private readonly PanelColumns _columns;
     private readonly string[] _wanted;
+    private readonly bool _endsInRule, _hasRowNames;
 
     /// <param name="records">The first records that are not blank; at least one.</param>
     /// <param name="columns">The names that the user expects, which mark the header best.</param>
@@ -41,11 +42,14 @@ internal sealed class TableHead
             (names, HeaderRows) = (new HeaderPair(names, records[main + 1]).OverParts(), 2);
         }
 
+        _endsInRule = records.ElementAtOrDefault(TitleRows + HeaderRows) is { } next && IsRule(next);
+        HeaderRows += _endsInRule ? 1 : 0;
+
         // R's write.table leaves out the name of the column that holds the rows' names.
         string[][] body = [.. records.Skip(TitleRows + HeaderRows)];
-        bool rowNames = body.Length > 1 && body.All(row => row.Length == names.Length + 1) && body.Any(row => row[^1].Length > 0)
+        _hasRowNames = body.Length > 1 && body.All(row => row.Length == names.Length + 1) && body.Any(row => row[^1].Length > 0)
             && body.DistinctBy(row => row[0]).Count() == body.Length;
-        string[] all = rowNames ? ["", .. names] : names;
+        string[] all = _hasRowNames ? ["", .. names] : names;
         Columns = [.. all.Select((name, k) => name.Length > 0 ? name : RowSource.Unnamed(k))];
     }
 
@@ -75,10 +79,19 @@ internal sealed class TableHead
                     $"{Phrase.Quote(_records[0].First(text => text.Length > 0))}.");
             }
 
-            if (HeaderRows > 1)
+            if (HeaderRows > (_endsInRule ? 2 : 1))
             {
                 yield return Note.Info(
                     "header-rows-joined", $"The column names take {HeaderRows} rows, and were read as: {Phrase.List(Columns)}.");
+            }
+
+            if (_hasRowNames)
+            {
+                yield return Note.Info(
+                    "row-names-assumed",
+                    "Each row has one more field than there are column names, so its first was taken for a row name, as R writes them, " +
+                    $"and {Phrase.Quote(Columns[1])} starts with {Phrase.Quote(_records[TitleRows + HeaderRows][1])}. If that is wrong, " +
+                    "add the name that is absent, or put quotes around values that hold the delimiter.");
             }
         }
     }
@@ -87,6 +100,21 @@ internal sealed class TableHead
     public static bool IsComment(string[] record) => record is [['#', ..] first, ..] && (first != "#" || Filled(record) == 1);
 
     public static int Filled(string[] record) => record.Count(field => field.Length > 0);
+
+    /// <summary>The mark between the expected names, if they were not found because they all stand in one field.</summary>
+    public char? MarkBetweenNames()
+    {
+        static bool CouldDivide(char mark) => char.IsAscii(mark) && !char.IsAsciiLetterOrDigit(mark) && !" \"_.\r\n".Contains(mark);
+        bool Divides(char mark, string line) => Score([.. line.Split(mark, Depth).Select(name => name.Trim('"'))]) > 1;
+
+        return _records.Where(record => Matches == 0 && Filled(record) == 1).Select(record => string.Concat(record))
+            .SelectMany(line => line.Where(CouldDivide).Distinct().Where(mark => Divides(mark, line)))
+            .Select(mark => (char?)mark).FirstOrDefault();
+    }
+
+    /// <summary>The line of dashes that SQL clients and Markdown draw below the names.</summary>
+    private static bool IsRule(string[] record) =>
+        string.Concat(record) is var line && line.Contains("---", StringComparison.Ordinal) && !line.AsSpan().ContainsAnyExcept("-+:| ");
 
     private static bool HasNumber(string[] record) => record.Any(field => field is [>= '0' and <= '9', ..] or ['-', >= '0' and <= '9', ..]);
 
@@ -152,9 +180,9 @@ internal sealed class TableHead
     private bool GoesOnBelow(string[] names, string[] below)
     {
         int[] keys = [.. Enumerable.Range(0, names.Length).Where(k => IsKey(names[k]))];
-        bool IsBare(int k) => k >= below.Length || below[k].Length == 0 || below[k] == names[k];
+        bool IsBare(int k) => k >= below.Length || below[k] is "" or "-" or ['(', .., ')'] or ['[', .., ']'] || below[k] == names[k];
         return (keys.Length > 0 ? keys.All(IsBare) : Matches == 0 && IsBare(Array.FindIndex(names, name => name.Length > 0)))
-            && !below.Any(TableFoot.IsTotal) && !IsComment(below)
+            && !below.Any(TableFoot.IsTotal) && !IsComment(below) && !IsRule(below)
             && (new HeaderPair(names, below).HasSpan || (keys.Length > 0 && !HasNumber(below)));
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Ceteris.Messages;
 
@@ -9,7 +10,7 @@ namespace Ceteris.IO.Reading;
 /// </summary>
 internal sealed class TextDecoding
 {
-    private const int Utf16 = 1200, Utf16BigEndian = 1201, Utf32 = 12000, Utf8 = 65001;
+    private const int Utf16 = 1200, Utf16BigEndian = 1201, Utf32 = 12000, Utf32BigEndian = 12001, Utf8 = 65001;
 
     private readonly WesternFallback _western = new();
 
@@ -20,6 +21,7 @@ internal sealed class TextDecoding
         int? shown = head switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Utf32,
+            [0, 0, 0xFE, 0xFF, ..] => Utf32BigEndian,
             [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0, ..] => Utf16,
             [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Utf16BigEndian,
             _ => null,
@@ -43,7 +45,7 @@ internal sealed class TextDecoding
     ];
 
     /// <summary>Reads a stream, and leaves it open.</summary>
-    public StreamReader Reader(Stream stream) => new(stream, Encoding, false, bufferSize: 1 << 16, leaveOpen: true);
+    public TextReader Reader(Stream stream) => new LineEnds(new StreamReader(stream, Encoding, false, 1 << 16, leaveOpen: true));
 
     /// <summary>The first bytes as text, with no complaint about a letter that they cut in two.</summary>
     public string Glimpse(ReadOnlySpan<byte> head) =>
@@ -56,17 +58,23 @@ internal sealed class TextDecoding
 
     private static Encoding Named(string name)
     {
-        string usual = name.Trim().ToLowerInvariant() switch
+        // Python and R have names of their own for the usual encodings.
+        string usual = name.Trim().ToLowerInvariant().Replace('_', '-') switch
         {
             "utf8" or "utf-8-sig" or "utf-8-bom" => "utf-8",
             "utf16" => "utf-16",
+            "utf-16-le" => "utf-16le",
+            "utf-16-be" => "utf-16be",
             "latin-1" => "latin1",
-            ['c', 'p', '1', '2', '5', var last] => $"windows-125{last}",
+            "mac-roman" or "macroman" => "macintosh",
             var other => other,
         };
         try
         {
-            return Encoding.GetEncoding(usual, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            int page = usual is ['c', 'p', >= '1' and <= '9', ..] && int.TryParse(usual[2..], CultureInfo.InvariantCulture, out int code)
+                ? code
+                : CodePagesEncodingProvider.Instance.GetEncoding(name.Trim())?.CodePage ?? Encoding.GetEncoding(usual).CodePage;
+            return Encoding.GetEncoding(page, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {

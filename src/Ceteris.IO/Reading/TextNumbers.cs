@@ -40,6 +40,18 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
 
     private static string Word(char mark) => mark == '.' ? "point" : "comma";
 
+    /// <summary>
+    /// In a column whose every mark has three digits after it, a number without one that is nearer in ratio to the others as thousands
+    /// than as decimals: 998 beside 1.004, but not an index's 100 beside 98.125.
+    /// </summary>
+    private static string? WholeAmongThousands(IEnumerable<string> texts, char mark)
+    {
+        double Size(string text) => NumberText.TryRead(text, mark, out double value, out _) ? Math.Abs(value) : double.NaN;
+        ILookup<bool, string> marked = texts.Where(text => Size(text) > 0).ToLookup(text => text.Contains(mark));
+        double least = marked[true].Select(Size).DefaultIfEmpty(double.NaN).Min();
+        return marked[false].FirstOrDefault(text => Size(text) < 1000 && Size(text) > Math.Sqrt(1000) * least);
+    }
+
     private bool TryAnySpelling(int column, ReadOnlySpan<char> text, out double value)
     {
         if (_marks[column] == Open)
@@ -93,7 +105,8 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
     private char Settle(int column, string text)
     {
         string Value(string cell) => Eurostat.Unflagged(cell, _isEurostats) is [_, ..] bare ? bare.ToString() : cell;
-        char? Shown(int k) => NumberText.MarkOf(sample.Value.Where(row => k < row.Length).Select(row => Value(row[k])));
+        IEnumerable<string> Values(int k) => sample.Value.Where(row => k < row.Length).Select(row => Value(row[k]));
+        char? Shown(int k) => NumberText.MarkOf(Values(k));
         if (Shown(column) is { } own)
         {
             return own;
@@ -112,6 +125,14 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
                 $"and nothing shows whether its {Word(hasPoint ? '.' : ',')} marks decimals or thousands. " +
                 "Give the decimal mark with --decimal point or --decimal comma."),
         };
+        if (text.Contains(mark) && WholeAmongThousands(Values(column), mark) is { } whole)
+        {
+            throw Refusal(
+                "ambiguous-number", column, text,
+                $"and also {Phrase.Quote(whole)}, so its {Word(mark)} may well mark thousands. If it does, give --decimal " +
+                $"{Word(mark == '.' ? ',' : '.')}; if it marks decimals, give --decimal {Word(mark)}.");
+        }
+
         if (!hasPoint || mark != '.' || (delimiter != ',' && _marksShown.Length == 0) || _marksShown.Contains(','))
         {
             NumberText.TryRead(text, mark, out double value, out _);

@@ -51,10 +51,7 @@ internal sealed class CellMap
 
         Limits.CheckCells(Units.Length, Periods.Length);
         notes.AddRange(Scale.Notes);
-        if (UnitSpellings.Check(keys, KeptUnits) is { } twins)
-        {
-            notes.Add(twins);
-        }
+        notes.AddRange(new[] { UnitSpellings.Check(keys, KeptUnits), UnitSpellings.CheckRounded(keys, KeptUnits) }.OfType<Note>());
 
         _inOrder = RowsAreCells();
         if (!_inOrder && FindDuplicates() is { } duplicates)

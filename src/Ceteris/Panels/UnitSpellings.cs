@@ -3,7 +3,7 @@ using Ceteris.Messages;
 
 namespace Ceteris.Panels;
 
-/// <summary>Finds the names of units that differ only in letter case, or in the number of spaces between words.</summary>
+/// <summary>Finds the names of units that are one unit spelled in two ways, or two units spelled in one.</summary>
 internal static class UnitSpellings
 {
     /// <summary>
@@ -44,6 +44,16 @@ internal static class UnitSpellings
             "These names differ only in letter case or spaces, and count as different units because they share a period: " +
             $"{Phrase.List(twins.Select(pair => $"{Name(pair.First)} and {Name(pair.Second)}"), most: 3)}.");
     }
+
+    /// <summary>A spreadsheet saves a long code as it shows it, 1.23457E+15, which makes one unit of all that start alike.</summary>
+    public static Note? CheckRounded(RowKeys keys, int[] units) =>
+        units.Select(unit => keys.UnitLabels[unit]).FirstOrDefault(IsRounded) is not { } name ? null : Note.Warning(
+            "units-rounded",
+            $"The unit {Phrase.Quote(name)} looks like a long code that a spreadsheet has rounded, so several units may have become " +
+            "one. Use the original export, or open its column as text.");
+
+    private static bool IsRounded(string name) =>
+        name is [>= '1' and <= '9', '.' or ',', _, .., 'E', '+', >= '1' and <= '9', _] and { Length: <= 11 } && NumberText.IsNumber(name);
 
     private static IEnumerable<(int First, int Second)> Twins(List<string> labels, int[] units)
     {

@@ -60,6 +60,59 @@ public class ColumnarTests
         Untreated).Labels());
 
     [Fact]
+    public void A_field_of_a_struct_is_a_column_that_is_missing_where_the_struct_is()
+    {
+        // A packed group of two bits a row: a value, no struct, a struct without the field, and a value.
+        PageColumn net = PageColumn.Plain("net", 5, 8) with { Within = ("sales", [(1 << 1) | 1, 0b10_01_00_10, 0]) };
+        byte[] parquet = PageWriter.Write(4, [PageColumn.Plain("unit", 1, 1, 1, 1), net, PageColumn.Plain("time", 1, 2, 3, 4)]);
+        var sales = new StructArray(
+            new StructType([new Field("net", Int32Type.Default, nullable: true)]),
+            4,
+            [new Int32Array.Builder().Append(5).Append(99).AppendNull().Append(8).Build()],
+            new ArrowBuffer.BitmapBuilder().AppendRange([true, false, true, true]).Build(),
+            nullCount: 1);
+        byte[] arrow = Frames.Save([Frames.Batch(("unit", Whole(1, 1, 1, 1)), ("sales", sales), ("time", Whole(1, 2, 3, 4)))]);
+        Assert.All([parquet, arrow], file => Assert.Equal(
+            [5, double.NaN, double.NaN, 8], Read(file, Untreated with { Outcome = "sales.net" }).Content.Outcomes));
+    }
+
+    [Fact]
+    public void An_index_that_pandas_stores_as_a_range_is_a_column_unless_the_rows_have_changed()
+    {
+        static Panel Indexed(int stop) => Read(
+            PageWriter.Write(
+                2, [PageColumn.Plain("unit", 1, 1), PageColumn.Plain("outcome", 1, 2)],
+                $$"""{"index_columns": [{"kind": "range", "name": "time", "start": 2010, "stop": {{stop}}, "step": 5}]}""", "pandas"),
+            Untreated);
+
+        Assert.Equal(["2010", "2015"], Indexed(2020).Labels());
+        Refused("unknown-column", () => Indexed(2030), "'time'");
+    }
+
+    [Fact]
+    public void Durations_are_read_with_a_warning_that_names_their_unit()
+    {
+        DurationArray waits = new DurationArray.Builder(DurationType.Millisecond).Append(1500).Build();
+        Panel panel = Read(Frames.Save([Frames.Batch(("unit", Whole(1)), ("time", Whole(1)), ("outcome", waits))]), Untreated);
+        Assert.Equal([1500], panel.Content.Outcomes);
+        Assert.Contains("in milliseconds", panel.Notes.Single().Message);
+    }
+
+    [Fact]
+    public void A_table_that_was_saved_into_a_folder_twice_gets_a_warning()
+    {
+        using var folder = new TemporaryFolder();
+        PanelColumns summed = Untreated with { Collapse = Collapse.Sum };
+        string[] Codes() => PanelFile.Read(folder.Root, summed, null, TestContext.Current.CancellationToken).NoteCodes();
+        Part(folder, "unit=a/time=1/first.parquet", 1);
+        Part(folder, "unit=a/time=1/second.parquet", 2);
+        Part(folder, "unit=a/time=2/first.parquet", 1);
+        Assert.DoesNotContain("files-repeated", Codes());
+        Part(folder, "unit=a/time=1/again.parquet", 1);
+        Assert.Contains("files-repeated", Codes());
+    }
+
+    [Fact]
     public void A_folder_is_one_table_with_the_columns_that_its_subfolders_name()
     {
         using var folder = new TemporaryFolder();
@@ -141,6 +194,8 @@ public class ColumnarTests
         byte[] stream = Frames.Arrow(Rows.Make(2, 3, [1]), asStream: true);
         Refused("malformed-file", () => Read([.. stream, .. stream]), "more follows");
     }
+
+    private static Int32Array Whole(params int[] values) => new Int32Array.Builder().AppendRange(values).Build();
 
     private static double[] Outcomes(int rows, PageColumn outcome)
     {

@@ -32,6 +32,15 @@ public class ExportTests
     [InlineData(
         "unit  time  outcome treated\n   a  2019        1       0\n   a  2020 2 0\n   b  2019 3 0\n   b  2020 4 1\n",
         "5 lines: 4 used, 1 of column names")]
+    [InlineData(Header + "a,2019,1,0\ra,2020,2,0\r\nb,2019,3,0\nb,2020,4,1\r", "5 lines: 4 used, 1 of column names")]
+    [InlineData(
+        "unit,time,outcome,treated\r\r\na,2019,1,0\r\r\na,2020,2,0\r\r\nb,2019,3,0\r\r\nb,2020,4,1\r\r\n",
+        "10 lines: 4 used, 1 of column names, 5 empty (from line 2)")]
+    [InlineData(Header + "----,----,-------,-------\n" + Body, "6 lines: 4 used, 2 of column names")]
+    [InlineData(Header + "-,(year),EUR,-\n" + Body, "6 lines: 4 used, 2 of column names")]
+    [InlineData(
+        " unit | time | outcome | treated\n------+------+---\n a | 1 | 1 | 0\n a | 2 | 2 | 0\n b | 1 | 3 | 0\n b | 2 | 4 | 1\n(4 rows)\n",
+        "7 lines: 4 used, 2 of column names, 1 below the table (line 7)")]
     public void Every_line_is_used_or_accounted_for(string text, string account)
     {
         Panel panel = Read(text);
@@ -39,6 +48,40 @@ public class ExportTests
         Assert.Equal(account, panel.Account());
         bool passedOver = ((string[])["above", "below", "comment", "totals"]).Any(account.Contains);
         Assert.Equal(passedOver, panel.NoteCodes().Any(code => code.EndsWith("-skipped", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void Line_ends_of_any_kind_and_mix_give_the_same_rows_and_the_same_count()
+    {
+        var random = new Random(1);
+        string[] ends = ["\n", "\r\n", "\r"];
+        string Line(int k) => $"{(random.Next(4) == 0 ? $"\"u{k}\"" : $"u{k}")},1,{k},0{ends[random.Next(ends.Length)]}";
+        Panel panel = Read(Header + string.Concat(Enumerable.Range(0, 30_000).Select(Line)));
+        Assert.Equal(Enumerable.Range(0, 30_000).Select(k => (double)k), panel.Content.Outcomes);
+        Assert.Equal("30,001 lines: 30,000 used, 1 of column names", panel.Account());
+    }
+
+    [Fact]
+    public void Files_that_were_joined_with_their_headers_are_one_table_with_a_warning()
+    {
+        Panel panel = Read($"\uFEFF{Header}a,1,1,0\na,2,2,0\n\uFEFF{Header}b,1,3,0\nb,2,4,1\n");
+        Assert.Equal([1, 2, 3, 4], panel.Content.Outcomes);
+        Assert.Equal(("6 lines: 4 used, 2 of column names", "header-repeated"), (panel.Account(), panel.Notes.Single().Code));
+    }
+
+    [Theory]
+    [InlineData("a,1,1,0\n#b,1,2,0\n", "hash-rows-read")]
+    [InlineData("1,a,1,1,0\n2,b,1,2,0\n", "row-names-assumed")]
+    [InlineData("1.23457E+15,1,1,0\nb,1,2,0\n", "units-rounded")]
+    public void Rows_that_may_mean_something_else_get_a_note(string rows, string code) =>
+        Assert.Equal([code], Read(Header + rows).NoteCodes());
+
+    [Fact]
+    public void Names_that_stand_in_one_field_are_named_as_the_cause()
+    {
+        Refused("unknown-column", () => Read((Header + Body).Replace(',', '~')), "'~'", "--delimiter");
+        Refused("unknown-column", () => Read("\"unit,time,outcome\"\n\"a,1,1\"\n"), "remove the quotes");
+        Refused("unknown-column", () => Read(Xlsx(("Data", [["unit;time;outcome"], ["a;1;1"]]))), "Text to Columns");
     }
 
     [Fact]

@@ -9,6 +9,9 @@ namespace Ceteris.Tests.Files;
 /// <summary>A required column whose one page holds these bytes. With a scale it is a decimal.</summary>
 internal sealed record PageColumn(string Name, Physical Type, Encoding Encoding, byte[] Page, int? Scale = null, int? Width = null)
 {
+    /// <summary>Makes it an optional field of an optional struct of this name, with these bytes for its levels of presence.</summary>
+    public (string Name, byte[] Levels)? Within { get; init; }
+
     public static PageColumn Plain(string name, params long[] values) =>
         new(name, Physical.INT64, Encoding.PLAIN, [.. values.SelectMany(BitConverter.GetBytes)]);
 }
@@ -16,22 +19,24 @@ internal sealed record PageColumn(string Name, Physical Type, Encoding Encoding,
 /// <summary>Writes Parquet files with pages of version 2, which Parquet.Net cannot. The fields' numbers are parquet.thrift's.</summary>
 internal static class PageWriter
 {
-    public static byte[] Write(int rows, PageColumn[] columns, string frameSchema = "")
+    public static byte[] Write(int rows, PageColumn[] columns, string record = "", string key = "ARROW:schema")
     {
         List<byte> file = [.. "PAR1"u8];
         List<object> chunks = [], schema = [new Struct { [4] = "table", [5] = columns.Length }];
         foreach (PageColumn column in columns)
         {
             long start = file.Count;
-            var page = new Struct { [1] = rows, [2] = 0, [3] = rows, [4] = (int)column.Encoding, [5] = 0, [6] = 0 };
-            int checksum = (int)Crc32.HashToUInt32(column.Page);
-            file.AddRange(Thrift(new Struct { [1] = 3, [2] = column.Page.Length, [3] = column.Page.Length, [4] = checksum, [8] = page }));
-            file.AddRange(column.Page);
+            byte[] levels = column.Within?.Levels ?? [], content = [.. levels, .. column.Page];
+            var page = new Struct { [1] = rows, [2] = 0, [3] = rows, [4] = (int)column.Encoding, [5] = levels.Length, [6] = 0 };
+            int checksum = (int)Crc32.HashToUInt32(content);
+            file.AddRange(Thrift(new Struct { [1] = 3, [2] = content.Length, [3] = content.Length, [4] = checksum, [8] = page }));
+            file.AddRange(content);
+            schema.AddRange(column.Within is var (group, _) ? [new Struct { [3] = 1, [4] = group, [5] = 1 }] : []);
             var stored = new Struct
             {
                 [1] = (int)column.Type,
                 [2] = new List<object> { (int)column.Encoding },
-                [3] = new List<object> { column.Name },
+                [3] = new[] { column.Within?.Name, column.Name }.OfType<object>().ToList(),
                 [4] = 0,
                 [5] = (long)rows,
                 [6] = file.Count - start,
@@ -43,7 +48,7 @@ internal static class PageWriter
             {
                 [1] = (int)column.Type,
                 [2] = column.Width,
-                [3] = 0,
+                [3] = column.Within is null ? 0 : 1,
                 [4] = column.Name,
                 [6] = column.Scale is null ? null : 5,
                 [7] = column.Scale,
@@ -57,7 +62,7 @@ internal static class PageWriter
             [2] = schema,
             [3] = (long)rows,
             [4] = new List<object> { new Struct { [1] = chunks, [2] = (long)file.Count, [3] = (long)rows } },
-            [5] = frameSchema.Length == 0 ? null : new List<object> { new Struct { [1] = "ARROW:schema", [2] = frameSchema } },
+            [5] = record.Length == 0 ? null : new List<object> { new Struct { [1] = key, [2] = record } },
         });
         return [.. file, .. footer, .. BitConverter.GetBytes(footer.Length), .. "PAR1"u8];
     }

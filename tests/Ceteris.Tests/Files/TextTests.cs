@@ -80,6 +80,27 @@ public class TextTests
         Assert.Equal(["decimal-guessed"], guessed.NoteCodes());
     }
 
+    [Theory]
+    [InlineData(",")]
+    [InlineData("\t")]
+    public void A_point_is_not_taken_for_decimals_where_the_whole_numbers_beside_it_suggest_thousands(string delimiter)
+    {
+        Panel Values(string first, string second) => Read($"{Header}a,1,{first},0\na,2,{second},0\n".Replace(",", delimiter));
+        Refused("ambiguous-number", () => Values("998", "1.004"), "'998'", "--decimal comma");
+        Assert.Equal([100, 98.125], Values("100", "98.125").Content.Outcomes);
+    }
+
+    // The bytes are those of each code page's published table.
+    [Theory]
+    [InlineData("cp932", "938C", "東")]
+    [InlineData("shift_jis", "938C", "東")]
+    [InlineData("euc_kr", "B0A1", "가")]
+    [InlineData("mac_roman", "8E", "é")]
+    [InlineData("utf_8", "C3A9", "é")]
+    public void An_encoding_goes_by_the_names_that_Python_and_R_have_for_it(string name, string bytes, string unit) => Assert.Equal(
+        [unit],
+        Read([.. Encoding.ASCII.GetBytes(Header), .. Convert.FromHexString(bytes), .. ",1,0,0"u8], null, new() { Encoding = name }).Units);
+
     [Fact]
     public void Short_numbers_round_as_the_runtime_rounds_them()
     {

@@ -17,7 +17,7 @@ internal sealed class ArrowRows : TypedRows
 
     private readonly ArrowStreamReader _reader;
     private readonly LimitedAllocator _memory;
-    private readonly (Field Field, int Index)[] _fields;
+    private readonly (Field Field, int[] Path)[] _fields;
     private readonly Func<int, object?>?[] _values;
     private readonly HashSet<Note> _notes = [];
     private readonly long _fileLength;
@@ -30,8 +30,7 @@ internal sealed class ArrowRows : TypedRows
     {
         (_fileLength, _memory) = (stream.Length, new LimitedAllocator(stream.Length));
         _reader = Own(Guard(Format, () => Open(stream, isStream)));
-        _fields = Guard(Format, () => _reader.Schema.FieldsList.Select((field, k) => (field, k))
-            .Where(column => column.field.DataType is not NestedType).ToArray());
+        _fields = Guard(Format, () => Flatten(_reader.Schema.FieldsList, prefix: "", path: []).ToArray());
         FileLimits.CheckColumns(_fields.Length);
         _values = new Func<int, object?>?[_fields.Length];
         Columns = [.. _fields.Select((column, k) => ColumnName(column.Field.Name, k))];
@@ -52,7 +51,16 @@ internal sealed class ArrowRows : TypedRows
     }
 
     protected override object? Value(int column) =>
-        (_values[column] ??= Reader(_batch!.Column(_fields[column].Index), _fields[column].Field))(_row);
+        (_values[column] ??= Reader(_batch!.Column(_fields[column].Path[0]), _fields[column].Path[1..], _fields[column].Field))(_row);
+
+    /// <summary>The columns with one value a row. A field of a struct is named after it, as in <c>geo.country</c>.</summary>
+    private static IEnumerable<(Field Field, int[] Path)> Flatten(IReadOnlyList<Field> fields, string prefix, int[] path) =>
+        fields.SelectMany((field, k) => field.DataType switch
+        {
+            StructType inner => Flatten(inner.Fields, $"{prefix}{field.Name}.", [.. path, k]),
+            NestedType => [],
+            _ => [(new Field(prefix + field.Name, field.DataType, field.IsNullable, field.Metadata), [.. path, k])],
+        });
 
     private static Func<int, object?> Of<T>(PrimitiveArray<T> array)
         where T : struct, IEquatable<T> => row => array.Values[row];
@@ -89,8 +97,20 @@ internal sealed class ArrowRows : TypedRows
         return _batch is not null;
     }
 
+    private Func<int, object?> Reader(IArrowArray array, int[] path, Field field)
+    {
+        if (path.Length == 0)
+        {
+            return Reader(array, field);
+        }
+
+        Func<int, object?> inner = Reader(((StructArray)array).Fields[path[0]], path[1..], field);
+        return row => array.IsNull(row) ? null : inner(row);
+    }
+
     private Func<int, object?> Reader(IArrowArray array, Field field)
     {
+        FrameTypes.NoteDuration(field, _notes);
         Func<int, object?> read = array switch
         {
             NullArray => _ => null,
@@ -114,6 +134,12 @@ internal sealed class ArrowRows : TypedRows
             Date32Array days => row => StoredValues.Day(days.Values[row]),
             Date64Array days => row => StoredValues.Moment(days.Values[row], PerSecond(TimeUnit.Millisecond), zone: null),
             TimestampArray moments => Moments(moments, field),
+            Time32Array times => row => StoredValues.TimeOfDay(times.Values[row], PerSecond(((TimeType)times.Data.DataType).Unit)),
+            Time64Array times => row => StoredValues.TimeOfDay(times.Values[row], PerSecond(((TimeType)times.Data.DataType).Unit)),
+            DurationArray counts => Of(counts),
+            FixedSizeBinaryArray ids when field.Metadata?.GetValueOrDefault("ARROW:extension:name") == "arrow.uuid" =>
+                row => new Guid(ids.GetBytes(row), bigEndian: true),
+            FixedSizeBinaryArray texts => row => StoredValues.Text(texts.GetBytes(row)),
             BinaryArray texts => row => StoredValues.Text(texts.GetBytes(row)),
             LargeBinaryArray texts => row => StoredValues.Text(texts.GetBytes(row)),
             BinaryViewArray texts => row => StoredValues.Text(texts.GetBytes(row)),

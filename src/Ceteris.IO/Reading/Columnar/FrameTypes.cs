@@ -7,10 +7,27 @@ using Ceteris.Panels;
 
 namespace Ceteris.IO.Reading.Columnar;
 
-/// <summary>What an Arrow field says beyond the stored counts: their time zone, or that they are pandas' periods.</summary>
+/// <summary>What an Arrow field says beyond the stored counts: their time zone or unit, or that they are pandas' periods.</summary>
 internal static class FrameTypes
 {
     private static readonly string[] WeekEnds = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"];
+
+    /// <summary>The field at a path of names, which leads through structs.</summary>
+    public static Field? Find(Schema? frame, string[] path) => path[1..].Aggregate(
+        frame?.FieldsLookup[path[0]].FirstOrDefault(),
+        (field, name) => (field?.DataType as StructType)?.Fields.FirstOrDefault(inner => inner.Name == name));
+
+    /// <summary>Says in what a column of durations is counted, which its data frame does not show.</summary>
+    public static void NoteDuration(Field? field, ICollection<Note> notes)
+    {
+        if (field?.DataType is DurationType duration)
+        {
+            notes.Add(Note.Warning(
+                "duration-counted",
+                $"Column {Phrase.Quote(field.Name)} holds durations, which were read in {Phrase.Word(duration.Unit)}s, as they are " +
+                "stored. For another unit, save them as numbers."));
+        }
+    }
 
     /// <summary>The zone of a column of timestamps, unless it has none or is in UTC.</summary>
     public static TimeZoneInfo? Zone(Field? field, ICollection<Note> notes)

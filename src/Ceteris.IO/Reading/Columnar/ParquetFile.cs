@@ -17,13 +17,15 @@ internal sealed class ParquetFile
     private readonly Stream _stream;
     private readonly FileMetaData _footer;
     private readonly ICollection<Note> _notes;
-    private readonly (SchemaElement Element, int Leaf)[] _columns;
+    private readonly ParquetColumn[] _columns;
+    private readonly PandasIndex? _index;
     private readonly (IEnumerator<object?>? Values, long Row)[] _chunks;
     private readonly Lazy<Schema?> _frame;
     private int _group = -1;
-    private long _row, _rows;
+    private long _row, _rows, _rowsBefore;
 
-    public ParquetFile(Stream stream, ICollection<Note> notes, CancellationToken cancellation)
+    /// <summary>A file that is not the whole table has no index, because it has the record of the frame that it is a part of.</summary>
+    public ParquetFile(Stream stream, bool isWhole, ICollection<Note> notes, CancellationToken cancellation)
     {
         (_stream, _notes) = (stream, notes);
 
@@ -35,9 +37,11 @@ internal sealed class ParquetFile
                 return reader.Metadata!;
             },
             cancellation).GetAwaiter().GetResult();
-        _columns = [.. FlatColumns(_footer.Schema)];
+        _columns = [.. ParquetColumn.Among(_footer.Schema)];
         FileLimits.CheckColumns(_columns.Length);
-        Columns = [.. _columns.Select((column, k) => TypedRows.ColumnName(column.Element.Name, k))];
+        string[] names = [.. _columns.Select((column, k) => TypedRows.ColumnName(column.Name, k))];
+        _index = isWhole ? PandasIndex.Of(Stored("pandas"), _footer.NumRows) : null;
+        Columns = _index is null || Names.Has(names, _index.Name) ? names : [.. names, _index.Name];
         (_chunks, _frame) = (new (IEnumerator<object?>?, long)[_columns.Length], new(FrameSchema));
         if (_footer.RowGroups.Any(group => group.NumRows is < 0 or > Limits.MostRows))
         {
@@ -53,7 +57,7 @@ internal sealed class ParquetFile
     {
         for (_row++; _row > _rows && _group < _footer.RowGroups.Count - 1; _row = 1)
         {
-            _rows = _footer.RowGroups[++_group].NumRows;
+            (_rowsBefore, _rows) = (_rowsBefore + _rows, _footer.RowGroups[++_group].NumRows);
             FileLimits.CheckExpansion(_stream.Length, (double)_rows * sizeof(double));
             System.Array.Clear(_chunks);
         }
@@ -63,8 +67,13 @@ internal sealed class ParquetFile
 
     public object? Value(int column)
     {
+        if (column == _columns.Length)
+        {
+            return _index!.At(_rowsBefore + _row);
+        }
+
         ref (IEnumerator<object?>? Values, long Row) chunk = ref _chunks[column];
-        chunk.Values ??= Open(column).GetEnumerator();
+        chunk.Values ??= Open(_columns[column]).GetEnumerator();
         for (; chunk.Row < _row; chunk.Row++)
         {
             if (!chunk.Values.MoveNext())
@@ -76,44 +85,27 @@ internal sealed class ParquetFile
         return chunk.Values.Current;
     }
 
-    /// <summary>The columns with one value a row, each with its place among the leaves of the schema, a tree in pre-order.</summary>
-    private static IEnumerable<(SchemaElement Element, int Leaf)> FlatColumns(List<SchemaElement> schema)
-    {
-        (long nested, int leaf) = (0, 0);
-        foreach (SchemaElement element in schema.Skip(1))
-        {
-            int children = element.NumChildren ?? 0;
-            bool isLeaf = children == 0 && element.Type is not null;
-            if (isLeaf && nested == 0 && element.RepetitionType != FieldRepetitionType.REPEATED)
-            {
-                yield return (element, leaf);
-            }
+    private string? Stored(string key) => _footer.KeyValueMetadata?.Find(entry => entry.Key == key)?.Value;
 
-            nested = Math.Max(0, nested - 1) + children;
-            leaf += isLeaf ? 1 : 0;
-        }
-    }
-
-    private IEnumerable<object?> Open(int column)
+    private IEnumerable<object?> Open(ParquetColumn column)
     {
-        (SchemaElement element, int leaf) = _columns[column];
-        Func<object, object> meaning = ParquetTypes.Meaning(element, _frame.Value?.FieldsLookup[element.Name].FirstOrDefault(), _notes);
-        ColumnChunk chunk = _footer.RowGroups[_group].Columns[leaf];
-        if (chunk is not { MetaData: { } stored, CryptoMetadata: null } || !stored.PathInSchema.SequenceEqual([element.Name]))
+        Func<object, object> meaning = ParquetTypes.Meaning(column, FrameTypes.Find(_frame.Value, column.Path), _notes);
+        ColumnChunk chunk = _footer.RowGroups[_group].Columns[column.Leaf];
+        if (chunk is not { MetaData: { } stored, CryptoMetadata: null } || !stored.PathInSchema.SequenceEqual(column.Path))
         {
             throw new InvalidDataException("a column is absent or encrypted");
         }
 
         FileLimits.CheckExpansion(_stream.Length, stored.TotalUncompressedSize);
         return stored.NumValues == _rows
-            ? new ParquetPages(_stream, element, stored, meaning).Values()
+            ? new ParquetPages(_stream, column, stored, meaning).Values()
             : throw new InvalidDataException("its columns differ in length");
     }
 
     /// <summary>The types of the data frame that was saved, which Arrow's writers keep beside Parquet's own.</summary>
     private Schema? FrameSchema()
     {
-        if (_footer.KeyValueMetadata?.Find(entry => entry.Key == "ARROW:schema")?.Value is not { } stored)
+        if (Stored("ARROW:schema") is not { } stored)
         {
             return null;
         }

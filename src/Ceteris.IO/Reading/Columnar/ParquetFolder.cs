@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using Ceteris.Messages;
 using Ceteris.Panels;
 
@@ -33,10 +34,25 @@ internal sealed class ParquetFolder
 
     public IReadOnlyList<string> Files => _files;
 
-    public IEnumerable<Note> Notes => _others.Count == 0 ? [] :
-    [
-        Note.Warning("files-ignored", $"These files are not Parquet, and are left out: {Phrase.List(_others.Select(NameOf))}."),
-    ];
+    public IEnumerable<Note> Notes
+    {
+        get
+        {
+            if (_others.Count > 0)
+            {
+                yield return Note.Warning(
+                    "files-ignored", $"These files are not Parquet, and are left out: {Phrase.List(_others.Select(NameOf))}.");
+            }
+
+            if (Copies().FirstOrDefault() is [var first, var second, ..])
+            {
+                yield return Note.Warning(
+                    "files-repeated",
+                    $"{NameOf(first)} and {NameOf(second)} have the same content, as when a table is saved into a folder twice, and " +
+                    "both were read. If their rows should count once, empty the folder and save the table again.");
+            }
+        }
+    }
 
     public string NameOf(string file) => Path.GetRelativePath(_root, file);
 
@@ -58,8 +74,21 @@ internal sealed class ParquetFolder
         return FileFormats.IsParquet(head[..file.Read(head)]);
     }
 
+    private static UInt128 Fingerprint(string path)
+    {
+        using FileStream file = FileFormats.OpenFile(path);
+        var hash = new XxHash128();
+        hash.Append(file);
+        return hash.GetCurrentHashAsUInt128();
+    }
+
     private static string RealFolder(string path) =>
         Path.TrimEndingDirectorySeparator(Directory.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path);
+
+    /// <summary>Files that lie side by side and are the same. Only those of one length are opened.</summary>
+    private IEnumerable<string[]> Copies() => _files.GroupBy(file => (Path.GetDirectoryName(file), new FileInfo(file).Length))
+        .Where(alike => alike.Count() > 1).SelectMany(alike => alike.GroupBy(Fingerprint))
+        .Where(same => same.Count() > 1).Select(same => same.ToArray());
 
     private void Search(string folder, string real)
     {

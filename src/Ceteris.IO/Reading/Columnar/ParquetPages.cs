@@ -12,11 +12,11 @@ namespace Ceteris.IO.Reading.Columnar;
 /// <param name="column">The column's type.</param>
 /// <param name="chunk">Where and how the column is stored.</param>
 /// <param name="meaning">Turns a stored value into what it means.</param>
-internal sealed class ParquetPages(Stream file, SchemaElement column, ColumnMetaData chunk, Func<object, object> meaning)
+internal sealed class ParquetPages(Stream file, ParquetColumn column, ColumnMetaData chunk, Func<object, object> meaning)
 {
     private object[] _dictionary = [];
 
-    private bool MayBeMissing => column.RepetitionType == FieldRepetitionType.OPTIONAL;
+    private bool MayBeMissing => column.PresentLevel > 0;
 
     public IEnumerable<object?> Values()
     {
@@ -28,20 +28,18 @@ internal sealed class ParquetPages(Stream file, SchemaElement column, ColumnMeta
             if (header.Type == PageType.DICTIONARY_PAGE)
             {
                 MemoryStream entries = Bytes(Unpack(page, header.UnpackedSize));
-                _dictionary = [.. ParquetEncodings.Decode(entries, Encoding.PLAIN, column, header.ValueCount).Select(meaning)];
+                _dictionary = [.. ParquetEncodings.Decode(entries, Encoding.PLAIN, column.Element, header.ValueCount).Select(meaning)];
             }
             else if (header.Type is PageType.DATA_PAGE or PageType.DATA_PAGE_V2)
             {
                 left -= header.ValueCount <= left ? header.ValueCount : throw new InvalidDataException("a column has too many values");
                 (byte[] presence, MemoryStream stored) = Split(header, page);
-                IEnumerable<long> present = MayBeMissing
-                    ? ParquetEncodings.Runs(Bytes(presence), width: 1, header.ValueCount)
-                    : Enumerable.Repeat(1L, header.ValueCount);
-                int count = present.Count(level => level == 1);
+                int count = Levels(presence, header.ValueCount).Count(level => level == column.PresentLevel);
                 using IEnumerator<object> values = Decode(stored, header.Encoding, count).GetEnumerator();
-                foreach (long level in MayBeMissing ? ParquetEncodings.Runs(Bytes(presence), width: 1, header.ValueCount) : present)
+                foreach (long level in Levels(presence, header.ValueCount))
                 {
-                    yield return level == 0 ? null : values.MoveNext() ? values.Current : throw new EndOfStreamException();
+                    yield return level != column.PresentLevel ? null
+                        : values.MoveNext() ? values.Current : throw new EndOfStreamException();
                 }
             }
         }
@@ -81,6 +79,11 @@ internal sealed class ParquetPages(Stream file, SchemaElement column, ColumnMeta
         return zstandard.Unwrap(packed, unpacked);
     }
 
+    /// <summary>For each row, how many steps of the column's path are present.</summary>
+    private IEnumerable<long> Levels(byte[] presence, int count) => MayBeMissing
+        ? ParquetEncodings.Runs(Bytes(presence), width: int.Log2(column.PresentLevel) + 1, count)
+        : Enumerable.Repeat(0L, count);
+
     private (PageHeader Header, byte[] Page) ReadPage(ref long at)
     {
         file.Position = at;
@@ -113,7 +116,7 @@ internal sealed class ParquetPages(Stream file, SchemaElement column, ColumnMeta
         count == 0 ? []
         : encoding is Encoding.PLAIN_DICTIONARY or Encoding.RLE_DICTIONARY
             ? ParquetEncodings.Runs(stored, ParquetEncodings.Byte(stored), count).Select(code => _dictionary[code])
-        : ParquetEncodings.Decode(stored, encoding, column, count).Select(meaning);
+        : ParquetEncodings.Decode(stored, encoding, column.Element, count).Select(meaning);
 
     private byte[] Unpack(ArraySegment<byte> packed, int size)
     {

@@ -18,7 +18,7 @@ internal sealed class ParquetRows : TypedRows
     public ParquetRows(Stream stream, CancellationToken cancellation)
         : base(ParquetFile.Format)
     {
-        _file = Guard(ParquetFile.Format, () => new ParquetFile(stream, _notes, cancellation));
+        _file = Guard(ParquetFile.Format, () => new ParquetFile(stream, isWhole: true, _notes, cancellation));
         (Columns, _values) = (_file.Columns, new Func<object?>?[_file.Columns.Length]);
     }
 
@@ -83,7 +83,7 @@ internal sealed class ParquetRows : TypedRows
         _stream = new BufferedStream(FileFormats.OpenFile(FilePath));
         try
         {
-            return Guard(ParquetFile.Format, () => new ParquetFile(_stream, _notes, _cancellation));
+            return Guard(ParquetFile.Format, () => new ParquetFile(_stream, isWhole: false, _notes, _cancellation));
         }
         catch (PanelDataException error)
         {

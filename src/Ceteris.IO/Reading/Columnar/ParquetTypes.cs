@@ -12,8 +12,9 @@ internal static class ParquetTypes
     private const long JulianDayOf1970 = 2_440_588;
 
     /// <summary>Gives the meaning of a Boolean, a <see cref="long"/> for either integer, a float, a double or an array of bytes.</summary>
-    public static Func<object, object> Meaning(SchemaElement column, Field? frame, ICollection<Note> notes)
+    public static Func<object, object> Meaning(ParquetColumn stored, Field? frame, ICollection<Note> notes)
     {
+        SchemaElement column = stored.Element;
         (LogicalType? logical, ConvertedType? older) = (column.LogicalType, column.ConvertedType);
         if (logical?.DECIMAL is not null || older == ConvertedType.DECIMAL)
         {
@@ -23,9 +24,11 @@ internal static class ParquetTypes
 
         if (logical?.TIME is not null || older is ConvertedType.TIME_MILLIS or ConvertedType.TIME_MICROS)
         {
-            throw TypedRows.Unsupported(column.Name, ParquetFile.Format);
+            long perSecond = PerSecond(logical?.TIME?.Unit) ?? (older == ConvertedType.TIME_MILLIS ? 1_000 : 1_000_000);
+            return value => StoredValues.TimeOfDay((long)value, perSecond);
         }
 
+        FrameTypes.NoteDuration(frame, notes);
         TimeZoneInfo? zone = FrameTypes.Zone(frame, notes);
         bool unsigned = logical?.INTEGER is { IsSigned: false } || older is ConvertedType.UINT_32 or ConvertedType.UINT_64;
         return column.Type switch
@@ -40,18 +43,17 @@ internal static class ParquetTypes
             Physical.FIXED_LEN_BYTE_ARRAY when logical?.UUID is not null => value => new Guid((byte[])value, bigEndian: true),
             Physical.FIXED_LEN_BYTE_ARRAY when logical?.FLOAT16 is not null =>
                 value => (float)BinaryPrimitives.ReadHalfLittleEndian((byte[])value),
+            Physical.FIXED_LEN_BYTE_ARRAY when logical is null && older is null => value => StoredValues.Text((byte[])value),
             Physical.BOOLEAN or Physical.INT32 or Physical.INT64 or Physical.FLOAT or Physical.DOUBLE => value => value,
-            _ => throw TypedRows.Unsupported(column.Name, ParquetFile.Format),
+            _ => throw TypedRows.Unsupported(stored.Name, ParquetFile.Format),
         };
     }
 
-    private static long? PerSecond(SchemaElement column) => (column.LogicalType?.TIMESTAMP?.Unit, column.ConvertedType) switch
-    {
-        ({ MILLIS: not null }, _) or (null, ConvertedType.TIMESTAMP_MILLIS) => 1_000,
-        ({ MICROS: not null }, _) or (null, ConvertedType.TIMESTAMP_MICROS) => 1_000_000,
-        ({ NANOS: not null }, _) => 1_000_000_000,
-        _ => null,
-    };
+    private static long? PerSecond(SchemaElement column) => PerSecond(column.LogicalType?.TIMESTAMP?.Unit)
+        ?? column.ConvertedType switch { ConvertedType.TIMESTAMP_MILLIS => 1_000, ConvertedType.TIMESTAMP_MICROS => 1_000_000, _ => null };
+
+    private static long? PerSecond(TimeUnit? unit) =>
+        unit switch { { MILLIS: not null } => 1_000, { MICROS: not null } => 1_000_000, { NANOS: not null } => 1_000_000_000, _ => null };
 
     /// <summary>Spark and Impala store the nanoseconds of the day, and then the Julian day.</summary>
     private static Int128 TicksOfInt96(byte[] bytes) =>

@@ -24,6 +24,10 @@ internal static class StoredValues
     public static string Text(ReadOnlySpan<byte> bytes) =>
         Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : Convert.ToHexString(bytes);
 
+    public static string TimeOfDay(long count, long perSecond) =>
+        new TimeOnly((long)((Int128)count * TimeSpan.TicksPerSecond / perSecond))
+            .ToString("HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
+
     public static object Day(long days) => Moment((Int128)days * TimeSpan.TicksPerDay, zone: null);
 
     public static object Moment(long count, long perSecond, TimeZoneInfo? zone) =>

@@ -31,6 +31,14 @@ internal sealed class ExcelRows : FileRows
         _mergedFrom = Guard(Workbook.Format, () => workbook.Prepare(_sheet, cancellation).ToLookup(cells => cells.Top));
         SheetRow[] top = Guard(Workbook.Format, () => workbook.Rows(_sheet).Take(TableHead.Depth).ToArray());
         _head = new TableHead(SheetChoice.Fields(top, ObjectRows.Show), columns);
+        if (_head.MarkBetweenNames() is { } mark)
+        {
+            throw new PanelDataException(
+                "unknown-column",
+                $"The column names all stand in one cell, with {Phrase.Quote($"{mark}")} between them. Use the text file that the " +
+                "sheet came from, or split its rows with Text to Columns.");
+        }
+
         (_namedWidth, _headerLine, _cells) = (_head.NamedWidth, top[_head.TitleRows].Number, new (object?, long, long)[Columns.Count]);
         _foot = new TableFoot(Account, _namedWidth);
 
