@@ -44,7 +44,14 @@ internal sealed class CellMap
 
         Scale = keys.Gate?.Scale ?? PeriodScale.Infer(keys.PeriodLabels, columns.DateFormat, keys.TimeColumn);
         Scale.RequireAll(keys.PeriodLabels, keys.TimeColumn, keys.LineNoun, keys.FirstLineOfPeriod);
-        (FirstPeriod, int last) = columns.Every is null ? Scale.Range(columns.From, columns.To) : Scale.Range(null, null);
+        (FirstPeriod, int last) = keys.Gate?.Range ?? Scale.Range(columns.From, columns.To);
+        if (columns is { Fill: not null, Time: { } time } && !columns.Where.Any(text => Condition.IsAbout(text, [.. Names.Split(time)])))
+        {
+            int had = Scale.Periods.Length;
+            Scale = EmptyPeriods.Add(Scale, (FirstPeriod, last), RowsOfUnits(last), notes);
+            last += Scale.Periods.Length - had;
+        }
+
         Periods = Scale.Periods[FirstPeriod..(last + 1)];
         _placeOfLabel = [.. keys.PeriodLabels.Select(Scale.IndexOf)];
         _periodIndex = [.. _placeOfLabel.Select(place => place <= last ? place - FirstPeriod : -1)];
@@ -132,6 +139,22 @@ internal sealed class CellMap
         }
 
         return cells;
+    }
+
+    /// <summary>How many rows each unit has, from the panel's first period to another of the scale's.</summary>
+    private int[] RowsOfUnits(int last)
+    {
+        bool[] kept = [.. _keys.PeriodLabels.Select(Scale.IndexOf).Select(place => place >= FirstPeriod && place <= last)];
+        var rows = new int[Units.Length];
+        for (int row = 0; row < _keys.UnitOfRow.Count; row++)
+        {
+            if (_unitIndex[_keys.UnitOfRow[row]] is var unit and >= 0 && kept[_keys.PeriodOfRow[row]])
+            {
+                rows[unit]++;
+            }
+        }
+
+        return rows;
     }
 
     [MethodImpl(Kernels.Hot)]

@@ -142,7 +142,7 @@ internal sealed class PanelBuilder
         }
 
         map.CountExcluded(_rows);
-        notes.AddRange(FoldingNotes(map));
+        notes.AddRange(FoldingNotes(map).Append(ZeroFill.Unfolded(map, _keys.UnitOfRow.Count)).OfType<Note>());
         ZeroFill? fill = _columns.Fill is null ? null : new ZeroFill(map);
         fill?.Outcomes(outcomes, notes);
         fill?.Statuses(statuses);
@@ -188,7 +188,12 @@ internal sealed class PanelBuilder
             notes.Add(Totals.Hinted(controls));
         }
 
-        int sum = Totals.FindSum(map, outcomes, isTreated, notes);
+        int earlier = notes.Count, sum = Totals.FindSum(map, outcomes, isTreated, notes);
+        if (sum < 0 && notes.Count == earlier)
+        {
+            notes.AddRange(Subtotals.Notes(map, outcomes));
+        }
+
         if (sum >= 0 && _columns.OnlyWarnsOfTotals)
         {
             notes.Add(Totals.Suspected(map.Units[sum], "as large as"));

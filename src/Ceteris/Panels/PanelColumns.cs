@@ -176,7 +176,11 @@ public sealed record PanelColumns
         KeyValuePair<string, object?>[] all =
         [
             new("where", Where.Count > 0 ? Where.ToList().AsReadOnly() : null),
+            new("exclude", Exclude.Count > 0 ? Exclude.ToList().AsReadOnly() : null),
+            new("from", From),
+            new("to", To),
             new("time", timeColumns),
+            new("dateFormat", DateFormat),
             new("every", Every is { } length ? Phrase.Word(length) : null),
             new("collapse", Collapse is { } how && !KeepSamples ? Phrase.Word(how) : null),
             new("per", Per),

@@ -84,6 +84,14 @@ public class FilterTests
         "unit,time,outcome,g\na,1,1,3\na,2,1,\na,3,1,\n", new() { From = "2", Treatment = Treatment.FirstTreated("g") }).Pattern());
 
     [Fact]
+    public void Codes_that_a_filter_takes_for_one_number_get_a_warning()
+    {
+        const string Table = "unit,time,code,outcome,treated\na,1,01,1,0\na,2,1,2,0\na,3,2,3,0\na,4,2.0,3,0\n";
+        Assert.Contains("codes-conflated", Read(Table, new() { Where = ["code=01"] }).NoteCodes());
+        Assert.DoesNotContain("codes-conflated", Read(Table, new() { Where = ["code=2"] }).NoteCodes());
+    }
+
+    [Fact]
     public void A_wide_table_is_filtered_by_its_own_columns()
     {
         Panel panel = Read(

@@ -60,6 +60,23 @@ public class PeriodOrderTests
     [InlineData("2020-51|2020-52|2020-53|2021-01", "weeks")]
     [InlineData("2022-W51|2022-W52|2022-W53|2023-W01", "weeks (not ISO's)")]
     [InlineData("Oct2026|Jan2027|Apr2027|Jul2027", "months")]
+    [InlineData("2020K3|2020K4|2021K1", "quarters")]
+    [InlineData("2020-T3|2020-T4|2021-T1", "quarters")]
+    [InlineData("2020年9月|2020年10月|2020年11月", "months")]
+    [InlineData("2020\u201101\u201131|2020\u201102\u201101", "dates")]
+    [InlineData("2019-12-30/2020-01-05|2020-01-06/2020-01-12", "weekly dates")]
+    [InlineData("Jan 27, 2020 - Feb 2, 2020|Feb 3, 2020 - Feb 9, 2020", "weekly dates")]
+    [InlineData("Week of Jan 27, 2020|Week of Feb 3, 2020", "weekly dates")]
+    [InlineData("1990-1994|1995-1999|2000-2004", "spans of years")]
+    [InlineData("1996-00|2001-05|2006-10", "spans of years")]
+    [InlineData("11:00 PM|11:30 PM|12:00 AM|12:30 AM", "times without a day")]
+    [InlineData("9:58|9:59|10:00", "times without a day")]
+    [InlineData("31JAN2020:23:00:00|01FEB2020:00:00:00", "timestamps")]
+    [InlineData("2020-01-31T23|2020-02-01T00", "timestamps")]
+    [InlineData("1/31/2020 11 a.m.|1/31/2020 12 p.m.|1/31/2020 1 p.m.", "timestamps (mdy)")]
+    [InlineData("2024-11-03 01:30:00 PDT|2024-11-03 01:00:00 PST|2024-11-03 01:30:00 PST", "timestamps")]
+    [InlineData("−3|−2|−1|0", "numbers")]
+    [InlineData("21550|21551|21552|21553", "numbers")]
     [InlineData("1975|1978", "years")]
     [InlineData("5|15|25|35|45|65|75|95", "numbers")]
     public void The_result_says_how_periods_were_read(string ordered, string reading)
@@ -92,6 +109,8 @@ public class PeriodOrderTests
     [InlineData("11011985|02011986|03011986|04011986|05011986|06011986", "mdy")]
     [InlineData("03/01/2020|01/05/2020|02/11/2020", "dmy")]
     [InlineData("Mon|Tue|Wed|Thu|Fri|Sat|Sun", "d")]
+    [InlineData("Q3|Q4|Q1", "q")]
+    [InlineData("00:00|06:00|12:00|18:00", "hm")]
     [InlineData("Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec", "m")]
     public void An_open_order_is_refused_with_the_option_that_settles_it(string ordered, string format)
     {
@@ -110,6 +129,8 @@ public class PeriodOrderTests
     [InlineData("2024-03-31T22:00+09:00|2024-03-31T23:00+09:00|2024-04-01T00:00+09:00", "2024-04-01")]
     [InlineData("2024-03-31T22:00-05:00|2024-03-31T23:00-05:00|2024-04-01T00:00-05:00", "2024-04-01 00:00")]
     [InlineData("2024-03-31T22:00+09:00|2024-03-31T23:00+09:00|2024-04-01T00:00+09:00", "2024-03-31T15:00Z")]
+    [InlineData("2024-03-31 22:00 CEST|2024-03-31 23:00 CEST|2024-04-01 00:00 CEST", "2024-03-31T22:00Z")]
+    [InlineData("2024-03-30T00:00+01:00[Europe/Rome]|2024-03-31T00:00+01:00[Europe/Rome]|2024-04-01T00:00+02:00[Europe/Rome]", "2024-04")]
     public void A_date_in_an_option_is_by_the_columns_clock(string ordered, string last)
     {
         string[] labels = ordered.Split('|');
@@ -126,6 +147,8 @@ public class PeriodOrderTests
     [InlineData("2021-W17|2021-W18|2021-W19", "2021-05-09")]
     [InlineData("2021-04-26|2021-05-03|2021-05-10", "2021-05-05")]
     [InlineData("2020|2021|2022", "2021-07-01")]
+    [InlineData("Week ending 2021-05-02|Week ending 2021-05-09|Week ending 2021-05-16", "2021-05-05")]
+    [InlineData("2021-04-26/2021-05-02|2021-05-03/2021-05-09|2021-05-10/2021-05-16", "2021-05-05")]
     public void A_start_inside_a_period_treats_that_period_with_a_note(string ordered, string start)
     {
         string[] labels = ordered.Split('|');
@@ -136,6 +159,19 @@ public class PeriodOrderTests
             Assert.Equal("011", panel.Pattern());
             Assert.Contains("start-inside-period", panel.NoteCodes());
         }
+    }
+
+    /// <summary>1711929600 is midnight of 1 April 2024 in UTC.</summary>
+    [Theory]
+    [InlineData("")]
+    [InlineData("000")]
+    [InlineData("000000000")]
+    public void Unix_time_takes_dates_in_options_and_folds_into_days(string fraction)
+    {
+        string[] labels = [$"1711929599{fraction}", $"1711929600{fraction}", $"1711933200{fraction}"];
+        var columns = new PanelColumns { DateFormat = "unix", Treatment = Treatment.Units(["a"], "2024-04-01") };
+        Assert.Equal("011", Of(labels, columns).Pattern());
+        Assert.Equal(["2024-03-31", "2024-04-01"], Of(labels, columns with { Every = PeriodLength.Day, Collapse = Collapse.Sum }).Labels());
     }
 
     [Fact]

@@ -117,7 +117,8 @@ internal sealed class PeriodRuns(int seed)
         string order = Pick("ymd", "ymd", "dmy", "dmy", "mdy", "mdy", "ydm", "myd", "dym");
         string pattern = string.Join(
             Pick("", "-", @"\/", ".", " "), order.Select(letter => letter switch { 'y' => year, 'm' => month, _ => day }));
-        pattern = Pick("{0}", "{0}", "{0}", "{0}", "ddd {0}", "dddd, {0}", "{0} (ddd)").Replace("{0}", pattern, StringComparison.Ordinal);
+        pattern = Pick("{0}", "{0}", "{0}", "{0}", "ddd {0}", "dddd, {0}", "{0} (ddd)", "'Week of '{0}")
+            .Replace("{0}", pattern, StringComparison.Ordinal);
         Func<int, DateTime> dates = Days(count);
         return Run(pattern, count, k => Show(dates(k), pattern), plain: pattern is "yyyy-MM-dd" or "d MMM yyyy" or "ddMMMyyyy");
     }
@@ -138,10 +139,11 @@ internal sealed class PeriodRuns(int seed)
     private PeriodRun Undated(int count)
     {
         DateTime first = AnyDay();
-        string pattern = Pick("MMM d", "MMM dd", "d MMM", "dd-MMM", @"MM\/dd", @"d\/M", "MMM", "MMMM", "ddd");
+        string pattern = Pick("MMM d", "MMM dd", "d MMM", "dd-MMM", @"MM\/dd", @"d\/M", "MMM", "MMMM", "ddd", "HH:mm", "h:mm tt");
         return pattern switch
         {
             "ddd" => Run(pattern, Math.Min(count, 7), k => Show(first.AddDays(k), pattern), plain: false),
+            "HH:mm" or "h:mm tt" => Run(pattern, count, k => Show(first.AddMinutes(15 * (first.DayOfYear + k)), pattern), plain: false),
             "MMM" or "MMMM" => Run(pattern, Math.Min(count, 12), k => Show(first.AddMonths(k), pattern), plain: false),
             _ => Run(pattern, count, k => Show(first.AddDays(k * (count % 4 == 0 ? 7 : 1)), pattern), plain: false),
         };
@@ -151,7 +153,7 @@ internal sealed class PeriodRuns(int seed)
     {
         (DateTime first, int minutes) = (AnyDay().AddHours(_random.Next(24)), Pick(15, 60, 60, 360, 1440));
         string pattern = Pick("yyyy-MM-dd", "yyyy-MM-dd", @"dd\/MM\/yyyy", @"M\/d\/yy", "d MMM yyyy", "yyyyMMdd")
-            + Pick(" HH:mm", "THH:mm:ss", " h:mm tt", " HH:mm:ssZ", " HH:mm:sszzz");
+            + Pick(" HH:mm", "THH:mm:ss", " h:mm tt", " HH:mm:ssZ", " HH:mm:ss 'EST'", " HH:mm:sszzz");
 
         // In a longer run, the clocks go back after the second period.
         string Label(int k) => new DateTimeOffset(first.AddMinutes(k * minutes), TimeSpan.Zero)

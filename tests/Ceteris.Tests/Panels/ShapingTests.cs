@@ -120,6 +120,81 @@ public class ShapingTests
         Refused("treatment-unknown", () => Read(Counts + "a,1,1,0,5\na,3,1,1,5\nb,2,1,0,7\n", filled), "a in 2", "--first-treated");
     }
 
+    /// <summary>Two shops sell on few days, and neither does on the third or on the sixth, when treatment starts.</summary>
+    [Theory]
+    [InlineData("yyyy-MM-dd", null)]
+    [InlineData("dd/MM/yyyy", null)]
+    [InlineData("yyyyMMdd", null)]
+    [InlineData("%d", null)]
+    [InlineData("yyyy-MM-dd 00:00+09:00", null)]
+    [InlineData("d MMM yyyy 17:45", PeriodLength.Day)]
+    public void Among_sparse_rows_a_day_without_any_is_zero_for_all(string pattern, PeriodLength? every)
+    {
+        string Day(int day) => new DateTime(2021, 3, 20 + day).ToString(pattern, System.Globalization.CultureInfo.InvariantCulture);
+        string table = "unit,time,outcome\n" + $"a,{Day(1)},1\na,{Day(4)},4\na,{Day(7)},7\nb,{Day(2)},2\nb,{Day(5)},5\nb,{Day(7)},1\n";
+        PanelColumns columns = Sums with { Fill = Fill.Zero, Every = every, Treatment = Treatment.Units(["a"], Day(6)) };
+        Panel panel = Read(table, columns);
+        Assert.Equal([1, 0, 0, 4, 0, 0, 7, 0, 2, 0, 0, 5, 0, 1], panel.Content.Outcomes);
+        Assert.Equal("0000011 0000000", panel.Pattern());
+        Assert.Equal(every is null ? Day(4) : "2021-03-24", panel.Labels()[3]);
+        Assert.Contains("periods-filled", panel.NoteCodes());
+        Assert.Equal("000011 000000", Read(table, columns with { From = every is null ? Day(2) : "2021-03-22" }).Pattern());
+    }
+
+    [Theory]
+    [InlineData("2021-W51|2021-W52|2022-W02", "2022-W01")]
+    [InlineData("Nov 2021|Dec 2021|Feb 2022", "2022-01")]
+    [InlineData("2021-01-31|2021-02-28|2021-04-30", "2021-03-31")]
+    [InlineData("2021-01-04|2021-01-11|2021-01-25", "2021-01-18")]
+    [InlineData("2018|2019|2021", "2020")]
+    public void An_added_period_lies_on_the_grid_of_the_others(string periods, string added)
+    {
+        string[] labels = periods.Split('|');
+        Panel panel = Read(Header + string.Concat(labels.Select(label => $"a,{label},1,0\n")), new() { Fill = Fill.Zero });
+        Assert.Equal([labels[0], labels[1], added, labels[2]], panel.Labels());
+    }
+
+    [Fact]
+    public void A_closure_a_weekday_without_trade_and_a_day_filtered_out_are_not_filled()
+    {
+        string Sales(int shops, Func<DateTime, bool> open) => Header + string.Concat(
+            from shop in Enumerable.Range(0, shops)
+            from day in Enumerable.Range(0, 30).Select(k => new DateTime(2021, 12, 1).AddDays(k)).Where(open)
+            select FormattableString.Invariant($"s{shop},{day:yyyy-MM-dd},1,0\n"));
+        var filled = new PanelColumns { Fill = Fill.Zero };
+
+        Panel closed = Read(Sales(8, day => day.Day != 25), filled);
+        Assert.Equal(29, closed.PeriodCount);
+        Assert.Contains("2021-12-25", Assert.Single(closed.Notes, note => note.Code == "periods-not-filled").Message);
+        Assert.Equal(26, Read(Sales(1, day => day.DayOfWeek != DayOfWeek.Sunday), filled).PeriodCount);
+        Assert.Equal(29, Read(Sales(1, _ => true), filled with { Where = ["time!=2021-12-25"] }).PeriodCount);
+    }
+
+    [Fact]
+    public void The_refusal_of_a_log_of_events_names_the_option_that_folds_it() => Shell.Pipe(
+        Header + "a,2021-01-01 09:12,1,0\nb,2021-01-01 11:47,1,0\nb,2021-01-02 08:03,1,0\na,2021-01-02 17:30,1,1\n",
+        "estimate did - --collapse sum".Split(' ')).Refused(1, "--every day");
+
+    [Fact]
+    public void A_units_weight_under_collapse_gets_a_warning_whose_advice_weighs_the_units()
+    {
+        const string Table = Counts + "a,2021-01-05,1,0,5\na,2021-01-09,2,0,5\na,2021-02-03,4,0,6\na,2021-03-03,8,0,7\n";
+        PanelColumns columns = Sums with { Every = PeriodLength.Month, Weights = "pop" };
+        Assert.Contains("--weights-at", Assert.Single(Read(Table, columns).Notes, note => note.Code == "weights-within-cells").Message);
+
+        Panel panel = Read(Table, columns with { WeightsAt = "2021-01", From = "2021-02" });
+        Assert.Equal([4, 8], panel.Content.Outcomes);
+        Assert.Equal([5, 5], panel.Content.Weights.Values);
+    }
+
+    [Fact]
+    public void A_fiscal_year_beside_a_calendar_month_gets_a_warning()
+    {
+        string[] Codes(string time) => [.. Read($"unit,{time},outcome,treated\na,2021,10,1,0\n", new() { Time = time }).NoteCodes()];
+        Assert.Equal(["fiscal-year-joined"], Codes("fiscal_year,month"));
+        Assert.Empty(Codes("fiscal_year,fiscal_month"));
+    }
+
     [Fact]
     public void Weights_can_be_those_of_one_period_even_outside_the_panel()
     {
@@ -139,15 +214,16 @@ public class ShapingTests
     [InlineData("study", "study - --methods did --simulations 5 --rank 1 --se none")]
     public void Each_result_records_its_shaping(string schema, string command)
     {
-        const string Shaping = "--where x<9 --where z<9 --time year,month --every month --collapse sum --per pop --fill zero";
+        const string Shaping = "--where x<9 --where z<9 --time year,month --every month --collapse sum --per pop --fill zero " +
+            "--from 2020-01 --to 2021-12";
         string table = "unit,year,month,outcome,treated,pop,x,z\n" + string.Concat(Rows.Make(24, 24, [20, 20]).Select(row =>
             FormattableString.Invariant($"{row.Unit},{2020 + (row.T / 12)},{(row.T % 12) + 1},{row.Outcome},{row.Treated},2,0,0\n")));
         Outcome run = Shell.Pipe(table, $"{command} {Shaping} --format json".Split(' '));
         JsonNode options = (run.Json["estimates"]?[0] ?? run.Json)["options"];
         Schemas.AssertValid(schema, run.Output);
-        string[] names = ["where", "time", "every", "collapse", "per", "fill"];
+        string[] names = ["where", "time", "every", "collapse", "per", "fill", "from", "to"];
         Assert.Equal(
-            "x<9,z<9 year,month month sum pop zero",
+            "x<9,z<9 year,month month sum pop zero 2020-01 2021-12",
             string.Join(' ', names.Select(name => options[name] is JsonArray list ? string.Join(',', list) : $"{options[name]}")));
         Assert.Equal(schema == "estimate" ? "2020-02" : null, (string)options["weightsAt"]);
         Assert.Contains("\"periodsReadAs\": \"months\"", run.Output);

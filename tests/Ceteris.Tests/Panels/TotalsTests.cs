@@ -63,6 +63,35 @@ public class TotalsTests
         }
     }
 
+    /// <summary>Capitals are aggregates: N of a, b and c; S of d, e and f; W and O of all six; and M is their mean.</summary>
+    [Theory]
+    [InlineData("abcNdefS", "'N', 'S'")]
+    [InlineData("WNabcSdef", "'N', 'S', 'W'")]
+    [InlineData("adbecfNS", "'N', 'S'")]
+    [InlineData("adbecfNSW", "'N', 'S', 'W'")]
+    [InlineData("abcdefWO", "'O', 'W'")]
+    [InlineData("abcMdef", "'M' is the mean")]
+    [InlineData("abcdef", null)]
+    public void Subtotals_and_averages_under_ordinary_names_get_a_warning(string units, string named)
+    {
+        var random = new Random(3);
+        Dictionary<char, int[]> sales =
+            "abcdef".ToDictionary(unit => unit, _ => Enumerable.Range(0, 6).Select(_ => random.Next(1000, 9000)).ToArray());
+        int Outcome(char unit, int t) => unit == 'M'
+            ? Outcome('W', t) / 6
+            : (unit switch { 'N' => "abc", 'S' => "def", 'W' or 'O' => "abcdef", _ => $"{unit}" }).Sum(part => sales[part][t]);
+
+        Panel panel = Read(Header + string.Concat(units.Select(unit => Unit($"{unit}", t => Outcome(unit, t)))));
+        Assert.Equal(named is null ? [] : [true], panel.Notes.Select(note => note.Code == "may-be-total" && note.Message.Contains(named)));
+    }
+
+    [Fact]
+    public void Sparse_counts_that_add_up_by_chance_are_no_subtotals()
+    {
+        var random = new Random(1);
+        Assert.Empty(Read(Header + string.Concat(Enumerable.Range(0, 3000).Select(unit => Unit($"u{unit}", _ => random.Next(5))))).Notes);
+    }
+
     [Theory]
     [InlineData("TotalEnergies")]
     [InlineData("ALL")]

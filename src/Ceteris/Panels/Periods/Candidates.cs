@@ -13,7 +13,8 @@ internal sealed class Candidates
     public Candidates(PeriodLabel[] labels, string? prefix, string? format, string? column)
     {
         (_labels, _given) = (labels, format is not null);
-        bool endsWeeks = column is not null && Names.Words(column).Any(word => RowSource.IsAny(word, "end", "ends", "ending", "ended"));
+        bool endsWeeks = labels.Any(label => label.EndsWeek)
+            || Names.Words(column ?? "").Any(word => RowSource.IsAny(word, "end", "ends", "ending", "ended"));
         if (PatternOf(format) is { } pattern)
         {
             _readings =

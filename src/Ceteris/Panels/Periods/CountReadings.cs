@@ -5,12 +5,12 @@ namespace Ceteris.Panels;
 /// <summary>Lists the ways in which labels could be periods that no ISO date describes: fiscal ones, other weeks, undated days.</summary>
 internal static class CountReadings
 {
-    public static readonly string[] Formats = ["y", "fy", "md", "dm", "m", "w", "d"];
+    public static readonly string[] Formats = ["y", "fy", "md", "dm", "q", "m", "w", "d", "hm"];
 
-    private const int CommonYear = 2001, LeapYear = 2000;
+    private const int CommonYear = 2001, LeapYear = 2000, MinutesInDay = 24 * 60;
 
     public static IEnumerable<PeriodReading> Of(PeriodLabel[] labels) =>
-        [.. TwoYears(labels), .. ShortYears(labels), .. DaysWithoutYear(labels), .. PartsWithoutYear(labels)];
+        [.. TwoYears(labels), .. Spans(labels), .. ShortYears(labels), .. DaysWithoutYear(labels), .. PartsWithoutYear(labels)];
 
     /// <summary>Weeks that are not ISO's, and the parts of fiscal years.</summary>
     public static IEnumerable<PeriodReading> PartsOfYears(PeriodLabel[] labels, DateLayout layout, Standing standing)
@@ -76,6 +76,33 @@ internal static class CountReadings
         };
     }
 
+    /// <summary>1990-1994 or 1990-94, where each span begins as the one before it ends.</summary>
+    private static IEnumerable<PeriodReading> Spans(PeriodLabel[] labels)
+    {
+        (int First, int Last)[] spans = [.. labels.Select(SpanOf).OfType<(int, int)>().Order()];
+        if (spans.Length > 1 && spans.Zip(spans.Skip(1)).All(pair => pair.Second.First - pair.First.Last is 0 or 1))
+        {
+            yield return new CountReading(labels, "spans of years", label => SpanOf(label)?.First)
+            {
+                Format = "fy",
+                Standing = Standing.Usual,
+                Otherwise = NumberReadings.Any,
+            };
+        }
+    }
+
+    private static (int First, int Last)? SpanOf(PeriodLabel label)
+    {
+        if (label is not { Groups: [{ Length: 4 } from, { Length: 2 or 4 } to], IsMarked: false, Separator: '-' or '–' })
+        {
+            return null;
+        }
+
+        (int first, int last) = (PeriodLabel.Number(from), PeriodLabel.Number(to));
+        last = to.Length == 2 ? Cycle.Unroll(last, 100, first) : last;
+        return last - first > 1 ? (first, last) : null;
+    }
+
     /// <summary>98, 99, 00, with or without FY.</summary>
     private static IEnumerable<PeriodReading> ShortYears(PeriodLabel[] labels)
     {
@@ -118,6 +145,7 @@ internal static class CountReadings
             && new DateLayout(order).Fields(label) is { Part: >= 1 and <= 53 } read ? read.Part - 1 : null;
         bool named = labels.Any(label => label.NameAt >= 0);
 
+        yield return Round(labels, "q", "quarters", label => Part(label, "q"), 4, Standing.Remote);
         yield return Round(labels, "m", "months", label => Part(label, "m"), 12, named ? Standing.Usual : Standing.Remote);
         yield return Round(
             labels, "w", "weeks", label => Part(label, "w"), labels.Any(label => Part(label, "w") == 52) ? 53 : 52, Standing.Remote);
@@ -128,6 +156,15 @@ internal static class CountReadings
             label => label is { Groups: [], Clock: null, Weekday: { } day } ? ((int)day + 6) % 7 : null,
             7,
             Standing.Usual);
+        yield return Round(labels, "hm", "times", MinuteOfDay, MinutesInDay, Standing.Usual);
+    }
+
+    private static int? MinuteOfDay(PeriodLabel label)
+    {
+        string rest = $" {label.Text}";
+        return rest.Contains(':') && Clock.Take(ref rest) is { Time: { Seconds: 0 } time, Offset: null } && rest.Length == 0
+            ? (int)time.TotalMinutes
+            : null;
     }
 
     /// <summary>Where the round begins, if the periods are regular but for one clear gap, or lie close together.</summary>
@@ -143,7 +180,8 @@ internal static class CountReadings
         // Among a few months or weekdays, one gap may as well be where they begin as another.
         bool many = length > 12, wraps = first < 0;
         bool even = (many ? closest.IsNearlyRegular : closest.IsRegular) && (closest.Times.Length > 2 || closest.Step == 1);
-        bool evenAsTheyAre = closest.Times.Length > 2 && new Spacing(places.Select(place => (double)place)).IsNearlyRegular;
+        bool evenAsTheyAre = closest.Times.Length > 2 && length > 4
+            && new Spacing(places.Select(place => (double)place)).IsNearlyRegular;
         return (even && !(wraps && evenAsTheyAre)) || (many && 3 * (last - first) < length) ? cut : null;
     }
 
@@ -155,7 +193,12 @@ internal static class CountReadings
         int? cut = ClearStart(places, length);
         int start = cut ?? 0;
         bool wraps = places.Any(at => Cycle.Unroll(at, length, start) < 0);
-        string round = length == 7 ? "week" : "year";
+        (string round, string beginning) = length switch
+        {
+            7 => ("week", "on Monday"),
+            MinutesInDay => ("day", "at midnight"),
+            _ => ("year", "in January"),
+        };
         double? Count(PeriodLabel label) => place(label) is { } at ? Cycle.Unroll(at, length, start) : null;
         return new CountReading(labels, $"{noun} without a {round}", Count)
         {
@@ -164,7 +207,7 @@ internal static class CountReadings
             OnlyObjects = format.Length == 1 && standing == Standing.Remote,
             Doubt = cut is not null || places.Length < 2 ? null
                 : $"The periods name no {round}, so nothing shows which of them comes first. Give full dates, or say with " +
-                    $"--date-format {format} that they lie in one {round} that begins {(length == 7 ? "on Monday" : "in January")}.",
+                    $"--date-format {format} that they lie in one {round} that begins {beginning}.",
             Note = wraps
                 ? Note.Info("periods-wrap", $"The periods name no {round}, and were read as running from one {round} into the next.")
                 : null,

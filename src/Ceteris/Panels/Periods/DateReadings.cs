@@ -69,6 +69,10 @@ internal static class DateReadings
     private static bool Shows(DateLayout layout, PeriodLabel label) => (layout.Padding == Padding.Full || layout.RunsTogether(label))
         && layout.Fields(label) is { } read && read.YearIsShort == layout.ShortYears;
 
+    /// <summary>Stata's count of days, such as 21550, fits week 0 of the year 2155.</summary>
+    private static bool IsOfOurTime(DateLayout layout, PeriodLabel label) =>
+        label.Text.Length > 5 || layout.Fields(label) is { Year: >= 1930 and < 2060, Part: > 0 };
+
     private static Standing StandingOf(DateLayout layout, PeriodLabel[] labels)
     {
         (bool marked, bool together) = (labels.All(label => label.IsMarked), labels.Any(layout.RunsTogether));
@@ -80,13 +84,13 @@ internal static class DateReadings
             (true, { Length: 3 }) when labels.Any(label => label.JoinsNameAndDigits) => Standing.Remote,
             (false, _) when marked => Standing.Certain,
             (_, "ydm" or "myd" or "dym" or "yj") => Standing.Remote,
-            (false, _) when together => Standing.Possible,
+            (false, _) when together => labels.All(label => IsOfOurTime(layout, label)) ? Standing.Possible : Standing.Remote,
 
             // 01.2020 is a number too, but one that would put January 2021 before February 2020.
             (false, "my") when Between('.') => Standing.Certain,
             (false, "ymd" or "dmy" or "mdy" or "ym" or "my") => Standing.Usual,
             (false, _) => Standing.Possible,
-            _ when !marked && (together || labels.Any(label => label.IsDecimal)) => Standing.Remote,
+            _ when !marked && (together || Between(':') || labels.Any(label => label.IsDecimal)) => Standing.Remote,
             (_, "dmy" or "mdy") => Standing.Usual,
             (_, "ymd") => !marked && Between('-') ? Standing.Usual : Standing.Remote,
             (_, "my") when marked && !together && !Between(' ') => Standing.Usual,

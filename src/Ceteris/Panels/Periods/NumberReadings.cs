@@ -10,7 +10,7 @@ internal static class NumberReadings
         .Select(label => label.Trim()).Select(label => label[..Math.Max(0, label.AsSpan().IndexOfAnyInRange('0', '9'))])
 
         // A prefix that ends in a hyphen or a point could be the sign or the mark of the number.
-        .Where(word => word is [_, ..] and not [.., '-' or '.'])
+        .Where(word => word is [_, ..] and not [.., '-' or '−' or '–' or '.'])
         .Where(word => PeriodLabel.Of(word).Weekday is null)
         .CountBy(word => word).OrderByDescending(word => word.Value).ThenBy(word => word.Key, StringComparer.Ordinal)
         .Select(word => word.Key).FirstOrDefault();

@@ -1,11 +1,12 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace Ceteris.Panels;
 
 /// <summary>The label of a period, taken apart into numbers and words. A <see cref="DateLayout"/> says what they mean.</summary>
-internal sealed class PeriodLabel
+internal sealed partial class PeriodLabel
 {
-    public const int Longest = 64;
+    public const int Longest = 80;
 
     private readonly List<string> _groups = [];
 
@@ -20,8 +21,8 @@ internal sealed class PeriodLabel
     private PeriodLabel(string text, int skip)
     {
         Text = text;
-        string rest = text[skip..];
-        if (rest.Length > Longest || rest is ['-' or '.' or ',', ..] || !Split(TakeClock(rest)))
+        string rest = Names.Clean(text.AsSpan(skip)).ToString();
+        if (rest.Length > Longest || rest is ['-' or '–' or '.' or ',', ..] || !Split(TakeClock(DateOfSpan(rest))))
         {
             _groups.Clear();
             Weekday = null;
@@ -48,6 +49,9 @@ internal sealed class PeriodLabel
     /// <summary>Whether its year is a fiscal one, whose dates are unknown. Of 2019/20, only the first year is among the groups.</summary>
     public bool IsFiscal { get; private set; }
 
+    /// <summary>Whether it says that its date is the last day of a week.</summary>
+    public bool EndsWeek { get; private set; }
+
     /// <summary>The last sign before the second group, if any.</summary>
     public char Separator { get; private set; }
 
@@ -69,6 +73,26 @@ internal sealed class PeriodLabel
 
     private static int IndexOfName(string[] names, string word) =>
         word.Length < 3 ? -1 : Array.FindIndex(names, name => name.StartsWith(word, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The one date that stands for a span of days: the first of two, or that of "Week of 2020-01-06".</summary>
+    private string DateOfSpan(string text)
+    {
+        if (text.Length < 12)
+        {
+            return text;
+        }
+
+        if (WeekWords().Match(text) is { Success: true } words)
+        {
+            EndsWeek = words.Groups["end"].Success;
+            return text[words.Length..];
+        }
+
+        bool IsDate(Group half) => new PeriodLabel(half.Value, skip: 0).Groups.Count == 3;
+        return TwoDates().Match(text) is { Success: true, Groups: var halves } && IsDate(halves["first"]) && IsDate(halves["last"])
+            ? halves["first"].Value
+            : text;
+    }
 
     private string TakeClock(string text)
     {
@@ -110,7 +134,7 @@ internal sealed class PeriodLabel
         if (!char.IsAsciiLetter(token[0]))
         {
             Separator = _groups.Count == 1 ? token[0] : Separator;
-            return char.IsWhiteSpace(token[0]) || "-–/.,_:'’()".Contains(token[0]);
+            return char.IsWhiteSpace(token[0]) || "-–/.,_:'’()年月日년월일".Contains(token[0]);
         }
 
         if (IndexOfName(DateTimeFormatInfo.InvariantInfo.MonthNames, token) is var month and >= 0 && NameAt < 0)
@@ -141,6 +165,7 @@ internal sealed class PeriodLabel
             "W" or "WK" or "WEEK" or "CW" or "KW" => Grain.Week,
             "M" or "MONTH" => Grain.Month,
             "Q" or "QTR" or "QUARTER" => Grain.Quarter,
+            "T" or "K" when _groups is [{ Length: 4 }] => Grain.Quarter,
             "H" or "S" or "HALF" => Grain.Half,
             _ => null,
         };
@@ -155,4 +180,15 @@ internal sealed class PeriodLabel
         (2 or 4, 2) => (Number(_groups[first]) + 1) % 100 == Number(_groups[first + 1]),
         _ => false,
     };
+
+    [GeneratedRegex(
+        @"^(week (of|beginning|commencing|starting|(?<end>ending|ended))|w/[bc]|(?<end>w/e)):? ",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    private static partial Regex WeekWords();
+
+    [GeneratedRegex(
+        @"^((?<first>.{6,}?)( - | ?– ?| to )(?<last>.{6,})" +
+        @"|(?<first>[0-9-]{10})/(?<last>[0-9-]{10})|(?<first>[0-9/.]{8,10})-(?<last>[0-9/.]{8,10}))$",
+        RegexOptions.ExplicitCapture)]
+    private static partial Regex TwoDates();
 }

@@ -30,6 +30,22 @@ internal sealed class PeriodScale
         }
     }
 
+    /// <summary>See <see cref="Respelled"/>.</summary>
+    private PeriodScale(PeriodScale own, PeriodScale plain, string[] spellings)
+    {
+        (_best, _others, Description, Notes, Periods) = (plain._best, plain._others, own.Description, own.Notes, [.. plain.Periods]);
+        _indexOfLabel = own._indexOfLabel.ToDictionary(entry => entry.Key, entry => plain.IndexOf(spellings[entry.Value]));
+        foreach (Period period in own.Periods)
+        {
+            int place = _indexOfLabel[period.Label];
+            Periods[place] = new Period(period.Label, Periods[place].Value, Periods[place].Date) { Time = Periods[place].Time };
+        }
+
+        Respell = option => own.IndexOf(option) is var place and >= 0 ? spellings[place]
+            : own.OnlyReading is DateReading ? own.DatesOf(own.Respell?.Invoke(option) ?? option)?.ToString() ?? option
+            : own.Respell?.Invoke(option) ?? option;
+    }
+
     /// <summary>The spelling in words, such as "quarters".</summary>
     public string Description { get; }
 
@@ -41,6 +57,9 @@ internal sealed class PeriodScale
 
     /// <summary>Whether the labels are dates, or other parts of the calendar, and could not be taken for numbers.</summary>
     public bool IsOfDates => Periods is [{ Date: not null }, ..];
+
+    /// <summary>The reading of the labels, unless the column leaves it open.</summary>
+    public PeriodReading? OnlyReading => _best is [var only] ? only : null;
 
     /// <summary>Respells an option, where the column's labels were folded from others.</summary>
     public Func<string, string>? Respell { get; set; }
@@ -66,6 +85,13 @@ internal sealed class PeriodScale
             ? Infer(most, dateFormat, column)
             : new PeriodScale(dateFormat is null ? "numbers or dates" : $"in the format {dateFormat}");
     }
+
+    /// <summary>The scale with further periods. Its own keep their labels.</summary>
+    /// <param name="spellings">Its own periods, spelled as the further ones are.</param>
+    /// <param name="further">Their labels.</param>
+    /// <param name="format">The --date-format of that spelling.</param>
+    public PeriodScale Respelled(string[] spellings, string[] further, string format) =>
+        new(this, Infer([.. spellings, .. further], format, OnlyReading is DateReading { EndsWeeks: true } ? "ending" : null), spellings);
 
     /// <summary>Whether a label is one of the column's, or is spelled as they are.</summary>
     public bool Fits(string label) =>

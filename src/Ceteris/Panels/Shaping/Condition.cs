@@ -48,6 +48,9 @@ internal sealed class Condition
         ? []
         : [.. _values.Where(value => value.IsListed && !_matched.Contains(value.Text)).Select(value => value.Text)];
 
+    /// <summary>The spellings of a value that the column has both with and without a zero before it, as 01 and 1.</summary>
+    public string[] Conflated => _values.Select(value => value.Spellings).FirstOrDefault(texts => texts.Length > 1) ?? [];
+
     /// <summary>The first few values of the column.</summary>
     public IEnumerable<string> Examples => _examples;
 
@@ -124,6 +127,7 @@ internal sealed class Condition
                 || (RowSource.IsMissing(text) ? value.Text.Length == 0 : value.IsExact && Compare(value) == 0))
             {
                 _matched.Add(value.Text);
+                value.Saw(text);
                 return true;
             }
         }
@@ -162,6 +166,8 @@ internal sealed class Condition
 
     private sealed class Value(string text)
     {
+        private readonly string?[] _byZeros = new string?[4];
+
         public string Text { get; } = Names.Clean(text).ToString();
 
         public double? Number { get; } =
@@ -175,5 +181,10 @@ internal sealed class Condition
         public bool IsExact => Number is null || Math.Abs(Number.Value) < 1e15;
 
         public bool IsListed { get; init; }
+
+        public string[] Spellings => Number is null or 0 ? [] : [.. _byZeros.OfType<string>()];
+
+        public void Saw(ReadOnlySpan<char> spelling) =>
+            _byZeros[Math.Clamp(spelling.IndexOfAnyExcept('0'), 0, _byZeros.Length - 1)] ??= spelling.ToString();
     }
 }

@@ -18,6 +18,10 @@ internal sealed class FilteredRows(RowSource rows, Condition[] conditions) : For
                 .. base.Notes,
                 Note.Info("rows-filtered", $"{Typed} kept {Phrase.Whole(_kept)} of {Phrase.Count(_read, "row")}.{missing}"),
                 .. Unmatched().Select(text => Note.Warning("value-not-found", text)),
+                .. conditions.Where(condition => condition.Conflated.Length > 0).Select(condition => Note.Warning(
+                    "codes-conflated",
+                    $"--where {Phrase.Quote(condition.Text)} took {string.Join(" and ", condition.Conflated)} for one number. " +
+                    "If they are different codes, pick the rows by another column.")),
             ];
         }
     }

@@ -93,7 +93,8 @@ internal sealed class Folding
         : throw new PanelDataException(
             "not-foldable",
             $"--every {Noun} folds dates and shorter periods, but column {Phrase.Quote(column)} holds {scale.Description}, such as " +
-            $"{Phrase.Quote(label)}. Leave out --every, or give the spelling of the dates with --date-format.")
+            $"{Phrase.Quote(label)}. Leave out --every, or give the spelling of the dates with --date-format, such as dmy, " +
+            "or unix for seconds since 1970.")
         { Column = column, Period = label };
 
     private Note Incomplete(Stretch edge, int label, int direction)

@@ -1,4 +1,5 @@
 using System.Text;
+using Ceteris.Messages;
 
 namespace Ceteris.Panels;
 
@@ -23,6 +24,14 @@ internal sealed class JoinedTimeRows : ForwardedRows
 
     public IEnumerable<string> Parts => _parts.Select(part => Columns[part.Column].Trim());
 
+    public override IEnumerable<Note> Notes => !MixesCalendars ? base.Notes : base.Notes.Append(Note.Warning(
+        "fiscal-year-joined",
+        $"Within each year of {Phrase.Quote(Columns[_parts[0].Column])}, the periods run from the lowest " +
+        $"{Phrase.Quote(Columns[_parts[1].Column])} or from January. If the fiscal year begins later, that is not their order: " +
+        "give --time a column of calendar years or of dates."));
+
+    private bool MixesCalendars => _parts[1].Grain == Grain.Month && Parts.Select(IsFiscal).Take(2).ToArray() is [true, false];
+
     /// <summary>Whether --time lists columns, and is not the name of one that holds a comma.</summary>
     public static bool AreNeeded(RowSource rows, string time) => Names.Split(time).Count() > 1 && !Names.Has(rows.Columns, time);
 
@@ -44,7 +53,7 @@ internal sealed class JoinedTimeRows : ForwardedRows
 
     private static Grain? GrainOf(string name) => Names.Words(name).Select(word => word.ToUpperInvariant() switch
     {
-        "YEAR" or "YR" or "Y" => Grain.Year,
+        "YEAR" or "YR" or "Y" or "FY" => Grain.Year,
         "HALF" or "SEMESTER" => Grain.Half,
         "QUARTER" or "QTR" or "Q" => Grain.Quarter,
         "MONTH" or "MON" or "MO" or "M" => Grain.Month,
@@ -53,6 +62,9 @@ internal sealed class JoinedTimeRows : ForwardedRows
         "HOUR" or "HR" or "TIME" => Grain.Moment,
         _ => (Grain?)null,
     }).FirstOrDefault(grain => grain is not null);
+
+    private static bool IsFiscal(string name) =>
+        Names.Words(name).Any(word => RowSource.IsAny(word, "fy", "fiscal", "financial", "school"));
 
     private bool IsJoined(int column) => column == Columns.Count - 1;
 

@@ -30,6 +30,9 @@ internal sealed class PeriodGate
     /// <summary>The scale of the labels that went through, once it is settled.</summary>
     public PeriodScale Scale { get; private set; } = null!;
 
+    /// <summary>The first and the last of its periods that --from and --to keep. Another may be there for --weights-at.</summary>
+    public (int First, int Last) Range { get; private set; }
+
     public List<Note> Notes { get; } = [];
 
     /// <summary>The label of the row that is being replayed.</summary>
@@ -86,7 +89,7 @@ internal sealed class PeriodGate
             return;
         }
 
-        Scale = whole;
+        (Scale, Range) = (whole, (from, to));
         Array.ForEach(kept, k => _passed[k] = _labels.Labels[k]);
     }
 
@@ -106,10 +109,23 @@ internal sealed class PeriodGate
     private void SettleFolded(Folding folding, PeriodScale whole, int[] kept)
     {
         Dictionary<int, string> folded = kept.Zip(folding.Fold(whole, _labels.Labels, kept, Column, Notes)).ToDictionary();
+        HashSet<string> within = [.. folded.Values];
+        if (_columns.WeightsAt is { } at && whole.DatesOf(folding.Respell(at)) is { } dates && !within.Contains(folding.LabelOf(dates)))
+        {
+            string weighing = folding.LabelOf(dates);
+            bool Weighs(int k) => whole.DatesOf(_labels.Labels[k]) is { } own && folding.LabelOf(own) == weighing;
+            Enumerable.Range(0, _passed.Count).Where(Weighs).ToList().ForEach(k => folded[k] = weighing);
+        }
+
         RequireAsAssumed(folded, whole);
-        Array.ForEach(kept, k => _passed[k] = folded[k]);
+        foreach ((int k, string label) in folded)
+        {
+            _passed[k] = label;
+        }
+
         Notes.AddRange(whole.Notes);
         Scale = PeriodScale.Infer([.. folded.Values.Distinct()]);
+        Range = (within.Min(Scale.IndexOf), within.Max(Scale.IndexOf));
         Scale.Respell = option => whole.DatesOf(folding.Respell(option))?.ToString() ?? option;
     }
 

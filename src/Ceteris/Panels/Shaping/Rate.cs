@@ -6,14 +6,13 @@ namespace Ceteris.Panels;
 internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? collapse)
 {
     private readonly CellColumn _means = new(rows, column, keys), _sums = new(rows, column, keys, Collapse.Sum);
-    private readonly ChunkedList<double> _firsts = new();
-    private bool _repeats, _varies;
+    private readonly Repetition _repetition = new();
     private long _lacking;
 
     public string Name => _means.Name;
 
     /// <summary>Whether each cell's rows all give the same divisor, which is then the cell's own, as a population is.</summary>
-    private bool IsOfCells => collapse == Collapse.Sum && _repeats && !_varies;
+    private bool IsOfCells => collapse == Collapse.Sum && _repetition.Holds;
 
     /// <summary>Takes the current row's divisor, and returns its outcome. A row counts only if it has both.</summary>
     public double Read(double outcome, int row, double weight)
@@ -32,7 +31,7 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
         if (collapse == Collapse.Sum)
         {
             _sums.Keep(divisor, row, weight);
-            Compare(divisor, row);
+            _repetition.Add(divisor, row);
         }
 
         _lacking += double.IsNaN(divisor) && !double.IsNaN(outcome) ? 1 : 0;
@@ -70,21 +69,5 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
         }
 
         return [.. outcomes.Zip(divisors, (outcome, divisor) => double.IsFinite(outcome / divisor) ? outcome / divisor : double.NaN)];
-    }
-
-    private void Compare(double divisor, int row)
-    {
-        if (row == _firsts.Count)
-        {
-            _firsts.Add(divisor);
-        }
-        else if (double.IsNaN(_firsts[row]))
-        {
-            _firsts[row] = divisor;
-        }
-        else if (!double.IsNaN(divisor))
-        {
-            (_repeats, _varies) = (true, _varies || divisor != _firsts[row]);
-        }
     }
 }

@@ -7,6 +7,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
 {
     private readonly CellColumn _column = new(rows, column, keys);
     private readonly HashSet<int> _unitsWithZero = [];
+    private readonly Repetition _repetition = new();
     private long _zeros, _firstZeroLine;
 
     public string Name => _column.Name;
@@ -31,7 +32,11 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
             rows.SetAside(LineUse.Filtered);
         }
 
-        if (!AreWithinCells)
+        if (AreWithinCells)
+        {
+            _repetition.Add(weight, row);
+        }
+        else
         {
             _column.Keep(dropped ? double.NaN : weight, row, 1);
         }
@@ -42,6 +47,14 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
     /// <summary>The weights of the cells, if it is cells that are weighted.</summary>
     public Variable? ToVariable(CellMap map, List<Note> notes)
     {
+        if (_repetition.Holds)
+        {
+            notes.Add(Note.Warning(
+                "weights-within-cells",
+                $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, but under --collapse it weighs those rows: a sum is " +
+                "multiplied by it, and a mean is unchanged. To weigh the units with it, give --weights-at PERIOD."));
+        }
+
         if (at is null)
         {
             return AreWithinCells ? null : _column.ToVariable(map);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using Ceteris.Messages;
 
 namespace Ceteris.Panels;
@@ -12,6 +13,10 @@ internal static class Totals
 
     private static readonly string[] OtherWords =
         ["overall", "gesamt", "insgesamt", "summe", "totaal", "razem", "итого", "всего", "合計", "合计", "总计"];
+
+    private static readonly string[] Wholes = ["world", "national", "nationwide", "all", "sum", "mean", "oecd"];
+
+    private static readonly SearchValues<string> HintWords = SearchValues.Create(["total", "average"], StringComparison.OrdinalIgnoreCase);
 
     private static readonly string[] KindsOfUnit =
         ["areas", "cities", "counties", "countries", "locations", "markets", "regions", "states", "stores", "units"];
@@ -36,9 +41,9 @@ internal static class Totals
     }
 
     /// <summary>Whether a unit's name hints at a total without being sure of it, as Total US does, and Total Wine.</summary>
-    public static bool IsHint(ReadOnlySpan<char> name) => RowSource.IsAny(name, "world", "national", "nationwide", "all", "sum")
-        || (name.Contains("total", StringComparison.OrdinalIgnoreCase)
-            && Names.Words(name.ToString()).Any(word => RowSource.IsAny(word, "total", "totals")));
+    public static bool IsHint(ReadOnlySpan<char> name) => RowSource.IsAny(name, Wholes)
+        || name.StartsWith("European Union") || name.StartsWith("Euro area")
+        || (name.ContainsAny(HintWords) && Names.Words(name.ToString()).Any(word => RowSource.IsAny(word, "total", "totals", "average")));
 
     /// <summary>The control that is the sum of all other units in every period, or -1. One that only may be gets a warning.</summary>
     public static int FindSum(CellMap map, double[] outcomes, Func<int, bool> isTreated, List<Note> notes)
@@ -85,7 +90,7 @@ internal static class Totals
 
     public static Note Hinted(IEnumerable<string> units) => Note.Warning(
         "may-be-total",
-        $"Named like a total: {Quoted(units)}. A total holds the treated units, so it is no control: if it is one, {WayOut}");
+        $"Named like a total or an average: {Quoted(units)}. A total holds the treated units, so it is no control: if it is one, {WayOut}");
 
     private static string Quoted(IEnumerable<string> labels) => Phrase.List(labels.Select(label => Phrase.Quote(label)), most: 5);
 

@@ -5,7 +5,8 @@ namespace Ceteris.Panels;
 /// <summary>Completes the cells that have no row, for --fill zero. An empty value in a row that is there stays missing.</summary>
 internal sealed class ZeroFill(CellMap map)
 {
-    private const string AdviceCode = "sums-have-gaps";
+    private const string AdviceCode = "sums-have-gaps", UnfoldedCode = "timestamps-not-folded";
+    private const string FoldThem = "Each timestamp is a period of its own: fold them with --every day, week or month, and --collapse.";
 
     private readonly int[] _absent = map.CellsWithoutRow();
     private readonly int _periods = map.Periods.Length;
@@ -16,9 +17,17 @@ internal sealed class ZeroFill(CellMap map)
         $"{Phrase.Count(absent.Length, "cell has", "cells have")} no row, such as {map.Describe(first)}. " +
         "Such a cell is a gap, not a zero. If it means that nothing was sold or counted, give --fill zero.");
 
+    /// <summary>The warning that each moment of a log of events has become a period.</summary>
+    public static Note? Unfolded(CellMap map, int rows) =>
+        map.Scale.OnlyReading?.Unit == Grain.Moment && 2L * rows <= (long)map.Units.Length * map.Periods.Length
+        && !new Spacing(map.Periods.Select(period => period.Time)).HasUsualStep
+            ? Note.Warning(UnfoldedCode, $"Most timestamps have rows for few units. {FoldThem}")
+            : null;
+
     /// <summary>The line that a refusal of gaps begins with, where the gaps may be zeros.</summary>
-    public static string WayOut(Panel panel) => panel.Notes.Any(note => note.Code == AdviceCode)
-        ? "If a cell without a row means that nothing was sold or counted, give --fill zero. If its outcome is unknown:\n"
+    public static string WayOut(Panel panel) => panel.Notes.Any(note => note.Code == UnfoldedCode) ? $"{FoldThem} Otherwise:\n"
+        : panel.Notes.Any(note => note.Code == AdviceCode)
+            ? "If a cell without a row means that nothing was sold or counted, give --fill zero. If its outcome is unknown:\n"
         : "";
 
     public void Outcomes(double[] outcomes, List<Note> notes)
@@ -28,7 +37,7 @@ internal sealed class ZeroFill(CellMap map)
         notes.Add(Note.Info(
             "filled-zero",
             $"--fill zero gave the outcome 0 to {Phrase.Count(_absent.Length, "cell")} without a row." +
-            (spacing.IsRegular ? "" : " A period in which no unit has a row is not added.")));
+            (spacing.IsRegular ? "" : " The periods still have gaps, in which no unit has a row.")));
 
         string[] partial = [.. _absent.GroupBy(cell => cell / _periods).Where(IsAbsentAtAnEnd).Select(unit => map.Units[unit.Key])];
         if (partial.Length > 0)
