@@ -33,7 +33,7 @@ internal static class UnitSpellings
                 throw new PanelDataException(
                     "unit-spelled-twice",
                     $"Units {Name(first)} ({keys.LineNoun} {keys.FirstLineOfUnit(first)}) and {Name(second)} ({keys.LineNoun} " +
-                    $"{keys.FirstLineOfUnit(second)}) differ only in letter case or spaces. " +
+                    $"{keys.FirstLineOfUnit(second)}) differ only in {Difference(keys.UnitLabels[first], keys.UnitLabels[second])}. " +
                     "Spell them alike if they are one unit, or rename one.")
                 { Unit = keys.UnitLabels[second], Line = keys.FirstLineOfUnit(second) };
             }
@@ -41,7 +41,7 @@ internal static class UnitSpellings
 
         return Note.Warning(
             "units-differ-by-case",
-            "These names differ only in letter case or spaces, and count as different units because they share a period: " +
+            "These names differ only in letter case, spaces or the like, and count as different units because they share a period: " +
             $"{Phrase.List(twins.Select(pair => $"{Name(pair.First)} and {Name(pair.Second)}"), most: 3)}.");
     }
 
@@ -55,14 +55,35 @@ internal static class UnitSpellings
     private static bool IsRounded(string name) =>
         name is [>= '1' and <= '9', '.' or ',', _, .., 'E', '+', >= '1' and <= '9', _] and { Length: <= 11 } && NumberText.IsNumber(name);
 
+    private static string Difference(string one, string other) =>
+        one.EndsWith('.') != other.EndsWith('.') ? "a full stop"
+        : IsFullWidth(one) || IsFullWidth(other) ? "the width of their letters"
+        : "letter case or spaces";
+
+    /// <summary>East Asian keyboards have a wide twin of each ASCII character.</summary>
+    private static bool IsFullWidth(string name) => name.AsSpan().ContainsAnyInRange('！', '～');
+
+    private static string Plain(string name)
+    {
+        if (name.Contains("  ", StringComparison.Ordinal))
+        {
+            name = string.Join(' ', name.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        }
+
+        if (IsFullWidth(name))
+        {
+            name = string.Concat(name.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter));
+        }
+
+        return name is [.., var last, '.'] && char.IsLetter(last) ? name[..^1] : name;
+    }
+
     private static IEnumerable<(int First, int Second)> Twins(List<string> labels, int[] units)
     {
         var seen = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
         foreach (int unit in units)
         {
-            string name = labels[unit].Contains("  ", StringComparison.Ordinal)
-                ? string.Join(' ', labels[unit].Split(' ', StringSplitOptions.RemoveEmptyEntries))
-                : labels[unit];
+            string name = Plain(labels[unit]);
             if (name.AsSpan().ContainsAnyExceptInRange('0', '9') && !seen.TryAdd(name, unit))
             {
                 yield return (seen[name], unit);

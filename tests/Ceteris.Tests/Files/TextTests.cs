@@ -135,6 +135,8 @@ public class TextTests
         Assert.Equal(["Utah"], Read(Header + "Utah,1,0,0\n\" Utah\u00A0\",2,0,0\n").Units);
         Assert.Equal(["Zürich"], Read(Header + "Zürich,1,0,0\nZu\u0308rich,2,0,0\n").Units);
         Refused("unit-spelled-twice", () => Read(Header + "Utah,1,0,0\nUTAH,2,0,0\n"), "'Utah' (line 2)", "'UTAH' (line 3)");
+        Refused("unit-spelled-twice", () => Read(Header + "Acme Inc,1,0,0\nAcme Inc.,2,0,0\n"), "a full stop");
+        Refused("unit-spelled-twice", () => Read(Header + "Ｕｔａｈ,1,0,0\nUtah,2,0,0\n"), "width");
         Assert.Equal(["units-differ-by-case"], Read(Header + "aB,1,0,0\nAb,1,0,0\n").NoteCodes());
     }
 
