@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using Ceteris.Messages;
 using Ceteris.Panels;
@@ -12,6 +13,7 @@ internal sealed class CsvRows : FileRows
     private const string CloseQuotes = "Check that each opening quote is closed.";
 
     private readonly TextDecoding _decoding;
+    private readonly CsvSample _sample;
     private readonly CsvDataReader _reader;
     private readonly TableHead _head;
     private readonly TableFoot _foot;
@@ -40,7 +42,7 @@ internal sealed class CsvRows : FileRows
         (_decoding, _remarks) = (decoding, new CellRemarks(this));
         try
         {
-            var sample = new CsvSample(decoding.Reader(stream));
+            CsvSample sample = _sample = new CsvSample(decoding.Reader(stream));
             _reader = Own(sample.Open(KnownDelimiter(sample, options)));
             (_delimiter, _declaresDelimiter) = (sample.Delimiter, sample.Declared is not null);
             List<string[]> records = sample.Records(TableHead.Depth);
@@ -115,28 +117,12 @@ internal sealed class CsvRows : FileRows
 
     protected override bool ReadRow()
     {
-        if (!NextRow())
-        {
-            return false;
-        }
-
-        _rows++;
-        if ((_released is null ? _startsWithHash : _released is [['#', ..], ..]) && _hashedRows++ == 0)
-        {
-            _firstHashed = _line;
-        }
-
-        return true;
-    }
-
-    private bool NextRow()
-    {
         while (true)
         {
             if (!_foot.IsClear && _foot.NextRow() is { } row)
             {
                 (_released, _parsed, _line) = (row.Fields, 0, row.Number);
-                return row.Fits ? true : throw Ragged(row);
+                return row.Fits ? Counted(row.Fields is [['#', ..], ..]) : throw Ragged(row);
             }
 
             if (!Advance())
@@ -148,7 +134,7 @@ internal sealed class CsvRows : FileRows
             if (_foot.IsClear && ((_endsFilled && !_followsBlank && _reader.RowFieldCount == _width) || IsPlainRow()))
             {
                 (_released, _parsed) = (null, Math.Min(_width, _reader.RowFieldCount));
-                return true;
+                return Counted(_startsWithHash);
             }
 
             _foot.Offer(new TableLine(_line, CsvSample.FieldsOf(_reader)) { Fits = Fits(), FollowsBlank = _followsBlank });
@@ -182,6 +168,19 @@ internal sealed class CsvRows : FileRows
             : options.Delimiter ?? (sample.Declared is { } declared && CanDelimit(declared) ? declared : null);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Counted(bool startsWithHash)
+    {
+        _rows++;
+        if (startsWithHash && _hashedRows++ == 0)
+        {
+            _firstHashed = _line;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<char> Field(int column) => column < _parsed ? CsvSample.Clean(_reader.GetFieldSpan(column)) : OtherField(column);
 
     private ReadOnlySpan<char> OtherField(int column) =>
@@ -220,12 +219,12 @@ internal sealed class CsvRows : FileRows
             {
                 ReadOnlySpan<char> record = RawRecord();
                 (_line, _startsWithHash) = (_nextLine++, record is ['#', ..]);
-                if (record.Contains('\n'))
+                if (_sample.HasHadQuote && record.Contains('\n'))
                 {
                     CountContinuedLines(record);
                 }
 
-                if (_names is not null && (record is ['\uFEFF', .. var unmarked] ? unmarked : record).SequenceEqual(_names))
+                if (IsNames(record is ['\uFEFF', .. var unmarked] ? unmarked : record))
                 {
                     CountRepeatedNames();
                     continue;
@@ -248,12 +247,16 @@ internal sealed class CsvRows : FileRows
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<char> RawRecord()
     {
         ReadOnlySpan<char> record = _reader.GetRawRecordSpan();
         record = record is [.. var rest, '\n'] ? rest : record;
         return record is [.. var text, '\r'] ? text : record;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsNames(ReadOnlySpan<char> record) => record.Length == _names?.Length && record.SequenceEqual(_names);
 
     private void CountRepeatedNames()
     {

@@ -58,6 +58,9 @@ internal sealed class CsvSample : TextReader
 
     public char Delimiter { get; private set; }
 
+    /// <summary>Whether the text that the parser has taken has a quote. Until then no record can span lines.</summary>
+    public bool HasHadQuote { get; private set; }
+
     public bool IsBinary => _text.Contains('\0');
 
     /// <summary>The line of the first byte of zero, if it follows a first line of plain text.</summary>
@@ -123,7 +126,9 @@ internal sealed class CsvSample : TextReader
         int held = Math.Min(count, _text.Length - _at);
         _text.CopyTo(_at, buffer, index, held);
         _at += held;
-        return held + (held < count ? _rest.ReadBlock(buffer, index + held, count - held) : 0);
+        count = held + (held < count ? _rest.ReadBlock(buffer, index + held, count - held) : 0);
+        HasHadQuote = HasHadQuote || buffer.AsSpan(index, count).Contains('"');
+        return count;
     }
 
     protected override void Dispose(bool disposing)
@@ -141,7 +146,7 @@ internal sealed class CsvSample : TextReader
             Delimiter = delimiter,
             Comment = '\0',
             CommentHandler = (Action<string>)(_ => throw FileRows.Damaged("text", "a line starts with a byte of zero")),
-            BufferSize = 1 << 16,
+            BufferSize = 1 << 17,
             MaxBufferSize = FileLimits.LongestRow,
         });
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Ceteris.Messages;
 using Ceteris.Panels;
 
@@ -7,6 +8,9 @@ namespace Ceteris.IO.Reading;
 /// <param name="format">The format's name, for a message.</param>
 internal abstract class TypedRows(string format) : FileRows
 {
+    /// <summary>Where a whole number is spelled, since a string for each row's unit and period would take most of the time.</summary>
+    private readonly char[] _digits = new char[20];
+
     public static PanelDataException Unsupported(string column, string format) => new(
         "unsupported-column",
         $"Column {Phrase.Quote(column)} is of a type that {format} has and that is not text, a number or a date. " +
@@ -17,7 +21,13 @@ internal abstract class TypedRows(string format) : FileRows
     public static string ColumnName(string stored, int column) =>
         stored.Length == 0 || stored.StartsWith("__index_level_", StringComparison.Ordinal) ? Unnamed(column) : stored;
 
-    public override ReadOnlySpan<char> Text(int column) => ObjectRows.Show(Guarded(column)).AsSpan().Trim();
+    public override ReadOnlySpan<char> Text(int column)
+    {
+        object? value = Guarded(column);
+        return value is long whole && whole.TryFormat(_digits, out int length, default, CultureInfo.InvariantCulture)
+            ? _digits.AsSpan(0, length)
+            : ObjectRows.Show(value).AsSpan().Trim();
+    }
 
     public override ReadOnlySpan<char> Shown(int column)
     {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ceteris.Panels;
 
 /// <summary>Numbers the distinct labels of a column in the order in which they appear.</summary>
@@ -10,15 +12,18 @@ internal sealed class LabelTable
 
     public List<string> Labels { get; } = [];
 
+    /// <summary>The number of a name as it looks. One that repeats the last needs no second cleaning.</summary>
+    public int NumberOfName(ReadOnlySpan<char> name) => IsLast(name) ? _last : NumberOf(Names.Clean(name));
+
     public int NumberOf(ReadOnlySpan<char> label)
     {
         // In a sorted file a label repeats the last one or follows it, and comparing is cheaper than hashing.
-        if (_last >= 0 && label.SequenceEqual(Labels[_last]))
+        if (IsLast(label))
         {
             return _last;
         }
 
-        if (_last + 1 < Labels.Count && label.SequenceEqual(Labels[_last + 1]))
+        if (_last + 1 < Labels.Count && AreSame(label, Labels[_last + 1]))
         {
             return ++_last;
         }
@@ -51,6 +56,14 @@ internal sealed class LabelTable
         Labels.RemoveAt(Labels.Count - 1);
         _last = Labels.Count - 1;
     }
+
+    /// <summary>Labels that follow each other mostly differ in their last character, and a look at that saves a call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreSame(ReadOnlySpan<char> label, string other) =>
+        label.Length == other.Length && (label.IsEmpty || label[^1] == other[^1]) && label.SequenceEqual(other);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsLast(ReadOnlySpan<char> label) => _last >= 0 && AreSame(label, Labels[_last]);
 
     private static bool Follows(ReadOnlySpan<char> label, string other) =>
         label.Length > other.Length || (label.Length == other.Length && label.SequenceCompareTo(other) > 0);

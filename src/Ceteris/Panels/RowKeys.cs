@@ -72,7 +72,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     public int Read(out int unit)
     {
         long line = rows.Line;
-        unit = _units.NumberOf(UnitText(line));
+        unit = _units.NumberOfName(UnitText(line));
         int period = unit == _unitCount && Screen.SetsAsideUnit(UnitLabels[unit]) ? -1 : ReadPeriod();
         if (unit == _unitCount)
         {
@@ -125,7 +125,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     /// <summary>The current row's unit, or -1 if no row of it was kept.</summary>
     public int KnownUnit()
     {
-        int unit = _units.NumberOf(UnitText(rows.Line));
+        int unit = _units.NumberOfName(UnitText(rows.Line));
         if (unit < _unitCount)
         {
             return unit;
@@ -166,7 +166,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
 
     private ReadOnlySpan<char> UnitText(long line) => RowsAreUnits ? line.ToString(CultureInfo.InvariantCulture)
         : unitColumn < 0 ? "1"
-        : Names.Clean(rows.Text(unitColumn));
+        : rows.Text(unitColumn);
 
     private int ReadPeriod()
     {

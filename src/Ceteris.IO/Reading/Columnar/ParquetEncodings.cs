@@ -37,10 +37,21 @@ internal static class ParquetEncodings
             ulong header = Unsigned(page);
             bool packed = (header & 1) == 1;
             int length = (int)Math.Min(packed ? (header >> 1) * 8 : header >> 1, (ulong)count);
-            long repeated = packed ? 0 : Packed(page, (width + 7) & ~7, count: 1).First();
-            foreach (long value in packed ? Packed(page, width, length) : Enumerable.Repeat(repeated, length))
+            if (packed)
             {
-                yield return value;
+                var bits = new BitReader(page, width);
+                for (int k = 0; k < length; k++)
+                {
+                    yield return bits.Next();
+                }
+            }
+            else
+            {
+                long repeated = new BitReader(page, (width + 7) & ~7).Next();
+                for (int k = 0; k < length; k++)
+                {
+                    yield return repeated;
+                }
             }
 
             count -= length;
@@ -88,20 +99,11 @@ internal static class ParquetEncodings
         return Take(stream, BinaryPrimitives.ReadInt32LittleEndian(count));
     }
 
-    /// <summary>Numbers of so many bits each, the lowest bit first.</summary>
     private static IEnumerable<long> Packed(Stream page, int width, long count)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(width, WidestValue);
-        (UInt128 bits, UInt128 mask, int held) = (0, (UInt128.One << width) - 1, 0);
-        for (; count > 0; count--)
+        for (var bits = new BitReader(page, width); count > 0; count--)
         {
-            for (; held < width; held += 8)
-            {
-                bits |= (UInt128)Byte(page) << held;
-            }
-
-            yield return (long)(bits & mask);
-            (bits, held) = (bits >> width, held - width);
+            yield return bits.Next();
         }
     }
 
@@ -115,21 +117,22 @@ internal static class ParquetEncodings
             Physical.INT96 => 12,
             _ => column.TypeLength is > 0 and var length ? length : throw new InvalidDataException("a column has no width"),
         };
-        (byte[] all, byte[] one) = (Take(page, (long)size * count), new byte[count > 0 ? size : 0]);
+        (byte[] all, byte[] joined) = (Take(page, (long)size * count), new byte[count > 0 ? size : 0]);
         for (int k = 0; k < count; k++)
         {
-            for (int place = 0; place < size; place++)
+            for (int place = 0; split && place < size; place++)
             {
-                one[place] = all[split ? (place * count) + k : (k * size) + place];
+                joined[place] = all[(place * count) + k];
             }
 
+            ReadOnlySpan<byte> one = split ? joined : all.AsSpan(k * size, size);
             yield return column.Type switch
             {
                 Physical.INT32 => (long)BinaryPrimitives.ReadInt32LittleEndian(one),
                 Physical.INT64 => BinaryPrimitives.ReadInt64LittleEndian(one),
                 Physical.FLOAT => BinaryPrimitives.ReadSingleLittleEndian(one),
                 Physical.DOUBLE => BinaryPrimitives.ReadDoubleLittleEndian(one),
-                _ => one.Clone(),
+                _ => one.ToArray(),
             };
         }
     }
@@ -179,6 +182,29 @@ internal static class ParquetEncodings
         foreach ((int prefix, byte[] rest) in shared.Zip(LengthsThenBytes(page, count)))
         {
             yield return value = [.. value.AsSpan(0, prefix), .. rest];
+        }
+    }
+
+    /// <summary>Reads numbers of so many bits each, the lowest bit first.</summary>
+    private struct BitReader(Stream page, int width)
+    {
+        private readonly ulong _mask = width < WidestValue ? (1UL << width) - 1
+            : width == WidestValue ? ulong.MaxValue
+            : throw new InvalidDataException("a number is too wide");
+
+        /// <summary>The last byte, of which the highest bits are yet to be used.</summary>
+        private int _byte, _unused;
+
+        public long Next()
+        {
+            ulong value = (ulong)(_byte >> (8 - _unused));
+            for (; _unused < width; _unused += 8)
+            {
+                value |= (ulong)(_byte = Byte(page)) << _unused;
+            }
+
+            _unused -= width;
+            return (long)(value & _mask);
         }
     }
 }

@@ -19,7 +19,7 @@ internal sealed class ParquetFile
     private readonly ICollection<Note> _notes;
     private readonly ParquetColumn[] _columns;
     private readonly PandasIndex? _index;
-    private readonly (IEnumerator<object?>? Values, long Row)[] _chunks;
+    private readonly ParquetPages?[] _chunks;
     private readonly Lazy<Schema?> _frame;
     private int _group = -1;
     private long _row, _rows, _rowsBefore;
@@ -42,7 +42,7 @@ internal sealed class ParquetFile
         string[] names = [.. _columns.Select((column, k) => TypedRows.ColumnName(column.Name, k))];
         _index = isWhole ? PandasIndex.Of(Stored("pandas"), _footer.NumRows) : null;
         Columns = _index is null || Names.Has(names, _index.Name) ? names : [.. names, _index.Name];
-        (_chunks, _frame) = (new (IEnumerator<object?>?, long)[_columns.Length], new(FrameSchema));
+        (_chunks, _frame) = (new ParquetPages?[_columns.Length], new(FrameSchema));
         if (_footer.RowGroups.Any(group => group.NumRows is < 0 or > Limits.MostRows))
         {
             throw FileRows.Damaged(Format, "a count of rows is impossible");
@@ -65,29 +65,12 @@ internal sealed class ParquetFile
         return _row <= _rows;
     }
 
-    public object? Value(int column)
-    {
-        if (column == _columns.Length)
-        {
-            return _index!.At(_rowsBefore + _row);
-        }
-
-        ref (IEnumerator<object?>? Values, long Row) chunk = ref _chunks[column];
-        chunk.Values ??= Open(_columns[column]).GetEnumerator();
-        for (; chunk.Row < _row; chunk.Row++)
-        {
-            if (!chunk.Values.MoveNext())
-            {
-                throw new InvalidDataException("a column has too few values");
-            }
-        }
-
-        return chunk.Values.Current;
-    }
+    public object? Value(int column) =>
+        column == _columns.Length ? _index!.At(_rowsBefore + _row) : (_chunks[column] ??= Open(_columns[column])).At(_row);
 
     private string? Stored(string key) => _footer.KeyValueMetadata?.Find(entry => entry.Key == key)?.Value;
 
-    private IEnumerable<object?> Open(ParquetColumn column)
+    private ParquetPages Open(ParquetColumn column)
     {
         Func<object, object> meaning = ParquetTypes.Meaning(column, FrameTypes.Find(_frame.Value, column.Path), _notes);
         ColumnChunk chunk = _footer.RowGroups[_group].Columns[column.Leaf];
@@ -98,7 +81,7 @@ internal sealed class ParquetFile
 
         FileLimits.CheckExpansion(_stream.Length, stored.TotalUncompressedSize);
         return stored.NumValues == _rows
-            ? new ParquetPages(_stream, column, stored, meaning).Values()
+            ? new ParquetPages(_stream, column, stored, meaning)
             : throw new InvalidDataException("its columns differ in length");
     }
 

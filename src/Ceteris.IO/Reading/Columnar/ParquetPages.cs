@@ -15,10 +15,34 @@ namespace Ceteris.IO.Reading.Columnar;
 internal sealed class ParquetPages(Stream file, ParquetColumn column, ColumnMetaData chunk, Func<object, object> meaning)
 {
     private object[] _dictionary = [];
+    private IEnumerator<(IEnumerable<object?> Values, int Count)>? _pages;
+    private IEnumerator<object?>? _values;
+    private object? _value;
+    private long _row, _lastOfPage;
 
     private bool MayBeMissing => column.PresentLevel > 0;
 
-    public IEnumerable<object?> Values()
+    /// <summary>The value on a row of the group, counted from 1. It cannot go back to an earlier row.</summary>
+    public object? At(long row)
+    {
+        for (; _row < row; _row++)
+        {
+            while (_row == _lastOfPage)
+            {
+                _pages ??= Pages().GetEnumerator();
+                (IEnumerable<object?> values, int count) = _pages.MoveNext() ? _pages.Current : throw TooFew();
+                (_values, _lastOfPage) = (values.GetEnumerator(), _row + count);
+            }
+
+            _value = _values!.MoveNext() ? _values.Current : throw TooFew();
+        }
+
+        return _value;
+    }
+
+    private static InvalidDataException TooFew() => new("a column has too few values");
+
+    private IEnumerable<(IEnumerable<object?> Values, int Count)> Pages()
     {
         // Writers put 0 for a page that is not there.
         long at = new[] { chunk.DictionaryPageOffset ?? 0, chunk.DataPageOffset }.Where(offset => offset > 0).Min();
@@ -34,13 +58,12 @@ internal sealed class ParquetPages(Stream file, ParquetColumn column, ColumnMeta
             {
                 left -= header.ValueCount <= left ? header.ValueCount : throw new InvalidDataException("a column has too many values");
                 (byte[] presence, MemoryStream stored) = Split(header, page);
-                int count = Levels(presence, header.ValueCount).Count(level => level == column.PresentLevel);
-                using IEnumerator<object> values = Decode(stored, header.Encoding, count).GetEnumerator();
-                foreach (long level in Levels(presence, header.ValueCount))
-                {
-                    yield return level != column.PresentLevel ? null
-                        : values.MoveNext() ? values.Current : throw new EndOfStreamException();
-                }
+                int count = !MayBeMissing || IsOneRunOfValues(presence, header.ValueCount)
+                    ? header.ValueCount
+                    : Levels(presence, header.ValueCount).Count(level => level == column.PresentLevel);
+                IEnumerable<object> values = Decode(stored, header.Encoding, count);
+                yield return (count == header.ValueCount ? values : WithGaps(values, Levels(presence, header.ValueCount)),
+                    header.ValueCount);
             }
         }
     }
@@ -80,9 +103,21 @@ internal sealed class ParquetPages(Stream file, ParquetColumn column, ColumnMeta
     }
 
     /// <summary>For each row, how many steps of the column's path are present.</summary>
-    private IEnumerable<long> Levels(byte[] presence, int count) => MayBeMissing
-        ? ParquetEncodings.Runs(Bytes(presence), width: int.Log2(column.PresentLevel) + 1, count)
-        : Enumerable.Repeat(0L, count);
+    private IEnumerable<long> Levels(byte[] presence, int count) =>
+        ParquetEncodings.Runs(Bytes(presence), width: int.Log2(column.PresentLevel) + 1, count);
+
+    private bool IsOneRunOfValues(byte[] presence, int count) =>
+        presence is [.., var level] && Bytes(presence) is var run && ParquetEncodings.Unsigned(run) == 2UL * (ulong)count
+        && run.Position == presence.Length - 1 && level == column.PresentLevel;
+
+    private IEnumerable<object?> WithGaps(IEnumerable<object> present, IEnumerable<long> levels)
+    {
+        using IEnumerator<object> values = present.GetEnumerator();
+        foreach (long level in levels)
+        {
+            yield return level != column.PresentLevel ? null : values.MoveNext() ? values.Current : throw new EndOfStreamException();
+        }
+    }
 
     private (PageHeader Header, byte[] Page) ReadPage(ref long at)
     {
