@@ -139,7 +139,7 @@ internal sealed class CsvSample : TextReader
 
     /// <summary>The library drops each line that starts with its mark for comments, and must have one. No text holds a zero.</summary>
     private static CsvDataReader Parse(TextReader text, char delimiter, bool aligned) => CsvDataReader.Create(
-        aligned ? new SqueezedText(text) : text,
+        new ColumnGuard(aligned ? new SqueezedText(text) : text, delimiter),
         new CsvDataReaderOptions
         {
             HasHeaders = false,
@@ -157,8 +157,18 @@ internal sealed class CsvSample : TextReader
         _ => field.Trim().TrimEnd('\u001A'),
     };
 
-    private static List<int> Widths(string text, char delimiter, bool aligned) =>
-        Take(text, delimiter, aligned, TableHead.Depth, reader => reader.RowFieldCount);
+    private static List<int> Widths(string text, char delimiter, bool aligned)
+    {
+        try
+        {
+            return Take(text, delimiter, aligned, TableHead.Depth, reader => reader.RowFieldCount);
+        }
+        catch (PanelDataException error) when (error.Code == "too-many-columns")
+        {
+            // The mark may only be common within a long value. If no other does better, the reader of the whole text will refuse.
+            return [];
+        }
+    }
 
     private static List<T> Take<T>(string text, char delimiter, bool aligned, int most, Func<CsvDataReader, T> take)
     {
@@ -188,8 +198,8 @@ internal sealed class CsvSample : TextReader
     /// </summary>
     private char GuessDelimiter()
     {
-        char usual = Delimiters.Where(_text.Contains).DefaultIfEmpty(',').MaxBy(delimiter => Regularity(delimiter, aligned: false));
-        int records = Regularity(usual, aligned: false).Records;
+        (char usual, (int records, _)) = Delimiters.Where(_text.Contains).DefaultIfEmpty(',')
+            .Select(mark => (Mark: mark, Regularity: Regularity(mark, aligned: false))).MaxBy(guess => guess.Regularity);
         return 2 * records < TableHead.Depth && 2 * records < Regularity(' ', aligned: true).Records - 1 ? ' ' : usual;
     }
 

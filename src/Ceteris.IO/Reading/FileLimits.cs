@@ -34,7 +34,7 @@ internal static class FileLimits
         {
             throw new PanelDataException(
                 "too-many-columns",
-                $"A table may have {Phrase.Count(MostColumns, "column")}, but this one has {Phrase.Whole(columns)}. " +
+                $"A table may have {Phrase.Count(MostColumns, "column")}, but this one has more. " +
                 "Save it with a row for each unit and period, and only the columns that you need.");
         }
     }

@@ -69,7 +69,8 @@ internal abstract class FileRows : RowSource, IDisposable
 
     protected static PanelDataException Undecodable(string format, Exception cause) => new(
         "malformed-file",
-        $"The {format} file is damaged, cut short, or stored in a way that cannot be read ({cause.Message.TrimEnd('.')}). " +
+        $"The {format} file is damaged, cut short, or stored in a way that cannot be read " +
+        $"({(cause is OutOfMemoryException ? "it asks for more memory than there is" : cause.Message.TrimEnd('.'))}). " +
         "Download it again, or save it as CSV.",
         cause);
 

@@ -134,9 +134,20 @@ public class ExportTests
         Assert.Equal([code], panel.NoteCodes());
     }
 
-    [Fact]
-    public void Columns_have_a_limit() => Refused(
-        "too-many-columns", () => Read(string.Join(',', Enumerable.Range(0, 200_000).Select(k => $"c{k}")) + "\n"), "200,000");
+    [Theory]
+    [InlineData("")]
+    [InlineData(Header + Body)]
+    public void Columns_have_a_limit_on_any_line(string before) =>
+        Refused("too-many-columns", () => Read(before + string.Join(',', Enumerable.Repeat("c", 2_000_000)) + "\n"), "120,000");
+
+    [Theory]
+    [InlineData(",", "\"")]
+    [InlineData("\t", "")]
+    public void Commas_within_a_long_value_are_no_columns(string delimiter, string quote)
+    {
+        string outline = quote + string.Join(',', Enumerable.Repeat("1", 200_000)) + quote;
+        Assert.Equal([5], Read($"shape,{Header}*,a,1,5,0\n".Replace(",", delimiter).Replace("*", outline)).Content.Outcomes);
+    }
 
     [Fact]
     public void Inspect_and_the_report_show_the_account()
