@@ -17,10 +17,11 @@ internal static class CoverageTables
 
     private static readonly int[] Counts = [1, 3, 5, 8];
 
+    // The length of twfe's event study changes nothing in its average effect or that effect's interval, and a short one is faster.
     private static readonly Estimator[] Methods =
     [
-        new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new GeneralizedSyntheticControl(), new TwoWayFixedEffects(),
-        new CallawaySantAnna(), new ImputationDid(),
+        new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new GeneralizedSyntheticControl(),
+        new TwoWayFixedEffects { Leads = 2, Lags = 0 }, new CallawaySantAnna(), new ImputationDid(),
     ];
 
     /// <param name="wanted">The parts (grid, held-out, hard) and the methods to run; by default, all.</param>
