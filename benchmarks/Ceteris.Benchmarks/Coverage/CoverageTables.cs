@@ -16,6 +16,7 @@ internal static class CoverageTables
     private const int SdidSets = 160, OtherSets = 40, HardPanels = 400;
 
     private static readonly int[] Counts = [1, 3, 5, 8];
+    private static readonly double[] Cuts = [1, 0.9, 0.8, 0.7];
 
     // The length of twfe's event study changes nothing in its average effect or that effect's interval, and a short one is faster.
     private static readonly Estimator[] Methods =
@@ -83,10 +84,12 @@ internal static class CoverageTables
     {
         Panel medicaid = data.Medicaid();
         Func<int, Panel> Counties(int treated) => new RealPanels(new PlaceboStudy { TreatedCount = treated }, medicaid).Draw;
+        Panel[] outsized = [.. data.Counts().SelectMany(Outsized)];
         (string Name, int Count, Func<int, Panel> Draw)[] designs =
         [
             ("The largest of 25 markets", HardPanels, trial => LargestMarkets(trial, markets: 25, treated: 1)),
             ("The largest 20 of 100 markets", HardPanels / 4, trial => LargestMarkets(trial, markets: 100, treated: 20)),
+            ("Real counts, one unit twice as large as any control", outsized.Length, trial => outsized[trial]),
             ("One of 12 units has 60% of their weight", HardPanels, DominantWeight),
             ("Medicaid, 20 counties", HardPanels / 4, Counties(20)),
             ("Medicaid, half of the counties", HardPanels / 4, Counties(medicaid.UnitCount / 2)),
@@ -96,6 +99,26 @@ internal static class CoverageTables
             var found = new MadeUpTreatments(method, design.Count, design.Draw);
             return [design.Name, design.Count, $"{1 - found.Coverage:F3}", $"{found.Power(3):F3}"];
         })]);
+    }
+
+    /// <summary>
+    /// Treats each unit of the largest third in each window, and keeps the controls of under half its size if there are ten. Outcomes
+    /// are divided by that size, so that the trials' errors can be pooled.
+    /// </summary>
+    private static IEnumerable<Panel> Outsized(Panel panel)
+    {
+        double[][] units = [.. Enumerable.Range(0, panel.UnitCount).Select(unit => panel.Outcomes(unit).ToArray())
+            .OrderByDescending(outcomes => outcomes.Average())];
+        foreach (double[] treated in units[..(units.Length / 3)])
+        {
+            double size = treated.Average();
+            double[][] kept = [treated, .. units.Where(outcomes => outcomes.Average() < size / 2)];
+            foreach (int end in Cuts.Select(cut => (int)Math.Round(cut * panel.PeriodCount)).Where(_ => kept.Length > 10))
+            {
+                double[] outcomes = [.. kept.SelectMany(unit => unit[..end]).Select(outcome => outcome / size)];
+                yield return Block(outcomes, end, treated: 1, start: end - Math.Max(3, panel.PeriodCount / 6));
+            }
+        }
     }
 
     /// <summary>Markets of log-normal size that share a weekly cycle and a random walk, with noise of 5%.</summary>

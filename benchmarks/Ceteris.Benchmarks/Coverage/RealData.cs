@@ -33,6 +33,15 @@ internal sealed class RealData(string folder)
         ("uninsured", Read("uninsured.csv", "st", "year", "unins")),
     ];
 
+    /// <summary>Counts, of which the largest units have the most noise.</summary>
+    public Panel[] Counts() =>
+    [
+        Read("castle.csv", "state", "year", "homicide_c"),
+        Read("texas.csv", "state", "year", "bmprison"),
+        Read("texas.csv", "state", "year", "wmprison"),
+        Read("geolift_pretest.csv", "location", "date", "Y"),
+    ];
+
     /// <summary>The counties that did not expand Medicaid, weighted by their populations.</summary>
     public Panel Medicaid() => Untreated(PanelFile.Read(Path.Combine(folder, "jel_medicaid.csv"), new PanelColumns
     {

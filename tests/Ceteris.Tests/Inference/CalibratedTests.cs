@@ -52,7 +52,9 @@ public class CalibratedTests
         double beyond = 0.7 * Math.Max(0, treated.Noise - placebos.Max(set => set.Noise)) * ((1 / (noise - 0.7)) - (1 / noise));
         double error = Math.Sqrt(Math.Max(scaled.Average() * (Scale(treated) + beyond), least));
         double kurtosis = Math.Max(3, scaled.Average(square => square * square) / Math.Pow(scaled.Average(), 2));
-        var student = new StudentT(0, 1, Math.Clamp(2 * Controls / (kurtosis - 1), 4, Controls - 1));
+        double usualFreedom = Math.Clamp(2 * Controls / (kurtosis - 1), 4, Controls - 1), ownFreedom = (Before - 1) / lags.Average();
+        double outside = Math.Max(0, 1 - (scaled.Average() * placebos.Max(Scale) / (error * error)));
+        var student = new StudentT(0, 1, 1 / (((1 - outside) / usualFreedom) + (outside / Math.Min(usualFreedom, ownFreedom))));
 
         Effect found = new SimpleDid().Fit(rows.ToPanel()).Att;
         Near.Equal(error, found.StandardError);
@@ -108,6 +110,24 @@ public class CalibratedTests
 
         Assert.InRange(Misses(new SyntheticDid(), Markets, InferenceMethod.Auto, truth: 0), 0, 0.1);
         Assert.InRange(Misses(new SyntheticDid(), Markets, InferenceMethod.Placebo, truth: 0), 0.4, 1);
+    }
+
+    [Theory]
+    [InlineData(2005)]
+    [InlineData(2006)]
+    [InlineData(2007)]
+    [InlineData(2008)]
+    [InlineData(2009)]
+    [InlineData(2010)]
+    public void A_made_up_law_in_the_largest_state_is_not_found(int start)
+    {
+        string path = Reference.Data("castle.csv");
+        var columns = new PanelColumns { Unit = "state", Time = "year", Outcome = "homicide_c", Treatment = Treatment.Column("post") };
+        Panel laws = PanelFile.Read(path, columns);
+        Panel panel = PanelFile.Read(path, columns with { Treatment = Treatment.Units(["California"], $"{start}") })
+            .Where(unit: unit => laws.FirstTreated[unit] == Panel.Never);
+        Assert.InRange(new SyntheticDid().Fit(panel).Att.PValue.Value, 0.05, 1);
+        Assert.InRange(new SyntheticDid().Fit(panel, new() { Method = InferenceMethod.Placebo }).Att.PValue.Value, 0, 0.001);
     }
 
     [Fact]

@@ -165,13 +165,21 @@ internal sealed class CalibratedInference
         double variance = treated.Actual > 1 && spread >= 0
             ? ((PlaceboWeight * placebos.Variance) + (treated.Effective * spread)) / (PlaceboWeight + treated.Effective - 1)
             : placebos.Variance;
+        return (Math.Max(variance, placebos.LeastVariance), Freedom(figure, placebos));
+    }
 
+    private double Freedom(int figure, ScaledPlacebos placebos)
+    {
         // A variance from m values of kurtosis k is as precise as a normal one with 2m / (k - 1) degrees of freedom. However many
         // placebo sets there are, they hold no more than the never-treated clusters.
         int controls = _run.Clusters.Count - _run.Clusters.TreatedCount;
         controls = _run.Model.Panel.HasStrata() ? Math.Min(controls, Sample.ControlsBehind(figure).Actual) : controls;
         double values = Math.Min(controls, placebos.Count), freedom = 2 * values / (Math.Max(3, placebos.Kurtosis) - 1);
-        return (Math.Max(variance, placebos.LeastVariance), Math.Min(Math.Max(freedom, LeastFreedom), Math.Max(1, values - 1)));
+        freedom = Math.Min(Math.Max(freedom, LeastFreedom), Math.Max(1, values - 1));
+
+        // What lies beyond all placebos is known only as well as the treated units' own past measures it.
+        double own = Sample.Behind(figure).Effective * _run.Scales.Shares.Groups.Average(group => group.History.Freedom);
+        return own < freedom && placebos.Extrapolated is var share and > 0 ? 1 / (((1 - share) / freedom) + (share / own)) : freedom;
     }
 
     /// <summary>A difference between subgroups that were measured in different ways, with the degrees of freedom of Welch (1947).</summary>

@@ -11,6 +11,9 @@ internal readonly record struct History(int Periods, int Treated)
     /// <summary>The length of the spans that stand in for the treated periods. The history holds at least three of them.</summary>
     public int Horizon => Math.Max(1, Math.Min(Treated, Periods / 3));
 
+    /// <summary>How many independent changes measure a unit's noise. Those over h periods overlap, and h runs up to the horizon.</summary>
+    public double Freedom => Math.Max(2, (Periods - 1) / ((1 + Horizon) / 2.0));
+
     /// <summary>
     /// Writes the mean gap in each span, which is the effect that the fit would report there, from the latest span back. Each
     /// is scaled so that the squares add up to a weighted mean, in which the weight halves with each third of the history.

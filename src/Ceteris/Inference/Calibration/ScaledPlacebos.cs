@@ -35,6 +35,8 @@ internal sealed class ScaledPlacebos
         Kurtosis = Mean(b => Math.Pow(Standardized[b], 4));
         Variance = variance * (Scale(scales.Own) + unpulled);
         LeastVariance = scales.MisfitOf(figure, scales.Own) * Math.Min(1, squares / misfit);
+        double largest = variance * known.Select(b => Scale(sets[b])).DefaultIfEmpty().Max();
+        Extrapolated = Math.Max(0, 1 - (largest / Math.Max(Variance, LeastVariance)));
     }
 
     /// <summary>The number of placebos that have the figure.</summary>
@@ -56,6 +58,9 @@ internal sealed class ScaledPlacebos
     /// units lie outside all controls, so that no placebo is like them.
     /// </summary>
     public double LeastVariance { get; }
+
+    /// <summary>The share of the treated units' variance that lies beyond every placebo's, and so rests on their own past alone.</summary>
+    public double Extrapolated { get; }
 
     /// <summary>The errors, with this mean square.</summary>
     public double[] WithVariance(double variance) => Array.ConvertAll(Standardized, error => error * Math.Sqrt(variance));

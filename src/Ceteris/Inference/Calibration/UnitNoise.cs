@@ -19,7 +19,8 @@ internal sealed class UnitNoise
 
     // For each lag, the mean square of the never-treated clusters. Dividing by it lets long and short changes count alike.
     private readonly double[] _usual;
-    private readonly double[] _ofUnit;
+    private readonly double[] _ofUnit, _sizes;
+    private readonly SizeLaw? _law;
     private readonly double _typical = 1;
 
     /// <summary>If <paramref name="detrended"/>, a unit's steady drift is not counted as noise.</summary>
@@ -29,14 +30,16 @@ internal sealed class UnitNoise
         int lags = Math.Min(MostLags, history.Horizon);
         _lags = [.. Enumerable.Range(0, lags).Select(k => 1 + (k * (history.Horizon - 1) / Math.Max(1, lags - 1)))];
         _ofUnit = [.. Enumerable.Repeat(double.NaN, panel.UnitCount)];
+        _sizes = [.. Enumerable.Range(0, panel.UnitCount).Select(unit => MeanOfKnown(panel.Outcomes(unit)[.._periods]))];
 
         var path = new double[_periods];
-        List<(double Weight, double[] Squares)> controls = [];
+        List<(double Weight, double Size, double[] Squares)> controls = [];
         foreach (int cluster in panel.Clusters.DrawOrder.Where(cluster => !panel.Clusters.IsTreated[cluster]))
         {
             (int Unit, double Weight)[] members = [.. panel.Clusters.Members(cluster).ToArray().Select(unit => (unit, sample.WeightOf(unit)))];
             deviations.Mean(members, path);
-            controls.Add((members.Sum(member => member.Weight), Array.ConvertAll(_lags, lag => MeanSquareChange(path, lag))));
+            double[] squares = Array.ConvertAll(_lags, lag => MeanSquareChange(path, lag));
+            controls.Add((members.Sum(member => member.Weight), SizeOf(members), squares));
         }
 
         _usual = [.. _lags.Select((_, k) => controls.Select(control => control.Squares[k]).Where(double.IsFinite).DefaultIfEmpty().Average())];
@@ -44,6 +47,9 @@ internal sealed class UnitNoise
         // The mean of the roots is not led by a few very noisy units, as the mean of the squares would be.
         double root = controls.Sum(control => control.Weight * Math.Sqrt(Relative(control.Squares))) / controls.Sum(control => control.Weight);
         _typical = root > 0 ? root * root : 1;
+
+        // Gaps before treatment come from the periods that were measured, so luck in those does not mislead about them.
+        _law = detrended ? null : new([.. controls.Select(control => (control.Weight, control.Size, Relative(control.Squares)))], _periods);
     }
 
     /// <summary>The noise of the weighted mean of some units, as a multiple of a typical control's. Without a history it is 1.</summary>
@@ -63,8 +69,30 @@ internal sealed class UnitNoise
         }
 
         // Threads that race here write the same number.
-        double noise = Relative(squares);
+        double noise = _law?.Raise(Relative(squares), SizeOf(units)) ?? Relative(squares);
         return units is [var single] ? _ofUnit[single.Unit] = noise : noise;
+    }
+
+    private static double MeanOfKnown(ReadOnlySpan<double> values)
+    {
+        double sum = 0, count = 0;
+        foreach (double value in values)
+        {
+            (sum, count) = double.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
+        }
+
+        return sum / count;
+    }
+
+    private double SizeOf(ReadOnlySpan<(int Unit, double Weight)> units)
+    {
+        double sum = 0, mass = 0;
+        foreach ((int unit, double weight) in units)
+        {
+            (sum, mass) = double.IsNaN(_sizes[unit]) ? (sum, mass) : (sum + (weight * _sizes[unit]), mass + weight);
+        }
+
+        return sum / mass;
     }
 
     [MethodImpl(Kernels.Hot)]
