@@ -33,8 +33,6 @@ internal sealed class PanelFlags
     private readonly Option<string?> _subgroup = Flag.Text("--subgroup", "COLUMN", "Subgroups of units, each with an effect of its own.");
     private readonly Option<string[]> _subgroupUnits = Flag.List(
         "--subgroup-units", "Or the treated units to report on, against the others.");
-    private readonly Option<string?> _from = Flag.Text("--from", "PERIOD", "The first period to keep.");
-    private readonly Option<string?> _to = Flag.Text("--to", "PERIOD", "The last period to keep.");
     private readonly Option<string[]> _exclude = Flag.List("--exclude", "Units to leave out.");
     private readonly Option<bool> _keepTotals = Flag.Switch("--keep-totals", "Keep rows of totals, and a unit that is the others' sum.");
     private readonly ShapingFlags _shaping = new();
@@ -43,7 +41,7 @@ internal sealed class PanelFlags
     private Option[] Roles => [_unit, _crossSections, _time, _outcome, _log, _logged, _treatment, _firstTreated, _treatedUnits, _start];
 
     private Option[] Refinements =>
-        [_covariates, _weights, _weightsAt, _cluster, _subgroup, _subgroupUnits, _from, _to, _exclude, .. _shaping.All, _keepTotals];
+        [_covariates, _weights, _weightsAt, _cluster, _subgroup, _subgroupUnits, _exclude, .. _shaping.All, _keepTotals];
 
     /// <summary>Whether --treated-units may come without --start, and then names units that are yet to be treated.</summary>
     public bool StartIsOptional { get; init; }
@@ -105,8 +103,6 @@ internal sealed class PanelFlags
             Cluster = call.Get(_cluster),
             Subgroup = call.Get(_subgroup),
             SubgroupUnits = call.Get(_subgroupUnits) ?? [],
-            From = call.Get(_from),
-            To = call.Get(_to),
             Exclude = call.Get(_exclude) ?? [],
             KeepTotals = call.Get(_keepTotals),
         };

@@ -77,6 +77,7 @@ public class PeriodOrderTests
     [InlineData("2024-11-03 01:30:00 PDT|2024-11-03 01:00:00 PST|2024-11-03 01:30:00 PST", "timestamps")]
     [InlineData("−3|−2|−1|0", "numbers")]
     [InlineData("21550|21551|21552|21553", "numbers")]
+    [InlineData("1898|1899|1800|1801", "yearly dates (dmy) or yearly dates (mdy)")]
     [InlineData("1975|1978", "years")]
     [InlineData("5|15|25|35|45|65|75|95", "numbers")]
     public void The_result_says_how_periods_were_read(string ordered, string reading)

@@ -230,6 +230,44 @@ public class ShapingTests
     }
 
     [Fact]
+    public void A_design_from_a_raw_history_is_that_from_the_finished_panel()
+    {
+        var random = new Random(4);
+        (int Unit, int Month, int Sales)[] cells =
+            [.. from unit in Enumerable.Range(0, 16) from month in Enumerable.Range(1, 9) select (unit, month, random.Next(1, 50) * unit)];
+        string raw = "unit,time,outcome,pop,kind\n" + string.Concat(cells.Where(cell => cell.Sales > 0 || cell.Month > 4).Select(cell =>
+            $"u{cell.Unit},2021-0{cell.Month}-01,{cell.Sales},2,sale\nu{cell.Unit},2021-0{cell.Month}-09,{cell.Sales},2,sale\n" +
+            $"u{cell.Unit},2021-0{cell.Month}-09,{random.Next(9000)},2,refund\n"));
+        string finished = "unit,time,outcome\n" + string.Concat(cells.Where(cell => cell.Month is >= 2 and <= 8)
+            .Select(cell => $"u{cell.Unit},{cell.Month},{cell.Sales}\n"));
+
+        const string Design = "design rollout --periods 4 --carryover 0 --history - --factors 2 --format csv";
+        const string Shaping = "--where kind=sale --every month --collapse sum --per pop --fill zero --from 2021-02 --to 2021-08";
+        string expected = Shell.Pipe(finished, Design.Split(' ')).Output;
+        Assert.Contains("u15", expected);
+        Assert.Equal(expected, Shell.Pipe(raw, $"{Design} {Shaping}".Split(' ')).Output);
+    }
+
+    [Fact]
+    public void The_callers_own_records_are_shaped_by_the_clock_of_their_offsets()
+    {
+        (int Hour, int Sales, bool Refund)[] orders = [(23, 1, false), (24, 2, false), (25, 4, false), (26, 8, true)];
+        var midnight = new DateTimeOffset(2024, 3, 31, 0, 0, 0, TimeSpan.FromHours(9));
+        Panel panel = Panel.FromRecords(
+            orders,
+            new Dictionary<string, Func<(int Hour, int Sales, bool Refund), object>>
+            {
+                ["unit"] = _ => "a",
+                ["time"] = order => midnight.AddHours(order.Hour),
+                ["outcome"] = order => order.Sales,
+                ["refund"] = order => order.Refund,
+            },
+            Sums with { Every = PeriodLength.Day, Where = ["refund=false"], Treatment = Treatment.Units(["a"], "2024-04-01") });
+        Assert.Equal([1, 6], panel.Content.Outcomes);
+        Assert.Equal("01", panel.Pattern());
+    }
+
+    [Fact]
     public void The_command_that_inspect_prints_keeps_the_shaping() => Assert.EndsWith(
         "--where 'x<9' --where 'z<9' --per weight --fill zero",
         (string)Shell.Pipe(

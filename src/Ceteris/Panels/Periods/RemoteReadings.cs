@@ -24,7 +24,7 @@ internal static class RemoteReadings
         // Years are seldom anything else.
         if (likely.Any(reading => reading.Grain == Grain.Year))
         {
-            return spacing is { Step: 1, IsRegular: true, Times.Length: > 2 } && remote.Unit != Grain.Year;
+            return spacing is { Step: 1, IsRegular: true, Times.Length: > 2 };
         }
 
         // Any two periods are regular, so they must be near each other.
