@@ -77,7 +77,10 @@ public class PeriodOrderTests
     [InlineData("2024-11-03 01:30:00 PDT|2024-11-03 01:00:00 PST|2024-11-03 01:30:00 PST", "timestamps")]
     [InlineData("−3|−2|−1|0", "numbers")]
     [InlineData("21550|21551|21552|21553", "numbers")]
-    [InlineData("1898|1899|1800|1801", "yearly dates (dmy) or yearly dates (mdy)")]
+    [InlineData("1992-01|1992-12|1993-01|1993-12|1996-01|1996-12", "months")]
+    [InlineData("04-Jan-04|04-Jun-04|04-Dec-04", "monthly dates")]
+    [InlineData("28-Feb-02|28-May-02|28-Sep-02|28-Feb-04|28-May-04|28-Sep-04", "monthly dates")]
+    [InlineData("1991-04|1993-04|1996-04", "months")]
     [InlineData("1975|1978", "years")]
     [InlineData("5|15|25|35|45|65|75|95", "numbers")]
     public void The_result_says_how_periods_were_read(string ordered, string reading)
@@ -86,6 +89,22 @@ public class PeriodOrderTests
         Panel panel = Of([.. Enumerable.Reverse(labels)]);
         Assert.Equal(labels, panel.Labels());
         Assert.Equal($"{labels[0]} to {labels[^1]}, read as {reading}", panel.PeriodSpan);
+    }
+
+    [Theory]
+    [InlineData("yyyy-MM-dd")]
+    [InlineData("yyyy/M/d")]
+    public void Dates_that_begin_with_the_year_are_not_taken_for_year_day_month_however_uneven(string pattern)
+    {
+        var random = new Random(5);
+        int[] Some(int most) => [.. random.GetItems<int>([.. Enumerable.Range(1, 12)], random.Next(1, most)).Distinct().Order()];
+        for (int k = 0; k < 200; k++)
+        {
+            (int[] months, int[] days) = k == 0 ? ([1], [1, 7]) : (Some(12), Some(5));
+            DateTime[] dates = [.. from y in Enumerable.Range(2021, 2) from m in months from d in days select new DateTime(y, m, d)];
+            string[] labels = [.. dates.Select(date => date.ToString(pattern, System.Globalization.CultureInfo.InvariantCulture))];
+            Assert.Equal(dates, Of(labels).Periods.Select(period => period.Date.Value));
+        }
     }
 
     [Fact]
@@ -111,6 +130,7 @@ public class PeriodOrderTests
     [InlineData("03/01/2020|01/05/2020|02/11/2020", "dmy")]
     [InlineData("Mon|Tue|Wed|Thu|Fri|Sat|Sun", "d")]
     [InlineData("Q3|Q4|Q1", "q")]
+    [InlineData("1900|1901|1998|1999", "number")]
     [InlineData("00:00|06:00|12:00|18:00", "hm")]
     [InlineData("Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec", "m")]
     public void An_open_order_is_refused_with_the_option_that_settles_it(string ordered, string format)

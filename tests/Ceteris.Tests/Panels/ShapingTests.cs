@@ -34,6 +34,7 @@ public class ShapingTests
 
     [Theory]
     [InlineData("year,month", "2020,9|2020,10|2021,1", "2020-09|2020-10|2021-01")]
+    [InlineData("year,month", "2020.0,9.00|\"2020,0\",10|2021,1", "2020-09|2020-10|2021-01")]
     [InlineData("month,year", "9,2020|10,2020|1,2021", "2020-09|2020-10|2021-01")]
     [InlineData("year,month", "2020,Sep|2020,Oct|2021,Jan", "2020 Sep|2020 Oct|2021 Jan")]
     [InlineData("year,quarter", "2020,3|2020,4|2021,1", "2020Q3|2020Q4|2021Q1")]

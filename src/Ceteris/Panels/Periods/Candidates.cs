@@ -76,7 +76,11 @@ internal sealed class Candidates
             }
             else if (kept.OfType<DateReading>().FirstOrDefault(other => other.Stretches.SequenceEqual(dates.Stretches)) is { } twin)
             {
-                twin.Detail = twin.Format == dates.Format || dates.Standing == Standing.Remote ? twin.Detail : null;
+                (DateReading better, DateReading worse) = twin.Standing == Standing.Remote && dates.Standing != Standing.Remote
+                    ? (dates, twin)
+                    : (twin, dates);
+                better.Detail = better.Format == worse.Format || worse.Standing == Standing.Remote ? better.Detail : null;
+                kept[kept.IndexOf(twin)] = better;
             }
             else if (!kept.Any(other => other is CountReading { Grain: Grain.Week } && other.Format == dates.Format))
             {

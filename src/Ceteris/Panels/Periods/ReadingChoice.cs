@@ -84,7 +84,10 @@ internal sealed class ReadingChoice
     {
         if (_readings.Where(IsRegular).ToArray() is [var first, ..] regular)
         {
-            bool Convinces(PeriodReading reading) => reading is { OnlyObjects: false } and not DateReading { IsGuess: true, IsLoose: true }
+            // 1998, 1999, 1900 would be 1 September of three years in a row, but are years more often.
+            bool years = _readings.Any(reading => reading.Grain == Grain.Year);
+            bool Convinces(PeriodReading reading) => !(years && reading is { Standing: Standing.Remote, Grain: Grain.Day })
+                && reading is { OnlyObjects: false } and not DateReading { IsGuess: true, IsLoose: true }
                 && (reading.Standing != Standing.Remote || reading.Spacing.Step == 1 || _periods >= Telling);
             return regular.All(first.OrdersLike) && regular.Any(Convinces) ? first : null;
         }
@@ -101,8 +104,12 @@ internal sealed class ReadingChoice
         PeriodReading[] pool =
             [.. readings.Where(reading => reading.Standing != Standing.Remote || (IsRegular(reading) && !reading.OnlyObjects))];
         pool = pool.Length > 0 ? pool : readings;
-        Spacing fullest = pool.Select(reading => reading.Spacing).MaxBy(spacing => spacing.Fill)!;
         double Rank(PeriodReading reading) => IsPlainNumber(reading) ? (int)Standing.Possible + 0.5 : (int)reading.Standing;
+
+        // Where all are uneven, 2020-01 and 2020-12 are months even if they lie more evenly as weeks.
+        PeriodReading[] usual = [.. pool.Where(reading => Rank(reading) <= (int)Standing.Usual)];
+        pool = usual.Length > 0 && !pool.Any(IsRegular) ? usual : pool;
+        Spacing fullest = pool.Select(reading => reading.Spacing).MaxBy(spacing => spacing.Fill)!;
         return [.. pool.Where(reading => reading.Spacing.IsAsFullAs(fullest)).GroupBy(Rank).MinBy(group => group.Key)!];
     }
 

@@ -21,6 +21,12 @@ internal static class RemoteReadings
             return false;
         }
 
+        // The first days of some months are easily regular with day and month swapped, which next to nobody writes after a year.
+        if (remote.Format == "ydm" && likely.Any(reading => reading is DateReading { Format: "ymd" }))
+        {
+            return spacing.IsRegular && !likely.All(remote.OrdersLike);
+        }
+
         // Years are seldom anything else.
         if (likely.Any(reading => reading.Grain == Grain.Year))
         {
@@ -31,6 +37,13 @@ internal static class RemoteReadings
         if (spacing.IsRegular)
         {
             return spacing.Times.Length > 2 || spacing.Step <= NearSteps;
+        }
+
+        // A rare order needs more than a few even steps to cast doubt on 202206 or on 05-Feb-21.
+        bool rare = remote is DateReading && (remote.Format is "ydm" or "myd" or "dym" || remote.Labels.All(label => label.NameAt == 1));
+        if (rare && !spacing.IsNearlyRegular && likely.Any(reading => reading is DateReading))
+        {
+            return false;
         }
 
         // With gaps, it has to do better than the likely readings, of which some are no rivals.

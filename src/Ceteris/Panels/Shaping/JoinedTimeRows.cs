@@ -75,7 +75,7 @@ internal sealed class JoinedTimeRows : ForwardedRows
         foreach ((int column, Grain? grain) in _parts)
         {
             ReadOnlySpan<char> text = base.PeriodText(column);
-            text = text.EndsWith(".0") ? text[..^2] : text;
+            text = text.TrimEnd('0') is [.. var whole, '.' or ','] && !whole.ContainsAnyExceptInRange('0', '9') ? whole : text;
             if (text.IsEmpty)
             {
                 return "";
