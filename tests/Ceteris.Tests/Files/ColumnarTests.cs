@@ -90,6 +90,17 @@ public class ColumnarTests
     }
 
     [Fact]
+    public void A_time_zone_that_only_pandas_record_has_is_used()
+    {
+        // 15:00 UTC on 31 March 2024, which is Julian day 2,460,401, is midnight in Japan.
+        byte[] page = [.. BitConverter.GetBytes(15 * 3_600_000_000_000), .. BitConverter.GetBytes(2_460_401)];
+        byte[] file = PageWriter.Write(
+            1, [PageColumn.Plain("unit", 1), new("time", Physical.INT96, Encoding.PLAIN, page), PageColumn.Plain("outcome", 1)],
+            """{"columns": [{"field_name": "time", "metadata": {"timezone": "+09:00"}}]}""", "pandas");
+        Assert.StartsWith("2024-04-01", Read(file, Untreated).Labels().Single());
+    }
+
+    [Fact]
     public void Durations_are_read_with_a_warning_that_names_their_unit()
     {
         DurationArray waits = new DurationArray.Builder(DurationType.Millisecond).Append(1500).Build();

@@ -17,6 +17,8 @@ internal static class FrameTypes
         frame?.FieldsLookup[path[0]].FirstOrDefault(),
         (field, name) => (field?.DataType as StructType)?.Fields.FirstOrDefault(inner => inner.Name == name));
 
+    public static Field Zoned(string name, string zone) => new(name, new TimestampType(TimeUnit.Nanosecond, zone), nullable: true);
+
     /// <summary>Says in what a column of durations is counted, which its data frame does not show.</summary>
     public static void NoteDuration(Field? field, ICollection<Note> notes)
     {

@@ -40,7 +40,7 @@ internal sealed class ParquetFile
         _columns = [.. ParquetColumn.Among(_footer.Schema)];
         FileLimits.CheckColumns(_columns.Length);
         string[] names = [.. _columns.Select((column, k) => TypedRows.ColumnName(column.Name, k))];
-        _index = isWhole ? PandasIndex.Of(Stored("pandas"), _footer.NumRows) : null;
+        _index = isWhole ? Pandas.Index(_footer.NumRows) : null;
         Columns = _index is null || Names.Has(names, _index.Name) ? names : [.. names, _index.Name];
         (_chunks, _frame) = (new ParquetPages?[_columns.Length], new(FrameSchema));
         if (_footer.RowGroups.Any(group => group.NumRows is < 0 or > Limits.MostRows))
@@ -52,6 +52,8 @@ internal sealed class ParquetFile
     }
 
     public string[] Columns { get; }
+
+    private PandasRecord Pandas => new(Stored("pandas"));
 
     public bool Read()
     {
@@ -72,7 +74,7 @@ internal sealed class ParquetFile
 
     private ParquetPages Open(ParquetColumn column)
     {
-        Func<object, object> meaning = ParquetTypes.Meaning(column, FrameTypes.Find(_frame.Value, column.Path), _notes);
+        Func<object, object> meaning = ParquetTypes.Meaning(column, FrameField(column), _notes);
         ColumnChunk chunk = _footer.RowGroups[_group].Columns[column.Leaf];
         if (chunk is not { MetaData: { } stored, CryptoMetadata: null } || !stored.PathInSchema.SequenceEqual(column.Path))
         {
@@ -84,6 +86,11 @@ internal sealed class ParquetFile
             ? new ParquetPages(_stream, column, stored, meaning)
             : throw new InvalidDataException("its columns differ in length");
     }
+
+    private Field? FrameField(ParquetColumn column) => FrameTypes.Find(_frame.Value, column.Path)
+        ?? (ParquetTypes.IsTimestamp(column.Element) && Pandas.Zone(column.Name) is { } zone
+            ? FrameTypes.Zoned(column.Name, zone)
+            : null);
 
     /// <summary>The types of the data frame that was saved, which Arrow's writers keep beside Parquet's own.</summary>
     private Schema? FrameSchema()

@@ -49,6 +49,8 @@ internal static class ParquetTypes
         };
     }
 
+    public static bool IsTimestamp(SchemaElement column) => column.Type == Physical.INT96 || PerSecond(column) is not null;
+
     private static long? PerSecond(SchemaElement column) => PerSecond(column.LogicalType?.TIMESTAMP?.Unit)
         ?? column.ConvertedType switch { ConvertedType.TIMESTAMP_MILLIS => 1_000, ConvertedType.TIMESTAMP_MICROS => 1_000_000, _ => null };
 
