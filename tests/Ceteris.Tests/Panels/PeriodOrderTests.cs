@@ -160,6 +160,66 @@ public class PeriodOrderTests
         Assert.Equal(labels[..2], Of(labels, new() { To = "2024-03-31" }).Labels());
     }
 
+    /// <summary>The last stamp is the midnight that begins 1 April 2024 in Berlin, London, Delhi or Tokyo.</summary>
+    [Theory]
+    [InlineData("2024-03-29T23:00Z|2024-03-30T23:00Z|2024-03-31T22:00Z", null)]
+    [InlineData("2024-01-31T23:00:00.000Z|2024-02-29T23:00:00.000Z|2024-03-31T22:00:00.000Z", null)]
+    [InlineData("2024-03-30T00:00Z|2024-03-31T00:00Z|2024-03-31T23:00Z", null)]
+    [InlineData("2024-03-17 18:30:00+00|2024-03-24 18:30:00+00|2024-03-31 18:30:00+00", null)]
+    [InlineData("2024-03-29 23:00:00|2024-03-30 23:00:00|2024-03-31 22:00:00", null)]
+    [InlineData("1711724400|1711810800|1711897200", "unix")]
+    public void Midnights_that_were_stored_in_UTC_are_the_days_that_they_begin(string ordered, string format)
+    {
+        string[] labels = ordered.Split('|');
+        var columns = new PanelColumns { DateFormat = format };
+        foreach (string start in new[] { "2024-04-01", "2024-04", labels[2] })
+        {
+            Panel panel = Of(labels, columns with { Treatment = Treatment.Units(["a"], start) });
+            Assert.Equal("001", panel.Pattern());
+            Assert.Single(panel.Notes, note => note.Code == "local-midnights");
+
+            Panel quarters = Of(
+                labels, columns with { Treatment = Treatment.Units(["a"], start), Every = PeriodLength.Quarter, Collapse = Collapse.Sum });
+            Assert.Equal([2, 1], quarters.Content.Outcomes);
+            Assert.Equal("01", quarters.Pattern());
+            Assert.Single(quarters.Notes, note => note.Code == "local-midnights");
+        }
+
+        Assert.Equal(labels[2..], Of(labels, columns with { From = "2024-04-01" }).Labels());
+        Assert.Equal(labels[..2], Of(labels, columns with { To = "2024-03-31" }).Labels());
+        Assert.Equal(["2024-04-01"], Of(labels, columns with { From = "2024-04-01", Every = PeriodLength.Day }).Labels());
+    }
+
+    /// <summary>In turn: asked for; no zone; noon; New York's closing bell; the end of the day; the hours of one evening.</summary>
+    [Theory]
+    [InlineData("2024-03-08T22:00Z|2024-03-09T22:00Z|2024-03-10T22:00Z", "ymd")]
+    [InlineData("2024-03-08 22:00|2024-03-09 22:00|2024-03-10 22:00", null)]
+    [InlineData("2024-03-08T12:00Z|2024-03-09T12:00Z|2024-03-10T12:00Z", null)]
+    [InlineData("2024-03-08T21:00Z|2024-03-09T21:00Z|2024-03-10T20:00Z", null)]
+    [InlineData("2024-03-08T23:59:59Z|2024-03-09T23:59:59Z|2024-03-10T23:59:59Z", null)]
+    [InlineData("2024-03-09T22:00Z|2024-03-09T23:00Z|2024-03-10T22:00Z", null)]
+    public void Other_timestamps_are_the_days_that_they_show(string ordered, string format)
+    {
+        var columns = new PanelColumns { DateFormat = format, Treatment = Treatment.Units(["a"], "2024-03-10") };
+        Assert.Equal("001", Of(ordered.Split('|'), columns).Pattern());
+        Assert.Equal("2024-03-10", Of(ordered.Split('|'), columns with { Every = PeriodLength.Day, Collapse = Collapse.Sum }).Labels()[^1]);
+    }
+
+    [Theory]
+    [InlineData("2024-04-01T00:00+02:00")]
+    [InlineData("2024-03-31T22:00Z")]
+    public void A_zone_in_an_option_counts_when_rows_are_folded_or_filtered(string start)
+    {
+        string[] labels = ["2024-03-30T10:00+01:00", "2024-03-31T23:00+02:00", "2024-04-01T00:00+02:00"];
+        var columns = new PanelColumns { Treatment = Treatment.Units(["a"], start), Every = PeriodLength.Month, Collapse = Collapse.Sum };
+        Assert.Equal("01", Of(labels, columns).Pattern());
+        Assert.Equal(labels[2..], Of(labels, new() { Where = [$"time>={start}"] }).Labels());
+    }
+
+    [Fact]
+    public void A_filter_by_date_warns_of_midnights_in_UTC() => Assert.Contains(
+        "filter-by-utc", Of(["2024-04-01T22:00Z", "2024-04-02T22:00Z"], new() { Where = ["time>=2024-04-02"] }).NoteCodes());
+
     [Theory]
     [InlineData("2021-04|2021-05|2021-06", "2021-05-02")]
     [InlineData("2021-04-01|2021-05-01|2021-06-01", "2021-05-31")]

@@ -21,7 +21,7 @@ internal sealed class Candidates
             [
                 new DateReading(labels, label => pattern.Read(label.Text))
                 {
-                    Format = format!, Standing = Standing.Certain, Detail = pattern.Text, EndsWeeks = endsWeeks,
+                    Format = format!, GivenFormat = format, Standing = Standing.Certain, Detail = pattern.Text, EndsWeeks = endsWeeks,
                 },
             ];
             return;
@@ -32,6 +32,10 @@ internal sealed class Candidates
             [.. NumberReadings.Of(labels, prefix), .. CountReadings.Of(labels), .. DateReadings.Of(labels, endsWeeks), _serials];
         _readings = [.. all.Where(reading => format is null || Names.Match(reading.Format, format))];
         _evident = format is { Length: 3 } ? DateReadings.Evident(labels, format, endsWeeks) : null;
+        foreach (DateReading dates in _readings.Append(_evident).OfType<DateReading>())
+        {
+            dates.GivenFormat = format;
+        }
     }
 
     /// <summary>The pattern that --date-format gives, unless it is a word such as dmy.</summary>

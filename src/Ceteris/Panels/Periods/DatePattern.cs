@@ -13,7 +13,7 @@ internal sealed class DatePattern
 
     public DatePattern(string format)
     {
-        if (Names.Match(format, Unix))
+        if (IsUnix(format))
         {
             Text = Unix;
             return;
@@ -47,6 +47,8 @@ internal sealed class DatePattern
     }
 
     public string Text { get; }
+
+    public static bool IsUnix(string format) => Names.Match(format, Unix);
 
     public Stretch? Read(ReadOnlySpan<char> label)
     {

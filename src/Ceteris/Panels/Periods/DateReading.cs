@@ -16,6 +16,11 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
     /// <summary>Whether weekly dates are the last days of their weeks.</summary>
     public bool EndsWeeks { get; init; }
 
+    /// <summary>The value of --date-format, if one was given.</summary>
+    public string? GivenFormat { get; set; }
+
+    public Midnights Midnights => field ??= Midnights.Among(Labels.Select(label => own(label)!.Value), GivenFormat);
+
     public override string Description => (Grain, Unit) switch
     {
         (Panels.Grain.Day, Panels.Grain.Moment) => "timestamps",
@@ -31,7 +36,7 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
 
     public bool IsLoose => Line.Grid.IsLoose;
 
-    public Stretch[] Stretches => field ??= [.. Labels.Select(label => own(label)!.Value)];
+    public Stretch[] Stretches => field ??= [.. Labels.Select(label => Read(label)!.Value)];
 
     private Timeline Line => _line ??= new Timeline(Stretches, EndsWeeks);
 
@@ -47,13 +52,13 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
     public override bool Fits(PeriodLabel label) => own(label) is not null;
 
     public override Period PeriodOf(PeriodLabel label) =>
-        Period.At(label.Text, Timeline.Universal(own(label)!.Value), TimeOf(label));
+        Period.At(label.Text, Timeline.Universal(Read(label)!.Value), TimeOf(label));
 
-    public override Stretch? DatesOf(PeriodLabel label) => (own(label) ?? OfOption(label)) is { } dates ? Line.OnWall(dates) : null;
+    public override Stretch? DatesOf(PeriodLabel label) => Read(label) is { } dates ? Line.OnWall(dates) : null;
 
     public override PeriodPlace? Locate(PeriodLabel option)
     {
-        if ((own(option) ?? OfOption(option)) is not { } dates)
+        if (Read(option) is not { } dates)
         {
             return null;
         }
@@ -70,5 +75,7 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
         return new PeriodPlace(from, CountBelow(moments, last, orEqual: true) - 1, start, time) { IsExact = exact, IsInside = inside };
     }
 
-    protected override double TimeOf(PeriodLabel label) => Line.Grid.Place(Line.MomentOf(own(label)!.Value));
+    protected override double TimeOf(PeriodLabel label) => Line.Grid.Place(Line.MomentOf(Read(label)!.Value));
+
+    private Stretch? Read(PeriodLabel label) => (own(label) ?? OfOption(label)) is { } dates ? Midnights.Local(dates) : null;
 }

@@ -16,7 +16,7 @@ internal sealed class PeriodScale
         (_prefix, _best, _others) = (prefix, choice.Best, aids);
         PeriodReading main = _best[0];
         Description = string.Join(" or ", _best.Select(reading => reading.Description).Distinct());
-        Notes = [.. new[] { choice.Note, main.Note }.OfType<Note>()];
+        Notes = [.. new[] { choice.Note, main.Note, (main as DateReading)?.Midnights.Note }.OfType<Note>()];
 
         // Labels that are numbers in the right order keep those as their values.
         PeriodReading values = choice.Agreeing.FirstOrDefault(reading => reading.Format == NumberReadings.Format) ?? main;

@@ -45,6 +45,13 @@ internal readonly record struct Stretch(DateTime Start, Grain Grain, TimeSpan? O
         },
         grain);
 
+    /// <summary>Whether it begins before another stretch (-1), within it (0) or after it (1). Zones count if both have one.</summary>
+    public int Against(Stretch other)
+    {
+        DateTime start = Timeline.Universal(this with { Offset = Offset - other.Offset });
+        return start < other.Start ? -1 : start > other.Last ? 1 : 0;
+    }
+
     /// <summary>A spelling that can be read in only one way.</summary>
     public override string ToString() => Grain switch
     {

@@ -39,7 +39,7 @@ internal sealed class Timeline
     /// <summary>A stretch by the column's own clock, which is UTC if it names no zone.</summary>
     public Stretch OnWall(Stretch stretch)
     {
-        if (stretch.Offset is null || Zones.Contains(stretch))
+        if (stretch.Offset is null || Zones.Contains((stretch.Start.Date, stretch.Offset)))
         {
             return stretch;
         }
@@ -49,7 +49,7 @@ internal sealed class Timeline
         return new Stretch(Shift(moment, offset), stretch.Grain, offset);
     }
 
-    private HashSet<Stretch> Zones => field ??= [.. _zoned];
+    private HashSet<(DateTime Day, TimeSpan? Offset)> Zones => field ??= [.. _zoned.Select(label => (label.Start.Date, label.Offset))];
 
     private static DateTime Shift(DateTime moment, TimeSpan? by) =>
         new(Math.Clamp(moment.Ticks + (by?.Ticks ?? 0), 0, DateTime.MaxValue.Ticks));

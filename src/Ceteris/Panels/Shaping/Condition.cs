@@ -14,6 +14,7 @@ internal sealed class Condition
     private readonly int _column;
     private readonly string _sign;
     private readonly Value[] _values;
+    private readonly Midnights _midnights = new(dateFormat: null);
     private readonly HashSet<string> _matched = [], _examples = [];
     private readonly Dictionary<string, Stretch?>.AlternateLookup<ReadOnlySpan<char>> _dates =
         new Dictionary<string, Stretch?>().GetAlternateLookup<ReadOnlySpan<char>>();
@@ -56,6 +57,9 @@ internal sealed class Condition
 
     /// <summary>How many rows had no value to compare.</summary>
     public long Missing { get; private set; }
+
+    /// <summary>Whether it compared dates with timestamps that may be the midnights of the days after.</summary>
+    public bool MayBeDayOff => _midnights.AreTaken && _values.Any(value => value.Dates is { Grain: not Grain.Moment });
 
     private bool Orders => _sign[0] is '<' or '>';
 
@@ -143,10 +147,7 @@ internal sealed class Condition
             return double.IsNaN(number) ? null : number.CompareTo(given);
         }
 
-        return value.Dates is not { } dates || DatesOfRow() is not { } own ? null
-            : own.Start < dates.Start ? -1
-            : own.Start > dates.Last ? 1
-            : 0;
+        return value.Dates is { } dates ? DatesOfRow()?.Against(dates) : null;
     }
 
     private Stretch? DatesOfRow()
@@ -155,6 +156,7 @@ internal sealed class Condition
         if (!_dates.TryGetValue(text, out Stretch? dates))
         {
             dates = DateLayout.Evident(PeriodLabel.Of(text.ToString()));
+            _midnights.Observe(dates ?? new Stretch(default, Grain.Year));
             if (_dates.Dictionary.Count < MostRemembered)
             {
                 _dates[text] = dates;

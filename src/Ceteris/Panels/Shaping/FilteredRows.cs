@@ -22,6 +22,10 @@ internal sealed class FilteredRows(RowSource rows, Condition[] conditions) : For
                     "codes-conflated",
                     $"--where {Phrase.Quote(condition.Text)} took {string.Join(" and ", condition.Conflated)} for one number. " +
                     "If they are different codes, pick the rows by another column.")),
+                .. conditions.Where(condition => condition.MayBeDayOff).Select(condition => Note.Warning(
+                    "filter-by-utc",
+                    $"--where {Phrase.Quote(condition.Text)} went by the dates that the timestamps show, though they look like " +
+                    "midnights of the days after. Spell the value as the column does, or use --from and --to for periods.")),
             ];
         }
     }

@@ -6,7 +6,6 @@ namespace Ceteris.Panels;
 internal sealed class Folding
 {
     private readonly Grain _grain;
-    private readonly DatePattern? _pattern;
 
     // The earliest and the latest time of day on each day.
     private readonly Dictionary<int, (TimeSpan First, TimeSpan Last)> _hours = [];
@@ -21,34 +20,15 @@ internal sealed class Folding
             PeriodLength.Quarter => Grain.Quarter,
             _ => Grain.Year,
         };
-        _pattern = Candidates.PatternOf(columns.DateFormat);
-        Format = _pattern is null ? columns.DateFormat : "ymd";
+        Days = new DayLabels(columns.DateFormat);
         InvalidOptionException.ThrowUnless(
             new[] { columns.From, columns.To }.All(bound => PeriodLabel.Of(bound ?? "").Clock is null),
             "With --every, --from and --to take whole days. Leave out the time of day.");
     }
 
-    /// <summary>The --date-format of the labels that <see cref="DayOf"/> gives.</summary>
-    public string? Format { get; }
+    public DayLabels Days { get; }
 
     private string Noun => Phrase.Word(_grain);
-
-    /// <summary>A label without its time of day, so that millions of timestamps make few labels.</summary>
-    public string DayOf(ReadOnlySpan<char> text, out Clock? clock)
-    {
-        if (_pattern?.Read(text) is { } read)
-        {
-            clock = read.Grain == Grain.Moment ? new Clock(read.Start.TimeOfDay, read.Offset) : null;
-            return Stretch.Around(read.Start, read.Kind).ToString();
-        }
-
-        string label = text.ToString();
-        clock = Clock.Take(ref label);
-        return label.TrimEnd();
-    }
-
-    /// <summary>An option that follows the user's pattern, spelled as <see cref="DayOf"/> spells labels.</summary>
-    public string Respell(string option) => _pattern?.Read(option)?.ToString() ?? option;
 
     public string LabelOf(Stretch dates) => Stretch.Around(dates.Start, _grain).ToString();
 
@@ -75,6 +55,7 @@ internal sealed class Folding
             : ".";
         string span = $"{ordered[0].Dates} to {ordered[^1].Dates}", count = Phrase.Count(folded.Distinct().Count(), Noun);
         notes.Add(Note.Info("periods-folded", $"--every {Noun} folded {span} into {count}{remark}"));
+        notes.AddRange(Days.Midnights.Note is { } clock ? [clock] : []);
         foreach ((int direction, (Stretch edge, int label)) in new[] { (-1, ordered[0]), (1, ordered[^1]) })
         {
             // The calendar has no room beyond its first and last years.
@@ -123,7 +104,7 @@ internal sealed class Folding
     private bool MissesHours(int label, int direction)
     {
         (TimeSpan First, TimeSpan Last)[] others = [.. _hours.Where(day => day.Key != label).Select(day => day.Value)];
-        if (others.Length < 2 || !_hours.TryGetValue(label, out (TimeSpan First, TimeSpan Last) own))
+        if (others.Length < 2 || Days.Midnights.Fit || !_hours.TryGetValue(label, out (TimeSpan First, TimeSpan Last) own))
         {
             return false;
         }

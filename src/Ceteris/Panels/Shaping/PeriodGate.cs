@@ -46,7 +46,7 @@ internal sealed class PeriodGate
     public string? Pass(ReadOnlySpan<char> text)
     {
         Clock? clock = null;
-        int number = _labels.NumberOf(_folding is null ? text : _folding.DayOf(text, out clock));
+        int number = _labels.NumberOf(_folding is null ? text : _folding.Days.DayOf(text, out clock));
         if (number == _passed.Count)
         {
             RowKeys.CheckPeriods(number + 1, _folding is null ? Limits.MostPeriods : MostDays, _rows, _column);
@@ -76,8 +76,14 @@ internal sealed class PeriodGate
             return;
         }
 
-        PeriodScale whole = PeriodScale.Infer(_labels.Labels, _folding is null ? _columns.DateFormat : _folding.Format, Column);
-        whole.Respell = _folding is null ? null : _folding.Respell;
+        for (int k = 0; _folding is not null && k < _passed.Count; k++)
+        {
+            _labels.Labels[k] = _folding.Days.Settled(_labels.Labels[k]);
+        }
+
+        string? format = _folding is null ? _columns.DateFormat : _folding.Days.Format;
+        PeriodScale whole = PeriodScale.Infer([.. _labels.Labels.Distinct()], format, Column);
+        whole.Respell = _folding is null ? null : _folding.Days.Respell;
         whole.RequireAll(_labels.Labels, Column, _rows.LineNoun, label => _firstLines[label]);
         (int from, int to) = whole.Range(_columns.From, _columns.To);
         int weighing = _folding is null && _columns.WeightsAt is { } at ? whole.Holding(at, "--weights-at") : -1;
@@ -101,7 +107,7 @@ internal sealed class PeriodGate
         {
             ( < 100 and var number, < 100 and var limit, _, _) => number.CompareTo(limit),
             _ when label.IsDecimal || bound.IsDecimal => null,
-            (_, _, { } own, { } dates) => own.Start < dates.Start ? -1 : own.Start > dates.Last ? 1 : 0,
+            (_, _, { } own, { } dates) => own.Against(dates),
             _ => null,
         };
     }
@@ -110,7 +116,7 @@ internal sealed class PeriodGate
     {
         Dictionary<int, string> folded = kept.Zip(folding.Fold(whole, _labels.Labels, kept, Column, Notes)).ToDictionary();
         HashSet<string> within = [.. folded.Values];
-        if (_columns.WeightsAt is { } at && whole.DatesOf(folding.Respell(at)) is { } dates && !within.Contains(folding.LabelOf(dates)))
+        if (_columns.WeightsAt is { } at && whole.DatesOf(folding.Days.Respell(at)) is { } dates && !within.Contains(folding.LabelOf(dates)))
         {
             string weighing = folding.LabelOf(dates);
             bool Weighs(int k) => whole.DatesOf(_labels.Labels[k]) is { } own && folding.LabelOf(own) == weighing;
@@ -126,13 +132,13 @@ internal sealed class PeriodGate
         Notes.AddRange(whole.Notes);
         Scale = PeriodScale.Infer([.. folded.Values.Distinct()]);
         Range = (within.Min(Scale.IndexOf), within.Max(Scale.IndexOf));
-        Scale.Respell = option => whole.DatesOf(folding.Respell(option))?.ToString() ?? option;
+        Scale.Respell = option => whole.DatesOf(folding.Days.Respell(option))?.ToString() ?? option;
     }
 
     private string? PassedAtOnce(string text)
     {
         var label = PeriodLabel.Of(text);
-        bool evident = _columns.DateFormat is null || (_folding is not null && _folding.Format != _columns.DateFormat);
+        bool evident = _columns.DateFormat is null || (_folding is not null && _folding.Days.Format != _columns.DateFormat);
         bool within = (_columns.From is null || Compare(label, _columns.From) >= 0)
             && (_columns.To is null || Compare(label, _columns.To) <= 0);
         return !evident || !within ? null
