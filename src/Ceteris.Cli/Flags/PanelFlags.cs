@@ -19,7 +19,7 @@ internal sealed class PanelFlags
     private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", "The period, or its parts, such as year,month. Default: time.");
     private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", "The outcome. Default: outcome.");
     private readonly Option<bool> _log = Flag.Switch("--log", "Take the outcome's natural logarithm.");
-    private readonly Option<bool> _logged = Flag.Switch("--logged", "Or say that the outcome is one already.");
+    private readonly Option<bool> _logged = Flag.Switch("--logged", "Or say that the outcome is one already; with false, that it is not.");
     private readonly Option<string?> _treatment = Flag.Text(
         "--treatment", "COLUMN", "1 in treated cells and 0 in the others. Default: treatment or treated.");
     private readonly Option<string?> _firstTreated = Flag.Text(
@@ -95,7 +95,7 @@ internal sealed class PanelFlags
             TimeIsOptional = crossSections && !call.Has(_time),
             Outcome = call.Get(_outcome) ?? usual.Outcome,
             Log = call.Get(_log),
-            Logged = call.Get(_logged),
+            Logged = call.Has(_logged) ? call.Get(_logged) : null,
             Treatment = ReadTreatment(call),
             Covariates = call.Get(_covariates) ?? [],
             Weights = call.Get(_weights),

@@ -8,6 +8,10 @@ internal sealed class TimeScale
     // Steps more uneven than this come from codes, such as 201004 and then 201101, and not from the passing of time.
     private const double MostUneven = 12;
 
+    // Steps that differ by less than this, as months do, pass for even.
+    private const double NearlyEven = 1.5;
+
+    private readonly bool _isEven;
     private readonly Period[] _periods;
     private readonly Dictionary<Period, double> _places;
 
@@ -17,6 +21,7 @@ internal sealed class TimeScale
         double[] steps = [.. _periods.Zip(_periods.Skip(1), (earlier, later) => later.Value - earlier.Value).DefaultIfEmpty(1)];
         bool measured = _periods[0].Date is not null || steps.Max() <= MostUneven * steps.Min();
         Step = measured ? steps.Min() : 1;
+        _isEven = !measured || steps.Max() < NearlyEven * Step;
         _places = _periods.Index().ToDictionary(period => period.Item, period => measured ? period.Item.Value : period.Index);
     }
 
@@ -46,7 +51,9 @@ internal sealed class TimeScale
         int[] strides = _periods[0].Date is null || Step < 28 || Step > 92
             ? [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000]
             : [1, 2, 4, 6, 12, 24, 60, 120, 240, 600];
-        int stride = strides.FirstOrDefault(count => count * (Last - First + Step) / _periods.Length >= apart, _periods.Length);
+
+        // Every so many uneven periods could leave long stretches bare, so there each period that has room gets a label.
+        int stride = !_isEven ? 1 : strides.FirstOrDefault(count => count * (Last - First + Step) / _periods.Length >= apart, _periods.Length);
         int anchor =
             Array.FindIndex(_periods, period => period.Date is { } date ? date.DayOfYear == 1 : period.Value % (stride * Step) == 0);
         var ticks = new Dictionary<double, string>();
@@ -56,7 +63,7 @@ internal sealed class TimeScale
             if (this[_periods[t]] >= free)
             {
                 ticks[this[_periods[t]]] = _periods[t].Label;
-                free = this[_periods[t]] + (0.85 * apart);
+                free = this[_periods[t]] + ((_isEven ? 0.85 : 1.2) * apart);
             }
         }
 

@@ -14,7 +14,7 @@ internal static class PanelFigures
     public static Plot? Outcomes(Panel panel)
     {
         int[] controls = [.. Enumerable.Range(0, panel.UnitCount).Except(panel.Treated)];
-        double[] Means(int[] units) => [.. Enumerable.Range(0, panel.PeriodCount).Select(t => ArrayStatistics.Mean(Seen(panel, units, t)))];
+        double[] Means(int[] units) => [.. Enumerable.Range(0, panel.PeriodCount).Select(t => Mean(panel, units, t))];
         (double[] treated, double[] untreated) = (Means(panel.Treated), Means(controls));
         string Course(string who, double[] means) => means.Where(double.IsFinite).ToArray() is [var first, .., var last]
             ? $" The mean of the {who} goes from {Phrase.Rough(first)} to {Phrase.Rough(last)}."
@@ -24,6 +24,7 @@ internal static class PanelFigures
             "The raw outcomes",
             $"{panel.Content.OutcomeName} from {panel.PeriodName(0)} to " +
             $"{panel.PeriodName(panel.PeriodCount - 1)}, without any adjustment." +
+            (panel.Content.Weights is { } weights ? $" The means are weighted by {weights.Name}." : "") +
             Course("treated units", treated) + Course("never-treated units", untreated),
             new ResultTable(
                 ["period", "treatedMean", "neverTreatedMean"],
@@ -78,6 +79,16 @@ internal static class PanelFigures
 
     private static string? Start(Panel panel, int unit) =>
         panel.FirstTreated[unit] == Panel.Never ? null : panel.PeriodName(panel.FirstTreated[unit]);
+
+    private static double Mean(Panel panel, int[] units, int period)
+    {
+        (double Outcome, double Weight)[] cells =
+        [
+            .. units.Select(unit => (panel.Outcomes(unit)[period], panel.Content.Weights?.Values[(unit * panel.PeriodCount) + period] ?? 1))
+                .Where(cell => double.IsFinite(cell.Item1 + cell.Item2)),
+        ];
+        return cells.Sum(cell => cell.Weight * cell.Outcome) / cells.Sum(cell => cell.Weight);
+    }
 
     private static double[] Seen(Panel panel, int[] units, int period) =>
         [.. units.Select(unit => panel.Outcomes(unit)[period]).Where(double.IsFinite)];

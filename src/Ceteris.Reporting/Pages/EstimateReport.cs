@@ -55,6 +55,11 @@ internal static class EstimateReport
             page.Section(heading).Plots(plots);
         }
 
+        if (estimate.Subgroups.Count > 1)
+        {
+            page.Heading("Subgroups and their differences").Table("Subgroups", EffectTables.Of("subgroup", EstimateText.Subgroups(estimate)));
+        }
+
         return estimate.Coefficients.Count == 0 ? page : page.Heading("Covariates")
             .Table("Covariates", EffectTables.Of("covariate", estimate.Coefficients.Select(term => (term.Name, term.Effect))));
     }

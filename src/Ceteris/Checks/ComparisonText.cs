@@ -12,6 +12,7 @@ internal static class ComparisonText
         $"\n{comparison.Panel.Heading()}\n\n" +
         EstimateText.Effects(
             comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))]) +
+        RelativeEffects(comparison) +
         (comparison.Estimates.Count > 1 ? "\n" + EstimateText.Wrapped(Agreement(comparison)) : "") + "\n" +
         TextTable.Render(["Method", "Name", "Inference"], comparison.Estimates.Select(object?[] (estimate) =>
             [estimate.Method, estimate.Title,
@@ -62,6 +63,10 @@ internal static class ComparisonText
             : Note.Info(methods.Key.Code, message);
 
     public static IEnumerable<Note> AllNotes(Comparison comparison) => [.. MethodNotes(comparison.Estimates), .. comparison.Notes];
+
+    /// <summary>An effect on a logarithm is hard to read as it stands.</summary>
+    private static string RelativeEffects(Comparison comparison) => !comparison.Panel.Content.OutcomeIsLog ? "" : "\n" + EstimateText.Facts(
+        [.. comparison.Estimates.Select(one => ($"Relative effect, {one.Method}", EstimateText.Relative(one.Att, one.Inference.Level)))]);
 
     private static string NotRun(SkippedMethod skip) => $"{skip.Method} did not run: {skip.Message.Replace('\n', ' ')}";
 }

@@ -1,10 +1,33 @@
+using System.Text.RegularExpressions;
 using Ceteris.Messages;
 
 namespace Ceteris.Panels;
 
-/// <summary>Takes the logarithm of a panel's outcomes.</summary>
-internal static class Logarithms
+/// <summary>Takes the logarithm of a panel's outcomes, and tells by their name whether they are one already.</summary>
+internal static partial class Logarithms
 {
+    /// <summary>
+    /// Whether a column's name reads as that of a logarithm: <c>log_wage</c>, <c>lngdp</c>, <c>lemp</c>, but not <c>logins</c>.
+    /// </summary>
+    public static bool IsSuggestedBy(string name) => LogarithmName().IsMatch(Words(name));
+
+    /// <summary>Whether it reads as that of one for which exp(effect) - 1 is no percentage: of another base, or of odds.</summary>
+    public static bool IsOfAnotherKind(string name) => OtherLogarithmName().IsMatch(Words(name));
+
+    /// <summary>A warning, if the column's name speaks against what the options say of it.</summary>
+    public static Note? Doubt(PanelColumns columns, string name) => columns switch
+    {
+        { Log: true, Logged: null } when IsSuggestedBy(name) => Note.Warning(
+            "logarithm-twice",
+            $"The name {Phrase.Quote(name)} suggests a logarithm, and --log takes the logarithm of that. If it is one already, give " +
+            "--logged in place of --log. If not, add --logged false."),
+        { Logged: true } when IsOfAnotherKind(name) => Note.Warning(
+            "logarithm-not-natural",
+            $"--logged is for the natural logarithm of the outcome, but the name {Phrase.Quote(name)} suggests another kind. The " +
+            "percentages would then be wrong. Name the plain outcome, and give --log."),
+        _ => null,
+    };
+
     /// <summary>Where a cell's rows were kept, each is logged, and the cell's outcome is the mean of those logarithms.</summary>
     public static PanelContent Take(PanelContent content)
     {
@@ -33,4 +56,17 @@ internal static class Logarithms
             OutcomeIsLog = true,
         };
     }
+
+    private static string Words(string name) => WordStart().Replace(name, " ").Trim().ToLowerInvariant();
+
+    [GeneratedRegex("[^A-Za-z0-9]+|(?<=[a-z])(?=[A-Z])")]
+    private static partial Regex WordStart();
+
+    [GeneratedRegex(
+        @"\b(ln(?!g\b)|log(?!(ins?|ons?|outs?|offs?|os?|s|ic\w*|ist\w*|g\w+|books?|an| (in|on|out|off)s?)\b)|(a|ar|arc)sinh|ihs\b)" +
+        @"|^l( \w|(emp|wage|pop|r?gdp|inc(ome)?\b|price|sales|rent|exp|hours|y\b))")]
+    private static partial Regex LogarithmName();
+
+    [GeneratedRegex(@"\blog(10(?!\d)|2(?!\d)|it\b| ?odds\b)")]
+    private static partial Regex OtherLogarithmName();
 }

@@ -157,7 +157,8 @@ internal sealed class PanelBuilder
             Outcomes = _rate?.Divide(outcomes, Filled(new Variable(_rate.Name, _rate.Divisors(map))).Values, map, notes) ?? outcomes,
             OutcomeName = _rate is null ? name : $"{name} per {_rate.Name}",
             OutcomeColumn = name,
-            OutcomeIsLog = _columns.Logged,
+            OutcomeIsLog = _columns.Logged is true,
+            OutcomeMayBeLog = _columns is { Log: false, Logged: null } && Logarithms.IsSuggestedBy(name),
             Samples = _samples?.Finish(map),
             Statuses = statuses,
             StartTimes = _treatment.StartTimes,
@@ -172,6 +173,7 @@ internal sealed class PanelBuilder
             Account = _rows.Account,
         };
         content = _weights?.WithoutZeros(content, map) ?? content;
+        content = Logarithms.Doubt(_columns, name) is { } doubt ? content with { Notes = [.. content.Notes, doubt] } : content;
         return _columns.Log ? Logarithms.Take(content) : content;
     }
 

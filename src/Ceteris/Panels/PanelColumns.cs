@@ -69,8 +69,11 @@ public sealed record PanelColumns
     /// <summary>Whether to take the natural logarithm of the outcome, after <see cref="Collapse"/> and <see cref="Per"/>.</summary>
     public bool Log { get; init; }
 
-    /// <summary>Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.</summary>
-    public bool Logged { get; init; }
+    /// <summary>
+    /// Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1. If this is not set
+    /// and the column is named like a logarithm, a result has a warning in place of its percentages.
+    /// </summary>
+    public bool? Logged { get; init; }
 
     /// <summary>Who is treated when. By default, a column named treatment or treated.</summary>
     public Treatment? Treatment { get; init; }
@@ -184,6 +187,8 @@ public sealed record PanelColumns
             new("every", Every is { } length ? Phrase.Word(length) : null),
             new("collapse", Collapse is { } how && !KeepSamples ? Phrase.Word(how) : null),
             new("per", Per),
+            new("log", Log ? true : null),
+            new("logged", Logged),
             new("fill", Fill is { } fill ? Phrase.Word(fill) : null),
             new("weightsAt", WeightsAt),
             new("keepTotals", KeepTotals ? true : null),
@@ -196,9 +201,9 @@ public sealed record PanelColumns
     {
         InvalidOptionException.ThrowUnless(Subgroup is null || SubgroupUnits.Count == 0, "Give --subgroup or --subgroup-units, not both.");
         InvalidOptionException.ThrowUnless(
-            !Log || !Logged, "Give --log to take the outcome's logarithm, or --logged if it is one already, not both.");
+            !Log || Logged is not true, "Give --log to take the outcome's logarithm, or --logged if it is one already, not both.");
         InvalidOptionException.ThrowUnless(
-            !Logged || this is { Per: null, Fill: null, Collapse: not Ceteris.Collapse.Sum },
+            Logged is not true || this is { Per: null, Fill: null, Collapse: not Ceteris.Collapse.Sum },
             "A logarithm cannot be divided, summed or filled with zero. In place of --logged, name the plain outcome and give --log.");
         InvalidOptionException.ThrowUnless(
             !KeepSamples || (this is { Collapse: null, Weights: null, Per: null, Fill: null } && Unit is not null),

@@ -53,6 +53,9 @@ internal sealed record PanelContent
     /// <summary>Whether the outcomes are logarithms, so that an effect is a percentage of exp(effect) - 1.</summary>
     public bool OutcomeIsLog { get; init; }
 
+    /// <summary>Whether their name suggests so, and the user has not said.</summary>
+    public bool OutcomeMayBeLog { get; init; }
+
     public Variable[] Covariates { get; init; } = [];
 
     public Variable[] Extras { get; init; } = [];

@@ -15,9 +15,7 @@ internal static class EstimateText
             Effects(estimate, "", [("Average effect", estimate.Att)]) + Context(estimate),
             EventSketch.Draw(estimate.EventStudy),
             Cohorts(estimate),
-            Effects(estimate, "Subgroup", [
-                .. estimate.Subgroups.Select(group => ($"{group.Name} ({Phrase.Count(group.Units, "unit")})", group.Att)),
-                .. estimate.SubgroupDifferences.Select(pair => ($"{pair.First} less {pair.Second}", pair.Effect))]),
+            Effects(estimate, "Subgroup", Subgroups(estimate)),
             RelativeBySubgroup(estimate),
             Effects(estimate, "Covariate", [.. estimate.Coefficients.Select(term => (term.Name, term.Effect))]),
             Effects(estimate, "Event time", [
@@ -60,6 +58,13 @@ internal static class EstimateText
             effects.Take(MostRows).Select(object?[] (row) => [row.Label, .. columns.Select(c => Show(c.Name, c.Value(row.Effect)))]))
             + More(effects.Count - MostRows);
     }
+
+    /// <summary>The effect in each subgroup, and then the differences between them.</summary>
+    public static (string Label, Effect Effect)[] Subgroups(Estimate estimate) =>
+    [
+        .. estimate.Subgroups.Select(group => ($"{group.Name} ({Phrase.Count(group.Units, "unit")})", group.Att)),
+        .. estimate.SubgroupDifferences.Select(pair => ($"{pair.First} less {pair.Second}", pair.Effect)),
+    ];
 
     /// <summary>Each check's verdict and sentence; nothing without checks.</summary>
     public static string Checks(Estimate estimate, string heading) => estimate.Checks.Count == 0 ? "" : $"{heading}\n" + string.Concat(

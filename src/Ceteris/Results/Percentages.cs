@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Ceteris.Messages;
 using Ceteris.Panels;
 
@@ -10,15 +9,8 @@ namespace Ceteris.Results;
 /// </summary>
 /// <param name="content">The panel, which says whether its outcome is a logarithm.</param>
 /// <param name="hasCounterfactual">Whether the observed outcome less the effect is the counterfactual one.</param>
-internal sealed partial class Percentages(PanelContent content, bool hasCounterfactual)
+internal sealed class Percentages(PanelContent content, bool hasCounterfactual)
 {
-    private readonly bool _mayBeLog = !content.OutcomeIsLog && SuggestsLogarithm(content.OutcomeName);
-
-    /// <summary>
-    /// Whether a column's name reads as that of a logarithm: <c>log_wage</c>, <c>lngdp</c>, <c>lemp</c>, but not <c>logins</c>.
-    /// </summary>
-    public static bool SuggestsLogarithm(string name) => LogarithmName().IsMatch(WordStart().Replace(name, " ").Trim().ToLowerInvariant());
-
     /// <summary>The effect with its percentages, if it has any.</summary>
     /// <param name="effect">The effect.</param>
     /// <param name="observed">The treated units' outcome, averaged and summed as the effect is.</param>
@@ -26,7 +18,7 @@ internal sealed partial class Percentages(PanelContent content, bool hasCounterf
     public Effect Of(Effect effect, Func<double> observed, int periods = 1)
     {
         Func<double, double?>? percent = content.OutcomeIsLog ? change => OfLogarithm(change / periods)
-            : hasCounterfactual && !_mayBeLog ? OfCounterfactual(observed(), effect.Value)
+            : hasCounterfactual && !content.OutcomeMayBeLog ? OfCounterfactual(observed(), effect.Value)
             : null;
         double? Convert(double? change) =>
             change is { } given && percent?.Invoke(given) is { } found && double.IsFinite(found) ? found : null;
@@ -37,22 +29,27 @@ internal sealed partial class Percentages(PanelContent content, bool hasCounterf
 
     public IEnumerable<Note> Notes(Effect average, IEnumerable<Effect> others)
     {
-        if (_mayBeLog)
+        if (content.OutcomeMayBeLog)
         {
+            string name = content.OutcomeColumn;
+            string ifSo = Logarithms.IsOfAnotherKind(name)
+                ? "For one, name the plain outcome and give --log."
+                : $"If it is a natural logarithm, add --logged: the effect is then {Phrase.Rough(OfLogarithm(average.Value))}%.";
             yield return Note.Warning(
                 "outcome-may-be-log",
-                $"The name {Phrase.Quote(content.OutcomeName)} suggests a logarithm, so no percentage is given. If it is a natural " +
-                $"logarithm, add --logged: the effect is then {Phrase.Rough(OfLogarithm(average.Value))}%. If not, rename the column.");
+                $"The name {Phrase.Quote(name)} suggests a logarithm, so no percentage is given. {ifSo} If it is none, add --logged false.");
         }
 
-        if (others.Prepend(average).Any(effect => effect is { Percent: not null, Upper: not null, PercentUpper: null }))
+        if (!content.OutcomeIsLog
+            && others.Prepend(average).Any(effect => effect is { Percent: not null, Upper: not null, PercentUpper: null }))
         {
             yield return Note.Info(
                 "percent-unbounded", "Where an interval allows a counterfactual outcome of zero, its percentage has no upper end.");
         }
     }
 
-    private static double OfLogarithm(double change) => 100 * double.ExpM1(change);
+    /// <summary>The percentage by which a change of the logarithm changes the outcome.</summary>
+    public static double OfLogarithm(double change) => 100 * double.ExpM1(change);
 
     /// <summary>
     /// What was observed is known, so a larger effect means a smaller counterfactual. Where the observed mean is not positive,
@@ -62,12 +59,4 @@ internal sealed partial class Percentages(PanelContent content, bool hasCounterf
         !(observed > effect) ? null
         : observed > 0 ? change => change < observed ? 100 * change / (observed - change) : null
         : change => 100 * change / (observed - effect);
-
-    [GeneratedRegex("[^A-Za-z0-9]+|(?<=[a-z])(?=[A-Z])")]
-    private static partial Regex WordStart();
-
-    [GeneratedRegex(
-        @"\b(ln(?!g\b)|log(?!(ins?|ons?|outs?|offs?|os?|s|ic\w*|ist\w*|g\w+|books?|an| (in|on|out|off)s?)\b))" +
-        @"|^l( \w|(emp|wage|pop|gdp|inc|price|sales|rent|exp|hours|y\b))")]
-    private static partial Regex LogarithmName();
 }

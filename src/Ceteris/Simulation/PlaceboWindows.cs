@@ -1,5 +1,6 @@
 using Ceteris.Messages;
 using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.Simulation;
 
@@ -58,6 +59,14 @@ internal sealed class PlaceboWindows
     /// <summary>The same for the windows on which a search picks.</summary>
     public int[] SelectionStarts(int duration, int most) => Spread(_firstStart, FirstMeasured - duration, most);
 
+    /// <summary>Whether percentages are planted in logarithms, as amounts: p percent is 100 ln(1 + p / 100) points.</summary>
+    private bool InLogPoints => _analysis.Percent && Panel.Content.OutcomeIsLog;
+
+    /// <summary>An effect as the user states it, in the units that <see cref="Plant"/> takes.</summary>
+    public double ToPlanted(double stated) => InLogPoints ? 100 * double.LogP1(stated / 100) : stated;
+
+    public double ToStated(double planted) => InLogPoints ? Percentages.OfLogarithm(planted / 100) : planted;
+
     /// <summary>The panel that the experiment would have given, with an effect planted in its treated cells.</summary>
     public Panel Plant(Window window, double effect)
     {
@@ -69,7 +78,7 @@ internal sealed class PlaceboWindows
         {
             for (int cell = ((unit + 1) * periods) - window.Duration; cell < (unit + 1) * periods; cell++)
             {
-                content.Outcomes[cell] += _analysis.Percent ? effect / 100 * content.Outcomes[cell] : effect;
+                content.Outcomes[cell] += InLogPoints ? effect / 100 : _analysis.Percent ? effect / 100 * content.Outcomes[cell] : effect;
                 content.Statuses[cell] = Status.On;
             }
         }
@@ -80,9 +89,9 @@ internal sealed class PlaceboWindows
     /// <summary>What an effect of 1 adds to the mean of a window's treated cells.</summary>
     public double UnitOfEffect(Window window)
     {
-        if (!_analysis.Percent)
+        if (!_analysis.Percent || InLogPoints)
         {
-            return 1;
+            return InLogPoints ? 0.01 : 1;
         }
 
         double mean = window.Units.SelectMany(unit => Panel.Outcomes(unit).Slice(window.Start, window.Duration).ToArray())
@@ -91,6 +100,11 @@ internal sealed class PlaceboWindows
             "outcome-not-positive",
             $"A percentage has nothing to act on, because the outcomes of {Describe(window)} are all zero or missing.");
     }
+
+    public IEnumerable<Note> Notes() => !_analysis.Percent || !Panel.Content.OutcomeMayBeLog ? Panel.Notes : Panel.Notes.Append(Note.Warning(
+        "outcome-may-be-log",
+        $"The name {Phrase.Quote(Panel.Content.OutcomeColumn)} suggests a logarithm, and --percent took percentages of that. For " +
+        "percentages of what it is the natural logarithm of, add --logged. If it is none, add --logged false."));
 
     public string Describe(Window window) =>
         $"{Phrase.List(window.Units.Select(Panel.UnitName))} from {Panel.PeriodName(window.Start)}";
@@ -110,14 +124,16 @@ internal sealed class PlaceboWindows
 
     private void RequirePositive()
     {
-        if (_analysis.Percent && Array.FindIndex(Panel.Content.Outcomes, outcome => outcome < 0) is var cell and >= 0)
+        InvalidOptionException.ThrowUnless(
+            !InLogPoints || _analysis.Effects.All(effect => effect > -100), "On a logarithm, each of --effects must be above -100.");
+        if (_analysis.Percent && !InLogPoints && Array.FindIndex(Panel.Content.Outcomes, outcome => outcome < 0) is var cell and >= 0)
         {
             (string unit, string period) = (Panel.UnitName(cell / Panel.PeriodCount), Panel.PeriodName(cell % Panel.PeriodCount));
             throw new DesignException(
                 "outcome-not-positive",
                 "--percent needs outcomes that are not negative, " +
                 $"but {unit} has {Phrase.Exact(Panel.Content.Outcomes[cell])} in {period}. " +
-                "Leave it out, and give --effects as amounts.")
+                "If the outcome is a logarithm, add --logged. If not, leave out --percent, and give --effects as amounts.")
             { Column = Panel.Content.OutcomeName, Unit = unit, Period = period };
         }
     }

@@ -54,7 +54,7 @@ internal sealed class PlantedTrials
         double reach = all.Max(trials => 1.3 * trials.ShiftedThreshold(Math.Max(0.9, trials._analysis.TargetPower), 1));
         reach = double.IsFinite(reach) ? reach
             : all.Max(trials => 5 * SimulatedFigure.RootMeanSquare(trials.Usable.Select(trial => trial.Estimate)).Value);
-        reach = reach > 0 ? reach : 1;
+        reach = all[0]._history.ToStated(reach) is var stated and > 0 and < double.PositiveInfinity ? stated : 1;
         double magnitude = Math.Pow(10, Math.Floor(Math.Log10(reach / GridSteps)));
         double step = new[] { 1, 2, 2.5, 5, 10 }.Select(factor => factor * magnitude).First(size => size * GridSteps >= reach * (1 - 1e-9));
         static double Tidy(double value) => double.Parse(value.ToString("g6", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
@@ -83,10 +83,11 @@ internal sealed class PlantedTrials
     public PowerCurve Curve(double[] effects)
     {
         int sign = effects[^1] > 0 || effects[0] == 0 ? 1 : -1;
-        bool shifts = Shifts(effects.MaxBy(Math.Abs));
-        PowerPoint[] points =
-            [.. effects.Select(effect => new PowerPoint(effect, SimulatedFigure.Share([.. Detections(effect, shifts)], _independent)))];
-        double smallest = shifts ? ShiftedThreshold(_analysis.TargetPower, sign) : Interpolated(points, sign);
+        bool shifts = Shifts(_history.ToPlanted(effects.MaxBy(Math.Abs)));
+        SimulatedFigure PowerAt(double effect) => SimulatedFigure.Share([.. Detections(_history.ToPlanted(effect), shifts)], _independent);
+        PowerPoint[] points = [.. effects.Select(effect => new PowerPoint(effect, PowerAt(effect)))];
+        double smallest = sign * (shifts ? ShiftedThreshold(_analysis.TargetPower, sign) : Interpolated(points, sign));
+        double[] errors = [.. Usable.Select(trial => _history.ToStated(trial.Estimate))];
         return new PowerCurve
         {
             Duration = _windows[0].Duration,
@@ -94,9 +95,9 @@ internal sealed class PlantedTrials
             Windows = _windows.DistinctBy(window => window.Start).Count(),
             IndependentTrials = _independent,
             FalsePositiveRate = points.First(point => point.Effect == 0).Power,
-            SmallestDetectableEffect = double.IsFinite(smallest) ? sign * smallest : null,
-            Bias = Usable.Average(trial => trial.Estimate),
-            Rmse = SimulatedFigure.RootMeanSquare(Usable.Select(trial => trial.Estimate)).Value,
+            SmallestDetectableEffect = !double.IsFinite(smallest) ? null : shifts ? _history.ToStated(smallest) : smallest,
+            Bias = errors.Average(),
+            Rmse = SimulatedFigure.RootMeanSquare(errors).Value,
             Points = points,
         };
     }

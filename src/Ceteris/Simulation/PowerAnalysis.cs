@@ -45,7 +45,7 @@ public sealed record PowerAnalysis
     /// </summary>
     public IReadOnlyList<double> Effects { get; init; } = [];
 
-    /// <summary>Whether effects are percentages of each cell's outcome, and not amounts.</summary>
+    /// <summary>Whether effects are percentages of each cell's outcome, before any logarithm, and not amounts.</summary>
     public bool Percent { get; init; }
 
     /// <summary>The number of periods before each window that the method sees; by default all.</summary>
@@ -89,6 +89,7 @@ public sealed record PowerAnalysis
         {
             Analysis = this,
             Outcome = panel.Content.OutcomeName,
+            OutcomeIsLog = panel.Content.OutcomeIsLog,
             Units = history.Panel.UnitCount,
             History = history.Panel.Periods,
             PeriodsReadAs = panel.PeriodsReadAs,
@@ -100,7 +101,7 @@ public sealed record PowerAnalysis
             RandomSets = chosen is null ? [] : ofRandom,
             Search = search?.Report(),
         };
-        result.Notes = [.. history.Panel.Notes, .. PlantedTrials.Notes([.. own, .. random]), .. PowerNotes.Of(result)];
+        result.Notes = [.. history.Notes(), .. PlantedTrials.Notes([.. own, .. random]), .. PowerNotes.Of(result)];
         return result;
     }
 

@@ -25,6 +25,8 @@ public sealed class PowerResult
     /// <summary>How the periods were read, such as "quarters".</summary>
     internal string PeriodsReadAs { get; init; } = "";
 
+    internal bool OutcomeIsLog { get; init; }
+
     /// <summary>See <see cref="PanelContent.Shaping"/>.</summary>
     internal KeyValuePair<string, object?>[] Shaping { get; init; } = [];
 

@@ -46,7 +46,8 @@ internal static class PowerText
 
         yield return ("Test", $"{Phrase.Word(result.Inference)}, at {Phrase.Percent(1 - result.Analysis.Inference.Level)}");
         yield return ("Effects",
-            result.Analysis.Percent ? "percentages of the outcome" : "amounts in the outcome's units, in each treated period");
+            result.Analysis.Percent ? $"percentages of the outcome{(result.OutcomeIsLog ? ", before its logarithm" : "")}"
+            : "amounts in the outcome's units, in each treated period");
     }
 
     public static string Answer(PowerResult result)

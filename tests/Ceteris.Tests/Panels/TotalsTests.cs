@@ -32,6 +32,10 @@ public class TotalsTests
         Assert.Contains(label, Read(table, new() { KeepTotals = true }).Units);
     }
 
+    [Fact]
+    public void The_twin_of_the_only_other_unit_with_any_outcome_is_no_sum() => Assert.Equal(
+        4, Read(Header + Unit("a", t => t * t) + Unit("b", t => t * t) + Unit("c", _ => 0) + "d,1,0,0\nd,2,0,1\n").UnitCount);
+
     [Theory]
     [InlineData("Total: Account,--,\"2,600.00\",\n")]
     [InlineData("s1,Total,not a number,\n")]

@@ -166,7 +166,16 @@ public class SubgroupTests
         Row[] rows = Drifting(method.Sample(), slope: 3);
         Outcome result = method.Run(rows, [.. Split, "--checks", "--report", folder["r.html"], "--export", folder["tables"]]);
         Schemas.AssertValid("estimate", result.Json.ToJsonString());
-        Assert.Contains("Each subgroup is compared with its own controls.", File.ReadAllText(folder["r.html"]));
+        string report = File.ReadAllText(folder["r.html"]);
+        Assert.Contains("Each subgroup is compared with its own controls.", report);
+        Assert.Contains("g0 less g1", report);
+
+        // Against all controls, the trend of 3 a period would show as gaps of several units before treatment.
+        JsonNode backdated = result.Json["checks"][3];
+        Assert.Equal(0, (double)backdated["details"]["effect"]["estimate"], 1.0);
+        Near.Equal(
+            (double)backdated["details"]["effect"]["estimate"],
+            rows.GroupBy(row => row.Group).Average(own => (double)method.Run(own, "--checks").Json["checks"][3]["details"]["effect"]["estimate"]));
     }
 
     [Fact]

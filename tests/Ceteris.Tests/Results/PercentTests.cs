@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Ceteris.Results;
+using Ceteris.Panels;
 
 namespace Ceteris.Tests.Results;
 
@@ -65,9 +65,11 @@ public class PercentTests
 
     [Theory]
     [InlineData(true, "lngdpcapita", "log_wage", "LogSales", "l_homicide", "lemp", "lnr", "ln(gdp)", "gdp_log", "loginc", "salesLn")]
+    [InlineData(true, "lrgdp", "linc", "log10_sales", "asinh_income", "income_ihs")]
+    [InlineData(false, "lincoln_sales", "catalog", "loss", "lead_time")]
     [InlineData(false, "logins", "LogIns", "logistics_cost", "blog_posts", "lng_exports", "logged_in", "loans", "outcome", "kiln", "logs")]
     public void Names_that_suggest_a_logarithm(bool suggests, params string[] names) =>
-        Assert.All(names, name => Assert.Equal(suggests, Percentages.SuggestsLogarithm(name)));
+        Assert.All(names, name => Assert.Equal(suggests, Logarithms.IsSuggestedBy(name)));
 
     [Fact]
     public void A_name_that_suggests_a_logarithm_gets_a_warning_and_no_percentage()
@@ -86,5 +88,31 @@ public class PercentTests
         Assert.Matches(@"Relative effect +\d+% of the counterfactual \(95% interval [\d,]+% to [\d,]+%\)", said.Output);
         Assert.Contains("which is a rise of", File.ReadAllText(folder["r.html"]));
         Assert.Contains("converged,percent,percentLower,percentUpper", Run("--logged", "--format", "csv").Output);
+    }
+
+    [Theory]
+    [InlineData("log_entries", "--logged false", null, true)]
+    [InlineData("log_entries", "--log --logged false", null, true)]
+    [InlineData("log_sales", "--log", "logarithm-twice", true)]
+    [InlineData("log10_sales", "--logged", "logarithm-not-natural", true)]
+    [InlineData("logit_share", "--logged", "logarithm-not-natural", true)]
+    [InlineData("log2020", "--logged", null, true)]
+    [InlineData("log10_sales", "--level 0.9", "outcome-may-be-log", false)]
+    public void A_name_that_speaks_against_the_options_gets_a_warning(string name, string options, string warning, bool hasPercent)
+    {
+        Outcome result = Shell.Pipe(
+            Sample.ToCsv().Replace("outcome", name),
+            ["estimate", "did", "-", "--outcome", name, "--se", "none", "--format", "json", .. options.Split(' ')]);
+        Assert.Equal(warning is null ? [] : [warning], result.NoteCodes.Where(code => code.Contains("log")));
+        Assert.Equal(hasPercent, result.Json["att"]["percent"] is not null);
+        Assert.DoesNotContain("the effect is then", result.Messages);
+    }
+
+    [Fact]
+    public void A_comparison_of_logarithms_gives_each_method_as_a_percentage()
+    {
+        string csv = Sample.Select(row => row with { Outcome = (row.I + 1) * Math.Exp(0.1 * row.T) * (row.Treated ? 0.8 : 1) }).ToCsv();
+        string text = Shell.Pipe(csv, "compare", "-", "--methods", "did,twfe", "--log", "--se", "none").Output;
+        Assert.Contains("Relative effect, did   -20%\nRelative effect, twfe  -20%\n", text);
     }
 }

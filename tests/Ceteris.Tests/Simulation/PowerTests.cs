@@ -69,6 +69,27 @@ public class PowerTests
     [Theory]
     [InlineData(1)]
     [InlineData(-1)]
+    public void A_percentage_is_one_of_the_outcome_and_not_of_its_logarithm(int sign)
+    {
+        // In logarithms, many of which are negative, a change of p percent is the amount ln(1 + p / 100).
+        Panel logs = History.Select(row => row with { Outcome = Math.Exp(row.Outcome - 15) }).ToPanel(new() { Log = true });
+        PowerCurve Curve(bool percent, params double[] effects) => (Quick with { TreatedCount = 4, Percent = percent, Effects = effects })
+            .Run(logs, cancellationToken: TestContext.Current.CancellationToken).Durations[0];
+        PowerCurve percentages = Curve(true, sign * 60, sign * 90);
+        PowerCurve amounts = Curve(false, Math.Log(1 + (sign * 0.6)), Math.Log(1 + (sign * 0.9)));
+        Assert.Equal(amounts.Points.Select(point => point.Power), percentages.Points.Select(point => point.Power));
+        Assert.Contains(amounts.Points, point => point.Effect != 0 && point.Power.Value is > 0 and < 1);
+        Near.Equal(100 * (Math.Exp(amounts.SmallestDetectableEffect.Value) - 1), percentages.SmallestDetectableEffect);
+    }
+
+    [Fact]
+    public void Percentages_of_what_may_be_a_logarithm_get_a_warning() => Assert.Contains("add --logged", Shell.Pipe(
+        History.ToCsv().Replace("outcome", "lnsales"),
+        "power - --outcome lnsales --percent --treated-count 2 --method did --simulations 4 --replications 20".Split(' ')).Messages);
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(-1)]
     public void The_smallest_detectable_effect_is_where_the_power_reaches_its_target(int sign)
     {
         PowerAnalysis analysis = Quick with { TreatedCount = 2, Simulations = 20, Effects = [sign] };
@@ -161,6 +182,7 @@ public class PowerTests
     [InlineData("--treated-count 1 --se bootstrap", 1, "two treated units")]
     [InlineData("--treated-count 2 --percent --outcome x", 1, "not negative")]
     [InlineData("--treated-count 2 --target-power 80", 2, "0.8")]
+    [InlineData("--treated-count 2 --log --percent --effects -100", 2, "above -100")]
     [InlineData("--treated-count 2 --cluster group", 2, "--cluster")]
     public void A_request_that_cannot_be_met_is_refused_with_its_cause(string options, int code, string words) =>
         Command(options).Refused(code, words);

@@ -51,9 +51,9 @@ internal static class Totals
         (int units, int periods) = (map.Units.Length, map.Periods.Length);
         foreach (int unit in units < 3 || periods < 2 ? [] : Suspects(outcomes, periods).Where(unit => !isTreated(unit)))
         {
-            // A few figures, or the same one throughout, can add up by chance.
+            // A few figures, or the same one throughout, can add up by chance. So does a unit's twin, if the rest are zero.
             (double Own, double Others)[] sums = Sums(outcomes, periods, unit);
-            if (sums.Length + units < 7 || sums.DistinctBy(sum => sum.Own).Count() < 2)
+            if (sums.Length + units < 7 || sums.DistinctBy(sum => sum.Own).Count() < 2 || !HasTwoParts(outcomes, periods, unit))
             {
                 continue;
             }
@@ -131,6 +131,9 @@ internal static class Totals
         double[] own = outcomes[(unit * periods)..((unit + 1) * periods)];
         return [.. Enumerable.Range(0, periods).Where(t => !double.IsNaN(own[t])).Select(t => (own[t], all[t] - own[t]))];
     }
+
+    private static bool HasTwoParts(double[] outcomes, int periods, int unit) => Enumerable.Range(0, outcomes.Length)
+        .Where(cell => cell / periods != unit && Known(outcomes[cell]) != 0).DistinctBy(cell => cell / periods).Skip(1).Any();
 
     private static double Known(double outcome) => double.IsNaN(outcome) ? 0 : outcome;
 }
