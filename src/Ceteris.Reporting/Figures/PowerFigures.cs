@@ -23,7 +23,8 @@ internal static class PowerFigures
         }
     }
 
-    private static string Scale(PowerResult result) => result.Outcome + (result.Analysis.Percent ? ", %" : "");
+    private static string Scale(PowerResult result) =>
+        !result.Analysis.Percent ? result.Outcome : result.OutcomeIsLog ? "the outcome before its logarithm, %" : $"{result.Outcome}, %";
 
     private static Plot Curves(PowerResult result, IReadOnlyList<PowerCurve> curves, string name, string title) => new(
         name,

@@ -121,8 +121,11 @@ internal sealed class ImputationModel : InfluenceModel
             if (all.All(fit.Identifies) && leads == (_options.Leads ?? leads))
             {
                 PreTest test = fit.Test(run, all);
+                double? ErrorOf(int k) => double.IsFinite(test.Errors[k]) && test.Errors[k] > DegenerateIntervals.Rounding(Panel)
+                    ? test.Errors[k]
+                    : null;
                 test.Details.With("preTrends", new ResultTable(["eventTime", "estimate", "standardError"], all.Select(object?[] (k) =>
-                    [k - count, fit.Regression.IndicatorCoefficients[k], double.IsFinite(test.Errors[k]) ? test.Errors[k] : null])));
+                    [k - count, fit.Regression.IndicatorCoefficients[k], ErrorOf(k)])));
                 return test;
             }
         }

@@ -50,7 +50,13 @@ internal sealed class PooledModel : InfluenceModel
         {
             Cells = [.. groups.Select(group => EffectCell.Of(Panel.Starts[group.Cohort], group.Period))],
             Members = [.. groups.Select(group => group.Units)],
-            Terms = [.. _cells.Select(cell => new Term($"{Panel.Starts[cell.Group.Cohort]} {cell.Group.Period}", IsCoefficient: false))],
+            Terms =
+            [
+                .. _cells.Select(cell => new Term($"{Panel.Starts[cell.Group.Cohort]} {cell.Group.Period}", IsCoefficient: false)
+                {
+                    IsUnitless = _options.Family != OutcomeFamily.Linear,
+                }),
+            ],
         };
         Effects = Layout.Cells.Any(cell => cell.Treated) ? new EffectTable(Layout) : throw Samples.NothingToCompare(options.Name);
         Array.Fill(Effects.Masses, 1);

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;
@@ -18,13 +20,25 @@ internal static class DegenerateIntervals
         double rounding = Math.Max(Rounding(run.Model.Panel), FixedShare * FixedShare * Math.Abs(att.Value));
         double floor = Math.Max(rounding, FixedShare * att.StandardError ?? 0);
 
-        // A term has units of its own.
-        bool IsEmpty(Effect effect, int s) => effect.StandardError <= (run.Aggregator.Summaries[s].Kind == SummaryKind.Term ? 0 : floor);
-        Effect[] effects = [.. found.Effects.Select((effect, s) => IsEmpty(effect, s) ? new Effect(effect.Value) : effect)];
+        double ofCoefficients = run.Aggregator.Layout.Terms.Any(term => term.IsCoefficient) ? rounding / LargestRegressor(run.Model.Panel) : 0;
+        double FloorOf(int s) => run.Aggregator.Summaries[s] is not { Kind: SummaryKind.Term, At: var term } ? floor
+            : run.Aggregator.Layout.Terms[term] switch { { IsCoefficient: true } => ofCoefficients, { IsUnitless: true } => 0, _ => rounding };
+
+        // An interval of one point says the same as an error of zero. The p-value of a test is a rank, and still holds.
+        bool IsEmpty(Effect effect, int s) => effect.StandardError <= FloorOf(s) || effect.Upper - effect.Lower <= FloorOf(s);
+        Effect Emptied(Effect effect) => new(effect.Value) { PValue = effect.StandardError is null ? effect.PValue : null };
+        Effect[] effects = [.. found.Effects.Select((effect, s) => IsEmpty(effect, s) ? Emptied(effect) : effect)];
         List<Note> notes = [.. found.Notes];
         if (IsEmpty(att, Aggregator.Att))
         {
             notes.Add(NoVariation(run));
+        }
+        else if (att == new Effect(att.Value) && notes.All(note => note.Severity != NoteSeverity.Warning))
+        {
+            notes.Add(Note.Warning(
+                "no-valid-interval",
+                $"There is no interval, because --se {Phrase.Word(found.Method)} could not measure the noise of the average effect, as " +
+                "when the controls do not vary."));
         }
         else if (found.Effects.Where(IsEmpty).Any())
         {
@@ -48,4 +62,7 @@ internal static class DegenerateIntervals
         "no-variation",
         $"There is no interval, because the {run.Clusters.Noun}s that should show the noise do not differ from each other at all. " +
         "A standard error of zero would say that the data hold no noise, and not that the effect is certain.");
+
+    private static double LargestRegressor(Panel panel) => panel.Content.Covariates.Concat(panel.Content.Extras)
+        .Select(variable => Math.Abs(TensorPrimitives.MaxMagnitudeNumber<double>(variable.Values))).DefaultIfEmpty(1).Max();
 }

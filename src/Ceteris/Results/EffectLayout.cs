@@ -31,6 +31,9 @@ internal readonly record struct EffectCell(int Cohort, int Period, int EventTime
 /// <param name="IsCoefficient">Whether it is listed among the coefficients; the model itself reports any other.</param>
 internal sealed record Term(string Name, bool IsCoefficient = true)
 {
+    /// <summary>Whether it does not scale with the outcome, as a logarithm of odds does not.</summary>
+    public bool IsUnitless { get; init; }
+
     /// <summary>The subgroup in whose own fit it is, or -1.</summary>
     public int Subgroup { get; init; } = -1;
 }

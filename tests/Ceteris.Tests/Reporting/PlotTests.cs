@@ -31,6 +31,24 @@ public class PlotTests
     }
 
     [Fact]
+    public void Uneven_periods_have_labels_along_the_whole_axis()
+    {
+        int[] years = [.. Enumerable.Range(1950, 26), 1985, 1995, 2005, 2020];
+        string[] texts = Texts(Find(Block.Select(row => row with { Time = $"{years[row.T]}" }), "paths"));
+        Assert.Subset(texts.ToHashSet(), new HashSet<string> { "1950", "1985", "1995", "2005", "2020" });
+    }
+
+    [Fact]
+    public void The_means_of_the_raw_outcomes_are_weighted_as_the_estimate_is()
+    {
+        ResultTable means = PanelFigures.Outcomes(Block.ToPanel(new() { Weights = "weight" })).Table;
+        Near.Equal(
+            Block.Where(row => row.I < 12).GroupBy(row => row.T)
+                .Select(rows => rows.Sum(row => row.Weight * row.Outcome) / rows.Sum(row => row.Weight)),
+            means.Rows.Select(row => (double)row[2]));
+    }
+
+    [Fact]
     public void The_event_studys_dots_lie_where_its_own_axis_says()
     {
         Plot plot = Find(Block, "event-study");
