@@ -183,7 +183,8 @@ internal static class DesignChecks
             weights[i] = given.Length <= 1 ? given.FirstOrDefault() : throw new DesignException(
                 "weights-vary",
                 $"{method} needs one weight for each unit, but column {Phrase.Quote(column.Name)} gives {panel.UnitName(i)} both " +
-                $"{Phrase.Exact(given[0])} and {Phrase.Exact(given[1])}. Use a weight from before treatment in all of a unit's rows.")
+                $"{Phrase.Exact(given[0])} and {Phrase.Exact(given[1])}.\n" +
+                $"Take each unit's weight from before treatment, as with --weights-at {panel.PeriodName(Math.Max(0, panel.Starts[0] - 1))}.")
             { Column = column.Name, Unit = panel.UnitName(i) };
         }
 
@@ -236,11 +237,12 @@ internal static class DesignChecks
             : periods < panel.PeriodCount ? "Drop those periods with --missing drop-periods, or use"
             : "Every unit and every period has a gap, so dropping would leave nothing. Use";
         string listed = string.Join(", ", units.Take(5).Select(i => $"{panel.UnitName(i)} ({Phrase.List(GapsOf(i), most: 3)})"));
+        string zeros = string.Concat(panel.Notes.Where(note => note.Code == "zero-weights-dropped").Select(note => " " + note.Message));
         return new DesignException(
             "unbalanced-panel",
             $"{method} needs every unit in every period, but {Phrase.Count(units.Length, "unit has", "units have")} gaps" +
             (column is null ? "" : $", such as in column {Phrase.Quote(column)}") +
-            $": {listed}{(units.Length > 5 ? " and others" : "")}.\n{ZeroFill.WayOut(panel)}" +
+            $": {listed}{(units.Length > 5 ? " and others" : "")}.{zeros}\n{ZeroFill.WayOut(panel)}" +
             $"{drop} a method that allows gaps: gsc, ife, mc, imputation.")
         { Unit = panel.UnitName(units[0]), Period = GapsOf(units[0]).First(), Column = column };
     }

@@ -22,6 +22,7 @@ public class GroupTimeSampleTests
     [InlineData(Method, 4)]
     [InlineData("wooldridge", 5)]
     [InlineData("qdid", 5)]
+    [InlineData("deconvolution", 5)]
     public void Units_that_enter_the_panel_already_treated_are_dropped(string name, int entry)
     {
         IEnumerable<Row> rows = Rows.Make(10, 8, Rows.Repeat(10, 4)).Where(row => row.I < 15 || row.T >= entry).Select(row =>

@@ -49,13 +49,13 @@ public class FactorBehaviourTests
         {
             Panel panel = Rows.Make(30, 16, Rows.Repeat(4, 12), seed, loading: 2, correlation: 0.9)
                 .Where(row => ((7 * row.I) + row.T + seed) % 11 != 0).ToPanel();
-            Effect att =
-                Fit(new GeneralizedSyntheticControl { Factors = 1 }, panel, new() { Replications = 79, Level = 0.9, Seed = seed }).Att;
+            var inference = new InferenceOptions { Method = InferenceMethod.Parametric, Replications = 79, Level = 0.9, Seed = seed };
+            Effect att = Fit(new GeneralizedSyntheticControl { Factors = 1 }, panel, inference).Att;
             return att.Lower <= Rows.Effect && Rows.Effect <= att.Upper;
         }
 
-        // Three binomial standard deviations below the nominal 54 of 60.
-        Assert.InRange(Enumerable.Range(1, 60).Count(Covers), 47, 59);
+        // Of 200 panels, 90% is 180 with a standard deviation of 4.2.
+        Assert.InRange(Enumerable.Range(1, 200).Count(Covers), 172, 192);
     }
 
     [Fact]
@@ -129,7 +129,8 @@ public class FactorBehaviourTests
     [Fact]
     public void With_no_factor_chosen_the_bootstrap_still_runs()
     {
-        JsonNode result = Rows.Make(30, 20, Rows.Repeat(12, 15), loading: 0).Estimate("gsc", "--replications", "50").Json;
+        JsonNode result = Rows.Make(30, 20, Rows.Repeat(12, 15), loading: 0)
+            .Estimate("gsc", "--se", "parametric", "--replications", "50").Json;
         Assert.Equal(0, (int)result["details"]["factors"]);
         Assert.True((double)result["att"]["standardError"] > 0);
     }

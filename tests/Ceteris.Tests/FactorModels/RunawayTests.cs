@@ -22,18 +22,20 @@ public class RunawayTests
     [Fact]
     public void The_penalised_fit_converges_in_every_placebo_of_a_tiny_panel()
     {
-        Outcome result = Rows.Make(3, 4, [2, 3], seed: 3205).Estimate("trop", "--treated-cells", "omit", "--replications", "12");
+        Outcome result = Rows.Make(3, 4, [2, 3], seed: 3205).Estimate("trop", "--se", "placebo", "--replications", "12");
         Assert.DoesNotContain("refits-not-converged", result.NoteCodes);
         Assert.InRange((double)result.Json["att"]["standardError"], 0.1, 10);
     }
 
-    [Fact]
-    public void Controls_that_leave_before_treatment_do_not_stand_in_for_the_treated()
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("parametric")]
+    public void Controls_that_leave_before_treatment_do_not_stand_in_for_the_treated(string se)
     {
         // Most controls leave, and all follow the common path exactly until the start.
         IEnumerable<Row> rows = Rows.Make(100, 8, [5]).Where(row => row.I >= 80 || row.T < 5)
             .Select(row => row with { Outcome = row.I + row.T + (row.I is >= 80 and < 100 && row.T >= 5 ? (2 * (row.I % 2)) - 1 : 0) });
-        JsonNode result = rows.Estimate("gsc", "--factors", "0", "--replications", "200").Json;
+        JsonNode result = rows.Estimate("gsc", "--factors", "0", "--se", se, "--replications", "200").Json;
 
         // A treated unit errs by 1, and the mean of twenty controls adds a little.
         Assert.InRange((double)result["att"]["standardError"], 0.95, 1.25);
@@ -59,6 +61,6 @@ public class RunawayTests
         Rows.Make(4, 7, [3, 6]).Estimate("mc", "--cluster", "group", "--se", "bootstrap").Refused(1, "Two clusters cannot");
 
     [Fact]
-    public void A_bootstrap_that_can_fit_only_the_panel_itself_says_so() =>
-        Assert.Contains("few-usable-draws", Rows.Make(1, 7, [3, 6]).Estimate("ife-regression", "--factors", "1").NoteCodes);
+    public void A_bootstrap_that_can_fit_only_the_panel_itself_says_so() => Assert.Contains(
+        "few-usable-draws", Rows.Make(1, 7, [3, 6]).Estimate("ife-regression", "--factors", "1", "--se", "bootstrap").NoteCodes);
 }

@@ -1,4 +1,5 @@
 using Ceteris.Inference;
+using Ceteris.Messages;
 using Ceteris.Results;
 using Ceteris.SyntheticControls;
 
@@ -73,8 +74,14 @@ public class RefusalTests
         var method = new Subject(name);
         List<Row> rows = method.Sample();
         method.Run(rows.Select(row => row with { Treated = false })).Refused(1, "No unit is treated");
-        method.Run(rows.Select(row => row with { Treated = row.T >= 8 })).Refused(1);
-        method.Run(rows.Select(row => row with { Treated = row.I >= 24 })).Refused(1);
+        Outcome together = method.Run(rows.Select(row => row with { Treated = row.T >= 8 }));
+        Outcome always = method.Run(rows.Select(row => row with { Treated = row.I >= 24 }));
+        Assert.All([together, always], outcome => outcome.Refused(1));
+
+        // A method that takes switches or random dates needs something to vary, and says that in both cases.
+        const string NothingVaries = "some units switch|treatment changes while|adopt at different";
+        Assert.Matches($"never treated|untreated unit|{NothingVaries}", together.Messages);
+        Assert.Matches($"periods before treatment|untreated period|seen untreated|{NothingVaries}", always.Messages);
     }
 
     [Fact]
@@ -88,7 +95,9 @@ public class RefusalTests
     [Theory]
     [MemberData(nameof(All))]
     public void The_bootstrap_and_the_jackknife_with_one_treated_unit(string name) => Assert.All(
-        ["bootstrap", "jackknife"], se => new Subject(name).Infer(Rows.Make(24, 12, [8]), "--se", se).Refused(1));
+        [InferenceMethod.Bootstrap, InferenceMethod.Jackknife],
+        se => new Subject(name).Infer(Rows.Make(24, 12, [8]), "--se", Phrase.Word(se))
+            .Refused(1, new Subject(name).Usual.InferenceMethods.Contains(se) ? "at least two treated units" : "is not valid"));
 
     [Theory]
     [MemberData(nameof(WithPlacebo))]

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Ceteris.Inference;
 
 namespace Ceteris.Tests.Pitfalls;
@@ -57,5 +58,38 @@ public class WeightTests
         Assert.True((int)copied.Json["details"]["rank"] > 0);
         Near.Equal(copied.Att,
             Sample.Estimate("mc", "--lambda", FormattableString.Invariant($"{lambda:R}"), "--weights", "weight", "--se", "none").Att);
+    }
+
+    [Theory]
+    [MemberData(nameof(Weighted))]
+    public void With_every_other_option_their_scale_units_without_any_and_the_order_and_names_of_units_change_nothing(string name)
+    {
+        var method = new Subject(name);
+        string[] options =
+        [
+            .. "--weights weight --cluster z --covariates x --log".Split(' '),
+            .. method.Has(Traits.Subgroups) ? ["--subgroup", "group"] : Array.Empty<string>(),
+            .. method.Has(Traits.Cohorts) ? ["--aggregate", "units"] : Array.Empty<string>(),
+            .. name is "mc" or "trop" ? ["--lambda", "0.01"] : Array.Empty<string>(),
+        ];
+        Row[] rows = [.. Sample.Select(row => row with { Z = row.I / 2 })];
+        IEnumerable<Row> changed = rows.Concat(rows.Where(row => row.I is 0 or 31).Select(row => row with { I = row.I + 40, Weight = 0 }))
+            .Select(row => row with { Unit = $"{row.I * 37 % 101}", Z = row.Z * 7 % 19, Weight = 1e7 * row.Weight }).OrderBy(row => row.X);
+        static double[] Figures(JsonNode result) =>
+        [
+            (double)result["att"]["estimate"], (double)result["att"]["standardError"], (double)result["att"]["percentLower"] / 100,
+            .. result["eventStudy"].Numbers("estimate"),
+        ];
+        Near.Equal(Figures(method.Infer(rows, options).Json), Figures(method.Infer(changed, options).Json));
+    }
+
+    [Fact]
+    public void Sdid_says_what_to_do_about_weights_that_vary_or_leave_a_gap()
+    {
+        Row[] growing = [.. Sample.Select(row => row with { Weight = row.Weight + row.T })];
+        growing.Estimate("sdid", "--weights", "weight").Refused(1, "one weight for each unit", "--weights-at 2007");
+        Assert.Equal(0, growing.Estimate("sdid", "--weights", "weight", "--weights-at", "2007", "--se", "none").Code);
+        Sample.Select(row => (row.I, row.T) == (3, 2) ? row with { Weight = 0 } : row).Estimate("sdid", "--weights", "weight")
+            .Refused(1, "u3 (2002)", "whose weight in 'weight' is 0");
     }
 }
