@@ -5,8 +5,8 @@ namespace Ceteris.Reporting.Drawing;
 /// <summary>Where periods lie on an axis, and which of them have room for a label. Labels are the data's own.</summary>
 internal sealed class TimeScale
 {
-    // Steps more uneven than this come from codes, such as 201004 and then 201101, and not from the passing of time.
-    private const double MostUneven = 12;
+    // Steps more uneven than this come from codes, such as week 201052 and then 201101, and not from the passing of time.
+    private const double MostUneven = 40;
 
     // Steps that differ by less than this, as months do, pass for even.
     private const double NearlyEven = 1.5;
