@@ -54,10 +54,13 @@ internal static class RoleGuess
             keys.Where(column => column.Distinct.Count <= Limits.MostPeriods && (column.Kind is ColumnKind.Date or ColumnKind.Integer
                 || (Rank(column, TimeWords) < 2 && ColumnProfile.ArePeriods(column.Distinct)))),
             TimeWords);
-        ColumnProfile[] names = [.. keys.Where(column => column != time && column.Kind is ColumnKind.Text or ColumnKind.Integer)];
+        ColumnProfile[] parts = PartsOfPeriod(keys);
+        time = parts is [var year, var part] ? Joined(year, part) : time;
+        ColumnProfile[] others = [.. columns.Except(parts).Where(column => column != time)];
+        ColumnProfile[] names = [.. keys.Intersect(others).Where(column => column.Kind is ColumnKind.Text or ColumnKind.Integer)];
         ColumnProfile? unit = Best(names.Where(column => Identifies(column, time)).OrderBy(column => column.Distinct.Count), UnitWords);
         ColumnProfile? group = unit ?? Best(names, UnitWords);
-        ColumnProfile[] rest = [.. columns.Where(column => column != time && column != group)];
+        ColumnProfile[] rest = [.. others.Where(column => column != group)];
         ColumnProfile? status = Best(
             rest.Where(column => column.Kind == ColumnKind.Binary && !IsConstantWithin(column, group)), TreatmentWords);
         ColumnProfile? start = Best(rest.Where(column => IsStart(column) && IsConstantWithin(column, group)), StartWords);
@@ -72,6 +75,23 @@ internal static class RoleGuess
             .. Treatment(start is not null && status is not null && Rank(status, TreatmentWords) > 0 ? null : status, start),
             .. unit is null && group is not null && time is not null ? [("--collapse", "mean")] : Array.Empty<(string, string)>(),
         ];
+    }
+
+    /// <summary>A column of years and one that counts within them, unless another column has the dates.</summary>
+    private static ColumnProfile[] PartsOfPeriod(ColumnProfile[] keys)
+    {
+        ColumnProfile? Named(string word) => keys.FirstOrDefault(column => Names.Match(word, column.Name));
+        return Named("year") is { } year && (Named("week") ?? Named("month") ?? Named("quarter")) is { } part
+            && !IsConstantWithin(year, part) && keys.All(column => column.Kind != ColumnKind.Date)
+            ? [year, part]
+            : [];
+    }
+
+    private static ColumnProfile Joined(ColumnProfile year, ColumnProfile part)
+    {
+        var joined = new ColumnProfile($"{year.Name},{part.Name}");
+        year.Values.Zip(part.Values).ToList().ForEach(pair => joined.Add($"{pair}"));
+        return joined;
     }
 
     private static (string, string)[] Treatment(ColumnProfile? status, ColumnProfile? start) =>

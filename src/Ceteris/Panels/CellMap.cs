@@ -195,6 +195,7 @@ internal sealed class CellMap
         }
 
         int repeated = CellOf(firstRepeat), original = Enumerable.Range(0, firstRepeat).First(row => CellOf(row) == repeated);
+        string folding = (Scale.OnlyReading?.Unit == Grain.Moment ? "--every day, week or month and " : "") + "--collapse mean or sum";
         string[] absent = [.. CellsWithoutRow().Take(4).Select(Describe)];
         return new PanelDataException(
             "duplicate-cell",
@@ -203,7 +204,7 @@ internal sealed class CellMap
             (absent.Length > 0 ? $" There is no row for {string.Join(", ", absent.Take(3))}{(absent.Length > 3 ? " and others" : "")}."
                 : "") +
             "\nCorrect the rows, or check that --unit and --time name the right columns." +
-            (_keys.Folds ? "" : " To fold finer rows, give --collapse mean or sum; to pick among them, give --where."))
+            (_keys.Folds ? "" : $" To fold finer rows, give {folding}; to pick among them, give --where."))
         { Unit = Units[repeated / Periods.Length], Period = Periods[repeated % Periods.Length].Label, Line = _keys.LineOf(firstRepeat) };
     }
 }

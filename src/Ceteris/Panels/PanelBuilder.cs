@@ -144,9 +144,12 @@ internal sealed class PanelBuilder
         map.CountExcluded(_rows);
         notes.AddRange(FoldingNotes(map).Append(ZeroFill.Unfolded(map, _keys.UnitOfRow.Count)).OfType<Note>());
         ZeroFill? fill = _columns.Fill is null ? null : new ZeroFill(map);
-        fill?.Outcomes(outcomes, notes);
+        fill?.Outcomes(outcomes, areMeans: _columns is { Collapse: Collapse.Mean, Per: null }, notes);
         fill?.Statuses(statuses);
         Variable Filled(Variable variable) => fill?.Values(variable, notes) ?? variable;
+        double[] Divisors(Rate rate) => fill is not null && rate.IsOfCells
+            ? fill.Populations(rate.Divisors(map))
+            : Filled(new Variable(rate.Name, rate.Divisors(map))).Values;
 
         string name = _outcome?.Name ?? _columns.Outcome;
         var content = new PanelContent
@@ -154,7 +157,7 @@ internal sealed class PanelBuilder
             Units = map.Units,
             Periods = map.Periods,
             Scale = map.Scale,
-            Outcomes = _rate?.Divide(outcomes, Filled(new Variable(_rate.Name, _rate.Divisors(map))).Values, map, notes) ?? outcomes,
+            Outcomes = _rate?.Divide(outcomes, Divisors(_rate), map, notes) ?? outcomes,
             OutcomeName = _rate is null ? name : $"{name} per {_rate.Name}",
             OutcomeColumn = name,
             OutcomeIsLog = _columns.Logged is true,
@@ -165,7 +168,7 @@ internal sealed class PanelBuilder
             GivenStarts = _treatment.GivenStarts(map, statuses),
             Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map, Filled))],
             Extras = [.. _extras.Select(column => column.ToVariable(map))],
-            Weights = _weights?.ToVariable(map, notes) is { } weights ? Filled(weights) : null,
+            Weights = _weights?.ToVariable(map, fills: fill is not null, notes) is { } weights ? Filled(weights) : null,
             Clusters = _cluster?.ToGrouping(map, _ => true),
             Subgroups = _subgroup?.ToGrouping(map, IsTreated) ?? NamedSubgroup(map, IsTreated),
             FocusSubgroup = _columns.SubgroupUnits.Count > 0 ? 0 : -1,

@@ -32,6 +32,48 @@ public class ShapingTests
         Assert.Contains("rate", panel.NoteCodes());
     }
 
+    [Fact]
+    public void A_population_that_changes_within_one_week_is_still_taken_once_and_no_sales_are_0_per_head()
+    {
+        const string Sales = "a,2020-12-21,1,0,10\na,2020-12-22,2,0,10\na,2020-12-31,4,0,10\na,2021-01-01,4,0,30\n" +
+            "b,2020-12-21,5,0,50\nb,2020-12-22,5,0,50\nb,2021-01-04,3,0,60\nb,2021-01-05,3,0,60\n";
+        PanelColumns weekly = Sums with { Per = "pop", Every = PeriodLength.Week, Fill = Fill.Zero };
+        Assert.Equal([0.3, 0.4, 0, 0.2, 0, 0.1], Read(Counts + Sales, weekly).Content.Outcomes);
+
+        const string Items = "a,1,1,0,1\na,1,3,0,1\na,2,2,0,1\na,2,4,0,1\na,3,3,0,1\na,3,9,0,2\n";
+        Assert.Equal([2, 3, 4], Read(Counts + Items, Sums with { Per = "pop" }).Content.Outcomes);
+    }
+
+    [Fact]
+    public void A_filled_cell_gives_its_units_constant_weight_and_a_filled_mean_gets_a_warning()
+    {
+        const string Table = Counts + "a,1,1,0,10\na,2,1,0,10\nb,2,1,0,20\n";
+        Panel panel = Read(Table, new() { Weights = "pop", WeightsAt = "1", Fill = Fill.Zero });
+        Assert.Equal([10, 10, 20, 20], panel.Content.Weights.Values);
+        Assert.Contains("filled-means", Read(Table, new() { Collapse = Collapse.Mean, Fill = Fill.Zero }).NoteCodes());
+    }
+
+    [Theory]
+    [InlineData("2023-02")]
+    [InlineData("02/2023")]
+    [InlineData("202302")]
+    public void A_month_in_an_option_stays_a_month_when_days_are_folded_into_weeks(string february)
+    {
+        const string Days = "unit,time,outcome\na,20230109,1\na,20230116,1\na,20230130,1\na,20230206,1\n";
+        PanelColumns columns = Sums with { Treatment = Treatment.Units(["a"], february) };
+        Assert.Equal("0011", Read(Days, columns with { Every = PeriodLength.Week }).Pattern());
+        Assert.Equal("00011", Read(Days + "b,20230109,1\n", columns with { Every = PeriodLength.Week, Fill = Fill.Zero }).Pattern()[..5]);
+        Assert.Equal(["20230206"], Read(Days, columns with { From = february }).Labels());
+    }
+
+    [Fact]
+    public void An_option_that_the_periods_cannot_place_names_the_way_out()
+    {
+        var from = new PanelColumns { From = "2023-02" };
+        Refused("ambiguous-date", () => Read(Header + "a,2023-W01,1,0\na,2023-W02,1,0\n", from), "2023-W02 or 2023M02");
+        Refused("unreadable-period", () => Read(Header + "a,1672790640000,1,0\n", from), "--date-format unix");
+    }
+
     [Theory]
     [InlineData("year,month", "2020,9|2020,10|2021,1", "2020-09|2020-10|2021-01")]
     [InlineData("year,month", "2020.0,9.00|\"2020,0\",10|2021,1", "2020-09|2020-10|2021-01")]

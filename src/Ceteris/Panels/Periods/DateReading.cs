@@ -1,3 +1,5 @@
+using Ceteris.Messages;
+
 namespace Ceteris.Panels;
 
 /// <summary>Reads each label as a timestamp, a date, or a week, month, quarter or half-year of the calendar.</summary>
@@ -77,5 +79,22 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
 
     protected override double TimeOf(PeriodLabel label) => Line.Grid.Place(Line.MomentOf(Read(label)!.Value));
 
-    private Stretch? Read(PeriodLabel label) => (own(label) ?? OfOption(label)) is { } dates ? Midnights.Local(dates) : null;
+    /// <summary>Beside dates, as beside 20200131, the six digits of 202002 are a month.</summary>
+    private static Stretch? OfDigits(PeriodLabel option) =>
+        option.Text is ['1' or '2', '9' or '0', _, _, _, _] && option.Groups.Count == 1 ? new DateLayout("ym").Read(option) : null;
+
+    private Stretch? Read(PeriodLabel label)
+    {
+        Stretch? read = own(label);
+        if (read is { Grain: Panels.Grain.Week } week && label is { IsMarked: false, Separator: '-' or '/' }
+            && Labels.All(other => other.IsMarked) && DateLayout.Evident(label) is { Grain: Panels.Grain.Month } month)
+        {
+            throw new PanelDataException(
+                "ambiguous-date",
+                $"Beside weeks, {Phrase.Quote(label.Text)} could be a week or a month. Write {week} or {month.ToOption()}.")
+            { Period = label.Text };
+        }
+
+        return (read ?? OfOption(label) ?? OfDigits(label)) is { } dates ? Midnights.Local(dates) : null;
+    }
 }

@@ -42,7 +42,7 @@ internal sealed class PeriodScale
         }
 
         Respell = option => own.IndexOf(option) is var place and >= 0 ? spellings[place]
-            : own.OnlyReading is DateReading ? own.DatesOf(own.Respell?.Invoke(option) ?? option)?.ToString() ?? option
+            : own.OnlyReading is DateReading ? own.DatesOf(own.Respell?.Invoke(option) ?? option)?.ToOption() ?? option
             : own.Respell?.Invoke(option) ?? option;
     }
 
@@ -140,7 +140,9 @@ internal sealed class PeriodScale
     /// <summary>Places what an option names, or refuses it.</summary>
     public PeriodPlace Locate(string label, string option) => Locate(label) ?? throw new PanelDataException(
         "unreadable-period",
-        $"{option} gives {Phrase.Quote(label)}, but the panel's periods are {Description}. Spell it like {Phrase.Quote(Periods[0].Label)}.")
+        $"{option} gives {Phrase.Quote(label)}, but the panel's periods are {Description}. " +
+        $"Spell it like {Phrase.Quote(Periods[0].Label)}." +
+        (Periods[0] is { Date: null, Value: >= 1e8 } ? " If they count the time since 1970, give --date-format unix." : ""))
     { Period = label };
 
     /// <summary>Places a period that is spelled as the column's are, or in another way that is as clear.</summary>

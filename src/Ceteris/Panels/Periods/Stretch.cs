@@ -52,7 +52,10 @@ internal readonly record struct Stretch(DateTime Start, Grain Grain, TimeSpan? O
         return start < other.Start ? -1 : start > other.Last ? 1 : 0;
     }
 
-    /// <summary>A spelling that can be read in only one way.</summary>
+    /// <summary>A spelling that means the same beside any column. Among weeks, 2020-02 would be the second.</summary>
+    public string ToOption() => Grain == Grain.Month ? Start.ToString("yyyy'M'MM", CultureInfo.InvariantCulture) : ToString();
+
+    /// <summary>Its spelling as a label of a period.</summary>
     public override string ToString() => Grain switch
     {
         Grain.Moment => Start.ToString("s", CultureInfo.InvariantCulture),

@@ -132,7 +132,7 @@ internal sealed class PeriodGate
         Notes.AddRange(whole.Notes);
         Scale = PeriodScale.Infer([.. folded.Values.Distinct()]);
         Range = (within.Min(Scale.IndexOf), within.Max(Scale.IndexOf));
-        Scale.Respell = option => whole.DatesOf(folding.Days.Respell(option))?.ToString() ?? option;
+        Scale.Respell = option => whole.DatesOf(folding.Days.Respell(option))?.ToOption() ?? option;
     }
 
     private string? PassedAtOnce(string text)

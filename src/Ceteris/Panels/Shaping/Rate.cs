@@ -11,8 +11,8 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
 
     public string Name => _means.Name;
 
-    /// <summary>Whether each cell's rows all give the same divisor, which is then the cell's own, as a population is.</summary>
-    private bool IsOfCells => collapse == Collapse.Sum && _repetition.Holds;
+    /// <summary>Whether a cell's rows repeat one divisor, which is then the cell's own, as a population is.</summary>
+    public bool IsOfCells => collapse == Collapse.Sum && _repetition.Holds;
 
     /// <summary>Takes the current row's divisor, and returns its outcome. A row counts only if it has both.</summary>
     public double Read(double outcome, int row, double weight)
@@ -48,8 +48,8 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
             notes.Add(IsOfCells
                 ? Note.Warning(
                     "rate",
-                    $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, so each cell's sum was divided by it once. " +
-                    "To divide by its sum over the rows, give --collapse mean.")
+                    $"Column {Phrase.Quote(Name)} is the same in all rows of {(_repetition.IsExact ? "each cell" : "most cells")}, " +
+                    "so each cell's sum was divided by it once. To divide by its sum over the rows, give --collapse mean.")
                 : Note.Info("rate", $"Each cell is the sum of its outcomes over the sum of {Phrase.Quote(Name)}."));
         }
 

@@ -45,9 +45,9 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
     }
 
     /// <summary>The weights of the cells, if it is cells that are weighted.</summary>
-    public Variable? ToVariable(CellMap map, List<Note> notes)
+    public Variable? ToVariable(CellMap map, bool fills, List<Note> notes)
     {
-        if (_repetition.Holds)
+        if (_repetition.IsExact)
         {
             notes.Add(Note.Warning(
                 "weights-within-cells",
@@ -63,6 +63,12 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         int period = map.Scale.Holding(at, "--weights-at");
         string label = map.Scale.Periods[period].Label;
         double[] ofUnit = _column.InPeriod(map, period);
+        if (fills && ofUnit.Any(double.IsNaN))
+        {
+            IEnumerable<double[]> units = _column.ToVariable(map).Values.Chunk(map.Periods.Length);
+            ofUnit = [.. ofUnit.Zip(units, (weight, all) => double.IsNaN(weight) ? ZeroFill.Shared(all) : weight)];
+        }
+
         string[] lacking = [.. map.Units.Where((_, unit) => double.IsNaN(ofUnit[unit]))];
         if (lacking.Length > 0)
         {

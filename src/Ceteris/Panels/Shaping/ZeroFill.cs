@@ -30,14 +30,24 @@ internal sealed class ZeroFill(CellMap map)
             ? "If a cell without a row means that nothing was sold or counted, give --fill zero. If its outcome is unknown:\n"
         : "";
 
-    public void Outcomes(double[] outcomes, List<Note> notes)
+    public void Outcomes(double[] outcomes, bool areMeans, List<Note> notes)
     {
         Array.ForEach(_absent, cell => outcomes[cell] = 0);
         var spacing = new Spacing(map.Periods.Select(period => period.Time));
         notes.Add(Note.Info(
             "filled-zero",
-            $"--fill zero gave the outcome 0 to {Phrase.Count(_absent.Length, "cell")} without a row." +
+            (_absent.Length == 0
+                ? "--fill zero found no cell without a row."
+                : $"--fill zero gave the outcome 0 to {Phrase.Count(_absent.Length, "cell")} without a row.") +
             (spacing.IsRegular ? "" : " The periods still have gaps, in which no unit has a row.")));
+
+        if (areMeans && _absent.Length > 0)
+        {
+            notes.Add(Note.Warning(
+                "filled-means",
+                "A cell without a row has no mean, and those zeros mix how often there is a row with how large it is. " +
+                "For totals, give --collapse sum; for means, leave out --fill zero."));
+        }
 
         string[] partial = [.. _absent.GroupBy(cell => cell / _periods).Where(IsAbsentAtAnEnd).Select(unit => map.Units[unit.Key])];
         if (partial.Length > 0)
@@ -47,6 +57,13 @@ internal sealed class ZeroFill(CellMap map)
                 $"{Phrase.Count(partial.Length, "unit has", "units have")} no rows for a long time at the start or the end: " +
                 $"{Phrase.List(partial)}. If they did not exist then, those zeros are wrong: leave them out with --exclude."));
         }
+    }
+
+    /// <summary>Nothing per head is 0 whatever the number of heads, so any will do in a cell without a row.</summary>
+    public double[] Populations(double[] divisors)
+    {
+        Array.ForEach(_absent, cell => divisors[cell] = 1);
+        return divisors;
     }
 
     /// <summary>A cell takes the value that all of its unit's rows share, or else that all of its period's share.</summary>
@@ -88,7 +105,8 @@ internal sealed class ZeroFill(CellMap map)
         }
     }
 
-    private static double Shared(IEnumerable<double> values) =>
+    /// <summary>The one value among those that are known, or NaN.</summary>
+    public static double Shared(IEnumerable<double> values) =>
         values.Where(double.IsFinite).Distinct().Take(2).ToArray() is [var only] ? only : double.NaN;
 
     /// <summary>Whether a unit's rows begin so late, or end so early, that chance would do it less than once in a thousand times.</summary>
