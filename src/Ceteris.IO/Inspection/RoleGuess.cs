@@ -114,8 +114,11 @@ internal static class RoleGuess
 
     private static bool IsUnique(ColumnProfile column) => column.Distinct.Count == column.Values.Count;
 
+    /// <summary>A count such as a population can tell the rows of a period apart too, but few periods have each of its values.</summary>
     private static bool Identifies(ColumnProfile unit, ColumnProfile? time) =>
-        time is not null && Pairs(unit, time) >= 0.99 * unit.Values.Count;
+        time is not null && Pairs(unit, time) >= 0.99 * unit.Values.Count
+        && (unit.Kind == ColumnKind.Text || Rank(unit, UnitWords) < 2
+            || 2L * unit.Values.Count >= (long)unit.Distinct.Count * time.Distinct.Count);
 
     private static bool IsConstantWithin(ColumnProfile column, ColumnProfile? unit) =>
         unit is not null && Pairs(unit, column) == unit.Distinct.Count;

@@ -50,6 +50,9 @@ public class InspectTests
     [InlineData("state,2001,2002,2003\na,1.5,2,3\nb,4,5,6\n", "--wide periods --unit state --treated-units A,B --start PERIOD")]
     [InlineData("day,a,b\n2020-01-01,1,2\n2020-01-02,3,4\n", "--wide units --time day --treated-units A,B --start PERIOD")]
     [InlineData("time,block,treated,rides\n1,1,0,7\n2,2,1,9\n3,3,0,8\n", "--time time --outcome rides --treatment treated")]
+    [InlineData(
+        "region,year,month,sales\na,2020,1,5\na,2020,2,6\na,2021,1,7\nb,2020,1,8\nb,2020,2,9\nb,2021,1,4\n",
+        "--unit region --time year,month --outcome sales --treated-units A,B --start PERIOD")]
     public void Without_columns_a_command_is_proposed(string text, string options) =>
         Assert.Equal($"ceteris inspect - {options}", (string)Inspect(text).Json["command"]);
 

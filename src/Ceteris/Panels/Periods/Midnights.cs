@@ -8,8 +8,6 @@ namespace Ceteris.Panels;
 /// </summary>
 internal sealed class Midnights
 {
-    private const string Code = "local-midnights";
-
     /// <summary>The hours by which zones are ahead of UTC, and the winter's hours of those that have summer time.</summary>
     private static readonly double[] Leads = [0, 1, 2, 3, 3.5, 4, 4.5, 5, 5.5, 5.75, 6, 6.5, 7, 8, 9, 9.5, 10, 10.5, 11, 12, 13],
         WinterLeads = [0, 1, 2, 3.5, 9.5, 10, 12];
@@ -27,24 +25,20 @@ internal sealed class Midnights
     public bool ArePossible { get; private set; } = true;
 
     /// <summary>Whether the stamps are taken for midnights. Without a zone, only a change to summer time shows that they are.</summary>
-    public bool AreTaken => Fit && !_asShown && (_saysUtc || _leads.Count == 2);
+    public bool AreTaken => Fit && (_saysUtc || _leads.Count == 2);
 
-    /// <summary>Which of the two meanings was taken, if the stamps have two.</summary>
-    public Note? Note => !Fit ? null
-        : AreTaken ? Note.Warning(
-            Code,
-            $"{Lead}, and were read so: {Example} is {NextDay}. If they mean the dates that they show, give --date-format ymd, " +
-            "or spell the periods in options as the column does.")
-        : Note.Info(
-            Code,
-            $"{Lead}, but were read as the dates that they show. If {Example} is {NextDay}, spell the periods in options as the " +
-            "column does.");
+    /// <summary>Which of the two meanings was taken, if the stamps have two and the user has not chosen.</summary>
+    public Note? Note => !Fit ? null : Note.Warning(
+        "local-midnights",
+        "The timestamps look like midnights of a zone that is ahead of UTC, " + (AreTaken
+            ? $"and were read so: {Example} is {NextDay}. If they mean the dates that they show, give --date-format ymd, " +
+                "or spell the periods in options as the column does."
+            : $"but name no zone, and were read as the dates that they show. If {Example} is {NextDay}, spell the periods in " +
+                "options as the column does, or save the column with its zone."));
 
     /// <summary>One time of day, which is not noon, or two that summer time explains; and no two stamps for the same day.</summary>
-    public bool Fit => ArePossible && _moments.Count > 1
+    public bool Fit => !_asShown && ArePossible && _moments.Count > 1
         && (_leads.Count == 1 ? _leads.Min is not (0 or 12) : _leads.Max - _leads.Min == 1 && WinterLeads.Contains(_leads.Min));
-
-    private static string Lead => "The timestamps look like midnights of a zone that is ahead of UTC";
 
     private Stretch Example => new(_example, Grain.Moment);
 
