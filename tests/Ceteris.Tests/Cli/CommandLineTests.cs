@@ -24,7 +24,7 @@ public class CommandLineTests
             Assert.Equal(0, help.Code);
             Assert.EndsWith($"Example:\n  {entry.Verb.Example}\n", help.Output);
             Assert.Empty(root.Parse(entry.Verb.Example["ceteris ".Length..]).Errors);
-            Assert.All(entry.Verb.Options, (Option option) => Assert.NotEmpty(option.Description));
+            Assert.DoesNotContain(entry.Verb.Options, (Option option) => string.IsNullOrEmpty(option.Description));
         });
     }
 
@@ -67,7 +67,7 @@ public class CommandLineTests
         using var folder = new TemporaryFolder();
         string input = folder.Write("panel.csv", Csv), output = folder.Write("result.txt", "old");
         Shell.Run("estimate", "sdid", input, "--output", Path.Combine(folder.Root, ".", "panel.csv")).Refused(2, "overwrite the input");
-        Shell.Run("estimate", "sdid", input, "--output", output, "--se", "bootstrap").Refused(1);
+        Shell.Run("estimate", "sdid", input, "--output", output, "--se", "bootstrap").Refused(1, "two treated units");
         Assert.Equal((Csv, "old"), (File.ReadAllText(input), File.ReadAllText(output)));
 
         Assert.Empty(Shell.Run("estimate", "sdid", input, "--output", output).Output);

@@ -39,8 +39,8 @@ public class RegressionPitfallTests
     {
         List<Row> rows = Sample(method);
         Run(method, rows.Select(row => row with { Treated = false })).Refused(1, "No unit is treated");
-        Run(method, rows.Select(row => row with { Treated = row.T >= 3 })).Refused(1);
-        Run(method, rows.Select(row => row with { Treated = row.I >= 24 })).Refused(1);
+        Run(method, rows.Select(row => row with { Treated = row.T >= 3 })).Refused(1, "whose treatment changes");
+        Run(method, rows.Select(row => row with { Treated = row.I >= 24 })).Refused(1, "whose treatment changes");
         Run(method, rows.Select(row => row with { X = row.I + row.T }), "--covariates", "x").Refused(1, "'x'", "absorb");
         Run(method, rows.Select(row => row with { Weight = 2 * row.X }), "--covariates", "x,weight").Refused(1, "'weight'", "repeats");
         Run(method, rows, "--subgroup", "group").Refused(2, "--subgroup");

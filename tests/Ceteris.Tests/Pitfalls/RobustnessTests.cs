@@ -8,6 +8,18 @@ namespace Ceteris.Tests.Pitfalls;
 /// <summary>What must work, for every listed method that it applies to.</summary>
 public class RobustnessTests
 {
+    /// <summary>The only methods that may refuse controls that do not differ, each with a word of its reason.</summary>
+    private static readonly Dictionary<string, string> RefusalsOfFlatControls = new()
+    {
+        ["synth"] = "--se none",
+        ["elastic-net-sc"] = "--se none",
+        ["lagged-regression"] = "does not vary among the controls",
+        ["ipw"] = "--trim",
+        ["blocking"] = "--trim",
+        ["aipw"] = "--trim",
+        ["cic"] = "outside the controls' range",
+    };
+
     public static TheoryData<string> All => Subject.With();
 
     public static TheoryData<string> Weighting => Subject.With(filter: usual => usual is WeightingEstimator);
@@ -25,7 +37,7 @@ public class RobustnessTests
         // Eight treated units and noise of 0.6 leave a standard error of up to 0.4, for a method that ignores the factor.
         Assert.InRange(outcome.Att, Rows.Effect - 1, Rows.Effect + 1);
         Schemas.AssertValid("estimate", outcome.Output);
-        Assert.All(Nulls(outcome.Json), path => Assert.True(NotesOn(path).Intersect(outcome.NoteCodes).Any(), $"No note explains {path}."));
+        Assert.DoesNotContain(Nulls(outcome.Json), path => !NotesOn(path).Intersect(outcome.NoteCodes).Any());
     }
 
     [Theory]
@@ -78,13 +90,13 @@ public class RobustnessTests
         ];
         foreach (Outcome outcome in outcomes.Select(value => method.Infer(rows.Select(row => row with { Outcome = value(row) }))))
         {
-            if (outcome.Code == 0 || method.Usual is WeightingEstimator)
+            if (outcome.Code != 0 && RefusalsOfFlatControls.TryGetValue(name, out string reason))
             {
-                Assert.True(double.IsFinite(outcome.Att));
+                outcome.Refused(1, reason);
             }
             else
             {
-                outcome.Refused(1);
+                Assert.True(double.IsFinite(outcome.Att));
             }
         }
     }
@@ -117,15 +129,15 @@ public class RobustnessTests
         var method = new Subject(name);
         JsonNode result = method.Infer(method.Sample(seed: 2)).Json;
         JsonArray study = result["eventStudy"].AsArray();
-        Assert.All(result["runningTotal"].AsArray(), total => Assert.Equal(
-            study.Where(point => (int)point["eventTime"] >= 0 && (int)point["eventTime"] <= (int)total["eventTime"])
-                .Sum(point => (double)point["estimate"]),
-            (double)total["estimate"],
-            1e-9));
+        JsonNode[] after = [.. study.Where(point => (int)point["eventTime"] >= 0)];
+        double[] sums = [.. after.Select((_, k) => after[..(k + 1)].Sum(point => (double)point["estimate"]))];
+        Assert.Equal(sums, result["runningTotal"].Numbers("estimate"), (sum, total) => Math.Abs(sum - total) < 1e-9);
         Assert.All(
             study.Where(effect => effect["lower"] is not null).Append(result["att"]),
             effect => Assert.Equal((double)effect["pValue"] <= 0.05, (double)effect["lower"] > 0 || (double)effect["upper"] < 0));
-        Assert.True(study.Count == 0 || result["baseline"] is not null);
+
+        // Bai's regression has one constant effect, and so no event study.
+        Assert.Equal(name != "ife-regression", after.Length > 0 && result["baseline"] is not null);
     }
 
     private static IEnumerable<string> Nulls(JsonNode node) => node switch

@@ -22,7 +22,7 @@ internal sealed record Outcome(int Code, string Output, string Messages)
 
     public string[] NoteCodes => [.. Json["notes"].AsArray().Select(note => (string)note["code"])];
 
-    /// <summary>Asserts a refusal with this exit code that mentions each of the words, and wrote no result.</summary>
+    /// <summary>Asserts a refusal with this exit code that mentions each of the words, at least one, and wrote no result.</summary>
     public void Refused(int code, params string[] words)
     {
         Assert.True(Code == code, $"Exit code {Code}: {Messages}");

@@ -82,8 +82,10 @@ public class FamilyReferenceTests
     {
         var data = new ReferenceData(id);
         AssertPooled(data.Expected, data.Run("pooled-sc", options), tolerance);
-        Assert.All(data.Expected["fixed_nu"]?.AsArray()
-            ?? [], fit => AssertPooled(fit, data.Run("pooled-sc", $"{options} --nu {fit["nu"]}"), tolerance));
+        foreach (JsonNode fit in data.Expected["fixed_nu"]?.AsArray() ?? [])
+        {
+            AssertPooled(fit, data.Run("pooled-sc", $"{options} --nu {fit["nu"]}"), tolerance);
+        }
     }
 
     [Fact]

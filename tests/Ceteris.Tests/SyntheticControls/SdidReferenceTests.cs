@@ -26,8 +26,8 @@ public class SdidReferenceTests
                     JsonArray weights = cohort[name].AsArray();
                     Assert.Subset(weights.Select(entry => (string)entry[label]).ToHashSet(),
                         expected.AsObject().Select(entry => entry.Key).ToHashSet());
-                    Assert.All(
-                        weights, entry => Assert.Equal((double?)expected[(string)entry[label]] ?? 0, (double)entry["weight"], tolerance));
+                    Assert.DoesNotContain(
+                        weights, entry => Math.Abs(((double?)expected[(string)entry[label]] ?? 0) - (double)entry["weight"]) > tolerance);
                     break;
                 case "cohortStart":
                     Assert.Equal(expected.Texts(), result["cohorts"].AsArray().Select(entry => (string)entry["start"]));
