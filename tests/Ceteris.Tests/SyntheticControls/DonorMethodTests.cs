@@ -49,7 +49,7 @@ public class DonorMethodTests
         {
             bool Held(Row row) => row.T >= fold * Start / 5 && row.T < (fold + 1) * Start / 5;
             IEnumerable<Row> rows = Sample.Where(row => row.T < Start)
-                .Select(row => Held(row) ? row with { Time = $"{3000 + row.T}", Treated = row.I == Donors } : row);
+                .Select(row => Held(row) ? row with { Time = $"{2000 + Start + row.T}", Treated = row.I == Donors } : row);
             return Run(rows, method, $"{options} --lambda {details["lambda"]}")["byPeriod"].Numbers("estimate");
         }
 
