@@ -53,7 +53,8 @@ internal sealed class TimeScale
             : [1, 2, 4, 6, 12, 24, 60, 120, 240, 600];
 
         // Every so many uneven periods could leave long stretches bare, so there each period that has room gets a label.
-        int stride = !_isEven ? 1 : strides.FirstOrDefault(count => count * (Last - First + Step) / _periods.Length >= apart, _periods.Length);
+        int stride = !_isEven ? 1
+            : strides.FirstOrDefault(count => count * (Last - First + Step) / _periods.Length >= apart, _periods.Length);
         int anchor =
             Array.FindIndex(_periods, period => period.Date is { } date ? date.DayOfYear == 1 : period.Value % (stride * Step) == 0);
         var ticks = new Dictionary<double, string>();

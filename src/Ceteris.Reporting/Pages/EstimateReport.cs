@@ -57,7 +57,8 @@ internal static class EstimateReport
 
         if (estimate.Subgroups.Count > 1)
         {
-            page.Heading("Subgroups and their differences").Table("Subgroups", EffectTables.Of("subgroup", EstimateText.Subgroups(estimate)));
+            page.Heading("Subgroups and their differences")
+                .Table("Subgroups", EffectTables.Of("subgroup", EstimateText.Subgroups(estimate)));
         }
 
         return estimate.Coefficients.Count == 0 ? page : page.Heading("Covariates")

@@ -20,9 +20,15 @@ internal static class DegenerateIntervals
         double rounding = Math.Max(Rounding(run.Model.Panel), FixedShare * FixedShare * Math.Abs(att.Value));
         double floor = Math.Max(rounding, FixedShare * att.StandardError ?? 0);
 
-        double ofCoefficients = run.Aggregator.Layout.Terms.Any(term => term.IsCoefficient) ? rounding / LargestRegressor(run.Model.Panel) : 0;
+        double ofCoefficients =
+            run.Aggregator.Layout.Terms.Any(term => term.IsCoefficient) ? rounding / LargestRegressor(run.Model.Panel) : 0;
         double FloorOf(int s) => run.Aggregator.Summaries[s] is not { Kind: SummaryKind.Term, At: var term } ? floor
-            : run.Aggregator.Layout.Terms[term] switch { { IsCoefficient: true } => ofCoefficients, { IsUnitless: true } => 0, _ => rounding };
+            : run.Aggregator.Layout.Terms[term] switch
+            {
+                { IsCoefficient: true } => ofCoefficients,
+                { IsUnitless: true } => 0,
+                _ => rounding,
+            };
 
         // An interval of one point says the same as an error of zero. The p-value of a test is a rank, and still holds.
         bool IsEmpty(Effect effect, int s) => effect.StandardError <= FloorOf(s) || effect.Upper - effect.Lower <= FloorOf(s);

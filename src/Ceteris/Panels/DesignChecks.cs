@@ -184,7 +184,8 @@ internal static class DesignChecks
                 "weights-vary",
                 $"{method} needs one weight for each unit, but column {Phrase.Quote(column.Name)} gives {panel.UnitName(i)} both " +
                 $"{Phrase.Exact(given[0])} and {Phrase.Exact(given[1])}.\n" +
-                $"Take each unit's weight from before treatment, as with --weights-at {panel.PeriodName(Math.Max(0, panel.Starts[0] - 1))}.")
+                "Take each unit's weight from before treatment, " +
+                $"as with --weights-at {panel.PeriodName(Math.Max(0, panel.Starts[0] - 1))}.")
             { Column = column.Name, Unit = panel.UnitName(i) };
         }
 

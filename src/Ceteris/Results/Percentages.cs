@@ -37,7 +37,8 @@ internal sealed class Percentages(PanelContent content, bool hasCounterfactual)
                 : $"If it is a natural logarithm, add --logged: the effect is then {Phrase.Rough(OfLogarithm(average.Value))}%.";
             yield return Note.Warning(
                 "outcome-may-be-log",
-                $"The name {Phrase.Quote(name)} suggests a logarithm, so no percentage is given. {ifSo} If it is none, add --logged false.");
+                $"The name {Phrase.Quote(name)} suggests a logarithm, so no percentage is given. {ifSo} " +
+                "If it is none, add --logged false.");
         }
 
         if (!content.OutcomeIsLog

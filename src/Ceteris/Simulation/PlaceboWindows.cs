@@ -101,10 +101,13 @@ internal sealed class PlaceboWindows
             $"A percentage has nothing to act on, because the outcomes of {Describe(window)} are all zero or missing.");
     }
 
-    public IEnumerable<Note> Notes() => !_analysis.Percent || !Panel.Content.OutcomeMayBeLog ? Panel.Notes : Panel.Notes.Append(Note.Warning(
+    public IEnumerable<Note> Notes() =>
+        _analysis.Percent && Panel.Content.OutcomeMayBeLog ? Panel.Notes.Append(PercentOfLogarithm()) : Panel.Notes;
+
+    private Note PercentOfLogarithm() => Note.Warning(
         "outcome-may-be-log",
         $"The name {Phrase.Quote(Panel.Content.OutcomeColumn)} suggests a logarithm, and --percent took percentages of that. For " +
-        "percentages of what it is the natural logarithm of, add --logged. If it is none, add --logged false."));
+        "percentages of what it is the natural logarithm of, add --logged. If it is none, add --logged false.");
 
     public string Describe(Window window) =>
         $"{Phrase.List(window.Units.Select(Panel.UnitName))} from {Panel.PeriodName(window.Start)}";

@@ -24,7 +24,8 @@ public class IntervalRuleTests
             // Controls that never vary; no noise at all; and treated units that drift away from all controls, with a wild effect.
             lone.Select(row => row.I < 12 ? row with { Outcome = row.I } : row),
             several.Select(row => row with { Outcome = row.I + row.T + (row.Treated ? 2 : 0) }),
-            several.Select(row => row with { Outcome = row.Outcome + (row.I >= 12 ? 20 - (3 * row.T) : 0) + (row.Treated ? 30 * row.X : 0) }),
+            several.Select(row =>
+                row with { Outcome = row.Outcome + (row.I >= 12 ? 20 - (3 * row.T) : 0) + (row.Treated ? 30 * row.X : 0) }),
         ];
         string[][] choices =
         [
@@ -50,7 +51,8 @@ public class IntervalRuleTests
         ];
         Outcome[] outcomes =
         [
-            subject.Infer(rows.Select(row => row.Group == "g0" ? row with { Outcome = row.I + row.T + (row.Treated ? 2 : 0) } : row), options),
+            subject.Infer(
+                rows.Select(row => row.Group == "g0" ? row with { Outcome = row.I + row.T + (row.Treated ? 2 : 0) } : row), options),
             subject.Infer(rows.Select(row => row.T >= 7 ? row with { Outcome = row.Treated ? 6 : 5 } : row), options),
         ];
         Assert.Contains(outcomes, outcome => outcome.Code == 0);

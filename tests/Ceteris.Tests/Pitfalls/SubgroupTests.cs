@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Ceteris.Inference;
 using Ceteris.Messages;
-using Ceteris.SyntheticControls;
 
 namespace Ceteris.Tests.Pitfalls;
 
@@ -175,7 +174,8 @@ public class SubgroupTests
         Assert.Equal(0, (double)backdated["details"]["effect"]["estimate"], 1.0);
         Near.Equal(
             (double)backdated["details"]["effect"]["estimate"],
-            rows.GroupBy(row => row.Group).Average(own => (double)method.Run(own, "--checks").Json["checks"][3]["details"]["effect"]["estimate"]));
+            rows.GroupBy(row => row.Group)
+                .Average(own => (double)method.Run(own, "--checks").Json["checks"][3]["details"]["effect"]["estimate"]));
     }
 
     [Fact]

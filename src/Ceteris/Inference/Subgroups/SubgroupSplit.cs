@@ -48,7 +48,8 @@ internal static class SubgroupSplit
     /// <summary>
     /// Adds a subgroup's fit against all never-treated units. One that is treated throughout is left out, with a warning.
     /// </summary>
-    private static Panel AddShared(Estimator estimator, Panel panel, int subgroup, IDictionary<int, FittedModel> fits, FitContext context)
+    private static Panel AddShared(
+        Estimator estimator, Panel panel, int subgroup, SortedDictionary<int, FittedModel> fits, FitContext context)
     {
         string name = panel.SubgroupName(subgroup);
         try
