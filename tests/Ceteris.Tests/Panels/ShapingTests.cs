@@ -69,9 +69,12 @@ public class ShapingTests
     [Fact]
     public void An_option_that_the_periods_cannot_place_names_the_way_out()
     {
-        var from = new PanelColumns { From = "2023-02" };
-        Refused("ambiguous-date", () => Read(Header + "a,2023-W01,1,0\na,2023-W02,1,0\n", from), "2023-W02 or 2023M02");
-        Refused("unreadable-period", () => Read(Header + "a,1672790640000,1,0\n", from), "--date-format unix");
+        var february = new PanelColumns { From = "2023-02" };
+        const string Weeks = Header + "a,2023-W02,1,0\na,2023-W06,1,0\n", Parts = "unit,year,week,outcome,treated\na,2023,2,1,0\n";
+        Assert.Equal(["2023-W06"], Read(Weeks, february).Labels());
+        Refused("unreadable-period", () => Read(Weeks, new() { To = "2023-20" }), "2023-W02");
+        Refused("ambiguous-date", () => Read(Parts, february with { Time = "year,week" }), "2023-W02 or 2023M02");
+        Refused("unreadable-period", () => Read(Header + "a,1672790640000,1,0\n", february), "--date-format unix");
     }
 
     [Theory]

@@ -34,7 +34,7 @@ internal sealed class Candidates
         _evident = format is { Length: 3 } ? DateReadings.Evident(labels, format, endsWeeks) : null;
         foreach (DateReading dates in _readings.Append(_evident).OfType<DateReading>())
         {
-            dates.GivenFormat = format;
+            (dates.GivenFormat, dates.IsJoined) = (format, column?.Contains(',') == true);
         }
     }
 

@@ -21,6 +21,9 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
     /// <summary>The value of --date-format, if one was given.</summary>
     public string? GivenFormat { get; set; }
 
+    /// <summary>Whether the labels were made of several columns, as by --time year,week.</summary>
+    public bool IsJoined { get; set; }
+
     public Midnights Midnights => field ??= Midnights.Among(Labels.Select(label => own(label)!.Value), GivenFormat);
 
     public override string Description => (Grain, Unit) switch
@@ -86,13 +89,20 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
     private Stretch? Read(PeriodLabel label)
     {
         Stretch? read = own(label);
+
+        // Beside 2020-W05, 2020-02 is February. Where the user's table has no such mark, it is as likely to be the week.
         if (read is { Grain: Panels.Grain.Week } week && label is { IsMarked: false, Separator: '-' or '/' }
-            && Labels.All(other => other.IsMarked) && DateLayout.Evident(label) is { Grain: Panels.Grain.Month } month)
+            && Labels.All(other => other.IsMarked))
         {
-            throw new PanelDataException(
-                "ambiguous-date",
-                $"Beside weeks, {Phrase.Quote(label.Text)} could be a week or a month. Write {week} or {month.ToOption()}.")
-            { Period = label.Text };
+            if (IsJoined && DateLayout.Evident(label) is { } month)
+            {
+                throw new PanelDataException(
+                    "ambiguous-date",
+                    $"Beside weeks, {Phrase.Quote(label.Text)} could be a week or a month. Write {week} or {month.ToOption()}.")
+                { Period = label.Text };
+            }
+
+            read = IsJoined ? week : null;
         }
 
         return (read ?? OfOption(label) ?? OfDigits(label)) is { } dates ? Midnights.Local(dates) : null;

@@ -116,7 +116,8 @@ internal sealed class PeriodGate
     {
         Dictionary<int, string> folded = kept.Zip(folding.Fold(whole, _labels.Labels, kept, Column, Notes)).ToDictionary();
         HashSet<string> within = [.. folded.Values];
-        if (_columns.WeightsAt is { } at && whole.DatesOf(folding.Days.Respell(at)) is { } dates && !within.Contains(folding.LabelOf(dates)))
+        if (_columns.WeightsAt is { } at && whole.DatesOf(folding.Days.Respell(at)) is { } dates
+            && !within.Contains(folding.LabelOf(dates)))
         {
             string weighing = folding.LabelOf(dates);
             bool Weighs(int k) => whole.DatesOf(_labels.Labels[k]) is { } own && folding.LabelOf(own) == weighing;
