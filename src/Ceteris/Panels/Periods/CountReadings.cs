@@ -1,5 +1,3 @@
-using Ceteris.Messages;
-
 namespace Ceteris.Panels;
 
 /// <summary>Lists the ways in which labels could be periods that no ISO date describes: fiscal ones, other weeks, undated days.</summary>
