@@ -130,6 +130,24 @@ public class CalibratedTests
         Assert.InRange(new SyntheticDid().Fit(panel, new() { Method = InferenceMethod.Placebo }).Att.PValue.Value, 0, 0.001);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void A_short_past_that_was_calm_by_luck_is_not_believed(int before)
+    {
+        // All units are equally noisy, and the two that moved least before treatment are treated.
+        Panel Lucky(int seed)
+        {
+            List<Row> rows = Rows.Make(40, before + 2, [], seed, loading: 0, correlation: 0.8);
+            double[][] y = rows.ToMatrix();
+            double Move(int i, int t) => y[i][t] - y[i][t - 1] - y.Average(other => other[t] - other[t - 1]);
+            int[] calm = [.. Enumerable.Range(0, 40).OrderBy(i => Enumerable.Range(1, before - 1).Sum(t => Math.Abs(Move(i, t)))).Take(2)];
+            return rows.Select(row => row with { Treated = calm.Contains(row.I) && row.T >= before }).ToPanel();
+        }
+
+        Assert.InRange(Misses(new SimpleDid(), Lucky, InferenceMethod.Auto, truth: 0), 0, 0.12);
+    }
+
     [Fact]
     public void One_unit_with_most_of_the_weight_does_not_break_it()
     {

@@ -8,8 +8,18 @@ namespace Ceteris.Inference;
 /// <param name="Treated">The number of periods from its start to the panel's end.</param>
 internal readonly record struct History(int Periods, int Treated)
 {
+    // Being a unit like the others counts as this many changes of typical size.
+    private const double PriorChanges = 6;
+    private const double UsualAllowance = 0.7;
+
     /// <summary>The length of the spans that stand in for the treated periods. The history holds at least three of them.</summary>
     public int Horizon => Math.Max(1, Math.Min(Treated, Periods / 3));
+
+    /// <summary>What is added to a cluster's measured noise, in typical controls. A very short past is mostly luck, and needs more.</summary>
+    public double Allowance => Math.Max(UsualAllowance, PriorChanges / Math.Max(1, Periods - 1));
+
+    /// <summary>How far this past is trusted, against a long one.</summary>
+    public double Trust => (1 + UsualAllowance) / (1 + Allowance);
 
     /// <summary>How many independent changes measure a unit's noise. Those over h periods overlap, and h runs up to the horizon.</summary>
     public double Freedom => Math.Max(2, (Periods - 1) / ((1 + Horizon) / 2.0));

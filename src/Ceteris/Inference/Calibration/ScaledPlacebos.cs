@@ -21,7 +21,7 @@ internal sealed class ScaledPlacebos
 
         double squares = RootMeanSquare * RootMeanSquare;
         double noise = Mean(b => scales.NoiseOf(figure, sets[b]).Total), misfit = Mean(b => scales.MisfitOf(figure, sets[b]));
-        double slope = Math.Min(MisfitShare / misfit, MostSlope / squares), noiseShare = 1 - (slope * misfit);
+        double slope = Math.Min(MisfitShare * scales.TrustOf(figure) / misfit, MostSlope / squares), noiseShare = 1 - (slope * misfit);
         double Scale(SetScale set) => (noiseShare * scales.NoiseOf(figure, set).Total / noise) + (slope * scales.MisfitOf(figure, set));
 
         // The allowance pulls every set towards the usual one. No placebo vouches for that beyond the noisiest of them.

@@ -9,8 +9,8 @@ namespace Ceteris.Inference;
 /// <summary>Measures the noise and the misfit of the units that a draw treats. One serves one thread.</summary>
 internal sealed class SetMeter(SetScales scales, InferenceRun run)
 {
-    // Each cluster's allowance, in typical controls. A gap before treatment comes from the periods that were measured, and needs less.
-    private const double Allowance = 0.7, LeadAllowance = 0.2;
+    // A gap before treatment comes from the periods that were measured, and needs less than the history's allowance.
+    private const double LeadAllowance = 0.2;
 
     private readonly Panel _panel = run.Model.Panel;
     private readonly FigureShares _shares = scales.Shares;
@@ -66,8 +66,8 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         int[] units = detrended ? [] : run.Model.Layout.Units;
         var noise = new SetNoise[_shares.Mixes.Count + units.Length];
         Span<SetNoise> ofUnits = noise.AsSpan(_shares.Mixes.Count);
-        ofUnits.Fill(new SetNoise(1, Allowance));
-        var groups = new (double Noise, double Concentration)[_members.Length];
+        ofUnits.Fill(new SetNoise(1, _shares.Groups[0].History.Allowance));
+        var groups = new SetNoise[_members.Length];
         for (int g = 0; g < groups.Length; g++)
         {
             groups[g] = NoiseOfGroup(g, detrended, draw, units, ofUnits);
@@ -75,23 +75,24 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
 
         for (int m = 0; m < _shares.Mixes.Count; m++)
         {
-            double measured = 0, concentration = 0;
+            double measured = 0, allowance = 0;
             foreach ((int group, double share) in _shares.Mixes[m])
             {
-                measured += share * share * groups[group].Noise;
-                concentration += share * share * groups[group].Concentration;
+                measured += share * share * groups[group].Measured;
+                allowance += share * share * groups[group].Allowance;
             }
 
-            noise[m] = new SetNoise(measured, concentration * (detrended ? LeadAllowance : Allowance));
+            noise[m] = new SetNoise(measured, allowance);
         }
 
         return noise;
     }
 
-    /// <summary>Sums over the group's clusters their squared shares times their noise, and the same for typical controls.</summary>
-    private (double Noise, double Concentration) NoiseOfGroup(int group, bool detrended, Draw draw, int[] units, Span<SetNoise> ofUnits)
+    /// <summary>Sums over the group's clusters their squared shares times their noise, and the same for their allowance.</summary>
+    private SetNoise NoiseOfGroup(int group, bool detrended, Draw draw, int[] units, Span<SetNoise> ofUnits)
     {
-        (UnitNoise history, double typical) = (scales.YardstickOf(group).Noise(detrended), scales.YardstickOf(group).TypicalNoise);
+        UnitNoise history = scales.YardstickOf(group).Noise(detrended);
+        double allowance = scales.YardstickOf(group).TypicalNoise * (detrended ? LeadAllowance : _shares.Groups[group].History.Allowance);
         ReadOnlySpan<(int Unit, double Weight)> members = CollectionsMarshal.AsSpan(_members[group]);
         int[] clusterOf = _panel.Clusters.OfUnit;
         double total = 0, noise = 0, concentration = 0;
@@ -103,7 +104,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
                 weight += members[end].Weight;
                 if (Array.BinarySearch(units, draw.Roles[members[end].Unit]) is var place and >= 0)
                 {
-                    ofUnits[place] = new SetNoise(history.Of(members.Slice(end, 1), _scratch), Allowance * typical);
+                    ofUnits[place] = new SetNoise(history.Of(members.Slice(end, 1), _scratch), allowance);
                 }
             }
 
@@ -112,7 +113,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
             concentration += weight * weight;
         }
 
-        return total > 0 ? (noise / (total * total), typical * concentration / (total * total)) : (1, 1);
+        return total > 0 ? new(noise / (total * total), allowance * concentration / (total * total)) : new(1, allowance);
     }
 
     /// <summary>Lists each group's units, with those of a cluster together.</summary>

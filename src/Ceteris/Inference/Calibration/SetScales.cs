@@ -82,6 +82,10 @@ internal sealed class SetScales
         return Own.Noise[mix].Total / Enumerable.Range(0, scheme.Count).Average(Noise);
     }
 
+    /// <summary>How far the histories behind a figure are trusted, against long ones.</summary>
+    public double TrustOf(int figure) =>
+        Shares.Mixes[Shares.MixOf[figure]].Sum(part => Math.Abs(part.Share) * Shares.Groups[part.Group].History.Trust);
+
     /// <summary>A figure's noise in one set.</summary>
     public SetNoise NoiseOf(int figure, SetScale scale)
     {
