@@ -25,12 +25,12 @@ internal static class CoverageTables
         new TwoWayFixedEffects { Leads = 2, Lags = 0 }, new CallawaySantAnna(), new ImputationDid(),
     ];
 
-    /// <param name="wanted">The parts (grid, held-out, hard) and the methods to run; by default, all.</param>
+    /// <param name="wanted">The parts (grid, held-out, short, hard) and the methods to run; by default, all.</param>
     public static int Run(string[] wanted)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         string folder = Path.Combine(Environment.GetEnvironmentVariable("CETERIS_REFERENCE_DIR") ?? Path.Combine("..", "shared"), "data");
-        string[] parts = ["grid", "held-out", "hard"], names = [.. Methods.Select(method => method.Name)];
+        string[] parts = ["grid", "held-out", "short", "hard"], names = [.. Methods.Select(method => method.Name)];
         if (!Directory.Exists(folder) || wanted.Except([.. parts, .. names]).Any())
         {
             Console.Error.WriteLine($"This needs the data sets in {folder}, and takes any of: {string.Join(", ", [.. parts, .. names])}.");
@@ -45,7 +45,13 @@ internal static class CoverageTables
             Console.WriteLine($"## {part}\n");
             foreach (Estimator method in methods)
             {
-                ResultTable table = part == "hard" ? Hard(method, data) : Grid(method, part == "grid" ? data.Grid() : data.HeldOut());
+                ResultTable table = part switch
+                {
+                    "grid" => Grid(method, data.Grid()),
+                    "held-out" => Grid(method, data.HeldOut()),
+                    "short" => Grid(method, data.Short()),
+                    _ => Hard(method, data),
+                };
                 Console.WriteLine($"{method.Name}\n\n{table.Format(TableFormat.Markdown)}");
             }
         }
@@ -68,10 +74,11 @@ internal static class CoverageTables
         object[] Row(UnitPool pool, int count)
         {
             (string Name, MadeUpTreatments Found)[] cells =
-                [.. panels.Where(entry => 3 * count <= entry.Panel.UnitCount).Select(entry => (entry.Name, Cell(entry.Panel, pool, count)))];
+                [.. panels.Where(each => 3 * count <= each.Panel.UnitCount).Select(each => (each.Name, Cell(each.Panel, pool, count)))];
             string Mean(Func<MadeUpTreatments, double> figure) => $"{cells.Average(cell => figure(cell.Found)):F3}";
             (string worst, MadeUpTreatments least) = cells.MinBy(cell => cell.Found.Coverage);
-            object[] own = [pool.ToString(), count, Mean(found => found.Coverage), $"{least.Coverage:F3} ({worst})", Mean(found => found.Power(3))];
+            object[] own =
+                [pool.ToString(), count, Mean(found => found.Coverage), $"{least.Coverage:F3} ({worst})", Mean(found => found.Power(3))];
             return compared ? [.. own, Mean(found => found.PublishedCoverage), Mean(found => found.RelativeWidth)] : own;
         }
 
@@ -82,8 +89,8 @@ internal static class CoverageTables
 
     private static ResultTable Hard(Estimator method, RealData data)
     {
-        Panel medicaid = data.Medicaid();
-        Func<int, Panel> Counties(int treated) => new RealPanels(new PlaceboStudy { TreatedCount = treated }, medicaid).Draw;
+        (Panel counties, Panel states) = (data.Medicaid(), data.Medicaid(cluster: "state"));
+        Func<int, Panel> Treat(Panel panel, int count) => new RealPanels(new PlaceboStudy { TreatedCount = count }, panel).Draw;
         Panel[] outsized = [.. data.Counts().SelectMany(Outsized)];
         (string Name, int Count, Func<int, Panel> Draw)[] designs =
         [
@@ -91,8 +98,9 @@ internal static class CoverageTables
             ("The largest 20 of 100 markets", HardPanels / 4, trial => LargestMarkets(trial, markets: 100, treated: 20)),
             ("Real counts, one unit twice as large as any control", outsized.Length, trial => outsized[trial]),
             ("One of 12 units has 60% of their weight", HardPanels, DominantWeight),
-            ("Medicaid, 20 counties", HardPanels / 4, Counties(20)),
-            ("Medicaid, half of the counties", HardPanels / 4, Counties(medicaid.UnitCount / 2)),
+            ("Medicaid, 20 counties", HardPanels / 4, Treat(counties, 20)),
+            ("Medicaid, half of the counties", HardPanels / 4, Treat(counties, counties.UnitCount / 2)),
+            ("Medicaid, four whole states, clustered", HardPanels / 4, Treat(states, 4)),
         ];
         return new ResultTable(["Design", "Panels", "False positives", "Power"], [.. designs.Select(object[] (design) =>
         {
@@ -130,7 +138,8 @@ internal static class CoverageTables
         double walk = 0;
         double[] common =
             [.. Enumerable.Range(0, periods).Select(t => 1 + (0.1 * Math.Sin(2 * Math.PI * t / 7)) + (walk += 0.02 * random.NextNormal()))];
-        return Block([.. sizes.SelectMany(size => common.Select(level => size * level * (1 + (0.05 * random.NextNormal()))))], periods, treated, start);
+        double[] outcomes = [.. sizes.SelectMany(size => common.Select(level => size * level * (1 + (0.05 * random.NextNormal()))))];
+        return Block(outcomes, periods, treated, start);
     }
 
     /// <summary>Forty units of log-normal weight, with autoregressive noise of one size.</summary>
@@ -143,7 +152,8 @@ internal static class CoverageTables
         var outcomes = new double[units * periods];
         for (int cell = 0; cell < outcomes.Length; cell++)
         {
-            outcomes[cell] = cell % periods == 0 ? random.NextNormal() : (0.5 * outcomes[cell - 1]) + (Math.Sqrt(0.75) * random.NextNormal());
+            double shock = random.NextNormal();
+            outcomes[cell] = cell % periods == 0 ? shock : (0.5 * outcomes[cell - 1]) + (Math.Sqrt(0.75) * shock);
         }
 
         var column = new Variable("weight", [.. weights.SelectMany(weight => Enumerable.Repeat(weight, periods))]);
@@ -153,12 +163,13 @@ internal static class CoverageTables
     private static Panel Block(double[] outcomes, int periods, int treated, int start)
     {
         int units = outcomes.Length / periods;
+        int[] starts = [.. Enumerable.Range(0, units).Select(unit => unit < treated ? start : Panel.Never)];
         return new Panel(new PanelContent
         {
             Units = [.. Enumerable.Range(0, units).Select(unit => $"{unit}")],
             Periods = [.. Enumerable.Range(0, periods).Select(t => new Period($"{t}", t))],
             Outcomes = outcomes,
-            Statuses = PanelContent.StatusesFrom([.. Enumerable.Range(0, units).Select(unit => unit < treated ? start : Panel.Never)], periods),
+            Statuses = PanelContent.StatusesFrom(starts, periods),
         });
     }
 }

@@ -33,6 +33,10 @@ internal sealed class RealData(string folder)
         ("uninsured", Read("uninsured.csv", "st", "year", "unins")),
     ];
 
+    /// <summary>The last eight periods of the grid's panels, which leave three to five before a treatment.</summary>
+    public (string Name, Panel Panel)[] Short() =>
+        [.. Grid().Select(entry => (entry.Name, entry.Panel.Where(period: t => t >= entry.Panel.PeriodCount - 8)))];
+
     /// <summary>Counts, of which the largest units have the most noise.</summary>
     public Panel[] Counts() =>
     [
@@ -43,13 +47,14 @@ internal sealed class RealData(string folder)
     ];
 
     /// <summary>The counties that did not expand Medicaid, weighted by their populations.</summary>
-    public Panel Medicaid() => Untreated(PanelFile.Read(Path.Combine(folder, "jel_medicaid.csv"), new PanelColumns
+    public Panel Medicaid(string cluster = null) => Untreated(PanelFile.Read(Path.Combine(folder, "jel_medicaid.csv"), new PanelColumns
     {
         Unit = "county_code",
         Time = "year",
         Outcome = "rate",
         Treatment = Treatment.FirstTreated("yaca"),
         Weights = "w2013",
+        Cluster = cluster,
     }));
 
     private static Panel Untreated(Panel panel) => panel.Where(

@@ -26,7 +26,8 @@ internal sealed class RealPanels : IStudyPanels
         _history = Untreated(panel, study.Missing);
         _pool = Pool();
         _durations = Durations(panel, TreatedCount(panel));
-        _ends = [.. Cuts.Select(cut => (int)Math.Round(cut * _history.PeriodCount)).Distinct().Where(end => end - _durations.Max() >= LeastBefore)];
+        IEnumerable<int> ends = Cuts.Select(cut => (int)Math.Round(cut * _history.PeriodCount)).Distinct();
+        _ends = [.. ends.Where(end => end - _durations.Max() >= LeastBefore)];
         if (_ends.Length == 0)
         {
             throw new DesignException(

@@ -19,6 +19,7 @@ public class CalibratedTests
     public void One_treated_unit_follows_the_recipe_in_the_manual(double size)
     {
         const int Controls = 20, Before = 12, After = 3;
+        const double Allowance = 8.0 / (Before - 1), Fit = 0.3 * 1.7 / (1 + Allowance);
         Row[] rows =
         [
             .. Rows.Make(Controls, Before + After, [Before], correlation: 0.6)
@@ -40,16 +41,17 @@ public class CalibratedTests
             double[] gaps = Gaps(unit, controls.Except([unit]));
             double level = gaps[..Before].Average();
             double[] weights = [.. Enumerable.Range(0, Before - After + 1).Select(back => Math.Pow(0.5, back * 3.0 / Before))];
-            double squares = weights.Select((weight, back) => weight * Math.Pow(gaps[(Before - After - back)..(Before - back)].Average() - level, 2)).Sum();
-            return (gaps[Before..].Average() - level, (Relative(unit) / typical) + 0.7, squares / weights.Sum());
+            double Span(int back) => gaps[(Before - After - back)..(Before - back)].Average() - level;
+            double squares = weights.Select((weight, back) => weight * Span(back) * Span(back)).Sum();
+            return (gaps[Before..].Average() - level, (Relative(unit) / typical) + Allowance, squares / weights.Sum());
         }
 
         var (placebos, treated) = (controls.Select(Set).ToArray(), Set(Controls));
         (double noise, double misfit) = (placebos.Average(set => set.Noise), placebos.Average(set => set.Misfit));
-        double Scale((double Error, double Noise, double Misfit) set) => (0.7 * set.Noise / noise) + (0.3 * set.Misfit / misfit);
+        double Scale((double Error, double Noise, double Misfit) set) => ((1 - Fit) * set.Noise / noise) + (Fit * set.Misfit / misfit);
         double[] scaled = [.. placebos.Select(set => set.Error * set.Error / Scale(set))];
         double least = treated.Misfit * Math.Min(1, placebos.Average(set => set.Error * set.Error) / misfit);
-        double beyond = 0.7 * Math.Max(0, treated.Noise - placebos.Max(set => set.Noise)) * ((1 / (noise - 0.7)) - (1 / noise));
+        double beyond = (1 - Fit) * Math.Max(0, treated.Noise - placebos.Max(set => set.Noise)) * ((1 / (noise - Allowance)) - (1 / noise));
         double error = Math.Sqrt(Math.Max(scaled.Average() * (Scale(treated) + beyond), least));
         double kurtosis = Math.Max(3, scaled.Average(square => square * square) / Math.Pow(scaled.Average(), 2));
         double usualFreedom = Math.Clamp(2 * Controls / (kurtosis - 1), 4, Controls - 1), ownFreedom = (Before - 1) / lags.Average();

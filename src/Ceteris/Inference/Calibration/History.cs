@@ -9,7 +9,7 @@ namespace Ceteris.Inference;
 internal readonly record struct History(int Periods, int Treated)
 {
     // Being a unit like the others counts as this many changes of typical size.
-    private const double PriorChanges = 6;
+    private const double PriorChanges = 8;
     private const double UsualAllowance = 0.7;
 
     /// <summary>The length of the spans that stand in for the treated periods. The history holds at least three of them.</summary>
