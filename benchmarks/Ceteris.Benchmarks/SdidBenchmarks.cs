@@ -12,7 +12,7 @@ public class SdidPlacebos
     public void Read() => _panel = Shapes.Proposition99();
 
     [Benchmark]
-    public Estimate Proposition99() => new SyntheticDid().Fit(_panel);
+    public Estimate Proposition99() => new SyntheticDid().Fit(_panel, new InferenceOptions { Method = InferenceMethod.Placebo });
 }
 
 /// <summary>A call with the usual 500 bootstrap draws, divided by 500, so that each refit bears its share of the fit.</summary>
@@ -35,4 +35,22 @@ public class SdidBootstrap
     public Estimate Refit() =>
         new SyntheticDid().Fit(
             _panel, new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = Draws, Threads = Threads });
+}
+
+/// <summary>The calibrated interval beside the bootstrap, each with 500 draws.</summary>
+public class SdidCalibrated
+{
+    private Panel _panel;
+
+    [Params("states", "states-rollout", "geo", "county")]
+    public string Shape { get; set; }
+
+    [GlobalSetup]
+    public void Generate() => _panel = Shapes.Generate(Shape);
+
+    [Benchmark(Baseline = true)]
+    public Estimate Bootstrap() => new SyntheticDid().Fit(_panel, new InferenceOptions { Method = InferenceMethod.Bootstrap });
+
+    [Benchmark]
+    public Estimate Calibrated() => new SyntheticDid().Fit(_panel, new InferenceOptions { Method = InferenceMethod.Calibrated });
 }

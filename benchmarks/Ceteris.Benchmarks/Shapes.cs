@@ -14,6 +14,8 @@ internal static class Shapes
 
     private static Panel Simulate(string shape) => (shape switch
     {
+        "states" => Of(50, 40, 5, 31),
+        "states-rollout" => Of(50, 40, 9, 25, 29, 33),
         "geo" => Of(200, 120, 20, 101),
         "county" => Of(3_000, 60, 100, 49),
         "county-x10" => Of(30_000, 60, 1_000, 49),

@@ -25,9 +25,9 @@ internal static class SimulationReports
             .Paragraph(result.Study.Panels == StudyPanels.Real
                 ? "Each trial cuts the untreated data at the end of a window, calls some units treated in its last periods, and applies " +
                   "every method. No outcome is changed, so whatever a method finds is its error."
-                : "Following Arkhangelsky et al. (2021), a low-rank model is fitted to the untreated cells. Each simulation adds Gaussian " +
-                  "noise to it, treats some units to no effect, and applies every method. All units have noise of one size, which suits " +
-                  "the placebo interval, and treatment does not depend on the noise.")
+                : "Following Arkhangelsky et al. (2021), a low-rank model is fitted to the untreated cells. Each simulation adds " +
+                  "Gaussian noise to it, treats some units to no effect, and applies every method. All units have noise of one size, " +
+                  "which suits the placebo interval, and treatment does not depend on the noise.")
             .List(Messages(result.Notes, NoteSeverity.Info))
             .Reproduction(source, ("Seed", $"{result.Study.Seed}"), ("Draws for each interval", Phrase.Whole(result.Study.Replications)));
     }

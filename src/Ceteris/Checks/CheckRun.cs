@@ -32,7 +32,8 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
     /// <param name="fill">Overwrites the draw with that of an index.</param>
     /// <param name="fitted">Is shown each draw that could be fitted, with its refit.</param>
     public double[]?[] Refit(
-        string stage, InferenceMethod[] like, int count, Action<int, RandomStream, Draw> fill, Action<int, Draw, EffectTable>? fitted = null)
+        string stage, InferenceMethod[] like, int count, Action<int, RandomStream, Draw> fill,
+        Action<int, Draw, EffectTable>? fitted = null)
     {
         (Aggregator aggregator, FitContext nested) = (Aggregator, Context.Nested);
         var rows = new double[]?[count];

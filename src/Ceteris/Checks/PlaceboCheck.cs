@@ -34,7 +34,8 @@ internal static class PlaceboCheck
 
         SetScales scales = inference.Scales;
         double[]?[] refits = run.Refit(
-            "placebo", [InferenceMethod.Placebo], scheme.Count, Fill, (index, draw, table) => sets[index] = scales.CreateMeter()(draw, table));
+            "placebo", [InferenceMethod.Placebo], scheme.Count, Fill,
+            (index, draw, table) => sets[index] = scales.CreateMeter()(draw, table));
         int[] fitted = [.. Enumerable.Range(0, scheme.Count).Where(index => refits[index] is not null)];
         if (fitted.Length == 0)
         {
@@ -78,7 +79,8 @@ internal static class PlaceboCheck
         return new Check(
             CheckKind.Placebos,
             concern,
-            $"Of {Phrase.Count(placebos.Length, "placebo")}, {(rescaled is null ? "" : "each scaled to the treated units' noise and fit, ")}" +
+            $"Of {Phrase.Count(placebos.Length, "placebo")}, " +
+            (rescaled is null ? "" : "each scaled to the treated units' noise and fit, ") +
             $"{(larger == 0 ? "none is" : Phrase.Count(larger, "is", "are"))} as far from zero " +
             $"(p = {Phrase.Rough(share)}), {reading}." +
             (ratioRank is { } rank ? $" By the ratio of its gaps after treatment to those before, it ranks {rank} " +

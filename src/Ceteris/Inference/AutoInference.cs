@@ -44,7 +44,9 @@ internal static class AutoInference
         }
 
         Uncertainty found = run.Infer(usual);
-        return canCalibrate && UnsafeInference.Misfit(run, found) is not null ? run.Infer(InferenceMethod.Calibrated) : run.WithWarnings(found);
+        return canCalibrate && UnsafeInference.Misfit(run, found) is not null
+            ? run.Infer(InferenceMethod.Calibrated)
+            : run.WithWarnings(found);
     }
 
     private static Uncertainty Without(InferenceRun run, string reason) =>

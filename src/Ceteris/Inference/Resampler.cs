@@ -74,7 +74,8 @@ internal static class Resampler
         new([.. Attempts(run, purpose, count, redraw, out Note[] notes, createAttempt).OfType<double[]>()], notes);
 
     /// <summary>The figures of each draw, or nothing where it was left out.</summary>
-    private static double[]?[] Attempts(InferenceRun run, string purpose, int count, bool redraw, out Note[] notes, Func<Attempt> createAttempt)
+    private static double[]?[] Attempts(
+        InferenceRun run, string purpose, int count, bool redraw, out Note[] notes, Func<Attempt> createAttempt)
     {
         Aggregator aggregator = run.Aggregator;
         if ((long)count * aggregator.Count > MostFigures)

@@ -27,7 +27,8 @@ internal static class SampleNotes
         {
             yield return Note.Warning(
                 "small-sample",
-                $"With {Treated(run)}, these intervals tend to be too narrow: one of 95% may cover about 90% of the time, or less.{advice}");
+                $"With {Treated(run)}, these intervals tend to be too narrow: one of 95% may cover about 90% of the time, " +
+                $"or less.{advice}");
         }
 
         if (sample.Controls.Effective < EffectiveSample.Many)

@@ -97,7 +97,8 @@ public sealed class Panel
     internal Clustering Clusters => field ??= new Clustering(this);
 
     /// <summary>The size of the outcomes, judged from the first of them.</summary>
-    internal double LargestOutcome => _largestOutcome ??= Content.Outcomes.Where(double.IsFinite).Take(10_000).DefaultIfEmpty().Max(Math.Abs);
+    internal double LargestOutcome =>
+        _largestOutcome ??= Content.Outcomes.Where(double.IsFinite).Take(10_000).DefaultIfEmpty().Max(Math.Abs);
 
     /// <summary>Reads the remaining rows of a query's result. The caller still owns the reader.</summary>
     public static Panel FromReader(DbDataReader reader, PanelColumns columns)

@@ -1,6 +1,7 @@
 using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
+using MathNet.Numerics.Statistics;
 
 namespace Ceteris.Simulation;
 
@@ -32,8 +33,8 @@ internal sealed class RealPanels : IStudyPanels
         {
             throw new DesignException(
                 "history-too-short",
-                $"A made-up treatment of {Phrase.Count(_durations.Max(), "period")} needs {LeastBefore} more before it, but the untreated " +
-                $"data have {Phrase.Count(_history.PeriodCount, "period")}. Give fewer --treated-periods.");
+                $"A made-up treatment of {Phrase.Count(_durations.Max(), "period")} needs {LeastBefore} more before it, but the " +
+                $"untreated data have {Phrase.Count(_history.PeriodCount, "period")}. Give fewer --treated-periods.");
         }
 
         Count = IsExhaustive ? _pool.Length * _ends.Length : study.Simulations;
@@ -93,12 +94,13 @@ internal sealed class RealPanels : IStudyPanels
         panel = missing == MissingData.Error ? panel : panel.Balanced("study", missing);
 
         // A cell whose treatment is unknown may have been treated.
-        double[] outcomes = [.. panel.Content.Outcomes.Zip(panel.Content.Statuses, (outcome, status) => status == Status.Off ? outcome : double.NaN)];
+        double[] outcomes =
+            [.. panel.Content.Outcomes.Zip(panel.Content.Statuses, (outcome, status) => status == Status.Off ? outcome : double.NaN)];
         panel = new Panel(panel.Content with { Outcomes = outcomes });
         return panel.Clusters.Count >= LeastClusters ? panel : throw new DesignException(
             "panel-too-small",
-            $"A study on real data needs at least {LeastClusters} untreated {panel.Clusters.Noun}s, but there are {panel.Clusters.Count}. " +
-            "Give it a larger panel.");
+            $"A study on real data needs at least {LeastClusters} untreated {panel.Clusters.Noun}s, but there are " +
+            $"{panel.Clusters.Count}. Give it a larger panel.");
 
         static Panel Larger(Panel panel)
         {
@@ -107,11 +109,12 @@ internal sealed class RealPanels : IStudyPanels
                 ? panel.Where(unit: unit => panel.FirstTreated[unit] == Panel.Never, note: Note.Info(
                     "never-treated-used", $"The study uses the {Phrase.Count(never, "unit")} that are never treated."))
                 : panel.Where(period: t => t < before, note: Note.Info(
-                    "history-ends", $"The study uses all units up to {panel.PeriodName(before - 1)}, the last period before any is treated."));
+                    "history-ends",
+                    $"The study uses all units up to {panel.PeriodName(before - 1)}, the last period before any is treated."));
         }
     }
 
-    /// <summary>A cluster's noise is its mean squared change over the first half of the periods, beyond each period's mean change.</summary>
+    /// <summary>A cluster's noise is its mean squared change in the first half of the periods, beyond their mean change.</summary>
     private int[] Pool()
     {
         int[] clusters = _history.Clusters.DrawOrder;
@@ -148,8 +151,8 @@ internal sealed class RealPanels : IStudyPanels
         {
             return given <= most ? given : throw new DesignException(
                 "too-many-treated",
-                $"--treated-count is {given}, but at most {most} of the {Phrase.Count(clusters.Count, $"untreated {clusters.Noun}")} can be " +
-                $"treated under --pool {Phrase.Word(_study.Pool)}. Give fewer.");
+                $"--treated-count is {given}, but at most {most} of the {Phrase.Count(clusters.Count, $"untreated {clusters.Noun}")} " +
+                $"can be treated under --pool {Phrase.Word(_study.Pool)}. Give fewer.");
         }
 
         int usual = own == 0 ? Math.Min(MostUsualCount, clusters.Count / 5)
@@ -181,8 +184,7 @@ internal sealed class RealPanels : IStudyPanels
     }
 
     private double OutcomeSd() =>
-        MathNet.Numerics.Statistics.Statistics.PopulationStandardDeviation(_history.Content.Outcomes.Where(double.IsFinite).Order()) is var sd
-        and > 0
+        Statistics.PopulationStandardDeviation(_history.Content.Outcomes.Where(double.IsFinite).Order()) is var sd and > 0
             ? sd
             : throw new DesignException("constant-outcome", "The untreated outcomes are all the same, so there is nothing to study.");
 }

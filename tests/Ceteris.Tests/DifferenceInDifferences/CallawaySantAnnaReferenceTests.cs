@@ -30,13 +30,17 @@ public class CallawaySantAnnaReferenceTests
 
         if (expected["dynamicBalanced"] is { } balanced)
         {
-            AssertEvents(balanced, (estimator with { BalancedThrough = (int)given.Options["balanceE"] }).Fit(given.Panel, Published.Analytic), onErrors);
+            AssertEvents(
+                balanced,
+                (estimator with { BalancedThrough = (int)given.Options["balanceE"] }).Fit(given.Panel, Published.Analytic),
+                onErrors);
         }
 
         if (given.Options["window"] is { } window)
         {
             AssertEvents(
-                expected["dynamicWindow"], (estimator with { Leads = -(int)window[0], Lags = (int)window[1] }).Fit(given.Panel, Published.Analytic), onErrors);
+                expected["dynamicWindow"],
+                (estimator with { Leads = -(int)window[0], Lags = (int)window[1] }).Fit(given.Panel, Published.Analytic), onErrors);
         }
     }
 

@@ -22,7 +22,8 @@ public class DesignTests
     [InlineData("did-m")]
     public void Units_that_are_always_treated_do_not_hide_how_few_adopt(string name)
     {
-        Outcome Run(int adopters, string se) => Rows.Make(39, 6, [.. Rows.Repeat(adopters, 3), .. Rows.Repeat(20, 0)]).Estimate(name, "--se", se);
+        Outcome Run(int adopters, string se) =>
+            Rows.Make(39, 6, [.. Rows.Repeat(adopters, 3), .. Rows.Repeat(20, 0)]).Estimate(name, "--se", se);
         Run(1, "analytic").Refused(1, "rests on one, u39");
         Assert.Contains("few-treated-units", Run(3, "analytic").NoteCodes);
         Assert.DoesNotContain("few-treated-units", Run(20, "analytic").NoteCodes);
@@ -83,7 +84,8 @@ public class DesignTests
     {
         Row[] rows = [.. Rows.Make(20, 5, Rows.Repeat(6, 2, 3)).Select(row => row with { X = row.I >= 26 ? row.X + 50 : row.X })];
         Outcome Run(string kind) => rows.Estimate("callaway-santanna", "--covariates", "x", "--adjustment", kind, "--se", "analytic");
-        Assert.Matches("warning: Every average leaves out .*cohort 2003.*--adjustment regression", Run(adjustment).Messages.Replace('\n', ' '));
+        Assert.Matches(
+            "warning: Every average leaves out .*cohort 2003.*--adjustment regression", Run(adjustment).Messages.Replace('\n', ' '));
         Assert.DoesNotContain("cells-not-fitted", Run("regression").NoteCodes);
     }
 

@@ -54,7 +54,8 @@ public class CalibratedTests
         double beyond = (1 - Fit) * Math.Max(0, treated.Noise - placebos.Max(set => set.Noise)) * ((1 / (noise - Allowance)) - (1 / noise));
         double error = Math.Sqrt(Math.Max(scaled.Average() * (Scale(treated) + beyond), least));
         double kurtosis = Math.Max(3, scaled.Average(square => square * square) / Math.Pow(scaled.Average(), 2));
-        double usualFreedom = Math.Clamp(2 * Controls / (kurtosis - 1), 4, Controls - 1), ownFreedom = (Before - 1) / lags.Average();
+        double usualFreedom = Math.Clamp(2 * Controls / (kurtosis - 1), 4, Controls - 1);
+        double ownFreedom = (Before - 1) / (error > Math.Sqrt(least) ? lags.Average() : After);
         double outside = Math.Max(0, 1 - (scaled.Average() * placebos.Max(Scale) / (error * error)));
         var student = new StudentT(0, 1, 1 / (((1 - outside) / usualFreedom) + (outside / Math.Min(usualFreedom, ownFreedom))));
 
@@ -106,7 +107,8 @@ public class CalibratedTests
                 common[t] = common[t - 1] + (0.02 * normal.Sample());
             }
 
-            double Sales(int i, int t) => sizes[i] * (1 + common[t] + (0.1 * Math.Sin(2 * Math.PI * t / 7))) * (1 + (0.05 * normal.Sample()));
+            double Sales(int i, int t) =>
+                sizes[i] * (1 + common[t] + (0.1 * Math.Sin(2 * Math.PI * t / 7))) * (1 + (0.05 * normal.Sample()));
             return Enumerable.Range(0, 25 * 60).Select(k => new Row(k / 60, k % 60, Sales(k / 60, k % 60), k >= (25 * 60) - 10)).ToPanel();
         }
 
@@ -166,13 +168,15 @@ public class CalibratedTests
                 Rows.Make(40, 16, [10, 12, 12], seed, loading: 0.3)
                     .Select(row => row.I >= 40 ? row with { Outcome = row.Outcome + row.Z } : row).ToPanel(),
                 Calibrated with { Seed = seed, Threads = 1 })
-            .EventStudy.All(point => (point.EventTime < 0 ? 0 : Rows.Effect) is var truth && point.BandLower <= truth && truth <= point.BandUpper));
+            .EventStudy.All(point => (point.EventTime < 0 ? 0 : Rows.Effect) is var truth
+                && point.BandLower <= truth && truth <= point.BandUpper));
 
         // Two Monte Carlo errors are 3 points.
         Assert.InRange((double)covered / Panels, 0.92, 1);
     }
 
-    private static double Misses(Estimator method, Func<int, Panel> simulate, InferenceMethod se, double truth) => Enumerable.Range(1, Panels)
-        .Select(seed => method.Fit(simulate(seed), Calibrated with { Method = se, Seed = seed, Threads = 1 }).Att)
-        .Average(effect => effect.Lower <= truth && truth <= effect.Upper ? 0 : 1);
+    private static double Misses(Estimator method, Func<int, Panel> simulate, InferenceMethod se, double truth) =>
+        Enumerable.Range(1, Panels)
+            .Select(seed => method.Fit(simulate(seed), Calibrated with { Method = se, Seed = seed, Threads = 1 }).Att)
+            .Average(effect => effect.Lower <= truth && truth <= effect.Upper ? 0 : 1);
 }

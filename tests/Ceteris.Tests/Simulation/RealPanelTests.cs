@@ -84,7 +84,8 @@ public class RealPanelTests
     [InlineData("--units 9", 2)]
     [InlineData("--treated-count 5 --pool calm", 1)]
     [InlineData("--treated-periods 19", 1)]
-    public void What_it_cannot_use_is_refused_by_name(string options, int code) => Run(Sample, options).Refused(code, options.Split(' ')[0]);
+    public void What_it_cannot_use_is_refused_by_name(string options, int code) =>
+        Run(Sample, options).Refused(code, options.Split(' ')[0]);
 
     private static Outcome Run(IEnumerable<Row> rows, string options) =>
         Shell.Pipe(rows.ToCsv(), ["study", "-", "--panels", "real", "--format", "json", .. options.Split(' ')]);

@@ -92,7 +92,8 @@ public class FamilyReferenceTests
     public void The_pooled_jackknife_gives_multisynths_standard_error()
     {
         var data = new ReferenceData("multisynth-turnout");
-        Near.Equal((double)data.Expected["jackknife_se"], (double)data.Run("pooled-sc", "--after 3 --se jackknife")["att"]["standardError"]);
+        Near.Equal(
+            (double)data.Expected["jackknife_se"], (double)data.Run("pooled-sc", "--after 3 --se jackknife")["att"]["standardError"]);
     }
 
     private static void AssertPooled(JsonNode expected, JsonNode result, double tolerance)

@@ -177,8 +177,10 @@ internal sealed class CalibratedInference
         double values = Math.Min(controls, placebos.Count), freedom = 2 * values / (Math.Max(3, placebos.Kurtosis) - 1);
         freedom = Math.Min(Math.Max(freedom, LeastFreedom), Math.Max(1, values - 1));
 
-        // What lies beyond all placebos is known only as well as the treated units' own past measures it.
-        double own = Sample.Behind(figure).Effective * _run.Scales.Shares.Groups.Average(group => group.History.Freedom);
+        // What lies beyond all placebos is known only as well as the treated units' own past measures it. Each cluster has its
+        // own noise, but they have one misfit between them.
+        double own = _run.Scales.Shares.Groups.Average(group =>
+            placebos.LeastVariance > placebos.Variance ? group.History.Spans : Sample.Behind(figure).Effective * group.History.Freedom);
         return own < freedom && placebos.Extrapolated is var share and > 0 ? 1 / (((1 - share) / freedom) + (share / own)) : freedom;
     }
 
@@ -206,7 +208,10 @@ internal sealed class CalibratedInference
     }
 
     private Effect Percentile(double value, double variance, ScaledPlacebos placebos) => Intervals.Percentile(
-        value, variance, [.. placebos.WithVariance(variance).Where(double.IsFinite).Select(error => value - error).Order()], _run.Options.Level);
+        value,
+        variance,
+        [.. placebos.WithVariance(variance).Where(double.IsFinite).Select(error => value - error).Order()],
+        _run.Options.Level);
 
     private double[] PlaceboBands()
     {
@@ -227,7 +232,8 @@ internal sealed class CalibratedInference
         IEnumerable<Note> ofDraws = _draws is not null
             ? [.. _draws.Notes, .. Resampler.FewPlacebos(_run, _draws), .. DrawIntervals.Unreachable(_run, effects, _draws.Values.Length)]
             : Sample.Fewer < EffectiveSample.Many ? [Note.Info("placebo-impossible", NoPlacebos())] : [];
-        return [.. ofDraws, .. _spread?.Notes.Where(note => !Mended.Contains(note.Code)) ?? [], .. Widening(), .. OwnNoise.MissingNotes(_run, effects)];
+        IEnumerable<Note> ofSpread = _spread?.Notes.Where(note => !Mended.Contains(note.Code)) ?? [];
+        return [.. ofDraws, .. ofSpread, .. Widening(), .. OwnNoise.MissingNotes(_run, effects)];
     }
 
     /// <summary>Says why the intervals are much wider than others on this panel would be.</summary>

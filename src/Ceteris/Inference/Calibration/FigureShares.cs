@@ -15,11 +15,13 @@ internal sealed class FigureShares
     {
         (Panel panel, Aggregator aggregator, _sample) = (run.Model.Panel, run.Aggregator, run.Sample);
         int anticipation = run.Estimator.Settings().GetValueOrDefault("anticipation") as int? ?? 0;
-        List<(int Start, int Subgroup)> keys = [.. _sample.Units.Select(unit => (panel.FirstTreated[unit], panel.SubgroupOf(unit))).Distinct().Order()];
+        List<(int Start, int Subgroup)> keys =
+            [.. _sample.Units.Select(unit => (panel.FirstTreated[unit], panel.SubgroupOf(unit))).Distinct().Order()];
         Groups =
         [
             .. keys.Select(key =>
-                new CohortGroup(key.Start, key.Subgroup, new History(Math.Max(0, key.Start - anticipation), panel.PeriodCount - key.Start))),
+                new CohortGroup(
+                    key.Start, key.Subgroup, new History(Math.Max(0, key.Start - anticipation), panel.PeriodCount - key.Start))),
         ];
         GroupOf = [.. Enumerable.Repeat(-1, panel.UnitCount)];
         Array.ForEach(_sample.Units, unit => GroupOf[unit] = keys.BinarySearch((panel.FirstTreated[unit], panel.SubgroupOf(unit))));
@@ -30,7 +32,8 @@ internal sealed class FigureShares
         {
             double[] shares = SharesOf(s, aggregator);
             double size = SizeOf[s] = shares.Sum(Math.Abs);
-            (int Group, double Share)[] mix = [.. shares.Select((share, group) => (group, share / size)).Where(part => shares[part.group] != 0)];
+            (int Group, double Share)[] mix =
+                [.. shares.Select((share, group) => (group, share / size)).Where(part => shares[part.group] != 0)];
             string key = string.Join(' ', mix.Select(part => $"{part.Group}:{(long)Math.Round(part.Share * 1e9)}"));
             if (!known.TryGetValue(key, out MixOf[s]))
             {

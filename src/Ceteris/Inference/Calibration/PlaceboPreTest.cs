@@ -49,6 +49,7 @@ internal static class PlaceboPreTest
     public static Note[] Verdict(double p) => p > Significant ? [] :
     [
         Note.Warning(
-            "pre-trends", $"The estimates before treatment are not all zero (p = {Phrase.Rough(p)}), which speaks against parallel trends."),
+            "pre-trends",
+            $"The estimates before treatment are not all zero (p = {Phrase.Rough(p)}), which speaks against parallel trends."),
     ];
 }

@@ -36,16 +36,19 @@ internal sealed class UnitNoise
         List<(double Weight, double Size, double[] Squares)> controls = [];
         foreach (int cluster in panel.Clusters.DrawOrder.Where(cluster => !panel.Clusters.IsTreated[cluster]))
         {
-            (int Unit, double Weight)[] members = [.. panel.Clusters.Members(cluster).ToArray().Select(unit => (unit, sample.WeightOf(unit)))];
+            (int Unit, double Weight)[] members =
+                [.. panel.Clusters.Members(cluster).ToArray().Select(unit => (unit, sample.WeightOf(unit)))];
             deviations.Mean(members, path);
             double[] squares = Array.ConvertAll(_lags, lag => MeanSquareChange(path, lag));
             controls.Add((members.Sum(member => member.Weight), SizeOf(members), squares));
         }
 
-        _usual = [.. _lags.Select((_, k) => controls.Select(control => control.Squares[k]).Where(double.IsFinite).DefaultIfEmpty().Average())];
+        _usual =
+            [.. _lags.Select((_, k) => controls.Select(control => control.Squares[k]).Where(double.IsFinite).DefaultIfEmpty().Average())];
 
         // The mean of the roots is not led by a few very noisy units, as the mean of the squares would be.
-        double root = controls.Sum(control => control.Weight * Math.Sqrt(Relative(control.Squares))) / controls.Sum(control => control.Weight);
+        double root = controls.Sum(control => control.Weight * Math.Sqrt(Relative(control.Squares)))
+            / controls.Sum(control => control.Weight);
         _typical = root > 0 ? root * root : 1;
 
         // Gaps before treatment come from the periods that were measured, so luck in those does not mislead about them.

@@ -33,8 +33,8 @@ internal sealed class ReadingChoice
             string steps = IsRegular(rival) ? "" : ", in uneven steps";
             Note = Note.Info(
                 "period-order",
-                $"The periods were read as {Best[0].Description}, and so run [{Run(leader, rival)}]. As {rival.Description} they would run " +
-                $"[{Run(rival, leader)}]{steps}. If that is meant, give --date-format {rival.Format}.");
+                $"The periods were read as {Best[0].Description}, and so run [{Run(leader, rival)}]. As {rival.Description} they would " +
+                $"run [{Run(rival, leader)}]{steps}. If that is meant, give --date-format {rival.Format}.");
         }
     }
 

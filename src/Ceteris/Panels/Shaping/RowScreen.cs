@@ -68,5 +68,6 @@ internal sealed class RowScreen(RowSource rows, PanelColumns columns)
     }
 
     private string? TotalInRow() =>
-        Enumerable.Range(0, rows.Columns.Count).Select(column => rows.Shown(column).ToString()).FirstOrDefault(text => Totals.IsLabel(text));
+        Enumerable.Range(0, rows.Columns.Count).Select(column => rows.Shown(column).ToString())
+            .FirstOrDefault(text => Totals.IsLabel(text));
 }

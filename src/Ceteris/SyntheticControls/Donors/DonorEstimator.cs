@@ -21,7 +21,9 @@ public abstract record DonorEstimator : Estimator
     internal override Traits Traits => Traits.PlaceboRatios | Traits.ExactStarts;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
-        [InferenceMethod.Calibrated, InferenceMethod.Placebo, InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest];
+    [
+        InferenceMethod.Calibrated, InferenceMethod.Placebo, InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest,
+    ];
 
     /// <summary>What <see cref="InferenceMethod.Auto"/> stands for where there are enough donors for placebos.</summary>
     internal virtual InferenceMethod UsualInference => InferenceMethod.Calibrated;
