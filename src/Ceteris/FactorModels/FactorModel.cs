@@ -59,8 +59,13 @@ internal sealed class FactorModel : FittedModel
         };
     }
 
-    public override IRefitter CreateRefitter(FitContext context) => new FactorRefitter(
-        Plan, new Sample(Whole.Data), (context.Options.Method == InferenceMethod.Permutation ? _tuning.ForTests : Imputer).Fork(), Imputer);
+    public override IRefitter CreateRefitter(FitContext context)
+    {
+        // Tuning flatters the past of a single treated unit most, so its placebos must be flattered alike.
+        bool retunes = context.Options.Method == InferenceMethod.Permutation
+            || (context.Options.Method == InferenceMethod.Calibrated && Panel.Clusters.TreatedCount == 1);
+        return new FactorRefitter(Plan, new Sample(Whole.Data), (retunes ? _tuning.ForTests : Imputer).Fork(), Imputer);
+    }
 
     public override TreatedSeries CreateSeries(FitContext context) => FactorSeries.Of(this, _tuning.ForTests);
 

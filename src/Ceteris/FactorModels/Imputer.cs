@@ -31,7 +31,7 @@ internal abstract class Imputer
 /// <summary>A model with its tuning chosen, and the account of the choice.</summary>
 internal sealed record Tuning(Imputer Imputer, Fields Details, IReadOnlyList<Note> Notes)
 {
-    /// <summary>What the permutation test and the tests over periods refit: the model, unless the treated units tuned it.</summary>
+    /// <summary>What the tests for one treated unit refit: the model, unless the treated units tuned it.</summary>
     public Imputer ForTests { get; init; } = Imputer;
 
     public static Note Seeded(string what, string option) => Note.Info(

@@ -44,7 +44,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
             Options.Interval is null || Options.Interval == found.Interval,
             $"--se {Phrase.Word(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval here. " +
             "Leave --interval out, or use --se bootstrap or placebo.");
-        return DegenerateIntervals.Guard(this, found);
+        return LeadBands.Check(this, DegenerateIntervals.Guard(this, found));
     }
 
     /// <summary>Adds the warning that a published procedure is too confident on this panel.</summary>

@@ -33,4 +33,7 @@ internal enum Traits
 
     /// <summary>Its permutation test ranks the ratios of placebo units, and so can be one-sided.</summary>
     PlaceboRatios = 1 << 12,
+
+    /// <summary>It fits nothing but levels before treatment, so its gaps there test the parallel trends that it assumes.</summary>
+    ParallelTrends = 1 << 13,
 }

@@ -1,3 +1,5 @@
+using Ceteris.Inference;
+
 namespace Ceteris.SyntheticControls;
 
 /// <summary>Synthetic control on past outcomes: the weighted controls match the treated units' level.</summary>
@@ -35,6 +37,8 @@ public sealed record SimpleDid : WeightingEstimator
     public override string Name => "did";
 
     internal override string Title => "Difference-in-differences";
+
+    internal override Traits Traits => base.Traits | Traits.ParallelTrends;
 
     internal override WeightRule Rule => new(Units: Weighting.Uniform, Periods: Weighting.Uniform, Ridge: false);
 }

@@ -99,6 +99,21 @@ public class AutoTests
         Assert.All(Enumerable.Range(1, 5), seed => Assert.True(Warns(seed, 3)));
     }
 
+    [Theory]
+    [InlineData("twfe")]
+    [InlineData("callaway-santanna")]
+    [InlineData("did")]
+    public void A_trend_is_warned_of_even_where_the_periods_are_too_many_for_a_joint_test(string method)
+    {
+        bool Warns(int seed, double slope) => Rows.Make(40, 34, Rows.Repeat(20, 30), seed, loading: 0)
+            .Select(row => row.I >= 40 ? row with { Outcome = row.Outcome + (slope * row.T) } : row)
+            .Estimate(method, "--replications", "100").NoteCodes.Contains("pre-trends");
+
+        // At 5%, more than 6 of 40 has a chance of 0.3%.
+        Assert.InRange(Enumerable.Range(1, 40).Count(seed => Warns(seed, 0)), 0, 6);
+        Assert.All(Enumerable.Range(1, 5), seed => Assert.True(Warns(seed, 0.2)));
+    }
+
     private static string[] Quick => ["--replications", "30"];
 
     private static string MethodOf(Outcome outcome) => (string)outcome.Json["inference"]["method"];

@@ -43,8 +43,9 @@ internal sealed class CalibratedInference
         _placebos = new ScaledPlacebos?[Aggregator.Count];
         if (reach.Parts is { } parts)
         {
-            DrawSet draws =
-                Resampler.Collect(run, "placebo", new PlaceboScheme(parts, run.Options.Replications, run.Estimator), run.Scales);
+            var scheme = new PlaceboScheme(parts, run.Options.Replications, run.Estimator);
+            SetScales scales = run.Scales;
+            DrawSet draws = Resampler.Collect(With(run.Options with { Method = InferenceMethod.Calibrated }), "placebo", scheme, scales);
             _draws = reach.Covers(Aggregator.Att) ? draws : null;
             double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
             foreach (int s in Enumerable.Range(0, _placebos.Length).Where(reach.Covers))
@@ -99,6 +100,8 @@ internal sealed class CalibratedInference
             $"Add {noun}s, or use --se none.");
     }
 
+    private InferenceRun With(InferenceOptions options) => _run with { Context = _run.Context with { Options = options } };
+
     private bool IsCoefficient(int figure) =>
         Aggregator.Summaries[figure] is { Kind: SummaryKind.Term, At: var term } && Aggregator.Layout.Terms[term].IsCoefficient;
 
@@ -114,7 +117,7 @@ internal sealed class CalibratedInference
         InferenceOptions options = _run.Options with { Method = method, Interval = null, Replications = replications };
         try
         {
-            return _run.Model.Infer(method, _run with { Context = _run.Context with { Options = options } });
+            return _run.Model.Infer(method, With(options));
         }
         catch (DesignException) when (_draws is not null)
         {

@@ -1,0 +1,38 @@
+using Ceteris.Messages;
+using Ceteris.Results;
+
+namespace Ceteris.Inference;
+
+/// <summary>
+/// Tests parallel trends by the simultaneous band. A joint test needs far more clusters than estimates before treatment. The band
+/// does not, so it stands in where there is no such test.
+/// </summary>
+internal static class LeadBands
+{
+    public static Uncertainty Check(InferenceRun run, Uncertainty found)
+    {
+        bool isUntested = run.Model.TestsLeads
+            ? found.Notes.Any(note => note.Code == "no-pre-test") && found.Notes.All(note => note.Code != "pre-trends")
+            : run.Estimator.Traits.HasFlag(Traits.ParallelTrends);
+        if (!isUntested || found.BandMultipliers.Length == 0)
+        {
+            return found;
+        }
+
+        // Where a lead rests on few clusters, only a calibrated band is wide enough to be a test.
+        double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
+        bool IsTest(int figure) => run.Aggregator.Summaries[figure].IsLead && found.Effects[figure].StandardError > rounding
+            && (found.Method == InferenceMethod.Calibrated || run.Sample.FewerBehind(figure) >= EffectiveSample.Many);
+        (Effect Effect, double Multiplier)[] leads =
+        [
+            .. run.Aggregator.Events.Zip(found.BandMultipliers).Where(point => IsTest(point.First))
+                .Select(point => (found.Effects[point.First], point.Second)),
+        ];
+        int outside = leads.Count(lead => Math.Abs(lead.Effect.Value) > lead.Multiplier * lead.Effect.StandardError);
+        Note warning = Note.Warning(
+            "pre-trends",
+            $"The simultaneous band leaves out zero for {Phrase.Whole(outside)} of the {Phrase.Count(leads.Length, "estimate")} before " +
+            "treatment, which speaks against parallel trends.");
+        return outside == 0 ? found : found with { Notes = [.. found.Notes.Where(note => note.Code != "no-pre-test"), warning] };
+    }
+}
