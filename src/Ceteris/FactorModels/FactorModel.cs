@@ -38,6 +38,8 @@ internal sealed class FactorModel : FittedModel
 
     public override bool Converged => _report.Converged;
 
+    public override bool FitsLoadings => Imputer is InteractiveImputer && Plan.Imputed is not null;
+
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
         Findings own = Imputer.Describe(Whole);
@@ -73,7 +75,7 @@ internal sealed class FactorModel : FittedModel
         new ParametricBootstrap(this, (InteractiveImputer)Imputer, run).Prepare();
 
     public override double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells) =>
-        Imputer is InteractiveImputer && Plan.Imputed is not null && Panel.Design != PanelDesign.Switching
+        FitsLoadings && Panel.Design != PanelDesign.Switching
             ? (_controlErrors ??= new ControlErrors(this)).Variance(cells)
             : double.NaN;
 

@@ -37,6 +37,9 @@ internal abstract class FittedModel
     /// <summary>Whether its cells before treatment, if it has any, are the outcomes less its fit to them.</summary>
     public virtual bool LeadsAreResiduals => true;
 
+    /// <summary>Whether it predicts each treated unit from loadings that are fitted to its own past.</summary>
+    public virtual bool FitsLoadings => false;
+
     /// <summary>Whether it tests that nothing differs before treatment.</summary>
     public virtual bool TestsLeads => false;
 

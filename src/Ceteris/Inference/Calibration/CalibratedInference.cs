@@ -184,7 +184,10 @@ internal sealed class CalibratedInference
         // own noise, but they have one misfit between them.
         double own = _run.Scales.Shares.Groups.Average(group =>
             placebos.LeastVariance > placebos.Variance ? group.History.Spans : Sample.Behind(figure).Effective * group.History.Freedom);
-        return own < freedom && placebos.Extrapolated is var share and > 0 ? 1 / (((1 - share) / freedom) + (share / own)) : freedom;
+
+        // The error of a unit's own loadings rests on that past wherever it lies.
+        double share = _run.Model.FitsLoadings ? 1 : placebos.Extrapolated;
+        return own < freedom && share > 0 ? 1 / (((1 - share) / freedom) + (share / own)) : freedom;
     }
 
     /// <summary>A difference between subgroups that were measured in different ways, with the degrees of freedom of Welch (1947).</summary>

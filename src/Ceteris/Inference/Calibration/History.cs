@@ -10,22 +10,26 @@ internal readonly record struct History(int Periods, int Treated)
 {
     // Being a unit like the others counts as this many changes of typical size.
     private const double PriorChanges = 8;
-    private const double UsualAllowance = 0.7;
+    private const double UsualAllowance = 0.7, AllowanceWithLoadings = 0.35;
 
     /// <summary>The length of the spans that stand in for the treated periods. The history holds at least three of them.</summary>
     public int Horizon => Math.Max(1, Math.Min(Treated, Periods / 3));
 
-    /// <summary>What is added to a cluster's measured noise, in typical controls. A short past is mostly luck and needs more.</summary>
-    public double Allowance => Math.Max(UsualAllowance, PriorChanges / Math.Max(1, Periods - 1));
-
     /// <summary>How far this past is trusted, against a long one.</summary>
-    public double Trust => (1 + UsualAllowance) / (1 + Allowance);
+    public double Trust => (1 + UsualAllowance) / (1 + Allowance(fitsLoadings: false));
 
     /// <summary>How many independent changes measure a unit's noise. Those over h periods overlap, and h runs up to the horizon.</summary>
     public double Freedom => Math.Max(2, (Periods - 1) / ((1 + Horizon) / 2.0));
 
     /// <summary>How many independent spans measure a set's misfit.</summary>
     public double Spans => Math.Max(2, (Periods - 1.0) / Horizon);
+
+    /// <summary>
+    /// What is added to a cluster's measured noise, in typical controls. A short past is mostly luck and needs more. A unit's own
+    /// loadings carry its noise into the prediction, so that its error depends more on that noise and needs less.
+    /// </summary>
+    public double Allowance(bool fitsLoadings) =>
+        Math.Max(fitsLoadings ? AllowanceWithLoadings : UsualAllowance, PriorChanges / Math.Max(1, Periods - 1));
 
     /// <summary>
     /// Writes the mean gap in each span, which is the effect that the fit would report there, from the latest span back. Each

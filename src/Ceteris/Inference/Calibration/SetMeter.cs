@@ -66,7 +66,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         int[] units = detrended ? [] : run.Model.Layout.Units;
         var noise = new SetNoise[_shares.Mixes.Count + units.Length];
         Span<SetNoise> ofUnits = noise.AsSpan(_shares.Mixes.Count);
-        ofUnits.Fill(new SetNoise(1, _shares.Groups[0].History.Allowance));
+        ofUnits.Fill(new SetNoise(1, AllowanceOf(0)));
         var groups = new SetNoise[_members.Length];
         for (int g = 0; g < groups.Length; g++)
         {
@@ -88,11 +88,13 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         return noise;
     }
 
+    private double AllowanceOf(int group) => _shares.Groups[group].History.Allowance(run.Model.FitsLoadings);
+
     /// <summary>Sums over the group's clusters their squared shares times their noise, and the same for their allowance.</summary>
     private SetNoise NoiseOfGroup(int group, bool detrended, Draw draw, int[] units, Span<SetNoise> ofUnits)
     {
         UnitNoise history = scales.YardstickOf(group).Noise(detrended);
-        double allowance = scales.YardstickOf(group).TypicalNoise * (detrended ? LeadAllowance : _shares.Groups[group].History.Allowance);
+        double allowance = scales.YardstickOf(group).TypicalNoise * (detrended ? LeadAllowance : AllowanceOf(group));
         ReadOnlySpan<(int Unit, double Weight)> members = CollectionsMarshal.AsSpan(_members[group]);
         int[] clusterOf = _panel.Clusters.OfUnit;
         double total = 0, noise = 0, concentration = 0;

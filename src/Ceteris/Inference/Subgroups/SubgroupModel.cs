@@ -67,6 +67,8 @@ internal sealed class SubgroupModel : FittedModel
 
     public override bool LeadsAreResiduals => First.LeadsAreResiduals;
 
+    public override bool FitsLoadings => First.FitsLoadings;
+
     private FittedModel First => Parts[0].Model;
 
     /// <summary>A table for each part, for one thread.</summary>
