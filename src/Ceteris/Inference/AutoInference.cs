@@ -12,7 +12,8 @@ internal static class AutoInference
             return Choose(run);
         }
         catch (DesignException refusal)
-            when (refusal.Code is "one-treated-unit" or "too-few-clusters" or "too-few-placebo-units" or "one-unit-carries-estimate")
+            when (refusal.Code is "one-treated-unit" or "too-few-clusters" or "too-few-placebo-units" or "one-unit-carries-estimate"
+                or "no-usable-draws")
         {
             // The way out that follows the first sentence is for a user who named a method.
             return Without(run, refusal.Message.Split('\n')[0].Split(". Use")[0].TrimEnd('.') + ".");

@@ -42,6 +42,15 @@ public class AutoTests
     }
 
     [Fact]
+    public void Placebos_that_cannot_be_fitted_do_not_cost_the_estimate()
+    {
+        Outcome outcome = Rows.Make(8, 10, [7]).Select(row => row.I < 8 ? row with { Outcome = row.I } : row).Estimate("elastic-net-sc");
+        Assert.NotNull(outcome.Json["att"]["estimate"]);
+        Assert.Null(outcome.Json["att"]["lower"]);
+        Assert.Contains("There is no interval", Warning(outcome, "no-valid-interval"));
+    }
+
+    [Fact]
     public void Selecting_a_cohort_counts_its_units_alone()
     {
         List<Row> rows = Rows.Make(20, 12, [10, .. Rows.Repeat(30, 6)]);

@@ -159,6 +159,8 @@ public class CalibratedTests
             .Select(row => row with { Weight = row.I == 39 ? 16.5 : 1 }).ToPanel(new() { Weights = "weight" });
         Assert.InRange(Misses(new ImputationDid(), Weighted, InferenceMethod.Auto, Rows.Effect), 0.01, 0.1);
         Assert.InRange(Misses(new ImputationDid(), Weighted, InferenceMethod.Analytic, Rows.Effect), 0.15, 1);
+        bool Warns(int seed) => new ImputationDid().Fit(Weighted(seed), Calibrated).Notes.Any(note => note.Code == "pre-trends");
+        Assert.InRange(Enumerable.Range(1, 100).Count(Warns), 0, 10);
     }
 
     [Fact]

@@ -47,11 +47,12 @@ internal sealed class CalibratedInference
             SetScales scales = run.Scales;
             DrawSet draws = Resampler.Collect(With(run.Options with { Method = InferenceMethod.Calibrated }), "placebo", scheme, scales);
             _draws = reach.Covers(Aggregator.Att) ? draws : null;
-            double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
+            double rounding = DegenerateIntervals.Rounding(run.Model.Panel), leadFactor = reach.LeadFactor();
             foreach (int s in Enumerable.Range(0, _placebos.Length).Where(reach.Covers))
             {
                 run.Context.Cancellation.ThrowIfCancellationRequested();
-                var scaled = new ScaledPlacebos(s, [.. draws.Values.Select(row => row[s])], draws.Scales, run.Scales);
+                double factor = Aggregator.Summaries[s].IsLead ? leadFactor : 1;
+                var scaled = new ScaledPlacebos(s, [.. draws.Values.Select(row => factor * row[s])], draws.Scales, run.Scales);
                 _placebos[s] = scaled.RootMeanSquare > rounding && !IsCoefficient(s) ? scaled : null;
                 if (scaled.RootMeanSquare <= rounding)
                 {

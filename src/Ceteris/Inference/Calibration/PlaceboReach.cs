@@ -61,6 +61,22 @@ internal sealed class PlaceboReach
             .All(part => _aggregator.UnitsOf(part.Average).All(unit => Parts.Leaves[unit])),
     });
 
+    /// <summary>
+    /// What the placebos' gaps before treatment must be multiplied by. Residuals from period effects that the treated units help to
+    /// fit shrink with the controls' share of the weight, which is smaller in a placebo.
+    /// </summary>
+    public double LeadFactor()
+    {
+        if (Parts is null || !_run.Model.TestsLeads || !_run.Model.LeadsAreResiduals)
+        {
+            return 1;
+        }
+
+        Panel panel = _run.Model.Panel;
+        double treated = _run.Sample.Units.Sum(_run.Sample.WeightOf) / Enumerable.Range(0, panel.UnitCount).Sum(_run.Sample.WeightOf);
+        return 1 - treated + (treated / Parts.ShareLeft(panel.StratumOf(_run.Sample.Units[0])));
+    }
+
     /// <summary>Whether placebos are either like a figure's real comparison or the only measure that it has.</summary>
     private bool Serve(PlaceboParts parts, int figure)
     {
