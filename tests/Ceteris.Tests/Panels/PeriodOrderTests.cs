@@ -39,6 +39,7 @@ public class PeriodOrderTests
     [Theory]
     [InlineData("Q42010|Q12011|Q22011|Q32011|Q42011|Q12012", "quarters")]
     [InlineData("Q310|Q410|Q111|Q211|Q311", "quarters")]
+    [InlineData("2002|2003|2004|2005|2006|2007|2008|2009|2010|2011|3000|3001", "numbers")]
     [InlineData("3Q10|4Q10|1Q11", "quarters")]
     [InlineData("M102010|M112010|M122010|M12011|M22011", "months")]
     [InlineData("W502010|W512010|W522010|W12011|W22011", "weeks")]

@@ -11,8 +11,6 @@ public class RobustnessTests
     /// <summary>The only methods that may refuse controls that do not differ, each with a word of its reason.</summary>
     private static readonly Dictionary<string, string> RefusalsOfFlatControls = new()
     {
-        ["synth"] = "--se none",
-        ["elastic-net-sc"] = "--se none",
         ["lagged-regression"] = "does not vary among the controls",
         ["ipw"] = "--trim",
         ["blocking"] = "--trim",

@@ -39,6 +39,13 @@ internal static class RemoteReadings
             return spacing.Times.Length > 2 || spacing.Step <= NearSteps;
         }
 
+        // Counting up, as 2002, 2003 and 2004 do, looks like the same week or month of each year. With gaps that shows nothing.
+        if (remote.Grain is not (null or Grain.Day or Grain.Year) && spacing.Step > NearSteps
+            && likely.Any(reading => reading is { Format: NumberReadings.Format, Spacing: { Step: 1, HasUsualStep: true } }))
+        {
+            return false;
+        }
+
         // A rare order needs more than a few even steps to cast doubt on 202206 or on 05-Feb-21.
         bool rare = remote is DateReading && (remote.Format is "ydm" or "myd" or "dym" || remote.Labels.All(label => label.NameAt == 1));
         if (rare && !spacing.IsNearlyRegular && likely.Any(reading => reading is DateReading))
