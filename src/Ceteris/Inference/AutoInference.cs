@@ -33,7 +33,7 @@ internal static class AutoInference
             && (run.Options.Interval != IntervalMethod.Percentile || CalibratedInference.HasPlacebos(run));
         if (run.Sample.Fewest < EffectiveSample.Many && canCalibrate)
         {
-            return run.Infer(InferenceMethod.Calibrated);
+            return Explained(run, run.Infer(InferenceMethod.Calibrated));
         }
 
         if (run.Sample.Fewer < OwnNoise.Few)
@@ -48,6 +48,23 @@ internal static class AutoInference
         return canCalibrate && UnsafeInference.Misfit(run, found) is not null
             ? run.Infer(InferenceMethod.Calibrated)
             : run.WithWarnings(found);
+    }
+
+    /// <summary>Other packages print the usual errors whatever the count, so a user who compares needs to know why these differ.</summary>
+    private static Uncertainty Explained(InferenceRun run, Uncertainty found)
+    {
+        if (found.Spread is not { } usual || found.Notes.Any(note => note.Code == "placebo-impossible"))
+        {
+            return found;
+        }
+
+        string few = run.Sample.Fewer < EffectiveSample.Many
+            ? $"with {SampleNotes.Treated(run)} and {SampleNotes.Controls(run)}"
+            : "for the smallest subgroup";
+        Note why = Note.Info(
+            "interval-calibrated",
+            $"The intervals are calibrated, because {few} those of --se {Messages.Phrase.Word(usual.Method)} tend to be too narrow.");
+        return found with { Notes = [why, .. found.Notes] };
     }
 
     private static Uncertainty Without(InferenceRun run, string reason) =>

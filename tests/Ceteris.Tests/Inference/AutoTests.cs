@@ -37,6 +37,7 @@ public class AutoTests
         Outcome Run(params string[] options) => rows.Estimate(method, [.. options, .. usual == "analytic" ? [] : Quick]);
         Assert.Equal(usual, MethodOf(Run()));
         Assert.Equal("calibrated", MethodOf(Run("--weights", "weight")));
+        Assert.Contains($"those of --se {usual}", Run("--weights", "weight").Messages.ReplaceLineEndings(" "));
         Assert.Equal("calibrated", MethodOf(Run("--cluster", "group")));
         Assert.Contains("2.6 in effect", Warning(Run("--weights", "weight", "--se", usual), "few-treated-units"));
     }
