@@ -8,6 +8,9 @@ internal abstract class FileRows : RowSource, IDisposable
 {
     private readonly List<IDisposable> _owned = [];
 
+    // Saves a virtual call for each row.
+    private LineAccount? _account;
+
     /// <summary>The format and its settings, under their names in JSON.</summary>
     public abstract Fields Reading { get; }
 
@@ -48,7 +51,7 @@ internal abstract class FileRows : RowSource, IDisposable
             return false;
         }
 
-        Account.AddUsed();
+        (_account ??= Account).AddUsed();
         return true;
     }
 

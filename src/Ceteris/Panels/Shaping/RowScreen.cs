@@ -34,8 +34,7 @@ internal sealed class RowScreen(RowSource rows, PanelColumns columns)
         }
 
         // The one unit of a switchback's log may well be called "all".
-        bool mustStay = (Totals.IsLabel(name) && (columns.OnlyWarnsOfTotals || columns.SingleUnit))
-            || columns.Treatment?.TreatedUnits?.Any(unit => Names.Match(unit, name)) == true;
+        bool mustStay = (Totals.IsLabel(name) && (columns.OnlyWarnsOfTotals || columns.SingleUnit)) || IsTreated(name);
         if (!mustStay && SetsAside(name))
         {
             UnitsLeftOut.Add(name);
@@ -66,6 +65,9 @@ internal sealed class RowScreen(RowSource rows, PanelColumns columns)
 
         return label is not null;
     }
+
+    /// <summary>Apart from its caller, which would otherwise allocate the closure for each of a million units.</summary>
+    private bool IsTreated(string name) => columns.Treatment?.TreatedUnits?.Any(unit => Names.Match(unit, name)) == true;
 
     private string? TotalInRow() =>
         Enumerable.Range(0, rows.Columns.Count).Select(column => rows.Shown(column).ToString())

@@ -104,10 +104,13 @@ internal static class Totals
         var sizes = new double[outcomes.Length / periods];
         for (int unit = 0; unit < sizes.Length; unit++)
         {
+            double size = 0;
             foreach (double outcome in outcomes.AsSpan(unit * periods, periods))
             {
-                sizes[unit] += Known(outcome);
+                size += Known(outcome);
             }
+
+            sizes[unit] = size;
         }
 
         (double half, int largest, int nearest) = (sizes.Sum() / 2, 0, 0);
