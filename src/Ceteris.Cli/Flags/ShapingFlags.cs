@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Ceteris.Cli.Commands;
 
 namespace Ceteris.Cli.Flags;
 
