@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -52,7 +53,7 @@ internal sealed class CalibratedInference
             {
                 run.Context.Cancellation.ThrowIfCancellationRequested();
                 double factor = Aggregator.Summaries[s].IsLead ? leadFactor : 1;
-                var scaled = new ScaledPlacebos(s, [.. draws.Values.Select(row => factor * row[s])], draws.Scales, run.Scales);
+                var scaled = new ScaledPlacebos(s, Array.ConvertAll(draws.Values, row => factor * row[s]), draws.Scales, run.Scales);
                 _placebos[s] = scaled.RootMeanSquare > rounding && !IsCoefficient(s) ? scaled : null;
                 if (scaled.RootMeanSquare <= rounding)
                 {
@@ -210,7 +211,7 @@ internal sealed class CalibratedInference
         }
 
         (double inflation, double freedom) = Sample.SmallSampleCorrection(count, figure);
-        double least = _isMisfitted ? _run.Scales.MisfitOf(figure, _run.Scales.Own) : 0;
+        double least = _isMisfitted ? _run.Scales.Of(figure).Misfit(_run.Scales.Own) : 0;
         return (Math.Max(inflation * spread, least), Math.Max(1, freedom));
     }
 
@@ -222,9 +223,13 @@ internal sealed class CalibratedInference
 
     private double[] PlaceboBands()
     {
-        double Largest(int draw) => Aggregator.Events.Select(s => Math.Abs(_placebos[s]?.Standardized[draw] ?? 0))
-            .Where(double.IsFinite).DefaultIfEmpty().Max();
-        double[] multipliers = Bands.Multipliers(_run, [.. Enumerable.Range(0, _draws!.Values.Length).Select(Largest)]);
+        var largest = new double[_draws!.Values.Length];
+        foreach (ScaledPlacebos placebos in Aggregator.Events.Select(s => _placebos[s]).OfType<ScaledPlacebos>())
+        {
+            TensorPrimitives.MaxMagnitudeNumber<double>(largest, placebos.Standardized, largest);
+        }
+
+        double[] multipliers = Bands.Multipliers(_run, Array.ConvertAll(largest, Math.Abs));
 
         // The scale is estimated from the periods before treatment. A band lies further out than an interval, where that error
         // of estimation matters more, as it does in Student's distribution.

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Ceteris.Inference;
 
 /// <summary>The placebo errors of one figure, each moved from the scale of its own set to that of the treated units.</summary>
@@ -16,27 +18,43 @@ internal sealed class ScaledPlacebos
     public ScaledPlacebos(int figure, double[] errors, SetScale[] sets, SetScales scales)
     {
         int[] known = [.. Enumerable.Range(0, errors.Length).Where(b => double.IsFinite(errors[b]))];
-        double Mean(Func<int, double> value) => known.Length < 2 ? double.NaN : known.Sum(value) / known.Length;
-        (Count, RootMeanSquare) = (known.Length, Math.Sqrt(Mean(b => errors[b] * errors[b])));
+        (double[] squared, double[] noises, double[] measureds, double[] misfits) =
+            (new double[known.Length], new double[known.Length], new double[known.Length], new double[known.Length]);
+        FigureScale meter = scales.Of(figure);
+        for (int k = 0; k < known.Length; k++)
+        {
+            int b = known[k];
+            SetNoise own = meter.Noise(sets[b]);
+            (squared[k], noises[k], measureds[k], misfits[k]) = (errors[b] * errors[b], own.Total, own.Measured, meter.Misfit(sets[b]));
+        }
 
-        double squares = RootMeanSquare * RootMeanSquare;
-        double noise = Mean(b => scales.NoiseOf(figure, sets[b]).Total), misfit = Mean(b => scales.MisfitOf(figure, sets[b]));
+        (double squares, double noise, double misfit) = (Mean(squared), Mean(noises), Mean(misfits));
+        (Count, RootMeanSquare) = (known.Length, Math.Sqrt(squares));
         double slope = Math.Min(MisfitShare * scales.TrustOf(figure) / misfit, MostSlope / squares), noiseShare = 1 - (slope * misfit);
-        double Scale(SetScale set) => (noiseShare * scales.NoiseOf(figure, set).Total / noise) + (slope * scales.MisfitOf(figure, set));
+        double Scale(double setNoise, double setMisfit) => (noiseShare * setNoise / noise) + (slope * setMisfit);
+
+        Standardized = new double[errors.Length];
+        Array.Fill(Standardized, double.NaN);
+        double largest = 0;
+        for (int k = 0; k < known.Length; k++)
+        {
+            double scale = Scale(noises[k], misfits[k]);
+            Standardized[known[k]] = errors[known[k]] / Math.Sqrt(scale);
+            (squared[k], largest) = (squared[k] / scale, Math.Max(largest, scale));
+        }
+
+        double variance = Mean(squared);
+        TensorPrimitives.Divide(Standardized, Math.Sqrt(variance), Standardized);
+        Kurtosis = TensorPrimitives.SumOfSquares<double>(squared) / known.Length / (variance * variance);
 
         // The allowance pulls every set towards the usual one. No placebo vouches for that beyond the noisiest of them.
-        double Measured(int b) => scales.NoiseOf(figure, sets[b]).Measured;
-        double beyond = Math.Max(0, scales.NoiseOf(figure, scales.Own).Measured - known.Select(Measured).DefaultIfEmpty().Max());
-        double unpulled = Mean(Measured) is var measured and > 0 ? noiseShare * beyond * ((1 / measured) - (1 / noise)) : 0;
-
-        double[] ratios = [.. errors.Select((error, b) => error / Math.Sqrt(Scale(sets[b])))];
-        double variance = Mean(b => ratios[b] * ratios[b]);
-        Standardized = Array.ConvertAll(ratios, ratio => ratio / Math.Sqrt(variance));
-        Kurtosis = Mean(b => Math.Pow(Standardized[b], 4));
-        Variance = variance * (Scale(scales.Own) + unpulled);
-        LeastVariance = scales.MisfitOf(figure, scales.Own) * Math.Min(1, squares / misfit);
-        double largest = variance * known.Select(b => Scale(sets[b])).DefaultIfEmpty().Max();
-        Extrapolated = Math.Max(0, 1 - (largest / Math.Max(Variance, LeastVariance)));
+        (SetNoise treated, double treatedMisfit) = (meter.Noise(scales.Own), meter.Misfit(scales.Own));
+        double unpulled = Mean(measureds) is var measured and > 0
+            ? noiseShare * Math.Max(0, treated.Measured - TensorPrimitives.Max<double>(measureds)) * ((1 / measured) - (1 / noise))
+            : 0;
+        Variance = variance * (Scale(treated.Total, treatedMisfit) + unpulled);
+        LeastVariance = treatedMisfit * Math.Min(1, squares / misfit);
+        Extrapolated = Math.Max(0, 1 - (variance * largest / Math.Max(Variance, LeastVariance)));
     }
 
     /// <summary>The number of placebos that have the figure.</summary>
@@ -64,4 +82,6 @@ internal sealed class ScaledPlacebos
 
     /// <summary>The errors, with this mean square.</summary>
     public double[] WithVariance(double variance) => Array.ConvertAll(Standardized, error => error * Math.Sqrt(variance));
+
+    private static double Mean(double[] values) => values.Length < 2 ? double.NaN : TensorPrimitives.Sum<double>(values) / values.Length;
 }

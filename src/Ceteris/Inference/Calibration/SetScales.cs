@@ -17,6 +17,15 @@ internal readonly record struct SetNoise(double Measured, double Allowance)
 /// <param name="Misfit">For each mix: the mean square of its backdated errors, in the outcome's units.</param>
 internal sealed record SetScale(SetNoise[] Noise, SetNoise[] LeadNoise, double[] Misfit);
 
+/// <summary>Reads one figure's noise and misfit from the scale of a set.</summary>
+internal readonly struct FigureScale(bool isLead, int place, int mix, double size)
+{
+    public SetNoise Noise(SetScale scale) => (isLead ? scale.LeadNoise : scale.Noise)[place];
+
+    /// <summary>A gap before treatment has none, as it would be measured against itself.</summary>
+    public double Misfit(SetScale scale) => isLead ? 0 : size * size * scale.Misfit[mix];
+}
+
 /// <summary>Measures a <see cref="SetScale"/> in the same way for the treated units and for each set of placebos.</summary>
 internal sealed class SetScales
 {
@@ -86,15 +95,11 @@ internal sealed class SetScales
     public double TrustOf(int figure) =>
         Shares.Mixes[Shares.MixOf[figure]].Sum(part => Math.Abs(part.Share) * Shares.Groups[part.Group].History.Trust);
 
-    /// <summary>A figure's noise in one set.</summary>
-    public SetNoise NoiseOf(int figure, SetScale scale)
+    /// <summary>Where a figure's noise and misfit lie in the scale of each set.</summary>
+    public FigureScale Of(int figure)
     {
-        int unit = figure - _run.Aggregator.CountWithoutUnits;
-        SetNoise[] noise = _run.Aggregator.Summaries[figure].IsLead ? scale.LeadNoise : scale.Noise;
-        return noise[unit < 0 ? Shares.MixOf[figure] : Shares.Mixes.Count + unit];
+        (int unit, int mix) = (figure - _run.Aggregator.CountWithoutUnits, Shares.MixOf[figure]);
+        int place = unit < 0 ? mix : Shares.Mixes.Count + unit;
+        return new FigureScale(_run.Aggregator.Summaries[figure].IsLead, place, mix, Shares.SizeOf[figure]);
     }
-
-    /// <summary>A figure's misfit in one set. A gap before treatment has none, as it would be measured against itself.</summary>
-    public double MisfitOf(int figure, SetScale scale) =>
-        _run.Aggregator.Summaries[figure].IsLead ? 0 : Shares.SizeOf[figure] * Shares.SizeOf[figure] * scale.Misfit[Shares.MixOf[figure]];
 }

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
-using Ceteris.Panels;
 
 namespace Ceteris.Inference;
 
