@@ -93,7 +93,7 @@ internal sealed class CellMap
     public int[] CellsWithoutRow()
     {
         var seen = new BitArray(Units.Length * Periods.Length);
-        for (int row = 0; row < _keys.UnitOfRow.Count; row++)
+        for (int row = 0; row < _keys.Places.Count; row++)
         {
             if (CellOf(row) is var cell and >= 0)
             {
@@ -110,7 +110,7 @@ internal sealed class CellMap
         double[] values = [.. Enumerable.Repeat(double.NaN, Units.Length)];
         for (int row = 0; row < ofRow.Count; row++)
         {
-            if (_placeOfLabel[_keys.PeriodOfRow[row]] == place && _unitIndex[_keys.UnitOfRow[row]] is var unit and >= 0)
+            if (_placeOfLabel[_keys.Places[row].Period] == place && _unitIndex[_keys.Places[row].Unit] is var unit and >= 0)
             {
                 values[unit] = ofRow[row];
             }
@@ -146,9 +146,9 @@ internal sealed class CellMap
     {
         bool[] kept = [.. _keys.PeriodLabels.Select(Scale.IndexOf).Select(place => place >= FirstPeriod && place <= last)];
         var rows = new int[Units.Length];
-        for (int row = 0; row < _keys.UnitOfRow.Count; row++)
+        for (int row = 0; row < _keys.Places.Count; row++)
         {
-            if (_unitIndex[_keys.UnitOfRow[row]] is var unit and >= 0 && kept[_keys.PeriodOfRow[row]])
+            if (_unitIndex[_keys.Places[row].Unit] is var unit and >= 0 && kept[_keys.Places[row].Period])
             {
                 rows[unit]++;
             }
@@ -160,7 +160,13 @@ internal sealed class CellMap
     [MethodImpl(Kernels.Hot)]
     private bool RowsAreCells()
     {
-        int row = 0, rows = _keys.UnitOfRow.Count;
+        if (_keys.Places.FillGrid && _keys.Places.Count == Units.Length * Periods.Length
+            && _unitIndex.Length == Units.Length && _periodIndex.Length == Periods.Length)
+        {
+            return _unitIndex.Index().Concat(_periodIndex.Index()).All(entry => entry.Item == entry.Index);
+        }
+
+        int row = 0, rows = _keys.Places.Count;
         while (row < rows && CellOf(row) == row)
         {
             row++;
@@ -172,7 +178,8 @@ internal sealed class CellMap
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int CellOf(int row)
     {
-        int unit = _unitIndex[_keys.UnitOfRow[row]], period = _periodIndex[_keys.PeriodOfRow[row]];
+        (int unit, int period) = _keys.Places[row];
+        (unit, period) = (_unitIndex[unit], _periodIndex[period]);
         return unit < 0 || period < 0 ? -1 : (unit * Periods.Length) + period;
     }
 
@@ -180,7 +187,7 @@ internal sealed class CellMap
     {
         var seen = new BitArray(Units.Length * Periods.Length);
         (int firstRepeat, int repeats) = (-1, 0);
-        for (int row = 0; row < _keys.UnitOfRow.Count; row++)
+        for (int row = 0; row < _keys.Places.Count; row++)
         {
             if (CellOf(row) is var cell and >= 0)
             {

@@ -142,7 +142,7 @@ internal sealed class PanelBuilder
         }
 
         map.CountExcluded(_rows);
-        notes.AddRange(FoldingNotes(map).Append(ZeroFill.Unfolded(map, _keys.UnitOfRow.Count)).OfType<Note>());
+        notes.AddRange(FoldingNotes(map).Append(ZeroFill.Unfolded(map, _keys.Places.Count)).OfType<Note>());
         ZeroFill? fill = _columns.Fill is null ? null : new ZeroFill(map);
         fill?.Outcomes(outcomes, areMeans: _columns is { Collapse: Collapse.Mean, Per: null }, notes);
         fill?.Statuses(statuses);
@@ -220,7 +220,7 @@ internal sealed class PanelBuilder
             : "";
         yield return Note.Info(
             "collapsed",
-            $"{Phrase.Count(_keys.FoldedRows, "row")} became {Phrase.Count(_keys.UnitOfRow.Count, "cell")}, " +
+            $"{Phrase.Count(_keys.FoldedRows, "row")} became {Phrase.Count(_keys.Places.Count, "cell")}, " +
             $"each the {Phrase.Word(how)} of its outcomes{weighted}.");
         if (_foldedTotals?.Note is { } twice)
         {

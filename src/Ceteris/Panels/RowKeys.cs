@@ -21,9 +21,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
 
     public List<string> PeriodLabels => _periods.Labels;
 
-    public ChunkedList<int> UnitOfRow { get; } = new();
-
-    public ChunkedList<ushort> PeriodOfRow { get; } = new();
+    public RowPlaces Places { get; } = new();
 
     public string? TimeColumn => timeColumn < 0 ? null : rows.Columns[timeColumn].Trim();
 
@@ -92,7 +90,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
             return -1;
         }
 
-        int row = UnitOfRow.Count;
+        int row = Places.Count;
         if (period >= Limits.MostPeriods || row >= Limits.MostRows || (long)UnitLabels.Count * PeriodLabels.Count > Limits.MostCells)
         {
             CheckLimits();
@@ -117,8 +115,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         }
 
         _nextLine = line + 1;
-        UnitOfRow.Add(unit);
-        PeriodOfRow.Add((ushort)period);
+        Places.Add(unit, period);
         return row;
     }
 
@@ -144,7 +141,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     /// <summary>How many rows some units had, before any folding.</summary>
     public long RowsOf(HashSet<int> units) => Folds
         ? units.Sum(unit => _foldedRowsOfUnit[unit])
-        : Enumerable.Range(0, UnitOfRow.Count).Count(row => units.Contains(UnitOfRow[row]));
+        : Enumerable.Range(0, Places.Count).Count(row => units.Contains(Places[row].Unit));
 
     public long LineOf(int row)
     {
@@ -152,17 +149,17 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         return line + row - first;
     }
 
-    public long FirstLineOfPeriod(int period) => LineOf(Enumerable.Range(0, PeriodOfRow.Count).First(row => PeriodOfRow[row] == period));
+    public long FirstLineOfPeriod(int period) => LineOf(Enumerable.Range(0, Places.Count).First(row => Places[row].Period == period));
 
-    public long FirstLineOfUnit(int unit) => LineOf(Enumerable.Range(0, UnitOfRow.Count).First(row => UnitOfRow[row] == unit));
+    public long FirstLineOfUnit(int unit) => LineOf(Enumerable.Range(0, Places.Count).First(row => Places[row].Unit == unit));
 
     /// <summary>The refusal of a row that disagrees with the earlier rows of its cell, where no average would do.</summary>
     public PanelDataException VariesWithinCell(int column, int row) => new(
         "varies-within-cell",
         $"--collapse needs one value of column {Phrase.Quote(rows.SourceName(column))} for each unit and period, but " +
-        $"{UnitLabels[UnitOfRow[row]]} in {PeriodLabels[PeriodOfRow[row]]} has another on {LineNoun} {rows.Line} than before. " +
+        $"{UnitLabels[Places[row].Unit]} in {PeriodLabels[Places[row].Period]} has another on {LineNoun} {rows.Line} than before. " +
         "Correct it, or name units within which it is the same.")
-    { Column = rows.SourceName(column), Unit = UnitLabels[UnitOfRow[row]], Period = PeriodLabels[PeriodOfRow[row]], Line = rows.Line };
+    { Column = rows.SourceName(column), Unit = UnitLabels[Places[row].Unit], Period = PeriodLabels[Places[row].Period], Line = rows.Line };
 
     private ReadOnlySpan<char> UnitText(long line) => RowsAreUnits ? line.ToString(CultureInfo.InvariantCulture)
         : unitColumn < 0 ? "1"
@@ -211,7 +208,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
             Limits.CheckCells(UnitLabels.Count, PeriodLabels.Count, "at least ");
         }
 
-        CheckRows(UnitOfRow.Count);
+        CheckRows(Places.Count);
     }
 
     private PanelDataException MissingKey(int column) => new(

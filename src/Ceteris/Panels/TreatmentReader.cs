@@ -214,7 +214,7 @@ internal sealed class TreatmentReader
         if (_partlyTreated.Count > 0)
         {
             int row = _partlyTreated.Min();
-            string example = $"{_keys.UnitLabels[_keys.UnitOfRow[row]]} in {_keys.PeriodLabels[_keys.PeriodOfRow[row]]}";
+            string example = $"{_keys.UnitLabels[_keys.Places[row].Unit]} in {_keys.PeriodLabels[_keys.Places[row].Period]}";
             notes.Add(Note.Info(
                 "start-inside-period",
                 $"Treatment switches within {Phrase.Count(_partlyTreated.Count, "cell")}, such as {example}. " +

@@ -20,9 +20,9 @@ internal static class UnitSpellings
 
         Dictionary<int, BitArray> periods = twins.SelectMany(pair => new[] { pair.First, pair.Second }).Distinct()
             .ToDictionary(unit => unit, _ => new BitArray(keys.PeriodLabels.Count));
-        for (int row = 0; row < keys.UnitOfRow.Count; row++)
+        for (int row = 0; row < keys.Places.Count; row++)
         {
-            periods.GetValueOrDefault(keys.UnitOfRow[row])?.Set(keys.PeriodOfRow[row], true);
+            periods.GetValueOrDefault(keys.Places[row].Unit)?.Set(keys.Places[row].Period, true);
         }
 
         string Name(int unit) => Phrase.Quote(keys.UnitLabels[unit]);
