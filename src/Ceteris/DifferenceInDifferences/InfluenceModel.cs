@@ -20,6 +20,8 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
 
     public override bool TestsLeads => true;
 
+    public override bool CentresByCohort => true;
+
     /// <summary>The length of a vector of influences: by default, the cells and then the terms.</summary>
     protected virtual int Width => Layout.Cells.Count + Layout.Terms.Count;
 
@@ -55,7 +57,8 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             Details = new Fields().With(found.Details).With(test?.Details ?? []),
             Notes =
             [
-                .. found.Notes, .. DropUnitErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run), .. test?.Notes ?? [],
+                .. found.Notes, .. DropUnitErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run),
+                .. seesOwnNoise ? [] : run.SmallCohortNotes(), .. test?.Notes ?? [],
             ],
         };
     }
@@ -130,7 +133,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             yield return Note.Warning(
                 "single-unit-figures",
                 $"A single treated {run.Clusters.Noun} stands behind {string.Join("; ", figures)}. This method cannot see that " +
-                $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. --se calibrated does see it.");
+                $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. --se calibrated allows for that.");
         }
     }
 

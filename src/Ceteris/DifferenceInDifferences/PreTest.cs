@@ -69,15 +69,20 @@ internal sealed class PreTest
     {
         (double inflation, double freedom) = run.Sample.SmallSampleCorrection(run.Sample.Treated.Effective);
         double left = freedom - size + 1;
-        double p = left >= 1 ? SpecialFunctions.BetaRegularized(left / 2, size / 2.0, freedom / (freedom + (wald / inflation))) : 1;
+        double p = left >= 1 && !run.HasSmallCohort
+            ? SpecialFunctions.BetaRegularized(left / 2, size / 2.0, freedom / (freedom + (wald / inflation)))
+            : 1;
+        string few = run.HasSmallCohort
+            ? $"a cohort of {SampleNotes.SmallestCohort(run)}"
+            : $"{SampleNotes.Treated(run)} and {SampleNotes.Controls(run)}";
         return published > PlaceboPreTest.Significant ? []
             : p <= PlaceboPreTest.Significant ? PlaceboPreTest.Verdict(Math.Max(p, published))
             :
             [
                 Note.Info(
                     "no-pre-test",
-                    $"preTestPValue is small, but that is no evidence against parallel trends: with {SampleNotes.Treated(run)} and " +
-                    $"{SampleNotes.Controls(run)}, that test of {Phrase.Count(size, "estimate")} rejects far too often."),
+                    $"preTestPValue is small, but that is no evidence against parallel trends: with {few}, that test of " +
+                    $"{Phrase.Count(size, "estimate")} rejects far too often."),
             ];
     }
 

@@ -13,7 +13,7 @@ internal static class AutoInference
         }
         catch (DesignException refusal)
             when (refusal.Code is "one-treated-unit" or "too-few-clusters" or "too-few-placebo-units" or "one-unit-carries-estimate"
-                or "no-usable-draws")
+                or "no-usable-draws" or "jackknife-undefined")
         {
             // The way out that follows the first sentence is for a user who named a method.
             return Without(run, refusal.Message.Split('\n')[0].Split(". Use")[0].TrimEnd('.') + ".");
@@ -31,7 +31,7 @@ internal static class AutoInference
         // Without placebos, percentiles can only be those of the usual draws.
         bool canCalibrate = run.Estimator.InferenceMethods.Contains(InferenceMethod.Calibrated)
             && (run.Options.Interval != IntervalMethod.Percentile || CalibratedInference.HasPlacebos(run));
-        if (run.Sample.Fewest < EffectiveSample.Many && canCalibrate)
+        if ((run.Sample.Fewest < EffectiveSample.Many || run.HasSmallCohort) && canCalibrate)
         {
             return Explained(run, run.Infer(InferenceMethod.Calibrated));
         }
@@ -53,17 +53,19 @@ internal static class AutoInference
     /// <summary>Other packages print the usual errors whatever the count, so a user who compares needs to know why these differ.</summary>
     private static Uncertainty Explained(InferenceRun run, Uncertainty found)
     {
-        if (found.Spread is not { } usual || found.Notes.Any(note => note.Code == "placebo-impossible"))
+        if (found.Spread is null || found.Notes.Any(note => note.Code == "placebo-impossible"))
         {
             return found;
         }
 
         string few = run.Sample.Fewer < EffectiveSample.Many
             ? $"with {SampleNotes.Treated(run)} and {SampleNotes.Controls(run)}"
+            : run.HasSmallCohort ? $"with a cohort of {SampleNotes.SmallestCohort(run)}"
             : "for the smallest subgroup";
         Note why = Note.Info(
             "interval-calibrated",
-            $"The intervals are calibrated, because {few} those of --se {Messages.Phrase.Word(usual.Method)} tend to be too narrow.");
+            $"The intervals are calibrated, because {few} those of --se {Messages.Phrase.Word(run.Model.DefaultInference)} tend to be " +
+            "too narrow.");
         return found with { Notes = [why, .. found.Notes] };
     }
 

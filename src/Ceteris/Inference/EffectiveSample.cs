@@ -77,6 +77,10 @@ internal sealed class EffectiveSample
     /// <summary>The least such number, of the average effect and of each subgroup's.</summary>
     public double Fewest => _aggregator.OfKind(SummaryKind.Subgroup).Select(FewerBehind).Append(Fewer).Min();
 
+    /// <summary>The treated clusters that start in each period.</summary>
+    public ClusterCount[] Cohorts => field ??=
+        [.. Units.Where(unit => _weights[unit] > 0).GroupBy(unit => _panel.FirstTreated[unit]).Select(cohort => Count([.. cohort]))];
+
     /// <summary>The effective number on the side of a figure that has fewer.</summary>
     public double FewerBehind(int figure) => Math.Min(Behind(figure).Effective, ControlsBehind(figure).Effective);
 

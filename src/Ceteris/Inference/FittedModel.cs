@@ -40,6 +40,9 @@ internal abstract class FittedModel
     /// <summary>Whether it predicts each treated unit from loadings that are fitted to its own past.</summary>
     public virtual bool FitsLoadings => false;
 
+    /// <summary>Whether its analytic errors see a treated unit's noise only in how it differs from the rest of its cohort.</summary>
+    public virtual bool CentresByCohort => false;
+
     /// <summary>Whether it tests that nothing differs before treatment.</summary>
     public virtual bool TestsLeads => false;
 

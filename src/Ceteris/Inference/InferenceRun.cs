@@ -18,6 +18,10 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     /// <summary>What placebos for the treated units that the result covers are made from.</summary>
     public PlaceboParts PlaceboParts => field ??= new PlaceboParts(Model.Panel, Sample.Units);
 
+    /// <summary>Whether a roll-out has a cohort that is too small for the model's analytic errors.</summary>
+    public bool HasSmallCohort =>
+        Model.CentresByCohort && Sample.Cohorts.Length > 1 && Sample.Cohorts.Any(cohort => cohort.Effective < EffectiveSample.Many);
+
     /// <summary>Chooses the method if the user did not, and runs it.</summary>
     public Uncertainty Run() => Options.Method switch
     {

@@ -46,6 +46,21 @@ internal static class SampleNotes
         }
     }
 
+    /// <summary>The warning for many treated clusters that start a few at a time.</summary>
+    public static IEnumerable<Note> SmallCohortNotes(this InferenceRun run)
+    {
+        if (run.HasSmallCohort && run.Sample.Treated.Effective >= EffectiveSample.Many)
+        {
+            yield return Note.Warning(
+                "small-cohorts",
+                $"The smallest cohort has {SmallestCohort(run)}. The intervals of small cohorts, the bands and, if most cohorts are " +
+                "small, the average effect's interval tend to be too narrow. --se calibrated allows for that.");
+        }
+    }
+
+    public static string SmallestCohort(InferenceRun run) =>
+        Describe(run.Sample.Cohorts.MinBy(cohort => cohort.Effective), $"treated {run.Clusters.Noun}");
+
     /// <summary>The subgroups that have few clusters on either side, and fewer than the average effect has.</summary>
     private static IEnumerable<string> SmallSubgroups(InferenceRun run) =>
         from figure in run.Aggregator.OfKind(SummaryKind.Subgroup)

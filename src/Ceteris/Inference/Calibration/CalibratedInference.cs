@@ -17,7 +17,8 @@ internal sealed class CalibratedInference
 
     // Under this effective number, one cluster is all but alone, and there is no spread to measure.
     private const double FewestForSpread = 1.5;
-    private const double LeastFreedom = 4, NotablyWider = 2, MostBandLevel = 0.999;
+    private const double LeastFreedom = 4, NotablyWider = 2, MostBandLevel = 0.999, FurthestBand = 0.999999, MostMissed = 0.1;
+    private const int MostLeftOut = 500;
 
     // These notes are about the faults that calibration mends.
     private static readonly string[] Mended =
@@ -86,8 +87,17 @@ internal sealed class CalibratedInference
             : throw NothingToMeasure(run);
     }
 
-    private static InferenceMethod? SpreadMethod(InferenceRun run) => run.Model.DefaultInference is var usual
-        and (InferenceMethod.Bootstrap or InferenceMethod.Jackknife or InferenceMethod.Analytic) ? usual : null;
+    /// <summary>
+    /// Errors that are centred by cohort miss one cluster's noise in each. Refits see it, in how the cohorts differ. They cost too
+    /// much on a large panel, unless much would be missed.
+    /// </summary>
+    private static InferenceMethod? SpreadMethod(InferenceRun run) => run.Model.DefaultInference switch
+    {
+        _ when run.HasSmallCohort && run.Clusters.Count <= MostLeftOut => InferenceMethod.Jackknife,
+        _ when run.HasSmallCohort && run.Sample.Cohorts.Length > MostMissed * run.Sample.Treated.Effective => InferenceMethod.Bootstrap,
+        var usual and (InferenceMethod.Bootstrap or InferenceMethod.Jackknife or InferenceMethod.Analytic) => usual,
+        _ => null,
+    };
 
     private static DesignException NothingToMeasure(InferenceRun run)
     {
@@ -139,14 +149,18 @@ internal sealed class CalibratedInference
             : Intervals.Symmetric(Aggregator.Values[s], measure.Variance, criticals[measure.Freedom], measure.Freedom);
         Effect[] effects = [.. measures.Select(EffectOf)];
 
-        // A band takes the standard errors as known, so each point is widened as its own interval is.
+        // A band takes the standard errors as known, so each point is widened as its own interval is. Influences and the jackknife
+        // have allowed for nothing yet, so there Student's quantile is taken as far out as the band lies.
         double[] bands = _draws is null ? _spread!.BandMultipliers : PlaceboBands();
+        double Widened(double band, int s) => _draws is null && _run.Model.CentresByCohort
+            ? Intervals.CriticalValue(Math.Min(FurthestBand, SpecialFunctions.Erf(band / Math.Sqrt(2))), measures[s].Freedom)
+            : band * criticals[measures[s].Freedom] / _normal;
         var found = new Uncertainty(InferenceMethod.Calibrated, effects)
         {
             Interval = percentiles ? IntervalMethod.Percentile : IntervalMethod.Normal,
             Replications = _draws?.Values.Length ?? _spread!.Replications,
             Draws = _placebos[Aggregator.Att]?.WithVariance(measures[Aggregator.Att].Variance) ?? _spread?.Draws ?? [],
-            BandMultipliers = [.. bands.Zip(Aggregator.Events, (band, s) => band * criticals[measures[s].Freedom] / _normal)],
+            BandMultipliers = [.. bands.Zip(Aggregator.Events, Widened)],
             Baseline = _spread?.Baseline,
             Details = _spread?.Details ?? [],
             Spread = _spread,

@@ -84,6 +84,10 @@ internal sealed class PlaceboReach
         double left = parts.ShareLeft(_run.Model.Panel.StratumOf(_aggregator.UnitsOf(figure).First()));
         (double treated, double controls) = (_run.Sample.Behind(figure).Effective, _run.Sample.ControlsBehind(figure).Effective);
         double excess = ((1 / treated) + (1 / Math.Max(1, left * controls))) / ((1 / treated) + (1 / controls));
-        return !CalibratedInference.HasSpread(_run, figure) || (treated < NoPlacebosFrom && excess <= MostPlaceboExcess);
+
+        // Nothing else can measure the figures of a tiny cohort, and the excess of those is small.
+        bool isNeeded = _run.HasSmallCohort && _run.Sample.Cohorts.Any(cohort => cohort.Effective < OwnNoise.Few)
+            && left * controls >= OwnNoise.Few;
+        return !CalibratedInference.HasSpread(_run, figure) || (treated < NoPlacebosFrom && (excess <= MostPlaceboExcess || isNeeded));
     }
 }
