@@ -1,8 +1,6 @@
-using System.Numerics.Tensors;
 using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
-using MathNet.Numerics;
 
 namespace Ceteris.Inference;
 
@@ -12,12 +10,14 @@ namespace Ceteris.Inference;
 /// </summary>
 internal sealed class CalibratedInference
 {
+    public const double LeastFreedom = 4;
+
     // The spread of n treated clusters counts as n - 1 against this for the placebos.
     private const double PlaceboWeight = 12;
 
     // Under this effective number, one cluster is all but alone, and there is no spread to measure.
     private const double FewestForSpread = 1.5;
-    private const double LeastFreedom = 4, NotablyWider = 2, MostBandLevel = 0.999, FurthestBand = 0.999999, MostMissed = 0.1;
+    private const double NotablyWider = 2, MostMissed = 0.1;
     private const int MostLeftOut = 500;
 
     // These notes are about the faults that calibration mends.
@@ -36,12 +36,11 @@ internal sealed class CalibratedInference
 
     // The figures that are zero in every placebo, as a baseline is.
     private readonly HashSet<int> _fixed = [];
-    private readonly double _normal;
     private readonly bool _judgesOwnNoise, _isMisfitted;
 
     private CalibratedInference(InferenceRun run, PlaceboReach reach)
     {
-        (_run, _normal) = (run, Intervals.CriticalValue(run.Options.Level));
+        _run = run;
         _placebos = new ScaledPlacebos?[Aggregator.Count];
         if (reach.Parts is { } parts)
         {
@@ -49,12 +48,9 @@ internal sealed class CalibratedInference
             SetScales scales = run.Scales;
             DrawSet draws = Resampler.Collect(With(run.Options with { Method = InferenceMethod.Calibrated }), "placebo", scheme, scales);
             _draws = reach.Covers(Aggregator.Att) ? draws : null;
-            double rounding = DegenerateIntervals.Rounding(run.Model.Panel), leadFactor = reach.LeadFactor();
-            foreach (int s in Enumerable.Range(0, _placebos.Length).Where(reach.Covers))
+            double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
+            foreach ((int s, ScaledPlacebos scaled) in Scale(draws, reach))
             {
-                run.Context.Cancellation.ThrowIfCancellationRequested();
-                double factor = Aggregator.Summaries[s].IsLead ? leadFactor : 1;
-                var scaled = new ScaledPlacebos(s, Array.ConvertAll(draws.Values, row => factor * row[s]), draws.Scales, run.Scales);
                 _placebos[s] = scaled.RootMeanSquare > rounding && !IsCoefficient(s) ? scaled : null;
                 if (scaled.RootMeanSquare <= rounding)
                 {
@@ -112,6 +108,18 @@ internal sealed class CalibratedInference
             $"Add {noun}s, or use --se none.");
     }
 
+    private IEnumerable<(int Figure, ScaledPlacebos Placebos)> Scale(DrawSet draws, PlaceboReach reach)
+    {
+        int[] figures = [.. Enumerable.Range(0, Aggregator.Count).Where(reach.Covers)];
+        (var scaled, double leadFactor, SetScale own) = (new ScaledPlacebos[figures.Length], reach.LeadFactor(), _run.Scales.Own);
+        _run.Context.ForEach("calibration", figures.Length, () => k =>
+        {
+            (int s, double factor) = (figures[k], Aggregator.Summaries[figures[k]].IsLead ? leadFactor : 1);
+            scaled[k] = new ScaledPlacebos(_run.Scales.Of(s), Array.ConvertAll(draws.Values, row => factor * row[s]), draws.Scales, own);
+        });
+        return figures.Zip(scaled);
+    }
+
     private InferenceRun With(InferenceOptions options) => _run with { Context = _run.Context with { Options = options } };
 
     private bool IsCoefficient(int figure) =>
@@ -149,18 +157,15 @@ internal sealed class CalibratedInference
             : Intervals.Symmetric(Aggregator.Values[s], measure.Variance, criticals[measure.Freedom], measure.Freedom);
         Effect[] effects = [.. measures.Select(EffectOf)];
 
-        // A band takes the standard errors as known, so each point is widened as its own interval is. Influences and the jackknife
-        // have allowed for nothing yet, so there Student's quantile is taken as far out as the band lies.
-        double[] bands = _draws is null ? _spread!.BandMultipliers : PlaceboBands();
-        double Widened(double band, int s) => _draws is null && _run.Model.CentresByCohort
-            ? Intervals.CriticalValue(Math.Min(FurthestBand, SpecialFunctions.Erf(band / Math.Sqrt(2))), measures[s].Freedom)
-            : band * criticals[measures[s].Freedom] / _normal;
+        double[] freedoms = [.. Aggregator.Events.Select(s => measures[s].Freedom)], quantiles = [.. freedoms.Select(df => criticals[df])];
         var found = new Uncertainty(InferenceMethod.Calibrated, effects)
         {
             Interval = percentiles ? IntervalMethod.Percentile : IntervalMethod.Normal,
             Replications = _draws?.Values.Length ?? _spread!.Replications,
             Draws = _placebos[Aggregator.Att]?.WithVariance(measures[Aggregator.Att].Variance) ?? _spread?.Draws ?? [],
-            BandMultipliers = [.. bands.Zip(Aggregator.Events, Widened)],
+            BandMultipliers = _draws is null
+                ? CalibratedBands.FromSpread(_run, _spread!, freedoms, quantiles)
+                : CalibratedBands.FromPlacebos(_run, _placebos, _draws.Values.Length, quantiles),
             Baseline = _spread?.Baseline,
             Details = _spread?.Details ?? [],
             Spread = _spread,
@@ -190,10 +195,11 @@ internal sealed class CalibratedInference
     private double Freedom(int figure, ScaledPlacebos placebos)
     {
         // A variance from m values of kurtosis k is as precise as a normal one with 2m / (k - 1) degrees of freedom. However many
-        // placebo sets there are, they hold no more than the never-treated clusters.
+        // placebo sets there are, they hold no more than the never-treated clusters are worth under their weights.
         int controls = _run.Clusters.Count - _run.Clusters.TreatedCount;
         controls = _run.Model.Panel.HasStrata() ? Math.Min(controls, Sample.ControlsBehind(figure).Actual) : controls;
-        double values = Math.Min(controls, placebos.Count), freedom = 2 * values / (Math.Max(3, placebos.Kurtosis) - 1);
+        double values = Math.Min(controls, placebos.Count);
+        double freedom = 2 * Math.Min(values, Sample.ControlsBehind(figure).Effective) / (Math.Max(3, placebos.Kurtosis) - 1);
         freedom = Math.Min(Math.Max(freedom, LeastFreedom), Math.Max(1, values - 1));
 
         // What lies beyond all placebos is known only as well as the treated units' own past measures it. Each cluster has its
@@ -234,24 +240,6 @@ internal sealed class CalibratedInference
         variance,
         [.. placebos.WithVariance(variance).Where(double.IsFinite).Select(error => value - error).Order()],
         _run.Options.Level);
-
-    private double[] PlaceboBands()
-    {
-        var largest = new double[_draws!.Values.Length];
-        foreach (ScaledPlacebos placebos in Aggregator.Events.Select(s => _placebos[s]).OfType<ScaledPlacebos>())
-        {
-            TensorPrimitives.MaxMagnitudeNumber<double>(largest, placebos.Standardized, largest);
-        }
-
-        double[] multipliers = Bands.Multipliers(_run, Array.ConvertAll(largest, Math.Abs));
-
-        // The scale is estimated from the periods before treatment. A band lies further out than an interval, where that error
-        // of estimation matters more, as it does in Student's distribution.
-        double freedom = Math.Max(LeastFreedom, _run.Scales.Shares.Groups.Average(group => group.History.Periods) - 1);
-        double Student(double normal) =>
-            Intervals.CriticalValue(Math.Min(MostBandLevel, SpecialFunctions.Erf(normal / Math.Sqrt(2))), freedom);
-        return Array.ConvertAll(multipliers, multiplier => Math.Max(multiplier, Student(multiplier) * _normal / Student(_normal)));
-    }
 
     private IEnumerable<Note> Notes(Effect[] effects)
     {

@@ -11,26 +11,25 @@ internal sealed class ScaledPlacebos
     // Where placebos fit far better before treatment than after it, the fit says little. This caps its slope on the variance.
     private const double MostSlope = 10;
 
-    /// <param name="figure">The figure.</param>
+    /// <param name="meter">Where the figure lies in a scale.</param>
     /// <param name="errors">Its value in each placebo, or NaN.</param>
     /// <param name="sets">The placebos' scales.</param>
-    /// <param name="scales">What measured them.</param>
-    public ScaledPlacebos(int figure, double[] errors, SetScale[] sets, SetScales scales)
+    /// <param name="own">The treated units' scale.</param>
+    public ScaledPlacebos(FigureScale meter, double[] errors, SetScale[] sets, SetScale own)
     {
         int[] known = [.. Enumerable.Range(0, errors.Length).Where(b => double.IsFinite(errors[b]))];
         (double[] squared, double[] noises, double[] measureds, double[] misfits) =
             (new double[known.Length], new double[known.Length], new double[known.Length], new double[known.Length]);
-        FigureScale meter = scales.Of(figure);
         for (int k = 0; k < known.Length; k++)
         {
             int b = known[k];
-            SetNoise own = meter.Noise(sets[b]);
-            (squared[k], noises[k], measureds[k], misfits[k]) = (errors[b] * errors[b], own.Total, own.Measured, meter.Misfit(sets[b]));
+            SetNoise set = meter.Noise(sets[b]);
+            (squared[k], noises[k], measureds[k], misfits[k]) = (errors[b] * errors[b], set.Total, set.Measured, meter.Misfit(sets[b]));
         }
 
         (double squares, double noise, double misfit) = (Mean(squared), Mean(noises), Mean(misfits));
         (Count, RootMeanSquare) = (known.Length, Math.Sqrt(squares));
-        double slope = Math.Min(MisfitShare * scales.TrustOf(figure) / misfit, MostSlope / squares), noiseShare = 1 - (slope * misfit);
+        double slope = Math.Min(MisfitShare * meter.Trust / misfit, MostSlope / squares), noiseShare = 1 - (slope * misfit);
         double Scale(double setNoise, double setMisfit) => (noiseShare * setNoise / noise) + (slope * setMisfit);
 
         Standardized = new double[errors.Length];
@@ -48,7 +47,7 @@ internal sealed class ScaledPlacebos
         Kurtosis = TensorPrimitives.SumOfSquares<double>(squared) / known.Length / (variance * variance);
 
         // The allowance pulls every set towards the usual one. No placebo vouches for that beyond the noisiest of them.
-        (SetNoise treated, double treatedMisfit) = (meter.Noise(scales.Own), meter.Misfit(scales.Own));
+        (SetNoise treated, double treatedMisfit) = (meter.Noise(own), meter.Misfit(own));
         double unpulled = Mean(measureds) is var measured and > 0
             ? noiseShare * Math.Max(0, treated.Measured - TensorPrimitives.Max<double>(measureds)) * ((1 / measured) - (1 / noise))
             : 0;

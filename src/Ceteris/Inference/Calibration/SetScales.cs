@@ -20,6 +20,9 @@ internal sealed record SetScale(SetNoise[] Noise, SetNoise[] LeadNoise, double[]
 /// <summary>Reads one figure's noise and misfit from the scale of a set.</summary>
 internal readonly struct FigureScale(bool isLead, int place, int mix, double size)
 {
+    /// <summary>How far the histories behind the figure are trusted, against long ones.</summary>
+    public double Trust { get; init; }
+
     public SetNoise Noise(SetScale scale) => (isLead ? scale.LeadNoise : scale.Noise)[place];
 
     /// <summary>A gap before treatment has none, as it would be measured against itself.</summary>
@@ -91,15 +94,14 @@ internal sealed class SetScales
         return Own.Noise[mix].Total / Enumerable.Range(0, scheme.Count).Average(Noise);
     }
 
-    /// <summary>How far the histories behind a figure are trusted, against long ones.</summary>
-    public double TrustOf(int figure) =>
-        Shares.Mixes[Shares.MixOf[figure]].Sum(part => Math.Abs(part.Share) * Shares.Groups[part.Group].History.Trust);
-
     /// <summary>Where a figure's noise and misfit lie in the scale of each set.</summary>
     public FigureScale Of(int figure)
     {
         (int unit, int mix) = (figure - _run.Aggregator.CountWithoutUnits, Shares.MixOf[figure]);
         int place = unit < 0 ? mix : Shares.Mixes.Count + unit;
-        return new FigureScale(_run.Aggregator.Summaries[figure].IsLead, place, mix, Shares.SizeOf[figure]);
+        return new FigureScale(_run.Aggregator.Summaries[figure].IsLead, place, mix, Shares.SizeOf[figure])
+        {
+            Trust = Shares.Mixes[mix].Sum(part => Math.Abs(part.Share) * Shares.Groups[part.Group].History.Trust),
+        };
     }
 }
