@@ -1,5 +1,6 @@
 using BenchmarkDotNet.Attributes;
 using Ceteris.FactorModels;
+using Ceteris.Results;
 
 namespace Ceteris.Benchmarks;
 
@@ -24,14 +25,13 @@ public class FactorBenchmarks
     }
 
     [Benchmark]
-    public Estimate GscTurnout() => new GeneralizedSyntheticControl().Fit(_turnout, new() { Replications = 1000, Threads = Threads });
+    public Estimate GscTurnout() => new GeneralizedSyntheticControl().Fit(_turnout, Parametric(1000));
 
     [Benchmark]
-    public Estimate GscGeo() => new GeneralizedSyntheticControl().Fit(_geo, new() { Replications = 200, Threads = Threads });
+    public Estimate GscGeo() => new GeneralizedSyntheticControl().Fit(_geo, Parametric(200));
 
     [Benchmark]
-    public Estimate GscGeoRankGiven() =>
-        new GeneralizedSyntheticControl { Factors = 3 }.Fit(_geo, new() { Replications = 200, Threads = Threads });
+    public Estimate GscGeoRankGiven() => new GeneralizedSyntheticControl { Factors = 3 }.Fit(_geo, Parametric(200));
 
     [Benchmark]
     public Estimate CompletionGeo() => new MatrixCompletion().Fit(_geo, NoInference);
@@ -41,4 +41,7 @@ public class FactorBenchmarks
 
     [Benchmark]
     public Estimate TropSmall() => new TriplyRobustPanel().Fit(_small, NoInference);
+
+    private InferenceOptions Parametric(int draws) =>
+        new() { Method = InferenceMethod.Parametric, Replications = draws, Threads = Threads };
 }

@@ -3,7 +3,7 @@ using Ceteris.Results;
 
 namespace Ceteris.Benchmarks;
 
-/// <summary>The whole call on Proposition 99: the fit, its 38 placebos and the labelled result.</summary>
+/// <summary>The whole call on Proposition 99: the fit, its 38 plain placebos and the labelled result.</summary>
 public class SdidPlacebos
 {
     private Panel _panel;
