@@ -84,7 +84,7 @@ internal sealed class TwoWayModel : InfluenceModel
     {
         double estimate = Effects.Effects[^1];
         Fields details = _fit.Counts();
-        if ((uncertainty.Spread ?? uncertainty) is { Method: InferenceMethod.Analytic } analytic)
+        if ((uncertainty.Usual ?? uncertainty) is { Method: InferenceMethod.Analytic } analytic)
         {
             details.With("uncorrectedStandardError", analytic.Effects[Aggregator.Att].StandardError / Math.Sqrt(_fit.Correction))
                 .With("classicalStandardError", _fit.ClassicalError(0));

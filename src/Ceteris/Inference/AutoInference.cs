@@ -53,7 +53,7 @@ internal static class AutoInference
     /// <summary>Other packages print the usual errors whatever the count, so a user who compares needs to know why these differ.</summary>
     private static Uncertainty Explained(InferenceRun run, Uncertainty found)
     {
-        if (found.Spread is null || found.Notes.Any(note => note.Code == "placebo-impossible"))
+        if (found.Usual is null || found.Notes.Any(note => note.Code == "placebo-impossible"))
         {
             return found;
         }

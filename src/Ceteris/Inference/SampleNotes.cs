@@ -12,7 +12,12 @@ internal static class SampleNotes
 
     public static string Treated(InferenceRun run) => Describe(run.Sample.Treated, $"treated {run.Clusters.Noun}");
 
-    public static string Controls(InferenceRun run) => Describe(run.Sample.Controls, $"untreated {run.Clusters.Noun}");
+    public static string Controls(InferenceRun run)
+    {
+        bool countsLater = run.Model.Panel.Design == PanelDesign.Staggered
+            && run.Sample.Controls.Actual > run.Clusters.Count - run.Clusters.TreatedCount;
+        return Describe(run.Sample.Controls, $"{(countsLater ? "untreated or later treated" : "untreated")} {run.Clusters.Noun}");
+    }
 
     /// <summary>The warnings of a method that needs many treated and untreated clusters.</summary>
     public static IEnumerable<Note> FewClusterNotes(this InferenceRun run)

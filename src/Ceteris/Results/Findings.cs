@@ -46,8 +46,8 @@ internal sealed record Uncertainty(InferenceMethod Method, Effect[] Effects)
     /// <summary>The average effect, or the test's statistic, in each draw.</summary>
     public double[] Draws { get; init; } = [];
 
-    /// <summary>The method's usual inference, where a calibrated one was built on it.</summary>
-    public Uncertainty? Spread { get; init; }
+    /// <summary>The method's usual inference, where a calibrated one takes its place.</summary>
+    public Uncertainty? Usual { get; init; }
 
     /// <summary>For each event time, the multiple of its standard error that the simultaneous band spans; or empty.</summary>
     public double[] BandMultipliers { get; init; } = [];

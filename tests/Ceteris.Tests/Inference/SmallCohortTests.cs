@@ -40,6 +40,15 @@ public class SmallCohortTests
         Assert.InRange(Enumerable.Range(1, 40).Count(seed => Run(seed).NoteCodes.Contains("pre-trends")), 0, 6);
     }
 
+    [Fact]
+    public void The_published_errors_of_twfe_stay_in_its_details()
+    {
+        double Classical(string se) =>
+            (double)RollOut(30, 10, 2, seed: 1).Estimate("twfe", "--se", se, "--replications", "20")
+                .Json["details"]["classicalStandardError"];
+        Assert.Equal(Classical("analytic"), Classical("auto"));
+    }
+
     private static List<Row> RollOut(int controls, int cohorts, int size, int seed) =>
         Rows.Make(controls, 6 + cohorts, [.. Enumerable.Range(0, cohorts * size).Select(unit => 6 + (unit / size))], seed, loading: 0);
 }

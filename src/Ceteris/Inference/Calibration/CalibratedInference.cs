@@ -59,7 +59,7 @@ internal sealed class CalibratedInference
             }
         }
 
-        _spread = Spread();
+        _spread = SpreadMethod(run) is { } method ? Published(method, mayFail: _draws is not null) : null;
         _judgesOwnNoise = _placebos.Contains(null) && run.Model.OwnVariance([.. Aggregator.CellsOf(Aggregator.Att)]) > 0;
         _isMisfitted = _draws is null && UnsafeInference.Misfit(run, _spread!) is not null;
     }
@@ -125,21 +125,16 @@ internal sealed class CalibratedInference
     private bool IsCoefficient(int figure) =>
         Aggregator.Summaries[figure] is { Kind: SummaryKind.Term, At: var term } && Aggregator.Layout.Terms[term].IsCoefficient;
 
-    /// <summary>The method's usual inference. Beside placebos it counts for less, so it gets half of the draws and may fail.</summary>
-    private Uncertainty? Spread()
+    /// <summary>A published procedure. Beside placebos it counts for less, so it gets half of the draws.</summary>
+    private Uncertainty? Published(InferenceMethod method, bool mayFail)
     {
-        if (SpreadMethod(_run) is not { } method)
-        {
-            return null;
-        }
-
         int replications = _draws is null ? _run.Options.Replications : Math.Max(2, _run.Options.Replications / 2);
         InferenceOptions options = _run.Options with { Method = method, Interval = null, Replications = replications };
         try
         {
             return _run.Model.Infer(method, With(options));
         }
-        catch (DesignException) when (_draws is not null)
+        catch (DesignException) when (mayFail)
         {
             return null;
         }
@@ -168,7 +163,9 @@ internal sealed class CalibratedInference
                 : CalibratedBands.FromPlacebos(_run, _placebos, _draws.Values.Length, quantiles),
             Baseline = _spread?.Baseline,
             Details = _spread?.Details ?? [],
-            Spread = _spread,
+            Usual = SpreadMethod(_run) is { } method && method != _run.Model.DefaultInference
+                ? Published(_run.Model.DefaultInference, mayFail: true)
+                : _spread,
             Notes = [.. Notes(effects)],
         };
         return _draws is not null && _run.Model.TestsLeads ? PlaceboPreTest.Replace(found, _run, _placebos) : found;
