@@ -13,21 +13,42 @@ internal sealed class LabelTable
     public List<string> Labels { get; } = [];
 
     /// <summary>The number of a name as it looks. One that repeats the last needs no second cleaning.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int NumberOfName(ReadOnlySpan<char> name) => IsLast(name) ? _last : NumberOf(Names.Clean(name));
 
-    public int NumberOf(ReadOnlySpan<char> label)
+    /// <summary>In a sorted file a label follows the last one or repeats it, and comparing is cheaper than hashing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int NumberOf(ReadOnlySpan<char> label) =>
+        _last + 1 < Labels.Count && AreSame(label, Labels[_last + 1]) ? ++_last : IsLast(label) ? _last : Find(label);
+
+    /// <summary>Forgets the label that was just added.</summary>
+    public void RemoveLast()
     {
-        // In a sorted file a label repeats the last one or follows it, and comparing is cheaper than hashing.
-        if (IsLast(label))
+        _numbers.Dictionary.Remove(Labels[^1]);
+        Labels.RemoveAt(Labels.Count - 1);
+        _last = Labels.Count - 1;
+    }
+
+    /// <summary>Labels are short, and those that follow each other mostly differ in their last character.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreSame(ReadOnlySpan<char> label, string other)
+    {
+        if (label.Length != other.Length)
         {
-            return _last;
+            return false;
         }
 
-        if (_last + 1 < Labels.Count && AreSame(label, Labels[_last + 1]))
+        int k = label.Length - 1;
+        while (k >= 0 && label[k] == other[k])
         {
-            return ++_last;
+            k--;
         }
 
+        return k < 0;
+    }
+
+    private int Find(ReadOnlySpan<char> label)
+    {
         // A label that comes after all others, by length and then by letters, is new. While all do, no index is needed.
         if (Labels.Count == 0 || (_numbers.Dictionary.Count == 0 && Follows(label, Labels[^1])))
         {
@@ -48,19 +69,6 @@ internal sealed class LabelTable
 
         return _last;
     }
-
-    /// <summary>Forgets the label that was just added.</summary>
-    public void RemoveLast()
-    {
-        _numbers.Dictionary.Remove(Labels[^1]);
-        Labels.RemoveAt(Labels.Count - 1);
-        _last = Labels.Count - 1;
-    }
-
-    /// <summary>Labels that follow each other mostly differ in their last character, and a look at that saves a call.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool AreSame(ReadOnlySpan<char> label, string other) =>
-        label.Length == other.Length && (label.IsEmpty || label[^1] == other[^1]) && label.SequenceEqual(other);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsLast(ReadOnlySpan<char> label) => _last >= 0 && AreSame(label, Labels[_last]);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ceteris.Messages;
 
 namespace Ceteris.Panels;
@@ -84,6 +85,7 @@ internal sealed class PanelBuilder
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReadRow(int unit, int row)
     {
         // A row without weight leaves no value, but still says when its unit is treated.

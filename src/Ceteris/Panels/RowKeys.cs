@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ceteris.Messages;
 
@@ -161,10 +162,12 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         "Correct it, or name units within which it is the same.")
     { Column = rows.SourceName(column), Unit = UnitLabels[Places[row].Unit], Period = PeriodLabels[Places[row].Period], Line = rows.Line };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<char> UnitText(long line) => RowsAreUnits ? line.ToString(CultureInfo.InvariantCulture)
         : unitColumn < 0 ? "1"
         : rows.Text(unitColumn);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int ReadPeriod()
     {
         if (Gate is not null)
