@@ -44,8 +44,7 @@ internal static class PlaceboCheck
 
         Placebo[] placebos = [.. fitted.Select(index => Read(run, names[index], refits[index]!))];
         double[] effects = [.. placebos.Select(placebo => placebo.Effect)];
-        var scaled = new ScaledPlacebos(
-                scales.Of(Aggregator.Att), effects, [.. fitted.Select(index => sets[index])], scales.Own);
+        var scaled = new ScaledPlacebos(scales.Of(Aggregator.Att), effects, [.. fitted.Select(index => sets[index])], scales.Own);
 
         // A user who asked for plain placebos gets their plain rank.
         bool rescales = scaled.RootMeanSquare > Wording.Rounding(run.Estimate) && run.Context.Options.Method != InferenceMethod.Placebo;

@@ -57,8 +57,8 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             Details = new Fields().With(found.Details).With(test?.Details ?? []),
             Notes =
             [
-                .. found.Notes, .. DropUnitErrors(run, found.Effects), .. seesOwnNoise ? [] : LoneUnitNotes(run),
-                .. seesOwnNoise ? [] : run.SmallCohortNotes(), .. test?.Notes ?? [],
+                .. found.Notes, .. DropUnitErrors(run, found.Effects),
+                .. seesOwnNoise ? [] : LoneUnitNotes(run).Concat(run.SmallCohortNotes()), .. test?.Notes ?? [],
             ],
         };
     }

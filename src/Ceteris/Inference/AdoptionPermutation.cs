@@ -247,7 +247,7 @@ internal sealed class AdoptionPermutation
     private Uncertainty Summarize(DrawSet draws, double[] recovered, double whole)
     {
         // Apart from the average effect, a draw is an error, as a placebo is.
-        InferenceRun percentiles = _run with { Context = _run.Context with { Options = _run.Options with { Interval = null } } };
+        InferenceRun percentiles = _run.With(_run.Options with { Interval = null });
         Uncertainty found = DrawIntervals.From(percentiles, InferenceMethod.Placebo, draws, usual: IntervalMethod.Percentile);
         Effect average = found.Effects[Aggregator.Att] = Invert(found.Effects[Aggregator.Att], found.Draws, recovered, whole);
         bool unreachable = found.Effects.Any(effect => effect is { StandardError: not null, Lower: null });

@@ -101,14 +101,14 @@ internal static class Bands
         return [.. errors.Select(error => error > floor ? 1 / error : 0)];
     }
 
-    /// <summary>From the largest absolute t-statistic of each draw.</summary>
-    public static double[] Multipliers(InferenceRun run, double[] largest)
+    private static double[] Multipliers(InferenceRun run, double[] largest)
     {
         double critical = Critical(run, largest);
         return [.. run.Aggregator.Events.Select(_ => critical)];
     }
 
-    private static double Critical(InferenceRun run, double[] largest)
+    /// <summary>A band's multiplier, from the largest absolute t-statistic of each draw.</summary>
+    public static double Critical(InferenceRun run, double[] largest)
     {
         Array.Sort(largest);
         int rank = Math.Min(largest.Length, (int)Math.Ceiling(run.Options.Level * (largest.Length + 1)));

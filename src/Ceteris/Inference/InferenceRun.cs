@@ -22,6 +22,9 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     public bool HasSmallCohort =>
         Model.CentresByCohort && Sample.Cohorts.Length > 1 && Sample.Cohorts.Any(cohort => cohort.Effective < EffectiveSample.Many);
 
+    /// <summary>The same run under other options.</summary>
+    public InferenceRun With(InferenceOptions options) => this with { Context = Context with { Options = options } };
+
     /// <summary>Chooses the method if the user did not, and runs it.</summary>
     public Uncertainty Run() => Options.Method switch
     {

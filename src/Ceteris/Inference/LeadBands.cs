@@ -20,8 +20,7 @@ internal static class LeadBands
         }
 
         // Where a lead rests on few clusters, only a calibrated band is wide enough to be a test.
-        double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
-        bool IsTest(int figure) => run.Aggregator.Summaries[figure].IsLead && found.Effects[figure].StandardError > rounding
+        bool IsTest(int figure) => run.Aggregator.Summaries[figure].IsLead && found.Effects[figure].StandardError is not null
             && (found.Method == InferenceMethod.Calibrated || run.Sample.FewerBehind(figure) >= EffectiveSample.Many);
         (Effect Effect, double Multiplier)[] leads =
         [

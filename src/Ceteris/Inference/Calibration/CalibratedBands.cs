@@ -30,10 +30,9 @@ internal static class CalibratedBands
         // of estimation matters more, as it does in Student's distribution.
         double past = Math.Max(CalibratedInference.LeastFreedom, run.Scales.Shares.Groups.Average(group => group.History.Periods) - 1);
         double normal = Intervals.CriticalValue(run.Options.Level), usual = Student(normal, past, MostPlaceboLevel);
-        double Raised(double multiplier) => Math.Max(multiplier, Student(multiplier, past, MostPlaceboLevel) * normal / usual);
-        double[] multipliers = Bands.Multipliers(run, Array.ConvertAll(largest, Math.Abs));
-        Dictionary<double, double> raised = multipliers.Distinct().ToDictionary(multiplier => multiplier, Raised);
-        return Widened(run, Array.ConvertAll(multipliers, multiplier => raised[multiplier]), quantiles);
+        double critical = Bands.Critical(run, Array.ConvertAll(largest, Math.Abs));
+        double raised = Math.Max(critical, Student(critical, past, MostPlaceboLevel) * normal / usual);
+        return Widened(run, Array.ConvertAll(quantiles, _ => raised), quantiles);
     }
 
     private static double[] Widened(InferenceRun run, double[] multipliers, double[] quantiles)

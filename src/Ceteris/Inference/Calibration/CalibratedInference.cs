@@ -45,8 +45,8 @@ internal sealed class CalibratedInference
         if (reach.Parts is { } parts)
         {
             var scheme = new PlaceboScheme(parts, run.Options.Replications, run.Estimator);
-            SetScales scales = run.Scales;
-            DrawSet draws = Resampler.Collect(With(run.Options with { Method = InferenceMethod.Calibrated }), "placebo", scheme, scales);
+            InferenceOptions options = run.Options with { Method = InferenceMethod.Calibrated };
+            DrawSet draws = Resampler.Collect(run.With(options), "placebo", scheme, run.Scales);
             _draws = reach.Covers(Aggregator.Att) ? draws : null;
             double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
             foreach ((int s, ScaledPlacebos scaled) in Scale(draws, reach))
@@ -120,8 +120,6 @@ internal sealed class CalibratedInference
         return figures.Zip(scaled);
     }
 
-    private InferenceRun With(InferenceOptions options) => _run with { Context = _run.Context with { Options = options } };
-
     private bool IsCoefficient(int figure) =>
         Aggregator.Summaries[figure] is { Kind: SummaryKind.Term, At: var term } && Aggregator.Layout.Terms[term].IsCoefficient;
 
@@ -132,7 +130,7 @@ internal sealed class CalibratedInference
         InferenceOptions options = _run.Options with { Method = method, Interval = null, Replications = replications };
         try
         {
-            return _run.Model.Infer(method, With(options));
+            return _run.Model.Infer(method, _run.With(options));
         }
         catch (DesignException) when (mayFail)
         {
