@@ -30,9 +30,9 @@ internal static class EstimateDocument
             ["outcome"] = estimate.Panel.Outcome,
         }.With(Span(estimate.Panel.Source)),
         ["options"] = estimate.Options,
-    }.With("baseline", estimate.Baseline).With(new Fields
+    }.With("baseline", estimate.Baseline).With("eventStudy", estimate.EventStudy.Select(Of))
+    .With("eventStudyCovariance", estimate.EventStudyCovariance).With(new Fields
     {
-        ["eventStudy"] = estimate.EventStudy.Select(Of),
         ["runningTotal"] = estimate.RunningTotal.Select(Of),
         ["runningAverage"] = estimate.RunningAverage.Select(Of),
         ["cohorts"] = estimate.Cohorts.Select(Of),

@@ -45,6 +45,7 @@ internal static class EstimateTables
         [
             new("effects", Main(estimate)),
             Table("event-study", Items(document, "eventStudy"), ["eventTime", .. EffectColumns, "bandLower", "bandUpper", "units"]),
+            new("event-study-covariance", Covariance(estimate)),
             Table("running-total", Items(document, "runningTotal"), ["eventTime", .. EffectColumns]),
             Table("running-average", Items(document, "runningAverage"), ["eventTime", .. EffectColumns]),
             Table("cohorts", cohorts, "start"),
@@ -61,6 +62,15 @@ internal static class EstimateTables
             .. CohortDetails(estimate, cohorts),
             .. CheckDocument.Tables(estimate),
         ];
+    }
+
+    /// <summary>The estimates beside their covariance: cov1 is the covariance with the first row, and so on.</summary>
+    private static ResultTable Covariance(Estimate estimate)
+    {
+        IReadOnlyList<IReadOnlyList<double>> rows = estimate.EventStudyCovariance ?? [];
+        return new ResultTable(
+            ["eventTime", "estimate", .. rows.Select((_, k) => $"cov{k + 1}")],
+            estimate.EventStudy.Zip(rows, object?[] (point, row) => [point.EventTime, point.Effect.Value, .. row]));
     }
 
     private static IEnumerable<KeyValuePair<string, ResultTable>> CohortDetails(Estimate estimate, Fields[] cohorts) =>

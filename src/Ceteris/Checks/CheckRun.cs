@@ -25,39 +25,23 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
         Math.Min(FewestRefits, Context.Options.Replications),
         Context.Options.Replications);
 
-    /// <summary>The aggregator's figures on each of some draws, or nothing where one cannot be fitted.</summary>
+    /// <summary>The aggregator's statistics on those of some draws that can be fitted.</summary>
     /// <param name="stage">The name of the work, and of its random streams.</param>
     /// <param name="like">The kinds of inference whose draws include such. A method that has one refits as it does there.</param>
     /// <param name="count">The number of draws.</param>
     /// <param name="fill">Overwrites the draw with that of an index.</param>
     /// <param name="fitted">Is shown each draw that could be fitted, with its refit.</param>
-    public double[]?[] Refit(
-        string stage, InferenceMethod[] like, int count, Action<int, RandomStream, Draw> fill,
-        Action<int, Draw, EffectTable>? fitted = null)
+    public DrawSet Refit(
+        string stage, InferenceMethod[] like, int count, Action<int, RandomStream, Draw> fill, Resampler.Observer? fitted = null)
     {
-        (Aggregator aggregator, FitContext nested) = (Aggregator, Context.Nested);
-        var rows = new double[]?[count];
-        Context.ForEach(stage, count, () =>
-        {
-            IRefitter refitter = Estimator.InferenceMethods.Intersect(like).Any()
-                ? Model.CreateRefitter(nested)
-                : new PanelRefitter(Model, drawn => Estimator.Model(drawn, nested));
-            (var draw, var table, var random) =
-                (new Draw(Panel.UnitCount), new EffectTable(Model.Layout), new RandomStream(nested.Options.Seed, stage));
-            return index =>
-            {
-                random.Restart(index);
-                fill(index, random, draw);
-                if (refitter.Refit(draw, table) is not null)
-                {
-                    fitted?.Invoke(index, draw, table);
-                    var values = new double[aggregator.CountWithoutUnits];
-                    aggregator.Aggregate(table, values);
-                    rows[index] = double.IsFinite(values[Aggregator.Att]) ? values : null;
-                }
-            };
-        });
-        return rows;
+        FitContext nested = Context.Nested;
+        IRefitter CreateRefitter() => Estimator.InferenceMethods.Intersect(like).Any()
+            ? Model.CreateRefitter(nested)
+            : new PanelRefitter(Model, drawn => Estimator.Model(drawn, nested));
+        return Resampler.Aggregate(
+            new InferenceRun(Estimator, Model, Aggregator, Context),
+            new DrawLoop(stage, count),
+            () => Resampler.Refitting(Panel, fill, CreateRefitter().Refit, fitted));
     }
 
     /// <summary>The rule for other estimates of the same effect: whether any is further off than the estimate's own noise.</summary>

@@ -1,3 +1,4 @@
+using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Results;
 
@@ -23,14 +24,14 @@ internal static class LeaveOneOutCheck
         }
 
         InferenceMethod[] like = [InferenceMethod.Bootstrap, InferenceMethod.Placebo];
-        double[]?[] refits = run.Refit("leave-one-out", like, Math.Min(controls.Length, run.MostRefits), (index, _, draw) =>
+        int count = Math.Min(controls.Length, run.MostRefits);
+        DrawSet refits = run.Refit("leave-one-out", like, count, (index, _, draw) =>
         {
             Array.Fill(draw.Counts, 1);
             draw.Counts[controls[index]] = 0;
         });
         (string Unit, double Effect)[] found =
-            [.. controls.Zip(refits).Where(pair => pair.Second is not null)
-                .Select(pair => (panel.UnitName(pair.First), pair.Second![Aggregator.Att] + run.Debiasing))];
+            [.. refits.Kept(controls).Zip(refits.Values, (unit, values) => (panel.UnitName(unit), values[Aggregator.Att] + run.Debiasing))];
         if (found.Length == 0)
         {
             return Check.NotRun(CheckKind.LeaveOneOut, "There is no never-treated unit without which the method can still be fitted.");
@@ -40,7 +41,7 @@ internal static class LeaveOneOutCheck
         (string unit, double furthest) = found.MaxBy(row => Math.Abs(row.Effect - att));
         (bool concern, string reading) = run.Stability(found.Select(row => row.Effect));
         string which = found.Length == 1 ? Wording.Unit(unit)
-            : refits.Length < controls.Length
+            : count < controls.Length
                 ? $"each of the {Phrase.Whole(found.Length)} heaviest of {Phrase.Whole(controls.Length)} controls in turn"
             : $"each of {Phrase.Whole(found.Length)} controls in turn";
         return new Check(
@@ -48,7 +49,7 @@ internal static class LeaveOneOutCheck
             concern,
             $"Without {which}, the estimates {Wording.Range(found.Select(row => row.Effect))}; " +
             $"{Wording.Unit(unit)} matters most. {reading}" +
-            (found.Length < refits.Length ? $" {Phrase.Count(refits.Length - found.Length, "refit")} failed." : ""))
+            (found.Length < count ? $" {Phrase.Count(count - found.Length, "refit")} failed." : ""))
         {
             Details = new Fields { ["largestChange"] = furthest - att, ["unit"] = unit }.Freeze(),
             Table = new ResultTable(

@@ -27,24 +27,23 @@ internal static class PlaceboCheck
         (var names, var sets) = (new string[scheme.Count], new SetScale[scheme.Count]);
         void Fill(int index, RandomStream random, Draw draw)
         {
-            scheme.Fill(index, random, draw, new Scratch<int>());
+            scheme.Fill(index, random, draw);
             names[index] =
                 Phrase.List(Enumerable.Range(0, panel.UnitCount).Where(unit => draw.Roles[unit] != unit).Select(panel.UnitName), most: 3);
         }
 
         SetScales scales = inference.Scales;
-        double[]?[] refits = run.Refit(
+        DrawSet refits = run.Refit(
             "placebo", [InferenceMethod.Placebo], scheme.Count, Fill,
             (index, draw, table) => sets[index] = scales.CreateMeter()(draw, table));
-        int[] fitted = [.. Enumerable.Range(0, scheme.Count).Where(index => refits[index] is not null)];
-        if (fitted.Length == 0)
+        if (refits.Values.Length == 0)
         {
             return Check.NotRun(CheckKind.Placebos, "The method could be fitted to no placebo.");
         }
 
-        Placebo[] placebos = [.. fitted.Select(index => Read(run, names[index], refits[index]!))];
+        Placebo[] placebos = [.. refits.Kept(names).Zip(refits.Values, (name, values) => Read(run, name, values))];
         double[] effects = [.. placebos.Select(placebo => placebo.Effect)];
-        var scaled = new ScaledPlacebos(scales.Of(Aggregator.Att), effects, [.. fitted.Select(index => sets[index])], scales.Own);
+        var scaled = new ScaledPlacebos(scales.Of(Aggregator.Att), effects, refits.Kept(sets), scales.Own);
 
         // A user who asked for plain placebos gets their plain rank.
         bool rescales = scaled.RootMeanSquare > Wording.Rounding(run.Estimate) && run.Context.Options.Method != InferenceMethod.Placebo;

@@ -38,6 +38,7 @@ internal static class CellCovariance
         return new Uncertainty(InferenceMethod.Analytic, effects)
         {
             BandMultipliers = [.. Bands.FromCovariance(run, ofEvents, effects).Select(band => Math.Max(band, critical))],
+            EventCovariance = () => ofEvents,
             Notes = [.. run.FewClusterNotes()],
         };
     }

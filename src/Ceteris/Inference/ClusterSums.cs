@@ -164,6 +164,7 @@ internal sealed class ClusterSums
         return new Uncertainty(method, effects)
         {
             BandMultipliers = [.. Bands.FromCovariance(run, _eventProducts, effects).Select(band => Math.Max(band, critical))],
+            EventCovariance = () => _eventProducts,
             Notes = [.. run.FewClusterNotes(), .. OwnNoise.Notes(run, own, effects)],
         };
     }

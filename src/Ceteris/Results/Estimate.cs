@@ -29,6 +29,13 @@ public sealed class Estimate
     /// <summary>The effects by event time, with the gaps before treatment.</summary>
     public IReadOnlyList<EventEffect> EventStudy { get; internal init; } = [];
 
+    /// <summary>
+    /// The covariance matrix of <see cref="EventStudy"/>, in its order. The diagonal holds the squares of its standard errors.
+    /// A baseline has zeros, and any other point without a standard error has NaN. There is no matrix if the inference gives the
+    /// event study no standard errors or, as a note then says, if it has more than 500 points.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>>? EventStudyCovariance { get; internal init; }
+
     /// <summary>What the event study measures its gaps from, in words.</summary>
     public string? Baseline { get; internal init; }
 

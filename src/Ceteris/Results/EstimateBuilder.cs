@@ -28,9 +28,11 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         ReadOnlyCollection<SubgroupEffect> subgroups = List(SummaryKind.Subgroup, SubgroupOf);
         IEnumerable<Note> ofPercentages =
             _percentages.Notes(att, [.. totals.Select(total => total.Effect), .. subgroups.Select(group => group.Att)]);
+        (IReadOnlyList<IReadOnlyList<double>>? covariance, Note[] ofCovariance) = EventCovariance.Of(aggregator, uncertainty);
         return new Estimate(method, title, att, new PanelSummary(panel), inference, new Convergence(findings.Convergence))
         {
             EventStudy = List(SummaryKind.Event, EventPoint),
+            EventStudyCovariance = covariance,
             Baseline = uncertainty.Baseline ?? findings.Baseline,
             BaselinePeriods = panel.Starts.Max(BaselineSpan),
             RunningTotal = totals,
@@ -47,8 +49,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
                 term => aggregator.Layout.Terms[term.At].IsCoefficient),
             Options = options.With(panel.Content.Shaping).Freeze(),
             Details = new Fields().With(findings.Details).With(uncertainty.Details).Freeze(),
-            Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(ofPercentages).Concat(OwnNotes())
-                .Distinct().ToList().AsReadOnly(),
+            Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(ofPercentages).Concat(ofCovariance)
+                .Concat(OwnNotes()).Distinct().ToList().AsReadOnly(),
         };
     }
 

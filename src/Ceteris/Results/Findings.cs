@@ -52,6 +52,12 @@ internal sealed record Uncertainty(InferenceMethod Method, Effect[] Effects)
     /// <summary>For each event time, the multiple of its standard error that the simultaneous band spans; or empty.</summary>
     public double[] BandMultipliers { get; init; } = [];
 
+    /// <summary>
+    /// Computes the upper triangle of the event study's covariance, as the draws or the influences show it. Only its correlations
+    /// are used, so what changes a standard error need not change this. It is deferred because a simulation never reads it.
+    /// </summary>
+    public Func<RowMatrix>? EventCovariance { get; init; }
+
     public Fields Details { get; init; } = [];
 
     public IReadOnlyList<Note> Notes { get; init; } = [];

@@ -109,7 +109,7 @@ public class ResamplingTests
             [new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(new PlaceboParts(panel, panel.Treated), 3, new SyntheticDid())];
         foreach (IDrawScheme scheme in schemes)
         {
-            scheme.Fill(1, new RandomStream(1, "test"), draw, new Scratch<int>());
+            scheme.Fill(1, new RandomStream(1, "test"), draw);
             Assert.All(
                 Enumerable.Range(0, panel.UnitCount).GroupBy(unit => (int)Math.Sqrt(unit + 5)),
                 cluster => Assert.Single(cluster.Select(unit => (draw.Counts[unit], draw.Roles[unit] == unit)).Distinct()));
@@ -186,14 +186,14 @@ public class ResamplingTests
         IRefitter refitter = model.CreateRefitter(new FitContext(new()));
         (var scheme, var draw, var table) =
             (new BootstrapScheme(panel.Clusters, 20), new Draw(panel.UnitCount), new EffectTable(model.Layout));
-        (var random, var scratch) = (new RandomStream(1, "test"), new Scratch<int>());
+        var random = new RandomStream(1, "test");
         long Allocated()
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
             for (int index = 0; index < scheme.Count; index++)
             {
                 random.Restart(index);
-                scheme.Fill(index, random, draw, scratch);
+                scheme.Fill(index, random, draw);
                 refitter.Refit(draw, table);
             }
 

@@ -1,4 +1,5 @@
 using Ceteris.Messages;
+using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
 
@@ -44,12 +45,10 @@ internal sealed class CalibratedInference
         _placebos = new ScaledPlacebos?[Aggregator.Count];
         if (reach.Parts is { } parts)
         {
-            var scheme = new PlaceboScheme(parts, run.Options.Replications, run.Estimator);
-            InferenceOptions options = run.Options with { Method = InferenceMethod.Calibrated };
-            DrawSet draws = Resampler.Collect(run.With(options), "placebo", scheme, run.Scales);
+            (DrawSet draws, SetScale[] scales) = run.Scales.Collect(new PlaceboScheme(parts, run.Options.Replications, run.Estimator));
             _draws = reach.Covers(Aggregator.Att) ? draws : null;
             double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
-            foreach ((int s, ScaledPlacebos scaled) in Scale(draws, reach))
+            foreach ((int s, ScaledPlacebos scaled) in Scale(draws, scales, reach))
             {
                 _placebos[s] = scaled.RootMeanSquare > rounding && !IsCoefficient(s) ? scaled : null;
                 if (scaled.RootMeanSquare <= rounding)
@@ -108,14 +107,14 @@ internal sealed class CalibratedInference
             $"Add {noun}s, or use --se none.");
     }
 
-    private IEnumerable<(int Figure, ScaledPlacebos Placebos)> Scale(DrawSet draws, PlaceboReach reach)
+    private IEnumerable<(int Figure, ScaledPlacebos Placebos)> Scale(DrawSet draws, SetScale[] scales, PlaceboReach reach)
     {
         int[] figures = [.. Enumerable.Range(0, Aggregator.Count).Where(reach.Covers)];
         (var scaled, double leadFactor, SetScale own) = (new ScaledPlacebos[figures.Length], reach.LeadFactor(), _run.Scales.Own);
         _run.Context.ForEach("calibration", figures.Length, () => k =>
         {
             (int s, double factor) = (figures[k], Aggregator.Summaries[figures[k]].IsLead ? leadFactor : 1);
-            scaled[k] = new ScaledPlacebos(_run.Scales.Of(s), Array.ConvertAll(draws.Values, row => factor * row[s]), draws.Scales, own);
+            scaled[k] = new ScaledPlacebos(_run.Scales.Of(s), Array.ConvertAll(draws.Values, row => factor * row[s]), scales, own);
         });
         return figures.Zip(scaled);
     }
@@ -159,6 +158,7 @@ internal sealed class CalibratedInference
             BandMultipliers = _draws is null
                 ? CalibratedBands.FromSpread(_run, _spread!, freedoms, quantiles)
                 : CalibratedBands.FromPlacebos(_run, _placebos, _draws.Values.Length, quantiles),
+            EventCovariance = _draws is null ? _spread!.EventCovariance : BlendedCovariance,
             Baseline = _spread?.Baseline,
             Details = _spread?.Details ?? [],
             Usual = SpreadMethod(_run) is { } method && method != _run.Model.DefaultInference
@@ -185,6 +185,24 @@ internal sealed class CalibratedInference
             ? ((PlaceboWeight * placebos.Variance) + (treated.Effective * spread)) / (PlaceboWeight + treated.Effective - 1)
             : placebos.Variance;
         return (Math.Max(variance, placebos.LeastVariance), Freedom(figure, placebos));
+    }
+
+    /// <summary>The covariances of the placebos and of the spread, blended as <see cref="Measure"/> blends their variances.</summary>
+    private RowMatrix BlendedCovariance()
+    {
+        double Spread(int s) => _spread?.Effects[s].StandardError is { } error ? error * error : 0;
+        double OfPlacebos(int s) => PlaceboWeight * _placebos[s]?.Variance ?? 0;
+        double OfSpread(int s) => _placebos[s] is null || Sample.Behind(s).Actual > 1 ? Sample.Behind(s).Effective * Spread(s) : 0;
+        double[] Errors(Func<int, double> variance) => Array.ConvertAll(Aggregator.Events, s => Math.Sqrt(variance(s)));
+
+        RowMatrix ofPlacebos = EventCovariance.FromDraws(Aggregator, _draws!.Values.Length, (b, s) => _placebos[s]?.Standardized[b] ?? 0);
+        RowMatrix blend = EventCovariance.Rescaled(ofPlacebos, Errors(OfPlacebos));
+        if (_spread?.EventCovariance is { } ofSpread)
+        {
+            Kernels.AddScaled(blend.Data, 1, EventCovariance.Rescaled(ofSpread(), Errors(OfSpread)).Data);
+        }
+
+        return blend;
     }
 
     private double Freedom(int figure, ScaledPlacebos placebos)

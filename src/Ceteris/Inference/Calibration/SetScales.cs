@@ -78,15 +78,27 @@ internal sealed class SetScales
         };
     }
 
+    /// <summary>Refits the model on the placebos of a scheme, and measures each.</summary>
+    public (DrawSet Draws, SetScale[] Scales) Collect(PlaceboScheme scheme)
+    {
+        var scales = new SetScale[scheme.Count];
+        DrawSet draws = Resampler.Collect(_run.With(_run.Options with { Method = InferenceMethod.Calibrated }), "placebo", scheme, () =>
+        {
+            Func<Draw, EffectTable, SetScale> measure = CreateMeter();
+            return (index, draw, table) => scales[index] = measure(draw, table);
+        });
+        return (draws, draws.Kept(scales));
+    }
+
     /// <summary>The noise behind the average effect, as a multiple of its mean over some placebos. It needs no refit.</summary>
     public double NoiseRatio()
     {
-        (var meter, var draw, var scratch) = (new SetMeter(this, _run), new Draw(Panel.UnitCount), new Scratch<int>());
+        (var meter, var draw) = (new SetMeter(this, _run), new Draw(Panel.UnitCount));
         int mix = Shares.MixOf[Aggregator.Att];
         PlaceboScheme scheme = _run.Placebos(SetsForRatio);
         double Noise(int index)
         {
-            scheme.Fill(index, new RandomStream(_run.Options.Seed, "noise", index), draw, scratch);
+            scheme.Fill(index, new RandomStream(_run.Options.Seed, "noise", index), draw);
             meter.Gather(draw);
             return meter.Noise(draw, detrended: false)[mix].Total;
         }

@@ -1,3 +1,4 @@
+using Ceteris.Numerics;
 using Ceteris.Panels;
 
 namespace Ceteris.Inference;
@@ -21,6 +22,9 @@ internal sealed class Draw
 
     /// <summary>A factor on that weight, by which a placebo cluster weighs as much as the one that it stands for.</summary>
     public double[] Shares { get; }
+
+    /// <summary>Working storage for whatever fills the draw.</summary>
+    public Scratch<int> Scratch { get; } = new();
 
     /// <summary>The tables of the draws that each lack one cluster.</summary>
     public static ClusterTable LeaveOneOut(Panel panel, IRefitter refitter)

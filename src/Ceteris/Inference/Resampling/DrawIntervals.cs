@@ -35,6 +35,7 @@ internal static class DrawIntervals
             Replications = draws.Values.Length,
             Draws = [.. draws.Values.Select(row => row[Aggregator.Att])],
             BandMultipliers = Bands.FromDraws(run, draws.Values, means, own, effects),
+            EventCovariance = () => EventCovariance.FromDraws(run.Aggregator, draws.Values.Length, (b, s) => draws.Values[b][s] - means[s]),
             Notes = [.. draws.Notes, .. OwnNoise.Notes(run, own, effects), .. Unreachable(run, effects, draws.Values.Length)],
         };
     }

@@ -12,8 +12,8 @@ internal interface IDrawScheme
     /// <summary>Whether the draws are all that there are, so that a degenerate one is left out and not drawn again.</summary>
     bool IsExhaustive { get; }
 
-    /// <summary>Overwrites <paramref name="draw"/>, using <paramref name="scratch"/> as it likes.</summary>
-    void Fill(int index, RandomStream random, Draw draw, Scratch<int> scratch);
+    /// <summary>Overwrites <paramref name="draw"/> with the one that has this index.</summary>
+    void Fill(int index, RandomStream random, Draw draw);
 }
 
 /// <summary>Algorithm 2 of Arkhangelsky et al. (2021): clusters drawn with replacement.</summary>
@@ -25,9 +25,9 @@ internal sealed class BootstrapScheme(Clustering clusters, int replications) : I
 
     public bool IsExhaustive => false;
 
-    public void Fill(int index, RandomStream random, Draw draw, Scratch<int> scratch)
+    public void Fill(int index, RandomStream random, Draw draw)
     {
-        Span<int> times = scratch.Take(_order.Length);
+        Span<int> times = draw.Scratch.Take(_order.Length);
         times.Clear();
         for (int k = 0; k < _order.Length; k++)
         {
@@ -71,14 +71,14 @@ internal sealed class PlaceboScheme : IDrawScheme
 
     public bool IsExhaustive { get; }
 
-    public void Fill(int index, RandomStream random, Draw draw, Scratch<int> scratch)
+    public void Fill(int index, RandomStream random, Draw draw)
     {
         for (int unit = 0; unit < _parts.Leaves.Length; unit++)
         {
             (draw.Counts[unit], draw.Roles[unit], draw.Shares[unit]) = (_parts.Leaves[unit] ? 0 : 1, unit, 1);
         }
 
-        Assign(scratch, (kind, candidates) =>
+        Assign(draw.Scratch, (kind, candidates) =>
         {
             int size = kind.Parts.Length;
             if (IsExhaustive)

@@ -1,4 +1,3 @@
-using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Results;
 
@@ -14,7 +13,7 @@ internal delegate void Influence(int index, Span<double> influence);
 internal static class MultiplierBootstrap
 {
     private const double NormalQuartileRange = 1.3489795003921634;
-    private const long MostFigures = 100_000_000;
+    private const long MostNumbers = 100_000_000;
 
     // The clusters are cut into a fixed number of runs, so that the order of summing does not depend on the threads.
     private const int MostRuns = 8;
@@ -55,23 +54,15 @@ internal static class MultiplierBootstrap
 
     private static RowMatrix SumWithSigns(InferenceRun run, int width, Func<Influence> createInfluence)
     {
-        int draws = run.Options.Replications, widest = Math.Max(width, run.Aggregator.Count);
-        if ((long)draws * widest > MostFigures)
-        {
-            throw new DesignException(
-                "too-many-draws",
-                $"{Phrase.Whole(draws)} replications of {Phrase.Whole(widest)} figures each would not fit in memory. " +
-                $"Use at most --replications {MostFigures / widest}.");
-        }
-
+        int draws = run.Options.Replications;
+        Resampler.RequireRoom(draws, Math.Max(width, run.Aggregator.Count), MostNumbers);
         int[][] batches = [.. run.Clusters.DrawOrder.Chunk(8)];
-        var runs = new SignedSums[Math.Clamp(MostFigures / MostRuns / ((long)draws * width), 1, Math.Min(MostRuns, batches.Length))];
-        run.Context.ForEach("bootstrap", runs.Length, () =>
+        var runs = new SignedSums[Math.Clamp(MostNumbers / MostRuns / ((long)draws * width), 1, Math.Min(MostRuns, batches.Length))];
+        new DrawLoop("multiplier", runs.Length) { Stage = "bootstrap" }.Run(run.Context, () =>
         {
             Influence influence = createInfluence();
-            return k =>
+            return (k, random) =>
             {
-                var random = new RandomStream(run.Options.Seed, "multiplier", k);
                 SignedSums sums = runs[k] = new SignedSums(draws, width);
                 for (int batch = k; batch < batches.Length; batch += runs.Length)
                 {
@@ -83,6 +74,8 @@ internal static class MultiplierBootstrap
 
                     sums.Add(random);
                 }
+
+                return true;
             };
         });
 

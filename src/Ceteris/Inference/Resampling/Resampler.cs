@@ -4,24 +4,29 @@ using Ceteris.Results;
 
 namespace Ceteris.Inference;
 
-/// <summary>The figures of many refits, one row a draw, with NaN where a draw lacks one.</summary>
+/// <summary>The statistics of many refits: a row for each draw that could be fitted, with NaN for a statistic that it lacks.</summary>
 /// <param name="Values">The rows.</param>
 /// <param name="Notes">What happened on the way.</param>
 internal sealed record DrawSet(double[][] Values, IReadOnlyList<Note> Notes)
 {
-    /// <summary>The scale of each row's placebos, where that was measured.</summary>
-    public SetScale[] Scales { get; init; } = [];
+    /// <summary>The index of the draw behind each row.</summary>
+    public int[] Indices { get; init; } = [];
+
+    /// <summary>Of what was recorded for every draw, the entries that belong to the rows.</summary>
+    public T[] Kept<T>(T[] ofDraws) => Array.ConvertAll(Indices, index => ofDraws[index]);
 }
 
 /// <summary>Runs refits on all threads and keeps their figures. It knows nothing of any estimator.</summary>
 internal static class Resampler
 {
-    private const int MostAttempts = 200;
     private const double MostDegenerate = 0.4;
-    private const long MostFigures = 250_000_000;
+    private const long MostStatistics = 250_000_000;
 
     /// <summary>Makes one attempt at a draw, as <see cref="IRefitter.Refit"/> does. One serves one thread.</summary>
     public delegate bool? Attempt(int index, RandomStream random, EffectTable table);
+
+    /// <summary>Is shown each draw that could be fitted, with its refit. One serves one thread.</summary>
+    public delegate void Observer(int index, Draw draw, EffectTable table);
 
     public static Uncertainty Bootstrap(InferenceRun run) => Bootstrap(run, out _);
 
@@ -44,85 +49,85 @@ internal static class Resampler
         ? []
         : [Note.Warning("few-placebos", $"There are only {draws.Values.Length} placebos, so the standard errors are rough.")];
 
-    /// <summary>Refits the model on each draw of a scheme. With <paramref name="scales"/>, it measures each draw too.</summary>
-    public static DrawSet Collect(InferenceRun run, string purpose, IDrawScheme scheme, SetScales? scales = null)
-    {
-        var measured = new SetScale[scales is null ? 0 : scheme.Count];
-        double[]?[] rows = Attempts(run, purpose, scheme.Count, redraw: !scheme.IsExhaustive, out Note[] notes, () =>
-        {
-            IRefitter refitter = run.Model.CreateRefitter(run.Context.Nested);
-            Func<Draw, EffectTable, SetScale>? meter = scales?.CreateMeter();
-            var draw = new Draw(run.Model.Panel.UnitCount);
-            var scratch = new Scratch<int>();
-            return (index, random, table) =>
-            {
-                scheme.Fill(index, random, draw, scratch);
-                bool? converged = refitter.Refit(draw, table);
-                if (meter is not null && converged is not null)
-                {
-                    measured[index] = meter(draw, table);
-                }
+    /// <summary>Refits the model on each draw of a scheme.</summary>
+    public static DrawSet Collect(InferenceRun run, string purpose, IDrawScheme scheme, Func<Observer>? createObserver = null) => Collect(
+        run,
+        purpose,
+        scheme.Count,
+        () => Refitting(run.Model.Panel, scheme.Fill, run.Model.CreateRefitter(run.Context.Nested).Refit, createObserver?.Invoke()),
+        redraw: !scheme.IsExhaustive);
 
-                return converged;
-            };
-        });
-        return new DrawSet([.. rows.OfType<double[]>()], notes) { Scales = [.. measured.Where((_, index) => rows[index] is not null)] };
+    /// <summary>Collects draws of any kind, and refuses if there are too few for inference.</summary>
+    public static DrawSet Collect(InferenceRun run, string purpose, int count, Func<Attempt> createAttempt, bool redraw = true)
+    {
+        RequireRoom(count, run.Aggregator.Count, MostStatistics);
+        var loop = new DrawLoop(purpose, count) { RedrawOrThrow = redraw ? () => NoUsableDraws(run, purpose) : null };
+        DrawSet draws = Aggregate(run, loop, createAttempt);
+        return draws.Values.Length < 2 ? throw NoUsableDraws(run, purpose) : draws;
     }
 
-    /// <summary>Collects draws of any kind. Each has a random stream of its own, which goes on if it is drawn again.</summary>
-    public static DrawSet Collect(InferenceRun run, string purpose, int count, Func<Attempt> createAttempt, bool redraw = true) =>
-        new([.. Attempts(run, purpose, count, redraw, out Note[] notes, createAttempt).OfType<double[]>()], notes);
-
-    /// <summary>The figures of each draw, or nothing where it was left out.</summary>
-    private static double[]?[] Attempts(
-        InferenceRun run, string purpose, int count, bool redraw, out Note[] notes, Func<Attempt> createAttempt)
+    /// <summary>Passes the refit of each draw through the aggregator. An attempt fails if it gives no average effect.</summary>
+    public static DrawSet Aggregate(InferenceRun run, DrawLoop loop, Func<Attempt> createAttempt)
     {
         Aggregator aggregator = run.Aggregator;
-        if ((long)count * aggregator.Count > MostFigures)
+        var rows = new double[]?[loop.Count];
+        int unconverged = 0;
+        int degenerate = loop.Run(run.Context, () =>
+        {
+            (Attempt attempt, var table) = (createAttempt(), new EffectTable(aggregator.Layout));
+            return (index, random) =>
+            {
+                if (attempt(index, random, table) is not { } converged)
+                {
+                    return false;
+                }
+
+                var values = new double[aggregator.Count];
+                aggregator.Aggregate(table, values);
+                if (!double.IsFinite(values[Aggregator.Att]))
+                {
+                    return false;
+                }
+
+                rows[index] = values;
+                Interlocked.Add(ref unconverged, converged ? 0 : 1);
+                return true;
+            };
+        });
+
+        int[] kept = [.. Enumerable.Range(0, rows.Length).Where(index => rows[index] is not null)];
+        Note[] notes = [.. Notes(kept.Length, degenerate, run.Model.Converged ? unconverged : 0, loop.RedrawOrThrow is not null)];
+        return new DrawSet([.. rows.OfType<double[]>()], notes) { Indices = kept };
+    }
+
+    /// <summary>The attempt that fills a draw of a panel's units, and refits on it.</summary>
+    public static Attempt Refitting(
+        Panel panel, Action<int, RandomStream, Draw> fill, Func<Draw, EffectTable, bool?> refit, Observer? observe = null)
+    {
+        var draw = new Draw(panel.UnitCount);
+        return (index, random, table) =>
+        {
+            fill(index, random, draw);
+            bool? converged = refit(draw, table);
+            if (converged is not null)
+            {
+                observe?.Invoke(index, draw, table);
+            }
+
+            return converged;
+        };
+    }
+
+    /// <summary>Refuses draws that together hold more than the <paramref name="most"/> numbers.</summary>
+    public static void RequireRoom(int draws, int width, long most)
+    {
+        if ((long)draws * width > most)
         {
             throw new DesignException(
                 "too-many-draws",
-                $"{Phrase.Whole(count)} replications of {Phrase.Whole(aggregator.Count)} figures each would not fit in memory. " +
-                $"Use at most --replications {MostFigures / aggregator.Count}.");
+                $"{Phrase.Whole(draws)} replications of {Phrase.Whole(width)} figures each would not fit in memory. " +
+                $"Use at most --replications {most / width}.");
         }
-
-        var rows = new double[]?[count];
-        int degenerate = 0, unconverged = 0;
-        run.Context.ForEach(purpose, count, () =>
-        {
-            Attempt attempt = createAttempt();
-            var table = new EffectTable(aggregator.Layout);
-            var random = new RandomStream(run.Options.Seed, purpose);
-            return index =>
-            {
-                random.Restart(index);
-                var values = new double[aggregator.Count];
-                for (int tries = 0; tries < (redraw ? MostAttempts : 1); tries++)
-                {
-                    if (attempt(index, random, table) is { } converged)
-                    {
-                        aggregator.Aggregate(table, values);
-                        if (double.IsFinite(values[Aggregator.Att]))
-                        {
-                            rows[index] = values;
-                            Interlocked.Add(ref unconverged, converged ? 0 : 1);
-                            return;
-                        }
-                    }
-
-                    Interlocked.Increment(ref degenerate);
-                }
-
-                if (redraw)
-                {
-                    throw NoUsableDraws(run, purpose);
-                }
-            };
-        });
-
-        int kept = rows.Count(row => row is not null);
-        notes = [.. Notes(kept, degenerate, run.Model.Converged ? unconverged : 0, redraw)];
-        return kept < 2 ? throw NoUsableDraws(run, purpose) : rows;
     }
 
     private static IEnumerable<Note> Notes(int kept, int degenerate, int unconverged, bool redrawn)

@@ -135,33 +135,32 @@ internal sealed class AdoptionPermutation
         // Nearly every estimator recovers all of a constant effect, but weights that are not normalised do not.
         double whole = _run.Estimator.Aggregate(solve(new Panel(_panel.Content with { Outcomes = treatment }))).Values[Aggregator.Att];
         double att = aggregator.Values[Aggregator.Att] / whole;
-        double[] recovered = [.. Enumerable.Repeat(double.NaN, _all?.Count ?? _run.Options.Replications)];
-        double[] errors = [.. recovered];
+        int count = _all?.Count ?? _run.Options.Replications;
+        double[] recovered = new double[count], errors = new double[count];
         double[]? untreated = _panel.Content.Subgroups is null ? null : LessSubgroupEffects(whole);
-        DrawSet draws = Resampler.Collect(_run, "permutation", recovered.Length, () =>
+        DrawSet draws = Resampler.Collect(_run, "permutation", count, () =>
         {
             var refitter = new PanelRefitter(_run.Model, solve);
-            var echo = new EffectTable(aggregator.Layout);
+            var ofTreatment = new EffectTable(aggregator.Layout);
             var figures = new double[aggregator.Count];
             return (index, random, table) =>
             {
                 PanelContent dealt = Deal(index, random);
                 if (refitter.Refit(new Panel(dealt), table) is not { } converged
-                    || refitter.Refit(new Panel(dealt with { Outcomes = treatment }), echo) is null)
+                    || refitter.Refit(new Panel(dealt with { Outcomes = treatment }), ofTreatment) is null)
                 {
                     return null;
                 }
 
                 // The draws kept are those from the outcomes less the estimated effect.
-                aggregator.Aggregate(echo, figures);
+                aggregator.Aggregate(ofTreatment, figures);
                 recovered[index] = figures[Aggregator.Att];
-                Kernels.AddScaled(table.Effects, -att, echo.Effects);
-                Kernels.AddScaled(table.Terms, -att, echo.Terms);
+                Kernels.AddScaled(table.Effects, -att, ofTreatment.Effects);
+                Kernels.AddScaled(table.Terms, -att, ofTreatment.Terms);
                 aggregator.Aggregate(table, figures);
                 errors[index] = figures[Aggregator.Att];
                 if (untreated is not null && refitter.Refit(new Panel(dealt with { Outcomes = untreated }), table) is null)
                 {
-                    recovered[index] = double.NaN;
                     return null;
                 }
 
@@ -170,13 +169,12 @@ internal sealed class AdoptionPermutation
             };
         }, redraw: _all is null);
 
-        int[] kept = [.. Enumerable.Range(0, recovered.Length).Where(index => double.IsFinite(recovered[index]))];
-        foreach ((double[] row, int index) in draws.Values.Zip(kept))
+        foreach ((double[] row, double error) in draws.Values.Zip(draws.Kept(errors)))
         {
-            row[Aggregator.Att] = errors[index];
+            row[Aggregator.Att] = error;
         }
 
-        return Summarize(draws, [.. kept.Select(index => recovered[index] / whole)], whole);
+        return Summarize(draws, [.. draws.Kept(recovered).Select(share => share / whole)], whole);
     }
 
     /// <summary>The outcomes less each subgroup's own effect. With one effect for all, their differences would count as noise.</summary>

@@ -1,5 +1,4 @@
 using Ceteris.Messages;
-using Ceteris.Numerics;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;
@@ -22,9 +21,11 @@ internal sealed class PermutationTest
     private readonly InferenceRun _run;
     private readonly (int Figure, double Weight)[] _before, _after;
     private readonly DrawSet _draws;
-    private readonly string?[] _players;
     private readonly double[] _errors;
     private readonly double _floor, _error;
+
+    // The name of each placebo, where a single unit is treated.
+    private readonly string[]? _names;
 
     // Whether the average is tested by its own size, as a cohort's effect is, since it is not the mean of the event study.
     private readonly bool _testsAverageAlone;
@@ -45,9 +46,7 @@ internal sealed class PermutationTest
 
         _testsAverageAlone = !AddUpToAverage(_after);
         _after = _testsAverageAlone ? [(Aggregator.Att, 1)] : _after;
-        PlaceboScheme scheme = run.Placebos(run.Options.Replications);
-        _players = new string?[scheme.Count];
-        _draws = Resampler.Collect(run, "permutation", scheme.Count, () => CreateAttempt(scheme), redraw: !scheme.IsExhaustive);
+        (_draws, _names) = Placebos(run);
         _floor = Math.Max(LeastError * TypicalGap(), 1e-150);
         _errors = [.. _draws.Values.Select(row => Math.Max(_floor, Rms(row, _before)))];
         _error = Math.Max(_floor, Rms(Values, _before));
@@ -186,35 +185,23 @@ internal sealed class PermutationTest
             .SelectMany(part => aggregator.CellsOf(part.Average)).Any(part => aggregator.Layout.Cells[part.Cell].Treated);
     }
 
-    /// <summary>A placebo refit that also records which unit played the treated one.</summary>
-    private Resampler.Attempt CreateAttempt(PlaceboScheme scheme)
+    private static (DrawSet Draws, string[]? Names) Placebos(InferenceRun run)
     {
-        Panel panel = _run.Model.Panel;
-        IRefitter refitter = _run.Model.CreateRefitter(_run.Context.Nested with
-        {
-            Options = _run.Context.Nested.Options with { Method = InferenceMethod.Permutation },
-        });
-        var draw = new Draw(panel.UnitCount);
-        var scratch = new Scratch<int>();
-        return (index, random, table) =>
-        {
-            scheme.Fill(index, random, draw, scratch);
-            bool? converged = refitter.Refit(draw, table);
-            if (converged is not null && panel.Treated.Length == 1)
-            {
-                _players[index] = panel.UnitName(Enumerable.Range(0, panel.UnitCount).First(unit => draw.Roles[unit] != unit));
-            }
-
-            return converged;
-        };
+        (Panel panel, PlaceboScheme scheme) = (run.Model.Panel, run.Placebos(run.Options.Replications));
+        var names = new string[scheme.Count];
+        void Name(int index, Draw draw, EffectTable table) =>
+            names[index] = panel.UnitName(Enumerable.Range(0, panel.UnitCount).First(unit => draw.Roles[unit] != unit));
+        bool isNamed = panel.Treated.Length == 1;
+        DrawSet draws = Resampler.Collect(
+            run.With(run.Options with { Method = InferenceMethod.Permutation }), "permutation", scheme, isNamed ? () => Name : null);
+        return (draws, isNamed ? draws.Kept(names) : null);
     }
 
     private ResultTable? PlaceboTable()
     {
-        string[] players = [.. _players.OfType<string>()];
         double[] ratios = Ratios(_after, _errors);
-        object?[] Row(int k) => [players[k], Rms(_draws.Values[k], _before), Rms(_draws.Values[k], _after, Alternative), ratios[k]];
-        return players.Length != ratios.Length ? null : new ResultTable(
+        object?[] Row(int k) => [_names[k], Rms(_draws.Values[k], _before), Rms(_draws.Values[k], _after, Alternative), ratios[k]];
+        return _names is null ? null : new ResultTable(
             ["unit", "preRmspe", "postRmspe", "ratio"], Enumerable.Range(0, ratios.Length).OrderByDescending(k => ratios[k]).Select(Row));
     }
 

@@ -87,13 +87,11 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
         bool all = chances.Length <= Math.Max(AlwaysEnumerated, Math.Log2(context.Options.Replications));
         var draws = new double[all ? 1 << chances.Length : context.Options.Replications];
         var weights = new double[draws.Length];
-        context.ForEach("randomisation test", draws.Length, () =>
+        new DrawLoop("randomization", draws.Length) { Stage = "randomisation test" }.Run(context, () =>
         {
-            var random = new RandomStream(context.Options.Seed, "randomization");
             var coins = new bool[chances.Length];
-            return draw =>
+            return (draw, random) =>
             {
-                random.Restart(draw);
                 for (int k = 0; k < coins.Length; k++)
                 {
                     coins[k] = all ? ((draw >> k) & 1) == 1 : random.NextUniform() < chances[k];
@@ -101,6 +99,7 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
 
                 draws[draw] = EstimateUnder(coins);
                 weights[draw] = all ? coins.Zip(chances, (on, chance) => on ? chance : 1 - chance).Aggregate((a, b) => a * b) : 1;
+                return true;
             };
         });
 

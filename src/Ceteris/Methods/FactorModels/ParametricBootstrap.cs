@@ -12,7 +12,7 @@ namespace Ceteris.FactorModels;
 /// </summary>
 internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer fitted, InferenceRun run)
 {
-    private const int MostStandIns = 2000, MostAttempts = 200;
+    private const int MostStandIns = 2000;
 
     // A control with a longer gap shows too little of the error of prediction, and stands in only if too few others are left.
     private const int LongestGap = 2, FewestStandIns = 10;
@@ -131,20 +131,15 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     {
         int count = Math.Min(run.Options.Replications, MostStandIns);
         RowMatrix[] errors = [.. model.Panel.Starts.Select(_ => new RowMatrix(count, Periods))];
-        run.Context.ForEach("prediction errors", count, () =>
+        var loop = new DrawLoop("prediction errors", count)
         {
-            (InteractiveImputer imputer, Sample sample) = (fitted.Fork(), new Sample(_data));
-            var random = new RandomStream(run.Options.Seed, "prediction errors");
-            var times = new int[_donors.Count];
-            return index =>
-            {
-                random.Restart(index);
-                for (int tries = 0; !TryPredict(imputer, sample, DrawOthers(sample, times, random), errors, index); tries++)
-                {
-                    _ = tries < MostAttempts ? 0 : throw new DesignException(
-                        "no-usable-draws", "Almost no resample of the controls can be fitted. Fit fewer factors, or use another --se.");
-                }
-            };
+            RedrawOrThrow = () => new DesignException(
+                "no-usable-draws", "Almost no resample of the controls can be fitted. Fit fewer factors, or use another --se."),
+        };
+        loop.Run(run.Context, () =>
+        {
+            (InteractiveImputer imputer, Sample sample, int[] times) = (fitted.Fork(), new Sample(_data), new int[_donors.Count]);
+            return (index, random) => TryPredict(imputer, sample, DrawOthers(sample, times, random), errors, index);
         });
         return errors;
     }

@@ -104,13 +104,15 @@ internal sealed class PanelMatchModel : FittedModel
         return totals;
     }
 
-    private void Fill(Draw draw, EffectTable table)
+    private bool? Fill(Draw draw, EffectTable table)
     {
         foreach ((int c, Totals cell) in _cells.Index())
         {
             table.Masses[c] = Kernels.Dot(draw.Counts, cell.Switches);
             table.Effects[c] = table.Masses[c] > 0 ? Kernels.Dot(draw.Counts, cell.Changes) / table.Masses[c] : 0;
         }
+
+        return true;
     }
 
     /// <summary>The paper's unconditional variance is that of A_i - estimate × B_i, and its conditional one that of A_i.</summary>
@@ -142,16 +144,7 @@ internal sealed class PanelMatchModel : FittedModel
     private Uncertainty Bootstrap(InferenceRun run)
     {
         var scheme = new BootstrapScheme(run.Clusters, run.Options.Replications);
-        DrawSet draws = Resampler.Collect(run, "bootstrap", scheme.Count, () =>
-        {
-            (var draw, var scratch) = (new Draw(Panel.UnitCount), new Scratch<int>());
-            return (index, random, table) =>
-            {
-                scheme.Fill(index, random, draw, scratch);
-                Fill(draw, table);
-                return true;
-            };
-        });
+        DrawSet draws = Resampler.Collect(run, "bootstrap", scheme.Count, () => Resampler.Refitting(Panel, scheme.Fill, Fill));
         return DrawIntervals.From(
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
     }
