@@ -17,9 +17,9 @@ internal static class PlaceboCheck
     {
         Panel panel = run.Panel;
         var inference = new InferenceRun(run.Estimator, run.Model, run.Aggregator, run.Context);
-        if (!inference.PlaceboParts.ArePossible)
+        if (!inference.PlaceboPool.ArePossible)
         {
-            return Check.NotRun(CheckKind.Placebos, inference.PlaceboParts.Lack());
+            return Check.NotRun(CheckKind.Placebos, inference.PlaceboPool.Lack());
         }
 
         // The scheme and the streams are those of --se placebo, so both see the same placebos.

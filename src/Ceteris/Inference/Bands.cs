@@ -33,11 +33,11 @@ internal static class Bands
         return Multipliers(run, largest);
     }
 
-    /// <summary>The multiplier of a band over any figures, such as quantile effects, from bootstrap draws.</summary>
-    public static double Over(InferenceRun run, int[] figures, double[][] draws, Effect[] effects)
+    /// <summary>The multiplier of a band over any statistics, such as quantile effects, from bootstrap draws.</summary>
+    public static double Over(InferenceRun run, int[] statistics, double[][] draws, Effect[] effects)
     {
-        double[] scales = Scales(figures, effects), means = [.. figures.Select(s => draws.Average(draw => draw[s]))];
-        return Critical(run, [.. draws.Select(draw => figures.Select((s, k) => scales[k] * Math.Abs(draw[s] - means[k])).Max())]);
+        double[] scales = Scales(statistics, effects), means = [.. statistics.Select(s => draws.Average(draw => draw[s]))];
+        return Critical(run, [.. draws.Select(draw => statistics.Select((s, k) => scales[k] * Math.Abs(draw[s] - means[k])).Max())]);
     }
 
     /// <summary>From the covariance of the event study, given by its upper triangle.</summary>

@@ -37,7 +37,7 @@ internal static class CellCovariance
 
         return new Uncertainty(InferenceMethod.Analytic, effects)
         {
-            BandMultipliers = [.. Bands.FromCovariance(run, ofEvents, effects).Select(band => Math.Max(band, critical))],
+            BandMultipliers = Bands.FromCovariance(run, ofEvents, effects),
             EventCovariance = () => ofEvents,
             Notes = [.. run.FewClusterNotes()],
         };

@@ -38,15 +38,18 @@ internal sealed class ClusterSums
             var table = new EffectTable(aggregator.Layout);
             return (cluster, change) =>
             {
-                _ = leaveOut(cluster, table) ? 0 : throw Indispensable(run, cluster);
+                if (!leaveOut(cluster, table))
+                {
+                    throw Indispensable(run, cluster);
+                }
+
                 aggregator.Aggregate(table, change);
                 Kernels.AddScaled(change, -1, aggregator.Values);
             };
         });
         sums.Centre(aggregator.Events, run.Clusters.Count);
-        return sums.ToUncertainty(run, InferenceMethod.Jackknife, (run.Clusters.Count - 1.0) / run.Clusters.Count, null)
-            with
-        { Replications = run.Clusters.Count };
+        double scale = (run.Clusters.Count - 1.0) / run.Clusters.Count;
+        return sums.ToUncertainty(run, InferenceMethod.Jackknife, scale, null) with { Replications = run.Clusters.Count };
     }
 
     /// <summary>The variance as the sum of squared influences.</summary>

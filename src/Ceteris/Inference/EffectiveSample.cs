@@ -19,7 +19,7 @@ internal readonly record struct ClusterCount(int Actual, double Effective)
     }
 }
 
-/// <summary>How many treated and untreated clusters stand behind the figures of a fit.</summary>
+/// <summary>How many treated and untreated clusters stand behind the statistics of a fit.</summary>
 internal sealed class EffectiveSample
 {
     /// <summary>From this many on each side, an interval from their spread alone misses under 8% of the time at a level of 95%.</summary>
@@ -81,13 +81,13 @@ internal sealed class EffectiveSample
     public ClusterCount[] Cohorts => field ??=
         [.. Units.Where(unit => _weights[unit] > 0).GroupBy(unit => _panel.FirstTreated[unit]).Select(cohort => Count([.. cohort]))];
 
-    /// <summary>The effective number on the side of a figure that has fewer.</summary>
-    public double FewerBehind(int figure) => Math.Min(Behind(figure).Effective, ControlsBehind(figure).Effective);
+    /// <summary>The effective number on the side of a statistic that has fewer.</summary>
+    public double FewerBehind(int statistic) => Math.Min(Behind(statistic).Effective, ControlsBehind(statistic).Effective);
 
-    /// <summary>The clusters that a figure's treated ones are compared with. Figures differ only where subgroups have their own.</summary>
-    public ClusterCount ControlsBehind(int figure)
+    /// <summary>The clusters that a statistic's treated ones are compared with. These differ only where subgroups have their own.</summary>
+    public ClusterCount ControlsBehind(int statistic)
     {
-        Summary summary = _aggregator.Summaries[figure];
+        Summary summary = _aggregator.Summaries[statistic];
         if (!_panel.HasStrata())
         {
             return ControlsOfAverage(Aggregator.Att);
@@ -95,18 +95,19 @@ internal sealed class EffectiveSample
 
         return summary.Kind == SummaryKind.Unit
             ? Count(_controlsOfStratum.GetValueOrDefault(_panel.StratumOf(summary.At), _controls))
-            : _aggregator.PartsOf(_aggregator.BasisOf(figure)).Select(part => ControlsOfAverage(part.Average))
+            : _aggregator.PartsOf(_aggregator.BasisOf(statistic)).Select(part => ControlsOfAverage(part.Average))
                 .MinBy(count => count.Effective);
     }
 
     /// <summary>A unit's weight, as a mean over its periods.</summary>
     public double WeightOf(int unit) => _weights[unit];
 
-    /// <summary>The treated clusters behind a figure. A sum or a difference is as weak as its weakest part.</summary>
-    public ClusterCount Behind(int figure) => _aggregator.Summaries[figure].Kind switch
+    /// <summary>The treated clusters behind a statistic. A sum or a difference is as weak as its weakest part.</summary>
+    public ClusterCount Behind(int statistic) => _aggregator.Summaries[statistic].Kind switch
     {
         SummaryKind.Unit => new ClusterCount(1, 1),
-        _ => _aggregator.PartsOf(_aggregator.BasisOf(figure)).Select(part => BehindAverage(part.Average)).MinBy(count => count.Effective),
+        _ => _aggregator.PartsOf(_aggregator.BasisOf(statistic)).Select(part => BehindAverage(part.Average))
+            .MinBy(count => count.Effective),
     };
 
     /// <summary>The weight that an average gives to each of the groups of units that its cells hold.</summary>
@@ -117,9 +118,9 @@ internal sealed class EffectiveSample
     /// For a variance that comes from the spread of the clusters: the factor that undoes its bias, and its degrees of freedom
     /// (Welch, 1947), were all clusters equally noisy.
     /// </summary>
-    public (double Inflation, double Freedom) SmallSampleCorrection(double treated, int figure = Aggregator.Att)
+    public (double Inflation, double Freedom) SmallSampleCorrection(double treated, int statistic = Aggregator.Att)
     {
-        double controls = ControlsBehind(figure).Effective, share = controls / (treated + controls);
+        double controls = ControlsBehind(statistic).Effective, share = controls / (treated + controls);
         double freedom = 1 / ((share * share / (treated - 1)) + ((1 - share) * (1 - share) / (controls - 1)));
         return (1 / (1 - (share / treated) - ((1 - share) / controls)), Math.Min(freedom, _panel.Clusters.Count - 1));
     }

@@ -85,7 +85,7 @@ internal abstract class FittedModel
 
     /// <summary>
     /// The variance of a weighted sum of one treated unit's cells, judged from the controls; NaN if the model cannot say.
-    /// Resampling and influences see a unit's noise only in how it differs from other treated units, so a figure that rests
+    /// Resampling and influences see a unit's noise only in how it differs from other treated units, so a statistic that rests
     /// on a single one has this added, or else goes without an interval.
     /// </summary>
     public virtual double OwnVariance(IReadOnlyList<(int Cell, double Weight)> cells) => double.NaN;

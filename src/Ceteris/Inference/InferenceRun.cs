@@ -16,7 +16,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     public SetScales Scales => field ??= new SetScales(this);
 
     /// <summary>What placebos for the treated units that the result covers are made from.</summary>
-    public PlaceboParts PlaceboParts => field ??= new PlaceboParts(Model.Panel, Sample.Units);
+    public PlaceboPool PlaceboPool => field ??= new PlaceboPool(Model.Panel, Sample.Units);
 
     /// <summary>Whether a roll-out has a cohort that is too small for the model's analytic errors.</summary>
     public bool HasSmallCohort =>
@@ -65,8 +65,13 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
         return new(InferenceMethod.None, [.. Aggregator.Values.Select(value => new Effect(value))]) { Notes = [why] };
     }
 
+    /// <summary>A fit that itself stopped short has its own warning, so its refits get none.</summary>
+    public IEnumerable<Note> UnconvergedNotes(int refits) => refits == 0 || !Model.Converged
+        ? []
+        : [Note.Warning("refits-not-converged", $"In {Phrase.Count(refits, "refit")} the solver stopped short of the optimum.")];
+
     /// <summary>The placebos for the treated units that the result covers.</summary>
-    public PlaceboScheme Placebos(int most) => new(PlaceboParts, most, Estimator);
+    public PlaceboScheme Placebos(int most) => new(PlaceboPool, most, Estimator);
 
     /// <summary>Refuses a method that sees noise only in the differences between treated units, where there is one.</summary>
     public void RequireTwoTreated(string method)

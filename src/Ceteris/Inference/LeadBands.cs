@@ -20,8 +20,8 @@ internal static class LeadBands
         }
 
         // Where a lead rests on few clusters, only a calibrated band is wide enough to be a test.
-        bool IsTest(int figure) => run.Aggregator.Summaries[figure].IsLead && found.Effects[figure].StandardError is not null
-            && (found.Method == InferenceMethod.Calibrated || run.Sample.FewerBehind(figure) >= EffectiveSample.Many);
+        bool IsTest(int statistic) => run.Aggregator.Summaries[statistic].IsLead && found.Effects[statistic].StandardError is not null
+            && (found.Method == InferenceMethod.Calibrated || run.Sample.FewerBehind(statistic) >= EffectiveSample.Many);
         (Effect Effect, double Multiplier)[] leads =
         [
             .. run.Aggregator.Events.Zip(found.BandMultipliers).Where(point => IsTest(point.First))

@@ -9,7 +9,7 @@ internal static class OwnNoise
     /// <summary>With fewer treated clusters than this, their spread is too rough a guide to their noise.</summary>
     public const int Few = 5;
 
-    /// <summary>For each figure: zero if it rests on several treated clusters, and NaN if the model cannot say.</summary>
+    /// <summary>For each statistic: zero if it rests on several treated clusters, and NaN if the model cannot say.</summary>
     public static double[] Of(InferenceRun run)
     {
         Aggregator aggregator = run.Aggregator;
@@ -27,8 +27,8 @@ internal static class OwnNoise
     }
 
     /// <summary>
-    /// Adds to <paramref name="own"/> what lifts a figure of two to four treated clusters to the variance that the controls'
-    /// noise implies, as two units may agree by chance. A figure of all the treated clusters keeps the published formula.
+    /// Adds to <paramref name="own"/> what lifts a statistic of two to four treated clusters to the variance that the controls'
+    /// noise implies, as two units may agree by chance. A statistic of all the treated clusters keeps the published formula.
     /// </summary>
     public static double[] Raised(InferenceRun run, double[] own, Func<int, double> sampledVariance)
     {
@@ -37,14 +37,14 @@ internal static class OwnNoise
     }
 
     /// <summary>The index of the cohort's effect, given that of the effect of one of its units; or -1.</summary>
-    public static int CohortOfUnit(InferenceRun run, int figure)
+    public static int CohortOfUnit(InferenceRun run, int statistic)
     {
-        int unit = run.Aggregator.Summaries[figure].At;
+        int unit = run.Aggregator.Summaries[statistic].At;
         int subgroup = run.Aggregator.Layout.SplitsCohorts ? run.Model.Panel.SubgroupOf(unit) : -1;
         return run.Aggregator.IndexOf(new Summary(SummaryKind.Cohort, run.Model.Panel.FirstTreated[unit], Subgroup: subgroup));
     }
 
-    /// <summary>Says which figures rest on one treated unit, and which have no standard error.</summary>
+    /// <summary>Says which statistics rest on one treated unit, and which have no standard error.</summary>
     public static IEnumerable<Note> Notes(InferenceRun run, double[] own, Effect[] effects)
     {
         if (own.Take(run.Aggregator.CountWithoutUnits).Any(variance => variance > 0))
@@ -73,7 +73,7 @@ internal static class OwnNoise
     }
 
     /// <summary>
-    /// The variance that treated clusters bring to each figure, through those of its averages whose number of them is wanted.
+    /// The variance that treated clusters bring to each statistic, through those of its averages whose number of them is wanted.
     /// </summary>
     private static double[] JudgedFromControls(InferenceRun run, Func<int, bool> wanted)
     {
@@ -90,15 +90,12 @@ internal static class OwnNoise
             return found;
         }
 
-        double Variance(IEnumerable<(int Average, double Coefficient)> parts) => run.Model.OwnVariance(
-            [.. parts.SelectMany(part => aggregator.CellsOf(part.Average).Select(cell => (cell.Cell, cell.Weight * part.Coefficient)))]);
-
         var variances = new double[aggregator.Count];
         for (int s = 0; s < aggregator.CountWithoutUnits; s++)
         {
             run.Context.Cancellation.ThrowIfCancellationRequested();
             variances[s] = aggregator.PartsOf(s).GroupBy(part => ClustersOf(part.Average)).Where(parts => wanted(parts.Key.Count))
-                .Sum(parts => Variance(parts) / parts.Key.Count);
+                .Sum(parts => run.Model.OwnVariance([.. aggregator.CellsOf(parts)]) / parts.Key.Count);
         }
 
         return variances;

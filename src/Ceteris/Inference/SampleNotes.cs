@@ -68,11 +68,11 @@ internal static class SampleNotes
 
     /// <summary>The subgroups that have few clusters on either side, and fewer than the average effect has.</summary>
     private static IEnumerable<string> SmallSubgroups(InferenceRun run) =>
-        from figure in run.Aggregator.OfKind(SummaryKind.Subgroup)
-        where run.Sample.FewerBehind(figure) < Math.Min(EffectiveSample.Many, run.Sample.Fewer)
-        select $"{run.Model.Panel.SubgroupName(run.Aggregator.Summaries[figure].Subgroup)} with " +
-            $"{Describe(run.Sample.Behind(figure), $"treated {run.Clusters.Noun}")} against " +
-            $"{Phrase.Whole(run.Sample.ControlsBehind(figure).Actual)}";
+        from statistic in run.Aggregator.OfKind(SummaryKind.Subgroup)
+        where run.Sample.FewerBehind(statistic) < Math.Min(EffectiveSample.Many, run.Sample.Fewer)
+        select $"{run.Model.Panel.SubgroupName(run.Aggregator.Summaries[statistic].Subgroup)} with " +
+            $"{Describe(run.Sample.Behind(statistic), $"treated {run.Clusters.Noun}")} against " +
+            $"{Phrase.Whole(run.Sample.ControlsBehind(statistic).Actual)}";
 
     private static string Describe(ClusterCount count, string noun) => Phrase.Count(count.Actual, noun) +
         (count.Effective < Notable * count.Actual ? $" (by their weights, {Phrase.Exact(Math.Round(count.Effective, 1))} in effect)" : "");

@@ -50,7 +50,7 @@ internal static class UnsafeInference
     }
 
     private static string? Noise(InferenceRun run) =>
-        run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo) && run.PlaceboParts.ArePossible
+        run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo) && run.PlaceboPool.ArePossible
         && run.Scales.NoiseRatio() is var ratio and > MostNoise
             ? $"Before treatment, the treated {run.Clusters.Noun}s are {Phrase.Rough(Math.Sqrt(ratio))} times as noisy as the controls."
             : null;

@@ -4,7 +4,7 @@ using Ceteris.Numerics;
 namespace Ceteris.Results;
 
 /// <summary>
-/// Turns an <see cref="EffectTable"/> into every figure of a result, as one vector: averages of cells, sums and differences
+/// Turns an <see cref="EffectTable"/> into every statistic of a result, as one vector: averages of cells, sums and differences
 /// of those, terms, and the effects of units. Fits, refits and influences all pass through it.
 /// </summary>
 internal sealed class Aggregator
@@ -16,7 +16,7 @@ internal sealed class Aggregator
     private const int MostPairedSubgroups = 12;
 
     private readonly CellAverage[] _averages;
-    private readonly double[] _masses;
+    private readonly double[] _totalWeights;
     private readonly (int First, int Second)[] _differences;
     private readonly Dictionary<Summary, int> _indices;
     private readonly int _eventZero, _running;
@@ -29,7 +29,7 @@ internal sealed class Aggregator
         List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(layout, focus, aggregation, balancedThrough);
         averages = headlineOnly ? averages[..1] : averages;
         _averages = [.. averages.Select(entry => entry.Average)];
-        _masses = [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Masses[cell]).Sum())];
+        _totalWeights = [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Masses[cell]).Sum())];
 
         List<Summary> all = [.. averages.Select(entry => entry.Summary)];
         _eventZero = all.FindIndex(summary => summary is { Kind: SummaryKind.Event, At: >= 0 });
@@ -65,7 +65,7 @@ internal sealed class Aggregator
 
     public IReadOnlyList<Summary> Summaries { get; }
 
-    /// <summary>The figures of the fit itself.</summary>
+    /// <summary>The statistics of the fit itself.</summary>
     public double[] Values { get; }
 
     /// <summary>The indices of the event study, in order of event time.</summary>
@@ -73,15 +73,18 @@ internal sealed class Aggregator
 
     public int Count => Summaries.Count;
 
-    /// <summary>The number of figures before the effects of units, which come last.</summary>
+    /// <summary>The number of statistics before the effects of units, which come last.</summary>
     public int CountWithoutUnits => Count - Layout.Units.Length;
 
-    /// <summary>The index of a figure, or -1.</summary>
+    /// <summary>The index of a statistic, or -1.</summary>
     public int IndexOf(Summary summary) => _indices.GetValueOrDefault(summary, -1);
+
+    /// <summary>The index of a subgroup's average effect, or -1.</summary>
+    public int IndexOfSubgroup(int subgroup) => IndexOf(new Summary(SummaryKind.Subgroup, Subgroup: subgroup));
 
     public IEnumerable<int> OfKind(SummaryKind kind) => Enumerable.Range(0, Count).Where(index => Summaries[index].Kind == kind);
 
-    /// <summary>Writes a table's figures, NaN where it has no mass. A span of <see cref="CountWithoutUnits"/> omits the units.</summary>
+    /// <summary>Writes a table's statistics, NaN where it has none. A span of <see cref="CountWithoutUnits"/> omits the units.</summary>
     [MethodImpl(Kernels.Hot)]
     public void Aggregate(EffectTable table, Span<double> values)
     {
@@ -89,21 +92,21 @@ internal sealed class Aggregator
         for (int s = 0; s < _averages.Length; s++)
         {
             (int[] cells, double[] factors) = _averages[s];
-            double sum = 0, mass = 0;
+            double sum = 0, totalWeight = 0;
             for (int k = 0; k < cells.Length; k++)
             {
                 double weight = factors[k] * masses[cells[k]];
                 sum += weight > 0 ? weight * effects[cells[k]] : 0;
-                mass += weight;
+                totalWeight += weight;
             }
 
-            values[s] = mass > 0 ? sum / mass : double.NaN;
+            values[s] = totalWeight > 0 ? sum / totalWeight : double.NaN;
         }
 
         Derive(table, values);
     }
 
-    /// <summary>Writes the first-order change of each figure when the fit's effects, masses and terms change by these.</summary>
+    /// <summary>Writes the first-order change of each statistic when the fit's effects, weights and terms change by these.</summary>
     [MethodImpl(Kernels.Hot)]
     public void Linearize(EffectTable change, Span<double> values)
     {
@@ -120,34 +123,37 @@ internal sealed class Aggregator
                     : 0;
             }
 
-            values[s] = sum / _masses[s];
+            values[s] = sum / _totalWeights[s];
         }
 
         Derive(change, values);
     }
 
-    /// <summary>The averages that a figure adds up, with their coefficients; none for a term or a unit.</summary>
+    /// <summary>The averages that a statistic adds up, with their coefficients; none for a term or a unit.</summary>
     public IEnumerable<(int Average, double Coefficient)> PartsOf(int index) => Summaries[index] switch
     {
         _ when index < _averages.Length => [(index, 1)],
         { Kind: SummaryKind.RunningTotal } => Enumerable.Range(_eventZero, index - _averages.Length + 1).Select(part => (part, 1.0)),
         { Kind: SummaryKind.RunningAverage } when index - _averages.Length - _running + 1 is var count =>
             Enumerable.Range(_eventZero, count).Select(part => (part, 1.0 / count)),
-        { Kind: SummaryKind.Difference } pair =>
-            [(IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.At)), 1), (IndexOf(new(SummaryKind.Subgroup, Subgroup: pair.Second)), -1)],
+        { Kind: SummaryKind.Difference } pair => [(IndexOfSubgroup(pair.At), 1), (IndexOfSubgroup(pair.Second), -1)],
         _ => [],
     };
 
     /// <summary>
-    /// The figure itself or, for a term, the average whose units it is taken to rest on: its subgroup's, or the headline.
+    /// The statistic itself or, for a term, the average whose units it is taken to rest on: its subgroup's, or the headline.
     /// </summary>
     public int BasisOf(int index) => Summaries[index] is { Kind: SummaryKind.Term, At: var term }
-        ? Math.Max(Att, IndexOf(new(SummaryKind.Subgroup, Subgroup: Layout.Terms[term].Subgroup)))
+        ? Math.Max(Att, IndexOfSubgroup(Layout.Terms[term].Subgroup))
         : index;
 
     /// <summary>The cells of an average, with the weights that they have in the fit. These sum to one.</summary>
     public IEnumerable<(int Cell, double Weight)> CellsOf(int average) => _averages[average].Cells
-        .Select((cell, k) => (cell, _averages[average].Factors[k] * Fitted.Masses[cell] / _masses[average]));
+        .Select((cell, k) => (cell, _averages[average].Factors[k] * Fitted.Masses[cell] / _totalWeights[average]));
+
+    /// <summary>The cells of a sum of averages, each with its weight times its average's coefficient.</summary>
+    public IEnumerable<(int Cell, double Weight)> CellsOf(IEnumerable<(int Average, double Coefficient)> parts) =>
+        parts.SelectMany(part => CellsOf(part.Average).Select(cell => (cell.Cell, cell.Weight * part.Coefficient)));
 
     /// <summary>The treated units behind an average.</summary>
     public IEnumerable<int> UnitsOf(int average)

@@ -54,7 +54,7 @@ public sealed class Check
     /// <summary>The finding in words, or the reason that the check was not run.</summary>
     public string Summary { get; }
 
-    /// <summary>The figures that the rule uses, under their names in JSON.</summary>
+    /// <summary>The statistics that the rule uses, under their names in JSON.</summary>
     public IReadOnlyDictionary<string, object?> Details { get; internal init; } = new Fields().Freeze();
 
     /// <summary>A row for each period, control, placebo or setting, where the check has them.</summary>

@@ -4,7 +4,7 @@ using Ceteris.Panels;
 
 namespace Ceteris.Results;
 
-/// <summary>Labels the aggregator's figures with the panel's names, to make an <see cref="Estimate"/>.</summary>
+/// <summary>Labels the aggregator's statistics with the panel's names, to make an <see cref="Estimate"/>.</summary>
 internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncertainty uncertainty, Findings findings)
 {
     private readonly Percentages _percentages = new(panel.Content, findings.HasCounterfactual);
@@ -126,7 +126,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
     {
         int period = aggregator.Layout.Cells[cell].Period;
         (int first, int last) = period == EffectCell.None ? (0, panel.PeriodCount - 1) : (period, period);
-        double sum = 0, mass = 0;
+        double sum = 0, totalWeight = 0;
         foreach (int unit in aggregator.Layout.Members[cell])
         {
             for (int t = first; t <= last; t++)
@@ -135,12 +135,12 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
                 {
                     double weight = panel.Content.Weights?.Values[(unit * panel.PeriodCount) + t] ?? 1;
                     sum += weight * panel.Outcomes(unit)[t];
-                    mass += weight;
+                    totalWeight += weight;
                 }
             }
         }
 
-        return sum / mass;
+        return sum / totalWeight;
     }
 
     private IEnumerable<Note> OwnNotes()

@@ -33,7 +33,7 @@ internal sealed record CohortFindings(int Start, int Subgroup = -1)
     public Fields Details { get; init; } = [];
 }
 
-/// <summary>What inference reports: an <see cref="Effect"/> for each of the aggregator's figures, in its order.</summary>
+/// <summary>What inference reports: an <see cref="Effect"/> for each of the aggregator's statistics, in its order.</summary>
 internal sealed record Uncertainty(InferenceMethod Method, Effect[] Effects)
 {
     public IntervalMethod Interval { get; init; }

@@ -111,7 +111,7 @@ internal sealed class ImputedEffects
 
         ReadOnlySpan<Status> statuses = _panel.Statuses(role);
         double[]? weights = _panel.Content.Weights?.Values;
-        double sum = 0, mass = 0;
+        double sum = 0, totalWeight = 0;
         for (int t = 0; t < periods; t++)
         {
             int cell = _cells[(place * periods) + t];
@@ -121,11 +121,11 @@ internal sealed class ImputedEffects
                 table.Effects[cell] += weight * gaps[t];
                 table.Masses[cell] += weight;
                 sum += statuses[t] == Status.On ? weight * gaps[t] : 0;
-                mass += statuses[t] == Status.On ? weight : 0;
+                totalWeight += statuses[t] == Status.On ? weight : 0;
             }
         }
 
-        table.UnitEffects[place] = mass > 0 ? sum / mass : double.NaN;
+        table.UnitEffects[place] = totalWeight > 0 ? sum / totalWeight : double.NaN;
     }
 
     /// <summary>Turns the sums that <see cref="Add"/> left into means.</summary>

@@ -53,12 +53,12 @@ internal enum SummaryKind
     Unit,
 }
 
-/// <summary>Names one figure of a result.</summary>
+/// <summary>Names one statistic of a result.</summary>
 internal readonly record struct Summary(SummaryKind Kind, int At = 0, int Second = 0, int Subgroup = -1)
 {
     /// <summary>Whether it is a gap before treatment.</summary>
     public bool IsLead => Kind is SummaryKind.Event or SummaryKind.SubgroupEvent ? At < 0 : Kind == SummaryKind.CohortPeriod && Second < At;
 }
 
-/// <summary>A weighted mean of cells: each weighs its mass times its factor.</summary>
+/// <summary>A weighted mean of cells: each weighs its total weight times its factor.</summary>
 internal sealed record CellAverage(int[] Cells, double[] Factors);

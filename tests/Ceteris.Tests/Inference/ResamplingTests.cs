@@ -106,7 +106,7 @@ public class ResamplingTests
             .ToPanel(new() { Cluster = "group" });
         var draw = new Draw(panel.UnitCount);
         IDrawScheme[] schemes =
-            [new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(new PlaceboParts(panel, panel.Treated), 3, new SyntheticDid())];
+            [new BootstrapScheme(panel.Clusters, 3), new PlaceboScheme(new PlaceboPool(panel, panel.Treated), 3, new SyntheticDid())];
         foreach (IDrawScheme scheme in schemes)
         {
             scheme.Fill(1, new RandomStream(1, "test"), draw);

@@ -6,7 +6,7 @@ using Ceteris.Results;
 namespace Ceteris.Inference;
 
 /// <summary>
-/// Intervals that allow for how few, how noisy and how well fitted the treated units are. They blend two measures of a figure's
+/// Intervals that allow for how few, how noisy and how well fitted the treated units are. They blend two measures of a statistic's
 /// variance: placebos on the treated units' own scale, and the spread between clusters. docs/inference.md gives the recipe.
 /// </summary>
 internal sealed class CalibratedInference
@@ -35,7 +35,7 @@ internal sealed class CalibratedInference
     private readonly DrawSet? _draws;
     private readonly ScaledPlacebos?[] _placebos;
 
-    // The figures that are zero in every placebo, as a baseline is.
+    // The statistics that are zero in every placebo, as a baseline is.
     private readonly HashSet<int> _fixed = [];
     private readonly bool _judgesOwnNoise, _isMisfitted;
 
@@ -43,9 +43,9 @@ internal sealed class CalibratedInference
     {
         _run = run;
         _placebos = new ScaledPlacebos?[Aggregator.Count];
-        if (reach.Parts is { } parts)
+        if (reach.Pool is { } pool)
         {
-            (DrawSet draws, SetScale[] scales) = run.Scales.Collect(new PlaceboScheme(parts, run.Options.Replications, run.Estimator));
+            (DrawSet draws, SetScale[] scales) = run.Scales.Collect(new PlaceboScheme(pool, run.Options.Replications, run.Estimator));
             _draws = reach.Covers(Aggregator.Att) ? draws : null;
             double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
             foreach ((int s, ScaledPlacebos scaled) in Scale(draws, scales, reach))
@@ -70,9 +70,9 @@ internal sealed class CalibratedInference
     /// <summary>Whether the average effect gets placebos.</summary>
     public static bool HasPlacebos(InferenceRun run) => new PlaceboReach(run).Covers(Aggregator.Att);
 
-    /// <summary>Whether the spread between clusters can measure a figure.</summary>
-    public static bool HasSpread(InferenceRun run, int figure) =>
-        SpreadMethod(run) is not null && run.Sample.FewerBehind(figure) >= FewestForSpread;
+    /// <summary>Whether the spread between clusters can measure a statistic.</summary>
+    public static bool HasSpread(InferenceRun run, int statistic) =>
+        SpreadMethod(run) is not null && run.Sample.FewerBehind(statistic) >= FewestForSpread;
 
     public static Uncertainty Run(InferenceRun run)
     {
@@ -107,20 +107,20 @@ internal sealed class CalibratedInference
             $"Add {noun}s, or use --se none.");
     }
 
-    private IEnumerable<(int Figure, ScaledPlacebos Placebos)> Scale(DrawSet draws, SetScale[] scales, PlaceboReach reach)
+    private IEnumerable<(int Statistic, ScaledPlacebos Placebos)> Scale(DrawSet draws, SetScale[] scales, PlaceboReach reach)
     {
-        int[] figures = [.. Enumerable.Range(0, Aggregator.Count).Where(reach.Covers)];
-        (var scaled, double leadFactor, SetScale own) = (new ScaledPlacebos[figures.Length], reach.LeadFactor(), _run.Scales.Own);
-        _run.Context.ForEach("calibration", figures.Length, () => k =>
+        int[] statistics = [.. Enumerable.Range(0, Aggregator.Count).Where(reach.Covers)];
+        (var scaled, double leadFactor, SetScale own) = (new ScaledPlacebos[statistics.Length], reach.LeadFactor(), _run.Scales.Own);
+        _run.Context.ForEach("calibration", statistics.Length, () => k =>
         {
-            (int s, double factor) = (figures[k], Aggregator.Summaries[figures[k]].IsLead ? leadFactor : 1);
+            (int s, double factor) = (statistics[k], Aggregator.Summaries[statistics[k]].IsLead ? leadFactor : 1);
             scaled[k] = new ScaledPlacebos(_run.Scales.Of(s), Array.ConvertAll(draws.Values, row => factor * row[s]), scales, own);
         });
-        return figures.Zip(scaled);
+        return statistics.Zip(scaled);
     }
 
-    private bool IsCoefficient(int figure) =>
-        Aggregator.Summaries[figure] is { Kind: SummaryKind.Term, At: var term } && Aggregator.Layout.Terms[term].IsCoefficient;
+    private bool IsCoefficient(int statistic) =>
+        Aggregator.Summaries[statistic] is { Kind: SummaryKind.Term, At: var term } && Aggregator.Layout.Terms[term].IsCoefficient;
 
     /// <summary>A published procedure. Beside placebos it counts for less, so it gets half of the draws.</summary>
     private Uncertainty? Published(InferenceMethod method, bool mayFail)
@@ -169,22 +169,22 @@ internal sealed class CalibratedInference
         return _draws is not null && _run.Model.TestsLeads ? PlaceboPreTest.Replace(found, _run, _placebos) : found;
     }
 
-    private (double Variance, double Freedom) Measure(int figure)
+    private (double Variance, double Freedom) Measure(int statistic)
     {
-        ClusterCount treated = Sample.Behind(figure);
-        double spread = _spread?.Effects[figure].StandardError is { } error ? error * error : double.NaN;
-        if (_placebos[figure] is not { } placebos)
+        ClusterCount treated = Sample.Behind(statistic);
+        double spread = _spread?.Effects[statistic].StandardError is { } error ? error * error : double.NaN;
+        if (_placebos[statistic] is not { } placebos)
         {
-            bool joinsPlacebos = Aggregator.Summaries[figure].Kind == SummaryKind.Difference
-                && Aggregator.PartsOf(figure).Any(part => _placebos[part.Average] is not null);
-            return joinsPlacebos ? FromParts(figure) : FromSpreadAlone(figure, treated, spread);
+            bool joinsPlacebos = Aggregator.Summaries[statistic].Kind == SummaryKind.Difference
+                && Aggregator.PartsOf(statistic).Any(part => _placebos[part.Average] is not null);
+            return joinsPlacebos ? FromParts(statistic) : FromSpreadAlone(statistic, treated, spread);
         }
 
         // The spread of n clusters falls short by (n - 1) / n, so with its weight of n - 1 it is multiplied by n.
         double variance = treated.Actual > 1 && spread >= 0
             ? ((PlaceboWeight * placebos.Variance) + (treated.Effective * spread)) / (PlaceboWeight + treated.Effective - 1)
             : placebos.Variance;
-        return (Math.Max(variance, placebos.LeastVariance), Freedom(figure, placebos));
+        return (Math.Max(variance, placebos.LeastVariance), Freedom(statistic, placebos));
     }
 
     /// <summary>The covariances of the placebos and of the spread, blended as <see cref="Measure"/> blends their variances.</summary>
@@ -205,20 +205,20 @@ internal sealed class CalibratedInference
         return blend;
     }
 
-    private double Freedom(int figure, ScaledPlacebos placebos)
+    private double Freedom(int statistic, ScaledPlacebos placebos)
     {
         // A variance from m values of kurtosis k is as precise as a normal one with 2m / (k - 1) degrees of freedom. However many
         // placebo sets there are, they hold no more than the never-treated clusters are worth under their weights.
         int controls = _run.Clusters.Count - _run.Clusters.TreatedCount;
-        controls = _run.Model.Panel.HasStrata() ? Math.Min(controls, Sample.ControlsBehind(figure).Actual) : controls;
+        controls = _run.Model.Panel.HasStrata() ? Math.Min(controls, Sample.ControlsBehind(statistic).Actual) : controls;
         double values = Math.Min(controls, placebos.Count);
-        double freedom = 2 * Math.Min(values, Sample.ControlsBehind(figure).Effective) / (Math.Max(3, placebos.Kurtosis) - 1);
+        double freedom = 2 * Math.Min(values, Sample.ControlsBehind(statistic).Effective) / (Math.Max(3, placebos.Kurtosis) - 1);
         freedom = Math.Min(Math.Max(freedom, LeastFreedom), Math.Max(1, values - 1));
 
         // What lies beyond all placebos is known only as well as the treated units' own past measures it. Each cluster has its
         // own noise, but they have one misfit between them.
         double own = _run.Scales.Shares.Groups.Average(group =>
-            placebos.LeastVariance > placebos.Variance ? group.History.Spans : Sample.Behind(figure).Effective * group.History.Freedom);
+            placebos.LeastVariance > placebos.Variance ? group.History.Spans : Sample.Behind(statistic).Effective * group.History.Freedom);
 
         // The error of a unit's own loadings rests on that past wherever it lies.
         double share = _run.Model.FitsLoadings ? 1 : placebos.Extrapolated;
@@ -226,25 +226,25 @@ internal sealed class CalibratedInference
     }
 
     /// <summary>A difference between subgroups that were measured in different ways, with the degrees of freedom of Welch (1947).</summary>
-    private (double Variance, double Freedom) FromParts(int figure)
+    private (double Variance, double Freedom) FromParts(int statistic)
     {
-        (double Variance, double Freedom)[] parts = [.. Aggregator.PartsOf(figure).Select(part => Measure(part.Average))];
+        (double Variance, double Freedom)[] parts = [.. Aggregator.PartsOf(statistic).Select(part => Measure(part.Average))];
         double variance = parts.Sum(part => part.Variance);
         return (variance, variance > 0 ? variance * variance / parts.Sum(part => part.Variance * part.Variance / part.Freedom) : 1);
     }
 
-    private (double Variance, double Freedom) FromSpreadAlone(int figure, ClusterCount treated, double spread)
+    private (double Variance, double Freedom) FromSpreadAlone(int statistic, ClusterCount treated, double spread)
     {
-        // A figure of a few among the treated clusters has its noise from the controls already, where the model can tell it.
+        // A statistic of a few among the treated clusters has its noise from the controls already, where the model can tell it.
         bool fromControls = treated.Actual < Math.Min(OwnNoise.Few, Sample.TreatedClusters) && _judgesOwnNoise;
         double count = fromControls ? OwnNoise.Few : treated.Effective;
-        if (Math.Min(count, Sample.ControlsBehind(figure).Effective) < FewestForSpread)
+        if (Math.Min(count, Sample.ControlsBehind(statistic).Effective) < FewestForSpread)
         {
-            return (_fixed.Contains(figure) ? 0 : double.NaN, 1);
+            return (_fixed.Contains(statistic) ? 0 : double.NaN, 1);
         }
 
-        (double inflation, double freedom) = Sample.SmallSampleCorrection(count, figure);
-        double least = _isMisfitted ? _run.Scales.Of(figure).Misfit(_run.Scales.Own) : 0;
+        (double inflation, double freedom) = Sample.SmallSampleCorrection(count, statistic);
+        double least = _isMisfitted ? _run.Scales.Of(statistic).Misfit(_run.Scales.Own) : 0;
         return (Math.Max(inflation * spread, least), Math.Max(1, freedom));
     }
 

@@ -41,16 +41,20 @@ internal sealed class Deviations
     public double Rounding { get; }
 
     /// <summary>Takes a path's mean out of it, if it has at least so many values.</summary>
+    public static void Centre(Span<double> path, int fewest = 1) =>
+        System.Numerics.Tensors.TensorPrimitives.Subtract(path, MeanOfKnown(path, fewest) ?? 0, path);
+
+    /// <summary>The mean of the values that are not NaN, if there are at least so many.</summary>
     [MethodImpl(Kernels.Hot)]
-    public static void Centre(Span<double> path, int fewest = 1)
+    public static double? MeanOfKnown(ReadOnlySpan<double> values, int fewest = 1)
     {
         double sum = 0, count = 0;
-        foreach (double value in path)
+        foreach (double value in values)
         {
             (sum, count) = double.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
         }
 
-        System.Numerics.Tensors.TensorPrimitives.Subtract(path, count >= fewest ? sum / count : 0, path);
+        return count >= fewest ? sum / count : null;
     }
 
     /// <summary>Writes the weighted mean of some units in the first periods; NaN where none of them is seen.</summary>
@@ -65,14 +69,14 @@ internal sealed class Deviations
 
         for (int t = 0; t < mean.Length; t++)
         {
-            double sum = 0, mass = 0;
+            double sum = 0, totalWeight = 0;
             foreach ((int unit, double weight) in units)
             {
                 double value = _values[(unit * _periods) + t];
-                (sum, mass) = double.IsNaN(value) ? (sum, mass) : (sum + (weight * value), mass + weight);
+                (sum, totalWeight) = double.IsNaN(value) ? (sum, totalWeight) : (sum + (weight * value), totalWeight + weight);
             }
 
-            mean[t] = sum / mass;
+            mean[t] = sum / totalWeight;
         }
     }
 
@@ -83,14 +87,14 @@ internal sealed class Deviations
         Mean([.. units.Select(unit => (unit, sample.WeightOf(unit)))], path);
         for (int t = 1; t < _periods; t++)
         {
-            double sum = 0, mass = 0;
+            double sum = 0, totalWeight = 0;
             foreach (int unit in units)
             {
-                double change = _values[(unit * _periods) + t] - _values[(unit * _periods) + t - 1];
-                (sum, mass) = double.IsNaN(change) ? (sum, mass) : (sum + (sample.WeightOf(unit) * change), mass + sample.WeightOf(unit));
+                double change = _values[(unit * _periods) + t] - _values[(unit * _periods) + t - 1], weight = sample.WeightOf(unit);
+                (sum, totalWeight) = double.IsNaN(change) ? (sum, totalWeight) : (sum + (weight * change), totalWeight + weight);
             }
 
-            path[t] = mass > 0 ? path[t - 1] + (sum / mass) : path[t];
+            path[t] = totalWeight > 0 ? path[t - 1] + (sum / totalWeight) : path[t];
         }
 
         return path;

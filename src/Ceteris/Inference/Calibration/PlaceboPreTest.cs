@@ -32,7 +32,7 @@ internal static class PlaceboPreTest
         double own = Statistic(s => aggregator.Values[s] / Math.Sqrt(placebos[s]!.Variance));
         double[] others = [.. Enumerable.Range(0, found.Replications).Select(b => Statistic(s => placebos[s]!.Standardized[b]))];
 
-        // Where one unit has most of the weight, many draws differ in little but who plays that unit.
+        // Where one unit has most of the weight, many draws differ in little but the placebo for that unit.
         int count = others.Count(double.IsFinite);
         double distinct = Math.Min(count, (run.Clusters.Count - run.Clusters.TreatedCount) * Math.Floor(run.Sample.Treated.Effective));
         double p = (1 + (distinct * others.Count(other => other >= own) / count)) / (1 + distinct);

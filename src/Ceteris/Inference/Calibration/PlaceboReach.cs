@@ -29,11 +29,11 @@ internal sealed class PlaceboReach
 
         int[] subgroups = [.. _aggregator.OfKind(SummaryKind.Subgroup)];
         int[] judged = run.Model.Panel.HasStrata() ? subgroups : [Aggregator.Att];
-        _isWhole = run.PlaceboParts.ArePossible
-            && (!CalibratedInference.HasSpread(run, Aggregator.Att) || judged.All(figure => Serve(run.PlaceboParts, figure)));
+        _isWhole = run.PlaceboPool.ArePossible
+            && (!CalibratedInference.HasSpread(run, Aggregator.Att) || judged.All(statistic => Serve(run.PlaceboPool, statistic)));
         if (_isWhole)
         {
-            Parts = run.PlaceboParts;
+            Pool = run.PlaceboPool;
             return;
         }
 
@@ -42,23 +42,23 @@ internal sealed class PlaceboReach
             .OrderBy(s => run.Sample.Behind(s).Actual))
         {
             int[] more = [.. chosen, subgroup];
-            var parts = new PlaceboParts(run.Model.Panel, more.SelectMany(_aggregator.UnitsOf));
-            if (parts.ArePossible && more.All(figure => Serve(parts, figure)))
+            var pool = new PlaceboPool(run.Model.Panel, more.SelectMany(_aggregator.UnitsOf));
+            if (pool.ArePossible && more.All(statistic => Serve(pool, statistic)))
             {
-                (chosen, Parts) = (more, parts);
+                (chosen, Pool) = (more, pool);
             }
         }
     }
 
     /// <summary>What the placebos are made from; nothing if there are none.</summary>
-    public PlaceboParts? Parts { get; }
+    public PlaceboPool? Pool { get; }
 
-    /// <summary>Whether placebos replace every treated unit behind a figure, which makes their values its errors.</summary>
-    public bool Covers(int figure) => _isWhole || (Parts is not null && _aggregator.Summaries[figure].Kind switch
+    /// <summary>Whether placebos replace every treated unit behind a statistic, which makes their values its errors.</summary>
+    public bool Covers(int statistic) => _isWhole || (Pool is not null && _aggregator.Summaries[statistic].Kind switch
     {
-        SummaryKind.Unit => Parts.Leaves[_aggregator.Summaries[figure].At],
-        _ => _aggregator.PartsOf(_aggregator.BasisOf(figure))
-            .All(part => _aggregator.UnitsOf(part.Average).All(unit => Parts.Leaves[unit])),
+        SummaryKind.Unit => Pool.IsReplaced[_aggregator.Summaries[statistic].At],
+        _ => _aggregator.PartsOf(_aggregator.BasisOf(statistic))
+            .All(part => _aggregator.UnitsOf(part.Average).All(unit => Pool.IsReplaced[unit])),
     });
 
     /// <summary>
@@ -67,27 +67,27 @@ internal sealed class PlaceboReach
     /// </summary>
     public double LeadFactor()
     {
-        if (Parts is null || !_run.Model.TestsLeads || !_run.Model.LeadsAreResiduals)
+        if (Pool is null || !_run.Model.TestsLeads || !_run.Model.LeadsAreResiduals)
         {
             return 1;
         }
 
         Panel panel = _run.Model.Panel;
         double treated = _run.Sample.Units.Sum(_run.Sample.WeightOf) / Enumerable.Range(0, panel.UnitCount).Sum(_run.Sample.WeightOf);
-        return 1 - treated + (treated / Parts.ShareLeft(panel.StratumOf(_run.Sample.Units[0])));
+        return 1 - treated + (treated / Pool.ShareLeft(panel.StratumOf(_run.Sample.Units[0])));
     }
 
-    /// <summary>Whether placebos are either like a figure's real comparison or the only measure that it has.</summary>
-    private bool Serve(PlaceboParts parts, int figure)
+    /// <summary>Whether placebos are either like a statistic's real comparison or the only measure that it has.</summary>
+    private bool Serve(PlaceboPool pool, int statistic)
     {
         // A placebo uses up controls, which raises the variance of a difference of means by the excess.
-        double left = parts.ShareLeft(_run.Model.Panel.StratumOf(_aggregator.UnitsOf(figure).First()));
-        (double treated, double controls) = (_run.Sample.Behind(figure).Effective, _run.Sample.ControlsBehind(figure).Effective);
+        double left = pool.ShareLeft(_run.Model.Panel.StratumOf(_aggregator.UnitsOf(statistic).First()));
+        (double treated, double controls) = (_run.Sample.Behind(statistic).Effective, _run.Sample.ControlsBehind(statistic).Effective);
         double excess = ((1 / treated) + (1 / Math.Max(1, left * controls))) / ((1 / treated) + (1 / controls));
 
-        // Nothing else can measure the figures of a tiny cohort, and the excess of those is small.
+        // Nothing else can measure the statistics of a tiny cohort, and the excess of those is small.
         bool isNeeded = _run.HasSmallCohort && _run.Sample.Cohorts.Any(cohort => cohort.Effective < OwnNoise.Few)
             && left * controls >= OwnNoise.Few;
-        return !CalibratedInference.HasSpread(_run, figure) || (treated < NoPlacebosFrom && (excess <= MostPlaceboExcess || isNeeded));
+        return !CalibratedInference.HasSpread(_run, statistic) || (treated < NoPlacebosFrom && (excess <= MostPlaceboExcess || isNeeded));
     }
 }

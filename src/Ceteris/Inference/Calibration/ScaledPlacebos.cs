@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace Ceteris.Inference;
 
-/// <summary>The placebo errors of one figure, each moved from the scale of its own set to that of the treated units.</summary>
+/// <summary>The placebo errors of one statistic, each moved from the scale of its own set to that of the treated units.</summary>
 internal sealed class ScaledPlacebos
 {
     // A set's scale is this share misfit and the rest noise, each as a multiple of its mean over the placebos.
@@ -11,11 +11,11 @@ internal sealed class ScaledPlacebos
     // Where placebos fit far better before treatment than after it, the fit says little. This caps its slope on the variance.
     private const double MostSlope = 10;
 
-    /// <param name="meter">Where the figure lies in a scale.</param>
+    /// <param name="meter">Where the statistic lies in a scale.</param>
     /// <param name="errors">Its value in each placebo, or NaN.</param>
     /// <param name="sets">The placebos' scales.</param>
     /// <param name="own">The treated units' scale.</param>
-    public ScaledPlacebos(FigureScale meter, double[] errors, SetScale[] sets, SetScale own)
+    public ScaledPlacebos(StatisticScale meter, double[] errors, SetScale[] sets, SetScale own)
     {
         int[] known = [.. Enumerable.Range(0, errors.Length).Where(b => double.IsFinite(errors[b]))];
         (double[] squared, double[] noises, double[] measureds, double[] misfits) =
@@ -46,17 +46,17 @@ internal sealed class ScaledPlacebos
         TensorPrimitives.Divide(Standardized, Math.Sqrt(variance), Standardized);
         Kurtosis = TensorPrimitives.SumOfSquares<double>(squared) / known.Length / (variance * variance);
 
-        // The allowance pulls every set towards the usual one. No placebo vouches for that beyond the noisiest of them.
+        // The allowance shrinks every set towards the usual one. No placebo vouches for that beyond the noisiest of them.
         (SetNoise treated, double treatedMisfit) = (meter.Noise(own), meter.Misfit(own));
-        double unpulled = Mean(measureds) is var measured and > 0
+        double unshrunk = Mean(measureds) is var measured and > 0
             ? noiseShare * Math.Max(0, treated.Measured - TensorPrimitives.Max<double>(measureds)) * ((1 / measured) - (1 / noise))
             : 0;
-        Variance = variance * (Scale(treated.Total, treatedMisfit) + unpulled);
+        Variance = variance * (Scale(treated.Total, treatedMisfit) + unshrunk);
         LeastVariance = treatedMisfit * Math.Min(1, squares / misfit);
         Extrapolated = Math.Max(0, 1 - (variance * largest / Math.Max(Variance, LeastVariance)));
     }
 
-    /// <summary>The number of placebos that have the figure.</summary>
+    /// <summary>The number of placebos that have the statistic.</summary>
     public int Count { get; }
 
     /// <summary>The size of the errors as they were.</summary>

@@ -13,7 +13,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
     private const double LeadAllowance = 0.2;
 
     private readonly Panel _panel = run.Model.Panel;
-    private readonly FigureShares _shares = scales.Shares;
+    private readonly StatisticShares _shares = scales.Shares;
     private readonly List<(int Unit, double Weight)>[] _members = [.. scales.Shares.Groups.Select(_ => new List<(int, double)>())];
     private readonly List<(int Unit, double Weight)> _controls = [];
     private readonly Dictionary<int, double[]> _controlMeans = [];
@@ -35,8 +35,8 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
             }
             else
             {
-                scales.YardstickOf(g).Deviations.Mean(CollectionsMarshal.AsSpan(_members[g]), gaps);
-                Kernels.Difference(gaps, ControlMean(scales.YardstickOf(g)), gaps);
+                scales.ControlsOf(g).Deviations.Mean(CollectionsMarshal.AsSpan(_members[g]), gaps);
+                Kernels.Difference(gaps, ControlMean(scales.ControlsOf(g)), gaps);
                 Deviations.Centre(gaps);
             }
 
@@ -93,8 +93,8 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
     /// <summary>Sums over the group's clusters their squared shares times their noise, and the same for their allowance.</summary>
     private SetNoise NoiseOfGroup(int group, bool detrended, Draw draw, int[] units, Span<SetNoise> ofUnits)
     {
-        UnitNoise history = scales.YardstickOf(group).Noise(detrended);
-        double allowance = scales.YardstickOf(group).TypicalNoise * (detrended ? LeadAllowance : AllowanceOf(group));
+        UnitNoise history = scales.ControlsOf(group).Noise(detrended);
+        double allowance = scales.ControlsOf(group).TypicalNoise * (detrended ? LeadAllowance : AllowanceOf(group));
         ReadOnlySpan<(int Unit, double Weight)> members = CollectionsMarshal.AsSpan(_members[group]);
         int[] clusterOf = _panel.Clusters.OfUnit;
         double total = 0, noise = 0, concentration = 0;
@@ -137,14 +137,14 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         }
     }
 
-    private double[] ControlMean(Yardstick yardstick)
+    private double[] ControlMean(ReferenceControls reference)
     {
-        if (!_controlMeans.TryGetValue(yardstick.Stratum, out double[]? mean))
+        if (!_controlMeans.TryGetValue(reference.Stratum, out double[]? mean))
         {
             List<(int Unit, double Weight)> own =
-                yardstick.Stratum < 0 ? _controls : _controls.FindAll(control => _panel.StratumOf(control.Unit) == yardstick.Stratum);
-            _controlMeans[yardstick.Stratum] = mean = new double[_panel.PeriodCount];
-            yardstick.Deviations.Mean(CollectionsMarshal.AsSpan(own), mean);
+                reference.Stratum < 0 ? _controls : _controls.FindAll(control => _panel.StratumOf(control.Unit) == reference.Stratum);
+            _controlMeans[reference.Stratum] = mean = new double[_panel.PeriodCount];
+            reference.Deviations.Mean(CollectionsMarshal.AsSpan(own), mean);
         }
 
         return mean;

@@ -17,10 +17,10 @@ internal readonly record struct SetNoise(double Measured, double Allowance)
 /// <param name="Misfit">For each mix: the mean square of its backdated errors, in the outcome's units.</param>
 internal sealed record SetScale(SetNoise[] Noise, SetNoise[] LeadNoise, double[] Misfit);
 
-/// <summary>Reads one figure's noise and misfit from the scale of a set.</summary>
-internal readonly struct FigureScale(bool isLead, int place, int mix, double size)
+/// <summary>Reads one statistic's noise and misfit from the scale of a set.</summary>
+internal readonly struct StatisticScale(bool isLead, int place, int mix, double size)
 {
-    /// <summary>How far the histories behind the figure are trusted, against long ones.</summary>
+    /// <summary>How far the histories behind the statistic are trusted, against long ones.</summary>
     public double Trust { get; init; }
 
     public SetNoise Noise(SetScale scale) => (isLead ? scale.LeadNoise : scale.Noise)[place];
@@ -35,14 +35,14 @@ internal sealed class SetScales
     private const int SetsForRatio = 100;
 
     private readonly InferenceRun _run;
-    private readonly Yardstick[] _yardsticks;
+    private readonly ReferenceControls[] _controls;
     private readonly bool _hasLeads;
     private readonly int[][] _gapCells;
 
     public SetScales(InferenceRun run)
     {
-        (_run, Shares) = (run, new FigureShares(run));
-        _yardsticks = Yardstick.For(Shares.Groups, Panel, run.Sample);
+        (_run, Shares) = (run, new StatisticShares(run));
+        _controls = ReferenceControls.For(Shares.Groups, Panel, run.Sample);
         _hasLeads = run.Aggregator.Summaries.Any(summary => summary.IsLead);
         ILookup<(int, int), int> leads = run.Model.Layout.Cells.Index()
             .Where(cell => run.Model.LeadsAreResiduals && cell.Item is { Treated: false, Period: >= 0 })
@@ -51,7 +51,7 @@ internal sealed class SetScales
             leads[(group.Start, group.Subgroup)].Where(cell => run.Model.Layout.Cells[cell].Period < group.History.Periods).ToArray());
     }
 
-    public FigureShares Shares { get; }
+    public StatisticShares Shares { get; }
 
     /// <summary>The scale of the treated units themselves.</summary>
     public SetScale Own => field ??= CreateMeter()(new Draw(Panel.UnitCount), _run.Model.Effects);
@@ -62,7 +62,7 @@ internal sealed class SetScales
 
     private Panel Panel => _run.Model.Panel;
 
-    public Yardstick YardstickOf(int group) => _yardsticks[group];
+    public ReferenceControls ControlsOf(int group) => _controls[group];
 
     /// <summary>The cells that hold a group's gaps before treatment; none if they must come from the data.</summary>
     public int[] GapCellsOf(int group) => _gapCells[group];
@@ -106,12 +106,12 @@ internal sealed class SetScales
         return Own.Noise[mix].Total / Enumerable.Range(0, scheme.Count).Average(Noise);
     }
 
-    /// <summary>Where a figure's noise and misfit lie in the scale of each set.</summary>
-    public FigureScale Of(int figure)
+    /// <summary>Where a statistic's noise and misfit lie in the scale of each set.</summary>
+    public StatisticScale Of(int statistic)
     {
-        (int unit, int mix) = (figure - _run.Aggregator.CountWithoutUnits, Shares.MixOf[figure]);
+        (int unit, int mix) = (statistic - _run.Aggregator.CountWithoutUnits, Shares.MixOf[statistic]);
         int place = unit < 0 ? mix : Shares.Mixes.Count + unit;
-        return new FigureScale(_run.Aggregator.Summaries[figure].IsLead, place, mix, Shares.SizeOf[figure])
+        return new StatisticScale(_run.Aggregator.Summaries[statistic].IsLead, place, mix, Shares.SizeOf[statistic])
         {
             Trust = Shares.Mixes[mix].Sum(part => Math.Abs(part.Share) * Shares.Groups[part.Group].History.Trust),
         };

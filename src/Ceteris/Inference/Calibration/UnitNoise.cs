@@ -29,7 +29,7 @@ internal sealed class UnitNoise
         int lags = Math.Min(MostLags, history.Horizon);
         _lags = [.. Enumerable.Range(0, lags).Select(k => 1 + (k * (history.Horizon - 1) / Math.Max(1, lags - 1)))];
         _ofUnit = [.. Enumerable.Repeat(double.NaN, panel.UnitCount)];
-        _sizes = [.. Enumerable.Range(0, panel.UnitCount).Select(unit => MeanOfKnown(panel.Outcomes(unit)[.._periods]))];
+        _sizes = [.. Enumerable.Range(0, panel.UnitCount).Select(i => Deviations.MeanOfKnown(panel.Outcomes(i)[.._periods]) ?? double.NaN)];
 
         var path = new double[_periods];
         List<(double Weight, double Size, double[] Squares)> controls = [];
@@ -75,26 +75,15 @@ internal sealed class UnitNoise
         return units is [var single] ? _ofUnit[single.Unit] = noise : noise;
     }
 
-    private static double MeanOfKnown(ReadOnlySpan<double> values)
-    {
-        double sum = 0, count = 0;
-        foreach (double value in values)
-        {
-            (sum, count) = double.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
-        }
-
-        return sum / count;
-    }
-
     private double SizeOf(ReadOnlySpan<(int Unit, double Weight)> units)
     {
-        double sum = 0, mass = 0;
+        double sum = 0, totalWeight = 0;
         foreach ((int unit, double weight) in units)
         {
-            (sum, mass) = double.IsNaN(_sizes[unit]) ? (sum, mass) : (sum + (weight * _sizes[unit]), mass + weight);
+            (sum, totalWeight) = double.IsNaN(_sizes[unit]) ? (sum, totalWeight) : (sum + (weight * _sizes[unit]), totalWeight + weight);
         }
 
-        return sum / mass;
+        return sum / totalWeight;
     }
 
     [MethodImpl(Kernels.Hot)]

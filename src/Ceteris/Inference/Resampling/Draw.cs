@@ -20,7 +20,7 @@ internal sealed class Draw
     /// <summary>The unit whose treatment, subgroup and weight each unit takes: itself, unless it is a placebo.</summary>
     public int[] Roles { get; }
 
-    /// <summary>A factor on that weight, by which a placebo cluster weighs as much as the one that it stands for.</summary>
+    /// <summary>A factor on that weight, by which a placebo cluster weighs as much as the one that it replaces.</summary>
     public double[] Shares { get; }
 
     /// <summary>Working storage for whatever fills the draw.</summary>

@@ -11,7 +11,7 @@ internal static class DrawIntervals
     /// <param name="run">The run.</param>
     /// <param name="method">Placebo draws are errors, around zero; all others are estimates, around the fit's.</param>
     /// <param name="draws">The draws.</param>
-    /// <param name="own">For each figure, the variance that the draws miss; none by default.</param>
+    /// <param name="own">For each statistic, the variance that the draws miss; none by default.</param>
     /// <param name="usual">The kind of interval, unless the user chose one.</param>
     public static Uncertainty From(
         InferenceRun run, InferenceMethod method, DrawSet draws, double[]? own = null, IntervalMethod usual = IntervalMethod.Normal)
@@ -62,9 +62,9 @@ internal static class DrawIntervals
         return (means, [.. squares.Select((sum, s) => counts[s] < 2 ? double.NaN : sum / counts[s])]);
     }
 
-    private static double[] Sorted(DrawSet draws, int figure, InferenceMethod method, double value) =>
+    private static double[] Sorted(DrawSet draws, int statistic, InferenceMethod method, double value) =>
     [
-        .. draws.Values.Select(row => method == InferenceMethod.Placebo ? value - row[figure] : row[figure])
+        .. draws.Values.Select(row => method == InferenceMethod.Placebo ? value - row[statistic] : row[statistic])
             .Where(draw => !double.IsNaN(draw)).Order(),
     ];
 

@@ -41,28 +41,28 @@ internal sealed class BootstrapScheme(Clustering clusters, int replications) : I
     }
 }
 
-/// <summary>Algorithm 4: the treated clusters leave, and never-treated ones take their parts.</summary>
+/// <summary>Algorithm 4: the treated clusters leave, and never-treated ones take their treatment.</summary>
 internal sealed class PlaceboScheme : IDrawScheme
 {
-    private readonly PlaceboParts _parts;
+    private readonly PlaceboPool _pool;
     private readonly PlaceboKind[] _kinds;
 
-    /// <param name="parts">The clusters to replace.</param>
+    /// <param name="pool">The clusters to replace.</param>
     /// <param name="replications">The most draws.</param>
     /// <param name="estimator">The method, for the advice in a refusal.</param>
-    public PlaceboScheme(PlaceboParts parts, int replications, Estimator estimator)
+    public PlaceboScheme(PlaceboPool pool, int replications, Estimator estimator)
     {
-        (_parts, _kinds) = (parts, parts.Kinds());
-        if (!parts.ArePossible)
+        (_pool, _kinds) = (pool, pool.Kinds());
+        if (!pool.ArePossible)
         {
-            bool resamples = _kinds.Sum(kind => kind.Parts.Length) > 1
+            bool resamples = _kinds.Sum(kind => kind.Treated.Length) > 1
                 && estimator.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap);
             throw new DesignException(
                 "too-few-placebo-units",
-                $"{parts.Lack()} {(resamples ? "Use --se calibrated or bootstrap." : "Add controls, or use another --se.")}");
+                $"{pool.Lack()} {(resamples ? "Use --se calibrated or bootstrap." : "Add controls, or use another --se.")}");
         }
 
-        double assignments = parts.AreNested ? CountAssignments() : double.PositiveInfinity;
+        double assignments = pool.AreNested ? CountAssignments() : double.PositiveInfinity;
         IsExhaustive = assignments <= replications;
         Count = IsExhaustive ? (int)assignments : replications;
     }
@@ -73,14 +73,14 @@ internal sealed class PlaceboScheme : IDrawScheme
 
     public void Fill(int index, RandomStream random, Draw draw)
     {
-        for (int unit = 0; unit < _parts.Leaves.Length; unit++)
+        for (int unit = 0; unit < _pool.IsReplaced.Length; unit++)
         {
-            (draw.Counts[unit], draw.Roles[unit], draw.Shares[unit]) = (_parts.Leaves[unit] ? 0 : 1, unit, 1);
+            (draw.Counts[unit], draw.Roles[unit], draw.Shares[unit]) = (_pool.IsReplaced[unit] ? 0 : 1, unit, 1);
         }
 
         Assign(draw.Scratch, (kind, candidates) =>
         {
-            int size = kind.Parts.Length;
+            int size = kind.Treated.Length;
             if (IsExhaustive)
             {
                 (index, int rank) = Math.DivRem(index, (int)Choose(candidates.Length, size));
@@ -91,7 +91,7 @@ internal sealed class PlaceboScheme : IDrawScheme
             random.Shuffle(IsExhaustive ? candidates[..size] : candidates, size);
             for (int k = 0; k < size; k++)
             {
-                _parts.Cast(_parts.Pool[candidates[k]], kind.Parts[k], draw);
+                _pool.Assign(_pool.Controls[candidates[k]], kind.Treated[k], draw);
             }
         });
     }
@@ -108,14 +108,14 @@ internal sealed class PlaceboScheme : IDrawScheme
     }
 
     /// <summary>Moves the combination with this rank to the front.</summary>
-    private static void Unrank(int rank, int size, Span<int> players)
+    private static void Unrank(int rank, int size, Span<int> candidates)
     {
         for (int placed = 0, next = 0; placed < size; next++)
         {
-            int withNext = (int)Choose(players.Length - next - 1, size - placed - 1);
+            int withNext = (int)Choose(candidates.Length - next - 1, size - placed - 1);
             if (rank < withNext)
             {
-                (players[placed], players[next]) = (players[next], players[placed]);
+                (candidates[placed], candidates[next]) = (candidates[next], candidates[placed]);
                 placed++;
             }
             else
@@ -125,15 +125,15 @@ internal sealed class PlaceboScheme : IDrawScheme
         }
     }
 
-    /// <summary>Moves the players that suit to the front, and counts them.</summary>
-    private static int Gather(Span<int> players, HashSet<int> suits)
+    /// <summary>Moves the eligible candidates to the front, and counts them.</summary>
+    private static int Gather(Span<int> candidates, HashSet<int> eligible)
     {
         int count = 0;
-        for (int k = 0; k < players.Length; k++)
+        for (int k = 0; k < candidates.Length; k++)
         {
-            if (suits.Contains(players[k]))
+            if (eligible.Contains(candidates[k]))
             {
-                (players[count], players[k]) = (players[k], players[count]);
+                (candidates[count], candidates[k]) = (candidates[k], candidates[count]);
                 count++;
             }
         }
@@ -144,7 +144,7 @@ internal sealed class PlaceboScheme : IDrawScheme
     private double CountAssignments()
     {
         double assignments = 1;
-        Assign(new Scratch<int>(), (kind, candidates) => assignments *= Choose(candidates.Length, kind.Parts.Length));
+        Assign(new Scratch<int>(), (kind, candidates) => assignments *= Choose(candidates.Length, kind.Treated.Length));
         return assignments;
     }
 
@@ -153,19 +153,19 @@ internal sealed class PlaceboScheme : IDrawScheme
     /// </summary>
     private void Assign(Scratch<int> scratch, Action<PlaceboKind, Span<int>> take)
     {
-        Span<int> left = scratch.Take(_parts.Pool.Length);
+        Span<int> left = scratch.Take(_pool.Controls.Length);
         for (int k = 0; k < left.Length; k++)
         {
             left[k] = k;
         }
 
-        (HashSet<int>? suits, int candidates) = (null, 0);
+        (HashSet<int>? eligible, int candidates) = (null, 0);
         foreach (PlaceboKind kind in _kinds)
         {
-            candidates = kind.Suits == suits ? candidates : Gather(left, kind.Suits);
+            candidates = kind.Eligible == eligible ? candidates : Gather(left, kind.Eligible);
             take(kind, left[..candidates]);
-            left = left[kind.Parts.Length..];
-            (suits, candidates) = (kind.Suits, candidates - kind.Parts.Length);
+            left = left[kind.Treated.Length..];
+            (eligible, candidates) = (kind.Eligible, candidates - kind.Treated.Length);
         }
     }
 }

@@ -87,9 +87,9 @@ internal static class MultiplierBootstrap
         return runs[0].Sums;
     }
 
-    private static double RobustVariance(double[][] draws, int figure)
+    private static double RobustVariance(double[][] draws, int statistic)
     {
-        double[] sorted = [.. draws.Select(row => row[figure])];
+        double[] sorted = [.. draws.Select(row => row[statistic])];
         Array.Sort(sorted);
         double error = (Quantile(sorted, 0.75) - Quantile(sorted, 0.25)) / NormalQuartileRange;
         return error * error;

@@ -50,9 +50,9 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
         {
             if (_cells.TryGetValue(cell, out int to) || _cellsOfAnyLength.TryGetValue(cell with { TreatedPeriods = 0 }, out to))
             {
-                (double effect, double mass, double held) = (refit.Effects.Effects[from], refit.Effects.Masses[from], table.Masses[to]);
-                table.Effects[to] = held > 0 ? ((held * table.Effects[to]) + (mass * effect)) / (held + mass) : effect;
-                table.Masses[to] += mass;
+                (double effect, double weight, double held) = (refit.Effects.Effects[from], refit.Effects.Masses[from], table.Masses[to]);
+                table.Effects[to] = held > 0 ? ((held * table.Effects[to]) + (weight * effect)) / (held + weight) : effect;
+                table.Masses[to] += weight;
             }
         }
 

@@ -16,7 +16,7 @@ internal sealed record DrawSet(double[][] Values, IReadOnlyList<Note> Notes)
     public T[] Kept<T>(T[] ofDraws) => Array.ConvertAll(Indices, index => ofDraws[index]);
 }
 
-/// <summary>Runs refits on all threads and keeps their figures. It knows nothing of any estimator.</summary>
+/// <summary>Runs refits on all threads and keeps their statistics. It knows nothing of any estimator.</summary>
 internal static class Resampler
 {
     private const double MostDegenerate = 0.4;
@@ -96,7 +96,7 @@ internal static class Resampler
         });
 
         int[] kept = [.. Enumerable.Range(0, rows.Length).Where(index => rows[index] is not null)];
-        Note[] notes = [.. Notes(kept.Length, degenerate, run.Model.Converged ? unconverged : 0, loop.RedrawOrThrow is not null)];
+        Note[] notes = [.. DegenerateNotes(kept.Length, degenerate, loop.RedrawOrThrow is not null), .. run.UnconvergedNotes(unconverged)];
         return new DrawSet([.. rows.OfType<double[]>()], notes) { Indices = kept };
     }
 
@@ -130,7 +130,7 @@ internal static class Resampler
         }
     }
 
-    private static IEnumerable<Note> Notes(int kept, int degenerate, int unconverged, bool redrawn)
+    private static IEnumerable<Note> DegenerateNotes(int kept, int degenerate, bool redrawn)
     {
         if (degenerate > MostDegenerate * (kept + degenerate))
         {
@@ -146,12 +146,6 @@ internal static class Resampler
                 "degenerate-draws",
                 $"{Phrase.Count(degenerate, "draw")} could not be fitted, for want of treated units or controls, and " +
                 $"{(degenerate == 1 ? "was" : "were")} {(redrawn ? "drawn again" : "left out")}.");
-        }
-
-        if (unconverged > 0)
-        {
-            yield return Note.Warning(
-                "refits-not-converged", $"In {Phrase.Count(unconverged, "refit")} the solver stopped short of the optimum.");
         }
     }
 

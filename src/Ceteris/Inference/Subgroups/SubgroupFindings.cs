@@ -44,7 +44,7 @@ internal static class SubgroupFindings
         Aggregator own = (estimator with { BalancedThrough = null }).Aggregate(part.Model);
         Effect EffectOf(Summary summary, int s) => summary.Kind switch
         {
-            SummaryKind.Average => uncertainty.Effects[whole.IndexOf(new Summary(SummaryKind.Subgroup, Subgroup: part.Subgroup))],
+            SummaryKind.Average => uncertainty.Effects[whole.IndexOfSubgroup(part.Subgroup)],
             SummaryKind.Term => uncertainty.Effects[whole.IndexOf(summary with { At = part.FirstTerm + summary.At })],
             _ => new Effect(own.Values[s]),
         };

@@ -48,7 +48,7 @@ internal sealed class SubgroupModel : FittedModel
         _placeOfUnit = Layout.Units.Index().ToDictionary(unit => unit.Item, unit => unit.Index);
         double[] masses =
             [.. parts.Select(part => part.Model.Effects.Masses.Where((_, cell) => part.Model.Layout.Cells[cell].Treated).Sum())];
-        _shares = Array.ConvertAll(masses, mass => mass / masses.Sum());
+        _shares = Array.ConvertAll(masses, totalWeight => totalWeight / masses.Sum());
         Effects = new EffectTable(Layout);
         Join([.. parts.Select(part => part.Model.Effects)], Effects);
     }

@@ -73,7 +73,7 @@ internal sealed class SubgroupPart
         return Holds(treated: true) && (panel.Treated.Length == panel.UnitCount || Holds(treated: false));
     }
 
-    /// <summary>Writes its share of a draw of the whole panel. A unit that stands in for one of another part is absent here.</summary>
+    /// <summary>Writes its share of a draw of the whole panel. A placebo for a unit of another part is absent here.</summary>
     /// <returns>Whether that differs from its own panel.</returns>
     public bool Take(Draw whole, Draw own)
     {

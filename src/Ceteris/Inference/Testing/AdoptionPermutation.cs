@@ -7,7 +7,7 @@ namespace Ceteris.Inference;
 
 /// <summary>
 /// Randomisation inference over adoption dates (Athey and Imbens, 2022), for an estimator that is linear in the outcomes.
-/// The dates, never included, are dealt to the clusters anew; outcomes, weights and covariates stay where they are.
+/// The dates, never included, are permuted among the clusters; outcomes, weights and covariates stay where they are.
 /// </summary>
 /// <remarks>
 /// If the effect is τ in every treated cell, a draw's estimate from the untreated outcomes is a - τc, where a is its estimate
@@ -24,7 +24,7 @@ internal sealed class AdoptionPermutation
     private readonly List<int[]>? _all;
 
     // The places among the dates that are shuffled together: all of them, unless subgroups have their own controls.
-    private readonly int[][] _decks;
+    private readonly int[][] _strata;
 
     private AdoptionPermutation(InferenceRun run)
     {
@@ -37,7 +37,7 @@ internal sealed class AdoptionPermutation
         }
 
         _dates = [.. run.Clusters.DrawOrder.Select(DateOf)];
-        _decks = Decks();
+        _strata = Strata();
         _all = OtherAssignments(run.Options.Replications);
     }
 
@@ -63,10 +63,10 @@ internal sealed class AdoptionPermutation
         }
     }
 
-    private static int[] Placed(int[] own, int[] deck, int[] dates)
+    private static int[] Placed(int[] own, int[] stratum, int[] dates)
     {
         int[] placed = [.. dates];
-        foreach ((int place, int date) in deck.Zip(own))
+        foreach ((int place, int date) in stratum.Zip(own))
         {
             placed[place] = date;
         }
@@ -75,7 +75,7 @@ internal sealed class AdoptionPermutation
     }
 
     /// <summary>Clusters exchange dates if they hold the same subgroups.</summary>
-    private int[][] Decks()
+    private int[][] Strata()
     {
         if (_panel.HasStrata()
             && _panel.TreatedSubgroups().FirstOrDefault(group => !_panel.HasOwnControls(group), -1) is var shared and >= 0)
@@ -88,17 +88,17 @@ internal sealed class AdoptionPermutation
 
         string StrataOf(int cluster) =>
             string.Join(' ', _run.Clusters.Members(cluster).ToArray().Select(_panel.StratumOf).Distinct().Order());
-        IEnumerable<IGrouping<string, int>> decks = _run.Clusters.DrawOrder.Index().GroupBy(at => StrataOf(at.Item), at => at.Index);
-        return [.. decks.Select(deck => deck.ToArray())];
+        IEnumerable<IGrouping<string, int>> strata = _run.Clusters.DrawOrder.Index().GroupBy(at => StrataOf(at.Item), at => at.Index);
+        return [.. strata.Select(stratum => stratum.ToArray())];
     }
 
     /// <summary>Every assignment but the true one; nothing if there are more than the most.</summary>
     private List<int[]>? OtherAssignments(int most)
     {
         List<int[]> all = [_dates];
-        foreach (int[] deck in _decks)
+        foreach (int[] stratum in _strata)
         {
-            int[] own = Array.ConvertAll(deck, place => _dates[place]);
+            int[] own = Array.ConvertAll(stratum, place => _dates[place]);
             double count = all.Count, placed = 0;
             foreach (int rank in own.CountBy(date => date).SelectMany(cohort => Enumerable.Range(1, cohort.Value)))
             {
@@ -110,7 +110,7 @@ internal sealed class AdoptionPermutation
                 return null;
             }
 
-            all = [.. all.SelectMany(dates => Orders(own).Select(order => Placed(order, deck, dates)))];
+            all = [.. all.SelectMany(dates => Orders(own).Select(order => Placed(order, stratum, dates)))];
         }
 
         return all.FindAll(dates => !dates.AsSpan().SequenceEqual(_dates));
@@ -142,24 +142,24 @@ internal sealed class AdoptionPermutation
         {
             var refitter = new PanelRefitter(_run.Model, solve);
             var ofTreatment = new EffectTable(aggregator.Layout);
-            var figures = new double[aggregator.Count];
+            var statistics = new double[aggregator.Count];
             return (index, random, table) =>
             {
-                PanelContent dealt = Deal(index, random);
-                if (refitter.Refit(new Panel(dealt), table) is not { } converged
-                    || refitter.Refit(new Panel(dealt with { Outcomes = treatment }), ofTreatment) is null)
+                PanelContent permuted = Permute(index, random);
+                if (refitter.Refit(new Panel(permuted), table) is not { } converged
+                    || refitter.Refit(new Panel(permuted with { Outcomes = treatment }), ofTreatment) is null)
                 {
                     return null;
                 }
 
                 // The draws kept are those from the outcomes less the estimated effect.
-                aggregator.Aggregate(ofTreatment, figures);
-                recovered[index] = figures[Aggregator.Att];
+                aggregator.Aggregate(ofTreatment, statistics);
+                recovered[index] = statistics[Aggregator.Att];
                 Kernels.AddScaled(table.Effects, -att, ofTreatment.Effects);
                 Kernels.AddScaled(table.Terms, -att, ofTreatment.Terms);
-                aggregator.Aggregate(table, figures);
-                errors[index] = figures[Aggregator.Att];
-                if (untreated is not null && refitter.Refit(new Panel(dealt with { Outcomes = untreated }), table) is null)
+                aggregator.Aggregate(table, statistics);
+                errors[index] = statistics[Aggregator.Att];
+                if (untreated is not null && refitter.Refit(new Panel(permuted with { Outcomes = untreated }), table) is null)
                 {
                     return null;
                 }
@@ -189,14 +189,14 @@ internal sealed class AdoptionPermutation
 
     private double IsOn(int cell) => _panel.Content.Statuses[cell] == Status.On ? 1 : 0;
 
-    private PanelContent Deal(int index, RandomStream random)
+    private PanelContent Permute(int index, RandomStream random)
     {
         int[] dates = _all?[index] ?? [.. _dates], starts = new int[_panel.UnitCount];
-        foreach (int[] deck in _all is null ? _decks : [])
+        foreach (int[] stratum in _all is null ? _strata : [])
         {
-            int[] own = Array.ConvertAll(deck, place => _dates[place]);
+            int[] own = Array.ConvertAll(stratum, place => _dates[place]);
             random.Shuffle<int>(own, own.Length);
-            dates = Placed(own, deck, dates);
+            dates = Placed(own, stratum, dates);
         }
 
         foreach ((int k, int cluster) in _run.Clusters.DrawOrder.Index())
@@ -215,12 +215,12 @@ internal sealed class AdoptionPermutation
         }
 
         Grouping? subgroups = _panel.Content.Subgroups;
-        subgroups = subgroups is null || _panel.HasStrata() ? subgroups : subgroups with { OfUnit = DealSubgroups(dates, random) };
+        subgroups = subgroups is null || _panel.HasStrata() ? subgroups : subgroups with { OfUnit = PermuteSubgroups(dates, random) };
         return _panel.Content with { Statuses = statuses, Subgroups = subgroups };
     }
 
     /// <summary>Subgroups that share controls divide the treated alone, so a cluster takes those of one that truly has its date.</summary>
-    private int[] DealSubgroups(int[] dates, RandomStream random)
+    private int[] PermuteSubgroups(int[] dates, RandomStream random)
     {
         int[] order = _run.Clusters.DrawOrder, owners = [.. Enumerable.Range(0, dates.Length)], subgroups = new int[_panel.UnitCount];
         random.Shuffle<int>(owners, owners.Length);
@@ -232,10 +232,10 @@ internal sealed class AdoptionPermutation
 
         foreach ((int taker, int owner) in Enumerable.Range(0, dates.Length).OrderBy(k => dates[k]).Zip(owners.OrderBy(k => _dates[k])))
         {
-            int[] roles = members[order[owner]];
+            int[] sources = members[order[owner]];
             foreach ((int m, int unit) in members[order[taker]].Index())
             {
-                subgroups[unit] = _panel.SubgroupOf(roles[m % roles.Length]);
+                subgroups[unit] = _panel.SubgroupOf(sources[m % sources.Length]);
             }
         }
 

@@ -3,7 +3,7 @@ using Ceteris.Results;
 
 namespace Ceteris.Inference;
 
-/// <summary>Runs a <see cref="ConformalTest"/> on all treated periods together and on each alone, and gives each figure its own.</summary>
+/// <summary>Runs a <see cref="ConformalTest"/> on all treated periods together and on each alone, and reads off the intervals.</summary>
 internal static class ConformalInference
 {
     public static Uncertainty Run(InferenceRun run)
@@ -34,7 +34,7 @@ internal static class ConformalInference
             [
                 .. contrasts.SelectMany(contrast => contrast.Series.Notes), .. ReachNotes(run, contrasts[0].Series, results[0]),
                 .. contrasts.Zip(results).SelectMany(pair => IntervalNotes(run.Model.Panel, pair.Second).Select(pair.First.Named)),
-                .. TestInversion.Unconverged(run, results.SelectMany(own => own).Sum(result => result.Test.Unconverged)),
+                .. run.UnconvergedNotes(results.SelectMany(own => own).Sum(result => result.Test.Unconverged)),
             ],
         };
     }

@@ -59,7 +59,7 @@ internal static class CrossFittedTTest
                     "debiased",
                     $"The effects are means over {folds} cross-fitted folds, less the bias seen on held-out periods; any weights shown " +
                     "are those of the fit to all periods. Only the average over all treated periods has a standard error."),
-                .. TestInversion.Unconverged(run, fits[0].Count(fit => !fit.Converged)),
+                .. run.UnconvergedNotes(fits[0].Count(fit => !fit.Converged)),
             ],
         };
     }

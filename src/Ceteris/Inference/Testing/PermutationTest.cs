@@ -19,7 +19,7 @@ internal sealed class PermutationTest
     private const int Halvings = 60;
 
     private readonly InferenceRun _run;
-    private readonly (int Figure, double Weight)[] _before, _after;
+    private readonly (int Statistic, double Weight)[] _before, _after;
     private readonly DrawSet _draws;
     private readonly double[] _errors;
     private readonly double _floor, _error;
@@ -81,20 +81,20 @@ internal sealed class PermutationTest
         };
     }
 
-    /// <summary>Tests a figure by the gaps that stand behind it.</summary>
-    private Effect Test(int figure, (int Figure, double Weight)[] gaps)
+    /// <summary>Tests a statistic by the gaps that stand behind it.</summary>
+    private Effect Test(int statistic, (int Statistic, double Weight)[] gaps)
     {
-        (double error, double[] errors) = ErrorsBehind(figure);
+        (double error, double[] errors) = ErrorsBehind(statistic);
         double[] ratios = [.. Ratios(gaps, errors).Where(ratio => !double.IsNaN(ratio)).OrderDescending()];
         double observed = Rms(Values, gaps, Alternative) / error;
         if (double.IsNaN(observed))
         {
-            return new Effect(Values[figure]);
+            return new Effect(Values[statistic]);
         }
 
         int ranks = TestInversion.RejectingRanks(ratios.Length + 1, _run.Options.Level);
         (double? lower, double? upper) = ranks > 0 && ranks <= ratios.Length ? Accepted(gaps, ratios[ranks - 1] * error) : (null, null);
-        return new Effect(Values[figure])
+        return new Effect(Values[statistic])
         {
             Lower = lower,
             Upper = upper,
@@ -102,29 +102,29 @@ internal sealed class PermutationTest
         };
     }
 
-    /// <summary>The RMSPE before treatment that scales a figure, and each placebo's. A subgroup's figures go by its own fit.</summary>
-    private (double Own, double[] Placebos) ErrorsBehind(int figure)
+    /// <summary>The RMSPE before treatment that scales a statistic, and each placebo's. A subgroup goes by its own fit.</summary>
+    private (double Own, double[] Placebos) ErrorsBehind(int statistic)
     {
-        Summary summary = _run.Aggregator.Summaries[figure];
+        Summary summary = _run.Aggregator.Summaries[statistic];
         int[] subgroups = summary.Kind == SummaryKind.Difference ? [summary.At, summary.Second] : [summary.Subgroup];
         if (subgroups is [< 0])
         {
             return (_error, _errors);
         }
 
-        (int Figure, double Weight)[][] leads = Array.ConvertAll(subgroups, subgroup => EventWeights(treated: false, subgroup));
+        (int Statistic, double Weight)[][] leads = Array.ConvertAll(subgroups, subgroup => EventWeights(treated: false, subgroup));
         double Error(double[] row) => Math.Max(_floor, Math.Sqrt(leads.Sum(own => Math.Pow(Rms(row, own), 2))));
         return (Error(Values), Array.ConvertAll(_draws.Values, Error));
     }
 
-    private bool AddUpToAverage((int Figure, double Weight)[] gaps) =>
+    private bool AddUpToAverage((int Statistic, double Weight)[] gaps) =>
         Math.Abs(Mean(gaps) - Values[Aggregator.Att]) <= Rounding * Rms(Values, gaps);
 
-    private double Mean((int Figure, double Weight)[] gaps) =>
-        gaps.Sum(gap => gap.Weight * Values[gap.Figure]) / gaps.Sum(gap => gap.Weight);
+    private double Mean((int Statistic, double Weight)[] gaps) =>
+        gaps.Sum(gap => gap.Weight * Values[gap.Statistic]) / gaps.Sum(gap => gap.Weight);
 
     /// <summary>The constant effects that leave the treated gaps an RMSPE of at most <paramref name="reach"/>.</summary>
-    private (double? Lower, double? Upper) Accepted((int Figure, double Weight)[] gaps, double reach)
+    private (double? Lower, double? Upper) Accepted((int Statistic, double Weight)[] gaps, double reach)
     {
         if (Alternative == Alternative.TwoSided)
         {
@@ -134,7 +134,7 @@ internal sealed class PermutationTest
         }
 
         bool Accepts(double effect) => Rms(Values, gaps, Alternative, effect) <= reach;
-        double least = gaps.Min(gap => Values[gap.Figure]), most = gaps.Max(gap => Values[gap.Figure]);
+        double least = gaps.Min(gap => Values[gap.Statistic]), most = gaps.Max(gap => Values[gap.Statistic]);
         return Alternative == Alternative.Greater
             ? (TestInversion.Boundary(Accepts, most, least - (2 * reach), Halvings), null)
             : (null, TestInversion.Boundary(Accepts, least, most + (2 * reach), Halvings));
@@ -144,29 +144,30 @@ internal sealed class PermutationTest
     private double TypicalGap() =>
         _draws.Values.Select(row => Rms(row, _after)).Where(gap => gap > 0).Order().ToArray() is [_, ..] gaps ? gaps[gaps.Length / 2] : 0;
 
-    private double[] Ratios((int Figure, double Weight)[] gaps, double[] errors) =>
+    private double[] Ratios((int Statistic, double Weight)[] gaps, double[] errors) =>
         [.. _draws.Values.Select((row, k) => Rms(row, gaps, Alternative) / errors[k])];
 
     /// <summary>The root mean square of gaps less an effect; for one side, of their parts on that side.</summary>
-    private static double Rms(double[] row, (int Figure, double Weight)[] gaps, Alternative side = Alternative.TwoSided, double effect = 0)
+    private static double Rms(
+        double[] row, (int Statistic, double Weight)[] gaps, Alternative side = Alternative.TwoSided, double effect = 0)
     {
-        double squares = 0, mass = 0;
-        foreach ((int figure, double weight) in gaps)
+        double squares = 0, totalWeight = 0;
+        foreach ((int statistic, double weight) in gaps)
         {
-            double gap = row[figure] - effect;
+            double gap = row[statistic] - effect;
             if (!double.IsNaN(gap))
             {
                 bool counts = side == Alternative.TwoSided || (gap > 0) == (side == Alternative.Greater);
                 squares += counts ? weight * gap * gap : 0;
-                mass += weight;
+                totalWeight += weight;
             }
         }
 
-        return Math.Sqrt(squares / mass);
+        return Math.Sqrt(squares / totalWeight);
     }
 
     /// <summary>The event times on one side of the start, each weighted by the units seen at it.</summary>
-    private (int Figure, double Weight)[] EventWeights(bool treated, int subgroup = -1)
+    private (int Statistic, double Weight)[] EventWeights(bool treated, int subgroup = -1)
     {
         Aggregator aggregator = _run.Aggregator;
         return
@@ -178,11 +179,11 @@ internal sealed class PermutationTest
         ];
     }
 
-    private bool IsTreated(int figure)
+    private bool IsTreated(int statistic)
     {
         Aggregator aggregator = _run.Aggregator;
-        return aggregator.Summaries[figure].Kind == SummaryKind.Unit || aggregator.PartsOf(figure)
-            .SelectMany(part => aggregator.CellsOf(part.Average)).Any(part => aggregator.Layout.Cells[part.Cell].Treated);
+        return aggregator.Summaries[statistic].Kind == SummaryKind.Unit
+            || aggregator.CellsOf(aggregator.PartsOf(statistic)).Any(part => aggregator.Layout.Cells[part.Cell].Treated);
     }
 
     private static (DrawSet Draws, string[]? Names) Placebos(InferenceRun run)

@@ -9,7 +9,7 @@ namespace Ceteris.Inference;
 /// One series that a test over periods is run on: the treated mean, a subgroup's, or the difference between two subgroups'.
 /// </summary>
 /// <param name="Series">The series.</param>
-/// <param name="Headline">The figure that is its average effect.</param>
+/// <param name="Headline">The statistic that is its average effect.</param>
 /// <param name="Gaps">Its fitted gap in each period that has one.</param>
 /// <param name="Name">What a note calls it; nothing for the treated mean.</param>
 internal sealed record SeriesContrast(TreatedSeries Series, int Headline, IReadOnlyDictionary<int, double> Gaps, string? Name)
@@ -26,26 +26,26 @@ internal sealed record SeriesContrast(TreatedSeries Series, int Headline, IReadO
             series is not null && series.Values.All(own => own.After.SequenceEqual(series.Values.First().After)),
             $"--se {Phrase.Word(method)} needs a fit for each subgroup over the same periods, as --subgroup gives where they have " +
             "controls of their own. Leave the subgroups out, or use another --se.");
-        string? NameOf(Summary figure) => figure.Kind switch
+        string? NameOf(Summary statistic) => statistic.Kind switch
         {
-            SummaryKind.Subgroup => $"In subgroup {panel.SubgroupName(figure.Subgroup)}",
-            SummaryKind.Difference => $"For {panel.SubgroupName(figure.At)} less {panel.SubgroupName(figure.Second)}",
+            SummaryKind.Subgroup => $"In subgroup {panel.SubgroupName(statistic.Subgroup)}",
+            SummaryKind.Difference => $"For {panel.SubgroupName(statistic.At)} less {panel.SubgroupName(statistic.Second)}",
             _ => null,
         };
         return
         [
             .. aggregator.OfKind(SummaryKind.Subgroup).Concat(aggregator.OfKind(SummaryKind.Difference)).Prepend(Aggregator.Att)
-                .Select(figure => Combine(aggregator, figure, series) with { Name = NameOf(aggregator.Summaries[figure]) }),
+                .Select(statistic => Combine(aggregator, statistic, series) with { Name = NameOf(aggregator.Summaries[statistic]) }),
         ];
     }
 
-    /// <summary>The place among a run's series of the one that a figure is read from.</summary>
-    public static int PlaceOf(InferenceRun run, SeriesContrast[] all, int figure)
+    /// <summary>The place among a run's series of the one that a statistic is read from.</summary>
+    public static int PlaceOf(InferenceRun run, SeriesContrast[] all, int statistic)
     {
-        Summary summary = run.Aggregator.Summaries[figure];
+        Summary summary = run.Aggregator.Summaries[statistic];
         int subgroup = summary.Kind == SummaryKind.Unit ? run.Model.Panel.SubgroupOf(summary.At) : summary.Subgroup;
-        int headline = summary.Kind == SummaryKind.Difference ? figure
-            : subgroup >= 0 ? run.Aggregator.IndexOf(new Summary(SummaryKind.Subgroup, Subgroup: subgroup))
+        int headline = summary.Kind == SummaryKind.Difference ? statistic
+            : subgroup >= 0 ? run.Aggregator.IndexOfSubgroup(subgroup)
             : Aggregator.Att;
         return Array.FindIndex(all, contrast => contrast.Headline == headline);
     }
@@ -53,13 +53,11 @@ internal sealed record SeriesContrast(TreatedSeries Series, int Headline, IReadO
     public Note Named(Note note) => Name is null ? note : note.About(Name);
 
     /// <summary>A supposed value of the contrast moves each subgroup's effect by the same distance from its estimate.</summary>
-    private static SeriesContrast Combine(Aggregator aggregator, int figure, IReadOnlyDictionary<int, TreatedSeries> series)
+    private static SeriesContrast Combine(Aggregator aggregator, int statistic, IReadOnlyDictionary<int, TreatedSeries> series)
     {
         IReadOnlyList<EffectCell> cells = aggregator.Layout.Cells;
-        Dictionary<int, double> shares = aggregator.PartsOf(figure)
-            .SelectMany(part =>
-                aggregator.CellsOf(part.Average).Select(cell => (cells[cell.Cell].Subgroup, Weight: part.Coefficient * cell.Weight)))
-            .AggregateBy(cell => cell.Subgroup, 0.0, (sum, cell) => sum + cell.Weight).ToDictionary();
+        Dictionary<int, double> shares = aggregator.CellsOf(aggregator.PartsOf(statistic))
+            .AggregateBy(cell => cells[cell.Cell].Subgroup, 0.0, (sum, cell) => sum + cell.Weight).ToDictionary();
         Dictionary<int, double> gaps = Enumerable.Range(0, cells.Count).Where(cell => shares.ContainsKey(cells[cell].Subgroup))
             .AggregateBy(
                 cell => cells[cell].Period, 0.0, (sum, cell) => sum + (shares[cells[cell].Subgroup] * aggregator.Fitted.Effects[cell]))
@@ -67,18 +65,16 @@ internal sealed record SeriesContrast(TreatedSeries Series, int Headline, IReadO
         TreatedSeries first = series[shares.Keys.First()];
         if (shares.Count == 1)
         {
-            return new SeriesContrast(first, figure, gaps, null);
+            return new SeriesContrast(first, statistic, gaps, null);
         }
 
-        double estimate = aggregator.Values[figure], size = shares.Values.Sum(Math.Abs);
+        double estimate = aggregator.Values[statistic], size = shares.Values.Sum(Math.Abs);
         SeriesFit FitOn(int[] periods)
         {
             (SeriesFit Fit, double Share, double Estimate)[] parts =
             [
-                .. shares.Select(own => (
-                    series[own.Key].FitOn(periods),
-                    own.Value,
-                    aggregator.Values[aggregator.IndexOf(new(SummaryKind.Subgroup, Subgroup: own.Key))])),
+                .. shares.Select(own =>
+                    (series[own.Key].FitOn(periods), own.Value, aggregator.Values[aggregator.IndexOfSubgroup(own.Key)])),
             ];
             return effect =>
             {
@@ -94,6 +90,6 @@ internal sealed record SeriesContrast(TreatedSeries Series, int Headline, IReadO
             };
         }
 
-        return new SeriesContrast(first with { FitOn = FitOn }, figure, gaps, null);
+        return new SeriesContrast(first with { FitOn = FitOn }, statistic, gaps, null);
     }
 }

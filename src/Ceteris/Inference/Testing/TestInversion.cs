@@ -29,8 +29,4 @@ internal static class TestInversion
         $"{cause} cannot reach the {Phrase.Percent(level)} level, and so gives no interval: its smallest p-value is " +
         $"1/{statistics} = {Phrase.Rough(1.0 / statistics)}. " +
         $"Use --level {Phrase.Exact(Math.Floor(100 - (100.0 / statistics)) / 100)} or lower.");
-
-    public static IEnumerable<Note> Unconverged(InferenceRun run, int refits) => refits == 0 || !run.Model.Converged
-        ? []
-        : [Note.Warning("refits-not-converged", $"In {Phrase.Count(refits, "refit")} the solver stopped short of the optimum.")];
 }

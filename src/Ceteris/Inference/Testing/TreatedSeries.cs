@@ -52,21 +52,20 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
     }
 
     /// <summary>
-    /// The periods whose gaps a figure adds up, with their weights; none for a term or for one unit of several. A difference
+    /// The periods whose gaps a statistic adds up, with their weights; none for a term or for one unit of several. A difference
     /// has those of its first subgroup.
     /// </summary>
-    public static (int Period, double Weight)[] PeriodsOf(Aggregator aggregator, int figure)
+    public static (int Period, double Weight)[] PeriodsOf(Aggregator aggregator, int statistic)
     {
-        Summary summary = aggregator.Summaries[figure];
+        Summary summary = aggregator.Summaries[statistic];
         bool soleUnit = summary.Kind == SummaryKind.Unit && aggregator.Layout.Units.Length == 1;
         return
         [
-            .. aggregator.PartsOf(soleUnit ? Aggregator.Att : figure).Where(part => part.Coefficient > 0)
-                .SelectMany(part => aggregator.CellsOf(part.Average).Select(cell => (cell.Cell, Weight: cell.Weight * part.Coefficient)))
+            .. aggregator.CellsOf(aggregator.PartsOf(soleUnit ? Aggregator.Att : statistic).Where(part => part.Coefficient > 0))
                 .GroupBy(cell => aggregator.Layout.Cells[cell.Cell].Period, (period, cells) => (period, cells.Sum(cell => cell.Weight))),
         ];
     }
 
-    /// <summary>Whether a figure's periods are all the treated ones, which makes it a multiple of the average effect.</summary>
+    /// <summary>Whether a statistic's periods are all the treated ones, which makes it a multiple of the average effect.</summary>
     public bool Spans((int Period, double Weight)[] parts) => parts.Length == After.Length && parts.All(part => part.Period >= After[0]);
 }

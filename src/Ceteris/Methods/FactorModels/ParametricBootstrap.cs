@@ -12,10 +12,10 @@ namespace Ceteris.FactorModels;
 /// </summary>
 internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer fitted, InferenceRun run)
 {
-    private const int MostStandIns = 2000;
+    private const int MostHeldOut = 2000;
 
-    // A control with a longer gap shows too little of the error of prediction, and stands in only if too few others are left.
-    private const int LongestGap = 2, FewestStandIns = 10;
+    // A control with a longer gap shows too little of the error of prediction, and is held out only if too few others are left.
+    private const int LongestGap = 2, FewestHeldOut = 10;
 
     // With fewer degrees of freedom, the variance of the draws would be led by the largest of them.
     private const int LeastFreedom = 5;
@@ -39,7 +39,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
 
     private int Periods => _data.Periods;
 
-    private int StandInCount => _steady.Count >= FewestStandIns ? _steady.Count : _donors.Count;
+    private int HeldOutCount => _steady.Count >= FewestHeldOut ? _steady.Count : _donors.Count;
 
     public Func<Resampler.Attempt> Prepare()
     {
@@ -129,7 +129,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     /// <summary>Step 1: for each cohort, the errors in predicting one control from a resample of the others.</summary>
     private RowMatrix[] PredictionErrors()
     {
-        int count = Math.Min(run.Options.Replications, MostStandIns);
+        int count = Math.Min(run.Options.Replications, MostHeldOut);
         RowMatrix[] errors = [.. model.Panel.Starts.Select(_ => new RowMatrix(count, Periods))];
         var loop = new DrawLoop("prediction errors", count)
         {
@@ -144,16 +144,16 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         return errors;
     }
 
-    /// <summary>Draws a stand-in, which it returns, and fills the sample with other controls.</summary>
+    /// <summary>Draws a control to hold out, which it returns, and fills the sample with other controls.</summary>
     [MethodImpl(Kernels.Hot)]
     private int DrawOthers(Sample sample, int[] times, RandomStream random)
     {
-        int standIn = _steady.Count >= FewestStandIns ? _steady[random.NextIndex(_steady.Count)] : random.NextIndex(times.Length);
+        int heldOut = _steady.Count >= FewestHeldOut ? _steady[random.NextIndex(_steady.Count)] : random.NextIndex(times.Length);
         Array.Clear(times);
         for (int k = 0; k < times.Length; k++)
         {
             int other = random.NextIndex(times.Length - 1);
-            times[other < standIn ? other : other + 1]++;
+            times[other < heldOut ? other : other + 1]++;
         }
 
         sample.Rows.Clear();
@@ -165,11 +165,11 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
             }
         }
 
-        return _donors[standIn];
+        return _donors[heldOut];
     }
 
     [MethodImpl(Kernels.Hot)]
-    private bool TryPredict(InteractiveImputer imputer, Sample sample, int standIn, RowMatrix[] errors, int index)
+    private bool TryPredict(InteractiveImputer imputer, Sample sample, int heldOut, RowMatrix[] errors, int index)
     {
         if (imputer.Fit(sample) is not { } report || (model.Converged && !report.Converged))
         {
@@ -177,7 +177,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         }
 
         Span<double> residuals = errors[0].Row(index), weights = Periods <= 1024 ? stackalloc double[Periods] : new double[Periods];
-        sample.Rows.Add(new SampleRow(standIn, standIn));
+        sample.Rows.Add(new SampleRow(heldOut, heldOut));
         imputer.Gaps(sample, sample.Rows.Count - 1, residuals);
         FillGaps(residuals);
         bool identified = !double.IsNaN(residuals[0]);
@@ -220,7 +220,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
     /// </summary>
     private double DrawStretch(RandomStream random)
     {
-        int freedom = Math.Max(LeastFreedom, StandInCount - 1);
+        int freedom = Math.Max(LeastFreedom, HeldOutCount - 1);
         double squares = 0;
         for (int k = 0; k < freedom; k++)
         {

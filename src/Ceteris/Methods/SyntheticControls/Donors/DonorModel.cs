@@ -32,7 +32,7 @@ internal sealed class DonorModel : FittedModel
     public override bool Converged => _fits.All(fit => fit.Report.Converged);
 
     public override InferenceMethod DefaultInference =>
-        new PlaceboParts(Panel, Panel.Treated).ArePossible || !_estimator.InferenceMethods.Contains(InferenceMethod.TTest)
+        new PlaceboPool(Panel, Panel.Treated).ArePossible || !_estimator.InferenceMethods.Contains(InferenceMethod.TTest)
             ? _estimator.UsualInference
             : InferenceMethod.TTest;
 

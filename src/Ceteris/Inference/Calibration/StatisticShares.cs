@@ -5,13 +5,13 @@ namespace Ceteris.Inference;
 /// <summary>The treated units that share a start and a subgroup, with the history by which they are judged.</summary>
 internal sealed record CohortGroup(int Start, int Subgroup, History History);
 
-/// <summary>How much each figure of a result rests on each <see cref="CohortGroup"/>. Figures with the same shares share a mix.</summary>
-internal sealed class FigureShares
+/// <summary>How much each statistic rests on each <see cref="CohortGroup"/>. Those with the same shares share a mix.</summary>
+internal sealed class StatisticShares
 {
     private readonly Dictionary<int[], double[]> _ofMembers = [];
     private readonly EffectiveSample _sample;
 
-    public FigureShares(InferenceRun run)
+    public StatisticShares(InferenceRun run)
     {
         (Panel panel, Aggregator aggregator, _sample) = (run.Model.Panel, run.Aggregator, run.Sample);
         int anticipation = run.Estimator.Settings().GetValueOrDefault("anticipation") as int? ?? 0;
@@ -51,22 +51,22 @@ internal sealed class FigureShares
     /// <summary>The distinct mixes of groups. The absolute shares of each sum to one.</summary>
     public List<(int Group, double Share)[]> Mixes { get; } = [];
 
-    /// <summary>Each figure's mix.</summary>
+    /// <summary>Each statistic's mix.</summary>
     public int[] MixOf { get; }
 
-    /// <summary>How many averages each figure adds up: more than one for a running total or a difference.</summary>
+    /// <summary>How many averages each statistic adds up: more than one for a running total or a difference.</summary>
     public double[] SizeOf { get; }
 
-    private double[] SharesOf(int figure, Aggregator aggregator)
+    private double[] SharesOf(int statistic, Aggregator aggregator)
     {
         var shares = new double[Groups.Length];
-        Summary summary = aggregator.Summaries[figure];
+        Summary summary = aggregator.Summaries[statistic];
         if (summary.Kind == SummaryKind.Unit)
         {
             shares[GroupOf[summary.At]] = 1;
         }
 
-        foreach ((int average, double coefficient) in aggregator.PartsOf(aggregator.BasisOf(figure)))
+        foreach ((int average, double coefficient) in aggregator.PartsOf(aggregator.BasisOf(statistic)))
         {
             foreach ((int[] members, double weight) in _sample.GroupsOf(average))
             {
