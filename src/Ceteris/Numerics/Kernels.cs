@@ -48,6 +48,30 @@ internal static class Kernels
         return sum;
     }
 
+    /// <summary>Σ w x y, or without y, Σ w x. A term of zero weight is left out, so it may be NaN.</summary>
+    [MethodImpl(Hot)]
+    public static double WeightedDot(ReadOnlySpan<double> weights, ReadOnlySpan<double> x, ReadOnlySpan<double> y = default)
+    {
+        ref double w = ref MemoryMarshal.GetReference(weights);
+        ref double a = ref MemoryMarshal.GetReference(x[..weights.Length]);
+        ref double b = ref MemoryMarshal.GetReference(y.IsEmpty ? y : y[..weights.Length]);
+        Vector<double> lanes = default;
+        int i = 0;
+        for (; i + Width <= weights.Length; i += Width)
+        {
+            Vector<double> terms = Load(ref w, i) * Load(ref a, i) * (y.IsEmpty ? Vector<double>.One : Load(ref b, i));
+            lanes += Vector.ConditionalSelect(Vector.GreaterThan(Load(ref w, i), default), terms, default);
+        }
+
+        double sum = Vector.Sum(lanes);
+        for (; i < weights.Length; i++)
+        {
+            sum += weights[i] > 0 ? weights[i] * x[i] * (y.IsEmpty ? 1 : y[i]) : 0;
+        }
+
+        return sum;
+    }
+
     [MethodImpl(Hot | MethodImplOptions.AggressiveInlining)]
     public static double Sum(ReadOnlySpan<double> x)
     {

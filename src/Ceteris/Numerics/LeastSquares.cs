@@ -5,11 +5,6 @@ namespace Ceteris.Numerics;
 /// <summary>Weighted least squares from the normal equations, fed one observation at a time.</summary>
 internal sealed class LeastSquares
 {
-    /// <summary>
-    /// What sweeping leaves of a regressor that fixed effects absorb is rounding: under this share of its sum of squares.
-    /// </summary>
-    public const double AbsorbedShare = 1e-24;
-
     private const int RowsAtOnce = 192;
 
     private readonly RowMatrix _pending = new(), _moments = new();

@@ -1,70 +1,84 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
 
 /// <summary>
-/// A weighted regression on a panel's cells, with an intercept or with <see cref="TwoWayEffects"/>, which are swept out of
-/// every variable first (Frisch, Waugh and Lovell). Cells run unit by unit, and one of zero weight does not count.
+/// A weighted regression on a panel's cells. The fixed effects are swept out of every variable first (Frisch, Waugh and
+/// Lovell). Cells run unit by unit, and one of zero weight does not count.
 /// </summary>
 internal sealed class PanelRegression
 {
+    /// <summary>
+    /// The effects absorb a regressor if they leave no more than this share of its weighted sum of squares about zero. A value's
+    /// rounding grows with its level, so what is left must be judged against the regressor as it was given, and not centred.
+    /// </summary>
+    public const double AbsorbedShare = 1e-24;
+
     private readonly IReadOnlyList<double[]> _regressors;
-    private readonly TwoWayEffects? _effects;
+    private readonly IFixedEffects _effects;
+    private readonly Intercept _level = new();
     private readonly LeastSquares _slopes;
     private readonly double[][] _swept, _indicatorsOfRegressor;
     private readonly int _periods;
-    private readonly double[] _sweptOutcome, _negligible, _row;
+    private readonly double[] _negligible, _row;
+    private double[] _weights = [];
 
-    public PanelRegression(int units, int periods, IReadOnlyList<double[]> regressors, bool twoWay)
-        : this(units, periods, regressors, twoWay ? new TwoWayEffects(units, periods) : null)
-    {
-    }
-
-    public PanelRegression(int units, int periods, IReadOnlyList<double[]> regressors, TwoWayEffects? effects)
+    public PanelRegression(int periods, IReadOnlyList<double[]> regressors, IFixedEffects effects)
     {
         (_regressors, _effects, _periods) = (regressors, effects, periods);
-        IndicatorCoefficients = new double[effects?.Indicators.Count ?? 0];
+        IndicatorCoefficients = new double[(effects as TwoWayEffects)?.Indicators.Count ?? 0];
         _indicatorsOfRegressor = [.. regressors.Select(_ => new double[IndicatorCoefficients.Length])];
         _slopes = new LeastSquares(regressors.Count);
-        _swept = [.. regressors.Select(_ => new double[units * periods])];
-        _sweptOutcome = new double[units * periods];
-        _negligible = new double[regressors.Count];
-        _row = new double[regressors.Count];
+        _swept = [.. regressors.Select(values => new double[values.Length])];
+        (Coefficients, _negligible, _row) = (new double[regressors.Count], new double[regressors.Count], new double[regressors.Count]);
     }
 
-    /// <summary>The coefficients of the last fit; zero for a dropped regressor.</summary>
-    public double[] Coefficients => _slopes.Coefficients;
+    /// <summary>The coefficients for the last outcomes; zero for a dropped regressor.</summary>
+    public double[] Coefficients { get; }
 
-    /// <summary>The coefficients of the indicators in the last fit.</summary>
+    /// <summary>The coefficients of the indicators among the <see cref="Effects"/>, for the last outcomes.</summary>
     public double[] IndicatorCoefficients { get; }
 
-    /// <summary>The fixed effects of a regression that has them.</summary>
-    public TwoWayEffects Effects => _effects ?? throw new InvalidOperationException("The regression has only an intercept.");
+    /// <summary>The outcomes of the last <see cref="Fit"/> less their fit, in cells of zero weight too.</summary>
+    public double[] Residuals { get; private set; } = [];
 
-    /// <summary>The regressors less their fit by the fixed effects, in every cell.</summary>
-    public IReadOnlyList<double[]> Swept => _swept;
+    /// <summary>The fixed effects of a two-way regression. Only that has gradients in its effects.</summary>
+    public TwoWayEffects Effects => (TwoWayEffects)_effects;
 
-    /// <summary>The length of a gradient: the periods, the indicators, and the slopes on the <see cref="Swept"/> regressors.</summary>
+    /// <summary>The length of a gradient: the periods, the indicators, and the slopes on the swept regressors.</summary>
     public int Parameters => _periods + IndicatorCoefficients.Length + _swept.Length;
 
-    /// <summary>Whether the fixed effects, or the intercept, leave nothing of a regressor.</summary>
-    public bool IsAbsorbed(int regressor) => _slopes.SumOfSquares(regressor) <= _negligible[regressor];
+    /// <summary>The first regressor that <see cref="IsDropped"/>, or -1.</summary>
+    public int FirstDropped => Enumerable.Range(0, _swept.Length).FirstOrDefault(IsDropped, -1);
+
+    /// <summary>A regressor's weighted sum of squares once the fixed effects are swept out.</summary>
+    public double SumOfSquares(int regressor) => _slopes.SumOfSquares(regressor);
+
+    /// <summary>Whether the fixed effects leave nothing of a regressor.</summary>
+    public bool IsAbsorbed(int regressor) => SumOfSquares(regressor) <= _negligible[regressor];
 
     /// <summary>Whether a regressor is absorbed or repeats earlier ones.</summary>
     public bool IsDropped(int regressor) => _slopes.IsDropped(regressor);
 
-    [MethodImpl(Kernels.Hot)]
     public void Fit(double[] outcomes, double[] weights)
     {
-        _effects?.Weigh(weights);
+        Weigh(weights);
+        Residuals = Residuals.Length == outcomes.Length ? Residuals : new double[outcomes.Length];
+        Residualize(outcomes, Residuals);
+    }
+
+    /// <summary>Factors the regression for any number of outcomes. The weights must stay unchanged while it is used.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Weigh(double[] weights)
+    {
+        _level.Weigh(_weights = weights);
+        _effects.Weigh(weights);
         for (int k = 0; k < _swept.Length; k++)
         {
-            _negligible[k] = LeastSquares.AbsorbedShare * Sweep(_regressors[k], weights, _swept[k]);
-            _effects?.IndicatorEffects.CopyTo(_indicatorsOfRegressor[k]);
+            _negligible[k] = AbsorbedShare * Kernels.WeightedDot(weights, _regressors[k], _regressors[k]);
+            Sweep(_regressors[k], _swept[k], _indicatorsOfRegressor[k]);
         }
 
-        Sweep(outcomes, weights, _sweptOutcome);
         _slopes.Clear();
         for (int cell = 0; _row.Length > 0 && cell < weights.Length; cell++)
         {
@@ -75,27 +89,69 @@ internal sealed class PanelRegression
                     _row[k] = _swept[k][cell];
                 }
 
-                _slopes.Add(_row, _sweptOutcome[cell], weights[cell]);
+                _slopes.Add(_row, outcome: 0, weights[cell]);
             }
         }
 
         _slopes.Solve(_negligible);
-        _effects?.IndicatorEffects.CopyTo(IndicatorCoefficients);
+    }
+
+    /// <summary>Finds the coefficients for some outcomes, and writes their residuals. The two spans may be the same.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Residualize(ReadOnlySpan<double> outcomes, Span<double> residuals)
+    {
+        Sweep(outcomes, residuals, IndicatorCoefficients);
         for (int k = 0; k < _swept.Length; k++)
         {
+            Coefficients[k] = Kernels.WeightedDot(_weights, _swept[k], residuals);
+        }
+
+        _slopes.ApplyInverse(Coefficients);
+        for (int k = 0; k < _swept.Length; k++)
+        {
+            Kernels.AddScaled(residuals, -Coefficients[k], _swept[k]);
             Kernels.AddScaled(IndicatorCoefficients, -Coefficients[k], _indicatorsOfRegressor[k]);
         }
     }
 
-    /// <summary>Writes a unit's outcomes less their fit, in cells of zero weight too.</summary>
-    [MethodImpl(Kernels.Hot)]
-    public void Residuals(int unit, Span<double> residuals)
+    public ReadOnlySpan<double> ResidualsOf(int unit) => Row(Residuals, unit);
+
+    /// <summary>The sum over a unit's cells of their weights, their errors and a swept regressor.</summary>
+    public double Score(int unit, int regressor, double[] errors) =>
+        Kernels.WeightedDot(Row(_weights, unit), Row(errors, unit), Row(_swept[regressor], unit));
+
+    /// <summary>The influence of some units on the slopes, given the errors of all cells.</summary>
+    public double[] InfluenceOnSlopes(ReadOnlySpan<int> units, double[] errors)
     {
-        _sweptOutcome.AsSpan(unit * _periods, _periods).CopyTo(residuals);
-        for (int k = 0; k < _swept.Length; k++)
+        var scores = new double[_swept.Length];
+        foreach (int unit in units)
         {
-            Kernels.AddScaled(residuals[.._periods], -Coefficients[k], _swept[k].AsSpan(unit * _periods));
+            for (int k = 0; k < scores.Length; k++)
+            {
+                scores[k] += Score(unit, k, errors);
+            }
         }
+
+        _slopes.ApplyInverse(scores);
+        return scores;
+    }
+
+    /// <summary>For each unit, the sum of the squares of its outcomes' weights in the total of some slopes.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public double[] SquaredWeights(Range slopes)
+    {
+        double[] solved = new double[_swept.Length], squares = new double[_weights.Length / _periods];
+        solved.AsSpan(slopes).Fill(1);
+        _slopes.ApplyInverse(solved);
+        var implied = new double[_periods];
+        for (int unit = 0; unit < squares.Length; unit++)
+        {
+            Array.Clear(implied);
+            AddSlopesAndWeigh(unit, solved, implied);
+            squares[unit] = Kernels.Dot(implied, implied);
+        }
+
+        return squares;
     }
 
     /// <summary>The gradient of a coefficient. The indicators are counted first, and then the regressors.</summary>
@@ -133,40 +189,39 @@ internal sealed class PanelRegression
     /// <summary>Does the same for a gradient in the slopes alone.</summary>
     public void ApplyInverseToSlopes(Span<double> gradient) => _slopes.ApplyInverse(gradient);
 
-    /// <summary>Writes the weights of a unit's outcomes in a figure, given its gradient after <see cref="ApplyInverse"/>.</summary>
+    /// <summary>Writes the weights of a unit's outcomes in a statistic, given its gradient after <see cref="ApplyInverse"/>.</summary>
     [MethodImpl(Kernels.Hot)]
     public void ImpliedWeights(int unit, ReadOnlySpan<double> solved, Span<double> implied)
     {
         Effects.FittedChange(unit, solved, implied);
+        AddSlopesAndWeigh(unit, solved[(Parameters - _swept.Length)..], implied);
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private void AddSlopesAndWeigh(int unit, ReadOnlySpan<double> slopes, Span<double> path)
+    {
         for (int k = 0; k < _swept.Length; k++)
         {
-            Kernels.AddScaled(implied, solved[Parameters - _swept.Length + k], _swept[k].AsSpan(unit * _periods));
+            Kernels.AddScaled(path, slopes[k], Row(_swept[k], unit));
         }
 
-        ReadOnlySpan<double> weights = Effects.WeightsOf(unit);
+        ReadOnlySpan<double> weights = Row(_weights, unit);
         for (int t = 0; t < _periods; t++)
         {
-            implied[t] = weights[t] > 0 ? weights[t] * implied[t] : 0;
+            path[t] = weights[t] > 0 ? weights[t] * path[t] : 0;
         }
     }
 
-    /// <summary>Removes the fixed effects from a variable, and returns its raw sum of squares.</summary>
-    [MethodImpl(Kernels.Hot)]
-    private double Sweep(double[] values, double[] weights, double[] residuals)
-    {
-        double mass = 0, sum = 0, squares = 0;
-        for (int cell = 0; cell < weights.Length; cell++)
-        {
-            if (weights[cell] > 0)
-            {
-                mass += weights[cell];
-                sum += weights[cell] * values[cell];
-                squares += weights[cell] * values[cell] * values[cell];
-            }
-        }
+    private ReadOnlySpan<double> Row(double[] cells, int unit) => cells.AsSpan(unit * _periods, _periods);
 
-        TensorPrimitives.Subtract(values, sum / mass, residuals);
-        _effects?.Sweep(residuals, residuals);
-        return squares;
+    /// <summary>Taking the mean out first keeps a high level from costing digits in the effects.</summary>
+    private void Sweep(ReadOnlySpan<double> values, Span<double> residuals, double[] indicatorEffects)
+    {
+        _level.Sweep(values, residuals);
+        _effects.Sweep(residuals, residuals);
+        if (indicatorEffects.Length > 0)
+        {
+            Effects.IndicatorEffects.CopyTo(indicatorEffects);
+        }
     }
 }

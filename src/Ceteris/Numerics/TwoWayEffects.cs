@@ -8,7 +8,7 @@ namespace Ceteris.Numerics;
 /// exactly: what belongs to the units is eliminated, which leaves one system in the periods and the indicators. Arrays of
 /// cells run unit by unit, and a cell of zero weight is never read.
 /// </summary>
-internal sealed class TwoWayEffects
+internal sealed class TwoWayEffects : IFixedEffects
 {
     private const int UnitsAtOnce = 256;
     private const double Collinear = 1e-10;
@@ -16,7 +16,7 @@ internal sealed class TwoWayEffects
     private readonly int _periods;
     private readonly Cholesky _system = new();
     private readonly RowMatrix _piece = new(), _links = new();
-    private readonly double[] _unitMass, _indicatorMass, _effects, _path;
+    private readonly double[] _unitTotals, _indicatorSquares, _effects, _path;
 
     // With trends: each period's time; and each unit's mean time, the sum of squares of its times about that, and its slope.
     private readonly double[] _times, _centres, _spreads, _slopes;
@@ -26,8 +26,8 @@ internal sealed class TwoWayEffects
     {
         (_periods, _times) = (periods, trendTimes ?? []);
         Indicators = indicators ?? Indicators.Empty(units, periods);
-        (_unitMass, UnitEffects) = (new double[units], new double[units]);
-        (_indicatorMass, _effects) = (new double[Indicators.Count], new double[periods + Indicators.Count]);
+        (_unitTotals, UnitEffects) = (new double[units], new double[units]);
+        (_indicatorSquares, _effects) = (new double[Indicators.Count], new double[periods + Indicators.Count]);
         (_path, PeriodEffects) = (new double[periods], new double[periods]);
         int trending = trendTimes is null ? 0 : units;
         (_centres, _spreads, _slopes) = (new double[trending], new double[trending], new double[trending]);
@@ -63,7 +63,7 @@ internal sealed class TwoWayEffects
         RowMatrix system = _system.Matrix;
         system.Reshape(_effects.Length, _effects.Length);
         system.Clear();
-        Array.Clear(_indicatorMass);
+        Array.Clear(_indicatorSquares);
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
             Link(UnitsOf(pattern));
@@ -71,10 +71,10 @@ internal sealed class TwoWayEffects
         }
 
         // Of an indicator that the unit effects absorb, only rounding is left.
-        for (int k = 0; k < _indicatorMass.Length; k++)
+        for (int k = 0; k < _indicatorSquares.Length; k++)
         {
             ref double diagonal = ref system[_periods + k, _periods + k];
-            diagonal = diagonal > Collinear * _indicatorMass[k] ? diagonal : 0;
+            diagonal = diagonal > Collinear * _indicatorSquares[k] ? diagonal : 0;
         }
 
         Rank = _system.Factor(Collinear);
@@ -158,7 +158,7 @@ internal sealed class TwoWayEffects
     {
         ReadOnlySpan<double> weights = WeightsOf(unit);
         gradient[period] += scale;
-        Kernels.AddScaled(gradient[.._periods], -scale / _unitMass[unit], weights);
+        Kernels.AddScaled(gradient[.._periods], -scale / _unitTotals[unit], weights);
         for (int t = 0; HasTrends && _spreads[unit] > 0 && t < _periods; t++)
         {
             gradient[t] -= scale * weights[t] * (_times[t] - _centres[unit]) * (_times[period] - _centres[unit]) / _spreads[unit];
@@ -187,7 +187,7 @@ internal sealed class TwoWayEffects
             sum += weights[t] > 0 ? weights[t] * row[t] : 0;
         }
 
-        double level = _unitMass[unit] > 0 ? sum / _unitMass[unit] : 0;
+        double level = _unitTotals[unit] > 0 ? sum / _unitTotals[unit] : 0;
         if (!HasTrends || _spreads[unit] == 0)
         {
             return (level, 0);
@@ -216,10 +216,10 @@ internal sealed class TwoWayEffects
             for (int k = 0; k < count; k++)
             {
                 int i = units[first + k];
-                _unitMass[i] = Kernels.Sum(WeightsOf(i));
-                if (_unitMass[i] > 0 && (!HasTrends || LinkTrend(i, _piece.Row(count + k))))
+                _unitTotals[i] = Kernels.Sum(WeightsOf(i));
+                if (_unitTotals[i] > 0 && (!HasTrends || LinkTrend(i, _piece.Row(count + k))))
                 {
-                    Kernels.AddScaled(_piece.Row(k), 1 / Math.Sqrt(_unitMass[i]), WeightsOf(i));
+                    Kernels.AddScaled(_piece.Row(k), 1 / Math.Sqrt(_unitTotals[i]), WeightsOf(i));
                 }
             }
 
@@ -246,7 +246,7 @@ internal sealed class TwoWayEffects
         (_centres[unit], _spreads[unit]) = (0, 0);
         for (int t = 0; t < _periods; t++)
         {
-            _centres[unit] += weights[t] * _times[t] / _unitMass[unit];
+            _centres[unit] += weights[t] * _times[t] / _unitTotals[unit];
         }
 
         for (int t = 0; cells > 1 && t < _periods; t++)
@@ -270,7 +270,7 @@ internal sealed class TwoWayEffects
             if (pattern[t] != Indicators.None)
             {
                 Scatter(pattern, _links.Row(t), system.Row(_periods + pattern[t]));
-                _indicatorMass[pattern[t]] += _links[t, t];
+                _indicatorSquares[pattern[t]] += _links[t, t];
             }
         }
     }

@@ -30,7 +30,7 @@ internal sealed class IndicatorFit
 
         (_panel, _weights, _ownEffects) = (panel, weights, trends ? 2 : 1);
         var effects = new TwoWayEffects(panel.UnitCount, panel.PeriodCount, indicators, trends ? panel.Steps() : null);
-        Regression = new PanelRegression(panel.UnitCount, panel.PeriodCount, [.. panel.Content.Covariates.Select(x => x.Values)], effects);
+        Regression = new PanelRegression(panel.PeriodCount, [.. panel.Content.Covariates.Select(x => x.Values)], effects);
         Regression.Fit(panel.Content.Outcomes, weights);
         _open = new NullSpace(effects.Equations);
         Observations = panel.Total(CellsOf);
@@ -73,13 +73,9 @@ internal sealed class IndicatorFit
             .. coefficients.Select(k => k == Indicators.None ? new double[Regression.Parameters] : Regression.GradientOf(k)),
         ];
         var influence = new RegressionInfluence(Regression, gradients, Math.Sqrt(Correction));
-        return () =>
-        {
-            var scratch = new double[_panel.PeriodCount];
 
-            // A stand-in's weight counts its copies, whose influences add up in their squares.
-            return [MethodImpl(Kernels.Hot)] (unit, vector) => influence.Add(unit, scratch, vector, 1 / Math.Sqrt(_panel.CopiesOf(unit)));
-        };
+        // A stand-in's weight counts its copies, whose influences add up in their squares.
+        return () => [MethodImpl(Kernels.Hot)] (unit, vector) => influence.Add(unit, vector, 1 / Math.Sqrt(_panel.CopiesOf(unit)));
     }
 
     /// <summary>The F test that some indicators are all zero.</summary>
@@ -100,22 +96,7 @@ internal sealed class IndicatorFit
     }
 
     /// <summary>The weighted sum of squared residuals.</summary>
-    [MethodImpl(Kernels.Hot)]
-    public double SumOfSquares()
-    {
-        var residuals = new double[_panel.PeriodCount];
-        double squares = 0;
-        for (int i = 0, cell = 0; i < _panel.UnitCount; i++)
-        {
-            Regression.Residuals(i, residuals);
-            for (int t = 0; t < residuals.Length; t++, cell++)
-            {
-                squares += _weights[cell] > 0 ? _weights[cell] * residuals[t] * residuals[t] : 0;
-            }
-        }
-
-        return squares;
-    }
+    public double SumOfSquares() => Kernels.WeightedDot(_weights, Regression.Residuals, Regression.Residuals);
 
     /// <summary>A coefficient's standard error if errors were independent with equal variance, counting every fixed effect.</summary>
     public double? ClassicalError(int coefficient)

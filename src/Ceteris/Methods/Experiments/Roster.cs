@@ -34,7 +34,9 @@ internal static class Roster
     {
         history.RequireWholeLog("Estimating loadings");
         var sections = new CrossSections(history.UnitCount, history.PeriodCount);
-        var loadings = new UnitLoadings(sections.Sweep((unit, t) => history.Outcomes(unit)[t]), sections.Directions, factors);
+        var residuals = new double[history.Content.Outcomes.Length];
+        sections.Sweep(history.Content.Outcomes, residuals);
+        var loadings = new UnitLoadings(residuals, history.PeriodCount, sections.Directions, factors);
         return [.. Enumerable.Range(0, loadings.Count).Select(factor => Signed(loadings[factor].ToArray()))];
     }
 

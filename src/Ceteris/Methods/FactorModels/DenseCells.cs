@@ -23,7 +23,7 @@ internal sealed class DenseCells
     /// <summary>The panel's unit on each line.</summary>
     public int[] Units { get; }
 
-    /// <summary>The outcomes less any one of them, which keeps the digits that a high level would cost; the regressors likewise.</summary>
+    /// <summary>The outcomes less any one of them, which keeps the digits that a high level would cost.</summary>
     public double[] Outcomes { get; }
 
     public double[] Weights { get; }
@@ -74,7 +74,7 @@ internal sealed class DenseCells
                 sample.Weigh(row, Line(Weights, line));
                 for (int v = 0; v <= Regressors.Length; v++)
                 {
-                    sample.Read(v, row, Line(v < Regressors.Length ? Regressors[v] : Outcomes, line));
+                    sample.Read(sample.Data.Covariates, v, row, Line(v < Regressors.Length ? Regressors[v] : Outcomes, line));
                 }
             }
         }
@@ -87,10 +87,6 @@ internal sealed class DenseCells
             LineWeights[line] = fitted > 0 ? Kernels.Sum(Line(Weights, line)) / fitted : 1;
         }
 
-        int first = Weights.AsSpan().IndexOfAnyExcept(0);
-        foreach (double[] values in Regressors.Append(Outcomes))
-        {
-            TensorPrimitives.Subtract(values, values[first], values);
-        }
+        TensorPrimitives.Subtract(Outcomes, Outcomes[Weights.AsSpan().IndexOfAnyExcept(0)], Outcomes);
     }
 }

@@ -141,9 +141,9 @@ internal static class FactorDesign
             whole.Weigh(unit, weights.AsSpan(unit * periods, periods));
         }
 
-        var regression = new PanelRegression(
-            panel.UnitCount, periods, [.. panel.Content.Covariates.Select(x => x.Values)], estimator.IsTwoWay);
-        regression.Fit(panel.Content.Outcomes, weights);
+        IFixedEffects effects = estimator.IsTwoWay ? new TwoWayEffects(panel.UnitCount, periods) : new Intercept();
+        var regression = new PanelRegression(periods, whole.Data.Covariates, effects);
+        regression.Weigh(weights);
         regression.RequireIdentified(panel.Content.Covariates, estimator.Scope switch
         {
             FitScope.Controls => "among the never-treated units",

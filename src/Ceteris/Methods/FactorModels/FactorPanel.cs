@@ -20,6 +20,8 @@ internal enum FitScope
 /// <summary>A panel with what every fit and refit of a factor model needs to know of its cells.</summary>
 internal sealed class FactorPanel
 {
+    private readonly AdditiveEffects _effects;
+
     [MethodImpl(Kernels.Hot)]
     public FactorPanel(Panel panel, FitScope scope, AdditiveEffects effects)
     {
@@ -38,7 +40,7 @@ internal sealed class FactorPanel
             IsPlain[unit] = plain;
         }
 
-        Covariates = [.. panel.Content.Covariates.Select(covariate => Without(effects, covariate.Values))];
+        (Covariates, _effects) = ([.. panel.Content.Covariates.Select(covariate => covariate.Values)], effects);
     }
 
     public Panel Panel { get; }
@@ -53,11 +55,13 @@ internal sealed class FactorPanel
     /// <summary>Whether each unit is never treated, has no gap, and keeps one weight throughout.</summary>
     public bool[] IsPlain { get; }
 
+    public double[][] Covariates { get; }
+
     /// <summary>
     /// The covariates less what the model's additive effects would take of them. That changes no fit, but a large level of a unit
-    /// or a period would otherwise drown a covariate's own variation in the solvers' sums of squares.
+    /// or a period would otherwise drown a covariate's own variation in the sums of squares of alternating least squares.
     /// </summary>
-    public double[][] Covariates { get; }
+    public double[][] SweptCovariates => field ??= [.. Covariates.Select(values => Without(_effects, values))];
 
     /// <summary>The number of covariates, and one more if the treatment is a regressor.</summary>
     public int Regressors => Panel.Content.Covariates.Length + (Scope == FitScope.All ? 1 : 0);

@@ -22,8 +22,8 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
 
     private const double StiffnessFactor = 3, LongestLeap = 10;
 
-    private readonly AdditiveFit _exact = new(cells.Lines, cells.Periods, cells.Regressors),
-        _damped = new(cells.Lines, cells.Periods, cells.Regressors);
+    private readonly PanelRegression _exact = new(cells.Periods, cells.Regressors, new TwoWayEffects(cells.Lines, cells.Periods));
+    private readonly PanelRegression _damped = new(cells.Periods, cells.Regressors, new TwoWayEffects(cells.Lines, cells.Periods));
     private readonly PrincipalComponents _components = new();
     private readonly AndersonMixing _mixing = new(Memory);
     private readonly RowMatrix _matrix = new(cells.Lines, cells.Periods), _shrunk = new();
@@ -56,13 +56,12 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     [MethodImpl(Kernels.Hot)]
     public int Prepare()
     {
-        int absorbed = _exact.Weigh(cells.Weights);
-        cells.Outcomes.CopyTo(Residuals, 0);
-        _exact.Residualize(Residuals);
+        _exact.Weigh(cells.Weights);
+        _exact.Residualize(cells.Outcomes, Residuals);
         _size = Math.Sqrt(WeightedSquares(Residuals));
         _size = _size > Rounding * Math.Sqrt(WeightedSquares(cells.Outcomes)) ? _size : 0;
         _typicalWeight = Kernels.Sum(cells.Weights) / cells.Fitted;
-        return absorbed;
+        return _exact.FirstDropped;
     }
 
     /// <summary>Makes the next <see cref="Solve"/> start from L = 0.</summary>
@@ -151,16 +150,12 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
         return _components.Values.IsEmpty ? 0 : _components.Values[0];
     }
 
-    private double WeightedSquares(double[] values)
-    {
-        TensorPrimitives.Multiply(values, cells.Weights, _image);
-        return Kernels.Dot(_image, values);
-    }
+    private double WeightedSquares(double[] values) => Kernels.WeightedDot(cells.Weights, values, values);
 
     private void FitAdditivePart()
     {
         Kernels.Difference(cells.Outcomes, LowRank, Residuals);
-        _exact.Residualize(Residuals);
+        _exact.Residualize(Residuals, Residuals);
     }
 
     /// <summary>Tying L to a point with stiffness ρ π leaves a regression with weights w ρ π / (w + ρ π).</summary>
@@ -204,7 +199,7 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
         Kernels.Difference(cells.Outcomes, LowRank, _image);
         Kernels.AddScaled(_image, 1, _point);
         Kernels.AddScaled(_image, -1, LowRank);
-        _damped.Residualize(_image);
+        _damped.Residualize(_image, _image);
         TensorPrimitives.MultiplyAdd<double>(_image, _shares, LowRank, _image);
         Kernels.Difference(_image, _point, Residuals);
         return Math.Sqrt(Kernels.Dot(Residuals, Residuals));

@@ -79,10 +79,9 @@ internal sealed class Sample(FactorPanel data)
 
     /// <summary>Writes a row's regressor or, after the last of those, its outcome; zero where the cell is not usable.</summary>
     [MethodImpl(Kernels.Hot)]
-    public void Read(int variable, int row, Span<double> values)
+    public void Read(double[][] covariates, int variable, int row, Span<double> values)
     {
         SampleRow entry = Rows[row];
-        double[][] covariates = data.Covariates;
         ReadOnlySpan<Status> statuses = data.Panel.Statuses(entry.Role);
         ReadOnlySpan<double> source = variable == data.Regressors ? Outcomes(row)
             : variable < covariates.Length ? covariates[variable].AsSpan(entry.Unit * Periods, Periods)

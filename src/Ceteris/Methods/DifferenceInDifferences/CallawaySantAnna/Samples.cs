@@ -191,8 +191,8 @@ internal static class Samples
         Variable[] covariates = panel.Content.Covariates;
         if (covariates.Length > 0)
         {
-            var pooled = new PanelRegression(panel.UnitCount, panel.PeriodCount, [.. covariates.Select(x => x.Values)], twoWay: false);
-            pooled.Fit(panel.Content.Outcomes, panel.RegressionWeights());
+            var pooled = new PanelRegression(panel.PeriodCount, [.. covariates.Select(x => x.Values)], new Intercept());
+            pooled.Weigh(panel.RegressionWeights());
             pooled.RequireIdentified(covariates, "in the panel");
         }
     }

@@ -14,7 +14,7 @@ internal sealed class HeldOutFit
     private readonly Panel _panel;
     private readonly IndicatorFit _fit;
     private readonly bool[] _tested;
-    private readonly double _mass, _bound;
+    private readonly double _weight, _bound;
     private readonly RegressionInfluence _ofShown;
 
     public HeldOutFit(Panel panel, double[] weights, HoldOut test, bool trends)
@@ -22,25 +22,25 @@ internal sealed class HeldOutFit
         (_panel, Name, _tested) = (panel, test.Name, new bool[weights.Length]);
         double[] shown = [.. weights.Select((weight, cell) => test.Hidden[cell] ? 0 : weight)];
         _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), shown, trends);
-        double[] gaps = new double[panel.PeriodCount], gradient = new double[_fit.Regression.Parameters];
-        int CellsOf(int unit) => gaps.Length - _fit.Regression.Effects.WeightsOf(unit).Count(0.0);
+        var gradient = new double[_fit.Regression.Parameters];
+        int CellsOf(int unit) => panel.PeriodCount - _fit.Regression.Effects.WeightsOf(unit).Count(0.0);
         bool IsShown(int unit) => panel.Content.FocusSubgroup < 0 || panel.SubgroupOf(unit) == panel.Content.FocusSubgroup;
         foreach (int unit in panel.Treated.Where(unit => IsShown(unit) && CellsOf(unit) > (trends ? 1 : 0)))
         {
-            _fit.Regression.Residuals(unit, gaps);
+            ReadOnlySpan<double> gaps = _fit.Regression.ResidualsOf(unit);
             for (int t = 0, cell = unit * gaps.Length; t < gaps.Length; t++, cell++)
             {
                 if (_tested[cell] = test.Hidden[cell] && _fit.Predicts(unit, t))
                 {
-                    (Gap, _mass) = (Gap + (weights[cell] * gaps[t]), _mass + weights[cell]);
+                    (Gap, _weight) = (Gap + (weights[cell] * gaps[t]), _weight + weights[cell]);
                     _fit.Regression.AddGradient(unit, t, -weights[cell], gradient);
                 }
             }
         }
 
-        Gap = _mass > 0 ? Gap / _mass : throw HoldOut.TooMuch();
+        Gap = _weight > 0 ? Gap / _weight : throw HoldOut.TooMuch();
         _fit.Regression.RequireIdentified(panel.Content.Covariates, "among the untreated cells that are not held out");
-        _ofShown = new RegressionInfluence(_fit.Regression, [gradient], 1 / _mass);
+        _ofShown = new RegressionInfluence(_fit.Regression, [gradient], 1 / _weight);
         _bound = NegligibleGap * Math.Sqrt(_fit.ResidualVariance() * _fit.Observations / Kernels.Sum(shown));
     }
 
@@ -48,16 +48,14 @@ internal sealed class HeldOutFit
 
     public double Gap { get; }
 
-    /// <summary>
-    /// Adds a unit's influence on the gap to the start of <paramref name="influence"/>, using a scratch value for each period.
-    /// </summary>
-    public void AddInfluence(int unit, double[] scratch, Span<double> influence)
+    /// <summary>Adds a unit's influence on the gap to the start of <paramref name="influence"/>.</summary>
+    public void AddInfluence(int unit, Span<double> influence)
     {
-        _ofShown.Add(unit, scratch, influence);
-        _fit.Regression.Residuals(unit, scratch);
-        for (int t = 0; t < scratch.Length; t++)
+        _ofShown.Add(unit, influence);
+        ReadOnlySpan<double> gaps = _fit.Regression.ResidualsOf(unit);
+        for (int t = 0; t < gaps.Length; t++)
         {
-            influence[0] += _tested[(unit * scratch.Length) + t] ? _panel.WeightOf(unit, t) * (scratch[t] - Gap) / _mass : 0;
+            influence[0] += _tested[(unit * gaps.Length) + t] ? _panel.WeightOf(unit, t) * (gaps[t] - Gap) / _weight : 0;
         }
     }
 

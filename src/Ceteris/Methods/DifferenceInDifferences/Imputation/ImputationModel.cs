@@ -41,11 +41,9 @@ internal sealed class ImputationModel : InfluenceModel
         ];
         terms.AddRange(_tests.Select(test => new Term(test.Name, IsCoefficient: false)));
         Effects = new EffectTable(Layout);
-        var gaps = new double[panel.PeriodCount];
         foreach (int unit in Layout.Units)
         {
-            Regression.Residuals(unit, gaps);
-            _imputed.Add(Effects, unit, gaps);
+            _imputed.Add(Effects, unit, Regression.ResidualsOf(unit));
         }
 
         ImputedEffects.Finish(Effects);
@@ -82,13 +80,13 @@ internal sealed class ImputationModel : InfluenceModel
 
     protected override Influence CreateInfluence()
     {
-        (RegressionInfluence untreated, double[] centres, double[] gaps) = (OfUntreated, Centres, new double[Panel.PeriodCount]);
+        (RegressionInfluence untreated, double[] centres) = (OfUntreated, Centres);
         return [MethodImpl(Kernels.Hot)] (unit, influence) =>
         {
-            untreated.Add(unit, gaps, influence);
+            untreated.Add(unit, influence);
             for (int k = 0; k < _tests.Length; k++)
             {
-                _tests[k].AddInfluence(unit, gaps, influence[(untreated.Figures + k)..]);
+                _tests[k].AddInfluence(unit, influence[(untreated.Statistics + k)..]);
             }
 
             if (Panel.FirstTreated[unit] == Panel.Never)
@@ -96,7 +94,7 @@ internal sealed class ImputationModel : InfluenceModel
                 return;
             }
 
-            Regression.Residuals(unit, gaps);
+            ReadOnlySpan<double> gaps = Regression.ResidualsOf(unit);
             for (int t = 0; t < gaps.Length; t++)
             {
                 if (_imputed.CellOf(unit, t) is var cell and >= 0)
@@ -182,21 +180,21 @@ internal sealed class ImputationModel : InfluenceModel
                 ? (cell.Subgroup, cell.Treated ? 1 : 0, cell.EventTime)
                 : (cell.Subgroup, cell.Cohort, cell.Period))),
         ];
-        double[] sums = new double[places.Count], masses = new double[places.Count], gaps = new double[Panel.PeriodCount];
+        double[] sums = new double[places.Count], squares = new double[places.Count];
         foreach (int unit in Layout.Units)
         {
-            Regression.Residuals(unit, gaps);
+            ReadOnlySpan<double> gaps = Regression.ResidualsOf(unit);
             for (int t = 0; t < gaps.Length; t++)
             {
                 if (_imputed.CellOf(unit, t) is var cell and >= 0)
                 {
                     double weight = Panel.WeightOf(unit, t);
                     sums[groups[cell]] += weight * weight * gaps[t];
-                    masses[groups[cell]] += weight * weight;
+                    squares[groups[cell]] += weight * weight;
                 }
             }
         }
 
-        return [.. groups.Select(group => sums[group] / masses[group])];
+        return [.. groups.Select(group => sums[group] / squares[group])];
     }
 }

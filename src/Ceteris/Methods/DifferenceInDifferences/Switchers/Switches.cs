@@ -128,7 +128,7 @@ internal sealed class Switches
                 for (int k = 0; k < Width - 1; k++)
                 {
                     double level = _panel.Content.Covariates[k].Values[(unit * _panel.PeriodCount) + Contrasts[contrast].Period];
-                    negligible[k] += LeastSquares.AbsorbedShare * weight * ((level * level) + (change[k] * change[k]));
+                    negligible[k] += PanelRegression.AbsorbedShare * weight * ((level * level) + (change[k] * change[k]));
                 }
 
                 Centre(contrast, change);

@@ -1,4 +1,3 @@
-using Ceteris.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace Ceteris.Experiments;
@@ -34,9 +33,9 @@ internal sealed class AdaptiveForecast
     /// The lengths that the experiment may reach, weighted by their chances. The belief about σ² is normal, so the chance of
     /// stopping by each period has a closed form, where the paper draws from it.
     /// </summary>
-    public Window[] Lengths(RolloutRegression fixedUnits, int run)
+    public Window[] Lengths(double[] residuals, double variance, int run)
     {
-        double variance = fixedUnits.NoiseVariance, error = ErrorOfVariance(fixedUnits.Residuals, variance);
+        double error = ErrorOfVariance(residuals, variance, run);
         double StoppedBy(int length)
         {
             double largest = _information[length - 1] * _design.TargetStandardError * _design.TargetStandardError;
@@ -55,11 +54,10 @@ internal sealed class AdaptiveForecast
     }
 
     /// <summary>ξ†/√(nt), from the bias-corrected estimate of ξ², the variance of a squared error.</summary>
-    private static double ErrorOfVariance(RowMatrix residuals, double variance)
+    private static double ErrorOfVariance(double[] residuals, double variance, int periods)
     {
-        (double n, double t) = (residuals.Columns, residuals.Rows);
-        double Excess(int unit) => Enumerable.Range(0, residuals.Rows).Sum(s => (residuals[s, unit] * residuals[s, unit]) - variance);
-        double plugIn = Enumerable.Range(0, residuals.Columns).Sum(unit => Math.Pow(Excess(unit), 2)) / (n * t);
+        (double n, double t) = (residuals.Length / periods, periods);
+        double plugIn = residuals.Chunk(periods).Sum(unit => Math.Pow(unit.Sum(error => (error * error) - variance), 2)) / (n * t);
         double xiSquared = ((t * t * plugIn) - (((3 * t) - 2) * variance * variance)) / ((t - 1) * (t - 1));
         return Math.Sqrt((Math.Max(0, xiSquared) + (2 * variance * variance / (t - 1))) / (n * t));
     }

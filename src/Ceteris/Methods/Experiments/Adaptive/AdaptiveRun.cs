@@ -74,7 +74,7 @@ internal sealed class AdaptiveRun
     /// <summary>The last step, if the stopping group finds the estimate precise enough or time has run out.</summary>
     private AdaptiveStep? Conclusion(int run)
     {
-        double expected = _forecast.StandardError(Regress(_stopping, run).NoiseVariance, run);
+        double expected = _forecast.StandardError(NoiseVariance(Regress(_stopping, run), run), run);
         _history[^1][^1] = expected;
         if (expected > _design.TargetStandardError && run < _design.Periods)
         {
@@ -82,15 +82,14 @@ internal sealed class AdaptiveRun
         }
 
         // A few units may all have the same treatment so far, whatever the benchmark promises.
-        RolloutRegression all = Regress([.. _fixed, .. _stopping, .. _inference], run), noise = Regress(_inference, run);
+        PanelRegression all = Regress([.. _fixed, .. _stopping, .. _inference], run);
         if (all.IsDropped(0) && run < _design.Periods)
         {
             return null;
         }
 
-        double variance = noise.NoiseVariance / all.Information(0);
-        Effect effect = Intervals.Symmetric(
-            all.Coefficients[0], variance, Intervals.CriticalValue(_design.Level, noise.Freedom), noise.Freedom);
+        double variance = NoiseVariance(Regress(_inference, run), run) / all.SumOfSquares(0), freedom = Freedom(_inference.Length, run);
+        Effect effect = Intervals.Symmetric(all.Coefficients[0], variance, Intervals.CriticalValue(_design.Level, freedom), freedom);
         return new AdaptiveStep(_design, Schedule([], run), History())
         {
             PeriodsRun = run,
@@ -129,7 +128,8 @@ internal sealed class AdaptiveRun
     /// </summary>
     private double BestFraction(int run)
     {
-        Window[] lengths = _forecast.Lengths(Regress(_fixed, run), run);
+        PanelRegression fit = Regress(_fixed, run);
+        Window[] lengths = _forecast.Lengths(fit.Residuals, NoiseVariance(fit, run), run);
         _expectedPeriods = lengths.Sum(window => window.Weight * window.Length) / lengths.Sum(window => window.Weight);
         (double[] path, SolverReport report) = RolloutProgram.Solve(lengths[^1].Length, lengths, _adaptiveFractions, _cancellation);
         if (!report.Converged)
@@ -141,8 +141,27 @@ internal sealed class AdaptiveRun
         return path[run];
     }
 
-    private RolloutRegression Regress(int[] units, int run) => new(
-        new CrossSections(units.Length, run), (k, t) => _log!.Outcomes(units[k])[t], ((k, t) => _firstTreated[units[k]] <= t ? 1 : 0, 1));
+    /// <summary>Two-way fixed effects on some units, over the periods run so far.</summary>
+    private PanelRegression Regress(int[] units, int run)
+    {
+        double[] outcomes = new double[units.Length * run], treatment = new double[outcomes.Length];
+        foreach ((int k, int unit) in units.Index())
+        {
+            _log!.Outcomes(unit)[..run].CopyTo(outcomes.AsSpan(k * run));
+            treatment.AsSpan(k * run, run)[Math.Min(_firstTreated[unit], run)..].Fill(1);
+        }
+
+        var sections = new CrossSections(units.Length, run);
+        var regression = new PanelRegression(run, [treatment], sections);
+        regression.Fit(outcomes, sections.EqualWeights());
+        return regression;
+    }
+
+    private static double Freedom(int units, int run) => ((run - 1.0) * (units - 1)) - 1;
+
+    /// <summary>The variance of the errors, if they are independent and alike.</summary>
+    private static double NoiseVariance(PanelRegression fit, int run) =>
+        Kernels.Dot(fit.Residuals, fit.Residuals) / Freedom(fit.Residuals.Length / run, run);
 
     private void RequireLogFollows(int period)
     {
@@ -171,7 +190,7 @@ internal sealed class AdaptiveRun
 
     private ResultTable History() => new(["time", "fraction", "standardError"], _history);
 
-    private IEnumerable<Note> FinalNotes(int run, RolloutRegression all, double error, double expected)
+    private IEnumerable<Note> FinalNotes(int run, PanelRegression all, double error, double expected)
     {
         if (expected > _design.TargetStandardError)
         {
@@ -186,9 +205,10 @@ internal sealed class AdaptiveRun
                 $"{Phrase.Count(_log.PeriodCount - run, "later period")} of the log.");
         }
 
-        double clustered = Math.Sqrt(Enumerable.Range(0, _units.Length).Sum(unit => Math.Pow(all.Influence(unit)[0], 2)));
+        double clustered = Math.Sqrt(Enumerable.Range(0, _units.Length).Sum(unit => Math.Pow(all.Score(unit, 0, all.Residuals), 2)))
+            / all.SumOfSquares(0);
         double dependent = Math.Clamp(1 + (3 / Math.Sqrt(_units.Length)), LeastDependent, MostDependent);
-        if (_units.Length >= EnoughToCluster && clustered > dependent * Math.Sqrt(all.NoiseVariance / all.Information(0)))
+        if (_units.Length >= EnoughToCluster && clustered > dependent * Math.Sqrt(NoiseVariance(all, run) / all.SumOfSquares(0)))
         {
             yield return Note.Warning(
                 "errors-not-independent",

@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
+using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
 
@@ -14,7 +15,8 @@ internal sealed class RolloutModel : FittedModel
     private readonly int _carryover, _factors;
     private readonly int? _askedFactors;
     private readonly int[] _traits, _varying;
-    private readonly RolloutRegression _regression;
+    private readonly PanelRegression _regression;
+    private readonly double _freedom;
 
     /// <param name="panel">A balanced panel.</param>
     /// <param name="carryover">The last lag.</param>
@@ -28,14 +30,19 @@ internal sealed class RolloutModel : FittedModel
         _varying = [.. Enumerable.Range(0, covariates.Length).Except(_traits)];
 
         CrossSections sections = Sections(strict: whole is null);
-        _regression = new RolloutRegression(sections, Cells(panel.Content.Outcomes), [
-            .. Enumerable.Range(0, carryover + 1).Select(lag => (TreatmentAt(lag), 1.0)),
-            .. _varying.Select(k => (Cells(covariates[k].Values), covariates[k].Values.Max(Math.Abs)))]);
+        double[] outcomes = Cells(panel.Content.Outcomes), weights = sections.EqualWeights();
+        double[][] regressors =
+            [.. Enumerable.Range(0, carryover + 1).Select(TreatmentAt), .. _varying.Select(k => Cells(covariates[k].Values))];
+        (_regression, _freedom) = (new PanelRegression(Periods, regressors, sections), sections.Freedom - regressors.Length);
+        _regression.Fit(outcomes, weights);
         RequireIdentified();
-        var loadings = new UnitLoadings(_regression.Residuals, sections.Directions, _regression.FitsPerfectly ? 0 : factors);
+        bool fitsPerfectly = Kernels.Dot(_regression.Residuals, _regression.Residuals)
+            <= PanelRegression.AbsorbedShare * Kernels.Dot(outcomes, outcomes);
+        var loadings = new UnitLoadings(_regression.Residuals, Periods, sections.Directions, fitsPerfectly ? 0 : factors);
         if ((_factors = loadings.Count) > 0)
         {
-            _regression.Whiten(loadings);
+            sections.Whiten(loadings);
+            _regression.Fit(outcomes, weights);
         }
 
         // The effect at an event time is the sum of the lags up to it, and the last of these is the effect of being on.
@@ -63,13 +70,15 @@ internal sealed class RolloutModel : FittedModel
 
     public override InferenceMethod DefaultInference => _factors > 0 ? InferenceMethod.Bootstrap : InferenceMethod.Analytic;
 
+    private int Periods => Panel.PeriodCount - _carryover;
+
     public override IRefitter CreateRefitter(FitContext context) =>
         new PanelRefitter(this, drawn => new RolloutModel(drawn, _carryover, _factors, this));
 
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
     {
         run.RequireTwoTreated("rollout's standard error");
-        return Leverage.Guard(run, _regression.SquaredWeights(_carryover + 1), () =>
+        return Leverage.Guard(run, _regression.SquaredWeights(..(_carryover + 1)), () =>
         {
             Uncertainty found = method == InferenceMethod.Analytic ? Sandwich(run) : base.Infer(method, run);
 
@@ -103,14 +112,27 @@ internal sealed class RolloutModel : FittedModel
 
     private bool IsFixed(Variable covariate) => covariate.Values.Chunk(Panel.PeriodCount).All(unit => unit.All(value => value == unit[0]));
 
-    private Func<int, int, double> Cells(double[] values) => (unit, t) => values[(unit * Panel.PeriodCount) + _carryover + t];
+    private double[] Cells(double[] values) =>
+        ByUnit((unit, row) => values.AsSpan(((unit + 1) * Panel.PeriodCount) - Periods, Periods).CopyTo(row));
 
-    private Func<int, int, double> TreatmentAt(int lag) => (unit, t) => Panel.FirstTreated[unit] <= _carryover + t - lag ? 1 : 0;
+    private double[] TreatmentAt(int lag) =>
+        ByUnit((unit, row) => row[Math.Clamp(Panel.FirstTreated[unit] - (_carryover - lag), 0, Periods)..].Fill(1));
+
+    private double[] ByUnit(Action<int, Span<double>> write)
+    {
+        var cells = new double[Panel.UnitCount * Periods];
+        for (int unit = 0; unit < Panel.UnitCount; unit++)
+        {
+            write(unit, cells.AsSpan(unit * Periods, Periods));
+        }
+
+        return cells;
+    }
 
     /// <summary>A draw may lack every unit of a category, whose trait then has nothing to explain.</summary>
     private CrossSections Sections(bool strict)
     {
-        var sections = new CrossSections(Panel.UnitCount, Panel.PeriodCount - _carryover);
+        var sections = new CrossSections(Panel.UnitCount, Periods);
         foreach (Variable trait in _traits.Select(k => Panel.Content.Covariates[k]))
         {
             if (!sections.TryAddTrait([.. trait.Values.Chunk(Panel.PeriodCount).Select(unit => unit[0])]) && strict)
@@ -130,7 +152,7 @@ internal sealed class RolloutModel : FittedModel
 
     private void RequireIdentified()
     {
-        int dropped = Enumerable.Range(0, _regression.Coefficients.Length).FirstOrDefault(_regression.IsDropped, -1);
+        int dropped = _regression.FirstDropped;
         if (dropped > _carryover)
         {
             throw Redundant(Panel.Content.Covariates[_varying[dropped - _carryover - 1]]);
@@ -150,7 +172,7 @@ internal sealed class RolloutModel : FittedModel
     /// <summary>Clustered by unit, with the small-sample factor and Student's t of fixest and Stata.</summary>
     private Uncertainty Sandwich(InferenceRun run)
     {
-        if (_factors > 0 || _regression.Freedom < 1)
+        if (_factors > 0 || _freedom < 1)
         {
             throw new DesignException(
                 "inference-not-valid",
@@ -160,7 +182,7 @@ internal sealed class RolloutModel : FittedModel
                     : "The model fits every cell, so nothing is left to measure the noise by. Add units or periods, or use --se none.");
         }
 
-        double clusters = run.Clusters.Count, periods = Panel.PeriodCount - _carryover, cells = periods * Panel.UnitCount;
+        double clusters = run.Clusters.Count, periods = Periods, cells = periods * Panel.UnitCount;
         double parameters = _regression.Coefficients.Length + periods + ((periods - 1) * _traits.Length);
         return ClusterSums.Analytic(
             run, () => ClusterInfluence, clusters / (clusters - 1) * (cells - 1) / (cells - parameters), clusters - 1);
@@ -170,17 +192,13 @@ internal sealed class RolloutModel : FittedModel
     {
         table.Clear();
         Array.Clear(table.Terms);
-        foreach (int unit in Panel.Clusters.Members(cluster))
-        {
-            Add(_regression.Influence(unit), table);
-        }
-
+        Add(_regression.InfluenceOnSlopes(Panel.Clusters.Members(cluster), _regression.Residuals), table);
         return true;
     }
 
     private static void Add(double[] coefficients, EffectTable table)
     {
-        Numerics.Kernels.AddScaled(table.Terms, 1, coefficients);
+        Kernels.AddScaled(table.Terms, 1, coefficients);
         double total = 0;
         for (int lag = 0; lag < table.Effects.Length; lag++)
         {

@@ -13,22 +13,28 @@ internal sealed class UnitLoadings
     private readonly PrincipalComponents _components = new();
     private readonly int _rows, _columns;
 
-    /// <param name="residuals">One row for each period, with the effects of units and periods removed.</param>
+    /// <param name="residuals">The cells, unit by unit, with the effects of units and periods removed.</param>
+    /// <param name="periods">The number of periods.</param>
     /// <param name="swept">The number of directions across units that were removed, the constant among them.</param>
     /// <param name="factors">The number of factors; by default those that stand out of the noise.</param>
-    public UnitLoadings(RowMatrix residuals, int swept, int? factors)
+    public UnitLoadings(double[] residuals, int periods, int swept, int? factors)
     {
-        (_rows, _columns) = (residuals.Rows - 1, residuals.Columns - swept);
+        int units = residuals.Length / periods;
+        (_rows, _columns) = (periods - 1, units - swept);
         int rank = Math.Min(_rows, _columns), most = Math.Min(factors ?? MostChosen, factors is null ? rank / 2 : rank - 1);
         if (most <= 0)
         {
             return;
         }
 
-        _components.Begin(residuals.Rows, residuals.Columns);
-        for (int t = 0; t < residuals.Rows; t++)
+        _components.Begin(periods, units);
+        for (int t = 0; t < periods; t++)
         {
-            residuals.Row(t).CopyTo(_components.NextRow());
+            Span<double> section = _components.NextRow();
+            for (int unit = 0; unit < units; unit++)
+            {
+                section[unit] = residuals[(unit * periods) + t];
+            }
         }
 
         _components.Finish(most);

@@ -4,119 +4,111 @@ using Ceteris.Numerics;
 namespace Ceteris.FactorModels;
 
 /// <summary>The least-squares path of each group, and the common coefficients, when the groups are given.</summary>
-internal sealed class GroupPaths(DenseCells cells, int groups, bool unitEffects)
+internal sealed class GroupPaths : IFixedEffects
 {
-    private readonly TwoWayEffects _effects = new(cells.Lines, cells.Periods);
-    private readonly LeastSquares _slopes = new(cells.Regressors.Length);
-    private readonly double[][] _variables = [.. cells.Regressors, cells.Outcomes];
+    private readonly PanelRegression _regression;
 
-    // For each variable: each group's path, and what its own group's effects leave of each cell.
-    private readonly RowMatrix[] _paths =
-    [
-        .. Enumerable.Range(0, cells.Regressors.Length + 1).Select(_ => new RowMatrix(groups, cells.Periods)),
-    ];
-    private readonly double[][] _within =
-    [
-        .. Enumerable.Range(0, cells.Regressors.Length + 1).Select(_ => new double[cells.Weights.Length]),
-    ];
+    // For each group: its lines, their total weight in each period, and their two-way effects if units have effects.
+    private readonly int[][] _members;
+    private readonly RowMatrix _totals;
+    private readonly TwoWayEffects[]? _twoWay;
+    private readonly double[] _residuals;
 
-    public DenseCells Cells => cells;
+    public GroupPaths(DenseCells cells, int groups, bool unitEffects)
+    {
+        (Cells, Net, _residuals) = (cells, new double[cells.Weights.Length], new double[cells.Weights.Length]);
+        (Paths, _totals, _members) = (new RowMatrix(groups, cells.Periods), new RowMatrix(groups, cells.Periods), new int[groups][]);
+        _twoWay = unitEffects ? [.. _members.Select(_ => new TwoWayEffects(cells.Lines, cells.Periods))] : null;
+        _regression = new PanelRegression(cells.Periods, cells.Regressors, this);
+    }
+
+    public DenseCells Cells { get; }
 
     /// <summary>One row for each group; NaN in a period in which none of its units is fitted.</summary>
-    public RowMatrix Paths => _paths[^1];
+    public RowMatrix Paths { get; }
 
-    public double[] Coefficients => _slopes.Coefficients;
+    public double[] Coefficients => _regression.Coefficients;
 
     /// <summary>The outcomes less the covariates' part.</summary>
-    public double[] Net { get; } = new double[cells.Weights.Length];
+    public double[] Net { get; }
 
     /// <summary>Returns the first regressor that the paths absorb, or -1.</summary>
-    [MethodImpl(Kernels.Hot)]
     public int Fit(int[] groupOfLine)
     {
-        for (int group = 0; group < groups; group++)
+        for (int group = 0; group < _members.Length; group++)
         {
-            FitGroup(group, groupOfLine);
+            _members[group] = [.. Enumerable.Range(0, Cells.Lines).Where(line => groupOfLine[line] == group)];
         }
 
-        int regressors = cells.Regressors.Length;
-        double[] row = new double[regressors], negligible = new double[regressors];
-        _slopes.Clear();
-        for (int cell = 0; cell < Net.Length && regressors > 0; cell++)
+        _regression.Weigh(Cells.Weights);
+        if (Coefficients.Length > 0)
         {
-            for (int k = 0; k < regressors && cells.Weights[cell] > 0; k++)
-            {
-                row[k] = _within[k][cell];
-                negligible[k] += Cholesky.CollinearityTolerance * cells.Weights[cell] * _variables[k][cell] * _variables[k][cell];
-            }
-
-            _slopes.Add(row, _within[^1][cell], cells.Weights[cell]);
+            _regression.Residualize(Cells.Outcomes, _residuals);
         }
 
-        _slopes.Solve(negligible);
-        cells.Outcomes.CopyTo(Net, 0);
-        for (int k = 0; k < regressors; k++)
+        Cells.Outcomes.CopyTo(Net, 0);
+        for (int k = 0; k < Coefficients.Length; k++)
         {
-            Kernels.AddScaled(Net, -Coefficients[k], _variables[k]);
-            Kernels.AddScaled(Paths.Data, -Coefficients[k], _paths[k].Data);
+            Kernels.AddScaled(Net, -Coefficients[k], Cells.Regressors[k]);
         }
 
-        return Enumerable.Range(0, regressors).FirstOrDefault(_slopes.IsDropped, -1);
+        Sweep(Net, _residuals);
+        MaskUnknownPaths();
+        return _regression.FirstDropped;
     }
 
     [MethodImpl(Kernels.Hot)]
-    private void FitGroup(int group, int[] groupOfLine)
+    public void Weigh(double[] weights)
     {
-        var masses = new double[cells.Periods];
-        int[] members = [.. Enumerable.Range(0, cells.Lines).Where(line => groupOfLine[line] == group)];
-        foreach (int line in members)
+        _totals.Clear();
+        foreach ((int group, int[] members) in _members.Index())
         {
-            Kernels.AddScaled(masses, 1, cells.Line(cells.Weights, line));
+            Array.ForEach(members, line => Kernels.AddScaled(_totals.Row(group), 1, Cells.Line(weights, line)));
+            _twoWay?[group].Members = members;
+            _twoWay?[group].Weigh(weights);
         }
+    }
 
-        // A group whose units do not link its periods has no path that a unit could be predicted from.
-        bool linked = true;
-        if (unitEffects)
+    /// <summary>Leaves the values' own paths in <see cref="Paths"/>.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void Sweep(ReadOnlySpan<double> values, Span<double> residuals)
+    {
+        for (int group = 0; group < _members.Length; group++)
         {
-            _effects.Members = members;
-            _effects.Weigh(cells.Weights);
-            linked = _effects.Rank == masses.Count(mass => mass > 0) - 1;
-        }
-
-        for (int v = 0; v < _variables.Length; v++)
-        {
-            Span<double> path = _paths[v].Row(group);
-            Sweep(_variables[v], members, masses, path, _within[v]);
-            for (int t = 0; t < path.Length; t++)
+            Span<double> path = Paths.Row(group);
+            if (_twoWay is not null)
             {
-                path[t] = linked && masses[t] > 0 ? path[t] : double.NaN;
+                _twoWay[group].Sweep(values, residuals);
+                _twoWay[group].PeriodEffects.CopyTo(path);
+                continue;
+            }
+
+            path.Clear();
+            foreach (int line in _members[group])
+            {
+                for (int t = 0, cell = line * path.Length; t < path.Length; t++, cell++)
+                {
+                    path[t] += Cells.Weights[cell] > 0 ? Cells.Weights[cell] * values[cell] / _totals[group, t] : 0;
+                }
+            }
+
+            foreach (int line in _members[group])
+            {
+                Kernels.Difference(values[(line * path.Length)..], path, residuals.Slice(line * path.Length, path.Length));
             }
         }
     }
 
-    [MethodImpl(Kernels.Hot)]
-    private void Sweep(double[] values, int[] members, double[] masses, Span<double> path, double[] swept)
+    private void MaskUnknownPaths()
     {
-        if (unitEffects)
+        for (int group = 0; group < _members.Length; group++)
         {
-            _effects.Sweep(values, swept);
-            _effects.PeriodEffects.CopyTo(path);
-            return;
-        }
-
-        for (int t = 0; t < path.Length; t++)
-        {
-            path[t] = 0;
-            foreach (int line in members)
+            // A group whose units do not link its periods has no path that a unit could be predicted from.
+            bool linked = _twoWay is null || _twoWay[group].Rank == Cells.Periods - _totals.Row(group).Count(0.0) - 1;
+            for (int t = 0; t < Cells.Periods; t++)
             {
-                int cell = (line * path.Length) + t;
-                path[t] += cells.Weights[cell] > 0 ? cells.Weights[cell] * values[cell] / masses[t] : 0;
+                Paths[group, t] = linked && _totals[group, t] > 0 ? Paths[group, t] : double.NaN;
             }
-        }
-
-        foreach (int line in members)
-        {
-            Kernels.Difference(cells.Line(values, line), path, cells.Line(swept, line));
         }
     }
 }

@@ -184,7 +184,7 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
             mass += Kernels.Sum(weights);
             for (int v = 0; v <= regressors; v++)
             {
-                sample.Read(v, _rows[i], _values.Row(v));
+                sample.Read(sample.Data.SweptCovariates, v, _rows[i], _values.Row(v));
                 part.Means[v] += Kernels.Dot(weights, _values.Row(v));
             }
         }
@@ -209,7 +209,7 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
             for (int v = 0; v <= regressors; v++)
             {
                 Span<double> values = _values.Row(v), weighted = _sides.Weighted[v].Row(i);
-                sample.Read(v, _rows[i], values);
+                sample.Read(sample.Data.SweptCovariates, v, _rows[i], values);
                 double level = part.Known.HasUnitEffects && own > 0 ? Kernels.Dot(weights, values) / own : part.Means[v];
                 for (int t = 0; t < values.Length; t++)
                 {

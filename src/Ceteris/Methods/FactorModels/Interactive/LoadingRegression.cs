@@ -22,12 +22,12 @@ internal sealed class LoadingRegression(CommonPart part)
     [MethodImpl(Kernels.Hot)]
     public void Net(Sample sample, int row, Span<double> net)
     {
-        sample.Read(part.Coefficients.Length, row, net);
+        sample.Read(sample.Data.SweptCovariates, part.Coefficients.Length, row, net);
         _series.AsSpan().Fill(part.Means[^1]);
         Kernels.AddScaled(net, -1, _series);
         for (int k = 0; k < part.Coefficients.Length; k++)
         {
-            sample.Read(k, row, _series);
+            sample.Read(sample.Data.SweptCovariates, k, row, _series);
             for (int t = 0; t < net.Length; t++)
             {
                 net[t] -= part.Coefficients[k] * (_series[t] - part.Means[k]);

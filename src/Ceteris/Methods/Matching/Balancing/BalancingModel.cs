@@ -20,7 +20,7 @@ internal sealed class BalancingModel : FittedModel
     private readonly int[][] _strata;
     private readonly int[] _units;
     private readonly double[] _treatment, _influences;
-    private readonly StratifiedRegression _regression;
+    private readonly PanelRegression _regression;
     private readonly SolverReport _report;
     private double[] _weights = [];
 
@@ -31,11 +31,14 @@ internal sealed class BalancingModel : FittedModel
         int periods = panel.PeriodCount;
         int[] cells = [.. _units.SelectMany(unit => Enumerable.Range(unit * periods, periods))];
         _treatment = Array.ConvertAll(cells, cell => panel.Content.Statuses[cell] == Status.On ? 1.0 : 0);
-        _regression = new StratifiedRegression(
-            [.. strata.Select(units => units.Length)], periods, [.. panel.Content.Covariates.Select(x => x.Values.At(cells))]);
+        int next = 0;
+        int[][] places = [.. strata.Select(units => Array.ConvertAll(units, _ => next++))];
+        _regression = new PanelRegression(
+            periods, [.. panel.Content.Covariates.Select(x => x.Values.At(cells))], new StratifiedEffects(places, periods));
         _report = FindWeights(cancellation);
 
-        double[] residuals = _regression.Residuals(panel.Content.Outcomes.At(cells));
+        double[] residuals = panel.Content.Outcomes.At(cells);
+        _regression.Residualize(residuals, residuals);
         double squares = Kernels.Dot(_weights, _weights), effect = Kernels.Dot(_weights, residuals) / squares;
         Kernels.AddScaled(residuals, -effect, _weights);
         _influences = new double[panel.UnitCount];
@@ -137,8 +140,8 @@ internal sealed class BalancingModel : FittedModel
         for (int steps = 1; ; steps++)
         {
             cancellation.ThrowIfCancellationRequested();
-            _regression.Weigh(used);
-            double[] residuals = _regression.Residuals(_treatment);
+            _regression.Fit(_treatment, used);
+            double[] residuals = _regression.Residuals;
             _weights = [.. residuals.Zip(used, (residual, weight) => residual * weight)];
             RequireIdentified(firstStep: steps == 1);
             double Breach(int cell) => _treatment[cell] * Math.Max(0, used[cell] > 0 ? -residuals[cell] : residuals[cell]);

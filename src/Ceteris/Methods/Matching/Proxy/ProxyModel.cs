@@ -20,7 +20,7 @@ internal sealed class ProxyModel : FittedModel
 
     private readonly ProxyAdjustment _options;
     private readonly Variable _proxy;
-    private readonly double[] _weights, _proxyResiduals, _errors;
+    private readonly double[] _weights, _errors;
     private readonly PanelRegression _first, _second;
     private readonly int _treatment;
 
@@ -32,8 +32,7 @@ internal sealed class ProxyModel : FittedModel
         double[][] exogenous = [.. panel.Content.Covariates.Select(x => x.Values), leads[0]];
         _first = Regress(proxy.Values, [.. exogenous, .. leads[1..]]);
         RequireInstruments();
-        _proxyResiduals = ResidualsOf(_first);
-        _second = Regress(panel.Content.Outcomes, [.. exogenous, [.. proxy.Values.Zip(_proxyResiduals, (x, residual) => x - residual)]]);
+        _second = Regress(panel.Content.Outcomes, [.. exogenous, [.. proxy.Values.Zip(_first.Residuals, (x, residual) => x - residual)]]);
         if (_second.IsDropped(_treatment + 1))
         {
             throw new DesignException(
@@ -43,8 +42,8 @@ internal sealed class ProxyModel : FittedModel
             { Column = proxy.Name };
         }
 
-        _errors = ResidualsOf(_second);
-        Kernels.AddScaled(_errors, -_second.Coefficients[^1], _proxyResiduals);
+        _errors = [.. _second.Residuals];
+        Kernels.AddScaled(_errors, -_second.Coefficients[^1], _first.Residuals);
         Layout = new EffectLayout
         {
             Cells = [new EffectCell(None, None, None, Treated: true)],
@@ -76,11 +75,11 @@ internal sealed class ProxyModel : FittedModel
         run.RequireTwoTreated("proxy's standard error");
         bool Write(int cluster, EffectTable change)
         {
-            Spread(Influence(_second, _errors, cluster), change);
+            Spread(_second.InfluenceOnSlopes(Panel.Clusters.Members(cluster), _errors), change);
             return true;
         }
 
-        return Leverage.Guard(run, SquaredWeights(), () => method == InferenceMethod.Analytic
+        return Leverage.Guard(run, _second.SquaredWeights(_treatment..(_treatment + 1)), () => method == InferenceMethod.Analytic
             ? ClusterSums.Analytic(run, () => Write, Correction(_second), Clusters - 1)
             : base.Infer(method, run));
     }
@@ -133,7 +132,7 @@ internal sealed class ProxyModel : FittedModel
                 "Lower --leads, or add periods.");
         }
 
-        var regression = new PanelRegression(Panel.UnitCount, Panel.PeriodCount, regressors, twoWay: true);
+        var regression = new PanelRegression(Panel.PeriodCount, regressors, new TwoWayEffects(Panel.UnitCount, Panel.PeriodCount));
         regression.Fit(outcomes, _weights);
         return regression;
     }
@@ -151,17 +150,6 @@ internal sealed class ProxyModel : FittedModel
         }
     }
 
-    private double[] ResidualsOf(PanelRegression regression)
-    {
-        var residuals = new double[_weights.Length];
-        for (int unit = 0; unit < Panel.UnitCount; unit++)
-        {
-            regression.Residuals(unit, residuals.AsSpan(unit * Panel.PeriodCount, Panel.PeriodCount));
-        }
-
-        return residuals;
-    }
-
     private void Spread(ReadOnlySpan<double> coefficients, EffectTable table)
     {
         coefficients[.._treatment].CopyTo(table.Terms);
@@ -171,46 +159,6 @@ internal sealed class ProxyModel : FittedModel
     /// <summary>The unit effects are nested in the clusters, and are not counted.</summary>
     private double Correction(PanelRegression regression) =>
         IndicatorFit.SmallSampleFactor(Clusters, Observations, regression.Coefficients.Length + regression.Effects.Rank + 1);
-
-    /// <summary>For each unit, the sum of the squares of its outcomes' weights in the effect.</summary>
-    private double[] SquaredWeights()
-    {
-        double[] mix = new double[_second.Coefficients.Length], squares = new double[Panel.UnitCount];
-        mix[_treatment] = 1;
-        _second.ApplyInverseToSlopes(mix);
-        for (int cell = 0; cell < _weights.Length; cell++)
-        {
-            double weight = 0;
-            for (int k = 0; _weights[cell] > 0 && k < mix.Length; k++)
-            {
-                weight += _weights[cell] * mix[k] * _second.Swept[k][cell];
-            }
-
-            squares[cell / Panel.PeriodCount] += weight * weight;
-        }
-
-        return squares;
-    }
-
-    /// <summary>A cluster's influence on a regression's slopes.</summary>
-    private double[] Influence(PanelRegression regression, double[] errors, int cluster)
-    {
-        int slopes = regression.Coefficients.Length;
-        var scores = new double[slopes];
-        foreach (int unit in Panel.Clusters.Members(cluster))
-        {
-            for (int cell = unit * Panel.PeriodCount; cell < (unit + 1) * Panel.PeriodCount; cell++)
-            {
-                for (int k = 0; _weights[cell] > 0 && k < slopes; k++)
-                {
-                    scores[k] += _weights[cell] * errors[cell] * regression.Swept[k][cell];
-                }
-            }
-        }
-
-        regression.ApplyInverseToSlopes(scores);
-        return scores;
-    }
 
     /// <summary>The effective F of Montiel Olea and Pflueger (2013), π'Qπ / tr(VQ). With one lead it is the clustered t, squared.</summary>
     private double EffectiveF()
@@ -234,7 +182,8 @@ internal sealed class ProxyModel : FittedModel
             return Kernels.Dot(solved, slopes.AsSpan(first));
         }
 
-        double noise = Enumerable.Range(0, Panel.Clusters.Count).Sum(cluster => Form(Influence(_first, _proxyResiduals, cluster)));
+        double noise = Enumerable.Range(0, Panel.Clusters.Count)
+            .Sum(cluster => Form(_first.InfluenceOnSlopes(Panel.Clusters.Members(cluster), _first.Residuals)));
         return Form(_first.Coefficients) / (Correction(_first) * noise);
     }
 }

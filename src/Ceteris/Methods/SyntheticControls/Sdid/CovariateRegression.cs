@@ -9,10 +9,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
 {
     private readonly double[] _cellWeights = new double[plan.Panel.Content.Outcomes.Length];
     private readonly PanelRegression _regression = new(
-        plan.Panel.UnitCount,
-        plan.Panel.PeriodCount,
-        [.. plan.Panel.Content.Covariates.Select(covariate => covariate.Values)],
-        plan.Estimator.CovariateMethod == CovariateMethod.Pooled ? null : FixedEffects(plan));
+        plan.Panel.PeriodCount, [.. plan.Panel.Content.Covariates.Select(covariate => covariate.Values)], FixedEffects(plan));
 
     private CovariateMethod Method => plan.Estimator.CovariateMethod;
 
@@ -52,22 +49,18 @@ internal sealed class CovariateRegression(BlockPlan plan)
     }
 
     /// <summary>Where subgroups have their own controls by default, they have their own period effects too.</summary>
-    private static TwoWayEffects FixedEffects(BlockPlan plan)
+    private static IFixedEffects FixedEffects(BlockPlan plan)
     {
-        (Panel panel, int periods) = (plan.Panel, plan.Panel.PeriodCount);
-        if (!panel.HasStrata() || plan.Estimator.SubgroupWeights != SubgroupWeights.Auto)
+        Panel panel = plan.Panel;
+        if (plan.Estimator.CovariateMethod == CovariateMethod.Pooled)
         {
-            return new TwoWayEffects(panel.UnitCount, periods);
+            return new Intercept();
         }
 
-        int[] strata = [.. Enumerable.Range(0, panel.UnitCount).Select(panel.StratumOf)], distinct = [.. strata.Distinct().Order()];
-        int[] PatternOf(int place) =>
-            [.. Enumerable.Range(0, periods).Select(t => place == 0 ? Indicators.None : ((place - 1) * periods) + t)];
-        var indicators = new Indicators(
-            (distinct.Length - 1) * periods,
-            [.. Enumerable.Range(0, distinct.Length).Select(PatternOf)],
-            [.. strata.Select(own => Array.BinarySearch(distinct, own))]);
-        return new TwoWayEffects(panel.UnitCount, periods, indicators);
+        IEnumerable<int[]> strata = Enumerable.Range(0, panel.UnitCount).GroupBy(panel.StratumOf).Select(units => units.ToArray());
+        return panel.HasStrata() && plan.Estimator.SubgroupWeights == SubgroupWeights.Auto
+            ? new StratifiedEffects([.. strata], panel.PeriodCount)
+            : new TwoWayEffects(panel.UnitCount, panel.PeriodCount);
     }
 
     private void Fit(Draw draw)
