@@ -31,6 +31,32 @@ internal static class Gram
         }
     }
 
+    /// <summary>Sets the upper triangle to XᵀWX, for an X held by columns. A row of zero weight is left out, so it may be NaN.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public static void Weighted(double[][] columns, double[] weights, RowMatrix result)
+    {
+        result.Reshape(columns.Length, columns.Length);
+        result.Clear();
+        RowMatrix transposed = new(), block = new();
+        Span<double> roots = stackalloc double[BlockRows];
+        for (int first = 0; columns.Length > 0 && first < weights.Length; first += BlockRows)
+        {
+            transposed.Reshape(columns.Length, Math.Min(BlockRows, weights.Length - first));
+            System.Numerics.Tensors.TensorPrimitives.Sqrt(weights.AsSpan(first, transposed.Columns), roots);
+            for (int k = 0; k < columns.Length; k++)
+            {
+                Span<double> scaled = transposed.Row(k), values = columns[k].AsSpan(first, scaled.Length);
+                for (int i = 0; i < scaled.Length; i++)
+                {
+                    scaled[i] = roots[i] > 0 ? roots[i] * values[i] : 0;
+                }
+            }
+
+            Kernels.Transpose(transposed, block);
+            AddUpper(block, result);
+        }
+    }
+
     /// <summary>Copies the upper triangle into the lower.</summary>
     public static void Mirror(RowMatrix matrix)
     {

@@ -17,10 +17,10 @@ internal sealed class PanelRegression
     private readonly IReadOnlyList<double[]> _regressors;
     private readonly IFixedEffects _effects;
     private readonly Intercept _level = new();
-    private readonly LeastSquares _slopes;
+    private readonly Cholesky _slopes = new();
     private readonly double[][] _swept, _indicatorsOfRegressor;
     private readonly int _periods;
-    private readonly double[] _negligible, _row;
+    private readonly double[] _squares, _negligible;
     private double[] _weights = [];
 
     public PanelRegression(int periods, IReadOnlyList<double[]> regressors, IFixedEffects effects)
@@ -28,9 +28,8 @@ internal sealed class PanelRegression
         (_regressors, _effects, _periods) = (regressors, effects, periods);
         IndicatorCoefficients = new double[(effects as TwoWayEffects)?.Indicators.Count ?? 0];
         _indicatorsOfRegressor = [.. regressors.Select(_ => new double[IndicatorCoefficients.Length])];
-        _slopes = new LeastSquares(regressors.Count);
         _swept = [.. regressors.Select(values => new double[values.Length])];
-        (Coefficients, _negligible, _row) = (new double[regressors.Count], new double[regressors.Count], new double[regressors.Count]);
+        (Coefficients, _squares, _negligible) = (new double[_swept.Length], new double[_swept.Length], new double[_swept.Length]);
     }
 
     /// <summary>The coefficients for the last outcomes; zero for a dropped regressor.</summary>
@@ -52,10 +51,10 @@ internal sealed class PanelRegression
     public int FirstDropped => Enumerable.Range(0, _swept.Length).FirstOrDefault(IsDropped, -1);
 
     /// <summary>A regressor's weighted sum of squares once the fixed effects are swept out.</summary>
-    public double SumOfSquares(int regressor) => _slopes.SumOfSquares(regressor);
+    public double SumOfSquares(int regressor) => _squares[regressor];
 
     /// <summary>Whether the fixed effects leave nothing of a regressor.</summary>
-    public bool IsAbsorbed(int regressor) => SumOfSquares(regressor) <= _negligible[regressor];
+    public bool IsAbsorbed(int regressor) => _squares[regressor] <= _negligible[regressor];
 
     /// <summary>Whether a regressor is absorbed or repeats earlier ones.</summary>
     public bool IsDropped(int regressor) => _slopes.IsDropped(regressor);
@@ -68,7 +67,6 @@ internal sealed class PanelRegression
     }
 
     /// <summary>Factors the regression for any number of outcomes. The weights must stay unchanged while it is used.</summary>
-    [MethodImpl(Kernels.Hot)]
     public void Weigh(double[] weights)
     {
         _level.Weigh(_weights = weights);
@@ -79,39 +77,28 @@ internal sealed class PanelRegression
             Sweep(_regressors[k], _swept[k], _indicatorsOfRegressor[k]);
         }
 
-        _slopes.Clear();
-        for (int cell = 0; _row.Length > 0 && cell < weights.Length; cell++)
-        {
-            if (weights[cell] > 0)
-            {
-                for (int k = 0; k < _row.Length; k++)
-                {
-                    _row[k] = _swept[k][cell];
-                }
-
-                _slopes.Add(_row, outcome: 0, weights[cell]);
-            }
-        }
-
-        _slopes.Solve(_negligible);
+        FactorSlopes();
     }
 
     /// <summary>Finds the coefficients for some outcomes, and writes their residuals. The two spans may be the same.</summary>
-    [MethodImpl(Kernels.Hot)]
     public void Residualize(ReadOnlySpan<double> outcomes, Span<double> residuals)
     {
         Sweep(outcomes, residuals, IndicatorCoefficients);
-        for (int k = 0; k < _swept.Length; k++)
+        RemoveSlopes(residuals);
+    }
+
+    /// <summary>Turns the last <see cref="Fit"/> into generalised least squares, given a linear map that whitens swept cells.</summary>
+    public void Whiten(Action<Span<double>> whiten)
+    {
+        double[] ordinary = [.. Coefficients];
+        foreach (double[] cells in _swept.Append(Residuals))
         {
-            Coefficients[k] = Kernels.WeightedDot(_weights, _swept[k], residuals);
+            whiten(cells);
         }
 
-        _slopes.ApplyInverse(Coefficients);
-        for (int k = 0; k < _swept.Length; k++)
-        {
-            Kernels.AddScaled(residuals, -Coefficients[k], _swept[k]);
-            Kernels.AddScaled(IndicatorCoefficients, -Coefficients[k], _indicatorsOfRegressor[k]);
-        }
+        FactorSlopes();
+        RemoveSlopes(Residuals);
+        Kernels.AddScaled(Coefficients, 1, ordinary);
     }
 
     public ReadOnlySpan<double> ResidualsOf(int unit) => Row(Residuals, unit);
@@ -132,7 +119,7 @@ internal sealed class PanelRegression
             }
         }
 
-        _slopes.ApplyInverse(scores);
+        _slopes.Solve(scores);
         return scores;
     }
 
@@ -142,7 +129,7 @@ internal sealed class PanelRegression
     {
         double[] solved = new double[_swept.Length], squares = new double[_weights.Length / _periods];
         solved.AsSpan(slopes).Fill(1);
-        _slopes.ApplyInverse(solved);
+        _slopes.Solve(solved);
         var implied = new double[_periods];
         for (int unit = 0; unit < squares.Length; unit++)
         {
@@ -183,11 +170,11 @@ internal sealed class PanelRegression
     public void ApplyInverse(Span<double> gradient)
     {
         Effects.Equations.Solve(gradient[..^_swept.Length]);
-        _slopes.ApplyInverse(gradient[^_swept.Length..]);
+        _slopes.Solve(gradient[^_swept.Length..]);
     }
 
     /// <summary>Does the same for a gradient in the slopes alone.</summary>
-    public void ApplyInverseToSlopes(Span<double> gradient) => _slopes.ApplyInverse(gradient);
+    public void ApplyInverseToSlopes(Span<double> gradient) => _slopes.Solve(gradient);
 
     /// <summary>Writes the weights of a unit's outcomes in a statistic, given its gradient after <see cref="ApplyInverse"/>.</summary>
     [MethodImpl(Kernels.Hot)]
@@ -210,6 +197,34 @@ internal sealed class PanelRegression
         {
             path[t] = weights[t] > 0 ? weights[t] * path[t] : 0;
         }
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private void RemoveSlopes(Span<double> swept)
+    {
+        for (int k = 0; k < _swept.Length; k++)
+        {
+            Coefficients[k] = Kernels.WeightedDot(_weights, _swept[k], swept);
+        }
+
+        _slopes.Solve(Coefficients);
+        for (int k = 0; k < _swept.Length; k++)
+        {
+            Kernels.AddScaled(swept, -Coefficients[k], _swept[k]);
+            Kernels.AddScaled(IndicatorCoefficients, -Coefficients[k], _indicatorsOfRegressor[k]);
+        }
+    }
+
+    private void FactorSlopes()
+    {
+        Gram.Weighted(_swept, _weights, _slopes.Matrix);
+        for (int k = 0; k < _swept.Length; k++)
+        {
+            _squares[k] = _slopes.Matrix[k, k];
+            _slopes.Matrix[k, k] = IsAbsorbed(k) ? 0 : _squares[k];
+        }
+
+        _slopes.Factor();
     }
 
     private ReadOnlySpan<double> Row(double[] cells, int unit) => cells.AsSpan(unit * _periods, _periods);

@@ -10,11 +10,7 @@ namespace Ceteris.Experiments;
 /// </summary>
 internal sealed class CrossSections : IFixedEffects
 {
-    // Factors without any noise would get no weight at all, and could take a regressor with them.
-    private const double LeastKept = 1e-4;
-
-    // Directions across units, of length one, each with the share of a cross-section along it that is kept.
-    private readonly List<(double[] Direction, double Kept)> _directions = [];
+    private readonly List<double[]> _basis = [];
     private readonly RowMatrix _sections;
     private readonly int _units, _periods;
 
@@ -25,7 +21,7 @@ internal sealed class CrossSections : IFixedEffects
     }
 
     /// <summary>The number of directions across units that are removed.</summary>
-    public int Directions { get; private set; }
+    public int Directions => _basis.Count;
 
     /// <summary>The degrees of freedom that the effects leave.</summary>
     public double Freedom => (_periods - 1.0) * (_units - Directions);
@@ -39,7 +35,7 @@ internal sealed class CrossSections : IFixedEffects
         }
 
         double before = Kernels.Dot(trait, trait);
-        Shrink(trait);
+        RemoveTraits(trait);
         double after = Kernels.Dot(trait, trait);
         if (after <= Cholesky.CollinearityTolerance * before)
         {
@@ -47,17 +43,9 @@ internal sealed class CrossSections : IFixedEffects
         }
 
         TensorPrimitives.Divide(trait, Math.Sqrt(after), trait);
-        _directions.Add((trait, 0));
-        Directions++;
+        _basis.Add(trait);
         return true;
     }
-
-    /// <summary>
-    /// Makes later sweeps shrink each cross-section along the loadings of the errors' factors. Least squares then has weights
-    /// proportional to (UΣU' + σ²I)⁻¹, and so is feasible GLS.
-    /// </summary>
-    public void Whiten(UnitLoadings loadings) => _directions.AddRange(
-        Enumerable.Range(0, loadings.Count).Select(k => (loadings[k].ToArray(), Math.Max(LeastKept, loadings.NoiseRatio(k)))));
 
     /// <summary>A weight of one for each cell.</summary>
     public double[] EqualWeights() => [.. Enumerable.Repeat(1.0, _units * _periods)];
@@ -85,20 +73,24 @@ internal sealed class CrossSections : IFixedEffects
 
         for (int t = 0; t < _periods; t++)
         {
-            Span<double> section = _sections.Row(t);
-            Shrink(section);
-            for (int i = 0; i < section.Length; i++)
+            RemoveTraits(_sections.Row(t));
+        }
+
+        for (int i = 0; i < _units; i++)
+        {
+            Span<double> row = residuals.Slice(i * _periods, _periods);
+            for (int t = 0; t < row.Length; t++)
             {
-                residuals[(i * _periods) + t] = section[i];
+                row[t] = _sections[t, i];
             }
         }
     }
 
-    private void Shrink(Span<double> section)
+    private void RemoveTraits(Span<double> section)
     {
-        foreach ((double[] direction, double kept) in _directions)
+        foreach (double[] direction in _basis)
         {
-            Kernels.AddScaled(section, (kept - 1) * Kernels.Dot(section, direction), direction);
+            Kernels.AddScaled(section, -Kernels.Dot(section, direction), direction);
         }
     }
 }

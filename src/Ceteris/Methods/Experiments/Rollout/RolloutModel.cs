@@ -30,19 +30,18 @@ internal sealed class RolloutModel : FittedModel
         _varying = [.. Enumerable.Range(0, covariates.Length).Except(_traits)];
 
         CrossSections sections = Sections(strict: whole is null);
-        double[] outcomes = Cells(panel.Content.Outcomes), weights = sections.EqualWeights();
+        double[] outcomes = Cells(panel.Content.Outcomes);
         double[][] regressors =
             [.. Enumerable.Range(0, carryover + 1).Select(TreatmentAt), .. _varying.Select(k => Cells(covariates[k].Values))];
         (_regression, _freedom) = (new PanelRegression(Periods, regressors, sections), sections.Freedom - regressors.Length);
-        _regression.Fit(outcomes, weights);
+        _regression.Fit(outcomes, sections.EqualWeights());
         RequireIdentified();
         bool fitsPerfectly = Kernels.Dot(_regression.Residuals, _regression.Residuals)
             <= PanelRegression.AbsorbedShare * Kernels.Dot(outcomes, outcomes);
         var loadings = new UnitLoadings(_regression.Residuals, Periods, sections.Directions, fitsPerfectly ? 0 : factors);
         if ((_factors = loadings.Count) > 0)
         {
-            sections.Whiten(loadings);
-            _regression.Fit(outcomes, weights);
+            _regression.Whiten(loadings.Whiten);
         }
 
         // The effect at an event time is the sum of the lags up to it, and the last of these is the effect of being on.

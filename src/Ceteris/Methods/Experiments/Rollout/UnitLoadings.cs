@@ -10,6 +10,9 @@ internal sealed class UnitLoadings
     // Pure noise has no eigenvalue much above σ²(√rows + √columns)², so one this many times that is a factor.
     private const double StandsOut = 1.5;
 
+    // Factors without any noise would get no weight at all, and could take a regressor with them.
+    private const double LeastKept = 1e-4;
+
     private readonly PrincipalComponents _components = new();
     private readonly int _rows, _columns;
 
@@ -48,8 +51,24 @@ internal sealed class UnitLoadings
     /// <summary>A factor's loadings, scaled to length one.</summary>
     public ReadOnlySpan<double> this[int factor] => _components.Vectors.Row(factor);
 
+    /// <summary>Shrinks each cross-section along the loadings. Least squares then has weights proportional to (UΣU' + σ²I)⁻¹.</summary>
+    public void Whiten(Span<double> cells)
+    {
+        var path = new double[_rows + 1];
+        for (int factor = 0; factor < Count; factor++)
+        {
+            ReadOnlySpan<double> loadings = this[factor];
+            double removed = 1 - Math.Max(LeastKept, NoiseRatio(factor));
+            RowSums.Weighted(cells, path.Length, [], loadings, path);
+            for (int unit = 0; unit < loadings.Length; unit++)
+            {
+                Kernels.AddScaled(cells.Slice(unit * path.Length, path.Length), -removed * loadings[unit], path);
+            }
+        }
+    }
+
     /// <summary>The noise's standard deviation over that of the residuals along a factor's loadings.</summary>
-    public double NoiseRatio(int factor) => Math.Min(1, Math.Sqrt(NoiseBeside(Count) * _rows / Eigenvalue(factor)));
+    private double NoiseRatio(int factor) => Math.Min(1, Math.Sqrt(NoiseBeside(Count) * _rows / Eigenvalue(factor)));
 
     private double Eigenvalue(int factor) => _components.Values[factor] * _components.Values[factor];
 
