@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Ceteris.Inference;
 using Ceteris.Messages;
-using Ceteris.Numerics;
 using Ceteris.Results;
 
 namespace Ceteris.Experiments;
