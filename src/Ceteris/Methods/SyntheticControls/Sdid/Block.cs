@@ -3,8 +3,8 @@ namespace Ceteris.SyntheticControls;
 /// <summary>The treated units that share a start and a subgroup.</summary>
 internal sealed record TreatedGroup(int Start, int Subgroup, int[] Units);
 
-/// <summary>A group's part in a block: the periods in which the block gives its effects, as consecutive cells.</summary>
-internal sealed record BlockPart(int Group, int[] Periods, int FirstCell);
+/// <summary>The periods in which a block gives a group's effects, as consecutive cells.</summary>
+internal sealed record GroupCells(int Group, int[] Periods, int FirstCell);
 
 /// <summary>One block design within a panel, which gets one set of weights. Each range of periods leaves out its end.</summary>
 internal sealed record Block
@@ -27,7 +27,7 @@ internal sealed record Block
     /// <summary>The subgroup that its controls must be in, or -1 for any.</summary>
     public required int ControlSubgroup { get; init; }
 
-    public BlockPart[] Parts { get; init; } = [];
+    public GroupCells[] Groups { get; init; } = [];
 
     public int PrePeriods => PreEnd - PreFrom;
 

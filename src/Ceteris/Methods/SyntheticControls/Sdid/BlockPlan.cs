@@ -34,7 +34,7 @@ internal sealed class BlockPlan
         Blocks =
         [
             .. Groups.Select(group => (group.Start, Subgroup: apart ? group.Subgroup : -1)).Distinct()
-                .Select(opening => Window(opening.Start, opening.Subgroup)).Where(CanEstimate).Select(WithParts),
+                .Select(opening => Window(opening.Start, opening.Subgroup)).Where(CanEstimate).Select(WithGroups),
         ];
         if (Blocks.Length == 0)
         {
@@ -146,9 +146,9 @@ internal sealed class BlockPlan
     private string Skipped() => string.Join(' ', _skipped.Select(skip => $"Cohort {skip.Cohort} {skip.Reason}."));
 
     /// <summary>Gives a block its groups. The gaps before treatment belong to the group that starts with it.</summary>
-    private Block WithParts(Block block)
+    private Block WithGroups(Block block)
     {
-        var parts = new List<BlockPart>();
+        var groups = new List<GroupCells>();
         int firstStart = Estimator.Split == SampleSplit.Cohorts
             ? block.Start
             : Groups.First(group => block.Subgroup < 0 || group.Subgroup == block.Subgroup).Start;
@@ -162,13 +162,13 @@ internal sealed class BlockPlan
                     .. Enumerable.Range(block.PreFrom, opens ? firstStart - block.PreFrom : 0),
                     .. Enumerable.Range(block.Start, block.PostPeriods),
                 ];
-                parts.Add(new BlockPart(index, periods, _cells.Count));
+                groups.Add(new GroupCells(index, periods, _cells.Count));
                 _cells.AddRange(periods.Select(period => EffectCell.Of(group.Start, period, group.Subgroup)));
                 _members.AddRange(periods.Select(_ => group.Units));
             }
         }
 
-        return block with { Parts = [.. parts] };
+        return block with { Groups = [.. groups] };
     }
 
     private IEnumerable<Term> Terms() => Estimator.CovariateMethod == CovariateMethod.Optimized && Blocks.Length > 1

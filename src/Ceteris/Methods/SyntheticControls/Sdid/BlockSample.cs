@@ -5,14 +5,21 @@ using Ceteris.Numerics;
 
 namespace Ceteris.SyntheticControls;
 
+/// <summary>A treated unit of a draw, with its place among the block's groups and among the effects of units.</summary>
+internal readonly record struct TreatedUnit(int Unit, int Group, int Slot, double Weight);
+
 /// <summary>The treated units and the controls that a block has in one draw.</summary>
 internal sealed class BlockSample(BlockPlan plan)
 {
+    public const int AllGroups = -1;
+
     private readonly int[] _controls = new int[plan.Panel.UnitCount];
     private readonly double[] _counts = new double[plan.Panel.UnitCount];
-    private readonly int[] _partOfGroup = new int[plan.Groups.Length];
-    private readonly Scratch<double> _masses = new();
+    private readonly int[] _placeOfGroup = new int[plan.Groups.Length];
+    private readonly Scratch<double> _groupWeights = new();
     private int _controlCount;
+
+    public int BlockIndex { get; private set; }
 
     public Block Block { get; private set; } = plan.Blocks[0];
 
@@ -26,24 +33,24 @@ internal sealed class BlockSample(BlockPlan plan)
 
     public double TotalCount { get; private set; }
 
-    /// <summary>The treated units, each with its part of the block and its weight.</summary>
-    public List<(int Unit, int Part, double Weight)> Treated { get; } = [];
+    public List<TreatedUnit> Treated { get; } = [];
 
-    /// <summary>The total weight of each part.</summary>
-    public ReadOnlySpan<double> Masses => _masses.Span;
+    /// <summary>The total weight of each of the block's groups.</summary>
+    public ReadOnlySpan<double> GroupWeights => _groupWeights.Span;
 
     [MethodImpl(Kernels.Hot)]
-    public void Gather(Block block, Draw draw)
+    public void Gather(int blockIndex, Draw draw)
     {
-        Block = block;
-        Array.Fill(_partOfGroup, -1);
-        for (int part = 0; part < block.Parts.Length; part++)
+        Block block = plan.Blocks[blockIndex];
+        (BlockIndex, Block) = (blockIndex, block);
+        Array.Fill(_placeOfGroup, -1);
+        for (int place = 0; place < block.Groups.Length; place++)
         {
-            _partOfGroup[block.Parts[part].Group] = part;
+            _placeOfGroup[block.Groups[place].Group] = place;
         }
 
-        Span<double> masses = _masses.Take(block.Parts.Length);
-        masses.Clear();
+        Span<double> groupWeights = _groupWeights.Take(block.Groups.Length);
+        groupWeights.Clear();
         Treated.Clear();
         (double[] counts, int[] roles, int[] groupOf, Panel panel) = (draw.Counts, draw.Roles, plan.GroupOf, plan.Panel);
         int kept = 0;
@@ -56,11 +63,11 @@ internal sealed class BlockSample(BlockPlan plan)
                 (_controls[kept], _counts[kept]) = (unit, counts[unit]);
                 kept += counts[unit] > 0 ? 1 : 0;
             }
-            else if (counts[unit] > 0 && groupOf[role] >= 0 && _partOfGroup[groupOf[role]] is var part and >= 0)
+            else if (counts[unit] > 0 && groupOf[role] >= 0 && _placeOfGroup[groupOf[role]] is var place and >= 0)
             {
                 double weight = counts[unit] * draw.Shares[unit] * plan.Weights[role];
-                Treated.Add((unit, part, weight));
-                masses[part] += weight;
+                Treated.Add(new TreatedUnit(unit, place, plan.SlotOf[role], weight));
+                groupWeights[place] += weight;
             }
         }
 
@@ -84,17 +91,17 @@ internal sealed class BlockSample(BlockPlan plan)
         return Row(values, _controls[control]);
     }
 
-    /// <summary>The weighted mean of the treated units' rows: those of one part, or with -1 of all.</summary>
+    /// <summary>The weighted mean of the treated units' rows: those of one of the block's groups, or of <see cref="AllGroups"/>.</summary>
     [MethodImpl(Kernels.Hot)]
-    public void TreatedMean(double[] values, int part, Span<double> mean)
+    public void TreatedMean(double[] values, int group, Span<double> mean)
     {
         mean.Clear();
-        double mass = part < 0 ? Kernels.Sum(Masses) : Masses[part];
-        foreach ((int unit, int ofPart, double weight) in Treated)
+        double total = group == AllGroups ? Kernels.Sum(GroupWeights) : GroupWeights[group];
+        foreach (TreatedUnit treated in Treated)
         {
-            if (part < 0 || ofPart == part)
+            if (group == AllGroups || treated.Group == group)
             {
-                Kernels.AddScaled(mean, weight / mass, Row(values, unit));
+                Kernels.AddScaled(mean, treated.Weight / total, Row(values, treated.Unit));
             }
         }
     }

@@ -13,9 +13,9 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
 
     private readonly ISimplexSolver _solver = plan.Estimator.Solver == WeightSolver.Exact ? new SimplexSolver() : new FrankWolfeSolver();
 
-    // The two problems take turns in one matrix, the unit weights' last.
+    // The two problems take turns in one matrix.
     private readonly RowMatrix _points = new(), _equations = new();
-    private readonly Scratch<double> _units = new(), _periods = new(), _start = new(), _target = new(), _centre = new();
+    private readonly Scratch<double> _units = new(), _periods = new(), _start = new(), _target = new(), _residual = new();
 
     /// <summary>The weights ω of the sample's controls.</summary>
     public Span<double> Units => _units.Span;
@@ -23,19 +23,8 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
     /// <summary>The weights λ of the pre-treatment periods.</summary>
     public Span<double> Periods => _periods.Span;
 
-    /// <summary>Solves for both, starting from the fit to the whole panel if there is one.</summary>
-    public SolverReport Solve(double[] outcomes, Penalties penalties, BlockFit? whole)
-    {
-        TensorPrimitives.Divide(sample.Counts, sample.TotalCount, _units.Take(sample.Controls.Length));
-        _periods.Take(sample.Block.PrePeriods).Fill(plan.Rule.HasIntercept ? 1.0 / sample.Block.PrePeriods : 0);
-        SolverReport report = SolverReport.ClosedForm;
-        if (plan.Rule.Periods == Weighting.Fitted)
-        {
-            report = SolvePeriods(outcomes, penalties, whole) with { PerfectFit = false };
-        }
-
-        return plan.Rule.Units == Weighting.Fitted ? report.And(SolveUnits(outcomes, penalties, whole)) : report;
-    }
+    /// <summary>What the unit weights leave of equation 4 on the whole panel. Refits start from it.</summary>
+    public Span<double> Residual => _residual.Span;
 
     /// <summary>Takes the weights of the fit to the whole panel, rescaled over the controls that remain; false if none has any.</summary>
     public bool Hold(BlockFit whole)
@@ -47,26 +36,20 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         return total > 0;
     }
 
-    /// <summary>The residual of the last problem for unit weights.</summary>
-    public double[] Residual()
-    {
-        var residual = new double[sample.Block.PrePeriods];
-        if (plan.Rule.Units == Weighting.Fitted)
-        {
-            Kernels.CombineRows(_points, Units, residual);
-        }
-
-        return residual;
-    }
-
     /// <summary>Equation 4: the weighted controls follow the treated mean before treatment, up to a constant.</summary>
     [MethodImpl(Kernels.Hot)]
-    private SolverReport SolveUnits(double[] outcomes, Penalties penalties, BlockFit? whole)
+    public SolverReport FitUnits(double[] outcomes, Penalties penalties, BlockFit? whole)
     {
+        SetEven(_units);
+        if (plan.Rule.Units != Weighting.Fitted)
+        {
+            return SolverReport.ClosedForm;
+        }
+
         int periods = sample.Block.PrePeriods;
         ReadOnlySpan<int> controls = sample.Controls;
         Span<double> target = _target.Take(periods);
-        sample.TreatedMean(outcomes, part: -1, target);
+        sample.TreatedMean(outcomes, BlockSample.AllGroups, target);
         _points.Reshape(controls.Length, periods);
         bool intercept = plan.Rule.HasIntercept;
         for (int j = 0; j < controls.Length; j++)
@@ -74,7 +57,7 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
             Kernels.CentredDifference(sample.NextControl(outcomes, j), target, _points.Row(j), intercept);
         }
 
-        return Run(penalties, Units, new SimplexProblem
+        SolverReport report = Run(penalties, Units, new SimplexProblem
         {
             Points = _points,
             Ridge = penalties.Unit * penalties.Unit * periods,
@@ -83,17 +66,29 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
             StartResidual = whole?.Residual,
             Cancellation = cancellation,
         }, equations: periods);
+        if (whole is null)
+        {
+            Kernels.CombineRows(_points, Units, _residual.Take(periods));
+        }
+
+        return report;
     }
 
     /// <summary>Equation 6: for the controls, the weighted periods follow the mean after treatment, up to a constant.</summary>
     [MethodImpl(Kernels.Hot)]
-    private SolverReport SolvePeriods(double[] outcomes, Penalties penalties, BlockFit? whole)
+    public SolverReport FitPeriods(double[] outcomes, Penalties penalties, BlockFit? whole)
     {
         Block block = sample.Block;
+        _periods.Take(block.PrePeriods).Fill(plan.Rule.HasIntercept ? 1.0 / block.PrePeriods : 0);
+        if (plan.Rule.Periods != Weighting.Fitted)
+        {
+            return SolverReport.ClosedForm;
+        }
+
         ReadOnlySpan<int> controls = sample.Controls;
         ReadOnlySpan<double> counts = sample.Counts;
-        Span<double> centre = _centre.Take(block.End - block.PreFrom);
-        sample.ControlMean(outcomes, Units, centre);
+        Span<double> centre = _target.Take(block.End - block.PreFrom);
+        sample.ControlMean(outcomes, SetEven(_start), centre);
         double centreAfter = Kernels.Mean(centre[^block.PostPeriods..]);
 
         // A control that counts c times is one equation, scaled by √c.
@@ -111,19 +106,26 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
             Kernels.TransposeInto(_equations, _points, first);
         }
 
+        // Only a perfect fit of the unit weights earns a warning.
         return Run(penalties, Periods, new SimplexProblem
         {
             Points = _points,
             Ridge = penalties.Time * penalties.Time * sample.TotalCount,
             StartWeights = whole?.TimeWeights,
             Cancellation = cancellation,
-        }, equations: sample.TotalCount);
+        }, equations: sample.TotalCount) with { PerfectFit = false };
     }
 
     private SolverReport Run(Penalties penalties, Span<double> weights, in SimplexProblem problem, double equations)
     {
         (_solver as FrankWolfeSolver)?.LeastDecrease = equations * Math.Pow(FrankWolfeTolerance * penalties.NoiseLevel, 2);
         return _solver.Solve(problem, weights);
+    }
+
+    private Span<double> SetEven(Scratch<double> storage)
+    {
+        TensorPrimitives.Divide(sample.Counts, sample.TotalCount, storage.Take(sample.Controls.Length));
+        return storage.Span;
     }
 
     [MethodImpl(Kernels.Hot)]

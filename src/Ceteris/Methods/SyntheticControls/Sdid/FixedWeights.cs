@@ -13,30 +13,30 @@ internal sealed class FixedWeights(BlockPlan plan, BlockFit[] fits, EffectTable 
     // Controls that hold more than this share of the weight leave only rounding behind.
     private const double AllWeight = 1 - 1e-12;
 
-    private readonly double[] _gaps = new double[plan.Panel.PeriodCount], _controlPull = new double[plan.Panel.PeriodCount];
-    private readonly double[] _treatedPull = new double[plan.Layout.Cells.Count];
-    private readonly (int Units, double Mass)[] _treated = new (int, double)[plan.Groups.Length];
+    private readonly double[] _gaps = new double[plan.Panel.PeriodCount], _controlSums = new double[plan.Panel.PeriodCount];
+    private readonly double[] _treatedSums = new double[plan.Layout.Cells.Count];
+    private readonly (int Units, double Weight)[] _treated = new (int, double)[plan.Groups.Length];
 
     [MethodImpl(Kernels.Hot)]
     public bool LeaveOut(int cluster, EffectTable table)
     {
         foreach (BlockFit fit in fits)
         {
-            double weight = Pull(fit, cluster), rescale = 1 / (1 - weight);
+            double weight = SumDeviations(fit, cluster), rescale = 1 / (1 - weight);
             if (weight > AllWeight)
             {
                 return false;
             }
 
-            foreach ((int group, int[] periods, int first) in fit.Block.Parts)
+            foreach ((int group, int[] periods, int first) in fit.Block.Groups)
             {
-                double mass = _treated[group].Units == plan.Groups[group].Units.Length ? 0 : fitted.Masses[first] - _treated[group].Mass;
-                double share = mass > 0 ? 1 / mass : 0;
+                double left = _treated[group].Units == plan.Groups[group].Units.Length ? 0 : fitted.Masses[first] - _treated[group].Weight;
+                double share = left > 0 ? 1 / left : 0;
                 for (int k = 0, cell = first; k < periods.Length; k++, cell++)
                 {
-                    table.Effects[cell] = fitted.Effects[cell] + (_controlPull[periods[k] - fit.Block.PreFrom] * rescale)
-                        - (_treatedPull[cell] * share);
-                    table.Masses[cell] = mass;
+                    table.Effects[cell] = fitted.Effects[cell] + (_controlSums[periods[k] - fit.Block.PreFrom] * rescale)
+                        - (_treatedSums[cell] * share);
+                    table.Masses[cell] = left;
                 }
             }
         }
@@ -51,21 +51,21 @@ internal sealed class FixedWeights(BlockPlan plan, BlockFit[] fits, EffectTable 
         Array.Fill(table.Terms, double.NaN);
         foreach (BlockFit fit in fits)
         {
-            Pull(fit, cluster);
-            foreach ((int group, int[] periods, int first) in fit.Block.Parts)
+            SumDeviations(fit, cluster);
+            foreach ((int group, int[] periods, int first) in fit.Block.Groups)
             {
-                double cohortMass = 0, clusterMass = 0;
-                foreach (BlockPart other in fit.Block.Parts)
+                double cohortWeight = 0, clusterWeight = 0;
+                foreach (GroupCells other in fit.Block.Groups)
                 {
                     bool sameCohort = plan.Groups[other.Group].Start == plan.Groups[group].Start;
-                    cohortMass += sameCohort ? fitted.Masses[other.FirstCell] : 0;
-                    clusterMass += sameCohort ? _treated[other.Group].Mass : 0;
+                    cohortWeight += sameCohort ? fitted.Masses[other.FirstCell] : 0;
+                    clusterWeight += sameCohort ? _treated[other.Group].Weight : 0;
                 }
 
                 for (int k = 0, cell = first; k < periods.Length; k++, cell++)
                 {
-                    table.Effects[cell] = (_treatedPull[cell] / fitted.Masses[cell]) - _controlPull[periods[k] - fit.Block.PreFrom];
-                    table.Masses[cell] = _treated[group].Mass - (clusterMass * fitted.Masses[cell] / cohortMass);
+                    table.Effects[cell] = (_treatedSums[cell] / fitted.Masses[cell]) - _controlSums[periods[k] - fit.Block.PreFrom];
+                    table.Masses[cell] = _treated[group].Weight - (clusterWeight * fitted.Masses[cell] / cohortWeight);
                 }
             }
         }
@@ -75,14 +75,14 @@ internal sealed class FixedWeights(BlockPlan plan, BlockFit[] fits, EffectTable 
 
     /// <summary>Sums the weighted deviations of a cluster's controls and treated units, and returns the controls' weight.</summary>
     [MethodImpl(Kernels.Hot)]
-    private double Pull(BlockFit fit, int cluster)
+    private double SumDeviations(BlockFit fit, int cluster)
     {
-        Span<double> gaps = _gaps.AsSpan(0, fit.Synthetic.Length), controlPull = _controlPull.AsSpan(0, gaps.Length);
-        controlPull.Clear();
-        foreach (BlockPart part in fit.Block.Parts)
+        Span<double> gaps = _gaps.AsSpan(0, fit.Synthetic.Length), controlSums = _controlSums.AsSpan(0, gaps.Length);
+        controlSums.Clear();
+        foreach (GroupCells cells in fit.Block.Groups)
         {
-            _treated[part.Group] = default;
-            _treatedPull.AsSpan(part.FirstCell, part.Periods.Length).Clear();
+            _treated[cells.Group] = default;
+            _treatedSums.AsSpan(cells.FirstCell, cells.Periods.Length).Clear();
         }
 
         double controlWeight = 0;
@@ -91,19 +91,19 @@ internal sealed class FixedWeights(BlockPlan plan, BlockFit[] fits, EffectTable 
             if (fit.UnitWeights[unit] > 0)
             {
                 fit.Gaps(unit, plan.Panel.PeriodCount, gaps);
-                Kernels.AddScaled(controlPull, fit.UnitWeights[unit], gaps);
+                Kernels.AddScaled(controlSums, fit.UnitWeights[unit], gaps);
                 controlWeight += fit.UnitWeights[unit];
             }
 
-            foreach ((int group, int[] periods, int first) in fit.Block.Parts)
+            foreach ((int group, int[] periods, int first) in fit.Block.Groups)
             {
                 if (group == plan.GroupOf[unit])
                 {
                     fit.Gaps(unit, plan.Panel.PeriodCount, gaps);
-                    _treated[group] = (_treated[group].Units + 1, _treated[group].Mass + plan.Weights[unit]);
+                    _treated[group] = (_treated[group].Units + 1, _treated[group].Weight + plan.Weights[unit]);
                     for (int k = 0; k < periods.Length; k++)
                     {
-                        _treatedPull[first + k] += plan.Weights[unit] * (gaps[periods[k] - fit.Block.PreFrom] - fitted.Effects[first + k]);
+                        _treatedSums[first + k] += plan.Weights[unit] * (gaps[periods[k] - fit.Block.PreFrom] - fitted.Effects[first + k]);
                     }
                 }
             }

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Ceteris.Numerics;
 using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
 
@@ -26,15 +27,22 @@ internal sealed class JointCovariates(BlockPlan plan, BlockSample sample, BlockW
 
     private Span<double> Target => _history.Row(2);
 
-    /// <summary>Improves the coefficients from where they stand, and leaves the weights and the net outcomes that go with them.</summary>
-    public SolverReport Solve(Penalties penalties, BlockFit? whole, Span<double> coefficients, double[] net)
+    /// <summary>The coefficients of the sample's block among a table's terms.</summary>
+    public Span<double> CoefficientsIn(EffectTable table) => table.Terms.AsSpan(sample.BlockIndex * _covariates.Length, _covariates.Length);
+
+    /// <summary>Finds the coefficients, from those of the whole panel or from zero, and writes the outcomes net of them.</summary>
+    public SolverReport Solve(Penalties penalties, BlockFit? whole, EffectTable table, double[] net)
     {
+        Span<double> coefficients = CoefficientsIn(table);
+        coefficients.Clear();
+        whole?.Coefficients.CopyTo(coefficients);
         double previous = double.PositiveInfinity;
         bool extrapolated = false, hasHistory = false;
         for (int round = 1; ; round++)
         {
             plan.Panel.NetOfCovariates(coefficients, net);
-            SolverReport report = weights.Solve(net, penalties, whole);
+            weights.FitUnits(net, penalties, whole);
+            weights.FitPeriods(net, penalties, whole);
             (double misfit, double gain) = FitStep(net);
             double objective = misfit + Ridges(penalties);
             if (extrapolated && objective > previous * (1 + 1e-13))
@@ -47,7 +55,7 @@ internal sealed class JointCovariates(BlockPlan plan, BlockSample sample, BlockW
             if (gain <= Tolerance * objective || round >= MostRounds || !(objective > 0))
             {
                 double gap = objective > 0 ? gain / objective : 0;
-                return report.And(new SolverReport(gap <= SimplexSolver.Tolerance, round, gap));
+                return new SolverReport(gap <= SimplexSolver.Tolerance, round, gap);
             }
 
             previous = objective;
@@ -65,11 +73,11 @@ internal sealed class JointCovariates(BlockPlan plan, BlockSample sample, BlockW
     }
 
     /// <summary>The best coefficients for the weights as they stand.</summary>
-    public void SolveHeld(Span<double> coefficients, double[] net)
+    public void SolveHeld(EffectTable table, double[] net)
     {
         FitStep(plan.Panel.Content.Outcomes);
-        _step.Coefficients.CopyTo(coefficients);
-        plan.Panel.NetOfCovariates(coefficients, net);
+        _step.Coefficients.CopyTo(CoefficientsIn(table));
+        plan.Panel.NetOfCovariates(_step.Coefficients, net);
     }
 
     /// <summary>Regresses the outcomes' residuals on the covariates'. Returns their sum of squares, and how much of it goes.</summary>
@@ -105,7 +113,7 @@ internal sealed class JointCovariates(BlockPlan plan, BlockSample sample, BlockW
         Block block = sample.Block;
         Span<double> byPeriod = residuals[..block.PrePeriods], byControl = residuals[block.PrePeriods..],
             target = _path.Take(block.PrePeriods);
-        sample.TreatedMean(values, part: -1, target);
+        sample.TreatedMean(values, BlockSample.AllGroups, target);
         sample.ControlMean(values, weights.Units, byPeriod);
         Kernels.AddScaled(target, -1, byPeriod);
         TensorPrimitives.Subtract(target, plan.Rule.HasIntercept ? Kernels.Mean(target) : 0, byPeriod);

@@ -30,8 +30,8 @@ internal static class WeightingFindings
         (Panel panel, Block block, WeightRule rule) = (model.Panel, fit.Block, model.Plan.Rule);
         int[] treated =
         [
-            .. block.Parts.SelectMany(
-                part => Enumerable.Range(part.FirstCell + part.Periods.Length - block.PostPeriods, block.PostPeriods)),
+            .. block.Groups.SelectMany(
+                group => Enumerable.Range(group.FirstCell + group.Periods.Length - block.PostPeriods, block.PostPeriods)),
         ];
         double effect = treated.Sum(cell => model.Effects.Masses[cell] * model.Effects.Effects[cell])
             / treated.Sum(cell => model.Effects.Masses[cell]);

@@ -102,9 +102,9 @@ internal sealed class WeightingModel : FittedModel
     private double[] Contrast(BlockFit fit, IReadOnlyList<(int Cell, double Weight)> cells)
     {
         var contrast = new double[fit.Synthetic.Length];
-        BlockPart last = fit.Block.Parts[^1];
+        GroupCells last = fit.Block.Groups[^1];
         foreach ((int cell, double weight) in cells.Where(
-            c => c.Cell >= fit.Block.Parts[0].FirstCell && c.Cell < last.FirstCell + last.Periods.Length))
+            c => c.Cell >= fit.Block.Groups[0].FirstCell && c.Cell < last.FirstCell + last.Periods.Length))
         {
             contrast[Layout.Cells[cell].Period - fit.Block.PreFrom] += weight;
         }
@@ -123,7 +123,7 @@ internal sealed class WeightingModel : FittedModel
         run.RequireTwoTreated("--se analytic");
         string[] lone =
         [
-            .. Plan.Blocks.Where(block => block.Parts.Select(part => Plan.Groups[part.Group]).Where(group => group.Start == block.Start)
+            .. Plan.Blocks.Where(block => block.Groups.Select(cells => Plan.Groups[cells.Group]).Where(group => group.Start == block.Start)
                 .SelectMany(group => group.Units).DistinctBy(unit => run.Clusters.OfUnit[unit]).Count() < 2).Select(Plan.NameOf),
         ];
         return lone.Length == 0

@@ -5,18 +5,16 @@ using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
 
-/// <summary>Algorithm 1 of Arkhangelsky et al. (2021) for each block of a plan, on the whole panel or on a draw of it.</summary>
+/// <summary>Runs a <see cref="BlockSolver"/> on each block of a plan, on the whole panel or on a draw of it.</summary>
 internal sealed class WeightingRefitter : IRefitter
 {
     private readonly BlockPlan _plan;
     private readonly BlockFit[] _whole;
     private readonly bool _holdWeights;
     private readonly BlockSample _sample;
-    private readonly BlockWeights _weights;
+    private readonly BlockSolver _solver;
     private readonly CovariateRegression? _regression;
-    private readonly JointCovariates? _joint;
-    private readonly double[] _outcomes, _playerCounts;
-    private readonly Scratch<double> _synthetic = new(), _gaps = new(), _contrast = new();
+    private readonly double[] _outcomes, _treatedCells;
 
     /// <param name="plan">The blocks.</param>
     /// <param name="whole">Their fits to the whole panel, which <see cref="FitWhole"/> fills and refits read.</param>
@@ -25,56 +23,28 @@ internal sealed class WeightingRefitter : IRefitter
     public WeightingRefitter(BlockPlan plan, BlockFit[] whole, bool holdWeights, CancellationToken cancellation)
     {
         (_plan, _whole, _holdWeights) = (plan, whole, holdWeights);
+        bool hasCovariates = plan.Panel.Content.Covariates.Length > 0;
+        _outcomes = hasCovariates ? [.. plan.Panel.Content.Outcomes] : plan.Panel.Content.Outcomes;
+        _regression = hasCovariates && plan.Estimator.CovariateMethod != CovariateMethod.Optimized ? new CovariateRegression(plan) : null;
         _sample = new BlockSample(plan);
-        _weights = new BlockWeights(plan, _sample, cancellation);
-        _playerCounts = new double[plan.Layout.Units.Length];
-        _outcomes = plan.Panel.Content.Outcomes;
-        if (plan.Panel.Content.Covariates.Length > 0)
-        {
-            _outcomes = [.. _outcomes];
-            _joint = plan.Estimator.CovariateMethod == CovariateMethod.Optimized ? new JointCovariates(plan, _sample, _weights) : null;
-            _regression = _joint is null ? new CovariateRegression(plan) : null;
-        }
+        _solver = new BlockSolver(plan, _sample, _outcomes, cancellation);
+        _treatedCells = new double[plan.Layout.Units.Length];
     }
 
     public void FitWhole(EffectTable table)
     {
         var draw = new Draw(_plan.Panel.UnitCount);
         Begin(draw, table);
-        foreach ((int b, Block block) in _plan.Blocks.Index())
+        for (int b = 0; b < _whole.Length; b++)
         {
-            _sample.Gather(block, draw);
-            Penalties penalties = Penalties.Of(_plan, _sample, _joint is null ? _outcomes : _plan.Panel.Content.Outcomes);
-            Span<double> coefficients = JointCoefficients(b, table);
-            coefficients.Clear();
-            SolverReport report = _joint?.Solve(penalties, null, coefficients, _outcomes) ?? _weights.Solve(_outcomes, penalties, null);
-            WriteEffects(draw, table);
-
-            var unitWeights = new double[_plan.Panel.UnitCount];
-            for (int j = 0; j < _sample.Controls.Length; j++)
-            {
-                unitWeights[_sample.Controls[j]] = _weights.Units[j];
-            }
-
-            _whole[b] = new BlockFit
-            {
-                Block = block,
-                Penalties = penalties,
-                Outcomes = _joint is null ? _outcomes : [.. _outcomes],
-                Controls = [.. _sample.Controls],
-                UnitWeights = unitWeights,
-                TimeWeights = [.. _weights.Periods],
-                Synthetic = [.. _synthetic.Span],
-                Residual = _weights.Residual(),
-                Coefficients = [.. coefficients],
-                Report = report,
-            };
+            _sample.Gather(b, draw);
+            _whole[b] = _solver.FitWhole(table);
+            CountTreatedCells();
         }
 
-        Finish(table);
+        AverageUnits(table);
     }
 
-    /// <summary>Both ridges keep their values from the whole panel.</summary>
     [MethodImpl(Kernels.Hot)]
     public bool? Refit(Draw draw, EffectTable table)
     {
@@ -86,87 +56,44 @@ internal sealed class WeightingRefitter : IRefitter
         bool converged = true;
         for (int b = 0; b < _whole.Length; b++)
         {
-            BlockFit whole = _whole[b];
-            _sample.Gather(whole.Block, draw);
+            _sample.Gather(b, draw);
 
             // A draw may lack a subgroup's controls as it may lack a cohort. To draw again would fail where subgroups are many and small.
-            if (_sample.Treated.Count == 0 || (_sample.Controls.IsEmpty && whole.Block.ControlSubgroup >= 0 && !_holdWeights))
+            if (_sample.Treated.Count == 0 || (_sample.Controls.IsEmpty && _sample.Block.ControlSubgroup >= 0 && !_holdWeights))
             {
                 continue;
             }
 
-            if (_sample.Controls.IsEmpty || (_holdWeights && !_weights.Hold(whole)))
+            if (_sample.Controls.IsEmpty || (_holdWeights && !_solver.FitWithWeightsOf(_whole[b], table)))
             {
                 return null;
             }
 
-            Span<double> coefficients = JointCoefficients(b, table);
-            whole.Coefficients.CopyTo(coefficients);
-            if (_holdWeights)
-            {
-                _joint?.SolveHeld(coefficients, _outcomes);
-            }
-            else
-            {
-                converged &= (_joint?.Solve(whole.Penalties, whole, coefficients, _outcomes)
-                    ?? _weights.Solve(_outcomes, whole.Penalties, whole))
-                    .Converged;
-            }
-
-            WriteEffects(draw, table);
+            converged &= _holdWeights || _solver.Fit(_whole[b], table).Converged;
+            CountTreatedCells();
         }
 
-        Finish(table);
+        AverageUnits(table);
         return converged;
     }
 
+    /// <summary>Clears the table and takes the covariates out; false if the draw can tell none of their coefficients.</summary>
     private bool Begin(Draw draw, EffectTable table)
     {
         table.Clear();
         Array.Clear(table.UnitEffects);
-        Array.Clear(_playerCounts);
+        Array.Clear(_treatedCells);
         return _regression?.Adjust(draw, table.Terms, _outcomes) ?? true;
     }
 
-    private void Finish(EffectTable table) =>
-        System.Numerics.Tensors.TensorPrimitives.Divide(table.UnitEffects, _playerCounts, table.UnitEffects);
-
-    private Span<double> JointCoefficients(int block, EffectTable table) =>
-        _joint is null ? [] : table.Terms.AsSpan(block * _plan.Panel.Content.Covariates.Length, _plan.Panel.Content.Covariates.Length);
-
-    /// <summary>Equation 7, period by period: the treated less the synthetic path, less the time-weighted mean of that gap.</summary>
-    [MethodImpl(Kernels.Hot)]
-    private void WriteEffects(Draw draw, EffectTable table)
+    private void CountTreatedCells()
     {
-        Block block = _sample.Block;
-        Span<double> synthetic = _synthetic.Take(block.End - block.PreFrom), gaps = _gaps.Take(synthetic.Length);
-        _sample.ControlMean(_outcomes, _weights.Units, synthetic);
-        for (int p = 0; p < block.Parts.Length; p++)
+        foreach (TreatedUnit treated in _sample.Treated)
         {
-            if (_sample.Masses[p] > 0)
-            {
-                _sample.TreatedMean(_outcomes, p, gaps);
-                Kernels.AddScaled(gaps, -1, synthetic);
-                double baseline = Kernels.Dot(_weights.Periods, gaps);
-                (_, int[] periods, int first) = block.Parts[p];
-                for (int k = 0; k < periods.Length; k++)
-                {
-                    (table.Effects[first + k], table.Masses[first + k]) = (gaps[periods[k] - block.PreFrom] - baseline, _sample.Masses[p]);
-                }
-            }
-        }
-
-        // A unit's sum of effects is one contrast of its gaps.
-        Span<double> contrast = _contrast.Take(synthetic.Length);
-        contrast.Clear();
-        contrast[^block.PostPeriods..].Fill(1);
-        Kernels.AddScaled(contrast[..block.PrePeriods], -block.PostPeriods, _weights.Periods);
-        foreach ((int unit, _, _) in _sample.Treated)
-        {
-            int slot = _plan.SlotOf[draw.Roles[unit]];
-            Kernels.Difference(_sample.Row(_outcomes, unit), synthetic, gaps);
-            table.UnitEffects[slot] += Kernels.Dot(contrast, gaps);
-            _playerCounts[slot] += block.PostPeriods;
+            _treatedCells[treated.Slot] += _sample.Block.PostPeriods;
         }
     }
+
+    private void AverageUnits(EffectTable table) =>
+        System.Numerics.Tensors.TensorPrimitives.Divide(table.UnitEffects, _treatedCells, table.UnitEffects);
 }

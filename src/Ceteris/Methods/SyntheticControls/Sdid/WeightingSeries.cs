@@ -14,12 +14,12 @@ internal static class WeightingSeries
             plan.Estimator.Solver == WeightSolver.Exact,
             "--se conformal and t-test solve exactly, so they cannot go with --solver frank-wolfe.");
         var pool = new DonorPool(plan.Panel, fit.Controls, fit.Outcomes);
-        int[] treated = plan.Groups[fit.Block.Parts[0].Group].Units;
+        int[] treated = plan.Groups[fit.Block.Groups[0].Group].Units;
         var mean = new double[plan.Panel.PeriodCount];
-        double mass = treated.Sum(unit => plan.Weights[unit]);
+        double total = treated.Sum(unit => plan.Weights[unit]);
         foreach (int unit in treated)
         {
-            Kernels.AddScaled(mean, plan.Weights[unit] / mass, fit.Outcomes.AsSpan(unit * mean.Length, mean.Length));
+            Kernels.AddScaled(mean, plan.Weights[unit] / total, fit.Outcomes.AsSpan(unit * mean.Length, mean.Length));
         }
 
         double meanWeight = fit.Controls.Average(unit => plan.Weights[unit]);
