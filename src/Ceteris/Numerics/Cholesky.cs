@@ -18,6 +18,15 @@ internal sealed class Cholesky
     /// <summary>Fill its upper triangle and call <see cref="Factor"/>, which overwrites that with U.</summary>
     public RowMatrix Matrix { get; } = new();
 
+    /// <summary>The factored normal equations XᵀWX of some columns. A row of zero weight may be NaN.</summary>
+    public static Cholesky OfProducts(double[][] columns, double[] weights)
+    {
+        var normal = new Cholesky();
+        Gram.Weighted(columns, weights, normal.Matrix);
+        normal.Factor();
+        return normal;
+    }
+
     public bool IsDropped(int column) => _reciprocals.Span[column] == 0;
 
     /// <summary>Factors <see cref="Matrix"/> in place, and returns its rank.</summary>

@@ -156,6 +156,19 @@ internal static class Kernels
         Difference(x, y, result, shift: sum / result.Length);
     }
 
+    /// <summary>Writes each row less x to the result, which may be the matrix itself, and returns it.</summary>
+    [MethodImpl(Hot)]
+    public static RowMatrix RowsLess(RowMatrix matrix, ReadOnlySpan<double> x, RowMatrix result)
+    {
+        result.Reshape(matrix.Rows, matrix.Columns);
+        for (int j = 0; j < matrix.Rows; j++)
+        {
+            Difference(matrix.Row(j), x, result.Row(j));
+        }
+
+        return result;
+    }
+
     /// <summary>result[j] = row j · x.</summary>
     [MethodImpl(Hot)]
     public static void DotRows(RowMatrix matrix, ReadOnlySpan<double> x, Span<double> result)

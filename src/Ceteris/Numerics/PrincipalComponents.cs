@@ -30,6 +30,18 @@ internal sealed class PrincipalComponents
     /// <summary>The sum of squares of the whole matrix.</summary>
     public double SumOfSquares { get; private set; }
 
+    /// <summary>All three steps below, for a matrix whose rows <paramref name="write"/> gives by their numbers.</summary>
+    public void Decompose(int rows, int columns, Action<int, Span<double>> write, int most, double floor = 0)
+    {
+        Begin(rows, columns);
+        for (int i = 0; i < rows; i++)
+        {
+            write(i, NextRow());
+        }
+
+        Finish(most, floor);
+    }
+
     /// <summary>Starts a matrix whose rows will be written to <see cref="NextRow"/>.</summary>
     public void Begin(int rows, int columns)
     {
@@ -99,13 +111,7 @@ internal sealed class PrincipalComponents
     [MethodImpl(Kernels.Hot)]
     public void Shrink(RowMatrix matrix, double amount, RowMatrix result)
     {
-        Begin(matrix.Rows, matrix.Columns);
-        for (int i = 0; i < matrix.Rows; i++)
-        {
-            matrix.Row(i).CopyTo(NextRow());
-        }
-
-        Finish(int.MaxValue, amount);
+        Decompose(matrix.Rows, matrix.Columns, (i, row) => matrix.Row(i).CopyTo(row), int.MaxValue, amount);
         Kernels.Transpose(Vectors, _transposed);
         for (int k = 0; k < Vectors.Rows; k++)
         {

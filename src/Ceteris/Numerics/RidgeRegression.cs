@@ -24,13 +24,7 @@ internal sealed class RidgeRegression
         }
 
         var components = new PrincipalComponents();
-        components.Begin(tall.Rows, tall.Columns);
-        for (int i = 0; i < tall.Rows; i++)
-        {
-            tall.Row(i).CopyTo(components.NextRow());
-        }
-
-        components.Finish(rank);
+        components.Decompose(tall.Rows, tall.Columns, (i, row) => tall.Row(i).CopyTo(row), rank);
         Squares = [.. components.Values.ToArray().Select(value => value * value)];
         RowMatrix near = components.Vectors, far = new(Rank, tall.Rows);
         for (int k = 0; k < Rank; k++)

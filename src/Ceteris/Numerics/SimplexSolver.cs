@@ -154,12 +154,7 @@ internal sealed class SimplexSolver : ISimplexSolver
     private (int Steps, double Gap, double Objective) Refine(
         in SimplexProblem problem, double scale, double stageTolerance, Span<double> weights)
     {
-        _shifted.Reshape(problem.Points.Rows, problem.Points.Columns);
-        for (int j = 0; j < _shifted.Rows; j++)
-        {
-            Kernels.Difference(problem.Points.Row(j), _activeSet.Residual, _shifted.Row(j));
-        }
-
+        Kernels.RowsLess(problem.Points, _activeSet.Residual, _shifted);
         _newton.Reset(problem);
         Span<double> costs = _costs.Take(weights.Length);
         double target = Math.Max(problem.Ridge, LeastRidge * scale), ridge = Math.Max(target, scale);

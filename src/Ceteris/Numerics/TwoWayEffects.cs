@@ -181,13 +181,7 @@ internal sealed class TwoWayEffects : IFixedEffects
     private (double Level, double Slope) OwnFit(int unit, ReadOnlySpan<double> row)
     {
         ReadOnlySpan<double> weights = WeightsOf(unit);
-        double sum = 0, moment = 0;
-        for (int t = 0; t < weights.Length; t++)
-        {
-            sum += weights[t] > 0 ? weights[t] * row[t] : 0;
-        }
-
-        double level = _unitTotals[unit] > 0 ? sum / _unitTotals[unit] : 0;
+        double level = _unitTotals[unit] > 0 ? Kernels.WeightedDot(weights, row) / _unitTotals[unit] : 0, moment = 0;
         if (!HasTrends || _spreads[unit] == 0)
         {
             return (level, 0);

@@ -65,14 +65,8 @@ internal sealed class KnownTerms
             return;
         }
 
-        var regression = new LeastSquares(Features.Length);
-        regression.Clear();
-        foreach (int unit in Enumerable.Range(0, whole.Rows.Count).Where(whole.IsFitted))
-        {
-            regression.Add([.. Features.Select(feature => feature[unit])], outcome: 0);
-        }
-
-        regression.Solve();
+        double[] fitted = [.. Enumerable.Range(0, whole.Rows.Count).Select(unit => whole.IsFitted(unit) ? 1.0 : 0)];
+        var regression = Cholesky.OfProducts(Features, fitted);
         foreach (string name in unitCovariates.Where((_, k) => regression.IsDropped(k + (HasPeriodEffects ? 1 : 0))))
         {
             throw new DesignException(

@@ -140,13 +140,9 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     private double SpectralNormOfWeighted(double[] values)
     {
         TensorPrimitives.Multiply(values, cells.Weights, _image);
-        _components.Begin(cells.Lines, cells.Periods);
-        for (int line = 0; line < cells.Lines; line++)
-        {
-            TensorPrimitives.Divide(cells.Line(_image, line), Math.Sqrt(cells.LineWeights[line]), _components.NextRow());
-        }
-
-        _components.Finish(most: 1);
+        void Write(int line, Span<double> row) =>
+            TensorPrimitives.Divide(cells.Line(_image, line), Math.Sqrt(cells.LineWeights[line]), row);
+        _components.Decompose(cells.Lines, cells.Periods, Write, most: 1);
         return _components.Values.IsEmpty ? 0 : _components.Values[0];
     }
 

@@ -72,13 +72,8 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
     {
         DenseCells cells = Solver.Cells;
         var components = new PrincipalComponents();
-        components.Begin(cells.Lines, cells.Periods);
-        for (int line = 0; line < cells.Lines; line++)
-        {
-            cells.Line(Solver.LowRank, line).CopyTo(components.NextRow());
-        }
-
-        components.Finish(Math.Min(Solver.Rank, MostReported));
+        components.Decompose(
+            cells.Lines, cells.Periods, (line, row) => cells.Line(Solver.LowRank, line).CopyTo(row), Math.Min(Solver.Rank, MostReported));
         RowMatrix factors = components.Vectors, loadings = new(cells.Lines, factors.Rows);
         for (int line = 0; line < cells.Lines; line++)
         {

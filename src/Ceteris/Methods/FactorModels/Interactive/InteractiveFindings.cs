@@ -18,11 +18,11 @@ internal sealed class InteractiveFindings
     private readonly RowMatrix _factors = new(), _loadings = new();
 
     // Each unit's mean weight; zero for one that took no part in the fit, or has no loadings.
-    private readonly double[] _masses;
+    private readonly double[] _unitWeights;
 
     public InteractiveFindings(InteractiveImputer model, Sample whole)
     {
-        (_part, _whole, _masses) = (model.Part, whole, new double[whole.Rows.Count]);
+        (_part, _whole, _unitWeights) = (model.Part, whole, new double[whole.Rows.Count]);
         _noise = model.Magnification(whole);
         RowMatrix basis = OrthonormalFactors();
         RowMatrix loadings = LoadingsOn(basis, model);
@@ -32,7 +32,7 @@ internal sealed class InteractiveFindings
 
     private Panel Panel => _whole.Data.Panel;
 
-    private IEnumerable<int> FittedUnits => Enumerable.Range(0, _masses.Length).Where(unit => _masses[unit] > 0);
+    private IEnumerable<int> FittedUnits => Enumerable.Range(0, _unitWeights.Length).Where(unit => _unitWeights[unit] > 0);
 
     public Findings Describe() => new()
     {
@@ -79,7 +79,7 @@ internal sealed class InteractiveFindings
             if (model.Regression.Residualize(series, weights))
             {
                 Kernels.DotRows(change, model.Regression.Loadings.AsSpan(_part.Known.Trends.Rows), loadings.Row(unit));
-                _masses[unit] = _whole.IsFitted(unit) ? Kernels.Mean(weights) : 0;
+                _unitWeights[unit] = _whole.IsFitted(unit) ? Kernels.Mean(weights) : 0;
             }
             else
             {
@@ -94,33 +94,22 @@ internal sealed class InteractiveFindings
     private void RemoveFeatures(RowMatrix loadings)
     {
         double[][] features = _part.Known.Features;
-        var regression = new LeastSquares(features.Length);
-        var values = new double[features.Length];
-        for (int k = 0; k < loadings.Columns; k++)
+        var normal = Cholesky.OfProducts(features, _unitWeights);
+        foreach ((int k, double[] column) in ColumnsOf(loadings).Index())
         {
-            regression.Clear();
-            foreach (int unit in FittedUnits)
-            {
-                regression.Add(FeaturesOf(unit, values), loadings[unit, k], _masses[unit]);
-            }
-
-            regression.Solve();
+            double[] slopes = [.. features.Select(feature => Kernels.WeightedDot(_unitWeights, feature, column))];
+            normal.Solve(slopes);
             for (int unit = 0; unit < loadings.Rows; unit++)
             {
-                loadings[unit, k] -= Kernels.Dot(regression.Coefficients, FeaturesOf(unit, values));
+                loadings[unit, k] -= Combination(features, slopes, unit);
             }
         }
     }
 
-    private Span<double> FeaturesOf(int unit, Span<double> values)
-    {
-        for (int j = 0; j < _part.Known.Features.Length; j++)
-        {
-            values[j] = _part.Known.Features[j][unit];
-        }
+    private static IEnumerable<double[]> ColumnsOf(RowMatrix matrix) =>
+        Enumerable.Range(0, matrix.Columns).Select(k => Enumerable.Range(0, matrix.Rows).Select(row => matrix[row, k]).ToArray());
 
-        return values;
-    }
+    private static double Combination(double[][] columns, double[] slopes, int unit) => slopes.Select((b, j) => b * columns[j][unit]).Sum();
 
     /// <summary>Bai's normalisation: the fitted units' loadings are uncorrelated, and the first factor explains the most.</summary>
     private void RotateToPrincipalAxes(RowMatrix basis, RowMatrix loadings)
@@ -129,7 +118,7 @@ internal sealed class InteractiveFindings
         axes.Begin(FittedUnits.Count(), loadings.Columns);
         foreach (int unit in FittedUnits)
         {
-            System.Numerics.Tensors.TensorPrimitives.Multiply(loadings.Row(unit), Math.Sqrt(_masses[unit]), axes.NextRow());
+            System.Numerics.Tensors.TensorPrimitives.Multiply(loadings.Row(unit), Math.Sqrt(_unitWeights[unit]), axes.NextRow());
         }
 
         axes.Finish(loadings.Columns);
@@ -145,39 +134,22 @@ internal sealed class InteractiveFindings
     /// </summary>
     private CohortFindings[] ImpliedWeights()
     {
-        int features = _part.Known.Features.Length, size = features + _loadings.Columns;
-        var profiles = new RowMatrix(Panel.UnitCount, size);
-        var normal = new Cholesky();
-        normal.Matrix.Reshape(size, size);
-        normal.Matrix.Clear();
-        for (int unit = 0; unit < Panel.UnitCount; unit++)
-        {
-            _loadings.Row(unit).CopyTo(FeaturesOf(unit, profiles.Row(unit))[features..]);
-            for (int k = 0; k < size && _masses[unit] > 0; k++)
-            {
-                Kernels.AddScaled(normal.Matrix.Row(k), _masses[unit] * profiles[unit, k], profiles.Row(unit));
-            }
-        }
-
-        normal.Factor();
+        double[][] profiles = [.. _part.Known.Features, .. ColumnsOf(_loadings)];
+        var normal = Cholesky.OfProducts(profiles, _unitWeights);
         CohortFindings Weigh(IGrouping<int, int> cohort)
         {
-            var target = new double[size];
             double WeightOf(int unit) => _whole.Data.WeightOf(unit, cohort.Key) is var weight and > 0 ? weight : 0;
             double total = cohort.Sum(WeightOf);
-            foreach (int unit in cohort)
-            {
-                Kernels.AddScaled(target, total > 0 ? WeightOf(unit) / total : 1.0 / cohort.Count(), profiles.Row(unit));
-            }
-
+            double ShareOf(int unit) => total > 0 ? WeightOf(unit) / total : 1.0 / cohort.Count();
+            double[] target = [.. profiles.Select(profile => cohort.Sum(unit => ShareOf(unit) * profile[unit]))];
             normal.Solve(target);
-            UnitWeight Implied(int unit) => new(Panel.UnitName(unit), _masses[unit] * Kernels.Dot(target, profiles.Row(unit)));
+            UnitWeight Implied(int unit) => new(Panel.UnitName(unit), _unitWeights[unit] * Combination(profiles, target, unit));
             return new CohortFindings(cohort.Key) { UnitWeights = [.. FittedUnits.Select(Implied)] };
         }
 
         int focus = Panel.Content.FocusSubgroup;
         IEnumerable<int> shown = WithLoadings(Panel.Treated).Where(unit => focus < 0 || Panel.SubgroupOf(unit) == focus);
-        return size == 0 ? [] : [.. shown.GroupBy(unit => Panel.FirstTreated[unit]).Select(Weigh)];
+        return profiles.Length == 0 ? [] : [.. shown.GroupBy(unit => Panel.FirstTreated[unit]).Select(Weigh)];
     }
 
     private int[] WithLoadings(IEnumerable<int> units) => [.. units.Where(unit => !_loadings.Row(unit).Contains(double.NaN))];

@@ -51,10 +51,9 @@ internal sealed class LoadingRegression(CommonPart part)
             Factor(weights);
         }
 
-        Weigh(series);
         for (int k = 0; k < Loadings.Length; k++)
         {
-            Loadings[k] = Kernels.Dot(_series, part.Paths.Row(k));
+            Loadings[k] = Kernels.WeightedDot(_weights, series, part.Paths.Row(k));
         }
 
         _normal.Solve(Loadings);
@@ -91,23 +90,13 @@ internal sealed class LoadingRegression(CommonPart part)
         int present = 0;
         for (int a = 0; a < Loadings.Length; a++)
         {
-            Weigh(part.Paths.Row(a));
             present += Kernels.Dot(part.Paths.Row(a), part.Paths.Row(a)) > 0 ? 1 : 0;
             for (int b = a; b < Loadings.Length; b++)
             {
-                _normal.Matrix[a, b] = Kernels.Dot(_series, part.Paths.Row(b));
+                _normal.Matrix[a, b] = Kernels.WeightedDot(_weights, part.Paths.Row(a), part.Paths.Row(b));
             }
         }
 
         (_current, _identified) = (true, _normal.Factor() == present);
-    }
-
-    [MethodImpl(Kernels.Hot)]
-    private void Weigh(ReadOnlySpan<double> values)
-    {
-        for (int t = 0; t < values.Length; t++)
-        {
-            _series[t] = _weights[t] * values[t];
-        }
     }
 }

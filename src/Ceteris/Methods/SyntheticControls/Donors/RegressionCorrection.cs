@@ -16,12 +16,7 @@ internal sealed class RegressionCorrection
     {
         _means = new double[features.Columns];
         Kernels.CombineRows(features, [.. Enumerable.Repeat(1.0 / features.Rows, features.Rows)], _means);
-        Centred = new RowMatrix(features.Rows, features.Columns);
-        for (int j = 0; j < features.Rows; j++)
-        {
-            Kernels.Difference(features.Row(j), _means, Centred.Row(j));
-        }
-
+        Centred = Kernels.RowsLess(features, _means, new RowMatrix());
         Regression = new RidgeRegression(Centred);
     }
 

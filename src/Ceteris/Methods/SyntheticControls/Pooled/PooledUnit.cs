@@ -51,13 +51,7 @@ internal sealed class PooledUnit
     [MethodImpl(Kernels.Hot)]
     public SolverReport Solve(double b, double[] u, double lambda, Workspace work)
     {
-        RowMatrix points = work.Points;
-        points.Reshape(Weights.Length, Gaps.Length);
-        for (int j = 0; j < Weights.Length; j++)
-        {
-            Kernels.Difference(Cohort.Past.Row(j), _past, points.Row(j));
-        }
-
+        RowMatrix points = Kernels.RowsLess(Cohort.Past, _past, work.Points);
         Span<double> costs = work.Costs.Take(Weights.Length);
         Kernels.DotRows(points, u.AsSpan(0, Gaps.Length), costs);
         TensorPrimitives.Subtract(costs, TensorPrimitives.Min<double>(costs), costs);
@@ -89,14 +83,8 @@ internal sealed class PooledUnit
             return SolverReport.ClosedForm;
         }
 
-        double[] fitted = [.. _past.Zip(Gaps, (outcome, gap) => outcome + gap)];
-        work.Points.Reshape(Weights.Length, Gaps.Length);
-        for (int j = 0; j < Weights.Length; j++)
-        {
-            Kernels.Difference(Cohort.Past.Row(j), fitted, work.Points.Row(j));
-        }
-
-        SolverReport report = work.Solver.Solve(new SimplexProblem { Points = work.Points, Cancellation = work.Cancellation }, Weights);
+        RowMatrix points = Kernels.RowsLess(Cohort.Past, [.. _past.Zip(Gaps, (outcome, gap) => outcome + gap)], work.Points);
+        SolverReport report = work.Solver.Solve(new SimplexProblem { Points = points, Cancellation = work.Cancellation }, Weights);
         return report with { PerfectFit = true };
     }
 

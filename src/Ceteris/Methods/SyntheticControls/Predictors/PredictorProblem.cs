@@ -92,11 +92,7 @@ internal sealed class PredictorProblem : DonorProblem
     private PredictorMatch Match(PredictorTable table, PeriodRange judged)
     {
         RowMatrix outcomes = _sample.Pool.In(judged.Periods, centre: false);
-        for (int j = 0; j < outcomes.Rows; j++)
-        {
-            Kernels.Difference(outcomes.Row(j), _sample.Targets[0].AsSpan(judged.First), outcomes.Row(j));
-        }
-
+        Kernels.RowsLess(outcomes, _sample.Targets[0].AsSpan(judged.First), outcomes);
         return new PredictorMatch(table.Standardized(withTreated: true), outcomes, _context.Cancellation);
     }
 
