@@ -73,8 +73,8 @@ internal sealed class PanelRegression
         _effects.Weigh(weights);
         for (int k = 0; k < _swept.Length; k++)
         {
-            _negligible[k] = AbsorbedShare * Kernels.WeightedDot(weights, _regressors[k], _regressors[k]);
             Sweep(_regressors[k], _swept[k], _indicatorsOfRegressor[k]);
+            _negligible[k] = Negligible(_regressors[k], _swept[k]);
         }
 
         FactorSlopes();
@@ -213,6 +213,23 @@ internal sealed class PanelRegression
             Kernels.AddScaled(swept, -Coefficients[k], _swept[k]);
             Kernels.AddScaled(IndicatorCoefficients, -Coefficients[k], _indicatorsOfRegressor[k]);
         }
+    }
+
+    /// <summary>
+    /// The weighted sum of squares up to which a swept regressor counts as absorbed. Besides its own rounding, that covers what
+    /// is left only in cells of next to no weight, as under TROP's steepest weights: the other cells' rounding would set its slope.
+    /// </summary>
+    [MethodImpl(Kernels.Hot)]
+    private double Negligible(double[] regressor, double[] swept)
+    {
+        double squares = 0;
+        for (int cell = 0; cell < swept.Length; cell++)
+        {
+            squares += _weights[cell] > 0 ? swept[cell] * swept[cell] : 0;
+        }
+
+        double rounding = AbsorbedShare * Kernels.WeightedDot(_weights, regressor, regressor);
+        return Math.Max(rounding, Cholesky.CollinearityTolerance * Kernels.Mean(_weights) * squares);
     }
 
     private void FactorSlopes()

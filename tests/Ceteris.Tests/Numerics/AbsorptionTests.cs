@@ -87,6 +87,17 @@ public class AbsorptionTests
         }
     }
 
+    [Theory]
+    [InlineData("8")]
+    [InlineData("12")]
+    [InlineData("20")]
+    public void A_treatment_that_varies_only_in_cells_of_next_to_no_weight_is_absorbed(string decay)
+    {
+        // The nearest untreated period is 4.5 from the middle of the treated ones, so it has at most exp(-32) of their weight.
+        string[] options = ["--treated-cells", "fit", "--time-decay", decay, "--unit-decay", "0", "--lambda", "1e9", "--se", "none"];
+        Rows.Make(20, periods: 16, Rows.Repeat(3, 8)).Estimate("trop", options).Refused(1, "absorb", "next to no weight");
+    }
+
     [Fact]
     public void The_rounding_of_a_long_sum_is_not_taken_for_a_constants_variation()
     {
