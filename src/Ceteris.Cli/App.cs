@@ -5,16 +5,6 @@ using Ceteris.Cli.Output;
 
 namespace Ceteris.Cli;
 
-/// <summary>What a command is given when it runs.</summary>
-internal sealed record Call(ParseResult Arguments, Terminal Terminal, CancellationToken Cancellation)
-{
-    /// <summary>An option's value; <see langword="null"/>, for a list too, unless the user typed it.</summary>
-    public T? Get<T>(Option<T> option) => Has(option) ? Arguments.GetValue(option) : default;
-
-    /// <summary>Whether the user typed an option.</summary>
-    public bool Has(Option option) => Arguments.GetResult(option) is { Implicit: false };
-}
-
 /// <summary>Parses a command line, runs it, and turns whatever goes wrong into a message and an exit code.</summary>
 internal static class App
 {
@@ -39,7 +29,9 @@ internal static class App
                 return WrongUsage;
             }
 
-            run(new Call(parsed, terminal, cancellation));
+            var call = new Call(parsed, terminal, cancellation);
+            call.Check();
+            run(call);
             return Done;
         }
         catch (Exception error)
@@ -57,6 +49,7 @@ internal static class App
         EstimateCommand.Create(),
         CompareCommand.Create(),
         InspectCommand.Create(),
+        MethodsCommand.Create(Root),
         StudyCommand.Create(),
         PowerCommand.Create(),
         DesignCommand.Create(),
@@ -68,8 +61,8 @@ internal static class App
 
     private static (int Code, string Message) Explain(Exception error) => error switch
     {
-        InvalidOptionException => (WrongUsage, error.Message),
-        CeterisException or IOException or UnauthorizedAccessException => (Unsupported, error.Message),
+        InvalidOptionException => (WrongUsage, CeterisException.TextOf(error)),
+        CeterisException or IOException or UnauthorizedAccessException => (Unsupported, CeterisException.TextOf(error)),
         OperationCanceledException => (Interrupted, "Interrupted."),
         OutOfMemoryException => (Unsupported, "There is not enough memory. Narrow the panel, or lower --replications or --threads."),
         _ => (Unsupported, $"Ceteris failed ({error.GetType().Name}: {error.Message}). This is a bug: please report it with the command."),

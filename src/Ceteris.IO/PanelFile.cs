@@ -16,7 +16,7 @@ public static class PanelFile
     {
         ArgumentNullException.ThrowIfNull(columns);
         using FileRows rows = FileFormats.Open(path, options ?? new ReadOptions(), columns, cancellationToken);
-        return PanelBuilder.Build(rows, rows.WithUnitNames(columns), cancellationToken);
+        return PanelBuilder.Build(rows, rows.WithUnitNames(columns) with { Reading = options ?? new() }, cancellationToken);
     }
 
     /// <summary>Reads the rest of a stream, which need not be able to seek. The caller still owns it.</summary>
@@ -28,6 +28,6 @@ public static class PanelFile
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(columns);
         using FileRows rows = FileFormats.Open(stream, options ?? new ReadOptions(), columns, cancellationToken);
-        return PanelBuilder.Build(rows, rows.WithUnitNames(columns), cancellationToken);
+        return PanelBuilder.Build(rows, rows.WithUnitNames(columns) with { Reading = options ?? new() }, cancellationToken);
     }
 }

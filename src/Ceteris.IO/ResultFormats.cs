@@ -1,6 +1,7 @@
 using System.Text;
 using Ceteris.Checks;
 using Ceteris.IO.Writing;
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.IO;
@@ -54,14 +55,14 @@ public static class ResultFormats
     internal static string ToJson(Fields document)
     {
         using var stream = new MemoryStream();
-        JsonOutput.Write(document, stream);
+        JsonOutput.Write(document, stream, Spelling.CSharp);
         return Encoding.UTF8.GetString(stream.ToArray());
     }
 
     internal static string Format(ResultTable table, TableFormat format, string? caption, IEnumerable<Note> notes)
     {
         using var writer = new StringWriter();
-        TableOutput.Write(table, format, caption, notes, writer);
+        TableOutput.Write(table, format, caption, notes, writer, Spelling.CSharp);
         return writer.ToString();
     }
 }

@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Panels;
 
 namespace Ceteris.Reporting;
@@ -16,6 +17,9 @@ public sealed record ReportSource
 
     /// <summary>What became of each line of the input.</summary>
     internal LineAccount? Account { get; init; }
+
+    /// <summary>How the report writes options.</summary>
+    internal Spelling Spelling { get; init; } = Spelling.CSharp;
 
     /// <summary>The same source, with the account of the table that a panel was read from.</summary>
     internal ReportSource Of(Panel? panel) => this with { Account = panel?.Content.Account ?? Account };

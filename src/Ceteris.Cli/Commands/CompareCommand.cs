@@ -1,57 +1,32 @@
-using System.CommandLine;
 using Ceteris.Checks;
 using Ceteris.Cli.Flags;
-using Ceteris.Cli.Methods;
 using Ceteris.IO.Writing;
 using Ceteris.Reporting;
 
 namespace Ceteris.Cli.Commands;
 
 /// <summary><c>ceteris compare FILE</c>.</summary>
-internal sealed class CompareCommand
+internal sealed class CompareCommand : PanelCommand
 {
-    private readonly PanelFlags _panel = new();
-    private readonly InferenceFlags _inference = new();
-    private readonly OutputFlags _output = new();
-    private readonly ReportFlags _report = new();
-    private readonly Option<string[]> _methods = Flag.List(
-        "--methods", "The methods, by their names under 'ceteris estimate'. Default: the main ones that fit the design.");
-
-    public static Verb Create() => new CompareCommand().ToVerb();
-
-    private Verb ToVerb()
+    public static Verb Create()
     {
-        var verb = new Verb(
-            "compare",
-            "Estimate an effect by several methods, side by side.",
-            "ceteris compare panel.csv --unit state --time year --outcome sales --treatment treated --report report.html")
-        { Run = Run };
-        _panel.AddTo(verb);
-        verb.With("Methods", _methods);
-        _inference.AddTo(verb);
-        _output.AddTo(verb);
-        _report.AddTo(verb, checks: true);
-        return verb;
+        var command = new CompareCommand();
+        Verb verb = command.Input.AddTo(new Verb(
+            "compare", "Estimate an effect by several methods, side by side.", $"ceteris compare panel.csv {Columns} --report report.html"));
+        verb.With("Methods", new ComparisonOptions().Describe()).With("Inference", new InferenceOptions().Describe());
+        return command.Finish(verb, checks: true);
     }
 
-    private void Run(Call call)
+    protected override void Run(Call call)
     {
-        var options = new ComparisonOptions
-        {
-            Methods = [.. (call.Get(_methods) ?? []).Select(name => MethodList.Find(name, _methods.Name))],
-            Inference = _inference.Read(call),
-            Checks = _report.WantsChecks(call),
-        };
+        ComparisonOptions options =
+            call.Read(new ComparisonOptions { Inference = call.Read(new InferenceOptions()), Checks = ReportFlags.WantsChecks(call) });
         options.Validate();
-        _output.Check(call, _panel.Path(call));
-        _report.Check(call, _panel.Path(call));
-
-        PanelColumns columns = _panel.Columns(call) with { MayBeCrossSection = _panel.SuggestsCrossSection(call) };
-        Panel panel = _report.Reading(call, source => _panel.Read(source, columns));
+        Panel panel = Read(call, PanelFlags.Columns(call, options.Methods) with { MayBeCrossSection = PanelFlags.SuggestsCrossSection(call) });
         call.Terminal.Notes(Comparison.MethodsFor(panel, options).Select(method => method.LongRun(panel)).OfType<Note>());
         Comparison comparison = call.Terminal.WithProgress(progress => Comparison.Run(panel, options, progress, call.Cancellation));
-        _report.Write(call, () => comparison.Plots(), source => comparison.ToHtml(source));
-        _output.Write(call, new Printable(
+        Report.Write(call, () => comparison.Plots(), source => comparison.ToHtml(source));
+        Output.Write(call, new Printable(
             () => ComparisonText.Summarize(comparison), () => ComparisonDocument.Of(comparison), ComparisonText.AllNotes(comparison))
         {
             Table = () => ComparisonDocument.Main(comparison),

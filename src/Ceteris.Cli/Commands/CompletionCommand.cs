@@ -1,5 +1,5 @@
 using System.CommandLine;
-using System.CommandLine.Completions;
+using Ceteris.Messages;
 
 namespace Ceteris.Cli.Commands;
 
@@ -53,17 +53,18 @@ internal static class CompletionCommand
         new(shell, description, $"ceteris completion {shell}") { Family = "Shells", Run = call => call.Terminal.Print(script) };
 
     /// <summary>Nothing is offered where a file or a column belongs, so that the shell offers files.</summary>
-    private static IEnumerable<string> Choices(Command command, string[] words)
+    private static IEnumerable<string> Choices(Verb command, string[] words)
     {
         string partial = words.LastOrDefault() ?? "";
         foreach (string word in words.SkipLast(1))
         {
-            command = command.Subcommands.FirstOrDefault(child => child.Name == word) ?? command;
+            command = command.Subcommands.Cast<Verb>().FirstOrDefault(child => child.Name == word) ?? command;
         }
 
-        Option? open = command.Options.FirstOrDefault(
-            option => words.Length > 1 && option.Name == words[^2] && option.Arity.MinimumNumberOfValues > 0);
-        IEnumerable<string> choices = open is not null ? open.GetCompletions(CompletionContext.Empty).Select(item => item.Label)
+        OptionDescription? open = command.Described.Values.FirstOrDefault(
+            entry => words.Length > 1 && entry.Flag?.Name == words[^2] && entry.Option.Kind != OptionKind.Boolean)?.Option;
+        IEnumerable<string> choices = open is { Kind: OptionKind.Method } ? MethodCatalog.Methods.Select(method => method.Name)
+            : open is not null ? open.Words
             : partial.StartsWith('-') ? command.Options.Where(option => !option.Hidden).Select(option => option.Name).Append("--help")
             : command.Subcommands.Where(child => !child.Hidden).Select(child => child.Name);
         return choices.Where(choice => choice.StartsWith(partial, StringComparison.Ordinal)).Distinct();

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text;
 using Ceteris.Checks;
 using Ceteris.Cli.Flags;
@@ -7,38 +6,33 @@ using Ceteris.Messages;
 using Ceteris.Reporting;
 using Ceteris.Results;
 using Ceteris.Simulation;
-using Ceteris.SyntheticControls;
 
 namespace Ceteris.Cli.Commands;
 
 /// <summary><c>ceteris demo</c>.</summary>
-internal sealed class DemoCommand
+internal static class DemoCommand
 {
     private const string Name = "ceteris-demo";
 
-    private readonly Option<string?> _report =
-        Flag.Text("--report", "FILE.html", $"Where to write the report. Default: {Name}.html, or a free name like it.");
+    private static readonly OptionDescription Report =
+        Flag.Own("report", "FILE.html", $"Where to write the report; by default {Name}.html, or a free name like it.");
 
-    public static Verb Create()
-    {
-        var demo = new DemoCommand();
-        return new Verb(
-            "demo", "Compare methods on a simulated panel with a known effect, and write a report. Needs no input.", "ceteris demo")
-        { Run = demo.Run }.With("Options", demo._report);
-    }
+    public static Verb Create() => new Verb(
+        "demo", "Compare methods on a simulated panel with a known effect, and write a report. Needs no input.", "ceteris demo")
+    { Run = Run }.With("Options", Report);
 
     /// <summary>The user named no file, so none may be replaced.</summary>
     private static string FreePath() =>
         Enumerable.Range(1, int.MaxValue).Select(k => k == 1 ? $"{Name}.html" : $"{Name}-{k}.html").First(path => !Path.Exists(path));
 
-    private void Run(Call call)
+    private static void Run(Call call)
     {
-        string path = call.Get(_report) ?? FreePath();
+        string path = call.Get(Report) ?? FreePath();
         InvalidOptionException.ThrowUnless(path != "-", "--report must name a file, because the result goes to standard output.");
         OutputFile.Check(path, "--report", input: null);
         var design = new LatentFactorPanel();
         Panel panel = design.Generate(call.Cancellation);
-        var options = new ComparisonOptions { Methods = [new SyntheticDid(), new SyntheticControl(), new SimpleDid()], Checks = true };
+        var options = new ComparisonOptions { Methods = [.. new PlaceboStudy().Methods.Take(3)], Checks = true };
         var comparison = Comparison.Run(panel, options, cancellationToken: call.Cancellation);
         call.Terminal.Print(
             $"A simulated panel: {panel}.\nThe true effect is {design.Effect}, and the treated units were already " +
@@ -48,7 +42,12 @@ internal sealed class DemoCommand
             "\nTo see one method in full:\n  ceteris simulate block --output panel.csv\n  ceteris estimate sdid panel.csv --checks\n");
 
         string html = comparison.ToHtml(
-            new ReportSource { Command = "ceteris demo", Input = $"a simulated panel, whose true effect is {design.Effect}" });
+            new ReportSource
+            {
+                Command = "ceteris demo",
+                Input = $"a simulated panel, whose true effect is {design.Effect}",
+                Spelling = Spelling.Shell,
+            });
         OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
         call.Terminal.Print($"\nThe report, with plots and checks, is in {Phrase.Printable(Path.GetFullPath(path))}\n");
     }

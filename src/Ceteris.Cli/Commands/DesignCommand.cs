@@ -1,6 +1,4 @@
-using System.CommandLine;
 using Ceteris.Cli.Flags;
-using Ceteris.Cli.Methods;
 using Ceteris.Experiments;
 using Ceteris.Messages;
 
@@ -19,93 +17,55 @@ internal static class DesignCommand
 
     private static Verb SwitchbackVerb()
     {
-        (Option<int?> periods, Option<int?> carryover, Option<long?> seed) = (Periods(), ExperimentMethods.Carryover(), Flag.Seed(1));
-        var output = new DesignOutput();
+        (var usual, var output) = (new SwitchbackDesign { Periods = 0, Carryover = 0 }, new DesignOutput());
         const string Summary = "One unit, switched on and off by a coin at the best points.";
-        Verb verb = Kind("switchback", Summary, "--periods 120 --carryover 2 --seed 7", call =>
+        return DesignOutput.AddTo(Kind("switchback", Summary, "--periods 120 --carryover 2 --seed 7", usual, call =>
         {
             output.Check(call, []);
-            SwitchbackPlan plan = new SwitchbackDesign
-            {
-                Periods = Required(call, periods),
-                Carryover = Required(call, carryover),
-                Seed = call.Get(seed) ?? 1,
-            }.Plan(call.Cancellation);
-            output.Write(call, plan);
-        });
-        return output.AddTo(verb.With("Design", periods, carryover, seed));
+            output.Write(call, call.Read(usual).Plan(call.Cancellation));
+        }));
     }
 
     private static Verb RolloutVerb()
     {
-        (Option<int?> periods, Option<int?> carryover, Option<long?> seed) = (Periods(), ExperimentMethods.Carryover(), Flag.Seed(1));
-        Option<string?> history = Flag.Text(
-            "--history", "FILE", "Or their outcomes before the experiment, to stratify by latent loadings.");
-        Option<string[]> covariates = Flag.List("--covariates", "Columns of the roster or the history to stratify by.");
-        Option<int?> factors = Flag.Whole("--factors", "The history's factors to stratify by. Default: those that stand out of the noise.");
-        Option<int?> size = Flag.Whole("--stratum-size", "The fewest units in a stratum. Default: one for each period.");
-        (var inputs, var output) = (new DesignInputs(history), new DesignOutput());
+        OptionDescription history = Flag.Own("history", "FILE", "Or their outcomes before the experiment, to stratify by latent loadings.");
+        OptionDescription covariates =
+            new PanelColumns().Option(Opt.Covariates) with { Help = "Columns of the roster or the history to stratify by." };
+        (var usual, var inputs, var output) = (new RolloutDesign { Periods = 0, Carryover = 0 }, new DesignInputs(history), new DesignOutput());
         const string Summary = "Many units that adopt for good, in the best shares.";
-        Verb verb = Kind("rollout", Summary, "--periods 10 --carryover 2 --units 200 --seed 7", call =>
+        Verb verb = Kind("rollout", Summary, "--periods 10 --carryover 2 --units 200 --seed 7", usual, call =>
         {
             output.Check(call, inputs.Check(call));
             InvalidOptionException.ThrowUnless(
-                !call.Has(history) || !inputs.ListsUnits(call), "--history gives the units. Leave out --units and --roster.");
-            var design = new RolloutDesign
-            {
-                Periods = Required(call, periods),
-                Carryover = Required(call, carryover),
-                Factors = call.Get(factors),
-                StratumSize = call.Get(size),
-                Seed = call.Get(seed) ?? 1,
-            };
-            string[] traits = call.Get(covariates) ?? [];
-            Panel? known = inputs.Outcomes(call, Treatment.None, traits) ?? inputs.Roster(call, traits);
+                !call.Has(history) || !DesignInputs.ListsUnits(call), "--history gives the units. Leave out --units and --roster.");
+            RolloutDesign design = call.Read(usual);
+            Panel? known = inputs.Outcomes(call, Treatment.None) ?? inputs.Roster(call);
+            InvalidOptionException.ThrowUnless(known is not null || !call.Has(covariates), "--covariates needs a file: --roster or --history.");
             InvalidOptionException.ThrowUnless(
-                known is not null || traits.Length == 0, "--covariates needs a file: --roster or --history.");
-            InvalidOptionException.ThrowUnless(
-                known is not null || inputs.ListsUnits(call) || !call.Has(seed),
+                known is not null || DesignInputs.ListsUnits(call) || !call.Has(Opt.Seed),
                 "--seed draws the units' dates, so it needs --units, --roster or --history.");
             output.Write(call, known is not null ? design.Stratify(known, call.Cancellation)
                 : inputs.Names(call) is { } names ? design.Assign(names, call.Cancellation)
                 : design.Plan(call.Cancellation));
         });
-        inputs.AddTo(verb.With("Design", periods, carryover, factors, size, seed), covariates);
-        return output.AddTo(verb);
+        return DesignOutput.AddTo(inputs.AddTo(verb, covariates));
     }
 
     private static Verb AdaptiveVerb()
     {
-        var usual = new AdaptiveDesign { Periods = 0, TargetStandardError = 0 };
-        Option<int?> periods = Flag.Whole("--periods", "The most periods that it may run. Required.");
-        Option<double?> target = Flag.Number("--target-se", "The effect's standard error at which it stops. Required.");
-        Option<int?> least = Flag.Whole("--minimum-periods", "The periods that it runs before it adapts or stops.", usual.MinimumPeriods);
-        Option<double?> share = Flag.Number("--fixed-share", "The share of the units that keep a fixed schedule.", usual.FixedShare);
-        Option<double?> level = Flag.Number("--level", "The confidence level.", usual.Level);
-        Option<long?> seed = Flag.Seed(usual.Seed);
-        Option<string?> log = Flag.Text("--log", "FILE", "The outcomes and treatments so far, from the first period.");
-        Option<string?> treatment = Flag.Text("--treatment", "COLUMN", "The treatment in --log. Default: treatment or treated.");
-        (var inputs, var output) = (new DesignInputs(log), new DesignOutput());
+        OptionDescription log = Flag.Own("log", "FILE", "The outcomes and treatments so far, from the first period.");
+        (var usual, var inputs, var output) = (new AdaptiveDesign { Periods = 0, TargetStandardError = 0 }, new DesignInputs(log), new DesignOutput());
         const string Summary = "A roll-out that stops once it is precise enough. Run it after every period.";
-        Verb verb = Kind("adaptive", Summary, "--periods 20 --target-se 0.1 --log log.csv", call =>
+        Verb verb = Kind("adaptive", Summary, "--periods 20 --target-se 0.1 --log log.csv", usual, call =>
         {
             output.Check(call, inputs.Check(call));
-            InvalidOptionException.ThrowUnless(call.Has(log) || !call.Has(treatment), "--treatment needs --log.");
-            var design = new AdaptiveDesign
-            {
-                Periods = Required(call, periods),
-                TargetStandardError = Required(call, target),
-                MinimumPeriods = call.Get(least) ?? usual.MinimumPeriods,
-                FixedShare = call.Get(share) ?? usual.FixedShare,
-                Level = call.Get(level) ?? usual.Level,
-                Seed = call.Get(seed) ?? usual.Seed,
-            };
+            InvalidOptionException.ThrowUnless(call.Has(log) || !call.Has(Opt.Treatment), "--treatment needs --log.");
+            AdaptiveDesign design = call.Read(usual);
             design.Validate();
-            Panel? data = inputs.Outcomes(call, call.Get(treatment) is { } column ? Treatment.Column(column) : null, covariates: []);
+            Panel? data = inputs.Outcomes(call, usual: null);
             output.Write(call, Step(design, inputs.Names(call), data, call.Cancellation));
         });
-        inputs.AddTo(verb.With("Design", periods, target, least, share, level, seed), treatment);
-        return output.AddTo(verb);
+        return DesignOutput.AddTo(inputs.AddTo(verb, new PanelColumns().Option(Opt.Treatment)));
     }
 
     private static AdaptiveStep Step(AdaptiveDesign design, IReadOnlyList<string>? units, Panel? log, CancellationToken cancellation)
@@ -123,12 +83,7 @@ internal static class DesignCommand
             { Unit = odd };
     }
 
-    private static Option<int?> Periods() => Flag.Whole("--periods", "The length of the experiment. Required.");
-
-    private static Verb Kind(string name, string description, string example, Action<Call> run) =>
-        new(name, description, $"ceteris design {name} {example} --format csv") { Family = "Designs", Run = run };
-
-    private static T Required<T>(Call call, Option<T?> option)
-        where T : struct => call.Get(option) ?? throw new InvalidOptionException(
-            $"{option.Name} is needed. {option.Description!.Replace(" Required.", "", StringComparison.Ordinal)}");
+    private static Verb Kind(string name, string description, string example, IOptions usual, Action<Call> run) =>
+        new Verb(name, description, $"ceteris design {name} {example} --format csv") { Family = "Designs", Run = run }
+            .With("Design", usual.Describe());
 }

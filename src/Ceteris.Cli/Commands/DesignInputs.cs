@@ -1,90 +1,69 @@
-using System.CommandLine;
 using System.Globalization;
 using Ceteris.Cli.Flags;
 using Ceteris.Experiments;
+using Ceteris.Messages;
 
 namespace Ceteris.Cli.Commands;
 
 /// <summary>The options that give a design its units: a number, a list in a file, or a panel of their outcomes.</summary>
 /// <param name="panel">The option that names that panel.</param>
-internal sealed class DesignInputs(Option<string?> panel)
+internal sealed class DesignInputs(OptionDescription panel)
 {
-    private readonly Option<int?> _count = Flag.Whole("--units", "The number of units, which are then named 1, 2 and so on.");
-    private readonly Option<string?> _roster = Flag.Text("--roster", "FILE", "Or a table with a row for each unit; - for standard input.");
-    private readonly Option<string?> _unit = Flag.Text("--unit", "COLUMN", "The unit. Default: unit.");
-    private readonly Option<string?> _time = Flag.Text("--time", "COLUMN", $"The period in {panel.Name}. Default: time.");
-    private readonly Option<string?> _outcome = Flag.Text("--outcome", "COLUMN", $"The outcome in {panel.Name}. Default: outcome.");
-    private readonly ShapingFlags _shaping = new();
-    private readonly FileFlags _format = new();
+    private static readonly OptionDescription Count =
+        Flag.Own("units", "N", "The number of units, which are then named 1, 2 and so on.", OptionKind.Integer)
+        with { Min = 2, Max = DesignLimits.MostUnits };
 
-    public void AddTo(Verb verb, Option column) =>
-        _format.AddTo(verb.With("Units", _count, _roster, panel, _unit, _time, _outcome, column).With("Units", _shaping.All));
+    private static readonly OptionDescription List = Flag.Own("roster", "FILE", "Or a table with a row for each unit; - for standard input.");
+
+    // These mean nothing to a table without outcomes.
+    private static readonly OptionName[] OfOutcomes = [Opt.Time, Opt.Outcome, Opt.From, Opt.To, Opt.Per, Opt.Every, Opt.Fill];
+
+    public Verb AddTo(Verb verb, OptionDescription column) => verb
+        .With("Units", [Count, List, panel, column, .. new PanelColumns().Describe([Opt.Unit, .. OfOutcomes, Opt.Where])])
+        .With(PanelFlags.Spelled, PanelFlags.OfFile);
 
     /// <summary>Refuses options that contradict each other or would go unused, and returns the files that will be read.</summary>
     public string[] Check(Call call)
     {
-        string[] files = [.. new[] { call.Get(_roster), call.Get(panel) }.OfType<string>()];
-        InvalidOptionException.ThrowUnless(!call.Has(_count) || !call.Has(_roster), "Give --units or --roster, not both.");
+        string[] files = [.. new[] { call.Get(List), call.Get(panel) }.OfType<string>()];
+        InvalidOptionException.ThrowUnless(!call.Has(Count) || !call.Has(List), "Give --units or --roster, not both.");
         InvalidOptionException.ThrowUnless(files is not ["-", "-"], "Only one file can come from standard input.");
-        foreach (Option option in _format.All.Append(_unit).Append(_shaping.Where).Where(call.Has))
+        foreach (OptionName option in PanelFlags.OfFile.Select(option => option.Reference).Append(Opt.Unit).Append(Opt.Where).Where(call.Has))
         {
-            InvalidOptionException.ThrowUnless(files.Length > 0, $"{option.Name} needs a file: --roster or {panel.Name}.");
+            InvalidOptionException.ThrowUnless(files.Length > 0, $"{option} needs a file: --roster or {panel.Reference}.");
         }
 
-        foreach (Option option in _shaping.OfOutcomes.Where(call.Has))
+        foreach (OptionName option in OfOutcomes.Append(Opt.Wide).Append(Opt.Collapse).Where(call.Has))
         {
-            InvalidOptionException.ThrowUnless(call.Has(panel), $"{option.Name} needs {panel.Name}.");
+            InvalidOptionException.ThrowUnless(call.Has(panel), $"{option} needs {panel.Reference}.");
         }
 
-        InvalidOptionException.ThrowUnless(
-            call.Has(panel) || !(call.Has(_time) || call.Has(_outcome) || _format.Layout(call) is not { Wide: null, Collapse: null }),
-            $"--time, --outcome, --wide and --collapse need {panel.Name}.");
         return [.. files.Where(file => file != "-")];
     }
 
-    public bool ListsUnits(Call call) => call.Has(_count) || call.Has(_roster);
+    public static bool ListsUnits(Call call) => call.Has(Count) || call.Has(List);
 
     /// <summary>The units of --units or --roster.</summary>
-    public IReadOnlyList<string>? Names(Call call)
+    public IReadOnlyList<string>? Names(Call call) => call.Get<int?>(Count) is { } count
+        ? [.. Enumerable.Range(1, count).Select(unit => unit.ToString(CultureInfo.InvariantCulture))]
+        : Roster(call)?.Units;
+
+    public Panel? Roster(Call call)
     {
-        if (call.Get(_count) is not { } count)
+        PanelColumns given = call.Read(new PanelColumns());
+        return Read(call, List, new PanelColumns
         {
-            return Roster(call, covariates: [])?.Units;
-        }
-
-        DesignLimits.RequireRange(count, "--units", 2, DesignLimits.MostUnits);
-        return [.. Enumerable.Range(1, count).Select(unit => unit.ToString(CultureInfo.InvariantCulture))];
-    }
-
-    public Panel? Roster(Call call, string[] covariates) => Read(call, call.Get(_roster), new PanelColumns
-    {
-        Unit = call.Get(_unit) ?? new PanelColumns().Unit,
-        Time = null,
-        LacksOutcome = true,
-        OnlyWarnsOfTotals = true,
-        Where = call.Has(panel) ? [] : call.Get(_shaping.Where) ?? [],
-        Treatment = Treatment.None,
-        Covariates = covariates,
-    });
-
-    public Panel? Outcomes(Call call, Treatment? treatment, string[] covariates)
-    {
-        PanelColumns usual = _shaping.Apply(call, _format.Layout(call));
-        return Read(call, call.Get(panel), usual with
-        {
-            Unit = call.Get(_unit) ?? usual.Unit,
-            Time = call.Get(_time) ?? usual.Time,
-            Outcome = call.Get(_outcome) ?? usual.Outcome,
-            Treatment = treatment,
-            OnlyWarnsOfTotals = true,
-            Covariates = covariates,
+            Unit = given.Unit,
+            Time = null,
+            LacksOutcome = true,
+            Where = call.Has(panel) ? [] : given.Where,
+            Treatment = Treatment.None,
+            Covariates = given.Covariates,
         });
     }
 
-    private Panel? Read(Call call, string? path, PanelColumns columns) => path switch
-    {
-        null => null,
-        "-" => PanelFile.ReadStream(call.Terminal.Input, columns, _format.Options(call), call.Cancellation),
-        _ => PanelFile.Read(path, columns, _format.Options(call), call.Cancellation),
-    };
+    public Panel? Outcomes(Call call, Treatment? usual) => Read(call, panel, call.Read(new PanelColumns { Treatment = usual }));
+
+    private static Panel? Read(Call call, OptionDescription file, PanelColumns columns) =>
+        call.Get(file) is { } path ? PanelFlags.Read(call, path == "-" ? null : path, columns with { OnlyWarnsOfTotals = true }) : null;
 }

@@ -12,10 +12,10 @@ internal sealed class DesignOutput
     private readonly OutputFlags _output = new();
     private readonly ReportFlags _report = new();
 
-    public Verb AddTo(Verb verb)
+    public static Verb AddTo(Verb verb)
     {
-        _output.AddTo(verb);
-        _report.AddTo(verb);
+        OutputFlags.AddTo(verb);
+        ReportFlags.AddTo(verb);
         return verb;
     }
 
@@ -31,13 +31,13 @@ internal sealed class DesignOutput
     public void Write(Call call, SwitchbackPlan plan)
     {
         _report.Write(call, () => plan.Plots(), source => plan.ToHtml(source));
-        Print(call, plan.ToString, () => DesignDocuments.Of(plan), plan.Notes, plan.Schedule);
+        Print(call, () => PlanText.Of(plan), () => DesignDocuments.Of(plan), plan.Notes, plan.Schedule);
     }
 
     public void Write(Call call, RolloutPlan plan)
     {
         _report.Write(call, () => plan.Plots(), source => plan.ToHtml(source));
-        Print(call, plan.ToString, () => DesignDocuments.Of(plan), plan.Notes, plan.Schedule);
+        Print(call, () => PlanText.Of(plan), () => DesignDocuments.Of(plan), plan.Notes, plan.Schedule);
     }
 
     /// <summary>Once the experiment is over there is no schedule, and the table is the estimate.</summary>
@@ -47,7 +47,7 @@ internal sealed class DesignOutput
         ResultTable table = step.Att is { } att
             ? FieldTables.Of([EstimateDocument.Of(att).With("periodsRun", step.PeriodsRun)])
             : step.Schedule;
-        Print(call, step.ToString, () => DesignDocuments.Of(step), step.Notes, table);
+        Print(call, () => PlanText.Of(step), () => DesignDocuments.Of(step), step.Notes, table);
     }
 
     private void Print(Call call, Func<string> text, Func<Fields> document, IEnumerable<Note> notes, ResultTable table) =>

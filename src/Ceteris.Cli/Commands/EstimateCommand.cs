@@ -1,90 +1,67 @@
-using System.CommandLine;
 using Ceteris.Cli.Flags;
-using Ceteris.Cli.Methods;
-using Ceteris.Inference;
-using Ceteris.Panels;
+using Ceteris.Messages;
 using Ceteris.Reporting;
 using Ceteris.Results;
 
 namespace Ceteris.Cli.Commands;
 
 /// <summary><c>ceteris estimate METHOD FILE</c>.</summary>
-internal sealed class EstimateCommand(Method method)
+internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
 {
-    private readonly PanelFlags _panel = new();
-    private readonly InferenceFlags _inference = new();
-    private readonly OutputFlags _output = new();
-    private readonly ReportFlags _report = new();
-    private readonly Option<Aggregation?> _aggregate = Flag.Choice<Aggregation>(
-        "--aggregate", "Weigh cohorts by their treated cells or their units.", method.Usual.Aggregation);
-    private readonly Option<int?> _balanced = Flag.Whole(
-        "--balanced-through", "Hold the event study's cohorts fixed, up to this event time.");
-    private readonly Option<EventTimeScale?> _eventTime = Flag.Choice<EventTimeScale>(
-        "--event-time", "Count event time and anticipation in the panel's periods, or in the time column's units.", method.Usual.EventTime);
-    private readonly Option<SubgroupControls?> _subgroupControls = Flag.Choice<SubgroupControls>(
-        "--subgroup-controls", "Compare each --subgroup with its own controls, where it has enough, or with all.", SubgroupControls.Own);
-
     public static Verb Create()
     {
-        Verb[] methods = [.. MethodList.All().Select(method => new EstimateCommand(method).ToVerb())];
+        Verb[] methods = [.. MethodCatalog.Methods.Select(method => new EstimateCommand(method).ToVerb())];
         var verb = new Verb("estimate", "Estimate an effect by one method.", methods[0].Example);
         Array.ForEach(methods, verb.Add);
         return verb;
     }
 
-    private Verb ToVerb()
+    protected override void Run(Call call)
     {
-        var verb = new Verb(method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {method.Example}")
-        {
-            Family = method.Family,
-            Run = Run,
-        };
-        _panel.AddTo(verb);
-        _panel.HideUnless(method.Usual.Traits);
-        verb.With("Method", method.Options).With("Method", method.Usual.Traits.HasFlag(Traits.Cohorts) ? [_aggregate, _balanced] : [])
-            .With("Method", method.Usual.Traits.HasFlag(Traits.ElapsedTime) ? [_eventTime] : [])
-            .With("Method", method.Usual.Traits.HasFlag(Traits.Subgroups) ? [_subgroupControls] : []);
-        _inference.AddTo(verb, method.Usual);
-        _output.AddTo(verb);
-        _report.AddTo(verb, checks: true);
-        return verb;
-    }
-
-    private void Run(Call call)
-    {
-        Estimator estimator = (method.Create?.Invoke(call) ?? method.Usual) with
-        {
-            Aggregation = call.Get(_aggregate) ?? method.Usual.Aggregation,
-            BalancedThrough = call.Get(_balanced),
-            EventTime = call.Get(_eventTime) ?? method.Usual.EventTime,
-            SubgroupControls = call.Get(_subgroupControls),
-        };
-        InferenceOptions inference = _inference.Read(call);
+        // A second table has the columns of the first, so it is read after them.
+        OptionDescription[] tables = [.. method.Estimator.Options().Where(option => option.Kind == OptionKind.Panel && call.Has(option))];
+        Estimator estimator = call.Read(method.Estimator);
+        InferenceOptions inference = call.Read(new InferenceOptions());
         estimator.Validate(inference);
-        _output.Check(call, _panel.Path(call));
-        _report.Check(call, _panel.Path(call));
-
-        PanelColumns columns = _panel.Columns(call);
+        PanelColumns columns = PanelFlags.Columns(call, [estimator]);
         columns = columns with
         {
-            Extras = estimator.ExtraColumns,
             KeepSamples = estimator.NeedsSamples,
             MayBeCrossSection = estimator.Traits.HasFlag(Traits.CrossSection),
-            SingleUnit = method.SingleUnit && columns.Unit is not null,
+            SingleUnit = estimator.Traits.HasFlag(Traits.SingleUnit) && columns.Unit is not null,
         };
-        if (method.SecondFile is var (option, add) && call.Get(option) is { } second)
+        foreach (OptionDescription table in tables)
         {
-            _output.Check(call, second);
-            _report.Protect(call, second);
-            estimator = add(estimator, PanelFile.Read(second, columns, _panel.ReadOptions(call), call.Cancellation));
+            Protect(call, call.Get(table));
+            estimator = (Estimator)table.Set!(estimator, PanelFlags.Read(call, call.Get(table), columns));
         }
 
-        Panel panel = _report.Reading(call, source => _panel.Read(source, columns));
+        Panel panel = Read(call, columns);
         call.Terminal.Notes(estimator.LongRun(panel) is { } warning ? [warning] : []);
-        Estimate estimate = call.Terminal.WithProgress(progress => _report.WantsChecks(call)
+        Estimate estimate = call.Terminal.WithProgress(progress => ReportFlags.WantsChecks(call)
             ? estimator.FitAndCheck(panel, inference, progress, call.Cancellation)
             : estimator.Fit(panel, inference, progress, call.Cancellation));
-        _report.Write(call, () => estimate.Plots(), source => estimate.ToHtml(source));
-        _output.Write(call, Printable.Of(estimate));
+        Report.Write(call, () => estimate.Plots(), source => estimate.ToHtml(source));
+        Output.Write(call, Printable.Of(estimate));
+    }
+
+    /// <summary>The options of inference that the method has, with only its own kinds as the choices that the help shows.</summary>
+    private static IEnumerable<OptionDescription> InferenceOf(Estimator estimator)
+    {
+        InferenceMethod[] kinds = [InferenceMethod.Auto, .. estimator.InferenceMethods, InferenceMethod.None];
+        return new InferenceOptions().Describe().Where(option => estimator.Takes(option.Reference))
+            .Select(option => option.Reference == Opt.Se ? option with { Placeholder = string.Join('|', kinds.Select(Phrase.Word)) } : option);
+    }
+
+    private Verb ToVerb()
+    {
+        Estimator usual = method.Estimator;
+        string columns = usual.Traits.HasFlag(Traits.SingleUnit) ? "--time hour --outcome rides" : Columns;
+        var verb = new Verb(method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {columns} {usual.Description.Example}".TrimEnd())
+        {
+            Family = method.Family,
+        };
+        Input.AddTo(verb, [.. PanelFlags.OfData.Select(option => option.Reference).Where(option => !usual.Takes(option))]);
+        return Finish(verb.With("Method", usual.OfferedOptions()).With("Inference", InferenceOf(usual)), checks: true);
     }
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
-using System.Text;
+using Ceteris.Cli.Flags;
 using Ceteris.Cli.Output;
 using Ceteris.Messages;
 
@@ -25,46 +25,35 @@ internal static class Help
             .Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal));
         string problem = verb.Subcommands.Count > 0
             ? (parsed.UnmatchedTokens is [var word, ..]
-                ? $"{Phrase.Quote(word)} is not a choice of '{Path(verb)}'."
-                : $"'{Path(verb)}' needs a choice.") +
+                ? $"{Phrase.Quote(word)} is not a choice of '{verb.Path}'."
+                : $"'{verb.Path}' needs a choice.") +
               $" Choose from: {string.Join(", ", verb.Subcommands.Where(command => !command.Hidden).Select(command => command.Name))}."
-            : stray is not null ? $"'{Path(verb)}' has no option {stray}."
+            : stray is not null ? $"'{verb.Path}' has no option {stray}."
             : string.Join('\n', parsed.Errors.Select(error => error.Message).Distinct());
-        return $"{problem}\nSee '{Path(verb)} --help'. For example: {verb.Example}";
+        return $"{problem}\nSee '{verb.Path} --help'. For example: {verb.Example}";
     }
 
-    private static string Path(Command command) =>
-        command.Parents.OfType<Command>().FirstOrDefault() is { } parent ? $"{Path(parent)} {command.Name}" : command.Name;
-
-    private static string Page(Verb verb)
+    public static string Section(string heading, IEnumerable<(string Name, string Text)> entries)
     {
-        var page = new StringBuilder();
-        page.AppendJoin('\n', Phrase.Wrap(verb.Description ?? "", Width)).Append("\n\nUsage: ").Append(Path(verb))
-            .Append(verb.Subcommands.Count > 0 ? " CHOICE" : "").AppendJoin("", verb.Arguments.Select(argument => " " + argument.Name))
-            .Append(" [options]\n");
-        Section(page, "Arguments", verb.Arguments.Select(argument => (argument.Name, argument.Description)));
-        foreach (IGrouping<string, Verb> family in verb.Subcommands.Cast<Verb>().Where(command => !command.Hidden)
-            .GroupBy(command => command.Family))
-        {
-            Section(page, family.Key, family.Select(command => (command.Name, command.Description)));
-        }
-
-        foreach (IGrouping<string, Option> group in verb.Options.Where(option => !option.Hidden).GroupBy(verb.HeadingOf))
-        {
-            Section(page, group.Key, group.Select(option => ($"{option.Name} {option.HelpName}".TrimEnd(), option.Description)));
-        }
-
-        return page.Append("\nExample:\n  ").Append(verb.Example).Append('\n').ToString();
+        string margin = "\n" + new string(' ', NameWidth + 2);
+        string Line((string Name, string Text) entry) =>
+            $"  {(entry.Name.Length < NameWidth - 1 ? entry.Name.PadRight(NameWidth) : entry.Name + margin)}" +
+            $"{string.Join(margin, Phrase.Wrap(entry.Text, Width - NameWidth - 2))}\n";
+        return string.Concat(entries.Select(Line)) is [_, ..] lines ? $"\n{heading}:\n{lines}" : "";
     }
 
-    private static void Section(StringBuilder page, string heading, IEnumerable<(string Name, string? Text)> entries)
-    {
-        foreach ((int index, (string name, string? text)) in entries.Index())
-        {
-            string margin = "\n" + new string(' ', NameWidth + 2);
-            page.Append(index == 0 ? $"\n{heading}:\n  " : "  ")
-                .Append(name.Length < NameWidth - 1 ? name.PadRight(NameWidth) : name + margin)
-                .AppendJoin(margin, Phrase.Wrap(text ?? "", Width - NameWidth - 2)).Append('\n');
-        }
-    }
+    private static string Page(Verb verb) => string.Concat(
+    [
+        string.Join('\n', Phrase.Wrap(verb.Description!, Width)),
+        $"\n\nUsage: {verb.Path}{(verb.Subcommands.Count > 0 ? " CHOICE" : "")}",
+        .. verb.Arguments.Select(argument => " " + argument.Name),
+        " [options]\n",
+        Section("Arguments", verb.Arguments.Select(argument => (argument.Name, argument.Description!))),
+        .. verb.Subcommands.Cast<Verb>().Where(command => !command.Hidden).GroupBy(command => command.Family)
+            .Select(family => Section(family.Key, family.Select(command => (command.Name, command.Description!)))),
+        .. verb.Described.Values.Where(entry => entry.Flag is { Hidden: false }).GroupBy(entry => entry.Heading, entry => Flag.Explain(entry.Option))
+            .Select(group => Section(group.Key, group)),
+        Section("Options", verb.Options.Where(option => option is HelpOption or VersionOption).Select(option => (option.Name, option.Description!))),
+        $"\nExample:\n  {verb.Example}\n",
+    ]);
 }

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Text;
 using Ceteris.Cli.Commands;
 using Ceteris.Cli.Output;
@@ -22,19 +21,21 @@ internal enum OutputFormat
 /// <summary>The options that say where a result goes, and in which format.</summary>
 internal sealed class OutputFlags
 {
-    private readonly Option<OutputFormat?> _format = Flag.Choice<OutputFormat>("--format", "The result's format.", OutputFormat.Table);
-    private readonly Option<string?> _output = Flag.Text("--output", "FILE", "Write the result to this file, and not to standard output.");
-    private readonly Option<string?> _export = Flag.Text("--export", "DIR", "Also write every table as a CSV file in this folder.");
+    public static readonly OptionDescription Target = Flag.Own("output", "FILE", "Write the result to this file, and not to standard output.");
+
+    private static readonly OptionDescription Format = Flag.Own("format", "The result's format.", OutputFormat.Table);
+    private static readonly OptionDescription Folder = Flag.Own("export", "DIR", "Also write every table as a CSV file in this folder.");
+
     private readonly List<string?> _inputs = [];
 
-    public void AddTo(Verb verb) => verb.With("Output", _format, _output, _export);
+    public static void AddTo(Verb verb) => verb.With("Output", Format, Target, Folder);
 
     /// <summary>Refuses an output that cannot be written, before any work is spent. Call it for each input.</summary>
     public void Check(Call call, string? input)
     {
         _inputs.Add(input);
-        OutputFile.Check(call.Get(_output), "--output", input);
-        if (call.Get(_export) is { } folder)
+        OutputFile.Check(call.Get(Target), "--output", input);
+        if (call.Get(Folder) is { } folder)
         {
             InvalidOptionException.ThrowUnless(
                 folder is not ("" or "-") && !File.Exists(folder), $"--export must name a folder, but {Phrase.Quote(folder)} is not one.");
@@ -43,16 +44,16 @@ internal sealed class OutputFlags
 
     public void Write(Call call, Printable result)
     {
-        if (call.Get(_export) is { } folder)
+        if (call.Get(Folder) is { } folder)
         {
             Export(call, folder, result);
         }
 
-        OutputFormat format = call.Get(_format) ?? OutputFormat.Table;
-        OutputFile.Write(call, call.Get(_output), format switch
+        OutputFormat format = call.Get<OutputFormat?>(Format) ?? OutputFormat.Table;
+        OutputFile.Write(call, call.Get(Target), format switch
         {
-            OutputFormat.Table => stream => stream.Write(Encoding.UTF8.GetBytes(result.Text())),
-            OutputFormat.Json => stream => JsonOutput.Write(result.Document(), stream),
+            OutputFormat.Table => stream => stream.Write(Encoding.UTF8.GetBytes(Spelling.Shell.Of(result.Text()))),
+            OutputFormat.Json => stream => JsonOutput.Write(result.Document(), stream, Spelling.Shell),
             OutputFormat.Csv => Writer(result.Table(), TableFormat.Csv, result),
             OutputFormat.Markdown => Writer(result.Table(), TableFormat.Markdown, result),
             _ => Writer(result.Table(), TableFormat.Latex, result),
@@ -63,7 +64,7 @@ internal sealed class OutputFlags
     private static Action<Stream> Writer(ResultTable table, TableFormat format, Printable result) => stream =>
     {
         using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true);
-        TableOutput.Write(table, format, result.Caption, result.Notes, writer);
+        TableOutput.Write(table, format, result.Caption, result.Notes, writer, Spelling.Shell);
     };
 
     private void Export(Call call, string folder, Printable result)
@@ -80,7 +81,7 @@ internal sealed class OutputFlags
         {
             _inputs.ForEach(input => OutputFile.Check(path, "--export", input));
             InvalidOptionException.ThrowUnless(
-                call.Get(_output) is not { } output || !Places.AreSame(output, path),
+                call.Get(Target) is not { } output || !Places.AreSame(output, path),
                 $"--output and --export would both write {path}. Name another file.");
         }
 

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Security.Cryptography;
 using System.Text;
 using Ceteris.Cli.Commands;
@@ -18,41 +17,44 @@ internal enum PlotFormat
 /// <summary>The options that ask for a report and for plots. Nothing of the reporting library loads unless one is given.</summary>
 internal sealed class ReportFlags
 {
-    private readonly Option<string?> _report =
-        Flag.Text("--report", "FILE.html", "Also write a report, in one file that needs no network.");
-    private readonly Option<string?> _plots = Flag.Text("--plots", "DIR", "Also write each plot as a file in this folder.");
-    private readonly Option<PlotFormat?> _format = Flag.Choice<PlotFormat>("--plot-format", "The plots' format.", PlotFormat.Svg);
-    private readonly Option<bool> _checks = Flag.Switch(
-        "--checks", "Check the fit, the weights, each control, backdating, placebos and tuning. On with --report, unless --checks false.");
+    private static readonly OptionDescription Report = Flag.Own("report", "FILE.html", "Also write a report, in one file that needs no network.");
+    private static readonly OptionDescription Plots = Flag.Own("plots", "DIR", "Also write each plot as a file in this folder.");
+    private static readonly OptionDescription Format = Flag.Own("plotFormat", "The plots' format.", PlotFormat.Svg);
+    private static readonly OptionDescription Checks = Flag.Own(
+        "checks",
+        "",
+        "Check the fit, the weights, each control, backdating, placebos and tuning. On with --report, unless --checks false.",
+        OptionKind.Boolean);
+
     private string? _input, _output, _hash;
     private Panel? _panel;
 
     /// <summary>Adds the options; <paramref name="checks"/> is for a command that makes estimates.</summary>
-    public void AddTo(Verb verb, bool checks = false) =>
-        verb.With("Report", checks ? [_checks] : []).With("Report", _report, _plots, _format);
+    public static void AddTo(Verb verb, bool checks = false) =>
+        verb.With("Report", checks ? [Checks] : []).With("Report", Report, Plots, Format);
 
-    public bool WantsChecks(Call call) => call.Has(_checks) ? call.Get(_checks) : call.Has(_report);
+    public static bool WantsChecks(Call call) => call.Has(Checks) ? call.Get<bool>(Checks) : call.Has(Report);
 
     /// <summary>Refuses what cannot be written, before any work is spent. The input is <see langword="null"/> for standard input.</summary>
     public void Check(Call call, string? input)
     {
-        (_input, _output) = (input, call.Arguments.GetValue<string?>("--output"));
-        InvalidOptionException.ThrowUnless(call.Has(_plots) || !call.Has(_format), "--plot-format needs --plots.");
+        (_input, _output) = (input, call.Get(OutputFlags.Target));
+        InvalidOptionException.ThrowUnless(call.Has(Plots) || !call.Has(Format), "--plot-format needs --plots.");
         InvalidOptionException.ThrowUnless(
-            call.Get(_plots) is not { } folder || (folder is not ("" or "-") && !File.Exists(folder)),
-            $"--plots must name a folder, but {Phrase.Quote(call.Get(_plots))} is not one.");
+            call.Get(Plots) is not { } folder || (folder is not ("" or "-") && !File.Exists(folder)),
+            $"--plots must name a folder, but {Phrase.Quote(call.Get(Plots))} is not one.");
         InvalidOptionException.ThrowUnless(
-            call.Get(_report) != "-", "--report must name a file, because the result goes to standard output.");
-        CheckFile(call.Get(_report), "--report");
+            call.Get(Report) != "-", "--report must name a file, because the result goes to standard output.");
+        CheckFile(call.Get(Report), "--report");
     }
 
     /// <summary>Refuses a report that would overwrite a further input.</summary>
-    public void Protect(Call call, string input) => OutputFile.Check(call.Get(_report), "--report", input);
+    public static void Protect(Call call, string? input) => OutputFile.Check(call.Get(Report), "--report", input);
 
     /// <summary>Reads the input, and takes its hash if there is to be a report.</summary>
     public T Reading<T>(Call call, Func<Call, T> read)
     {
-        if (!call.Has(_report))
+        if (!call.Has(Report))
         {
             return read(call);
         }
@@ -64,16 +66,17 @@ internal sealed class ReportFlags
 
     public void Write(Call call, Func<IEnumerable<Plot>> plots, Func<ReportSource, string> report)
     {
-        if (call.Get(_plots) is { } folder)
+        if (call.Get(Plots) is { } folder)
         {
             WritePlots(call, folder, plots());
         }
 
-        if (call.Get(_report) is { } path)
+        if (call.Get(Report) is { } path)
         {
             string command = ShellWords.Command(call.Arguments.Tokens);
             string? input = _input ?? (call.Arguments.Tokens.Any(token => token.Value == "-") ? "standard input" : null);
-            string html = report(new ReportSource { Command = command, Input = input, InputHash = _hash }.Of(_panel));
+            string html = report(
+                new ReportSource { Command = command, Input = input, InputHash = _hash, Spelling = Spelling.Shell }.Of(_panel));
             OutputFile.Write(call, path, stream => stream.Write(Encoding.UTF8.GetBytes(html)));
         }
     }
@@ -105,7 +108,7 @@ internal sealed class ReportFlags
 
     private void WritePlots(Call call, string folder, IEnumerable<Plot> plots)
     {
-        PlotFormat format = call.Get(_format) ?? PlotFormat.Svg;
+        PlotFormat format = call.Get<PlotFormat?>(Format) ?? PlotFormat.Svg;
         (string Path, Plot Plot)[] files = [.. plots.Select(plot => (Path.Combine(folder, $"{plot.Name}.{Phrase.Word(format)}"), plot))];
         Directory.CreateDirectory(folder);
         Array.ForEach(files, file => CheckFile(file.Path, "--plots"));

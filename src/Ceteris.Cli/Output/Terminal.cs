@@ -28,7 +28,7 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
         };
     }
 
-    public void Print(string text) => Output.Write(Encoding.UTF8.GetBytes(text));
+    public void Print(string text) => Output.Write(Encoding.UTF8.GetBytes(Spelling.Shell.Of(text)));
 
     public void Error(string message)
     {
@@ -46,7 +46,7 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
     {
         foreach (Note note in notes)
         {
-            Say(note.Severity == NoteSeverity.Warning ? "warning" : "note", note.Severity == NoteSeverity.Warning ? 33 : 36, note.Message);
+            Say(note.Severity == NoteSeverity.Warning ? "warning" : "note", note.Severity == NoteSeverity.Warning ? 33 : 36, note.Text);
         }
     }
 
@@ -57,6 +57,8 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
         return work(bar);
     }
 
+    private static string Safe(string message) => Phrase.Printable(Spelling.Shell.Of(message), keepLineBreaks: true);
+
     private void Say(string label, int color, string message) =>
-        Messages.Write($"{(UsesColor ? $"\e[1;{color}m{label}:\e[0m" : label + ":")} {Phrase.Printable(message, keepLineBreaks: true)}\n");
+        Messages.Write($"{(UsesColor ? $"\e[1;{color}m{label}:\e[0m" : label + ":")} {Safe(message)}\n");
 }

@@ -50,6 +50,8 @@ internal sealed class DesignProfile
         _ => Gaps == 0 ? "balanced panel" : "unbalanced panel",
     };
 
+    public DesignFacts Facts => new(_panel, Gaps > 0, _columns.Unit is null && _panel.PeriodCount > 1, HasDuplicates, HasFinerRows);
+
     public string Shape =>
         _panel.UnitCount > Squareness * _panel.PeriodCount ? "thin" : _panel.PeriodCount > Squareness * _panel.UnitCount ? "fat" : "square";
 

@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Panels;
 
 namespace Ceteris.IO.Inspection;
@@ -15,7 +16,7 @@ internal static class RoleGuess
     private static readonly string[] StartWords = ["first", "cohort", "gvar", "adopt", "start"];
 
     /// <summary>Options and their values. A value in capitals stands for one that could not be guessed.</summary>
-    public static List<(string Option, string Value)> Of(IReadOnlyList<ColumnProfile> profiles)
+    public static List<(OptionName Option, string Value)> Of(IReadOnlyList<ColumnProfile> profiles)
     {
         ColumnProfile[] columns = [.. profiles.Where(column => column.Kind != ColumnKind.Empty)];
         ColumnProfile[] headedByPeriods = [.. columns.Where(column => IsNumeric(column) && ColumnProfile.ArePeriods([column.Name])
@@ -30,24 +31,24 @@ internal static class RoleGuess
                 // The log of one unit, which may still hold the blocks of its schedule.
                 IEnumerable<ColumnProfile> measures =
                     columns.Where(column => column != first && column.Name != "block" && IsNumeric(column));
-                return [("--time", first.Name), ("--outcome", Best(measures, OutcomeWords)?.Name ?? "COLUMN"), .. Treatment(status, null)];
+                return [(Opt.Time, first.Name), (Opt.Outcome, Best(measures, OutcomeWords)?.Name ?? "COLUMN"), .. Treatment(status, null)];
             }
 
             if (first.Kind == ColumnKind.Date || (Rank(first, TimeWords) == 0 && columns.Length > 3))
             {
-                return [("--wide", "units"), ("--time", first.Name), .. Treatment(null, null)];
+                return [(Opt.Wide, "units"), (Opt.Time, first.Name), .. Treatment(null, null)];
             }
 
             if (headedByPeriods.Length > Math.Max(2, columns.Length / 2))
             {
-                return [("--wide", "periods"), ("--unit", first.Name), .. Treatment(null, Best(columns.Where(IsStart), StartWords))];
+                return [(Opt.Wide, "periods"), (Opt.Unit, first.Name), .. Treatment(null, Best(columns.Where(IsStart), StartWords))];
             }
         }
 
         return Long([.. columns.Where(column => !RowSource.IsUnnamed(column.Name))]);
     }
 
-    private static List<(string Option, string Value)> Long(ColumnProfile[] columns)
+    private static List<(OptionName Option, string Value)> Long(ColumnProfile[] columns)
     {
         ColumnProfile[] keys = [.. columns.Where(column => column.Missing == 0 && column.Distinct.Count > 1 && !IsUnique(column))];
         ColumnProfile? time = Best(
@@ -71,9 +72,9 @@ internal static class RoleGuess
 
         return
         [
-            ("--unit", group?.Name ?? "COLUMN"), ("--time", time?.Name ?? "COLUMN"), ("--outcome", outcome?.Name ?? "COLUMN"),
+            (Opt.Unit, group?.Name ?? "COLUMN"), (Opt.Time, time?.Name ?? "COLUMN"), (Opt.Outcome, outcome?.Name ?? "COLUMN"),
             .. Treatment(start is not null && status is not null && Rank(status, TreatmentWords) > 0 ? null : status, start),
-            .. unit is null && group is not null && time is not null ? [("--collapse", "mean")] : Array.Empty<(string, string)>(),
+            .. unit is null && group is not null && time is not null ? [(Opt.Collapse, "mean")] : Array.Empty<(OptionName, string)>(),
         ];
     }
 
@@ -94,10 +95,10 @@ internal static class RoleGuess
         return joined;
     }
 
-    private static (string, string)[] Treatment(ColumnProfile? status, ColumnProfile? start) =>
-        status is not null ? [("--treatment", status.Name)]
-        : start is not null ? [("--first-treated", start.Name)]
-        : [("--treated-units", "A,B"), ("--start", "PERIOD")];
+    private static (OptionName, string)[] Treatment(ColumnProfile? status, ColumnProfile? start) =>
+        status is not null ? [(Opt.Treatment, status.Name)]
+        : start is not null ? [(Opt.FirstTreated, start.Name)]
+        : [(Opt.TreatedUnits, "A,B"), (Opt.Start, "PERIOD")];
 
     private static ColumnProfile? Best(IEnumerable<ColumnProfile> columns, string[] words) => columns.MinBy(column => Rank(column, words));
 

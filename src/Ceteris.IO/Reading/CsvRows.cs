@@ -95,7 +95,7 @@ internal sealed class CsvRows : FileRows
     private Note? HashedRows => _hashedRows == 0 || _hashedRows == _rows ? null : Note.Info(
         "hash-rows-read",
         $"Read {Phrase.Count(_hashedRows, "row")} with # at the start like the others, from line {_firstHashed}. To leave one out, " +
-        "delete it or give --exclude.");
+        $"delete it or give {Opt.Exclude}.");
 
     private string DelimiterName =>
         _delimiter switch { ',' => "comma", ';' => "semicolon", '\t' => "tab", '|' => "bar", ' ' => "space", var other => $"{other}" };
@@ -148,7 +148,7 @@ internal sealed class CsvRows : FileRows
 
         InvalidOptionException.ThrowUnless(
             options.Delimiter is not { } given || CanDelimit(given),
-            "--delimiter must be a tab, a space or an ASCII mark other than a quote.");
+            $"{Opt.Delimiter} must be a tab, a space or an ASCII mark other than a quote.");
         if (sample.LineOfStrayZero is { } line)
         {
             throw new PanelDataException(
@@ -161,7 +161,7 @@ internal sealed class CsvRows : FileRows
             throw new PanelDataException(
                 "unknown-format",
                 "The file is not text, Excel, Parquet, Arrow or Stata. Save it as one of those or, if it is text, " +
-                "name its encoding with --encoding.");
+                $"name its encoding with {Opt.Encoding}.");
         }
 
         return sample.IsBlank ? throw Empty()
@@ -287,13 +287,13 @@ internal sealed class CsvRows : FileRows
         mark == _delimiter
             ? "The column names stand within one pair of quotes, as when a spreadsheet saves rows that it has not split. Use the " +
                 "original file, or remove the quotes around each line."
-            : $"The column names were read as one, with {Phrase.Quote($"{mark}")} between them. Give that mark with --delimiter.");
+            : $"The column names were read as one, with {Phrase.Quote($"{mark}")} between them. Give that mark with {Opt.Delimiter}.");
 
     private PanelDataException Ragged(TableLine row) => new(
         "ragged-row",
         $"Line {row.Number} has {Phrase.Count(row.Fields.Length, "field")}, but there are {Phrase.Count(_width, "column name")}. " +
         (row.Fields.Length > _width ? "Put quotes around a value that holds the delimiter" : "Complete or remove the line") +
-        $", or give --delimiter if that is not the {DelimiterName}." +
+        $", or give {Opt.Delimiter} if that is not the {DelimiterName}." +
         (row.FollowsBlank ? " If a second table starts there, save each in a file of its own."
             : TableHead.IsComment(row.Fields) ? " If it is a comment, move it above the column names." : ""))
     { Line = row.Number };

@@ -21,7 +21,7 @@ internal sealed class FileFormats
 
     private FileFormats(ReadOptions options, PanelColumns columns, CancellationToken cancellation)
     {
-        InvalidOptionException.ThrowUnless(options.DecimalMark is null or '.' or ',', "--decimal must be point or comma.");
+        InvalidOptionException.ThrowUnless(options.DecimalMark is null or '.' or ',', $"{Opt.Decimal} must be point or comma.");
         (_options, _columns, _cancellation) = (options, columns, cancellation);
     }
 
@@ -112,7 +112,7 @@ internal sealed class FileFormats
                 return new ArrowRows(Seekable(stream), isStream: head[0] == 0xFF);
             case [>= 102 and <= 115, 1 or 2, 1, ..]:
             case var _ when head.StartsWith("<stata_dta>"u8):
-                RefuseOptions("a Stata file", except: "--encoding");
+                RefuseOptions("a Stata file", except: $"{Opt.Encoding}");
                 return new StataRows(Seekable(stream), _options.Encoding, _columns);
             default:
                 ForeignFormats.Check(head);
@@ -127,11 +127,11 @@ internal sealed class FileFormats
         ForeignFormats.Check(start);
         if (JsonRows.Starts(start))
         {
-            RefuseOptions("a file of JSON Lines", except: "--encoding");
+            RefuseOptions("a file of JSON Lines", except: $"{Opt.Encoding}");
             return new JsonRows(stream, decoding);
         }
 
-        RefuseOptions("a text file", "--delimiter", "--decimal", "--encoding");
+        RefuseOptions("a text file", $"{Opt.Delimiter}", $"{Opt.Decimal}", $"{Opt.Encoding}");
         return new CsvRows(stream, decoding, _options, _columns);
     }
 
@@ -150,7 +150,7 @@ internal sealed class FileFormats
         if (chosen)
         {
             rows.PackingNotes.Add(Note.Info(
-                "sheet-chosen", $"Read {Phrase.Quote(entry.FullName)} from the zip archive. Name another of its files with --sheet."));
+                "sheet-chosen", $"Read {Phrase.Quote(entry.FullName)} from the zip archive. Name another of its files with {Opt.Sheet}."));
         }
 
         return rows;
@@ -158,7 +158,7 @@ internal sealed class FileFormats
 
     private FileRows OpenWorkbook(Func<Workbook> open)
     {
-        RefuseOptions("an Excel workbook", "--sheet", "--decimal");
+        RefuseOptions("an Excel workbook", $"{Opt.Sheet}", $"{Opt.Decimal}");
         return Within(FileRows.Guard(Workbook.Format, open), workbook => new ExcelRows(workbook, _options, _columns, _cancellation));
     }
 
@@ -174,8 +174,8 @@ internal sealed class FileFormats
     {
         (string Name, object? Value)[] options =
         [
-            ("--sheet", _options.Sheet), ("--delimiter", _options.Delimiter), ("--decimal", _options.DecimalMark),
-            ("--encoding", _options.Encoding),
+            ($"{Opt.Sheet}", _options.Sheet), ($"{Opt.Delimiter}", _options.Delimiter), ($"{Opt.Decimal}", _options.DecimalMark),
+            ($"{Opt.Encoding}", _options.Encoding),
         ];
         foreach ((string name, object? value) in options)
         {

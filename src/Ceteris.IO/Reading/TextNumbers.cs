@@ -76,8 +76,8 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
         {
             throw Refusal(
                 "mixed-numbers", column, text,
-                $"but {(given is null ? "its earlier rows were read with" : "--decimal gives")} a decimal {Word(mark)}. " +
-                "Correct it, or give the right mark with --decimal.");
+                $"but {(given is null ? "its earlier rows were read with" : $"{Opt.Decimal} gives")} a decimal {Word(mark)}. " +
+                $"Correct it, or give the right mark with {Opt.Decimal}.");
         }
 
         return TryOtherThanNumber(column, text, out value);
@@ -123,14 +123,14 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
             _ => throw Refusal(
                 "ambiguous-number", column, text,
                 $"and nothing shows whether its {Word(hasPoint ? '.' : ',')} marks decimals or thousands. " +
-                "Give the decimal mark with --decimal point or --decimal comma."),
+                $"Give the decimal mark with {Opt.Decimal:point} or {Opt.Decimal:comma}."),
         };
         if (text.Contains(mark) && WholeAmongThousands(Values(column), mark) is { } whole)
         {
             throw Refusal(
                 "ambiguous-number", column, text,
-                $"and also {Phrase.Quote(whole)}, so its {Word(mark)} may well mark thousands. If it does, give --decimal " +
-                $"{Word(mark == '.' ? ',' : '.')}; if it marks decimals, give --decimal {Word(mark)}.");
+                $"and also {Phrase.Quote(whole)}, so its {Word(mark)} may well mark thousands. If it does, give {Opt.Decimal} " +
+                $"{Word(mark == '.' ? ',' : '.')}; if it marks decimals, give {Opt.Decimal.Is(Word(mark))}.");
         }
 
         if (!hasPoint || mark != '.' || (delimiter != ',' && _marksShown.Length == 0) || _marksShown.Contains(','))
@@ -139,7 +139,7 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
             _notes.TryAdd("decimal-guessed", Note.Warning(
                 "decimal-guessed",
                 $"In column {Phrase.Quote(rows.SourceName(column))}, {Phrase.Quote(text)} was read as {Phrase.Exact(value)}. " +
-                $"If that is wrong, give --decimal {Word(mark == '.' ? ',' : '.')}."));
+                $"If that is wrong, give {Opt.Decimal.Is(Word(mark == '.' ? ',' : '.'))}."));
         }
 
         return mark;

@@ -33,12 +33,12 @@ internal sealed partial class ZipFiles(Stream stream) : IDisposable
             _ when name is null && Visible.Where(entry => !Document().IsMatch(entry.Name)).ToArray() is [var table] => table,
             _ when name is null => throw new PanelDataException(
                 "ambiguous-sheet",
-                $"The zip archive holds {Phrase.Count(Visible.Length, "file")}: {all}. Name the table with --sheet or, if they are " +
+                $"The zip archive holds {Phrase.Count(Visible.Length, "file")}: {all}. Name the table with {Opt.Sheet} or, if they are " +
                 "Parquet files of one table, unpack them and give the folder."),
             _ => Visible.FirstOrDefault(entry => Names.Match(entry.FullName, name))
                 ?? (Visible.Where(entry => Names.Match(entry.Name, name)).ToArray() is [var named] ? named : null)
                 ?? throw new PanelDataException(
-                    "unknown-sheet", $"--sheet names {Phrase.Quote(name)}, but the files in the zip archive are: {all}."),
+                    "unknown-sheet", $"{Opt.Sheet} names {Phrase.Quote(name)}, but the files in the zip archive are: {all}."),
         };
     }
 

@@ -10,7 +10,7 @@ internal static class CheckDocument
     {
         ["name"] = Phrase.Word(check.Kind),
         ["verdict"] = Phrase.Word(check.Verdict),
-        ["summary"] = check.Summary,
+        ["summary"] = check.Text,
         ["details"] = check.Details,
     }.With("table", check.Table);
 

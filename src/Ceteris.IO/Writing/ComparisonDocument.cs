@@ -10,6 +10,8 @@ internal static class ComparisonDocument
     public static Fields Of(Comparison comparison) => new()
     {
         ["schemaVersion"] = EstimateDocument.SchemaVersion,
+        ["options"] = new Fields().With(comparison.Panel.Content.Shaping).With(comparison.Options.Record())
+            .With(comparison.Options.Inference.Record()),
         ["estimates"] = comparison.Estimates.Select(EstimateDocument.Of),
         ["skipped"] = comparison.Skipped.Select(Of),
         ["notes"] = comparison.Notes.Select(EstimateDocument.Of),
@@ -36,5 +38,5 @@ internal static class ComparisonDocument
             EstimateTables.All(estimate).Select(table => KeyValuePair.Create($"{estimate.Method}-{table.Key}", table.Value))),
     ];
 
-    private static Fields Of(SkippedMethod skip) => new() { ["method"] = skip.Method, ["code"] = skip.Code, ["message"] = skip.Message };
+    private static Fields Of(SkippedMethod skip) => new() { ["method"] = skip.Method, ["code"] = skip.Code, ["message"] = skip.Text };
 }

@@ -80,7 +80,7 @@ internal static class EstimateDocument
     };
 
     public static Fields Of(Note note) =>
-        new() { ["code"] = note.Code, ["message"] = note.Message, ["severity"] = Phrase.Word(note.Severity) };
+        new() { ["code"] = note.Code, ["message"] = note.Text, ["severity"] = Phrase.Word(note.Severity) };
 
     private static Fields WithPercent(Effect effect) => Of(effect).With(Percentages(effect));
 

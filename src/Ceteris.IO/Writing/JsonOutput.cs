@@ -2,29 +2,30 @@ using System.Collections;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.IO.Writing;
 
 /// <summary>Writes <see cref="Fields"/> as JSON: numbers at full precision, and a table as an array of objects.</summary>
-internal static class JsonOutput
+internal sealed class JsonOutput(Utf8JsonWriter writer, Spelling spelling)
 {
     private const int FlushAbove = 1 << 16;
 
     private static readonly JsonWriterOptions Options =
         new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Create(UnicodeRanges.All) };
 
-    public static void Write(Fields document, Stream stream)
+    public static void Write(Fields document, Stream stream, Spelling spelling)
     {
         using (var writer = new Utf8JsonWriter(stream, Options))
         {
-            WriteValue(writer, document);
+            new JsonOutput(writer, spelling).WriteValue(document);
         }
 
         stream.WriteByte((byte)'\n');
     }
 
-    private static void WriteValue(Utf8JsonWriter writer, object? value)
+    private void WriteValue(object? value)
     {
         switch (value)
         {
@@ -44,43 +45,43 @@ internal static class JsonOutput
                 writer.WriteBooleanValue(flag);
                 break;
             case string text:
-                writer.WriteStringValue(text);
+                writer.WriteStringValue(spelling.Of(text));
                 break;
             case Effect effect:
-                WriteValue(writer, EstimateDocument.Of(effect));
+                WriteValue(EstimateDocument.Of(effect));
                 break;
             case ResultTable table:
-                WriteValue(writer, table.Rows.Select(row => table.Columns.Zip(row, KeyValuePair.Create)));
+                WriteValue(table.Rows.Select(row => table.Columns.Zip(row, KeyValuePair.Create)));
                 break;
             case IEnumerable<KeyValuePair<string, object?>> fields:
-                WriteObject(writer, fields);
+                WriteObject(fields);
                 break;
             case IEnumerable items:
-                WriteArray(writer, items);
+                WriteArray(items);
                 break;
             default:
                 throw new ArgumentException($"A result cannot hold a {value.GetType().Name}.", nameof(value));
         }
     }
 
-    private static void WriteObject(Utf8JsonWriter writer, IEnumerable<KeyValuePair<string, object?>> fields)
+    private void WriteObject(IEnumerable<KeyValuePair<string, object?>> fields)
     {
         writer.WriteStartObject();
         foreach ((string name, object? field) in fields)
         {
             writer.WritePropertyName(name);
-            WriteValue(writer, field);
+            WriteValue(field);
         }
 
         writer.WriteEndObject();
     }
 
-    private static void WriteArray(Utf8JsonWriter writer, IEnumerable items)
+    private void WriteArray(IEnumerable items)
     {
         writer.WriteStartArray();
         foreach (object? item in items)
         {
-            WriteValue(writer, item);
+            WriteValue(item);
             if (writer.BytesPending > FlushAbove)
             {
                 writer.Flush();

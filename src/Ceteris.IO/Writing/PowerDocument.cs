@@ -27,7 +27,7 @@ internal static class PowerDocument
             ["to"] = result.History[^1].Label,
             ["periodsReadAs"] = result.PeriodsReadAs,
         }.With("before", result.Analysis.Before),
-        ["options"] = new Fields().With(result.Shaping),
+        ["options"] = new Fields().With(result.Shaping).With(result.Analysis.Record()).With(result.Analysis.Inference.Record()),
         ["percent"] = result.Analysis.Percent,
         ["targetPower"] = result.Analysis.TargetPower,
         ["treatedCount"] = result.TreatedCount,

@@ -10,26 +10,17 @@ internal static class StudyDocument
     public static Fields Of(StudyResult result) => new()
     {
         ["schemaVersion"] = EstimateDocument.SchemaVersion,
-        ["options"] = new Fields
-        {
-            ["simulations"] = result.Study.Simulations,
-            ["coverageSimulations"] = result.Study.IntervalSimulations,
-            ["replications"] = result.Study.Replications,
-            ["level"] = result.Study.Level,
-            ["seed"] = result.Study.Seed,
-            ["without"] = result.Study.Without.Distinct().Select(Phrase.Word),
-            ["panels"] = Phrase.Word(result.Study.Panels),
-        }.With("pool", result.Study.Panels == StudyPanels.Real ? Phrase.Word(result.Study.Pool) : null)
-            .With(result.Source.Content.Shaping),
+        ["options"] = new Fields { [Opt.Without.Name] = Array.Empty<string>() }.With(result.Source.Content.Shaping)
+            .With(result.Study.Record()),
         ["panel"] = EstimateDocument.Span(result.Source),
         ["design"] = Design(result.Calibration),
         ["calibration"] = Calibration(result),
         ["methods"] = result.Methods.Select(method =>
             Of(method, result.Calibration.OutcomeSd)
-                .With("options", result.Study.Methods.First(given => given.Name == method.Method).Settings())),
+                .With("options", result.Study.Methods.First(given => given.Name == method.Method).Record())),
         ["recommendation"] = new Fields { ["method"] = result.Recommendation.Method, ["tiedWith"] = result.Recommendation.TiedWith }
             .With("interval", result.Recommendation.Interval is { } interval ? Phrase.Word(interval) : null)
-            .With("summary", result.Recommendation.Summary),
+            .With("summary", result.Recommendation.Text),
         ["notes"] = result.Notes.Select(EstimateDocument.Of),
     };
 
@@ -53,7 +44,7 @@ internal static class StudyDocument
 
     public static string Caption(StudyResult result) =>
         $"{StudyText.Title(result)}. Bias, RMSE and width are in standard deviations of the outcome, each " +
-        $"{Phrase.Rough(result.Calibration.OutcomeSd)} of its own units; errors are Monte Carlo errors. {result.Recommendation.Summary}";
+        $"{Phrase.Rough(result.Calibration.OutcomeSd)} of its own units; errors are Monte Carlo errors. {result.Recommendation.Text}";
 
     /// <summary>Adds a figure under its name, and its Monte Carlo error under that name with Error.</summary>
     public static Fields WithFigure(this Fields fields, string name, SimulatedFigure? figure) =>

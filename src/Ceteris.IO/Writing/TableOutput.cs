@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.IO.Writing;
@@ -6,10 +7,11 @@ namespace Ceteris.IO.Writing;
 internal static class TableOutput
 {
     /// <summary>Markdown and LaTeX have the caption and the warnings below the table. CSV has room for neither.</summary>
-    public static void Write(ResultTable table, TableFormat format, string? caption, IEnumerable<Note> notes, TextWriter writer)
+    public static void Write(
+        ResultTable table, TableFormat format, string? caption, IEnumerable<Note> notes, TextWriter writer, Spelling spelling)
     {
         Note[] warnings = [.. notes.Where(note => note.Severity == NoteSeverity.Warning)];
-        string[] remarks = [.. warnings.Select(note => $"Warning: {note.Message}").Prepend(caption).OfType<string>()];
+        string[] remarks = [.. warnings.Select(note => $"Warning: {note.Text}").Prepend(caption).OfType<string>().Select(spelling.Of)];
         switch (format)
         {
             case TableFormat.Csv:

@@ -57,7 +57,7 @@ internal sealed class PngCanvas : SkiaRenderContext, IRenderContext
     private static DesignException Unavailable(string reason) => new(
         "png-unavailable",
         $"A PNG cannot be drawn, because {reason}. Install fontconfig and a font (on Debian, libfontconfig1 and fonts-dejavu-core), " +
-        "or use --plot-format svg.");
+        $"or use {Opt.AsSvg}.");
 
     private string FamilyFor(string text) =>
         System.Text.Ascii.IsValid(text) ? _family : _familyOfText.GetValueOrDefault(text) ?? (_familyOfText[text] = Search(text));

@@ -17,14 +17,14 @@ internal static class ComparisonReport
             .Answer(first).Paragraph($"That is by {first.Method}. {ComparisonText.Agreement(comparison)}")
             .Warnings([
                 .. EstimateReport.Warnings(first),
-                .. comparison.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Message)])
+                .. comparison.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Text)])
             .Section("Comparison")
             .Table("The methods", EffectTables.Of("method", comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))))
             .Facts(comparison.Estimates.Select(
                 estimate => (estimate.Method, (string?)$"{estimate.Title}; inference: {EstimateText.Describe(estimate.Inference)}")))
             .List(ComparisonText.MethodNotes(comparison.Estimates).Where(note => note.Severity == NoteSeverity.Warning)
-                .Select(note => note.Message))
-            .List(comparison.Notes.Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Message))
+                .Select(note => note.Text))
+            .List(comparison.Notes.Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Text))
             .Plots(PlotGroups.Methods(comparison));
         if (first.Checks.Count > 0)
         {

@@ -43,8 +43,8 @@ internal static class EstimateReport
 
     public static IEnumerable<string> Warnings(Estimate estimate) =>
     [
-        .. estimate.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Message),
-        .. estimate.Checks.Where(check => check.Verdict == CheckVerdict.Concern).Select(check => $"{check.Title}: {check.Summary}"),
+        .. estimate.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Text),
+        .. estimate.Checks.Where(check => check.Verdict == CheckVerdict.Concern).Select(check => $"{check.Title}: {check.Text}"),
     ];
 
     public static Page Effects(this Page page, string heading, Estimate estimate)
@@ -124,7 +124,7 @@ internal static class EstimateReport
         }
 
         string[] notes = [.. estimates.SelectMany(one => one.Notes).Where(note => note.Severity == NoteSeverity.Info)
-            .Select(note => note.Message).Distinct()];
+            .Select(note => note.Text).Distinct()];
         if (notes.Length > 0)
         {
             page.Heading("Notes").List(notes);

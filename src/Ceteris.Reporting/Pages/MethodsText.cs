@@ -1,4 +1,3 @@
-using Ceteris.Checks;
 using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -12,7 +11,7 @@ internal static class MethodsText
     {
         Estimate first = estimates[0];
         yield return $"{Data(first)} {Method(first)}{Adjustment(first)}{Subgroups(first.Panel.Source)} " +
-            $"The estimate is {Averages.Describe(first)}. {Uncertainty(first)}{Checks(first)}";
+            $"The estimate is {first.Average}. {Uncertainty(first)}{Checks(first)}";
         if (estimates.Count > 1)
         {
             yield return "We compare it with other methods. " + string.Join(' ', estimates.Skip(1).Select(Method));
@@ -20,7 +19,7 @@ internal static class MethodsText
     }
 
     public static string[] References(IReadOnlyList<Estimate> estimates) =>
-        [.. estimates.Select(estimate => Literature.Of(estimate).Source?.Reference).OfType<string>()
+        [.. estimates.Select(estimate => estimate.Description.Source?.Reference).OfType<string>()
             .Distinct().Order(StringComparer.OrdinalIgnoreCase)];
 
     private static string Data(Estimate estimate)
@@ -53,7 +52,7 @@ internal static class MethodsText
         ];
         return !estimate.Details.ContainsKey("overlap") ? ""
             : $" It assumes that treatment is unconfounded given {string.Join(" and ", given.OfType<string>())}." +
-              string.Concat(estimate.Notes.Where(note => note.Code == "trimmed").Select(note => " " + note.Message));
+              string.Concat(estimate.Notes.Where(note => note.Code == "trimmed").Select(note => " " + note.Text));
     }
 
     private static string Subgroups(Panel panel)
@@ -68,9 +67,8 @@ internal static class MethodsText
             : " Each subgroup is compared with its own controls" + (shared.Length > 0 ? $", except {Phrase.List(shared)}." : ".");
     }
 
-    private static string Method(Estimate estimate) => Literature.Of(estimate) switch
+    private static string Method(Estimate estimate) => (estimate.Description.Does, estimate.Description.Source) switch
     {
-        (null, _) => $"The method is: {estimate.Title}.",
         (var does, null) => $"{estimate.Title} {does}.",
 
         // A method that is named after its authors would name them twice.

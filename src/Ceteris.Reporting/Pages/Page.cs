@@ -8,6 +8,7 @@ namespace Ceteris.Reporting.Pages;
 internal sealed class Page(string title, string subtitle)
 {
     private readonly Markup _body = new(), _contents = new();
+    private Spelling _spelling = Spelling.CSharp;
     private int _sections, _figures;
 
     /// <summary>The answer, in large type.</summary>
@@ -42,7 +43,7 @@ internal sealed class Page(string title, string subtitle)
     /// <summary>A check's name, verdict and sentence.</summary>
     public Page Verdict(Check check) => Add(new Markup()
         .Add($"<div class=\"check {Phrase.Word(check.Verdict)}\"><h3>{check.Title} <span>{check.VerdictText}</span></h3>")
-        .Add($"<p>{check.Summary}</p></div>"));
+        .Add($"<p>{check.Text}</p></div>"));
 
     public Page Table(string caption, ResultTable table, int mostRows = HtmlTable.MostRows) => Add(HtmlTable.Of(caption, table, mostRows));
 
@@ -68,16 +69,21 @@ internal sealed class Page(string title, string subtitle)
         return this;
     }
 
-    /// <summary>The last section of any report.</summary>
-    public Page Reproduction(ReportSource source, params IEnumerable<(string Name, string? Text)> facts) =>
-        Section("Reproduction").Code(source.Command)
-        .Facts([("Ceteris version", typeof(Page).Assembly.GetName().Version!.ToString(3)), ("Input", source.Input),
-            ("SHA-256", source.InputHash), ("Account", source.Account?.ToString()), .. facts]);
+    /// <summary>The last section of any report. Its source also says how the page spells options.</summary>
+    public Page Reproduction(ReportSource source, params IEnumerable<(string Name, string? Text)> facts)
+    {
+        _spelling = source.Spelling;
+        return Section("Reproduction").Code(source.Command).Facts(
+        [
+            ("Ceteris version", typeof(Page).Assembly.GetName().Version!.ToString(3)), ("Input", source.Input),
+            ("SHA-256", source.InputHash), ("Account", source.Account?.ToString()), .. facts,
+        ]);
+    }
 
     public override string ToString()
     {
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
-        return new Markup().Add($"""
+        return _spelling.Of(new Markup().Add($"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -95,7 +101,7 @@ internal sealed class Page(string title, string subtitle)
             </body>
             </html>
 
-            """).ToString();
+            """).ToString());
     }
 
     private static Markup Items(string[] items) =>

@@ -10,7 +10,7 @@ internal static class SimulationReports
     public static Page Of(StudyResult result, ReportSource source)
     {
         Page page = new Page($"Which method to trust for {result.Calibration.Outcome}", StudyText.Title(result))
-            .Lead(result.Recommendation.Summary).Warnings(Messages(result.Notes, NoteSeverity.Warning))
+            .Lead(result.Recommendation.Text).Warnings(Messages(result.Notes, NoteSeverity.Warning))
             .Section("The methods").Table("Accuracy", StudyText.Accuracy(result));
         if (StudyText.Coverage(result) is { Rows.Count: > 0 } coverage)
         {
@@ -45,5 +45,5 @@ internal static class SimulationReports
                 ("Draws for each test", Phrase.Whole(result.Analysis.Inference.Replications)));
 
     private static IEnumerable<string> Messages(IEnumerable<Note> notes, NoteSeverity severity) =>
-        notes.Where(note => note.Severity == severity).Select(note => note.Message);
+        notes.Where(note => note.Severity == severity).Select(note => note.Text);
 }

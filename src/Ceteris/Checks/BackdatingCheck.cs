@@ -1,10 +1,7 @@
-using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
-using Ceteris.Quantiles;
 using Ceteris.Results;
-using Ceteris.SyntheticControls;
 
 namespace Ceteris.Checks;
 
@@ -17,11 +14,10 @@ internal static class BackdatingCheck
     public static Check Run(CheckRun run)
     {
         Panel panel = run.Panel;
-        int given = run.Estimate.Options.GetValueOrDefault("anticipation") as int? ?? 0;
-        int anticipation = panel.Treated.Max(unit => panel.FirstTreated[unit] - panel.FirstResponse(unit, given));
+        int anticipation = panel.Treated.Max(unit => panel.FirstTreated[unit] - panel.FirstResponse(unit, run.Estimator.AnticipatedPeriods));
         int[] starts = [.. panel.Treated.Select(unit => panel.FirstTreated[unit]).Order()];
         int typical = starts[starts.Length / 2];
-        int before = Math.Min(typical, (run.Estimator as WeightingEstimator)?.Before ?? typical) - anticipation;
+        int before = Math.Min(typical, run.Estimator.PeriodsFitted ?? typical) - anticipation;
         int window = Math.Max(1, Math.Min(before / 3, panel.PeriodCount - typical)), shift = window + anticipation;
         if (before - window < FewestBefore)
         {
@@ -32,9 +28,9 @@ internal static class BackdatingCheck
         int dropped = panel.Treated.Count(TooEarly);
         Panel kept = panel.Where(unit: unit => !TooEarly(unit));
 
-        // The quantile methods need each cohort in every later period, and read none of those for an earlier one.
-        bool masks = kept.Starts.Length > 1 && run.Estimator.Traits.HasFlag(Traits.Gaps) && run.Estimator is not QuantileEstimator;
-        Estimate early = Fit(run, Adapted(run.Estimator, kept, shift, window), Backdated(kept, shift, window, masks));
+        bool masks = kept.Starts.Length > 1 && run.Estimator.AllowsMaskedCells;
+        Estimator plain = run.Estimator with { BalancedThrough = null, EventTime = EventTimeScale.Periods };
+        Estimate early = Fit(run, plain.Backdated(kept, shift, window), Backdated(kept, shift, window, masks));
 
         // Where cells that are truly treated stay in the panel, they come after the window and only the window is read.
         Effect? effect = masks || kept.Starts.Length == 1 ? early.Att : early.RunningAverage.ElementAtOrDefault(window - 1)?.Effect;
@@ -78,48 +74,6 @@ internal static class BackdatingCheck
         }
 
         return new Panel(content with { Statuses = PanelContent.StatusesFrom(starts, periods), StartTimes = null, Notes = [] });
-    }
-
-    /// <summary>Moves the options that count from the start of treatment, or name it.</summary>
-    private static Estimator Adapted(Estimator estimator, Panel panel, int shift, int window) =>
-        (estimator with { BalancedThrough = null, EventTime = EventTimeScale.Periods }) switch
-        {
-            WeightingEstimator weighting => weighting with
-            {
-                Anticipation = 0,
-                Split = SampleSplit.Cohorts,
-                Before = weighting.Before - shift,
-                After = window - 1,
-                Cohorts =
-                [
-                    .. weighting.Cohorts.Select(label => panel.FindPeriod(label, "--cohorts")).Intersect(panel.Starts)
-                    .Select(start => panel.PeriodName(start - shift)),
-            ],
-            },
-            PooledSyntheticControl pooled => pooled with { After = window - 1 },
-            PredictorSyntheticControl synth => Earlier(synth, panel, shift),
-
-            // The panel is balanced already, and the cells that backdating masks are no reason to drop their units.
-            CallawaySantAnna comparisons => comparisons with { Missing = null, Anticipation = shift - window },
-            var other => other,
-        };
-
-    /// <summary>Moves the periods in which the outcome is matched back with the start, or the weights would fit the window.</summary>
-    private static PredictorSyntheticControl Earlier(PredictorSyntheticControl synth, Panel panel, int shift)
-    {
-        string Moved(string periods) => PeriodRange.Parse(periods, panel, "--predictors") is var range && range.Last >= shift
-            ? new PeriodRange(Math.Max(0, range.First - shift), range.Last - shift).Describe(panel)
-            : periods;
-        string Predict(string text) =>
-            text.LastIndexOf('@') is var at and >= 0 && Names.Match(panel.Content.OutcomeColumn, Predictor.ColumnOf(text))
-                ? text[..(at + 1)] + Moved(text[(at + 1)..])
-                : text;
-        return synth with
-        {
-            Predictors = [.. synth.Predictors.Select(Predict)],
-            TrainingPredictors = [.. synth.TrainingPredictors.Select(Predict)],
-            FitPeriods = synth.FitPeriods is { } given ? Moved(given) : null,
-        };
     }
 
     /// <summary>Uses the estimate's own kind of inference, or none where the shorter panel cannot support it.</summary>

@@ -8,29 +8,31 @@ using Ceteris.SyntheticControls;
 namespace Ceteris.Checks;
 
 /// <summary>What to compare, and how.</summary>
-public sealed record ComparisonOptions
+public sealed record ComparisonOptions : IOptions
 {
-    /// <summary>The methods, each under a name of its own; by default the main ones that fit the design.</summary>
+    /// <summary>The methods, each named once; by default the main ones that fit the design.</summary>
     public IReadOnlyList<Estimator> Methods { get; init; } = [];
 
     /// <summary>How each method measures its uncertainty.</summary>
+    [NotAnOption]
     public InferenceOptions Inference { get; init; } = new();
 
     /// <summary>Whether each estimate also gets its <see cref="Estimate.Checks"/>.</summary>
+    [NotAnOption]
     public bool Checks { get; init; }
 
     internal void Validate()
     {
         Inference.Validate();
         string? twice = Methods.CountBy(method => method.Name).FirstOrDefault(name => name.Value > 1).Key;
-        InvalidOptionException.ThrowUnless(twice is null, $"--methods names {twice} twice. Name each method once.");
+        InvalidOptionException.ThrowUnless(twice is null, $"{Opt.Methods} names {twice} twice. Name each method once.");
     }
 }
 
 /// <summary>A method that could not run, and why.</summary>
 public sealed class SkippedMethod
 {
-    internal SkippedMethod(string method, CeterisException refusal) => (Method, Code, Message) = (method, refusal.Code, refusal.Message);
+    internal SkippedMethod(string method, CeterisException refusal) => (Method, Code, Text) = (method, refusal.Code, refusal.Text);
 
     /// <summary>The method's name on the command line.</summary>
     public string Method { get; }
@@ -39,15 +41,17 @@ public sealed class SkippedMethod
     public string Code { get; }
 
     /// <summary>The refusal in words.</summary>
-    public string Message { get; }
+    public string Message => Spelling.CSharp.Of(Text);
+
+    internal string Text { get; }
 }
 
 /// <summary>Several methods on one panel.</summary>
 public sealed class Comparison
 {
-    private Comparison(Panel panel, List<Estimate> estimates, List<SkippedMethod> skipped)
+    private Comparison(Panel panel, ComparisonOptions options, List<Estimate> estimates, List<SkippedMethod> skipped)
     {
-        (Panel, Estimates, Skipped) = (panel, estimates.AsReadOnly(), skipped.AsReadOnly());
+        (Panel, Options, Estimates, Skipped) = (panel, options, estimates.AsReadOnly(), skipped.AsReadOnly());
         Notes = ComparisonText.Notes(estimates, skipped).Concat(Bracketing.Notes(estimates)).ToList().AsReadOnly();
     }
 
@@ -61,6 +65,8 @@ public sealed class Comparison
     public IReadOnlyList<Note> Notes { get; }
 
     internal Panel Panel { get; }
+
+    internal ComparisonOptions Options { get; }
 
     /// <summary>Runs each method. One that refuses the panel or the inference is listed, and does not stop the others.</summary>
     /// <param name="panel">The data.</param>
@@ -91,14 +97,15 @@ public sealed class Comparison
             }
         }
 
-        return estimates.Count > 0 ? new Comparison(panel, estimates, skipped) : throw new DesignException(
+        return estimates.Count > 0 ? new Comparison(panel, options, estimates, skipped) : throw new DesignException(
             "no-method-ran",
-            $"No method could run.{string.Concat(skipped.Select(skip => $"\n{skip.Method}: {skip.Message.Replace('\n', ' ')}"))}");
+            $"No method could run.{string.Concat(skipped.Select(skip => $"\n{skip.Method}: {skip.Text.Replace('\n', ' ')}"))}");
     }
 
     /// <summary>A readable summary, with the notes.</summary>
     public override string ToString() => string.Join(
-        '\n', ComparisonText.AllNotes(this).Select(note => Phrase.Printable(note.ToString())).Prepend(ComparisonText.Summarize(this)));
+        '\n', ComparisonText.AllNotes(this).Select(note => Phrase.Printable(note.ToString()))
+            .Prepend(Spelling.CSharp.Of(ComparisonText.Summarize(this))));
 
     internal static IReadOnlyList<Estimator> MethodsFor(Panel panel, ComparisonOptions options) =>
         options.Methods.Count > 0 ? options.Methods : MainMethods(panel);

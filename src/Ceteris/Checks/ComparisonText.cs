@@ -37,7 +37,7 @@ internal static class ComparisonText
 
     public static IEnumerable<Note> Notes(IReadOnlyList<Estimate> estimates, IReadOnlyList<SkippedMethod> skipped)
     {
-        IGrouping<string, string>[] averages = [.. estimates.GroupBy(Averages.Describe, estimate => estimate.Method)];
+        IGrouping<string, string>[] averages = [.. estimates.GroupBy(estimate => estimate.Average, estimate => estimate.Method)];
         if (averages.Length > 1)
         {
             yield return Note.Warning(
@@ -57,7 +57,7 @@ internal static class ComparisonText
         from estimate in estimates
         from note in estimate.Notes
         group estimate.Method by note into methods
-        let message = (methods.Count() < estimates.Count ? $"{string.Join(", ", methods)}: " : "") + methods.Key.Message
+        let message = (methods.Count() < estimates.Count ? $"{string.Join(", ", methods)}: " : "") + methods.Key.Text
         select methods.Key.Severity == NoteSeverity.Warning
             ? Note.Warning(methods.Key.Code, message)
             : Note.Info(methods.Key.Code, message);
@@ -68,5 +68,5 @@ internal static class ComparisonText
     private static string RelativeEffects(Comparison comparison) => !comparison.Panel.Content.OutcomeIsLog ? "" : "\n" + EstimateText.Facts(
         [.. comparison.Estimates.Select(one => ($"Relative effect, {one.Method}", EstimateText.Relative(one.Att, one.Inference.Level)))]);
 
-    private static string NotRun(SkippedMethod skip) => $"{skip.Method} did not run: {skip.Message.Replace('\n', ' ')}";
+    private static string NotRun(SkippedMethod skip) => $"{skip.Method} did not run: {skip.Text.Replace('\n', ' ')}";
 }

@@ -1,7 +1,5 @@
 using Ceteris.Checks;
-using Ceteris.Experiments;
 using Ceteris.Inference;
-using Ceteris.Matching;
 using Ceteris.Results;
 
 namespace Ceteris;
@@ -48,26 +46,11 @@ public static class EstimatorChecks
     {
         try
         {
-            return (run.Model, kind) switch
-            {
-                (RandomizedModel, _) =>
-                    Check.NotRun(kind, "The estimate rests on the experiment's coins, and not on a comparison with controls."),
-                (RolloutModel, CheckKind.Fit or CheckKind.Backdating or CheckKind.Placebos) =>
-                    Check.NotRun(kind, "The dates were drawn at random, so the estimate does not rest on the trends before them."),
-                (ProxyModel or BalancingModel, CheckKind.Backdating) =>
-                    Check.NotRun(kind, "The method reads the confounder from the timing of treatment, which backdating would falsify."),
-                (BalancingModel, CheckKind.LeaveOneOut) when run.Estimator is BalancingStatistic { StatisticColumn: null } =>
-                    Check.NotRun(kind, "The never-treated units have no weight in this estimate."),
-                (UnconfoundedModel or PanelMatchModel, CheckKind.Backdating) when run.Estimate.BaselinePeriods > 0 => Check.NotRun(
-                    kind,
-                    "The method lets treatment depend on the last outcomes before it, so moving it earlier would find an effect even " +
-                    "where the method is right. The gaps before its baseline are its test."),
-                _ => check(run),
-            };
+            return run.Estimator.WhyNotCheck(kind, run.Estimate) is { } reason ? Check.NotRun(kind, reason) : check(run);
         }
         catch (CeterisException refusal)
         {
-            return Check.NotRun(kind, $"The method refused the altered panel: {refusal.Message.Split('\n')[0]}");
+            return Check.NotRun(kind, $"The method refused the altered panel: {refusal.Text.Split('\n')[0]}");
         }
     }
 }

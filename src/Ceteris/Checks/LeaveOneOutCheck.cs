@@ -20,7 +20,7 @@ internal static class LeaveOneOutCheck
                 CheckKind.LeaveOneOut,
                 $"None of the {Phrase.Whole(controls.Length)} controls has more weight than another, and they are " +
                 "too many to leave out one by " +
-                "one. Raise --replications to allow more refits.");
+                $"one. Raise {Opt.Replications} to allow more refits.");
         }
 
         InferenceMethod[] like = [InferenceMethod.Bootstrap, InferenceMethod.Placebo];

@@ -1,9 +1,7 @@
-using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Results;
-using Ceteris.SyntheticControls;
 
 namespace Ceteris.Checks;
 
@@ -97,9 +95,9 @@ internal static class PlaceboCheck
 
     /// <summary>These methods tune themselves on the treated units' past, which shrinks the denominator of their ratio alone.</summary>
     private static string Flattery(CheckRun run) =>
-        run.Estimator is DonorEstimator or GeneralizedSyntheticControl && run.Estimate.Details.ContainsKey("crossValidation")
+        run.Estimator.Traits.HasFlag(Traits.TunesOnTreated) && run.Estimate.Details.ContainsKey("crossValidation")
         && run.Context.Options.Method != InferenceMethod.Permutation
-            ? " The placebos keep the treated units' tuning, which flatters that rank; --se permutation tunes each afresh."
+            ? $" The placebos keep the treated units' tuning, which flatters that rank; {Opt.Se:permutation} tunes each afresh."
             : "";
 
     private sealed record Placebo(string Name, double Effect, double[] Gaps, double Before, double After)

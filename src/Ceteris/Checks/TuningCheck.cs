@@ -1,3 +1,4 @@
+using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Results;
 
@@ -8,7 +9,7 @@ internal static class TuningCheck
 {
     public static Check Run(CheckRun run)
     {
-        if (Alternatives.Of(run.Estimator, run.Estimate) is not { } alternatives)
+        if (run.Estimator.AlternativesTo(run.Estimate) is not { } alternatives)
         {
             return Check.NotRun(CheckKind.Tuning, $"This fit of {run.Estimator.Name} has no penalty or rank that this check can vary.");
         }
@@ -25,6 +26,7 @@ internal static class TuningCheck
             return Check.NotRun(CheckKind.Tuning, $"The panel supports no other {alternatives.Noun}.");
         }
 
+        bool counts = alternatives.Option.Kind == OptionKind.Integer;
         double att = run.Estimate.Att.Value;
         (bool concern, string reading) = run.Stability(found.Select(row => row.Effect));
         return new Check(
@@ -35,8 +37,8 @@ internal static class TuningCheck
         {
             Details = new Fields { ["largestChange"] = found.Select(row => row.Effect - att).MaxBy(Math.Abs) }.Freeze(),
             Table = new ResultTable(
-                [alternatives.Option, "estimate", "change"],
-                found.Select(object?[] (row) => [alternatives.Counts ? (object)(int)row.Value : row.Value, row.Effect, row.Effect - att])),
+                [alternatives.Option.Name, "estimate", "change"],
+                found.Select(object?[] (row) => [counts ? (object)(int)row.Value : row.Value, row.Effect, row.Effect - att])),
         };
     }
 
@@ -48,7 +50,7 @@ internal static class TuningCheck
                 run.Panel, InferenceOptions.None with { Seed = run.Context.Options.Seed, Threads = 1 }, null, run.Context.Cancellation);
 
             // A rank that the method had to cap is not the one that the row would name.
-            return other.Details.GetValueOrDefault(alternatives.Option) is int used && used != value ? null : other.Att.Value;
+            return other.Tuned<int>(alternatives.Option) is { } used && used != value ? null : other.Att.Value;
         }
         catch (DesignException)
         {

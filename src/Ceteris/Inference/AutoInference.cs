@@ -16,7 +16,7 @@ internal static class AutoInference
                 or "no-usable-draws" or "jackknife-undefined")
         {
             // The way out that follows the first sentence is for a user who named a method.
-            return Without(run, refusal.Message.Split('\n')[0].Split(". Use")[0].TrimEnd('.') + ".");
+            return Without(run, refusal.Text.Split('\n')[0].Split(". Use")[0].TrimEnd('.') + ".");
         }
     }
 
@@ -41,7 +41,7 @@ internal static class AutoInference
             return Without(
                 run,
                 $"The estimate compares {SampleNotes.Treated(run)} with {SampleNotes.Controls(run)}, which is too few for " +
-                $"--se {Messages.Phrase.Word(usual)}. That option still gives its interval, which tends to be far too narrow.");
+                $"{Opt.Se.Is(usual)}. That option still gives its interval, which tends to be far too narrow.");
         }
 
         Uncertainty found = run.Infer(usual);
@@ -64,7 +64,7 @@ internal static class AutoInference
             : "for the smallest subgroup";
         Note why = Note.Info(
             "interval-calibrated",
-            $"The intervals are calibrated, because {few} those of --se {Messages.Phrase.Word(run.Model.DefaultInference)} tend to be " +
+            $"The intervals are calibrated, because {few} those of {Opt.Se.Is(run.Model.DefaultInference)} tend to be " +
             "too narrow.");
         return found with { Notes = [why, .. found.Notes] };
     }

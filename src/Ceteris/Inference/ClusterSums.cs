@@ -99,7 +99,7 @@ internal sealed class ClusterSums
         return new DesignException(
             "jackknife-undefined",
             $"The jackknife leaves out each {run.Clusters.Noun} in turn, but without {(run.Clusters.Noun == "unit" ? "" : "that of ")}" +
-            $"{unit} there is no estimate, as when one control has all the weight. Use another --se.")
+            $"{unit} there is no estimate, as when one control has all the weight. Use another {Opt.Se}.")
         { Unit = unit };
     }
 

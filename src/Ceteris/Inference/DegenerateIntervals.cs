@@ -43,7 +43,7 @@ internal static class DegenerateIntervals
         {
             notes.Add(Note.Warning(
                 "no-valid-interval",
-                $"There is no interval, because --se {Phrase.Word(found.Method)} could not measure the noise of the average effect, as " +
+                $"There is no interval, because {Opt.Se.Is(found.Method)} could not measure the noise of the average effect, as " +
                 "when the controls do not vary."));
         }
         else if (found.Effects.Where(IsEmpty).Any())
@@ -58,7 +58,7 @@ internal static class DegenerateIntervals
                 "estimate-rejected",
                 $"The interval of {(Misses(effects[Aggregator.Att]) ? "the average effect" : "some figures")} leaves out the estimate " +
                 "itself. The draws or the test are centred elsewhere, which means that the estimator is biased on this panel or that " +
-                "the procedure does not suit it. Trust neither until another --se agrees."));
+                $"the procedure does not suit it. Trust neither until another {Opt.Se} agrees."));
         }
 
         return found with { Effects = effects, Notes = notes };

@@ -6,31 +6,42 @@ using Ceteris.Results;
 namespace Ceteris;
 
 /// <summary>A method and its options. Estimators are immutable, and any number of threads may use one.</summary>
-public abstract record Estimator
+public abstract record Estimator : IOptions
 {
     private protected Estimator()
     {
     }
 
-    /// <summary>The method's name on the command line, such as <c>sdid</c>.</summary>
+    /// <summary>The method's short name, such as <c>sdid</c>.</summary>
     public abstract string Name { get; }
 
-    /// <summary>How cohorts are weighted in the average effect.</summary>
+    /// <summary>Whether the average effect weighs cohorts by their treated cells or by their units.</summary>
+    [Option(Name = "aggregate", When = nameof(HasCohorts))]
     public Aggregation Aggregation { get; init; }
 
-    /// <summary>If set, the event study holds its cohorts fixed: it uses those seen at this event time, and ends there.</summary>
+    /// <summary>Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.</summary>
+    [Option(Min = 0, When = nameof(HasCohorts))]
     public int? BalancedThrough { get; init; }
 
-    /// <summary>What event time counts, and with it anticipation and the options that name an event time.</summary>
+    /// <summary>Whether event time, and with it anticipation, counts the panel's periods or the time column's units.</summary>
+    [Option(When = nameof(CountsElapsedTime))]
     public EventTimeScale EventTime { get; init; }
 
-    /// <summary>The controls of each of the panel's subgroups; by default its own, unless the subgroup is a list of units.</summary>
+    /// <summary>Whether each subgroup is compared with its own controls, as by default where it has enough, or with all.</summary>
+    [Option(When = nameof(HasSubgroups))]
     public SubgroupControls? SubgroupControls { get; init; }
 
-    /// <summary>The method's name in words.</summary>
-    internal abstract string Title { get; }
+    string IOptions.Method => Name;
+
+    internal abstract Description Description { get; }
 
     internal abstract Traits Traits { get; }
+
+    internal bool HasCohorts => Traits.HasFlag(Traits.Cohorts);
+
+    internal bool CountsElapsedTime => Traits.HasFlag(Traits.ElapsedTime);
+
+    internal bool HasSubgroups => Traits.HasFlag(Traits.Subgroups);
 
     /// <summary>The kinds of inference that are valid for the method, besides auto and none.</summary>
     internal abstract IReadOnlyList<InferenceMethod> InferenceMethods { get; }
@@ -39,13 +50,26 @@ public abstract record Estimator
     internal virtual ControlGroup Comparison => ControlGroup.NotYet;
 
     /// <summary>The columns that the options name, which the panel must hold as <see cref="PanelColumns.Extras"/>.</summary>
-    internal virtual IReadOnlyList<string> ExtraColumns => [];
+    internal virtual IReadOnlyList<string> ExtraColumns =>
+    [
+        .. this.Options().Where(option => option.Kind == OptionKind.Column).Select(option => option.Get!(this))
+            .SelectMany(value => value as string[] ?? (value is string one ? [one] : [])),
+    ];
 
     /// <summary>Whether the panel must be read with <see cref="PanelColumns.KeepSamples"/>.</summary>
     internal virtual bool NeedsSamples => false;
 
     /// <summary>Whether one fit against all controls gives each subgroup its effect. If not, each gets a fit of its own.</summary>
     internal virtual bool SharesFitAmongSubgroups => true;
+
+    /// <summary>The number of periods before its start in which a unit may respond.</summary>
+    internal virtual int AnticipatedPeriods => 0;
+
+    /// <summary>The number of periods before treatment that it is fitted to, if that is not all.</summary>
+    internal virtual int? PeriodsFitted => null;
+
+    /// <summary>Whether a check may hide a cohort's later outcomes from it.</summary>
+    internal virtual bool AllowsMaskedCells => Traits.HasFlag(Traits.Gaps);
 
     /// <summary>Estimates the effect of the treatment in a panel.</summary>
     /// <param name="panel">The data.</param>
@@ -68,23 +92,23 @@ public abstract record Estimator
     {
         Aggregator aggregator = Aggregate(model);
         Uncertainty uncertainty = new InferenceRun(this, model, aggregator, context).Run();
-        Fields options = Settings().With("aggregate", Traits.HasFlag(Traits.Cohorts) ? Phrase.Word(Aggregation) : null)
-            .With("balancedThrough", BalancedThrough).With("eventTime", Traits.HasFlag(Traits.ElapsedTime) ? Phrase.Word(EventTime) : null)
-            .With("subgroupControls", model.Panel.Content.Subgroups is null ? null : model.Panel.HasStrata() ? "own" : "all");
+        Fields options = new Fields().With(model.Panel.Content.Shaping).With(this.Record()).With(context.Options.Record()).With(
+            Opt.SubgroupControls.Name,
+            model.Panel.Content is { Subgroups: not null, FocusSubgroup: < 0 } ? (model.Panel.HasStrata() ? "own" : "all") : null);
         Findings findings = model.Describe(aggregator, uncertainty);
-        IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, Traits.HasFlag(Traits.ElapsedTime));
+        IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, CountsElapsedTime);
         return new EstimateBuilder(model.Panel, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
-            .Build(Name, Title, options, context.Options.Seed, context.Options.Level);
+            .Build(Name, Description, DescribeAverage, options, context.Options.Seed, context.Options.Level);
     }
 
     /// <summary>Checks the request and fits the model, without inference or labels.</summary>
     internal FittedModel Model(Panel panel, FitContext context)
     {
         Validate(context.Options);
-        Refuse(panel.Content.Covariates.Length > 0, Traits.Covariates, "--covariates");
-        Refuse(panel.Content.Weights is not null, Traits.Weights, "--weights");
-        Refuse(panel.Content.Clusters is not null, Traits.Clusters, "--cluster");
-        Refuse(panel.Content.Subgroups is not null, Traits.Subgroups, "--subgroup or --subgroup-units");
+        Refuse(panel.Content.Covariates.Length > 0, Traits.Covariates, $"{Opt.Covariates}");
+        Refuse(panel.Content.Weights is not null, Traits.Weights, $"{Opt.Weights}");
+        Refuse(panel.Content.Clusters is not null, Traits.Clusters, $"{Opt.Cluster}");
+        Refuse(panel.Content.Subgroups is not null, Traits.Subgroups, $"{Opt.Subgroup} or {Opt.SubgroupUnits}");
         panel.RequireTreated();
         if (!Traits.HasFlag(Traits.Switching))
         {
@@ -93,7 +117,7 @@ public abstract record Estimator
 
         InvalidOptionException.ThrowUnless(
             SubgroupControls is null || panel.Content is { Subgroups: not null, FocusSubgroup: < 0 },
-            "--subgroup-controls needs --subgroup.");
+            $"{Opt.SubgroupControls} needs {Opt.Subgroup}.");
         panel = panel.NotingPulses().On(EventTime, Traits.HasFlag(Traits.ExactStarts));
         return panel.Content.Subgroups is null ? Solve(panel, context) : SolveSubgroups(panel, context);
     }
@@ -121,24 +145,24 @@ public abstract record Estimator
     internal void Validate(InferenceOptions inference)
     {
         inference.Validate();
-        Refuse(inference.Alternative != Alternative.TwoSided, Traits.PlaceboRatios, "--alternative");
-        Refuse(Aggregation != Aggregation.Cells, Traits.Cohorts, "--aggregate");
-        Refuse(BalancedThrough is not null, Traits.Cohorts, "--balanced-through");
-        Refuse(EventTime != EventTimeScale.Periods, Traits.ElapsedTime, "--event-time");
-        Refuse(SubgroupControls is not null, Traits.Subgroups, "--subgroup-controls");
-        InvalidOptionException.ThrowUnless(
-            BalancedThrough is null or >= 0, $"--balanced-through must be 0 or more, but is {BalancedThrough}.");
+        Refuse(inference.Alternative != Alternative.TwoSided, Traits.PlaceboRatios, $"{Opt.Alternative}");
+        this.CheckRanges();
         ValidateOptions();
+        if (this.FirstIdle() is { } idle)
+        {
+            throw CannotUse($"{idle.Reference}");
+        }
+
         if (inference.Method is not (InferenceMethod.Auto or InferenceMethod.None) && !InferenceMethods.Contains(inference.Method))
         {
             throw new DesignException(
                 "inference-not-valid",
-                $"--se {Phrase.Word(inference.Method)} is not valid for {Name}{WhyNot(inference.Method)}.\n" +
+                $"{Opt.Se.Is(inference.Method)} is not valid for {Name}{WhyNot(inference.Method)}.\n" +
                 $"Use one of: {string.Join(", ", InferenceMethods.Append(InferenceMethod.None).Select(Phrase.Word))}.");
         }
     }
 
-    /// <summary>Throws an <see cref="InvalidOptionException"/> for an option of the method's own that is wrong on any panel.</summary>
+    /// <summary>Throws an <see cref="InvalidOptionException"/> for options that are in range but contradict each other.</summary>
     internal virtual void ValidateOptions()
     {
     }
@@ -149,8 +173,37 @@ public abstract record Estimator
     /// <summary>The reason to refuse a kind of inference, starting with ": ", or empty.</summary>
     internal virtual string WhyNot(InferenceMethod method) => "";
 
-    /// <summary>The method's own options, as the result records them.</summary>
-    internal abstract Fields Settings();
+    /// <summary>The options that a front end takes for it: its own, and those of all estimators that mean something to it.</summary>
+    internal IEnumerable<OptionDescription> OfferedOptions() =>
+        this.Describe().Where(option => option.Owner != typeof(Estimator) || option.When(this));
+
+    /// <summary>Whether it can use an option of the columns or of the inference.</summary>
+    internal bool Takes(OptionName option) =>
+        option == Opt.Covariates ? Traits.HasFlag(Traits.Covariates)
+        : option == Opt.Weights || option == Opt.WeightsAt ? Traits.HasFlag(Traits.Weights)
+        : option == Opt.Cluster ? Traits.HasFlag(Traits.Clusters)
+        : option == Opt.Subgroup || option == Opt.SubgroupUnits ? HasSubgroups
+        : option == Opt.Alternative ? Traits.HasFlag(Traits.PlaceboRatios)
+        : option == Opt.Permutations ? InferenceMethods.Contains(InferenceMethod.Conformal)
+        : option != Opt.Folds || InferenceMethods.Contains(InferenceMethod.TTest);
+
+    /// <summary>What in a panel rules the method out, beyond its <see cref="Traits"/>. It follows "Not with".</summary>
+    internal virtual string? ObstacleIn(DesignFacts design) => null;
+
+    /// <summary>Which average an estimate is, to follow "The estimate is". Two that read the same estimate the same thing.</summary>
+    internal virtual string DescribeAverage(Estimate estimate) => Description.Average ?? Averages.OverCells(estimate, Traits, Aggregation);
+
+    /// <summary>The reason that a check would mislead on this estimate, if it would.</summary>
+    internal virtual string? WhyNotCheck(CheckKind kind, Estimate estimate) => null;
+
+    /// <summary>Other values of its penalty or rank, if it has one.</summary>
+    internal virtual Alternatives? AlternativesTo(Estimate estimate) => null;
+
+    /// <summary>
+    /// The estimator for a panel whose treatment starts <paramref name="shift"/> periods earlier, with effects in the first
+    /// <paramref name="window"/> of them. It moves the options that count from the start of treatment, or name it.
+    /// </summary>
+    internal virtual Estimator Backdated(Panel panel, int shift, int window) => this;
 
     /// <summary>Fits the model to a panel that has a treated unit and suits the <see cref="Traits"/>.</summary>
     internal abstract FittedModel Solve(Panel panel, FitContext context);
@@ -161,10 +214,13 @@ public abstract record Estimator
     /// <summary>Adds to the fits of the subgroups any inference that belongs to the method's family.</summary>
     internal virtual FittedModel Combine(SubgroupModel fits) => fits;
 
-    private protected static void ValidateLambda(double? lambda) => InvalidOptionException.ThrowUnless(
-        lambda is null or (>= 0 and < double.PositiveInfinity), $"--lambda must be 0 or more, but is {Phrase.Exact(lambda ?? 0)}.");
+    private InvalidOptionException CannotUse(string option) => new($"{Name} cannot use {option}. Leave it out, or use another method.");
 
-    private void Refuse(bool given, Traits needed, string option) =>
-        InvalidOptionException.ThrowUnless(
-            !given || Traits.HasFlag(needed), $"{Name} cannot use {option}. Leave it out, or use another method.");
+    private void Refuse(bool given, Traits needed, string option)
+    {
+        if (given && !Traits.HasFlag(needed))
+        {
+            throw CannotUse(option);
+        }
+    }
 }

@@ -43,14 +43,14 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
                 "too-few-clusters",
                 $"Two {Clusters.Noun}s cannot give standard errors: whatever else moved one of them cannot be told from the effect.\n" +
                 (Clusters.Noun == "unit" ? "Add units" : "Add clusters, or cluster more finely if their errors are independent") +
-                ", or use --se none.");
+                $", or use {Opt.Se:none}.");
         }
 
         Uncertainty found = method == InferenceMethod.Calibrated ? CalibratedInference.Run(this) : Model.Infer(method, this);
         InvalidOptionException.ThrowUnless(
             Options.Interval is null || Options.Interval == found.Interval,
-            $"--se {Phrase.Word(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval here. " +
-            "Leave --interval out, or use --se bootstrap or placebo.");
+            $"{Opt.Se.Is(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval here. " +
+            $"Leave {Opt.Interval} out, or use {Opt.Se:bootstrap} or placebo.");
         return LeadBands.Check(this, DegenerateIntervals.Guard(this, found));
     }
 
@@ -61,7 +61,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     public Uncertainty PointEstimates(Note why)
     {
         InvalidOptionException.ThrowUnless(
-            Options.Interval is null || Options.Method == InferenceMethod.Auto, "--se none gives no interval, so leave --interval out.");
+            Options.Interval is null || Options.Method == InferenceMethod.Auto, $"{Opt.Se:none} gives no interval, so leave {Opt.Interval} out.");
         return new(InferenceMethod.None, [.. Aggregator.Values.Select(value => new Effect(value))]) { Notes = [why] };
     }
 
@@ -84,8 +84,8 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
                 $"{method} needs at least two treated {Clusters.Noun}s, but there is one, " +
                 $"{(Sample.Units.Length > 1 ? "that of " : "")}{unit}. " +
                 (Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
-                    ? "Use --se calibrated or placebo."
-                    : "Use --se none, or sdid, which has placebos."))
+                    ? $"Use {Opt.Se:calibrated} or placebo."
+                    : $"Use {Opt.Se:none}, or sdid, which has placebos."))
             { Unit = unit };
         }
     }

@@ -34,7 +34,7 @@ internal static class Leverage
                 "one-unit-carries-estimate",
                 $"Standard errors need several {run.Clusters.Noun}s on each side of the comparison, but the estimate of " +
                 $"{run.Estimator.Name} rests on one, {(run.Clusters.Noun == "unit" ? "" : "that of ")}{unit}. " +
-                "Use --se none, or sdid, which has placebos.")
+                $"Use {Opt.Se:none}, or sdid, which has placebos.")
             { Unit = unit };
         }
 

@@ -23,7 +23,7 @@ internal static class SampleNotes
     public static IEnumerable<Note> FewClusterNotes(this InferenceRun run)
     {
         EffectiveSample sample = run.Sample;
-        string advice = run.Estimator.InferenceMethods.Contains(InferenceMethod.Calibrated) ? " --se calibrated allows for that." : "";
+        string advice = run.Estimator.InferenceMethods.Contains(InferenceMethod.Calibrated) ? $" {Opt.Se:calibrated} allows for that." : "";
         if (sample.Treated.Effective < OwnNoise.Few)
         {
             yield return Note.Warning("few-treated-units", $"With {Treated(run)}, these intervals tend to be far too narrow.{advice}");
@@ -59,7 +59,7 @@ internal static class SampleNotes
             yield return Note.Warning(
                 "small-cohorts",
                 $"The smallest cohort has {SmallestCohort(run)}. The intervals of small cohorts, the bands and, if most cohorts are " +
-                "small, the average effect's interval tend to be too narrow. --se calibrated allows for that.");
+                $"small, the average effect's interval tend to be too narrow. {Opt.Se:calibrated} allows for that.");
         }
     }
 

@@ -23,8 +23,8 @@ internal static class UnsafeInference
         {
             yield return Note.Warning(
                 "treated-unlike-controls",
-                $"{reason} --se {Phrase.Word(found.Method)} does not allow for that, so its intervals are too narrow. " +
-                "Use --se calibrated.");
+                $"{reason} {Opt.Se.Is(found.Method)} does not allow for that, so its intervals are too narrow. " +
+                $"Use {Opt.Se:calibrated}.");
         }
     }
 
@@ -45,7 +45,7 @@ internal static class UnsafeInference
         double shorter = run.Scales.Shares.Groups.Average(group => (double)group.History.Horizon / group.History.Treated);
         return misfit * shorter > MostMisfit * error * error
             ? $"Before treatment, the fit misses the treated {run.Clusters.Noun}s by about {Phrase.Rough(Math.Sqrt(misfit))}, which is " +
-              $"{Phrase.Rough(Math.Sqrt(misfit) / error)} times the standard error of --se {Phrase.Word(found.Method)}."
+              $"{Phrase.Rough(Math.Sqrt(misfit) / error)} times the standard error of {Opt.Se.Is(found.Method)}."
             : null;
     }
 

@@ -1,10 +1,12 @@
+using Ceteris.Messages;
+
 namespace Ceteris;
 
 /// <summary>A request that cannot be met. The message gives the rule, the place and the way out.</summary>
 public abstract class CeterisException : Exception
 {
-    private protected CeterisException(string code, string message, Exception? cause = null)
-        : base(message, cause) => Code = code;
+    private protected CeterisException(string code, string text, Exception? cause = null)
+        : base(Spelling.CSharp.Of(text), cause) => (Code, Text) = (code, text);
 
     /// <summary>A name for the kind of problem, such as <c>duplicate-cell</c>. Unlike the message, it never changes.</summary>
     public string Code { get; }
@@ -20,6 +22,17 @@ public abstract class CeterisException : Exception
 
     /// <summary>The line of the file, or the row of the source, at fault. The first is 1.</summary>
     public long? Line { get; internal init; }
+
+    /// <summary>
+    /// The option at fault or else the first that the message offers as a way out, by its name in JSON, such as <c>unitPenalty</c>.
+    /// </summary>
+    public string? Option => Spelling.FirstOption(Text);
+
+    /// <summary>The message, for a front end to spell.</summary>
+    internal string Text { get; }
+
+    /// <summary>The message of any exception, for a front end to spell.</summary>
+    internal static string TextOf(Exception error) => (error as CeterisException)?.Text ?? error.Message;
 }
 
 /// <summary>The rows cannot be read as a panel.</summary>

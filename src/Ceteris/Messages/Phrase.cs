@@ -54,6 +54,15 @@ internal static class Phrase
     public static string Word<TEnum>(TEnum choice)
         where TEnum : struct, Enum => Separate(choice.ToString(), '-');
 
+    /// <summary>An option's value as a user would type it.</summary>
+    public static string Value(object? value) => value switch
+    {
+        Enum choice => Separate(choice.ToString(), '-'),
+        bool flag => flag ? "true" : "false",
+        Array list => string.Join(',', list.Cast<object>().Select(Value)),
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+    };
+
     /// <summary>The words of a name in camel case, in small letters with a mark between them.</summary>
     public static string Separate(string name, char mark)
     {
@@ -66,16 +75,22 @@ internal static class Phrase
         return word.ToString();
     }
 
-    /// <summary>Text in lines of at most this width, broken at spaces.</summary>
+    /// <summary>Text in lines of at most this width, broken at spaces. An option counts as wide as its flag.</summary>
     public static IEnumerable<string> Wrap(string text, int width)
     {
-        while (text.Length > width && text.LastIndexOf(' ', width) is var space and > 0)
+        string? line = null;
+        foreach (string word in text.Split(' '))
         {
-            yield return text[..space];
-            text = text[(space + 1)..];
+            if (line is not null && Spelling.Shell.Of($"{line} {word}").Length > width)
+            {
+                yield return line;
+                line = null;
+            }
+
+            line = line is null ? word : $"{line} {word}";
         }
 
-        yield return text;
+        yield return line!;
     }
 
     /// <summary>Spells out control and text-direction characters, so that a user's text cannot steer a terminal.</summary>

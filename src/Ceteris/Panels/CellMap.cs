@@ -19,14 +19,14 @@ internal sealed class CellMap
     {
         _keys = keys;
         string[] stillThere = [.. columns.Exclude.Where(name => !keys.Screen.UnitsLeftOut.Any(unit => Names.Match(unit, name)))];
-        _excluded = Names.FindUnits(keys.UnitLabels, stillThere, "--exclude");
+        _excluded = Names.FindUnits(keys.UnitLabels, stillThere, $"{Opt.Exclude}");
         KeptUnits = [.. Enumerable.Range(0, keys.UnitLabels.Count).Where(i => !_excluded.Contains(i) && !keys.TotalUnits.Contains(i))];
         if (KeptUnits.Length == 0)
         {
             throw new PanelDataException(
                 "empty-panel",
-                keys.Screen.Note is { } totals ? $"No unit is left. {totals.Message}"
-                : columns.Exclude.Count > 0 ? "--exclude leaves no unit. Exclude fewer."
+                keys.Screen.Note is { } totals ? $"No unit is left. {totals.Text}"
+                : columns.Exclude.Count > 0 ? $"{Opt.Exclude} leaves no unit. Exclude fewer."
                 : "There are column names but no rows. Give a row for each unit and period.");
         }
 
@@ -63,7 +63,7 @@ internal sealed class CellMap
         _inOrder = RowsAreCells();
         if (!_inOrder && FindDuplicates() is { } duplicates)
         {
-            notes.Add(columns.ToleratesDuplicates ? Note.Warning(duplicates.Code, duplicates.Message) : throw duplicates);
+            notes.Add(columns.ToleratesDuplicates ? Note.Warning(duplicates.Code, duplicates.Text) : throw duplicates);
         }
     }
 
@@ -202,7 +202,7 @@ internal sealed class CellMap
         }
 
         int repeated = CellOf(firstRepeat), original = Enumerable.Range(0, firstRepeat).First(row => CellOf(row) == repeated);
-        string folding = (Scale.OnlyReading?.Unit == Grain.Moment ? "--every day, week or month and " : "") + "--collapse mean or sum";
+        string folding = (Scale.OnlyReading?.Unit == Grain.Moment ? $"{Opt.Every:day}, week or month and " : "") + $"{Opt.Collapse:mean} or sum";
         string[] absent = [.. CellsWithoutRow().Take(4).Select(Describe)];
         return new PanelDataException(
             "duplicate-cell",
@@ -210,8 +210,8 @@ internal sealed class CellMap
             $"{_keys.LineOf(firstRepeat)}" + (repeats > 1 ? $", and there are {Phrase.Count(repeats - 1, "more repeat")}" : "") + "." +
             (absent.Length > 0 ? $" There is no row for {string.Join(", ", absent.Take(3))}{(absent.Length > 3 ? " and others" : "")}."
                 : "") +
-            "\nCorrect the rows, or check that --unit and --time name the right columns." +
-            (_keys.Folds ? "" : $" To fold finer rows, give {folding}; to pick among them, give --where."))
+            $"\nCorrect the rows, or check that {Opt.Unit} and {Opt.Time} name the right columns." +
+            (_keys.Folds ? "" : $" To fold finer rows, give {folding}; to pick among them, give {Opt.Where}."))
         { Unit = Units[repeated / Periods.Length], Period = Periods[repeated % Periods.Length].Label, Line = _keys.LineOf(firstRepeat) };
     }
 }

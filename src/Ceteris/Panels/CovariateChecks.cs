@@ -15,12 +15,12 @@ internal static class CovariateChecks
                 ? new DesignException(
                     "covariate-absorbed",
                     $"Covariate {Phrase.Quote(covariate.Name)} varies only by unit or only by period, or not at all, {among}, " +
-                    "so the fixed effects absorb it. Remove it from --covariates.")
+                    $"so the fixed effects absorb it. Remove it from {Opt.Covariates}.")
                 { Column = covariate.Name }
                 : new DesignException(
                     "covariate-collinear",
                     $"Covariate {Phrase.Quote(covariate.Name)} repeats a combination of those before it " +
-                    $"({Phrase.List(covariates[..k].Select(other => other.Name))}) {among}. Remove it from --covariates.")
+                    $"({Phrase.List(covariates[..k].Select(other => other.Name))}) {among}. Remove it from {Opt.Covariates}.")
                 { Column = covariate.Name };
         }
     }

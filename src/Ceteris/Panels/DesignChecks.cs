@@ -19,9 +19,9 @@ public enum MissingData
 /// <summary>The demands that methods make on a design, each with its refusal. <c>method</c> is the name that users type.</summary>
 internal static class DesignChecks
 {
-    private const string PulseAdvice =
+    private static readonly string PulseAdvice =
         "No unit is treated in more than one period. If the column only marks when treatment began, give that period with " +
-        "--first-treated, or with --treated-units and --start.";
+        $"{Opt.FirstTreated}, or with {Opt.TreatedUnits} and {Opt.Start}.";
 
     public static void RequireTreated(this Panel panel)
     {
@@ -30,7 +30,7 @@ internal static class DesignChecks
             throw new DesignException(
                 "no-treated-unit",
                 $"No unit is treated between {panel.PeriodName(0)} and {panel.PeriodName(panel.PeriodCount - 1)}{AfterDrops(panel)}\n" +
-                "Check --treatment, --first-treated or --treated-units, and what --from, --to and --exclude leave.");
+                $"Check {Opt.Treatment}, {Opt.FirstTreated} or {Opt.TreatedUnits}, and what {Opt.From}, {Opt.To} and {Opt.Exclude} leave.");
         }
     }
 
@@ -43,7 +43,7 @@ internal static class DesignChecks
                 "no-control",
                 $"{method} needs a unit that is never treated, but every unit is treated by " +
                 $"{panel.PeriodName(panel.Starts[^1])}{AfterDrops(panel)}\nAdd untreated units" +
-                (panel.Starts.Length > 1 ? $", or end the panel earlier with --to{otherwise}." : "."));
+                (panel.Starts.Length > 1 ? $", or end the panel earlier with {Opt.To}{otherwise}." : "."));
         }
     }
 
@@ -79,7 +79,7 @@ internal static class DesignChecks
                 "no-pre-period",
                 $"{method} needs periods before treatment, but every treated unit is treated from the first period, " +
                 $"{panel.PeriodName(0)}: {Phrase.List(always)}.\nAdd earlier periods, and check that the treatment is off " +
-                "before it starts: a column that only marks the treated group goes with --treated-units and --start.")
+                $"before it starts: a column that only marks the treated group goes with {Opt.TreatedUnits} and {Opt.Start}.")
             { Unit = always[0], Period = panel.PeriodName(0) };
         }
 
@@ -185,7 +185,7 @@ internal static class DesignChecks
                 $"{method} needs one weight for each unit, but column {Phrase.Quote(column.Name)} gives {panel.UnitName(i)} both " +
                 $"{Phrase.Exact(given[0])} and {Phrase.Exact(given[1])}.\n" +
                 "Take each unit's weight from before treatment, " +
-                $"as with --weights-at {panel.PeriodName(Math.Max(0, panel.Starts[0] - 1))}.")
+                $"as with {Opt.WeightsAt.Is(panel.PeriodName(Math.Max(0, panel.Starts[0] - 1)))}.")
             { Column = column.Name, Unit = panel.UnitName(i) };
         }
 
@@ -212,18 +212,18 @@ internal static class DesignChecks
         }
 
         int end = switchers.Min(unit => FirstOffAgain(panel, unit));
-        string earlier = $"End the panel while treatment is still on, with --to {panel.PeriodName(end - 1)}";
+        string earlier = $"End the panel while treatment is still on, with {Opt.To.Is(panel.PeriodName(end - 1))}";
         return (end > panel.Starts[^1], switchers.Length < panel.Treated.Length) switch
         {
-            (true, true) => $"{earlier}; leave those units out with --exclude; or {Methods}",
+            (true, true) => $"{earlier}; leave those units out with {Opt.Exclude}; or {Methods}",
             (true, false) => $"{earlier}, or {Methods}",
-            (false, true) => $"Leave them out with --exclude, or {Methods}",
-            _ => $"If its effect lasts, give each unit's first treated period with --first-treated. Otherwise {Methods}",
+            (false, true) => $"Leave them out with {Opt.Exclude}, or {Methods}",
+            _ => $"If its effect lasts, give each unit's first treated period with {Opt.FirstTreated}. Otherwise {Methods}",
         };
     }
 
     private static string AfterDrops(Panel panel) => "." + string.Concat(
-        panel.Content.Notes.Where(note => note.Code.EndsWith("-dropped", StringComparison.Ordinal)).Select(note => " " + note.Message));
+        panel.Content.Notes.Where(note => note.Code.EndsWith("-dropped", StringComparison.Ordinal)).Select(note => " " + note.Text));
 
     private static DesignException Gaps(Panel panel, string method, int[] units, int periods)
     {
@@ -234,11 +234,11 @@ internal static class DesignChecks
             ? null
             : panel.Content.Covariates.Append(panel.Content.Weights)
                 .FirstOrDefault(v => v is not null && double.IsNaN(v.Values[cell]))?.Name;
-        string drop = units.Length < panel.UnitCount ? "Drop them with --missing drop-units, or use"
-            : periods < panel.PeriodCount ? "Drop those periods with --missing drop-periods, or use"
+        string drop = units.Length < panel.UnitCount ? $"Drop them with {Opt.Missing:drop-units}, or use"
+            : periods < panel.PeriodCount ? $"Drop those periods with {Opt.Missing:drop-periods}, or use"
             : "Every unit and every period has a gap, so dropping would leave nothing. Use";
         string listed = string.Join(", ", units.Take(5).Select(i => $"{panel.UnitName(i)} ({Phrase.List(GapsOf(i), most: 3)})"));
-        string zeros = string.Concat(panel.Notes.Where(note => note.Code == "zero-weights-dropped").Select(note => " " + note.Message));
+        string zeros = string.Concat(panel.Notes.Where(note => note.Code == "zero-weights-dropped").Select(note => " " + note.Text));
         return new DesignException(
             "unbalanced-panel",
             $"{method} needs every unit in every period, but {Phrase.Count(units.Length, "unit has", "units have")} gaps" +

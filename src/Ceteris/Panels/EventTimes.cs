@@ -115,7 +115,7 @@ internal static class EventTimes
             string message = $"The periods are not evenly spaced: {Phrase.List(steps, most: 3)}." +
                 (countsPeriods ? " Event time counts the panel's periods" : "") +
                 (mixes ? ", so one event time can mix different lengths of exposure." : countsPeriods ? "." : "") +
-                (countsPeriods && offersElapsed ? " To count in the time column's units, use --event-time elapsed." : "");
+                (countsPeriods && offersElapsed ? $" To count in the time column's units, use {Opt.EventTime:elapsed}." : "");
             yield return mixes ? Note.Warning("uneven-periods", message) : Note.Info("uneven-periods", message);
         }
     }
@@ -140,7 +140,7 @@ internal static class EventTimes
         {
             throw new DesignException(
                 "elapsed-time-not-whole",
-                $"--event-time elapsed counts whole units of the time column, up to {Phrase.Whole((long)LongestSpan)}, but " +
+                $"{Opt.EventTime:elapsed} counts whole units of the time column, up to {Phrase.Whole((long)LongestSpan)}, but " +
                 $"{panel.PeriodName(odd)} is {Phrase.Exact(panel.Times[odd] - panel.Times[0])} after {panel.PeriodName(0)}. " +
                 "Write the periods as dates, as quarters such as 2012Q2, or as a count of steps.")
             { Period = panel.PeriodName(odd) };

@@ -83,7 +83,7 @@ internal sealed class Features
     }
 
     /// <summary>Refuses a variable that is constant or repeats earlier ones; <paramref name="among"/> says in which rows.</summary>
-    public void RequireIndependent(string among, string wayOut = "Remove it from --covariates.")
+    public void RequireIndependent(string among, string? wayOut = null)
     {
         var factor = new Cholesky();
         ToDesign().Moments([.. Enumerable.Repeat(1.0, Rows)], factor.Matrix);
@@ -95,7 +95,7 @@ internal sealed class Features
                 constant ? "covariate-constant" : "covariate-collinear",
                 $"{Phrase.Quote(name)} " +
                 (constant ? "does not vary" : $"repeats a combination of the variables before it ({Phrase.List(Names[..k])})") +
-                $" {among}. {wayOut}")
+                $" {among}. {wayOut ?? $"Remove it from {Opt.Covariates}."}")
             { Column = name };
         }
     }

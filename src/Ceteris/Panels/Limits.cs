@@ -21,8 +21,8 @@ internal static class Limits
             throw new PanelDataException(
                 "too-many-cells",
                 $"A panel may have {Phrase.Whole(MostCells)} cells, but this one has {atLeast}{Phrase.Count(units, "unit")} by " +
-                $"{Phrase.Count(periods, "period")}. Check that --unit and --time name the right columns, or narrow it " +
-                "with --from and --to.");
+                $"{Phrase.Count(periods, "period")}. Check that {Opt.Unit} and {Opt.Time} name the right columns, or narrow it " +
+                $"with {Opt.From} and {Opt.To}.");
         }
     }
 
@@ -33,7 +33,7 @@ internal static class Limits
             throw new PanelDataException(
                 "too-many-covariates",
                 $"A panel may have {MostCovariates} covariates with {Phrase.Whole(MostValues)} values in all, but this one has " +
-                $"{Phrase.Whole(covariates)}, counting one for each category of a text. Name fewer in --covariates.");
+                $"{Phrase.Whole(covariates)}, counting one for each category of a text. Name fewer in {Opt.Covariates}.");
         }
     }
 }

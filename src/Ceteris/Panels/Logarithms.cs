@@ -19,12 +19,12 @@ internal static partial class Logarithms
     {
         { Log: true, Logged: null } when IsSuggestedBy(name) => Note.Warning(
             "logarithm-twice",
-            $"The name {Phrase.Quote(name)} suggests a logarithm, and --log takes the logarithm of that. If it is one already, give " +
-            "--logged in place of --log. If not, add --logged false."),
+            $"The name {Phrase.Quote(name)} suggests a logarithm, and {Opt.Log} takes the logarithm of that. If it is one already, give " +
+            $"{Opt.Logged} in place of {Opt.Log}. If not, add {Opt.Logged:false}."),
         { Logged: true } when IsOfAnotherKind(name) => Note.Warning(
             "logarithm-not-natural",
-            $"--logged is for the natural logarithm of the outcome, but the name {Phrase.Quote(name)} suggests another kind. The " +
-            "percentages would then be wrong. Name the plain outcome, and give --log."),
+            $"{Opt.Logged} is for the natural logarithm of the outcome, but the name {Phrase.Quote(name)} suggests another kind. The " +
+            $"percentages would then be wrong. Name the plain outcome, and give {Opt.Log}."),
         _ => null,
     };
 
@@ -38,9 +38,9 @@ internal static partial class Logarithms
             (string unit, Period period) = (content.Units[first / content.Periods.Length], content.Periods[first % content.Periods.Length]);
             throw new PanelDataException(
                 "outcome-not-positive",
-                $"--log needs positive outcomes, but {Phrase.Quote(content.OutcomeName)} is {Phrase.Exact(Least(first))} for {unit} in " +
+                $"{Opt.Log} needs positive outcomes, but {Phrase.Quote(content.OutcomeName)} is {Phrase.Exact(Least(first))} for {unit} in " +
                 $"{period}{(refused.Length > 1 ? $", and is not positive in {Phrase.Count(refused.Length - 1, "more cell")}" : "")}.\n" +
-                "Leave out --log, as the result gives a percentage without it too, or leave out those units with --exclude.")
+                $"Leave out {Opt.Log}, as the result gives a percentage without it too, or leave out those units with {Opt.Exclude}.")
             { Column = content.OutcomeName, Unit = unit, Period = period.Label };
         }
 

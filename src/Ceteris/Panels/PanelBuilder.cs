@@ -21,16 +21,16 @@ internal sealed class PanelBuilder
     private PanelBuilder(RowSource rows, PanelColumns columns)
     {
         (_rows, _columns) = (rows, columns);
-        int unit = Find(columns.Unit, "--unit"), time = Find(columns.Time, "--time");
-        int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, "--outcome"), per = Find(columns.Per, "--per");
-        int[] covariates = [.. columns.Covariates.Select(name => Find(name, "--covariates"))];
+        int unit = Find(columns.Unit, $"{Opt.Unit}"), time = Find(columns.Time, $"{Opt.Time}");
+        int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, $"{Opt.Outcome}"), per = Find(columns.Per, $"{Opt.Per}");
+        int[] covariates = [.. columns.Covariates.Select(name => Find(name, $"{Opt.Covariates}"))];
         InvalidOptionException.ThrowUnless(
             (unit != time || unit < 0) && (outcome < 0 || (outcome != unit && outcome != time)),
-            "--unit, --time and --outcome must name three different columns.");
+            $"{Opt.Unit}, {Opt.Time} and {Opt.Outcome} must name three different columns.");
         InvalidOptionException.ThrowUnless(
             !covariates.Contains(outcome),
-            $"The outcome {Phrase.Quote(columns.Outcome)} cannot also be a covariate. Remove it from --covariates.");
-        InvalidOptionException.ThrowUnless(per < 0 || per != outcome, "--per must name another column than --outcome.");
+            $"The outcome {Phrase.Quote(columns.Outcome)} cannot also be a covariate. Remove it from {Opt.Covariates}.");
+        InvalidOptionException.ThrowUnless(per < 0 || per != outcome, $"{Opt.Per} must name another column than {Opt.Outcome}.");
         Limits.CheckCovariates(columns.Covariates.Count, cells: 0);
 
         _samples = columns.KeepSamples ? new CellSamples() : null;
@@ -38,16 +38,16 @@ internal sealed class PanelBuilder
         _foldedTotals = columns is { Collapse: not null, KeepTotals: false } ? new FoldedTotals(rows) : null;
         _treatment = new TreatmentReader(rows, _keys, columns);
         int[] extras = [.. columns.Extras.Select(name => Find(name, columns.ExtrasOption)).Distinct()];
-        int weights = Find(columns.Weights, "--weights");
-        int cluster = Find(columns.Cluster, "--cluster"), subgroup = Find(columns.Subgroup, "--subgroup");
+        int weights = Find(columns.Weights, $"{Opt.Weights}");
+        int cluster = Find(columns.Cluster, $"{Opt.Cluster}"), subgroup = Find(columns.Subgroup, $"{Opt.Subgroup}");
         _outcome = outcome < 0 ? null : new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
         _rate = per < 0 ? null : new Rate(rows, per, _keys, columns.Collapse);
         _covariates = [.. covariates.Select(column => new CellColumn(rows, column, _keys, allowText: true))];
         _extras = [.. extras.Select(column => new CellColumn(rows, column, _keys) { AllowsFlags = true })];
         _others = [.. _covariates, .. _extras];
         _weights = weights < 0 ? null : new RowWeights(rows, weights, _keys, columns.WeightsAt);
-        _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, "--cluster");
-        _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, "--subgroup");
+        _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, $"{Opt.Cluster}");
+        _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, $"{Opt.Subgroup}");
         if (rows is HeldRows held)
         {
             held.Keep(HeldRows.Use.Text, unit, cluster, subgroup, _treatment.StatusColumn);
@@ -237,11 +237,11 @@ internal sealed class PanelBuilder
 
     private Grouping? NamedSubgroup(CellMap map, Func<int, bool> isTreated)
     {
-        HashSet<int> named = Names.FindUnits(map.Units, _columns.SubgroupUnits, "--subgroup-units");
+        HashSet<int> named = Names.FindUnits(map.Units, _columns.SubgroupUnits, $"{Opt.SubgroupUnits}");
         if (named.Count > 0 && !named.Any(isTreated))
         {
             throw new PanelDataException(
-                "subgroup-untreated", "--subgroup-units names no treated unit, so the subgroup has no effect. Name treated units.")
+                "subgroup-untreated", $"{Opt.SubgroupUnits} names no treated unit, so the subgroup has no effect. Name treated units.")
             { Unit = _columns.SubgroupUnits[0] };
         }
 

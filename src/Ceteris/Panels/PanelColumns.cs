@@ -49,98 +49,129 @@ public enum Fill
 }
 
 /// <summary>Which columns make the panel, and which rows. Letter case and outer spaces in a column's name do not matter.</summary>
-public sealed record PanelColumns
+public sealed record PanelColumns : IOptions
 {
-    /// <summary>The column that names the unit. With <see langword="null"/> each row is a unit, as in cross-sections.</summary>
+    /// <summary>The column that names the unit.</summary>
+    /// <remarks>With <see langword="null"/> each row is a unit, as in cross-sections.</remarks>
+    [Option(Kind = OptionKind.Column)]
     public string? Unit { get; init; } = "unit";
 
-    /// <summary>
-    /// The column that gives the period, or several with commas between them, such as <c>year,month</c>. With <see langword="null"/> all
-    /// rows belong to one period.
-    /// </summary>
+    /// <summary>Whether each row is a unit of its own. Without a column for the time, all rows are then of one period.</summary>
+    [Option(Member = "Unit = null")]
+    internal bool CrossSections { get => Unit is null; init => Unit = value ? null : Unit; }
+
+    /// <summary>The column that gives the period, or several with commas between them, such as <c>year,month</c>.</summary>
+    /// <remarks>With <see langword="null"/> all rows belong to one period.</remarks>
+    [Option(Kind = OptionKind.Column)]
     public string? Time { get; init; } = "time";
 
     /// <summary>The column of outcomes.</summary>
+    [Option(Kind = OptionKind.Column)]
     public string Outcome { get; init; } = "outcome";
 
     /// <summary>A column to divide the outcome by, such as a population.</summary>
+    [Option(Kind = OptionKind.Column)]
     public string? Per { get; init; }
 
     /// <summary>Whether to take the natural logarithm of the outcome, after <see cref="Collapse"/> and <see cref="Per"/>.</summary>
     public bool Log { get; init; }
 
-    /// <summary>
-    /// Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1. If this is not set
-    /// and the column is named like a logarithm, a result has a warning in place of its percentages.
-    /// </summary>
+    /// <summary>Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.</summary>
+    /// <remarks>If this is not set and the column is named like a logarithm, a result has a warning in place of its percentages.</remarks>
     public bool? Logged { get; init; }
 
     /// <summary>Who is treated when. By default, a column named treatment or treated.</summary>
+    [NotAnOption]
     public Treatment? Treatment { get; init; }
 
+    /// <summary>A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.</summary>
+    [Option(Name = "treatment", Member = "Treatment.Column()", Kind = OptionKind.Column)]
+    internal string? StatusColumn { get => Treatment?.StatusColumn; init => Treatment = Treatment.Column(value!); }
+
+    /// <summary>Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means never.</summary>
+    [Option(Member = "Treatment.FirstTreated()", Kind = OptionKind.Column)]
+    internal string? FirstTreated { get => Treatment?.StartColumn; init => Treatment = Treatment.FirstTreated(value!); }
+
+    /// <summary>Or the treated units by name, with <see cref="Start"/>.</summary>
+    [Option(Member = "Treatment.Units()")]
+    internal IReadOnlyList<string> TreatedUnits { get => Treatment?.TreatedUnits ?? []; init => Treatment = Treatment.Units(value, ""); }
+
+    /// <summary>Their first treated period.</summary>
+    [Option(Member = "start", Kind = OptionKind.Period)]
+    internal string? Start { get => Treatment?.Start is [_, ..] start ? start : null; init => Treatment = Treatment.Units(TreatedUnits, value!); }
+
     /// <summary>Columns to adjust for. One that holds text becomes an indicator for each value but the first.</summary>
+    [Option(Kind = OptionKind.Column)]
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
     /// <summary>A column of weights, such as populations. A weight of zero drops its row.</summary>
+    [Option(Kind = OptionKind.Column)]
     public string? Weights { get; init; }
 
     /// <summary>The period whose <see cref="Weights"/> each unit has in all periods.</summary>
+    [Option(Kind = OptionKind.Period)]
     public string? WeightsAt { get; init; }
 
     /// <summary>A column that puts units into clusters whose errors may be correlated.</summary>
+    [Option(Kind = OptionKind.Column)]
     public string? Cluster { get; init; }
 
     /// <summary>A column that puts units into subgroups, each of which gets its own effect.</summary>
+    [Option(Kind = OptionKind.Column)]
     public string? Subgroup { get; init; }
 
     /// <summary>Treated units to report on; the other treated units form a second subgroup, to compare with.</summary>
     public IReadOnlyList<string> SubgroupUnits { get; init; } = [];
 
     /// <summary>Further numeric columns that an estimator's options name, such as predictors. They may have gaps.</summary>
+    [NotAnOption]
     public IReadOnlyList<string> Extras { get; init; } = [];
 
     /// <summary>The first period to keep.</summary>
+    [Option(Kind = OptionKind.Period)]
     public string? From { get; init; }
 
     /// <summary>The last period to keep.</summary>
+    [Option(Kind = OptionKind.Period)]
     public string? To { get; init; }
 
     /// <summary>Units to leave out.</summary>
     public IReadOnlyList<string> Exclude { get; init; } = [];
 
     /// <summary>
-    /// Conditions that a row must all meet, such as <c>region=North,South</c>, <c>sex!=Total</c> or <c>age&gt;=18</c>. Other rows are
-    /// left out unchecked.
+    /// A condition that a row must meet, such as <c>region=North,South</c>, <c>sex!=Total</c> or <c>age&gt;=18</c>. Other rows are
+    /// left out unchecked. There may be several.
     /// </summary>
+    [Option(Placeholder = "CONDITION", Repeats = true)]
     public IReadOnlyList<string> Where { get; init; } = [];
 
     /// <summary>Whether to keep rows that are labelled as totals, and a unit that is the sum of the others.</summary>
     public bool KeepTotals { get; init; }
 
-    /// <summary>Set to put dates and timestamps into longer periods, whose rows <see cref="Collapse"/> then folds.</summary>
+    /// <summary>Puts dates and timestamps into longer periods, whose rows <see cref="Collapse"/> then folds.</summary>
     public PeriodLength? Every { get; init; }
 
-    /// <summary>Set to give an outcome to the cells that have no row; otherwise they are gaps.</summary>
+    /// <summary>The outcome of a cell that has no row; by default it is a gap.</summary>
     public Fill? Fill { get; init; }
 
-    /// <summary>
-    /// Set for a table whose outcomes spread over a column for each period or unit. <see cref="Outcome"/> then names them.
-    /// </summary>
+    /// <summary>What runs across the columns of a wide table. <see cref="Outcome"/> then only gives the outcomes a name.</summary>
     public WideLayout? Wide { get; init; }
 
     /// <summary>
-    /// Set to fold the rows of each unit and period into one; otherwise a second row is an error. Covariates are averaged, and
+    /// Folds the rows of each unit and period into one; otherwise a second row is an error. Covariates are averaged, and
     /// <see cref="Weights"/> then weigh the rows within each cell, and not the cells.
     /// </summary>
     public Collapse? Collapse { get; init; }
 
     /// <summary>Allows many rows for each unit and period, and keeps their outcomes beside their mean, for distributional-sc.</summary>
+    [NotAnOption]
     public bool KeepSamples { get; init; }
 
     /// <summary>
     /// How periods are spelled: an order such as dmy, mdy, ym or qy, a pattern such as dd/MM/yyyy, or number. By default the whole
     /// column decides.
     /// </summary>
+    [Option(Placeholder = "FORMAT")]
     public string? DateFormat { get; init; }
 
     /// <summary>
@@ -151,6 +182,7 @@ public sealed record PanelColumns
     /// <summary>
     /// Whether all rows belong to one unit, as in a switchback's log, if <see cref="Unit"/> is the default and is not there.
     /// </summary>
+    [NotAnOption]
     public bool SingleUnit { get; init; }
 
     /// <summary>Whether a unit that looks like a total stays, with a warning, as a design must schedule every listed unit.</summary>
@@ -173,52 +205,36 @@ public sealed record PanelColumns
     /// <summary>What a message calls the option that named the <see cref="Extras"/>.</summary>
     internal string ExtrasOption { get; init; } = "the method's options";
 
-    /// <summary>The shaping that was asked for, under the names that a result's options give it.</summary>
-    internal KeyValuePair<string, object?>[] Shaping(IReadOnlyList<string>? timeColumns)
-    {
-        KeyValuePair<string, object?>[] all =
-        [
-            new("where", Where.Count > 0 ? Where.ToList().AsReadOnly() : null),
-            new("exclude", Exclude.Count > 0 ? Exclude.ToList().AsReadOnly() : null),
-            new("from", From),
-            new("to", To),
-            new("time", timeColumns),
-            new("dateFormat", DateFormat),
-            new("every", Every is { } length ? Phrase.Word(length) : null),
-            new("collapse", Collapse is { } how && !KeepSamples ? Phrase.Word(how) : null),
-            new("per", Per),
-            new("log", Log ? true : null),
-            new("logged", Logged),
-            new("fill", Fill is { } fill ? Phrase.Word(fill) : null),
-            new("weightsAt", WeightsAt),
-            new("keepTotals", KeepTotals ? true : null),
-        ];
-        return [.. all.Where(option => option.Value is not null)];
-    }
+    /// <summary>How the file was read, if the rows come from one.</summary>
+    internal ReadOptions Reading { get; init; } = new();
+
+    /// <summary>The options that were set, as a result records them.</summary>
+    internal KeyValuePair<string, object?>[] Shaping() => [.. this.Record(unless: new PanelColumns()), .. Reading.Record()];
 
     /// <summary>Refuses options that cannot go together.</summary>
     internal void Check()
     {
-        InvalidOptionException.ThrowUnless(Subgroup is null || SubgroupUnits.Count == 0, "Give --subgroup or --subgroup-units, not both.");
+        this.CheckRanges();
+        InvalidOptionException.ThrowUnless(Subgroup is null || SubgroupUnits.Count == 0, $"Give {Opt.Subgroup} or {Opt.SubgroupUnits}, not both.");
         InvalidOptionException.ThrowUnless(
-            !Log || Logged is not true, "Give --log to take the outcome's logarithm, or --logged if it is one already, not both.");
+            !Log || Logged is not true, $"Give {Opt.Log} to take the outcome's logarithm, or {Opt.Logged} if it is one already, not both.");
         InvalidOptionException.ThrowUnless(
             Logged is not true || this is { Per: null, Fill: null, Collapse: not Ceteris.Collapse.Sum },
-            "A logarithm cannot be divided, summed or filled with zero. In place of --logged, name the plain outcome and give --log.");
+            $"A logarithm cannot be divided, summed or filled with zero. In place of {Opt.Logged}, name the plain outcome and give {Opt.Log}.");
         InvalidOptionException.ThrowUnless(
             !KeepSamples || (this is { Collapse: null, Weights: null, Per: null, Fill: null } && Unit is not null),
-            "Keeping the distribution within each unit needs --unit, and cannot go with --collapse, --weights, --per, --fill or " +
-            "--cross-sections.");
+            $"Keeping the distribution within each unit needs {Opt.Unit}, and cannot go with {Opt.Collapse}, {Opt.Weights}, {Opt.Per}, {Opt.Fill} or " +
+            $"{Opt.CrossSections}.");
         InvalidOptionException.ThrowUnless(
             Collapse is null || Unit is not null || SingleUnit,
-            "--collapse folds the rows of each unit, so it needs --unit and not --cross-sections.");
-        InvalidOptionException.ThrowUnless(WeightsAt is null || Weights is not null, "--weights-at needs --weights.");
+            $"{Opt.Collapse} folds the rows of each unit, so it needs {Opt.Unit} and not {Opt.CrossSections}.");
+        InvalidOptionException.ThrowUnless(WeightsAt is null || Weights is not null, $"{Opt.WeightsAt} needs {Opt.Weights}.");
         InvalidOptionException.ThrowUnless(
             this is { Fill: null, WeightsAt: null } || Unit is not null || SingleUnit,
-            "--fill and --weights-at follow units over time, so they need --unit and not --cross-sections.");
-        InvalidOptionException.ThrowUnless(Every is null || Time is not null, "--every needs a column of dates. Name it with --time.");
+            $"{Opt.Fill} and {Opt.WeightsAt} follow units over time, so they need {Opt.Unit} and not {Opt.CrossSections}.");
+        InvalidOptionException.ThrowUnless(Every is null || Time is not null, $"{Opt.Every} needs a column of dates. Name it with {Opt.Time}.");
         InvalidOptionException.ThrowUnless(
             Wide is null || this is { Per: null, WeightsAt: null },
-            "A wide table has only one value for each cell, so it cannot go with --per or --weights-at.");
+            $"A wide table has only one value for each cell, so it cannot go with {Opt.Per} or {Opt.WeightsAt}.");
     }
 }

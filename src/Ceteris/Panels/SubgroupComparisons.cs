@@ -77,7 +77,7 @@ internal static class SubgroupComparisons
             yield return Note.Info(
                 "subgroup-own-controls",
                 $"These subgroups are each compared with their own controls: {Listed(own)}. The average effect is the mean of the " +
-                "subgroups' effects, so it can differ from that of a run without --subgroup.");
+                $"subgroups' effects, so it can differ from that of a run without {Opt.Subgroup}.");
         }
 
         if (Array.FindAll(own, group => group.Clusters < FewControls) is [_, ..] few)
@@ -85,7 +85,7 @@ internal static class SubgroupComparisons
             yield return Note.Warning(
                 "few-subgroup-controls",
                 $"Some subgroups have few controls of their own, so their effects and intervals are rough: {Listed(few)}. " +
-                "--subgroup-controls all uses every control, and assumes that the subgroups share one path.");
+                $"{Opt.SubgroupControls:all} uses every control, and assumes that the subgroups share one path.");
         }
 
         if (reasons.Count > 0)

@@ -25,12 +25,12 @@ internal sealed class TreatmentReader
         _treatment = columns.Treatment ?? DefaultTreatment(rows.Columns);
         if (_treatment.StatusColumn is { } status)
         {
-            StatusColumn = Names.FindColumn(rows.Columns, status, "--treatment");
+            StatusColumn = Names.FindColumn(rows.Columns, status, $"{Opt.Treatment}");
         }
         else if (_treatment.StartColumn is { } start)
         {
-            StartColumn = Names.FindColumn(rows.Columns, start, "--first-treated");
-            _starts = new UnitColumn(rows, StartColumn, keys, "--first-treated");
+            StartColumn = Names.FindColumn(rows.Columns, start, $"{Opt.FirstTreated}");
+            _starts = new UnitColumn(rows, StartColumn, keys, $"{Opt.FirstTreated}");
         }
     }
 
@@ -125,11 +125,11 @@ internal sealed class TreatmentReader
         }
         else if (_treatment is { TreatedUnits: { } units, Start: { } label })
         {
-            (int Period, double Time) start = placer.Place(label, map.Scale.Locate(label, "--start"));
-            foreach (int i in Names.FindUnits(map.Units, units, "--treated-units"))
+            (int Period, double Time) start = placer.Place(label, map.Scale.Locate(label, $"{Opt.Start}"));
+            foreach (int i in Names.FindUnits(map.Units, units, $"{Opt.TreatedUnits}"))
             {
                 starts[i] = start.Period != Panel.Never ? start : throw new PanelDataException(
-                    "start-after-end", $"--start is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")
+                    "start-after-end", $"{Opt.Start} is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")
                 { Period = label };
             }
         }
@@ -145,7 +145,7 @@ internal sealed class TreatmentReader
             : throw new PanelDataException(
                 "no-treatment-column",
                 $"No column is named 'treatment' or 'treated'. The columns are: {Phrase.List(header, most: 30)}.\n" +
-                "Say who is treated with --treatment COLUMN, --first-treated COLUMN, or --treated-units A,B --start PERIOD.");
+                $"Say who is treated with {Opt.Treatment:COLUMN}, {Opt.FirstTreated:COLUMN}, or {Opt.TreatedUnits:A,B} {Opt.Start:PERIOD}.");
 
     private void ReadStart(int unit)
     {
@@ -159,7 +159,7 @@ internal sealed class TreatmentReader
         "treatment-not-binary",
         $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
         $"{Phrase.Quote(_rows.Text(StatusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
-        "Recode it or, if it holds each unit's first treated period, name it with --first-treated.")
+        $"Recode it or, if it holds each unit's first treated period, name it with {Opt.FirstTreated}.")
     { Column = StatusName, Unit = _keys.UnitLabels[unit], Line = _rows.Line };
 
     private (int Period, double Time) PlaceStart(string label, int unit, CellMap map, StartPlacer placer, List<Note> notes)
@@ -174,7 +174,7 @@ internal sealed class TreatmentReader
                 notes.Add(Note.Warning(
                     "zero-means-never",
                     $"In column {Phrase.Quote(_starts!.Name)}, 0 was read as never treated, although the periods reach down to " +
-                    $"{map.Periods[0]}. If it means period 0, say who is treated with --treatment."));
+                    $"{map.Periods[0]}. If it means period 0, say who is treated with {Opt.Treatment}."));
             }
 
             return StartPlacer.Never;

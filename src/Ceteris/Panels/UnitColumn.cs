@@ -57,7 +57,7 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, strin
                 throw new PanelDataException(
                     "missing-group",
                     $"{option} needs a value for {map.Units[i]}, but column {Phrase.Quote(Name)} is empty in all of its rows. " +
-                    "Fill it in, or leave the unit out with --exclude.")
+                    $"Fill it in, or leave the unit out with {Opt.Exclude}.")
                 { Column = Name, Unit = map.Units[i] };
             }
         }

@@ -29,7 +29,7 @@ internal sealed partial class WideRows : RowSource
         Check(columns, periodsAcross, perUnit);
 
         (string key, string other) = periodsAcross ? (columns.Unit!, columns.Time!) : (columns.Time!, columns.Unit!);
-        int keyColumn = FindKey(key, periodsAcross ? "--unit" : "--time");
+        int keyColumn = FindKey(key, periodsAcross ? $"{Opt.Unit}" : $"{Opt.Time}");
         _kept = [.. perUnit.Select(name => Names.FindColumn(rows.Columns, name, "its option")).Prepend(keyColumn).Distinct()];
         (int Column, string Label)[] rest =
             [.. rows.Columns.Select((name, k) => (k, name.Trim())).Where(column => !_kept.Contains(column.k) && !IsUnnamed(column.Item2))];
@@ -38,7 +38,7 @@ internal sealed partial class WideRows : RowSource
         {
             throw new PanelDataException(
                 "no-wide-columns",
-                $"--wide {Phrase.Word(columns.Wide!.Value)} needs a column for each {(periodsAcross ? "period" : "unit")}, " +
+                $"{Opt.Wide.Is(columns.Wide!.Value)} needs a column for each {(periodsAcross ? "period" : "unit")}, " +
                 $"but the columns are: {Phrase.List(rows.Columns, most: 30)}. Leave it out if each row has one outcome.");
         }
 
@@ -96,15 +96,15 @@ internal sealed partial class WideRows : RowSource
     private static void Check(PanelColumns columns, bool periodsAcross, string[] perUnit)
     {
         InvalidOptionException.ThrowUnless(
-            columns is { Unit: not null, Time: not null }, "--wide needs units and periods, so it cannot go with --cross-sections.");
+            columns is { Unit: not null, Time: not null }, $"{Opt.Wide} needs units and periods, so it cannot go with {Opt.CrossSections}.");
         InvalidOptionException.ThrowUnless(
             periodsAcross || perUnit.Length == 0,
-            "With --wide units a row is a period, so no column can describe a unit. Use --treated-units and --start, " +
+            $"With {Opt.Wide:units} a row is a period, so no column can describe a unit. Use {Opt.TreatedUnits} and {Opt.Start}, " +
             "and leave out the other columns, or save the table with a row for each unit and period.");
         InvalidOptionException.ThrowUnless(
             columns.Treatment is { StatusColumn: null },
-            "A wide table has no room for a treatment in each cell. Say who is treated with --treated-units A,B --start PERIOD" +
-            (periodsAcross ? ", or with --first-treated COLUMN." : "."));
+            $"A wide table has no room for a treatment in each cell. Say who is treated with {Opt.TreatedUnits:A,B} {Opt.Start:PERIOD}" +
+            (periodsAcross ? $", or with {Opt.FirstTreated:COLUMN}." : "."));
     }
 
     /// <summary>What a name has beside the outcome's, or nothing if it neither starts nor ends with that.</summary>
@@ -168,7 +168,7 @@ internal sealed partial class WideRows : RowSource
             throw new PanelDataException(
                 "too-many-periods",
                 $"A panel may have {Phrase.Whole(Limits.MostPeriods)} periods, but the table has {Phrase.Count(named.Length, "column")}. " +
-                "If each is a unit, give --wide units.");
+                $"If each is a unit, give {Opt.Wide:units}.");
         }
 
         PeriodScale scale = PeriodScale.Infer([.. named.Select(column => column.Label)], columns.DateFormat);

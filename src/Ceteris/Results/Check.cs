@@ -1,3 +1,5 @@
+using Ceteris.Messages;
+
 namespace Ceteris.Results;
 
 /// <summary>The checks of an estimate.</summary>
@@ -38,7 +40,7 @@ public enum CheckVerdict
 /// <summary>One check of an estimate: its numbers, and a sentence computed from them.</summary>
 public sealed class Check
 {
-    internal Check(CheckKind kind, CheckVerdict verdict, string summary) => (Kind, Verdict, Summary) = (kind, verdict, summary);
+    internal Check(CheckKind kind, CheckVerdict verdict, string summary) => (Kind, Verdict, Text) = (kind, verdict, summary);
 
     internal Check(CheckKind kind, bool concern, string summary)
         : this(kind, concern ? CheckVerdict.Concern : CheckVerdict.NoConcern, summary)
@@ -52,7 +54,7 @@ public sealed class Check
     public CheckVerdict Verdict { get; }
 
     /// <summary>The finding in words, or the reason that the check was not run.</summary>
-    public string Summary { get; }
+    public string Summary => Spelling.CSharp.Of(Text);
 
     /// <summary>The statistics that the rule uses, under their names in JSON.</summary>
     public IReadOnlyDictionary<string, object?> Details { get; internal init; } = new Fields().Freeze();
@@ -62,6 +64,9 @@ public sealed class Check
 
     /// <summary>For each row of the placebos' table, its gaps at the times of the estimate's event study.</summary>
     internal IReadOnlyList<double[]> Paths { get; init; } = [];
+
+    /// <summary>The summary, for a front end to spell.</summary>
+    internal string Text { get; }
 
     internal string Title => Kind switch
     {
@@ -73,7 +78,7 @@ public sealed class Check
         _ => "Other penalties or ranks",
     };
 
-    internal string VerdictText => Messages.Phrase.Word(Verdict).Replace('-', ' ');
+    internal string VerdictText => Phrase.Word(Verdict).Replace('-', ' ');
 
     /// <summary>The check's name, its verdict and its sentence.</summary>
     public override string ToString() => $"{Title} ({VerdictText}): {Summary}";

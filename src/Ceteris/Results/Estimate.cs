@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris;
@@ -8,10 +9,11 @@ public sealed class Estimate
     /// <summary>The name in <see cref="Details"/> of the list that holds the details of subgroups that were fitted apart.</summary>
     internal const string SubgroupDetails = "subgroups";
 
-    internal Estimate(string method, string title, Effect att, PanelSummary panel, InferenceReport inference, Convergence convergence) =>
-        (Method, Title, Att, Panel, Inference, Convergence) = (method, title, att, panel, inference, convergence);
+    internal Estimate(
+        string method, Description description, Effect att, PanelSummary panel, InferenceReport inference, Convergence convergence) =>
+        (Method, Description, Att, Panel, Inference, Convergence) = (method, description, att, panel, inference, convergence);
 
-    /// <summary>The method's name on the command line, such as <c>sdid</c>.</summary>
+    /// <summary>The method's short name, such as <c>sdid</c>.</summary>
     public string Method { get; }
 
     /// <summary>The average effect on the treated, unless the options ask for that on all units.</summary>
@@ -66,7 +68,7 @@ public sealed class Estimate
     /// <summary>How close the optimisers came to their optima.</summary>
     public Convergence Convergence { get; }
 
-    /// <summary>The estimator's options, defaults included, under their names in JSON.</summary>
+    /// <summary>The options of the columns, the method and the inference that give this result again, under their names in JSON.</summary>
     public IReadOnlyDictionary<string, object?> Options { get; internal init; } = new Fields().Freeze();
 
     /// <summary>
@@ -80,8 +82,14 @@ public sealed class Estimate
     /// <summary>What a reader should know, from reading the data to measuring the uncertainty.</summary>
     public IReadOnlyList<Note> Notes { get; internal init; } = [];
 
-    /// <summary>The method's name in words.</summary>
-    internal string Title { get; }
+    internal Description Description { get; }
+
+    internal string Title => Description.Title;
+
+    /// <summary>Which average it is, to follow "The estimate is".</summary>
+    internal string Average => DescribeAverage!(this);
+
+    internal Func<Estimate, string>? DescribeAverage { private get; init; }
 
     /// <summary>The span of event time just before treatment whose gaps are zero by construction.</summary>
     internal int BaselinePeriods { get; init; }
@@ -90,8 +98,13 @@ public sealed class Estimate
     private IEnumerable<IReadOnlyDictionary<string, object?>> OfSubgroups =>
         (IEnumerable<IReadOnlyDictionary<string, object?>>?)Details.GetValueOrDefault(SubgroupDetails) ?? [];
 
-    /// <summary>A penalty or a rank that the fit used. Where subgroups chose their own, it is the largest.</summary>
-    internal object? Tuning(string name) => Details.GetValueOrDefault(name) ?? OfSubgroups.Max(own => own.GetValueOrDefault(name));
+    /// <summary>
+    /// The penalty or rank that the fit used, which its details have under the option's name. Where subgroups chose their own, it is
+    /// the largest.
+    /// </summary>
+    internal T? Tuned<T>(OptionName option)
+        where T : struct =>
+        (Details.GetValueOrDefault(option.Name) ?? OfSubgroups.Max(own => own.GetValueOrDefault(option.Name))) as T?;
 
     /// <summary>The single values among the details, and after them those in which the subgroups' fits differ.</summary>
     internal IEnumerable<(string Name, object Value)> SingleDetails()
@@ -102,12 +115,13 @@ public sealed class Estimate
             .. from own in OfSubgroups
                from entry in own
                where entry.Key != "subgroup" && !Equals(entry.Value, Details.GetValueOrDefault(entry.Key))
-               select ($"{entry.Key} ({Messages.Phrase.Printable((string)own["subgroup"]!)})", entry.Value),
+               select ($"{entry.Key} ({Phrase.Printable((string)own["subgroup"]!)})", entry.Value),
         ];
         return all.Where(entry => entry.Value is string or double or int or bool or Effect).Select(entry => (entry.Name, entry.Value!));
     }
 
     /// <summary>A readable summary, with the notes.</summary>
     public override string ToString() => string.Join(
-        '\n', Notes.Select(note => Messages.Phrase.Printable(note.ToString())).Prepend(EstimateText.Summarize(this)));
+        '\n', Notes.Select(note => Phrase.Printable(note.ToString()))
+            .Prepend(Spelling.CSharp.Of(EstimateText.Summarize(this))));
 }

@@ -12,7 +12,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
 
     private Effect[] Effects => uncertainty.Effects;
 
-    public Estimate Build(string method, string title, Fields options, long seed, double level)
+    public Estimate Build(
+        string method, Description description, Func<Estimate, string> average, Fields options, long seed, double level)
     {
         var inference = new InferenceReport
         {
@@ -29,7 +30,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         IEnumerable<Note> ofPercentages =
             _percentages.Notes(att, [.. totals.Select(total => total.Effect), .. subgroups.Select(group => group.Att)]);
         (IReadOnlyList<IReadOnlyList<double>>? covariance, Note[] ofCovariance) = EventCovariance.Of(aggregator, uncertainty);
-        return new Estimate(method, title, att, new PanelSummary(panel), inference, new Convergence(findings.Convergence))
+        return new Estimate(method, description, att, new PanelSummary(panel), inference, new Convergence(findings.Convergence))
         {
             EventStudy = List(SummaryKind.Event, EventPoint),
             EventStudyCovariance = covariance,
@@ -47,7 +48,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
                 SummaryKind.Term,
                 (term, s) => new NamedEffect(aggregator.Layout.Terms[term.At].Name, Effects[s]),
                 term => aggregator.Layout.Terms[term.At].IsCoefficient),
-            Options = options.With(panel.Content.Shaping).Freeze(),
+            Options = options.Freeze(),
+            DescribeAverage = average,
             Details = new Fields().With(findings.Details).With(uncertainty.Details).Freeze(),
             Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(ofPercentages).Concat(ofCovariance)
                 .Concat(OwnNotes()).Distinct().ToList().AsReadOnly(),
@@ -148,7 +150,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         if (panel.Content.FocusSubgroup >= 0)
         {
             yield return Note.Info(
-                "subgroup-headline", "The average effect and the event study are those of the units in --subgroup-units.");
+                "subgroup-headline", $"The average effect and the event study are those of the units in {Opt.SubgroupUnits}.");
         }
 
         if (!findings.Convergence.Converged)

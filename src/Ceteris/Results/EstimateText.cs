@@ -68,7 +68,7 @@ internal static class EstimateText
 
     /// <summary>Each check's verdict and sentence; nothing without checks.</summary>
     public static string Checks(Estimate estimate, string heading) => estimate.Checks.Count == 0 ? "" : $"{heading}\n" + string.Concat(
-        estimate.Checks.Select(check => $"  {check.Title}: {check.VerdictText}\n{Wrapped(check.Summary, indent: "    ")}"));
+        estimate.Checks.Select(check => $"  {check.Title}: {check.VerdictText}\n{Wrapped(check.Text, indent: "    ")}"));
 
     /// <summary>A paragraph in lines that fit a terminal.</summary>
     public static string Wrapped(string text, string indent = "") =>
@@ -167,7 +167,7 @@ internal static class EstimateText
         return string.Concat(known.Select(fact => $"{fact.Name.PadRight(known.Max(other => other.Name.Length))}  {fact.Text}\n"));
     }
 
-    private static string More(int rows) => rows > 0 ? $"({Phrase.Count(rows, "more row")} in --format json)\n" : "";
+    private static string More(int rows) => rows > 0 ? $"({Phrase.Count(rows, "more row")} in {Opt.AsJson})\n" : "";
 
     private sealed record Probability(double Value)
     {

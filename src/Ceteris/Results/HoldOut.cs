@@ -13,19 +13,19 @@ internal sealed record HoldOut(string Name, bool[] Hidden)
     {
         if (before is not null)
         {
-            yield return Hide(panel, layout, Names[0], "--placebo-periods", cell => cell.EventTime < 0 && cell.EventTime >= -before);
+            yield return Hide(panel, layout, Names[0], $"{Opt.PlaceboPeriods}", cell => cell.EventTime < 0 && cell.EventTime >= -before);
         }
 
         if (after is not null)
         {
-            yield return Hide(panel, layout, Names[1], "--carryover-periods", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
+            yield return Hide(panel, layout, Names[1], $"{Opt.CarryoverPeriods}", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
         }
     }
 
     /// <summary>The refusal of a test that leaves nothing to predict from.</summary>
     public static DesignException TooMuch() => new(
         "too-much-held-out",
-        "Without the periods that --placebo-periods or --carryover-periods hides, no treated unit can be predicted. Hide fewer.");
+        $"Without the periods that {Opt.PlaceboPeriods} or {Opt.CarryoverPeriods} hides, no treated unit can be predicted. Hide fewer.");
 
     private static HoldOut Hide(Panel panel, EffectLayout layout, string name, string option, Func<EffectCell, bool> wanted)
     {

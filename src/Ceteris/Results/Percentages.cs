@@ -33,12 +33,12 @@ internal sealed class Percentages(PanelContent content, bool hasCounterfactual)
         {
             string name = content.OutcomeColumn;
             string ifSo = Logarithms.IsOfAnotherKind(name)
-                ? "For one, name the plain outcome and give --log."
-                : $"If it is a natural logarithm, add --logged: the effect is then {Phrase.Rough(OfLogarithm(average.Value))}%.";
+                ? $"For one, name the plain outcome and give {Opt.Log}."
+                : $"If it is a natural logarithm, add {Opt.Logged}: the effect is then {Phrase.Rough(OfLogarithm(average.Value))}%.";
             yield return Note.Warning(
                 "outcome-may-be-log",
                 $"The name {Phrase.Quote(name)} suggests a logarithm, so no percentage is given. {ifSo} " +
-                "If it is none, add --logged false.");
+                $"If it is none, add {Opt.Logged:false}.");
         }
 
         if (!content.OutcomeIsLog

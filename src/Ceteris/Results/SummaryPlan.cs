@@ -57,7 +57,7 @@ internal static class SummaryPlan
         {
             throw new DesignException(
                 "horizon-not-reached",
-                $"--balanced-through is {horizon}, but no cohort is seen at that event time. " +
+                $"{Opt.BalancedThrough} is {horizon}, but no cohort is seen at that event time. " +
                 $"The latest is {layout.Cells.Max(cell => cell.EventTime)}.");
         }
 

@@ -26,7 +26,7 @@ internal sealed class AssignmentModel
         if (_roles.Length > Units || (_roles.Length == Units && !_copiesDesign))
         {
             throw new DesignException(
-                "no-control", $"A study needs untreated units, but would treat {_roles.Length} of {Units}. Give a lower --treated-count.");
+                "no-control", $"A study needs untreated units, but would treat {_roles.Length} of {Units}. Give a lower {Opt.TreatedCount}.");
         }
 
         _logOdds = new double[panel.UnitCount];
@@ -130,7 +130,7 @@ internal sealed class AssignmentModel
             ? [.. Enumerable.Repeat(PanelContent.StatusesFrom([periods - length], periods), count)]
             : throw new DesignException(
                 "no-pre-period",
-                $"A study needs periods before treatment, but would treat {length} of {periods}. Give a lower --treated-periods.");
+                $"A study needs periods before treatment, but would treat {length} of {periods}. Give a lower {Opt.TreatedPeriods}.");
     }
 
     private bool[] Marked()
@@ -146,16 +146,16 @@ internal sealed class AssignmentModel
             string unit = _panel.UnitName(cell / _panel.PeriodCount);
             throw new PanelDataException(
                 "assignment-not-binary",
-                $"--assignment needs a column that is true or false (1 or 0), but {Phrase.Quote(name)} has " +
-                $"{Phrase.Exact(values[cell])} for {unit}. Recode it, or use --assignment random.")
+                $"{Opt.Assignment} needs a column that is true or false (1 or 0), but {Phrase.Quote(name)} has " +
+                $"{Phrase.Exact(values[cell])} for {unit}. Recode it, or use {Opt.Assignment:random}.")
             { Column = name, Unit = unit };
         }
 
         bool[] marked = [.. values.Chunk(_panel.PeriodCount).Select(row => row.Contains(1))];
         return marked.Distinct().Count() == 2 ? marked : throw new DesignException(
             "assignment-not-varying",
-            $"--assignment needs a column that sets some units apart, but {Phrase.Quote(name)} is true at some time for " +
-            $"{(marked[0] ? "every" : "no")} unit. Name another, or use --assignment random.")
+            $"{Opt.Assignment} needs a column that sets some units apart, but {Phrase.Quote(name)} is true at some time for " +
+            $"{(marked[0] ? "every" : "no")} unit. Name another, or use {Opt.Assignment:random}.")
         { Column = name };
     }
 }

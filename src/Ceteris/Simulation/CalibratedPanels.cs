@@ -36,7 +36,7 @@ internal sealed class CalibratedPanels : IStudyPanels
         _outcomes = new OutcomeModel(_history, rank, study.Without, cancellation);
         _assignment = new AssignmentModel(study, _history, _outcomes.Systematic.Loadings, cancellation);
         InvalidOptionException.ThrowUnless(
-            (long)_assignment.Units * panel.PeriodCount <= int.MaxValue / 8, $"--units {study.Units} would not fit in memory. Give fewer.");
+            (long)_assignment.Units * panel.PeriodCount <= int.MaxValue / 8, $"{Opt.Units.Is(study.Units)} would not fit in memory. Give fewer.");
         _frame = panel.Content with
         {
             StartTimes = null,
@@ -97,7 +97,7 @@ internal sealed class CalibratedPanels : IStudyPanels
                 "rank-fits-noise",
                 $"On a panel of this size, a rank of {Calibration.Rank} takes at least {Phrase.Percent(Math.Round(fitted, 2))} " +
                 "of the noise for factors. That flatters the methods that fit weights or factors, against did. " +
-                "Run it with a lower --rank as well.");
+                $"Run it with a lower {Opt.Rank} as well.");
         }
 
         if (_assignment.Rule != _study.Assignment)
@@ -105,7 +105,7 @@ internal sealed class CalibratedPanels : IStudyPanels
             yield return Note.Info(
                 "random-assignment",
                 "No unit is treated, so the study treats units at random, which biases no method. For a harder test, " +
-                "give --assignment COLUMN.");
+                $"give {Opt.Assignment:COLUMN}.");
         }
 
         if (_assignment.IsSeparated)
@@ -118,7 +118,7 @@ internal sealed class CalibratedPanels : IStudyPanels
         if (!_outcomes.Systematic.Converged)
         {
             yield return Note.Warning(
-                "calibration-not-converged", "The systematic part had not settled in the treated and missing cells. Try a lower --rank.");
+                "calibration-not-converged", $"The systematic part had not settled in the treated and missing cells. Try a lower {Opt.Rank}.");
         }
     }
 

@@ -9,7 +9,7 @@ namespace Ceteris.Simulation;
 /// with the factors and have coefficients 1 and 3. The effect is 1 in the first treated period, 2 in the next and so on, plus
 /// standard normal noise; the extra column <c>effect</c> holds it.
 /// </summary>
-public sealed record InteractiveEffectsPanel
+public sealed record InteractiveEffectsPanel : IOptions
 {
     private const double Level = 5;
 
@@ -20,12 +20,14 @@ public sealed record InteractiveEffectsPanel
     public int Periods { get; init; } = 30;
 
     /// <summary>The number of treated units. They are the last ones.</summary>
+    [Option(Name = "treatedCount")]
     public int TreatedUnits { get; init; } = 5;
 
     /// <summary>The first treated period; by default the last ten are treated.</summary>
     public int? Start { get; init; }
 
     /// <summary>The share of the range of their loadings and unit effects that treated units have in common with the controls.</summary>
+    [Option(Min = 0, Max = 1)]
     public double Overlap { get; init; } = 0.8;
 
     /// <summary>The seed.</summary>
@@ -40,7 +42,7 @@ public sealed record InteractiveEffectsPanel
     {
         int start = Start ?? Math.Max(2, Periods - 9);
         SimulatedPanel.Validate(Units, Periods, TreatedUnits, [start]);
-        InvalidOptionException.ThrowUnless(Overlap is >= 0 and <= 1, $"--overlap must be from 0 to 1, but is {Phrase.Exact(Overlap)}.");
+        this.CheckRanges();
 
         var random = new RandomStream(Seed, "simulated periods");
         (double First, double Second, double Effect)[] periods =

@@ -6,7 +6,7 @@ namespace Ceteris.Simulation;
 /// A simulated panel with a known effect: unit and period effects, latent factors that wander, and autocorrelated noise.
 /// Treated units load more on the first factor, which trends, so plain difference-in-differences is biased.
 /// </summary>
-public sealed record LatentFactorPanel
+public sealed record LatentFactorPanel : IOptions
 {
     private const double Level = 20, Persistence = 0.9;
 
@@ -17,6 +17,7 @@ public sealed record LatentFactorPanel
     public int Periods { get; init; } = 30;
 
     /// <summary>The number of treated units. They are the last ones.</summary>
+    [Option(Name = "treatedCount")]
     public int TreatedUnits { get; init; } = 10;
 
     /// <summary>The first treated periods, shared evenly among the treated units. By default the last fifth is treated.</summary>
@@ -26,15 +27,18 @@ public sealed record LatentFactorPanel
     public double Effect { get; init; } = 1;
 
     /// <summary>The number of latent factors.</summary>
+    [Option(Min = 0, Max = 100)]
     public int Factors { get; init; } = 3;
 
     /// <summary>How much more the treated units load on the first factor, in standard deviations of the loadings.</summary>
     public double Confounding { get; init; } = 0.5;
 
     /// <summary>The standard deviation of the noise.</summary>
+    [Option(Min = 0)]
     public double Noise { get; init; } = 0.5;
 
     /// <summary>The noise's correlation from one period to the next.</summary>
+    [Option(Above = -1, Below = 1)]
     public double Autocorrelation { get; init; } = 0.3;
 
     /// <summary>The seed.</summary>
@@ -45,7 +49,8 @@ public sealed record LatentFactorPanel
     public Panel Generate(CancellationToken cancellationToken = default)
     {
         int[] starts = Starts.Count > 0 ? [.. Starts] : [Periods - Math.Max(1, Periods / 5) + 1];
-        Validate(starts);
+        this.CheckRanges();
+        SimulatedPanel.Validate(Units, Periods, TreatedUnits, starts);
         (double[] common, RowMatrix factors) = DrawPeriods();
         var outcomes = new double[Units * Periods];
         var firstTreated = new int[Units];
@@ -94,15 +99,5 @@ public sealed record LatentFactorPanel
         {
             Kernels.AddScaled(outcomes, random.NextNormal() + (k == 0 && firstTreated != Panel.Never ? Confounding : 0), factors.Row(k));
         }
-    }
-
-    private void Validate(int[] starts)
-    {
-        SimulatedPanel.Validate(Units, Periods, TreatedUnits, starts);
-        InvalidOptionException.ThrowUnless(Factors is >= 0 and <= 100, $"--factors must be from 0 to 100, but is {Factors}.");
-        InvalidOptionException.ThrowUnless(Math.Abs(Autocorrelation) < 1, "--autocorrelation must lie between -1 and 1.");
-        InvalidOptionException.ThrowUnless(
-            Noise >= 0 && double.IsFinite(Noise + Effect + Confounding),
-            "--effect, --confounding and --noise must be finite, and --noise 0 or more.");
     }
 }

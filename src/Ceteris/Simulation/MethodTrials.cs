@@ -73,7 +73,7 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
             return fit.Infer(kind).Effect is { Lower: { } lower, Upper: { } upper } && double.IsFinite(upper - lower)
                 ? new Attempt(kind, lower, upper)
                 : new Attempt(
-                    kind, Refusal: new DesignException("level-unreachable", "Its interval has no ends at this --level with so few draws."));
+                    kind, Refusal: new DesignException("level-unreachable", $"Its interval has no ends at this {Opt.Level} with so few draws."));
         }
         catch (DesignException refusal)
         {
@@ -84,7 +84,7 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
     private static Note IntervalNote(Shortfall shortfall, IEnumerable<string> methods)
     {
         (_, InferenceMethod kind, int failed, int tried, DesignException why) = shortfall;
-        string subject = $"--se {Phrase.Word(kind)} gave {string.Join(", ", methods)} no interval";
+        string subject = $"{Opt.Se.Is(kind)} gave {string.Join(", ", methods)} no interval";
         string reason = why.Code == "one-treated-unit" ? "It needs at least two treated units." : Rule(why);
         return IsEnough(tried - failed, tried)
             ? Note.Info("intervals-missing", $"{subject} in {failed} of {tried} simulations, which its coverage leaves out. {reason}")
@@ -92,7 +92,7 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
     }
 
     /// <summary>A refusal's first sentence. Its way out is advice for one estimate, and may name options that a study lacks.</summary>
-    private static string Rule(DesignException refusal) => refusal.Message.Split('\n')[0].Split(". ")[0].TrimEnd('.') + ".";
+    private static string Rule(DesignException refusal) => refusal.Text.Split('\n')[0].Split(". ")[0].TrimEnd('.') + ".";
 
     private IEnumerable<InferenceMethod> Kinds(FittedModel model) =>
         (study.Intervals.Contains(InferenceMethod.Auto) ? Usual.Append(model.DefaultInference) : study.Intervals)

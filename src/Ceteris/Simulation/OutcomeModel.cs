@@ -26,7 +26,7 @@ internal sealed class OutcomeModel
                 "outcome-not-varying",
                 "A study needs outcomes with a finite spread above zero, " +
                 $"but the untreated cells of {Phrase.Quote(history.Content.OutcomeName)} " +
-                $"run from {Phrase.Exact(seen.Min())} to {Phrase.Exact(seen.Max())}. Name another --outcome, or rescale it.")
+                $"run from {Phrase.Exact(seen.Min())} to {Phrase.Exact(seen.Max())}. Name another {Opt.Outcome}, or rescale it.")
             { Column = history.Content.OutcomeName };
         }
 

@@ -1,5 +1,3 @@
-using Ceteris.DifferenceInDifferences;
-using Ceteris.FactorModels;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
@@ -12,7 +10,7 @@ namespace Ceteris.Simulation;
 /// Finds which method and which interval to trust on a panel, by trying them where the true effect is zero: on simulated panels
 /// that resemble it (Arkhangelsky et al., 2021, section II), or on made-up treatments in its own untreated data.
 /// </summary>
-public sealed record PlaceboStudy
+public sealed record PlaceboStudy : IOptions
 {
     internal const int MostSimulations = 1_000_000;
 
@@ -28,36 +26,56 @@ public sealed record PlaceboStudy
     /// The intervals to try, on each method that has them. <see cref="InferenceMethod.Auto"/> stands for the calibrated one, the
     /// bootstrap, the jackknife, the placebo and each method's own; <see cref="InferenceMethod.None"/> skips coverage.
     /// </summary>
+    [Option(Name = "se")]
     public IReadOnlyList<InferenceMethod> Intervals { get; init; } = [InferenceMethod.Auto];
 
-    /// <summary>Where the panels come from.</summary>
+    /// <summary>Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.</summary>
     public StudyPanels Panels { get; init; }
 
-    /// <summary>With <see cref="StudyPanels.Real"/>, the units that may be treated.</summary>
+    /// <summary>With real panels, the units that may be treated: any, or one of the noisiest or the calmest third.</summary>
+    [Option(InEffect = nameof(RealPool))]
     public UnitPool Pool { get; init; }
 
     /// <summary>The number of panels. Real data with one treated unit may allow fewer.</summary>
+    [Option(Min = 2, Max = MostSimulations)]
     public int Simulations { get; init; } = 1000;
 
-    /// <summary>How many of them also get intervals, which cost far more; by default at most 400.</summary>
+    /// <summary>How many of the panels also get intervals, which cost far more; by default at most 400.</summary>
+    [Option(InEffect = nameof(IntervalSimulations))]
     public int? CoverageSimulations { get; init; }
 
     /// <summary>The rank of the systematic part, with the unit and period effects.</summary>
+    [Option(Min = 1, When = nameof(Simulates))]
     public int Rank { get => _rank ?? UsualRank; init => _rank = value; }
 
     /// <summary>Which units tend to be treated.</summary>
+    [NotAnOption]
     public Assignment Assignment { get; init; } = Assignment.Own;
 
+    /// <summary>Treats units like those for which a column is ever true, or with <c>random</c> any; by default, like the treated.</summary>
+    [Option(Name = "assignment", Member = nameof(Assignment), Placeholder = "COLUMN|random")]
+    internal string? AssignmentName
+    {
+        get => Assignment == Assignment.Own ? null : Assignment.ToString();
+        init => Assignment = Names.Match(value!, "random") ? Assignment.Random : Assignment.Column(value!);
+    }
+
     /// <summary>
-    /// The number of treated units in a block design; the most, where a column assigns them. Without this and
-    /// <see cref="TreatedPeriods"/>, a panel with treated units has its design copied.
+    /// The number of treated units or, where a column assigns them, the most. By default the panel's own design is copied; if it has
+    /// none, a fifth of the units are treated, up to 10.
     /// </summary>
+    [Option(Min = 1, Max = MostSimulations)]
     public int? TreatedCount { get; init; }
 
-    /// <summary>The number of treated periods, which are the last ones, in a block design.</summary>
+    /// <summary>
+    /// The number of treated periods, which are the last ones. By default it is the panel's own, or else a quarter of the periods up to
+    /// 10, and for real panels a sixth.
+    /// </summary>
+    [Option(Min = 1)]
     public int? TreatedPeriods { get; init; }
 
-    /// <summary>If set, each simulated panel has this many units, drawn from the real ones with replacement.</summary>
+    /// <summary>Simulates this many units, drawn from the real ones with replacement.</summary>
+    [Option(Min = 2)]
     public int? Units { get; init; }
 
     /// <summary>Parts of the outcome to drop.</summary>
@@ -67,18 +85,27 @@ public sealed record PlaceboStudy
     public MissingData Missing { get; init; }
 
     /// <summary>The number of random draws behind each interval.</summary>
+    [Option(Min = 2, Max = InferenceOptions.MostReplications)]
     public int Replications { get; init; } = 200;
 
     /// <summary>The confidence level.</summary>
+    [Option(Above = 0, Below = 1)]
     public double Level { get; init; } = 0.95;
 
     /// <summary>The seed. It gives the same result at any number of threads.</summary>
     public long Seed { get; init; } = 1;
 
-    /// <summary>The most threads to use; by default, one for each processor.</summary>
+    /// <summary>The most threads to use; by default, one for each processor. The result does not depend on it.</summary>
+    [Option(Min = 1, Use = OptionUse.Unrecorded)]
     public int? Threads { get; init; }
 
+    internal bool Simulates => Panels == StudyPanels.Simulated;
+
+    internal UnitPool? RealPool => Simulates ? null : Pool;
+
     internal int IntervalSimulations => Intervals.Contains(InferenceMethod.None) ? 0 : CoverageSimulations ?? Math.Min(400, Simulations);
+
+    private OptionName IntervalsOption => this.Option(Opt.Se).Reference;
 
     private InferenceOptions Inference => new() { Replications = Replications, Level = Level, Seed = Seed, Threads = Threads };
 
@@ -95,8 +122,8 @@ public sealed record PlaceboStudy
         InvalidOptionException.ThrowUnless(panel.Content.Subgroups is null, "A study cannot use subgroups. Leave them out.");
         InvalidOptionException.ThrowUnless(
             Panels == StudyPanels.Real || panel.Content is { Covariates: [], Weights: null, Clusters: null },
-            "A study simulates the outcome alone, so it cannot use --covariates, --weights or --cluster. Leave them out, or give " +
-            "--panels real.");
+            $"A study simulates the outcome alone, so it cannot use {Opt.Covariates}, {Opt.Weights} or {Opt.Cluster}. Leave them out, or give " +
+            $"{Opt.Panels:real}.");
 
         IStudyPanels panels =
             Panels == StudyPanels.Real ? new RealPanels(this, panel) : new CalibratedPanels(this, panel, cancellationToken);
@@ -137,8 +164,8 @@ public sealed record PlaceboStudy
     /// <summary>An effect of zero is a constant one, which hides the weakness of the leaders that assume so.</summary>
     private IEnumerable<Note> Flattered(StudyRecommendation advice, StudyCalibration design) => Methods
         .Where(method => method.Name == advice.Method || advice.TiedWith.Contains(method.Name))
-        .Where(method => method is FactorEstimator { Scope: FitScope.All }
-            || (method is TwoWayFixedEffects && design.Design != PanelDesign.Block))
+        .Where(method => method.Traits.HasFlag(Traits.ConstantEffect)
+            && !(method.Traits.HasFlag(Traits.AveragesBlocks) && design.Design == PanelDesign.Block))
         .Select(method => Note.Warning(
             "constant-effect",
             $"{method.Name} assumes that the effect is the same in every treated cell, as it is in these simulations. " +
@@ -147,12 +174,13 @@ public sealed record PlaceboStudy
     /// <summary>Checks all that can be checked before any data are read.</summary>
     internal void Validate()
     {
-        InvalidOptionException.ThrowUnless(Methods.Count > 0, "--methods must name at least one method.");
+        this.CheckRanges();
+        InvalidOptionException.ThrowUnless(Methods.Count > 0, $"{Opt.Methods} must name at least one method.");
         foreach (Estimator method in Methods)
         {
             method.Validate(Inference);
             InvalidOptionException.ThrowUnless(
-                Methods.Count(other => other.Name == method.Name) == 1, $"--methods names {method.Name} twice.");
+                Methods.Count(other => other.Name == method.Name) == 1, $"{Opt.Methods} names {method.Name} twice.");
             TrialFit.RequireCells(method);
             InvalidOptionException.ThrowUnless(
                 method.ExtraColumns.Count == 0 || Panels == StudyPanels.Real,
@@ -160,33 +188,24 @@ public sealed record PlaceboStudy
         }
 
         InvalidOptionException.ThrowUnless(
-            Simulations is >= 2 and <= MostSimulations,
-            $"--simulations must be from 2 to {Phrase.Whole(MostSimulations)}, but is {Simulations}.");
-        InvalidOptionException.ThrowUnless(Rank >= 1, $"--rank must be at least 1, but is {Rank}.");
-        InvalidOptionException.ThrowUnless(TreatedCount is null or (>= 1 and <= MostSimulations),
-            $"--treated-count must be from 1 to the number of units, but is {TreatedCount}.");
-        InvalidOptionException.ThrowUnless(
-            TreatedPeriods is null or >= 1, $"--treated-periods must be at least 1, but is {TreatedPeriods}.");
-        InvalidOptionException.ThrowUnless(Units is null or >= 2, $"--units must be at least 2, but is {Units}.");
-        InvalidOptionException.ThrowUnless(
             !new[] { OutcomePart.Additive, OutcomePart.Interactive, OutcomePart.Noise }.All(Without.Contains),
-            "--without additive,interactive,noise leaves nothing to simulate. Keep one of them.");
+            $"{Opt.Without:additive,interactive,noise} leaves nothing to simulate. Keep one of them.");
         ValidatePanels();
         ValidateIntervals();
     }
 
     private void ValidatePanels()
     {
-        InvalidOptionException.ThrowUnless(Pool == UnitPool.Any || Panels == StudyPanels.Real, "--pool needs --panels real.");
+        InvalidOptionException.ThrowUnless(Pool == UnitPool.Any || Panels == StudyPanels.Real, $"{Opt.Pool} needs {Opt.Panels:real}.");
         (string Option, bool Given)[] ofModel =
         [
-            ("--rank", _rank is not null), ("--without", Without.Count > 0), ("--units", Units is not null),
-            ("--assignment", Assignment.ColumnName is not null),
+            ($"{Opt.Rank}", _rank is not null), ($"{Opt.Without}", Without.Count > 0), ($"{Opt.Units}", Units is not null),
+            ($"{Opt.Assignment}", Assignment.ColumnName is not null),
         ];
         foreach ((string option, bool given) in ofModel)
         {
             InvalidOptionException.ThrowUnless(
-                !given || Panels == StudyPanels.Simulated, $"--panels real simulates nothing, so it cannot use {option}. Leave it out.");
+                !given || Panels == StudyPanels.Simulated, $"{Opt.Panels:real} simulates nothing, so it cannot use {option}. Leave it out.");
         }
     }
 
@@ -194,13 +213,13 @@ public sealed record PlaceboStudy
     {
         InvalidOptionException.ThrowUnless(
             Intervals.Count == 1 || (Intervals.Count > 1 && !Intervals.Any(kind => kind is InferenceMethod.Auto or InferenceMethod.None)),
-            "--se must be auto, none, or a list of other kinds such as bootstrap,placebo.");
+            $"{IntervalsOption} must be auto, none, or a list of other kinds such as bootstrap,placebo.");
         InvalidOptionException.ThrowUnless(
-            CoverageSimulations is null || !Intervals.Contains(InferenceMethod.None),
-            "--se none skips coverage, so leave --coverage-simulations out.");
+            CoverageSimulations is null or 0 || !Intervals.Contains(InferenceMethod.None),
+            $"{IntervalsOption:none} skips coverage, so leave {Opt.CoverageSimulations} out.");
         InvalidOptionException.ThrowUnless(
-            CoverageSimulations is null || (CoverageSimulations >= 2 && CoverageSimulations <= Simulations),
-            $"--coverage-simulations must be from 2 to --simulations ({Simulations}), but is {CoverageSimulations}.");
+            IntervalSimulations == 0 && Intervals is [InferenceMethod.None] || (IntervalSimulations >= 2 && IntervalSimulations <= Simulations),
+            $"{Opt.CoverageSimulations} must be from 2 to {Opt.Simulations} ({Simulations}), but is {CoverageSimulations}.");
         foreach (InferenceMethod kind in Intervals.Where(kind => kind is not (InferenceMethod.Auto or InferenceMethod.None)))
         {
             if (!Methods.Any(method => method.InferenceMethods.Contains(kind)))

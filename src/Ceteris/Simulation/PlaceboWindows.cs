@@ -22,7 +22,7 @@ internal sealed class PlaceboWindows
     {
         InvalidOptionException.ThrowUnless(
             panel.Content is { Clusters: null, Subgroups: null },
-            "Power is measured on sets of single units, so it cannot use --cluster or subgroups. Leave them out.");
+            $"Power is measured on sets of single units, so it cannot use {Opt.Cluster} or subgroups. Leave them out.");
         _analysis = analysis;
         Panel = Untreated(panel);
         Panel = analysis.Missing == MissingData.Error ? Panel : Panel.Balanced(analysis.Method.Name, analysis.Missing);
@@ -39,7 +39,7 @@ internal sealed class PlaceboWindows
                 "history-too-short",
                 $"Windows of {Phrase.Count(Durations[^1], "period")} need {(analysis.Search ? "twice " : "")}that many after the first " +
                 $"{_firstStart}, but the untreated history has {Phrase.Count(periods, "period")} in all.\n" +
-                "Give shorter --durations, a lower --before, or more history.");
+                $"Give shorter {Opt.Durations}, a lower {Opt.Before}, or more history.");
         }
 
         RequirePositive();
@@ -106,8 +106,8 @@ internal sealed class PlaceboWindows
 
     private Note PercentOfLogarithm() => Note.Warning(
         "outcome-may-be-log",
-        $"The name {Phrase.Quote(Panel.Content.OutcomeColumn)} suggests a logarithm, and --percent took percentages of that. For " +
-        "percentages of what it is the natural logarithm of, add --logged. If it is none, add --logged false.");
+        $"The name {Phrase.Quote(Panel.Content.OutcomeColumn)} suggests a logarithm, and {Opt.Percent} took percentages of that. For " +
+        $"percentages of what it is the natural logarithm of, add {Opt.Logged}. If it is none, add {Opt.Logged:false}.");
 
     public string Describe(Window window) =>
         $"{Phrase.List(window.Units.Select(Panel.UnitName))} from {Panel.PeriodName(window.Start)}";
@@ -128,15 +128,15 @@ internal sealed class PlaceboWindows
     private void RequirePositive()
     {
         InvalidOptionException.ThrowUnless(
-            !InLogPoints || _analysis.Effects.All(effect => effect > -100), "On a logarithm, each of --effects must be above -100.");
+            !InLogPoints || _analysis.Effects.All(effect => effect > -100), $"On a logarithm, each of {Opt.Effects} must be above -100.");
         if (_analysis.Percent && !InLogPoints && Array.FindIndex(Panel.Content.Outcomes, outcome => outcome < 0) is var cell and >= 0)
         {
             (string unit, string period) = (Panel.UnitName(cell / Panel.PeriodCount), Panel.PeriodName(cell % Panel.PeriodCount));
             throw new DesignException(
                 "outcome-not-positive",
-                "--percent needs outcomes that are not negative, " +
+                $"{Opt.Percent} needs outcomes that are not negative, " +
                 $"but {unit} has {Phrase.Exact(Panel.Content.Outcomes[cell])} in {period}. " +
-                "If the outcome is a logarithm, add --logged. If not, leave out --percent, and give --effects as amounts.")
+                $"If the outcome is a logarithm, add {Opt.Logged}. If not, leave out {Opt.Percent}, and give {Opt.Effects} as amounts.")
             { Column = Panel.Content.OutcomeName, Unit = unit, Period = period };
         }
     }

@@ -69,7 +69,7 @@ internal sealed class PlantedTrials
             yield return Note.Warning(
                 "trials-failed",
                 $"{trials.Count(trial => trial.Refusal is not null)} of {trials.Length} placebo experiments could not be analysed, and " +
-                $"count as detecting nothing. The first: {why.Message.Split('\n')[0]}");
+                $"count as detecting nothing. The first: {why.Text.Split('\n')[0]}");
         }
 
         if (trials.Count(trial => !trial.Converged) is var unconverged and > 0)

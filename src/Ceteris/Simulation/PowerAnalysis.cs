@@ -9,26 +9,27 @@ namespace Ceteris.Simulation;
 /// Finds how large an effect an experiment could detect, by planting effects in windows of a panel's untreated history and
 /// analysing each as the experiment would be.
 /// </summary>
-public sealed record PowerAnalysis
+public sealed record PowerAnalysis : IOptions
 {
-    private const int MostCandidates = 100_000;
-
     /// <summary>The method that will analyse the experiment.</summary>
     public Estimator Method { get; init; } = new SyntheticDid();
 
     /// <summary>The test that it will use, with the seed and the threads of the whole analysis.</summary>
+    [NotAnOption]
     public InferenceOptions Inference { get; init; } = new() { Replications = 200 };
 
     /// <summary>The units to treat. Without these and <see cref="TreatedCount"/>, they are the panel's own treated units.</summary>
     public IReadOnlyList<string> TreatedUnits { get; init; } = [];
 
     /// <summary>Or the number of units to treat, drawn at random or found by <see cref="Search"/>.</summary>
+    [Option(Min = 1)]
     public int? TreatedCount { get; init; }
 
     /// <summary>Whether to look for the set of <see cref="TreatedCount"/> units that the method predicts best.</summary>
     public bool Search { get; init; }
 
     /// <summary>The most sets that the search tries; by default 200.</summary>
+    [Option(Min = 1, Max = 100_000)]
     public int? Candidates { get; init; }
 
     /// <summary>Units that are in every random or searched set.</summary>
@@ -38,6 +39,7 @@ public sealed record PowerAnalysis
     public IReadOnlyList<string> NeverTreat { get; init; } = [];
 
     /// <summary>The experiment's lengths, in periods; by default up to three that suit the history.</summary>
+    [Option(Min = 1)]
     public IReadOnlyList<int> Durations { get; init; } = [];
 
     /// <summary>
@@ -49,12 +51,15 @@ public sealed record PowerAnalysis
     public bool Percent { get; init; }
 
     /// <summary>The number of periods before each window that the method sees; by default all.</summary>
+    [Option(Min = 1)]
     public int? Before { get; init; }
 
     /// <summary>For each duration, the number of random sets, and the most windows for a single set.</summary>
+    [Option(Min = 2, Max = PlaceboStudy.MostSimulations)]
     public int Simulations { get; init; } = 200;
 
     /// <summary>The power at which an effect counts as detectable.</summary>
+    [Option(Above = 0, Below = 1)]
     public double TargetPower { get; init; } = 0.8;
 
     /// <summary>What to do about gaps in the history. By default they stay, and a method that cannot take them refuses.</summary>
@@ -108,29 +113,17 @@ public sealed record PowerAnalysis
     /// <summary>Checks all that can be checked before any data are read.</summary>
     internal void Validate()
     {
+        this.CheckRanges();
         Method.Validate(Inference);
         TrialFit.RequireCells(Method);
-        InvalidOptionException.ThrowUnless(Inference.Method != InferenceMethod.None, "Power is that of a test, so --se cannot be none.");
+        InvalidOptionException.ThrowUnless(Inference.Method != InferenceMethod.None, $"Power is that of a test, so {Opt.Se} cannot be none.");
         InvalidOptionException.ThrowUnless(
-            TreatedUnits.Count == 0 || TreatedCount is null, "Give --treated-units or --treated-count, not both.");
-        InvalidOptionException.ThrowUnless(TreatedCount is null or >= 1, $"--treated-count must be at least 1, but is {TreatedCount}.");
+            TreatedUnits.Count == 0 || TreatedCount is null, $"Give {Opt.TreatedUnits} or {Opt.TreatedCount}, not both.");
         InvalidOptionException.ThrowUnless(
             TreatedCount is not null || (!Search && MustTreat.Count + NeverTreat.Count == 0),
-            "--search, --must-treat and --never-treat need --treated-count, the number of units to treat.");
-        InvalidOptionException.ThrowUnless(Candidates is null || Search, "--candidates needs --search.");
+            $"{Opt.Search}, {Opt.MustTreat} and {Opt.NeverTreat} need {Opt.TreatedCount}, the number of units to treat.");
+        InvalidOptionException.ThrowUnless(Candidates is null || Search, $"{Opt.Candidates} needs {Opt.Search}.");
         InvalidOptionException.ThrowUnless(
-            Candidates is null or (>= 1 and <= MostCandidates),
-            $"--candidates must be from 1 to {Phrase.Whole(MostCandidates)}, but is {Candidates}.");
-        InvalidOptionException.ThrowUnless(
-            Durations.All(length => length >= 1), $"Each of --durations must be at least 1, but they are {string.Join(',', Durations)}.");
-        InvalidOptionException.ThrowUnless(
-            Effects.All(effect => double.IsFinite(effect) && (!Percent || effect >= -100)),
-            "Each of --effects must be finite and, with --percent, at least -100.");
-        InvalidOptionException.ThrowUnless(Before is null or >= 1, $"--before must be at least 1, but is {Before}.");
-        InvalidOptionException.ThrowUnless(
-            Simulations is >= 2 and <= PlaceboStudy.MostSimulations,
-            $"--simulations must be from 2 to {Phrase.Whole(PlaceboStudy.MostSimulations)}, but is {Simulations}.");
-        InvalidOptionException.ThrowUnless(
-            TargetPower is > 0 and < 1, $"--target-power must lie between 0 and 1, such as 0.8, but is {Phrase.Exact(TargetPower)}.");
+            !Percent || Effects.All(effect => effect >= -100), $"Each of {Opt.Effects} must be at least -100 with {Opt.Percent}.");
     }
 }

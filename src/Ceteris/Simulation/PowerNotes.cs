@@ -20,7 +20,7 @@ internal static class PowerNotes
                 "With nothing planted, " +
                 $"the test found an effect in {Phrase.Percent(Math.Round(worst.FalsePositiveRate.Value, 2))} of the " +
                 $"experiments ({(set == "random" ? "random sets" : "these units")}, {Phrase.Count(worst.Duration, "period")}), " +
-                $"where it should in {Phrase.Percent(size)}. That flatters its power. Try another --method or --se, or other units.");
+                $"where it should in {Phrase.Percent(size)}. That flatters its power. Try another {Opt.Method} or {Opt.Se}, or other units.");
         }
 
         if (result.TreatedUnits.Count > 0 && result.Durations.FirstOrDefault(curve => curve.IndependentTrials < FewWindows) is { } thin)
@@ -37,7 +37,7 @@ internal static class PowerNotes
             yield return Note.Info(
                 "power-not-reached",
                 $"At some durations no effect that was tried has {Phrase.Percent(result.Analysis.TargetPower)} power. " +
-                "Give larger --effects or, if the test has too few placebos to reject at all, a lower --level.");
+                $"Give larger {Opt.Effects} or, if the test has too few placebos to reject at all, a lower {Opt.Level}.");
         }
 
         if (result.Search?.Candidates.Any(set => set.HeldOutRmse is null) ?? false)

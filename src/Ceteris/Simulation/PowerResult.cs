@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
 
@@ -59,7 +60,8 @@ public sealed class PowerResult
     ];
 
     /// <summary>A summary for reading, with the notes.</summary>
-    public override string ToString() => PowerText.Summarize(this) + string.Concat(Notes.Select(note => $"{note}\n"));
+    public override string ToString() =>
+        Spelling.CSharp.Of(PowerText.Summarize(this)) + string.Concat(Notes.Select(note => $"{note}\n"));
 }
 
 /// <summary>The power of an experiment of one length.</summary>

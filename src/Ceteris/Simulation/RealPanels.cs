@@ -34,7 +34,7 @@ internal sealed class RealPanels : IStudyPanels
             throw new DesignException(
                 "history-too-short",
                 $"A made-up treatment of {Phrase.Count(_durations.Max(), "period")} needs {LeastBefore} more before it, but the " +
-                $"untreated data have {Phrase.Count(_history.PeriodCount, "period")}. Give fewer --treated-periods.");
+                $"untreated data have {Phrase.Count(_history.PeriodCount, "period")}. Give fewer {Opt.TreatedPeriods}.");
         }
 
         Count = IsExhaustive ? _pool.Length * _ends.Length : study.Simulations;
@@ -137,8 +137,8 @@ internal sealed class RealPanels : IStudyPanels
         return third == 0
             ? throw new DesignException(
                 "panel-too-small",
-                $"--pool {Phrase.Word(_study.Pool)} ranks {_history.Clusters.Noun}s by their changes from one period to the next, but " +
-                "fewer than three are seen twice running in the first half of the periods. Use --pool any.")
+                $"{Opt.Pool.Is(_study.Pool)} ranks {_history.Clusters.Noun}s by their changes from one period to the next, but " +
+                $"fewer than three are seen twice running in the first half of the periods. Use {Opt.Pool:any}.")
             : _study.Pool == UnitPool.Calm ? ranked[..third] : ranked[^third..];
     }
 
@@ -151,8 +151,8 @@ internal sealed class RealPanels : IStudyPanels
         {
             return given <= most ? given : throw new DesignException(
                 "too-many-treated",
-                $"--treated-count is {given}, but at most {most} of the {Phrase.Count(clusters.Count, $"untreated {clusters.Noun}")} " +
-                $"can be treated under --pool {Phrase.Word(_study.Pool)}. Give fewer.");
+                $"{Opt.TreatedCount} is {given}, but at most {most} of the {Phrase.Count(clusters.Count, $"untreated {clusters.Noun}")} " +
+                $"can be treated under {Opt.Pool.Is(_study.Pool)}. Give fewer.");
         }
 
         int usual = own == 0 ? Math.Min(MostUsualCount, clusters.Count / 5)

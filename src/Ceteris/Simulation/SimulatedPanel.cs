@@ -11,10 +11,10 @@ internal static class SimulatedPanel
     {
         InvalidOptionException.ThrowUnless(
             units >= 2 && periods is >= 2 and <= Limits.MostPeriods && (long)units * periods <= Limits.MostCells,
-            $"--units and --periods must each be at least 2, with at most {Phrase.Whole(Limits.MostPeriods)} periods and " +
+            $"{Opt.Units} and {Opt.Periods} must each be at least 2, with at most {Phrase.Whole(Limits.MostPeriods)} periods and " +
             $"{Phrase.Whole(Limits.MostCells)} cells, but are {units} and {periods}.");
         InvalidOptionException.ThrowUnless(
-            treated >= 0 && treated <= units, $"--treated-count must be from 0 to --units ({units}), but is {treated}.");
+            treated >= 0 && treated <= units, $"{Opt.TreatedCount with { Member = "TreatedUnits" }} must be from 0 to {Opt.Units} ({units}), but is {treated}.");
         InvalidOptionException.ThrowUnless(
             starts.All(start => start >= 1 && start <= periods),
             $"Each start must be a period from 1 to {periods}, but they are {string.Join(',', starts)}.");

@@ -30,7 +30,10 @@ public sealed class StudyRecommendation
     public InferenceMethod? Interval { get; private init; }
 
     /// <summary>The recommendation in words.</summary>
-    public string Summary { get; private init; } = "";
+    public string Summary => Spelling.CSharp.Of(Text);
+
+    /// <summary>The summary, for a front end to spell.</summary>
+    internal string Text { get; private init; } = "";
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary;
@@ -46,7 +49,7 @@ public sealed class StudyRecommendation
             Method = best.Method,
             TiedWith = [.. tied.Select(method => method.Method)],
             Interval = Best(best)?.Method,
-            Summary = (OfMethods(ranked, tied) + " " + OfIntervals(ranked, Best, level)).TrimEnd(),
+            Text = (OfMethods(ranked, tied) + " " + OfIntervals(ranked, Best, level)).TrimEnd(),
         };
     }
 
@@ -76,7 +79,7 @@ public sealed class StudyRecommendation
     {
         if (best(ranked[0]) is { } chosen)
         {
-            return $"With {ranked[0].Method}, use --se {Phrase.Word(chosen.Method)}: its {Phrase.Percent(level)} interval covered " +
+            return $"With {ranked[0].Method}, use {Opt.Se.Is(chosen.Method)}: its {Phrase.Percent(level)} interval covered " +
                 $"{Percent(chosen.Coverage.Value)} of the time.";
         }
 
@@ -86,9 +89,9 @@ public sealed class StudyRecommendation
         }
 
         string failed = $"None of the {Phrase.Percent(level)} intervals of {ranked[0].Method} covered often enough: the best, " +
-            $"--se {Phrase.Word(nearest.Method)}, did so {Percent(nearest.Coverage.Value)} of the time.";
+            $"{Opt.Se.Is(nearest.Method)}, did so {Percent(nearest.Coverage.Value)} of the time.";
         return ranked.FirstOrDefault(method => best(method) is not null) is { } other
-            ? $"{failed} For an interval that holds, use {other.Method} with --se {Phrase.Word(best(other)!.Method)}."
+            ? $"{failed} For an interval that holds, use {other.Method} with {Opt.Se.Is(Phrase.Word(best(other)!.Method))}."
             : failed;
     }
 

@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Simulation;
@@ -28,7 +29,8 @@ public sealed class StudyResult
     internal Panel Source { get; init; } = null!;
 
     /// <summary>A summary for reading, with the notes.</summary>
-    public override string ToString() => StudyText.Summarize(this) + string.Concat(Notes.Select(note => $"{note}\n"));
+    public override string ToString() =>
+        Spelling.CSharp.Of(StudyText.Summarize(this)) + string.Concat(Notes.Select(note => $"{note}\n"));
 }
 
 /// <summary>

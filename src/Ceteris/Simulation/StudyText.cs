@@ -24,7 +24,7 @@ internal static class StudyText
         }
 
         return text.Append('\n').Append(Errors).Append("\n\n")
-            .Append(result.Recommendation.Summary.Replace(". ", ".\n", StringComparison.Ordinal)).Append('\n').ToString();
+            .Append(result.Recommendation.Text.Replace(". ", ".\n", StringComparison.Ordinal)).Append('\n').ToString();
     }
 
     public static string Title(StudyResult result) =>

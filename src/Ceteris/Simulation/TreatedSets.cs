@@ -15,17 +15,17 @@ internal sealed class TreatedSets
         _history = history;
         IReadOnlyList<string> named =
             analysis.TreatedUnits.Count > 0 ? analysis.TreatedUnits : [.. treatedInPanel.Intersect(history.Units)];
-        Given = analysis.TreatedCount is null ? [.. Names.FindUnits(history.Units, named, "--treated-units").Order()] : null;
+        Given = analysis.TreatedCount is null ? [.. Names.FindUnits(history.Units, named, $"{Opt.TreatedUnits}").Order()] : null;
         Size = analysis.TreatedCount ?? Given!.Length;
-        InvalidOptionException.ThrowUnless(Size > 0, "Say whom the experiment would treat: --treated-units A,B, or --treated-count N.");
+        InvalidOptionException.ThrowUnless(Size > 0, $"Say whom the experiment would treat: {Opt.TreatedUnits:A,B}, or {Opt.TreatedCount:N}.");
 
-        HashSet<int> required = Names.FindUnits(history.Units, analysis.MustTreat, "--must-treat");
-        HashSet<int> barred = Names.FindUnits(history.Units, analysis.NeverTreat, "--never-treat");
+        HashSet<int> required = Names.FindUnits(history.Units, analysis.MustTreat, $"{Opt.MustTreat}");
+        HashSet<int> barred = Names.FindUnits(history.Units, analysis.NeverTreat, $"{Opt.NeverTreat}");
         InvalidOptionException.ThrowUnless(
             !required.Overlaps(barred),
-            $"--must-treat and --never-treat both name {Phrase.List(required.Intersect(barred).Select(history.UnitName))}. Keep one.");
+            $"{Opt.MustTreat} and {Opt.NeverTreat} both name {Phrase.List(required.Intersect(barred).Select(history.UnitName))}. Keep one.");
         InvalidOptionException.ThrowUnless(
-            required.Count <= Size, $"--must-treat names {Phrase.Count(required.Count, "unit")}, but --treated-count is {Size}. Raise it.");
+            required.Count <= Size, $"{Opt.MustTreat} names {Phrase.Count(required.Count, "unit")}, but {Opt.TreatedCount} is {Size}. Raise it.");
 
         // Draws count units in the order of their outcomes, so renaming them changes none.
         _required = [.. required];
@@ -36,7 +36,7 @@ internal sealed class TreatedSets
             throw new DesignException(
                 "too-many-treated",
                 $"The experiment would treat {Phrase.Count(Size, "unit")}, but at most {most} of the {history.UnitCount} can be: " +
-                "it needs a control, and keeps to --never-treat. Treat fewer.");
+                $"it needs a control, and keeps to {Opt.NeverTreat}. Treat fewer.");
         }
     }
 

@@ -92,7 +92,7 @@ internal sealed class ParquetRows : TypedRows
         }
     }
 
-    private PanelDataException InFile(PanelDataException error) => new(error.Code, $"{_folder!.NameOf(FilePath)}: {error.Message}", error);
+    private PanelDataException InFile(PanelDataException error) => new(error.Code, $"{_folder!.NameOf(FilePath)}: {error.Text}", error);
 
     /// <summary>Files need not list their columns in one order.</summary>
     private Func<object?> Find(int column)

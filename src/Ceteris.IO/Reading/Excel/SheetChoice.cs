@@ -17,7 +17,7 @@ internal static class SheetChoice
         }
 
         Sheet sheet = filled is [var only] ? only : Likeliest(workbook, filled, columns);
-        string message = $"Read the sheet {Phrase.Quote(sheet.Name)}. Name another with --sheet.";
+        string message = $"Read the sheet {Phrase.Quote(sheet.Name)}. Name another with {Opt.Sheet}.";
         return (sheet, filled.Length == 1 ? null : Note.Info("sheet-chosen", message));
     }
 
@@ -41,7 +41,7 @@ internal static class SheetChoice
         ?? sheets.FirstOrDefault(sheet => (sheet.Index + 1).ToString(CultureInfo.InvariantCulture) == name.Trim())
         ?? throw new PanelDataException(
             "unknown-sheet",
-            $"--sheet names {Phrase.Quote(name)}, but the sheets with data are: " +
+            $"{Opt.Sheet} names {Phrase.Quote(name)}, but the sheets with data are: " +
             $"{Phrase.List(sheets.Select(sheet => sheet.Name), most: 30)}.");
 
     /// <summary>The one sheet that has the expected columns or, if none has any of them, the longest.</summary>
@@ -52,6 +52,6 @@ internal static class SheetChoice
             .MaxBy(group => group.Key) ?? throw FileRows.Empty();
         return best.Count() == 1 || best.Key == 0 ? best.MaxBy(sheet => sheet.Size)! : throw new PanelDataException(
             "ambiguous-sheet",
-            $"Several sheets have these columns: {Phrase.List(best.Select(sheet => sheet.Name))}. Name one with --sheet.");
+            $"Several sheets have these columns: {Phrase.List(best.Select(sheet => sheet.Name))}. Name one with {Opt.Sheet}.");
     }
 }

@@ -104,7 +104,7 @@ internal sealed class CalibratedInference
         return new DesignException(
             run.Sample.TreatedClusters == 1 ? "one-treated-unit" : "too-few-clusters",
             $"An interval needs {needs}, but the estimate compares {SampleNotes.Treated(run)} with {SampleNotes.Controls(run)}.\n" +
-            $"Add {noun}s, or use --se none.");
+            $"Add {noun}s, or use {Opt.Se:none}.");
     }
 
     private IEnumerable<(int Statistic, ScaledPlacebos Placebos)> Scale(DrawSet draws, SetScale[] scales, PlaceboReach reach)
@@ -279,6 +279,6 @@ internal sealed class CalibratedInference
         (_run.Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)
             ? $"There are too few never-treated {_run.Clusters.Noun}s for placebos"
             : $"{_run.Estimator.Name} has no placebos") +
-        $", so the intervals are those of --se {Phrase.Word(_spread!.Method)}, widened because they compare only " +
+        $", so the intervals are those of {Opt.Se.Is(_spread!.Method)}, widened because they compare only " +
         $"{SampleNotes.Treated(_run)} with {SampleNotes.Controls(_run)}.";
 }

@@ -14,7 +14,7 @@ internal sealed class StatisticShares
     public StatisticShares(InferenceRun run)
     {
         (Panel panel, Aggregator aggregator, _sample) = (run.Model.Panel, run.Aggregator, run.Sample);
-        int anticipation = run.Estimator.Settings().GetValueOrDefault("anticipation") as int? ?? 0;
+        int anticipation = run.Estimator.AnticipatedPeriods;
         List<(int Start, int Subgroup)> keys =
             [.. _sample.Units.Select(unit => (panel.FirstTreated[unit], panel.SubgroupOf(unit))).Distinct().Order()];
         Groups =

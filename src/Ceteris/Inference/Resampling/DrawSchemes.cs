@@ -59,7 +59,7 @@ internal sealed class PlaceboScheme : IDrawScheme
                 && estimator.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap);
             throw new DesignException(
                 "too-few-placebo-units",
-                $"{pool.Lack()} {(resamples ? "Use --se calibrated or bootstrap." : "Add controls, or use another --se.")}");
+                $"{pool.Lack()} {(resamples ? $"Use {Opt.Se:calibrated} or bootstrap." : $"Add controls, or use another {Opt.Se}.")}");
         }
 
         double assignments = pool.AreNested ? CountAssignments() : double.PositiveInfinity;

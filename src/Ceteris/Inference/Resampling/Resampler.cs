@@ -126,7 +126,7 @@ internal static class Resampler
             throw new DesignException(
                 "too-many-draws",
                 $"{Phrase.Whole(draws)} replications of {Phrase.Whole(width)} figures each would not fit in memory. " +
-                $"Use at most --replications {most / width}.");
+                $"Use at most {Opt.Replications.Is(most / width)}.");
         }
     }
 
@@ -151,5 +151,5 @@ internal static class Resampler
 
     private static DesignException NoUsableDraws(InferenceRun run, string purpose) => new(
         "no-usable-draws",
-        $"Almost no {purpose} draw leaves {run.Estimator.Name} enough treated units and controls to fit. Use another --se, or --se none.");
+        $"Almost no {purpose} draw leaves {run.Estimator.Name} enough treated units and controls to fit. Use another {Opt.Se}, or {Opt.Se:none}.");
 }

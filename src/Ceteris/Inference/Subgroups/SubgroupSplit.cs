@@ -20,7 +20,7 @@ internal static class SubgroupSplit
             }
             catch (DesignException refusal)
             {
-                shared[subgroup] = $"on its own: {refusal.Message.Split('\n')[0].Split(". ")[0].TrimEnd('.')}";
+                shared[subgroup] = $"on its own: {refusal.Text.Split('\n')[0].Split(". ")[0].TrimEnd('.')}";
             }
         }
 
@@ -60,11 +60,11 @@ internal static class SubgroupSplit
         catch (DesignException refusal) when (refusal.Code == "no-pre-period")
         {
             return panel.Noting(
-                Note.Warning("subgroup-skipped", $"The result leaves out subgroup {name}: {refusal.Message.Split('\n')[0]}"));
+                Note.Warning("subgroup-skipped", $"The result leaves out subgroup {name}: {refusal.Text.Split('\n')[0]}"));
         }
         catch (DesignException refusal)
         {
-            throw new DesignException(refusal.Code, $"In subgroup {name}: {refusal.Message}")
+            throw new DesignException(refusal.Code, $"In subgroup {name}: {refusal.Text}")
             {
                 Column = refusal.Column,
                 Unit = refusal.Unit,

@@ -33,7 +33,7 @@ internal sealed class AdoptionPermutation
         {
             throw new DesignException(
                 "inference-not-valid",
-                "--se permutation deals out adoption dates, but here treatment also switches off. Use another --se.");
+                $"{Opt.Se:permutation} deals out adoption dates, but here treatment also switches off. Use another {Opt.Se}.");
         }
 
         _dates = [.. run.Clusters.DrawOrder.Select(DateOf)];
@@ -82,8 +82,8 @@ internal sealed class AdoptionPermutation
         {
             throw new DesignException(
                 "inference-not-valid",
-                $"--se permutation deals out adoption dates within each subgroup, but {_panel.SubgroupName(shared)} has too few " +
-                "controls of its own. Use --subgroup-controls all, or another --se.");
+                $"{Opt.Se:permutation} deals out adoption dates within each subgroup, but {_panel.SubgroupName(shared)} has too few " +
+                $"controls of its own. Use {Opt.SubgroupControls:all}, or another {Opt.Se}.");
         }
 
         string StrataOf(int cluster) =>
@@ -122,8 +122,8 @@ internal sealed class AdoptionPermutation
         int other = units.FirstOrDefault(unit => _panel.FirstTreated[unit] != _panel.FirstTreated[units[0]], -1);
         return other < 0 ? _panel.FirstTreated[units[0]] : throw new DesignException(
             "adoption-varies-in-cluster",
-            $"--se permutation deals adoption dates to whole clusters, but {_panel.UnitName(units[0])} and {_panel.UnitName(other)} " +
-            "share a cluster and not a date. Cluster at the level at which treatment was assigned, or use another --se.")
+            $"{Opt.Se:permutation} deals adoption dates to whole clusters, but {_panel.UnitName(units[0])} and {_panel.UnitName(other)} " +
+            $"share a cluster and not a date. Cluster at the level at which treatment was assigned, or use another {Opt.Se}.")
         { Unit = _panel.UnitName(other) };
     }
 
@@ -254,7 +254,7 @@ internal sealed class AdoptionPermutation
             Note.Warning(
                 "level-unreachable",
                 $"{Phrase.Count(recovered.Length, "other assignment")} of the adoption dates are too few to bound every " +
-                $"{Phrase.Percent(_run.Options.Level)} interval. Lower --level, or use another --se."),
+                $"{Phrase.Percent(_run.Options.Level)} interval. Lower {Opt.Level}, or use another {Opt.Se}."),
         ];
         return found with
         {

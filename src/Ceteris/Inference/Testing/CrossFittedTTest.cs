@@ -70,8 +70,8 @@ internal static class CrossFittedTTest
         int periods = series.Before.Length, length = Math.Min(periods / folds, series.After.Length);
         return length >= 1 && periods - length >= 2 ? length : throw new DesignException(
             "too-few-pre-periods",
-            $"--se t-test with {folds} folds needs at least {Math.Max(3, folds)} periods before treatment, but there are {periods}. " +
-            (periods >= 3 ? $"Use at most --folds {periods}." : "Use another --se."));
+            $"{Opt.Se:t-test} with {folds} folds needs at least {Math.Max(3, folds)} periods before treatment, but there are {periods}. " +
+            (periods >= 3 ? $"Use at most {Opt.Folds.Is(periods)}." : $"Use another {Opt.Se}."));
     }
 
     private static SeriesGaps Debiased(TreatedSeries series, int[] block)

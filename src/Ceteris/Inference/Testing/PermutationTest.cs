@@ -35,13 +35,13 @@ internal sealed class PermutationTest
         _run = run;
         InvalidOptionException.ThrowUnless(
             run.Estimator.BalancedThrough is null,
-            "--se permutation tests the average by the gaps of the whole event study, which --balanced-through cuts short. " +
-            "Leave it out, or use another --se.");
+            $"{Opt.Se:permutation} tests the average by the gaps of the whole event study, which {Opt.BalancedThrough} cuts short. " +
+            $"Leave it out, or use another {Opt.Se}.");
         (_before, _after) = (EventWeights(treated: false), EventWeights(treated: true));
         if (_before.Length == 0 || _after.Length == 0)
         {
             throw new DesignException(
-                "no-pre-period", "--se permutation needs gaps both before and after the start of treatment. Use another --se.");
+                "no-pre-period", $"{Opt.Se:permutation} needs gaps both before and after the start of treatment. Use another {Opt.Se}.");
         }
 
         _testsAverageAlone = !AddUpToAverage(_after);
@@ -232,7 +232,7 @@ internal sealed class PermutationTest
                 "exact-fits-ranked",
                 $"{Phrase.Count(exact, "fit is", "fits are")} exact before " +
                 $"treatment{(_error == _floor ? ", the treated one included" : "")}. " +
-                "Exact fits rank above all others, so the ratio says little. Prefer --se placebo.");
+                $"Exact fits rank above all others, so the ratio says little. Prefer {Opt.Se:placebo}.");
         }
     }
 }

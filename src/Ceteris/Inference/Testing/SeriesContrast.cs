@@ -24,8 +24,8 @@ internal sealed record SeriesContrast(TreatedSeries Series, int Headline, IReadO
             : run.Model.CreateSubgroupSeries(run.Context.Nested);
         InvalidOptionException.ThrowUnless(
             series is not null && series.Values.All(own => own.After.SequenceEqual(series.Values.First().After)),
-            $"--se {Phrase.Word(method)} needs a fit for each subgroup over the same periods, as --subgroup gives where they have " +
-            "controls of their own. Leave the subgroups out, or use another --se.");
+            $"{Opt.Se.Is(method)} needs a fit for each subgroup over the same periods, as {Opt.Subgroup} gives where they have " +
+            $"controls of their own. Leave the subgroups out, or use another {Opt.Se}.");
         string? NameOf(Summary statistic) => statistic.Kind switch
         {
             SummaryKind.Subgroup => $"In subgroup {panel.SubgroupName(statistic.Subgroup)}",

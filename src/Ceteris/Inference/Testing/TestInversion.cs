@@ -28,5 +28,5 @@ internal static class TestInversion
         "level-unreachable",
         $"{cause} cannot reach the {Phrase.Percent(level)} level, and so gives no interval: its smallest p-value is " +
         $"1/{statistics} = {Phrase.Rough(1.0 / statistics)}. " +
-        $"Use --level {Phrase.Exact(Math.Floor(100 - (100.0 / statistics)) / 100)} or lower.");
+        $"Use {Opt.Level.Is(Phrase.Exact(Math.Floor(100 - (100.0 / statistics)) / 100))} or lower.");
 }

@@ -24,10 +24,10 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
     /// <summary>Refuses a run whose effects are not those of units that start together and are seen throughout.</summary>
     public static void RequireBlock(InferenceRun run, InferenceMethod method)
     {
-        (Panel panel, EffectLayout layout, string option) = (run.Model.Panel, run.Model.Layout, $"--se {Phrase.Word(method)}");
+        (Panel panel, EffectLayout layout, string option) = (run.Model.Panel, run.Model.Layout, $"{Opt.Se.Is(method)}");
         InvalidOptionException.ThrowUnless(
             panel.Content.Clusters is null,
-            $"{option} compares the periods of one treated series, so it cannot use --cluster. Leave it out, or use another --se.");
+            $"{option} compares the periods of one treated series, so it cannot use {Opt.Cluster}. Leave it out, or use another {Opt.Se}.");
         int[] starts = [.. layout.Cells.Select(cell => cell.Cohort).Distinct().Order()];
         if (starts.Length > 1 || panel.Design == PanelDesign.Switching)
         {
@@ -35,7 +35,7 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
             throw new DesignException(
                 "not-a-block",
                 $"{option} needs the treated units to start together and stay treated, but {found}.\n" +
-                "Keep one cohort, or use another --se, such as permutation.");
+                $"Keep one cohort, or use another {Opt.Se}, such as permutation.");
         }
 
         foreach (int unit in layout.Units)
@@ -45,7 +45,7 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
                 throw new DesignException(
                     "treated-unit-has-gaps",
                     $"{option} needs the treated units in every period, but {panel.UnitName(unit)} lacks {panel.PeriodName(t)}.\n" +
-                    "Narrow the periods with --from or --to, or use another --se, such as permutation.")
+                    $"Narrow the periods with {Opt.From} or {Opt.To}, or use another {Opt.Se}, such as permutation.")
                 { Unit = panel.UnitName(unit), Period = panel.PeriodName(t) };
             }
         }

@@ -23,7 +23,4 @@ public abstract record DidEstimator : Estimator
     ];
 
     internal override FittedModel Combine(SubgroupModel fits) => new SubgroupInfluenceModel(this, fits);
-
-    private protected static void RequireAtLeast(int least, int? value, string option) =>
-        InvalidOptionException.ThrowUnless(value is null || value >= least, $"{option} must be {least} or more, but is {value}.");
 }

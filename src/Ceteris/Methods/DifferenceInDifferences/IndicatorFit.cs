@@ -25,7 +25,7 @@ internal sealed class IndicatorFit
             throw new DesignException(
                 "too-many-terms",
                 $"The regression may have {MostIndicators} terms, but this one has {indicators.Count}. " +
-                "Narrow the panel with --from and --to, or use callaway-santanna or imputation.");
+                $"Narrow the panel with {Opt.From} and {Opt.To}, or use callaway-santanna or imputation.");
         }
 
         (_panel, _weights, _ownEffects) = (panel, weights, trends ? 2 : 1);

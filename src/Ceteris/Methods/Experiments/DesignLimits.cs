@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using Ceteris.Messages;
 
 namespace Ceteris.Experiments;
@@ -12,14 +11,6 @@ internal static class DesignLimits
     public static void RequireRange(int value, string option, int least, int most) => InvalidOptionException.ThrowUnless(
         value >= least && value <= most, $"{option} must be from {least} to {Phrase.Whole(most)}, but is {value}.");
 
-    /// <summary>A carry-over has no default, because too short a one biases the estimate and nothing in the data shows it.</summary>
-    public static void RequireCarryover([NotNull] int? carryover, string option = "--carryover")
-    {
-        InvalidOptionException.ThrowUnless(
-            carryover is not null, $"{option} is needed: the number of periods that an effect takes to settle, or 0 if it is immediate.");
-        InvalidOptionException.ThrowUnless(carryover >= 0, $"{option} must be 0 or more, but is {carryover}.");
-    }
-
     /// <summary>Refuses a log with a gap. An outcome that went missing after assignment may be missing because of it.</summary>
     public static void RequireWholeLog(this Panel log, string method)
     {
@@ -32,7 +23,7 @@ internal static class DesignLimits
                 throw new DesignException(
                     "incomplete-log",
                     $"{method} needs every outcome and assignment, but one is missing for {place}. " +
-                    "Fill it in, or end the log before it with --to.")
+                    $"Fill it in, or end the log before it with {Opt.To}.")
                 { Unit = log.UnitName(unit), Period = log.PeriodName(period) };
             }
         }

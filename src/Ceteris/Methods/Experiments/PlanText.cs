@@ -17,7 +17,7 @@ internal static class PlanText
             ("Coin flips", Phrase.Whole(plan.Points.Count)),
             ("Worst-case risk", $"{Phrase.Number(plan.WorstCaseRisk)} for outcomes within ±1"),
             ("Seed", plan.Design.Seed.ToString(CultureInfo.InvariantCulture))])
-            + Head(new ResultTable(["Block", "From", "To", "Treatment"], blocks), "csv");
+            + Head(new ResultTable(["Block", "From", "To", "Treatment"], blocks), Opt.AsCsv);
     }
 
     public static string Of(RolloutPlan plan)
@@ -30,14 +30,14 @@ internal static class PlanText
         var precisions = new ResultTable(
             ["Design", "Precision", "Of the optimum", "Precision of the total"],
             plan.Precisions.Select(object?[] (row) => [row.Design, row.TracePrecision, row.Efficiency, row.TotalPrecision]));
-        return $"Roll-out design: {Span(plan.Design.Periods, plan.Design.Carryover)}\n" + Head(shares, "json") + $"\n{precisions}"
+        return $"Roll-out design: {Span(plan.Design.Periods, plan.Design.Carryover)}\n" + Head(shares, Opt.AsJson) + $"\n{precisions}"
             + "(With no precision, a design cannot tell the effect from those of units and periods.)\n"
             + (!assigned ? "" : "\n" + EstimateText.Facts([
                 ("Units", $"{Phrase.Whole(plan.Adoptions.Count)}, of which {Phrase.Whole(cohorts[null].Count())} stay untreated"),
                 ("Strata", Phrase.Whole(plan.Strata)
                     + (plan.Factors > 0 ? $", using {Phrase.Count(plan.Factors, "factor")} of the history" : "")),
                 ("Seed", plan.Design.Seed.ToString(CultureInfo.InvariantCulture)),
-                ("Dates", "in --format csv")]));
+                ("Dates", $"in {Opt.AsCsv}")]));
     }
 
     public static string Of(AdaptiveStep step)
@@ -50,7 +50,7 @@ internal static class PlanText
                 : $"standard error {Phrase.Number(error.Value)}, target {Phrase.Exact(step.Design.TargetStandardError)}"),
             ("Expected length", step.ExpectedPeriods is { } length ? $"{Phrase.Rough(length)} periods" : null),
             ("Treat", step.Stop ? null
-                : $"{Phrase.Whole(step.TreatedUnits.Count)} of {Phrase.Count(step.Schedule.Rows.Count, "unit")}, listed in --format csv")]);
+                : $"{Phrase.Whole(step.TreatedUnits.Count)} of {Phrase.Count(step.Schedule.Rows.Count, "unit")}, listed in {Opt.AsCsv}")]);
         return heading + facts + (step.Att is { } att ? "\n" + EstimateText.Effects(step.Design.Level, "", [("Average effect", att)]) : "");
     }
 
@@ -58,5 +58,5 @@ internal static class PlanText
         $"{Phrase.Count(periods, "period")}, a carry-over of {Phrase.Whole(carryover)}";
 
     private static string Head(ResultTable table, string format) => "\n" + TextTable.Render(table.Columns, table.Rows.Take(MostRows))
-        + (table.Rows.Count > MostRows ? $"({Phrase.Count(table.Rows.Count - MostRows, "more row")} in --format {format})\n" : "");
+        + (table.Rows.Count > MostRows ? $"({Phrase.Count(table.Rows.Count - MostRows, "more row")} in {format})\n" : "");
 }

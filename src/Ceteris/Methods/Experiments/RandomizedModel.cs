@@ -13,6 +13,8 @@ namespace Ceteris.Experiments;
 /// <param name="center">What is taken off every outcome.</param>
 internal abstract class RandomizedModel(Panel log, double center) : FittedModel
 {
+    public const string WhyNoChecks = "The estimate rests on the experiment's coins, and not on a comparison with controls.";
+
     /// <summary>With fewer coins than this, the normal law is a poor guide to the estimate's.</summary>
     public const int FewCoins = 30;
 
@@ -76,7 +78,7 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
             yield return Note.Warning(
                 "outcome-not-centered",
                 $"The outcome averages {Phrase.Rough(mean + center)}, far from {Phrase.Rough(center)} for its spread, and this estimator " +
-                "turns that distance into noise. Give --center the outcome's usual level, from before the experiment.");
+                $"turns that distance into noise. Give {Opt.Center} the outcome's usual level, from before the experiment.");
         }
     }
 
@@ -114,7 +116,7 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
         {
             yield return Note.Info(
                 "test-only",
-                "The randomisation test gives a p-value for no effect at all, and no interval. For intervals use --se analytic.");
+                $"The randomisation test gives a p-value for no effect at all, and no interval. For intervals use {Opt.Se:analytic}.");
         }
         else if (Chances.Length < FewCoins)
         {

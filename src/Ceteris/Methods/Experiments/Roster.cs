@@ -26,7 +26,7 @@ internal static class Roster
             : throw new DesignException(
                 "covariate-missing",
                 $"Every unit needs a value to be stratified by, but {panel.UnitName(unit)} has none in column " +
-                $"{Phrase.Quote(covariate.Column)}. Fill it in, or remove the column from --covariates.")
+                $"{Phrase.Quote(covariate.Column)}. Fill it in, or remove the column from {Opt.Covariates}.")
             { Column = covariate.Column, Unit = panel.UnitName(unit) }).ToArray());
 
     /// <summary>The units' loadings on the factors of their past outcomes, beyond the effects of units and periods.</summary>

@@ -19,7 +19,7 @@ internal static class FactorDesign
 
         InvalidOptionException.ThrowUnless(
             estimator.BalancedThrough is null || panel.Design != PanelDesign.Switching,
-            "--balanced-through holds cohorts fixed, so it needs treatment that stays on.");
+            $"{Opt.BalancedThrough} holds cohorts fixed, so it needs treatment that stays on.");
         var whole = Sample.Whole(new FactorPanel(panel, estimator.Scope, estimator.Additive));
         RequireComparison(estimator.Name, whole);
         RequireLinked(estimator.Name, whole);
@@ -59,7 +59,7 @@ internal static class FactorDesign
         ? new DesignException(
             "covariate-absorbed",
             $"The fixed effects, trends, factors and other covariates absorb covariate {Phrase.Quote(column.Name)} in the cells that " +
-            "are fitted. Remove it from --covariates, or fit fewer factors.")
+            $"are fitted. Remove it from {Opt.Covariates}, or fit fewer factors.")
         { Column = column.Name }
         : new DesignException(
             "treatment-absorbed",
@@ -122,7 +122,7 @@ internal static class FactorDesign
             throw new DesignException(
                 "panel-disconnected",
                 $"{method} needs untreated units to link all periods, but no chain of them leads from {sets[0]} to {sets[1]}. " +
-                "Estimate each part of the panel by itself, with --from, --to or --exclude.")
+                $"Estimate each part of the panel by itself, with {Opt.From}, {Opt.To} or {Opt.Exclude}.")
             { Period = sets[1] };
         }
     }

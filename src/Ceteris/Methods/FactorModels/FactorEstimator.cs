@@ -13,20 +13,23 @@ public abstract record FactorEstimator : Estimator
     {
     }
 
-    /// <summary>If set, units that are seen in fewer untreated periods than this are dropped, with a note.</summary>
+    /// <summary>Drops the units that are seen in fewer untreated periods than this.</summary>
+    [Option(Min = 1)]
     public int? MinUntreated { get; init; }
 
-    /// <summary>If set, a second fit hides this many periods before each start of treatment, and its mean gap in them is tested.</summary>
+    /// <summary>Tests for an effect in this many periods before each start of treatment, which a second fit leaves out.</summary>
+    [Option(Min = 1, When = nameof(ImputesCells))]
     public int? PlaceboPeriods { get; init; }
 
-    /// <summary>If set, a second fit hides this many periods after each end of treatment, and its mean gap in them is tested.</summary>
+    /// <summary>Tests for an effect in this many periods after each end of treatment, which a second fit leaves out.</summary>
+    [Option(Min = 1, When = nameof(ImputesAfterExits))]
     public int? CarryoverPeriods { get; init; }
 
     internal abstract FitScope Scope { get; }
 
     internal override Traits Traits => Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered
-        | (Scope == FitScope.Controls ? Traits.None : Traits.Switching)
-        | (Scope == FitScope.All ? Traits.None : Traits.Subgroups | Traits.Cohorts | Traits.PlaceboRatios | Traits.ExactStarts);
+        | (Scope == FitScope.Controls ? Traits.TunesOnTreated : Traits.Switching)
+        | (Scope == FitScope.All ? Traits.ConstantEffect : Traits.Subgroups | Traits.Cohorts | Traits.PlaceboRatios | Traits.ExactStarts);
 
     internal override Panels.ControlGroup Comparison => Scope == FitScope.Controls ? Panels.ControlGroup.Never : Panels.ControlGroup.NotYet;
 
@@ -45,25 +48,19 @@ public abstract record FactorEstimator : Estimator
 
     internal bool IsTwoWay => Additive == AdditiveEffects.TwoWay;
 
+    internal bool ImputesCells => Scope != FitScope.All;
+
+    internal bool ImputesAfterExits => Scope == FitScope.Untreated;
+
     internal override void ValidateOptions()
     {
-        InvalidOptionException.ThrowUnless(MinUntreated is null or >= 1, $"--min-untreated must be at least 1, but is {MinUntreated}.");
-        foreach ((string option,
-            int? periods) in new[] { ("--placebo-periods", PlaceboPeriods), ("--carryover-periods", CarryoverPeriods) })
-        {
-            InvalidOptionException.ThrowUnless(periods is null or >= 1, $"{option} must be at least 1, but is {periods}.");
-            InvalidOptionException.ThrowUnless(
-                periods is null || Scope != FitScope.All,
-                $"{Name} fits one constant effect and imputes no cell, so it cannot use {option}.");
-        }
-
         InvalidOptionException.ThrowUnless(
-            CarryoverPeriods is null || Traits.HasFlag(Traits.Switching),
-            $"{Name} needs treatment to stay on, so it cannot use --carryover-periods. Use ife or mc.");
+            ImputesCells || (PlaceboPeriods ?? CarryoverPeriods) is null,
+            $"{Name} fits one constant effect and imputes no cell, so it cannot use {Opt.PlaceboPeriods} or {Opt.CarryoverPeriods}.");
+        InvalidOptionException.ThrowUnless(
+            CarryoverPeriods is null || ImputesAfterExits,
+            $"{Name} needs treatment to stay on, so it cannot use {Opt.CarryoverPeriods}. Use ife or mc.");
     }
-
-    internal override Fields Settings() =>
-        new Fields().With("minUntreated", MinUntreated).With("placeboPeriods", PlaceboPeriods).With("carryoverPeriods", CarryoverPeriods);
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {

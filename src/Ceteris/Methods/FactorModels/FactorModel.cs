@@ -87,7 +87,7 @@ internal sealed class FactorModel : FittedModel
             throw new DesignException(
                 "too-few-untreated-periods",
                 $"{_estimator.Name} predicts each treated unit from its untreated periods, but those of {unit} do not determine its " +
-                "part of the model. Fit a smaller model, or leave the unit out with --exclude or --min-untreated.")
+                $"part of the model. Fit a smaller model, or leave the unit out with {Opt.Exclude} or {Opt.MinUntreated}.")
             { Unit = unit };
         }
 

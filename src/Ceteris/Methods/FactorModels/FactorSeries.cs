@@ -15,7 +15,7 @@ internal static class FactorSeries
             throw new DesignException(
                 "not-a-block",
                 $"A test over periods needs the treated units to start together, but some start in {model.Panel.PeriodName(later)}. " +
-                "End the panel before that with --to, or use another --se.");
+                $"End the panel before that with {Opt.To}, or use another {Opt.Se}.");
         }
 
         int[] periods = [.. model.Layout.Cells.Select(cell => cell.Period).Distinct().Order()];
@@ -69,5 +69,5 @@ internal static class FactorSeries
     private static DesignException Unidentified() => new(
         "too-few-pre-periods",
         "The periods that this test fits on do not determine the treated units' part of the model. " +
-        "Fit a smaller model, raise --folds for the t-test, or use another --se.");
+        $"Fit a smaller model, raise {Opt.Folds} for the t-test, or use another {Opt.Se}.");
 }

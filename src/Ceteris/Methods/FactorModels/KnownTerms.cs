@@ -72,7 +72,7 @@ internal sealed class KnownTerms
             throw new DesignException(
                 "covariate-collinear",
                 $"Unit covariate {Phrase.Quote(name)} is constant, or repeats those before it, among the units that are fitted. " +
-                "Remove it from --unit-covariates.")
+                $"Remove it from {Opt.UnitCovariates}.")
             { Column = name };
         }
     }
@@ -86,9 +86,9 @@ internal sealed class KnownTerms
                 [var only] => only,
                 var found => throw new DesignException(
                     "unit-covariate-varies",
-                    $"--unit-covariates needs one value for each unit, but column {Phrase.Quote(column.Name)} has " +
+                    $"{Opt.UnitCovariates} needs one value for each unit, but column {Phrase.Quote(column.Name)} has " +
                     $"{Phrase.Count(found.Length, "value")} for {panel.UnitName(unit)}. " +
-                    "A column that changes over time goes in --covariates.")
+                    $"A column that changes over time goes in {Opt.Covariates}.")
                 { Column = column.Name, Unit = panel.UnitName(unit) },
             };
 

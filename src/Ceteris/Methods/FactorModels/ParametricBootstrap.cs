@@ -84,7 +84,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         {
             throw new DesignException(
                 "inference-not-valid",
-                "--se parametric draws each unit's errors independently, so it cannot honour --cluster. Use --se bootstrap or placebo.");
+                $"{Opt.Se:parametric} draws each unit's errors independently, so it cannot honour {Opt.Cluster}. Use {Opt.Se:bootstrap} or placebo.");
         }
 
         int needed = fitted.Part.Rank + fitted.Part.Known.Features.Length + 1;
@@ -92,8 +92,8 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         {
             throw new DesignException(
                 "too-few-controls",
-                $"--se parametric predicts one control from the others, which with {Phrase.Count(fitted.Part.Rank, "factor")} takes " +
-                $"{Math.Max(2, needed)} controls, but there are {_donors.Count}. Fit fewer factors, add controls, or use --se none.");
+                $"{Opt.Se:parametric} predicts one control from the others, which with {Phrase.Count(fitted.Part.Rank, "factor")} takes " +
+                $"{Math.Max(2, needed)} controls, but there are {_donors.Count}. Fit fewer factors, add controls, or use {Opt.Se:none}.");
         }
     }
 
@@ -134,7 +134,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         var loop = new DrawLoop("prediction errors", count)
         {
             RedrawOrThrow = () => new DesignException(
-                "no-usable-draws", "Almost no resample of the controls can be fitted. Fit fewer factors, or use another --se."),
+                "no-usable-draws", $"Almost no resample of the controls can be fitted. Fit fewer factors, or use another {Opt.Se}."),
         };
         loop.Run(run.Context, () =>
         {

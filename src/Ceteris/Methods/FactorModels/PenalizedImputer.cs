@@ -28,10 +28,6 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
     /// <summary>The penalty θ of <see cref="NuclearNormSolver"/>, for the sample last loaded.</summary>
     protected abstract double Threshold { get; }
 
-    public static void ValidateLambda(double? lambda) => InvalidOptionException.ThrowUnless(
-        lambda is null or (> 0 and < double.PositiveInfinity),
-        $"--lambda must be above 0, since without a penalty any imputation fits, but is {Phrase.Exact(lambda ?? 0)}.");
-
     /// <summary>Takes in a sample and fits its additive part alone. False if the sample cannot identify that.</summary>
     public bool Load(Sample sample)
     {

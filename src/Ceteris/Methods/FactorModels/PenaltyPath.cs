@@ -53,7 +53,7 @@ internal static class PenaltyPath
 
         if (double.IsNaN(errors[best]))
         {
-            throw new DesignException("too-few-cells", "There are too few untreated cells to cross-validate the penalty. Give --lambda.");
+            throw new DesignException("too-few-cells", $"There are too few untreated cells to cross-validate the penalty. Give {Opt.Lambda}.");
         }
 
         double chosen = lambdas[best] > 0 ? lambdas[best] : WithoutLowRank(whole, context);
@@ -61,7 +61,7 @@ internal static class PenaltyPath
         return new Tuning(
             new CompletionImputer(chosen, context.Cancellation),
             new Fields().With("lambda", chosen).With("crossValidation", table),
-            [Tuning.Seeded("the penalty", "--lambda")]);
+            [Tuning.Seeded("the penalty", $"{Opt.Lambda}")]);
     }
 
     /// <summary>A λ that leaves no low-rank part, for a panel in which the fixed effects fit every fold exactly.</summary>

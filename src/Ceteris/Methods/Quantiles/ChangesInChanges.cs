@@ -9,13 +9,22 @@ namespace Ceteris.Quantiles;
 /// </summary>
 public sealed record ChangesInChanges : QuantileDidEstimator
 {
+    internal static readonly Work Paper = new(
+        "Athey and Imbens, 2006",
+        "Athey, S. and Imbens, G. W. (2006). Identification and inference in nonlinear difference-in-differences models. Econometrica, " +
+        "74(2), 431–497.");
+
     // Two samples of one distribution seldom have the same extremes, so a small share outside is no cause for alarm.
     private const double FewOutside = 0.02;
 
     /// <inheritdoc/>
     public override string Name => "cic";
 
-    internal override string Title => "Changes-in-changes";
+    internal override Description Description => new(
+        "Changes-in-changes",
+        "Changes-in-changes: the treated move as controls of the same rank do.",
+        "moves each treated outcome as the controls' outcome of the same rank moved",
+        Paper);
 
     internal override Contrast Compare(TwoGroups groups, CancellationToken cancellation)
     {

@@ -12,6 +12,16 @@ namespace Ceteris.Quantiles;
 /// </summary>
 public sealed record CopulaDid : QuantileDidEstimator
 {
+    private static readonly Work OfPast = new(
+        "Callaway and Li, 2019",
+        "Callaway, B. and Li, T. (2019). Quantile treatment effects in difference in differences models with panel data. Quantitative " +
+        "Economics, 10(4), 1579–1618.");
+
+    private static readonly Work OfControls = new(
+        "Callaway, Li and Oka, 2018",
+        "Callaway, B., Li, T. and Oka, T. (2018). Quantile treatment effects in difference in differences models under dependence " +
+        "restrictions and with only two time periods. Journal of Econometrics, 206(2), 395–413.");
+
     /// <inheritdoc/>
     public override string Name => "copula";
 
@@ -21,7 +31,12 @@ public sealed record CopulaDid : QuantileDidEstimator
     /// <summary>Interpolates quantiles between outcomes, as R's qte does. The papers invert the empirical distribution.</summary>
     public bool Interpolate { get; init; }
 
-    internal override string Title => "Copula difference-in-differences";
+    internal override Description Description => new(
+        "Copula difference-in-differences",
+        "Quantile effects from a panel, if changes depend on levels in a stable way.",
+        "adds the controls' distribution of changes to the treated units' levels, assuming that the dependence between the two is " +
+        (TwoPeriods ? "the same in both groups" : "stable"),
+        TwoPeriods ? OfControls : OfPast);
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 
@@ -29,13 +44,11 @@ public sealed record CopulaDid : QuantileDidEstimator
 
     internal override bool FollowsUnits(Panel panel) => true;
 
-    internal override Fields Settings() => base.Settings().With("twoPeriods", TwoPeriods).With("interpolate", Interpolate);
-
     internal override IEnumerable<Note> Check(TwoGroups groups)
     {
         InvalidOptionException.ThrowUnless(
             !Interpolate || groups.Panel.Content.Covariates.Length == 0,
-            "--interpolate cannot go with --covariates, whose weighted quantiles do not interpolate. Leave one of them out.");
+            $"{Opt.Interpolate} cannot go with {Opt.Covariates}, whose weighted quantiles do not interpolate. Leave one of them out.");
         groups.CovariatesOf(groups.Units).RequireIndependent($"in {groups.Panel.PeriodName(groups.Baseline)}");
         int span = groups.Period - groups.Baseline;
         return TwoPeriods || groups.Baseline - groups.Earlier == span ? [] :
@@ -44,7 +57,7 @@ public sealed record CopulaDid : QuantileDidEstimator
                 "short-history",
                 $"The effect in {groups.Panel.PeriodName(groups.Period)} needs the copula of a change over {span} periods, but the " +
                 "treated are not seen for that long before their start. A shorter change stands in, which biases the quantile effects " +
-                $"from event time {span - 1} on, though not the mean. Use --two-periods, or end the panel earlier with --to."),
+                $"from event time {span - 1} on, though not the mean. Use {Opt.TwoPeriods}, or end the panel earlier with {Opt.To}."),
         ];
     }
 
@@ -74,7 +87,7 @@ public sealed record CopulaDid : QuantileDidEstimator
         var score = new PropensityScore(
             groups.CovariatesOf(units), [.. units.Select((_, row) => row < groups.Treated.Units.Length)], cancellation);
         score.RequireOverlap(
-            treated: true, row => groups.Panel.UnitName(units[row]), "Use fewer covariates, or leave them out with --exclude.");
+            treated: true, row => groups.Panel.UnitName(units[row]), $"Use fewer covariates, or leave them out with {Opt.Exclude}.");
         return score;
     }
 

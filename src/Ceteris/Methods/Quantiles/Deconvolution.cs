@@ -25,31 +25,29 @@ public sealed record Deconvolution : QuantileDidEstimator
     /// The highest frequency to integrate over, in radians for each unit of the outcome. By default it is the first at which an
     /// empirical characteristic function sinks into its sampling noise.
     /// </summary>
+    [Option(Above = 0, Tunes = true)]
     public double? MaxFrequency { get; init; }
 
     /// <summary>
-    /// A column that is correlated with the endowment and not with the shocks. With it, the endowment may count for more in one
-    /// period than in the other. The panel must hold it among <see cref="PanelColumns.Extras"/>.
+    /// A column that is correlated with the endowment and not with the shocks. With it, the endowment may count for more in one period
+    /// than in the other.
     /// </summary>
+    /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
+    [Option(Kind = OptionKind.Column)]
     public string? Instrument { get; init; }
 
-    internal override string Title => "Deconvolution difference-in-differences";
+    internal override Description Description => new(
+        "Deconvolution difference-in-differences",
+        "Quantile effects, if an outcome is an endowment plus an independent shock.",
+        "takes a difference in differences of the logarithms of characteristic functions",
+        new(
+            "Bonhomme and Sauder, 2011",
+            "Bonhomme, S. and Sauder, U. (2011). Recovering distributions in difference-in-differences models: a comparison of " +
+            "selective and comprehensive schooling. The Review of Economics and Statistics, 93(2), 479–494."));
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 
-    internal override IReadOnlyList<string> ExtraColumns => Instrument is null ? [] : [Instrument];
-
     internal override bool FollowsUnits(Panel panel) => Instrument is not null || panel.Content.Covariates.Length > 0;
-
-    internal override Fields Settings() => base.Settings().With("maxFrequency", MaxFrequency).With("instrument", Instrument);
-
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(
-            MaxFrequency is null or (> 0 and < double.PositiveInfinity),
-            $"--max-frequency must be above 0, but is {Phrase.Exact(MaxFrequency ?? 0)}.");
-    }
 
     internal override IEnumerable<Note> Check(TwoGroups groups)
     {
@@ -95,7 +93,7 @@ public sealed record Deconvolution : QuantileDidEstimator
         {
             throw new DesignException(
                 "instrument-irrelevant",
-                $"--instrument must predict the controls' outcomes in {groups.Panel.PeriodName(groups.Baseline)}, but " +
+                $"{Opt.Instrument} must predict the controls' outcomes in {groups.Panel.PeriodName(groups.Baseline)}, but " +
                 $"{Phrase.Quote(instrument.Name)} adds nothing to the intercept and the covariates there. Name another column.")
             { Column = instrument.Name };
         }

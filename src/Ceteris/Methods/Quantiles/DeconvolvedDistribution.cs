@@ -31,7 +31,7 @@ internal sealed class DeconvolvedDistribution
         double step = Math.PI / (4 * _reach);
         InvalidOptionException.ThrowUnless(
             !(maxFrequency > MostFrequencies * step * 64),
-            $"--max-frequency is too high for outcomes of this spread. Use at most {Phrase.Rough(MostFrequencies * step * 32)}, " +
+            $"{Opt.MaxFrequency} is too high for outcomes of this spread. Use at most {Phrase.Rough(MostFrequencies * step * 32)}, " +
             "or leave it out.");
         int count = maxFrequency is { } limit ? (int)Math.Ceiling(limit / step) : MostFrequencies;
         step = maxFrequency / count ?? step;

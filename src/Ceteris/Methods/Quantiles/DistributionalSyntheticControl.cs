@@ -20,13 +20,20 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
     /// <summary>What to do about a unit that has no rows in some period.</summary>
     public MissingData Missing { get; init; }
 
-    internal override string Title => "Distributional synthetic control";
+    internal override Description Description => new(
+        "Distributional synthetic control",
+        "Synthetic control of a whole distribution, from many rows for each unit and period.",
+        "weighs controls to match the treated unit's quantile function before treatment",
+        new(
+            "Gunsilius, 2023",
+            "Gunsilius, F. F. (2023). Distributional synthetic controls. Econometrica, 91(3), 1105–1117."));
 
     internal override Traits Traits => Traits.ElapsedTime;
 
     internal override bool NeedsSamples => true;
 
-    internal override Fields Settings() => base.Settings().With("negativeWeights", NegativeWeights).With("missing", Phrase.Word(Missing));
+    internal override string? ObstacleIn(DesignFacts design) => !design.HasFinerRows ? "fewer than two rows in a cell"
+        : design.Panel.Treated.Length > 1 ? "several treated units" : null;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
@@ -40,7 +47,7 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
             throw new DesignException(
                 "several-treated-units",
                 $"{Name} fits one treated unit, but there are {Phrase.Whole(panel.Treated.Length)}: {Phrase.List(panel.TreatedUnits)}. " +
-                "Leave the others out with --exclude, or give them one name to pool their rows.")
+                $"Leave the others out with {Opt.Exclude}, or give them one name to pool their rows.")
             { Unit = panel.TreatedUnits[1] };
         }
 
@@ -63,7 +70,7 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
             throw new DesignException(
                 "one-row-in-cell",
                 $"{Name} needs many rows for each unit and period, such as the people of a state, but {unit} has one in {period}.\n" +
-                "Name the larger unit with --unit, leave this one out with --exclude, or use sc for one outcome in each cell.")
+                $"Name the larger unit with {Opt.Unit}, leave this one out with {Opt.Exclude}, or use sc for one outcome in each cell.")
             { Unit = unit, Period = period };
         }
     }

@@ -11,7 +11,11 @@ public sealed record QuantileDid : QuantileDidEstimator
     /// <inheritdoc/>
     public override string Name => "qdid";
 
-    internal override string Title => "Quantile difference-in-differences";
+    internal override Description Description => new(
+        "Quantile difference-in-differences",
+        "Difference-in-differences of each quantile.",
+        "takes a difference in differences of each quantile",
+        ChangesInChanges.Paper);
 
     internal override Contrast Compare(TwoGroups groups, CancellationToken cancellation)
     {

@@ -19,6 +19,13 @@ public abstract record QuantileDidEstimator : QuantileEstimator
     /// <summary>Whether it also needs the treated units' outcomes from before the last untreated period.</summary>
     internal virtual bool NeedsEarlierPeriod => false;
 
+    /// <summary>It needs each cohort in every later period, and reads none of those for an earlier one.</summary>
+    internal override bool AllowsMaskedCells => false;
+
+    internal override string? ObstacleIn(DesignFacts design) => design.Panel.Treated.Length == 1 ? "one treated unit"
+        : design.Panel.Treated.Length == design.Panel.UnitCount ? "no never-treated unit"
+        : design.IsCrossSections && FollowsUnits(design.Panel) ? "cross-sections" : null;
+
     /// <summary>Whether it follows each unit from one period to the next, and so cannot use cross-sections.</summary>
     internal virtual bool FollowsUnits(Panel panel) => false;
 

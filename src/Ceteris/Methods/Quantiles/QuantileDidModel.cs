@@ -88,7 +88,7 @@ internal sealed class QuantileDidModel : FittedModel
             throw new DesignException(
                 "one-pre-period",
                 $"{_method.Name} needs two periods before treatment, but the units that start in {Panel.PeriodName(1)} have one. " +
-                "Use --two-periods, or add an earlier period.")
+                $"Use {Opt.TwoPeriods}, or add an earlier period.")
             { Period = Panel.PeriodName(1) };
         }
     }
@@ -138,7 +138,7 @@ internal sealed class QuantileDidModel : FittedModel
                 "thin-tails",
                 $"The smallest group has {Phrase.Count(smallest, "outcome")} in a period, so fewer than {FewestBeyond} lie beyond " +
                 $"{(thin.Length == 1 ? "quantile" : "quantiles")} {Phrase.List(thin.Select(Phrase.Exact))}. Effects and intervals there " +
-                "are unreliable: ask for --quantiles nearer the middle, or add units.");
+                $"are unreliable: ask for {Opt.Quantiles} nearer the middle, or add units.");
         }
     }
 

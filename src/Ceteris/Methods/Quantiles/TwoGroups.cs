@@ -69,8 +69,8 @@ internal sealed class TwoGroups
             $"{_method.Name} compares {Panel.PeriodName(Baseline)} with {Panel.PeriodName(Period)}, but no {who} " + (follows
                 ? "is seen in every period that it needs, with its covariates.\n" +
                   "It follows units over time: for cross-sections, use cic or qdid."
-                : $"has an outcome in {period}.\nIn cross-sections, mark the treated group in all periods with --first-treated; " +
-                  "or narrow the periods with --to."))
+                : $"has an outcome in {period}.\nIn cross-sections, mark the treated group in all periods with {Opt.FirstTreated}; " +
+                  $"or narrow the periods with {Opt.To}."))
         { Period = period };
     }
 

@@ -205,7 +205,7 @@ internal static class CountReadings
             OnlyObjects = format.Length == 1 && standing == Standing.Remote,
             Doubt = cut is not null || places.Length < 2 ? null
                 : $"The periods name no {round}, so nothing shows which of them comes first. Give full dates, or say with " +
-                    $"--date-format {format} that they lie in one {round} that begins {beginning}.",
+                    $"{Opt.DateFormat.Is(format)} that they lie in one {round} that begins {beginning}.",
             Note = wraps
                 ? Note.Info("periods-wrap", $"The periods name no {round}, and were read as running from one {round} into the next.")
                 : null,

@@ -38,7 +38,7 @@ internal sealed class DatePattern
         Text = pattern.ToString();
         InvalidOptionException.ThrowUnless(
             Text.Contains("yy", StringComparison.Ordinal) && !Text.AsSpan().ContainsAny("%\\\"") && Text.Count('\'') % 2 == 0,
-            "--date-format must be number, unix, an order such as dmy, mdy, ymd, ym, yq or yw, or a pattern with a year, such as " +
+            $"{Opt.DateFormat} must be number, unix, an order such as dmy, mdy, ymd, ym, yq or yw, or a pattern with a year, such as " +
             $"dd/MM/yyyy or %d/%m/%Y, but is {Phrase.Quote(format)}.");
         _grain = Text.AsSpan().ContainsAny('H', 'h') ? Grain.Moment
             : Text.Contains('d') ? Grain.Day

@@ -47,7 +47,7 @@ internal static class DateReadings
                 Note = shortYear is null || layout.Read(shortYear) is not { } read ? null : Note.Info(
                     "two-digit-years",
                     $"The years have two digits, and {Phrase.Quote(shortYear.Text)} was read as {new Stretch(read.Start, Grain.Day)}. " +
-                    "If not, give --date-format."),
+                    $"If not, give {Opt.DateFormat}."),
             };
         }
     }

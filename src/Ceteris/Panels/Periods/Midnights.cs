@@ -29,7 +29,7 @@ internal sealed class Midnights
     public Note? Note => !Fit ? null : Note.Warning(
         "local-midnights",
         "The timestamps look like midnights of a zone that is ahead of UTC, " + (AreTaken
-            ? $"and were read so: {Example} is {NextDay}. If they mean the dates that they show, give --date-format ymd, " +
+            ? $"and were read so: {Example} is {NextDay}. If they mean the dates that they show, give {Opt.DateFormat:ymd}, " +
                 "or spell the periods in options as the column does."
             : $"but name no zone, and were read as the dates that they show. If {Example} is {NextDay}, spell the periods in " +
                 "options as the column does, or save the column with its zone."));

@@ -109,7 +109,7 @@ internal sealed class PeriodScale
                 "unreadable-period",
                 $"Periods must all be {Description}, so that they can be ordered, but column {Phrase.Quote(column)} has " +
                 $"{Phrase.Quote(labels[odd])} on {lineNoun} {firstLine(odd)}. " +
-                "Correct it, give its spelling with --date-format, or name another column with --time.")
+                $"Correct it, give its spelling with {Opt.DateFormat}, or name another column with {Opt.Time}.")
             { Column = column, Period = labels[odd], Line = firstLine(odd) };
         }
     }
@@ -117,9 +117,9 @@ internal sealed class PeriodScale
     /// <summary>The first and the last of the periods that --from and --to keep.</summary>
     public (int First, int Last) Range(string? from, string? to)
     {
-        (int first, int last) = (from is null ? 0 : Locate(from, "--from").From, to is null ? Periods.Length - 1 : Locate(to, "--to").To);
+        (int first, int last) = (from is null ? 0 : Locate(from, $"{Opt.From}").From, to is null ? Periods.Length - 1 : Locate(to, $"{Opt.To}").To);
         return first <= last ? (first, last) : throw new PanelDataException(
-            "empty-panel", $"--from and --to leave no period. The periods run from {Periods[0]} to {Periods[^1]}.");
+            "empty-panel", $"{Opt.From} and {Opt.To} leave no period. The periods run from {Periods[0]} to {Periods[^1]}.");
     }
 
     /// <summary>The place of the one period that an option names, or in which its date lies.</summary>
@@ -142,7 +142,7 @@ internal sealed class PeriodScale
         "unreadable-period",
         $"{option} gives {Phrase.Quote(label)}, but the panel's periods are {Description}. " +
         $"Spell it like {Phrase.Quote(Periods[0].Label)}." +
-        (Periods[0] is { Date: null, Value: >= 1e8 } ? " If they count the time since 1970, give --date-format unix." : ""))
+        (Periods[0] is { Date: null, Value: >= 1e8 } ? $" If they count the time since 1970, give {Opt.DateFormat:unix}." : ""))
     { Period = label };
 
     /// <summary>Places a period that is spelled as the column's are, or in another way that is as clear.</summary>
@@ -191,7 +191,7 @@ internal sealed class PeriodScale
     private static PanelDataException Undecided(string what, PeriodReading[] readings, string lead) => new(
         "ambiguous-date",
         $"{what} depends on whether they are {string.Join(" or ", readings.Select(reading => reading.Description).Distinct())}, " +
-        $"and the column does not show which.\n{lead} which with --date-format " +
+        $"and the column does not show which.\n{lead} which with {Opt.DateFormat} " +
         $"{string.Join(" or ", readings.Select(reading => reading.Format).Distinct())}.");
 
     /// <summary>Carries a place from another reading's grid to the scale's, in proportion between the nearest periods.</summary>

@@ -34,7 +34,7 @@ internal sealed class ReadingChoice
             Note = Note.Info(
                 "period-order",
                 $"The periods were read as {Best[0].Description}, and so run [{Run(leader, rival)}]. As {rival.Description} they would " +
-                $"run [{Run(rival, leader)}]{steps}. If that is meant, give --date-format {rival.Format}.");
+                $"run [{Run(rival, leader)}]{steps}. If that is meant, give {Opt.DateFormat.Is(rival.Format)}.");
         }
     }
 
@@ -129,8 +129,8 @@ internal sealed class ReadingChoice
             (example is null ? "." : $": {Phrase.Quote(example.Text)} could be {string.Join(" or ", Dates(example))}.") +
             string.Concat(rivals.Select(Line)) +
             (formats.Length > 1
-                ? $"\nSay which with --date-format {string.Join(" or ", formats)}."
-                : "\nGive their pattern with --date-format, such as ddMMyyyy, or save days and months with two digits each."))
+                ? $"\nSay which with {Opt.DateFormat.Is(string.Join(" or ", formats))}."
+                : $"\nGive their pattern with {Opt.DateFormat}, such as ddMMyyyy, or save days and months with two digits each."))
         { Period = (example ?? rivals[0].Labels[0]).Text };
     }
 }

@@ -23,21 +23,21 @@ internal sealed class Condition
     {
         (Text, _rows) = (text, rows);
         (string column, _sign, string values) = Cuts(text).FirstOrDefault(cut => Names.Has(rows.Columns, cut.Column), Cuts(text).First());
-        _column = Names.FindColumn(rows.Columns, column, "--where");
+        _column = Names.FindColumn(rows.Columns, column, $"{Opt.Where}");
 
         // A name such as "Korea, Rep." is found whole as well.
         string[] listed = Orders ? [values] : [.. Names.Split(values).DefaultIfEmpty("")];
         _values = [.. listed.Append(values).Distinct().Select(value => new Value(value) { IsListed = listed.Contains(value) })];
         InvalidOptionException.ThrowUnless(
             !Orders || _values[0] is { Number: not null } or { Dates: not null },
-            $"--where {Phrase.Quote(text)} needs a number such as 2.5 or a date such as 2020-01-31 after {_sign}. " +
-            "Narrow the periods with --from and --to.");
+            $"{Opt.Where.Is(Phrase.Quote(text))} needs a number such as 2.5 or a date such as 2020-01-31 after {_sign}. " +
+            $"Narrow the periods with {Opt.From} and {Opt.To}.");
 
         // 2020.9 may be a month, and so may 12021.
         bool isPlain = _values[0] is { Dates: not null } || (_values[0].Number is < 10_000 and var number && double.IsInteger(number));
         InvalidOptionException.ThrowUnless(
             !Orders || isPlain || !Names.Match(column, timeColumn ?? ""),
-            $"--where {Phrase.Quote(text)} would compare periods as plain numbers, which may not be their order. Use --from and --to.");
+            $"{Opt.Where.Is(Phrase.Quote(text))} would compare periods as plain numbers, which may not be their order. Use {Opt.From} and {Opt.To}.");
     }
 
     public string Text { get; }
@@ -97,9 +97,9 @@ internal sealed class Condition
     /// <summary>The refusal of the current row, whose value cannot be compared.</summary>
     public PanelDataException Incomparable() => new(
         "not-comparable",
-        $"--where {Phrase.Quote(Text)} needs {(_values[0].Number is null ? "dates such as 2020-01-31" : "numbers")} in column " +
+        $"{Opt.Where.Is(Phrase.Quote(Text))} needs {(_values[0].Number is null ? "dates such as 2020-01-31" : "numbers")} in column " +
         $"{Phrase.Quote(Column)}, but {_rows.LineNoun} {_rows.Line} has {Phrase.Quote(_rows.Text(_column))}. " +
-        "Correct it, or narrow the periods with --from and --to.")
+        $"Correct it, or narrow the periods with {Opt.From} and {Opt.To}.")
     { Column = Column, Line = _rows.Line };
 
     /// <summary>Each way to cut a condition at a sign, as a column's name may hold one too.</summary>
@@ -117,7 +117,7 @@ internal sealed class Condition
 
         InvalidOptionException.ThrowUnless(
             cuts.Count > 0,
-            $"--where must be a column, one of = != < <= > >=, and a value, such as 'region=North,South', but is {Phrase.Quote(text)}. " +
+            $"{Opt.Where} must be a column, one of = != < <= > >=, and a value, such as 'region=North,South', but is {Phrase.Quote(text)}. " +
             "In a shell, put it in quotes.");
         return [.. cuts];
     }

@@ -36,7 +36,7 @@ internal static class EmptyPeriods
         {
             notes.Add(Note.Warning(
                 "periods-not-filled",
-                $"No unit has a row in {Named(false)} That looks like a closure or a hole in the data, so --fill zero leaves such " +
+                $"No unit has a row in {Named(false)} That looks like a closure or a hole in the data, so {Opt.Fill:zero} leaves such " +
                 "periods out. To count one as zero, give any unit a row with the outcome 0 in it."));
         }
 
@@ -45,7 +45,7 @@ internal static class EmptyPeriods
             return scale;
         }
 
-        notes.Add(Note.Info("periods-filled", $"No unit has a row in {Named(true)} Rows are sparse, so --fill zero added such periods."));
+        notes.Add(Note.Info("periods-filled", $"No unit has a row in {Named(true)} Rows are sparse, so {Opt.Fill:zero} added such periods."));
         return scale.Respelled(grid.Labels, [.. byChance[true]], grid.Format);
     }
 }

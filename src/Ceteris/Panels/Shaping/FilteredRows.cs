@@ -20,17 +20,17 @@ internal sealed class FilteredRows(RowSource rows, Condition[] conditions) : For
                 .. Unmatched().Select(text => Note.Warning("value-not-found", text)),
                 .. conditions.Where(condition => condition.Conflated.Length > 0).Select(condition => Note.Warning(
                     "codes-conflated",
-                    $"--where {Phrase.Quote(condition.Text)} took {string.Join(" and ", condition.Conflated)} for one number. " +
+                    $"{Opt.Where.Is(Phrase.Quote(condition.Text))} took {string.Join(" and ", condition.Conflated)} for one number. " +
                     "If they are different codes, pick the rows by another column.")),
                 .. conditions.Where(condition => condition.MayBeDayOff).Select(condition => Note.Warning(
                     "filter-by-utc",
-                    $"--where {Phrase.Quote(condition.Text)} went by the dates that the timestamps show, though they look like " +
-                    "midnights of the days after. Spell the value as the column does, or use --from and --to for periods.")),
+                    $"{Opt.Where.Is(Phrase.Quote(condition.Text))} went by the dates that the timestamps show, though they look like " +
+                    $"midnights of the days after. Spell the value as the column does, or use {Opt.From} and {Opt.To} for periods.")),
             ];
         }
     }
 
-    private string Typed => string.Join(' ', conditions.Select(condition => $"--where {Phrase.Quote(condition.Text)}"));
+    private string Typed => string.Join(' ', conditions.Select(condition => $"{Opt.Where.Is(Phrase.Quote(condition.Text))}"));
 
     public override bool Read()
     {

@@ -26,8 +26,8 @@ internal sealed class FoldedTotals(RowSource rows)
             (string column, (string label, long line)) = (rows.Columns[first.Key.Column].Trim(), first.Value);
             return Note.Warning(
                 "totals-folded",
-                $"Column {Phrase.Quote(column)} has {Phrase.Quote(label)} on {rows.LineNoun} {line}, and --collapse folds that row " +
-                $"with the others of its cell. If it is their total, they count twice: give --where '{column}!={label}'.");
+                $"Column {Phrase.Quote(column)} has {Phrase.Quote(label)} on {rows.LineNoun} {line}, and {Opt.Collapse} folds that row " +
+                $"with the others of its cell. If it is their total, they count twice: give {Opt.Where} '{column}!={label}'.");
         }
     }
 

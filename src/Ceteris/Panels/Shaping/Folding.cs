@@ -23,7 +23,7 @@ internal sealed class Folding
         Days = new DayLabels(columns.DateFormat);
         InvalidOptionException.ThrowUnless(
             new[] { columns.From, columns.To }.All(bound => PeriodLabel.Of(bound ?? "").Clock is null),
-            "With --every, --from and --to take whole days. Leave out the time of day.");
+            $"With {Opt.Every}, {Opt.From} and {Opt.To} take whole days. Leave out the time of day.");
     }
 
     public DayLabels Days { get; }
@@ -54,7 +54,7 @@ internal sealed class Folding
             : grid.Unit == Grain.Week ? $". A week counts where its date lies, so {Noun}s differ in their number of weeks."
             : ".";
         string span = $"{ordered[0].Dates} to {ordered[^1].Dates}", count = Phrase.Count(folded.Distinct().Count(), Noun);
-        notes.Add(Note.Info("periods-folded", $"--every {Noun} folded {span} into {count}{remark}"));
+        notes.Add(Note.Info("periods-folded", $"{Opt.Every.Is(Noun)} folded {span} into {count}{remark}"));
         notes.AddRange(Days.Midnights.Note is { } clock ? [clock] : []);
         foreach ((int direction, (Stretch edge, int label)) in new[] { (-1, ordered[0]), (1, ordered[^1]) })
         {
@@ -73,8 +73,8 @@ internal sealed class Folding
         ? dates
         : throw new PanelDataException(
             "not-foldable",
-            $"--every {Noun} folds dates and shorter periods, but column {Phrase.Quote(column)} holds {scale.Description}, such as " +
-            $"{Phrase.Quote(label)}. Leave out --every, or give the spelling of the dates with --date-format, such as dmy, " +
+            $"{Opt.Every.Is(Noun)} folds dates and shorter periods, but column {Phrase.Quote(column)} holds {scale.Description}, such as " +
+            $"{Phrase.Quote(label)}. Leave out {Opt.Every}, or give the spelling of the dates with {Opt.DateFormat}, such as dmy, " +
             "or unix for seconds since 1970.")
         { Column = column, Period = label };
 
@@ -85,8 +85,8 @@ internal sealed class Folding
         string at = _grain == Grain.Day ? FormattableString.Invariant($"at {(direction < 0 ? first : last):hh\\:mm}") : $"with {edge}";
         var beside = new Stretch(direction < 0 ? period.Last.AddSeconds(1) : period.Start.AddDays(-1), Grain.Day);
         return Note.Warning("incomplete-period", direction < 0
-            ? $"The first {Noun}, {period}, is incomplete, as the data begin {at}. Leave it out with --from {beside}."
-            : $"The last {Noun}, {period}, is incomplete, as the data end {at}. Leave it out with --to {beside}.");
+            ? $"The first {Noun}, {period}, is incomplete, as the data begin {at}. Leave it out with {Opt.From.Is(beside)}."
+            : $"The last {Noun}, {period}, is incomplete, as the data end {at}. Leave it out with {Opt.To.Is(beside)}.");
     }
 
     /// <summary>Whether the period has room for a further date. Weekdays that the data never have do not count.</summary>

@@ -13,7 +13,7 @@ internal sealed class JoinedTimeRows : ForwardedRows
         : base(rows)
     {
         Columns = [.. rows.Columns, time];
-        _parts = [.. Names.Split(time).Select(name => (Names.FindColumn(rows.Columns, name, "--time"), GrainOf(name)))];
+        _parts = [.. Names.Split(time).Select(name => (Names.FindColumn(rows.Columns, name, $"{Opt.Time}"), GrainOf(name)))];
         if (_parts.All(part => part.Grain is not null))
         {
             _parts = [.. _parts.OrderByDescending(part => part.Grain)];
@@ -28,7 +28,7 @@ internal sealed class JoinedTimeRows : ForwardedRows
         "fiscal-year-joined",
         $"Within each year of {Phrase.Quote(Columns[_parts[0].Column])}, the periods run from the lowest " +
         $"{Phrase.Quote(Columns[_parts[1].Column])} or from January. If the fiscal year begins later, that is not their order: " +
-        "give --time a column of calendar years or of dates."));
+        $"give {Opt.Time} a column of calendar years or of dates."));
 
     private bool MixesCalendars => _parts[1].Grain == Grain.Month && Parts.Select(IsFiscal).Take(2).ToArray() is [true, false];
 

@@ -22,7 +22,7 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
         {
             throw new PanelDataException(
                 "divisor-negative",
-                $"--per needs values of 0 or more, but column {Phrase.Quote(Name)} has {Phrase.Exact(divisor)} on {rows.LineNoun} " +
+                $"{Opt.Per} needs values of 0 or more, but column {Phrase.Quote(Name)} has {Phrase.Exact(divisor)} on {rows.LineNoun} " +
                 $"{rows.Line}. Correct it, or leave it empty if it is missing.")
             { Column = Name, Line = rows.Line };
         }
@@ -49,7 +49,7 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
                 ? Note.Warning(
                     "rate",
                     $"Column {Phrase.Quote(Name)} is the same in all rows of {(_repetition.IsExact ? "each cell" : "most cells")}, " +
-                    "so each cell's sum was divided by it once. To divide by its sum over the rows, give --collapse mean.")
+                    $"so each cell's sum was divided by it once. To divide by its sum over the rows, give {Opt.Collapse:mean}.")
                 : Note.Info("rate", $"Each cell is the sum of its outcomes over the sum of {Phrase.Quote(Name)}."));
         }
 

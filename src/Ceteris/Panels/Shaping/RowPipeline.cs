@@ -5,8 +5,8 @@ internal sealed class RowPipeline
 {
     private static readonly Note AssumedCrossSection = Note.Info(
         "cross-section",
-        "There is no column named time, so the rows are read as one cross-section of independent units. For a panel, give --unit " +
-        "and --time.");
+        $"There is no column named time, so the rows are read as one cross-section of independent units. For a panel, give {Opt.Unit} " +
+        $"and {Opt.Time}.");
 
     /// <summary>The columns that a condition or the period has used up, which in a wide table are no units.</summary>
     private readonly List<string> _spent = [];
@@ -20,7 +20,8 @@ internal sealed class RowPipeline
         // A wide table has the conditions on its own columns tested before it is turned, and those on its cells after.
         bool IsEarly(string condition) => columns.Wide is null || Condition.IsAbout(condition, rows.Columns);
         Filter(columns.Where.Where(IsEarly));
-        Shaping = Columns.Shaping(JoinTime());
+        Shaping = columns.Shaping();
+        JoinTime();
         TurnWide();
         Filter(columns.Where.Where(condition => !IsEarly(condition)));
 
@@ -76,18 +77,14 @@ internal sealed class RowPipeline
         }
     }
 
-    /// <summary>Returns the columns that give the period, if there are several.</summary>
-    private IReadOnlyList<string>? JoinTime()
+    private void JoinTime()
     {
-        if (Columns is not { Time: { } time, Wide: not WideLayout.Periods } || !JoinedTimeRows.AreNeeded(Rows, time))
+        if (Columns is { Time: { } time, Wide: not WideLayout.Periods } && JoinedTimeRows.AreNeeded(Rows, time))
         {
-            return null;
+            var joined = new JoinedTimeRows(Rows, time);
+            Rows = joined;
+            _spent.AddRange(joined.Parts);
         }
-
-        var joined = new JoinedTimeRows(Rows, time);
-        Rows = joined;
-        _spent.AddRange(joined.Parts);
-        return [.. joined.Parts];
     }
 
     private void TurnWide()

@@ -51,8 +51,8 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         {
             notes.Add(Note.Warning(
                 "weights-within-cells",
-                $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, but under --collapse it weighs those rows: a sum is " +
-                "multiplied by it, and a mean is unchanged. To weigh the units with it, give --weights-at PERIOD."));
+                $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, but under {Opt.Collapse} it weighs those rows: a sum is " +
+                $"multiplied by it, and a mean is unchanged. To weigh the units with it, give {Opt.WeightsAt:PERIOD}."));
         }
 
         if (at is null)
@@ -60,7 +60,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
             return AreWithinCells ? null : _column.ToVariable(map);
         }
 
-        int period = map.Scale.Holding(at, "--weights-at");
+        int period = map.Scale.Holding(at, $"{Opt.WeightsAt}");
         string label = map.Scale.Periods[period].Label;
         double[] ofUnit = _column.InPeriod(map, period);
         if (fills && ofUnit.Any(double.IsNaN))
@@ -74,8 +74,8 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         {
             throw new PanelDataException(
                 "missing-weight",
-                $"--weights-at needs each unit's weight in {label}, but column {Phrase.Quote(Name)} has none there for " +
-                $"{Phrase.Count(lacking.Length, "unit")}: {Phrase.List(lacking)}. Name another period, or leave them out with --exclude.")
+                $"{Opt.WeightsAt} needs each unit's weight in {label}, but column {Phrase.Quote(Name)} has none there for " +
+                $"{Phrase.Count(lacking.Length, "unit")}: {Phrase.List(lacking)}. Name another period, or leave them out with {Opt.Exclude}.")
             { Column = Name, Unit = lacking[0], Period = label };
         }
 

@@ -9,7 +9,7 @@ internal static class Totals
     /// <summary>How far a sum of rounded figures may be off, and how far one that lacks a few small parts.</summary>
     private const double Rounding = 1e-3, Nearly = 0.03;
 
-    private const string WayOut = "leave it out with --exclude or --where.";
+    private static readonly string WayOut = $"leave it out with {Opt.Exclude} or {Opt.Where}.";
 
     private static readonly string[] OtherWords =
         ["overall", "gesamt", "insgesamt", "summe", "totaal", "razem", "итого", "всего", "合計", "合计", "总计"];
@@ -77,12 +77,12 @@ internal static class Totals
     public static Note LeftOut(long rows, IEnumerable<string> labels, string noun, long firstLine) => Note.Warning(
         "totals-dropped",
         $"Left out {Phrase.Count(rows, "row")} of totals, from {noun} {firstLine}: {Quoted(labels)}. " +
-        "To keep such rows, give --keep-totals.");
+        $"To keep such rows, give {Opt.KeepTotals}.");
 
     public static Note SumLeftOut(string unit) => Note.Warning(
         "totals-dropped",
         $"Left out {Phrase.Quote(unit)}, which is the sum of the other units in every period, and so no control. " +
-        "To keep it, give --keep-totals.");
+        $"To keep it, give {Opt.KeepTotals}.");
 
     public static Note Suspected(string unit, string size) => Note.Warning(
         "may-be-total",

@@ -6,7 +6,7 @@ namespace Ceteris.Panels;
 internal sealed class ZeroFill(CellMap map)
 {
     private const string AdviceCode = "sums-have-gaps", UnfoldedCode = "timestamps-not-folded";
-    private const string FoldThem = "Each timestamp is a period of its own: fold them with --every day, week or month, and --collapse.";
+    private static readonly string FoldThem = $"Each timestamp is a period of its own: fold them with {Opt.Every:day}, week or month, and {Opt.Collapse}.";
 
     private readonly int[] _absent = map.CellsWithoutRow();
     private readonly int _periods = map.Periods.Length;
@@ -15,7 +15,7 @@ internal sealed class ZeroFill(CellMap map)
     public static Note? Advice(CellMap map) => map.CellsWithoutRow() is not [var first, ..] absent ? null : Note.Warning(
         AdviceCode,
         $"{Phrase.Count(absent.Length, "cell has", "cells have")} no row, such as {map.Describe(first)}. " +
-        "Such a cell is a gap, not a zero. If it means that nothing was sold or counted, give --fill zero.");
+        $"Such a cell is a gap, not a zero. If it means that nothing was sold or counted, give {Opt.Fill:zero}.");
 
     /// <summary>The warning that each moment of a log of events has become a period.</summary>
     public static Note? Unfolded(CellMap map, int rows) =>
@@ -27,7 +27,7 @@ internal sealed class ZeroFill(CellMap map)
     /// <summary>The line that a refusal of gaps begins with, where the gaps may be zeros.</summary>
     public static string WayOut(Panel panel) => panel.Notes.Any(note => note.Code == UnfoldedCode) ? $"{FoldThem} Otherwise:\n"
         : panel.Notes.Any(note => note.Code == AdviceCode)
-            ? "If a cell without a row means that nothing was sold or counted, give --fill zero. If its outcome is unknown:\n"
+            ? $"If a cell without a row means that nothing was sold or counted, give {Opt.Fill:zero}. If its outcome is unknown:\n"
         : "";
 
     public void Outcomes(double[] outcomes, bool areMeans, List<Note> notes)
@@ -37,8 +37,8 @@ internal sealed class ZeroFill(CellMap map)
         notes.Add(Note.Info(
             "filled-zero",
             (_absent.Length == 0
-                ? "--fill zero found no cell without a row."
-                : $"--fill zero gave the outcome 0 to {Phrase.Count(_absent.Length, "cell")} without a row.") +
+                ? $"{Opt.Fill:zero} found no cell without a row."
+                : $"{Opt.Fill:zero} gave the outcome 0 to {Phrase.Count(_absent.Length, "cell")} without a row.") +
             (spacing.IsRegular ? "" : " The periods still have gaps, in which no unit has a row.")));
 
         if (areMeans && _absent.Length > 0)
@@ -46,7 +46,7 @@ internal sealed class ZeroFill(CellMap map)
             notes.Add(Note.Warning(
                 "filled-means",
                 "A cell without a row has no mean, and those zeros mix how often there is a row with how large it is. " +
-                "For totals, give --collapse sum; for means, leave out --fill zero."));
+                $"For totals, give {Opt.Collapse:sum}; for means, leave out {Opt.Fill:zero}."));
         }
 
         string[] partial = [.. _absent.GroupBy(cell => cell / _periods).Where(IsAbsentAtAnEnd).Select(unit => map.Units[unit.Key])];
@@ -55,7 +55,7 @@ internal sealed class ZeroFill(CellMap map)
             notes.Add(Note.Warning(
                 "filled-outside-span",
                 $"{Phrase.Count(partial.Length, "unit has", "units have")} no rows for a long time at the start or the end: " +
-                $"{Phrase.List(partial)}. If they did not exist then, those zeros are wrong: leave them out with --exclude."));
+                $"{Phrase.List(partial)}. If they did not exist then, those zeros are wrong: leave them out with {Opt.Exclude}."));
         }
     }
 
@@ -83,7 +83,7 @@ internal sealed class ZeroFill(CellMap map)
             notes.Add(Note.Warning(
                 "fill-incomplete",
                 $"{Phrase.Quote(variable.Name)} changes within units, so its value is unknown in the cells without a row, " +
-                "which remain gaps despite --fill zero."));
+                $"which remain gaps despite {Opt.Fill:zero}."));
         }
 
         return variable;
@@ -99,8 +99,8 @@ internal sealed class ZeroFill(CellMap map)
             Status before = earlier < 0 ? Status.Off : row[earlier], next = later < 0 ? before : after[later];
             statuses[cell] = before == next ? before : throw new PanelDataException(
                 "treatment-unknown",
-                $"There is no row for {map.Describe(cell)}, just where its treatment changes, so --fill zero cannot tell whether it is " +
-                "treated then. Say when treatment starts with --first-treated, or with --treated-units and --start.")
+                $"There is no row for {map.Describe(cell)}, just where its treatment changes, so {Opt.Fill:zero} cannot tell whether it is " +
+                $"treated then. Say when treatment starts with {Opt.FirstTreated}, or with {Opt.TreatedUnits} and {Opt.Start}.")
             { Unit = map.Units[cell / _periods], Period = map.Periods[cell % _periods].Label };
         }
     }

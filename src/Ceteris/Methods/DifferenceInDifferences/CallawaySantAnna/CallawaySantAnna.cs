@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
@@ -57,6 +58,7 @@ public sealed record CallawaySantAnna : DidEstimator
     public ControlGroup Controls { get; init; }
 
     /// <summary>The number of periods before its start in which a unit may already respond.</summary>
+    [Option(Min = 0)]
     public int Anticipation { get; init; }
 
     /// <summary>What the estimates before treatment are measured from.</summary>
@@ -69,15 +71,34 @@ public sealed record CallawaySantAnna : DidEstimator
     public OutcomeModels OutcomeModels { get; init; }
 
     /// <summary>The number of periods before treatment that the event study shows; by default all.</summary>
-    public int? Leads { get; init; }
+    [Option(Min = 0, Was = "leads")]
+    public int? Before { get; init; }
+
+    /// <summary>The earlier name of <see cref="Before"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int? Leads { get => Before; init => Before = value; }
 
     /// <summary>The last event time that the event study shows; by default all. The average effect uses every one.</summary>
-    public int? Lags { get; init; }
+    [Option(Min = 0, Was = "lags")]
+    public int? After { get; init; }
+
+    /// <summary>The earlier name of <see cref="After"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int? Lags { get => After; init => After = value; }
 
     /// <summary>How to balance a panel with gaps; by default it is not balanced, but pooled.</summary>
     public MissingData? Missing { get; init; }
 
-    internal override string Title => "Callaway and Sant'Anna";
+    internal override Description Description => new(
+        "Callaway and Sant'Anna",
+        "Each cohort in each period against untreated units; doubly robust with covariates.",
+        "takes a difference in differences for each cohort and period, assuming parallel trends",
+        new(
+            "Callaway and Sant'Anna, 2021",
+            "Callaway, B. and Sant'Anna, P. H. C. (2021). Difference-in-differences with multiple time periods. Journal of " +
+            "Econometrics, 225(2), 200–230."));
 
     internal override Traits Traits => base.Traits | Traits.ExactStarts;
 
@@ -85,19 +106,18 @@ public sealed record CallawaySantAnna : DidEstimator
 
     internal override void ValidateOptions()
     {
-        RequireAtLeast(0, Anticipation, "--anticipation");
-        RequireAtLeast(0, Leads, "--leads");
-        RequireAtLeast(BalancedThrough ?? 0, Lags, "--lags");
         InvalidOptionException.ThrowUnless(
-            OutcomeModels == OutcomeModels.All || IsDoublyRobust, "--outcome-models goes with --adjustment dr or dr-improved.");
+            !(After < BalancedThrough), $"{Opt.After} must be at least {Opt.BalancedThrough}, {BalancedThrough}, but is {After}.");
+        InvalidOptionException.ThrowUnless(
+            OutcomeModels == OutcomeModels.All || IsDoublyRobust, $"{Opt.OutcomeModels} goes with {Opt.Adjustment:dr} or dr-improved.");
     }
 
     internal override ControlGroup Comparison => Controls;
 
-    internal override Fields Settings() => new Fields()
-        .With("controls", Phrase.Word(Controls)).With("anticipation", Anticipation).With("basePeriod", Phrase.Word(BasePeriod))
-        .With("adjustment", Phrase.Word(Adjustment)).With("outcomeModels", Phrase.Word(OutcomeModels))
-        .With("leads", Leads).With("lags", Lags).With("missing", Missing is { } rule ? Phrase.Word(rule) : null);
+    internal override int AnticipatedPeriods => Anticipation;
+
+    /// <summary>The panel is balanced already, and the cells that backdating masks are no reason to drop their units.</summary>
+    internal override Estimator Backdated(Panel panel, int shift, int window) => this with { Missing = null, Anticipation = shift - window };
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
@@ -108,7 +128,7 @@ public sealed record CallawaySantAnna : DidEstimator
         if (seen.Treated.All(IsEarly))
         {
             throw new DesignException(
-                "no-pre-period", $"With --anticipation {Anticipation}, no cohort has a period left to measure from. Lower it.");
+                "no-pre-period", $"With {Opt.Anticipation.Is(Anticipation)}, no cohort has a period left to measure from. Lower it.");
         }
 
         panel =
@@ -116,7 +136,7 @@ public sealed record CallawaySantAnna : DidEstimator
         if (Controls == ControlGroup.Never)
         {
             panel = panel.WithoutLateAnticipators(Anticipation);
-            panel.RequireControls(Name, ", or compare with later cohorts by --controls not-yet");
+            panel.RequireControls(Name, $", or compare with later cohorts by {Opt.Controls:not-yet}");
         }
 
         panel = panel.WithLastCohortAsControls(Name, Anticipation);
@@ -124,7 +144,7 @@ public sealed record CallawaySantAnna : DidEstimator
         var sample = new CohortSample(panel, this);
         InvalidOptionException.ThrowUnless(
             OutcomeModels == OutcomeModels.All || (sample.IsPooled && panel.Content.Covariates.Length > 0),
-            "--outcome-models applies only with --covariates, to repeated cross-sections or a panel with gaps.");
+            $"{Opt.OutcomeModels} applies only with {Opt.Covariates}, to repeated cross-sections or a panel with gaps.");
         return new GroupTimeModel(this, sample, context);
     }
 }

@@ -103,7 +103,7 @@ internal sealed class ComparisonRows
             throw new DesignException(
                 "no-overlap",
                 $"The propensity score needs controls that are like the treated, but for {Place} the covariates separate treated " +
-                "units from the controls.\nUse fewer --covariates, --exclude those units, or extrapolate with --adjustment regression.")
+                $"units from the controls.\nUse fewer {Opt.Covariates}, {Opt.Exclude} those units, or extrapolate with {Opt.Adjustment:regression}.")
             { Period = Cohort };
         }
 
@@ -125,7 +125,7 @@ internal sealed class ComparisonRows
                 "covariate-collinear",
                 $"For {Place}, covariate {Phrase.Quote(name)} is constant or repeats others among the " +
                 $"{(treated ? "cohort's rows in one period" : "controls")}, so their outcomes cannot be modelled.\n" +
-                $"Remove it from --covariates{(treated ? ", or use --outcome-models controls" : "")}.")
+                $"Remove it from {Opt.Covariates}{(treated ? $", or use {Opt.OutcomeModels:controls}" : "")}.")
             { Column = name, Period = Cohort };
         }
 

@@ -90,7 +90,7 @@ internal sealed class GroupTimeModel : InfluenceModel
             [
                 .. RefusalNotes(), .. OverlapNotes(), .. Panel.SkippedCells(_skipped.Select(c => (_sample.StartOf(c), c.Period))),
                 .. WeightNotes(),
-                .. Panel.UncertainStarts(), .. Panel.PoolingNotes("--missing drop-units, or imputation"),
+                .. Panel.UncertainStarts(), .. Panel.PoolingNotes($"{Opt.Missing:drop-units}, or imputation"),
             ],
         };
     }
@@ -130,7 +130,7 @@ internal sealed class GroupTimeModel : InfluenceModel
         EffectCell cell =
             EffectCell.Of(_sample.StartOf(comparison), comparison.Period) with { Delay = _sample.Timings[comparison.Cohort].Delay };
         int time = Panel.EventTimeOf(_sample.Members[comparison.Cohort][0], comparison.Period);
-        return time < -_options.Leads || time > _options.Lags ? cell with { EventTime = EffectCell.None } : cell;
+        return time < -_options.Before || time > _options.After ? cell with { EventTime = EffectCell.None } : cell;
     }
 
     /// <summary>Sets a term to the plain mean of some averages, and returns its gradient.</summary>
@@ -173,7 +173,7 @@ internal sealed class GroupTimeModel : InfluenceModel
             yield return Note.Warning(
                 "cells-not-fitted",
                 $"Every average leaves out {Phrase.Count(kind.Count(), "effect")} that could not be fitted: {string.Join("; ", cells)}. " +
-                kind.First().Reason.Message.Replace('\n', ' '));
+                kind.First().Reason.Text.Replace('\n', ' '));
         }
     }
 

@@ -68,7 +68,7 @@ internal static class Samples
             yield return Note.Warning(
                 "start-uncertain",
                 $"For {Phrase.Count(names.Length, "unit")} the period before the first treated row is a gap, so treatment may have " +
-                $"begun earlier: {Phrase.List(names, most: 5)}. Give the true starts with --first-treated.");
+                $"begun earlier: {Phrase.List(names, most: 5)}. Give the true starts with {Opt.FirstTreated}.");
         }
     }
 
@@ -213,5 +213,5 @@ internal static class Samples
     public static DesignException NothingToCompare(string method) => new(
         "no-comparison",
         $"{method} finds no treated units that are seen before and after their start, with controls seen in both periods.\n" +
-        "Check the panel's gaps. Repeated cross-sections need --first-treated, and callaway-santanna or wooldridge.");
+        $"Check the panel's gaps. Repeated cross-sections need {Opt.FirstTreated}, and callaway-santanna or wooldridge.");
 }

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -17,35 +18,40 @@ public sealed record ImputationDid : DidEstimator
     public bool UnitTrends { get; init; }
 
     /// <summary>The number of periods before treatment in the pre-trend test; by default five, or as many as the data allow.</summary>
-    public int? Leads { get; init; }
+    [Option(Min = 0, Was = "leads")]
+    public int? Before { get; init; }
 
-    /// <summary>If set, a second fit hides this many periods before each start of treatment, and its mean gap in them is tested.</summary>
+    /// <summary>The earlier name of <see cref="Before"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int? Leads { get => Before; init => Before = value; }
+
+    /// <summary>Tests for an effect in this many periods before each start of treatment, which a second fit leaves out.</summary>
+    [Option(Min = 1)]
     public int? PlaceboPeriods { get; init; }
 
-    /// <summary>If set, a second fit hides this many periods after each end of treatment, and its mean gap in them is tested.</summary>
+    /// <summary>Tests for an effect in this many periods after each end of treatment, which a second fit leaves out.</summary>
+    [Option(Min = 1)]
     public int? CarryoverPeriods { get; init; }
 
-    internal override string Title => "Imputation from two-way fixed effects";
+    internal override Description Description => new(
+        "Imputation from two-way fixed effects",
+        "Imputes treated cells from the untreated ones. Treatment may switch off.",
+        "fits unit and period effects to the untreated cells, and predicts the treated cells from them",
+        new(
+            "Borusyak, Jaravel and Spiess, 2024",
+            "Borusyak, K., Jaravel, X. and Spiess, J. (2024). Revisiting event-study designs: robust and efficient estimation. Review " +
+            "of Economic Studies, 91(6), 3253–3285."));
 
     internal override Traits Traits => base.Traits | Traits.Switching | Traits.ExactStarts;
 
     internal override bool SharesFitAmongSubgroups => true;
 
-    internal override void ValidateOptions()
-    {
-        RequireAtLeast(0, Leads, "--leads");
-        RequireAtLeast(1, PlaceboPeriods, "--placebo-periods");
-        RequireAtLeast(1, CarryoverPeriods, "--carryover-periods");
-    }
-
-    internal override Fields Settings() => new Fields().With("unitTrends", UnitTrends).With("leads", Leads)
-        .With("placeboPeriods", PlaceboPeriods).With("carryoverPeriods", CarryoverPeriods);
-
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         InvalidOptionException.ThrowUnless(
             BalancedThrough is null || panel.Design != PanelDesign.Switching,
-            "--balanced-through holds cohorts fixed, so it needs treatment that stays on.");
+            $"{Opt.BalancedThrough} holds cohorts fixed, so it needs treatment that stays on.");
         Panel seen = panel.Observed();
         int UntreatedCells(Panel of, int unit) =>
             Enumerable.Range(0, of.PeriodCount).Count(t => of.Statuses(unit)[t] == Status.Off && of.IsComplete(unit, t));
@@ -55,7 +61,7 @@ public sealed record ImputationDid : DidEstimator
             throw new DesignException(
                 "no-pre-period",
                 $"{Name} needs {(UnitTrends ? "two untreated periods for a unit's trend" : "an untreated period for a unit's effect")}, " +
-                $"but no treated unit has that.\nAdd earlier periods{(UnitTrends ? ", or leave out --unit-trends" : "")}. " +
+                $"but no treated unit has that.\nAdd earlier periods{(UnitTrends ? $", or leave out {Opt.UnitTrends}" : "")}. " +
                 "Repeated cross-sections need callaway-santanna or wooldridge.");
         }
 

@@ -14,11 +14,16 @@ public sealed record SunAbraham : DidEstimator
     /// <inheritdoc/>
     public override string Name => "sun-abraham";
 
-    internal override string Title => "Sun and Abraham";
+    internal override Description Description => new(
+        "Sun and Abraham",
+        "The two-way regression with an event study for each cohort.",
+        "fits an effect for each cohort and event time, and averages them by the cohorts' sizes",
+        new(
+            "Sun and Abraham, 2021",
+            "Sun, L. and Abraham, S. (2021). Estimating dynamic treatment effects in event studies with heterogeneous treatment " +
+            "effects. Journal of Econometrics, 225(2), 175–199."));
 
     internal override ControlGroup Comparison => ControlGroup.Never;
-
-    internal override Fields Settings() => [];
 
     internal override FittedModel Solve(Panel panel, FitContext context) =>
         new InteractionModel(this, panel.Observed().WithoutAlwaysTreated(Name).WithLastCohortAsControls(Name));

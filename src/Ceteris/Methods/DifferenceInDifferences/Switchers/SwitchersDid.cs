@@ -13,15 +13,20 @@ public sealed record SwitchersDid : DidEstimator
     public override string Name => "did-m";
 
     /// <summary>The number of periods before a switch in which the same comparison is made, as far as the panel reaches.</summary>
+    [Option(Min = 0)]
     public int Placebos { get; init; } = 2;
 
-    internal override string Title => "De Chaisemartin and D'Haultfoeuille";
+    internal override Description Description => new(
+        "De Chaisemartin and D'Haultfoeuille",
+        "The effect at a switch, on or off, against units that stay as they were.",
+        "compares the change of units whose treatment switches with that of units whose treatment does not",
+        new(
+            "de Chaisemartin and D'Haultfoeuille, 2020",
+            "de Chaisemartin, C. and D'Haultfoeuille, X. (2020). Two-way fixed effects estimators with heterogeneous treatment " +
+            "effects. American Economic Review, 110(9), 2964–2996."))
+    { Average = "the mean effect in the period in which treatment switches" };
 
     internal override Traits Traits => Usual | Traits.Switching;
-
-    internal override void ValidateOptions() => RequireAtLeast(0, Placebos, "--placebos");
-
-    internal override Fields Settings() => new Fields().With("placebos", Placebos);
 
     internal override FittedModel Solve(Panel panel, FitContext context) =>
         new SwitchersModel(this, panel.Observed(), context.Cancellation);

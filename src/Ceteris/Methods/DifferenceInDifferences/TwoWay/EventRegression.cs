@@ -52,7 +52,7 @@ internal sealed class EventRegression
             _notes.Add(Note.Warning(
                 "no-event-study",
                 "There is no event study: the event times cannot be told from the periods or the covariates, as when no unit " +
-                "stays untreated. Pool the ends with --leads and --lags."));
+                $"stays untreated. Pool the ends with {Opt.Before} and {Opt.After}."));
         }
         else if (starts.Length > 1)
         {
@@ -128,7 +128,7 @@ internal sealed class EventRegression
             _notes.Add(Note.Info(
                 "event-times-unknown",
                 $"The event study leaves out {Phrase.Count(unknown.Length, "unit")} treated from the first period. To keep them, " +
-                "give their starts with --first-treated, on evenly spaced numbers as periods."));
+                $"give their starts with {Opt.FirstTreated}, on evenly spaced numbers as periods."));
         }
 
         int[] starts = [.. startOfUnit.OfType<int>().Distinct().Order()];

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Results;
 
@@ -13,12 +14,24 @@ public sealed record TwoWayFixedEffects : DidEstimator
     public override string Name => "twfe";
 
     /// <summary>
-    /// The event study begins this many periods before treatment, and pools earlier ones there; by default none are pooled.
+    /// The number of periods before treatment in the event study, whose first point pools the earlier ones; by default all.
     /// </summary>
-    public int? Leads { get; init; }
+    [Option(Min = 1, Was = "leads")]
+    public int? Before { get; init; }
 
-    /// <summary>The event study ends at this event time, and pools later ones there; by default none are pooled.</summary>
-    public int? Lags { get; init; }
+    /// <summary>The earlier name of <see cref="Before"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int? Leads { get => Before; init => Before = value; }
+
+    /// <summary>The last event time in the event study, whose last point pools the later ones; by default all.</summary>
+    [Option(Min = 0, Was = "lags")]
+    public int? After { get; init; }
+
+    /// <summary>The earlier name of <see cref="After"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int? Lags { get => After; init => After = value; }
 
     /// <summary>
     /// Whether the details hold the decomposition of Goodman-Bacon (2021) and the weights of de Chaisemartin and
@@ -26,25 +39,22 @@ public sealed record TwoWayFixedEffects : DidEstimator
     /// </summary>
     public bool Decompose { get; init; }
 
-    internal override string Title => "Two-way fixed effects";
+    internal override Description Description => new(
+        "Two-way fixed effects",
+        "Two-way fixed effects, with an event study.",
+        "regresses the outcome on treatment with unit and period effects, assuming parallel trends",
+        Source: null);
 
-    internal override Traits Traits => Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts;
-
-    internal override void ValidateOptions()
-    {
-        RequireAtLeast(1, Leads, "--leads");
-        RequireAtLeast(0, Lags, "--lags");
-    }
-
-    internal override Fields Settings() => new Fields().With("leads", Leads).With("lags", Lags).With("decompose", Decompose);
+    internal override Traits Traits =>
+        Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts | Traits.ConstantEffect | Traits.AveragesBlocks;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
-        if (panel.Design == PanelDesign.Switching && (Leads ?? Lags) is not null)
+        if (panel.Design == PanelDesign.Switching && (Before ?? After) is not null)
         {
             throw new DesignException(
                 "treatment-switches-off",
-                "--leads and --lags shape twfe's event study, which needs treatment to stay on, but here it switches off. " +
+                $"{Opt.Before} and {Opt.After} shape twfe's event study, which needs treatment to stay on, but here it switches off. " +
                 "Leave them out, or use imputation or did-m.");
         }
 

@@ -39,7 +39,7 @@ internal sealed class TwoWayModel : InfluenceModel
         }
 
         _fit.Regression.RequireIdentified(panel.Content.Covariates, "once the treatment is allowed for");
-        _events = panel.Design == PanelDesign.Switching ? null : new EventRegression(panel, weights, options.Leads, options.Lags);
+        _events = panel.Design == PanelDesign.Switching ? null : new EventRegression(panel, weights, options.Before, options.After);
         EventPoint[] points = _events?.Points ?? [];
         _points = points.Length;
         Layout = new EffectLayout

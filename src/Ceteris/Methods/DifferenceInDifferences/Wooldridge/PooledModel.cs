@@ -197,7 +197,7 @@ internal sealed class PooledModel : InfluenceModel
                 "separation",
                 $"The model predicts some untreated outcomes perfectly, for {List(_separated)}. Its coefficients are infinite, and " +
                 "effects that rest on those rows are limits whose standard errors are too small. " +
-                "Use fewer covariates, or --family linear.");
+                $"Use fewer covariates, or {Opt.Family:linear}.");
         }
         else if (List(_cells.Where(cell => double.IsNaN(cell.Coefficient)).Select(cell => cell.Group)) is [_, ..] undefined)
         {
@@ -210,7 +210,7 @@ internal sealed class PooledModel : InfluenceModel
             yield return Note.Warning(
                 "cells-fitted-exactly",
                 $"There are no more rows than coefficients for {exact}, so their noise is unseen and standard errors are too small. " +
-                "Use fewer covariates, or --se placebo.");
+                $"Use fewer covariates, or {Opt.Se:placebo}.");
         }
     }
 }

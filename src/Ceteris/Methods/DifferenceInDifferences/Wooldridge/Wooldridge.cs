@@ -34,7 +34,14 @@ public sealed record Wooldridge : DidEstimator
     /// <summary>The cells to compare with. With <see cref="ControlGroup.Never"/> the periods before treatment get estimates too.</summary>
     public ControlGroup Controls { get; init; } = ControlGroup.NotYet;
 
-    internal override string Title => $"Wooldridge's extended two-way model, {Phrase.Word(Family)}";
+    internal override Description Description => new(
+        $"Wooldridge's extended two-way model, {Phrase.Word(Family)}",
+        "One pooled model with cohort effects; also for counts and yes-or-no outcomes.",
+        "fits an effect for each cohort and treated period in one regression",
+        new(
+            "Wooldridge, 2023",
+            "Wooldridge, J. M. (2023). Simple approaches to nonlinear difference-in-differences with panel data. The Econometrics " +
+            "Journal, 26(3), C31–C66."));
 
     internal GlmLoss Loss => Family switch
     {
@@ -48,12 +55,10 @@ public sealed record Wooldridge : DidEstimator
 
     internal override string WhyNot(InferenceMethod method) =>
         method == InferenceMethod.Permutation
-            ? $": it tests effects that add to the outcome, which those of --family {Phrase.Word(Family)} do not"
+            ? $": it tests effects that add to the outcome, which those of {Opt.Family.Is(Family)} do not"
             : "";
 
     internal override ControlGroup Comparison => Controls;
-
-    internal override Fields Settings() => new Fields().With("family", Phrase.Word(Family)).With("controls", Phrase.Word(Controls));
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
@@ -61,7 +66,7 @@ public sealed record Wooldridge : DidEstimator
         panel = panel.Observed().WithoutAlwaysTreated(Name).WithoutTreatedEntrants();
         if (Controls == ControlGroup.Never)
         {
-            panel.RequireControls(Name, ", or compare with later cohorts by --controls not-yet");
+            panel.RequireControls(Name, $", or compare with later cohorts by {Opt.Controls:not-yet}");
         }
 
         panel = panel.WithLastCohortAsControls(Name);
@@ -79,8 +84,8 @@ public sealed record Wooldridge : DidEstimator
             (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));
             throw new DesignException(
                 "outcome-out-of-range",
-                $"--family {Phrase.Word(Family)} needs outcomes {(Family == OutcomeFamily.Logit ? "from 0 to 1" : "of 0 or more")}, but " +
-                $"{unit} has {Phrase.Exact(panel.Content.Outcomes[cell])} in {period}. Recode the outcome, or use --family linear.")
+                $"{Opt.Family.Is(Family)} needs outcomes {(Family == OutcomeFamily.Logit ? "from 0 to 1" : "of 0 or more")}, but " +
+                $"{unit} has {Phrase.Exact(panel.Content.Outcomes[cell])} in {period}. Recode the outcome, or use {Opt.Family:linear}.")
             { Column = panel.Content.OutcomeName, Unit = unit, Period = period };
         }
     }

@@ -6,23 +6,25 @@ namespace Ceteris.Experiments;
 /// The precision-guided adaptive experiment (Xiong, Athey, Bayati and Imbens, 2024): a roll-out for an immediate effect
 /// that stops once it is precise enough. It keeps no state: the same design, units and data always give the same step.
 /// </summary>
-public sealed record AdaptiveDesign
+public sealed record AdaptiveDesign : IOptions
 {
-    private const int MostPeriods = 200;
-
     /// <summary>The most periods that it may run.</summary>
+    [Option(Min = 3, Max = 200)]
     public required int Periods { get; init; }
 
     /// <summary>The standard error of the effect, on against off, at which it stops.</summary>
+    [Option(Name = "targetSe", Above = 0)]
     public required double TargetStandardError { get; init; }
 
     /// <summary>The number of periods that it runs before it first adapts or stops.</summary>
     public int MinimumPeriods { get; init; } = 3;
 
     /// <summary>The share of the units that keep a fixed schedule, from which the experiment's length is forecast.</summary>
+    [Option(Above = 0, Below = 1)]
     public double FixedShare { get; init; } = 0.2;
 
     /// <summary>The confidence level of the final interval.</summary>
+    [Option(Above = 0, Below = 1)]
     public double Level { get; init; } = 0.95;
 
     /// <summary>The seed of the draw. Use the same at every step, and another for each experiment.</summary>
@@ -53,13 +55,7 @@ public sealed record AdaptiveDesign
 
     internal void Validate()
     {
-        DesignLimits.RequireRange(Periods, "--periods", 3, MostPeriods);
-        DesignLimits.RequireRange(MinimumPeriods, "--minimum-periods", 2, Periods);
-        InvalidOptionException.ThrowUnless(
-            TargetStandardError > 0 && double.IsFinite(TargetStandardError),
-            $"--target-se must be positive, but is {Phrase.Exact(TargetStandardError)}.");
-        InvalidOptionException.ThrowUnless(
-            FixedShare is > 0 and < 1, $"--fixed-share must lie between 0 and 1, but is {Phrase.Exact(FixedShare)}.");
-        new InferenceOptions { Level = Level }.Validate();
+        this.CheckRanges();
+        DesignLimits.RequireRange(MinimumPeriods, $"{Opt.MinimumPeriods}", 2, Periods);
     }
 }

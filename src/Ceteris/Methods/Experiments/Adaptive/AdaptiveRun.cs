@@ -40,7 +40,7 @@ internal sealed class AdaptiveRun
             throw new DesignException(
                 "too-few-units",
                 $"The adaptive experiment needs three groups of at least {LeastInGroup} units, but there are {units.Length} units with a " +
-                $"--fixed-share of {Phrase.Exact(design.FixedShare)}. Add units, lower the share, or design a rollout.");
+                $"{Opt.FixedShare} of {Phrase.Exact(design.FixedShare)}. Add units, lower the share, or design a rollout.");
         }
 
         int[] order = [.. Enumerable.Range(0, units.Length)];
@@ -173,7 +173,7 @@ internal sealed class AdaptiveRun
                 "log-not-from-design",
                 $"The log must follow the design, but {_units[unit]} is {(IsOn(unit) ? "treated" : "untreated")} in period " +
                 $"{_log!.PeriodName(period)}, where the design has it {(IsOn(unit) ? "untreated" : "treated")}.\nUse the same units, " +
-                "options and --seed at every step, start the log at the first period, and leave earlier outcomes as they were. " +
+                $"options and {Opt.Seed} at every step, start the log at the first period, and leave earlier outcomes as they were. " +
                 "To analyse a log that departed from its design, use 'ceteris estimate rollout'.")
             { Unit = _units[unit], Period = _log.PeriodName(period) };
         }
@@ -213,7 +213,7 @@ internal sealed class AdaptiveRun
             yield return Note.Warning(
                 "errors-not-independent",
                 $"The interval takes errors to be independent and alike, but clustered by unit the standard error is " +
-                $"{Phrase.Rough(clustered)}, not {Phrase.Rough(error)}. Report 'ceteris estimate rollout --carryover 0' on this log.");
+                $"{Phrase.Rough(clustered)}, not {Phrase.Rough(error)}. Report 'ceteris estimate rollout {Opt.Carryover:0}' on this log.");
         }
     }
 }

@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Experiments;
@@ -43,5 +44,5 @@ public sealed class AdaptiveStep
     public IReadOnlyList<Note> Notes { get; internal init; } = [];
 
     /// <summary>A readable summary.</summary>
-    public override string ToString() => PlanText.Of(this);
+    public override string ToString() => Spelling.CSharp.Of(PlanText.Of(this));
 }

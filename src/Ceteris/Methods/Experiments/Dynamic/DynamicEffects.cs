@@ -11,56 +11,63 @@ namespace Ceteris.Experiments;
 /// </summary>
 public sealed record DynamicEffects : Estimator
 {
-    private const int LongestLag = 20;
-
     /// <inheritdoc/>
     public override string Name => "dynamic";
 
     /// <summary>The number of periods from the treatment to the outcome.</summary>
+    [Option(Min = 0, Max = 20)]
     public int Lag { get; init; }
 
     /// <summary>The number of periods in a row that are on rather than off. Any later ones count as on and off equally often.</summary>
     public int Duration { get; init; } = 1;
 
     /// <summary>The probability of treatment, where it is the same for every unit and period.</summary>
+    [Option(Above = 0, Below = 1)]
     public double? Probability { get; init; }
 
-    /// <summary>
-    /// Or the column of each row's probability of treatment, given its past. List it in <see cref="PanelColumns.Extras"/>.
-    /// </summary>
+    /// <summary>Or the column of each row's probability of treatment, given its past.</summary>
+    /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
+    [Option(Kind = OptionKind.Column)]
     public string? ProbabilityColumn { get; init; }
 
     /// <summary>A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the noise.</summary>
     public double Center { get; init; }
 
-    internal override string Title => $"Dynamic analysis at lag {Lag}";
+    internal override Description Description => new(
+        $"Dynamic analysis at lag {Lag}",
+        "Treatment drawn anew in every period: the effect at a lag, from known probabilities.",
+        "weighs each outcome by the inverse of the probability of the assignments that led to it",
+        new(
+            "Bojinov, Rambachan and Shephard, 2021",
+            "Bojinov, I., Rambachan, A. and Shephard, N. (2021). Panel experiments and dynamic causal effects: a finite population " +
+            "perspective. Quantitative Economics, 12(4), 1171–1196."))
+    {
+        Example = $"{Opt.Lag:1} {Opt.Probability:0.5}",
+        Average = "the mean effect at that lag over all units and periods",
+    };
 
-    internal override Traits Traits => Traits.Staggered | Traits.Switching;
+    internal override Traits Traits => Traits.Staggered | Traits.Switching | Traits.SingleUnit;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => RandomizedModel.InferenceMethods;
 
-    internal override IReadOnlyList<string> ExtraColumns => ProbabilityColumn is null ? [] : [ProbabilityColumn];
-
     internal override void ValidateOptions()
     {
-        DesignLimits.RequireRange(Lag, "--lag", 0, LongestLag);
         InvalidOptionException.ThrowUnless(
-            Duration >= 1 && Duration <= Lag + 1, $"--duration must be from 1 to one more than --lag, {Lag + 1}, but is {Duration}.");
+            Duration >= 1 && Duration <= Lag + 1, $"{Opt.Duration} must be from 1 to one more than {Opt.Lag}, {Lag + 1}, but is {Duration}.");
         InvalidOptionException.ThrowUnless(
             (Probability is null) != (ProbabilityColumn is null),
-            "Give the probability of treatment in one way: --probability X, or --probability-column COLUMN.");
-        InvalidOptionException.ThrowUnless(
-            Probability is null or (> 0 and < 1), $"--probability must lie between 0 and 1, but is {Phrase.Exact(Probability ?? 0)}.");
-        InvalidOptionException.ThrowUnless(double.IsFinite(Center), "--center must be a finite number.");
+            $"Give the probability of treatment in one way: {Opt.Probability:X}, or {Opt.ProbabilityColumn:COLUMN}.");
     }
 
-    internal override Fields Settings() => new Fields().With("lag", Lag).With("duration", Duration).With("probability", Probability)
-        .With("probabilityColumn", ProbabilityColumn).With("center", Center);
+    internal override string? ObstacleIn(DesignFacts design) =>
+        design.Panel.Design == PanelDesign.Switching ? null : "treatment that stays on";
+
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => RandomizedModel.WhyNoChecks;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         panel.RequireWholeLog(Name);
-        panel.RequireLongerThan(Lag, "--lag");
+        panel.RequireLongerThan(Lag, $"{Opt.Lag}");
         double[] probabilities = Probability is { } same
             ? [.. panel.Content.Outcomes.Select(_ => same)]
             : Checked(panel, panel.FindExtra(ProbabilityColumn!));
@@ -80,7 +87,7 @@ public sealed record DynamicEffects : Estimator
             "probability-out-of-range",
             $"Every row must have had a chance of both treatment and control, but column {Phrase.Quote(column.Name)} gives {unit} in " +
             $"{period} {(double.IsNaN(column.Values[cell]) ? "no probability" : Phrase.Exact(column.Values[cell]))}. Give a probability " +
-            "between 0 and 1, or leave out what was not randomised with --from, --to or --exclude.")
+            $"between 0 and 1, or leave out what was not randomised with {Opt.From}, {Opt.To} or {Opt.Exclude}.")
         { Column = column.Name, Unit = unit, Period = period };
     }
 }

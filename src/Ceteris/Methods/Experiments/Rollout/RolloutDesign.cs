@@ -7,10 +7,8 @@ namespace Ceteris.Experiments;
 /// Plans a roll-out that is never withdrawn: the treated share in each period that makes the immediate and lagged effects
 /// most precise (Xiong, Athey, Bayati and Imbens, 2024), and each unit's date. <see cref="Rollout"/> analyses the result.
 /// </summary>
-public sealed record RolloutDesign
+public sealed record RolloutDesign : IOptions
 {
-    private const int MostPeriods = 1000;
-
     // A ratio of standard errors under this is worth knowing of.
     private const double MuchSmaller = 0.95;
 
@@ -18,15 +16,18 @@ public sealed record RolloutDesign
     private const double Rounding = 1e-9;
 
     /// <summary>The length of the experiment.</summary>
+    [Option(Min = 2, Max = 1000)]
     public required int Periods { get; init; }
 
-    /// <summary>The number of periods after adoption in which the effect may still change.</summary>
+    /// <summary>The number of periods that an effect takes to settle; 0 if it is immediate.</summary>
     public required int Carryover { get; init; }
 
     /// <summary>The number of factors of a history to stratify by; by default those that stand out of the noise.</summary>
+    [Option(Min = 0)]
     public int? Factors { get; init; }
 
     /// <summary>The fewest units in a stratum; by default one for each period.</summary>
+    [Option(Min = 2)]
     public int? StratumSize { get; init; }
 
     /// <summary>The seed of the draw. Use another for each experiment.</summary>
@@ -63,9 +64,9 @@ public sealed record RolloutDesign
         Note[] few = loadings.Length >= (Factors ?? (history.PeriodCount > 1 ? 1 : 0)) ? [] :
         [
             Factors is null
-                ? Note.Info("no-factors", "No factor stands out of the history's noise, so none is used. To use some, give --factors.")
+                ? Note.Info("no-factors", $"No factor stands out of the history's noise, so none is used. To use some, give {Opt.Factors}.")
                 : Note.Warning(
-                    "rank-capped", $"--factors is {Factors}, but the history can carry only {loadings.Length}, which were used."),
+                    "rank-capped", $"{Opt.Factors} is {Factors}, but the history can carry only {loadings.Length}, which were used."),
         ];
         double[][] traits = [.. Roster.Traits(history), .. loadings];
         return Draw(history.Content.Units, traits, loadings.Length, [.. history.Notes, .. few], cancellationToken);
@@ -73,13 +74,11 @@ public sealed record RolloutDesign
 
     private void Validate(bool hasHistory, bool hasTraits)
     {
-        DesignLimits.RequireRange(Periods, "--periods", 2, MostPeriods);
-        DesignLimits.RequireRange(Carryover, "--carryover", 0, Periods - 2);
-        InvalidOptionException.ThrowUnless(Factors is null or >= 0, $"--factors must be 0 or more, but is {Factors}.");
-        InvalidOptionException.ThrowUnless(StratumSize is null or >= 2, $"--stratum-size must be at least 2, but is {StratumSize}.");
-        InvalidOptionException.ThrowUnless(hasHistory || Factors is null or 0, "--factors needs a --history of several periods.");
+        this.CheckRanges();
+        DesignLimits.RequireRange(Carryover, $"{Opt.Carryover}", 0, Periods - 2);
+        InvalidOptionException.ThrowUnless(hasHistory || Factors is null or 0, $"{Opt.Factors} needs a {Opt.History} of several periods.");
         InvalidOptionException.ThrowUnless(
-            hasHistory || hasTraits || StratumSize is null, "--stratum-size needs --covariates or a --history.");
+            hasHistory || hasTraits || StratumSize is null, $"{Opt.StratumSize} needs {Opt.Covariates} or a {Opt.History}.");
     }
 
     private RolloutPlan Draw(string[]? units, double[][] traits, int factors, List<Note> notes, CancellationToken cancellation)
@@ -100,7 +99,7 @@ public sealed record RolloutDesign
             {
                 notes.Add(Note.Warning(
                     "not-stratified",
-                    $"No split leaves {StratumSize ?? Periods} units on each side, so there is one stratum. Lower --stratum-size."));
+                    $"No split leaves {StratumSize ?? Periods} units on each side, so there is one stratum. Lower {Opt.StratumSize}."));
             }
         }
 
@@ -125,7 +124,7 @@ public sealed record RolloutDesign
         if (planned.TotalPrecision == 0)
         {
             yield return Note.Warning(
-                "effect-not-identified", "This design cannot tell all of the lags apart. Add periods or units, or lower --carryover.");
+                "effect-not-identified", $"This design cannot tell all of the lags apart. Add periods or units, or lower {Opt.Carryover}.");
         }
         else if (Math.Sqrt(planned.TotalPrecision / best.TotalPrecision) is var ratio and < MuchSmaller)
         {

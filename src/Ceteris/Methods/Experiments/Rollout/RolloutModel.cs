@@ -96,7 +96,7 @@ internal sealed class RolloutModel : FittedModel
 
         Note[] capped = !(_askedFactors > _factors) ? [] :
         [
-            Note.Warning("rank-capped", $"--factors is {_askedFactors}, but the residuals can carry only {_factors}, which were used."),
+            Note.Warning("rank-capped", $"{Opt.Factors} is {_askedFactors}, but the residuals can carry only {_factors}, which were used."),
         ];
         return new Findings
         {
@@ -146,7 +146,7 @@ internal sealed class RolloutModel : FittedModel
     private static DesignException Redundant(Variable covariate) => new(
         "covariate-collinear",
         $"Covariate {Phrase.Quote(covariate.Name)} adds nothing to the effects of units and periods, the treatment and the other " +
-        "covariates, which absorb it. Remove it from --covariates.")
+        $"covariates, which absorb it. Remove it from {Opt.Covariates}.")
     { Column = covariate.Name };
 
     private void RequireIdentified()
@@ -164,7 +164,7 @@ internal sealed class RolloutModel : FittedModel
                 $"rollout cannot tell the effect at lag {dropped} from the effects of units and periods" +
                 $"{(_traits.Length > 0 ? ", the covariates" : "")}{(dropped > 0 ? " and the shorter lags" : "")}. It needs units that " +
                 $"adopt at different times, seen before and after, from period {Panel.PeriodName(_carryover)} on.\n" +
-                $"{(_carryover > 0 ? "Lower --carryover, or add" : "Add")} earlier periods or units that adopt later or never.");
+                $"{(_carryover > 0 ? $"Lower {Opt.Carryover}, or add" : "Add")} earlier periods or units that adopt later or never.");
         }
     }
 
@@ -176,9 +176,9 @@ internal sealed class RolloutModel : FittedModel
             throw new DesignException(
                 "inference-not-valid",
                 _factors > 0
-                    ? $"--se analytic would take the loadings of {Phrase.Count(_factors, "factor")} as known, and be too small. " +
-                      "Use --se bootstrap or jackknife, or --factors 0."
-                    : "The model fits every cell, so nothing is left to measure the noise by. Add units or periods, or use --se none.");
+                    ? $"{Opt.Se:analytic} would take the loadings of {Phrase.Count(_factors, "factor")} as known, and be too small. " +
+                      $"Use {Opt.Se:bootstrap} or jackknife, or {Opt.Factors:0}."
+                    : $"The model fits every cell, so nothing is left to measure the noise by. Add units or periods, or use {Opt.Se:none}.");
         }
 
         double clusters = run.Clusters.Count, periods = Periods, cells = periods * Panel.UnitCount;

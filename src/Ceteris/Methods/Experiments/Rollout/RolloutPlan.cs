@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Experiments;
@@ -37,7 +38,7 @@ public sealed class RolloutPlan
         : new ResultTable(["time", "fraction"], Fractions.Select(object?[] (fraction, t) => [t + 1, fraction]));
 
     /// <summary>A readable summary.</summary>
-    public override string ToString() => PlanText.Of(this);
+    public override string ToString() => Spelling.CSharp.Of(PlanText.Of(this));
 }
 
 /// <summary>When one unit adopts.</summary>

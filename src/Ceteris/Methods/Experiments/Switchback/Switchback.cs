@@ -17,10 +17,13 @@ public sealed record Switchback : Estimator
     /// <inheritdoc/>
     public override string Name => "switchback";
 
-    /// <summary>The number of periods that a treatment's effect outlasts it. It must be given.</summary>
+    /// <summary>The number of periods that an effect takes to settle; 0 if it is immediate.</summary>
+    /// <remarks>It has no default, because too short a one biases the estimate and nothing in the data shows it.</remarks>
+    [Option(Min = 0, Required = true)]
     public int? Carryover { get; init; }
 
     /// <summary>The planned length. If given, a log of another length is refused.</summary>
+    [Option(Min = 2)]
     public int? Periods { get; init; }
 
     /// <summary>The periods in which a coin was flipped, counted from 1; by default the optimal ones for the log's length.</summary>
@@ -30,41 +33,51 @@ public sealed record Switchback : Estimator
     public double Center { get; init; }
 
     /// <summary>The log of a comparable, independent experiment, for a test of whether the shorter carry-over is long enough.</summary>
+    [Option(Use = OptionUse.Unrecorded)]
     public Panel? OtherLog { get; init; }
 
     /// <summary>The carry-over for which <see cref="OtherLog"/> was designed.</summary>
     public int? OtherCarryover { get; init; }
 
-    internal override string Title => "Switchback analysis";
+    internal override Description Description => new(
+        "Switchback analysis",
+        "One unit switched on and off in blocks. Its log needs no unit column.",
+        "weighs each period that was on, or off, throughout its carry-over by the inverse of that chance",
+        new(
+            "Bojinov, Simchi-Levi and Zhao, 2023",
+            "Bojinov, I., Simchi-Levi, D. and Zhao, J. (2023). Design and analysis of switchback experiments. Management Science, " +
+            "69(7), 3759–3777."))
+    {
+        Example = $"{Opt.Carryover:2} {Opt.Center:100}",
+        Average = "the effect of staying on against staying off, once it has settled",
+    };
 
-    internal override Traits Traits => Traits.Switching;
+    internal override Traits Traits => Traits.Switching | Traits.SingleUnit;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => RandomizedModel.InferenceMethods;
 
     internal override void ValidateOptions()
     {
-        DesignLimits.RequireCarryover(Carryover);
-        InvalidOptionException.ThrowUnless(Periods is null or >= 2, $"--periods must be at least 2, but is {Periods}.");
-        InvalidOptionException.ThrowUnless(double.IsFinite(Center), "--center must be a finite number.");
         InvalidOptionException.ThrowUnless(
             Points.Count == 0 || (Points[0] == 1 && Points.Zip(Points.Skip(1)).All(pair => pair.First < pair.Second)),
-            "--points must start at 1 and increase, such as 1,5,7,9.");
+            $"{Opt.Points} must start at 1 and increase, such as 1,5,7,9.");
         InvalidOptionException.ThrowUnless(
             OtherCarryover is null || (OtherCarryover >= 0 && OtherCarryover != Carryover),
-            $"--other-carryover must be 0 or more and differ from --carryover, but is {OtherCarryover}.");
+            $"{Opt.OtherCarryover} must be 0 or more and differ from {Opt.Carryover}, but is {OtherCarryover}.");
     }
 
-    internal override Fields Settings() => new Fields().With("carryover", Carryover).With("periods", Periods)
-        .With("points", Points.Count > 0 ? Points : null).With("center", Center).With("otherCarryover", OtherCarryover);
+    internal override string? ObstacleIn(DesignFacts design) => design.Panel.UnitCount > 1 ? "several units" : null;
+
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => RandomizedModel.WhyNoChecks;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         InvalidOptionException.ThrowUnless(
-            (OtherLog is null) == (OtherCarryover is null), "--other-log and --other-carryover go together.");
+            (OtherLog is null) == (OtherCarryover is null), $"{Opt.OtherLog} and {Opt.OtherCarryover} go together.");
         SwitchbackModel? other = OtherLog is null ? null
             : new Switchback { Carryover = OtherCarryover, Center = Center }.Analyse(
-                OtherLog, "other log", "--other-carryover", null, context);
-        return Analyse(panel, "log", "--carryover", other, context);
+                OtherLog, "other log", $"{Opt.OtherCarryover}", null, context);
+        return Analyse(panel, "log", $"{Opt.Carryover}", other, context);
     }
 
     private SwitchbackModel Analyse(Panel log, string noun, string option, SwitchbackModel? other, FitContext context)
@@ -80,8 +93,8 @@ public sealed record Switchback : Estimator
         RequireSwitchesAtPoints(log, blocks, noun, option);
         return blocks.MostCoins <= MostCoins ? new SwitchbackModel(log, blocks, this, other) : throw new DesignException(
             "blocks-too-short",
-            $"A period counts only if all blocks within its carry-over agree, but with --carryover {carryover} that takes " +
-            $"{blocks.MostCoins} coins. Check --points, or lower --carryover.");
+            $"A period counts only if all blocks within its carry-over agree, but with {Opt.Carryover.Is(carryover)} that takes " +
+            $"{blocks.MostCoins} coins. Check {Opt.Points}, or lower {Opt.Carryover}.");
     }
 
     private void RequireOneRun(Panel log, string noun)
@@ -91,7 +104,7 @@ public sealed record Switchback : Estimator
             throw new DesignException(
                 "several-units",
                 $"A switchback has one unit, but the {noun} has {Phrase.Whole(log.UnitCount)}: {Phrase.List(log.Units)}. " +
-                "Keep one with --exclude, or use dynamic if each unit was randomised in every period.")
+                $"Keep one with {Opt.Exclude}, or use dynamic if each unit was randomised in every period.")
             { Unit = log.UnitName(1) };
         }
 
@@ -101,7 +114,7 @@ public sealed record Switchback : Estimator
             throw new DesignException(
                 "log-length",
                 $"The design has {plan}, but the log has {Phrase.Count(log.PeriodCount, "period")}, ending in {log.Periods[^1]}. Give " +
-                "the whole log or, if the experiment was cut short for a reason apart from its outcomes, only the --points " +
+                $"the whole log or, if the experiment was cut short for a reason apart from its outcomes, only the {Opt.Points} " +
                 "that it reached.")
             { Period = log.Periods[^1].Label };
         }
@@ -114,13 +127,13 @@ public sealed record Switchback : Estimator
         {
             if (statuses[t] != statuses[t - 1] && blocks.BlockOf[t] == blocks.BlockOf[t - 1])
             {
-                string design = Points.Count > 0 ? "--points" : $"{Phrase.Count(log.PeriodCount, "period")} with {option} {Carryover}";
+                string design = Points.Count > 0 ? $"{Opt.Points}" : $"{Phrase.Count(log.PeriodCount, "period")} with {option} {Carryover}";
                 throw new DesignException(
                     "log-not-from-design",
                     $"Treatment may switch only where a coin is flipped, but in the {noun} it switches " +
                     $"{Phrase.Word(statuses[t])} in period {log.PeriodName(t)}, within the block that starts in period " +
                     $"{log.PeriodName(blocks.Starts[blocks.BlockOf[t]])} under the design of {design}.\n" +
-                    $"Check {option} and that no period is missing, or give the design's own --points.")
+                    $"Check {option} and that no period is missing, or give the design's own {Opt.Points}.")
                 { Period = log.PeriodName(t) };
             }
         }

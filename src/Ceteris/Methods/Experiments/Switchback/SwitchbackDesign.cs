@@ -9,14 +9,13 @@ namespace Ceteris.Experiments;
 /// Plans an experiment on one unit, such as a city's market, that is switched on and off by a fair coin at the points
 /// of least worst-case risk (Bojinov, Simchi-Levi and Zhao, 2023). <see cref="Switchback"/> analyses its log.
 /// </summary>
-public sealed record SwitchbackDesign
+public sealed record SwitchbackDesign : IOptions
 {
-    private const int MostPeriods = 100_000;
-
     /// <summary>The length of the experiment.</summary>
+    [Option(Min = 2, Max = 100_000)]
     public required int Periods { get; init; }
 
-    /// <summary>The number of periods that a treatment's effect outlasts it.</summary>
+    /// <summary>The number of periods that an effect takes to settle; 0 if it is immediate.</summary>
     public required int Carryover { get; init; }
 
     /// <summary>The seed of the coins. Use another for each experiment.</summary>
@@ -26,8 +25,8 @@ public sealed record SwitchbackDesign
     /// <exception cref="InvalidOptionException">An option is out of range.</exception>
     public SwitchbackPlan Plan(CancellationToken cancellationToken = default)
     {
-        DesignLimits.RequireRange(Periods, "--periods", 2, MostPeriods);
-        DesignLimits.RequireRange(Carryover, "--carryover", 0, Periods - 1);
+        this.CheckRanges();
+        DesignLimits.RequireRange(Carryover, $"{Opt.Carryover}", 0, Periods - 1);
         var blocks = new SwitchbackBlocks(SwitchbackPoints.Optimal(Periods, Carryover, cancellationToken), Periods, Carryover);
         var random = new RandomStream(Seed, "switchback");
         bool[] coins = [.. blocks.Starts.Select(_ => random.NextIndex(2) == 1)];
@@ -91,5 +90,5 @@ public sealed class SwitchbackPlan
     public IReadOnlyList<Note> Notes { get; }
 
     /// <summary>A readable summary.</summary>
-    public override string ToString() => PlanText.Of(this);
+    public override string ToString() => Spelling.CSharp.Of(PlanText.Of(this));
 }

@@ -81,7 +81,7 @@ internal sealed class SwitchbackModel : RandomizedModel
             yield return Note.Warning(
                 "implausible-coins",
                 $"The {noun} switches at {switches} of {chances} points, which fair coins do less than once in a million times. " +
-                "The results hold only if it came from the stated design: check --carryover and --points.");
+                $"The results hold only if it came from the stated design: check {Opt.Carryover} and {Opt.Points}.");
         }
     }
 }

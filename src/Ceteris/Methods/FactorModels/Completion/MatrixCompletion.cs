@@ -12,20 +12,26 @@ public sealed record MatrixCompletion : FactorEstimator
     /// <inheritdoc/>
     public override string Name => "mc";
 
-    /// <summary>The penalty, beside the mean squared residual of the untreated cells; by default, cross-validation chooses it.</summary>
+    /// <summary>
+    /// The penalty on the nuclear norm, beside the mean squared residual as in R's MCPanel; by default cross-validated. Without a
+    /// penalty any imputation would fit.
+    /// </summary>
+    [Option(Above = 0, Tunes = true)]
     public double? Lambda { get; init; }
 
-    internal override string Title => "Matrix completion";
+    internal override Description Description => new(
+        "Matrix completion",
+        "Matrix completion: fixed effects and a penalised low-rank matrix.",
+        "predicts the treated cells from a matrix of low rank, fitted to the untreated cells with a nuclear-norm penalty",
+        new(
+            "Athey et al., 2021",
+            "Athey, S., Bayati, M., Doudchenko, N., Imbens, G. and Khosravi, K. (2021). Matrix completion methods for causal panel " +
+            "data models. Journal of the American Statistical Association, 116(536), 1716–1730."));
 
     internal override FitScope Scope => FitScope.Untreated;
 
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        PenalizedImputer.ValidateLambda(Lambda);
-    }
-
-    internal override Fields Settings() => new Fields().With("lambda", Lambda).With(base.Settings());
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda });
 
     internal override Tuning Tune(Sample whole, FitContext context) => Lambda is { } lambda
         ? new Tuning(new CompletionImputer(lambda, context.Cancellation), new Fields().With("lambda", lambda), [])

@@ -10,41 +10,40 @@ namespace Ceteris.FactorModels;
 /// </summary>
 public sealed record GroupedFixedEffects : FactorEstimator
 {
-    private const int MostGroups = 100, MostTried = 6;
+    private const int MostTried = 6;
 
     /// <inheritdoc/>
     public override string Name => "grouped-fe";
 
     /// <summary>The number of groups; by default, cross-validation chooses from 1 to 6.</summary>
+    [Option(Min = 1, Max = 100, Tunes = true)]
     public int? Groups { get; init; }
 
     /// <summary>Two-way gives each unit a level of its own beside its group's path; time has the paths alone.</summary>
+    [Option(Choices = [AdditiveEffects.TwoWay, AdditiveEffects.Time])]
     public AdditiveEffects Effects { get; init; }
 
-    internal override string Title => "Grouped fixed effects";
+    internal override Description Description => new(
+        "Grouped fixed effects",
+        "Grouped fixed effects: units fall into groups that share a path.",
+        "sorts the units into groups that share a path over time, and predicts the treated cells from those paths",
+        new(
+            "Bonhomme and Manresa, 2015",
+            "Bonhomme, S. and Manresa, E. (2015). Grouped patterns of heterogeneity in panel data. Econometrica, 83(3), 1147–1184."));
 
     internal override FitScope Scope => FitScope.Untreated;
 
     internal override AdditiveEffects Additive => Effects;
 
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(
-            Groups is null or (>= 1 and <= MostGroups), $"--groups must be from 1 to {MostGroups}, but is {Groups}.");
-        InvalidOptionException.ThrowUnless(
-            Effects is AdditiveEffects.TwoWay or AdditiveEffects.Time,
-            $"{Name} always has period effects, so --effects must be two-way or time.");
-    }
+    internal override Note? LongRun(Panel panel) => LongRuns.OfSearch(this, panel, $"A small {Opt.Groups}");
 
-    internal override Fields Settings() => new Fields().With("groups", Groups).With("effects", Phrase.Word(Effects)).With(base.Settings());
-
-    internal override Note? LongRun(Panel panel) => LongRuns.OfSearch(this, panel, "A small --groups");
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Alternatives.Ranks(estimate, Opt.Groups, "number of groups", least: 1, count => this with { Groups = count });
 
     internal override Tuning Tune(Sample whole, FitContext context)
     {
         GroupedImputer Model(int groups, int starts) => new(groups, IsTwoWay, starts, context);
-        var seeded = Note.Info("seeded-tuning", "The groups are the best found from random draws, so another --seed may find others.");
+        var seeded = Note.Info("seeded-tuning", $"The groups are the best found from random draws, so another {Opt.Seed} may find others.");
         if (Groups is { } given)
         {
             return new Tuning(Model(given, GroupedImputer.ManyStarts), [], given > 1 ? [seeded] : []);

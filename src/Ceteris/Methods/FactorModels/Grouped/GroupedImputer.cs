@@ -68,7 +68,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         : new DesignException(
             "too-few-controls",
             $"No division into {Phrase.Count(groups, "group")} was found that gives each treated unit untreated companions in all of " +
-            "its periods. Lower --groups.");
+            $"its periods. Lower {Opt.Groups}.");
 
     public override Findings Describe(Sample whole)
     {

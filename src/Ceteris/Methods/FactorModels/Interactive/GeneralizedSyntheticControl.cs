@@ -11,7 +11,14 @@ public sealed record GeneralizedSyntheticControl : InteractiveEstimator
     /// <inheritdoc/>
     public override string Name => "gsc";
 
-    internal override string Title => "Generalized synthetic control";
+    internal override Description Description => new(
+        "Generalized synthetic control",
+        "Generalized synthetic control: factors from the never-treated units.",
+        "estimates latent factors from the controls, and each treated unit's loadings from its periods before treatment",
+        new(
+            "Xu, 2017",
+            "Xu, Y. (2017). Generalized synthetic control method: causal inference with interactive fixed effects models. Political " +
+            "Analysis, 25(1), 57–76."));
 
     internal override FitScope Scope => FitScope.Controls;
 

@@ -145,7 +145,7 @@ internal sealed class InteractiveImputer : Imputer
         : _runaway >= 0 ? new DesignException(
             "no-best-fit",
             $"With {Phrase.Count(Part.Rank, "factor")} the fit does not settle: the loadings of {_data.Panel.UnitName(_runaway)} " +
-            "keep growing, and its imputed outcomes with them. Give fewer --factors, or use mc.")
+            $"keep growing, and its imputed outcomes with them. Give fewer {Opt.Factors}, or use mc.")
         { Unit = _data.Panel.UnitName(_runaway) }
         : new DesignException("not-finite", "The factor model overflowed on outcomes or covariates of this size. Rescale them.");
 }

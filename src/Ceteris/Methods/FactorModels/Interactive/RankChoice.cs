@@ -48,7 +48,7 @@ internal sealed class RankChoice
         Note capped = Note.Warning(
             "rank-capped",
             $"{Phrase.Count(_units, "fitted unit")} and {Phrase.Count(_periods, "period")} carry at most " +
-            $"{Phrase.Count(rank, "factor")}, so --factors {asked} was lowered to that.");
+            $"{Phrase.Count(rank, "factor")}, so {Opt.Factors.Is(asked)} was lowered to that.");
         return new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank), rank < asked ? [capped] : []);
     }
 
@@ -75,7 +75,7 @@ internal sealed class RankChoice
         int rank = CrossValidation.Best([.. scores.Select(row => row[0])]);
         if (!byPeriod && most > 0)
         {
-            notes.Add(Tuning.Seeded("the number of factors", "--factors"));
+            notes.Add(Tuning.Seeded("the number of factors", $"{Opt.Factors}"));
         }
 
         string[] columns = byPeriod ? ["factors", "error", "residualVariance", "informationCriterion"] : ["factors", "error"];
@@ -121,7 +121,7 @@ internal sealed class RankChoice
                 "too-few-untreated-periods",
                 $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Trends, "untreated period")} " +
                 $"for each treated unit, but unit {unit} has {_shortest.Periods}.\n{fewer}, " +
-                $"or drop such units with --min-untreated {rank + Trends}.")
+                $"or drop such units with {Opt.MinUntreated.Is(rank + Trends)}.")
             { Unit = unit };
         }
 
@@ -131,7 +131,7 @@ internal sealed class RankChoice
             throw new DesignException(
                 "too-few-controls",
                 $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Features, FittedNoun)} in each " +
-                $"period, but period {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with --from and --to.")
+                $"period, but period {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with {Opt.From} and {Opt.To}.")
             { Period = period };
         }
     }

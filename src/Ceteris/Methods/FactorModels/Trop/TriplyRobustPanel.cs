@@ -23,49 +23,62 @@ public sealed record TriplyRobustPanel : FactorEstimator
     /// <inheritdoc/>
     public override string Name => "trop";
 
-    /// <summary>How fast a unit's weight falls with its distance from the treated mean, in standard deviations of the outcome.</summary>
+    /// <summary>
+    /// How fast a unit's weight falls with its distance from the treated mean, in standard deviations of the outcome; by default tuned.
+    /// </summary>
+    [Option(Min = 0, Max = 100, Tunes = true)]
     public double? UnitDecay { get; init; }
 
-    /// <summary>How fast a period's weight falls with its distance from the middle of the treated periods.</summary>
+    /// <summary>How fast a period's weight falls with its distance from the middle of the treated periods; by default tuned.</summary>
+    [Option(Min = 0, Max = 100, Tunes = true)]
     public double? TimeDecay { get; init; }
 
-    /// <summary>The penalty on the nuclear norm, beside the weighted sum of squares of the standardised outcome.</summary>
+    /// <summary>
+    /// The penalty on the nuclear norm, beside the weighted sum of squares of the standardised outcome; by default tuned.
+    /// </summary>
+    [Option(Above = 0, Tunes = true)]
     public double? Lambda { get; init; }
 
-    /// <summary>Whether each treated cell is imputed, as by default and in the paper, or one constant effect is fitted.</summary>
+    /// <summary>
+    /// With <see cref="TreatedCells.Omit"/> each treated cell is imputed, as in the paper; with <see cref="TreatedCells.Fit"/> one
+    /// constant effect is fitted.
+    /// </summary>
     public TreatedCells TreatedCells { get; init; } = TreatedCells.Omit;
 
     /// <summary>The number of placebo runs that tuning compares its candidates on; by default 10.</summary>
+    [Option(Min = 2, Max = 1000)]
     public int? TuningRuns { get; init; }
 
-    internal override string Title => "Triply robust panel estimator";
+    internal override Description Description => new(
+        "Triply robust panel estimator",
+        "The triply robust estimator: unit weights, time weights and a low-rank matrix.",
+        "predicts the treated cells from a matrix of low rank, fitted with more weight on similar units and nearby periods",
+        new(
+            "Athey et al., 2025",
+            "Athey, S., Imbens, G., Qu, Z. and Viviano, D. (2025). Triply robust panel estimators. arXiv:2508.21536."));
 
     internal override FitScope Scope => TreatedCells == TreatedCells.Fit ? FitScope.All : FitScope.Untreated;
 
     internal override void ValidateOptions()
     {
         base.ValidateOptions();
-        foreach ((string option, double? decay) in new[] { ("--unit-decay", UnitDecay), ("--time-decay", TimeDecay) })
-        {
-            InvalidOptionException.ThrowUnless(
-                decay is null or (>= 0 and <= 100), $"{option} must be from 0 to 100, but is {Phrase.Exact(decay ?? 0)}.");
-        }
 
-        PenalizedImputer.ValidateLambda(Lambda);
-        InvalidOptionException.ThrowUnless(
-            TuningRuns is null or (>= 2 and <= 1000), $"--tuning-runs must be from 2 to 1,000, but is {TuningRuns}.");
         InvalidOptionException.ThrowUnless(
             TuningRuns is null || UnitDecay is null || TimeDecay is null || Lambda is null,
-            "--unit-decay, --time-decay and --lambda leave nothing to tune, so they cannot go with --tuning-runs.");
+            $"{Opt.UnitDecay}, {Opt.TimeDecay} and {Opt.Lambda} leave nothing to tune, so they cannot go with {Opt.TuningRuns}.");
     }
-
-    internal override Fields Settings() => new Fields()
-        .With("unitDecay", UnitDecay).With("timeDecay", TimeDecay).With("lambda", Lambda)
-        .With("treatedCells", Phrase.Word(TreatedCells)).With("tuningRuns", TuningRuns).With(base.Settings());
 
     internal override Note? LongRun(Panel panel) =>
         (UnitDecay, TimeDecay, Lambda) is (not null, not null, not null) ? null
-            : LongRuns.OfSearch(this, panel, "Giving --unit-decay, --time-decay and --lambda");
+            : LongRuns.OfSearch(this, panel, $"Giving {Opt.UnitDecay}, {Opt.TimeDecay} and {Opt.Lambda}");
+
+    internal override Alternatives? AlternativesTo(Estimate estimate) => Alternatives.Penalties(estimate, lambda => this with
+    {
+        Lambda = lambda,
+        UnitDecay = estimate.Tuned<double>(Opt.UnitDecay),
+        TimeDecay = estimate.Tuned<double>(Opt.TimeDecay),
+        TuningRuns = null,
+    });
 
     internal override Tuning Tune(Sample whole, FitContext context) => new TropTuner(this, whole, context).Choose();
 }

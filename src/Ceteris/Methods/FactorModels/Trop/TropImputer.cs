@@ -27,7 +27,7 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
         : new DesignException(
             "weights-too-steep",
             "Under trop's weights the fixed effects absorb the treatment or a covariate, as when next to no weight is left " +
-            "on untreated periods or controls. Lower --time-decay and --unit-decay.");
+            $"on untreated periods or controls. Lower {Opt.TimeDecay} and {Opt.UnitDecay}.");
 
     [MethodImpl(Kernels.Hot)]
     protected override void Reweigh(Sample sample, DenseCells cells)

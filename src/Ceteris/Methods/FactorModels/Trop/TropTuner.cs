@@ -54,15 +54,15 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
     {
         if (tunes)
         {
-            yield return Tuning.Seeded("the weights and the penalty", "--unit-decay, --time-decay and --lambda");
+            yield return Tuning.Seeded("the weights and the penalty", $"{Opt.UnitDecay}, {Opt.TimeDecay} and {Opt.Lambda}");
         }
 
         if (estimator.TreatedCells == TreatedCells.Fit && Panel.Treated.Any(unit => Panel.Statuses(unit).Count(Status.On) > 1))
         {
             yield return Note.Warning(
                 "constant-effect",
-                "--treated-cells fit assumes one constant effect. If the effect builds up over time, the low-rank part can take half " +
-                "of it or more. Compare with --treated-cells omit, which lets it vary.");
+                $"{Opt.TreatedCells:fit} assumes one constant effect. If the effect builds up over time, the low-rank part can take half " +
+                $"of it or more. Compare with {Opt.TreatedCells:omit}, which lets it vary.");
         }
     }
 
@@ -194,5 +194,5 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
 
     private static DesignException CannotTune(string reason) => new(
         "too-few-placebo-units",
-        $"trop is tuned by placebos among the never-treated units, but {reason}. Give --unit-decay, --time-decay and --lambda.");
+        $"trop is tuned by placebos among the never-treated units, but {reason}. Give {Opt.UnitDecay}, {Opt.TimeDecay} and {Opt.Lambda}.");
 }

@@ -78,7 +78,7 @@ internal sealed class BalancingModel : FittedModel
             throw new DesignException(
                 "too-few-clusters",
                 $"Standard errors need at least three {run.Clusters.Noun}s that share their statistic with another, but there are " +
-                $"{clusters}. Use a coarser statistic, or --se none.");
+                $"{clusters}. Use a coarser statistic, or {Opt.Se:none}.");
         }
 
         bool Write(int cluster, EffectTable change)
@@ -164,7 +164,7 @@ internal sealed class BalancingModel : FittedModel
                 _regression.IsAbsorbed(k) ? "covariate-absorbed" : "covariate-collinear",
                 $"Covariate {Phrase.Quote(covariate.Name)} " + (_regression.IsAbsorbed(k)
                     ? "varies only by unit, or by period within a stratum, so the fixed effects absorb it."
-                    : "repeats a combination of those before it.") + " Remove it from --covariates.")
+                    : "repeats a combination of those before it.") + $" Remove it from {Opt.Covariates}.")
             { Column = covariate.Name };
         }
 

@@ -26,29 +26,48 @@ public sealed record BalancingStatistic : Estimator
     /// <inheritdoc/>
     public override string Name => "balancing-statistic";
 
-    /// <summary>The statistic.</summary>
+    /// <summary>What units must share to be compared.</summary>
+    [Option(When = nameof(IsBuiltIn))]
     public PathStatistic Statistic { get; init; }
 
-    /// <summary>A column of <see cref="PanelColumns.Extras"/> that gives each unit's statistic, in place of a built-in one.</summary>
+    /// <summary>A column that gives each unit's statistic as a number, in place of a built-in one.</summary>
+    /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
+    [Option(Kind = OptionKind.Column)]
     public string? StatisticColumn { get; init; }
 
     /// <summary>What to do about gaps.</summary>
     public MissingData Missing { get; init; }
 
-    internal override string Title => "Weighting within a balancing statistic";
+    internal override Description Description => new(
+        "Weighting within a balancing statistic",
+        "Compares units that are treated equally often, at different times.",
+        "removes unit and period effects among units with the same statistic of their treatment path, and is consistent if either " +
+        "those effects or that statistic account for the confounding",
+        new(
+            "Arkhangelsky and Imbens, 2022",
+            "Arkhangelsky, D. and Imbens, G. W. (2022). Doubly robust identification for causal panel data models. The Econometrics " +
+            "Journal, 25(3), 649–674."))
+    { Average = "a weighted mean of the effects in the treated cells, with no negative weight" };
 
     internal override Traits Traits => Traits.Covariates | Traits.Clusters | Traits.Staggered | Traits.Switching;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
-    internal override IReadOnlyList<string> ExtraColumns => StatisticColumn is null ? [] : [StatisticColumn];
+    internal bool IsBuiltIn => StatisticColumn is null;
 
     internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
-        StatisticColumn is null || Statistic == PathStatistic.Share, "Give --statistic or --statistic-column, not both.");
+        StatisticColumn is null || Statistic == PathStatistic.Share, $"Give {Opt.Statistic} or {Opt.StatisticColumn}, not both.");
 
-    internal override Fields Settings() => new Fields().With("statistic", StatisticColumn is null ? Phrase.Word(Statistic) : null)
-        .With("statisticColumn", StatisticColumn).With("missing", Phrase.Word(Missing));
+    internal override string? ObstacleIn(DesignFacts design) =>
+        design.Panel.Design == PanelDesign.Switching ? null : $"treatment that stays on, unless {Opt.StatisticColumn} is given";
+
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => kind switch
+    {
+        CheckKind.Backdating => Baselines.TimingMatters,
+        CheckKind.LeaveOneOut when IsBuiltIn => "The never-treated units have no weight in this estimate.",
+        _ => null,
+    };
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
@@ -60,7 +79,7 @@ public sealed record BalancingStatistic : Estimator
             "balancing-statistic needs units with the same statistic whose treatment changes at different times, but there are none." +
             (StatisticColumn is null && whole.Design != PanelDesign.Switching
                 ? " Where treatment stays on, the share of treated periods gives away the whole path.\n" +
-                  "Give a coarser statistic with --statistic-column, or use imputation or callaway-santanna."
+                  $"Give a coarser statistic with {Opt.StatisticColumn}, or use imputation or callaway-santanna."
                 : "\nUse a coarser statistic."));
     }
 
@@ -73,7 +92,7 @@ public sealed record BalancingStatistic : Estimator
 
     private IEnumerable<int[]> Strata(Panel panel)
     {
-        int[]? given = StatisticColumn is null ? null : panel.GroupsOf(StatisticColumn, "--statistic-column");
+        int[]? given = StatisticColumn is null ? null : panel.GroupsOf(StatisticColumn, $"{Opt.StatisticColumn}");
         (int, int, Status, Status) StatisticOf(int unit)
         {
             Status[] path = [.. panel.Statuses(unit)];

@@ -16,14 +16,14 @@ internal sealed class CrossFitting
     public CrossFitting(DoubleMachineLearning options, TwoArms arms, int split, FitContext context)
     {
         (_options, _arms, _context) = (options, arms, context);
-        _foldOf = (options.FoldColumn is { } column ? arms.Panel.GroupsOf(column, "--fold-column") : Deal(split)).At(arms.Units);
+        _foldOf = (options.FoldColumn is { } column ? arms.Panel.GroupsOf(column, $"{Opt.FoldColumn}") : Deal(split)).At(arms.Units);
         _folds = [.. _foldOf.Distinct()];
         foreach (bool arm in TwoArms.Both.Where(arm => !_foldOf.At(arms.Rows(arm)).Distinct().Skip(1).Any()))
         {
             throw new DesignException(
                 "too-few-units",
                 $"dml predicts each fold from the others, but one fold holds every {TwoArms.Noun(arm)}{arms.Where}. " +
-                (options.FoldColumn is null ? "Add more, or use aipw." : "Correct --fold-column."));
+                (options.FoldColumn is null ? "Add more, or use aipw." : $"Correct {Opt.FoldColumn}."));
         }
     }
 
@@ -49,7 +49,7 @@ internal sealed class CrossFitting
                 Note.Warning(
                     "scores-clipped",
                     $"Held {Phrase.Count(changed, "propensity score")}{_arms.Where} at {Phrase.Exact(_options.Clip)} from 0 or 1, which " +
-                    "shows poor overlap. Consider --trim 0.1."),
+                    $"shows poor overlap. Consider {Opt.Trim:0.1}."),
             ],
         };
     }

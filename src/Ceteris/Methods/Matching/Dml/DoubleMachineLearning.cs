@@ -13,37 +13,59 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
 {
     internal const int UsualFolds = 5;
 
-    private const int MostSplits = 1000;
-
     /// <inheritdoc/>
     public override string Name => "dml";
 
-    /// <summary>The built-in learner, for whichever of the two models has none of the caller's.</summary>
+    /// <summary>The penalty of the linear model of outcomes and of the logit of treatment.</summary>
+    /// <remarks>It serves whichever of the two has no learner of the caller's.</remarks>
     public Learner Learner { get; init; }
 
     /// <summary>The caller's own learner of outcomes. It is trained on each arm apart.</summary>
+    [NotAnOption]
     public ILearner? OutcomeLearner { get; init; }
 
     /// <summary>The caller's own learner of the chance of treatment.</summary>
+    [NotAnOption]
     public ILearner? ScoreLearner { get; init; }
 
-    /// <summary>The number of random folds; by default 5.</summary>
+    /// <summary>The number of random folds, each of which is predicted from the others.</summary>
+    [Option(Min = 2, InEffect = nameof(RandomFolds))]
     public int? Folds { get; init; }
 
     /// <summary>The number of times that the units are dealt into folds.</summary>
+    [Option(Min = 1, Max = 1000)]
     public int Splits { get; init; } = 1;
 
-    /// <summary>A column of <see cref="PanelColumns.Extras"/> that gives each unit's fold, in place of random ones.</summary>
+    /// <summary>A column that gives each unit's fold as a number, in place of random ones.</summary>
+    /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
+    [Option(Kind = OptionKind.Column)]
     public string? FoldColumn { get; init; }
 
     /// <summary>A propensity score that is divided by is kept at least this far from 0 and 1.</summary>
+    [Option(Above = 0, Below = 0.5)]
     public double Clip { get; init; } = 0.01;
 
-    internal override string Title => "Double machine learning";
+    /// <summary>The name of the learner of outcomes.</summary>
+    [Option(Name = "outcomeLearner", Use = OptionUse.JsonOnly, InEffect = $"{nameof(OfOutcomes)}.{nameof(ILearner.Name)}")]
+    internal Learner BuiltInOutcomeLearner { get => Learner; init => Learner = value; }
+
+    /// <summary>The name of the learner of the chance of treatment.</summary>
+    [Option(Name = "scoreLearner", Use = OptionUse.JsonOnly, InEffect = $"{nameof(OfScores)}.{nameof(ILearner.Name)}")]
+    internal Learner BuiltInScoreLearner { get => Learner; init => Learner = value; }
+
+    internal int? RandomFolds => FoldColumn is null ? Folds ?? UsualFolds : null;
+
+    internal override Description Description => new(
+        "Double machine learning",
+        "Double machine learning: aipw with cross-fitted learners.",
+        "averages a doubly robust score whose models are fitted, for each fold of the units, on the other folds",
+        new(
+            "Chernozhukov et al., 2017",
+            "Chernozhukov, V., Chetverikov, D., Demirer, M., Duflo, E., Hansen, C. and Newey, W. (2017). Double/debiased/Neyman " +
+            "machine learning of treatment effects. American Economic Review, 107(5), 261–265."))
+    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
-
-    internal override IReadOnlyList<string> ExtraColumns => FoldColumn is null ? [] : [FoldColumn];
 
     internal override bool TakesManyVariables => Learner != Learner.Linear || (OutcomeLearner is not null && ScoreLearner is not null);
 
@@ -54,20 +76,8 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
     internal override string WhyNot(InferenceMethod method) =>
         method == InferenceMethod.Bootstrap ? ": the copies of a unit would fall into different folds, and predict each other" : "";
 
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(Folds is null or >= 2, $"--folds must be at least 2, but is {Folds}.");
-        InvalidOptionException.ThrowUnless(
-            Splits is >= 1 and <= MostSplits, $"--splits must be from 1 to {Phrase.Whole(MostSplits)}, but is {Splits}.");
-        InvalidOptionException.ThrowUnless(Clip is > 0 and < 0.5, $"--clip must lie between 0 and 0.5, but is {Phrase.Exact(Clip)}.");
-        InvalidOptionException.ThrowUnless(
-            FoldColumn is null || (Folds is null && Splits == 1), "--fold-column fixes the folds. Leave out --folds and --splits.");
-    }
-
-    internal override Fields Settings() => base.Settings().With("outcomeLearner", OfOutcomes.Name).With("scoreLearner", OfScores.Name)
-        .With("folds", FoldColumn is null ? Folds ?? UsualFolds : null).With("foldColumn", FoldColumn).With("splits", Splits)
-        .With("clip", Clip);
+    internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
+        FoldColumn is null || (Folds is null && Splits == 1), $"{Opt.FoldColumn} fixes the folds. Leave out {Opt.Folds} and {Opt.Splits}.");
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {
@@ -86,7 +96,7 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
         ];
         Note seeded = Note.Info(
             "seeded-tuning",
-            $"The folds are random, so the estimate depends on --seed.{(Splits == 1 ? " --splits 10 averages much of that out." : "")}");
+            $"The folds are random, so the estimate depends on {Opt.Seed}.{(Splits == 1 ? $" {Opt.Splits:10} averages much of that out." : "")}");
         return new Adjusted(effects, Mean(split => split.Weights))
         {
             Scores = Mean(split => split.Scores ?? []),

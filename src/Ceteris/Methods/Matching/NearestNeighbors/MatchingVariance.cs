@@ -95,7 +95,7 @@ internal sealed class MatchingVariance(
         {
             throw new DesignException(
                 "too-few-units",
-                $"The variance of matching needs two {TwoArms.Noun(arm)}s, but has {Phrase.Whole(points.Rows.Length)}. Use --se none.");
+                $"The variance of matching needs two {TwoArms.Noun(arm)}s, but has {Phrase.Whole(points.Rows.Length)}. Use {Opt.Se:none}.");
         }
 
         int wanted = 1 + (options.VarianceMatches ?? NearestNeighborMatching.UsualVarianceMatches);

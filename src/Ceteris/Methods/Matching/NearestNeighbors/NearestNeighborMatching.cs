@@ -14,6 +14,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
     public override string Name => "matching";
 
     /// <summary>The number of matches for each unit. All that tie with the last are kept too.</summary>
+    [Option(Min = 1, Tunes = true)]
     public int Matches { get; init; } = 1;
 
     /// <summary>The distance.</summary>
@@ -23,12 +24,21 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
     public bool BiasAdjust { get; init; }
 
     /// <summary>The neighbours in its own arm from which a unit's variance is judged, by default 2; 0 for one variance for all.</summary>
+    [Option(Min = 0, Max = 1000)]
     public int? VarianceMatches { get; init; }
 
     /// <summary>Whether the standard error is that of the effect on these very units, and not on their population.</summary>
     public bool Conditional { get; init; }
 
-    internal override string Title => "Nearest-neighbour matching";
+    internal override Description Description => new(
+        "Nearest-neighbour matching",
+        "Nearest neighbours, after Abadie and Imbens.",
+        "compares each unit with the most similar ones of the other group, drawn with replacement",
+        new(
+            "Abadie and Imbens, 2006",
+            "Abadie, A. and Imbens, G. W. (2006). Large sample properties of matching estimators for average treatment effects. " +
+            "Econometrica, 74(1), 235–267."))
+    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
@@ -36,18 +46,10 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         method == InferenceMethod.Bootstrap ? ": the bootstrap gets the variance of matching wrong (Abadie and Imbens, 2008)" : "";
 
     internal override Note? LongRun(Panel panel) =>
-        PointSet.LongSearch(Name, panel, (Lags ?? 1.0) + panel.Content.Covariates.Length, "aipw");
+        PointSet.LongSearch(Name, panel, (Before ?? 1.0) + panel.Content.Covariates.Length, "aipw");
 
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(Matches >= 1, $"--matches must be 1 or more, but is {Matches}.");
-        InvalidOptionException.ThrowUnless(
-            VarianceMatches is null or (>= 0 and <= 1000), $"--variance-matches must be from 0 to 1,000, but is {VarianceMatches}.");
-    }
-
-    internal override Fields Settings() => base.Settings().With("matches", Matches).With("metric", Phrase.Word(Metric))
-        .With("biasAdjust", BiasAdjust).With("varianceMatches", VarianceMatches).With("conditional", Conditional);
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Alternatives.Doublings(Opt.Matches, Matches, count => this with { Matches = count });
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {
@@ -70,7 +72,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         return new Adjusted(arms.Each(EffectOn), weights)
         {
             Covariance = inference => new MatchingVariance(this, arms, matches, Trend).Covariance(inference),
-            BiasRemedy = BiasAdjust ? null : "Use --bias-adjust.",
+            BiasRemedy = BiasAdjust ? null : $"Use {Opt.BiasAdjust}.",
             Details = new Fields().With("pairs", pairs <= int.MaxValue ? (int)pairs : (object)pairs),
             Notes = [.. Ties(arms, matches.Values), .. amongMatches.Values.SelectMany(regression => Unadjusted(arms, regression))],
         };
@@ -86,7 +88,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
 
         InvalidOptionException.ThrowUnless(
             VarianceMatches is null && !Conditional,
-            "--variance-matches and --conditional shape the variance of Abadie and Imbens, which needs one start and no clusters. " +
+            $"{Opt.VarianceMatches} and {Opt.Conditional} shape the variance of Abadie and Imbens, which needs one start and no clusters. " +
             "Leave them out.");
         return model.FromInfluences(run) with { Details = new Fields().With("variance", "Otsu and Rai") };
     }
@@ -100,9 +102,9 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
             ? new ArmRegression(arms.Features, matches.Donors.Rows.At(used), uses.At(used))
             : throw new DesignException(
                 "too-few-units",
-                $"--bias-adjust regresses on {Phrase.Count(arms.Variables.Length, "variable")} among the matches, but only " +
+                $"{Opt.BiasAdjust} regresses on {Phrase.Count(arms.Variables.Length, "variable")} among the matches, but only " +
                 $"{Phrase.Count(used.Length, "unit is", "units are")} matched{arms.Where}. " +
-                "Raise --matches, or adjust for fewer variables.");
+                $"Raise {Opt.Matches}, or adjust for fewer variables.");
     }
 
     private static IEnumerable<Note> Unadjusted(TwoArms arms, ArmRegression regression)
@@ -113,7 +115,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
                 "bias-not-adjusted",
                 $"The matches{arms.Where} have no variation of their own " +
                 $"in {Phrase.List(regression.Dropped.Select(name => Phrase.Quote(name)))}, " +
-                "so --bias-adjust cannot correct for differences in it.");
+                $"so {Opt.BiasAdjust} cannot correct for differences in it.");
         }
     }
 
@@ -123,7 +125,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         {
             throw new DesignException(
                 "too-few-units",
-                $"--matches is {Matches}, but there {(arms.Rows(arm).Length == 1 ? "is" : "are")} only " +
+                $"{Opt.Matches} is {Matches}, but there {(arms.Rows(arm).Length == 1 ? "is" : "are")} only " +
                 $"{Phrase.Count(arms.Rows(arm).Length, TwoArms.Noun(arm))}{arms.Where}. Lower it.");
         }
 

@@ -41,20 +41,20 @@ internal sealed class Histories
             throw _unmatched.Count > 0
                 ? new DesignException(
                     "empty-matched-sets",
-                    $"Every matched set is empty: no untreated unit shares the {Phrase.Count(options.Lags, "period")} of treatment " +
-                    $"history before {Names(_unmatched)}.\nLower --lags or --leads, or add untreated units.")
+                    $"Every matched set is empty: no untreated unit shares the {Phrase.Count(options.Before, "period")} of treatment " +
+                    $"history before {Names(_unmatched)}.\nLower {Opt.Before} or {Opt.After}, or add untreated units.")
                 : new DesignException(
                     "no-usable-switch",
                     _unusable.Count == 0
                         ? "panel-match needs units that are seen untreated and then treated in the next period, but there are none."
-                        : $"Every switch into treatment lacks {Needs}: {Names(_unusable)}.\nLower --lags or --leads.");
+                        : $"Every switch into treatment lacks {Needs}: {Names(_unusable)}.\nLower {Opt.Before} or {Opt.After}.");
         }
     }
 
     public List<MatchedSet> Sets { get; } = [];
 
-    private string Needs => $"{Phrase.Count(_options.Lags, "period")} before it, or " +
-        (_options.HoldTreatment ? "unbroken treatment and " : "") + $"outcomes from the period before it to event time {_options.Leads}";
+    private string Needs => $"{Phrase.Count(_options.Before, "period")} before it, or " +
+        (_options.HoldTreatment ? "unbroken treatment and " : "") + $"outcomes from the period before it to event time {_options.After}";
 
     public IEnumerable<Note> Notes()
     {
@@ -63,7 +63,7 @@ internal sealed class Histories
             yield return Note.Warning(
                 "empty-matched-sets",
                 $"Left out {Phrase.Count(_unmatched.Count, "switch", "switches")} with an empty matched set, as no untreated unit has " +
-                $"the same treatment history: {Names(_unmatched)}. A lower --lags keeps more.");
+                $"the same treatment history: {Names(_unmatched)}. A lower {Opt.Before} keeps more.");
         }
 
         if (_unusable.Count > 0)
@@ -87,7 +87,7 @@ internal sealed class Histories
             return;
         }
 
-        string History(int unit) => Convert.ToBase64String(MemoryMarshal.AsBytes(_panel.Statuses(unit)[(t - _options.Lags)..t]));
+        string History(int unit) => Convert.ToBase64String(MemoryMarshal.AsBytes(_panel.Statuses(unit)[(t - _options.Before)..t]));
         ILookup<string, int> controls = units.Where(unit => _panel.Statuses(unit)[t] == Status.Off && IsUsable(unit, t)).ToLookup(History);
         foreach (IGrouping<string, int> alike in switchers[true].GroupBy(History))
         {
@@ -103,7 +103,7 @@ internal sealed class Histories
     }
 
     /// <summary>A unit needs the outcomes of every lead, so that all leads average the same switches and controls.</summary>
-    private bool IsUsable(int unit, int t) => t >= _options.Lags && _options.Leads < _panel.PeriodCount - t
-        && !_panel.Outcomes(unit).Slice(t - 1, _options.Leads + 2).Contains(double.NaN)
-        && !(_options.HoldTreatment && _panel.Statuses(unit).Slice(t, _options.Leads + 1).ContainsAnyExcept(_panel.Statuses(unit)[t]));
+    private bool IsUsable(int unit, int t) => t >= _options.Before && _options.After < _panel.PeriodCount - t
+        && !_panel.Outcomes(unit).Slice(t - 1, _options.After + 2).Contains(double.NaN)
+        && !(_options.HoldTreatment && _panel.Statuses(unit).Slice(t, _options.After + 1).ContainsAnyExcept(_panel.Statuses(unit)[t]));
 }

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
 using Ceteris.Messages;
@@ -36,21 +37,35 @@ public sealed record PanelMatch : Estimator
     public override string Name => "panel-match";
 
     /// <summary>The number of periods before a switch whose treatment must match, and whose covariates refine the match.</summary>
-    public int Lags { get; init; } = 4;
+    [Option(Min = 1, Was = "lags")]
+    public int Before { get; init; } = 4;
 
-    /// <summary>Effects are estimated from the period of the switch to this many periods later.</summary>
-    public int Leads { get; init; }
+    /// <summary>The earlier name of <see cref="Before"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int Lags { get => Before; init => Before = value; }
 
-    /// <summary>How the sets are refined.</summary>
+    /// <summary>The last event time to estimate, where 0 is the period of the switch.</summary>
+    [Option(Min = 0, Was = "leads")]
+    public int After { get; init; }
+
+    /// <summary>The earlier name of <see cref="After"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int Leads { get => After; init => After = value; }
+
+    /// <summary>How each matched set is narrowed or weighted.</summary>
     public Refinement Refinement { get; init; }
 
-    /// <summary>The number of nearest controls to keep, with all that tie; by default 5.</summary>
+    /// <summary>The number of nearest controls to keep, with all that tie.</summary>
+    [Option(Min = 1, Tunes = true, InEffect = nameof(MatchesKept))]
     public int? Matches { get; init; }
 
-    /// <summary>The number of lags of the outcome among the variables that refine; by default <see cref="Lags"/>.</summary>
+    /// <summary>The number of lags of the outcome among the variables that refine; by default <see cref="Before"/>.</summary>
+    [Option(Min = 0, InEffect = nameof(OutcomesMatched))]
     public int? OutcomeLags { get; init; }
 
-    /// <summary>Whether to use only switches that stay on, and controls that stay off, through the last lead.</summary>
+    /// <summary>Whether to use only switches that stay on, and controls that stay off, through the last event time.</summary>
     public bool HoldTreatment { get; init; }
 
     /// <summary>Whether the analytic standard error takes the switches as given.</summary>
@@ -59,36 +74,51 @@ public sealed record PanelMatch : Estimator
     /// <summary>Whether a missing value counts as zero in distances and in the balance, as it does in R's PanelMatch.</summary>
     public bool MissingAsZero { get; init; }
 
-    internal override string Title => "Matching on treatment history";
+    internal override Description Description => new(
+        "Matching on treatment history",
+        "Matches each switch to units with the same treatment history.",
+        "compares the change of each unit that switches into treatment with that of untreated units with the same recent treatment, " +
+        "assuming parallel trends among them",
+        new(
+            "Imai, Kim and Wang, 2023",
+            "Imai, K., Kim, I. S. and Wang, E. H. (2023). Matching methods for causal inference with time-series cross-sectional data. " +
+            "American Journal of Political Science, 67(3), 587–605."))
+    {
+        Example = $"{Opt.Before:4} {Opt.After:4} {Opt.Covariates} trade",
+        Average = "the mean effect of the switches into treatment",
+    };
 
     internal override Traits Traits => Traits.Covariates | Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.Switching;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
+    internal int? MatchesKept => Refinement is Refinement.None or Refinement.ScoreWeight ? null : Matches ?? UsualMatches;
+
+    internal int? OutcomesMatched => Refinement == Refinement.None ? null : OutcomeLags ?? Before;
+
     internal override Note? LongRun(Panel panel) => Refinement is not (Refinement.Mahalanobis or Refinement.Diagonal) ? null
         : PointSet.LongSearch(
-            Name, panel, (OutcomeLags ?? Lags) + ((double)Lags * panel.Content.Covariates.Length), "--refinement score-match");
+            Name, panel, (OutcomeLags ?? Before) + ((double)Before * panel.Content.Covariates.Length), $"{Opt.Refinement:score-match}");
 
     internal override void ValidateOptions()
     {
-        InvalidOptionException.ThrowUnless(Lags >= 1, $"--lags must be 1 or more, but is {Lags}.");
-        InvalidOptionException.ThrowUnless(Leads >= 0, $"--leads must be 0 or more, but is {Leads}.");
-        InvalidOptionException.ThrowUnless(Matches is null or >= 1, $"--matches must be 1 or more, but is {Matches}.");
-        InvalidOptionException.ThrowUnless(
-            OutcomeLags is null || (OutcomeLags >= 0 && OutcomeLags <= Lags),
-            $"--outcome-lags must be from 0 to --lags, but is {OutcomeLags}.");
+        InvalidOptionException.ThrowUnless(!(OutcomeLags > Before), $"{Opt.OutcomeLags} must be from 0 to {Opt.Before}, but is {OutcomeLags}.");
         InvalidOptionException.ThrowUnless(
             Matches is null || Refinement is not (Refinement.None or Refinement.ScoreWeight),
-            $"--refinement {Phrase.Word(Refinement)} keeps every control of a set. Leave --matches out.");
+            $"{Opt.Refinement.Is(Refinement)} keeps every control of a set. Leave {Opt.Matches} out.");
         InvalidOptionException.ThrowUnless(
-            OutcomeLags is null || Refinement != Refinement.None, "--refinement none uses no outcomes. Leave --outcome-lags out.");
+            OutcomeLags is null || Refinement != Refinement.None, $"{Opt.Refinement:none} uses no outcomes. Leave {Opt.OutcomeLags} out.");
     }
 
-    internal override Fields Settings() => new Fields().With("lags", Lags).With("leads", Leads).With("refinement", Phrase.Word(Refinement))
-        .With("matches", Refinement is Refinement.None or Refinement.ScoreWeight ? null : Matches ?? UsualMatches)
-        .With("outcomeLags", Refinement == Refinement.None ? null : OutcomeLags ?? Lags).With("holdTreatment", HoldTreatment)
-        .With("conditional", Conditional).With("missingAsZero", MissingAsZero);
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        MatchesKept is { } used ? Alternatives.Doublings(Opt.Matches, used, count => this with { Matches = count }) : null;
+
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => Baselines.WhyNotCheck(kind, estimate);
+
+    internal override string DescribeAverage(Estimate estimate) =>
+        $"the mean effect of {Phrase.Count((int)estimate.Details["switches"]!, "switch", "switches")} into treatment, " +
+        (After == 0 ? "in the period of the switch" : $"over event times 0 to {After}");
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {

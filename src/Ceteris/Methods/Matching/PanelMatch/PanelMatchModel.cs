@@ -26,7 +26,7 @@ internal sealed class PanelMatchModel : FittedModel
         (_options, Panel, _histories, _sets, _report) = (options, panel, histories, sets, report);
         _cells =
         [
-            .. Enumerable.Range(-options.Lags, options.Lags + options.Leads + 1).Select(time => TotalsAt(time))
+            .. Enumerable.Range(-options.Before, options.Before + options.After + 1).Select(time => TotalsAt(time))
                 .Where(cell => Kernels.Sum(cell.Switches) > 0),
         ];
         Layout = new EffectLayout
@@ -56,7 +56,7 @@ internal sealed class PanelMatchModel : FittedModel
     {
         run.RequireTwoTreated("panel-match's standard error");
         InvalidOptionException.ThrowUnless(
-            !_options.Conditional || method == InferenceMethod.Analytic, "--conditional needs --se analytic, and would do nothing here.");
+            !_options.Conditional || method == InferenceMethod.Analytic, $"{Opt.Conditional} needs {Opt.Se:analytic}, and would do nothing here.");
         double[] squares = [.. _cells[^1].Switches.Select(count => count * count)];
         return Leverage.Guard(run, squares, () => method == InferenceMethod.Analytic ? Analytic(run) : Bootstrap(run))
             .WithBaseline(run.Aggregator, 1);
@@ -196,7 +196,7 @@ internal sealed class PanelMatchModel : FittedModel
 
     private IEnumerable<Note> OwnNotes()
     {
-        bool Has(int unit, int period, Status status) => Panel.Statuses(unit).Slice(period, _options.Leads + 1).Contains(status);
+        bool Has(int unit, int period, Status status) => Panel.Statuses(unit).Slice(period, _options.After + 1).Contains(status);
         double reverted = (double)_sets.Sum(set => set.Switchers.Count(unit => Has(unit, set.Period, Status.Off))) / Switches;
         double joined =
             _sets.Sum(set => set.Switchers.Length * set.Weights.Where((_, k) => Has(set.Controls[k], set.Period, Status.On)).Sum())
@@ -205,9 +205,9 @@ internal sealed class PanelMatchModel : FittedModel
         {
             yield return Note.Warning(
                 "treatment-changes-later",
-                $"By event time {_options.Leads}, {Phrase.Percent(Math.Round(reverted, 2))} of the switches have been undone and " +
+                $"By event time {_options.After}, {Phrase.Percent(Math.Round(reverted, 2))} of the switches have been undone and " +
                 $"{Phrase.Percent(Math.Round(joined, 2))} of the controls' weight has been treated. The effect is that of the switch, " +
-                "whatever came after it. --hold-treatment leaves such units out.");
+                $"whatever came after it. {Opt.HoldTreatment} leaves such units out.");
         }
 
         double kept = _sets.Sum(set => (double)set.Controls.Length * set.Switchers.Length) / Switches;
@@ -220,7 +220,7 @@ internal sealed class PanelMatchModel : FittedModel
 
         if (_options.Refinement == Refinement.None && Panel.Content.Covariates.Length > 0)
         {
-            yield return Note.Warning("covariates-not-adjusted", "With --refinement none, the covariates only enter the table of balance.");
+            yield return Note.Warning("covariates-not-adjusted", $"With {Opt.Refinement:none}, the covariates only enter the table of balance.");
         }
     }
 

@@ -9,9 +9,9 @@ internal sealed class Refiner(PanelMatch options, Panel panel, IReadOnlyList<Mat
 {
     private readonly (Variable Column, int Lag)[] _lagged =
     [
-        .. Enumerable.Range(1, options.OutcomeLags ?? options.Lags)
+        .. Enumerable.Range(1, options.OutcomeLags ?? options.Before)
             .Select(lag => (new Variable(panel.Content.OutcomeName, panel.Content.Outcomes), lag)),
-        .. panel.Content.Covariates.SelectMany(covariate => Enumerable.Range(1, options.Lags).Select(lag => (covariate, lag))),
+        .. panel.Content.Covariates.SelectMany(covariate => Enumerable.Range(1, options.Before).Select(lag => (covariate, lag))),
     ];
 
     /// <summary>How the logit ended, after <see cref="Refine"/>.</summary>
@@ -21,7 +21,7 @@ internal sealed class Refiner(PanelMatch options, Panel panel, IReadOnlyList<Mat
     {
         InvalidOptionException.ThrowUnless(
             _lagged.Length > 0 || options.Refinement == Refinement.None,
-            "With --outcome-lags 0 there is nothing to refine by. Give --covariates, or use --refinement none in its place.");
+            $"With {Opt.OutcomeLags:0} there is nothing to refine by. Give {Opt.Covariates}, or use {Opt.Refinement:none} in its place.");
         return options.Refinement switch
         {
             Refinement.None => [.. sets],
@@ -100,7 +100,7 @@ internal sealed class Refiner(PanelMatch options, Panel panel, IReadOnlyList<Mat
         score.RequireOverlap(
             treated: true,
             row => $"{panel.UnitName(cells[row].Unit)} ({panel.PeriodName(cells[row].Period)})",
-            "Use fewer --lags, --outcome-lags or --covariates, or --refinement mahalanobis.");
+            $"Use fewer {Opt.Before}, {Opt.OutcomeLags} or {Opt.Covariates}, or {Opt.Refinement:mahalanobis}.");
         Report = score.Logit.Report;
         int next = 0;
         return [.. sets.Select(set => score.Logit.Indices[next..(next += set.Controls.Length + set.Switchers.Length)])];

@@ -15,7 +15,7 @@ internal sealed class SetBalance(PanelMatch options, Panel panel, IReadOnlyList<
     private readonly (Variable Column, int Time)[] _entries =
     [
         .. panel.Content.Covariates.Prepend(new Variable(panel.Content.OutcomeName, panel.Content.Outcomes))
-            .SelectMany(column => Enumerable.Range(-options.Lags, options.Lags + 1).Select(time => (column, time))),
+            .SelectMany(column => Enumerable.Range(-options.Before, options.Before + 1).Select(time => (column, time))),
     ];
 
     private double?[] After => field ??= [.. _entries.Select(entry => Gap(refined, entry.Column, entry.Time))];

@@ -1,4 +1,6 @@
+using System.ComponentModel;
 using Ceteris.Inference;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Matching;
@@ -12,15 +14,35 @@ public sealed record ProxyAdjustment : Estimator
     /// <inheritdoc/>
     public override string Name => "proxy";
 
-    /// <summary>The column of <see cref="PanelColumns.Extras"/> that stands in for the confounder. It must be given.</summary>
+    /// <summary>The column of a variable that responds to the confounder, and not to the treatment.</summary>
+    /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
+    [Option(Kind = OptionKind.Column, Required = true)]
     public string? Proxy { get; init; }
 
     /// <summary>
-    /// The number of leads of the treatment that are instruments. The panel's last periods, which lack them, are left out.
+    /// The number of periods before treatment whose indicators, the treatment's leads, are instruments. The panel's last periods, which
+    /// lack them, are left out.
     /// </summary>
-    public int Leads { get; init; } = 1;
+    [Option(Min = 1, Was = "leads")]
+    public int Before { get; init; } = 1;
 
-    internal override string Title => "Proxy adjustment";
+    /// <summary>The earlier name of <see cref="Before"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int Leads { get => Before; init => Before = value; }
+
+    internal override Description Description => new(
+        "Proxy adjustment",
+        "Two-way fixed effects with a proxy for the confounder.",
+        "adds a proxy for the confounder to a regression with unit and period effects, and instruments it by leads of the treatment",
+        new(
+            "Freyaldenhoven, Hansen and Shapiro, 2019",
+            "Freyaldenhoven, S., Hansen, C. and Shapiro, J. M. (2019). Pre-event trends in the panel event-study design. American " +
+            "Economic Review, 109(9), 3307–3338."))
+    {
+        Example = $"{Opt.Proxy} adult_jobs",
+        Average = "a regression's coefficient, which takes the effect to be the same in all treated cells",
+    };
 
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.Switching;
@@ -28,22 +50,16 @@ public sealed record ProxyAdjustment : Estimator
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
-    internal override IReadOnlyList<string> ExtraColumns => Proxy is null ? [] : [Proxy];
+    internal override string? ObstacleIn(DesignFacts design) => $"no column for {Opt.Proxy}";
 
-    internal override void ValidateOptions()
-    {
-        InvalidOptionException.ThrowUnless(Proxy is not null, "proxy needs --proxy, the column that stands in for the confounder.");
-        InvalidOptionException.ThrowUnless(Leads >= 1, $"--leads must be 1 or more, but is {Leads}.");
-    }
-
-    internal override Fields Settings() => new Fields().With("proxy", Proxy).With("leads", Leads);
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => kind == CheckKind.Backdating ? Baselines.TimingMatters : null;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         Panels.Variable proxy = panel.FindExtra(Proxy ?? "");
         InvalidOptionException.ThrowUnless(
             proxy.Name != panel.Content.OutcomeColumn,
-            "The outcome cannot be its own --proxy. Name a variable that treatment leaves alone.");
+            $"The outcome cannot be its own {Opt.Proxy}. Name a variable that treatment leaves alone.");
         return new ProxyModel(this, panel, proxy);
     }
 }

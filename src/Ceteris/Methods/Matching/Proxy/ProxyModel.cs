@@ -27,7 +27,7 @@ internal sealed class ProxyModel : FittedModel
     public ProxyModel(ProxyAdjustment options, Panel panel, Variable proxy)
     {
         (_options, Panel, _proxy, _treatment) = (options, panel, proxy, panel.Content.Covariates.Length);
-        double[][] leads = [.. Enumerable.Range(0, Math.Min(options.Leads, panel.PeriodCount) + 1).Select(Lead)];
+        double[][] leads = [.. Enumerable.Range(0, Math.Min(options.Before, panel.PeriodCount) + 1).Select(Lead)];
         _weights = [.. panel.RegressionWeights().Select((w, cell) => double.IsNaN(proxy.Values[cell] + leads.Sum(z => z[cell])) ? 0 : w)];
         double[][] exogenous = [.. panel.Content.Covariates.Select(x => x.Values), leads[0]];
         _first = Regress(proxy.Values, [.. exogenous, .. leads[1..]]);
@@ -38,7 +38,7 @@ internal sealed class ProxyModel : FittedModel
             throw new DesignException(
                 "proxy-not-identified",
                 $"The leads of treatment predict nothing of {Phrase.Quote(proxy.Name)} beyond the fixed effects and the covariates. The " +
-                "proxy must move ahead of treatment, and not be among --covariates. Choose another, or use twfe.")
+                $"proxy must move ahead of treatment, and not be among {Opt.Covariates}. Choose another, or use twfe.")
             { Column = proxy.Name };
         }
 
@@ -128,8 +128,8 @@ internal sealed class ProxyModel : FittedModel
         {
             throw new DesignException(
                 "no-usable-rows",
-                $"No row has the outcome, {Phrase.Quote(_proxy.Name)} and {Phrase.Count(_options.Leads, "lead")} of the treatment. " +
-                "Lower --leads, or add periods.");
+                $"No row has the outcome, {Phrase.Quote(_proxy.Name)} and {Phrase.Count(_options.Before, "lead")} of the treatment. " +
+                $"Lower {Opt.Before}, or add periods.");
         }
 
         var regression = new PanelRegression(Panel.PeriodCount, regressors, new TwoWayEffects(Panel.UnitCount, Panel.PeriodCount));
@@ -140,13 +140,13 @@ internal sealed class ProxyModel : FittedModel
     private void RequireInstruments()
     {
         _first.RequireIdentified(Panel.Content.Covariates, "in the rows that have the leads");
-        foreach (int lead in Enumerable.Range(0, _options.Leads + 1).Where(lead => _first.IsDropped(_treatment + lead)))
+        foreach (int lead in Enumerable.Range(0, _options.Before + 1).Where(lead => _first.IsDropped(_treatment + lead)))
         {
             throw new DesignException(
                 "treatment-absorbed",
-                $"proxy needs units whose treatment changes while that of others does not, at least {_options.Leads + 1} periods " +
-                $"after the panel begins and {Phrase.Count(_options.Leads, "period")} before its last, but the fixed effects leave " +
-                $"nothing of {(lead == 0 ? "the treatment" : $"lead {lead}")}.\nAdd untreated units or more periods, or lower --leads.");
+                $"proxy needs units whose treatment changes while that of others does not, at least {_options.Before + 1} periods " +
+                $"after the panel begins and {Phrase.Count(_options.Before, "period")} before its last, but the fixed effects leave " +
+                $"nothing of {(lead == 0 ? "the treatment" : $"lead {lead}")}.\nAdd untreated units or more periods, or lower {Opt.Before}.");
         }
     }
 
@@ -163,7 +163,7 @@ internal sealed class ProxyModel : FittedModel
     /// <summary>The effective F of Montiel Olea and Pflueger (2013), π'Qπ / tr(VQ). With one lead it is the clustered t, squared.</summary>
     private double EffectiveF()
     {
-        int first = _treatment + 1, leads = _options.Leads;
+        int first = _treatment + 1, leads = _options.Before;
         var inverse = new Cholesky();
         inverse.Matrix.Reshape(leads, leads);
         for (int lead = 0; lead < leads; lead++)

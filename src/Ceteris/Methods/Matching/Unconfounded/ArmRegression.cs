@@ -44,7 +44,7 @@ internal sealed class ArmRegression
         {
             arms.Features.Select(rows).RequireIndependent(
                 $"among the {TwoArms.Noun(arm)}s{arms.Where}, so they cannot stand in for {TwoArms.Noun(!arm)}s that differ in it",
-                $"Leave those out with --trim 0.01. Or: {arms.WayOut}");
+                $"Leave those out with {Opt.Trim:0.01}. Or: {arms.WayOut}");
         }
 
         return regression;

@@ -15,7 +15,16 @@ public sealed record AugmentedWeighting : UnconfoundedEstimator
     /// <inheritdoc/>
     public override string Name => "aipw";
 
-    internal override string Title => "Augmented inverse probability weighting";
+    internal override Description Description => new(
+        "Augmented inverse probability weighting",
+        "Regression and weighting together; right if either is.",
+        "corrects a regression by its residuals, weighted by the estimated chance of treatment, and is consistent if either model is " +
+        "right",
+        new(
+            "Bang and Robins, 2005",
+            "Bang, H. and Robins, J. M. (2005). Doubly robust estimation in missing data and causal inference models. Biometrics, " +
+            "61(4), 962–973."))
+    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {

@@ -103,7 +103,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
                 "no-overlap",
                 $"The variables tell {Phrase.Count(apart.Length, other)} from every {donor} without fail{arms.Where}: " +
                 $"{Phrase.List(apart.Order().Select(arms.NameOf), most: 5)}. With no overlap, their effects rest on extrapolation. " +
-                "--trim 0.01 leaves them out.");
+                $"{Opt.Trim:0.01} leaves them out.");
         }
 
         // Even where the arms are alike, a share of about 1 / donors lies beyond the last donor.
@@ -113,7 +113,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
                 "poor-overlap",
                 $"Overlap is poor{arms.Where}: of {Phrase.Count(others.Length, other)}, {Phrase.Whole(outside)} have a propensity score " +
                 $"beyond that of every {donor}" + (extreme > 0 ? $", and {Phrase.Whole(extreme)} one within 0.01 of {(arm ? 0 : 1)}" : "") +
-                ". Consider --trim 0.1.");
+                $". Consider {Opt.Trim:0.1}.");
         }
 
         (int heaviest, double weight) = Shares(arms, fit, arm).Index().MaxBy(entry => entry.Item);
@@ -122,7 +122,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
             yield return Note.Warning(
                 "extreme-weight",
                 $"One {donor}, {arms.NameOf(donors[heaviest])}, has {Phrase.Percent(Math.Round(weight, 2))} of the {donor}s' weight" +
-                $"{arms.Where}, so the estimate rests on it and the interval may be too narrow. Consider --trim 0.1.");
+                $"{arms.Where}, so the estimate rests on it and the interval may be too narrow. Consider {Opt.Trim:0.1}.");
         }
     }
 

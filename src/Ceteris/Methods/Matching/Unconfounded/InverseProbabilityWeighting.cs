@@ -16,9 +16,15 @@ public sealed record InverseProbabilityWeighting : UnconfoundedEstimator
     /// <summary>Whether to leave the weights as Horvitz and Thompson have them, not scaled to sum to one in each arm.</summary>
     public bool RawWeights { get; init; }
 
-    internal override string Title => "Inverse probability weighting";
-
-    internal override Fields Settings() => base.Settings().With("rawWeights", RawWeights);
+    internal override Description Description => new(
+        "Inverse probability weighting",
+        "Weights from the propensity score.",
+        "weighs units by their estimated chance of treatment, so that the groups resemble each other",
+        new(
+            "Hirano, Imbens and Ridder, 2003",
+            "Hirano, K., Imbens, G. W. and Ridder, G. (2003). Efficient estimation of average treatment effects using the estimated " +
+            "propensity score. Econometrica, 71(4), 1161–1189."))
+    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {

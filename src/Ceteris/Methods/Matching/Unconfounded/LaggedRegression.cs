@@ -16,17 +16,18 @@ public sealed record LaggedRegression : UnconfoundedEstimator
     /// </summary>
     public bool CommonSlopes { get; init; }
 
-    internal override string Title => "Regression adjustment";
+    internal override Description Description => new(
+        "Regression adjustment",
+        "A regression on past outcomes and covariates.",
+        "predicts the outcomes that were not seen by a linear regression on what was known before treatment",
+        new(
+            "Imbens, 2004",
+            "Imbens, G. W. (2004). Nonparametric estimation of average treatment effects under exogeneity: a review. Review of " +
+            "Economics and Statistics, 86(1), 4–29."))
+    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(
-            !CommonSlopes || Estimand == Estimand.Att,
-            "--common-slopes takes the effect to be the same for all units. Leave --estimand out.");
-    }
-
-    internal override Fields Settings() => base.Settings().With("commonSlopes", CommonSlopes);
+    internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
+        !CommonSlopes || Estimand == Estimand.Att, $"{Opt.CommonSlopes} takes the effect to be the same for all units. Leave {Opt.Estimand} out.");
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context) => CommonSlopes ? Pooled(arms) : ByArm(arms);
 

@@ -18,18 +18,30 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
     public override string Name => "residual-balancing";
 
     /// <summary>How much the largest imbalance counts against the spread of the weights, between 0 and 1.</summary>
+    [Option(Above = 0, Below = 1, Tunes = true)]
     public double Zeta { get; init; } = 0.5;
 
     /// <summary>The most weight for one unit; by default the size of its arm to the power -2/3.</summary>
+    [Option(Above = 0, Max = 1)]
     public double? MaxWeight { get; init; }
 
     /// <summary>The penalty of the outcome model, on glmnet's scale; by default it is cross-validated for each outcome.</summary>
+    [Option(Min = 0, Tunes = true)]
     public double? Lambda { get; init; }
 
     /// <summary>The lasso's share of the penalty, the rest being a ridge.</summary>
+    [Option(Min = 0, Max = 1)]
     public double LassoShare { get; init; } = 1;
 
-    internal override string Title => "Approximate residual balancing";
+    internal override Description Description => new(
+        "Approximate residual balancing",
+        "A lasso with balancing weights, for many covariates.",
+        "corrects a penalised regression by its residuals, under weights that nearly balance the groups",
+        new(
+            "Athey, Imbens and Wager, 2018",
+            "Athey, S., Imbens, G. W. and Wager, S. (2018). Approximate residual balancing: debiased inference of average treatment " +
+            "effects in high dimensions. Journal of the Royal Statistical Society, Series B, 80(4), 597–623."))
+    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
@@ -38,19 +50,8 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
     internal override string WhyNot(InferenceMethod method) =>
         method == InferenceMethod.Bootstrap ? ": resampling misstates the spread of a lasso" : "";
 
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(Zeta is > 0 and < 1, $"--zeta must lie between 0 and 1, but is {Phrase.Exact(Zeta)}.");
-        InvalidOptionException.ThrowUnless(
-            MaxWeight is null or (> 0 and <= 1), $"--max-weight must be over 0 and at most 1, but is {Phrase.Exact(MaxWeight ?? 0)}.");
-        ValidateLambda(Lambda);
-        InvalidOptionException.ThrowUnless(
-            LassoShare is >= 0 and <= 1, $"--lasso-share must be from 0 to 1, but is {Phrase.Exact(LassoShare)}.");
-    }
-
-    internal override Fields Settings() =>
-        base.Settings().With("zeta", Zeta).With("maxWeight", MaxWeight).With("lambda", Lambda).With("lassoShare", LassoShare);
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        new(Opt.Zeta, "weight on balance", [0.1, 0.3, 0.5, 0.7, 0.9], zeta => this with { Zeta = zeta });
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {
@@ -96,7 +97,7 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
                 "too-few-units",
                 $"Weights of at most {Phrase.Rough(most)} leave no choice " +
                 $"among {Phrase.Count(rows.Length, TwoArms.Noun(arm))}{arms.Where}. " +
-                (rows.Length < 2 ? "Add some." : "Raise --max-weight."));
+                (rows.Length < 2 ? "Add some." : $"Raise {Opt.MaxWeight}."));
         }
 
         double[] units = [.. arms.Variables.Select((x, k) => x.Values.All(value => value is 0 or 1) ? arms.Features.Scales[k] : 1)];

@@ -8,27 +8,28 @@ namespace Ceteris.Matching;
 /// <summary>Compares the arms within blocks of the propensity score (Rosenbaum and Rubin, 1983).</summary>
 public sealed record ScoreBlocking : UnconfoundedEstimator
 {
-    private const int MostBlocks = 10_000;
-
     /// <inheritdoc/>
     public override string Name => "blocking";
 
     /// <summary>The number of blocks.</summary>
+    [Option(Min = 1, Max = 10_000, Tunes = true)]
     public int Blocks { get; init; } = 5;
 
     /// <summary>Whether the blocks are equal stretches of the scores from 0 to 1, and not equal shares of the units.</summary>
     public bool EqualWidth { get; init; }
 
-    internal override string Title => "Blocking on the propensity score";
+    internal override Description Description => new(
+        "Blocking on the propensity score",
+        "Comparisons within blocks of the propensity score.",
+        "compares treated units and controls within blocks that have a similar chance of treatment",
+        new(
+            "Rosenbaum and Rubin, 1983",
+            "Rosenbaum, P. R. and Rubin, D. B. (1983). The central role of the propensity score in observational studies for causal " +
+            "effects. Biometrika, 70(1), 41–55."))
+    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
-    internal override void ValidateOptions()
-    {
-        base.ValidateOptions();
-        InvalidOptionException.ThrowUnless(
-            Blocks is >= 1 and <= MostBlocks, $"--blocks must be from 1 to {Phrase.Whole(MostBlocks)}, but is {Blocks}.");
-    }
-
-    internal override Fields Settings() => base.Settings().With("blocks", Blocks).With("equalWidth", EqualWidth);
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Alternatives.Doublings(Opt.Blocks, Blocks, count => this with { Blocks = count }, first: 1);
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {
@@ -37,7 +38,7 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
         if (used.Length == 0)
         {
             throw new DesignException(
-                "no-overlap", $"No block holds both a treated unit and a control{arms.Where}, so there is no overlap. Lower --blocks.");
+                "no-overlap", $"No block holds both a treated unit and a control{arms.Where}, so there is no overlap. Lower {Opt.Blocks}.");
         }
 
         double total = used.Sum(block => block.Targets);
@@ -49,7 +50,7 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
 
         return new Adjusted(arms.Each(outcomes => EffectOn(arms, used, weights, outcomes)), weights)
         {
-            BiasRemedy = "Raise --blocks, or use aipw.",
+            BiasRemedy = $"Raise {Opt.Blocks}, or use aipw.",
             Details = new Fields().With("blocks", Table(arms, used)),
             Notes = [.. Notes(arms, all, used)],
         }.With(score);

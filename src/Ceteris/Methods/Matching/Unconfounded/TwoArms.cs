@@ -78,7 +78,7 @@ internal sealed class TwoArms
     public string Where => Panel.Starts.Length > 1 ? $" for cohort {Panel.PeriodName(Start)}" : "";
 
     /// <summary>A sentence on how to be rid of a variable.</summary>
-    public string WayOut => Lags == 0 ? "Remove it from --covariates." : "Adjust for less, with --covariates or --lags.";
+    public string WayOut => Lags == 0 ? $"Remove it from {Opt.Covariates}." : $"Adjust for less, with {Opt.Covariates} or {Opt.Before}.";
 
     /// <summary>The rows are in an order that depends on neither the file's order nor the units' names.</summary>
     public static TwoArms Of(UnconfoundedEstimator estimator, Panel panel, int start, int lags, CancellationToken cancellation)
@@ -168,7 +168,7 @@ internal sealed class TwoArms
             Propensity.RequireOverlap(
                 !arm,
                 NameOf,
-                $"Leave such units out with --trim 0.01, which changes whose effect is estimated, or adjust for fewer variables{Where}.");
+                $"Leave such units out with {Opt.Trim:0.01}, which changes whose effect is estimated, or adjust for fewer variables{Where}.");
         }
 
         return Propensity;
@@ -183,10 +183,10 @@ internal sealed class TwoArms
         {
             throw new DesignException(
                 "no-overlap",
-                $"--trim {Phrase.Exact(trim)} leaves no {Noun(treated == 0)}{Where}: the treated units and the controls do not overlap " +
+                $"{Opt.Trim.Is(trim)} leaves no {Noun(treated == 0)}{Where}: the treated units and the controls do not overlap " +
                 $"at such propensity scores. The treated units' scores run from {Phrase.Rough(_treatedRows.Min(row => Scores[row]))} to " +
                 $"{Phrase.Rough(_treatedRows.Max(row => Scores[row]))}.\n" +
-                "Lower --trim, adjust for fewer variables, or add controls like them.");
+                $"Lower {Opt.Trim}, adjust for fewer variables, or add controls like them.");
         }
 
         return kept.Length == Count ? this : new TwoArms(_estimator, Panel, Start, Lags, Units.At(kept), StillVarying(kept), _cancellation)
@@ -201,7 +201,7 @@ internal sealed class TwoArms
         HashSet<string> spent = HasManyVariables ? [] : [.. new ArmRegression(Features, kept).Dropped];
         Variable[] left = [.. Variables.Where(x => !spent.Contains(x.Name)).Select(x => x with { Values = x.Values.At(kept) })];
         return left.Length > 0 ? left : throw new DesignException(
-            "nothing-to-adjust-for", $"No variable varies among the units that --trim leaves{Where}. Lower it, or add --covariates.");
+            "nothing-to-adjust-for", $"No variable varies among the units that {Opt.Trim} leaves{Where}. Lower it, or add {Opt.Covariates}.");
     }
 
     private void RequireDistinctVariables()
@@ -212,7 +212,7 @@ internal sealed class TwoArms
                 "too-few-units",
                 $"{_estimator.Name} cannot adjust for {Phrase.Count(Variables.Length, "variable")} " +
                 $"with {Phrase.Count(Count, "unit")}{Where}. " +
-                "Use fewer --lags or --covariates, or residual-balancing.");
+                $"Lower {Opt.Before}, use fewer {Opt.Covariates}, or use residual-balancing.");
         }
 
         Features.RequireIndependent($"among the {Phrase.Count(Count, "unit")} compared{Where}", WayOut);

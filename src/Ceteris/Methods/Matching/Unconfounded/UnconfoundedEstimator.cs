@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
@@ -25,20 +26,30 @@ public abstract record UnconfoundedEstimator : Estimator
     {
     }
 
-    /// <summary>The number of outcomes just before treatment to adjust for; by default 1, or none in a cross-section.</summary>
-    public int? Lags { get; init; }
+    /// <summary>The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a cross-section.</summary>
+    [Option(Min = 0, Tunes = true, Was = "lags")]
+    public int? Before { get; init; }
 
-    /// <summary>Whose effects <see cref="Estimate.Att"/> averages.</summary>
+    /// <summary>The earlier name of <see cref="Before"/>.</summary>
+    [NotAnOption]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int? Lags { get => Before; init => Before = value; }
+
+    /// <summary>Whether to average the effects of the treated units, or those of all units.</summary>
     public Estimand Estimand { get; init; }
 
     /// <summary>
     /// Units whose propensity score is above 1 less this are left out before the fit, and for <see cref="Estimand.Ate"/> also
     /// those whose score is below it.
     /// </summary>
+    [Option(Min = 0, Below = 0.5)]
     public double Trim { get; init; }
 
     /// <summary>What to do about gaps.</summary>
     public MissingData Missing { get; init; }
+
+    /// <summary>The name of <see cref="Before"/> in the details and in the table of the tuning check.</summary>
+    private static OptionName EarlierName => Opt.Before with { Name = "lags" };
 
     internal override Traits Traits =>
         Traits.Covariates | Traits.Clusters | Traits.Cohorts | Traits.Staggered | Traits.CrossSection | Traits.ElapsedTime;
@@ -49,26 +60,26 @@ public abstract record UnconfoundedEstimator : Estimator
     /// <summary>Whether its fits are penalised, so that the variables may be about as many as the units, or more.</summary>
     internal virtual bool TakesManyVariables => false;
 
-    internal override void ValidateOptions()
-    {
-        InvalidOptionException.ThrowUnless(Lags is null or >= 0, $"--lags must be 0 or more, but is {Lags}.");
-        InvalidOptionException.ThrowUnless(
-            Trim is >= 0 and < 0.5, $"--trim must be at least 0 and under 0.5, such as 0.1, but is {Phrase.Exact(Trim)}.");
-    }
+    internal override Alternatives? AlternativesTo(Estimate estimate) => estimate.Tuned<int>(EarlierName) is > 0
+        ? Alternatives.Ranks(estimate, EarlierName, "number of lags", least: 1, lags => this with { Before = lags })
+        : null;
 
-    internal override Fields Settings() =>
-        new Fields().With("lags", Lags).With("estimand", Phrase.Word(Estimand)).With("trim", Trim).With("missing", Phrase.Word(Missing));
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => Baselines.WhyNotCheck(kind, estimate);
+
+    internal override string DescribeAverage(Estimate estimate) => estimate.Notes.Any(note => note.Code is "trimmed" or "blocks-dropped")
+        ? $"the mean effect over the {(Estimand == Estimand.Ate ? "" : "treated ")}units that have a like in the other group"
+        : Estimand == Estimand.Ate ? "the mean effect over all units, treated or not" : base.DescribeAverage(estimate);
 
     internal sealed override FittedModel Solve(Panel panel, FitContext context)
     {
-        int lags = Lags ?? (panel.PeriodCount > 1 ? 1 : 0);
+        int lags = Before ?? (panel.PeriodCount > 1 ? 1 : 0);
         Panel usable = WithHistory(panel.Balanced(Name, Missing), lags);
         if (Estimand == Estimand.Ate && usable.Starts.Length > 1)
         {
             throw new DesignException(
                 "staggered-ate",
-                $"--estimand ate needs one start for all units, but treatment starts at {usable.Starts.Length} times, and the controls " +
-                "have none.\nUse --estimand att, or keep one cohort with --exclude.");
+                $"{Opt.Estimand:ate} needs one start for all units, but treatment starts at {usable.Starts.Length} times, and the controls " +
+                $"have none.\nUse {Opt.Estimand:att}, or keep one cohort with {Opt.Exclude}.");
         }
 
         TwoArms[] cohorts = [.. usable.Starts.Select(start => TwoArms.Of(this, usable, start, lags, context.Cancellation).Trimmed(Trim))];
@@ -89,8 +100,8 @@ public abstract record UnconfoundedEstimator : Estimator
         {
             throw new DesignException(
                 "nothing-to-adjust-for",
-                panel.PeriodCount > 1 ? $"{Name} has nothing to adjust for with --lags 0. Give --covariates, or raise --lags."
-                    : $"{Name} has nothing to adjust for in a single cross-section. Give --covariates or, for a panel, --unit and --time.");
+                panel.PeriodCount > 1 ? $"{Name} has nothing to adjust for with {Opt.Before:0}. Give {Opt.Covariates}, or raise {Opt.Before}."
+                    : $"{Name} has nothing to adjust for in a single cross-section. Give {Opt.Covariates} or, for a panel, {Opt.Unit} and {Opt.Time}.");
         }
 
         Panel kept = panel.PeriodCount > 1 ? panel.WithoutAlwaysTreated(Name) : panel;
@@ -98,8 +109,8 @@ public abstract record UnconfoundedEstimator : Estimator
         {
             throw new DesignException(
                 "too-few-pre-periods",
-                $"--lags is {lags}, but no treated unit has more than {Phrase.Count(kept.Starts[^1], "period")} before its start. " +
-                (panel.PeriodCount > 1 ? "Lower --lags." : "In a cross-section, give past outcomes as --covariates."));
+                $"{Opt.Before} is {lags}, but no treated unit has more than {Phrase.Count(kept.Starts[^1], "period")} before its start. " +
+                (panel.PeriodCount > 1 ? $"Lower {Opt.Before}." : $"In a cross-section, give past outcomes as {Opt.Covariates}."));
         }
 
         string[] early = [.. kept.Treated.Where(unit => kept.FirstTreated[unit] < lags).Select(kept.UnitName)];

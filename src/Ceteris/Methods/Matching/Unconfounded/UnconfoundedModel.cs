@@ -57,7 +57,7 @@ internal sealed class UnconfoundedModel : FittedModel
         {
             throw new DesignException(
                 "too-few-clusters",
-                $"Standard errors need at least two controls and three {run.Clusters.Noun}s. Add some, or use --se none.");
+                $"Standard errors need at least two controls and three {run.Clusters.Noun}s. Add some, or use {Opt.Se:none}.");
         }
 
         var averaged = new double[Panel.UnitCount];

@@ -15,10 +15,13 @@ public abstract record DonorEstimator : Estimator
     {
     }
 
-    /// <summary>What to do about gaps in the outcome. <see cref="RobustSyntheticControl"/> keeps them unless told to drop them.</summary>
+    /// <summary>What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.</summary>
+    [Option(InEffect = nameof(Dropping))]
     public MissingData Missing { get; init; }
 
-    internal override Traits Traits => Traits.PlaceboRatios | Traits.ExactStarts;
+    internal override Traits Traits => Traits.PlaceboRatios | Traits.ExactStarts | Traits.TunesOnTreated;
+
+    internal MissingData? Dropping => Missing == MissingData.Error && Traits.HasFlag(Traits.Gaps) ? null : Missing;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
     [
@@ -54,7 +57,7 @@ public abstract record DonorEstimator : Estimator
                 "not-a-block",
                 $"{Name} needs the treated units to start together, " +
                 $"but they start in {Phrase.List(panel.Starts.Select(panel.PeriodName))}.\n" +
-                "Use pooled-sc or sdid, or keep one cohort with --exclude.")
+                $"Use pooled-sc or sdid, or keep one cohort with {Opt.Exclude}.")
             { Period = panel.PeriodName(panel.Starts[1]) };
         }
 

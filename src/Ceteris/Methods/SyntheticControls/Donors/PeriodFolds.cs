@@ -45,7 +45,7 @@ internal static class PeriodFolds
             throw new DesignException(
                 "too-few-pre-periods",
                 $"{estimator.Name} needs {LeastPeriods} periods before treatment to tune itself, but there are {sample.Start}. " +
-                "Give --lambda and its other tuning options, or add earlier periods.");
+                $"Give {Opt.Lambda} and its other tuning options, or add earlier periods.");
         }
     }
 

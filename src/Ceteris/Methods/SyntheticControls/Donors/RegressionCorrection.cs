@@ -30,7 +30,7 @@ internal sealed class RegressionCorrection
         ? new RegressionCorrection(features)
         : throw new DesignException(
             "too-few-controls",
-            $"--bias-correction regresses on {Phrase.Count(features.Columns, noun)}, so it needs at least {features.Columns + 2} donors, " +
+            $"{Opt.BiasCorrection} regresses on {Phrase.Count(features.Columns, noun)}, so it needs at least {features.Columns + 2} donors, " +
             $"but there are {features.Rows}. Use augmented-sc, whose ridge lifts that limit.");
 
     /// <summary>The treated features less the weighted donors'.</summary>

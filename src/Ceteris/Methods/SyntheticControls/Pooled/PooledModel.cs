@@ -106,7 +106,7 @@ internal sealed class PooledModel : FittedModel
         {
             yield return Note.Info(
                 "event-window",
-                $"Effects run to event time {_lastEventTime}, the last that every cohort reaches. Use --after for later ones.");
+                $"Effects run to event time {_lastEventTime}, the last that every cohort reaches. Use {Opt.After} for later ones.");
         }
 
         string[] brief = [.. Panel.Starts.Where(start => start < WeightingFindings.FewPrePeriods).Select(Panel.PeriodName)];
@@ -120,7 +120,7 @@ internal sealed class PooledModel : FittedModel
             yield return Note.Warning(
                 "perfect-fit",
                 "Many weights fit some treated units equally well before treatment, which is overfitting. The most even were taken. " +
-                "A ridge, by --lambda, guards against it.");
+                $"A ridge, by {Opt.Lambda}, guards against it.");
         }
     }
 

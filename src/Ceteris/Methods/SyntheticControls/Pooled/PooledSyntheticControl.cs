@@ -15,15 +15,18 @@ public sealed record PooledSyntheticControl : Estimator
     public PooledSyntheticControl() => Aggregation = Aggregation.Units;
 
     /// <summary>
-    /// The share of the objective that goes to the fit of the mean, from 0 for separate fits to 1. By default it is the imbalance
-    /// of the mean over the mean imbalance, under separate fits.
+    /// From 0, which fits each unit alone, to 1, which fits their average. By default it is chosen from the data: fit each unit alone,
+    /// and divide the imbalance of their average by their average imbalance.
     /// </summary>
+    [Option(Min = 0, Max = 1, Tunes = true)]
     public double? Nu { get; init; }
 
     /// <summary>The ridge on the weights.</summary>
+    [Option(Min = 0, Max = 1e12, Tunes = true)]
     public double Lambda { get; init; }
 
     /// <summary>The last event time to estimate; by default the last that the latest cohort reaches.</summary>
+    [Option(Min = 0)]
     public int? After { get; init; }
 
     /// <summary>What to do about gaps in the panel.</summary>
@@ -32,7 +35,14 @@ public sealed record PooledSyntheticControl : Estimator
     /// <inheritdoc/>
     public override string Name => "pooled-sc";
 
-    internal override string Title => "Partially pooled synthetic control";
+    internal override Description Description => new(
+        "Partially pooled synthetic control",
+        "Partially pooled synthetic control, for staggered adoption.",
+        "weighs controls to fit both each treated unit and their average before treatment",
+        new(
+            "Ben-Michael, Feller and Rothstein, 2022",
+            "Ben-Michael, E., Feller, A. and Rothstein, J. (2022). Synthetic controls with staggered adoption. Journal of the Royal " +
+            "Statistical Society, Series B, 84(2), 351–381."));
 
     internal override Traits Traits =>
         Traits.Cohorts | Traits.Staggered | Traits.Subgroups | Traits.Clusters | Traits.PlaceboRatios | Traits.ElapsedTime;
@@ -40,17 +50,12 @@ public sealed record PooledSyntheticControl : Estimator
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Calibrated, InferenceMethod.Jackknife, InferenceMethod.Placebo, InferenceMethod.Permutation];
 
-    internal override void ValidateOptions()
-    {
-        InvalidOptionException.ThrowUnless(Nu is null or (>= 0 and <= 1), $"--nu must be from 0 to 1, but is {Phrase.Exact(Nu ?? 0)}.");
-        InvalidOptionException.ThrowUnless(Lambda is >= 0 and <= 1e12, $"--lambda must be from 0 to 1e12, but is {Phrase.Exact(Lambda)}.");
-        InvalidOptionException.ThrowUnless(After is null or >= 0, $"--after must be 0 or more, but is {After}.");
-    }
-
-    internal override Fields Settings() =>
-        new Fields().With("nu", Nu).With("lambda", Lambda).With("after", After).With("missing", Phrase.Word(Missing));
-
     internal override Note? LongRun(Panel panel) => LongRuns.OfPairs(this, panel);
+
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        new(Opt.Nu, "degree of pooling", [0, 0.25, 0.5, 0.75, 1], nu => this with { Nu = nu });
+
+    internal override Estimator Backdated(Panel panel, int shift, int window) => this with { After = window - 1 };
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {

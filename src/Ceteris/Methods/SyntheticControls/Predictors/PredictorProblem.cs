@@ -24,8 +24,8 @@ internal sealed class PredictorProblem : DonorProblem
         (_estimator, _sample, _context) = (estimator, sample, context);
         var before = new PeriodRange(0, sample.Start - 1);
         bool validates = estimator.ImportanceRule == ImportanceRule.Validation;
-        _table = new PredictorTable(sample, [.. estimator.Predictors.Select(text => Predictor.Parse(text, Panel, before, "--predictors"))]);
-        _judged = estimator.FitPeriods is { } given ? PeriodRange.Parse(given, Panel, "--fit-periods")
+        _table = new PredictorTable(sample, [.. estimator.Predictors.Select(text => Predictor.Parse(text, Panel, before, $"{Opt.Predictors}"))]);
+        _judged = estimator.FitPeriods is { } given ? PeriodRange.Parse(given, Panel, $"{Opt.FitPeriods}")
             : validates ? before with { First = sample.Start / 2 }
             : before;
         _training = validates ? new PredictorTable(sample, TrainingPredictors()) : null;
@@ -100,7 +100,7 @@ internal sealed class PredictorProblem : DonorProblem
     {
         InvalidOptionException.ThrowUnless(
             _judged.First > 0 && _judged.First < _sample.Start,
-            "--importance-rule validation needs --fit-periods to begin after the first period and before treatment.");
+            $"{Opt.ImportanceRule:validation} needs {Opt.FitPeriods} to begin after the first period and before treatment.");
         var training = new PeriodRange(0, _judged.First - 1);
         int shift = _sample.Start - _judged.First;
         Predictor Earlier(Predictor predictor) => predictor.Range.Last >= shift
@@ -108,11 +108,11 @@ internal sealed class PredictorProblem : DonorProblem
             : throw new DesignException(
                 "no-training-predictor",
                 $"Validation moves each predictor back by {Phrase.Count(shift, "period")}, which puts {Phrase.Quote(predictor.Name)} " +
-                "before the panel begins. Give --training-predictors, or later --fit-periods.")
+                $"before the panel begins. Give {Opt.TrainingPredictors}, or later {Opt.FitPeriods}.")
             { Column = predictor.Column.Name };
         return _estimator.TrainingPredictors.Count == 0
             ? [.. _table.Predictors.Select(Earlier)]
-            : [.. _estimator.TrainingPredictors.Select(text => Predictor.Parse(text, Panel, training, "--training-predictors"))];
+            : [.. _estimator.TrainingPredictors.Select(text => Predictor.Parse(text, Panel, training, $"{Opt.TrainingPredictors}"))];
     }
 
     private IEnumerable<Note> Notes()
@@ -122,7 +122,7 @@ internal sealed class PredictorProblem : DonorProblem
             yield return Note.Info(
                 "seeded-tuning",
                 $"The importances are the best of up to {ImportanceSearch.Starts} seeded searches. Other importances may fit as well, " +
-                "and another --seed may find better ones.");
+                $"and another {Opt.Seed} may find better ones.");
         }
 
         if (_report.PerfectFit)
@@ -136,7 +136,7 @@ internal sealed class PredictorProblem : DonorProblem
         string[] late =
         [
             .. _table.Predictors.Concat(_training?.Predictors ?? []).Where(predictor => predictor.Range.Last >= _sample.Start)
-                .Select(predictor => predictor.Name).Concat(_judged.Last >= _sample.Start ? ["--fit-periods"] : []).Distinct(),
+                .Select(predictor => predictor.Name).Concat(_judged.Last >= _sample.Start ? [$"{Opt.FitPeriods}"] : []).Distinct(),
         ];
         if (late.Length > 0)
         {

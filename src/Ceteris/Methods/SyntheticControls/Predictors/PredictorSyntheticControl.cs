@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
@@ -20,22 +21,31 @@ public enum ImportanceRule
 /// <summary>The synthetic control of Abadie, Diamond and Hainmueller (2010): the weighted donors match chosen predictors.</summary>
 public sealed record PredictorSyntheticControl : DonorEstimator
 {
+    internal static readonly Work Paper = new(
+        "Abadie, Diamond and Hainmueller, 2010",
+        "Abadie, A., Diamond, A. and Hainmueller, J. (2010). Synthetic control methods for comparative case studies: estimating the " +
+        "effect of California's tobacco control program. Journal of the American Statistical Association, 105(490), 493–505.");
+
     /// <summary>
-    /// The predictors: <c>column@first-last</c> for a mean that skips blanks, <c>column@period</c>, or <c>column</c> for the mean
-    /// before treatment. The panel must hold each column as its outcome or among <see cref="PanelColumns.Extras"/>.
+    /// What to match: <c>COLUMN@FIRST-LAST</c> for a mean that skips blanks, <c>COLUMN@PERIOD</c>, or <c>COLUMN</c> for the mean before
+    /// treatment.
     /// </summary>
+    /// <remarks>The panel must hold each column as its outcome or among <see cref="PanelColumns.Extras"/>.</remarks>
     public IReadOnlyList<string> Predictors { get; init; } = [];
 
     /// <summary>How the predictors' importances are chosen, unless <see cref="Importance"/> gives them.</summary>
+    [Option(When = nameof(ChoosesImportance))]
     public ImportanceRule ImportanceRule { get; init; }
 
     /// <summary>The importance of each predictor, after it is divided by its standard deviation; by default they are chosen.</summary>
+    [Option(Min = 0)]
     public IReadOnlyList<double> Importance { get; init; } = [];
 
     /// <summary>
     /// The periods, as <c>first-last</c>, over which the outcome's error is measured. By default they are all those before
     /// treatment, or for <see cref="ImportanceRule.Validation"/> the later half of them.
     /// </summary>
+    [Option(Placeholder = "FIRST-LAST")]
     public string? FitPeriods { get; init; }
 
     /// <summary>
@@ -50,12 +60,19 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     /// <inheritdoc/>
     public override string Name => "synth";
 
-    internal override string Title => "Synthetic control on predictors";
+    internal override Description Description => new(
+        "Synthetic control on predictors",
+        "Abadie's synthetic control: matches predictors of your choice.",
+        "weighs controls to match the treated unit's predictors before treatment",
+        Paper)
+    { Example = $"{Opt.Predictors} income@1980-1988,sales@1975,sales@1988" };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Permutation, InferenceMethod.Calibrated, InferenceMethod.Placebo];
 
     internal override InferenceMethod UsualInference => InferenceMethod.Permutation;
+
+    internal bool ChoosesImportance => Importance.Count == 0;
 
     internal override IReadOnlyList<string> ExtraColumns =>
         [.. Predictors.Concat(TrainingPredictors).Select(Predictor.ColumnOf).Distinct()];
@@ -67,29 +84,39 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     internal override void ValidateOptions()
     {
         InvalidOptionException.ThrowUnless(
-            Predictors.Count > 0, "synth needs --predictors, such as income@1980-1988,sales@1975. To match all past outcomes, use sc.");
+            Predictors.Count > 0, $"synth needs {Opt.Predictors}, such as income@1980-1988,sales@1975. To match all past outcomes, use sc.");
         string? twice = Predictors.GroupBy(text => text.Trim(), StringComparer.OrdinalIgnoreCase)
             .FirstOrDefault(same => same.Count() > 1)?.Key;
-        InvalidOptionException.ThrowUnless(twice is null, $"--predictors lists {Phrase.Quote(twice)} twice. List it once.");
-        RequireOneEach(Importance.Count, "--importance");
-        RequireOneEach(TrainingPredictors.Count, "--training-predictors");
+        InvalidOptionException.ThrowUnless(twice is null, $"{Opt.Predictors} lists {Phrase.Quote(twice)} twice. List it once.");
+        RequireOneEach(Importance.Count, $"{Opt.Importance}");
+        RequireOneEach(TrainingPredictors.Count, $"{Opt.TrainingPredictors}");
         InvalidOptionException.ThrowUnless(
-            Importance.Count == 0 || (Importance.All(value => value >= 0) && Importance.Sum() is > 0 and < double.PositiveInfinity),
-            "--importance must hold numbers of 0 or more, and at least one above 0.");
+            ChoosesImportance || Importance.Sum() is > 0 and < double.PositiveInfinity, $"{Opt.Importance} must hold a number above 0.");
         InvalidOptionException.ThrowUnless(
             Importance.Count == 0 || ImportanceRule == ImportanceRule.BestFit,
-            "--importance gives the importances, so it cannot go with --importance-rule.");
+            $"{Opt.Importance} gives the importances, so it cannot go with {Opt.ImportanceRule}.");
         InvalidOptionException.ThrowUnless(
             TrainingPredictors.Count == 0 || ImportanceRule == ImportanceRule.Validation,
-            "--training-predictors needs --importance-rule validation.");
+            $"{Opt.TrainingPredictors} needs {Opt.ImportanceRule:validation}.");
     }
 
-    internal override Fields Settings() => new Fields()
-        .With("predictors", Predictors.ToArray())
-        .With("importanceRule", Importance.Count == 0 ? Phrase.Word(ImportanceRule) : null)
-        .With("importance", Importance.Count > 0 ? Importance.ToArray() : null).With("fitPeriods", FitPeriods)
-        .With("trainingPredictors", TrainingPredictors.Count > 0 ? TrainingPredictors.ToArray() : null)
-        .With("biasCorrection", BiasCorrection).With("missing", Phrase.Word(Missing));
+    /// <summary>Moves the periods in which the outcome is matched back with the start, or the weights would fit the window.</summary>
+    internal override Estimator Backdated(Panel panel, int shift, int window)
+    {
+        string Moved(string periods) => PeriodRange.Parse(periods, panel, $"{Opt.Predictors}") is var range && range.Last >= shift
+            ? new PeriodRange(Math.Max(0, range.First - shift), range.Last - shift).Describe(panel)
+            : periods;
+        string Predict(string text) =>
+            text.LastIndexOf('@') is var at and >= 0 && Names.Match(panel.Content.OutcomeColumn, Predictor.ColumnOf(text))
+                ? text[..(at + 1)] + Moved(text[(at + 1)..])
+                : text;
+        return this with
+        {
+            Predictors = [.. Predictors.Select(Predict)],
+            TrainingPredictors = [.. TrainingPredictors.Select(Predict)],
+            FitPeriods = FitPeriods is { } given ? Moved(given) : null,
+        };
+    }
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new PredictorProblem(this, sample, context);
 

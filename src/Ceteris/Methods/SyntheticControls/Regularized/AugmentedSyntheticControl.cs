@@ -12,6 +12,7 @@ namespace Ceteris.SyntheticControls;
 public sealed record AugmentedSyntheticControl : DonorEstimator
 {
     /// <summary>The ridge, in the outcome's squared units; by default cross-validated. With 0 the regression is least squares.</summary>
+    [Option(Min = 0, Tunes = true)]
     public double? Lambda { get; init; }
 
     /// <summary>Whether each unit's own mean before treatment is taken off first, so that levels need not match.</summary>
@@ -20,16 +21,21 @@ public sealed record AugmentedSyntheticControl : DonorEstimator
     /// <inheritdoc/>
     public override string Name => "augmented-sc";
 
-    internal override string Title => "Augmented synthetic control";
+    internal override Description Description => new(
+        "Augmented synthetic control",
+        "Synthetic control corrected by a ridge regression, where the fit is poor.",
+        "corrects a synthetic control by a ridge regression for what it fails to match before treatment",
+        new(
+            "Ben-Michael, Feller and Rothstein, 2021",
+            "Ben-Michael, E., Feller, A. and Rothstein, J. (2021). The augmented synthetic control method. Journal of the American " +
+            "Statistical Association, 116(536), 1789–1803."));
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 
     internal override bool HasIntercept => UnitEffects;
 
-    internal override void ValidateOptions() => ValidateLambda(Lambda);
-
-    internal override Fields Settings() =>
-        new Fields().With("lambda", Lambda).With("unitEffects", UnitEffects).With("missing", Phrase.Word(Missing));
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda });
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new AugmentedProblem(this, sample, context.Cancellation);
 

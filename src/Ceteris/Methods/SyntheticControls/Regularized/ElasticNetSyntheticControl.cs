@@ -15,29 +15,29 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
     /// The penalty, in the outcome's squared units; by default cross-validated. With 0 this is the regression of Hsiao, Ching and
     /// Wan (2012), which needs more periods before treatment than donors.
     /// </summary>
+    [Option(Min = 0, Tunes = true)]
     public double? Lambda { get; init; }
 
     /// <summary>The lasso's share of the penalty, from 0 for a ridge to 1; by default cross-validated over 0.1, 0.5 and 0.9.</summary>
+    [Option(Min = 0, Max = 1, Tunes = true)]
     public double? LassoShare { get; init; }
 
     /// <inheritdoc/>
     public override string Name => "elastic-net-sc";
 
-    internal override string Title => "Elastic-net synthetic control";
+    internal override Description Description => new(
+        "Elastic-net synthetic control",
+        "A penalised regression on the donors, with weights of any sign.",
+        "regresses the treated outcome on those of the controls before treatment, with an elastic-net penalty",
+        DemeanedSyntheticControl.Paper);
 
     internal override bool HasIntercept => true;
 
-    internal override void ValidateOptions()
-    {
-        ValidateLambda(Lambda);
-        InvalidOptionException.ThrowUnless(
-            LassoShare is null or (>= 0 and <= 1), $"--lasso-share must be from 0 to 1, but is {Phrase.Exact(LassoShare ?? 0)}.");
-        InvalidOptionException.ThrowUnless(
-            LassoShare is null || Lambda != 0, "--lambda 0 leaves no penalty to share. Leave --lasso-share out.");
-    }
+    internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
+        LassoShare is null || Lambda != 0, $"{Opt.Lambda:0} leaves no penalty to share. Leave {Opt.LassoShare} out.");
 
-    internal override Fields Settings() =>
-        new Fields().With("lambda", Lambda).With("lassoShare", LassoShare).With("missing", Phrase.Word(Missing));
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda, LassoShare = estimate.Tuned<double>(Opt.LassoShare) });
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new Problem(this, sample, context.Cancellation);
 
@@ -78,9 +78,9 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
             {
                 throw new DesignException(
                     "too-many-controls",
-                    $"With --lambda 0, {Phrase.Count(_sample.Pool.Count, "donor")} and an intercept " +
+                    $"With {Opt.Lambda:0}, {Phrase.Count(_sample.Pool.Count, "donor")} and an intercept " +
                     $"need at least {_sample.Pool.Count + 2} " +
-                    $"periods to fit to, but there are {periods.Length}. Leave --lambda out, or drop donors with --exclude.");
+                    $"periods to fit to, but there are {periods.Length}. Leave {Opt.Lambda} out, or drop donors with {Opt.Exclude}.");
             }
 
             Func<double[], double, DonorFit> fit = Regression(periods, _share);

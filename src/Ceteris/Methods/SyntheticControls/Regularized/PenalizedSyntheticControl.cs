@@ -12,6 +12,7 @@ namespace Ceteris.SyntheticControls;
 public sealed record PenalizedSyntheticControl : DonorEstimator
 {
     /// <summary>The penalty, from 0 for plain synthetic control towards the nearest neighbour; by default cross-validated.</summary>
+    [Option(Min = 0, Tunes = true)]
     public double? Lambda { get; init; }
 
     /// <summary>Whether a regression on the past outcomes corrects for the imbalance that the weights leave.</summary>
@@ -20,14 +21,19 @@ public sealed record PenalizedSyntheticControl : DonorEstimator
     /// <inheritdoc/>
     public override string Name => "penalized-sc";
 
-    internal override string Title => "Penalised synthetic control";
+    internal override Description Description => new(
+        "Penalised synthetic control",
+        "Synthetic control for each treated unit, from the donors nearest to it.",
+        "weighs controls to match each treated unit, preferring those that resemble it themselves",
+        new(
+            "Abadie and L'Hour, 2021",
+            "Abadie, A. and L'Hour, J. (2021). A penalized synthetic control estimator for disaggregated data. Journal of the American " +
+            "Statistical Association, 116(536), 1817–1834."));
 
     internal override bool FitsEachUnit => true;
 
-    internal override void ValidateOptions() => ValidateLambda(Lambda);
-
-    internal override Fields Settings() =>
-        new Fields().With("lambda", Lambda).With("biasCorrection", BiasCorrection).With("missing", Phrase.Word(Missing));
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda });
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new Problem(this, sample, context.Cancellation);
 

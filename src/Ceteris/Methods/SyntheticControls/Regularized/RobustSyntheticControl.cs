@@ -12,28 +12,30 @@ namespace Ceteris.SyntheticControls;
 public sealed record RobustSyntheticControl : DonorEstimator
 {
     /// <summary>The number of singular values to keep; by default cross-validated from 1 to 10.</summary>
+    [Option(Min = 1, Tunes = true)]
     public int? Rank { get; init; }
 
     /// <summary>The ridge, in the outcome's squared units; by default cross-validated.</summary>
+    [Option(Min = 0, Tunes = true)]
     public double? Lambda { get; init; }
 
     /// <inheritdoc/>
     public override string Name => "robust-sc";
 
-    internal override string Title => "Robust synthetic control";
+    internal override Description Description => new(
+        "Robust synthetic control",
+        "A regression on the donors after removing their noise. Allows gaps.",
+        "regresses the treated outcome on a low-rank approximation of the controls before treatment",
+        new(
+            "Amjad, Shah and Shen, 2018",
+            "Amjad, M., Shah, D. and Shen, D. (2018). Robust synthetic control. Journal of Machine Learning Research, 19(22), 1–51."));
 
     internal override Traits Traits => base.Traits | Traits.Gaps;
 
     internal override bool FitsEachUnit => true;
 
-    internal override void ValidateOptions()
-    {
-        ValidateLambda(Lambda);
-        InvalidOptionException.ThrowUnless(Rank is null or >= 1, $"--rank must be at least 1, but is {Rank}.");
-    }
-
-    internal override Fields Settings() => new Fields()
-        .With("rank", Rank).With("lambda", Lambda).With("missing", Missing == MissingData.Error ? null : Phrase.Word(Missing));
+    internal override Alternatives? AlternativesTo(Estimate estimate) => Alternatives.Ranks(
+        estimate, Opt.Rank, "rank", least: 1, rank => this with { Rank = rank, Lambda = estimate.Tuned<double>(Opt.Lambda) });
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new RobustProblem(this, sample, context.Cancellation);
 

@@ -91,11 +91,11 @@ internal sealed class BlockPlan
     public string NameOf(Block block) =>
         Panel.PeriodName(block.Start) + (block.Subgroup < 0 ? "" : $", {Panel.Content.Subgroups!.Names[block.Subgroup]}");
 
-    private int FindCohort(string label) => Panel.FindPeriod(label, "--cohorts") is var start && Panel.Starts.Contains(start)
+    private int FindCohort(string label) => Panel.FindPeriod(label, $"{Opt.Cohorts}") is var start && Panel.Starts.Contains(start)
         ? start
         : throw new DesignException(
             "unknown-cohort",
-            $"--cohorts names {label}, but no unit starts then. " +
+            $"{Opt.Cohorts} names {label}, but no unit starts then. " +
             $"The cohorts are: {Phrase.List(Panel.Starts.Select(Panel.PeriodName), most: 30)}.")
         { Period = label };
 
@@ -123,17 +123,17 @@ internal sealed class BlockPlan
     private bool CanEstimate(Block block)
     {
         (string Code, string Reason)? fault =
-            block.PreFrom < 0 ? ("window-outside-panel", $"has {Phrase.Count(block.Start, "period")} before its start; lower --before")
+            block.PreFrom < 0 ? ("window-outside-panel", $"has {Phrase.Count(block.Start, "period")} before its start; lower {Opt.Before}")
             : block.End > Panel.PeriodCount ? ("window-outside-panel",
-                $"ends at event time {Panel.Between(block.Start, Panel.PeriodCount - 1)}; lower --after")
-            : block.PostPeriods < 1 ? ("window-outside-panel", $"is first seen treated after event time {Estimator.After}; raise --after")
-            : block.PrePeriods < 1 ? ("no-pre-period", "has no period before treatment to fit to; lower --anticipation")
+                $"ends at event time {Panel.Between(block.Start, Panel.PeriodCount - 1)}; lower {Opt.After}")
+            : block.PostPeriods < 1 ? ("window-outside-panel", $"is first seen treated after event time {Estimator.After}; raise {Opt.After}")
+            : block.PrePeriods < 1 ? ("no-pre-period", $"has no period before treatment to fit to; lower {Opt.Anticipation}")
             : block.PrePeriods < 2 && Rule.Units == Weighting.Fitted
                 ? ("one-pre-period", "has a single period before treatment, and weights need two; use did, which needs one")
             : !Enumerable.Range(0, Panel.UnitCount).Any(unit => block.IsControl(Panel, unit))
                 ? ("no-control", block.ControlSubgroup >= 0
-                    ? "has no control in its subgroup; use --subgroup-weights common or separate"
-                    : "has no unit that stays untreated through its window; lower --after")
+                    ? $"has no control in its subgroup; use {Opt.SubgroupWeights:common} or separate"
+                    : $"has no unit that stays untreated through its window; lower {Opt.After}")
             : null;
         if (fault is { } found)
         {

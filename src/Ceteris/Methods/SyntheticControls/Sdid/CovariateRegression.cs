@@ -21,7 +21,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
         {
             throw new DesignException(
                 "no-control",
-                "--covariate-method projected needs at least two never-treated units. Use --covariate-method untreated.");
+                $"{Opt.CovariateMethod:projected} needs at least two never-treated units. Use {Opt.CovariateMethod:untreated}.");
         }
 
         Fit(new Draw(panel.UnitCount));

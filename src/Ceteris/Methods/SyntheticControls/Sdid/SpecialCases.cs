@@ -6,12 +6,18 @@ namespace Ceteris.SyntheticControls;
 public sealed record SyntheticControl : WeightingEstimator
 {
     /// <summary>Whether SDID's ridge spreads the weights over more controls.</summary>
+    [NotAnOption]
     public bool Ridge { get; init; }
 
     /// <inheritdoc/>
     public override string Name => Ridge ? "sc-ridge" : "sc";
 
-    internal override string Title => Ridge ? "Synthetic control with a ridge" : "Synthetic control";
+    internal override Description Description => new(
+        Ridge ? "Synthetic control with a ridge" : "Synthetic control",
+        Ridge ? "sc with SDID's ridge." : "Synthetic control: weighs controls to match the treated level.",
+        "weighs controls to match the treated units' outcomes before treatment" +
+        (Ridge ? ", with a penalty that spreads the weights" : ""),
+        Ridge ? SyntheticDid.Paper : PredictorSyntheticControl.Paper);
 
     internal override WeightRule Rule => new(Units: Weighting.Fitted, Periods: Weighting.None, Ridge);
 }
@@ -19,13 +25,24 @@ public sealed record SyntheticControl : WeightingEstimator
 /// <summary>Synthetic control with an intercept (Doudchenko and Imbens, 2016; Ferman and Pinto, 2021).</summary>
 public sealed record DemeanedSyntheticControl : WeightingEstimator
 {
+    internal static readonly Work Paper = new(
+        "Doudchenko and Imbens, 2016",
+        "Doudchenko, N. and Imbens, G. W. (2016). Balancing, regression, difference-in-differences and synthetic control methods: a " +
+        "synthesis. NBER Working Paper 22791.");
+
     /// <summary>Whether SDID's ridge spreads the weights over more controls.</summary>
+    [NotAnOption]
     public bool Ridge { get; init; }
 
     /// <inheritdoc/>
     public override string Name => Ridge ? "difp-ridge" : "difp";
 
-    internal override string Title => Ridge ? "Synthetic control with an intercept and a ridge" : "Synthetic control with an intercept";
+    internal override Description Description => new(
+        Ridge ? "Synthetic control with an intercept and a ridge" : "Synthetic control with an intercept",
+        Ridge ? "difp with SDID's ridge." : "Synthetic control with an intercept.",
+        "weighs controls to match the treated units' outcomes before treatment, up to a constant" +
+        (Ridge ? ", with a penalty that spreads the weights" : ""),
+        Paper);
 
     internal override WeightRule Rule => new(Units: Weighting.Fitted, Periods: Weighting.Uniform, Ridge);
 }
@@ -36,7 +53,11 @@ public sealed record SimpleDid : WeightingEstimator
     /// <inheritdoc/>
     public override string Name => "did";
 
-    internal override string Title => "Difference-in-differences";
+    internal override Description Description => new(
+        "Difference-in-differences",
+        "Difference-in-differences by cohort, with equal weights.",
+        "compares the treated units' change with that of the controls, assuming parallel trends",
+        Source: null);
 
     internal override Traits Traits => base.Traits | Traits.ParallelTrends;
 

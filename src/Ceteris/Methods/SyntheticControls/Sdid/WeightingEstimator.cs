@@ -15,34 +15,42 @@ public abstract record WeightingEstimator : Estimator
     {
     }
 
-    /// <summary>How the weights are found.</summary>
+    /// <summary>How the weights are found; <see cref="WeightSolver.FrankWolfe"/> stops early, as R and Stata do.</summary>
+    [Option(When = nameof(FitsUnitWeights))]
     public WeightSolver Solver { get; init; }
 
     /// <summary>
     /// The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of treated cells for
     /// SDID and the ridge variants, and 1e-6 for the others.
     /// </summary>
+    [Option(Min = 0, Max = 1e12, Tunes = true, When = nameof(FitsUnitWeights))]
     public double? UnitPenalty { get; init; }
 
     /// <summary>The ridge on SDID's time weights, in noise levels; by default 1e-6.</summary>
+    [Option(Min = 0, Max = 1e12, Tunes = true, When = nameof(FitsTimeWeights))]
     public double? TimePenalty { get; init; }
 
-    /// <summary>The units to compare with. <see cref="ControlGroup.NotYet"/> needs <see cref="After"/>.</summary>
+    /// <summary>The units to compare with; <see cref="ControlGroup.NotYet"/> needs <see cref="After"/>.</summary>
     public ControlGroup Controls { get; init; }
 
     /// <summary>The number of periods before its start that each cohort's fit uses; by default all.</summary>
+    [Option(Min = 1)]
     public int? Before { get; init; }
 
     /// <summary>The last event time that each cohort's fit uses; by default the panel's end.</summary>
+    [Option(Min = 0)]
     public int? After { get; init; }
 
     /// <summary>The first treated periods of the cohorts to estimate; by default all.</summary>
+    [Option(Kind = OptionKind.Period)]
     public IReadOnlyList<string> Cohorts { get; init; } = [];
 
     /// <summary>How a staggered panel is cut into blocks.</summary>
     public SampleSplit Split { get; init; }
 
-    /// <summary>Which weights the panel's subgroups get.</summary>
+    /// <summary>
+    /// Which weights the subgroups get; <see cref="SubgroupWeights.Auto"/> follows <see cref="Estimator.SubgroupControls"/>.
+    /// </summary>
     public SubgroupWeights SubgroupWeights { get; init; } = SubgroupWeights.Auto;
 
     /// <summary>Where the covariates' coefficients come from.</summary>
@@ -52,9 +60,18 @@ public abstract record WeightingEstimator : Estimator
     public MissingData Missing { get; init; }
 
     /// <summary>The number of periods before its start in which a unit may already respond. No weights are fitted to them.</summary>
+    [Option(Min = 0)]
     public int Anticipation { get; init; }
 
     internal abstract WeightRule Rule { get; }
+
+    internal bool FitsUnitWeights => Rule.Units == Weighting.Fitted;
+
+    internal bool FitsTimeWeights => Rule.Periods == Weighting.Fitted;
+
+    internal override int AnticipatedPeriods => Anticipation;
+
+    internal override int? PeriodsFitted => Before;
 
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios
@@ -76,43 +93,53 @@ public abstract record WeightingEstimator : Estimator
 
     internal override void ValidateOptions()
     {
-        ValidatePenalty(UnitPenalty, "--unit-penalty", Rule.Units);
-        ValidatePenalty(TimePenalty, "--time-penalty", Rule.Periods);
-        InvalidOptionException.ThrowUnless(
-            Solver == WeightSolver.Exact || Rule.Units == Weighting.Fitted, $"{Name} fits no weights, so it cannot use --solver.");
-        InvalidOptionException.ThrowUnless(Before is null or >= 1, $"--before must be at least 1, but is {Before}.");
-        InvalidOptionException.ThrowUnless(After is null or >= 0, $"--after must be 0 or more, but is {After}.");
-        InvalidOptionException.ThrowUnless(Anticipation >= 0, $"--anticipation must be 0 or more, but is {Anticipation}.");
         InvalidOptionException.ThrowUnless(
             Controls == ControlGroup.Never || After is not null,
-            "--controls not-yet needs --after L, the last event time to estimate: controls must stay untreated until then.");
+            $"{Opt.Controls:not-yet} needs {Opt.After:L}, the last event time to estimate: controls must stay untreated until then.");
         InvalidOptionException.ThrowUnless(
             Split == SampleSplit.Cohorts || (Before is null && After is null && Cohorts.Count == 0),
-            "--split periods uses all cohorts and periods, so it cannot go with --before, --after, --cohorts or --controls not-yet.");
+            $"{Opt.Split:periods} uses all cohorts and periods, so it cannot go with {Opt.Before}, {Opt.After}, {Opt.Cohorts} or {Opt.Controls:not-yet}.");
         InvalidOptionException.ThrowUnless(
             SubgroupControls is not { } wanted || SubgroupWeights == SubgroupWeights.Auto
                 || (wanted == Panels.SubgroupControls.Own) == (SubgroupWeights == SubgroupWeights.Split),
-            $"--subgroup-weights {Phrase.Word(SubgroupWeights)} contradicts --subgroup-controls. Leave one of them out.");
+            $"{Opt.SubgroupWeights.Is(SubgroupWeights)} contradicts {Opt.SubgroupControls}. Leave one of them out.");
         InvalidOptionException.ThrowUnless(
             Solver == WeightSolver.Exact || CovariateMethod != CovariateMethod.Optimized,
-            "--covariate-method optimized alternates exact steps, so it cannot go with --solver frank-wolfe.");
+            $"{Opt.CovariateMethod:optimized} alternates exact steps, so it cannot go with {Opt.Solver:frank-wolfe}.");
     }
 
-    internal override Fields Settings() => new Fields()
-        .With("solver", Rule.Units == Weighting.Fitted ? Phrase.Word(Solver) : null)
-        .With("unitPenalty", UnitPenalty).With("timePenalty", TimePenalty)
-        .With("controls", Phrase.Word(Controls)).With("before", Before).With("after", After)
-        .With("cohorts", Cohorts.Count > 0 ? Cohorts.ToArray() : null).With("split", Phrase.Word(Split))
-        .With("subgroupWeights", Phrase.Word(SubgroupWeights)).With("covariateMethod", Phrase.Word(CovariateMethod))
-        .With("missing", Phrase.Word(Missing)).With("anticipation", Anticipation);
+    /// <summary>Multiples of a vanishing ridge would all vanish, so it is raised towards one noise level.</summary>
+    internal override Alternatives? AlternativesTo(Estimate estimate)
+    {
+        IReadOnlyDictionary<string, object?> fit = estimate.Cohorts.MaxBy(cohort => cohort.Share)!.Details;
+        double? used = UnitPenalty ?? ((fit.GetValueOrDefault("unitRidge") as double?) / (fit.GetValueOrDefault("noiseLevel") as double?));
+        return !FitsUnitWeights ? null : new Alternatives(
+            Opt.UnitPenalty,
+            "unit penalty",
+            used >= 1e-3 ? [.. Alternatives.Multiples.Select(multiple => Math.Min(1e12, multiple * used.Value))] : [0, 0.1, 0.25, 0.5, 1],
+            penalty => this with { UnitPenalty = penalty == 0 ? 1e-6 : penalty });
+    }
+
+    internal override Estimator Backdated(Panel panel, int shift, int window) => this with
+    {
+        Anticipation = 0,
+        Split = SampleSplit.Cohorts,
+        Before = Before - shift,
+        After = window - 1,
+        Cohorts =
+        [
+            .. Cohorts.Select(label => panel.FindPeriod(label, $"{Opt.Cohorts}")).Intersect(panel.Starts)
+                .Select(start => panel.PeriodName(start - shift)),
+        ],
+    };
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         InvalidOptionException.ThrowUnless(
-            CovariateMethod == CovariateMethod.Projected || panel.Content.Covariates.Length > 0, "--covariate-method needs --covariates.");
+            CovariateMethod == CovariateMethod.Projected || panel.Content.Covariates.Length > 0, $"{Opt.CovariateMethod} needs {Opt.Covariates}.");
         InvalidOptionException.ThrowUnless(
             SubgroupWeights is SubgroupWeights.Auto or SubgroupWeights.Common || panel.Content.Subgroups is not null,
-            "--subgroup-weights needs --subgroup or --subgroup-units.");
+            $"{Opt.SubgroupWeights} needs {Opt.Subgroup} or {Opt.SubgroupUnits}.");
 
         panel = panel.WithoutAlwaysTreated(Name).Balanced(Name, Missing);
         panel.RequireTreated();
@@ -120,7 +147,7 @@ public abstract record WeightingEstimator : Estimator
         panel = panel.WithoutLateAnticipators(Anticipation);
         if (Controls == ControlGroup.Never)
         {
-            panel.RequireControls(Name, ", or compare each cohort with later ones by --controls not-yet --before K --after L");
+            panel.RequireControls(Name, $", or compare each cohort with later ones by {Opt.Controls:not-yet} {Opt.Before:K} {Opt.After:L}");
         }
 
         return new WeightingModel(new BlockPlan(this, panel.Content.Subgroups is null ? panel : WithSubgroupControls(panel)), context);
@@ -132,12 +159,4 @@ public abstract record WeightingEstimator : Estimator
     private Panel WithSubgroupControls(Panel panel) => SubgroupWeights == SubgroupWeights.Auto && WantsOwnControls(panel)
         ? panel.WithOwnControlsExcept(panel.WithTooFewControls())
         : panel.WithOwnControls(SubgroupWeights == SubgroupWeights.Split ? panel.TreatedSubgroups() : []);
-
-    private void ValidatePenalty(double? penalty, string option, Weighting weights)
-    {
-        InvalidOptionException.ThrowUnless(
-            penalty is null || weights == Weighting.Fitted, $"{Name} does not fit those weights, so it cannot use {option}.");
-        InvalidOptionException.ThrowUnless(
-            penalty is null or (>= 0 and <= 1e12), $"{option} must be from 0 to 1e12, but is {Phrase.Exact(penalty ?? 0)}.");
-    }
 }

@@ -70,7 +70,7 @@ internal sealed class WeightingModel : FittedModel
                 .. found.Notes,
                 Note.Warning(
                     "fixed-sparse-weights",
-                    $"--se {Phrase.Word(method)} holds the weights fixed, and {Plan.Estimator.Name} puts them on few controls, " +
+                    $"{Opt.Se.Is(method)} holds the weights fixed, and {Plan.Estimator.Name} puts them on few controls, " +
                     "which inflates the standard errors. Prefer the bootstrap."),
             ],
         };
@@ -120,7 +120,7 @@ internal sealed class WeightingModel : FittedModel
 
     private Uncertainty Analytic(InferenceRun run)
     {
-        run.RequireTwoTreated("--se analytic");
+        run.RequireTwoTreated($"{Opt.Se:analytic}");
         string[] lone =
         [
             .. Plan.Blocks.Where(block => block.Groups.Select(cells => Plan.Groups[cells.Group]).Where(group => group.Start == block.Start)
@@ -130,10 +130,10 @@ internal sealed class WeightingModel : FittedModel
             ? ClusterSums.Analytic(run, () => new FixedWeights(Plan, Fits, Effects).Influence)
             : throw new DesignException(
                 "one-treated-unit",
-                $"--se analytic needs at least two treated {run.Clusters.Noun}s in each cohort, " +
+                $"{Opt.Se:analytic} needs at least two treated {run.Clusters.Noun}s in each cohort, " +
                 $"but these have one: {Phrase.List(lone)}.\n" +
-                "Use --se calibrated or bootstrap, or pick the other cohorts with --cohorts." +
-                (Panel.HasStrata() ? " With --subgroup-controls all, the subgroups of a cohort count together." : ""))
+                $"Use {Opt.Se:calibrated} or bootstrap, or pick the other cohorts with {Opt.Cohorts}." +
+                (Panel.HasStrata() ? $" With {Opt.SubgroupControls:all}, the subgroups of a cohort count together." : ""))
             { Period = lone[0] };
     }
 }

@@ -12,7 +12,7 @@ internal static class WeightingSeries
     {
         InvalidOptionException.ThrowUnless(
             plan.Estimator.Solver == WeightSolver.Exact,
-            "--se conformal and t-test solve exactly, so they cannot go with --solver frank-wolfe.");
+            $"{Opt.Se:conformal} and t-test solve exactly, so they cannot go with {Opt.Solver:frank-wolfe}.");
         var pool = new DonorPool(plan.Panel, fit.Controls, fit.Outcomes);
         int[] treated = plan.Groups[fit.Block.Groups[0].Group].Units;
         var mean = new double[plan.Panel.PeriodCount];

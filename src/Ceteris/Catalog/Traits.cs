@@ -1,4 +1,4 @@
-namespace Ceteris.Inference;
+namespace Ceteris.Catalog;
 
 /// <summary>What an estimator can handle. It refuses the rest, and the tests of pitfalls hold it to its word.</summary>
 [Flags]
@@ -36,4 +36,16 @@ internal enum Traits
 
     /// <summary>It fits nothing but levels before treatment, so its gaps there test the parallel trends that it assumes.</summary>
     ParallelTrends = 1 << 13,
+
+    /// <summary>One unit is enough, and then needs no column.</summary>
+    SingleUnit = 1 << 14,
+
+    /// <summary>Its estimate is a regression's coefficient, which takes the effect to be the same in all treated cells.</summary>
+    ConstantEffect = 1 << 15,
+
+    /// <summary>In a block design that coefficient is the mean effect all the same.</summary>
+    AveragesBlocks = 1 << 16,
+
+    /// <summary>Its cross-validation fits the treated units' own past.</summary>
+    TunesOnTreated = 1 << 17,
 }

@@ -1,0 +1,70 @@
+using System.CommandLine;
+using Ceteris.Cli.Commands;
+using Ceteris.Cli.Flags;
+using Ceteris.Cli.Output;
+using Ceteris.IO.Reading;
+using Ceteris.Messages;
+
+namespace Ceteris.Cli;
+
+/// <summary>What a command is given when it runs: its flags, over the options of a request.</summary>
+internal sealed record Call(ParseResult Arguments, Terminal Terminal, CancellationToken Cancellation)
+{
+    public static readonly OptionDescription RequestFile = Flag.Own(
+        Opt.Request.Name, "FILE.json", "Take the options from a request or from a result, which runs it again. Flags override them.");
+
+    private Verb Verb => (Verb)Arguments.CommandResult.Command;
+
+    private Dictionary<string, object> Typed => field ??= Verb.Described.Values
+        .Where(entry => entry.Flag is not null && Arguments.GetResult(entry.Flag) is { Implicit: false })
+        .ToDictionary(entry => entry.Option.Name, entry => Flag.Given(entry.Option, entry.Flag!, Arguments));
+
+    private IReadOnlyDictionary<string, object> Requested => field ??=
+        Typed.GetValueOrDefault(RequestFile.Name) is string path ? Suited(RequestJson.Read(path)) : new Dictionary<string, object>();
+
+    /// <summary>Refuses a value that cannot be read, and a call that lacks an option which it needs.</summary>
+    public void Check()
+    {
+        foreach (OptionDescription option in Verb.Described.Values.Select(entry => entry.Option))
+        {
+            option.Check(Get<object>(option));
+        }
+    }
+
+    /// <summary>Whether the user gave an option.</summary>
+    public bool Has(OptionName option) => Typed.ContainsKey(option.Name) || Requested.ContainsKey(option.Name);
+
+    public bool Has(OptionDescription option) => Has(option.Reference);
+
+    /// <summary>An option's value; <see langword="null"/> unless the user gave it.</summary>
+    public T? Get<T>(OptionDescription option) =>
+        (Typed.GetValueOrDefault(option.Name) ?? Requested.GetValueOrDefault(option.Name)) is { } given ? (T)option.Parse(given) : default;
+
+    public string? Get(OptionDescription option) => Get<string>(option);
+
+    /// <summary>A record with the options that the user gave for it.</summary>
+    public T Read<T>(T usual)
+        where T : class, IOptions
+    {
+        // Two records of one command can have an option of the same name, which is then that of the first.
+        Request Own(IReadOnlyDictionary<string, object> values) =>
+            new(null, values.Where(pair => Verb.Described[pair.Key].Option.Owner?.IsInstanceOfType(usual) == true).ToDictionary());
+        return Own(Typed).Apply(Own(Requested).Apply(usual));
+    }
+
+    /// <summary>A request may set no file to write, and must be for this command.</summary>
+    private IReadOnlyDictionary<string, object> Suited(Request request)
+    {
+        string[] words = Verb.Path.Split(' ');
+        bool namesMethod = Verb.Described.ContainsKey(Opt.Method.Name);
+        InvalidOptionException.ThrowUnless(
+            (request.Command ?? words[1]) == words[1] && (namesMethod || (request.Method ?? Verb.Name) == Verb.Name),
+            $"{Opt.Request} is for {Phrase.Quote($"{request.Command} {request.Method}".Trim())}, and not for '{Verb.Path}'. Run it there.");
+        request.RequireAmong(
+            Verb.Described.Values.Select(entry => entry.Option).Where(option => option is { Owner: not null, Kind: not OptionKind.Panel }),
+            $"'{Verb.Path}'");
+        return namesMethod && request.Method is { } method
+            ? request.Options.Append(new(Opt.Method.Name, method)).DistinctBy(pair => pair.Key).ToDictionary()
+            : request.Options;
+    }
+}

@@ -1,0 +1,54 @@
+using Ceteris.Cli.Flags;
+using Ceteris.Messages;
+
+namespace Ceteris.Cli.Commands;
+
+/// <summary>A command that reads a panel, and writes a result and its report.</summary>
+internal abstract class PanelCommand
+{
+    /// <summary>The usual columns in an example.</summary>
+    protected const string Columns = "--unit state --time year --outcome sales --treatment treated";
+
+    protected PanelFlags Input { get; } = new();
+
+    protected OutputFlags Output { get; } = new();
+
+    protected ReportFlags Report { get; } = new();
+
+    /// <summary>The one option of the methods that <c>study</c> and <c>power</c> take as a flag, for all methods that have it.</summary>
+    protected static OptionDescription Solver => MethodCatalog.Methods[0].Estimator.Describe(Opt.Solver).Single();
+
+    protected static Estimator[] WithSolver(Call call, IEnumerable<Estimator> methods, OptionName option)
+    {
+        static bool Solves(Estimator method) => method.Options().Any(own => own.Name == Solver.Name && own.When(method));
+        InvalidOptionException.ThrowUnless(!call.Has(Solver) || methods.Any(Solves), $"No method in {option} uses {Opt.Solver}. Leave it out.");
+        return [.. methods.Select(method => Solves(method) ? call.Read(method) : method)];
+    }
+
+    /// <summary>Adds the options that come last in the help.</summary>
+    protected Verb Finish(Verb verb, bool checks)
+    {
+        verb.Run = Run;
+        OutputFlags.AddTo(verb.With("Request", Call.RequestFile));
+        ReportFlags.AddTo(verb, checks);
+        return verb;
+    }
+
+    protected abstract void Run(Call call);
+
+    /// <summary>Refuses an output that cannot be written or would replace an input, and only then reads the panel.</summary>
+    protected Panel Read(Call call, PanelColumns columns)
+    {
+        Output.Check(call, Input.Path(call));
+        Report.Check(call, Input.Path(call));
+        Protect(call, call.Get(Call.RequestFile));
+        return Report.Reading(call, source => PanelFlags.Read(source, Input.Path(call), columns));
+    }
+
+    /// <summary>Refuses an output that would replace a further input.</summary>
+    protected void Protect(Call call, string? input)
+    {
+        Output.Check(call, input);
+        ReportFlags.Protect(call, input);
+    }
+}

@@ -1,0 +1,58 @@
+using Ceteris.Messages;
+
+namespace Ceteris;
+
+/// <summary>What to run, and its options by their names in JSON. The columns are among them, so a result is a request too.</summary>
+/// <param name="Method">The method, if one is named.</param>
+/// <param name="Options">Each value is text, a Boolean, a further request or an array of them.</param>
+internal sealed record Request(string? Method, IReadOnlyDictionary<string, object> Options)
+{
+    /// <summary>The command, if one is named.</summary>
+    public string? Command { get; init; }
+
+    /// <summary>The record with those of the options that are its own, and with each method that they name looked up.</summary>
+    public T Apply<T>(T usual)
+        where T : class, IOptions
+    {
+        var values = new Dictionary<string, object>(Options);
+        foreach (OptionDescription option in usual.Options().Where(option => option.Kind == OptionKind.Method && values.ContainsKey(option.Name)))
+        {
+            values[option.Name] = option.IsList && values[option.Name] is object[] several
+                ? Array.ConvertAll(several, object (one) => ToMethod(one, option.Reference))
+                : ToMethod(values[option.Name], option.Reference);
+        }
+
+        return usual.With(values);
+    }
+
+    /// <summary>Refuses an option that is not among these.</summary>
+    public void RequireAmong(IEnumerable<OptionDescription> known, string owner)
+    {
+        string[] names = [.. known.Select(option => option.Name).Distinct()];
+        if (Options.Keys.Except(names).FirstOrDefault() is { } stray)
+        {
+            throw new InvalidOptionException(
+                $"The request gives {owner} the option {Phrase.Quote(stray)}, which it does not have. It has: {string.Join(", ", names)}.");
+        }
+    }
+
+    private static Estimator ToMethod(object given, OptionName option)
+    {
+        Request request = given as Request ?? new Request(Phrase.Value(given), new Dictionary<string, object>());
+        Estimator usual = MethodCatalog.Find(request.Method ?? "", option);
+        OptionDescription[] offered = [.. usual.OfferedOptions().Where(own => own.Kind != OptionKind.Panel)];
+        request.RequireAmong(offered, usual.Name);
+        try
+        {
+            Estimator method = request.Apply(usual);
+            method.Validate(InferenceOptions.None);
+            return method;
+        }
+        catch (InvalidOptionException refusal)
+        {
+            // The refusal names options that the command does not take as flags.
+            throw new InvalidOptionException(
+                $"{option} names {usual.Name}, whose own options go in a {Opt.Request}. {Spelling.Json.Of(refusal.Text)}");
+        }
+    }
+}
