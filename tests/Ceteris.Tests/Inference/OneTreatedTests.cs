@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Ceteris.Cli.Methods;
 using Ceteris.Inference;
 using Ceteris.Results;
 using Ceteris.SyntheticControls;
@@ -15,8 +14,8 @@ public class OneTreatedTests
     /// <summary>Each listed method with each of these tests that it offers.</summary>
     public static TheoryData<string, string> Offered =>
     [
-        .. MethodList.All().Where(method => method.Usual.Traits.HasFlag(Traits.PlaceboRatios)).SelectMany(method =>
-            method.Usual.InferenceMethods.Intersect([InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest])
+        .. MethodCatalog.Methods.Where(method => method.Estimator.Traits.HasFlag(Traits.PlaceboRatios)).SelectMany(method =>
+            method.Estimator.InferenceMethods.Intersect([InferenceMethod.Permutation, InferenceMethod.Conformal, InferenceMethod.TTest])
                 .Select(se => (method.Name, Messages.Phrase.Word(se)))),
     ];
 

@@ -1,4 +1,3 @@
-using Ceteris.Cli.Methods;
 using Ceteris.Inference;
 
 namespace Ceteris.Tests.Pitfalls;
@@ -25,8 +24,8 @@ internal sealed record Subject(string Name)
         ["dynamic"] = nameof(Experiments.LogPitfallTests),
     };
 
-    private static readonly Dictionary<string, Estimator> Listed = MethodList.All()
-        .ToDictionary(method => method.Name, method => method.Usual);
+    private static readonly Dictionary<string, Estimator> Listed = MethodCatalog.Methods
+        .ToDictionary(method => method.Name, method => method.Estimator);
 
     public Estimator Usual => Listed[Name];
 

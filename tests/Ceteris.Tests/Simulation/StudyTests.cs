@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Ceteris.Cli.Methods;
 using Ceteris.DifferenceInDifferences;
 using Ceteris.FactorModels;
 using Ceteris.IO;
@@ -146,7 +145,7 @@ public class StudyTests
     [InlineData("gsc")]
     public void A_trial_has_the_estimate_and_the_intervals_of_a_full_fit(string name)
     {
-        Estimator method = MethodList.Find(name, "--methods");
+        Estimator method = MethodCatalog.Find(name, Opt.Methods);
         Panel panel = Rows.Make(16, 14, Rows.Repeat(3, 9, 11)).ToPanel();
         var options = new InferenceOptions { Replications = 40 };
         var trial = new TrialFit(method, panel, new FitContext(options));

@@ -15,7 +15,7 @@ public class BlockDesignTests
     public static TheoryData<string> Methods => ["sdid", "sc", "did", "difp", "sc-ridge", "difp-ridge"];
 
     internal static WeightingEstimator Named(string name) =>
-        (WeightingEstimator)Ceteris.Cli.Methods.MethodList.All().Single(method => method.Name == name).Usual;
+        (WeightingEstimator)MethodCatalog.Methods.Single(method => method.Name == name).Estimator;
 
     [Theory]
     [MemberData(nameof(Methods))]
