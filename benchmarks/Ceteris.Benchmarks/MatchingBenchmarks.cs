@@ -39,10 +39,10 @@ public class MatchingAtScale
     }
 
     [Benchmark]
-    public Estimate Matching() => new NearestNeighborMatching { Lags = Lags, BiasAdjust = true }.Fit(Fresh());
+    public Estimate Matching() => new NearestNeighborMatching { Before = Lags, BiasAdjust = true }.Fit(Fresh());
 
     [Benchmark]
-    public Estimate Aipw() => new AugmentedWeighting { Lags = Lags }.Fit(Fresh());
+    public Estimate Aipw() => new AugmentedWeighting { Before = Lags }.Fit(Fresh());
 
     private static string[] Names(int count) => [.. Enumerable.Range(1, count).Select(k => $"{k}")];
 

@@ -91,6 +91,7 @@ internal sealed class DeclaredOption(IPropertySymbol property)
                 var other => Regex.Replace(other!.Name, "(?<=.)[A-Z]", "-$0").ToLowerInvariant(),
             };
         XElement summary = XElement.Parse(property.GetDocumentationCommentXml()!, LoadOptions.PreserveWhitespace).Element("summary");
-        return "$" + SymbolDisplay.FormatLiteral(Regex.Replace(string.Concat(summary.Nodes().Select(Words)), @"\s+", " ").Trim(), quote: true);
+        return "$" + SymbolDisplay.FormatLiteral(
+            Regex.Replace(string.Concat(summary.Nodes().Select(Words)), @"\s+", " ").Trim(), quote: true);
     }
 }

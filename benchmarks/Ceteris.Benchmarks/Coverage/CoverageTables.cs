@@ -22,7 +22,7 @@ internal static class CoverageTables
     private static readonly Estimator[] Methods =
     [
         new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new GeneralizedSyntheticControl(),
-        new TwoWayFixedEffects { Leads = 2, Lags = 0 }, new CallawaySantAnna(), new ImputationDid(),
+        new TwoWayFixedEffects { Before = 2, After = 0 }, new CallawaySantAnna(), new ImputationDid(),
     ];
 
     /// <param name="wanted">The parts (grid, held-out, short, hard) and the methods to run; by default, all.</param>

@@ -31,7 +31,8 @@ internal static class DesignCommand
         OptionDescription history = Flag.Own("history", "FILE", "Or their outcomes before the experiment, to stratify by latent loadings.");
         OptionDescription covariates =
             new PanelColumns().Option(Opt.Covariates) with { Help = "Columns of the roster or the history to stratify by." };
-        (var usual, var inputs, var output) = (new RolloutDesign { Periods = 0, Carryover = 0 }, new DesignInputs(history), new DesignOutput());
+        (var usual, var inputs, var output) =
+            (new RolloutDesign { Periods = 0, Carryover = 0 }, new DesignInputs(history), new DesignOutput());
         const string Summary = "Many units that adopt for good, in the best shares.";
         Verb verb = Kind("rollout", Summary, "--periods 10 --carryover 2 --units 200 --seed 7", usual, call =>
         {
@@ -40,7 +41,8 @@ internal static class DesignCommand
                 !call.Has(history) || !DesignInputs.ListsUnits(call), "--history gives the units. Leave out --units and --roster.");
             RolloutDesign design = call.Read(usual);
             Panel? known = inputs.Outcomes(call, Treatment.None) ?? inputs.Roster(call);
-            InvalidOptionException.ThrowUnless(known is not null || !call.Has(covariates), "--covariates needs a file: --roster or --history.");
+            InvalidOptionException.ThrowUnless(
+                known is not null || !call.Has(covariates), "--covariates needs a file: --roster or --history.");
             InvalidOptionException.ThrowUnless(
                 known is not null || DesignInputs.ListsUnits(call) || !call.Has(Opt.Seed),
                 "--seed draws the units' dates, so it needs --units, --roster or --history.");
@@ -54,7 +56,8 @@ internal static class DesignCommand
     private static Verb AdaptiveVerb()
     {
         OptionDescription log = Flag.Own("log", "FILE", "The outcomes and treatments so far, from the first period.");
-        (var usual, var inputs, var output) = (new AdaptiveDesign { Periods = 0, TargetStandardError = 0 }, new DesignInputs(log), new DesignOutput());
+        (var usual, var inputs, var output) =
+            (new AdaptiveDesign { Periods = 0, TargetStandardError = 0 }, new DesignInputs(log), new DesignOutput());
         const string Summary = "A roll-out that stops once it is precise enough. Run it after every period.";
         Verb verb = Kind("adaptive", Summary, "--periods 20 --target-se 0.1 --log log.csv", usual, call =>
         {

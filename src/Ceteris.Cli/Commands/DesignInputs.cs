@@ -13,7 +13,8 @@ internal sealed class DesignInputs(OptionDescription panel)
         Flag.Own("units", "N", "The number of units, which are then named 1, 2 and so on.", OptionKind.Integer)
         with { Min = 2, Max = DesignLimits.MostUnits };
 
-    private static readonly OptionDescription List = Flag.Own("roster", "FILE", "Or a table with a row for each unit; - for standard input.");
+    private static readonly OptionDescription List =
+        Flag.Own("roster", "FILE", "Or a table with a row for each unit; - for standard input.");
 
     // These mean nothing to a table without outcomes.
     private static readonly OptionName[] OfOutcomes = [Opt.Time, Opt.Outcome, Opt.From, Opt.To, Opt.Per, Opt.Every, Opt.Fill];
@@ -28,7 +29,8 @@ internal sealed class DesignInputs(OptionDescription panel)
         string[] files = [.. new[] { call.Get(List), call.Get(panel) }.OfType<string>()];
         InvalidOptionException.ThrowUnless(!call.Has(Count) || !call.Has(List), "Give --units or --roster, not both.");
         InvalidOptionException.ThrowUnless(files is not ["-", "-"], "Only one file can come from standard input.");
-        foreach (OptionName option in PanelFlags.OfFile.Select(option => option.Reference).Append(Opt.Unit).Append(Opt.Where).Where(call.Has))
+        foreach (OptionName option in PanelFlags.OfFile.Select(option => option.Reference).Append(Opt.Unit).Append(Opt.Where)
+            .Where(call.Has))
         {
             InvalidOptionException.ThrowUnless(files.Length > 0, $"{option} needs a file: --roster or {panel.Reference}.");
         }

@@ -50,14 +50,16 @@ internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
     {
         InferenceMethod[] kinds = [InferenceMethod.Auto, .. estimator.InferenceMethods, InferenceMethod.None];
         return new InferenceOptions().Describe().Where(option => estimator.Takes(option.Reference))
-            .Select(option => option.Reference == Opt.Se ? option with { Placeholder = string.Join('|', kinds.Select(Phrase.Word)) } : option);
+            .Select(
+                option => option.Reference == Opt.Se ? option with { Placeholder = string.Join('|', kinds.Select(Phrase.Word)) } : option);
     }
 
     private Verb ToVerb()
     {
         Estimator usual = method.Estimator;
         string columns = usual.Traits.HasFlag(Traits.SingleUnit) ? "--time hour --outcome rides" : Columns;
-        var verb = new Verb(method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {columns} {usual.Description.Example}".TrimEnd())
+        var verb = new Verb(
+            method.Name, method.Summary, $"ceteris estimate {method.Name} panel.csv {columns} {usual.Description.Example}".TrimEnd())
         {
             Family = method.Family,
         };

@@ -51,9 +51,12 @@ internal static class Help
         Section("Arguments", verb.Arguments.Select(argument => (argument.Name, argument.Description!))),
         .. verb.Subcommands.Cast<Verb>().Where(command => !command.Hidden).GroupBy(command => command.Family)
             .Select(family => Section(family.Key, family.Select(command => (command.Name, command.Description!)))),
-        .. verb.Described.Values.Where(entry => entry.Flag is { Hidden: false }).GroupBy(entry => entry.Heading, entry => Flag.Explain(entry.Option))
+        .. verb.Described.Values.Where(entry => entry.Flag is { Hidden: false })
+            .GroupBy(entry => entry.Heading, entry => Flag.Explain(entry.Option))
             .Select(group => Section(group.Key, group)),
-        Section("Options", verb.Options.Where(option => option is HelpOption or VersionOption).Select(option => (option.Name, option.Description!))),
+        Section(
+            "Options",
+            verb.Options.Where(option => option is HelpOption or VersionOption).Select(option => (option.Name, option.Description!))),
         $"\nExample:\n  {verb.Example}\n",
     ]);
 }

@@ -78,7 +78,8 @@ internal sealed class InspectCommand
         string typed = string.Join(' ', _panel.Words(call));
         if (methods is null)
         {
-            IEnumerable<string> roles = RoleGuess.Of(rows.Profiles).Select(role => ShellWords.Option(Spelling.Shell.Of(role.Option), role.Value));
+            IEnumerable<string> roles =
+                RoleGuess.Of(rows.Profiles).Select(role => ShellWords.Option(Spelling.Shell.Of(role.Option), role.Value));
             return $"ceteris inspect {typed} {string.Join(' ', roles)}";
         }
 

@@ -15,7 +15,8 @@ internal static class MethodsCommand
             Run = call =>
             {
                 output.Check(call, input: null);
-                output.Write(call, new Printable(Text, () => Document(root()), []) { Table = Table, Tables = () => [new("methods", Table())] });
+                output.Write(
+                    call, new Printable(Text, () => Document(root()), []) { Table = Table, Tables = () => [new("methods", Table())] });
             },
         };
         OutputFlags.AddTo(verb);

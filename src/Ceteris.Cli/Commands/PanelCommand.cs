@@ -21,7 +21,8 @@ internal abstract class PanelCommand
     protected static Estimator[] WithSolver(Call call, IEnumerable<Estimator> methods, OptionName option)
     {
         static bool Solves(Estimator method) => method.Options().Any(own => own.Name == Solver.Name && own.When(method));
-        InvalidOptionException.ThrowUnless(!call.Has(Solver) || methods.Any(Solves), $"No method in {option} uses {Opt.Solver}. Leave it out.");
+        InvalidOptionException.ThrowUnless(
+            !call.Has(Solver) || methods.Any(Solves), $"No method in {option} uses {Opt.Solver}. Leave it out.");
         return [.. methods.Select(method => Solves(method) ? call.Read(method) : method)];
     }
 

@@ -17,7 +17,8 @@ internal sealed class PowerCommand : PanelCommand
             "power",
             "Find how large an effect an experiment could detect, and where to run it, from history alone.",
             "ceteris power history.csv --unit market --time week --outcome sales --treated-count 3 --search --durations 4,8 --percent");
-        command.Input.AddTo(verb.With("Experiment", [.. Usual.Describe(), Solver]), Opt.CrossSections, Opt.Cluster, Opt.Subgroup, Opt.SubgroupUnits);
+        command.Input.AddTo(verb.With(
+            "Experiment", [.. Usual.Describe(), Solver]), Opt.CrossSections, Opt.Cluster, Opt.Subgroup, Opt.SubgroupUnits);
         return command.Finish(verb.With("Inference", Usual.Inference.Describe()), checks: false);
     }
 

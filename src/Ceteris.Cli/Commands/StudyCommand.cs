@@ -26,7 +26,8 @@ internal sealed class StudyCommand : PanelCommand
         study.Validate();
         PanelColumns columns = PanelFlags.Columns(call, study.Methods) with { TreatmentIsOptional = true };
         Panel panel = Read(
-            call, study.Assignment.ColumnName is { } column ? columns with { Extras = [column], ExtrasOption = $"{Opt.Assignment}" } : columns);
+            call, study.Assignment.ColumnName is { } column ? columns with { Extras = [column], ExtrasOption =
+                $"{Opt.Assignment}" } : columns);
         StudyResult result = call.Terminal.WithProgress(progress => study.Run(panel, progress, call.Cancellation));
         Report.Write(call, () => result.Plots(), source => result.ToHtml(source));
         Output.Write(call, new Printable(() => StudyText.Summarize(result), () => StudyDocument.Of(result), result.Notes)

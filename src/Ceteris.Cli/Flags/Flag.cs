@@ -21,6 +21,7 @@ internal static class Flag
         Option flag = option.Kind == OptionKind.Boolean ? new Option<bool>(name) : new Option<string[]>(name)
         {
             Arity = option is { IsList: true, Kind: > OptionKind.Choice } ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne,
+            CustomParser = result => [.. result.Tokens.Select(token => token.Value)],
         };
         flag.Hidden = option.Use == OptionUse.Hidden;
         return flag;
@@ -29,7 +30,7 @@ internal static class Flag
     /// <summary>What was typed for a flag. A list has commas between its items, and an item that holds one goes in double quotes.</summary>
     public static object Given(OptionDescription option, Option flag, ParseResult parsed)
     {
-        string[] words = [.. parsed.GetResult(flag)!.Tokens.Select(token => token.Value)];
+        string[] words = flag is Option<string[]> valued ? parsed.GetValue(valued)! : [];
         return flag is Option<bool> toggle ? parsed.GetValue(toggle)
             : !option.IsList ? words[0]
             : option.Repeats ? words

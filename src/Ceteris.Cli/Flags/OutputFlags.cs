@@ -21,7 +21,8 @@ internal enum OutputFormat
 /// <summary>The options that say where a result goes, and in which format.</summary>
 internal sealed class OutputFlags
 {
-    public static readonly OptionDescription Target = Flag.Own("output", "FILE", "Write the result to this file, and not to standard output.");
+    public static readonly OptionDescription Target =
+        Flag.Own("output", "FILE", "Write the result to this file, and not to standard output.");
 
     private static readonly OptionDescription Format = Flag.Own("format", "The result's format.", OutputFormat.Table);
     private static readonly OptionDescription Folder = Flag.Own("export", "DIR", "Also write every table as a CSV file in this folder.");

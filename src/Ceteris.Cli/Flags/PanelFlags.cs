@@ -17,7 +17,7 @@ internal sealed class PanelFlags
 
     /// <summary>The options that say how a file is laid out and spelled.</summary>
     public static OptionDescription[] OfFile { get; } =
-        [.. new PanelColumns().Describe(Opt.Wide, Opt.Collapse), .. new ReadOptions().Describe(), .. new PanelColumns().Describe(Opt.DateFormat)];
+        [.. new PanelColumns().Describe(Opt.Wide, Opt.Collapse, Opt.DateFormat), .. new ReadOptions().Describe()];
 
     public static OptionDescription[] OfData { get; } =
         [.. new PanelColumns().Describe().ExceptBy(OfFile.Select(option => option.Name), option => option.Name)];
@@ -26,8 +26,9 @@ internal sealed class PanelFlags
     public Verb AddTo(Verb verb, params OptionName[] refused)
     {
         verb.Add(_file);
-        return verb.With(Data, OfData.Select(option => refused.Contains(option.Reference) ? option with { Use = OptionUse.Hidden } : option))
-            .With(Spelled, OfFile);
+        OptionDescription Shown(OptionDescription option) =>
+            refused.Contains(option.Reference) ? option with { Use = OptionUse.Hidden } : option;
+        return verb.With(Data, OfData.Select(Shown)).With(Spelled, OfFile);
     }
 
     /// <summary>Whether any option was given that is about the panel, and not only about the file's spelling.</summary>
@@ -37,9 +38,14 @@ internal sealed class PanelFlags
     public static bool SuggestsCrossSection(Call call) => call.Has(Opt.Covariates) && !call.Has(Opt.Unit) && !call.Has(Opt.Time);
 
     /// <summary>The file and these options as they were typed, quoted for a shell.</summary>
-    public IEnumerable<string> Words(Call call) => OfData.Concat(OfFile).Where(call.Has).Select(option => Spelling.Shell.Of(option.Reference))
-        .SelectMany(flag => call.Arguments.GetResult(flag)!.Tokens.Select(token => ShellWords.Option(flag, token.Value)).DefaultIfEmpty(flag))
-        .Prepend(ShellWords.File(Path(call) ?? "-"));
+    public IEnumerable<string> Words(Call call) =>
+    [
+        ShellWords.File(Path(call) ?? "-"),
+        .. from option in OfData.Concat(OfFile).Where(call.Has)
+           let flag = Spelling.Shell.Of(option.Reference)
+           from word in call.Arguments.GetResult(flag)!.Tokens.Select(token => ShellWords.Option(flag, token.Value)).DefaultIfEmpty(flag)
+           select word,
+    ];
 
     /// <summary>The file's path, or <see langword="null"/> for standard input.</summary>
     public string? Path(Call call) => call.Arguments.GetRequiredValue(_file) is var path and not "-" ? path : null;

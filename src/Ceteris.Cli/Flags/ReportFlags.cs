@@ -17,7 +17,8 @@ internal enum PlotFormat
 /// <summary>The options that ask for a report and for plots. Nothing of the reporting library loads unless one is given.</summary>
 internal sealed class ReportFlags
 {
-    private static readonly OptionDescription Report = Flag.Own("report", "FILE.html", "Also write a report, in one file that needs no network.");
+    private static readonly OptionDescription Report =
+        Flag.Own("report", "FILE.html", "Also write a report, in one file that needs no network.");
     private static readonly OptionDescription Plots = Flag.Own("plots", "DIR", "Also write each plot as a file in this folder.");
     private static readonly OptionDescription Format = Flag.Own("plotFormat", "The plots' format.", PlotFormat.Svg);
     private static readonly OptionDescription Checks = Flag.Own(

@@ -48,7 +48,8 @@ internal static class RequestJson
 
     /// <summary>A field that is null is one that was not given.</summary>
     private static Dictionary<string, JsonElement> Fields(JsonElement owner) =>
-        owner.EnumerateObject().Where(field => field.Value.ValueKind != JsonValueKind.Null).ToDictionary(field => field.Name, field => field.Value);
+        owner.EnumerateObject().Where(field => field.Value.ValueKind != JsonValueKind.Null)
+            .ToDictionary(field => field.Name, field => field.Value);
 
     /// <summary>A number stays as it is written, since it may be the label of a period.</summary>
     private static object Value(JsonElement value) => value.ValueKind switch

@@ -59,7 +59,9 @@ internal sealed record OptionDescription(OptionName Reference, string Help)
 
     public OptionUse Use { get; init; }
 
-    /// <summary>The record that declares it. An option of a front end alone has none, and no <see cref="Get"/> or <see cref="Set"/>.</summary>
+    /// <summary>
+    /// The record that declares it. An option of a front end alone has none, and no <see cref="Get"/> or <see cref="Set"/>.
+    /// </summary>
     public Type? Owner { get; init; }
 
     public Func<IOptions, object?>? Get { get; init; }
@@ -118,7 +120,10 @@ internal sealed record OptionDescription(OptionName Reference, string Help)
             };
             if (rule is not null)
             {
-                throw new InvalidOptionException($"{Reference} must {rule}, but {(IsList ? "one is" : "is")} {Phrase.Value(item)}.");
+                // A share that is too large may have been meant as a percentage.
+                string hint = item is double percent && (Max ?? Below) <= 1 && Allows(percent / 100)
+                    ? $", such as {Phrase.Rough(percent / 100)}" : "";
+                throw new InvalidOptionException($"{Reference} must {rule}{hint}, but {(IsList ? "one is" : "is")} {Phrase.Value(item)}.");
             }
         }
     }

@@ -14,7 +14,8 @@ internal static class BackdatingCheck
     public static Check Run(CheckRun run)
     {
         Panel panel = run.Panel;
-        int anticipation = panel.Treated.Max(unit => panel.FirstTreated[unit] - panel.FirstResponse(unit, run.Estimator.AnticipatedPeriods));
+        int anticipation =
+            panel.Treated.Max(unit => panel.FirstTreated[unit] - panel.FirstResponse(unit, run.Estimator.AnticipatedPeriods));
         int[] starts = [.. panel.Treated.Select(unit => panel.FirstTreated[unit]).Order()];
         int typical = starts[starts.Length / 2];
         int before = Math.Min(typical, run.Estimator.PeriodsFitted ?? typical) - anticipation;

@@ -61,7 +61,8 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     public Uncertainty PointEstimates(Note why)
     {
         InvalidOptionException.ThrowUnless(
-            Options.Interval is null || Options.Method == InferenceMethod.Auto, $"{Opt.Se:none} gives no interval, so leave {Opt.Interval} out.");
+            Options.Interval is null || Options.Method == InferenceMethod.Auto,
+            $"{Opt.Se:none} gives no interval, so leave {Opt.Interval} out.");
         return new(InferenceMethod.None, [.. Aggregator.Values.Select(value => new Effect(value))]) { Notes = [why] };
     }
 

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Ceteris.Messages;
 
 /// <summary>How a front end writes the options that a text refers to.</summary>
-internal sealed partial class Spelling(Func<OptionName, string> name, Func<string, OptionKind, string> value)
+internal sealed partial class Spelling(Func<OptionName, string> name, Func<string, OptionKind, string> value, string quote = "")
 {
     /// <summary><c>--se placebo</c>.</summary>
     public static Spelling Shell { get; } = new(option => "--" + Phrase.Separate(option.Name, '-'), (text, _) => " " + text);
@@ -11,11 +11,12 @@ internal sealed partial class Spelling(Func<OptionName, string> name, Func<strin
     /// <summary><c>InferenceOptions.Method = Placebo</c>.</summary>
     public static Spelling CSharp { get; } = new(
         option => option.Member,
-        (text, kind) => " = " + (kind == OptionKind.Choice ? Capitalized(text) : Literal(text, kind)));
+        (text, kind) => " = " + (kind == OptionKind.Choice ? Capitalized(text) : Literal(text, kind)),
+        quote: "`");
 
     /// <summary><c>unit_penalty</c> and <c>se = "placebo"</c>, as in Python and R.</summary>
     public static Spelling Arguments { get; } =
-        new(option => Phrase.Separate(option.Name, '_'), (text, kind) => " = " + Literal(text, kind));
+        new(option => Phrase.Separate(option.Name, '_'), (text, kind) => " = " + Literal(text, kind), quote: "`");
 
     /// <summary><c>"unitPenalty"</c> and <c>"se": "placebo"</c>, as in a request.</summary>
     public static Spelling Json { get; } = new(option => $"\"{option.Name}\"", (text, kind) => ": " + Literal(text, kind));
@@ -31,7 +32,8 @@ internal sealed partial class Spelling(Func<OptionName, string> name, Func<strin
         string spelled = name(option);
 
         // A call in C# takes the place of both the option and its value.
-        return found.Groups[4].Value is [_, ..] given && !spelled.EndsWith(')') ? spelled + value(given, option.Kind) : spelled;
+        string rest = found.Groups[4].Value is [_, ..] given && !spelled.EndsWith(')') ? value(given, option.Kind) : "";
+        return quote + spelled + rest + quote;
     });
 
     private static string Capitalized(string word) =>

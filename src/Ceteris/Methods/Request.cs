@@ -15,7 +15,7 @@ internal sealed record Request(string? Method, IReadOnlyDictionary<string, objec
         where T : class, IOptions
     {
         var values = new Dictionary<string, object>(Options);
-        foreach (OptionDescription option in usual.Options().Where(option => option.Kind == OptionKind.Method && values.ContainsKey(option.Name)))
+        foreach (OptionDescription option in usual.Options().Where(one => one.Kind == OptionKind.Method && values.ContainsKey(one.Name)))
         {
             values[option.Name] = option.IsList && values[option.Name] is object[] several
                 ? Array.ConvertAll(several, object (one) => ToMethod(one, option.Reference))

@@ -202,7 +202,8 @@ internal sealed class CellMap
         }
 
         int repeated = CellOf(firstRepeat), original = Enumerable.Range(0, firstRepeat).First(row => CellOf(row) == repeated);
-        string folding = (Scale.OnlyReading?.Unit == Grain.Moment ? $"{Opt.Every:day}, week or month and " : "") + $"{Opt.Collapse:mean} or sum";
+        string folding =
+            (Scale.OnlyReading?.Unit == Grain.Moment ? $"{Opt.Every:day}, week or month and " : "") + $"{Opt.Collapse:mean} or sum";
         string[] absent = [.. CellsWithoutRow().Take(4).Select(Describe)];
         return new PanelDataException(
             "duplicate-cell",

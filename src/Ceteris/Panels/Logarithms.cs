@@ -38,8 +38,8 @@ internal static partial class Logarithms
             (string unit, Period period) = (content.Units[first / content.Periods.Length], content.Periods[first % content.Periods.Length]);
             throw new PanelDataException(
                 "outcome-not-positive",
-                $"{Opt.Log} needs positive outcomes, but {Phrase.Quote(content.OutcomeName)} is {Phrase.Exact(Least(first))} for {unit} in " +
-                $"{period}{(refused.Length > 1 ? $", and is not positive in {Phrase.Count(refused.Length - 1, "more cell")}" : "")}.\n" +
+                $"{Opt.Log} needs positive outcomes, but {Phrase.Quote(content.OutcomeName)} is {Phrase.Exact(Least(first))} for {unit} " +
+                $"in {period}{(refused.Length > 1 ? $", and is not positive in {Phrase.Count(refused.Length - 1, "more cell")}" : "")}.\n" +
                 $"Leave out {Opt.Log}, as the result gives a percentage without it too, or leave out those units with {Opt.Exclude}.")
             { Column = content.OutcomeName, Unit = unit, Period = period.Label };
         }

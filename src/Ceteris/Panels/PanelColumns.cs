@@ -98,7 +98,11 @@ public sealed record PanelColumns : IOptions
 
     /// <summary>Their first treated period.</summary>
     [Option(Member = "start", Kind = OptionKind.Period)]
-    internal string? Start { get => Treatment?.Start is [_, ..] start ? start : null; init => Treatment = Treatment.Units(TreatedUnits, value!); }
+    internal string? Start
+    {
+        get => Treatment?.Start is [_, ..] start ? start : null;
+        init => Treatment = Treatment.Units(TreatedUnits, value!);
+    }
 
     /// <summary>Columns to adjust for. One that holds text becomes an indicator for each value but the first.</summary>
     [Option(Kind = OptionKind.Column)]
@@ -215,16 +219,18 @@ public sealed record PanelColumns : IOptions
     internal void Check()
     {
         this.CheckRanges();
-        InvalidOptionException.ThrowUnless(Subgroup is null || SubgroupUnits.Count == 0, $"Give {Opt.Subgroup} or {Opt.SubgroupUnits}, not both.");
+        InvalidOptionException.ThrowUnless(
+            Subgroup is null || SubgroupUnits.Count == 0, $"Give {Opt.Subgroup} or {Opt.SubgroupUnits}, not both.");
         InvalidOptionException.ThrowUnless(
             !Log || Logged is not true, $"Give {Opt.Log} to take the outcome's logarithm, or {Opt.Logged} if it is one already, not both.");
         InvalidOptionException.ThrowUnless(
             Logged is not true || this is { Per: null, Fill: null, Collapse: not Ceteris.Collapse.Sum },
-            $"A logarithm cannot be divided, summed or filled with zero. In place of {Opt.Logged}, name the plain outcome and give {Opt.Log}.");
+            $"A logarithm cannot be divided, summed or filled with zero. In place of {Opt.Logged}, name the plain outcome and give " +
+            $"{Opt.Log}.");
         InvalidOptionException.ThrowUnless(
             !KeepSamples || (this is { Collapse: null, Weights: null, Per: null, Fill: null } && Unit is not null),
-            $"Keeping the distribution within each unit needs {Opt.Unit}, and cannot go with {Opt.Collapse}, {Opt.Weights}, {Opt.Per}, {Opt.Fill} or " +
-            $"{Opt.CrossSections}.");
+            $"Keeping the distribution within each unit needs {Opt.Unit}, and cannot go with {Opt.Collapse}, {Opt.Weights}, {Opt.Per}, " +
+            $"{Opt.Fill} or {Opt.CrossSections}.");
         InvalidOptionException.ThrowUnless(
             Collapse is null || Unit is not null || SingleUnit,
             $"{Opt.Collapse} folds the rows of each unit, so it needs {Opt.Unit} and not {Opt.CrossSections}.");
@@ -232,7 +238,8 @@ public sealed record PanelColumns : IOptions
         InvalidOptionException.ThrowUnless(
             this is { Fill: null, WeightsAt: null } || Unit is not null || SingleUnit,
             $"{Opt.Fill} and {Opt.WeightsAt} follow units over time, so they need {Opt.Unit} and not {Opt.CrossSections}.");
-        InvalidOptionException.ThrowUnless(Every is null || Time is not null, $"{Opt.Every} needs a column of dates. Name it with {Opt.Time}.");
+        InvalidOptionException.ThrowUnless(
+            Every is null || Time is not null, $"{Opt.Every} needs a column of dates. Name it with {Opt.Time}.");
         InvalidOptionException.ThrowUnless(
             Wide is null || this is { Per: null, WeightsAt: null },
             $"A wide table has only one value for each cell, so it cannot go with {Opt.Per} or {Opt.WeightsAt}.");

@@ -145,7 +145,8 @@ internal sealed class TreatmentReader
             : throw new PanelDataException(
                 "no-treatment-column",
                 $"No column is named 'treatment' or 'treated'. The columns are: {Phrase.List(header, most: 30)}.\n" +
-                $"Say who is treated with {Opt.Treatment:COLUMN}, {Opt.FirstTreated:COLUMN}, or {Opt.TreatedUnits:A,B} {Opt.Start:PERIOD}.");
+                $"Say who is treated with {Opt.Treatment:COLUMN}, {Opt.FirstTreated:COLUMN}, or {Opt.TreatedUnits:A,B} " +
+                $"{Opt.Start:PERIOD}.");
 
     private void ReadStart(int unit)
     {

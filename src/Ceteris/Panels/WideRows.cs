@@ -96,7 +96,8 @@ internal sealed partial class WideRows : RowSource
     private static void Check(PanelColumns columns, bool periodsAcross, string[] perUnit)
     {
         InvalidOptionException.ThrowUnless(
-            columns is { Unit: not null, Time: not null }, $"{Opt.Wide} needs units and periods, so it cannot go with {Opt.CrossSections}.");
+            columns is { Unit: not null, Time: not null },
+            $"{Opt.Wide} needs units and periods, so it cannot go with {Opt.CrossSections}.");
         InvalidOptionException.ThrowUnless(
             periodsAcross || perUnit.Length == 0,
             $"With {Opt.Wide:units} a row is a period, so no column can describe a unit. Use {Opt.TreatedUnits} and {Opt.Start}, " +

@@ -65,7 +65,9 @@ internal static class EventCovariance
         return products;
     }
 
-    /// <summary>The upper triangle with the same correlations and these standard errors. A point that never varied is uncorrelated.</summary>
+    /// <summary>
+    /// The upper triangle with the same correlations and these standard errors. A point that never varied is uncorrelated.
+    /// </summary>
     public static RowMatrix Rescaled(RowMatrix covariance, double[] errors)
     {
         static double Factor(double error, double measured) =>

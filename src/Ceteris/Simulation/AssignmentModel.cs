@@ -26,7 +26,8 @@ internal sealed class AssignmentModel
         if (_roles.Length > Units || (_roles.Length == Units && !_copiesDesign))
         {
             throw new DesignException(
-                "no-control", $"A study needs untreated units, but would treat {_roles.Length} of {Units}. Give a lower {Opt.TreatedCount}.");
+                "no-control",
+                $"A study needs untreated units, but would treat {_roles.Length} of {Units}. Give a lower {Opt.TreatedCount}.");
         }
 
         _logOdds = new double[panel.UnitCount];

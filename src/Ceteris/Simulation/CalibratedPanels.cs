@@ -36,7 +36,8 @@ internal sealed class CalibratedPanels : IStudyPanels
         _outcomes = new OutcomeModel(_history, rank, study.Without, cancellation);
         _assignment = new AssignmentModel(study, _history, _outcomes.Systematic.Loadings, cancellation);
         InvalidOptionException.ThrowUnless(
-            (long)_assignment.Units * panel.PeriodCount <= int.MaxValue / 8, $"{Opt.Units.Is(study.Units)} would not fit in memory. Give fewer.");
+            (long)_assignment.Units * panel.PeriodCount <= int.MaxValue / 8,
+            $"{Opt.Units.Is(study.Units)} would not fit in memory. Give fewer.");
         _frame = panel.Content with
         {
             StartTimes = null,
@@ -118,7 +119,8 @@ internal sealed class CalibratedPanels : IStudyPanels
         if (!_outcomes.Systematic.Converged)
         {
             yield return Note.Warning(
-                "calibration-not-converged", $"The systematic part had not settled in the treated and missing cells. Try a lower {Opt.Rank}.");
+                "calibration-not-converged",
+                $"The systematic part had not settled in the treated and missing cells. Try a lower {Opt.Rank}.");
         }
     }
 

@@ -73,7 +73,8 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
             return fit.Infer(kind).Effect is { Lower: { } lower, Upper: { } upper } && double.IsFinite(upper - lower)
                 ? new Attempt(kind, lower, upper)
                 : new Attempt(
-                    kind, Refusal: new DesignException("level-unreachable", $"Its interval has no ends at this {Opt.Level} with so few draws."));
+                    kind,
+                    Refusal: new DesignException("level-unreachable", $"Its interval has no ends at this {Opt.Level} with so few draws."));
         }
         catch (DesignException refusal)
         {

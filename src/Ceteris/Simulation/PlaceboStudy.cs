@@ -122,8 +122,8 @@ public sealed record PlaceboStudy : IOptions
         InvalidOptionException.ThrowUnless(panel.Content.Subgroups is null, "A study cannot use subgroups. Leave them out.");
         InvalidOptionException.ThrowUnless(
             Panels == StudyPanels.Real || panel.Content is { Covariates: [], Weights: null, Clusters: null },
-            $"A study simulates the outcome alone, so it cannot use {Opt.Covariates}, {Opt.Weights} or {Opt.Cluster}. Leave them out, or give " +
-            $"{Opt.Panels:real}.");
+            $"A study simulates the outcome alone, so it cannot use {Opt.Covariates}, {Opt.Weights} or {Opt.Cluster}. Leave them out, or " +
+            $"give {Opt.Panels:real}.");
 
         IStudyPanels panels =
             Panels == StudyPanels.Real ? new RealPanels(this, panel) : new CalibratedPanels(this, panel, cancellationToken);
@@ -205,7 +205,8 @@ public sealed record PlaceboStudy : IOptions
         foreach ((string option, bool given) in ofModel)
         {
             InvalidOptionException.ThrowUnless(
-                !given || Panels == StudyPanels.Simulated, $"{Opt.Panels:real} simulates nothing, so it cannot use {option}. Leave it out.");
+                !given || Panels == StudyPanels.Simulated,
+                $"{Opt.Panels:real} simulates nothing, so it cannot use {option}. Leave it out.");
         }
     }
 
@@ -218,7 +219,7 @@ public sealed record PlaceboStudy : IOptions
             CoverageSimulations is null or 0 || !Intervals.Contains(InferenceMethod.None),
             $"{IntervalsOption:none} skips coverage, so leave {Opt.CoverageSimulations} out.");
         InvalidOptionException.ThrowUnless(
-            IntervalSimulations == 0 && Intervals is [InferenceMethod.None] || (IntervalSimulations >= 2 && IntervalSimulations <= Simulations),
+            Intervals is [InferenceMethod.None] || (IntervalSimulations >= 2 && IntervalSimulations <= Simulations),
             $"{Opt.CoverageSimulations} must be from 2 to {Opt.Simulations} ({Simulations}), but is {CoverageSimulations}.");
         foreach (InferenceMethod kind in Intervals.Where(kind => kind is not (InferenceMethod.Auto or InferenceMethod.None)))
         {

@@ -116,7 +116,8 @@ public sealed record PowerAnalysis : IOptions
         this.CheckRanges();
         Method.Validate(Inference);
         TrialFit.RequireCells(Method);
-        InvalidOptionException.ThrowUnless(Inference.Method != InferenceMethod.None, $"Power is that of a test, so {Opt.Se} cannot be none.");
+        InvalidOptionException.ThrowUnless(
+            Inference.Method != InferenceMethod.None, $"Power is that of a test, so {Opt.Se} cannot be none.");
         InvalidOptionException.ThrowUnless(
             TreatedUnits.Count == 0 || TreatedCount is null, $"Give {Opt.TreatedUnits} or {Opt.TreatedCount}, not both.");
         InvalidOptionException.ThrowUnless(

@@ -20,7 +20,8 @@ internal static class PowerNotes
                 "With nothing planted, " +
                 $"the test found an effect in {Phrase.Percent(Math.Round(worst.FalsePositiveRate.Value, 2))} of the " +
                 $"experiments ({(set == "random" ? "random sets" : "these units")}, {Phrase.Count(worst.Duration, "period")}), " +
-                $"where it should in {Phrase.Percent(size)}. That flatters its power. Try another {Opt.Method} or {Opt.Se}, or other units.");
+                $"where it should in {Phrase.Percent(size)}. That flatters its power. Try another {Opt.Method} or {Opt.Se}, or other " +
+                "units.");
         }
 
         if (result.TreatedUnits.Count > 0 && result.Durations.FirstOrDefault(curve => curve.IndependentTrials < FewWindows) is { } thin)

@@ -14,7 +14,8 @@ internal static class SimulatedPanel
             $"{Opt.Units} and {Opt.Periods} must each be at least 2, with at most {Phrase.Whole(Limits.MostPeriods)} periods and " +
             $"{Phrase.Whole(Limits.MostCells)} cells, but are {units} and {periods}.");
         InvalidOptionException.ThrowUnless(
-            treated >= 0 && treated <= units, $"{Opt.TreatedCount with { Member = "TreatedUnits" }} must be from 0 to {Opt.Units} ({units}), but is {treated}.");
+            treated >= 0 && treated <= units,
+            $"{Opt.TreatedCount with { Member = "TreatedUnits" }} must be from 0 to {Opt.Units} ({units}), but is {treated}.");
         InvalidOptionException.ThrowUnless(
             starts.All(start => start >= 1 && start <= periods),
             $"Each start must be a period from 1 to {periods}, but they are {string.Join(',', starts)}.");

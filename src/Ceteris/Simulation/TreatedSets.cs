@@ -17,15 +17,18 @@ internal sealed class TreatedSets
             analysis.TreatedUnits.Count > 0 ? analysis.TreatedUnits : [.. treatedInPanel.Intersect(history.Units)];
         Given = analysis.TreatedCount is null ? [.. Names.FindUnits(history.Units, named, $"{Opt.TreatedUnits}").Order()] : null;
         Size = analysis.TreatedCount ?? Given!.Length;
-        InvalidOptionException.ThrowUnless(Size > 0, $"Say whom the experiment would treat: {Opt.TreatedUnits:A,B}, or {Opt.TreatedCount:N}.");
+        InvalidOptionException.ThrowUnless(
+            Size > 0, $"Say whom the experiment would treat: {Opt.TreatedUnits:A,B}, or {Opt.TreatedCount:N}.");
 
         HashSet<int> required = Names.FindUnits(history.Units, analysis.MustTreat, $"{Opt.MustTreat}");
         HashSet<int> barred = Names.FindUnits(history.Units, analysis.NeverTreat, $"{Opt.NeverTreat}");
         InvalidOptionException.ThrowUnless(
             !required.Overlaps(barred),
-            $"{Opt.MustTreat} and {Opt.NeverTreat} both name {Phrase.List(required.Intersect(barred).Select(history.UnitName))}. Keep one.");
+            $"{Opt.MustTreat} and {Opt.NeverTreat} both name {Phrase.List(required.Intersect(barred).Select(history.UnitName))}. Keep " +
+            "one.");
         InvalidOptionException.ThrowUnless(
-            required.Count <= Size, $"{Opt.MustTreat} names {Phrase.Count(required.Count, "unit")}, but {Opt.TreatedCount} is {Size}. Raise it.");
+            required.Count <= Size,
+            $"{Opt.MustTreat} names {Phrase.Count(required.Count, "unit")}, but {Opt.TreatedCount} is {Size}. Raise it.");
 
         // Draws count units in the order of their outcomes, so renaming them changes none.
         _required = [.. required];

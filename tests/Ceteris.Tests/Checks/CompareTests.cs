@@ -84,7 +84,7 @@ public class CompareTests
         Compare(Block, "--methods", "sdid,magic").Refused(2, "'magic'", "sdid, sc");
         Compare(Block, "--methods", "sdid,sdid").Refused(2, "sdid twice");
         Assert.All(["rollout", "switchback", "dynamic", "proxy"], name =>
-            Compare(Block, "--methods", $"sdid,{name}").Refused(2, name, "only 'ceteris estimate' takes"));
+            Compare(Block, "--methods", $"sdid,{name}").Refused(2, name, "whose own options go in a --request"));
         Compare(Block, "--level", "95").Refused(2, "--level");
     }
 

@@ -24,7 +24,7 @@ public class CommandLineTests
             Assert.Equal(0, help.Code);
             Assert.EndsWith($"Example:\n  {entry.Verb.Example}\n", help.Output);
             Assert.Empty(root.Parse(entry.Verb.Example["ceteris ".Length..]).Errors);
-            Assert.DoesNotContain(entry.Verb.Options, (Option option) => string.IsNullOrEmpty(option.Description));
+            Assert.DoesNotContain(entry.Verb.Described.Values, described => string.IsNullOrEmpty(described.Option.Help));
         });
     }
 

@@ -19,6 +19,7 @@ public sealed class NativeBinaryTests : IDisposable
         "estimate sdid panel.csv --format markdown",
         "estimate sdid panel.csv --format latex",
         "compare panel.csv --replications 20 --format json --plots plots --report report.html",
+        "methods --format json",
         "inspect panel.csv --format json",
         "study panel.csv --simulations 20 --replications 10 --format json --plots plots --report report.html",
         "power panel.csv --treated-count 2 --search --candidates 10 --simulations 10 --format json --plots plots --report report.html",

@@ -40,7 +40,7 @@ public class CallawaySantAnnaReferenceTests
         {
             AssertEvents(
                 expected["dynamicWindow"],
-                (estimator with { Leads = -(int)window[0], Lags = (int)window[1] }).Fit(given.Panel, Published.Analytic), onErrors);
+                (estimator with { Before = -(int)window[0], After = (int)window[1] }).Fit(given.Panel, Published.Analytic), onErrors);
         }
     }
 

@@ -113,7 +113,7 @@ public class DesignTests
         List<Row> rows = Rows.Make(0, 7, Rows.Repeat(5, 2, 4, 5));
         rows.Estimate("callaway-santanna").Refused(1, "--controls not-yet");
         Assert.Contains("no-event-study", rows.Estimate("twfe").NoteCodes);
-        Assert.NotEmpty(rows.Estimate("twfe", "--leads", "2", "--lags", "2").Json["eventStudy"].AsArray());
+        Assert.NotEmpty(rows.Estimate("twfe", "--before", "2", "--after", "2").Json["eventStudy"].AsArray());
         Assert.Contains("late-periods-dropped", rows.Estimate("sun-abraham").NoteCodes);
         Assert.Contains("switches-left-out", rows.Estimate("did-m").NoteCodes);
         Assert.Contains("cells-not-identified", rows.Estimate("imputation").NoteCodes);

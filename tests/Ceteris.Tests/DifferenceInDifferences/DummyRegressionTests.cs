@@ -63,7 +63,7 @@ public class DummyRegressionTests
 
     private static void CheckTwoWay(Row[] rows, Panel panel, Func<Row, double>[] nuisance, int slopes)
     {
-        Estimate found = new TwoWayFixedEffects { Leads = 2, Lags = 1 }.Fit(panel, Published.Analytic);
+        Estimate found = new TwoWayFixedEffects { Before = 2, After = 1 }.Fit(panel, Published.Analytic);
         var plain = new SlowRegression(rows, [row => row.Treated ? 1 : 0, .. nuisance]);
         AssertEffect(plain.Coefficients[0], plain.Error([1], 1 + slopes + Periods), found.Att);
 

@@ -21,8 +21,8 @@ public class IdentityTests
         ];
         Assert.InRange(Ceteris.DifferenceInDifferences.StandIns.For(rows.ToPanel()).UnitCount, 1, 60);
 
-        Outcome quick = rows.Estimate("twfe", "--leads", "3", "--lags", "2");
-        Outcome full = rows.Estimate("twfe", "--leads", "3", "--lags", "2", "--weights", "weight");
+        Outcome quick = rows.Estimate("twfe", "--before", "3", "--after", "2");
+        Outcome full = rows.Estimate("twfe", "--before", "3", "--after", "2", "--weights", "weight");
         static IEnumerable<double> Figures(Outcome outcome) =>
             System.Text.RegularExpressions.Regex.Matches(outcome.Output, @"(?<=: )-?\d[\d.E+-]*")
                 .Select(match => double.Parse(match.Value, null));

@@ -35,7 +35,7 @@ public class RobustEstimatorReferenceTests
     {
         var given = new DidCase(id);
         JsonNode expected = given.Expected, horizons = expected["horizons"];
-        Estimate found = new ImputationDid { Leads = given.Options["leads"]?.AsArray().Count }.Fit(given.Panel, Published.Analytic);
+        Estimate found = new ImputationDid { Before = given.Options["leads"]?.AsArray().Count }.Fit(given.Panel, Published.Analytic);
         DidCase.AssertAverage(expected, found.Att);
         Near.Equal(horizons["estimate"].Numbers(), DidCase.EventsAt(horizons, found).Select(effect => effect.Value));
         if (expected["preTrends"] is { } leads)

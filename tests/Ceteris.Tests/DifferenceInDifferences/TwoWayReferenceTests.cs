@@ -35,7 +35,7 @@ public class TwoWayReferenceTests
     {
         var given = new DidCase(id);
         JsonNode bins = given.Options["bin"], test = given.Expected["preTrend"];
-        Estimate found = new TwoWayFixedEffects { Leads = -(int?)bins?[0], Lags = (int?)bins?[1] }.Fit(given.Panel, Published.Analytic);
+        Estimate found = new TwoWayFixedEffects { Before = -(int?)bins?[0], After = (int?)bins?[1] }.Fit(given.Panel, Published.Analytic);
         DidCase.AssertEffects(given.Expected, found.EventStudy.Where(point => point.EventTime != -1).Select(point => point.Effect));
         Near.Equal((double)test["F"], (double)found.Details["preTestF"]);
         Near.Equal((double)test["pClusterDf"], (double)found.Details["preTestPValue"]);

@@ -35,7 +35,8 @@ public class InspectTests
         JsonNode gaps = Inspect(rows.Skip(1).ToCsv()).Json;
         Assert.Equal((1, "2000"), ((int)gaps["panel"]["gaps"], (string)gaps["gaps"][0]["first"]));
         Assert.All(
-            Fitting(gaps), name => Assert.True(MethodCatalog.Methods.Single(method => method.Name == name).Estimator.Traits.HasFlag(Traits.Gaps)));
+            Fitting(gaps),
+            name => Assert.True(MethodCatalog.Methods.Single(method => method.Name == name).Estimator.Traits.HasFlag(Traits.Gaps)));
         Assert.Contains("sdid", Fitting(Inspect(rows.ToCsv()).Json));
 
         Outcome repeated = Inspect(rows.Append(rows[0]).ToCsv());

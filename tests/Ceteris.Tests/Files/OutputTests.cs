@@ -29,7 +29,8 @@ public class OutputTests
     public void A_solver_that_did_not_converge_says_so_in_any_table(TableFormat format, string said)
     {
         using var writer = new StringWriter();
-        TableOutput.Write(new ResultTable(["x"], [[1]]), format, null, [Note.Warning("not-converged", "It stopped.")], writer, Ceteris.Messages.Spelling.Shell);
+        TableOutput.Write(new ResultTable(
+            ["x"], [[1]]), format, null, [Note.Warning("not-converged", "It stopped.")], writer, Ceteris.Messages.Spelling.Shell);
         Assert.Contains(said, writer.ToString());
     }
 

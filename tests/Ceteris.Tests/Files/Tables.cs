@@ -24,7 +24,7 @@ internal static class Tables
     {
         PanelDataException error = Assert.Throws<PanelDataException>(read);
         Assert.True(code == error.Code, $"{error.Code}: {error.Message}");
-        Array.ForEach(words, word => Assert.Contains(word, error.Message));
+        Array.ForEach(words, word => Assert.Contains(word, error.InShell()));
         return error;
     }
 

@@ -8,7 +8,7 @@ public class LeverageTests
     [Theory]
     [InlineData("balancing-statistic --statistic-column weight --se analytic")]
     [InlineData("proxy --proxy z --se analytic")]
-    [InlineData("panel-match --lags 2 --se bootstrap")]
+    [InlineData("panel-match --before 2 --se bootstrap")]
     [InlineData("rollout --carryover 0 --factors 0 --se analytic")]
     [InlineData("rollout --carryover 0 --se bootstrap --replications 20")]
     public void Units_that_are_always_treated_do_not_count_as_treated_units(string command)

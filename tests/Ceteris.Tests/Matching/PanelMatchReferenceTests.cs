@@ -19,7 +19,7 @@ public class PanelMatchReferenceTests
         JsonNode Run(params string[] more) => Shell.Pipe(rows,
         [
             "estimate", "panel-match", "-", "--unit", "wbcode2", "--time", "year", "--outcome", "y", "--treatment", "dem", "--covariates",
-            "tradewb", "--leads", "4", "--refinement", refinement, "--format", "json", .. complete ? more : [.. more, "--missing-as-zero"],
+            "tradewb", "--after", "4", "--refinement", refinement, "--format", "json", .. complete ? more : [.. more, "--missing-as-zero"],
         ]).Json;
         JsonNode found = Run(), details = found["details"];
         Assert.Equal((int)expected["units"], (int)found["panel"]["units"]);

@@ -30,7 +30,7 @@ public class RecoveryTests
         ["dml, ridge"] = new DoubleMachineLearning { Folds = 2, Learner = Learner.Ridge, Estimand = Estimand.Ate },
         ["residual balancing"] = new ResidualBalancing(),
         ["residual balancing, ate"] = new ResidualBalancing { Estimand = Estimand.Ate },
-        ["panel match"] = new PanelMatch { Lags = 1, Matches = 2 },
+        ["panel match"] = new PanelMatch { Before = 1, Matches = 2 },
     };
 
     public static TheoryData<string> Names => [.. Methods.Keys];

@@ -74,7 +74,7 @@ public class RegressionTests
         double strength = pulls * moments * pulls / (noise * moments).Trace();
 
         JsonNode found = all.Estimate(
-            "proxy", "--proxy", "z", "--leads", $"{leads}", "--covariates", "x", "--weights", "weight", "--cluster", "group",
+            "proxy", "--proxy", "z", "--before", $"{leads}", "--covariates", "x", "--weights", "weight", "--cluster", "group",
             "--se", "analytic").Json;
         JsonNode[] effects = [found["coefficients"][1], found["att"], found["coefficients"][0]];
         Near.Equal(slopes.Take(3), effects.Select(effect => (double)effect["estimate"]));
@@ -91,7 +91,7 @@ public class RegressionTests
         rows.Estimate("proxy", "--proxy", "x", "--covariates", "x").Refused(1, "'x'", "--covariates");
         rows.Estimate("proxy", "--proxy", "weight").Refused(1, "'weight'");
         rows.Estimate("proxy", "--proxy", "outcome").Refused(2, "outcome");
-        rows.Estimate("proxy", "--proxy", "z", "--leads", "10").Refused(1, "Lower --leads");
+        rows.Estimate("proxy", "--proxy", "z", "--before", "10").Refused(1, "Lower --before");
         rows.Estimate("proxy").Refused(2, "--proxy");
     }
 

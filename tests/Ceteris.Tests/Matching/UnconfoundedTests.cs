@@ -27,7 +27,7 @@ public class UnconfoundedTests
         string file = Designs.CrossSection(Dip.GroupBy(row => row.I).Select(unit => unit.ToArray())
             .Select(path => ((path[3].Outcome + path[4].Outcome) / 2, path[3].Treated, path[2].Outcome, path[1].Outcome)));
         Near.Equal(Figures(file.Estimate(words[0], [.. words[1..], "--covariates", "x,z"])),
-            Figures(Dip.Estimate(words[0], [.. words[1..], "--lags", "2"])));
+            Figures(Dip.Estimate(words[0], [.. words[1..], "--before", "2"])));
     }
 
     [Theory]
@@ -182,15 +182,15 @@ public class UnconfoundedTests
     {
         string file = Designs.CrossSection(Dip.Where(row => row.T == 3).Select(row => (row.Outcome, row.Treated, row.X, row.Z)));
         file.Estimate("aipw").Refused(1, "--covariates", "--time");
-        file.Estimate("aipw", "--covariates", "x", "--lags", "1").Refused(1, "past outcomes as --covariates");
-        Dip.Estimate("aipw", "--lags", "4").Refused(1, "3 periods", "Lower --lags");
+        file.Estimate("aipw", "--covariates", "x", "--before", "1").Refused(1, "past outcomes as --covariates");
+        Dip.Estimate("aipw", "--before", "4").Refused(1, "3 periods", "Lower --before");
         Dip.Estimate("matching", "--matches", "500").Refused(1, "--matches is 500");
         Dip.Estimate("matching", "--se", "bootstrap").Refused(1, "Abadie and Imbens, 2008");
         Dip.Estimate("matching", "--cluster", "group", "--conditional").Refused(2, "--conditional");
         Dip.Estimate("dml", "--fold-column", "outcome").Refused(1, "one value for each unit");
         Dip.Estimate("residual-balancing", "--max-weight", "0.001").Refused(1, "Raise --max-weight");
         Rows.Make(24, 12, Rows.Repeat(4, 8, 10)).Estimate("aipw", "--estimand", "ate").Refused(1, "one start");
-        Assert.Contains("early-units-dropped", Rows.Make(24, 12, Rows.Repeat(4, 1, 8)).Estimate("matching", "--lags", "2").NoteCodes);
+        Assert.Contains("early-units-dropped", Rows.Make(24, 12, Rows.Repeat(4, 1, 8)).Estimate("matching", "--before", "2").NoteCodes);
     }
 
     [Fact]

@@ -26,7 +26,7 @@ public class PeriodOrderTests
             catch (PanelDataException refusal)
             {
                 Assert.False(run.IsPlain, $"{run}: {refusal.Message}");
-                Assert.Contains("--date-format", refusal.Message);
+                Assert.Contains("--date-format", refusal.InShell());
                 refused++;
             }
         }
@@ -121,7 +121,7 @@ public class PeriodOrderTests
     {
         string[] labels = ["2020.8", "2020.9", "2020.10", "2020.11", "2020.12"];
         Note note = Assert.Single(Of(labels).Notes, note => note.Code == "period-order");
-        Assert.Contains("--date-format number", note.Message);
+        Assert.Contains("--date-format number", note.InShell());
         Assert.Equal("2020.10", Of(labels, new() { DateFormat = "number" }).Labels()[0]);
     }
 
@@ -137,7 +137,7 @@ public class PeriodOrderTests
     public void An_open_order_is_refused_with_the_option_that_settles_it(string ordered, string format)
     {
         string[] labels = ordered.Split('|');
-        Assert.Matches($@"--date-format (\w+ or )*{format}\b", Refused("ambiguous-date", () => Of(labels)).Message);
+        Assert.Matches($@"--date-format (\w+ or )*{format}\b", Refused("ambiguous-date", () => Of(labels)).InShell());
         Assert.Equal(labels, Of([.. Enumerable.Reverse(labels)], new() { DateFormat = format }).Labels());
     }
 

@@ -114,7 +114,7 @@ public class ShapingTests
     public void An_incomplete_end_gets_a_warning_whose_advice_removes_it()
     {
         (string table, PanelColumns months) = (Daily(new(2021, 1, 20), 80, "yyyy-MM-dd"), Sums with { Every = PeriodLength.Month });
-        string[] warnings = [.. Read(table, months).Notes.Where(note => note.Code == "incomplete-period").Select(note => note.Message)];
+        string[] warnings = [.. Read(table, months).Notes.Where(note => note.Code == "incomplete-period").Select(note => note.InShell())];
         Assert.Collection(warnings, text => Assert.Contains("--from 2021-02-01", text), text => Assert.Contains("--to 2021-03-31", text));
 
         Panel whole = Read(table, months with { From = "2021-02-01", To = "2021-03-31" });
@@ -226,7 +226,7 @@ public class ShapingTests
     {
         const string Table = Counts + "a,2021-01-05,1,0,5\na,2021-01-09,2,0,5\na,2021-02-03,4,0,6\na,2021-03-03,8,0,7\n";
         PanelColumns columns = Sums with { Every = PeriodLength.Month, Weights = "pop" };
-        Assert.Contains("--weights-at", Assert.Single(Read(Table, columns).Notes, note => note.Code == "weights-within-cells").Message);
+        Assert.Contains("--weights-at", Assert.Single(Read(Table, columns).Notes, note => note.Code == "weights-within-cells").InShell());
 
         Panel panel = Read(Table, columns with { WeightsAt = "2021-01", From = "2021-02" });
         Assert.Equal([4, 8], panel.Content.Outcomes);
@@ -315,7 +315,7 @@ public class ShapingTests
 
     [Fact]
     public void The_command_that_inspect_prints_keeps_the_shaping() => Assert.EndsWith(
-        "--where 'x<9' --where 'z<9' --per weight --fill zero",
+        "--per weight --where 'x<9' --where 'z<9' --fill zero",
         (string)Shell.Pipe(
             Rows.Make(5, 6, [4]).ToCsv(),
             "inspect - --where x<9 --where z<9 --per weight --fill zero --format json".Split(' ')).Json["command"]);

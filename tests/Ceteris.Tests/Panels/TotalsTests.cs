@@ -125,7 +125,7 @@ public class TotalsTests
     {
         const string Table = "unit,time,sex,outcome,treated\na,1,F,1,0\na,1,M,2,0\na,1,Total,3,0\n";
         var sums = new PanelColumns { Collapse = Collapse.Sum };
-        Assert.Contains("--where 'sex!=Total'", Assert.Single(Read(Table, sums).Notes, note => note.Code == "totals-folded").Message);
+        Assert.Contains("--where 'sex!=Total'", Assert.Single(Read(Table, sums).Notes, note => note.Code == "totals-folded").InShell());
         foreach (string condition in new[] { "sex!=Total", "sex=Total" })
         {
             Panel panel = Read(Table, sums with { Where = [condition] });

@@ -9,7 +9,7 @@ namespace Ceteris.Tests.Peers;
 /// </summary>
 public class HistoryPeerTests
 {
-    private static readonly PanelMatch TwoLags = new() { Lags = 2, Leads = 1, Conditional = true };
+    private static readonly PanelMatch TwoLags = new() { Before = 2, After = 1, Conditional = true };
 
     /// <summary>Spells of four periods, which start at different times for different units.</summary>
     private static IEnumerable<PeerRow> Spells =>
@@ -25,7 +25,7 @@ public class HistoryPeerTests
     // covs.formula = ~ I(lag(x1, 1:2)) + I(lag(outcome, 1:2)))
     [Fact]
     public void The_nearest_histories_match_PanelMatch() =>
-        Refine(TwoLags with { Leads = 2, Matches = 3 })
+        Refine(TwoLags with { After = 2, Matches = 3 })
             .Match([-0.4762004284, 0.1899932737, -1.149260566], [2.489193904, 3.653206134, 3.559465512]);
 
     // PanelMatch: PanelMatch(lead = 0:1, refinement.method = "mahalanobis", size.match = 3, use.diagonal.variance.matrix = TRUE,

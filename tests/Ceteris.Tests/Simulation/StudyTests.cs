@@ -180,7 +180,7 @@ public class StudyTests
 
     [Theory]
     [InlineData("--methods sdid,best", 2, "'best'")]
-    [InlineData("--methods synth", 2, "only 'ceteris estimate'")]
+    [InlineData("--methods synth", 2, "--request")]
     [InlineData("--methods distributional-sc", 2, "many rows")]
     [InlineData("--methods sdid,sdid", 2, "twice")]
     [InlineData("--methods did --solver frank-wolfe", 2, "--solver")]

@@ -45,7 +45,9 @@ internal static class Shell
         using MemoryStream inputs = new(input), outputs = new();
         using var messages = new StringWriter();
         int code = App.Run(args, new Terminal(inputs, outputs, messages), cancellation);
-        return new Outcome(code, Encoding.UTF8.GetString(outputs.ToArray()), messages.ToString());
+        var outcome = new Outcome(code, Encoding.UTF8.GetString(outputs.ToArray()), messages.ToString());
+        Assert.False((outcome.Output + outcome.Messages).Contains(OptionName.Parts), "A reference to an option was not spelled.");
+        return outcome;
     }
 
     /// <summary>Runs <c>ceteris estimate</c> on rows, for JSON.</summary>

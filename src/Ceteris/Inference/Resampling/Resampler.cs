@@ -151,5 +151,6 @@ internal static class Resampler
 
     private static DesignException NoUsableDraws(InferenceRun run, string purpose) => new(
         "no-usable-draws",
-        $"Almost no {purpose} draw leaves {run.Estimator.Name} enough treated units and controls to fit. Use another {Opt.Se}, or {Opt.Se:none}.");
+        $"Almost no {purpose} draw leaves {run.Estimator.Name} enough treated units and controls to fit. Use another {Opt.Se}, or " +
+        $"{Opt.Se:none}.");
 }

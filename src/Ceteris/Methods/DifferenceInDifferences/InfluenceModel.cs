@@ -133,7 +133,8 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             yield return Note.Warning(
                 "single-unit-figures",
                 $"A single treated {run.Clusters.Noun} stands behind {string.Join("; ", figures)}. This method cannot see that " +
-                $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. {Opt.Se:calibrated} allows for that.");
+                $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. {Opt.Se:calibrated} allows for " +
+                "that.");
         }
     }
 

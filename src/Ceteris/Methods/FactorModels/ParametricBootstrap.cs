@@ -84,7 +84,8 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         {
             throw new DesignException(
                 "inference-not-valid",
-                $"{Opt.Se:parametric} draws each unit's errors independently, so it cannot honour {Opt.Cluster}. Use {Opt.Se:bootstrap} or placebo.");
+                $"{Opt.Se:parametric} draws each unit's errors independently, so it cannot honour {Opt.Cluster}. Use {Opt.Se:bootstrap} " +
+                "or placebo.");
         }
 
         int needed = fitted.Part.Rank + fitted.Part.Known.Features.Length + 1;

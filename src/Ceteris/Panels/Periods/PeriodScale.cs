@@ -117,7 +117,8 @@ internal sealed class PeriodScale
     /// <summary>The first and the last of the periods that --from and --to keep.</summary>
     public (int First, int Last) Range(string? from, string? to)
     {
-        (int first, int last) = (from is null ? 0 : Locate(from, $"{Opt.From}").From, to is null ? Periods.Length - 1 : Locate(to, $"{Opt.To}").To);
+        (int first, int last) =
+            (from is null ? 0 : Locate(from, $"{Opt.From}").From, to is null ? Periods.Length - 1 : Locate(to, $"{Opt.To}").To);
         return first <= last ? (first, last) : throw new PanelDataException(
             "empty-panel", $"{Opt.From} and {Opt.To} leave no period. The periods run from {Periods[0]} to {Periods[^1]}.");
     }

@@ -37,7 +37,8 @@ internal sealed class Condition
         bool isPlain = _values[0] is { Dates: not null } || (_values[0].Number is < 10_000 and var number && double.IsInteger(number));
         InvalidOptionException.ThrowUnless(
             !Orders || isPlain || !Names.Match(column, timeColumn ?? ""),
-            $"{Opt.Where.Is(Phrase.Quote(text))} would compare periods as plain numbers, which may not be their order. Use {Opt.From} and {Opt.To}.");
+            $"{Opt.Where.Is(Phrase.Quote(text))} would compare periods as plain numbers, which may not be their order. Use {Opt.From} " +
+            $"and {Opt.To}.");
     }
 
     public string Text { get; }
@@ -117,8 +118,8 @@ internal sealed class Condition
 
         InvalidOptionException.ThrowUnless(
             cuts.Count > 0,
-            $"{Opt.Where} must be a column, one of = != < <= > >=, and a value, such as 'region=North,South', but is {Phrase.Quote(text)}. " +
-            "In a shell, put it in quotes.");
+            $"{Opt.Where} must be a column, one of = != < <= > >=, and a value, such as 'region=North,South', but is " +
+            $"{Phrase.Quote(text)}. In a shell, put it in quotes.");
         return [.. cuts];
     }
 

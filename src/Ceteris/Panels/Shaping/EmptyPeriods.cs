@@ -45,7 +45,8 @@ internal static class EmptyPeriods
             return scale;
         }
 
-        notes.Add(Note.Info("periods-filled", $"No unit has a row in {Named(true)} Rows are sparse, so {Opt.Fill:zero} added such periods."));
+        notes.Add(
+            Note.Info("periods-filled", $"No unit has a row in {Named(true)} Rows are sparse, so {Opt.Fill:zero} added such periods."));
         return scale.Respelled(grid.Labels, [.. byChance[true]], grid.Format);
     }
 }

@@ -51,8 +51,8 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         {
             notes.Add(Note.Warning(
                 "weights-within-cells",
-                $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, but under {Opt.Collapse} it weighs those rows: a sum is " +
-                $"multiplied by it, and a mean is unchanged. To weigh the units with it, give {Opt.WeightsAt:PERIOD}."));
+                $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, but under {Opt.Collapse} it weighs those rows: a sum " +
+                $"is multiplied by it, and a mean is unchanged. To weigh the units with it, give {Opt.WeightsAt:PERIOD}."));
         }
 
         if (at is null)
@@ -75,7 +75,8 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
             throw new PanelDataException(
                 "missing-weight",
                 $"{Opt.WeightsAt} needs each unit's weight in {label}, but column {Phrase.Quote(Name)} has none there for " +
-                $"{Phrase.Count(lacking.Length, "unit")}: {Phrase.List(lacking)}. Name another period, or leave them out with {Opt.Exclude}.")
+                $"{Phrase.Count(lacking.Length, "unit")}: {Phrase.List(lacking)}. Name another period, or leave them out with " +
+                $"{Opt.Exclude}.")
             { Column = Name, Unit = lacking[0], Period = label };
         }
 

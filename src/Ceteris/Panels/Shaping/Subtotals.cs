@@ -31,7 +31,8 @@ internal static class Subtotals
             yield return Note.Warning(
                 "may-be-total",
                 $"In every period, the figures of {Phrase.List(sums.Select(unit => Phrase.Quote(map.Units[unit])))} add up those of " +
-                $"other units. A total counts its parts twice, and is no control for them: leave totals out with {Opt.Exclude} or {Opt.Where}.");
+                $"other units. A total counts its parts twice, and is no control for them: leave totals out with {Opt.Exclude} or " +
+                $"{Opt.Where}.");
         }
         else if (Mean(series, sizes) is var mean and >= 0)
         {

@@ -6,7 +6,8 @@ namespace Ceteris.Panels;
 internal sealed class ZeroFill(CellMap map)
 {
     private const string AdviceCode = "sums-have-gaps", UnfoldedCode = "timestamps-not-folded";
-    private static readonly string FoldThem = $"Each timestamp is a period of its own: fold them with {Opt.Every:day}, week or month, and {Opt.Collapse}.";
+    private static readonly string FoldThem =
+        $"Each timestamp is a period of its own: fold them with {Opt.Every:day}, week or month, and {Opt.Collapse}.";
 
     private readonly int[] _absent = map.CellsWithoutRow();
     private readonly int _periods = map.Periods.Length;
@@ -99,8 +100,8 @@ internal sealed class ZeroFill(CellMap map)
             Status before = earlier < 0 ? Status.Off : row[earlier], next = later < 0 ? before : after[later];
             statuses[cell] = before == next ? before : throw new PanelDataException(
                 "treatment-unknown",
-                $"There is no row for {map.Describe(cell)}, just where its treatment changes, so {Opt.Fill:zero} cannot tell whether it is " +
-                $"treated then. Say when treatment starts with {Opt.FirstTreated}, or with {Opt.TreatedUnits} and {Opt.Start}.")
+                $"There is no row for {map.Describe(cell)}, just where its treatment changes, so {Opt.Fill:zero} cannot tell whether it " +
+                $"is treated then. Say when treatment starts with {Opt.FirstTreated}, or with {Opt.TreatedUnits} and {Opt.Start}.")
             { Unit = map.Units[cell / _periods], Period = map.Periods[cell % _periods].Label };
         }
     }

@@ -117,7 +117,8 @@ public sealed record CallawaySantAnna : DidEstimator
     internal override int AnticipatedPeriods => Anticipation;
 
     /// <summary>The panel is balanced already, and the cells that backdating masks are no reason to drop their units.</summary>
-    internal override Estimator Backdated(Panel panel, int shift, int window) => this with { Missing = null, Anticipation = shift - window };
+    internal override Estimator Backdated(Panel panel, int shift, int window) =>
+        this with { Missing = null, Anticipation = shift - window };
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {

@@ -103,7 +103,8 @@ internal sealed class ComparisonRows
             throw new DesignException(
                 "no-overlap",
                 $"The propensity score needs controls that are like the treated, but for {Place} the covariates separate treated " +
-                $"units from the controls.\nUse fewer {Opt.Covariates}, {Opt.Exclude} those units, or extrapolate with {Opt.Adjustment:regression}.")
+                $"units from the controls.\nUse fewer {Opt.Covariates}, {Opt.Exclude} those units, or extrapolate with " +
+                $"{Opt.Adjustment:regression}.")
             { Period = Cohort };
         }
 

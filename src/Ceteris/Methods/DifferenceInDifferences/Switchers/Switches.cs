@@ -149,7 +149,8 @@ internal sealed class Switches
             throw new DesignException(
                 absorbed ? "covariate-absorbed" : "covariate-collinear",
                 $"Among the units that do not switch, the changes in covariate {Phrase.Quote(covariate.Name)} " +
-                $"{(absorbed ? "are all alike, so the fixed effects absorb it" : "repeat those in others")}. Remove it from {Opt.Covariates}.")
+                $"{(absorbed ? "are all alike, so the fixed effects absorb it" : "repeat those in others")}. Remove it from " +
+                $"{Opt.Covariates}.")
             { Column = covariate.Name };
         }
     }

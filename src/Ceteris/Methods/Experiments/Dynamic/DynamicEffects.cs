@@ -53,7 +53,8 @@ public sealed record DynamicEffects : Estimator
     internal override void ValidateOptions()
     {
         InvalidOptionException.ThrowUnless(
-            Duration >= 1 && Duration <= Lag + 1, $"{Opt.Duration} must be from 1 to one more than {Opt.Lag}, {Lag + 1}, but is {Duration}.");
+            Duration >= 1 && Duration <= Lag + 1,
+            $"{Opt.Duration} must be from 1 to one more than {Opt.Lag}, {Lag + 1}, but is {Duration}.");
         InvalidOptionException.ThrowUnless(
             (Probability is null) != (ProbabilityColumn is null),
             $"Give the probability of treatment in one way: {Opt.Probability:X}, or {Opt.ProbabilityColumn:COLUMN}.");

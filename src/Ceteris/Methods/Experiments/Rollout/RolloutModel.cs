@@ -178,7 +178,8 @@ internal sealed class RolloutModel : FittedModel
                 _factors > 0
                     ? $"{Opt.Se:analytic} would take the loadings of {Phrase.Count(_factors, "factor")} as known, and be too small. " +
                       $"Use {Opt.Se:bootstrap} or jackknife, or {Opt.Factors:0}."
-                    : $"The model fits every cell, so nothing is left to measure the noise by. Add units or periods, or use {Opt.Se:none}.");
+                    : "The model fits every cell, so nothing is left to measure the noise by. Add units or periods, or use " +
+                      $"{Opt.Se:none}.");
         }
 
         double clusters = run.Clusters.Count, periods = Periods, cells = periods * Panel.UnitCount;

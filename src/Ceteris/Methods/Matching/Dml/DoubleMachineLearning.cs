@@ -96,7 +96,8 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
         ];
         Note seeded = Note.Info(
             "seeded-tuning",
-            $"The folds are random, so the estimate depends on {Opt.Seed}.{(Splits == 1 ? $" {Opt.Splits:10} averages much of that out." : "")}");
+            "The folds are random, so the estimate depends on " +
+            $"{Opt.Seed}.{(Splits == 1 ? $" {Opt.Splits:10} averages much of that out." : "")}");
         return new Adjusted(effects, Mean(split => split.Weights))
         {
             Scores = Mean(split => split.Scores ?? []),

@@ -88,8 +88,8 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
 
         InvalidOptionException.ThrowUnless(
             VarianceMatches is null && !Conditional,
-            $"{Opt.VarianceMatches} and {Opt.Conditional} shape the variance of Abadie and Imbens, which needs one start and no clusters. " +
-            "Leave them out.");
+            $"{Opt.VarianceMatches} and {Opt.Conditional} shape the variance of Abadie and Imbens, which needs one start and no " +
+            "clusters. Leave them out.");
         return model.FromInfluences(run) with { Details = new Fields().With("variance", "Otsu and Rai") };
     }
 

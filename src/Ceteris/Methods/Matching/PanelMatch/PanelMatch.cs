@@ -103,7 +103,8 @@ public sealed record PanelMatch : Estimator
 
     internal override void ValidateOptions()
     {
-        InvalidOptionException.ThrowUnless(!(OutcomeLags > Before), $"{Opt.OutcomeLags} must be from 0 to {Opt.Before}, but is {OutcomeLags}.");
+        InvalidOptionException.ThrowUnless(
+            !(OutcomeLags > Before), $"{Opt.OutcomeLags} must be from 0 to {Opt.Before}, but is {OutcomeLags}.");
         InvalidOptionException.ThrowUnless(
             Matches is null || Refinement is not (Refinement.None or Refinement.ScoreWeight),
             $"{Opt.Refinement.Is(Refinement)} keeps every control of a set. Leave {Opt.Matches} out.");

@@ -56,7 +56,8 @@ internal sealed class PanelMatchModel : FittedModel
     {
         run.RequireTwoTreated("panel-match's standard error");
         InvalidOptionException.ThrowUnless(
-            !_options.Conditional || method == InferenceMethod.Analytic, $"{Opt.Conditional} needs {Opt.Se:analytic}, and would do nothing here.");
+            !_options.Conditional || method == InferenceMethod.Analytic,
+            $"{Opt.Conditional} needs {Opt.Se:analytic}, and would do nothing here.");
         double[] squares = [.. _cells[^1].Switches.Select(count => count * count)];
         return Leverage.Guard(run, squares, () => method == InferenceMethod.Analytic ? Analytic(run) : Bootstrap(run))
             .WithBaseline(run.Aggregator, 1);
@@ -220,7 +221,8 @@ internal sealed class PanelMatchModel : FittedModel
 
         if (_options.Refinement == Refinement.None && Panel.Content.Covariates.Length > 0)
         {
-            yield return Note.Warning("covariates-not-adjusted", $"With {Opt.Refinement:none}, the covariates only enter the table of balance.");
+            yield return Note.Warning(
+                "covariates-not-adjusted", $"With {Opt.Refinement:none}, the covariates only enter the table of balance.");
         }
     }
 

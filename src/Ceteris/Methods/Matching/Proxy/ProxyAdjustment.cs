@@ -52,7 +52,8 @@ public sealed record ProxyAdjustment : Estimator
 
     internal override string? ObstacleIn(DesignFacts design) => $"no column for {Opt.Proxy}";
 
-    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => kind == CheckKind.Backdating ? Baselines.TimingMatters : null;
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) =>
+        kind == CheckKind.Backdating ? Baselines.TimingMatters : null;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {

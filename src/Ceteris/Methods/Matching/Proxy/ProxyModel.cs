@@ -146,7 +146,8 @@ internal sealed class ProxyModel : FittedModel
                 "treatment-absorbed",
                 $"proxy needs units whose treatment changes while that of others does not, at least {_options.Before + 1} periods " +
                 $"after the panel begins and {Phrase.Count(_options.Before, "period")} before its last, but the fixed effects leave " +
-                $"nothing of {(lead == 0 ? "the treatment" : $"lead {lead}")}.\nAdd untreated units or more periods, or lower {Opt.Before}.");
+                $"nothing of {(lead == 0 ? "the treatment" : $"lead {lead}")}.\nAdd untreated units or more periods, or lower " +
+                $"{Opt.Before}.");
         }
     }
 

@@ -27,7 +27,8 @@ public sealed record LaggedRegression : UnconfoundedEstimator
     { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
     internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
-        !CommonSlopes || Estimand == Estimand.Att, $"{Opt.CommonSlopes} takes the effect to be the same for all units. Leave {Opt.Estimand} out.");
+        !CommonSlopes || Estimand == Estimand.Att,
+        $"{Opt.CommonSlopes} takes the effect to be the same for all units. Leave {Opt.Estimand} out.");
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context) => CommonSlopes ? Pooled(arms) : ByArm(arms);
 

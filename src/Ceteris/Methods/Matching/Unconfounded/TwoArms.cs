@@ -168,7 +168,8 @@ internal sealed class TwoArms
             Propensity.RequireOverlap(
                 !arm,
                 NameOf,
-                $"Leave such units out with {Opt.Trim:0.01}, which changes whose effect is estimated, or adjust for fewer variables{Where}.");
+                $"Leave such units out with {Opt.Trim:0.01}, which changes whose effect is estimated, or adjust for fewer " +
+                $"variables{Where}.");
         }
 
         return Propensity;
@@ -201,7 +202,8 @@ internal sealed class TwoArms
         HashSet<string> spent = HasManyVariables ? [] : [.. new ArmRegression(Features, kept).Dropped];
         Variable[] left = [.. Variables.Where(x => !spent.Contains(x.Name)).Select(x => x with { Values = x.Values.At(kept) })];
         return left.Length > 0 ? left : throw new DesignException(
-            "nothing-to-adjust-for", $"No variable varies among the units that {Opt.Trim} leaves{Where}. Lower it, or add {Opt.Covariates}.");
+            "nothing-to-adjust-for",
+            $"No variable varies among the units that {Opt.Trim} leaves{Where}. Lower it, or add {Opt.Covariates}.");
     }
 
     private void RequireDistinctVariables()

@@ -78,8 +78,8 @@ public abstract record UnconfoundedEstimator : Estimator
         {
             throw new DesignException(
                 "staggered-ate",
-                $"{Opt.Estimand:ate} needs one start for all units, but treatment starts at {usable.Starts.Length} times, and the controls " +
-                $"have none.\nUse {Opt.Estimand:att}, or keep one cohort with {Opt.Exclude}.");
+                $"{Opt.Estimand:ate} needs one start for all units, but treatment starts at {usable.Starts.Length} times, and the " +
+                $"controls have none.\nUse {Opt.Estimand:att}, or keep one cohort with {Opt.Exclude}.");
         }
 
         TwoArms[] cohorts = [.. usable.Starts.Select(start => TwoArms.Of(this, usable, start, lags, context.Cancellation).Trimmed(Trim))];
@@ -100,8 +100,10 @@ public abstract record UnconfoundedEstimator : Estimator
         {
             throw new DesignException(
                 "nothing-to-adjust-for",
-                panel.PeriodCount > 1 ? $"{Name} has nothing to adjust for with {Opt.Before:0}. Give {Opt.Covariates}, or raise {Opt.Before}."
-                    : $"{Name} has nothing to adjust for in a single cross-section. Give {Opt.Covariates} or, for a panel, {Opt.Unit} and {Opt.Time}.");
+                panel.PeriodCount > 1
+                    ? $"{Name} has nothing to adjust for with {Opt.Before:0}. Give {Opt.Covariates}, or raise {Opt.Before}."
+                    : $"{Name} has nothing to adjust for in a single cross-section. Give {Opt.Covariates} or, for a panel, {Opt.Unit} " +
+                      $"and {Opt.Time}.");
         }
 
         Panel kept = panel.PeriodCount > 1 ? panel.WithoutAlwaysTreated(Name) : panel;

@@ -30,8 +30,8 @@ internal sealed class RegressionCorrection
         ? new RegressionCorrection(features)
         : throw new DesignException(
             "too-few-controls",
-            $"{Opt.BiasCorrection} regresses on {Phrase.Count(features.Columns, noun)}, so it needs at least {features.Columns + 2} donors, " +
-            $"but there are {features.Rows}. Use augmented-sc, whose ridge lifts that limit.");
+            $"{Opt.BiasCorrection} regresses on {Phrase.Count(features.Columns, noun)}, so it needs at least {features.Columns + 2} " +
+            $"donors, but there are {features.Rows}. Use augmented-sc, whose ridge lifts that limit.");
 
     /// <summary>The treated features less the weighted donors'.</summary>
     public double[] Imbalance(ReadOnlySpan<double> treated, double[] weights)

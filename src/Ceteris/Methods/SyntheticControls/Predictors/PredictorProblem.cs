@@ -24,7 +24,8 @@ internal sealed class PredictorProblem : DonorProblem
         (_estimator, _sample, _context) = (estimator, sample, context);
         var before = new PeriodRange(0, sample.Start - 1);
         bool validates = estimator.ImportanceRule == ImportanceRule.Validation;
-        _table = new PredictorTable(sample, [.. estimator.Predictors.Select(text => Predictor.Parse(text, Panel, before, $"{Opt.Predictors}"))]);
+        _table =
+            new PredictorTable(sample, [.. estimator.Predictors.Select(text => Predictor.Parse(text, Panel, before, $"{Opt.Predictors}"))]);
         _judged = estimator.FitPeriods is { } given ? PeriodRange.Parse(given, Panel, $"{Opt.FitPeriods}")
             : validates ? before with { First = sample.Start / 2 }
             : before;

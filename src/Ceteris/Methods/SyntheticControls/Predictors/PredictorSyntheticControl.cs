@@ -84,7 +84,8 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     internal override void ValidateOptions()
     {
         InvalidOptionException.ThrowUnless(
-            Predictors.Count > 0, $"synth needs {Opt.Predictors}, such as income@1980-1988,sales@1975. To match all past outcomes, use sc.");
+            Predictors.Count > 0,
+            $"synth needs {Opt.Predictors}, such as income@1980-1988,sales@1975. To match all past outcomes, use sc.");
         string? twice = Predictors.GroupBy(text => text.Trim(), StringComparer.OrdinalIgnoreCase)
             .FirstOrDefault(same => same.Count() > 1)?.Key;
         InvalidOptionException.ThrowUnless(twice is null, $"{Opt.Predictors} lists {Phrase.Quote(twice)} twice. List it once.");

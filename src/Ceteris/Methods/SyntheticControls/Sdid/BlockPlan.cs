@@ -126,7 +126,8 @@ internal sealed class BlockPlan
             block.PreFrom < 0 ? ("window-outside-panel", $"has {Phrase.Count(block.Start, "period")} before its start; lower {Opt.Before}")
             : block.End > Panel.PeriodCount ? ("window-outside-panel",
                 $"ends at event time {Panel.Between(block.Start, Panel.PeriodCount - 1)}; lower {Opt.After}")
-            : block.PostPeriods < 1 ? ("window-outside-panel", $"is first seen treated after event time {Estimator.After}; raise {Opt.After}")
+            : block.PostPeriods < 1
+            ? ("window-outside-panel", $"is first seen treated after event time {Estimator.After}; raise {Opt.After}")
             : block.PrePeriods < 1 ? ("no-pre-period", $"has no period before treatment to fit to; lower {Opt.Anticipation}")
             : block.PrePeriods < 2 && Rule.Units == Weighting.Fitted
                 ? ("one-pre-period", "has a single period before treatment, and weights need two; use did, which needs one")

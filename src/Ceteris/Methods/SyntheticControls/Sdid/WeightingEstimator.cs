@@ -98,7 +98,8 @@ public abstract record WeightingEstimator : Estimator
             $"{Opt.Controls:not-yet} needs {Opt.After:L}, the last event time to estimate: controls must stay untreated until then.");
         InvalidOptionException.ThrowUnless(
             Split == SampleSplit.Cohorts || (Before is null && After is null && Cohorts.Count == 0),
-            $"{Opt.Split:periods} uses all cohorts and periods, so it cannot go with {Opt.Before}, {Opt.After}, {Opt.Cohorts} or {Opt.Controls:not-yet}.");
+            $"{Opt.Split:periods} uses all cohorts and periods, so it cannot go with {Opt.Before}, {Opt.After}, {Opt.Cohorts} or " +
+            $"{Opt.Controls:not-yet}.");
         InvalidOptionException.ThrowUnless(
             SubgroupControls is not { } wanted || SubgroupWeights == SubgroupWeights.Auto
                 || (wanted == Panels.SubgroupControls.Own) == (SubgroupWeights == SubgroupWeights.Split),
@@ -136,7 +137,8 @@ public abstract record WeightingEstimator : Estimator
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         InvalidOptionException.ThrowUnless(
-            CovariateMethod == CovariateMethod.Projected || panel.Content.Covariates.Length > 0, $"{Opt.CovariateMethod} needs {Opt.Covariates}.");
+            CovariateMethod == CovariateMethod.Projected || panel.Content.Covariates.Length > 0,
+            $"{Opt.CovariateMethod} needs {Opt.Covariates}.");
         InvalidOptionException.ThrowUnless(
             SubgroupWeights is SubgroupWeights.Auto or SubgroupWeights.Common || panel.Content.Subgroups is not null,
             $"{Opt.SubgroupWeights} needs {Opt.Subgroup} or {Opt.SubgroupUnits}.");
