@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Ceteris.Messages;
 
 namespace Ceteris.Cli.Commands;
 

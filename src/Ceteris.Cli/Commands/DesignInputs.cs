@@ -1,7 +1,6 @@
 using System.Globalization;
 using Ceteris.Cli.Flags;
 using Ceteris.Experiments;
-using Ceteris.Messages;
 
 namespace Ceteris.Cli.Commands;
 

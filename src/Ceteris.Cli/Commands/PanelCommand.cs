@@ -1,5 +1,4 @@
 using Ceteris.Cli.Flags;
-using Ceteris.Messages;
 
 namespace Ceteris.Cli.Commands;
 

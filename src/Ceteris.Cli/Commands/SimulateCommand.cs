@@ -1,7 +1,6 @@
 using Ceteris.Cli.Flags;
 using Ceteris.Cli.Output;
 using Ceteris.IO.Writing;
-using Ceteris.Messages;
 using Ceteris.Simulation;
 
 namespace Ceteris.Cli.Commands;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ceteris.Cli.Flags;
+using Ceteris.Messages;
 
 namespace Ceteris.Cli.Commands;
 
@@ -8,7 +9,7 @@ internal sealed class Verb(string name, string description, string example) : Co
 {
     private readonly OrderedDictionary<string, VerbOption> _options = [];
 
-    public string Example => example;
+    public string Example => Spelling.Shell.Of(example);
 
     /// <summary>The heading under which its parent's help lists it.</summary>
     public string Family { get; init; } = "Commands";

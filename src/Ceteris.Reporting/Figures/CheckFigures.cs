@@ -35,7 +35,8 @@ internal static class CheckFigures
     private static Plot Tuning(Estimate estimate, ResultTable table) => new(
         "tuning",
         "The estimate under other settings",
-        $"Each row is a value of --{Phrase.Separate(table.Columns[0], '-')}. The estimates {Wording.Range(table.Numbers("estimate"))}.",
+        $"Each row has another value for the {Phrase.Separate(table.Columns[0], ' ')}. The estimates " +
+        $"{Wording.Range(table.Numbers("estimate"))}.",
         table,
         chart => AroundEstimate(
             chart, estimate, [.. table.Numbers(table.Columns[0]).Select(Phrase.Rough).Zip(table.Numbers("estimate"))],

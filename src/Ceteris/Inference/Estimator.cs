@@ -23,7 +23,9 @@ public abstract record Estimator : IOptions
     [Option(Min = 0, When = nameof(HasCohorts))]
     public int? BalancedThrough { get; init; }
 
-    /// <summary>Whether event time, and with it anticipation, counts the panel's periods or the time column's units.</summary>
+    /// <summary>
+    /// Whether event time, and each option that names a span of it, counts the panel's periods or the time column's units.
+    /// </summary>
     [Option(When = nameof(CountsElapsedTime))]
     public EventTimeScale EventTime { get; init; }
 
@@ -65,8 +67,8 @@ public abstract record Estimator : IOptions
     /// <summary>The number of periods before its start in which a unit may respond.</summary>
     internal virtual int AnticipatedPeriods => 0;
 
-    /// <summary>The number of periods before treatment that it is fitted to, if that is not all.</summary>
-    internal virtual int? PeriodsFitted => null;
+    /// <summary>The span of event time before treatment that it is fitted to, if that is not all.</summary>
+    internal virtual int? SpanFitted => null;
 
     /// <summary>Whether a check may hide a cohort's later outcomes from it.</summary>
     internal virtual bool AllowsMaskedCells => Traits.HasFlag(Traits.Gaps);
@@ -92,9 +94,9 @@ public abstract record Estimator : IOptions
     {
         Aggregator aggregator = Aggregate(model);
         Uncertainty uncertainty = new InferenceRun(this, model, aggregator, context).Run();
-        Fields options = new Fields().With(model.Panel.Content.Shaping).With(this.Record()).With(context.Options.Record()).With(
-            Opt.SubgroupControls.Name,
-            model.Panel.Content is { Subgroups: not null, FocusSubgroup: < 0 } ? (model.Panel.HasStrata() ? "own" : "all") : null);
+        Estimator used = model.Panel.Content is not { Subgroups: not null, FocusSubgroup: < 0 } ? this
+            : this with { SubgroupControls = model.Panel.HasStrata() ? Panels.SubgroupControls.Own : Panels.SubgroupControls.All };
+        Fields options = new Fields().With(model.Panel.Content.Shaping).With(used.Record()).With(context.Options.Record());
         Findings findings = model.Describe(aggregator, uncertainty);
         IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, CountsElapsedTime);
         return new EstimateBuilder(model.Panel, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })

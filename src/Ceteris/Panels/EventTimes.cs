@@ -57,6 +57,27 @@ internal static class EventTimes
             : Enumerable.Range(0, panel.PeriodCount).Count(t => panel.EventTimeOf(unit, t) <= lastEventTime);
     }
 
+    /// <summary>The number of periods within a span of event time before a start. The panel may have fewer.</summary>
+    public static int PeriodsBefore(this Panel panel, int start, int span)
+    {
+        if (!panel.CountsElapsed())
+        {
+            return span;
+        }
+
+        int unit = Array.IndexOf(panel.FirstTreated, start);
+        double beyond = Math.Max(0, (double)span + panel.EventTimeOf(unit, 0));
+        return Enumerable.Range(0, start).Count(t => panel.EventTimeOf(unit, t) >= -span) + (int)((beyond / UsualStep(panel)) + Rounding);
+    }
+
+    /// <summary>The most periods that lie within such a span for every cohort.</summary>
+    public static int? PeriodsBefore(this Panel panel, int? span)
+    {
+        int? periods = span is { } given ? panel.Starts.Min(start => panel.PeriodsBefore(start, given)) : null;
+        return periods != 0 || span == 0 ? periods : throw new DesignException(
+            "no-pre-period", $"{Opt.Before.Is(span)} counts elapsed time here, and a cohort has no period in that span. Raise it.");
+    }
+
     /// <summary>
     /// The first period in which a unit may respond, or <see cref="Panel.Never"/>. A unit that starts after the panel's end can
     /// do so within it.

@@ -84,6 +84,27 @@ public sealed partial class OptionTests
         Block.Estimate(method, "--before", "3", "--after", "1", "--se", "none").Json["eventStudy"].AsArray()
             .Select(at => (int)at["eventTime"]));
 
+    [Theory]
+    [InlineData("sdid")]
+    [InlineData("twfe")]
+    [InlineData("imputation")]
+    [InlineData("aipw")]
+    public void In_elapsed_time_before_counts_years_in_every_method(string method)
+    {
+        Row[] everyFifthYear = [.. Block.Select(row => row with { Time = $"{1950 + (5 * row.T)}" })];
+        string[] Figures(params string[] options)
+        {
+            JsonNode found = everyFifthYear.Estimate(method, [.. options, "--se", "analytic", "--checks", "--replications", "20"]).Json;
+            return
+            [
+                $"{found["att"]["estimate"]}", $"{found["details"]["preTestPValue"]}", $"{found["eventStudy"].AsArray().Count}",
+                .. found["checks"].AsArray().Select(check => $"{check["verdict"]}"),
+            ];
+        }
+
+        Assert.Equal(Figures("--before", "6"), Figures("--before", "30", "--event-time", "elapsed"));
+    }
+
     [Fact]
     public void The_earlier_properties_are_the_present_ones()
     {
@@ -150,6 +171,6 @@ public sealed partial class OptionTests
     [GeneratedRegex("^  (--[a-z-]+)", RegexOptions.Multiline)]
     private static partial Regex Flags();
 
-    [GeneratedRegex("\"(?:[^\"]*[ (])?--[a-z]")]
+    [GeneratedRegex("\"(?:[^\"]*[ (])?--[a-z{]")]
     private static partial Regex WrittenFlag();
 }

@@ -68,18 +68,19 @@ public sealed class RequestTests : IDisposable
     }
 
     [Theory]
-    [InlineData("study", """ "methods": [{ "method": "rollout", "options": { "carryover": 1 } }], "se": "none" """, "methods")]
-    [InlineData("power", """ "method": { "method": "rollout", "options": { "carryover": 1 } }, "treatedCount": 8 """, "method")]
+    [InlineData("study", """ "methods": [{ "method": "rollout", "options": { "carryover": 0 } }], "se": "none" """, "methods")]
+    [InlineData("power", """ "method": { "method": "rollout", "options": { "carryover": 0 } }, "treatedCount": 8 """, "method")]
     public void A_trial_can_use_a_method_that_needs_options(string command, string options, string field)
     {
         JsonNode method = Run(command, $$"""{ "options": { {{options}}, "simulations": 4 } }""").Json["options"][field];
-        Assert.Equal(1, (int)(method is JsonArray list ? list[0] : method)["options"]["carryover"]);
+        Assert.Equal(0, (int)(method is JsonArray list ? list[0] : method)["options"]["carryover"]);
     }
 
     [Fact]
     public void A_flag_overrides_the_request_under_either_of_its_names()
     {
-        JsonNode found = Run("estimate twfe", """{ "options": { "before": 5, "leads": 5, "after": 1, "seed": null } }""", "--before", "2").Json;
+        JsonNode found =
+            Run("estimate twfe", """{ "options": { "before": 5, "leads": 5, "after": 1, "seed": null } }""", "--before", "2").Json;
         Assert.Equal([-2, -1, 0, 1], found["eventStudy"].AsArray().Select(point => (int)point["eventTime"]));
     }
 

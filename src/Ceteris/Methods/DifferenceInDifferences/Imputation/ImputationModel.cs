@@ -110,13 +110,14 @@ internal sealed class ImputationModel : InfluenceModel
     {
         int longest = -Layout.Cells.Where(cell => cell.EventTime != EffectCell.None).Select(cell => cell.EventTime).DefaultIfEmpty().Min();
         int most = longest - (_options.UnitTrends ? 2 : 1);
-        for (int leads = Math.Min(_options.Before ?? UsualLeads, most); leads > 0; leads--)
+        int? asked = Panel.PeriodsBefore(_options.Before);
+        for (int leads = Math.Min(asked ?? UsualLeads, most); leads > 0; leads--)
         {
             int count = leads;
             var fit = new IndicatorFit(
                 Panel, Panel.ByTreatmentPath(count, (unit, t) => Lead(unit, t, count)), _weights, _options.UnitTrends);
             int[] all = [.. Enumerable.Range(0, leads)];
-            if (all.All(fit.Identifies) && leads == (_options.Before ?? leads))
+            if (all.All(fit.Identifies) && leads == (asked ?? leads))
             {
                 PreTest test = fit.Test(run, all);
                 double? ErrorOf(int k) => double.IsFinite(test.Errors[k]) && test.Errors[k] > DegenerateIntervals.Rounding(Panel)
@@ -128,10 +129,10 @@ internal sealed class ImputationModel : InfluenceModel
             }
         }
 
-        return _options.Before is null or 0 ? null : throw new DesignException(
+        return asked is null or 0 ? null : throw new DesignException(
             "too-many-leads",
             $"The pre-trend test needs earlier untreated periods to compare its leads with, " +
-            $"but {Phrase.Count(_options.Before.Value, "lead")} " +
+            $"but {Phrase.Count(asked.Value, "lead")} " +
             $"would leave too few. Lower {Opt.Before}, or leave it out.");
     }
 

@@ -48,6 +48,8 @@ public abstract record UnconfoundedEstimator : Estimator
     /// <summary>What to do about gaps.</summary>
     public MissingData Missing { get; init; }
 
+    private UnconfoundedEstimator InPeriods => this with { EventTime = EventTimeScale.Periods, BalancedThrough = null };
+
     /// <summary>The name of <see cref="Before"/> in the details and in the table of the tuning check.</summary>
     private static OptionName EarlierName => Opt.Before with { Name = "lags" };
 
@@ -61,7 +63,7 @@ public abstract record UnconfoundedEstimator : Estimator
     internal virtual bool TakesManyVariables => false;
 
     internal override Alternatives? AlternativesTo(Estimate estimate) => estimate.Tuned<int>(EarlierName) is > 0
-        ? Alternatives.Ranks(estimate, EarlierName, "number of lags", least: 1, lags => this with { Before = lags })
+        ? Alternatives.Ranks(estimate, EarlierName, "number of lags", least: 1, lags => InPeriods with { Before = lags })
         : null;
 
     internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => Baselines.WhyNotCheck(kind, estimate);
@@ -72,7 +74,7 @@ public abstract record UnconfoundedEstimator : Estimator
 
     internal sealed override FittedModel Solve(Panel panel, FitContext context)
     {
-        int lags = Before ?? (panel.PeriodCount > 1 ? 1 : 0);
+        int lags = panel.PeriodsBefore(Before) ?? (panel.PeriodCount > 1 ? 1 : 0);
         Panel usable = WithHistory(panel.Balanced(Name, Missing), lags);
         if (Estimand == Estimand.Ate && usable.Starts.Length > 1)
         {

@@ -109,7 +109,7 @@ internal sealed class BlockPlan
         return new Block
         {
             Subgroup = subgroup,
-            PreFrom = Estimator.Before is { } before ? start - Math.Min(before, Panel.PeriodCount) : 0,
+            PreFrom = Estimator.Before is { } before ? start - Math.Min(Panel.PeriodsBefore(start, before), Panel.PeriodCount) : 0,
             PreEnd = FirstResponses[byPeriods ? starts[0] : start],
             Start = start,
             End = end,

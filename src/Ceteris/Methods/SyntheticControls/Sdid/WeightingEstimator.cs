@@ -71,7 +71,7 @@ public abstract record WeightingEstimator : Estimator
 
     internal override int AnticipatedPeriods => Anticipation;
 
-    internal override int? PeriodsFitted => Before;
+    internal override int? SpanFitted => Before;
 
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios
@@ -125,7 +125,7 @@ public abstract record WeightingEstimator : Estimator
     {
         Anticipation = 0,
         Split = SampleSplit.Cohorts,
-        Before = Before - shift,
+        Before = panel.PeriodsBefore(Before) - shift,
         After = window - 1,
         Cohorts =
         [
