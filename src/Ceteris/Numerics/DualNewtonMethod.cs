@@ -198,16 +198,16 @@ internal sealed class DualNewtonMethod
 
         // No threshold lies above the one at which the best point alone would have all the weight.
         double threshold = ridge / counts[scores.IndexOf(least) is int best and >= 0 ? best : 0];
-        for (double mass = -1; ;)
+        for (double total = -1; ;)
         {
-            (double newMass, double moment) = Thresholds.MassBelow(scores, least, threshold, counts);
-            threshold = Math.Min(threshold, (ridge + moment) / newMass);
-            if (newMass == mass || !(newMass > 0))
+            (double newTotal, double moment) = Thresholds.SumsBelow(scores, least, threshold, counts);
+            threshold = Math.Min(threshold, (ridge + moment) / newTotal);
+            if (newTotal == total || !(newTotal > 0))
             {
                 break;
             }
 
-            mass = newMass;
+            total = newTotal;
         }
 
         penalty = Thresholds.Weigh(scores, least, threshold, counts, 1 / ridge, weights);

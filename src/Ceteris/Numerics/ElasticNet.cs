@@ -12,11 +12,11 @@ internal sealed class ElasticNet(RowMatrix regressors)
     // A ridge of this share of a regressor's sum of squares keeps the lasso solvable among collinear regressors.
     private const double LeastRidge = 1e-11;
 
-    // A regressor enters if its pull exceeds the penalty by this share of the largest pull at zero.
+    // A regressor enters if its score exceeds the penalty by this share of the largest score at zero.
     private const double Tolerance = 1e-11;
 
     private readonly double[]?[] _products = new double[regressors.Rows][];
-    private readonly double[] _moments = new double[regressors.Rows], _pulls = new double[regressors.Rows];
+    private readonly double[] _moments = new double[regressors.Rows], _scores = new double[regressors.Rows];
     private readonly List<(int Regressor, int Sign)> _active = [];
     private readonly GrowingCholesky _factor = new();
     private readonly Scratch<double> _step = new();
@@ -33,7 +33,7 @@ internal sealed class ElasticNet(RowMatrix regressors)
     }
 
     /// <summary>Finds the coefficients, starting from those given: along a path of falling λ, pass the same ones each time.</summary>
-    /// <returns>A report whose gap is the worst breach of the conditions for an optimum, as a share of the largest pull at zero.</returns>
+    /// <returns>A report whose gap is the worst breach of the conditions for an optimum, as a share of the largest score at zero.</returns>
     [MethodImpl(Kernels.Hot)]
     public SolverReport Solve(ReadOnlySpan<double> y, double lambda, double alpha, Span<double> coefficients)
     {
@@ -59,14 +59,14 @@ internal sealed class ElasticNet(RowMatrix regressors)
         {
             Cancellation.ThrowIfCancellationRequested();
             Descend(lasso, coefficients);
-            (int entering, double pull) = StrongestIdle(coefficients);
-            double breach = Math.Max(0, Math.Abs(pull) - lasso) / scale;
+            (int entering, double score) = StrongestIdle(coefficients);
+            double breach = Math.Max(0, Math.Abs(score) - lasso) / scale;
             if (breach <= Tolerance || steps > 100 + (20 * coefficients.Length))
             {
                 return new SolverReport(breach <= Tolerance, steps, breach);
             }
 
-            _active.Add((entering, Math.Sign(pull)));
+            _active.Add((entering, Math.Sign(score)));
             if (_active.Count > _capacity)
             {
                 Refactor(ridge, coefficients);
@@ -132,21 +132,21 @@ internal sealed class ElasticNet(RowMatrix regressors)
 
     /// <summary>The idle regressor whose product with the residual is largest in size, and that product.</summary>
     [MethodImpl(Kernels.Hot)]
-    private (int Regressor, double Pull) StrongestIdle(ReadOnlySpan<double> coefficients)
+    private (int Regressor, double Score) StrongestIdle(ReadOnlySpan<double> coefficients)
     {
-        _moments.CopyTo(_pulls, 0);
+        _moments.CopyTo(_scores, 0);
         foreach ((int j, _) in _active)
         {
-            Kernels.AddScaled(_pulls, -coefficients[j], Products(j));
+            Kernels.AddScaled(_scores, -coefficients[j], Products(j));
         }
 
         foreach ((int j, _) in _active)
         {
-            _pulls[j] = 0;
+            _scores[j] = 0;
         }
 
-        int strongest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(_pulls);
-        return (strongest, _pulls[strongest]);
+        int strongest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(_scores);
+        return (strongest, _scores[strongest]);
     }
 
     private void Refactor(double ridge, Span<double> coefficients)

@@ -97,7 +97,7 @@ internal sealed class Glm
     private double Start()
     {
         ReadOnlySpan<double> weights = _weights.AsSpan(0, Design.Rows);
-        double mass = Kernels.Sum(weights), mean = Kernels.Dot(weights, _outcomes) / mass;
+        double totalWeight = Kernels.Sum(weights), mean = Kernels.Dot(weights, _outcomes) / totalWeight;
         double index = _loss switch
         {
             GlmLoss.Linear => mean,
@@ -108,13 +108,13 @@ internal sealed class Glm
         Design.MultiplyTransposed(_work, Coefficients);
         _plain.Solve(Coefficients);
         Design.Multiply(Coefficients, Indices);
-        return _loss == GlmLoss.Poisson && mean > 0 ? mass * mean : mass;
+        return _loss == GlmLoss.Poisson && mean > 0 ? totalWeight * mean : totalWeight;
     }
 
     private SolverReport Descend(double scale, double[] squares, CancellationToken cancellation)
     {
         double[] gradient = new double[Design.Columns], step = new double[Design.Columns];
-        double loss = LossAt(0), gap = double.NaN, mass = Kernels.Sum(_weights.AsSpan(0, Design.Rows));
+        double loss = LossAt(0), gap = double.NaN, totalWeight = Kernels.Sum(_weights.AsSpan(0, Design.Rows));
         for (int steps = 1; steps <= MostSteps; steps++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -141,7 +141,7 @@ internal sealed class Glm
             {
                 // The decrement cannot see a direction that has lost all curvature, so the gradient is checked too.
                 Differentiate(gradient);
-                bool flat = gradient.Index().All(g => Math.Abs(g.Item) <= 1e-5 * scale * Math.Sqrt(squares[g.Index] / mass));
+                bool flat = gradient.Index().All(g => Math.Abs(g.Item) <= 1e-5 * scale * Math.Sqrt(squares[g.Index] / totalWeight));
                 return new SolverReport(flat, steps, gap);
             }
         }

@@ -184,9 +184,9 @@ internal sealed class PenalizedGlm
             response[i] = indices[i] + ((_outcomes[i] - chance) / weights[i]);
         }
 
-        double mass = Kernels.Sum(weights), level = Kernels.Dot(weights, response) / mass;
+        double total = Kernels.Sum(weights), level = Kernels.Dot(weights, response) / total;
         Kernels.DotRows(_regressors, weights, centres);
-        TensorPrimitives.Divide(centres, mass, centres);
+        TensorPrimitives.Divide(centres, total, centres);
         TensorPrimitives.Sqrt(weights, weights);
         TensorPrimitives.AddMultiply(response, -level, weights, response);
         _weighted.Reshape(_slopes.Length, count);

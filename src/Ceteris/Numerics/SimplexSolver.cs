@@ -104,11 +104,11 @@ internal sealed class SimplexSolver : ISimplexSolver
         for (int j = 0; j < weights.Length; j++)
         {
             double rounding = ActiveSetMethod.Rounding * ((reach * (reach + lengths[j])) + level);
-            double pull = problem.Ridge * weights[j] / problem.Count(j);
+            double ridgeSlope = problem.Ridge * weights[j] / problem.Count(j);
             double settled = gradient[j] + (ActiveSetMethod.Rounding * reach * lengths[j]);
-            penalty += pull * weights[j];
+            penalty += ridgeSlope * weights[j];
             lowest = Math.Min(lowest, settled);
-            lowestWithRidge = Math.Min(lowestWithRidge, settled + pull);
+            lowestWithRidge = Math.Min(lowestWithRidge, settled + ridgeSlope);
             slack[j] = weights[j] > 0 || gradient[j] - level <= TieMargin * rounding ? 0 : gradient[j] - level;
             tied |= weights[j] == 0 && slack[j] == 0;
         }

@@ -17,10 +17,10 @@ internal sealed class SupportScatter
     private readonly Scratch<double> _anchor = new(), _sum = new(), _pieceSum = new(), _roots = new();
     private readonly Scratch<bool> _included = new();
     private readonly Scratch<int> _changed = new();
-    private double _mass, _trace;
+    private double _count, _trace;
 
     /// <summary>Forgets the moments, as the points have changed.</summary>
-    public void Reset() => _mass = 0;
+    public void Reset() => _count = 0;
 
     /// <summary>Sets the upper triangle of <paramref name="result"/>, and returns the trace that its rounding is relative to.</summary>
     /// <param name="problem">The points and their counts.</param>
@@ -31,14 +31,14 @@ internal sealed class SupportScatter
     public double Compute(in SimplexProblem problem, ReadOnlySpan<double> weights, ReadOnlySpan<double> near, RowMatrix result)
     {
         int size = problem.Points.Columns;
-        if (!(_mass > 0 && problem.Ridge > LeastRidgeForUpdates * _trace))
+        if (!(_count > 0 && problem.Ridge > LeastRidgeForUpdates * _trace))
         {
             near.CopyTo(_anchor.Take(size));
             _sum.Take(size).Clear();
             _included.Take(weights.Length).Clear();
             _moments.Reshape(size, size);
             _moments.Clear();
-            _mass = 0;
+            _count = 0;
         }
 
         _gone.Reshape(size, size);
@@ -54,7 +54,7 @@ internal sealed class SupportScatter
             _trace += _moments[i, i];
             Kernels.AddScaled(_moments.Row(i), -1, _gone.Row(i));
             _moments.Row(i).CopyTo(result.Row(i));
-            Kernels.AddScaled(result.Row(i), -sum[i] / _mass, sum);
+            Kernels.AddScaled(result.Row(i), -sum[i] / _count, sum);
         }
 
         return _trace;
@@ -83,7 +83,7 @@ internal sealed class SupportScatter
                 int j = changed[first + k];
                 Kernels.Prefetch(points.Row(changed[Math.Min(first + k + Kernels.RowsAhead, count - 1)]));
                 Kernels.Difference(points.Row(j), _anchor.Span, _piece.Row(k), scale: roots[k] = Math.Sqrt(problem.Count(j)));
-                _mass += entering ? problem.Count(j) : -problem.Count(j);
+                _count += entering ? problem.Count(j) : -problem.Count(j);
                 included[j] = entering;
             }
 

@@ -10,30 +10,30 @@ internal static class Thresholds
 
     /// <summary>The sums of the counts, and of counts times scores, over the scores below a threshold.</summary>
     [MethodImpl(Kernels.Hot)]
-    public static (double Mass, double Moment) MassBelow(
+    public static (double Count, double Moment) SumsBelow(
         ReadOnlySpan<double> scores, double origin, double threshold, ReadOnlySpan<double> counts)
     {
-        Vector<double> masses = default, moments = default, origins = new(origin), thresholds = new(threshold);
+        Vector<double> totals = default, moments = default, origins = new(origin), thresholds = new(threshold);
         int j = 0;
         for (; j + Width <= scores.Length; j += Width)
         {
             Vector<double> score = new Vector<double>(scores[j..]) - origins;
             Vector<double> count = Vector.LessThan<double>(score, thresholds) & new Vector<double>(counts[j..]);
-            masses += count;
+            totals += count;
             moments += count * score;
         }
 
-        double mass = Vector.Sum(masses), moment = Vector.Sum(moments);
+        double total = Vector.Sum(totals), moment = Vector.Sum(moments);
         for (; j < scores.Length; j++)
         {
             if (scores[j] - origin < threshold)
             {
-                mass += counts[j];
+                total += counts[j];
                 moment += counts[j] * (scores[j] - origin);
             }
         }
 
-        return (mass, moment);
+        return (total, moment);
     }
 
     /// <summary>

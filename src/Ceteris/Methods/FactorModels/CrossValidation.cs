@@ -67,7 +67,7 @@ internal sealed class CrossValidation
     /// <summary>Each candidate's mean squared error; NaN for one that no fold can fit.</summary>
     public double[] Errors(int candidates, Func<int, Imputer> create)
     {
-        var sums = new (double Squares, double Mass)[Folds, candidates];
+        var sums = new (double Squares, double Weight)[Folds, candidates];
         _context.ForEach("cross-validation", Folds, () => fold =>
         {
             for (int k = 0; k < candidates; k++)
@@ -79,15 +79,16 @@ internal sealed class CrossValidation
         return [.. Enumerable.Range(0, candidates).Select(k => Pool(Enumerable.Range(0, Folds).Select(fold => sums[fold, k])))];
     }
 
-    public static double Pool(IEnumerable<(double Squares, double Mass)> scores) => scores.Sum(s => s.Squares) / scores.Sum(s => s.Mass);
+    public static double Pool(IEnumerable<(double Squares, double Weight)> scores) =>
+        scores.Sum(s => s.Squares) / scores.Sum(s => s.Weight);
 
     /// <summary>The weighted squared errors on a fold, of a model that was fitted without it, and their total weight.</summary>
     [MethodImpl(Kernels.Hot)]
-    public (double Squares, double Mass) Score(Imputer model, int fold)
+    public (double Squares, double Weight) Score(Imputer model, int fold)
     {
         Sample sample = _folds[fold];
         var gaps = new double[sample.Periods];
-        double squares = 0, mass = 0;
+        double squares = 0, total = 0;
         for (int unit = 0; unit < sample.Rows.Count; unit++)
         {
             model.Gaps(sample, unit, gaps);
@@ -97,11 +98,11 @@ internal sealed class CrossValidation
                 if (hidden[t] && !double.IsNaN(gaps[t]))
                 {
                     double weight = sample.Data.WeightOf(unit, t);
-                    (squares, mass) = (squares + (weight * gaps[t] * gaps[t]), mass + weight);
+                    (squares, total) = (squares + (weight * gaps[t] * gaps[t]), total + weight);
                 }
             }
         }
 
-        return (squares, mass);
+        return (squares, total);
     }
 }

@@ -74,7 +74,7 @@ internal sealed class FactorRefitter(EffectPlan plan, Sample sample, Imputer imp
     private double MeanHiddenGap(Imputer tester, bool[] hidden)
     {
         int focus = sample.Data.Panel.Content.FocusSubgroup;
-        double sum = 0, mass = 0;
+        double sum = 0, total = 0;
         for (int row = 0; row < sample.Rows.Count; row++)
         {
             (_, int role, double count, double share) = sample.Rows[row];
@@ -86,12 +86,12 @@ internal sealed class FactorRefitter(EffectPlan plan, Sample sample, Imputer imp
                     if (hidden[(role * _gaps.Length) + t] && !double.IsNaN(_gaps[t]))
                     {
                         double weight = count * share * sample.Data.WeightOf(role, t);
-                        (sum, mass) = (sum + (weight * _gaps[t]), mass + weight);
+                        (sum, total) = (sum + (weight * _gaps[t]), total + weight);
                     }
                 }
             }
         }
 
-        return sum / mass;
+        return sum / total;
     }
 }

@@ -44,7 +44,7 @@ internal static class FactorSeries
             panel.Outcomes(unit).CopyTo(outcomes.Row(unit));
         }
 
-        double mass = model.Layout.Units.Sum(unit => weights[unit]);
+        double total = model.Layout.Units.Sum(unit => weights[unit]);
         bool isFitted = false;
         return effect =>
         {
@@ -59,7 +59,7 @@ internal static class FactorSeries
             foreach (int unit in model.Layout.Units)
             {
                 imputer.Gaps(sample, unit, gaps);
-                Kernels.AddScaled(mean, weights[unit] / mass, gaps);
+                Kernels.AddScaled(mean, weights[unit] / total, gaps);
             }
 
             return periods.Any(t => double.IsNaN(mean[t])) ? throw Unidentified() : new SeriesGaps(mean, report.Converged);

@@ -29,7 +29,7 @@ internal static class PenaltyPath
         });
 
         List<double> lambdas = [], errors = [];
-        var scores = new (double Squares, double Mass)[models.Length];
+        var scores = new (double Squares, double Weight)[models.Length];
         int best = 0;
         while (errors.Count < Values && errors.Count <= best + Patience)
         {

@@ -19,7 +19,7 @@ internal sealed class TreatedCellWeights
     private readonly double[] _solved;
 
     // For each treated cell: its weight in the coefficient, and its weight in the regression.
-    private readonly List<(double Weight, double Mass)> _cells = [];
+    private readonly List<(double Weight, double Size)> _cells = [];
 
     [MethodImpl(Kernels.Hot)]
     public TreatedCellWeights(Panel panel, PanelRegression regression)
@@ -33,12 +33,12 @@ internal sealed class TreatedCellWeights
         {
             Of(unit, implied);
             double copies = panel.CopiesOf(unit);
-            ReadOnlySpan<double> masses = regression.Effects.WeightsOf(unit);
+            ReadOnlySpan<double> weights = regression.Effects.WeightsOf(unit);
             for (int t = 0; t < implied.Length; t++)
             {
-                if (masses[t] > 0 && panel.Statuses(unit)[t] == Status.On)
+                if (weights[t] > 0 && panel.Statuses(unit)[t] == Status.On)
                 {
-                    _cells.Add((implied[t], masses[t]));
+                    _cells.Add((implied[t], weights[t]));
                     count += copies;
                     (negative, NegativeSum) = implied[t] < -Zero * copies
                         ? (negative + copies, NegativeSum + implied[t])
@@ -73,9 +73,9 @@ internal sealed class TreatedCellWeights
 
     public Fields Details(double estimate)
     {
-        double total = _cells.Sum(cell => cell.Mass);
+        double total = _cells.Sum(cell => cell.Size);
         (double Share, double Ratio)[] cells =
-            [.. _cells.Select(cell => (Share: cell.Mass / total, Ratio: cell.Weight * total / cell.Mass)).OrderBy(cell => cell.Ratio)];
+            [.. _cells.Select(cell => (Share: cell.Size / total, Ratio: cell.Weight * total / cell.Size)).OrderBy(cell => cell.Ratio)];
         double spread = Math.Sqrt(cells.Sum(cell => cell.Share * Math.Pow(cell.Ratio - 1, 2)) * cells.Length / (cells.Length - 1));
 
         // As in the authors' package, cells of zero weight take no part in the second bound.
@@ -93,11 +93,11 @@ internal sealed class TreatedCellWeights
     /// <summary>Corollary 1(ii): the effects go to the cells of lowest weight, for as long as that lowers their spread.</summary>
     private static double OppositeSignNorm((double Share, double Ratio)[] ascending)
     {
-        double mass = 0, sum = 0, squares = 0, norm = double.NaN;
+        double totalWeight = 0, sum = 0, squares = 0, norm = double.NaN;
         foreach ((double share, double ratio) in ascending[..^1])
         {
-            (mass, sum, squares) = (mass + share, sum + (share * ratio), squares + (share * ratio * ratio));
-            norm = ratio < -sum / (1 - mass) ? Math.Sqrt(squares + (sum * sum / (1 - mass))) : norm;
+            (totalWeight, sum, squares) = (totalWeight + share, sum + (share * ratio), squares + (share * ratio * ratio));
+            norm = ratio < -sum / (1 - totalWeight) ? Math.Sqrt(squares + (sum * sum / (1 - totalWeight))) : norm;
         }
 
         return norm;

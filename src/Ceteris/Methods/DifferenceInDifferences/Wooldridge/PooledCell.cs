@@ -27,13 +27,13 @@ internal sealed class PooledCell
             rows.Read(unit, group.Period, regressors);
             double weight = rows.Panel.WeightOf(unit, group.Period),
                 index = rows.IndexOf(group.Cohort, group.Period, regressors, shared.Coefficients);
-            Mass += weight;
+            Weight += weight;
             gaps += weight * (rows.Panel.Outcomes(unit)[group.Period] - Glm.Mean(loss, index));
             Kernels.AddScaled(slopes, weight * Glm.Slope(loss, index), regressors);
         }
 
-        Effect = gaps / Mass;
-        EffectGradient = rows.Spread(group, [.. slopes.Select(slope => -slope / Mass)]);
+        Effect = gaps / Weight;
+        EffectGradient = rows.Spread(group, [.. slopes.Select(slope => -slope / Weight)]);
         CoefficientGradient = rows.Spread(group, [.. centre.Select(value => -value)]);
         IsIdentified = shared.NullSpace.Identifies(rows.Spread(group, rows.MeanOf([group])));
         bool finite = !own.HasSeparation && own.NullSpace.Identifies(centre) && shared.NullSpace.Identifies(CoefficientGradient);
@@ -44,7 +44,7 @@ internal sealed class PooledCell
 
     public CohortPeriod Group { get; }
 
-    public double Mass { get; }
+    public double Weight { get; }
 
     /// <summary>The mean outcome less the mean prediction without the cell's terms.</summary>
     public double Effect { get; }

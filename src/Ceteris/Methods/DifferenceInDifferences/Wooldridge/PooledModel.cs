@@ -69,7 +69,7 @@ internal sealed class PooledModel : InfluenceModel
         {
             _cellOf[cell.Group.Cohort, cell.Group.Period] = c;
             (Effects.Effects[c], Effects.Masses[c], Effects.Terms[c]) =
-                (cell.Effect, cell.Mass, _separated.Length > 0 ? double.NaN : cell.Coefficient);
+                (cell.Effect, cell.Weight, _separated.Length > 0 ? double.NaN : cell.Coefficient);
         }
     }
 
@@ -134,7 +134,7 @@ internal sealed class PooledModel : InfluenceModel
 
                     if (c != Shared)
                     {
-                        influence[c] += score / _cells[c].Mass;
+                        influence[c] += score / _cells[c].Weight;
                         influence[Layout.Cells.Count + c] += score * Kernels.Dot(x, _cells[c].CoefficientResponse);
                     }
                 }

@@ -175,13 +175,13 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
         _sides.Weights.Reshape(_rows.Count, sample.Periods);
         _values.Reshape(regressors + 1, sample.Periods);
         Array.Clear(part.Means);
-        double mass = 0;
+        double total = 0;
         for (int i = 0; i < _rows.Count; i++)
         {
             Span<double> weights = _sides.Weights.Row(i);
             sample.Weigh(_rows[i], weights);
             TensorPrimitives.Multiply(weights, sample.Rows[_rows[i]].Count, weights);
-            mass += Kernels.Sum(weights);
+            total += Kernels.Sum(weights);
             for (int v = 0; v <= regressors; v++)
             {
                 sample.Read(sample.Data.SweptCovariates, v, _rows[i], _values.Row(v));
@@ -189,7 +189,7 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
             }
         }
 
-        TensorPrimitives.Divide(part.Means, mass, part.Means);
+        TensorPrimitives.Divide(part.Means, total, part.Means);
     }
 
     /// <summary>Centres the variables, within each unit where its effect would absorb that, so that no level costs digits.</summary>
@@ -200,12 +200,12 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
         RowMatrix products = _sides.Products;
         products.Reshape(regressors + 1, regressors + 1);
         products.Clear();
-        double mass = 0;
+        double total = 0;
         for (int i = 0; i < _rows.Count; i++)
         {
             ReadOnlySpan<double> weights = _sides.Weights.Row(i);
             double own = Kernels.Sum(weights);
-            mass += own;
+            total += own;
             for (int v = 0; v <= regressors; v++)
             {
                 Span<double> values = _values.Row(v), weighted = _sides.Weighted[v].Row(i);
@@ -224,7 +224,7 @@ internal sealed class AlternatingFactors(int regressors, CancellationToken cance
             }
         }
 
-        _scale = products[regressors, regressors] > 0 ? Math.Sqrt(products[regressors, regressors] / mass) : 1;
+        _scale = products[regressors, regressors] > 0 ? Math.Sqrt(products[regressors, regressors] / total) : 1;
         TensorPrimitives.Divide(products.Row(regressors), _scale, products.Row(regressors));
         products[regressors, regressors] /= _scale;
         Span<double> outcomes = _sides.Weighted[regressors].Data.AsSpan(0, _rows.Count * _sides.Weights.Stride);

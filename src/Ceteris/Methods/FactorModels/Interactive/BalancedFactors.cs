@@ -20,7 +20,7 @@ internal sealed class BalancedFactors
     [MethodImpl(Kernels.Hot)]
     public bool Fit(Sample sample, CommonPart part)
     {
-        (int rows, double mass) = FitFeatures(sample, part);
+        (int rows, double total) = FitFeatures(sample, part);
         if (_features.Factor() < part.Known.Features.Length)
         {
             return false;
@@ -47,10 +47,10 @@ internal sealed class BalancedFactors
             }
         }
 
-        double size = Math.Abs(part.Means[^1]) * Math.Sqrt(mass * sample.Periods);
+        double size = Math.Abs(part.Means[^1]) * Math.Sqrt(total * sample.Periods);
         for (int j = 0; j < features.Length; j++)
         {
-            size += Math.Sqrt(mass * Kernels.Dot(part.Slopes(j), part.Slopes(j)));
+            size += Math.Sqrt(total * Kernels.Dot(part.Slopes(j), part.Slopes(j)));
         }
 
         _components.Finish(part.Rank, Rounding * size);
@@ -64,7 +64,7 @@ internal sealed class BalancedFactors
 
     /// <summary>Finds the mean outcome, and leaves the normal equations of each period's regression on the features.</summary>
     [MethodImpl(Kernels.Hot)]
-    private (int Rows, double Mass) FitFeatures(Sample sample, CommonPart part)
+    private (int Rows, double Weight) FitFeatures(Sample sample, CommonPart part)
     {
         double[][] features = part.Known.Features;
         _features.Matrix.Reshape(features.Length, features.Length);
@@ -76,7 +76,7 @@ internal sealed class BalancedFactors
             part.Slopes(j).Clear();
         }
 
-        (int rows, double mass, double sum) = (0, 0, 0);
+        (int rows, double total, double sum) = (0, 0, 0);
         for (int row = 0; row < sample.Rows.Count; row++)
         {
             if (!sample.IsFitted(row))
@@ -92,7 +92,7 @@ internal sealed class BalancedFactors
 
             (int unit, double weight) = (sample.Rows[row].Unit, WeightOf(sample, row));
             Kernels.Difference(sample.Outcomes(row), origin, series);
-            (mass, sum) = (mass + weight, sum + (weight * Kernels.Sum(series)));
+            (total, sum) = (total + weight, sum + (weight * Kernels.Sum(series)));
             for (int j = 0; j < features.Length; j++)
             {
                 totals[j] += weight * features[j][unit];
@@ -104,14 +104,14 @@ internal sealed class BalancedFactors
             }
         }
 
-        part.Means[^1] = origin[0] + (sum / (mass * sample.Periods));
+        part.Means[^1] = origin[0] + (sum / (total * sample.Periods));
         series.Fill(part.Means[^1] - origin[0]);
         for (int j = 0; j < features.Length; j++)
         {
             Kernels.AddScaled(part.Slopes(j), -totals[j], series);
         }
 
-        return (rows, mass);
+        return (rows, total);
     }
 
     [MethodImpl(Kernels.Hot)]

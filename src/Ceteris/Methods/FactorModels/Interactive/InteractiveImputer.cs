@@ -99,7 +99,7 @@ internal sealed class InteractiveImputer : Imputer
     {
         Survey(sample);
         var gaps = new double[sample.Periods];
-        double squares = 0, mass = 0;
+        double squares = 0, totalWeight = 0;
         foreach (int row in Enumerable.Range(0, sample.Rows.Count).Where(sample.IsTreated))
         {
             Gaps(sample, row, gaps);
@@ -108,12 +108,12 @@ internal sealed class InteractiveImputer : Imputer
                 if (_weights[t] > 0)
                 {
                     double left = 1 - Regression.Leverage(t), error = left > 1e-9 ? gaps[t] / left : double.NaN;
-                    (squares, mass) = (squares + (_weights[t] * error * error), mass + _weights[t]);
+                    (squares, totalWeight) = (squares + (_weights[t] * error * error), totalWeight + _weights[t]);
                 }
             }
         }
 
-        return squares / mass;
+        return squares / totalWeight;
     }
 
     public override void Gaps(Sample sample, int row, Span<double> gaps)

@@ -71,7 +71,7 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
     [MethodImpl(Kernels.Hot)]
     private static (double[] Mean, double Middle) TreatedMean(Sample sample, DenseCells cells)
     {
-        double[] sums = new double[cells.Periods], masses = new double[cells.Periods];
+        double[] sums = new double[cells.Periods], totals = new double[cells.Periods];
         var treated = new bool[cells.Periods];
         for (int row = 0; row < sample.Rows.Count; row++)
         {
@@ -79,13 +79,13 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
             for (int t = 0, cell = cells.LineOf(row) * cells.Periods; t < sums.Length && sample.IsTreated(row); t++, cell++)
             {
                 double weight = statuses[t] == Status.Off ? sample.Rows[row].Count * cells.Weights[cell] : 0;
-                (sums[t], masses[t]) = (sums[t] + (weight * cells.Outcomes[cell]), masses[t] + weight);
+                (sums[t], totals[t]) = (sums[t] + (weight * cells.Outcomes[cell]), totals[t] + weight);
                 treated[t] |= statuses[t] == Status.On;
             }
         }
 
-        bool someAreClear = masses.Where((mass, t) => mass > 0 && !treated[t]).Any();
-        double[] mean = [.. sums.Select((sum, t) => someAreClear && treated[t] ? double.NaN : sum / masses[t])];
+        bool someAreClear = totals.Where((total, t) => total > 0 && !treated[t]).Any();
+        double[] mean = [.. sums.Select((sum, t) => someAreClear && treated[t] ? double.NaN : sum / totals[t])];
         return (mean, (Array.IndexOf(treated, true) + Array.LastIndexOf(treated, true)) / 2.0);
     }
 

@@ -151,7 +151,7 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
         }
 
         var gaps = new double[sample.Periods];
-        double sum = 0, mass = 0;
+        double sum = 0, total = 0;
         for (int row = 0; sample.IsTreated(row); row++)
         {
             int role = sample.Rows[row].Role;
@@ -160,20 +160,20 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
             {
                 if (Panel.Statuses(role)[t] == Status.On && !double.IsNaN(gaps[t]))
                 {
-                    (sum, mass) = (sum + (whole.Data.WeightOf(role, t) * gaps[t]), mass + whole.Data.WeightOf(role, t));
+                    (sum, total) = (sum + (whole.Data.WeightOf(role, t) * gaps[t]), total + whole.Data.WeightOf(role, t));
                 }
             }
         }
 
-        return sum / mass;
+        return sum / total;
     }
 
     /// <summary>Samples of the controls, the first of which play treated units: as many as there are, but at most half.</summary>
     private (Sample Sample, TropImputer Model)[] PlaceboRuns()
     {
         int[] controls = [.. whole.Data.Controls], treated = [.. Panel.Clusters.UnitOrder.Where(whole.IsTreated)];
-        int players = Math.Min(treated.Length, controls.Length / 2);
-        if (players == 0)
+        int placebos = Math.Min(treated.Length, controls.Length / 2);
+        if (placebos == 0)
         {
             throw CannotTune($"there {(controls.Length == 1 ? "is" : "are")} only {Phrase.Whole(controls.Length)}");
         }
@@ -182,10 +182,10 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
         var runs = new (Sample, TropImputer)[estimator.TuningRuns ?? UsualRuns];
         for (int run = 0; run < runs.Length; run++)
         {
-            random.Shuffle(controls.AsSpan(), players);
-            random.Shuffle(treated.AsSpan(), players);
+            random.Shuffle(controls.AsSpan(), placebos);
+            random.Shuffle(treated.AsSpan(), placebos);
             var sample = new Sample(whole.Data);
-            sample.Rows.AddRange(controls.Select((unit, k) => new SampleRow(unit, k < players ? treated[k] : unit)));
+            sample.Rows.AddRange(controls.Select((unit, k) => new SampleRow(unit, k < placebos ? treated[k] : unit)));
             runs[run] = (sample, new TropImputer(_scale, context.Cancellation) { Precision = Rough });
         }
 
