@@ -109,7 +109,16 @@ internal sealed class InteractiveFindings
     private static IEnumerable<double[]> ColumnsOf(RowMatrix matrix) =>
         Enumerable.Range(0, matrix.Columns).Select(k => Enumerable.Range(0, matrix.Rows).Select(row => matrix[row, k]).ToArray());
 
-    private static double Combination(double[][] columns, double[] slopes, int unit) => slopes.Select((b, j) => b * columns[j][unit]).Sum();
+    private static double Combination(double[][] columns, double[] slopes, int unit)
+    {
+        double sum = 0;
+        for (int j = 0; j < columns.Length; j++)
+        {
+            sum += slopes[j] * columns[j][unit];
+        }
+
+        return sum;
+    }
 
     /// <summary>Bai's normalisation: the fitted units' loadings are uncorrelated, and the first factor explains the most.</summary>
     private void RotateToPrincipalAxes(RowMatrix basis, RowMatrix loadings)

@@ -106,14 +106,16 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
             Kernels.TransposeInto(_equations, _points, first);
         }
 
-        // Only a perfect fit of the unit weights earns a warning.
-        return Run(penalties, Periods, new SimplexProblem
+        SolverReport report = Run(penalties, Periods, new SimplexProblem
         {
             Points = _points,
             Ridge = penalties.Time * penalties.Time * sample.TotalCount,
             StartWeights = whole?.TimeWeights,
             Cancellation = cancellation,
-        }, equations: sample.TotalCount) with { PerfectFit = false };
+        }, equations: sample.TotalCount);
+
+        // Only a perfect fit of the unit weights earns a warning.
+        return report with { PerfectFit = false };
     }
 
     private SolverReport Run(Penalties penalties, Span<double> weights, in SimplexProblem problem, double equations)
