@@ -81,7 +81,7 @@ internal static class DesignCommand
         return units?.Except(log.Units).Concat(log.Units.Except(units)).FirstOrDefault() is not { } odd
             ? design.Continue(log, cancellation)
             : throw new DesignException(
-                "log-not-from-design",
+                Codes.LogNotFromDesign,
                 $"The log must hold the design's units, but only one of the two has {Phrase.Quote(odd)}. Correct either.")
             { Unit = odd };
     }

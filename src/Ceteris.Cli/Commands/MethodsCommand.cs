@@ -10,7 +10,8 @@ internal static class MethodsCommand
     public static Verb Create(Func<Verb> root)
     {
         var output = new OutputFlags();
-        var verb = new Verb("methods", "List the methods. As JSON, describe them and every option.", "ceteris methods --format json")
+        var verb =
+            new Verb("methods", "List the methods. As JSON, describe them, every option and every code.", "ceteris methods --format json")
         {
             Run = call =>
             {
@@ -45,5 +46,6 @@ internal static class MethodsCommand
                            ["summary"] = verb.Description,
                            ["options"] = CatalogDocument.Of(verb.Described.Values.Select(entry => entry.Option)),
                        },
+        ["codes"] = Codes.All.Select(entry => new Fields { ["code"] = entry.Code, ["meaning"] = entry.Meaning }),
     };
 }

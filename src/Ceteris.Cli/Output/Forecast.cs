@@ -32,7 +32,7 @@ internal sealed class Forecast(TimeProvider clock)
             ? Phrase.Count((int)Math.Round(minutes), "minute")
             : Phrase.Count((int)Math.Round(minutes / 60), "hour");
         return Note.Warning(
-            "long-run",
+            Codes.LongRun,
             $"At this pace the {Phrase.Whole(now.Total)} steps of '{now.Stage}' will take about {left} more. Ctrl-C stops the run.");
     }
 }

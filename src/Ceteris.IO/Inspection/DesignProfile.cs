@@ -33,7 +33,7 @@ internal sealed class DesignProfile
 
     public int Controls => _panel.UnitCount - _panel.Treated.Length;
 
-    public bool HasDuplicates => _panel.Notes.Any(note => note.Code == "duplicate-cell");
+    public bool HasDuplicates => _panel.Notes.Any(note => note.Code == Codes.DuplicateCell);
 
     /// <summary>The number of rows that the panel was made from.</summary>
     public long Rows { get; init; }
@@ -105,14 +105,14 @@ internal sealed class DesignProfile
         if (_panel.Treated.Count(unit => _panel.FirstTreated[unit] == 0) is var always and > 0)
         {
             yield return Note.Warning(
-                "always-treated",
+                Codes.AlwaysTreated,
                 $"{Phrase.Count(always, "unit is", "units are")} treated from the first period. Most methods drop such units.");
         }
 
         if (_panel.Starts.FirstOrDefault(start => start > 0) is var before and > 0 and < FewPrePeriods)
         {
             yield return Note.Warning(
-                "few-pre-periods",
+                Codes.FewPrePeriods,
                 $"The cohort of {_panel.PeriodName(before)} has {Phrase.Count(before, "period")} before treatment. " +
                 $"With fewer than {FewPrePeriods}, weights and factors may fit noise (Xu 2017).");
         }
@@ -120,14 +120,14 @@ internal sealed class DesignProfile
         if (Controls == 0)
         {
             yield return Note.Warning(
-                "no-control", "Every unit is treated at some time, so a method must compare with those not yet treated.");
+                Codes.NoControl, "Every unit is treated at some time, so a method must compare with those not yet treated.");
             yield break;
         }
 
         if (Controls < FewControls)
         {
             yield return Note.Info(
-                "few-controls",
+                Codes.FewControls,
                 $"{Phrase.Count(Controls, "unit is", "units are")} never treated. With fewer than {FewControls}, " +
                 "factor models can be biased (Xu 2017).");
         }
@@ -135,7 +135,7 @@ internal sealed class DesignProfile
         if (_panel.Treated.Length > Math.Sqrt(Controls))
         {
             yield return Note.Info(
-                "many-treated-units",
+                Codes.ManyTreatedUnits,
                 $"The {Phrase.Count(_panel.Treated.Length, "treated unit")} are more than the square " +
                 $"root of the {Phrase.Count(Controls, "control")}. " +
                 "SDID's theory is for fewer, so compare it with another method.");

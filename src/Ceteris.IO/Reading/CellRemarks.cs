@@ -32,16 +32,17 @@ internal sealed class CellRemarks(RowSource rows)
         return kind.Key switch
         {
             Kind.NotAvailable => Note.Warning(
-                "error-cells",
+                Codes.ErrorCells,
                 $"A spreadsheet's error stands in {cells}, first {example}. As a value it is missing, and as a start it means never. " +
                 "If a look-up failed there, correct it."),
-            Kind.Error => Note.Warning("error-text", $"A spreadsheet's error was read as a name in {cells}, first {example}. Correct it."),
+            Kind.Error =>
+                Note.Warning(Codes.ErrorText, $"A spreadsheet's error was read as a name in {cells}, first {example}. Correct it."),
             Kind.Dashes => Note.Warning(
-                "dashes-missing", $"Two dashes were read as missing in {cells}, first {example}. If they mean zero, write 0."),
+                Codes.DashesMissing, $"Two dashes were read as missing in {cells}, first {example}. If they mean zero, write 0."),
             Kind.Flagged => Note.Warning(
-                "flags-ignored", $"The value was read without its flag in {cells}, first {example}. Check what the flags say of it."),
+                Codes.FlagsIgnored, $"The value was read without its flag in {cells}, first {example}. Check what the flags say of it."),
             _ => Note.Warning(
-                "merged-numbers", $"A number in merged cells was taken again for each row that they span, in {cells}, first {example}."),
+                Codes.MergedNumbers, $"A number in merged cells was taken again for each row that they span, in {cells}, first {example}."),
         };
     });
 

@@ -93,7 +93,7 @@ internal sealed class CsvRows : FileRows
 
     /// <summary>If every row starts with #, as order numbers do, none was meant as a comment.</summary>
     private Note? HashedRows => _hashedRows == 0 || _hashedRows == _rows ? null : Note.Info(
-        "hash-rows-read",
+        Codes.HashRowsRead,
         $"Read {Phrase.Count(_hashedRows, "row")} with # at the start like the others, from line {_firstHashed}. To leave one out, " +
         $"delete it or give {Opt.Exclude}.");
 
@@ -152,14 +152,14 @@ internal sealed class CsvRows : FileRows
         if (sample.LineOfStrayZero is { } line)
         {
             throw new PanelDataException(
-                "malformed-file", $"Line {line} has a byte of zero (NUL), which is no text. Remove it, or save the file again.")
+                Codes.MalformedFile, $"Line {line} has a byte of zero (NUL), which is no text. Remove it, or save the file again.")
             { Line = line };
         }
 
         if (sample.IsBinary)
         {
             throw new PanelDataException(
-                "unknown-format",
+                Codes.UnknownFormat,
                 "The file is not text, Excel, Parquet, Arrow or Stata. Save it as one of those or, if it is text, " +
                 $"name its encoding with {Opt.Encoding}.");
         }
@@ -262,7 +262,7 @@ internal sealed class CsvRows : FileRows
     {
         Account.Add(LineUse.Header, _line);
         _joined ??= Note.Warning(
-            "header-repeated",
+            Codes.HeaderRepeated,
             $"The column names come again on line {_line}, as in files that were joined. The rows before and after them were read as " +
             "one table. If they are different tables, save each in a file of its own.");
     }
@@ -276,21 +276,21 @@ internal sealed class CsvRows : FileRows
         if (_delimiter != ' ' && _width > 1 && record.Count(_delimiter) >= (breaks + 1) * (_width - 1))
         {
             _swallowed ??= Note.Warning(
-                "rows-within-quotes",
+                Codes.RowsWithinQuotes,
                 $"Lines {_line} to {_nextLine - 1} were read as one row, because a quoted value spans them, though they have the " +
                 "fields of a row each. If they are rows, remove the stray quotes.");
         }
     }
 
     private PanelDataException Unsplit(char mark) => new(
-        "unknown-column",
+        Codes.UnknownColumn,
         mark == _delimiter
             ? "The column names stand within one pair of quotes, as when a spreadsheet saves rows that it has not split. Use the " +
                 "original file, or remove the quotes around each line."
             : $"The column names were read as one, with {Phrase.Quote($"{mark}")} between them. Give that mark with {Opt.Delimiter}.");
 
     private PanelDataException Ragged(TableLine row) => new(
-        "ragged-row",
+        Codes.RaggedRow,
         $"Line {row.Number} has {Phrase.Count(row.Fields.Length, "field")}, but there are {Phrase.Count(_width, "column name")}. " +
         (row.Fields.Length > _width ? "Put quotes around a value that holds the delimiter" : "Complete or remove the line") +
         $", or give {Opt.Delimiter} if that is not the {DelimiterName}." +
@@ -302,6 +302,6 @@ internal sealed class CsvRows : FileRows
     {
         DecoderFallbackException => _decoding.Undecodable(cause),
         CsvRecordTooLargeException => FileLimits.RowTooLong(_nextLine, CloseQuotes, cause),
-        _ => new("malformed-file", $"The file is not valid CSV from line {_nextLine}. {CloseQuotes}", cause) { Line = _nextLine },
+        _ => new(Codes.MalformedFile, $"The file is not valid CSV from line {_nextLine}. {CloseQuotes}", cause) { Line = _nextLine },
     };
 }

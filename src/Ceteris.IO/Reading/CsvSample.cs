@@ -163,7 +163,7 @@ internal sealed class CsvSample : TextReader
         {
             return Take(text, delimiter, aligned, TableHead.Depth, reader => reader.RowFieldCount);
         }
-        catch (PanelDataException error) when (error.Code == "too-many-columns")
+        catch (PanelDataException error) when (error.Code == Codes.TooManyColumns)
         {
             // The mark may only be common within a long value. If no other does better, the reader of the whole text will refuse.
             return [];

@@ -52,7 +52,7 @@ internal sealed class FileFormats
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             string why = File.Exists(path) ? error.Message.TrimEnd('.') : "there is no such file";
-            throw new PanelDataException("unreadable-file", $"Cannot read {Phrase.Quote(path)}: {why}. Check the path.", error);
+            throw new PanelDataException(Codes.UnreadableFile, $"Cannot read {Phrase.Quote(path)}: {why}. Check the path.", error);
         }
     }
 
@@ -150,7 +150,8 @@ internal sealed class FileFormats
         if (chosen)
         {
             rows.PackingNotes.Add(Note.Info(
-                "sheet-chosen", $"Read {Phrase.Quote(entry.FullName)} from the zip archive. Name another of its files with {Opt.Sheet}."));
+                Codes.SheetChosen,
+                $"Read {Phrase.Quote(entry.FullName)} from the zip archive. Name another of its files with {Opt.Sheet}."));
         }
 
         return rows;
@@ -165,7 +166,7 @@ internal sealed class FileFormats
     private FileRows Unpacked(Stream content, string packing, object value)
     {
         FileRows rows = Within(content, inner => ++_layers <= MostLayers ? Open(inner) : throw new PanelDataException(
-            "unknown-format", $"The file is packed more than {MostLayers} times over. Unpack it, and give the table inside."));
+            Codes.UnknownFormat, $"The file is packed more than {MostLayers} times over. Unpack it, and give the table inside."));
         rows.Packing[packing] = value;
         return rows;
     }

@@ -22,7 +22,7 @@ internal static class FileLimits
         if (expanded > Math.Max(AlwaysAllowed, compressed * MostExpansion))
         {
             throw new PanelDataException(
-                "file-too-large",
+                Codes.FileTooLarge,
                 $"A compressed file may expand to {AlwaysAllowed >> 20} MB or to {MostExpansion} times its size, but " +
                 $"{Phrase.Count(compressed, "byte")} of this one expand to more. If that is as it should be, save it as plain CSV.");
         }
@@ -33,13 +33,13 @@ internal static class FileLimits
         if (columns > MostColumns)
         {
             throw new PanelDataException(
-                "too-many-columns",
+                Codes.TooManyColumns,
                 $"A table may have {Phrase.Count(MostColumns, "column")}, but this one has more. " +
                 "Save it with a row for each unit and period, and only the columns that you need.");
         }
     }
 
     public static PanelDataException RowTooLong(long line, string advice, Exception? cause = null) => new(
-        "row-too-long", $"A row may have {Phrase.Count(LongestRow, "character")}, but the one on line {line} has more. {advice}", cause)
+        Codes.RowTooLong, $"A row may have {Phrase.Count(LongestRow, "character")}, but the one on line {line} has more. {advice}", cause)
     { Line = line };
 }

@@ -26,10 +26,10 @@ internal abstract class FileRows : RowSource, IDisposable
     protected abstract IEnumerable<Note> ContentNotes { get; }
 
     public static PanelDataException Empty() =>
-        new("empty-panel", "The file is empty. Give it column names, and a row for each unit and period.");
+        new(Codes.EmptyPanel, "The file is empty. Give it column names, and a row for each unit and period.");
 
     public static PanelDataException Damaged(string format, string why, Exception? cause = null) => new(
-        "malformed-file", $"The {format} file is damaged or cut short: {why.TrimEnd('.')}. Save or download it again.", cause);
+        Codes.MalformedFile, $"The {format} file is damaged or cut short: {why.TrimEnd('.')}. Save or download it again.", cause);
 
     /// <summary>Runs a decoder, which may answer a damaged file with an exception of any type.</summary>
     public static T Guard<T>(string format, Func<T> read)
@@ -71,7 +71,7 @@ internal abstract class FileRows : RowSource, IDisposable
     protected static bool IsFromDecoder(Exception error) => error is not (CeterisException or OperationCanceledException);
 
     protected static PanelDataException Undecodable(string format, Exception cause) => new(
-        "malformed-file",
+        Codes.MalformedFile,
         $"The {format} file is damaged, cut short, or stored in a way that cannot be read " +
         $"({(cause is OutOfMemoryException ? "it asks for more memory than there is" : cause.Message.TrimEnd('.'))}). " +
         "Download it again, or save it as CSV.",

@@ -97,7 +97,7 @@ internal static partial class ForeignFormats
     private static bool HasAt(ReadOnlySpan<byte> head, int at, ReadOnlySpan<byte> mark) => head.Length > at && head[at..].StartsWith(mark);
 
     private static PanelDataException Refusal(string name, string way) =>
-        new("unknown-format", $"The file is {name}, which Ceteris does not read. {way}");
+        new(Codes.UnknownFormat, $"The file is {name}, which Ceteris does not read. {way}");
 
     [GeneratedRegex(
         @"\A(<(\?xml|!--)[^>]*>\s*)*<(!doctype html|html|head|body|table|meta|div|style)[\s>]|\AMIME-Version:", RegexOptions.IgnoreCase)]

@@ -15,7 +15,7 @@ internal sealed class HeldStream : ForwardStream
         {
             cancellation.ThrowIfCancellationRequested();
             _blocks.Add(Length <= FileLimits.MostHeld ? new byte[BlockSize] : throw new PanelDataException(
-                "file-too-large",
+                Codes.FileTooLarge,
                 $"A binary file from a pipe, gzip or zip may have {Phrase.Count(FileLimits.MostHeld, "byte")}, but this one has more. " +
                 "Save it unpacked, and give its path."));
             count = stream.ReadAtLeast(_blocks[^1], BlockSize, throwOnEndOfStream: false);

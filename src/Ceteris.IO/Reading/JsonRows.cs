@@ -119,7 +119,7 @@ internal sealed partial class JsonRows : FileRows
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             throw new PanelDataException(
-                "malformed-file",
+                Codes.MalformedFile,
                 $"JSON Lines has one whole object on each line, but line {_line} is {Phrase.Quote(text)}. Complete or remove the line.",
                 error)
             { Line = _line };
@@ -147,7 +147,7 @@ internal sealed partial class JsonRows : FileRows
         bool known = _fields.TryGetValue(key, out (long Line, string Text) last);
         if (known && last.Line == _line)
         {
-            throw new PanelDataException("duplicate-column", $"Line {_line} has the key {Phrase.Quote(key)} twice. Remove one of them.")
+            throw new PanelDataException(Codes.DuplicateColumn, $"Line {_line} has the key {Phrase.Quote(key)} twice. Remove one of them.")
             {
                 Column = key,
                 Line = _line,
@@ -162,7 +162,7 @@ internal sealed partial class JsonRows : FileRows
         else if (text.Length > 0)
         {
             _lateKey ??= Note.Warning(
-                "keys-ignored",
+                Codes.KeysIgnored,
                 $"The columns are the keys of the first lines. Keys that come later are left out, such as {Phrase.Quote(key)} on " +
                 $"line {_line}. To use one, add it to the first line.");
         }

@@ -76,13 +76,13 @@ internal sealed class TableFoot(LineAccount account, int namedWidth)
     {
         if (_firstTotal is { } total)
         {
-            _notes.Add(Note.Info("total-rows-skipped", $"Passed over {Phrase.Count(_totals, account.Noun)} of totals, {From(total)}."));
+            _notes.Add(Note.Info(Codes.TotalRowsSkipped, $"Passed over {Phrase.Count(_totals, account.Noun)} of totals, {From(total)}."));
         }
 
         if (_firstComment is { } comment)
         {
             _notes.Add(Note.Warning(
-                "comments-skipped",
+                Codes.CommentsSkipped,
                 $"Passed over {Phrase.Count(account[LineUse.Comment], account.Noun)} within the table with # at the start and no other " +
                 $"field, {From(comment)}."));
         }
@@ -92,8 +92,9 @@ internal sealed class TableFoot(LineAccount account, int namedWidth)
             account.Add(LineUse.BelowTable, first.Number, _held.Count);
             string message = $"Passed over {Phrase.Count(_held.Count, account.Noun)} below the table, {From(first)}.";
             _notes.Add(first.FollowsBlank && !_held.Any(HasFigures)
-                ? Note.Info("footer-skipped", message)
-                : Note.Warning("footer-skipped", $"{message} Check that no row of the table is among them, and that the file is whole."));
+                ? Note.Info(Codes.FooterSkipped, message)
+                : Note.Warning(
+                    Codes.FooterSkipped, $"{message} Check that no row of the table is among them, and that the file is whole."));
         }
 
         (_firstTotal, _firstComment) = (null, null);

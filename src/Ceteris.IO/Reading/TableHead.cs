@@ -74,7 +74,7 @@ internal sealed class TableHead
             if (TitleRows > 0)
             {
                 yield return Note.Info(
-                    "title-skipped",
+                    Codes.TitleSkipped,
                     $"Passed over {Phrase.Count(TitleRows, "row")} above the column names, from " +
                     $"{Phrase.Quote(_records[0].First(text => text.Length > 0))}.");
             }
@@ -82,13 +82,13 @@ internal sealed class TableHead
             if (HeaderRows > (_endsInRule ? 2 : 1))
             {
                 yield return Note.Info(
-                    "header-rows-joined", $"The column names take {HeaderRows} rows, and were read as: {Phrase.List(Columns)}.");
+                    Codes.HeaderRowsJoined, $"The column names take {HeaderRows} rows, and were read as: {Phrase.List(Columns)}.");
             }
 
             if (_hasRowNames)
             {
                 yield return Note.Info(
-                    "row-names-assumed",
+                    Codes.RowNamesAssumed,
                     "Each row has one more field than there are column names, so its first was taken for a row name, as R writes them, " +
                     $"and {Phrase.Quote(Columns[1])} starts with {Phrase.Quote(_records[TitleRows + HeaderRows][1])}. If that is wrong, " +
                     "add the name that is absent, or put quotes around values that hold the delimiter.");

@@ -41,7 +41,8 @@ internal sealed class TextDecoding
 
     public IEnumerable<Note> Notes => !_western.WasUsed ? [] :
     [
-        Note.Warning("encoding-guessed", $"The text is not UTF-8, and was read as Windows-1252. If names look wrong, give {Opt.Encoding}."),
+        Note.Warning(
+            Codes.EncodingGuessed, $"The text is not UTF-8, and was read as Windows-1252. If names look wrong, give {Opt.Encoding}."),
     ];
 
     /// <summary>Reads a stream, and leaves it open.</summary>
@@ -52,7 +53,8 @@ internal sealed class TextDecoding
         Encoding.GetEncoding(Encoding.CodePage, EncoderFallback.ReplacementFallback, DecoderFallback.ReplacementFallback).GetString(head);
 
     public PanelDataException Undecodable(Exception cause) => new(
-        "wrong-encoding", $"The text is not valid {Encoding.WebName}. Name its encoding with {Opt.Encoding}, such as windows-1252.", cause);
+        Codes.WrongEncoding,
+        $"The text is not valid {Encoding.WebName}. Name its encoding with {Opt.Encoding}, such as windows-1252.", cause);
 
     private static bool Names(string name, string encoding) => Named(name).WebName == encoding;
 

@@ -75,7 +75,7 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
         if (NumberText.TryRead(text, mark == '.' ? ',' : '.', out _, out _))
         {
             throw Refusal(
-                "mixed-numbers", column, text,
+                Codes.MixedNumbers, column, text,
                 $"but {(given is null ? "its earlier rows were read with" : $"{Opt.Decimal} gives")} a decimal {Word(mark)}. " +
                 $"Correct it, or give the right mark with {Opt.Decimal}.");
         }
@@ -121,14 +121,14 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
             (not ';', []) when hasPoint => '.',
             (',', _) when hasPoint => '.',
             _ => throw Refusal(
-                "ambiguous-number", column, text,
+                Codes.AmbiguousNumber, column, text,
                 $"and nothing shows whether its {Word(hasPoint ? '.' : ',')} marks decimals or thousands. " +
                 $"Give the decimal mark with {Opt.Decimal:point} or {Opt.Decimal:comma}."),
         };
         if (text.Contains(mark) && WholeAmongThousands(Values(column), mark) is { } whole)
         {
             throw Refusal(
-                "ambiguous-number", column, text,
+                Codes.AmbiguousNumber, column, text,
                 $"and also {Phrase.Quote(whole)}, so its {Word(mark)} may well mark thousands. If it does, give {Opt.Decimal} " +
                 $"{Word(mark == '.' ? ',' : '.')}; if it marks decimals, give {Opt.Decimal.Is(Word(mark))}.");
         }
@@ -136,8 +136,8 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
         if (!hasPoint || mark != '.' || (delimiter != ',' && _marksShown.Length == 0) || _marksShown.Contains(','))
         {
             NumberText.TryRead(text, mark, out double value, out _);
-            _notes.TryAdd("decimal-guessed", Note.Warning(
-                "decimal-guessed",
+            _notes.TryAdd(Codes.DecimalGuessed, Note.Warning(
+                Codes.DecimalGuessed,
                 $"In column {Phrase.Quote(rows.SourceName(column))}, {Phrase.Quote(text)} was read as {Phrase.Exact(value)}. " +
                 $"If that is wrong, give {Opt.Decimal.Is(Word(mark == '.' ? ',' : '.'))}."));
         }
@@ -157,15 +157,15 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
         if (kept != Open && (symbol == '%' || kept == '%' || (symbol != Bare && kept != Bare)))
         {
             throw Refusal(
-                "mixed-numbers", column, text,
+                Codes.MixedNumbers, column, text,
                 $"but its earlier rows have {(kept == Bare ? "no such sign" : $"the sign {kept}")}. Put all of them in the same unit.");
         }
 
         _symbols[column] = kept == Open || symbol != Bare ? symbol : kept;
         if (symbol == '%')
         {
-            _notes.TryAdd("percent-points", Note.Info(
-                "percent-points", $"Percentages are read as they show: {Phrase.Quote(text)} is {Phrase.Exact(value)}."));
+            _notes.TryAdd(Codes.PercentPoints, Note.Info(
+                Codes.PercentPoints, $"Percentages are read as they show: {Phrase.Quote(text)} is {Phrase.Exact(value)}."));
         }
     }
 

@@ -12,7 +12,7 @@ internal abstract class TypedRows(string format) : FileRows
     private readonly char[] _digits = new char[20];
 
     public static PanelDataException Unsupported(string column, string format) => new(
-        "unsupported-column",
+        Codes.UnsupportedColumn,
         $"Column {Phrase.Quote(column)} is of a type that {format} has and that is not text, a number or a date. " +
         "Convert it, or name another.")
     { Column = column };
@@ -35,7 +35,7 @@ internal abstract class TypedRows(string format) : FileRows
         {
             return Text(column);
         }
-        catch (PanelDataException error) when (error.Code == "unsupported-column")
+        catch (PanelDataException error) when (error.Code == Codes.UnsupportedColumn)
         {
             return "";
         }

@@ -32,13 +32,13 @@ internal sealed partial class ZipFiles(Stream stream) : IDisposable
             [var only] => only,
             _ when name is null && Visible.Where(entry => !Document().IsMatch(entry.Name)).ToArray() is [var table] => table,
             _ when name is null => throw new PanelDataException(
-                "ambiguous-sheet",
+                Codes.AmbiguousSheet,
                 $"The zip archive holds {Phrase.Count(Visible.Length, "file")}: {all}. Name the table with {Opt.Sheet} or, if they are " +
                 "Parquet files of one table, unpack them and give the folder."),
             _ => Visible.FirstOrDefault(entry => Names.Match(entry.FullName, name))
                 ?? (Visible.Where(entry => Names.Match(entry.Name, name)).ToArray() is [var named] ? named : null)
                 ?? throw new PanelDataException(
-                    "unknown-sheet", $"{Opt.Sheet} names {Phrase.Quote(name)}, but the files in the zip archive are: {all}."),
+                    Codes.UnknownSheet, $"{Opt.Sheet} names {Phrase.Quote(name)}, but the files in the zip archive are: {all}."),
         };
     }
 
@@ -46,7 +46,7 @@ internal sealed partial class ZipFiles(Stream stream) : IDisposable
     {
         FileLimits.CheckExpansion(stream.Length, entry.Length);
         return entry.IsEncrypted
-            ? throw new PanelDataException("unreadable-file", "The zip archive has a password. Unpack it, and give the file inside.")
+            ? throw new PanelDataException(Codes.UnreadableFile, "The zip archive has a password. Unpack it, and give the file inside.")
             : new Checked(FileRows.Guard(Format, entry.Open), entry);
     }
 

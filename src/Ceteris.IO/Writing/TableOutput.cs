@@ -15,7 +15,7 @@ internal static class TableOutput
         switch (format)
         {
             case TableFormat.Csv:
-                TableCsv.Write(warnings.Any(note => note.Code == "not-converged") ? MarkedNotConverged(table) : table, writer);
+                TableCsv.Write(warnings.Any(note => note.Code == Codes.NotConverged) ? MarkedNotConverged(table) : table, writer);
                 break;
             case TableFormat.Markdown:
                 TableMarkup.WriteMarkdown(table, remarks, writer);

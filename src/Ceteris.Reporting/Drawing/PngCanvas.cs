@@ -55,7 +55,7 @@ internal sealed class PngCanvas : SkiaRenderContext, IRenderContext
         string.IsNullOrEmpty(text) ? OxySize.Empty : MeasureText(Lettering.Unguarded(text), FamilyFor(text), fontSize, fontWeight);
 
     private static DesignException Unavailable(string reason) => new(
-        "png-unavailable",
+        Codes.PngUnavailable,
         $"A PNG cannot be drawn, because {reason}. Install fontconfig and a font (on Debian, libfontconfig1 and fonts-dejavu-core), " +
         $"or use {Opt.AsSvg}.");
 

@@ -52,7 +52,7 @@ internal static class MethodsText
         ];
         return !estimate.Details.ContainsKey("overlap") ? ""
             : $" It assumes that treatment is unconfounded given {string.Join(" and ", given.OfType<string>())}." +
-              string.Concat(estimate.Notes.Where(note => note.Code == "trimmed").Select(note => " " + note.Text));
+              string.Concat(estimate.Notes.Where(note => note.Code == Codes.Trimmed).Select(note => " " + note.Text));
     }
 
     private static string Subgroups(Panel panel)
@@ -90,7 +90,7 @@ internal static class MethodsText
             InferenceMethod.Bootstrap => $"{count} bootstrap draws of {noun}s",
             InferenceMethod.Placebo =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
-            InferenceMethod.Calibrated when estimate.Notes.Any(note => note.Code == "placebo-impossible") =>
+            InferenceMethod.Calibrated when estimate.Notes.Any(note => note.Code == Codes.PlaceboImpossible) =>
                 $"the spread between {noun}s, with a correction for their small number",
             InferenceMethod.Calibrated =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, scaled to the noise and the fit of the treated " +

@@ -10,7 +10,7 @@ namespace Ceteris.Checks;
 /// </summary>
 internal static class Bracketing
 {
-    private const string Code = "bracketing", Conditions = "The bracketing conditions of Ding and Li (2019)";
+    private const string Conditions = "The bracketing conditions of Ding and Li (2019)";
 
     // The one-sided Kolmogorov-Smirnov test at 5%: the root of -ln(0.05) / 2.
     private const double Critical = 1.2239;
@@ -23,9 +23,9 @@ internal static class Bracketing
             Panel panel = lagged.Panel.Source;
             yield return panel is { Design: PanelDesign.Block, Content.Covariates: [] } && lagged.Details["lags"] is 1
                 && lagged.Options["estimand"] is "att" && lagged.Options["trim"] is 0.0
-                ? Note.Info(Code, Judge(panel, lagged.Att.Value))
+                ? Note.Info(Codes.Bracketing, Judge(panel, lagged.Att.Value))
                 : Note.Info(
-                    Code,
+                    Codes.Bracketing,
                     $"{Conditions} were not checked: they are for the effect on the treated with one start, one lag, no covariates and " +
                     "no trimming.");
         }

@@ -98,7 +98,7 @@ public sealed class Comparison
         }
 
         return estimates.Count > 0 ? new Comparison(panel, options, estimates, skipped) : throw new DesignException(
-            "no-method-ran",
+            Codes.NoMethodRan,
             $"No method could run.{string.Concat(skipped.Select(skip => $"\n{skip.Method}: {skip.Text.Replace('\n', ' ')}"))}");
     }
 

@@ -41,14 +41,14 @@ internal static class ComparisonText
         if (averages.Length > 1)
         {
             yield return Note.Warning(
-                "different-averages",
+                Codes.DifferentAverages,
                 "The methods estimate different averages, so they can differ although none is wrong. " +
                 string.Join(' ', averages.Select(average => $"For {string.Join(", ", average)} it is {average.Key}.")));
         }
 
         if (skipped.Count > 0)
         {
-            yield return Note.Warning("methods-skipped", string.Join(' ', skipped.Select(NotRun)));
+            yield return Note.Warning(Codes.MethodsSkipped, string.Join(' ', skipped.Select(NotRun)));
         }
     }
 

@@ -19,7 +19,7 @@ internal static class FitCheck
 
         double rmse = RootMeanSquare(before.Select(point => (point.Effect.Value, point.Units)));
         EventEffect widest = before.MaxBy(point => Math.Abs(point.Effect.Value))!;
-        bool overfitted = estimate.Notes.Any(note => note.Code == "perfect-fit");
+        bool overfitted = estimate.Notes.Any(note => note.Code == Codes.PerfectFit);
         bool poor = rmse > (MostShare * Math.Abs(estimate.Att.Value)) + Wording.Rounding(estimate);
         string reading = overfitted ? "The controls can fit those periods exactly, so a close fit is no evidence of a good match."
             : poor ? "That is over a quarter, so errors of fit could make up much of the estimate."

@@ -67,7 +67,7 @@ internal static class PlaceboCheck
 
         // The ratio of Abadie, Diamond and Hainmueller (2010) means nothing where the fit before treatment is exact.
         bool hasRatio = treated.Before > rounding && double.IsFinite(treated.Ratio)
-            && run.Estimate.Notes.All(note => note.Code != "perfect-fit");
+            && run.Estimate.Notes.All(note => note.Code != Codes.PerfectFit);
         int? ratioRank = hasRatio ? 1 + placebos.Count(placebo => placebo.Ratio >= treated.Ratio) : null;
         bool concern = placebos.Length < FewestPlacebos ? larger > 0 : share > MostShare;
         string reading = concern ? "so the estimate does not stand out from them"

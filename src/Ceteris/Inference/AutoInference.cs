@@ -12,8 +12,8 @@ internal static class AutoInference
             return Choose(run);
         }
         catch (DesignException refusal)
-            when (refusal.Code is "one-treated-unit" or "too-few-clusters" or "too-few-placebo-units" or "one-unit-carries-estimate"
-                or "no-usable-draws" or "jackknife-undefined")
+            when (refusal.Code is Codes.OneTreatedUnit or Codes.TooFewClusters or Codes.TooFewPlaceboUnits or Codes.OneUnitCarriesEstimate
+                or Codes.NoUsableDraws or Codes.JackknifeUndefined)
         {
             // The way out that follows the first sentence is for a user who named a method.
             return Without(run, refusal.Text.Split('\n')[0].Split(". Use")[0].TrimEnd('.') + ".");
@@ -53,7 +53,7 @@ internal static class AutoInference
     /// <summary>Other packages print the usual errors whatever the count, so a user who compares needs to know why these differ.</summary>
     private static Uncertainty Explained(InferenceRun run, Uncertainty found)
     {
-        if (found.Usual is null || found.Notes.Any(note => note.Code == "placebo-impossible"))
+        if (found.Usual is null || found.Notes.Any(note => note.Code == Codes.PlaceboImpossible))
         {
             return found;
         }
@@ -63,12 +63,12 @@ internal static class AutoInference
             : run.HasSmallCohort ? $"with a cohort of {SampleNotes.SmallestCohort(run)}"
             : "for the smallest subgroup";
         Note why = Note.Info(
-            "interval-calibrated",
+            Codes.IntervalCalibrated,
             $"The intervals are calibrated, because {few} those of {Opt.Se.Is(run.Model.DefaultInference)} tend to be " +
             "too narrow.");
         return found with { Notes = [why, .. found.Notes] };
     }
 
     private static Uncertainty Without(InferenceRun run, string reason) =>
-        run.PointEstimates(Note.Warning("no-valid-interval", $"There is no interval, because none would hold on this panel. {reason}"));
+        run.PointEstimates(Note.Warning(Codes.NoValidInterval, $"There is no interval, because none would hold on this panel. {reason}"));
 }

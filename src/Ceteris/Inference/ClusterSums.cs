@@ -97,7 +97,7 @@ internal sealed class ClusterSums
     {
         string unit = run.Model.Panel.UnitName(run.Clusters.Members(cluster)[0]);
         return new DesignException(
-            "jackknife-undefined",
+            Codes.JackknifeUndefined,
             $"The jackknife leaves out each {run.Clusters.Noun} in turn, but without {(run.Clusters.Noun == "unit" ? "" : "that of ")}" +
             $"{unit} there is no estimate, as when one control has all the weight. Use another {Opt.Se}.")
         { Unit = unit };

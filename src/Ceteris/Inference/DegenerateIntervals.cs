@@ -42,20 +42,20 @@ internal static class DegenerateIntervals
         else if (att == new Effect(att.Value) && notes.All(note => note.Severity != NoteSeverity.Warning))
         {
             notes.Add(Note.Warning(
-                "no-valid-interval",
+                Codes.NoValidInterval,
                 $"There is no interval, because {Opt.Se.Is(found.Method)} could not measure the noise of the average effect, as " +
                 "when the controls do not vary."));
         }
         else if (found.Effects.Where(IsEmpty).Any())
         {
-            notes.Add(Note.Info("fixed-figures", "A baseline, or a figure with no variation behind it, has no standard error."));
+            notes.Add(Note.Info(Codes.FixedFigures, "A baseline, or a figure with no variation behind it, has no standard error."));
         }
 
         bool Misses(Effect effect) => effect.Value < effect.Lower - floor || effect.Value > effect.Upper + floor;
-        if (effects.Any(Misses) && notes.All(note => note.Code != "estimate-rejected"))
+        if (effects.Any(Misses) && notes.All(note => note.Code != Codes.EstimateRejected))
         {
             notes.Add(Note.Warning(
-                "estimate-rejected",
+                Codes.EstimateRejected,
                 $"The interval of {(Misses(effects[Aggregator.Att]) ? "the average effect" : "some figures")} leaves out the estimate " +
                 "itself. The draws or the test are centred elsewhere, which means that the estimator is biased on this panel or that " +
                 $"the procedure does not suit it. Trust neither until another {Opt.Se} agrees."));
@@ -65,7 +65,7 @@ internal static class DegenerateIntervals
     }
 
     public static Note NoVariation(InferenceRun run) => Note.Warning(
-        "no-variation",
+        Codes.NoVariation,
         $"There is no interval, because the {run.Clusters.Noun}s that should show the noise do not differ from each other at all. " +
         "A standard error of zero would say that the data hold no noise, and not that the effect is certain.");
 

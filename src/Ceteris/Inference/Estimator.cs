@@ -138,9 +138,9 @@ public abstract record Estimator : IOptions
         }
 
         throw aggregator.CellsOf(Aggregator.Att).Any()
-            ? new DesignException("not-finite", $"{Name} overflowed on outcomes or covariates of this size. Rescale them.")
+            ? new DesignException(Codes.NotFinite, $"{Name} overflowed on outcomes or covariates of this size. Rescale them.")
             : new DesignException(
-                "no-effect-estimated", $"{Name} could estimate no effect for the units asked for. Choose other treated units.");
+                Codes.NoEffectEstimated, $"{Name} could estimate no effect for the units asked for. Choose other treated units.");
     }
 
     /// <summary>Checks all that can be checked before any data are read.</summary>
@@ -158,7 +158,7 @@ public abstract record Estimator : IOptions
         if (inference.Method is not (InferenceMethod.Auto or InferenceMethod.None) && !InferenceMethods.Contains(inference.Method))
         {
             throw new DesignException(
-                "inference-not-valid",
+                Codes.InferenceNotValid,
                 $"{Opt.Se.Is(inference.Method)} is not valid for {Name}{WhyNot(inference.Method)}.\n" +
                 $"Use one of: {string.Join(", ", InferenceMethods.Append(InferenceMethod.None).Select(Phrase.Word))}.");
         }

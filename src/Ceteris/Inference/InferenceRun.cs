@@ -28,7 +28,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     /// <summary>Chooses the method if the user did not, and runs it.</summary>
     public Uncertainty Run() => Options.Method switch
     {
-        InferenceMethod.None => PointEstimates(Note.Info("no-inference", "No standard errors or intervals were asked for.")),
+        InferenceMethod.None => PointEstimates(Note.Info(Codes.NoInference, "No standard errors or intervals were asked for.")),
         InferenceMethod.Auto => AutoInference.Run(this),
         var method => WithWarnings(Infer(method)),
     };
@@ -40,7 +40,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
         if (Clusters.Count < 3 && Model.ComparesClusters && method is not (InferenceMethod.Conformal or InferenceMethod.TTest))
         {
             throw new DesignException(
-                "too-few-clusters",
+                Codes.TooFewClusters,
                 $"Two {Clusters.Noun}s cannot give standard errors: whatever else moved one of them cannot be told from the effect.\n" +
                 (Clusters.Noun == "unit" ? "Add units" : "Add clusters, or cluster more finely if their errors are independent") +
                 $", or use {Opt.Se:none}.");
@@ -69,7 +69,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     /// <summary>A fit that itself stopped short has its own warning, so its refits get none.</summary>
     public IEnumerable<Note> UnconvergedNotes(int refits) => refits == 0 || !Model.Converged
         ? []
-        : [Note.Warning("refits-not-converged", $"In {Phrase.Count(refits, "refit")} the solver stopped short of the optimum.")];
+        : [Note.Warning(Codes.RefitsNotConverged, $"In {Phrase.Count(refits, "refit")} the solver stopped short of the optimum.")];
 
     /// <summary>The placebos for the treated units that the result covers.</summary>
     public PlaceboScheme Placebos(int most) => new(PlaceboPool, most, Estimator);
@@ -81,7 +81,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
         {
             string unit = Model.Panel.UnitName(Sample.Units[0]);
             throw new DesignException(
-                "one-treated-unit",
+                Codes.OneTreatedUnit,
                 $"{method} needs at least two treated {Clusters.Noun}s, but there is one, " +
                 $"{(Sample.Units.Length > 1 ? "that of " : "")}{unit}. " +
                 (Estimator.InferenceMethods.Contains(InferenceMethod.Placebo)

@@ -12,7 +12,7 @@ internal static class LeadBands
     public static Uncertainty Check(InferenceRun run, Uncertainty found)
     {
         bool isUntested = run.Model.TestsLeads
-            ? found.Notes.Any(note => note.Code == "no-pre-test") && found.Notes.All(note => note.Code != "pre-trends")
+            ? found.Notes.Any(note => note.Code == Codes.NoPreTest) && found.Notes.All(note => note.Code != Codes.PreTrends)
             : run.Estimator.Traits.HasFlag(Traits.ParallelTrends);
         if (!isUntested || found.BandMultipliers.Length == 0)
         {
@@ -29,9 +29,9 @@ internal static class LeadBands
         ];
         int outside = leads.Count(lead => Math.Abs(lead.Effect.Value) > lead.Multiplier * lead.Effect.StandardError);
         Note warning = Note.Warning(
-            "pre-trends",
+            Codes.PreTrends,
             $"The simultaneous band leaves out zero for {Phrase.Whole(outside)} of the {Phrase.Count(leads.Length, "estimate")} before " +
             "treatment, which speaks against parallel trends.");
-        return outside == 0 ? found : found with { Notes = [.. found.Notes.Where(note => note.Code != "no-pre-test"), warning] };
+        return outside == 0 ? found : found with { Notes = [.. found.Notes.Where(note => note.Code != Codes.NoPreTest), warning] };
     }
 }

@@ -31,7 +31,7 @@ internal static class Leverage
         {
             string unit = run.Model.Panel.UnitName(run.Clusters.Members(heaviest)[0]);
             throw new DesignException(
-                "one-unit-carries-estimate",
+                Codes.OneUnitCarriesEstimate,
                 $"Standard errors need several {run.Clusters.Noun}s on each side of the comparison, but the estimate of " +
                 $"{run.Estimator.Name} rests on one, {(run.Clusters.Noun == "unit" ? "" : "that of ")}{unit}. " +
                 $"Use {Opt.Se:none}, or sdid, which has placebos.")
@@ -40,14 +40,14 @@ internal static class Leverage
 
         Uncertainty found = infer();
         double effective = Math.Round(1 / Kernels.Dot(shares, shares));
-        bool warned = found.Notes.Any(note => note.Code is "few-treated-units" or "few-controls");
+        bool warned = found.Notes.Any(note => note.Code is Codes.FewTreatedUnits or Codes.FewControls);
         return warned || !(effective < OwnNoise.Few) ? found : found with
         {
             Notes =
             [
                 .. found.Notes,
                 Note.Warning(
-                    "few-effective-units",
+                    Codes.FewEffectiveUnits,
                     $"The estimate rests in effect on {Phrase.Count((int)effective, run.Clusters.Noun)}, so these intervals tend to be " +
                     "too narrow."),
             ],

@@ -10,13 +10,13 @@ internal static class LongRuns
     /// <summary>For a method that weighs every donor for each treated unit.</summary>
     public static Note? OfPairs(Estimator method, Panel panel) =>
         (long)panel.Treated.Length * (panel.UnitCount - panel.Treated.Length) < ManyPairs ? null : Note.Warning(
-            "long-run",
+            Codes.LongRun,
             $"{method.Name} weighs every donor for each of {Phrase.Count(panel.Treated.Length, "treated unit")}, so this may take " +
             "minutes or more. sdid fits each cohort once.");
 
     /// <summary>For a method that tunes itself by a search of many fits, which the named options spare.</summary>
     public static Note? OfSearch(Estimator method, Panel panel, string options) =>
         (long)panel.UnitCount * panel.PeriodCount < ManyCells ? null : Note.Warning(
-            "long-run",
+            Codes.LongRun,
             $"{method.Name} searches through many fits, so on this panel it may take minutes or more. {options} would shorten it.");
 }

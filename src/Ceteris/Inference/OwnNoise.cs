@@ -50,7 +50,7 @@ internal static class OwnNoise
         if (own.Take(run.Aggregator.CountWithoutUnits).Any(variance => variance > 0))
         {
             yield return Note.Info(
-                "few-unit-figures",
+                Codes.FewUnitFigures,
                 $"Some figures rest on fewer than {Few} treated {run.Clusters.Noun}s, too few to show their own noise. " +
                 "Their standard errors take it to be that of a typical control.");
         }
@@ -66,7 +66,7 @@ internal static class OwnNoise
         if (effects.Count(effect => effect.StandardError is null) is var missing and > 0)
         {
             yield return Note.Info(
-                "no-standard-error",
+                Codes.NoStandardError,
                 $"{Phrase.Count(missing, "figure has", "figures have")} no standard error: too few treated {run.Clusters.Noun}s " +
                 "or draws stand behind them, or this method holds them fixed.");
         }

@@ -38,7 +38,7 @@ internal sealed class PropensityScore
         {
             (string own, string other) = treated ? ("treated unit", "control") : ("control", "treated unit");
             throw new DesignException(
-                "separation",
+                Codes.Separation,
                 $"Each {own} needs a {other} that is like it, but {Phrase.List(Features.Names.Select(name => Phrase.Quote(name)))} " +
                 $"can tell {Phrase.Count(rows.Length, own)} from every {other} without fail: {Phrase.List(rows.Select(nameOf), most: 5)}." +
                 $"\n{wayOut}")

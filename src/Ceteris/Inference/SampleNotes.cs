@@ -26,26 +26,26 @@ internal static class SampleNotes
         string advice = run.Estimator.InferenceMethods.Contains(InferenceMethod.Calibrated) ? $" {Opt.Se:calibrated} allows for that." : "";
         if (sample.Treated.Effective < OwnNoise.Few)
         {
-            yield return Note.Warning("few-treated-units", $"With {Treated(run)}, these intervals tend to be far too narrow.{advice}");
+            yield return Note.Warning(Codes.FewTreatedUnits, $"With {Treated(run)}, these intervals tend to be far too narrow.{advice}");
         }
         else if (sample.Treated.Effective < EffectiveSample.Many)
         {
             yield return Note.Warning(
-                "small-sample",
+                Codes.SmallSample,
                 $"With {Treated(run)}, these intervals tend to be too narrow: one of 95% may cover about 90% of the time, " +
                 $"or less.{advice}");
         }
 
         if (sample.Controls.Effective < EffectiveSample.Many)
         {
-            yield return Note.Warning("few-controls", $"With {Controls(run)}, these intervals tend to be too narrow.{advice}");
+            yield return Note.Warning(Codes.FewControls, $"With {Controls(run)}, these intervals tend to be too narrow.{advice}");
         }
 
         string[] small = [.. SmallSubgroups(run)];
         if (small.Length > 0)
         {
             yield return Note.Warning(
-                "small-subgroups",
+                Codes.SmallSubgroups,
                 $"The intervals of small subgroups, and of their differences, tend to be too narrow: " +
                 $"{Phrase.List(small, most: 5)}.{advice}");
         }
@@ -57,7 +57,7 @@ internal static class SampleNotes
         if (run.HasSmallCohort && run.Sample.Treated.Effective >= EffectiveSample.Many)
         {
             yield return Note.Warning(
-                "small-cohorts",
+                Codes.SmallCohorts,
                 $"The smallest cohort has {SmallestCohort(run)}. The intervals of small cohorts, the bands and, if most cohorts are " +
                 $"small, the average effect's interval tend to be too narrow. {Opt.Se:calibrated} allows for that.");
         }

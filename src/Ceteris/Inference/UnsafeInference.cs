@@ -22,7 +22,7 @@ internal static class UnsafeInference
         if (reason is not null)
         {
             yield return Note.Warning(
-                "treated-unlike-controls",
+                Codes.TreatedUnlikeControls,
                 $"{reason} {Opt.Se.Is(found.Method)} does not allow for that, so its intervals are too narrow. " +
                 $"Use {Opt.Se:calibrated}.");
         }

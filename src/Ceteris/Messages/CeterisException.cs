@@ -57,7 +57,7 @@ public sealed class DesignException : CeterisException
 public sealed class InvalidOptionException : CeterisException
 {
     internal InvalidOptionException(string message)
-        : base("invalid-option", message)
+        : base(Codes.InvalidOption, message)
     {
     }
 

@@ -92,7 +92,7 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
         if (!allowText || _firstNumberLine > 0)
         {
             throw new PanelDataException(
-                "not-a-number",
+                Codes.NotANumber,
                 $"Column {Phrase.Quote(rows.SourceName(column))} must " +
                 $"hold {(allowText ? "only numbers or only text" : "finite numbers")}, " +
                 $"but {rows.LineNoun} {_firstTextLine} has {Phrase.Quote(_categories.Labels[0])}" +
@@ -104,7 +104,7 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
         if (_categories.Labels.Count > Limits.MostCovariates)
         {
             throw new PanelDataException(
-                "too-many-categories",
+                Codes.TooManyCategories,
                 $"Column {Phrase.Quote(Name)} holds more than {Limits.MostCovariates} different texts, such as " +
                 $"{Phrase.Quote(_categories.Labels[0])}, and each would be a covariate. Group them, or leave the column out.")
             { Column = Name, Line = rows.Line };

@@ -24,7 +24,7 @@ internal sealed class CellMap
         if (KeptUnits.Length == 0)
         {
             throw new PanelDataException(
-                "empty-panel",
+                Codes.EmptyPanel,
                 keys.Screen.Note is { } totals ? $"No unit is left. {totals.Text}"
                 : columns.Exclude.Count > 0 ? $"{Opt.Exclude} leaves no unit. Exclude fewer."
                 : "There are column names but no rows. Give a row for each unit and period.");
@@ -206,7 +206,7 @@ internal sealed class CellMap
             (Scale.OnlyReading?.Unit == Grain.Moment ? $"{Opt.Every:day}, week or month and " : "") + $"{Opt.Collapse:mean} or sum";
         string[] absent = [.. CellsWithoutRow().Take(4).Select(Describe)];
         return new PanelDataException(
-            "duplicate-cell",
+            Codes.DuplicateCell,
             $"A unit may have one row in each period, but {Describe(repeated)} is on {_keys.LineNoun}s {_keys.LineOf(original)} and " +
             $"{_keys.LineOf(firstRepeat)}" + (repeats > 1 ? $", and there are {Phrase.Count(repeats - 1, "more repeat")}" : "") + "." +
             (absent.Length > 0 ? $" There is no row for {string.Join(", ", absent.Take(3))}{(absent.Length > 3 ? " and others" : "")}."

@@ -13,12 +13,12 @@ internal static class CovariateChecks
         {
             throw regression.IsAbsorbed(k)
                 ? new DesignException(
-                    "covariate-absorbed",
+                    Codes.CovariateAbsorbed,
                     $"Covariate {Phrase.Quote(covariate.Name)} varies only by unit or only by period, or not at all, {among}, " +
                     $"so the fixed effects absorb it. Remove it from {Opt.Covariates}.")
                 { Column = covariate.Name }
                 : new DesignException(
-                    "covariate-collinear",
+                    Codes.CovariateCollinear,
                     $"Covariate {Phrase.Quote(covariate.Name)} repeats a combination of those before it " +
                     $"({Phrase.List(covariates[..k].Select(other => other.Name))}) {among}. Remove it from {Opt.Covariates}.")
                 { Column = covariate.Name };

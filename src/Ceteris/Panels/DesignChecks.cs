@@ -28,7 +28,7 @@ internal static class DesignChecks
         if (panel.Treated.Length == 0)
         {
             throw new DesignException(
-                "no-treated-unit",
+                Codes.NoTreatedUnit,
                 $"No unit is treated between {panel.PeriodName(0)} and {panel.PeriodName(panel.PeriodCount - 1)}{AfterDrops(panel)}\n" +
                 $"Check {Opt.Treatment}, {Opt.FirstTreated} or {Opt.TreatedUnits}, and what {Opt.From}, {Opt.To} and {Opt.Exclude} leave.");
         }
@@ -40,7 +40,7 @@ internal static class DesignChecks
         if (panel.Treated.Length == panel.UnitCount)
         {
             throw new DesignException(
-                "no-control",
+                Codes.NoControl,
                 $"{method} needs a unit that is never treated, but every unit is treated by " +
                 $"{panel.PeriodName(panel.Starts[^1])}{AfterDrops(panel)}\nAdd untreated units" +
                 (panel.Starts.Length > 1 ? $", or end the panel earlier with {Opt.To}{otherwise}." : "."));
@@ -57,7 +57,7 @@ internal static class DesignChecks
         int[] units = [.. panel.Treated.Where(unit => FirstOffAgain(panel, unit) != Panel.Never)];
         string When(int unit) => panel.PeriodName(FirstOffAgain(panel, unit));
         throw new DesignException(
-            "treatment-switches-off",
+            Codes.TreatmentSwitchesOff,
             $"{method} needs treatment to stay on, but it switches off for {Phrase.Count(units.Length, "unit")}: " +
             $"{Phrase.List(units.Select(unit => $"{panel.UnitName(unit)} ({When(unit)})"), most: 5)}.\n" +
             WayToStayOn(panel, units))
@@ -66,7 +66,7 @@ internal static class DesignChecks
 
     /// <summary>Warns a method that lets treatment switch off of a column that may only mark each unit's start.</summary>
     public static Panel NotingPulses(this Panel panel) => IsPulse(panel)
-        ? panel.Noting(Note.Warning("treatment-pulse", $"{PulseAdvice} As it stands, the later periods count as untreated."))
+        ? panel.Noting(Note.Warning(Codes.TreatmentPulse, $"{PulseAdvice} As it stands, the later periods count as untreated."))
         : panel;
 
     /// <summary>Drops the units that are treated from the first period, which have no untreated past.</summary>
@@ -76,7 +76,7 @@ internal static class DesignChecks
         if (always.Length > 0 && always.Length == panel.Treated.Length)
         {
             throw new DesignException(
-                "no-pre-period",
+                Codes.NoPrePeriod,
                 $"{method} needs periods before treatment, but every treated unit is treated from the first period, " +
                 $"{panel.PeriodName(0)}: {Phrase.List(always)}.\nAdd earlier periods, and check that the treatment is off " +
                 $"before it starts: a column that only marks the treated group goes with {Opt.TreatedUnits} and {Opt.Start}.")
@@ -84,7 +84,7 @@ internal static class DesignChecks
         }
 
         return always.Length == 0 ? panel : panel.Where(unit => panel.FirstTreated[unit] != 0, note: Note.Warning(
-            "always-treated-dropped",
+            Codes.AlwaysTreatedDropped,
             $"Dropped {Phrase.Count(always.Length, "unit")} treated from the first period, " +
             $"with no untreated past: {Phrase.List(always)}."));
     }
@@ -92,7 +92,7 @@ internal static class DesignChecks
     /// <summary>Drops the units that start after the panel's end but may respond within it, and so are no controls.</summary>
     public static Panel WithoutLateAnticipators(this Panel panel, int anticipation) => panel.Without(
         unit => panel.FirstTreated[unit] == Panel.Never && panel.FirstResponse(unit, anticipation) != Panel.Never,
-        "late-units-dropped",
+        Codes.LateUnitsDropped,
         "that start after the last period but may anticipate before it, and so cannot serve as never-treated controls");
 
     /// <summary>
@@ -105,7 +105,7 @@ internal static class DesignChecks
         int FirstSeen(int unit) => Enumerable.Range(0, panel.PeriodCount).FirstOrDefault(t => panel.IsComplete(unit, t), -1);
         return panel.HasEveryCell() || 2L * outcomes.AsSpan().Count(double.NaN) >= outcomes.Length ? panel : panel.Without(
             unit => panel.FirstTreated[unit] != Panel.Never && FirstSeen(unit) >= Math.Max(2, panel.FirstResponse(unit, anticipation)),
-            "treated-entrants-dropped",
+            Codes.TreatedEntrantsDropped,
             "already treated on entering the panel, with no untreated past");
     }
 
@@ -156,12 +156,12 @@ internal static class DesignChecks
         {
             _ when units.Length == 0 => panel,
             MissingData.DropUnits when units.Length < panel.UnitCount => panel.Where(unit: i => !unitHasGap[i], note: Note.Warning(
-                "units-dropped",
+                Codes.UnitsDropped,
                 $"Dropped {Phrase.Count(units.Length, "unit")} with gaps, {units.Count(i => panel.FirstTreated[i] != Panel.Never)} " +
                 $"of them treated: {Phrase.List(units.Select(panel.UnitName), most: 30)}.")),
             MissingData.DropPeriods when periods.Length < panel.PeriodCount => panel.Where(period: t => !periodHasGap[t],
                 note: Note.Warning(
-                "periods-dropped",
+                Codes.PeriodsDropped,
                 $"Dropped {Phrase.Count(periods.Length, "period")} with gaps, which event time does not count: " +
                 $"{Phrase.List(periods.Select(panel.PeriodName), most: 30)}.")),
             _ => throw Gaps(panel, method, units, periods.Length),
@@ -181,7 +181,7 @@ internal static class DesignChecks
         {
             double[] given = [.. column.Values.Skip(i * panel.PeriodCount).Take(panel.PeriodCount).Where(double.IsFinite).Distinct()];
             weights[i] = given.Length <= 1 ? given.FirstOrDefault() : throw new DesignException(
-                "weights-vary",
+                Codes.WeightsVary,
                 $"{method} needs one weight for each unit, but column {Phrase.Quote(column.Name)} gives {panel.UnitName(i)} both " +
                 $"{Phrase.Exact(given[0])} and {Phrase.Exact(given[1])}.\n" +
                 "Take each unit's weight from before treatment, " +
@@ -238,9 +238,9 @@ internal static class DesignChecks
             : periods < panel.PeriodCount ? $"Drop those periods with {Opt.Missing:drop-periods}, or use"
             : "Every unit and every period has a gap, so dropping would leave nothing. Use";
         string listed = string.Join(", ", units.Take(5).Select(i => $"{panel.UnitName(i)} ({Phrase.List(GapsOf(i), most: 3)})"));
-        string zeros = string.Concat(panel.Notes.Where(note => note.Code == "zero-weights-dropped").Select(note => " " + note.Text));
+        string zeros = string.Concat(panel.Notes.Where(note => note.Code == Codes.ZeroWeightsDropped).Select(note => " " + note.Text));
         return new DesignException(
-            "unbalanced-panel",
+            Codes.UnbalancedPanel,
             $"{method} needs every unit in every period, but {Phrase.Count(units.Length, "unit has", "units have")} gaps" +
             (column is null ? "" : $", such as in column {Phrase.Quote(column)}") +
             $": {listed}{(units.Length > 5 ? " and others" : "")}.{zeros}\n{ZeroFill.WayOut(panel)}" +

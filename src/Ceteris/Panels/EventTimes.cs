@@ -75,7 +75,7 @@ internal static class EventTimes
     {
         int? periods = span is { } given ? panel.Starts.Min(start => panel.PeriodsBefore(start, given)) : null;
         return periods != 0 || span == 0 ? periods : throw new DesignException(
-            "no-pre-period", $"{Opt.Before.Is(span)} counts elapsed time here, and a cohort has no period in that span. Raise it.");
+            Codes.NoPrePeriod, $"{Opt.Before.Is(span)} counts elapsed time here, and a cohort has no period in that span. Raise it.");
     }
 
     /// <summary>
@@ -137,7 +137,7 @@ internal static class EventTimes
                 (countsPeriods ? " Event time counts the panel's periods" : "") +
                 (mixes ? ", so one event time can mix different lengths of exposure." : countsPeriods ? "." : "") +
                 (countsPeriods && offersElapsed ? $" To count in the time column's units, use {Opt.EventTime:elapsed}." : "");
-            yield return mixes ? Note.Warning("uneven-periods", message) : Note.Info("uneven-periods", message);
+            yield return mixes ? Note.Warning(Codes.UnevenPeriods, message) : Note.Info(Codes.UnevenPeriods, message);
         }
     }
 
@@ -160,7 +160,7 @@ internal static class EventTimes
         if (odd >= 0)
         {
             throw new DesignException(
-                "elapsed-time-not-whole",
+                Codes.ElapsedTimeNotWhole,
                 $"{Opt.EventTime:elapsed} counts whole units of the time column, up to {Phrase.Whole((long)LongestSpan)}, but " +
                 $"{panel.PeriodName(odd)} is {Phrase.Exact(panel.Times[odd] - panel.Times[0])} after {panel.PeriodName(0)}. " +
                 "Write the periods as dates, as quarters such as 2012Q2, or as a count of steps.")
@@ -178,7 +178,7 @@ internal static class EventTimes
         double StartOf(int unit) =>
             mixed.Contains(panel.FirstTreated[unit]) ? panel.Times[panel.FirstTreated[unit]] : panel.StartTime(unit);
         Note note = Note.Warning(
-            "starts-merged",
+            Codes.StartsMerged,
             $"The units first seen treated in {Phrase.List(mixed.Select(panel.PeriodName))} started at different times, but this " +
             "method fits them as one cohort, and counts their event time from that period. callaway-santanna and imputation do not.");
         return mixed.Length == 0 ? panel : new Panel(panel.Content with

@@ -92,7 +92,7 @@ internal sealed class Features
         {
             bool constant = Enumerable.Range(0, Rows).All(row => Point(row)[k] == Point(0)[k]);
             throw new DesignException(
-                constant ? "covariate-constant" : "covariate-collinear",
+                constant ? Codes.CovariateConstant : Codes.CovariateCollinear,
                 $"{Phrase.Quote(name)} " +
                 (constant ? "does not vary" : $"repeats a combination of the variables before it ({Phrase.List(Names[..k])})") +
                 $" {among}. {wayOut ?? $"Remove it from {Opt.Covariates}."}")

@@ -19,7 +19,7 @@ internal static class Limits
         if ((long)units * periods > MostCells)
         {
             throw new PanelDataException(
-                "too-many-cells",
+                Codes.TooManyCells,
                 $"A panel may have {Phrase.Whole(MostCells)} cells, but this one has {atLeast}{Phrase.Count(units, "unit")} by " +
                 $"{Phrase.Count(periods, "period")}. Check that {Opt.Unit} and {Opt.Time} name the right columns, or narrow it " +
                 $"with {Opt.From} and {Opt.To}.");
@@ -31,7 +31,7 @@ internal static class Limits
         if (covariates > MostCovariates || covariates * cells > MostValues)
         {
             throw new PanelDataException(
-                "too-many-covariates",
+                Codes.TooManyCovariates,
                 $"A panel may have {MostCovariates} covariates with {Phrase.Whole(MostValues)} values in all, but this one has " +
                 $"{Phrase.Whole(covariates)}, counting one for each category of a text. Name fewer in {Opt.Covariates}.");
         }

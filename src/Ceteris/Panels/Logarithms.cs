@@ -18,11 +18,11 @@ internal static partial class Logarithms
     public static Note? Doubt(PanelColumns columns, string name) => columns switch
     {
         { Log: true, Logged: null } when IsSuggestedBy(name) => Note.Warning(
-            "logarithm-twice",
+            Codes.LogarithmTwice,
             $"The name {Phrase.Quote(name)} suggests a logarithm, and {Opt.Log} takes the logarithm of that. If it is one already, give " +
             $"{Opt.Logged} in place of {Opt.Log}. If not, add {Opt.Logged:false}."),
         { Logged: true } when IsOfAnotherKind(name) => Note.Warning(
-            "logarithm-not-natural",
+            Codes.LogarithmNotNatural,
             $"{Opt.Logged} is for the natural logarithm of the outcome, but the name {Phrase.Quote(name)} suggests another kind. The " +
             $"percentages would then be wrong. Name the plain outcome, and give {Opt.Log}."),
         _ => null,
@@ -37,7 +37,7 @@ internal static partial class Logarithms
         {
             (string unit, Period period) = (content.Units[first / content.Periods.Length], content.Periods[first % content.Periods.Length]);
             throw new PanelDataException(
-                "outcome-not-positive",
+                Codes.OutcomeNotPositive,
                 $"{Opt.Log} needs positive outcomes, but {Phrase.Quote(content.OutcomeName)} is {Phrase.Exact(Least(first))} for {unit} " +
                 $"in {period}{(refused.Length > 1 ? $", and is not positive in {Phrase.Count(refused.Length - 1, "more cell")}" : "")}.\n" +
                 $"Leave out {Opt.Log}, as the result gives a percentage without it too, or leave out those units with {Opt.Exclude}.")

@@ -55,12 +55,12 @@ internal static partial class Names
             (1, _) => found[0],
             (_, 1) => exact[0],
             (0, _) => throw new PanelDataException(
-                "unknown-column",
+                Codes.UnknownColumn,
                 $"There is no column named {Phrase.Quote(name)}. The columns are: {Phrase.List(header, most: 30)}.\n" +
                 $"Name one of them with {option}.")
             { Column = name },
             _ => throw new PanelDataException(
-                "duplicate-column",
+                Codes.DuplicateColumn,
                 $"Columns {string.Join(" and ", found.Select(k => k + 1))} are both named {Phrase.Quote(name)}, " +
                 $"so {option} could mean either. Rename one of them.")
             { Column = name },
@@ -86,7 +86,7 @@ internal static partial class Names
             .Select(name => exact.TryGetValue(name, out int i) || loose.TryGetValue(name, out i)
             ? i
             : throw new PanelDataException(
-                "unknown-unit",
+                Codes.UnknownUnit,
                 $"{option} names {Phrase.Quote(name)}, which is not a unit of the panel. The units are: {Phrase.List(units)}.")
             { Unit = name })];
     }

@@ -27,7 +27,7 @@ internal sealed class ObjectRows(IReadOnlyList<string> columns, Func<bool> advan
             if (matrix.GetLength(0) != units.Count || matrix.GetLength(1) != periods.Count)
             {
                 throw new PanelDataException(
-                    "shape-mismatch",
+                    Codes.ShapeMismatch,
                     $"'{name}' is {matrix.GetLength(0)} by {matrix.GetLength(1)}, but there are {units.Count} units and " +
                     $"{periods.Count} periods. Give it a row for each unit and a column for each period.");
             }

@@ -193,7 +193,7 @@ public sealed class Panel
     {
         int found = IndexOfPeriod(label);
         return found >= 0 ? found : throw new DesignException(
-            "unknown-period",
+            Codes.UnknownPeriod,
             $"{option} names {Phrase.Quote(label)}, which is not a period of the panel. " +
             $"Its periods run from {PeriodName(0)} to {PeriodName(PeriodCount - 1)}.")
         { Period = label };
@@ -202,6 +202,6 @@ public sealed class Panel
     /// <summary>The column of <see cref="PanelColumns.Extras"/> that an option names.</summary>
     internal Variable FindExtra(string column) =>
         Content.Extras.FirstOrDefault(extra => Names.Match(extra.Name, column)) ?? throw new DesignException(
-            "column-not-read", $"The panel does not hold the column {Phrase.Quote(column)}. List it in PanelColumns.Extras.")
+            Codes.ColumnNotRead, $"The panel does not hold the column {Phrase.Quote(column)}. List it in PanelColumns.Extras.")
         { Column = column };
 }

@@ -221,7 +221,7 @@ internal sealed class PanelBuilder
             ? $", weighted by {Phrase.Quote(_weights.Name)}. The cells themselves are not weighted"
             : "";
         yield return Note.Info(
-            "collapsed",
+            Codes.Collapsed,
             $"{Phrase.Count(_keys.FoldedRows, "row")} became {Phrase.Count(_keys.Places.Count, "cell")}, " +
             $"each the {Phrase.Word(how)} of its outcomes{weighted}.");
         if (_foldedTotals?.Note is { } twice)
@@ -241,7 +241,7 @@ internal sealed class PanelBuilder
         if (named.Count > 0 && !named.Any(isTreated))
         {
             throw new PanelDataException(
-                "subgroup-untreated", $"{Opt.SubgroupUnits} names no treated unit, so the subgroup has no effect. Name treated units.")
+                Codes.SubgroupUntreated, $"{Opt.SubgroupUnits} names no treated unit, so the subgroup has no effect. Name treated units.")
             { Unit = _columns.SubgroupUnits[0] };
         }
 

@@ -51,7 +51,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         if (count > most)
         {
             throw new PanelDataException(
-                "too-many-periods",
+                Codes.TooManyPeriods,
                 $"A panel may have {Phrase.Whole(most)} periods, but column {Phrase.Quote(rows.Columns[column].Trim())} has more by " +
                 $"{rows.LineNoun} {rows.Line}. Check that {Opt.Time} names the right column, or fold its timestamps with {Opt.Every}.")
             { Column = rows.Columns[column].Trim(), Line = rows.Line };
@@ -63,7 +63,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         if (count >= Limits.MostRows)
         {
             throw new PanelDataException(
-                "too-many-rows", $"At most {Phrase.Whole(Limits.MostRows)} rows are held. Fold them with {Opt.Collapse}, or save fewer.");
+                Codes.TooManyRows, $"At most {Phrase.Whole(Limits.MostRows)} rows are held. Fold them with {Opt.Collapse}, or save fewer.");
         }
     }
 
@@ -156,7 +156,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
 
     /// <summary>The refusal of a row that disagrees with the earlier rows of its cell, where no average would do.</summary>
     public PanelDataException VariesWithinCell(int column, int row) => new(
-        "varies-within-cell",
+        Codes.VariesWithinCell,
         $"{Opt.Collapse} needs one value of column {Phrase.Quote(rows.SourceName(column))} for each unit and period, but " +
         $"{UnitLabels[Places[row].Unit]} in {PeriodLabels[Places[row].Period]} has another on {LineNoun} {rows.Line} than before. " +
         "Correct it, or name units within which it is the same.")
@@ -215,7 +215,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     }
 
     private PanelDataException MissingKey(int column) => new(
-        "missing-key",
+        Codes.MissingKey,
         $"Every row needs a {(column == unitColumn ? "unit" : "period")}, but column {Phrase.Quote(rows.SourceName(column))} is empty " +
         $"on {LineNoun} {rows.Line}. Fill it in, or remove the row.")
     { Column = rows.SourceName(column), Line = rows.Line };

@@ -52,7 +52,7 @@ internal static class SubgroupComparisons
         Panel marked = panel.WithOwnControls(panel.TreatedSubgroups().Except(reasons.Keys));
         marked = new Panel(marked.Content with { Notes = [.. panel.Content.Notes, .. Notes(marked, reasons)] });
         return reasons.Count > 0 ? marked : marked.Without(
-            unit => marked.StratumOf(unit) < 0, "controls-dropped", "that are untreated and in no subgroup with treated units");
+            unit => marked.StratumOf(unit) < 0, Codes.ControlsDropped, "that are untreated and in no subgroup with treated units");
     }
 
     /// <summary>A subgroup's never-treated units or, in a panel that has none, those that start after its first cohort.</summary>
@@ -75,7 +75,7 @@ internal static class SubgroupComparisons
         if (own.Length > 0)
         {
             yield return Note.Info(
-                "subgroup-own-controls",
+                Codes.SubgroupOwnControls,
                 $"These subgroups are each compared with their own controls: {Listed(own)}. The average effect is the mean of the " +
                 $"subgroups' effects, so it can differ from that of a run without {Opt.Subgroup}.");
         }
@@ -83,7 +83,7 @@ internal static class SubgroupComparisons
         if (Array.FindAll(own, group => group.Clusters < FewControls) is [_, ..] few)
         {
             yield return Note.Warning(
-                "few-subgroup-controls",
+                Codes.FewSubgroupControls,
                 $"Some subgroups have few controls of their own, so their effects and intervals are rough: {Listed(few)}. " +
                 $"{Opt.SubgroupControls:all} uses every control, and assumes that the subgroups share one path.");
         }
@@ -93,7 +93,7 @@ internal static class SubgroupComparisons
             IEnumerable<string> shared =
                 reasons.OrderBy(entry => entry.Key).Select(entry => $"{panel.SubgroupName(entry.Key)} ({entry.Value})");
             yield return Note.Warning(
-                "subgroup-shares-controls",
+                Codes.SubgroupSharesControls,
                 $"Some subgroups are compared with all controls, and not with their own: {Phrase.List(shared, most: 5)}. That assumes " +
                 "that without treatment they would have moved as those controls did. A trend of their own would pass for an effect.");
         }

@@ -129,7 +129,7 @@ internal sealed class TreatmentReader
             foreach (int i in Names.FindUnits(map.Units, units, $"{Opt.TreatedUnits}"))
             {
                 starts[i] = start.Period != Panel.Never ? start : throw new PanelDataException(
-                    "start-after-end", $"{Opt.Start} is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")
+                    Codes.StartAfterEnd, $"{Opt.Start} is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")
                 { Period = label };
             }
         }
@@ -143,7 +143,7 @@ internal sealed class TreatmentReader
         UsualColumn(header) is { } column
             ? Treatment.Column(column)
             : throw new PanelDataException(
-                "no-treatment-column",
+                Codes.NoTreatmentColumn,
                 $"No column is named 'treatment' or 'treated'. The columns are: {Phrase.List(header, most: 30)}.\n" +
                 $"Say who is treated with {Opt.Treatment:COLUMN}, {Opt.FirstTreated:COLUMN}, or {Opt.TreatedUnits:A,B} " +
                 $"{Opt.Start:PERIOD}.");
@@ -157,7 +157,7 @@ internal sealed class TreatmentReader
     }
 
     private PanelDataException NotBinary(int unit) => new(
-        "treatment-not-binary",
+        Codes.TreatmentNotBinary,
         $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
         $"{Phrase.Quote(_rows.Text(StatusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
         $"Recode it or, if it holds each unit's first treated period, name it with {Opt.FirstTreated}.")
@@ -173,7 +173,7 @@ internal sealed class TreatmentReader
             if (map.Periods[0] is { Value: <= 0, Date: null } || (_zeroWasDate && map.Periods[0].Date?.Year <= 1960))
             {
                 notes.Add(Note.Warning(
-                    "zero-means-never",
+                    Codes.ZeroMeansNever,
                     $"In column {Phrase.Quote(_starts!.Name)}, 0 was read as never treated, although the periods reach down to " +
                     $"{map.Periods[0]}. If it means period 0, say who is treated with {Opt.Treatment}."));
             }
@@ -187,7 +187,7 @@ internal sealed class TreatmentReader
         }
 
         return map.Scale.Locate(label) is { } place ? placer.Place(label, place) : throw new PanelDataException(
-            "unreadable-period",
+            Codes.UnreadablePeriod,
             $"Column {Phrase.Quote(_starts!.Name)} gives {map.Units[unit]} the start {Phrase.Quote(label)}, but the panel's periods " +
             $"are {map.Scale.Description}. Spell it like {Phrase.Quote(map.Periods[0].Label)}, or leave it empty for never.")
         { Column = _starts.Name, Unit = map.Units[unit] };
@@ -199,7 +199,7 @@ internal sealed class TreatmentReader
         if (_blanks > 0 && !statuses.Contains(Status.Off))
         {
             throw new PanelDataException(
-                "treatment-never-off",
+                Codes.TreatmentNeverOff,
                 $"Column {Phrase.Quote(StatusName)} is never off, and is empty on {_rows.LineNoun} {_firstBlankLine}. " +
                 "An empty treatment is unknown: if it means untreated, write 0.")
             { Column = StatusName, Line = _firstBlankLine };
@@ -208,7 +208,7 @@ internal sealed class TreatmentReader
         if (_blanks > 0)
         {
             notes.Add(Note.Warning(
-                "treatment-missing",
+                Codes.TreatmentMissing,
                 $"Column {Phrase.Quote(StatusName)} is empty in {Phrase.Count(_blanks, "row")}. Those cells count as gaps."));
         }
 
@@ -217,7 +217,7 @@ internal sealed class TreatmentReader
             int row = _partlyTreated.Min();
             string example = $"{_keys.UnitLabels[_keys.Places[row].Unit]} in {_keys.PeriodLabels[_keys.Places[row].Period]}";
             notes.Add(Note.Info(
-                "start-inside-period",
+                Codes.StartInsidePeriod,
                 $"Treatment switches within {Phrase.Count(_partlyTreated.Count, "cell")}, such as {example}. " +
                 "Such a cell counts as treated, though it was so only in part."));
         }

@@ -35,7 +35,7 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, strin
         else if (label >= 0 && label != _ofUnit[unit])
         {
             throw new PanelDataException(
-                "varies-within-unit",
+                Codes.VariesWithinUnit,
                 $"{option} needs one value for each unit, but column {Phrase.Quote(Name)} gives {keys.UnitLabels[unit]} both " +
                 $"{Phrase.Quote(LabelOf(unit))} and, on {rows.LineNoun} {rows.Line}, {Phrase.Quote(text)}. " +
                 "Give the unit the same value in all of its rows.")
@@ -55,7 +55,7 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, strin
             if (labels[i].Length == 0 && needsGroup(i))
             {
                 throw new PanelDataException(
-                    "missing-group",
+                    Codes.MissingGroup,
                     $"{option} needs a value for {map.Units[i]}, but column {Phrase.Quote(Name)} is empty in all of its rows. " +
                     $"Fill it in, or leave the unit out with {Opt.Exclude}.")
                 { Column = Name, Unit = map.Units[i] };

@@ -31,7 +31,7 @@ internal static class UnitSpellings
             if (keys.Folds || !new BitArray(periods[first]).And(periods[second]).HasAnySet())
             {
                 throw new PanelDataException(
-                    "unit-spelled-twice",
+                    Codes.UnitSpelledTwice,
                     $"Units {Name(first)} ({keys.LineNoun} {keys.FirstLineOfUnit(first)}) and {Name(second)} ({keys.LineNoun} " +
                     $"{keys.FirstLineOfUnit(second)}) differ only in {Difference(keys.UnitLabels[first], keys.UnitLabels[second])}. " +
                     "Spell them alike if they are one unit, or rename one.")
@@ -40,7 +40,7 @@ internal static class UnitSpellings
         }
 
         return Note.Warning(
-            "units-differ-by-case",
+            Codes.UnitsDifferByCase,
             "These names differ only in letter case, spaces or the like, and count as different units because they share a period: " +
             $"{Phrase.List(twins.Select(pair => $"{Name(pair.First)} and {Name(pair.Second)}"), most: 3)}.");
     }
@@ -48,7 +48,7 @@ internal static class UnitSpellings
     /// <summary>A spreadsheet saves a long code as it shows it, 1.23457E+15, which makes one unit of all that start alike.</summary>
     public static Note? CheckRounded(RowKeys keys, int[] units) =>
         units.Select(unit => keys.UnitLabels[unit]).FirstOrDefault(IsRounded) is not { } name ? null : Note.Warning(
-            "units-rounded",
+            Codes.UnitsRounded,
             $"The unit {Phrase.Quote(name)} looks like a long code that a spreadsheet has rounded, so several units may have become " +
             "one. Use the original export, or open its column as text.");
 

@@ -37,7 +37,7 @@ internal sealed partial class WideRows : RowSource
         if (_across.Length == 0)
         {
             throw new PanelDataException(
-                "no-wide-columns",
+                Codes.NoWideColumns,
                 $"{Opt.Wide.Is(columns.Wide!.Value)} needs a column for each {(periodsAcross ? "period" : "unit")}, " +
                 $"but the columns are: {Phrase.List(rows.Columns, most: 30)}. Leave it out if each row has one outcome.");
         }
@@ -131,7 +131,7 @@ internal sealed partial class WideRows : RowSource
         if (_unnamed.Length > 0 && Array.FindIndex(_unnamed, k => !_rows.Shown(k).IsEmpty) is var filled and >= 0)
         {
             _notes.Add(Note.Warning(
-                "cells-ignored",
+                Codes.CellsIgnored,
                 $"Columns without a name are left out, though column {_unnamed[filled] + 1} has " +
                 $"{Phrase.Quote(_rows.Shown(_unnamed[filled]))} on {LineNoun} {Line}. If it holds outcomes, give it a name."));
             _unnamed = [];
@@ -147,7 +147,8 @@ internal sealed partial class WideRows : RowSource
     {
         if (_rows.Columns is [var first, ..] && IsUnnamed(first) && !_rows.Columns.Any(column => Names.Match(column, name)))
         {
-            _notes.Add(Note.Info("unnamed-key", $"No column is named {Phrase.Quote(name)}, so {option} is the first, which has no name."));
+            _notes.Add(
+                Note.Info(Codes.UnnamedKey, $"No column is named {Phrase.Quote(name)}, so {option} is the first, which has no name."));
             return 0;
         }
 
@@ -167,7 +168,7 @@ internal sealed partial class WideRows : RowSource
         if (named.Count(column => column.Label.Any(char.IsAsciiDigit)) > 2 * Limits.MostPeriods)
         {
             throw new PanelDataException(
-                "too-many-periods",
+                Codes.TooManyPeriods,
                 $"A panel may have {Phrase.Whole(Limits.MostPeriods)} periods, but the table has {Phrase.Count(named.Length, "column")}. " +
                 $"If each is a unit, give {Opt.Wide:units}.");
         }
@@ -181,7 +182,7 @@ internal sealed partial class WideRows : RowSource
         if (others.Length > 0)
         {
             _notes.Add(
-                Note.Warning("columns-ignored", $"These columns were not read as periods, and are left out: {Phrase.List(others)}."));
+                Note.Warning(Codes.ColumnsIgnored, $"These columns were not read as periods, and are left out: {Phrase.List(others)}."));
         }
 
         return periods;

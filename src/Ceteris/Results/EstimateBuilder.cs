@@ -150,13 +150,13 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         if (panel.Content.FocusSubgroup >= 0)
         {
             yield return Note.Info(
-                "subgroup-headline", $"The average effect and the event study are those of the units in {Opt.SubgroupUnits}.");
+                Codes.SubgroupHeadline, $"The average effect and the event study are those of the units in {Opt.SubgroupUnits}.");
         }
 
         if (!findings.Convergence.Converged)
         {
             yield return Note.Warning(
-                "not-converged",
+                Codes.NotConverged,
                 $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(findings.Convergence.Gap)}, " +
                 "so the last digits of the estimate depend on where it stopped.");
         }

@@ -87,7 +87,7 @@ internal static class EventCovariance
     }
 
     private static Note TooLarge(int events) => Note.Info(
-        "covariance-too-large",
+        Codes.CovarianceTooLarge,
         $"The event study has {Phrase.Whole(events)} points, so the result leaves out their covariance matrix, which is kept for at " +
         $"most {MostEvents}. To get it, use longer periods with {Opt.Every}, or fewer with {Opt.From} and {Opt.To}.");
 }

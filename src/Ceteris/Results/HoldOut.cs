@@ -24,7 +24,7 @@ internal sealed record HoldOut(string Name, bool[] Hidden)
 
     /// <summary>The refusal of a test that leaves nothing to predict from.</summary>
     public static DesignException TooMuch() => new(
-        "too-much-held-out",
+        Codes.TooMuchHeldOut,
         $"Without the periods that {Opt.PlaceboPeriods} or {Opt.CarryoverPeriods} hides, no treated unit can be predicted. Hide fewer.");
 
     private static HoldOut Hide(Panel panel, EffectLayout layout, string name, string option, Func<EffectCell, bool> wanted)
@@ -36,7 +36,7 @@ internal sealed record HoldOut(string Name, bool[] Hidden)
         }
 
         return hidden.Contains(true) ? new HoldOut(name, hidden) : throw new DesignException(
-            "nothing-to-hold-out",
+            Codes.NothingToHoldOut,
             $"{option} hides untreated periods next to a switch of treatment, but no unit is seen in such a period" +
             $"{(panel.Design == PanelDesign.Switching ? "" : ", and treatment never switches off")}. Leave it out.");
     }

@@ -36,7 +36,7 @@ internal sealed class Percentages(PanelContent content, bool hasCounterfactual)
                 ? $"For one, name the plain outcome and give {Opt.Log}."
                 : $"If it is a natural logarithm, add {Opt.Logged}: the effect is then {Phrase.Rough(OfLogarithm(average.Value))}%.";
             yield return Note.Warning(
-                "outcome-may-be-log",
+                Codes.OutcomeMayBeLog,
                 $"The name {Phrase.Quote(name)} suggests a logarithm, so no percentage is given. {ifSo} " +
                 $"If it is none, add {Opt.Logged:false}.");
         }
@@ -45,7 +45,7 @@ internal sealed class Percentages(PanelContent content, bool hasCounterfactual)
             && others.Prepend(average).Any(effect => effect is { Percent: not null, Upper: not null, PercentUpper: null }))
         {
             yield return Note.Info(
-                "percent-unbounded", "Where an interval allows a counterfactual outcome of zero, its percentage has no upper end.");
+                Codes.PercentUnbounded, "Where an interval allows a counterfactual outcome of zero, its percentage has no upper end.");
         }
     }
 

@@ -56,7 +56,7 @@ internal static class SummaryPlan
         if (cohorts.Count == 0)
         {
             throw new DesignException(
-                "horizon-not-reached",
+                Codes.HorizonNotReached,
                 $"{Opt.BalancedThrough} is {horizon}, but no cohort is seen at that event time. " +
                 $"The latest is {layout.Cells.Max(cell => cell.EventTime)}.");
         }

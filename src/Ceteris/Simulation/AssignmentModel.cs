@@ -26,7 +26,7 @@ internal sealed class AssignmentModel
         if (_roles.Length > Units || (_roles.Length == Units && !_copiesDesign))
         {
             throw new DesignException(
-                "no-control",
+                Codes.NoControl,
                 $"A study needs untreated units, but would treat {_roles.Length} of {Units}. Give a lower {Opt.TreatedCount}.");
         }
 
@@ -130,7 +130,7 @@ internal sealed class AssignmentModel
         return length < periods
             ? [.. Enumerable.Repeat(PanelContent.StatusesFrom([periods - length], periods), count)]
             : throw new DesignException(
-                "no-pre-period",
+                Codes.NoPrePeriod,
                 $"A study needs periods before treatment, but would treat {length} of {periods}. Give a lower {Opt.TreatedPeriods}.");
     }
 
@@ -146,7 +146,7 @@ internal sealed class AssignmentModel
         {
             string unit = _panel.UnitName(cell / _panel.PeriodCount);
             throw new PanelDataException(
-                "assignment-not-binary",
+                Codes.AssignmentNotBinary,
                 $"{Opt.Assignment} needs a column that is true or false (1 or 0), but {Phrase.Quote(name)} has " +
                 $"{Phrase.Exact(values[cell])} for {unit}. Recode it, or use {Opt.Assignment:random}.")
             { Column = name, Unit = unit };
@@ -154,7 +154,7 @@ internal sealed class AssignmentModel
 
         bool[] marked = [.. values.Chunk(_panel.PeriodCount).Select(row => row.Contains(1))];
         return marked.Distinct().Count() == 2 ? marked : throw new DesignException(
-            "assignment-not-varying",
+            Codes.AssignmentNotVarying,
             $"{Opt.Assignment} needs a column that sets some units apart, but {Phrase.Quote(name)} is true at some time for " +
             $"{(marked[0] ? "every" : "no")} unit. Name another, or use {Opt.Assignment:random}.")
         { Column = name };

@@ -85,7 +85,7 @@ internal sealed class CalibratedPanels : IStudyPanels
         if (Calibration.Rank < _study.Rank)
         {
             yield return Note.Info(
-                "rank-capped",
+                Codes.RankCapped,
                 $"The rank is {Calibration.Rank} and not {_study.Rank}. It cannot exceed that of the outcomes, " +
                 "or half of the units or periods.");
         }
@@ -95,7 +95,7 @@ internal sealed class CalibratedPanels : IStudyPanels
         if (fitted > MostFitted && Calibration.Rank > 2)
         {
             yield return Note.Warning(
-                "rank-fits-noise",
+                Codes.RankFitsNoise,
                 $"On a panel of this size, a rank of {Calibration.Rank} takes at least {Phrase.Percent(Math.Round(fitted, 2))} " +
                 "of the noise for factors. That flatters the methods that fit weights or factors, against did. " +
                 $"Run it with a lower {Opt.Rank} as well.");
@@ -104,7 +104,7 @@ internal sealed class CalibratedPanels : IStudyPanels
         if (_assignment.Rule != _study.Assignment)
         {
             yield return Note.Info(
-                "random-assignment",
+                Codes.RandomAssignment,
                 "No unit is treated, so the study treats units at random, which biases no method. For a harder test, " +
                 $"give {Opt.Assignment:COLUMN}.");
         }
@@ -112,14 +112,14 @@ internal sealed class CalibratedPanels : IStudyPanels
         if (_assignment.IsSeparated)
         {
             yield return Note.Info(
-                "assignment-separated",
+                Codes.AssignmentSeparated,
                 "The factors set some of the marked units apart entirely, so much the same units are treated in every simulation.");
         }
 
         if (!_outcomes.Systematic.Converged)
         {
             yield return Note.Warning(
-                "calibration-not-converged",
+                Codes.CalibrationNotConverged,
                 $"The systematic part had not settled in the treated and missing cells. Try a lower {Opt.Rank}.");
         }
     }
@@ -143,9 +143,9 @@ internal sealed class CalibratedPanels : IStudyPanels
         string[] unknown =
             [.. whole.Units.Where((_, i) => !units[i]), .. whole.Periods.Where((_, t) => !periods[t]).Select(period => period.Label)];
         panel = unknown.Length == 0 ? whole : whole.Where(i => units[i], t => periods[t], Note.Warning(
-            "unseen-dropped", $"Dropped the units and periods that have no untreated outcome: {Phrase.List(unknown)}."));
+            Codes.UnseenDropped, $"Dropped the units and periods that have no untreated outcome: {Phrase.List(unknown)}."));
         return Math.Min(panel.UnitCount, panel.PeriodCount) >= LeastSize ? panel : throw new DesignException(
-            "panel-too-small",
+            Codes.PanelTooSmall,
             $"A study needs untreated outcomes for at least {LeastSize} units and {LeastSize} periods, but has them for " +
             $"{Phrase.Count(panel.UnitCount, "unit")} and {Phrase.Count(panel.PeriodCount, "period")}. Give it a larger panel.");
     }

@@ -74,7 +74,8 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
                 ? new Attempt(kind, lower, upper)
                 : new Attempt(
                     kind,
-                    Refusal: new DesignException("level-unreachable", $"Its interval has no ends at this {Opt.Level} with so few draws."));
+                    Refusal: new DesignException(
+                        Codes.LevelUnreachable, $"Its interval has no ends at this {Opt.Level} with so few draws."));
         }
         catch (DesignException refusal)
         {
@@ -86,10 +87,10 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
     {
         (_, InferenceMethod kind, int failed, int tried, DesignException why) = shortfall;
         string subject = $"{Opt.Se.Is(kind)} gave {string.Join(", ", methods)} no interval";
-        string reason = why.Code == "one-treated-unit" ? "It needs at least two treated units." : Rule(why);
+        string reason = why.Code == Codes.OneTreatedUnit ? "It needs at least two treated units." : Rule(why);
         return IsEnough(tried - failed, tried)
-            ? Note.Info("intervals-missing", $"{subject} in {failed} of {tried} simulations, which its coverage leaves out. {reason}")
-            : Note.Info("interval-not-possible", $"{subject}{(failed < tried ? " in most simulations" : "")}. {reason}");
+            ? Note.Info(Codes.IntervalsMissing, $"{subject} in {failed} of {tried} simulations, which its coverage leaves out. {reason}")
+            : Note.Info(Codes.IntervalNotPossible, $"{subject}{(failed < tried ? " in most simulations" : "")}. {reason}");
     }
 
     /// <summary>A refusal's first sentence. Its way out is advice for one estimate, and may name options that a study lacks.</summary>
@@ -123,16 +124,16 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
         {
             yield return IsMeasured
                 ? Note.Warning(
-                    "simulations-failed",
+                    Codes.SimulationsFailed,
                     $"{Name} could not be fitted in {study.Simulations - Fitted} of {study.Simulations} simulations, which its " +
                     $"figures leave out. {Rule(FirstRefusal)}")
-                : Note.Warning("method-skipped", $"{Name} is left out. {Rule(FirstRefusal)}");
+                : Note.Warning(Codes.MethodSkipped, $"{Name} is left out. {Rule(FirstRefusal)}");
         }
 
         if (_unconverged > 0 && IsMeasured)
         {
             yield return Note.Warning(
-                "not-converged", $"In {Phrase.Count(_unconverged, "simulation")} the solver of {Name} stopped short of the optimum.");
+                Codes.NotConverged, $"In {Phrase.Count(_unconverged, "simulation")} the solver of {Name} stopped short of the optimum.");
         }
     }
 

@@ -23,7 +23,7 @@ internal sealed class OutcomeModel
         if (seen.Min() == seen.Max() || !double.IsNormal(Scale))
         {
             throw new DesignException(
-                "outcome-not-varying",
+                Codes.OutcomeNotVarying,
                 "A study needs outcomes with a finite spread above zero, " +
                 $"but the untreated cells of {Phrase.Quote(history.Content.OutcomeName)} " +
                 $"run from {Phrase.Exact(seen.Min())} to {Phrase.Exact(seen.Max())}. Name another {Opt.Outcome}, or rescale it.")

@@ -167,7 +167,7 @@ public sealed record PlaceboStudy : IOptions
         .Where(method => method.Traits.HasFlag(Traits.ConstantEffect)
             && !(method.Traits.HasFlag(Traits.AveragesBlocks) && design.Design == PanelDesign.Block))
         .Select(method => Note.Warning(
-            "constant-effect",
+            Codes.ConstantEffect,
             $"{method.Name} assumes that the effect is the same in every treated cell, as it is in these simulations. " +
             "They cannot show its bias when the effect varies."));
 

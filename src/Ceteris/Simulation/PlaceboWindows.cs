@@ -36,7 +36,7 @@ internal sealed class PlaceboWindows
         if (Durations[^1] > room)
         {
             throw new DesignException(
-                "history-too-short",
+                Codes.HistoryTooShort,
                 $"Windows of {Phrase.Count(Durations[^1], "period")} need {(analysis.Search ? "twice " : "")}that many after the first " +
                 $"{_firstStart}, but the untreated history has {Phrase.Count(periods, "period")} in all.\n" +
                 $"Give shorter {Opt.Durations}, a lower {Opt.Before}, or more history.");
@@ -97,7 +97,7 @@ internal sealed class PlaceboWindows
         double mean = window.Units.SelectMany(unit => Panel.Outcomes(unit).Slice(window.Start, window.Duration).ToArray())
             .Where(double.IsFinite).DefaultIfEmpty().Average();
         return mean > 0 ? mean / 100 : throw new DesignException(
-            "outcome-not-positive",
+            Codes.OutcomeNotPositive,
             $"A percentage has nothing to act on, because the outcomes of {Describe(window)} are all zero or missing.");
     }
 
@@ -105,7 +105,7 @@ internal sealed class PlaceboWindows
         _analysis.Percent && Panel.Content.OutcomeMayBeLog ? Panel.Notes.Append(PercentOfLogarithm()) : Panel.Notes;
 
     private Note PercentOfLogarithm() => Note.Warning(
-        "outcome-may-be-log",
+        Codes.OutcomeMayBeLog,
         $"The name {Phrase.Quote(Panel.Content.OutcomeColumn)} suggests a logarithm, and {Opt.Percent} took percentages of that. For " +
         $"percentages of what it is the natural logarithm of, add {Opt.Logged}. If it is none, add {Opt.Logged:false}.");
 
@@ -122,7 +122,7 @@ internal sealed class PlaceboWindows
     {
         panel = panel.WithoutAlwaysTreated("power");
         return panel.Starts is not [var start, ..] ? panel : panel.Where(period: t => t < start, note: Note.Info(
-            "history-ends", $"The history ends in {panel.PeriodName(start - 1)}, the last period before any unit is treated."));
+            Codes.HistoryEnds, $"The history ends in {panel.PeriodName(start - 1)}, the last period before any unit is treated."));
     }
 
     private void RequirePositive()
@@ -133,7 +133,7 @@ internal sealed class PlaceboWindows
         {
             (string unit, string period) = (Panel.UnitName(cell / Panel.PeriodCount), Panel.PeriodName(cell % Panel.PeriodCount));
             throw new DesignException(
-                "outcome-not-positive",
+                Codes.OutcomeNotPositive,
                 $"{Opt.Percent} needs outcomes that are not negative, " +
                 $"but {unit} has {Phrase.Exact(Panel.Content.Outcomes[cell])} in {period}. " +
                 $"If the outcome is a logarithm, add {Opt.Logged}. If not, leave out {Opt.Percent}, and give {Opt.Effects} as amounts.")

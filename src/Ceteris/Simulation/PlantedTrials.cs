@@ -67,7 +67,7 @@ internal sealed class PlantedTrials
         if (trials.FirstOrDefault(trial => trial.Refusal is not null) is { Refusal: { } why })
         {
             yield return Note.Warning(
-                "trials-failed",
+                Codes.TrialsFailed,
                 $"{trials.Count(trial => trial.Refusal is not null)} of {trials.Length} placebo experiments could not be analysed, and " +
                 $"count as detecting nothing. The first: {why.Text.Split('\n')[0]}");
         }
@@ -75,7 +75,7 @@ internal sealed class PlantedTrials
         if (trials.Count(trial => !trial.Converged) is var unconverged and > 0)
         {
             yield return Note.Warning(
-                "not-converged", $"In {Phrase.Count(unconverged, "placebo experiment")} the solver stopped short of the optimum.");
+                Codes.NotConverged, $"In {Phrase.Count(unconverged, "placebo experiment")} the solver stopped short of the optimum.");
         }
     }
 

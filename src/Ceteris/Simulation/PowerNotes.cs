@@ -16,7 +16,7 @@ internal static class PowerNotes
         {
             (string set, PowerCurve worst) = loose.MaxBy(entry => entry.Curve.FalsePositiveRate.Value);
             yield return Note.Warning(
-                "false-positives",
+                Codes.FalsePositives,
                 "With nothing planted, " +
                 $"the test found an effect in {Phrase.Percent(Math.Round(worst.FalsePositiveRate.Value, 2))} of the " +
                 $"experiments ({(set == "random" ? "random sets" : "these units")}, {Phrase.Count(worst.Duration, "period")}), " +
@@ -27,7 +27,7 @@ internal static class PowerNotes
         if (result.TreatedUnits.Count > 0 && result.Durations.FirstOrDefault(curve => curve.IndependentTrials < FewWindows) is { } thin)
         {
             yield return Note.Warning(
-                "few-windows",
+                Codes.FewWindows,
                 $"The history has room for only {Phrase.Count((int)thin.IndependentTrials, "separate window")} of " +
                 $"{Phrase.Count(thin.Duration, "period")}, so from that duration on the figures of these units are rough. " +
                 "Read them beside those of random sets.");
@@ -36,7 +36,7 @@ internal static class PowerNotes
         if (result.Curves.Any(entry => entry.Curve.SmallestDetectableEffect is null))
         {
             yield return Note.Info(
-                "power-not-reached",
+                Codes.PowerNotReached,
                 $"At some durations no effect that was tried has {Phrase.Percent(result.Analysis.TargetPower)} power. " +
                 $"Give larger {Opt.Effects} or, if the test has too few placebos to reject at all, a lower {Opt.Level}.");
         }
@@ -44,7 +44,7 @@ internal static class PowerNotes
         if (result.Search?.Candidates.Any(set => set.HeldOutRmse is null) ?? false)
         {
             yield return Note.Info(
-                "candidate-not-fitted", "Some candidates could not be fitted in a held-out window, and so have no error there.");
+                Codes.CandidateNotFitted, "Some candidates could not be fitted in a held-out window, and so have no error there.");
         }
     }
 }

@@ -32,7 +32,7 @@ internal sealed class RealPanels : IStudyPanels
         if (_ends.Length == 0)
         {
             throw new DesignException(
-                "history-too-short",
+                Codes.HistoryTooShort,
                 $"A made-up treatment of {Phrase.Count(_durations.Max(), "period")} needs {LeastBefore} more before it, but the " +
                 $"untreated data have {Phrase.Count(_history.PeriodCount, "period")}. Give fewer {Opt.TreatedPeriods}.");
         }
@@ -81,7 +81,7 @@ internal sealed class RealPanels : IStudyPanels
     [
         .. _history.Notes, .. _notes,
         Note.Info(
-            "trials-overlap",
+            Codes.TrialsOverlap,
             (IsExhaustive ? $"Each {_history.Clusters.Noun} of the pool is treated once in each window. " : "") +
             "All made-up treatments share the same data, so other data of this kind would move the figures by more than their " +
             "Monte Carlo errors."),
@@ -98,7 +98,7 @@ internal sealed class RealPanels : IStudyPanels
             [.. panel.Content.Outcomes.Zip(panel.Content.Statuses, (outcome, status) => status == Status.Off ? outcome : double.NaN)];
         panel = new Panel(panel.Content with { Outcomes = outcomes });
         return panel.Clusters.Count >= LeastClusters ? panel : throw new DesignException(
-            "panel-too-small",
+            Codes.PanelTooSmall,
             $"A study on real data needs at least {LeastClusters} untreated {panel.Clusters.Noun}s, but there are " +
             $"{panel.Clusters.Count}. Give it a larger panel.");
 
@@ -107,9 +107,9 @@ internal sealed class RealPanels : IStudyPanels
             (int never, int before) = (panel.UnitCount - panel.Treated.Length, panel.Starts.FirstOrDefault(panel.PeriodCount));
             return (long)never * panel.PeriodCount >= (long)panel.UnitCount * before
                 ? panel.Where(unit: unit => panel.FirstTreated[unit] == Panel.Never, note: Note.Info(
-                    "never-treated-used", $"The study uses the {Phrase.Count(never, "unit")} that are never treated."))
+                    Codes.NeverTreatedUsed, $"The study uses the {Phrase.Count(never, "unit")} that are never treated."))
                 : panel.Where(period: t => t < before, note: Note.Info(
-                    "history-ends",
+                    Codes.HistoryEnds,
                     $"The study uses all units up to {panel.PeriodName(before - 1)}, the last period before any is treated."));
         }
     }
@@ -136,7 +136,7 @@ internal sealed class RealPanels : IStudyPanels
         int third = ranked.Length / 3;
         return third == 0
             ? throw new DesignException(
-                "panel-too-small",
+                Codes.PanelTooSmall,
                 $"{Opt.Pool.Is(_study.Pool)} ranks {_history.Clusters.Noun}s by their changes from one period to the next, but " +
                 $"fewer than three are seen twice running in the first half of the periods. Use {Opt.Pool:any}.")
             : _study.Pool == UnitPool.Calm ? ranked[..third] : ranked[^third..];
@@ -150,7 +150,7 @@ internal sealed class RealPanels : IStudyPanels
         if (_study.TreatedCount is { } given)
         {
             return given <= most ? given : throw new DesignException(
-                "too-many-treated",
+                Codes.TooManyTreated,
                 $"{Opt.TreatedCount} is {given}, but at most {most} of the {Phrase.Count(clusters.Count, $"untreated {clusters.Noun}")} " +
                 $"can be treated under {Opt.Pool.Is(_study.Pool)}. Give fewer.");
         }
@@ -162,7 +162,7 @@ internal sealed class RealPanels : IStudyPanels
         if (own > usual)
         {
             _notes.Add(Note.Info(
-                "fewer-treated",
+                Codes.FewerTreated,
                 $"The panel treats {Phrase.Count(own, clusters.Noun)}, but its untreated data have room for {Phrase.Whole(usual)}."));
         }
 
@@ -186,5 +186,5 @@ internal sealed class RealPanels : IStudyPanels
     private double OutcomeSd() =>
         Statistics.PopulationStandardDeviation(_history.Content.Outcomes.Where(double.IsFinite).Order()) is var sd and > 0
             ? sd
-            : throw new DesignException("constant-outcome", "The untreated outcomes are all the same, so there is nothing to study.");
+            : throw new DesignException(Codes.ConstantOutcome, "The untreated outcomes are all the same, so there is nothing to study.");
 }

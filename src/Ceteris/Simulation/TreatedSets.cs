@@ -37,7 +37,7 @@ internal sealed class TreatedSets
         if (Size > most)
         {
             throw new DesignException(
-                "too-many-treated",
+                Codes.TooManyTreated,
                 $"The experiment would treat {Phrase.Count(Size, "unit")}, but at most {most} of the {history.UnitCount} can be: " +
                 $"it needs a control, and keeps to {Opt.NeverTreat}. Treat fewer.");
         }

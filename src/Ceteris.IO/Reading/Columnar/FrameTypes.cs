@@ -25,7 +25,7 @@ internal static class FrameTypes
         if (field?.DataType is DurationType duration)
         {
             notes.Add(Note.Warning(
-                "duration-counted",
+                Codes.DurationCounted,
                 $"Column {Phrase.Quote(field.Name)} holds durations, which were read in {Phrase.Word(duration.Unit)}s, as they are " +
                 "stored. For another unit, save them as numbers."));
         }
@@ -47,7 +47,7 @@ internal static class FrameTypes
         if (!TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone))
         {
             notes.Add(Note.Warning(
-                "unknown-time-zone",
+                Codes.UnknownTimeZone,
                 $"Column {Phrase.Quote(field.Name)} is in the time zone {Phrase.Quote(name)}, which this system does not know. Its " +
                 "times were read in UTC, so give dates in options in UTC too, or save the column without a zone."));
         }

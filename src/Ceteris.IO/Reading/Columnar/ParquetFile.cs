@@ -110,7 +110,7 @@ internal sealed class ParquetFile
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             _notes.Add(Note.Warning(
-                "frame-types-ignored",
+                Codes.FrameTypesIgnored,
                 "The file's record of its data frame cannot be read, so its timestamps are in UTC and pandas' periods are counts."));
             return null;
         }

@@ -22,13 +22,13 @@ internal sealed class ParquetFolder
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new PanelDataException("unreadable-file", $"Cannot read {Phrase.Quote(root)}: {error.Message}", error);
+            throw new PanelDataException(Codes.UnreadableFile, $"Cannot read {Phrase.Quote(root)}: {error.Message}", error);
         }
 
         if (_files.Count == 0)
         {
             throw new PanelDataException(
-                "unreadable-file", $"Cannot read {Phrase.Quote(root)}: it is a folder, and has no Parquet files. Name a file in it.");
+                Codes.UnreadableFile, $"Cannot read {Phrase.Quote(root)}: it is a folder, and has no Parquet files. Name a file in it.");
         }
     }
 
@@ -41,13 +41,13 @@ internal sealed class ParquetFolder
             if (_others.Count > 0)
             {
                 yield return Note.Warning(
-                    "files-ignored", $"These files are not Parquet, and are left out: {Phrase.List(_others.Select(NameOf))}.");
+                    Codes.FilesIgnored, $"These files are not Parquet, and are left out: {Phrase.List(_others.Select(NameOf))}.");
             }
 
             if (Copies().FirstOrDefault() is [var first, var second, ..])
             {
                 yield return Note.Warning(
-                    "files-repeated",
+                    Codes.FilesRepeated,
                     $"{NameOf(first)} and {NameOf(second)} have the same content, as when a table is saved into a folder twice, and " +
                     "both were read. If their rows should count once, empty the folder and save the table again.");
             }
@@ -95,7 +95,7 @@ internal sealed class ParquetFolder
         if (!_searched.Add(real))
         {
             throw new PanelDataException(
-                "unreadable-file",
+                Codes.UnreadableFile,
                 $"A symbolic link leads to {Phrase.Quote(NameOf(folder))} a second time, which would repeat its rows. Remove the link.");
         }
 
@@ -105,7 +105,7 @@ internal sealed class ParquetFolder
             if (name is "_delta_log" or ".hoodie" || name.EndsWith(".metadata.json", StringComparison.Ordinal))
             {
                 throw new PanelDataException(
-                    "unknown-format",
+                    Codes.UnknownFormat,
                     $"The folder is a table of Delta Lake, Iceberg or Hudi (it has {Phrase.Quote(NameOf(path))}), whose files also " +
                     "hold rows that were since changed or deleted. Export the current table as Parquet or CSV.");
             }

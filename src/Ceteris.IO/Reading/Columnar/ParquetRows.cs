@@ -107,7 +107,7 @@ internal sealed class ParquetRows : TypedRows
         return _folder!.Partitions(FilePath).LastOrDefault(part => part.Column == name) is (not null, var value)
             ? () => value
             : throw new PanelDataException(
-                "unknown-column",
+                Codes.UnknownColumn,
                 $"The files of a folder must be parts of one table, but {_folder.NameOf(FilePath)} lacks the column " +
                 $"{Phrase.Quote(name)}, which {_folder.NameOf(_folder.Files[0])} has. Move out the files that do not belong.")
             { Column = name };

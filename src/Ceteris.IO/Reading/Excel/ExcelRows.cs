@@ -34,7 +34,7 @@ internal sealed class ExcelRows : FileRows
         if (_head.MarkBetweenNames() is { } mark)
         {
             throw new PanelDataException(
-                "unknown-column",
+                Codes.UnknownColumn,
                 $"The column names all stand in one cell, with {Phrase.Quote($"{mark}")} between them. Use the text file that the " +
                 "sheet came from, or split its rows with Text to Columns.");
         }
@@ -70,7 +70,7 @@ internal sealed class ExcelRows : FileRows
     ];
 
     private Note? HiddenRows => _hiddenRows == 0 ? null : Note.Info(
-        "hidden-rows", $"The sheet hides or filters out {Phrase.Count(_hiddenRows, "row")}. They are read like the others.");
+        Codes.HiddenRows, $"The sheet hides or filters out {Phrase.Count(_hiddenRows, "row")}. They are read like the others.");
 
     public override ReadOnlySpan<char> Text(int column) => ObjectRows.Show(Checked(column)).AsSpan().Trim();
 
@@ -120,7 +120,7 @@ internal sealed class ExcelRows : FileRows
     }
 
     private static PanelDataException Unsaved(string place, string? column, long line) => new(
-        "formula-not-calculated",
+        Codes.FormulaNotCalculated,
         $"{place} whose result was not saved, as when a program writes the workbook. Open it in Excel or LibreOffice, have it " +
         "recalculated, and save it again.")
     { Column = column, Line = line };
@@ -174,7 +174,7 @@ internal sealed class ExcelRows : FileRows
         throw fault == CellFault.Unsaved
             ? Unsaved($"Column {Phrase.Quote(name)} has a formula on row {_line}", name, _line)
             : new PanelDataException(
-                "error-cell",
+                Codes.ErrorCell,
                 $"Column {Phrase.Quote(name)} has the error {Phrase.Quote(fault.Text)} on row {_line}. " +
                 "Correct its formula, or leave the cell empty if its value is missing.")
             { Column = name, Line = _line };

@@ -18,7 +18,7 @@ internal static class SheetChoice
 
         Sheet sheet = filled is [var only] ? only : Likeliest(workbook, filled, columns);
         string message = $"Read the sheet {Phrase.Quote(sheet.Name)}. Name another with {Opt.Sheet}.";
-        return (sheet, filled.Length == 1 ? null : Note.Info("sheet-chosen", message));
+        return (sheet, filled.Length == 1 ? null : Note.Info(Codes.SheetChosen, message));
     }
 
     /// <summary>Rows as fields of text, all as wide as the widest.</summary>
@@ -40,7 +40,7 @@ internal static class SheetChoice
         sheets.FirstOrDefault(sheet => Names.Match(sheet.Name, name))
         ?? sheets.FirstOrDefault(sheet => (sheet.Index + 1).ToString(CultureInfo.InvariantCulture) == name.Trim())
         ?? throw new PanelDataException(
-            "unknown-sheet",
+            Codes.UnknownSheet,
             $"{Opt.Sheet} names {Phrase.Quote(name)}, but the sheets with data are: " +
             $"{Phrase.List(sheets.Select(sheet => sheet.Name), most: 30)}.");
 
@@ -51,7 +51,7 @@ internal static class SheetChoice
             .GroupBy(sheet => new TableHead(Fields([.. workbook.Rows(sheet).Take(TableHead.Depth)], ObjectRows.Show), columns).Matches)
             .MaxBy(group => group.Key) ?? throw FileRows.Empty();
         return best.Count() == 1 || best.Key == 0 ? best.MaxBy(sheet => sheet.Size)! : throw new PanelDataException(
-            "ambiguous-sheet",
+            Codes.AmbiguousSheet,
             $"Several sheets have these columns: {Phrase.List(best.Select(sheet => sheet.Name))}. Name one with {Opt.Sheet}.");
     }
 }

@@ -23,7 +23,7 @@ internal sealed class XlsWorkbook : Workbook
         }
         catch (ExcelDataReader.Exceptions.InvalidPasswordException error)
         {
-            throw new PanelDataException("unreadable-file", "The workbook has a password. Save it without one.", error);
+            throw new PanelDataException(Codes.UnreadableFile, "The workbook has a password. Save it without one.", error);
         }
 
         do
@@ -40,7 +40,7 @@ internal sealed class XlsWorkbook : Workbook
     public override IEnumerable<Note> Notes => _errors is not null ? [] :
     [
         Note.Warning(
-            "error-cells-unseen",
+            Codes.ErrorCellsUnseen,
             "The workbook is protected or oddly stored, so errors such as #REF! look like empty cells. Save it as a plain .xlsx."),
     ];
 

@@ -19,7 +19,7 @@ internal sealed class StataFile
         if (tagged ? Release is < 117 or > 119 : Release is < 113 or > 115)
         {
             throw new PanelDataException(
-                "unknown-format",
+                Codes.UnknownFormat,
                 $"The Stata file has format {Release}, and only 113 to 119 can be read. Save it with 'saveold, version(14)', or as CSV.");
         }
 

@@ -85,7 +85,7 @@ internal sealed class StataRows : FileRows
         };
         if (found.Count > 0)
         {
-            _notes.Add(Note.Info("units-by-code", $"Units were named by their codes: {Phrase.List(found.Distinct())}."));
+            _notes.Add(Note.Info(Codes.UnitsByCode, $"Units were named by their codes: {Phrase.List(found.Distinct())}."));
         }
 
         return columns;
@@ -195,14 +195,14 @@ internal sealed class StataRows : FileRows
         if (labels.FirstOrDefault(label => double.IsNaN(numbers[label.Key]) && !IsMissing(label.Value.Trim())).Value is { } word)
         {
             _notes.AddRange(2 * differing.Length <= labels.Count ? [] : [Note.Warning(
-                "codes-not-labels",
+                Codes.CodesNotLabels,
                 $"Column {name} was read as its codes, though most of its labels are other numbers ({example}), because the label " +
                 $"{Phrase.Quote(word)} is none. If the labels are the values, use decode and destring.")]);
             return [];
         }
 
         _notes.Add(Note.Warning(
-            "labels-are-numbers",
+            Codes.LabelsAreNumbers,
             $"Every label of column {name} is a number, as after encode, so the labels were read and not the codes: {example}. " +
             $"To use the codes, drop the labels with: label values {Columns[column]} ."));
         return numbers;

@@ -31,7 +31,7 @@ internal static class StataStarts
                 is [var year, ..])
         {
             throw new PanelDataException(
-                "ambiguous-date",
+                Codes.AmbiguousDate,
                 $"Column {Phrase.Quote(start.Name)} has no date format, so its {Phrase.Exact(year)} could be a year, or " +
                 $"{StataDates.Label(year, kind)} as {Phrase.Quote(time.Name)} counts. " +
                 $"Store it as a date, with: format {start.Name} {time.Format}")
@@ -40,7 +40,7 @@ internal static class StataStarts
 
         (StataVariable dated, StataVariable bare) = time.DateKind is null ? (start, time) : (time, start);
         notes.Add(Note.Info(
-            "date-format-shared",
+            Codes.DateFormatShared,
             $"Column {Phrase.Quote(dated.Name)} has the date format {dated.Format} and {Phrase.Quote(bare.Name)} has none, so the " +
             "starts were matched to the periods by their stored numbers, as Stata does."));
         return new StataVariable(start.Name, start.Type, start.Bytes, time.Format, start.LabelSet);

@@ -24,8 +24,8 @@ internal sealed class CalibratedInference
     // These notes are about the faults that calibration mends.
     private static readonly string[] Mended =
     [
-        "few-treated-units", "small-sample", "few-controls", "few-effective-units", "single-unit-figures", "few-unit-figures",
-        "small-cohorts", "no-standard-error", "unit-effects-alone", "fixed-sparse-weights", "small-subgroups",
+        Codes.FewTreatedUnits, Codes.SmallSample, Codes.FewControls, Codes.FewEffectiveUnits, Codes.SingleUnitFigures, Codes.FewUnitFigures,
+        Codes.SmallCohorts, Codes.NoStandardError, Codes.UnitEffectsAlone, Codes.FixedSparseWeights, Codes.SmallSubgroups,
     ];
 
     private readonly InferenceRun _run;
@@ -102,7 +102,7 @@ internal sealed class CalibratedInference
                 ? $"more never-treated {noun}s than treated ones, or else two {noun}s on each side"
             : $"two {noun}s on each side";
         return new DesignException(
-            run.Sample.TreatedClusters == 1 ? "one-treated-unit" : "too-few-clusters",
+            run.Sample.TreatedClusters == 1 ? Codes.OneTreatedUnit : Codes.TooFewClusters,
             $"An interval needs {needs}, but the estimate compares {SampleNotes.Treated(run)} with {SampleNotes.Controls(run)}.\n" +
             $"Add {noun}s, or use {Opt.Se:none}.");
     }
@@ -258,7 +258,7 @@ internal sealed class CalibratedInference
     {
         IEnumerable<Note> ofDraws = _draws is not null
             ? [.. _draws.Notes, .. Resampler.FewPlacebos(_run, _draws), .. DrawIntervals.Unreachable(_run, effects, _draws.Values.Length)]
-            : Sample.Fewer < EffectiveSample.Many ? [Note.Info("placebo-impossible", NoPlacebos())] : [];
+            : Sample.Fewer < EffectiveSample.Many ? [Note.Info(Codes.PlaceboImpossible, NoPlacebos())] : [];
         IEnumerable<Note> ofSpread = _spread?.Notes.Where(note => !Mended.Contains(note.Code)) ?? [];
         return [.. ofDraws, .. ofSpread, .. Widening(), .. OwnNoise.MissingNotes(_run, effects)];
     }
@@ -272,7 +272,7 @@ internal sealed class CalibratedInference
                 ? $"Before treatment, the treated {_run.Clusters.Noun}s are noisier than the controls, or less well fitted. Their error " +
                   $"is put at {Phrase.Rough(ratio)} times that of a typical placebo."
             : null;
-        return reason is null ? [] : [Note.Info("interval-widened", $"{reason} The intervals allow for that.")];
+        return reason is null ? [] : [Note.Info(Codes.IntervalWidened, $"{reason} The intervals allow for that.")];
     }
 
     private string NoPlacebos() =>

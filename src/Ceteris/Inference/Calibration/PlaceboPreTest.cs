@@ -41,7 +41,7 @@ internal static class PlaceboPreTest
         return found with
         {
             Details = details,
-            Notes = [.. found.Notes.Where(note => note.Code is not ("pre-trends" or "no-pre-test")), .. Verdict(p)],
+            Notes = [.. found.Notes.Where(note => note.Code is not (Codes.PreTrends or Codes.NoPreTest)), .. Verdict(p)],
         };
     }
 
@@ -49,7 +49,7 @@ internal static class PlaceboPreTest
     public static Note[] Verdict(double p) => p > Significant ? [] :
     [
         Note.Warning(
-            "pre-trends",
+            Codes.PreTrends,
             $"The estimates before treatment are not all zero (p = {Phrase.Rough(p)}), which speaks against parallel trends."),
     ];
 }

@@ -73,7 +73,7 @@ internal static class DrawIntervals
         if (effects.Any(effect => effect is { StandardError: not null, Lower: null }))
         {
             yield return Note.Warning(
-                "level-unreachable",
+                Codes.LevelUnreachable,
                 $"Some figures have too few draws for a {Phrase.Percent(run.Options.Level)} percentile interval; with {draws}, the " +
                 $"smallest p-value is {Phrase.Rough(2.0 / (draws + 1))}. Lower {Opt.Level}, or use {Opt.Interval:normal}.");
         }

@@ -58,7 +58,7 @@ internal sealed class PlaceboScheme : IDrawScheme
             bool resamples = _kinds.Sum(kind => kind.Treated.Length) > 1
                 && estimator.InferenceMethods.Contains(Results.InferenceMethod.Bootstrap);
             throw new DesignException(
-                "too-few-placebo-units",
+                Codes.TooFewPlaceboUnits,
                 $"{pool.Lack()} {(resamples ? $"Use {Opt.Se:calibrated} or bootstrap." : $"Add controls, or use another {Opt.Se}.")}");
         }
 

@@ -47,7 +47,7 @@ internal static class Resampler
 
     public static Note[] FewPlacebos(InferenceRun run, DrawSet draws) => draws.Values.Length >= 10 || run.Options.Replications < 10
         ? []
-        : [Note.Warning("few-placebos", $"There are only {draws.Values.Length} placebos, so the standard errors are rough.")];
+        : [Note.Warning(Codes.FewPlacebos, $"There are only {draws.Values.Length} placebos, so the standard errors are rough.")];
 
     /// <summary>Refits the model on each draw of a scheme.</summary>
     public static DrawSet Collect(InferenceRun run, string purpose, IDrawScheme scheme, Func<Observer>? createObserver = null) => Collect(
@@ -124,7 +124,7 @@ internal static class Resampler
         if ((long)draws * width > most)
         {
             throw new DesignException(
-                "too-many-draws",
+                Codes.TooManyDraws,
                 $"{Phrase.Whole(draws)} replications of {Phrase.Whole(width)} figures each would not fit in memory. " +
                 $"Use at most {Opt.Replications.Is(most / width)}.");
         }
@@ -135,7 +135,7 @@ internal static class Resampler
         if (degenerate > MostDegenerate * (kept + degenerate))
         {
             yield return Note.Warning(
-                "few-usable-draws",
+                Codes.FewUsableDraws,
                 $"Only {Phrase.Whole(kept)} of {Phrase.Count(kept + degenerate, "draw")} could be fitted. Those may be too alike, " +
                 "and the intervals too narrow.");
         }
@@ -143,14 +143,14 @@ internal static class Resampler
         if (degenerate > 0)
         {
             yield return Note.Info(
-                "degenerate-draws",
+                Codes.DegenerateDraws,
                 $"{Phrase.Count(degenerate, "draw")} could not be fitted, for want of treated units or controls, and " +
                 $"{(degenerate == 1 ? "was" : "were")} {(redrawn ? "drawn again" : "left out")}.");
         }
     }
 
     private static DesignException NoUsableDraws(InferenceRun run, string purpose) => new(
-        "no-usable-draws",
+        Codes.NoUsableDraws,
         $"Almost no {purpose} draw leaves {run.Estimator.Name} enough treated units and controls to fit. Use another {Opt.Se}, or " +
         $"{Opt.Se:none}.");
 }

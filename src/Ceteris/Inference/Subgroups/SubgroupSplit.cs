@@ -57,10 +57,10 @@ internal static class SubgroupSplit
             fits[subgroup] = estimator.Solve(PanelOf(panel, subgroup, own: false), context);
             return panel;
         }
-        catch (DesignException refusal) when (refusal.Code == "no-pre-period")
+        catch (DesignException refusal) when (refusal.Code == Codes.NoPrePeriod)
         {
             return panel.Noting(
-                Note.Warning("subgroup-skipped", $"The result leaves out subgroup {name}: {refusal.Text.Split('\n')[0]}"));
+                Note.Warning(Codes.SubgroupSkipped, $"The result leaves out subgroup {name}: {refusal.Text.Split('\n')[0]}"));
         }
         catch (DesignException refusal)
         {

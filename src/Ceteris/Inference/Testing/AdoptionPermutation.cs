@@ -32,7 +32,7 @@ internal sealed class AdoptionPermutation
         if (_panel.Design == PanelDesign.Switching)
         {
             throw new DesignException(
-                "inference-not-valid",
+                Codes.InferenceNotValid,
                 $"{Opt.Se:permutation} deals out adoption dates, but here treatment also switches off. Use another {Opt.Se}.");
         }
 
@@ -81,7 +81,7 @@ internal sealed class AdoptionPermutation
             && _panel.TreatedSubgroups().FirstOrDefault(group => !_panel.HasOwnControls(group), -1) is var shared and >= 0)
         {
             throw new DesignException(
-                "inference-not-valid",
+                Codes.InferenceNotValid,
                 $"{Opt.Se:permutation} deals out adoption dates within each subgroup, but {_panel.SubgroupName(shared)} has too few " +
                 $"controls of its own. Use {Opt.SubgroupControls:all}, or another {Opt.Se}.");
         }
@@ -121,7 +121,7 @@ internal sealed class AdoptionPermutation
         int[] units = _run.Clusters.Members(cluster).ToArray();
         int other = units.FirstOrDefault(unit => _panel.FirstTreated[unit] != _panel.FirstTreated[units[0]], -1);
         return other < 0 ? _panel.FirstTreated[units[0]] : throw new DesignException(
-            "adoption-varies-in-cluster",
+            Codes.AdoptionVariesInCluster,
             $"{Opt.Se:permutation} deals adoption dates to whole clusters, but {_panel.UnitName(units[0])} and {_panel.UnitName(other)} " +
             $"share a cluster and not a date. Cluster at the level at which treatment was assigned, or use another {Opt.Se}.")
         { Unit = _panel.UnitName(other) };
@@ -252,7 +252,7 @@ internal sealed class AdoptionPermutation
         Note[] few = !unreachable ? [] :
         [
             Note.Warning(
-                "level-unreachable",
+                Codes.LevelUnreachable,
                 $"{Phrase.Count(recovered.Length, "other assignment")} of the adoption dates are too few to bound every " +
                 $"{Phrase.Percent(_run.Options.Level)} interval. Lower {Opt.Level}, or use another {Opt.Se}."),
         ];
@@ -262,7 +262,7 @@ internal sealed class AdoptionPermutation
             Interval = IntervalMethod.Inverted,
             Draws = [.. found.Draws.Select((error, b) => error + (average.Value * recovered[b]))],
             Details = new Fields().With("allAssignments", _all is not null),
-            Notes = [.. found.Notes.Where(note => note.Code != "level-unreachable"), .. few],
+            Notes = [.. found.Notes.Where(note => note.Code != Codes.LevelUnreachable), .. few],
         };
     }
 

@@ -68,7 +68,7 @@ internal static class ConformalInference
     private static IEnumerable<Note> ReachNotes(InferenceRun run, TreatedSeries series, Inversion[] results)
     {
         yield return Note.Info(
-            "conformal-test",
+            Codes.ConformalTest,
             "The conformal test gives no standard errors, and tests each treated period alone and all of them together. " +
             "The average effect's interval holds the constant effects that it does not reject.");
         (ConformalTest joint, ConformalTest single) = (results[^1].Test, results[0].Test);
@@ -96,20 +96,20 @@ internal static class ConformalInference
         if (Where(result => !result.AnyAccepted) is { } empty)
         {
             yield return Note.Warning(
-                "no-constant-effect", $"The test rejects every effect that was tried for {empty}, which leaves no interval.");
+                Codes.NoConstantEffect, $"The test rejects every effect that was tried for {empty}, which leaves no interval.");
         }
 
         if (Where(
             result => result is { Test.ReachesLevel: true, AnyAccepted: true, Effect: { Lower: null } or { Upper: null } }) is { } open)
         {
             yield return Note.Warning(
-                "unbounded-interval", $"The test accepts effects of any size for {open}, so an end of the interval is missing.");
+                Codes.UnboundedInterval, $"The test accepts effects of any size for {open}, so an end of the interval is missing.");
         }
 
         if (Where(result => result.Effect.Value < result.Effect.Lower || result.Effect.Value > result.Effect.Upper) is { } rejected)
         {
             yield return Note.Warning(
-                "estimate-rejected",
+                Codes.EstimateRejected,
                 $"For {rejected} the test rejects the estimate itself, as when the effect is not constant or the fit is poor." +
                 (Where(result => Contradicts(result.Effect)) is { } reversed
                     ? $" For {reversed} it accepts only effects of the other sign. That is no evidence of such an effect, so no " +
@@ -120,7 +120,7 @@ internal static class ConformalInference
         if (Where(result => result.Test.IsSplit) is { } split)
         {
             yield return Note.Warning(
-                "split-interval",
+                Codes.SplitInterval,
                 $"For {split} the test rejects zero but accepts effects of both signs. The interval keeps the estimate's side.");
         }
     }

@@ -56,7 +56,7 @@ internal static class CrossFittedTTest
             [
                 .. series.Notes,
                 Note.Info(
-                    "debiased",
+                    Codes.Debiased,
                     $"The effects are means over {folds} cross-fitted folds, less the bias seen on held-out periods; any weights shown " +
                     "are those of the fit to all periods. Only the average over all treated periods has a standard error."),
                 .. run.UnconvergedNotes(fits[0].Count(fit => !fit.Converged)),
@@ -69,7 +69,7 @@ internal static class CrossFittedTTest
     {
         int periods = series.Before.Length, length = Math.Min(periods / folds, series.After.Length);
         return length >= 1 && periods - length >= 2 ? length : throw new DesignException(
-            "too-few-pre-periods",
+            Codes.TooFewPrePeriods,
             $"{Opt.Se:t-test} with {folds} folds needs at least {Math.Max(3, folds)} periods before treatment, but there are {periods}. " +
             (periods >= 3 ? $"Use at most {Opt.Folds.Is(periods)}." : $"Use another {Opt.Se}."));
     }

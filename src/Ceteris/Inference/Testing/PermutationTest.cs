@@ -41,7 +41,7 @@ internal sealed class PermutationTest
         if (_before.Length == 0 || _after.Length == 0)
         {
             throw new DesignException(
-                "no-pre-period", $"{Opt.Se:permutation} needs gaps both before and after the start of treatment. Use another {Opt.Se}.");
+                Codes.NoPrePeriod, $"{Opt.Se:permutation} needs gaps both before and after the start of treatment. Use another {Opt.Se}.");
         }
 
         _testsAverageAlone = !AddUpToAverage(_after);
@@ -209,7 +209,7 @@ internal sealed class PermutationTest
     private IEnumerable<Note> Notes(Effect att)
     {
         yield return Note.Info(
-            "permutation-test",
+            Codes.PermutationTest,
             "The permutation test gives no standard errors, and tests only treated periods. The average effect's interval holds " +
             $"the constant effects that it does not reject{(Alternative == Alternative.TwoSided ? "" : ", and has one end")}." +
             (_testsAverageAlone
@@ -223,13 +223,14 @@ internal sealed class PermutationTest
         else if (att is { Lower: null, Upper: null })
         {
             yield return Note.Warning(
-                "no-constant-effect", "The test rejects every constant effect, so the average has no interval. See the effects by period.");
+                Codes.NoConstantEffect,
+                "The test rejects every constant effect, so the average has no interval. See the effects by period.");
         }
 
         if (_errors.Append(_error).Count(error => error == _floor) is var exact and > 0)
         {
             yield return Note.Warning(
-                "exact-fits-ranked",
+                Codes.ExactFitsRanked,
                 $"{Phrase.Count(exact, "fit is", "fits are")} exact before " +
                 $"treatment{(_error == _floor ? ", the treated one included" : "")}. " +
                 $"Exact fits rank above all others, so the ratio says little. Prefer {Opt.Se:placebo}.");

@@ -25,7 +25,7 @@ internal static class TestInversion
     /// <param name="statistics">Their number, the observed one among them.</param>
     /// <param name="level">The level asked for.</param>
     public static Note Unreachable(string cause, int statistics, double level) => Note.Warning(
-        "level-unreachable",
+        Codes.LevelUnreachable,
         $"{cause} cannot reach the {Phrase.Percent(level)} level, and so gives no interval: its smallest p-value is " +
         $"1/{statistics} = {Phrase.Rough(1.0 / statistics)}. " +
         $"Use {Opt.Level.Is(Phrase.Exact(Math.Floor(100 - (100.0 / statistics)) / 100))} or lower.");

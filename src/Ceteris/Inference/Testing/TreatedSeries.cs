@@ -33,7 +33,7 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
         {
             string found = starts.Length > 1 ? $"they start in {Phrase.List(starts.Select(panel.PeriodName))}" : "treatment switches off";
             throw new DesignException(
-                "not-a-block",
+                Codes.NotABlock,
                 $"{option} needs the treated units to start together and stay treated, but {found}.\n" +
                 $"Keep one cohort, or use another {Opt.Se}, such as permutation.");
         }
@@ -43,7 +43,7 @@ internal sealed record TreatedSeries(int[] Before, int[] After, Func<int[], Seri
             foreach (int t in Enumerable.Range(0, panel.PeriodCount).Where(t => !panel.IsComplete(unit, t)))
             {
                 throw new DesignException(
-                    "treated-unit-has-gaps",
+                    Codes.TreatedUnitHasGaps,
                     $"{option} needs the treated units in every period, but {panel.UnitName(unit)} lacks {panel.PeriodName(t)}.\n" +
                     $"Narrow the periods with {Opt.From} or {Opt.To}, or use another {Opt.Se}, such as permutation.")
                 { Unit = panel.UnitName(unit), Period = panel.PeriodName(t) };

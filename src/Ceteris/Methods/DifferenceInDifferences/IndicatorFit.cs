@@ -23,7 +23,7 @@ internal sealed class IndicatorFit
         if (indicators.Count > MostIndicators)
         {
             throw new DesignException(
-                "too-many-terms",
+                Codes.TooManyTerms,
                 $"The regression may have {MostIndicators} terms, but this one has {indicators.Count}. " +
                 $"Narrow the panel with {Opt.From} and {Opt.To}, or use callaway-santanna or imputation.");
         }

@@ -131,7 +131,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
         if (figures.Length > 0)
         {
             yield return Note.Warning(
-                "single-unit-figures",
+                Codes.SingleUnitFigures,
                 $"A single treated {run.Clusters.Noun} stands behind {string.Join("; ", figures)}. This method cannot see that " +
                 $"{run.Clusters.Noun}'s own noise, so the standard errors that rest on it are too small. {Opt.Se:calibrated} allows for " +
                 "that.");
@@ -146,7 +146,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
         }
 
         return run.Aggregator.Layout.Units.Length > 0
-            ? [Note.Info("unit-effects-alone", "The effects of single units have no standard errors.")]
+            ? [Note.Info(Codes.UnitEffectsAlone, "The effects of single units have no standard errors.")]
             : [];
     }
 

@@ -34,7 +34,7 @@ internal sealed class PreTest
             Notes = size == 0 ? [] :
             [
                 Note.Info(
-                    "no-pre-test",
+                    Codes.NoPreTest,
                     $"There is no joint test of the {Phrase.Count(size, "estimate")} before treatment: they are too many for the " +
                     $"treated and untreated {run.Clusters.Noun}s behind them."),
             ];
@@ -80,7 +80,7 @@ internal sealed class PreTest
             :
             [
                 Note.Info(
-                    "no-pre-test",
+                    Codes.NoPreTest,
                     $"preTestPValue is small, but that is no evidence against parallel trends: with {few}, that test of " +
                     $"{Phrase.Count(size, "estimate")} rejects far too often."),
             ];
@@ -97,7 +97,7 @@ internal sealed class PreTest
         IEnumerable<Note> notes = SubgroupFindings.Named([.. tests.Select(own => (own.Subgroup, own.Test.Notes.AsEnumerable()))]);
         return tests.Length == 0
             ? null
-            : new PreTest(details, notes.Where(note => note.Code != "pre-trends" || p <= PlaceboPreTest.Significant));
+            : new PreTest(details, notes.Where(note => note.Code != Codes.PreTrends || p <= PlaceboPreTest.Significant));
     }
 
     private static void Accumulate(InferenceRun run, Clustering sources, int size, Func<Influence> createInfluence, RowMatrix total)

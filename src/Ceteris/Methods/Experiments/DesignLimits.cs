@@ -21,7 +21,7 @@ internal static class DesignLimits
             {
                 string place = (log.UnitCount > 1 ? $"{log.UnitName(unit)} in " : "") + $"period {log.PeriodName(period)}";
                 throw new DesignException(
-                    "incomplete-log",
+                    Codes.IncompleteLog,
                     $"{method} needs every outcome and assignment, but one is missing for {place}. " +
                     $"Fill it in, or end the log before it with {Opt.To}.")
                 { Unit = log.UnitName(unit), Period = log.PeriodName(period) };
@@ -34,7 +34,7 @@ internal static class DesignLimits
         if (log.PeriodCount - spare < lag)
         {
             throw new DesignException(
-                "too-few-periods",
+                Codes.TooFewPeriods,
                 $"{option} {lag} needs at least {Phrase.Count((long)lag + spare, "period")}, but there are " +
                 $"{Phrase.Whole(log.PeriodCount)}. Lower {option}, or add periods.");
         }
@@ -48,7 +48,7 @@ internal static class DesignLimits
         if (Array.FindIndex(steps, step => step > 1.5 * shortest) is var at and >= 0)
         {
             yield return Note.Warning(
-                "uneven-periods",
+                Codes.UnevenPeriods,
                 $"Period {log.PeriodName(at + 1)} was taken to follow {log.PeriodName(at)} directly, although other periods are closer. " +
                 "If the experiment ran in between, add those rows.");
         }

@@ -76,7 +76,7 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
         if (mean * mean > spread)
         {
             yield return Note.Warning(
-                "outcome-not-centered",
+                Codes.OutcomeNotCentered,
                 $"The outcome averages {Phrase.Rough(mean + center)}, far from {Phrase.Rough(center)} for its spread, and this estimator " +
                 $"turns that distance into noise. Give {Opt.Center} the outcome's usual level, from before the experiment.");
         }
@@ -115,13 +115,13 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
         if (method == InferenceMethod.Permutation)
         {
             yield return Note.Info(
-                "test-only",
+                Codes.TestOnly,
                 $"The randomisation test gives a p-value for no effect at all, and no interval. For intervals use {Opt.Se:analytic}.");
         }
         else if (Chances.Length < FewCoins)
         {
             yield return Note.Warning(
-                "few-randomizations",
+                Codes.FewRandomizations,
                 $"With {Phrase.Count(Chances.Length, "coin flip")}, the normal interval is unreliable. " +
                 "The randomisation test is still exact.");
         }

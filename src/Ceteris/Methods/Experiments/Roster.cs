@@ -15,7 +15,7 @@ internal static class Roster
         return names.Zip(names.Skip(1)).FirstOrDefault(pair => pair.First == pair.Second).First is not { } repeated
             ? names
             : throw new DesignException(
-                "duplicate-unit", $"Each unit gets one date, but {Phrase.Quote(repeated)} is listed twice. List it once.")
+                Codes.DuplicateUnit, $"Each unit gets one date, but {Phrase.Quote(repeated)} is listed twice. List it once.")
             { Unit = repeated };
     }
 
@@ -24,7 +24,7 @@ internal static class Roster
         covariate.Values.Chunk(panel.PeriodCount).Select((values, unit) => values.Any(double.IsFinite)
             ? values.Where(double.IsFinite).Average()
             : throw new DesignException(
-                "covariate-missing",
+                Codes.CovariateMissing,
                 $"Every unit needs a value to be stratified by, but {panel.UnitName(unit)} has none in column " +
                 $"{Phrase.Quote(covariate.Column)}. Fill it in, or remove the column from {Opt.Covariates}.")
             { Column = covariate.Column, Unit = panel.UnitName(unit) }).ToArray());

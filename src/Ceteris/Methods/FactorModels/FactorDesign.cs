@@ -49,7 +49,7 @@ internal static class FactorDesign
         if (empty.Length > 0)
         {
             yield return Note.Warning(
-                "periods-without-controls",
+                Codes.PeriodsWithoutControls,
                 $"No untreated unit is seen in {Phrase.List(empty)}, so the treated cells there are left out of every figure.");
         }
     }
@@ -57,12 +57,12 @@ internal static class FactorDesign
     public static DesignException Absorbed(FactorPanel data, int regressor) =>
         data.Panel.Content.Covariates.ElementAtOrDefault(regressor) is { } column
         ? new DesignException(
-            "covariate-absorbed",
+            Codes.CovariateAbsorbed,
             $"The fixed effects, trends, factors and other covariates absorb covariate {Phrase.Quote(column.Name)} in the cells that " +
             $"are fitted. Remove it from {Opt.Covariates}, or fit fewer factors.")
         { Column = column.Name }
         : new DesignException(
-            "treatment-absorbed",
+            Codes.TreatmentAbsorbed,
             "The fixed effects, factors and covariates absorb the treatment, so its effect cannot be told from theirs. " +
             "Add untreated units and periods, or fit fewer factors or covariates.");
 
@@ -89,7 +89,7 @@ internal static class FactorDesign
 
         string[] dropped = [.. Enumerable.Range(0, panel.UnitCount).Where(IsShort).Select(panel.UnitName)];
         return dropped.Length == 0 ? panel : panel.Where(unit => !IsShort(unit), note: Note.Warning(
-            "short-units-dropped",
+            Codes.ShortUnitsDropped,
             $"Dropped {Phrase.Count(dropped.Length, "unit")} seen " +
             $"in {(least == 1 ? "no untreated period" : $"fewer than {least} untreated periods")}: " +
             $"{Phrase.List(dropped)}."));
@@ -107,7 +107,7 @@ internal static class FactorDesign
         if (!TreatedPeriods(whole).Any(HasControl))
         {
             throw new DesignException(
-                "no-control",
+                Codes.NoControl,
                 $"{method} needs a period in which both a treated and an untreated unit are seen, but there is none. " +
                 "Add untreated units, and check the outcome and covariates for missing values.");
         }
@@ -120,7 +120,7 @@ internal static class FactorDesign
             string[] sets = [.. Enumerable.Range(0, whole.Periods).Where(t => whole.UnitsIn[t] > 0 && whole.EarliestLinked(t) == t)
                 .Select(whole.Data.Panel.PeriodName)];
             throw new DesignException(
-                "panel-disconnected",
+                Codes.PanelDisconnected,
                 $"{method} needs untreated units to link all periods, but no chain of them leads from {sets[0]} to {sets[1]}. " +
                 $"Estimate each part of the panel by itself, with {Opt.From}, {Opt.To} or {Opt.Exclude}.")
             { Period = sets[1] };

@@ -85,7 +85,7 @@ internal sealed class FactorModel : FittedModel
         {
             string unit = Panel.UnitName(Layout.Units[place]);
             throw new DesignException(
-                "too-few-untreated-periods",
+                Codes.TooFewUntreatedPeriods,
                 $"{_estimator.Name} predicts each treated unit from its untreated periods, but those of {unit} do not determine its " +
                 $"part of the model. Fit a smaller model, or leave the unit out with {Opt.Exclude} or {Opt.MinUntreated}.")
             { Unit = unit };

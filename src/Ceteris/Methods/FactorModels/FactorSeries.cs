@@ -13,7 +13,7 @@ internal static class FactorSeries
         if (model.Panel.Starts is [_, var later, ..])
         {
             throw new DesignException(
-                "not-a-block",
+                Codes.NotABlock,
                 $"A test over periods needs the treated units to start together, but some start in {model.Panel.PeriodName(later)}. " +
                 $"End the panel before that with {Opt.To}, or use another {Opt.Se}.");
         }
@@ -28,7 +28,7 @@ internal static class FactorSeries
             Notes = origin is not TropImputer { Setting.TimeDecay: > 0 } ? [] :
             [
                 Note.Info(
-                    "time-weights-unused", "This inference must treat all periods alike, so its refits do without trop's time weights."),
+                    Codes.TimeWeightsUnused, "This inference must treat all periods alike, so its refits do without trop's time weights."),
             ],
         };
     }
@@ -67,7 +67,7 @@ internal static class FactorSeries
     }
 
     private static DesignException Unidentified() => new(
-        "too-few-pre-periods",
+        Codes.TooFewPrePeriods,
         "The periods that this test fits on do not determine the treated units' part of the model. " +
         $"Fit a smaller model, raise {Opt.Folds} for the t-test, or use another {Opt.Se}.");
 }

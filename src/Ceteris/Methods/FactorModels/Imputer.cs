@@ -35,5 +35,6 @@ internal sealed record Tuning(Imputer Imputer, Fields Details, IReadOnlyList<Not
     public Imputer ForTests { get; init; } = Imputer;
 
     public static Note Seeded(string what, string option) => Note.Info(
-        "seeded-tuning", $"Random draws chose {what}, so another {Opt.Seed} may give another estimate. To fix the choice, give {option}.");
+        Codes.SeededTuning,
+        $"Random draws chose {what}, so another {Opt.Seed} may give another estimate. To fix the choice, give {option}.");
 }

@@ -70,7 +70,7 @@ internal sealed class KnownTerms
         foreach (string name in unitCovariates.Where((_, k) => regression.IsDropped(k + (HasPeriodEffects ? 1 : 0))))
         {
             throw new DesignException(
-                "covariate-collinear",
+                Codes.CovariateCollinear,
                 $"Unit covariate {Phrase.Quote(name)} is constant, or repeats those before it, among the units that are fitted. " +
                 $"Remove it from {Opt.UnitCovariates}.")
             { Column = name };
@@ -85,7 +85,7 @@ internal sealed class KnownTerms
             {
                 [var only] => only,
                 var found => throw new DesignException(
-                    "unit-covariate-varies",
+                    Codes.UnitCovariateVaries,
                     $"{Opt.UnitCovariates} needs one value for each unit, but column {Phrase.Quote(column.Name)} has " +
                     $"{Phrase.Count(found.Length, "value")} for {panel.UnitName(unit)}. " +
                     $"A column that changes over time goes in {Opt.Covariates}.")

@@ -83,7 +83,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         if (run.Clusters.Count < run.Model.Panel.UnitCount)
         {
             throw new DesignException(
-                "inference-not-valid",
+                Codes.InferenceNotValid,
                 $"{Opt.Se:parametric} draws each unit's errors independently, so it cannot honour {Opt.Cluster}. Use {Opt.Se:bootstrap} " +
                 "or placebo.");
         }
@@ -92,7 +92,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         if (_donors.Count < Math.Max(2, needed))
         {
             throw new DesignException(
-                "too-few-controls",
+                Codes.TooFewControls,
                 $"{Opt.Se:parametric} predicts one control from the others, which with {Phrase.Count(fitted.Part.Rank, "factor")} takes " +
                 $"{Math.Max(2, needed)} controls, but there are {_donors.Count}. Fit fewer factors, add controls, or use {Opt.Se:none}.");
         }
@@ -135,7 +135,7 @@ internal sealed class ParametricBootstrap(FactorModel model, InteractiveImputer 
         var loop = new DrawLoop("prediction errors", count)
         {
             RedrawOrThrow = () => new DesignException(
-                "no-usable-draws", $"Almost no resample of the controls can be fitted. Fit fewer factors, or use another {Opt.Se}."),
+                Codes.NoUsableDraws, $"Almost no resample of the controls can be fitted. Fit fewer factors, or use another {Opt.Se}."),
         };
         loop.Run(run.Context, () =>
         {

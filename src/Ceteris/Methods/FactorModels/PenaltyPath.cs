@@ -54,7 +54,7 @@ internal static class PenaltyPath
         if (double.IsNaN(errors[best]))
         {
             throw new DesignException(
-                "too-few-cells", $"There are too few untreated cells to cross-validate the penalty. Give {Opt.Lambda}.");
+                Codes.TooFewCells, $"There are too few untreated cells to cross-validate the penalty. Give {Opt.Lambda}.");
         }
 
         double chosen = lambdas[best] > 0 ? lambdas[best] : WithoutLowRank(whole, context);

@@ -24,7 +24,7 @@ internal static class Baselines
         return periods == 0 ? found : found with
         {
             Effects = [.. found.Effects.Zip(aggregator.Summaries, (effect, figure) => IsFixed(figure) ? new Effect(0) : effect)],
-            Notes = [.. found.Notes, Note.Info("fixed-figures", "The gaps in the baseline are zero, and have no standard error.")],
+            Notes = [.. found.Notes, Note.Info(Codes.FixedFigures, "The gaps in the baseline are zero, and have no standard error.")],
         };
     }
 }

@@ -15,7 +15,7 @@ internal static class UnitGroups
             {
                 [var only] => only,
                 var found => throw new DesignException(
-                    "varies-within-unit",
+                    Codes.VariesWithinUnit,
                     $"{option} needs one value for each unit, but column {Phrase.Quote(variable.Name)} gives {panel.UnitName(unit)} " +
                     $"{(found.Length == 0 ? "none" : $"both {Phrase.Exact(found[0])} and {Phrase.Exact(found[1])}")}. Correct the column.")
                 { Column = variable.Name, Unit = panel.UnitName(unit) },

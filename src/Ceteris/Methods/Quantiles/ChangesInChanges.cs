@@ -46,7 +46,7 @@ public sealed record ChangesInChanges : QuantileDidEstimator
         if (outside == groups.Treated.Before.Length)
         {
             throw new DesignException(
-                "no-overlap",
+                Codes.NoOverlap,
                 $"cic ranks the treated among the controls before treatment, but every treated outcome lies outside {range}.\n" +
                 "Use qdid or copula, which need no common range.")
             { Period = period };
@@ -57,7 +57,7 @@ public sealed record ChangesInChanges : QuantileDidEstimator
             $"outside {range}. Such an outcome is taken to move as the most extreme control does, which biases the mean effect and " +
             "the quantiles at that end.";
         return outside == 0 ? []
-            : outside > FewOutside * groups.Treated.Before.Length ? [Note.Warning("outside-support", message)]
-            : [Note.Info("outside-support", message)];
+            : outside > FewOutside * groups.Treated.Before.Length ? [Note.Warning(Codes.OutsideSupport, message)]
+            : [Note.Info(Codes.OutsideSupport, message)];
     }
 }

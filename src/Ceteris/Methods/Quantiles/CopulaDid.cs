@@ -54,7 +54,7 @@ public sealed record CopulaDid : QuantileDidEstimator
         return TwoPeriods || groups.Baseline - groups.Earlier == span ? [] :
         [
             Note.Warning(
-                "short-history",
+                Codes.ShortHistory,
                 $"The effect in {groups.Panel.PeriodName(groups.Period)} needs the copula of a change over {span} periods, but the " +
                 "treated are not seen for that long before their start. A shorter change stands in, which biases the quantile effects " +
                 $"from event time {span - 1} on, though not the mean. Use {Opt.TwoPeriods}, or end the panel earlier with {Opt.To}."),
@@ -79,7 +79,7 @@ public sealed record CopulaDid : QuantileDidEstimator
     }
 
     private static Note FewEffectiveControls(double effective) => Note.Warning(
-        "poor-overlap", $"The covariates leave the weight on few controls: their effective number is {Phrase.Rough(effective)}.");
+        Codes.PoorOverlap, $"The covariates leave the weight on few controls: their effective number is {Phrase.Rough(effective)}.");
 
     private static PropensityScore Propensity(TwoGroups groups, CancellationToken cancellation)
     {

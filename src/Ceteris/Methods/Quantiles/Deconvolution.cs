@@ -92,7 +92,7 @@ public sealed record Deconvolution : QuantileDidEstimator
         if (freedom < 1 || absorbed || link == 0)
         {
             throw new DesignException(
-                "instrument-irrelevant",
+                Codes.InstrumentIrrelevant,
                 $"{Opt.Instrument} must predict the controls' outcomes in {groups.Panel.PeriodName(groups.Baseline)}, but " +
                 $"{Phrase.Quote(instrument.Name)} adds nothing to the intercept and the covariates there. Name another column.")
             { Column = instrument.Name };
@@ -117,7 +117,7 @@ public sealed record Deconvolution : QuantileDidEstimator
         if (counterfactual.LastModulus > MuchTrimmed)
         {
             yield return Note.Warning(
-                "heavy-trimming",
+                Codes.HeavyTrimming,
                 $"The characteristic function was cut off where its modulus is still {Phrase.Rough(counterfactual.LastModulus)}, so the " +
                 "counterfactual is too smooth and its quantiles are biased. Deconvolution needs hundreds of units in each group, and a " +
                 "smooth outcome that is no more spread out among the controls than among the treated.");
@@ -126,7 +126,7 @@ public sealed record Deconvolution : QuantileDidEstimator
         if (strength < WeakInstrument)
         {
             yield return Note.Warning(
-                "weak-instrument",
+                Codes.WeakInstrument,
                 $"The instrument is weak: its first-stage F is {Phrase.Rough(strength.Value)}, under {WeakInstrument}. " +
                 "The effects may be biased, and their intervals too narrow.");
         }

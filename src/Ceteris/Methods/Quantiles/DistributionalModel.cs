@@ -52,7 +52,7 @@ internal sealed class DistributionalModel : FittedModel
             return (_, random, table) => Fit(_functions.Resample(order, random), table, solver).Report.Converged;
         });
         Note scope = Note.Info(
-            "rows-resampled",
+            Codes.RowsResampled,
             "The intervals show the sampling noise of the rows within each unit and period, and no shock to a whole unit. " +
             "The placebo test (placeboPValue) allows for both.");
         Uncertainty found = DrawIntervals.From(run, method, draws with { Notes = [.. draws.Notes, scope] });
@@ -61,7 +61,7 @@ internal sealed class DistributionalModel : FittedModel
         Note[] conflict = first || pValue <= size || !(found.Effects[Aggregator.Att].PValue <= size) ? [] :
         [
             Note.Warning(
-                "placebo-disagrees",
+                Codes.PlaceboDisagrees,
                 "The interval leaves out zero, but controls depart as far from their own fits: the placebo p-value is " +
                 $"{Phrase.Rough(pValue)}. Shocks to whole units may explain the estimate, so report that test."),
         ];
@@ -157,7 +157,8 @@ internal sealed class DistributionalModel : FittedModel
         if (Panel.Content.Samples!.Count(sample => sample.Length < FewRows) is var thin and > 0)
         {
             yield return Note.Warning(
-                "few-rows", $"{Phrase.Count(thin, "cell has", "cells have")} fewer than {FewRows} rows, too few to show a distribution.");
+                Codes.FewRows,
+                $"{Phrase.Count(thin, "cell has", "cells have")} fewer than {FewRows} rows, too few to show a distribution.");
         }
 
         if (Ties.Notes(_method.Name, Panel.Content.Samples!.Skip(_target * Panel.PeriodCount).Take(Panel.PeriodCount)) is [var ties])

@@ -45,7 +45,7 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
         if (panel.Treated.Length > 1)
         {
             throw new DesignException(
-                "several-treated-units",
+                Codes.SeveralTreatedUnits,
                 $"{Name} fits one treated unit, but there are {Phrase.Whole(panel.Treated.Length)}: {Phrase.List(panel.TreatedUnits)}. " +
                 $"Leave the others out with {Opt.Exclude}, or give them one name to pool their rows.")
             { Unit = panel.TreatedUnits[1] };
@@ -59,7 +59,7 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
         if (panel.Content.Samples is not { } samples)
         {
             throw new DesignException(
-                "samples-not-read",
+                Codes.SamplesNotRead,
                 $"{Name} needs the rows within each unit and period. Run it with 'ceteris estimate' or, in the library, read the " +
                 "panel with PanelColumns.KeepSamples.");
         }
@@ -68,7 +68,7 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
         {
             (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));
             throw new DesignException(
-                "one-row-in-cell",
+                Codes.OneRowInCell,
                 $"{Name} needs many rows for each unit and period, such as the people of a state, but {unit} has one in {period}.\n" +
                 $"Name the larger unit with {Opt.Unit}, leave this one out with {Opt.Exclude}, or use sc for one outcome in each cell.")
             { Unit = unit, Period = period };

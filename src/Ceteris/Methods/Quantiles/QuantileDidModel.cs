@@ -86,7 +86,7 @@ internal sealed class QuantileDidModel : FittedModel
         if (_method.NeedsEarlierPeriod && Panel.Starts[0] < 2)
         {
             throw new DesignException(
-                "one-pre-period",
+                Codes.OnePrePeriod,
                 $"{_method.Name} needs two periods before treatment, but the units that start in {Panel.PeriodName(1)} have one. " +
                 $"Use {Opt.TwoPeriods}, or add an earlier period.")
             { Period = Panel.PeriodName(1) };
@@ -121,9 +121,9 @@ internal sealed class QuantileDidModel : FittedModel
         {
             yield return _method.FollowsUnits(Panel)
                 ? Note.Warning(
-                    "incomplete-units", $"Each comparison leaves out the units that lack a value for it: up to {Phrase.Whole(most)}.")
+                    Codes.IncompleteUnits, $"Each comparison leaves out the units that lack a value for it: up to {Phrase.Whole(most)}.")
                 : Note.Info(
-                    "cross-sections", "Not every unit is seen in every period, so each period counts as a random sample of its group.");
+                    Codes.CrossSections, "Not every unit is seen in every period, so each period counts as a random sample of its group.");
         }
     }
 
@@ -135,7 +135,7 @@ internal sealed class QuantileDidModel : FittedModel
         if (thin.Length > 0)
         {
             yield return Note.Warning(
-                "thin-tails",
+                Codes.ThinTails,
                 $"The smallest group has {Phrase.Count(smallest, "outcome")} in a period, so fewer than {FewestBeyond} lie beyond " +
                 $"{(thin.Length == 1 ? "quantile" : "quantiles")} {Phrase.List(thin.Select(Phrase.Exact))}. Effects and intervals there " +
                 $"are unreliable: ask for {Opt.Quantiles} nearer the middle, or add units.");

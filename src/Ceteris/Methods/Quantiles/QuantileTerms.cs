@@ -63,7 +63,7 @@ internal sealed class QuantileTerms
         Note[] notes = still.Length == 0 ? [] :
         [
             Note.Warning(
-                "quantile-without-spread",
+                Codes.QuantileWithoutSpread,
                 $"No draw moved the effect at {Phrase.List(still)}, where outcomes tie. Its interval has no width, and proves nothing."),
         ];
         return found with

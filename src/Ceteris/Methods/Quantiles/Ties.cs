@@ -18,7 +18,7 @@ internal static class Ties
         return share < HeavyShare ? [] :
         [
             Note.Warning(
-                "heavy-ties",
+                Codes.HeavyTies,
                 $"{method} assumes a continuous outcome, but {Phrase.Percent(Math.Round(share, 2))} of one group's " +
                 $"outcomes in one period equal {Phrase.Rough(value)}. Effects then depend on how ties are ranked, and the bootstrap " +
                 "is unreliable near them."),

@@ -65,7 +65,7 @@ internal sealed class TwoGroups
         string who = treated ? $"unit that starts in {Panel.PeriodName(Baseline + 1)}" : "never-treated unit";
         string period = Panel.PeriodName((treated ? Treated : Controls).Before.Length == 0 ? Baseline : Period);
         return new DesignException(
-            "empty-group",
+            Codes.EmptyGroup,
             $"{_method.Name} compares {Panel.PeriodName(Baseline)} with {Panel.PeriodName(Period)}, but no {who} " + (follows
                 ? "is seen in every period that it needs, with its covariates.\n" +
                   "It follows units over time: for cross-sections, use cic or qdid."

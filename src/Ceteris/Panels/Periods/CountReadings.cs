@@ -207,7 +207,7 @@ internal static class CountReadings
                 : $"The periods name no {round}, so nothing shows which of them comes first. Give full dates, or say with " +
                     $"{Opt.DateFormat.Is(format)} that they lie in one {round} that begins {beginning}.",
             Note = wraps
-                ? Note.Info("periods-wrap", $"The periods name no {round}, and were read as running from one {round} into the next.")
+                ? Note.Info(Codes.PeriodsWrap, $"The periods name no {round}, and were read as running from one {round} into the next.")
                 : null,
         };
     }

@@ -97,7 +97,7 @@ internal sealed class DateReading(PeriodLabel[] labels, Func<PeriodLabel, Stretc
             if (IsJoined && DateLayout.Evident(label) is { } month)
             {
                 throw new PanelDataException(
-                    "ambiguous-date",
+                    Codes.AmbiguousDate,
                     $"Beside weeks, {Phrase.Quote(label.Text)} could be a week or a month. Write {week} or {month.ToOption()}.")
                 { Period = label.Text };
             }

@@ -45,7 +45,7 @@ internal static class DateReadings
                 EndsWeeks = endsWeeks,
                 Detail = layout.Order is { Length: 3 } and not "ymd" && shown.Any(label => !label.IsMarked) ? layout.Order : null,
                 Note = shortYear is null || layout.Read(shortYear) is not { } read ? null : Note.Info(
-                    "two-digit-years",
+                    Codes.TwoDigitYears,
                     $"The years have two digits, and {Phrase.Quote(shortYear.Text)} was read as {new Stretch(read.Start, Grain.Day)}. " +
                     $"If not, give {Opt.DateFormat}."),
             };

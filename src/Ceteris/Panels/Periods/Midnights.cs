@@ -27,7 +27,7 @@ internal sealed class Midnights
 
     /// <summary>Which of the two meanings was taken, if the stamps have two and the user has not chosen.</summary>
     public Note? Note => !Fit ? null : Note.Warning(
-        "local-midnights",
+        Codes.LocalMidnights,
         "The timestamps look like midnights of a zone that is ahead of UTC, " + (AreTaken
             ? $"and were read so: {Example} is {NextDay}. If they mean the dates that they show, give {Opt.DateFormat:ymd}, " +
                 "or spell the periods in options as the column does."

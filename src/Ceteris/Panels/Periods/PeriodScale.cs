@@ -77,7 +77,7 @@ internal sealed class PeriodScale
         {
             var choice = new ReadingChoice(readings);
             return dateFormat is null && choice.Doubt is { } doubt
-                ? throw new PanelDataException("ambiguous-date", doubt) { Period = labels[0] }
+                ? throw new PanelDataException(Codes.AmbiguousDate, doubt) { Period = labels[0] }
                 : new PeriodScale(choice, [.. candidates.Aids(choice)], prefix);
         }
 
@@ -106,7 +106,7 @@ internal sealed class PeriodScale
         if (labels.FindIndex(label => IndexOf(label) < 0) is var odd and >= 0)
         {
             throw new PanelDataException(
-                "unreadable-period",
+                Codes.UnreadablePeriod,
                 $"Periods must all be {Description}, so that they can be ordered, but column {Phrase.Quote(column)} has " +
                 $"{Phrase.Quote(labels[odd])} on {lineNoun} {firstLine(odd)}. " +
                 $"Correct it, give its spelling with {Opt.DateFormat}, or name another column with {Opt.Time}.")
@@ -120,7 +120,7 @@ internal sealed class PeriodScale
         (int first, int last) =
             (from is null ? 0 : Locate(from, $"{Opt.From}").From, to is null ? Periods.Length - 1 : Locate(to, $"{Opt.To}").To);
         return first <= last ? (first, last) : throw new PanelDataException(
-            "empty-panel", $"{Opt.From} and {Opt.To} leave no period. The periods run from {Periods[0]} to {Periods[^1]}.");
+            Codes.EmptyPanel, $"{Opt.From} and {Opt.To} leave no period. The periods run from {Periods[0]} to {Periods[^1]}.");
     }
 
     /// <summary>The place of the one period that an option names, or in which its date lies.</summary>
@@ -129,7 +129,7 @@ internal sealed class PeriodScale
         var place when place.From == place.To => place.From,
         { IsInside: true } place when place.From > place.To => place.Start,
         _ => throw new PanelDataException(
-            "unknown-period",
+            Codes.UnknownPeriod,
             $"{option} must name one period, but {Phrase.Quote(label)} does not. The periods run from {Periods[0]} to {Periods[^1]}.")
         { Period = label },
     };
@@ -140,7 +140,7 @@ internal sealed class PeriodScale
 
     /// <summary>Places what an option names, or refuses it.</summary>
     public PeriodPlace Locate(string label, string option) => Locate(label) ?? throw new PanelDataException(
-        "unreadable-period",
+        Codes.UnreadablePeriod,
         $"{option} gives {Phrase.Quote(label)}, but the panel's periods are {Description}. " +
         $"Spell it like {Phrase.Quote(Periods[0].Label)}." +
         (Periods[0] is { Date: null, Value: >= 1e8 } ? $" If they count the time since 1970, give {Opt.DateFormat:unix}." : ""))
@@ -190,7 +190,7 @@ internal sealed class PeriodScale
     private static bool Reads(PeriodReading reading, PeriodLabel label) => reading.Locate(label) is not null;
 
     private static PanelDataException Undecided(string what, PeriodReading[] readings, string lead) => new(
-        "ambiguous-date",
+        Codes.AmbiguousDate,
         $"{what} depends on whether they are {string.Join(" or ", readings.Select(reading => reading.Description).Distinct())}, " +
         $"and the column does not show which.\n{lead} which with {Opt.DateFormat} " +
         $"{string.Join(" or ", readings.Select(reading => reading.Format).Distinct())}.");

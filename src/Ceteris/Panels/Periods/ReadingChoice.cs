@@ -32,7 +32,7 @@ internal sealed class ReadingChoice
         {
             string steps = IsRegular(rival) ? "" : ", in uneven steps";
             Note = Note.Info(
-                "period-order",
+                Codes.PeriodOrder,
                 $"The periods were read as {Best[0].Description}, and so run [{Run(leader, rival)}]. As {rival.Description} they would " +
                 $"run [{Run(rival, leader)}]{steps}. If that is meant, give {Opt.DateFormat.Is(rival.Format)}.");
         }
@@ -124,7 +124,7 @@ internal sealed class ReadingChoice
         PeriodLabel? example = rivals[0].Labels.FirstOrDefault(label => Dates(label).Length > 1);
         string[] formats = [.. rivals.Select(reading => reading.Format).Distinct()];
         return new PanelDataException(
-            "ambiguous-date",
+            Codes.AmbiguousDate,
             "The periods can be put in more than one order, and their steps do not show which is meant" +
             (example is null ? "." : $": {Phrase.Quote(example.Text)} could be {string.Join(" or ", Dates(example))}.") +
             string.Concat(rivals.Select(Line)) +

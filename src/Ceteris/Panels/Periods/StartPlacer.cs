@@ -38,14 +38,14 @@ internal sealed class StartPlacer(CellMap map)
         if (_inside.Count > 0)
         {
             yield return Note.Info(
-                "start-inside-period",
+                Codes.StartInsidePeriod,
                 $"A start inside a period treats that period, though the treatment covers only part of it: {List(_inside)}. " +
                 "To count from the next period, give that one as the start.");
         }
 
         if (_between.Count > 0)
         {
-            yield return Note.Info("start-between-periods", $"A start between two periods counts from the next one: {List(_between)}.");
+            yield return Note.Info(Codes.StartBetweenPeriods, $"A start between two periods counts from the next one: {List(_between)}.");
         }
     }
 }

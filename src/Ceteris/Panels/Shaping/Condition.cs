@@ -97,7 +97,7 @@ internal sealed class Condition
 
     /// <summary>The refusal of the current row, whose value cannot be compared.</summary>
     public PanelDataException Incomparable() => new(
-        "not-comparable",
+        Codes.NotComparable,
         $"{Opt.Where.Is(Phrase.Quote(Text))} needs {(_values[0].Number is null ? "dates such as 2020-01-31" : "numbers")} in column " +
         $"{Phrase.Quote(Column)}, but {_rows.LineNoun} {_rows.Line} has {Phrase.Quote(_rows.Text(_column))}. " +
         $"Correct it, or narrow the periods with {Opt.From} and {Opt.To}.")

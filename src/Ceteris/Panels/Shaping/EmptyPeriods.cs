@@ -35,7 +35,7 @@ internal static class EmptyPeriods
         if (byChance.Contains(false))
         {
             notes.Add(Note.Warning(
-                "periods-not-filled",
+                Codes.PeriodsNotFilled,
                 $"No unit has a row in {Named(false)} That looks like a closure or a hole in the data, so {Opt.Fill:zero} leaves such " +
                 "periods out. To count one as zero, give any unit a row with the outcome 0 in it."));
         }
@@ -46,7 +46,7 @@ internal static class EmptyPeriods
         }
 
         notes.Add(
-            Note.Info("periods-filled", $"No unit has a row in {Named(true)} Rows are sparse, so {Opt.Fill:zero} added such periods."));
+            Note.Info(Codes.PeriodsFilled, $"No unit has a row in {Named(true)} Rows are sparse, so {Opt.Fill:zero} added such periods."));
         return scale.Respelled(grid.Labels, [.. byChance[true]], grid.Format);
     }
 }

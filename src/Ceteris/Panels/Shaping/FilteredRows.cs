@@ -16,14 +16,14 @@ internal sealed class FilteredRows(RowSource rows, Condition[] conditions) : For
             return
             [
                 .. base.Notes,
-                Note.Info("rows-filtered", $"{Typed} kept {Phrase.Whole(_kept)} of {Phrase.Count(_read, "row")}.{missing}"),
-                .. Unmatched().Select(text => Note.Warning("value-not-found", text)),
+                Note.Info(Codes.RowsFiltered, $"{Typed} kept {Phrase.Whole(_kept)} of {Phrase.Count(_read, "row")}.{missing}"),
+                .. Unmatched().Select(text => Note.Warning(Codes.ValueNotFound, text)),
                 .. conditions.Where(condition => condition.Conflated.Length > 0).Select(condition => Note.Warning(
-                    "codes-conflated",
+                    Codes.CodesConflated,
                     $"{Opt.Where.Is(Phrase.Quote(condition.Text))} took {string.Join(" and ", condition.Conflated)} for one number. " +
                     "If they are different codes, pick the rows by another column.")),
                 .. conditions.Where(condition => condition.MayBeDayOff).Select(condition => Note.Warning(
-                    "filter-by-utc",
+                    Codes.FilterByUtc,
                     $"{Opt.Where.Is(Phrase.Quote(condition.Text))} went by the dates that the timestamps show, though they look like " +
                     $"midnights of the days after. Spell the value as the column does, or use {Opt.From} and {Opt.To} for periods.")),
             ];
@@ -47,7 +47,7 @@ internal sealed class FilteredRows(RowSource rows, Condition[] conditions) : For
         }
 
         return _kept > 0 || _read == 0 ? false : throw new PanelDataException(
-            "empty-panel",
+            Codes.EmptyPanel,
             string.Join(' ', Unmatched().DefaultIfEmpty("A row must meet every condition; for either of two values write 'COLUMN=A,B'.")
                 .Prepend($"No row meets {Typed}.")))
         { Column = conditions[0].Column };

@@ -25,7 +25,7 @@ internal sealed class FoldedTotals(RowSource rows)
 
             (string column, (string label, long line)) = (rows.Columns[first.Key.Column].Trim(), first.Value);
             return Note.Warning(
-                "totals-folded",
+                Codes.TotalsFolded,
                 $"Column {Phrase.Quote(column)} has {Phrase.Quote(label)} on {rows.LineNoun} {line}, and {Opt.Collapse} folds that row " +
                 $"with the others of its cell. If it is their total, they count twice: give {Opt.Where} '{column}!={label}'.");
         }

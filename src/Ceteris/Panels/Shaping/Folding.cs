@@ -54,7 +54,7 @@ internal sealed class Folding
             : grid.Unit == Grain.Week ? $". A week counts where its date lies, so {Noun}s differ in their number of weeks."
             : ".";
         string span = $"{ordered[0].Dates} to {ordered[^1].Dates}", count = Phrase.Count(folded.Distinct().Count(), Noun);
-        notes.Add(Note.Info("periods-folded", $"{Opt.Every.Is(Noun)} folded {span} into {count}{remark}"));
+        notes.Add(Note.Info(Codes.PeriodsFolded, $"{Opt.Every.Is(Noun)} folded {span} into {count}{remark}"));
         notes.AddRange(Days.Midnights.Note is { } clock ? [clock] : []);
         foreach ((int direction, (Stretch edge, int label)) in new[] { (-1, ordered[0]), (1, ordered[^1]) })
         {
@@ -72,7 +72,7 @@ internal sealed class Folding
     private Stretch DatesOf(string label, PeriodScale scale, string column) => scale.DatesOf(label) is { } dates && dates.Grain <= _grain
         ? dates
         : throw new PanelDataException(
-            "not-foldable",
+            Codes.NotFoldable,
             $"{Opt.Every.Is(Noun)} folds dates and shorter periods, but column {Phrase.Quote(column)} holds {scale.Description}, such as " +
             $"{Phrase.Quote(label)}. Leave out {Opt.Every}, or give the spelling of the dates with {Opt.DateFormat}, such as dmy, " +
             "or unix for seconds since 1970.")
@@ -84,7 +84,7 @@ internal sealed class Folding
         (TimeSpan first, TimeSpan last) = _hours.GetValueOrDefault(label);
         string at = _grain == Grain.Day ? FormattableString.Invariant($"at {(direction < 0 ? first : last):hh\\:mm}") : $"with {edge}";
         var beside = new Stretch(direction < 0 ? period.Last.AddSeconds(1) : period.Start.AddDays(-1), Grain.Day);
-        return Note.Warning("incomplete-period", direction < 0
+        return Note.Warning(Codes.IncompletePeriod, direction < 0
             ? $"The first {Noun}, {period}, is incomplete, as the data begin {at}. Leave it out with {Opt.From.Is(beside)}."
             : $"The last {Noun}, {period}, is incomplete, as the data end {at}. Leave it out with {Opt.To.Is(beside)}.");
     }

@@ -25,7 +25,7 @@ internal sealed class JoinedTimeRows : ForwardedRows
     public IEnumerable<string> Parts => _parts.Select(part => Columns[part.Column].Trim());
 
     public override IEnumerable<Note> Notes => !MixesCalendars ? base.Notes : base.Notes.Append(Note.Warning(
-        "fiscal-year-joined",
+        Codes.FiscalYearJoined,
         $"Within each year of {Phrase.Quote(Columns[_parts[0].Column])}, the periods run from the lowest " +
         $"{Phrase.Quote(Columns[_parts[1].Column])} or from January. If the fiscal year begins later, that is not their order: " +
         $"give {Opt.Time} a column of calendar years or of dates."));

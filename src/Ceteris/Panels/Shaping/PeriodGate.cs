@@ -155,7 +155,7 @@ internal sealed class PeriodGate
         if (Enumerable.Range(0, _passed.Count).FirstOrDefault(Differs, -1) is >= 0 and var odd)
         {
             throw new PanelDataException(
-                "ambiguous-date",
+                Codes.AmbiguousDate,
                 $"{Phrase.Quote(_labels.Labels[odd])} looks like a year, a month and a day, but column {Phrase.Quote(Column)} as a whole " +
                 $"reads as {whole.Description}. To fold it with {Opt.Every}, say which with {Opt.DateFormat}.")
             { Column = Column, Period = _labels.Labels[odd], Line = _firstLines[odd] };

@@ -21,7 +21,7 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
         if (divisor < 0)
         {
             throw new PanelDataException(
-                "divisor-negative",
+                Codes.DivisorNegative,
                 $"{Opt.Per} needs values of 0 or more, but column {Phrase.Quote(Name)} has {Phrase.Exact(divisor)} on {rows.LineNoun} " +
                 $"{rows.Line}. Correct it, or leave it empty if it is missing.")
             { Column = Name, Line = rows.Line };
@@ -47,23 +47,23 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
         {
             notes.Add(IsOfCells
                 ? Note.Warning(
-                    "rate",
+                    Codes.Rate,
                     $"Column {Phrase.Quote(Name)} is the same in all rows of {(_repetition.IsExact ? "each cell" : "most cells")}, " +
                     $"so each cell's sum was divided by it once. To divide by its sum over the rows, give {Opt.Collapse:mean}.")
-                : Note.Info("rate", $"Each cell is the sum of its outcomes over the sum of {Phrase.Quote(Name)}."));
+                : Note.Info(Codes.Rate, $"Each cell is the sum of its outcomes over the sum of {Phrase.Quote(Name)}."));
         }
 
         if (_lacking > 0)
         {
             notes.Add(Note.Warning(
-                "divisor-missing",
+                Codes.DivisorMissing,
                 $"Column {Phrase.Quote(Name)} is empty in {Phrase.Count(_lacking, "row")}, whose outcomes count as missing."));
         }
 
         if (Array.IndexOf(divisors, 0) is var first and >= 0)
         {
             notes.Add(Note.Warning(
-                "divisor-zero",
+                Codes.DivisorZero,
                 $"Column {Phrase.Quote(Name)} is 0 in {Phrase.Count(divisors.Count(divisor => divisor == 0), "cell")}, such as " +
                 $"{map.Describe(first)}. Such a cell has no rate, and counts as a gap."));
         }

@@ -4,7 +4,7 @@ namespace Ceteris.Panels;
 internal sealed class RowPipeline
 {
     private static readonly Note AssumedCrossSection = Note.Info(
-        "cross-section",
+        Codes.CrossSection,
         $"There is no column named time, so the rows are read as one cross-section of independent units. For a panel, give {Opt.Unit} " +
         $"and {Opt.Time}.");
 

@@ -50,7 +50,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         if (_repetition.IsExact)
         {
             notes.Add(Note.Warning(
-                "weights-within-cells",
+                Codes.WeightsWithinCells,
                 $"Column {Phrase.Quote(Name)} is the same in all rows of each cell, but under {Opt.Collapse} it weighs those rows: a sum " +
                 $"is multiplied by it, and a mean is unchanged. To weigh the units with it, give {Opt.WeightsAt:PERIOD}."));
         }
@@ -73,7 +73,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         if (lacking.Length > 0)
         {
             throw new PanelDataException(
-                "missing-weight",
+                Codes.MissingWeight,
                 $"{Opt.WeightsAt} needs each unit's weight in {label}, but column {Phrase.Quote(Name)} has none there for " +
                 $"{Phrase.Count(lacking.Length, "unit")}: {Phrase.List(lacking)}. Name another period, or leave them out with " +
                 $"{Opt.Exclude}.")
@@ -85,7 +85,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
             throw Negative(ofUnit[negative], map.Units[negative], $"for {map.Units[negative]} in {label}", line: null);
         }
 
-        notes.Add(Note.Info("weights-at", $"Each unit has in all periods the weight that {Phrase.Quote(Name)} gives it in {label}."));
+        notes.Add(Note.Info(Codes.WeightsAt, $"Each unit has in all periods the weight that {Phrase.Quote(Name)} gives it in {label}."));
         return new Variable(Name, [.. ofUnit.SelectMany(weight => Enumerable.Repeat(weight, map.Periods.Length))]);
     }
 
@@ -108,7 +108,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         if (units.Length == 0 || kept.Length == 0)
         {
             throw new PanelDataException(
-                "empty-panel", $"Every weight in column {Phrase.Quote(Name)} is 0, so no row is left. Name another column.")
+                Codes.EmptyPanel, $"Every weight in column {Phrase.Quote(Name)} is 0, so no row is left. Name another column.")
             { Column = Name };
         }
 
@@ -117,7 +117,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
             rows.SetAside(LineUse.Filtered, keys.RowsOf([.. empty.Select(unit => map.KeptUnits[unit])]));
         }
 
-        Note dropped = Note.Info("zero-weights-dropped", Dropped([.. empty.Select(unit => map.Units[unit])], periods - kept.Length));
+        Note dropped = Note.Info(Codes.ZeroWeightsDropped, Dropped([.. empty.Select(unit => map.Units[unit])], periods - kept.Length));
         return content.Select(units, kept) with { Notes = [.. content.Notes, dropped] };
     }
 
@@ -135,7 +135,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
     }
 
     private PanelDataException Negative(double weight, string unit, string where, long? line) => new(
-        "weight-not-positive",
+        Codes.WeightNotPositive,
         $"Weights cannot be negative, but column {Phrase.Quote(Name)} has {Phrase.Exact(weight)} {where}. Correct it, or remove the row.")
     { Column = Name, Unit = unit, Line = line };
 }

@@ -29,7 +29,7 @@ internal static class Subtotals
         if (sizes.All(size => size >= 0) && Sums(series, sizes, [byName, byLine]) is [_, ..] sums)
         {
             yield return Note.Warning(
-                "may-be-total",
+                Codes.MayBeTotal,
                 $"In every period, the figures of {Phrase.List(sums.Select(unit => Phrase.Quote(map.Units[unit])))} add up those of " +
                 $"other units. A total counts its parts twice, and is no control for them: leave totals out with {Opt.Exclude} or " +
                 $"{Opt.Where}.");
@@ -37,7 +37,7 @@ internal static class Subtotals
         else if (Mean(series, sizes) is var mean and >= 0)
         {
             yield return Note.Warning(
-                "may-be-total",
+                Codes.MayBeTotal,
                 $"{Phrase.Quote(map.Units[mean])} is the mean of the other units in every period. An average holds the treated units, " +
                 $"so it is no control: if it is one, leave it out with {Opt.Exclude} or {Opt.Where}.");
         }

@@ -75,21 +75,21 @@ internal static class Totals
 
     /// <summary>The warning for rows that were left out by their labels.</summary>
     public static Note LeftOut(long rows, IEnumerable<string> labels, string noun, long firstLine) => Note.Warning(
-        "totals-dropped",
+        Codes.TotalsDropped,
         $"Left out {Phrase.Count(rows, "row")} of totals, from {noun} {firstLine}: {Quoted(labels)}. " +
         $"To keep such rows, give {Opt.KeepTotals}.");
 
     public static Note SumLeftOut(string unit) => Note.Warning(
-        "totals-dropped",
+        Codes.TotalsDropped,
         $"Left out {Phrase.Quote(unit)}, which is the sum of the other units in every period, and so no control. " +
         $"To keep it, give {Opt.KeepTotals}.");
 
     public static Note Suspected(string unit, string size) => Note.Warning(
-        "may-be-total",
+        Codes.MayBeTotal,
         $"{Phrase.Quote(unit)} is {size} all other units together in every period. If it is their total, it is no control: {WayOut}");
 
     public static Note Hinted(IEnumerable<string> units) => Note.Warning(
-        "may-be-total",
+        Codes.MayBeTotal,
         $"Named like a total or an average: {Quoted(units)}. A total holds the treated units, so it is no control: if it is one, {WayOut}");
 
     private static string Quoted(IEnumerable<string> labels) => Phrase.List(labels.Select(label => Phrase.Quote(label)), most: 5);

@@ -5,7 +5,6 @@ namespace Ceteris.Panels;
 /// <summary>Completes the cells that have no row, for --fill zero. An empty value in a row that is there stays missing.</summary>
 internal sealed class ZeroFill(CellMap map)
 {
-    private const string AdviceCode = "sums-have-gaps", UnfoldedCode = "timestamps-not-folded";
     private static readonly string FoldThem =
         $"Each timestamp is a period of its own: fold them with {Opt.Every:day}, week or month, and {Opt.Collapse}.";
 
@@ -14,7 +13,7 @@ internal sealed class ZeroFill(CellMap map)
 
     /// <summary>The warning that sums have cells without a row, which are most likely zeros.</summary>
     public static Note? Advice(CellMap map) => map.CellsWithoutRow() is not [var first, ..] absent ? null : Note.Warning(
-        AdviceCode,
+        Codes.SumsHaveGaps,
         $"{Phrase.Count(absent.Length, "cell has", "cells have")} no row, such as {map.Describe(first)}. " +
         $"Such a cell is a gap, not a zero. If it means that nothing was sold or counted, give {Opt.Fill:zero}.");
 
@@ -22,12 +21,12 @@ internal sealed class ZeroFill(CellMap map)
     public static Note? Unfolded(CellMap map, int rows) =>
         map.Scale.OnlyReading?.Unit == Grain.Moment && 2L * rows <= (long)map.Units.Length * map.Periods.Length
         && !new Spacing(map.Periods.Select(period => period.Time)).HasUsualStep
-            ? Note.Warning(UnfoldedCode, $"Most timestamps have rows for few units. {FoldThem}")
+            ? Note.Warning(Codes.TimestampsNotFolded, $"Most timestamps have rows for few units. {FoldThem}")
             : null;
 
     /// <summary>The line that a refusal of gaps begins with, where the gaps may be zeros.</summary>
-    public static string WayOut(Panel panel) => panel.Notes.Any(note => note.Code == UnfoldedCode) ? $"{FoldThem} Otherwise:\n"
-        : panel.Notes.Any(note => note.Code == AdviceCode)
+    public static string WayOut(Panel panel) => panel.Notes.Any(note => note.Code == Codes.TimestampsNotFolded) ? $"{FoldThem} Otherwise:\n"
+        : panel.Notes.Any(note => note.Code == Codes.SumsHaveGaps)
             ? $"If a cell without a row means that nothing was sold or counted, give {Opt.Fill:zero}. If its outcome is unknown:\n"
         : "";
 
@@ -36,7 +35,7 @@ internal sealed class ZeroFill(CellMap map)
         Array.ForEach(_absent, cell => outcomes[cell] = 0);
         var spacing = new Spacing(map.Periods.Select(period => period.Time));
         notes.Add(Note.Info(
-            "filled-zero",
+            Codes.FilledZero,
             (_absent.Length == 0
                 ? $"{Opt.Fill:zero} found no cell without a row."
                 : $"{Opt.Fill:zero} gave the outcome 0 to {Phrase.Count(_absent.Length, "cell")} without a row.") +
@@ -45,7 +44,7 @@ internal sealed class ZeroFill(CellMap map)
         if (areMeans && _absent.Length > 0)
         {
             notes.Add(Note.Warning(
-                "filled-means",
+                Codes.FilledMeans,
                 "A cell without a row has no mean, and those zeros mix how often there is a row with how large it is. " +
                 $"For totals, give {Opt.Collapse:sum}; for means, leave out {Opt.Fill:zero}."));
         }
@@ -54,7 +53,7 @@ internal sealed class ZeroFill(CellMap map)
         if (partial.Length > 0)
         {
             notes.Add(Note.Warning(
-                "filled-outside-span",
+                Codes.FilledOutsideSpan,
                 $"{Phrase.Count(partial.Length, "unit has", "units have")} no rows for a long time at the start or the end: " +
                 $"{Phrase.List(partial)}. If they did not exist then, those zeros are wrong: leave them out with {Opt.Exclude}."));
         }
@@ -82,7 +81,7 @@ internal sealed class ZeroFill(CellMap map)
         if (_absent.Length > 0 && !byUnit && !byPeriod)
         {
             notes.Add(Note.Warning(
-                "fill-incomplete",
+                Codes.FillIncomplete,
                 $"{Phrase.Quote(variable.Name)} changes within units, so its value is unknown in the cells without a row, " +
                 $"which remain gaps despite {Opt.Fill:zero}."));
         }
@@ -99,7 +98,7 @@ internal sealed class ZeroFill(CellMap map)
             int earlier = row[..(cell % _periods)].LastIndexOfAnyExcept(Status.Unknown), later = after.IndexOfAnyExcept(Status.Unknown);
             Status before = earlier < 0 ? Status.Off : row[earlier], next = later < 0 ? before : after[later];
             statuses[cell] = before == next ? before : throw new PanelDataException(
-                "treatment-unknown",
+                Codes.TreatmentUnknown,
                 $"There is no row for {map.Describe(cell)}, just where its treatment changes, so {Opt.Fill:zero} cannot tell whether it " +
                 $"is treated then. Say when treatment starts with {Opt.FirstTreated}, or with {Opt.TreatedUnits} and {Opt.Start}.")
             { Unit = map.Units[cell / _periods], Period = map.Periods[cell % _periods].Label };

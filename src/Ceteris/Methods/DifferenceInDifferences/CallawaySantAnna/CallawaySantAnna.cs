@@ -129,11 +129,12 @@ public sealed record CallawaySantAnna : DidEstimator
         if (seen.Treated.All(IsEarly))
         {
             throw new DesignException(
-                "no-pre-period", $"With {Opt.Anticipation.Is(Anticipation)}, no cohort has a period left to measure from. Lower it.");
+                Codes.NoPrePeriod, $"With {Opt.Anticipation.Is(Anticipation)}, no cohort has a period left to measure from. Lower it.");
         }
 
         panel =
-            seen.Without(IsEarly, "early-units-dropped", "with no period before they may anticipate").WithoutTreatedEntrants(Anticipation);
+            seen.Without(IsEarly, Codes.EarlyUnitsDropped, "with no period before they may anticipate")
+                .WithoutTreatedEntrants(Anticipation);
         if (Controls == ControlGroup.Never)
         {
             panel = panel.WithoutLateAnticipators(Anticipation);

@@ -101,7 +101,7 @@ internal sealed class ComparisonRows
         if (separated || !score.Report.Converged || !(Totals(ComparisonReader.After).Mass > 0 && Totals(_reader.FirstSide).Mass > 0))
         {
             throw new DesignException(
-                "no-overlap",
+                Codes.NoOverlap,
                 $"The propensity score needs controls that are like the treated, but for {Place} the covariates separate treated " +
                 $"units from the controls.\nUse fewer {Opt.Covariates}, {Opt.Exclude} those units, or extrapolate with " +
                 $"{Opt.Adjustment:regression}.")
@@ -123,7 +123,7 @@ internal sealed class ComparisonRows
             bool treated = kind >= ComparisonReader.Treated;
             string name = Panel.Content.Covariates[k - 1].Name;
             throw new DesignException(
-                "covariate-collinear",
+                Codes.CovariateCollinear,
                 $"For {Place}, covariate {Phrase.Quote(name)} is constant or repeats others among the " +
                 $"{(treated ? "cohort's rows in one period" : "controls")}, so their outcomes cannot be modelled.\n" +
                 $"Remove it from {Opt.Covariates}{(treated ? $", or use {Opt.OutcomeModels:controls}" : "")}.")

@@ -156,7 +156,7 @@ internal sealed class GroupTimeModel : InfluenceModel
     private IEnumerable<Note> WeightNotes() => !_sample.WeightsVary ? [] :
     [
         Note.Info(
-            "weights-vary",
+            Codes.WeightsVary,
             "The weights change over time. " + (_sample.IsPooled
                 ? "Each row has its own, and cohorts are averaged by their units' mean weights."
                 : "Each comparison uses those of its earlier period, and cohorts are averaged by those of the first.")),
@@ -171,7 +171,7 @@ internal sealed class GroupTimeModel : InfluenceModel
                 kind.GroupBy(cell => _sample.StartOf(cell.Comparison), cell => Panel.PeriodName(cell.Comparison.Period))
                 .Select(cohort => $"cohort {Panel.PeriodName(cohort.Key)} in {Phrase.List(cohort.Distinct(), most: 6)}");
             yield return Note.Warning(
-                "cells-not-fitted",
+                Codes.CellsNotFitted,
                 $"Every average leaves out {Phrase.Count(kind.Count(), "effect")} that could not be fitted: {string.Join("; ", cells)}. " +
                 kind.First().Reason.Text.Replace('\n', ' '));
         }
@@ -186,7 +186,7 @@ internal sealed class GroupTimeModel : InfluenceModel
         if (Cohorts(overlap => overlap.Unmatched + overlap.Trimmed > 0) is [_, ..] poor)
         {
             yield return Note.Warning(
-                "poor-overlap",
+                Codes.PoorOverlap,
                 $"For cohort {poor}, some propensity scores reach {Phrase.Exact(ComparisonRows.HighestScore)}: few controls are like " +
                 "those treated units, and controls with such scores get no weight. Consider fewer covariates.");
         }
@@ -194,7 +194,8 @@ internal sealed class GroupTimeModel : InfluenceModel
         if (Cohorts(overlap => overlap.Separated) is [_, ..] separated)
         {
             yield return Note.Info(
-                "controls-separated", $"For cohort {separated}, the covariates rule some controls out altogether, so these get no weight.");
+                Codes.ControlsSeparated,
+                $"For cohort {separated}, the covariates rule some controls out altogether, so these get no weight.");
         }
     }
 }

@@ -31,8 +31,8 @@ internal static class Samples
         }
 
         panel = partial == 0 ? panel : panel.Noting(Note.Warning(
-            "incomplete-rows", $"Left out {Phrase.Count(partial, "row")} with an outcome but no treatment, weight or covariate."));
-        return panel.Without(unit => !seen[unit], "empty-units-dropped", "with no complete row");
+            Codes.IncompleteRows, $"Left out {Phrase.Count(partial, "row")} with an outcome but no treatment, weight or covariate."));
+        return panel.Without(unit => !seen[unit], Codes.EmptyUnitsDropped, "with no complete row");
     }
 
     /// <summary>Where every unit is treated in the end, ends the panel while the last cohort can still serve as a control.</summary>
@@ -50,7 +50,7 @@ internal static class Samples
         }
 
         return panel.Until(end, Note.Warning(
-            "late-periods-dropped",
+            Codes.LatePeriodsDropped,
             $"Every unit is treated by {panel.PeriodName(panel.Starts[^1])}, so the periods from {panel.PeriodName(end)} on are " +
             "dropped, and the last cohort serves only as controls."));
     }
@@ -66,7 +66,7 @@ internal static class Samples
         if (names.Length > 0)
         {
             yield return Note.Warning(
-                "start-uncertain",
+                Codes.StartUncertain,
                 $"For {Phrase.Count(names.Length, "unit")} the period before the first treated row is a gap, so treatment may have " +
                 $"begun earlier: {Phrase.List(names, most: 5)}. Give the true starts with {Opt.FirstTreated}.");
         }
@@ -145,7 +145,7 @@ internal static class Samples
         if (!panel.HasEveryCell() && Enumerable.Range(0, panel.UnitCount).Any(IsSeenTwice))
         {
             yield return Note.Warning(
-                "pooled-as-cross-sections",
+                Codes.PooledAsCrossSections,
                 "The panel has gaps, so its rows are compared as repeated cross-sections, and units that come and go move the " +
                 $"means. To compare each unit with itself, use {otherwise}.");
         }
@@ -204,14 +204,14 @@ internal static class Samples
         if (names.Length > 0)
         {
             yield return Note.Warning(
-                "cells-not-identified",
+                Codes.CellsNotIdentified,
                 $"Left out {Phrase.Count(names.Length, "effect")} for want of rows to compare: {Phrase.List(names, most: 5)}.");
         }
     }
 
     /// <summary>The refusal of a panel in which gaps leave no treated cell to estimate.</summary>
     public static DesignException NothingToCompare(string method) => new(
-        "no-comparison",
+        Codes.NoComparison,
         $"{method} finds no treated units that are seen before and after their start, with controls seen in both periods.\n" +
         $"Check the panel's gaps. Repeated cross-sections need {Opt.FirstTreated}, and callaway-santanna or wooldridge.");
 }

@@ -59,15 +59,15 @@ public sealed record ImputationDid : DidEstimator
         if (seen.Treated.All(unit => Lacks(seen, unit, UnitTrends ? 2 : 1)))
         {
             throw new DesignException(
-                "no-pre-period",
+                Codes.NoPrePeriod,
                 $"{Name} needs {(UnitTrends ? "two untreated periods for a unit's trend" : "an untreated period for a unit's effect")}, " +
                 $"but no treated unit has that.\nAdd earlier periods{(UnitTrends ? $", or leave out {Opt.UnitTrends}" : "")}. " +
                 "Repeated cross-sections need callaway-santanna or wooldridge.");
         }
 
-        Panel kept = seen.Without(unit => Lacks(seen, unit, 1), "always-treated-dropped", "with no untreated period");
+        Panel kept = seen.Without(unit => Lacks(seen, unit, 1), Codes.AlwaysTreatedDropped, "with no untreated period");
         panel = !UnitTrends ? kept
-            : kept.Without(unit => Lacks(kept, unit, 2), "short-units-dropped", "with one untreated period, too few for a trend");
+            : kept.Without(unit => Lacks(kept, unit, 2), Codes.ShortUnitsDropped, "with one untreated period, too few for a trend");
         return new ImputationModel(this, panel);
     }
 }

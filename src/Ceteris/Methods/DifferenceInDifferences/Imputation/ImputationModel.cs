@@ -130,7 +130,7 @@ internal sealed class ImputationModel : InfluenceModel
         }
 
         return asked is null or 0 ? null : throw new DesignException(
-            "too-many-leads",
+            Codes.TooManyLeads,
             $"The pre-trend test needs earlier untreated periods to compare its leads with, " +
             $"but {Phrase.Count(asked.Value, "lead")} " +
             $"would leave too few. Lower {Opt.Before}, or leave it out.");

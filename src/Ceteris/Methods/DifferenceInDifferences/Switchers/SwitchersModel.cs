@@ -31,7 +31,7 @@ internal sealed class SwitchersModel : InfluenceModel
         if (!_used.Any(contrast => contrast.Lag == 0))
         {
             throw new DesignException(
-                "no-comparison",
+                Codes.NoComparison,
                 "did-m needs a period in which some units switch treatment while others keep the one that those had, but there is " +
                 "none.\nAdd such units or earlier periods. Repeated cross-sections need callaway-santanna or wooldridge.");
         }
@@ -87,7 +87,7 @@ internal sealed class SwitchersModel : InfluenceModel
         Note[] notes = alone == 0 ? [] :
         [
             Note.Warning(
-                "switches-left-out", $"Left out {Phrase.Count(alone, "switch", "switches")} with no unit that stays to compare with."),
+                Codes.SwitchesLeftOut, $"Left out {Phrase.Count(alone, "switch", "switches")} with no unit that stays to compare with."),
         ];
         return new Findings { Baseline = "each period's predecessor", Details = details, Notes = [.. notes, .. Unseen(switchers + alone)] };
     }
@@ -165,7 +165,7 @@ internal sealed class SwitchersModel : InfluenceModel
         if (!Panel.HasEveryCell() && Panel.Treated.Sum(SwitchesOf) - seen is var unseen and > 0)
         {
             yield return Note.Warning(
-                "switches-unseen",
+                Codes.SwitchesUnseen,
                 $"Left out {Phrase.Count(unseen, "switch", "switches")} with a gap in its period or in the one before.");
         }
     }

@@ -147,7 +147,7 @@ internal sealed class Switches
         {
             bool absorbed = _slopes.SumOfSquares(k) <= negligible[k];
             throw new DesignException(
-                absorbed ? "covariate-absorbed" : "covariate-collinear",
+                absorbed ? Codes.CovariateAbsorbed : Codes.CovariateCollinear,
                 $"Among the units that do not switch, the changes in covariate {Phrase.Quote(covariate.Name)} " +
                 $"{(absorbed ? "are all alike, so the fixed effects absorb it" : "repeat those in others")}. Remove it from " +
                 $"{Opt.Covariates}.")

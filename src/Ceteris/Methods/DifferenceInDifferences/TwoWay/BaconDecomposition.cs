@@ -30,8 +30,8 @@ internal sealed class BaconDecomposition
             : Enumerable.Range(0, panel.UnitCount).Any(WeightVaries) ? "one weight for each unit"
             : null;
         notes.Add(needs is null
-            ? Note.Info("decomposition", $"The tables of the Goodman-Bacon decomposition are among the details in {Opt.AsJson}.")
-            : Note.Warning("no-decomposition", $"The Goodman-Bacon decomposition needs {needs}, so only the cells' weights are given."));
+            ? Note.Info(Codes.Decomposition, $"The tables of the Goodman-Bacon decomposition are among the details in {Opt.AsJson}.")
+            : Note.Warning(Codes.NoDecomposition, $"The Goodman-Bacon decomposition needs {needs}, so only the cells' weights are given."));
         return needs is null ? new BaconDecomposition(panel, weights).Tables() : [];
     }
 

@@ -50,14 +50,14 @@ internal sealed class EventRegression
         if (!identified)
         {
             _notes.Add(Note.Warning(
-                "no-event-study",
+                Codes.NoEventStudy,
                 "There is no event study: the event times cannot be told from the periods or the covariates, as when no unit " +
                 $"stays untreated. Pool the ends with {Opt.Before} and {Opt.After}."));
         }
         else if (starts.Length > 1)
         {
             _notes.Add(Note.Info(
-                "event-study-mixes-cohorts",
+                Codes.EventStudyMixesCohorts,
                 "If effects differ between cohorts, each event time's coefficient picks up those of other event times, before " +
                 "treatment too. sun-abraham does not."));
         }
@@ -126,7 +126,7 @@ internal sealed class EventRegression
             }
 
             _notes.Add(Note.Info(
-                "event-times-unknown",
+                Codes.EventTimesUnknown,
                 $"The event study leaves out {Phrase.Count(unknown.Length, "unit")} treated from the first period. To keep them, " +
                 $"give their starts with {Opt.FirstTreated}, on evenly spaced numbers as periods."));
         }

@@ -64,7 +64,7 @@ internal sealed class TreatedCellWeights
         if (Negative > 0)
         {
             yield return Note.Warning(
-                "negative-weights",
+                Codes.NegativeWeights,
                 $"twfe gives negative weight to the effects in {Phrase.Whole(Negative)} of {Phrase.Whole(Count)} treated cells, " +
                 $"{Phrase.Rough(NegativeSum)} in all. If effects vary, the estimate is not an average of them. See {Opt.Decompose}, or " +
                 $"use {(_panel.Design == PanelDesign.Switching ? "did-m" : "callaway-santanna")} or imputation.");

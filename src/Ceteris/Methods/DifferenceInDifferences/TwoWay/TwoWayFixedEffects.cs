@@ -53,7 +53,7 @@ public sealed record TwoWayFixedEffects : DidEstimator
         if (panel.Design == PanelDesign.Switching && (Before ?? After) is not null)
         {
             throw new DesignException(
-                "treatment-switches-off",
+                Codes.TreatmentSwitchesOff,
                 $"{Opt.Before} and {Opt.After} shape twfe's event study, which needs treatment to stay on, but here it switches off. " +
                 "Leave them out, or use imputation or did-m.");
         }

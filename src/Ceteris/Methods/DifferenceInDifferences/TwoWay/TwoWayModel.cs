@@ -33,7 +33,7 @@ internal sealed class TwoWayModel : InfluenceModel
         if (!_fit.Identifies(0))
         {
             throw new DesignException(
-                "treatment-absorbed",
+                Codes.TreatmentAbsorbed,
                 "twfe needs units whose treatment changes while that of others does not, but here the unit and period effects " +
                 "absorb it.\nAdd untreated units or earlier periods. Repeated cross-sections need callaway-santanna or wooldridge.");
         }

@@ -194,7 +194,7 @@ internal sealed class PooledModel : InfluenceModel
         if (_separated.Length > 0)
         {
             yield return Note.Warning(
-                "separation",
+                Codes.Separation,
                 $"The model predicts some untreated outcomes perfectly, for {List(_separated)}. Its coefficients are infinite, and " +
                 "effects that rest on those rows are limits whose standard errors are too small. " +
                 $"Use fewer covariates, or {Opt.Family:linear}.");
@@ -202,13 +202,13 @@ internal sealed class PooledModel : InfluenceModel
         else if (List(_cells.Where(cell => double.IsNaN(cell.Coefficient)).Select(cell => cell.Group)) is [_, ..] undefined)
         {
             yield return Note.Info(
-                "no-cell-coefficient", $"The coefficient is infinite or undefined for {undefined}. The effects are not.");
+                Codes.NoCellCoefficient, $"The coefficient is infinite or undefined for {undefined}. The effects are not.");
         }
 
         if (List(_cells.Where(cell => cell.Rank > 1 && cell.Group.Units.Length <= cell.Rank).Select(cell => cell.Group)) is [_, ..] exact)
         {
             yield return Note.Warning(
-                "cells-fitted-exactly",
+                Codes.CellsFittedExactly,
                 $"There are no more rows than coefficients for {exact}, so their noise is unseen and standard errors are too small. " +
                 $"Use fewer covariates, or {Opt.Se:placebo}.");
         }

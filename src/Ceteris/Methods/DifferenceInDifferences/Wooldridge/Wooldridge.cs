@@ -83,7 +83,7 @@ public sealed record Wooldridge : DidEstimator
         {
             (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));
             throw new DesignException(
-                "outcome-out-of-range",
+                Codes.OutcomeOutOfRange,
                 $"{Opt.Family.Is(Family)} needs outcomes {(Family == OutcomeFamily.Logit ? "from 0 to 1" : "of 0 or more")}, but " +
                 $"{unit} has {Phrase.Exact(panel.Content.Outcomes[cell])} in {period}. Recode the outcome, or use {Opt.Family:linear}.")
             { Column = panel.Content.OutcomeName, Unit = unit, Period = period };

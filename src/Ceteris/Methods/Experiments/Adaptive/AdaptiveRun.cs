@@ -38,7 +38,7 @@ internal sealed class AdaptiveRun
         if (half < LeastInGroup)
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"The adaptive experiment needs three groups of at least {LeastInGroup} units, but there are {units.Length} units with a " +
                 $"{Opt.FixedShare} of {Phrase.Exact(design.FixedShare)}. Add units, lower the share, or design a rollout.");
         }
@@ -135,7 +135,7 @@ internal sealed class AdaptiveRun
         if (!report.Converged)
         {
             _notes.Add(
-                Note.Warning("not-converged", $"The share of period {run + 1} may be short of the best. The interval is still valid."));
+                Note.Warning(Codes.NotConverged, $"The share of period {run + 1} may be short of the best. The interval is still valid."));
         }
 
         return path[run];
@@ -170,7 +170,7 @@ internal sealed class AdaptiveRun
         if (unit >= 0)
         {
             throw new DesignException(
-                "log-not-from-design",
+                Codes.LogNotFromDesign,
                 $"The log must follow the design, but {_units[unit]} is {(IsOn(unit) ? "treated" : "untreated")} in period " +
                 $"{_log!.PeriodName(period)}, where the design has it {(IsOn(unit) ? "untreated" : "treated")}.\nUse the same units, " +
                 $"options and {Opt.Seed} at every step, start the log at the first period, and leave earlier outcomes as they were. " +
@@ -194,13 +194,13 @@ internal sealed class AdaptiveRun
     {
         if (expected > _design.TargetStandardError)
         {
-            yield return Note.Warning("target-not-reached", $"The experiment used all {run} periods before its stopping rule was met.");
+            yield return Note.Warning(Codes.TargetNotReached, $"The experiment used all {run} periods before its stopping rule was met.");
         }
 
         if (_log!.PeriodCount > run)
         {
             yield return Note.Warning(
-                "periods-after-stop",
+                Codes.PeriodsAfterStop,
                 $"The experiment stopped after period {_log.PeriodName(run - 1)}, so the estimate leaves out the " +
                 $"{Phrase.Count(_log.PeriodCount - run, "later period")} of the log.");
         }
@@ -211,7 +211,7 @@ internal sealed class AdaptiveRun
         if (_units.Length >= EnoughToCluster && clustered > dependent * Math.Sqrt(NoiseVariance(all, run) / all.SumOfSquares(0)))
         {
             yield return Note.Warning(
-                "errors-not-independent",
+                Codes.ErrorsNotIndependent,
                 $"The interval takes errors to be independent and alike, but clustered by unit the standard error is " +
                 $"{Phrase.Rough(clustered)}, not {Phrase.Rough(error)}. Report 'ceteris estimate rollout {Opt.Carryover:0}' on this log.");
         }

@@ -85,7 +85,7 @@ public sealed record DynamicEffects : Estimator
 
         (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));
         throw new DesignException(
-            "probability-out-of-range",
+            Codes.ProbabilityOutOfRange,
             $"Every row must have had a chance of both treatment and control, but column {Phrase.Quote(column.Name)} gives {unit} in " +
             $"{period} {(double.IsNaN(column.Values[cell]) ? "no probability" : Phrase.Exact(column.Values[cell]))}. Give a probability " +
             $"between 0 and 1, or leave out what was not randomised with {Opt.From}, {Opt.To} or {Opt.Exclude}.")

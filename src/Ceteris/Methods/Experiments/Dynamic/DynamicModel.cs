@@ -123,7 +123,7 @@ internal sealed class DynamicModel : RandomizedModel
         if (Math.Abs(treated - expected) > Implausible * Math.Sqrt(Chances.Sum(chance => chance * (1 - chance))))
         {
             yield return Note.Warning(
-                "implausible-coins",
+                Codes.ImplausibleCoins,
                 $"{Phrase.Whole((long)treated)} rows are treated where the probabilities imply about {Phrase.Rough(expected)}. " +
                 "Check that they are those of treatment, and not those of the assignment that each row got.");
         }
@@ -132,7 +132,7 @@ internal sealed class DynamicModel : RandomizedModel
         if (dependence.OverTime())
         {
             yield return Note.Warning(
-                "dependent-coins",
+                Codes.DependentCoins,
                 "A unit's assignment depends on its last one more than the probabilities allow, so neither the estimate nor its interval " +
                 "holds. If a draw was held for several periods, make each such block one period, or use switchback.");
         }
@@ -140,7 +140,7 @@ internal sealed class DynamicModel : RandomizedModel
         if (dependence.AcrossUnits())
         {
             yield return Note.Warning(
-                "shared-coins",
+                Codes.SharedCoins,
                 "Units are treated together more often than separate draws allow, so the intervals and the test are too confident. " +
                 "If one draw served a group of units, make that group one unit.");
         }
@@ -148,14 +148,14 @@ internal sealed class DynamicModel : RandomizedModel
         if (_periods > 1 && Panel.Design != PanelDesign.Switching)
         {
             yield return Note.Warning(
-                "never-switches",
+                Codes.NeverSwitches,
                 "Treatment never switches off, but this method needs a new draw in every period. For a roll-out, use rollout.");
         }
 
         if (method != InferenceMethod.None && Chances.Chunk(_periods).Any(unit => unit.Distinct().Count() > 1))
         {
             yield return Note.Info(
-                "probabilities-held-fixed",
+                Codes.ProbabilitiesHeldFixed,
                 "The randomisation test redraws each row with its logged probability. It is exact if those follow earlier outcomes or " +
                 "the calendar, but not if they follow earlier assignments. The estimates and intervals hold either way.");
         }
@@ -163,7 +163,7 @@ internal sealed class DynamicModel : RandomizedModel
         if (method == InferenceMethod.Analytic && Math.Min(_order.Length, _counted) < FewCoins)
         {
             yield return Note.Info(
-                "rough-breakdowns",
+                Codes.RoughBreakdowns,
                 $"An effect by period rests on {Phrase.Count(_order.Length, "unit")} and one by unit on " +
                 $"{Phrase.Count(_counted, "period")}. With fewer than {FewCoins}, its interval is rough.");
         }

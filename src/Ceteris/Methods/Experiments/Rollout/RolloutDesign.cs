@@ -64,9 +64,10 @@ public sealed record RolloutDesign : IOptions
         Note[] few = loadings.Length >= (Factors ?? (history.PeriodCount > 1 ? 1 : 0)) ? [] :
         [
             Factors is null
-                ? Note.Info("no-factors", $"No factor stands out of the history's noise, so none is used. To use some, give {Opt.Factors}.")
+                ? Note.Info(
+                    Codes.NoFactors, $"No factor stands out of the history's noise, so none is used. To use some, give {Opt.Factors}.")
                 : Note.Warning(
-                    "rank-capped", $"{Opt.Factors} is {Factors}, but the history can carry only {loadings.Length}, which were used."),
+                    Codes.RankCapped, $"{Opt.Factors} is {Factors}, but the history can carry only {loadings.Length}, which were used."),
         ];
         double[][] traits = [.. Roster.Traits(history), .. loadings];
         return Draw(history.Content.Units, traits, loadings.Length, [.. history.Notes, .. few], cancellationToken);
@@ -98,7 +99,7 @@ public sealed record RolloutDesign : IOptions
             if (traits.Length > 0 && strata.Count == 1)
             {
                 notes.Add(Note.Warning(
-                    "not-stratified",
+                    Codes.NotStratified,
                     $"No split leaves {StratumSize ?? Periods} units on each side, so there is one stratum. Lower {Opt.StratumSize}."));
             }
         }
@@ -124,12 +125,13 @@ public sealed record RolloutDesign : IOptions
         if (planned.TotalPrecision == 0)
         {
             yield return Note.Warning(
-                "effect-not-identified", $"This design cannot tell all of the lags apart. Add periods or units, or lower {Opt.Carryover}.");
+                Codes.EffectNotIdentified,
+                $"This design cannot tell all of the lags apart. Add periods or units, or lower {Opt.Carryover}.");
         }
         else if (Math.Sqrt(planned.TotalPrecision / best.TotalPrecision) is var ratio and < MuchSmaller)
         {
             yield return Note.Info(
-                "total-not-optimal",
+                Codes.TotalNotOptimal,
                 $"These shares are the best for the effects at the separate lags. For their total alone, the {best.Design} design has " +
                 $"a standard error that is {Phrase.Percent(Math.Round(1 - ratio, 2))} smaller.");
         }
@@ -141,7 +143,7 @@ public sealed record RolloutDesign : IOptions
         if (!report.Converged)
         {
             notes.Add(Note.Warning(
-                "not-converged", $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(report.Gap)}."));
+                Codes.NotConverged, $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(report.Gap)}."));
         }
 
         // Units that are always treated serve as well as those that never are. Mirroring time takes as many of each.
@@ -168,7 +170,7 @@ public sealed record RolloutDesign : IOptions
         if (RolloutProgram.Precision(assigned, lags) == 0)
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"A roll-out compares units that adopt at different times, and {Phrase.Count(units, "unit")} cannot give that here. " +
                 "Add units or periods or, for a single unit, design a switchback.");
         }

@@ -82,7 +82,7 @@ internal sealed class RolloutModel : FittedModel
             Uncertainty found = method == InferenceMethod.Analytic ? Sandwich(run) : base.Infer(method, run);
 
             // With several cohorts, those that adopt later are the controls, and the never-treated are only one more cohort.
-            return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls" || Panel.Starts.Length < 3)] };
+            return found with { Notes = [.. found.Notes.Where(note => note.Code != Codes.FewControls || Panel.Starts.Length < 3)] };
         });
     }
 
@@ -96,7 +96,8 @@ internal sealed class RolloutModel : FittedModel
 
         Note[] capped = !(_askedFactors > _factors) ? [] :
         [
-            Note.Warning("rank-capped", $"{Opt.Factors} is {_askedFactors}, but the residuals can carry only {_factors}, which were used."),
+            Note.Warning(
+                Codes.RankCapped, $"{Opt.Factors} is {_askedFactors}, but the residuals can carry only {_factors}, which were used."),
         ];
         return new Findings
         {
@@ -144,7 +145,7 @@ internal sealed class RolloutModel : FittedModel
     }
 
     private static DesignException Redundant(Variable covariate) => new(
-        "covariate-collinear",
+        Codes.CovariateCollinear,
         $"Covariate {Phrase.Quote(covariate.Name)} adds nothing to the effects of units and periods, the treatment and the other " +
         $"covariates, which absorb it. Remove it from {Opt.Covariates}.")
     { Column = covariate.Name };
@@ -160,7 +161,7 @@ internal sealed class RolloutModel : FittedModel
         if (dropped >= 0)
         {
             throw new DesignException(
-                "effect-not-identified",
+                Codes.EffectNotIdentified,
                 $"rollout cannot tell the effect at lag {dropped} from the effects of units and periods" +
                 $"{(_traits.Length > 0 ? ", the covariates" : "")}{(dropped > 0 ? " and the shorter lags" : "")}. It needs units that " +
                 $"adopt at different times, seen before and after, from period {Panel.PeriodName(_carryover)} on.\n" +
@@ -174,7 +175,7 @@ internal sealed class RolloutModel : FittedModel
         if (_factors > 0 || _freedom < 1)
         {
             throw new DesignException(
-                "inference-not-valid",
+                Codes.InferenceNotValid,
                 _factors > 0
                     ? $"{Opt.Se:analytic} would take the loadings of {Phrase.Count(_factors, "factor")} as known, and be too small. " +
                       $"Use {Opt.Se:bootstrap} or jackknife, or {Opt.Factors:0}."

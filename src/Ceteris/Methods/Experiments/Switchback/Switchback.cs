@@ -92,7 +92,7 @@ public sealed record Switchback : Estimator
         var blocks = new SwitchbackBlocks(starts, log.PeriodCount, carryover);
         RequireSwitchesAtPoints(log, blocks, noun, option);
         return blocks.MostCoins <= MostCoins ? new SwitchbackModel(log, blocks, this, other) : throw new DesignException(
-            "blocks-too-short",
+            Codes.BlocksTooShort,
             $"A period counts only if all blocks within its carry-over agree, but with {Opt.Carryover.Is(carryover)} that takes " +
             $"{blocks.MostCoins} coins. Check {Opt.Points}, or lower {Opt.Carryover}.");
     }
@@ -102,7 +102,7 @@ public sealed record Switchback : Estimator
         if (log.UnitCount > 1)
         {
             throw new DesignException(
-                "several-units",
+                Codes.SeveralUnits,
                 $"A switchback has one unit, but the {noun} has {Phrase.Whole(log.UnitCount)}: {Phrase.List(log.Units)}. " +
                 $"Keep one with {Opt.Exclude}, or use dynamic if each unit was randomised in every period.")
             { Unit = log.UnitName(1) };
@@ -112,7 +112,7 @@ public sealed record Switchback : Estimator
         {
             string plan = Periods is { } planned && planned != log.PeriodCount ? $"{planned} periods" : $"a point at {Points[^1]}";
             throw new DesignException(
-                "log-length",
+                Codes.LogLength,
                 $"The design has {plan}, but the log has {Phrase.Count(log.PeriodCount, "period")}, ending in {log.Periods[^1]}. Give " +
                 $"the whole log or, if the experiment was cut short for a reason apart from its outcomes, only the {Opt.Points} " +
                 "that it reached.")
@@ -129,7 +129,7 @@ public sealed record Switchback : Estimator
             {
                 string design = Points.Count > 0 ? $"{Opt.Points}" : $"{Phrase.Count(log.PeriodCount, "period")} with {option} {Carryover}";
                 throw new DesignException(
-                    "log-not-from-design",
+                    Codes.LogNotFromDesign,
                     $"Treatment may switch only where a coin is flipped, but in the {noun} it switches " +
                     $"{Phrase.Word(statuses[t])} in period {log.PeriodName(t)}, within the block that starts in period " +
                     $"{log.PeriodName(blocks.Starts[blocks.BlockOf[t]])} under the design of {design}.\n" +

@@ -38,7 +38,7 @@ public sealed record SwitchbackDesign : IOptions
         if (coins.Length < RandomizedModel.FewCoins)
         {
             yield return Note.Warning(
-                "few-randomizations",
+                Codes.FewRandomizations,
                 $"The design has only {coins.Length} coin flips, so its estimate will be rough and its interval unreliable. " +
                 "Run it for more periods.");
         }
@@ -46,13 +46,13 @@ public sealed record SwitchbackDesign : IOptions
         if (!coins.Contains(!coins[0]))
         {
             yield return Note.Warning(
-                "never-switches", "Every coin fell the same way, so this schedule compares nothing. Run it for more periods.");
+                Codes.NeverSwitches, "Every coin fell the same way, so this schedule compares nothing. Run it for more periods.");
         }
 
         if (Periods > Limits.MostPeriods)
         {
             yield return Note.Warning(
-                "log-too-long",
+                Codes.LogTooLong,
                 $"'ceteris estimate switchback' reads at most {Phrase.Whole(Limits.MostPeriods)} periods. " +
                 "Longer periods, with a carry-over of fewer of them, give nearly the same design.");
         }

@@ -70,7 +70,7 @@ internal sealed class SwitchbackModel : RandomizedModel
         if (_blocks.PeriodsThatCount(_coins, 1) == 0 || _blocks.PeriodsThatCount(_coins, -1) == 0)
         {
             yield return Note.Warning(
-                "one-sided-log",
+                Codes.OneSidedLog,
                 $"The {noun} is never on, or never off, for longer than the carry-over, so its estimate compares nothing.");
         }
 
@@ -79,7 +79,7 @@ internal sealed class SwitchbackModel : RandomizedModel
         if (chances > 0 && 2 * Binomial.CDF(0.5, chances, Math.Min(switches, chances - switches)) < Implausible)
         {
             yield return Note.Warning(
-                "implausible-coins",
+                Codes.ImplausibleCoins,
                 $"The {noun} switches at {switches} of {chances} points, which fair coins do less than once in a million times. " +
                 $"The results hold only if it came from the stated design: check {Opt.Carryover} and {Opt.Points}.");
         }

@@ -43,7 +43,8 @@ public sealed record GroupedFixedEffects : FactorEstimator
     internal override Tuning Tune(Sample whole, FitContext context)
     {
         GroupedImputer Model(int groups, int starts) => new(groups, IsTwoWay, starts, context);
-        var seeded = Note.Info("seeded-tuning", $"The groups are the best found from random draws, so another {Opt.Seed} may find others.");
+        var seeded =
+            Note.Info(Codes.SeededTuning, $"The groups are the best found from random draws, so another {Opt.Seed} may find others.");
         if (Groups is { } given)
         {
             return new Tuning(Model(given, GroupedImputer.ManyStarts), [], given > 1 ? [seeded] : []);

@@ -66,7 +66,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
     public override DesignException WhyUnidentified(Sample whole) => _absorbed >= 0
         ? FactorDesign.Absorbed(whole.Data, _absorbed)
         : new DesignException(
-            "too-few-controls",
+            Codes.TooFewControls,
             $"No division into {Phrase.Count(groups, "group")} was found that gives each treated unit untreated companions in all of " +
             $"its periods. Lower {Opt.Groups}.");
 
@@ -76,7 +76,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         int[] used = [.. _groupOfLine.Distinct()];
         IEnumerable<object?[]> members = _groupOfLine.Select(
             object?[] (group, unit) => [panel.UnitName(unit), whole.IsTreated(unit), Array.IndexOf(used, group) + 1]);
-        Note fewer = Note.Info("groups-capped", $"Only {used.Length} of the {groups} groups have any unit.");
+        Note fewer = Note.Info(Codes.GroupsCapped, $"Only {used.Length} of the {groups} groups have any unit.");
         return new Findings
         {
             Details = new Fields().With("groups", used.Length).With("residualSumOfSquares", _squares)
@@ -90,7 +90,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         if (FactorDesign.ShortestTreated(whole) is { Periods: < FewPrePeriods } shortest)
         {
             yield return Note.Warning(
-                "few-pre-periods",
+                Codes.FewPrePeriods,
                 $"{whole.Data.Panel.UnitName(shortest.Unit)} has only {Phrase.Count(shortest.Periods, "untreated period")}. " +
                 $"With fewer than {FewPrePeriods}, its group may be a matter of chance.");
         }

@@ -168,13 +168,14 @@ internal sealed class InteractiveFindings
         if (_factors.Rows < _part.Rank)
         {
             yield return Note.Warning(
-                "rank-capped", $"The fitted cells are matched exactly by {Phrase.Count(_factors.Rows, "factor")}, so no more were used.");
+                Codes.RankCapped,
+                $"The fitted cells are matched exactly by {Phrase.Count(_factors.Rows, "factor")}, so no more were used.");
         }
 
         if (_noise.Multiple > MostMagnification)
         {
             yield return Note.Warning(
-                "unstable-imputation",
+                Codes.UnstableImputation,
                 "The untreated periods say little about the factors or trends as they stand later, so the imputed outcomes magnify " +
                 $"noise {Phrase.Rough(_noise.Multiple)} times, most of all for {Panel.UnitName(_noise.Unit)}. " +
                 "Compare with a smaller model.");
@@ -188,7 +189,7 @@ internal sealed class InteractiveFindings
         if (FactorDesign.ShortestTreated(_whole) is { Periods: < FewPrePeriods } shortest)
         {
             yield return Note.Warning(
-                "few-pre-periods",
+                Codes.FewPrePeriods,
                 $"Unit {Panel.UnitName(shortest.Unit)} has only {Phrase.Count(shortest.Periods, "untreated period")}. " +
                 $"With fewer than {FewPrePeriods}, loadings are imprecise and the effect may be biased.");
         }
@@ -197,14 +198,14 @@ internal sealed class InteractiveFindings
         if (_whole.Data.Scope == FitScope.Controls && controls.Length < FewControls)
         {
             yield return Note.Warning(
-                "few-factor-controls",
+                Codes.FewFactorControls,
                 $"The factors rest on {Phrase.Count(controls.Length, "control")}. With fewer than {FewControls}, they are imprecise.");
         }
 
         if (controls.Length > 0 && ConvexHull.Outside(_loadings, controls, WithLoadings(Panel.Treated)) is [_, ..] outside)
         {
             yield return Note.Warning(
-                "extrapolation",
+                Codes.Extrapolation,
                 $"The loadings of {Phrase.List(outside.Order().Select(Panel.UnitName))} lie outside the hull of the controls' loadings, " +
                 "so the model extrapolates there.");
         }

@@ -143,9 +143,9 @@ internal sealed class InteractiveImputer : Imputer
     public override DesignException WhyUnidentified(Sample whole) => _absorbed >= 0
         ? FactorDesign.Absorbed(_data, _absorbed)
         : _runaway >= 0 ? new DesignException(
-            "no-best-fit",
+            Codes.NoBestFit,
             $"With {Phrase.Count(Part.Rank, "factor")} the fit does not settle: the loadings of {_data.Panel.UnitName(_runaway)} " +
             $"keep growing, and its imputed outcomes with them. Give fewer {Opt.Factors}, or use mc.")
         { Unit = _data.Panel.UnitName(_runaway) }
-        : new DesignException("not-finite", "The factor model overflowed on outcomes or covariates of this size. Rescale them.");
+        : new DesignException(Codes.NotFinite, "The factor model overflowed on outcomes or covariates of this size. Rescale them.");
 }

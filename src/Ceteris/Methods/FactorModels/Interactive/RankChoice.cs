@@ -46,7 +46,7 @@ internal sealed class RankChoice
         int rank = Math.Clamp(Math.Min(_units - Features, _periods - Trends), 0, asked);
         RequireCellsFor(rank);
         Note capped = Note.Warning(
-            "rank-capped",
+            Codes.RankCapped,
             $"{Phrase.Count(_units, "fitted unit")} and {Phrase.Count(_periods, "period")} carry at most " +
             $"{Phrase.Count(rank, "factor")}, so {Opt.Factors.Is(asked)} was lowered to that.");
         return new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank), rank < asked ? [capped] : []);
@@ -66,7 +66,7 @@ internal sealed class RankChoice
             string limit = byPeriods <= byUnits
                 ? $"unit {Panel.UnitName(_shortest.Unit)} has only {Phrase.Count(_shortest.Periods, "period")} to fit"
                 : $"period {Panel.PeriodName(_thinnest.Period)} has only {Phrase.Count(_thinnest.Units, FittedNoun)}";
-            notes.Add(Note.Info("rank-capped", $"Cross-validation tried at most {Phrase.Count(most, "factor")}, because {limit}."));
+            notes.Add(Note.Info(Codes.RankCapped, $"Cross-validation tried at most {Phrase.Count(most, "factor")}, because {limit}."));
         }
 
         bool byPeriod = _estimator.Scope == FitScope.Controls;
@@ -118,7 +118,7 @@ internal sealed class RankChoice
         {
             string unit = Panel.UnitName(_shortest.Unit);
             throw new DesignException(
-                "too-few-untreated-periods",
+                Codes.TooFewUntreatedPeriods,
                 $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Trends, "untreated period")} " +
                 $"for each treated unit, but unit {unit} has {_shortest.Periods}.\n{fewer}, " +
                 $"or drop such units with {Opt.MinUntreated.Is(rank + Trends)}.")
@@ -129,7 +129,7 @@ internal sealed class RankChoice
         {
             string period = Panel.PeriodName(_thinnest.Period);
             throw new DesignException(
-                "too-few-controls",
+                Codes.TooFewControls,
                 $"With {Phrase.Count(rank, "factor")}, {_estimator.Name} needs {Phrase.Count(rank + Features, FittedNoun)} in each " +
                 $"period, but period {period} has {_thinnest.Units}.\n{fewer}, or narrow the periods with {Opt.From} and {Opt.To}.")
             { Period = period };

@@ -25,7 +25,7 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
     public override DesignException WhyUnidentified(Sample whole) => Setting is { UnitDecay: 0, TimeDecay: 0 }
         ? base.WhyUnidentified(whole)
         : new DesignException(
-            "weights-too-steep",
+            Codes.WeightsTooSteep,
             "Under trop's weights the fixed effects absorb the treatment or a covariate, as when next to no weight is left " +
             $"on untreated periods or controls. Lower {Opt.TimeDecay} and {Opt.UnitDecay}.");
 

@@ -60,7 +60,7 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
         if (estimator.TreatedCells == TreatedCells.Fit && Panel.Treated.Any(unit => Panel.Statuses(unit).Count(Status.On) > 1))
         {
             yield return Note.Warning(
-                "constant-effect",
+                Codes.ConstantEffect,
                 $"{Opt.TreatedCells:fit} assumes one constant effect. If the effect builds up over time, the low-rank part can take half " +
                 $"of it or more. Compare with {Opt.TreatedCells:omit}, which lets it vary.");
         }
@@ -193,6 +193,6 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
     }
 
     private static DesignException CannotTune(string reason) => new(
-        "too-few-placebo-units",
+        Codes.TooFewPlaceboUnits,
         $"trop is tuned by placebos among the never-treated units, but {reason}. Give {Opt.UnitDecay}, {Opt.TimeDecay} and {Opt.Lambda}.");
 }

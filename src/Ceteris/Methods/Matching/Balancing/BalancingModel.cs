@@ -76,7 +76,7 @@ internal sealed class BalancingModel : FittedModel
         if (clusters < 3)
         {
             throw new DesignException(
-                "too-few-clusters",
+                Codes.TooFewClusters,
                 $"Standard errors need at least three {run.Clusters.Noun}s that share their statistic with another, but there are " +
                 $"{clusters}. Use a coarser statistic, or {Opt.Se:none}.");
         }
@@ -100,7 +100,7 @@ internal sealed class BalancingModel : FittedModel
                 : base.Infer(method, run);
 
             // Its comparisons need no never-treated unit.
-            return found with { Notes = [.. found.Notes.Where(note => note.Code != "few-controls")] };
+            return found with { Notes = [.. found.Notes.Where(note => note.Code != Codes.FewControls)] };
         });
     }
 
@@ -112,14 +112,14 @@ internal sealed class BalancingModel : FittedModel
         if (_units.Length < Panel.UnitCount)
         {
             notes.Add(Note.Info(
-                "units-without-contrast",
+                Codes.UnitsWithoutContrast,
                 $"{Phrase.Count(Panel.UnitCount - _units.Length, "unit has", "units have")} no weight, as the treatment changes alike " +
                 "in all units with the same statistic."));
         }
 
         if (_units.Length < FewUnits)
         {
-            notes.Add(Note.Warning("few-units", $"Only {_units.Length} units have weight, so the intervals tend to be too narrow."));
+            notes.Add(Note.Warning(Codes.FewUnits, $"Only {_units.Length} units have weight, so the intervals tend to be too narrow."));
         }
 
         return new Findings
@@ -161,7 +161,7 @@ internal sealed class BalancingModel : FittedModel
         foreach ((int k, Variable covariate) in covariates.Index().Where(one => firstStep && _regression.IsDropped(one.Index)))
         {
             throw new DesignException(
-                _regression.IsAbsorbed(k) ? "covariate-absorbed" : "covariate-collinear",
+                _regression.IsAbsorbed(k) ? Codes.CovariateAbsorbed : Codes.CovariateCollinear,
                 $"Covariate {Phrase.Quote(covariate.Name)} " + (_regression.IsAbsorbed(k)
                     ? "varies only by unit, or by period within a stratum, so the fixed effects absorb it."
                     : "repeats a combination of those before it.") + $" Remove it from {Opt.Covariates}.")
@@ -171,7 +171,7 @@ internal sealed class BalancingModel : FittedModel
         if (Kernels.Dot(_weights, _weights) < Rounding)
         {
             throw new DesignException(
-                "no-overlap",
+                Codes.NoOverlap,
                 "No weights remove the fixed effects and balance the covariates without a negative weight on some treated cell. " +
                 "Use fewer covariates, or a coarser statistic.");
         }

@@ -75,7 +75,7 @@ public sealed record BalancingStatistic : Estimator
         whole.RequireTreated();
         int[][] strata = [.. Strata(whole).Where(units => HasContrast(whole, units))];
         return strata.Length > 0 ? new BalancingModel(this, whole, strata, context.Cancellation) : throw new DesignException(
-            "no-overlap",
+            Codes.NoOverlap,
             "balancing-statistic needs units with the same statistic whose treatment changes at different times, but there are none." +
             (StatisticColumn is null && whole.Design != PanelDesign.Switching
                 ? " Where treatment stays on, the share of treated periods gives away the whole path.\n" +

@@ -21,7 +21,7 @@ internal sealed class CrossFitting
         foreach (bool arm in TwoArms.Both.Where(arm => !_foldOf.At(arms.Rows(arm)).Distinct().Skip(1).Any()))
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"dml predicts each fold from the others, but one fold holds every {TwoArms.Noun(arm)}{arms.Where}. " +
                 (options.FoldColumn is null ? "Add more, or use aipw." : $"Correct {Opt.FoldColumn}."));
         }
@@ -47,7 +47,7 @@ internal sealed class CrossFitting
             Notes = changed == 0 ? [] :
             [
                 Note.Warning(
-                    "scores-clipped",
+                    Codes.ScoresClipped,
                     $"Held {Phrase.Count(changed, "propensity score")}{_arms.Where} at {Phrase.Exact(_options.Clip)} from 0 or 1, which " +
                     $"shows poor overlap. Consider {Opt.Trim:0.1}."),
             ],
@@ -92,7 +92,7 @@ internal sealed class CrossFitting
     }
 
     private DesignException Unusable(ILearner learner, double value, int row, string wanted) => new(
-        "unusable-prediction",
+        Codes.UnusablePrediction,
         $"The learner {Phrase.Quote(learner.Name)} predicted {Phrase.Exact(value)} for unit {_arms.NameOf(row)}, but must give {wanted}.")
     { Unit = _arms.NameOf(row) };
 }

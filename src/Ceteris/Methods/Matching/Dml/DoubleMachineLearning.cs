@@ -95,7 +95,7 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
                 new OutcomeEffect(splits.Average(split => split.Effects[k].Value), Mean(split => split.Effects[k].Influences))),
         ];
         Note seeded = Note.Info(
-            "seeded-tuning",
+            Codes.SeededTuning,
             "The folds are random, so the estimate depends on " +
             $"{Opt.Seed}.{(Splits == 1 ? $" {Opt.Splits:10} averages much of that out." : "")}");
         return new Adjusted(effects, Mean(split => split.Weights))

@@ -94,7 +94,7 @@ internal sealed class MatchingVariance(
         if (points.Rows.Length < 2)
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"The variance of matching needs two {TwoArms.Noun(arm)}s, but has {Phrase.Whole(points.Rows.Length)}. Use {Opt.Se:none}.");
         }
 

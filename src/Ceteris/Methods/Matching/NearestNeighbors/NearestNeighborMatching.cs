@@ -101,7 +101,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         return used.Length > arms.Features.Width
             ? new ArmRegression(arms.Features, matches.Donors.Rows.At(used), uses.At(used))
             : throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"{Opt.BiasAdjust} regresses on {Phrase.Count(arms.Variables.Length, "variable")} among the matches, but only " +
                 $"{Phrase.Count(used.Length, "unit is", "units are")} matched{arms.Where}. " +
                 $"Raise {Opt.Matches}, or adjust for fewer variables.");
@@ -112,7 +112,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         if (regression.Rank < arms.Features.Width)
         {
             yield return Note.Warning(
-                "bias-not-adjusted",
+                Codes.BiasNotAdjusted,
                 $"The matches{arms.Where} have no variation of their own " +
                 $"in {Phrase.List(regression.Dropped.Select(name => Phrase.Quote(name)))}, " +
                 $"so {Opt.BiasAdjust} cannot correct for differences in it.");
@@ -124,7 +124,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         foreach (bool arm in arms.Donors.Where(arm => arms.Rows(arm).Length < Matches))
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"{Opt.Matches} is {Matches}, but there {(arms.Rows(arm).Length == 1 ? "is" : "are")} only " +
                 $"{Phrase.Count(arms.Rows(arm).Length, TwoArms.Noun(arm))}{arms.Where}. Lower it.");
         }
@@ -141,7 +141,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         if (mean >= 2 * Matches)
         {
             yield return Note.Info(
-                "heavy-ties",
+                Codes.HeavyTies,
                 $"Many distances are tied{arms.Where}. All tied units are kept, at equal weight, so a unit has " +
                 $"{Phrase.Rough(mean)} matches on average, and not {Matches}.");
         }

@@ -45,7 +45,7 @@ internal sealed class PointSet
     /// <summary>A warning if matching the panel's treated units on this many variables may take minutes.</summary>
     public static Note? LongSearch(string method, Panel panel, double variables, string otherwise) =>
         variables < ManyVariables || variables * panel.Treated.Length * panel.UnitCount < MuchWork ? null : Note.Warning(
-            "long-run",
+            Codes.LongRun,
             $"With this many variables {method} may compare most pairs of units, which can take minutes. {otherwise} is faster.");
 
     /// <summary>The total of a value over the rows at each point.</summary>

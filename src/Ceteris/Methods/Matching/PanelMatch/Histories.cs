@@ -40,11 +40,11 @@ internal sealed class Histories
         {
             throw _unmatched.Count > 0
                 ? new DesignException(
-                    "empty-matched-sets",
+                    Codes.EmptyMatchedSets,
                     $"Every matched set is empty: no untreated unit shares the {Phrase.Count(options.Before, "period")} of treatment " +
                     $"history before {Names(_unmatched)}.\nLower {Opt.Before} or {Opt.After}, or add untreated units.")
                 : new DesignException(
-                    "no-usable-switch",
+                    Codes.NoUsableSwitch,
                     _unusable.Count == 0
                         ? "panel-match needs units that are seen untreated and then treated in the next period, but there are none."
                         : $"Every switch into treatment lacks {Needs}: {Names(_unusable)}.\nLower {Opt.Before} or {Opt.After}.");
@@ -61,7 +61,7 @@ internal sealed class Histories
         if (_unmatched.Count > 0)
         {
             yield return Note.Warning(
-                "empty-matched-sets",
+                Codes.EmptyMatchedSets,
                 $"Left out {Phrase.Count(_unmatched.Count, "switch", "switches")} with an empty matched set, as no untreated unit has " +
                 $"the same treatment history: {Names(_unmatched)}. A lower {Opt.Before} keeps more.");
         }
@@ -69,7 +69,7 @@ internal sealed class Histories
         if (_unusable.Count > 0)
         {
             yield return Note.Warning(
-                "switches-left-out",
+                Codes.SwitchesLeftOut,
                 $"Left out {Phrase.Count(_unusable.Count, "switch", "switches")} without {Needs}: {Names(_unusable)}.");
         }
     }

@@ -189,7 +189,7 @@ internal sealed class PanelMatchModel : FittedModel
         if (Spread(after) / Spread(after.Select(cell => TotalsAt(cell.Time, means))) is var ratio and > MostInflation)
         {
             yield return Note.Warning(
-                "shared-trend",
+                Codes.SharedTrend,
                 $"The standard errors count the trend that all units share as noise, which makes them about {Phrase.Rough(ratio)} times " +
                 "too large. Subtract each period's mean from the outcome, which cancels from every comparison.");
         }
@@ -205,7 +205,7 @@ internal sealed class PanelMatchModel : FittedModel
         if (reverted + joined > MostChanged)
         {
             yield return Note.Warning(
-                "treatment-changes-later",
+                Codes.TreatmentChangesLater,
                 $"By event time {_options.After}, {Phrase.Percent(Math.Round(reverted, 2))} of the switches have been undone and " +
                 $"{Phrase.Percent(Math.Round(joined, 2))} of the controls' weight has been treated. The effect is that of the switch, " +
                 $"whatever came after it. {Opt.HoldTreatment} leaves such units out.");
@@ -216,7 +216,7 @@ internal sealed class PanelMatchModel : FittedModel
             && kept >= 2 * (_options.Matches ?? PanelMatch.UsualMatches))
         {
             yield return Note.Info(
-                "heavy-ties", $"Many distances are tied. All tied controls are kept, so a switch has {Phrase.Rough(kept)} on average.");
+                Codes.HeavyTies, $"Many distances are tied. All tied controls are kept, so a switch has {Phrase.Rough(kept)} on average.");
         }
 
         if (_options.Refinement == Refinement.None && Panel.Content.Covariates.Length > 0)

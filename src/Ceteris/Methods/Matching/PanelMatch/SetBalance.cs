@@ -35,7 +35,7 @@ internal sealed class SetBalance(PanelMatch options, Panel panel, IReadOnlyList<
         if (poor.Length > 0)
         {
             yield return Note.Warning(
-                "imbalance",
+                Codes.Imbalance,
                 "Before the switch, the switchers and their controls differ by over a quarter of a standard deviation in " +
                 $"{Phrase.List(poor, most: 5)}. A gap that is steady over the lags is differenced out; one that drifts is not.");
         }

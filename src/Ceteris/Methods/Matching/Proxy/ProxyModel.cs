@@ -36,7 +36,7 @@ internal sealed class ProxyModel : FittedModel
         if (_second.IsDropped(_treatment + 1))
         {
             throw new DesignException(
-                "proxy-not-identified",
+                Codes.ProxyNotIdentified,
                 $"The leads of treatment predict nothing of {Phrase.Quote(proxy.Name)} beyond the fixed effects and the covariates. The " +
                 $"proxy must move ahead of treatment, and not be among {Opt.Covariates}. Choose another, or use twfe.")
             { Column = proxy.Name };
@@ -91,14 +91,14 @@ internal sealed class ProxyModel : FittedModel
         List<Note> notes =
         [
             Note.Info(
-                "rows-without-leads",
+                Codes.RowsWithoutLeads,
                 $"Left out {Phrase.Count(lost, "row")} with no lead of the treatment, as at the panel's end, " +
                 "or with another value missing."),
         ];
         if (!(strength >= WeakF))
         {
             notes.Add(Note.Warning(
-                "weak-instrument",
+                Codes.WeakInstrument,
                 $"The leads of treatment are a weak instrument for {Phrase.Quote(_proxy.Name)}: the first-stage F is " +
                 $"{Phrase.Rough(strength)}, under {WeakF}. The estimate may be far off, and its interval too narrow. " +
                 "Choose a proxy that moves more clearly ahead of treatment."));
@@ -127,7 +127,7 @@ internal sealed class ProxyModel : FittedModel
         if (Observations == 0)
         {
             throw new DesignException(
-                "no-usable-rows",
+                Codes.NoUsableRows,
                 $"No row has the outcome, {Phrase.Quote(_proxy.Name)} and {Phrase.Count(_options.Before, "lead")} of the treatment. " +
                 $"Lower {Opt.Before}, or add periods.");
         }
@@ -143,7 +143,7 @@ internal sealed class ProxyModel : FittedModel
         foreach (int lead in Enumerable.Range(0, _options.Before + 1).Where(lead => _first.IsDropped(_treatment + lead)))
         {
             throw new DesignException(
-                "treatment-absorbed",
+                Codes.TreatmentAbsorbed,
                 $"proxy needs units whose treatment changes while that of others does not, at least {_options.Before + 1} periods " +
                 $"after the panel begins and {Phrase.Count(_options.Before, "period")} before its last, but the fixed effects leave " +
                 $"nothing of {(lead == 0 ? "the treatment" : $"lead {lead}")}.\nAdd untreated units or more periods, or lower " +

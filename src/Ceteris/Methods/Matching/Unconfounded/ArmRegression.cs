@@ -34,7 +34,7 @@ internal sealed class ArmRegression
         if (rows.Length <= arms.Features.Width)
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"A regression on {Phrase.Count(arms.Variables.Length, "variable")} needs at least {arms.Features.Width + 1} " +
                 $"{TwoArms.Noun(arm)}s, but has {rows.Length}{arms.Where}. Adjust for fewer variables, or use residual-balancing.");
         }

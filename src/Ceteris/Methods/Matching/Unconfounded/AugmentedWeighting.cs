@@ -38,7 +38,7 @@ public sealed record AugmentedWeighting : UnconfoundedEstimator
 
     private static IEnumerable<Note> Overfitting(TwoArms arms) =>
         arms.Donors.Where(arm => arms.Rows(arm).Length < RowsPerCoefficient * arms.Features.Width).Select(arm => Note.Warning(
-            "many-variables",
+            Codes.ManyVariables,
             $"The regression on {Phrase.Count(arms.Variables.Length, "variable")} fits some of the noise of the " +
             $"{Phrase.Count(arms.Rows(arm).Length, TwoArms.Noun(arm))}{arms.Where}, so analytic intervals are too narrow. " +
             "Adjust for fewer variables, or use lagged-regression or residual-balancing."));

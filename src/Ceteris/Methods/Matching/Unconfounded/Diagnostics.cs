@@ -82,7 +82,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
         if (arms.Removed != (0, 0))
         {
             yield return Note.Warning(
-                "trimmed",
+                Codes.Trimmed,
                 $"Trimming left out {Phrase.Count(arms.Removed.Treated, "treated unit")} " +
                 $"and {Phrase.Count(arms.Removed.Controls, "control")}" +
                 $"{arms.Where}. The effect is that on the {(arms.ForAll ? "" : "treated ")}units that remain.");
@@ -100,7 +100,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
         if (!arms.HasManyVariables && arms.Propensity.Separated(!arm) is [_, ..] apart)
         {
             yield return Note.Warning(
-                "no-overlap",
+                Codes.NoOverlap,
                 $"The variables tell {Phrase.Count(apart.Length, other)} from every {donor} without fail{arms.Where}: " +
                 $"{Phrase.List(apart.Order().Select(arms.NameOf), most: 5)}. With no overlap, their effects rest on extrapolation. " +
                 $"{Opt.Trim:0.01} leaves them out.");
@@ -110,7 +110,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
         else if (outside > others.Length * (MostOutside + (3.0 / donors.Length)) + 1 || extreme > MostExtreme * others.Length)
         {
             yield return Note.Warning(
-                "poor-overlap",
+                Codes.PoorOverlap,
                 $"Overlap is poor{arms.Where}: of {Phrase.Count(others.Length, other)}, {Phrase.Whole(outside)} have a propensity score " +
                 $"beyond that of every {donor}" + (extreme > 0 ? $", and {Phrase.Whole(extreme)} one within 0.01 of {(arm ? 0 : 1)}" : "") +
                 $". Consider {Opt.Trim:0.1}.");
@@ -120,7 +120,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
         if (weight > Math.Max(HeavyWeight, 5.0 / Math.Min(donors.Length, arms.Targets.Length)))
         {
             yield return Note.Warning(
-                "extreme-weight",
+                Codes.ExtremeWeight,
                 $"One {donor}, {arms.NameOf(donors[heaviest])}, has {Phrase.Percent(Math.Round(weight, 2))} of the {donor}s' weight" +
                 $"{arms.Where}, so the estimate rests on it and the interval may be too narrow. Consider {Opt.Trim:0.1}.");
         }
@@ -157,7 +157,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
         if (poor.Length > 0)
         {
             yield return Note.Warning(
-                "imbalance",
+                Codes.Imbalance,
                 "After weighting, the treated units and the controls still differ by over a quarter of a standard deviation in " +
                 $"{Phrase.List(poor, most: 5)}.");
         }
@@ -177,7 +177,7 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
             && Average(cohorts.Select(cohort => BiasOf(cohort.Arms, cohort.Fit))) is var bias && Math.Abs(bias) > error / 2)
         {
             yield return Note.Warning(
-                "bias-remains",
+                Codes.BiasRemains,
                 "By a linear regression, the differences that remain between the groups bias the estimate by about " +
                 $"{Phrase.Rough(bias)}, which is over half its standard error. " +
                 $"The interval does not allow for it. {remedy}");

@@ -52,7 +52,7 @@ public sealed record LaggedRegression : UnconfoundedEstimator
         if (squares < Cholesky.CollinearityTolerance * arms.Count || arms.Count <= arms.Features.Width + 1)
         {
             throw new DesignException(
-                "no-overlap",
+                Codes.NoOverlap,
                 $"{Phrase.List(arms.Features.Names.Select(name => Phrase.Quote(name)))} leave no variation in the treatment or the " +
                 $"outcome{arms.Where}, so there is no overlap. Adjust for fewer variables.");
         }

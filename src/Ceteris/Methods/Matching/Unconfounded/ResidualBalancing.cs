@@ -94,7 +94,7 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
         if (rows.Length < 2 || most * rows.Length <= 1)
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"Weights of at most {Phrase.Rough(most)} leave no choice " +
                 $"among {Phrase.Count(rows.Length, TwoArms.Noun(arm))}{arms.Where}. " +
                 (rows.Length < 2 ? "Add some." : $"Raise {Opt.MaxWeight}."));

@@ -38,7 +38,8 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
         if (used.Length == 0)
         {
             throw new DesignException(
-                "no-overlap", $"No block holds both a treated unit and a control{arms.Where}, so there is no overlap. Lower {Opt.Blocks}.");
+                Codes.NoOverlap,
+                $"No block holds both a treated unit and a control{arms.Where}, so there is no overlap. Lower {Opt.Blocks}.");
         }
 
         double total = used.Sum(block => block.Targets);
@@ -113,7 +114,7 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
         if (arms.Targets.Length - used.Sum(block => block.Targets) is var lost and > 0)
         {
             yield return Note.Warning(
-                "blocks-dropped",
+                Codes.BlocksDropped,
                 $"Left out {Phrase.Count(lost, arms.ForAll ? "unit" : "treated unit")}{arms.Where} whose block has none of the other " +
                 "group. The effect is that on the rest.");
         }
@@ -121,13 +122,13 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
         if (!EqualWidth && all.Length < Math.Min(Blocks, arms.Count))
         {
             yield return Note.Warning(
-                "heavy-ties", $"So many propensity scores are tied{arms.Where} that they make {all.Length} blocks, and not {Blocks}.");
+                Codes.HeavyTies, $"So many propensity scores are tied{arms.Where} that they make {all.Length} blocks, and not {Blocks}.");
         }
 
         if (used.Any(block => block.Treated.Length == 1 || block.Controls.Length == 1))
         {
             yield return Note.Info(
-                "thin-blocks", "Some blocks hold a single treated unit or control, whose variance is judged from its whole group.");
+                Codes.ThinBlocks, "Some blocks hold a single treated unit or control, whose variance is judged from its whole group.");
         }
     }
 

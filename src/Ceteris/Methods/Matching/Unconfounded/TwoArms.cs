@@ -183,7 +183,7 @@ internal sealed class TwoArms
         if (treated == 0 || controls == 0)
         {
             throw new DesignException(
-                "no-overlap",
+                Codes.NoOverlap,
                 $"{Opt.Trim.Is(trim)} leaves no {Noun(treated == 0)}{Where}: the treated units and the controls do not overlap " +
                 $"at such propensity scores. The treated units' scores run from {Phrase.Rough(_treatedRows.Min(row => Scores[row]))} to " +
                 $"{Phrase.Rough(_treatedRows.Max(row => Scores[row]))}.\n" +
@@ -202,7 +202,7 @@ internal sealed class TwoArms
         HashSet<string> spent = HasManyVariables ? [] : [.. new ArmRegression(Features, kept).Dropped];
         Variable[] left = [.. Variables.Where(x => !spent.Contains(x.Name)).Select(x => x with { Values = x.Values.At(kept) })];
         return left.Length > 0 ? left : throw new DesignException(
-            "nothing-to-adjust-for",
+            Codes.NothingToAdjustFor,
             $"No variable varies among the units that {Opt.Trim} leaves{Where}. Lower it, or add {Opt.Covariates}.");
     }
 
@@ -211,7 +211,7 @@ internal sealed class TwoArms
         if (Features.Width > Count)
         {
             throw new DesignException(
-                "too-few-units",
+                Codes.TooFewUnits,
                 $"{_estimator.Name} cannot adjust for {Phrase.Count(Variables.Length, "variable")} " +
                 $"with {Phrase.Count(Count, "unit")}{Where}. " +
                 $"Lower {Opt.Before}, use fewer {Opt.Covariates}, or use residual-balancing.");

@@ -68,7 +68,8 @@ public abstract record UnconfoundedEstimator : Estimator
 
     internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => Baselines.WhyNotCheck(kind, estimate);
 
-    internal override string DescribeAverage(Estimate estimate) => estimate.Notes.Any(note => note.Code is "trimmed" or "blocks-dropped")
+    internal override string DescribeAverage(Estimate estimate) =>
+        estimate.Notes.Any(note => note.Code is Codes.Trimmed or Codes.BlocksDropped)
         ? $"the mean effect over the {(Estimand == Estimand.Ate ? "" : "treated ")}units that have a like in the other group"
         : Estimand == Estimand.Ate ? "the mean effect over all units, treated or not" : base.DescribeAverage(estimate);
 
@@ -79,7 +80,7 @@ public abstract record UnconfoundedEstimator : Estimator
         if (Estimand == Estimand.Ate && usable.Starts.Length > 1)
         {
             throw new DesignException(
-                "staggered-ate",
+                Codes.StaggeredAte,
                 $"{Opt.Estimand:ate} needs one start for all units, but treatment starts at {usable.Starts.Length} times, and the " +
                 $"controls have none.\nUse {Opt.Estimand:att}, or keep one cohort with {Opt.Exclude}.");
         }
@@ -101,7 +102,7 @@ public abstract record UnconfoundedEstimator : Estimator
         if (lags == 0 && panel.Content.Covariates.Length == 0)
         {
             throw new DesignException(
-                "nothing-to-adjust-for",
+                Codes.NothingToAdjustFor,
                 panel.PeriodCount > 1
                     ? $"{Name} has nothing to adjust for with {Opt.Before:0}. Give {Opt.Covariates}, or raise {Opt.Before}."
                     : $"{Name} has nothing to adjust for in a single cross-section. Give {Opt.Covariates} or, for a panel, {Opt.Unit} " +
@@ -112,14 +113,14 @@ public abstract record UnconfoundedEstimator : Estimator
         if (kept.Starts[^1] < lags)
         {
             throw new DesignException(
-                "too-few-pre-periods",
+                Codes.TooFewPrePeriods,
                 $"{Opt.Before} is {lags}, but no treated unit has more than {Phrase.Count(kept.Starts[^1], "period")} before its start. " +
                 (panel.PeriodCount > 1 ? $"Lower {Opt.Before}." : $"In a cross-section, give past outcomes as {Opt.Covariates}."));
         }
 
         string[] early = [.. kept.Treated.Where(unit => kept.FirstTreated[unit] < lags).Select(kept.UnitName)];
         Panel usable = early.Length == 0 ? kept : kept.Where(unit => kept.FirstTreated[unit] >= lags, note: Note.Warning(
-            "early-units-dropped",
+            Codes.EarlyUnitsDropped,
             $"Dropped {Phrase.Count(early.Length, "unit")} treated too early to have {lags} lags: {Phrase.List(early)}."));
         usable.RequireControls(Name);
         return usable;

@@ -56,7 +56,7 @@ internal sealed class UnconfoundedModel : FittedModel
         if (run.Clusters.Count < 3 || Panel.UnitCount - Panel.Treated.Length < 2)
         {
             throw new DesignException(
-                "too-few-clusters",
+                Codes.TooFewClusters,
                 $"Standard errors need at least two controls and three {run.Clusters.Noun}s. Add some, or use {Opt.Se:none}.");
         }
 
@@ -107,7 +107,7 @@ internal sealed class UnconfoundedModel : FittedModel
         Note[] staggered = Cohorts.Length == 1 ? [] :
         [
             Note.Info(
-                "never-treated-controls",
+                Codes.NeverTreatedControls,
                 "Each cohort is set against the never-treated units. If units start later because of their outcomes in the meantime, " +
                 "those that never start are a selected group, and the effects after event time 0 are biased."),
         ];
@@ -145,7 +145,7 @@ internal sealed class UnconfoundedModel : FittedModel
         if (Cohorts.Length > 1 && small.Length > 0)
         {
             yield return Note.Warning(
-                "small-cohorts",
+                Codes.SmallCohorts,
                 $"Fewer than {OwnNoise.Few} treated {run.Clusters.Noun}s start in {Phrase.List(small, most: 5)}. The intervals of such a " +
                 "cohort, and of event times that only such cohorts reach, tend to be too narrow.");
         }

@@ -54,7 +54,7 @@ public abstract record DonorEstimator : Estimator
         if (panel.Starts.Length > 1)
         {
             throw new DesignException(
-                "not-a-block",
+                Codes.NotABlock,
                 $"{Name} needs the treated units to start together, " +
                 $"but they start in {Phrase.List(panel.Starts.Select(panel.PeriodName))}.\n" +
                 $"Use pooled-sc or sdid, or keep one cohort with {Opt.Exclude}.")
@@ -63,7 +63,7 @@ public abstract record DonorEstimator : Estimator
 
         panel.RequireControls(Name);
         return panel.Starts[0] >= 2 ? new DonorModel(this, panel, context) : throw new DesignException(
-            "one-pre-period", $"{Name} has a single period before treatment, and weights need two. Use did, which needs one.");
+            Codes.OnePrePeriod, $"{Name} has a single period before treatment, and weights need two. Use did, which needs one.");
     }
 
     /// <summary>The panel without the gaps that the method cannot take.</summary>

@@ -76,7 +76,7 @@ internal sealed class DonorModel : FittedModel
         }
 
         var flattered = Note.Info(
-            "tuning-held",
+            Codes.TuningHeld,
             "The tuning was chosen to suit the treated past and is held, so the conformal test can reject somewhat too often. " +
             "Tuning values that you give beforehand avoid that.");
         return new TreatedSeries(_sample.Before, [.. Enumerable.Range(_sample.Start, Panel.PeriodCount - _sample.Start)], FitOn)
@@ -116,7 +116,7 @@ internal sealed class DonorModel : FittedModel
         if (largest > 0 && _fits.All(fit => fit.Gaps.Take(_sample.Start).All(gap => !(Math.Abs(gap) > 1e-8 * largest))))
         {
             yield return Note.Warning(
-                "perfect-fit",
+                Codes.PerfectFit,
                 "The donors fit the periods before treatment exactly, which is overfitting and no evidence of a good match.");
         }
     }

@@ -43,7 +43,7 @@ internal static class PeriodFolds
         if (sample.Start < LeastPeriods)
         {
             throw new DesignException(
-                "too-few-pre-periods",
+                Codes.TooFewPrePeriods,
                 $"{estimator.Name} needs {LeastPeriods} periods before treatment to tune itself, but there are {sample.Start}. " +
                 $"Give {Opt.Lambda} and its other tuning options, or add earlier periods.");
         }

@@ -29,7 +29,7 @@ internal sealed class RegressionCorrection
     public static RegressionCorrection Unpenalized(RowMatrix features, string noun) => features.Rows > features.Columns + 1
         ? new RegressionCorrection(features)
         : throw new DesignException(
-            "too-few-controls",
+            Codes.TooFewControls,
             $"{Opt.BiasCorrection} regresses on {Phrase.Count(features.Columns, noun)}, so it needs at least {features.Columns + 2} " +
             $"donors, but there are {features.Rows}. Use augmented-sc, whose ridge lifts that limit.");
 

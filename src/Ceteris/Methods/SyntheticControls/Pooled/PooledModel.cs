@@ -24,7 +24,7 @@ internal sealed class PooledModel : FittedModel
         if ((long)panel.Treated.Length * panel.UnitCount > MostWeights)
         {
             throw new DesignException(
-                "too-many-weights",
+                Codes.TooManyWeights,
                 $"{estimator.Name} weighs every donor for every treated unit, and {Phrase.Whole(panel.Treated.Length)} treated units " +
                 $"among {Phrase.Whole(panel.UnitCount)} need too many weights. Use sdid, which fits each cohort once.");
         }
@@ -105,7 +105,7 @@ internal sealed class PooledModel : FittedModel
         if (_estimator.After is null && Panel.Starts.Length > 1)
         {
             yield return Note.Info(
-                "event-window",
+                Codes.EventWindow,
                 $"Effects run to event time {_lastEventTime}, the last that every cohort reaches. Use {Opt.After} for later ones.");
         }
 
@@ -118,7 +118,7 @@ internal sealed class PooledModel : FittedModel
         if (_weights.Report.PerfectFit)
         {
             yield return Note.Warning(
-                "perfect-fit",
+                Codes.PerfectFit,
                 "Many weights fit some treated units equally well before treatment, which is overfitting. The most even were taken. " +
                 $"A ridge, by {Opt.Lambda}, guards against it.");
         }

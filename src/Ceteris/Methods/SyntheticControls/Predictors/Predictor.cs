@@ -59,7 +59,7 @@ internal sealed record Predictor(string Name, Variable Column, PeriodRange Range
         }
 
         return count > 0 ? sum / count : throw new DesignException(
-            "predictor-missing",
+            Codes.PredictorMissing,
             $"Each unit needs a value of {Phrase.Quote(Column.Name)} in {Range.Describe(panel)}, but {panel.UnitName(unit)} has none. " +
             $"Use other periods or another column, or leave the unit out with {Opt.Exclude}.")
         { Column = Column.Name, Unit = panel.UnitName(unit), Period = panel.PeriodName(Range.First) };

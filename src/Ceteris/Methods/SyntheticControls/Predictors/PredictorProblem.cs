@@ -107,7 +107,7 @@ internal sealed class PredictorProblem : DonorProblem
         Predictor Earlier(Predictor predictor) => predictor.Range.Last >= shift
             ? predictor with { Range = new PeriodRange(Math.Max(0, predictor.Range.First - shift), predictor.Range.Last - shift) }
             : throw new DesignException(
-                "no-training-predictor",
+                Codes.NoTrainingPredictor,
                 $"Validation moves each predictor back by {Phrase.Count(shift, "period")}, which puts {Phrase.Quote(predictor.Name)} " +
                 $"before the panel begins. Give {Opt.TrainingPredictors}, or later {Opt.FitPeriods}.")
             { Column = predictor.Column.Name };
@@ -121,7 +121,7 @@ internal sealed class PredictorProblem : DonorProblem
         if (_searched)
         {
             yield return Note.Info(
-                "seeded-tuning",
+                Codes.SeededTuning,
                 $"The importances are the best of up to {ImportanceSearch.Starts} seeded searches. Other importances may fit as well, " +
                 $"and another {Opt.Seed} may find better ones.");
         }
@@ -129,7 +129,7 @@ internal sealed class PredictorProblem : DonorProblem
         if (_report.PerfectFit)
         {
             yield return Note.Warning(
-                "predictors-matched-exactly",
+                Codes.PredictorsMatchedExactly,
                 "Many weights match the predictors exactly, whatever their importances. Of those, the ones that follow the outcome " +
                 "best were taken. Add predictors to narrow the choice.");
         }
@@ -142,7 +142,7 @@ internal sealed class PredictorProblem : DonorProblem
         if (late.Length > 0)
         {
             yield return Note.Warning(
-                "fitted-after-start",
+                Codes.FittedAfterStart,
                 $"Treatment starts in {Panel.PeriodName(_sample.Start)}, " +
                 $"so it may have moved what the weights are fitted to: {Phrase.List(late)}.");
         }

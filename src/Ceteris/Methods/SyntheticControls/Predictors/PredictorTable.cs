@@ -35,7 +35,7 @@ internal sealed class PredictorTable
             if (!(spread > 1e-14 * Math.Abs(Treated[k])))
             {
                 throw new DesignException(
-                    "constant-predictor",
+                    Codes.ConstantPredictor,
                     $"{Phrase.Quote(Predictors[k].Name)} is the same for every {(withTreated ? "unit" : "donor")}, " +
                     "so it cannot tell donors apart. Leave it out.")
                 { Column = Predictors[k].Column.Name };

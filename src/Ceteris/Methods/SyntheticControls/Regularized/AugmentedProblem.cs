@@ -128,7 +128,7 @@ internal sealed class AugmentedProblem : DonorProblem
         // With no more donors than covariates, some must depend on the others, and the ridge copes.
         Predictor? repeated = means.Where((_, k) => k < standardized.Rows && factor.IsDropped(k)).FirstOrDefault();
         return repeated is null ? standardized : throw new DesignException(
-            "collinear-covariate",
+            Codes.CollinearCovariate,
             $"Covariate {Phrase.Quote(repeated.Name)} repeats the ones before it, so it would count twice. Leave it out.")
         { Column = repeated.Name };
     }

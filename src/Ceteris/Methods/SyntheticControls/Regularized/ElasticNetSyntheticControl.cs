@@ -77,7 +77,7 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
             if (_estimator.Lambda == 0 && periods.Length <= _sample.Pool.Count + 1)
             {
                 throw new DesignException(
-                    "too-many-controls",
+                    Codes.TooManyControls,
                     $"With {Opt.Lambda:0}, {Phrase.Count(_sample.Pool.Count, "donor")} and an intercept " +
                     $"need at least {_sample.Pool.Count + 2} " +
                     $"periods to fit to, but there are {periods.Length}. Leave {Opt.Lambda} out, or drop donors with {Opt.Exclude}.");
@@ -94,7 +94,7 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
                 .With("intercept", fits[0].Intercept).With("weightSum", fits[0].Weights.Sum()).With("crossValidation", _curve),
             Notes = fits[0].Weights.Any(weight => weight != 0) ? [] :
             [
-                Note.Warning("no-donor-used", "Every weight is zero, so the counterfactual is just the treated mean before treatment."),
+                Note.Warning(Codes.NoDonorUsed, "Every weight is zero, so the counterfactual is just the treated mean before treatment."),
             ],
         };
 

@@ -66,7 +66,8 @@ internal sealed class RobustProblem : DonorProblem
             .With("crossValidation", _curve).With("crossValidationByRank", _ranks),
         Notes = _estimator.Rank > Rank
             ? [Note.Warning(
-                "rank-capped", $"The donors and the periods before treatment carry a rank of at most {Phrase.Whole(Rank)}, which is used.")]
+                Codes.RankCapped,
+                $"The donors and the periods before treatment carry a rank of at most {Phrase.Whole(Rank)}, which is used.")]
             : [],
     };
 

@@ -65,9 +65,10 @@ public sealed record RobustSyntheticControl : DonorEstimator
         string[] unseen = [.. Enumerable.Range(0, panel.UnitCount).Where(unit => !Seen(unit)).Select(panel.UnitName)];
         return unseen.Length == 0 ? panel
             : unseen.Length == panel.UnitCount
-                ? throw new DesignException("no-pre-period", "robust-sc needs units with two outcomes before treatment, but there is none.")
+                ? throw new DesignException(
+                    Codes.NoPrePeriod, "robust-sc needs units with two outcomes before treatment, but there is none.")
             : panel.Where(Seen, note: Note.Warning(
-                "units-dropped",
+                Codes.UnitsDropped,
                 $"Dropped {Phrase.Count(unseen.Length, "unit")} with fewer than two outcomes before treatment: {Phrase.List(unseen)}."));
     }
 
@@ -77,7 +78,7 @@ public sealed record RobustSyntheticControl : DonorEstimator
         bool Seen(int period) => donors.Any(unit => panel.IsComplete(unit, period));
         string[] unseen = [.. Enumerable.Range(0, panel.PeriodCount).Where(t => !Seen(t)).Select(panel.PeriodName)];
         return unseen.Length == 0 || donors.Length == 0 ? panel : panel.Where(period: Seen, note: Note.Warning(
-            "periods-dropped",
+            Codes.PeriodsDropped,
             $"Dropped {Phrase.Count(unseen.Length, "period")} with no donor's outcome, " +
             $"which event time does not count: {Phrase.List(unseen)}."));
     }

@@ -85,7 +85,7 @@ internal sealed class BlockPlan
 
     public IEnumerable<Note> Notes => _skipped.Count == 0
         ? []
-        : [Note.Warning("cohort-skipped", $"The result leaves out {Phrase.Count(_skipped.Count, "cohort")}. {Skipped()}")];
+        : [Note.Warning(Codes.CohortSkipped, $"The result leaves out {Phrase.Count(_skipped.Count, "cohort")}. {Skipped()}")];
 
     /// <summary>A block's name in messages.</summary>
     public string NameOf(Block block) =>
@@ -94,7 +94,7 @@ internal sealed class BlockPlan
     private int FindCohort(string label) => Panel.FindPeriod(label, $"{Opt.Cohorts}") is var start && Panel.Starts.Contains(start)
         ? start
         : throw new DesignException(
-            "unknown-cohort",
+            Codes.UnknownCohort,
             $"{Opt.Cohorts} names {label}, but no unit starts then. " +
             $"The cohorts are: {Phrase.List(Panel.Starts.Select(Panel.PeriodName), most: 30)}.")
         { Period = label };
@@ -123,16 +123,17 @@ internal sealed class BlockPlan
     private bool CanEstimate(Block block)
     {
         (string Code, string Reason)? fault =
-            block.PreFrom < 0 ? ("window-outside-panel", $"has {Phrase.Count(block.Start, "period")} before its start; lower {Opt.Before}")
-            : block.End > Panel.PeriodCount ? ("window-outside-panel",
+            block.PreFrom < 0
+                ? (Codes.WindowOutsidePanel, $"has {Phrase.Count(block.Start, "period")} before its start; lower {Opt.Before}")
+            : block.End > Panel.PeriodCount ? (Codes.WindowOutsidePanel,
                 $"ends at event time {Panel.Between(block.Start, Panel.PeriodCount - 1)}; lower {Opt.After}")
             : block.PostPeriods < 1
-            ? ("window-outside-panel", $"is first seen treated after event time {Estimator.After}; raise {Opt.After}")
-            : block.PrePeriods < 1 ? ("no-pre-period", $"has no period before treatment to fit to; lower {Opt.Anticipation}")
+            ? (Codes.WindowOutsidePanel, $"is first seen treated after event time {Estimator.After}; raise {Opt.After}")
+            : block.PrePeriods < 1 ? (Codes.NoPrePeriod, $"has no period before treatment to fit to; lower {Opt.Anticipation}")
             : block.PrePeriods < 2 && Rule.Units == Weighting.Fitted
-                ? ("one-pre-period", "has a single period before treatment, and weights need two; use did, which needs one")
+                ? (Codes.OnePrePeriod, "has a single period before treatment, and weights need two; use did, which needs one")
             : !Enumerable.Range(0, Panel.UnitCount).Any(unit => block.IsControl(Panel, unit))
-                ? ("no-control", block.ControlSubgroup >= 0
+                ? (Codes.NoControl, block.ControlSubgroup >= 0
                     ? $"has no control in its subgroup; use {Opt.SubgroupWeights:common} or separate"
                     : $"has no unit that stays untreated through its window; lower {Opt.After}")
             : null;

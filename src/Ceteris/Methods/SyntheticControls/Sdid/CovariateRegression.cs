@@ -20,7 +20,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
         if (Method == CovariateMethod.Projected && panel.UnitCount - panel.Treated.Length < 2)
         {
             throw new DesignException(
-                "no-control",
+                Codes.NoControl,
                 $"{Opt.CovariateMethod:projected} needs at least two never-treated units. Use {Opt.CovariateMethod:untreated}.");
         }
 

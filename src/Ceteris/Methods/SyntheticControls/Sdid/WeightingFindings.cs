@@ -23,7 +23,7 @@ internal static class WeightingFindings
     };
 
     public static Note FewPrePeriodsNote(string where) => Note.Warning(
-        "few-pre-periods", $"The weights{where} rest on fewer than {FewPrePeriods} periods before treatment, so they may fit noise.");
+        Codes.FewPrePeriods, $"The weights{where} rest on fewer than {FewPrePeriods} periods before treatment, so they may fit noise.");
 
     private static CohortFindings Cohort(WeightingModel model, BlockFit fit)
     {
@@ -77,13 +77,13 @@ internal static class WeightingFindings
         if (Where(fit => fit.Penalties.NoiseLevel == 0) is { } still)
         {
             yield return Note.Warning(
-                "zero-noise",
+                Codes.ZeroNoise,
                 $"The controls{still} all change by the same amount in every period before treatment, so the ridges are zero.");
         }
         else if (Where(fit => fit.Report.PerfectFit) is { } perfect)
         {
             yield return Note.Warning(
-                "perfect-fit",
+                Codes.PerfectFit,
                 $"The controls{perfect} fit the periods before treatment exactly, which is overfitting and no evidence of a good " +
                 "match. Of the many weights that do so, the most even were taken. A ridge, as in sdid or sc-ridge, guards against it.");
         }

@@ -69,7 +69,7 @@ internal sealed class WeightingModel : FittedModel
             [
                 .. found.Notes,
                 Note.Warning(
-                    "fixed-sparse-weights",
+                    Codes.FixedSparseWeights,
                     $"{Opt.Se.Is(method)} holds the weights fixed, and {Plan.Estimator.Name} puts them on few controls, " +
                     "which inflates the standard errors. Prefer the bootstrap."),
             ],
@@ -129,7 +129,7 @@ internal sealed class WeightingModel : FittedModel
         return lone.Length == 0
             ? ClusterSums.Analytic(run, () => new FixedWeights(Plan, Fits, Effects).Influence)
             : throw new DesignException(
-                "one-treated-unit",
+                Codes.OneTreatedUnit,
                 $"{Opt.Se:analytic} needs at least two treated {run.Clusters.Noun}s in each cohort, " +
                 $"but these have one: {Phrase.List(lone)}.\n" +
                 $"Use {Opt.Se:calibrated} or bootstrap, or pick the other cohorts with {Opt.Cohorts}." +

@@ -50,7 +50,7 @@ internal static class WeightingSeries
             Notes = plan.Rule.Periods != Weighting.Fitted ? [] :
             [
                 Note.Info(
-                    "time-weights-unused",
+                    Codes.TimeWeightsUnused,
                     $"This inference must treat all periods alike, so its refits use {plan.Estimator.Name}'s unit weights and intercept " +
                     "but not its time weights."),
             ],
