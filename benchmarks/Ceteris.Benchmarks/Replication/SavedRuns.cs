@@ -22,7 +22,7 @@ internal sealed class SavedRuns(string folder)
             Directory.CreateDirectory(folder);
             using (FileStream file = File.Create(path + ".part"))
             {
-                JsonOutput.Write(document, file);
+                JsonOutput.Write(document, file, Messages.Spelling.CSharp);
             }
 
             File.Move(path + ".part", path, overwrite: true);

@@ -1,5 +1,3 @@
-using Ceteris.Messages;
-
 namespace Ceteris.Catalog;
 
 /// <summary>The options that messages refer to. The generator adds every declared one; these belong to front ends alone.</summary>

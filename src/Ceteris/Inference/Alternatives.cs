@@ -1,5 +1,3 @@
-using Ceteris.Messages;
-
 namespace Ceteris.Inference;
 
 /// <summary>Other values of a method's penalty or rank, in order, around the one that it used.</summary>

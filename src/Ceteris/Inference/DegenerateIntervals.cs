@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;

@@ -1,5 +1,3 @@
-using Ceteris.Messages;
-
 namespace Ceteris;
 
 /// <summary>What runs across the columns of a wide table.</summary>

@@ -10,8 +10,8 @@ public sealed partial class CodeTests
             .Select(File.ReadAllText));
 
     [Fact]
-    public void Every_declared_code_is_in_use() =>
-        Assert.All(typeof(Codes).GetFields(BindingFlags.Public | BindingFlags.Static), code => Assert.Matches($@"Codes\.{code.Name}\b", Source));
+    public void Every_declared_code_is_in_use() => Assert.All(
+        typeof(Codes).GetFields(BindingFlags.Public | BindingFlags.Static), code => Assert.Matches($@"Codes\.{code.Name}\b", Source));
 
     [Fact]
     public void No_note_or_error_spells_a_code_of_its_own() => Assert.Empty(WrittenCode().Matches(Source).Select(found => found.Value));

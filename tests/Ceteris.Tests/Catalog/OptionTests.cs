@@ -5,9 +5,6 @@ using Ceteris.IO;
 using Ceteris.Matching;
 using Ceteris.Messages;
 using Ceteris.Reporting;
-using Ceteris.Results;
-using Ceteris.SyntheticControls;
-using Ceteris.Tests.Pitfalls;
 
 namespace Ceteris.Tests.Catalog;
 

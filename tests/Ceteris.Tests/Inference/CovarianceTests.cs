@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Ceteris.DifferenceInDifferences;
-using Ceteris.Inference;
 using Ceteris.IO;
 using Ceteris.Messages;
 using Ceteris.Results;

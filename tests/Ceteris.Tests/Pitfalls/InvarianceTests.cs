@@ -1,5 +1,3 @@
-using Ceteris.Inference;
-
 namespace Ceteris.Tests.Pitfalls;
 
 /// <summary>What must not change the answer, for every listed method.</summary>

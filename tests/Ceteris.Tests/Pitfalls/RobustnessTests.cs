@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Ceteris.Inference;
 using Ceteris.Results;
 using Ceteris.SyntheticControls;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Ceteris.Inference;
 using Ceteris.Messages;
 
 namespace Ceteris.Tests.Pitfalls;

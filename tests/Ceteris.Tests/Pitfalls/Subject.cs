@@ -1,5 +1,3 @@
-using Ceteris.Inference;
-
 namespace Ceteris.Tests.Pitfalls;
 
 /// <summary>A listed method as the suite of pitfalls runs it.</summary>

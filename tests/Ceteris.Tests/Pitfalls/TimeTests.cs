@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Ceteris.Inference;
 
 namespace Ceteris.Tests.Pitfalls;
 

@@ -1,4 +1,3 @@
-using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Results;
 

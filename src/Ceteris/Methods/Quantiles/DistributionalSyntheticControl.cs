@@ -1,7 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
-using Ceteris.Results;
 
 namespace Ceteris.Quantiles;
 

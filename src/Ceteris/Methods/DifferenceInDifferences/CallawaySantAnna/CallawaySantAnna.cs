@@ -1,8 +1,6 @@
 using System.ComponentModel;
 using Ceteris.Inference;
-using Ceteris.Messages;
 using Ceteris.Panels;
-using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 

@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Panels;
-using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 

@@ -1,5 +1,4 @@
 using Ceteris.Inference;
-using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 

@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using Ceteris.Inference;
-using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 

@@ -1,5 +1,3 @@
-using Ceteris.Messages;
-
 namespace Ceteris.Experiments;
 
 /// <summary>

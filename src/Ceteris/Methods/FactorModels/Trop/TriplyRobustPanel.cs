@@ -1,6 +1,4 @@
 using Ceteris.Inference;
-using Ceteris.Messages;
-using Ceteris.Results;
 
 namespace Ceteris.FactorModels;
 

@@ -222,7 +222,7 @@ internal sealed class PanelMatchModel : FittedModel
         if (_options.Refinement == Refinement.None && Panel.Content.Covariates.Length > 0)
         {
             yield return Note.Warning(
-                "covariates-not-adjusted", $"With {Opt.Refinement:none}, the covariates only enter the table of balance.");
+                Codes.CovariatesNotAdjusted, $"With {Opt.Refinement:none}, the covariates only enter the table of balance.");
         }
     }
 

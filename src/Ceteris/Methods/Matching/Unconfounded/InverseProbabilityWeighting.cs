@@ -1,6 +1,5 @@
 using Ceteris.Inference;
 using Ceteris.Numerics;
-using Ceteris.Results;
 
 namespace Ceteris.Matching;
 

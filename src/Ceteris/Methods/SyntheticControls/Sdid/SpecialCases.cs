@@ -1,5 +1,3 @@
-using Ceteris.Inference;
-
 namespace Ceteris.SyntheticControls;
 
 /// <summary>Synthetic control on past outcomes: the weighted controls match the treated units' level.</summary>
