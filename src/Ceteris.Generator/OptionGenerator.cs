@@ -47,7 +47,7 @@ internal sealed class OptionGenerator : IIncrementalGenerator
         foreach (IGrouping<string, DeclaredOption> namesakes in records.SelectMany(DeclaredOption.In).GroupBy(option => option.Constant))
         {
             DeclaredOption usual = namesakes.OrderByDescending(option => option.SpeaksForItsName).First();
-            source.Append($"    public static OptionName {namesakes.Key} => {usual.Reference};\n");
+            source.Append($"    public static readonly OptionName {namesakes.Key} = {usual.Reference};\n");
         }
 
         return source.Append("}\n").ToString();

@@ -54,7 +54,7 @@ internal static class Flag
         };
         string choices = option is { IsList: true, Kind: OptionKind.Choice } ? $" From: {string.Join(", ", option.Words)}." : "";
         string usual = option.Required ? " Required."
-            : option.Default is null or false || option.Help.Contains("by default", StringComparison.OrdinalIgnoreCase) ? ""
+            : option.Default is null or false || option.ExplainsDefault ? ""
             : $" Default: {Phrase.Value(option.Default)}.";
         return (Spelling.Shell.Of($"{option.Reference} {value}").TrimEnd(), option.Help + choices + usual);
     }

@@ -76,6 +76,9 @@ internal sealed record OptionDescription(OptionName Reference, string Help)
 
     public IEnumerable<string> Words => Choices.Select(Phrase.Value);
 
+    /// <summary>Whether its help gives its default, which is then a rule more often than a value.</summary>
+    public bool ExplainsDefault => Help.Contains("by default", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>"must be …": what the limits allow.</summary>
     private string Range => (Min, Above, Max, Below) switch
     {
@@ -104,7 +107,7 @@ internal sealed record OptionDescription(OptionName Reference, string Help)
     /// <summary>Refuses a value, or one in a list, that is out of range.</summary>
     public void Check(object? value)
     {
-        if (value is null && Required)
+        if (Required && value is (null or Array { Length: 0 }))
         {
             throw new InvalidOptionException($"{Reference} is needed. {Help}");
         }

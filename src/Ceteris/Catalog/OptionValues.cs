@@ -18,7 +18,9 @@ internal static class OptionValues
     public static IEnumerable<OptionDescription> Describe(this IOptions usual, params OptionName[] only) =>
         (only.Length > 0 ? only.Select(usual.Option) : usual.Options()).Select(option => option with
         {
-            Default = option.Required ? null : option.Kind == OptionKind.Method ? MethodNames(option.Get!(usual)) : usual.ValueOf(option),
+            Default = option.Required ? null
+                : option.Kind == OptionKind.Method ? MethodNames(option.Get!(usual))
+                : option.ExplainsDefault ? Plain(option.Get!(usual)) : usual.ValueOf(option),
             Use = option.When(usual) ? option.Use : OptionUse.Hidden,
         });
 

@@ -216,7 +216,7 @@ public class DonorMethodTests
     }
 
     [Theory]
-    [InlineData(2, "synth", "", "needs --predictors")]
+    [InlineData(2, "synth", "", "--predictors is needed")]
     [InlineData(2, "synth", "--predictors x,X", "twice")]
     [InlineData(2, "synth", "--predictors x,z --importance 1", "each of the 2")]
     [InlineData(2, "synth", "--predictors x,z --importance 0,0", "above 0")]

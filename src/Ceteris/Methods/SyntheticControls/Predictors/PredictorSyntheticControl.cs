@@ -28,9 +28,10 @@ public sealed record PredictorSyntheticControl : DonorEstimator
 
     /// <summary>
     /// What to match: <c>COLUMN@FIRST-LAST</c> for a mean that skips blanks, <c>COLUMN@PERIOD</c>, or <c>COLUMN</c> for the mean before
-    /// treatment.
+    /// treatment, as in <c>income@1980-1988,sales@1975</c>. To match all past outcomes, use sc.
     /// </summary>
     /// <remarks>The panel must hold each column as its outcome or among <see cref="PanelColumns.Extras"/>.</remarks>
+    [Option(Required = true)]
     public IReadOnlyList<string> Predictors { get; init; } = [];
 
     /// <summary>How the predictors' importances are chosen, unless <see cref="Importance"/> gives them.</summary>
@@ -83,9 +84,6 @@ public sealed record PredictorSyntheticControl : DonorEstimator
 
     internal override void ValidateOptions()
     {
-        InvalidOptionException.ThrowUnless(
-            Predictors.Count > 0,
-            $"synth needs {Opt.Predictors}, such as income@1980-1988,sales@1975. To match all past outcomes, use sc.");
         string? twice = Predictors.GroupBy(text => text.Trim(), StringComparer.OrdinalIgnoreCase)
             .FirstOrDefault(same => same.Count() > 1)?.Key;
         InvalidOptionException.ThrowUnless(twice is null, $"{Opt.Predictors} lists {Phrase.Quote(twice)} twice. List it once.");
