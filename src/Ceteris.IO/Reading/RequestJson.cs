@@ -8,12 +8,14 @@ internal static class RequestJson
 {
     private const string Shape = """It must be an object such as { "method": "sdid", "options": { "unit": "state" } }.""";
 
+    private static readonly JsonDocumentOptions Syntax =
+        new() { AllowDuplicateProperties = false, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
     public static Request Read(string path)
     {
         try
         {
-            using FileStream file = File.OpenRead(path);
-            using var document = JsonDocument.Parse(file, new JsonDocumentOptions { AllowDuplicateProperties = false });
+            using var document = JsonDocument.Parse(File.ReadAllText(path), Syntax);
             return Read(document.RootElement);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or IOException or ArgumentException
@@ -42,7 +44,7 @@ internal static class RequestJson
         InvalidOptionException.ThrowUnless(
             !isResult || options.ContainsKey(Opt.Se.Name),
             $"{Opt.Request} names a result that does not record all its options, so it cannot be run again. Give them as flags.");
-        string? Text(string name) => fields.TryGetValue(name, out JsonElement text) ? text.GetString() : null;
+        string? Text(string name) => fields.TryGetValue(name, out JsonElement text) ? text.GetString()!.Trim().ToLowerInvariant() : null;
         return new Request(Text("method"), options) { Command = Text("command") };
     }
 
@@ -51,12 +53,12 @@ internal static class RequestJson
         owner.EnumerateObject().Where(field => field.Value.ValueKind != JsonValueKind.Null)
             .ToDictionary(field => field.Name, field => field.Value);
 
-    /// <summary>A number stays as it is written, since it may be the label of a period.</summary>
+    /// <summary>A number stays as it is written, since it may be the label of a period; only 20.0 becomes 20.</summary>
     private static object Value(JsonElement value) => value.ValueKind switch
     {
         JsonValueKind.Object => Read(value),
         JsonValueKind.Array => value.EnumerateArray().Select(Value).ToArray(),
         JsonValueKind.String or JsonValueKind.Null => value.GetString() ?? throw new InvalidOperationException(),
-        _ => value.GetRawText(),
+        _ => value.GetRawText() is [.. var whole, '.', '0'] ? whole : value.GetRawText(),
     };
 }

@@ -77,6 +77,15 @@ public sealed class RequestTests : IDisposable
     }
 
     [Fact]
+    public void A_request_may_be_saved_as_people_and_other_programs_save_json()
+    {
+        const string Request = "// By hand\r\n{ \"method\": \"SDID\", \"options\": { \"before\": 4.0, \"se\": \"none\", }, }";
+        File.WriteAllText(_folder["request.json"], Request, System.Text.Encoding.Unicode);
+        Assert.Equal(
+            Block.Estimate("sdid", "--before", "4", "--se", "none").Att, Block.Estimate("sdid", "--request", _folder["request.json"]).Att);
+    }
+
+    [Fact]
     public void A_flag_overrides_the_request_under_either_of_its_names()
     {
         JsonNode found =
