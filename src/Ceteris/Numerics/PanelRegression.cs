@@ -169,7 +169,7 @@ internal sealed class PanelRegression
     /// </summary>
     public void ApplyInverse(Span<double> gradient)
     {
-        Effects.Equations.Solve(gradient[..^_swept.Length]);
+        Effects.Solve(gradient[..^_swept.Length]);
         _slopes.Solve(gradient[^_swept.Length..]);
     }
 

@@ -44,4 +44,18 @@ internal sealed class RowMatrix
     public void Clear() => Data.AsSpan(0, Pad(Rows) * Stride).Clear();
 
     private static int Pad(int count) => (count + Tile - 1) / Tile * Tile;
+
+    /// <summary>Exchanges two variables of a square matrix.</summary>
+    public void SwapRowsAndColumns(int a, int b)
+    {
+        for (int k = 0; k < Rows; k++)
+        {
+            (this[a, k], this[b, k]) = (this[b, k], this[a, k]);
+        }
+
+        for (int k = 0; k < Rows; k++)
+        {
+            (this[k, a], this[k, b]) = (this[k, b], this[k, a]);
+        }
+    }
 }

@@ -13,9 +13,13 @@ internal sealed class TwoWayEffects : IFixedEffects
     private const int UnitsAtOnce = 256;
     private const double Collinear = 1e-10;
 
+    // A period is light beside another if its links weigh less than this share of the other's.
+    private const double Light = 1e-3;
+
     private readonly int _periods;
     private readonly Cholesky _system = new();
     private readonly RowMatrix _piece = new(), _links = new();
+    private readonly List<(int, int)> _swaps = [];
     private readonly double[] _unitTotals, _indicatorSquares, _effects, _path;
 
     // With trends: each period's time; and each unit's mean time, the sum of squares of its times about that, and its slope.
@@ -38,14 +42,11 @@ internal sealed class TwoWayEffects : IFixedEffects
     /// <summary>The unit effects of the last fit; zero for a unit with no weight.</summary>
     public double[] UnitEffects { get; }
 
-    /// <summary>The period effects of the last fit. The last of each connected set of periods is zero.</summary>
+    /// <summary>The period effects of the last fit. In each connected set of periods one is zero, as a rule the last.</summary>
     public double[] PeriodEffects { get; }
 
     /// <summary>The indicators' coefficients in the last fit; zero for one that repeats other effects.</summary>
     public ReadOnlySpan<double> IndicatorEffects => _effects.AsSpan(_periods);
-
-    /// <summary>The factored normal equations of the periods and then the indicators.</summary>
-    public Cholesky Equations => _system;
 
     /// <summary>The number of period effects and indicators that are free, given the units' own effects.</summary>
     public int Rank { get; private set; }
@@ -77,7 +78,28 @@ internal sealed class TwoWayEffects : IFixedEffects
             diagonal = diagonal > Collinear * _indicatorSquares[k] ? diagonal : 0;
         }
 
+        PutHeavyPeriodsLast(system);
         Rank = _system.Factor(Collinear);
+    }
+
+    /// <summary>Replaces the right-hand side of the normal equations, periods first and then indicators, by their solution.</summary>
+    public void Solve(Span<double> effects)
+    {
+        foreach ((int a, int b) in _swaps)
+        {
+            (effects[a], effects[b]) = (effects[b], effects[a]);
+        }
+
+        _system.Solve(effects);
+        UndoSwaps(effects);
+    }
+
+    /// <summary>The combinations of the period effects and the indicators that the weighted cells leave open.</summary>
+    public NullSpace FindNullSpace()
+    {
+        var open = new NullSpace(_system);
+        Array.ForEach(open.Vectors, vector => UndoSwaps(vector));
+        return open;
     }
 
     /// <summary>Fits the effects to the values.</summary>
@@ -105,7 +127,7 @@ internal sealed class TwoWayEffects : IFixedEffects
             Scatter(Indicators.Patterns[pattern], path, _effects);
         }
 
-        _system.Solve(_effects);
+        Solve(_effects);
         _effects.AsSpan(0, _periods).CopyTo(PeriodEffects);
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
@@ -254,6 +276,38 @@ internal sealed class TwoWayEffects : IFixedEffects
         }
 
         return cells > 2;
+    }
+
+    /// <summary>
+    /// The factorisation holds the last period of a connected set at zero, and measures the others from it. Measured from a light
+    /// period, the heavy ones would hang on links that are smaller than their own rounding.
+    /// </summary>
+    private void PutHeavyPeriodsLast(RowMatrix system)
+    {
+        _swaps.Clear();
+        for (int last = _periods - 1; last > 0; last--)
+        {
+            int heaviest = last;
+            for (int t = 0; t < last; t++)
+            {
+                heaviest = system[t, t] > system[heaviest, heaviest] ? t : heaviest;
+            }
+
+            if (system[last, last] > 0 && system[last, last] < Light * system[heaviest, heaviest])
+            {
+                system.SwapRowsAndColumns(heaviest, last);
+                _swaps.Add((heaviest, last));
+            }
+        }
+    }
+
+    private void UndoSwaps(Span<double> effects)
+    {
+        for (int k = _swaps.Count - 1; k >= 0; k--)
+        {
+            (int a, int b) = _swaps[k];
+            (effects[a], effects[b]) = (effects[b], effects[a]);
+        }
     }
 
     private void AddLinks(int[] pattern, RowMatrix system)

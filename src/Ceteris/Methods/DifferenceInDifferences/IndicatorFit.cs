@@ -32,7 +32,7 @@ internal sealed class IndicatorFit
         var effects = new TwoWayEffects(panel.UnitCount, panel.PeriodCount, indicators, trends ? panel.Steps() : null);
         Regression = new PanelRegression(panel.PeriodCount, [.. panel.Content.Covariates.Select(x => x.Values)], effects);
         Regression.Fit(panel.Content.Outcomes, weights);
-        _open = new NullSpace(effects.Equations);
+        _open = effects.FindNullSpace();
         Observations = panel.Total(CellsOf);
         Parameters = effects.Rank + 1 + Enumerable.Range(0, Regression.Coefficients.Length).Count(k => !Regression.IsDropped(k));
     }
