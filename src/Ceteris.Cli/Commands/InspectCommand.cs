@@ -59,7 +59,7 @@ internal sealed class InspectCommand
         if (log && design is { HasDuplicates: true })
         {
             // Rows that share a period are not of one unit, so this asks for the column.
-            Names.FindColumn(rows.Columns, columns.Unit!, "--unit");
+            Names.FindColumn(rows.Columns, columns.Unit!, Opt.Unit);
         }
 
         while (design is null && rows.Read())

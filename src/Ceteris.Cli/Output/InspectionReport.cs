@@ -38,7 +38,7 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
     {
         Panel panel = design.Panel;
         string gaps = Phrase.List(
-            design.UnitsWithGaps.Take(2).Select(unit => $"{panel.UnitName(unit)} ({Phrase.List(design.GapsOf(unit), most: 3)})"));
+            design.UnitsWithGaps.Take(2).Select(unit => $"{panel.UnitName(unit)} ({Phrase.List(panel.GapsOf(unit), most: 3)})"));
         return Facts(
             ("Data",
                 $"{design.DataType}, {Phrase.Count(panel.UnitCount, "unit")} by " +
@@ -110,7 +110,7 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
             document["gaps"] = new ResultTable(
                 ["unit", "periods", "first"],
                 design.UnitsWithGaps.Select(
-                    object?[] (unit) => [panel.UnitName(unit), design.GapsOf(unit).Count(), design.GapsOf(unit).First()]));
+                    object?[] (unit) => [panel.UnitName(unit), panel.GapsOf(unit).Count(), panel.GapsOf(unit).First()]));
         }
 
         return document.With("methods", methods).With("command", command).With("notes", _notes.Select(EstimateDocument.Of));

@@ -21,8 +21,8 @@ internal sealed class DesignProfile
     public DesignProfile(Panel panel, PanelColumns columns)
     {
         (_panel, _columns) = (panel, columns);
-        UnitsWithGaps = columns.Unit is null ? [] : [.. Units.Where(unit => GapsOf(unit).Any())];
-        Gaps = UnitsWithGaps.Sum(unit => GapsOf(unit).Count());
+        UnitsWithGaps = columns.Unit is null ? [] : [.. Units.Where(unit => panel.GapsOf(unit).Any())];
+        Gaps = UnitsWithGaps.Sum(unit => panel.GapsOf(unit).Count());
     }
 
     public Panel Panel => _panel;
@@ -68,9 +68,6 @@ internal sealed class DesignProfile
     };
 
     private IEnumerable<int> Units => Enumerable.Range(0, _panel.UnitCount);
-
-    public IEnumerable<string> GapsOf(int unit) =>
-        Enumerable.Range(0, _panel.PeriodCount).Where(t => !_panel.IsComplete(unit, t)).Select(_panel.PeriodName);
 
     public ResultTable Cohorts() => new(
         ["start", "units", "periodsBefore", "periodsFrom", "members"],

@@ -29,12 +29,6 @@ internal sealed class ColumnGuard(TextReader text, char delimiter) : TextReader
         return count;
     }
 
-    protected override void Dispose(bool disposing)
-    {
-        text.Dispose();
-        base.Dispose(disposing);
-    }
-
     private void Count(ReadOnlySpan<char> part)
     {
         foreach (char letter in part)

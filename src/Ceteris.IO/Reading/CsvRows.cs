@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Text;
 using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -35,7 +34,7 @@ internal sealed class CsvRows : FileRows
     private Note? _swallowed, _joined;
     private long _rows, _hashedRows, _firstHashed;
     private bool _followsBlank, _endsFilled, _startsWithHash;
-    private long _line, _nextLine = 1;
+    private long _nextLine = 1;
 
     public CsvRows(Stream stream, TextDecoding decoding, ReadOptions options, PanelColumns columns)
     {
@@ -60,7 +59,7 @@ internal sealed class CsvRows : FileRows
             _paddedWidth = firstWidth >= _head.NamedWidth ? firstWidth : _width;
             _numbers = new TextNumbers(this, _remarks, options.DecimalMark, _delimiter, new(() => [.. sample.Records().Skip(above)]));
         }
-        catch (Exception error) when (error is CsvFormatException or DecoderFallbackException)
+        catch (CsvFormatException error)
         {
             throw Malformed(error);
         }
@@ -69,16 +68,12 @@ internal sealed class CsvRows : FileRows
         string? names = null;
         for (int record = 0; record < _head.TitleRows + _head.HeaderRows && Advance(); record++)
         {
-            Account.Add(record < _head.TitleRows ? LineUse.AboveHeader : LineUse.Header, _line);
+            Account.Add(record < _head.TitleRows ? LineUse.AboveHeader : LineUse.Header, Line);
             names = record == _head.TitleRows && _head.HeaderRows == 1 && _width > 1 ? RawRecord().ToString() : names;
         }
 
-        (_names, _headerLine) = (names, Account.FirstLine(LineUse.Header) ?? _line);
+        (_names, _headerLine) = (names, Account.FirstLine(LineUse.Header) ?? Line);
     }
-
-    public override IReadOnlyList<string> Columns { get; }
-
-    public override long Line => _line;
 
     public override string LineNoun => "line";
 
@@ -121,7 +116,7 @@ internal sealed class CsvRows : FileRows
         {
             if (!_foot.IsClear && _foot.NextRow() is { } row)
             {
-                (_released, _parsed, _line) = (row.Fields, 0, row.Number);
+                (_released, _parsed, Line) = (row.Fields, 0, row.Number);
                 return row.Fits ? Counted(row.Fields is [['#', ..], ..]) : throw Ragged(row);
             }
 
@@ -137,7 +132,7 @@ internal sealed class CsvRows : FileRows
                 return Counted(_startsWithHash);
             }
 
-            _foot.Offer(new TableLine(_line, CsvSample.FieldsOf(_reader)) { Fits = Fits(), FollowsBlank = _followsBlank });
+            _foot.Offer(new TableLine(Line, CsvSample.FieldsOf(_reader)) { Fits = Fits(), FollowsBlank = _followsBlank });
         }
     }
 
@@ -174,7 +169,7 @@ internal sealed class CsvRows : FileRows
         _rows++;
         if (startsWithHash && _hashedRows++ == 0)
         {
-            _firstHashed = _line;
+            _firstHashed = Line;
         }
 
         return true;
@@ -218,7 +213,7 @@ internal sealed class CsvRows : FileRows
             for (_followsBlank = false; _reader.Read(); _followsBlank = true)
             {
                 ReadOnlySpan<char> record = RawRecord();
-                (_line, _startsWithHash) = (_nextLine++, record is ['#', ..]);
+                (Line, _startsWithHash) = (_nextLine++, record is ['#', ..]);
                 if (_sample.HasHadQuote && record.Contains('\n'))
                 {
                     CountContinuedLines(record);
@@ -236,12 +231,12 @@ internal sealed class CsvRows : FileRows
                     return true;
                 }
 
-                Account.Add(_line == 1 && _declaresDelimiter ? LineUse.AboveHeader : LineUse.Empty, _line);
+                Account.Add(Line == 1 && _declaresDelimiter ? LineUse.AboveHeader : LineUse.Empty, Line);
             }
 
             return false;
         }
-        catch (Exception error) when (error is CsvFormatException or DecoderFallbackException)
+        catch (CsvFormatException error)
         {
             throw Malformed(error);
         }
@@ -260,10 +255,10 @@ internal sealed class CsvRows : FileRows
 
     private void CountRepeatedNames()
     {
-        Account.Add(LineUse.Header, _line);
+        Account.Add(LineUse.Header, Line);
         _joined ??= Note.Warning(
             Codes.HeaderRepeated,
-            $"The column names come again on line {_line}, as in files that were joined. The rows before and after them were read as " +
+            $"The column names come again on line {Line}, as in files that were joined. The rows before and after them were read as " +
             "one table. If they are different tables, save each in a file of its own.");
     }
 
@@ -277,7 +272,7 @@ internal sealed class CsvRows : FileRows
         {
             _swallowed ??= Note.Warning(
                 Codes.RowsWithinQuotes,
-                $"Lines {_line} to {_nextLine - 1} were read as one row, because a quoted value spans them, though they have the " +
+                $"Lines {Line} to {_nextLine - 1} were read as one row, because a quoted value spans them, though they have the " +
                 "fields of a row each. If they are rows, remove the stray quotes.");
         }
     }
@@ -298,10 +293,7 @@ internal sealed class CsvRows : FileRows
             : TableHead.IsComment(row.Fields) ? " If it is a comment, move it above the column names." : ""))
     { Line = row.Number };
 
-    private PanelDataException Malformed(Exception? cause) => cause switch
-    {
-        DecoderFallbackException => _decoding.Undecodable(cause),
-        CsvRecordTooLargeException => FileLimits.RowTooLong(_nextLine, CloseQuotes, cause),
-        _ => new(Codes.MalformedFile, $"The file is not valid CSV from line {_nextLine}. {CloseQuotes}", cause) { Line = _nextLine },
-    };
+    private PanelDataException Malformed(CsvFormatException? cause) => cause is CsvRecordTooLargeException
+        ? FileLimits.RowTooLong(_nextLine, CloseQuotes, cause)
+        : new(Codes.MalformedFile, $"The file is not valid CSV from line {_nextLine}. {CloseQuotes}", cause) { Line = _nextLine };
 }

@@ -131,12 +131,6 @@ internal sealed class CsvSample : TextReader
         return count;
     }
 
-    protected override void Dispose(bool disposing)
-    {
-        _rest.Dispose();
-        base.Dispose(disposing);
-    }
-
     /// <summary>The library drops each line that starts with its mark for comments, and must have one. No text holds a zero.</summary>
     private static CsvDataReader Parse(TextReader text, char delimiter, bool aligned) => CsvDataReader.Create(
         new ColumnGuard(aligned ? new SqueezedText(text) : text, delimiter),

@@ -112,7 +112,7 @@ internal sealed class FileFormats
                 return new ArrowRows(Seekable(stream), isStream: head[0] == 0xFF);
             case [>= 102 and <= 115, 1 or 2, 1, ..]:
             case var _ when head.StartsWith("<stata_dta>"u8):
-                RefuseOptions("a Stata file", except: $"{Opt.Encoding}");
+                RefuseOptions("a Stata file", except: Opt.Encoding);
                 return new StataRows(Seekable(stream), _options.Encoding, _columns);
             default:
                 ForeignFormats.Check(head);
@@ -127,11 +127,11 @@ internal sealed class FileFormats
         ForeignFormats.Check(start);
         if (JsonRows.Starts(start))
         {
-            RefuseOptions("a file of JSON Lines", except: $"{Opt.Encoding}");
+            RefuseOptions("a file of JSON Lines", except: Opt.Encoding);
             return new JsonRows(stream, decoding);
         }
 
-        RefuseOptions("a text file", $"{Opt.Delimiter}", $"{Opt.Decimal}", $"{Opt.Encoding}");
+        RefuseOptions("a text file", Opt.Delimiter, Opt.Decimal, Opt.Encoding);
         return new CsvRows(stream, decoding, _options, _columns);
     }
 
@@ -159,7 +159,7 @@ internal sealed class FileFormats
 
     private FileRows OpenWorkbook(Func<Workbook> open)
     {
-        RefuseOptions("an Excel workbook", $"{Opt.Sheet}", $"{Opt.Decimal}");
+        RefuseOptions("an Excel workbook", Opt.Sheet, Opt.Decimal);
         return Within(FileRows.Guard(Workbook.Format, open), workbook => new ExcelRows(workbook, _options, _columns, _cancellation));
     }
 
@@ -171,14 +171,14 @@ internal sealed class FileFormats
         return rows;
     }
 
-    private void RefuseOptions(string format, params string[] except)
+    private void RefuseOptions(string format, params OptionName[] except)
     {
-        (string Name, object? Value)[] options =
+        (OptionName Name, object? Value)[] options =
         [
-            ($"{Opt.Sheet}", _options.Sheet), ($"{Opt.Delimiter}", _options.Delimiter), ($"{Opt.Decimal}", _options.DecimalMark),
-            ($"{Opt.Encoding}", _options.Encoding),
+            (Opt.Sheet, _options.Sheet), (Opt.Delimiter, _options.Delimiter), (Opt.Decimal, _options.DecimalMark),
+            (Opt.Encoding, _options.Encoding),
         ];
-        foreach ((string name, object? value) in options)
+        foreach ((OptionName name, object? value) in options)
         {
             InvalidOptionException.ThrowUnless(
                 value is null || except.Contains(name), $"This is {format}, for which {name} means nothing. Leave it out.");

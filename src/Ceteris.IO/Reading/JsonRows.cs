@@ -22,15 +22,15 @@ internal sealed partial class JsonRows : FileRows
     private readonly OrderedDictionary<string, (long Line, string Text)> _fields = [];
     private readonly bool _keysAreKnown;
     private Note? _lateKey;
-    private long _line, _linesRead;
+    private long _linesRead;
 
     public JsonRows(Stream stream, TextDecoding decoding)
     {
         _decoding = decoding;
-        _lines = new TextLines(Own(decoding.Reader(stream)));
+        _lines = new TextLines(decoding.Reader(stream));
         for (long size = 0; size < SampledCharacters && NextLine() is { } text; size += text.Length)
         {
-            _sample.Enqueue((_line = _linesRead, text));
+            _sample.Enqueue((Line = _linesRead, text));
             Parse(text);
         }
 
@@ -46,10 +46,6 @@ internal sealed partial class JsonRows : FileRows
         }
     }
 
-    public override IReadOnlyList<string> Columns { get; }
-
-    public override long Line => _line;
-
     public override string LineNoun => "line";
 
     public override Fields Reading => new() { ["format"] = "jsonl", ["encoding"] = _decoding.Name };
@@ -59,7 +55,7 @@ internal sealed partial class JsonRows : FileRows
     public static bool Starts(string text) => FirstKey().IsMatch(text);
 
     public override ReadOnlySpan<char> Text(int column) =>
-        _fields.GetAt(column).Value is var (line, text) && line == _line ? text.AsSpan().Trim() : "";
+        _fields.GetAt(column).Value is var (line, text) && line == Line ? text.AsSpan().Trim() : "";
 
     protected override bool ReadRow()
     {
@@ -69,7 +65,7 @@ internal sealed partial class JsonRows : FileRows
             return false;
         }
 
-        _line = held.Text is null ? _linesRead : held.Line;
+        Line = held.Text is null ? _linesRead : held.Line;
         Parse(text);
         return true;
     }
@@ -83,25 +79,18 @@ internal sealed partial class JsonRows : FileRows
 
     private string? NextLine()
     {
-        try
+        while (_lines.Read(_linesRead + 1) is { } text)
         {
-            while (_lines.Read(_linesRead + 1) is { } text)
+            text = ++_linesRead == 1 ? text.TrimStart('\uFEFF') : text;
+            if (!string.IsNullOrWhiteSpace(text))
             {
-                text = ++_linesRead == 1 ? text.TrimStart('\uFEFF') : text;
-                if (!string.IsNullOrWhiteSpace(text))
-                {
-                    return text;
-                }
-
-                Account.Add(LineUse.Empty, _linesRead);
+                return text;
             }
 
-            return null;
+            Account.Add(LineUse.Empty, _linesRead);
         }
-        catch (DecoderFallbackException error)
-        {
-            throw _decoding.Undecodable(error);
-        }
+
+        return null;
     }
 
     private void Parse(string text)
@@ -120,9 +109,9 @@ internal sealed partial class JsonRows : FileRows
         {
             throw new PanelDataException(
                 Codes.MalformedFile,
-                $"JSON Lines has one whole object on each line, but line {_line} is {Phrase.Quote(text)}. Complete or remove the line.",
+                $"JSON Lines has one whole object on each line, but line {Line} is {Phrase.Quote(text)}. Complete or remove the line.",
                 error)
-            { Line = _line };
+            { Line = Line };
         }
     }
 
@@ -145,18 +134,14 @@ internal sealed partial class JsonRows : FileRows
     private void Keep(string key, string text)
     {
         bool known = _fields.TryGetValue(key, out (long Line, string Text) last);
-        if (known && last.Line == _line)
+        if (known && last.Line == Line)
         {
-            throw new PanelDataException(Codes.DuplicateColumn, $"Line {_line} has the key {Phrase.Quote(key)} twice. Remove one of them.")
-            {
-                Column = key,
-                Line = _line,
-            };
+            throw Refusal(Codes.DuplicateColumn, key, $"Line {Line} has the key {Phrase.Quote(key)} twice. Remove one of them.");
         }
 
         if (known || !_keysAreKnown)
         {
-            _fields[key] = (_line, text);
+            _fields[key] = (Line, text);
             FileLimits.CheckColumns(_fields.Count);
         }
         else if (text.Length > 0)
@@ -164,7 +149,7 @@ internal sealed partial class JsonRows : FileRows
             _lateKey ??= Note.Warning(
                 Codes.KeysIgnored,
                 $"The columns are the keys of the first lines. Keys that come later are left out, such as {Phrase.Quote(key)} on " +
-                $"line {_line}. To use one, add it to the first line.");
+                $"line {Line}. To use one, add it to the first line.");
         }
     }
 

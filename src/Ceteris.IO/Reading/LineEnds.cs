@@ -19,10 +19,4 @@ internal sealed class LineEnds(StreamReader text) : TextReader
 
         return count;
     }
-
-    protected override void Dispose(bool disposing)
-    {
-        text.Dispose();
-        base.Dispose(disposing);
-    }
 }

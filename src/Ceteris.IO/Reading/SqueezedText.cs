@@ -32,12 +32,6 @@ internal sealed class SqueezedText(TextReader text) : TextReader
         return written;
     }
 
-    protected override void Dispose(bool disposing)
-    {
-        text.Dispose();
-        base.Dispose(disposing);
-    }
-
     private bool HasMore()
     {
         (_at, _end) = _at < _end ? (_at, _end) : (0, text.Read(_block, 0, _block.Length));

@@ -12,7 +12,7 @@ internal sealed class TextDecoding
 {
     private const int Utf16 = 1200, Utf16BigEndian = 1201, Utf32 = 12000, Utf32BigEndian = 12001, Utf8 = 65001;
 
-    private readonly WesternFallback _western = new();
+    private bool _metWestern;
 
     static TextDecoding() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -26,39 +26,35 @@ internal sealed class TextDecoding
             [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Utf16BigEndian,
             _ => null,
         };
-        Encoding = name is not null && !(shown is not null && Names(name, "utf-16"))
-            ? Named(name)
-            : Encoding.GetEncoding(
-                shown ?? Utf8, EncoderFallback.ExceptionFallback, shown is null ? _western : DecoderFallback.ExceptionFallback);
+        int? named = name is null ? null : CodePage(name);
+
+        // The name utf-16 leaves the order of the bytes to the file.
+        int? page = named is null or Utf16 ? shown ?? named : named;
+        Encoding = Encoding.GetEncoding(page ?? Utf8, EncoderFallback.ExceptionFallback, new Fallback(page is null ? AsWestern : Refuse));
     }
 
     /// <summary>Windows-1252.</summary>
     public static Encoding Western => Encoding.GetEncoding(1252);
 
+    /// <summary>It refuses invalid bytes itself, with a <see cref="PanelDataException"/>.</summary>
     public Encoding Encoding { get; }
 
-    public string Name => _western.WasUsed ? Western.WebName : Encoding.WebName;
+    public string Name => _metWestern ? Western.WebName : Encoding.WebName;
 
-    public IEnumerable<Note> Notes => !_western.WasUsed ? [] :
+    public IEnumerable<Note> Notes => !_metWestern ? [] :
     [
         Note.Warning(
             Codes.EncodingGuessed, $"The text is not UTF-8, and was read as Windows-1252. If names look wrong, give {Opt.Encoding}."),
     ];
 
-    /// <summary>Reads a stream, and leaves it open.</summary>
+    /// <summary>Reads a stream and leaves it open, so the reader has nothing to dispose.</summary>
     public TextReader Reader(Stream stream) => new LineEnds(new StreamReader(stream, Encoding, false, 1 << 16, leaveOpen: true));
 
     /// <summary>The first bytes as text, with no complaint about a letter that they cut in two.</summary>
     public string Glimpse(ReadOnlySpan<byte> head) =>
         Encoding.GetEncoding(Encoding.CodePage, EncoderFallback.ReplacementFallback, DecoderFallback.ReplacementFallback).GetString(head);
 
-    public PanelDataException Undecodable(Exception cause) => new(
-        Codes.WrongEncoding,
-        $"The text is not valid {Encoding.WebName}. Name its encoding with {Opt.Encoding}, such as windows-1252.", cause);
-
-    private static bool Names(string name, string encoding) => Named(name).WebName == encoding;
-
-    private static Encoding Named(string name)
+    private static int CodePage(string name)
     {
         // Python and R have names of their own for the usual encodings.
         string usual = name.Trim().ToLowerInvariant().Replace('_', '-') switch
@@ -76,7 +72,7 @@ internal sealed class TextDecoding
             int page = usual is ['c', 'p', >= '1' and <= '9', ..] && int.TryParse(usual[2..], CultureInfo.InvariantCulture, out int code)
                 ? code
                 : CodePagesEncodingProvider.Instance.GetEncoding(name.Trim())?.CodePage ?? Encoding.GetEncoding(usual).CodePage;
-            return Encoding.GetEncoding(page, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            return Encoding.GetEncoding(page).CodePage;
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
@@ -85,15 +81,24 @@ internal sealed class TextDecoding
         }
     }
 
-    private sealed class WesternFallback : DecoderFallback
+    private string AsWestern(byte[] bytes)
     {
-        public bool WasUsed { get; private set; }
+        _metWestern = true;
+        return Western.GetString(bytes);
+    }
 
+    private string Refuse(byte[] bytes) => throw new PanelDataException(
+        Codes.WrongEncoding,
+        $"The text is not valid {Encoding.WebName}. Name its encoding with {Opt.Encoding}, such as windows-1252.",
+        new DecoderFallbackException($"The bytes {Convert.ToHexString(bytes)} are no letter."));
+
+    private sealed class Fallback(Func<byte[], string> decode) : DecoderFallback
+    {
         public override int MaxCharCount => 4;
 
-        public override DecoderFallbackBuffer CreateFallbackBuffer() => new Letters(this);
+        public override DecoderFallbackBuffer CreateFallbackBuffer() => new Letters(decode);
 
-        private sealed class Letters(WesternFallback owner) : DecoderFallbackBuffer
+        private sealed class Letters(Func<byte[], string> decode) : DecoderFallbackBuffer
         {
             private string _letters = "";
             private int _at;
@@ -102,7 +107,7 @@ internal sealed class TextDecoding
 
             public override bool Fallback(byte[] bytesUnknown, int index)
             {
-                (_letters, _at, owner.WasUsed) = (Western.GetString(bytesUnknown), 0, true);
+                (_letters, _at) = (decode(bytesUnknown), 0);
                 return true;
             }
 

@@ -169,10 +169,6 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
         }
     }
 
-    private PanelDataException Refusal(string code, int column, ReadOnlySpan<char> text, string why) =>
-        new(code, $"Column {Phrase.Quote(rows.SourceName(column))} has {Phrase.Quote(text)} on {rows.LineNoun} {rows.Line}, {why}")
-        {
-            Column = rows.SourceName(column),
-            Line = rows.Line,
-        };
+    private PanelDataException Refusal(string code, int column, ReadOnlySpan<char> text, string why) => rows.Refusal(
+        code, rows.SourceName(column), $"Column {Phrase.Quote(rows.SourceName(column))} has {Phrase.Quote(text)} on {rows.Place}, {why}");
 }

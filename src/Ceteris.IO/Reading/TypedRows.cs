@@ -47,6 +47,8 @@ internal abstract class TypedRows(string format) : FileRows
     /// <summary>A field of the current row, or <see langword="null"/> if it is missing.</summary>
     protected abstract object? Value(int column);
 
+    protected virtual PanelDataException Undecodable(Exception cause) => Undecodable(format, cause);
+
     private object? Guarded(int column)
     {
         try
@@ -55,7 +57,7 @@ internal abstract class TypedRows(string format) : FileRows
         }
         catch (Exception error) when (IsFromDecoder(error))
         {
-            throw Undecodable(format, error);
+            throw Undecodable(error);
         }
     }
 }

@@ -7,7 +7,7 @@ namespace Ceteris.IO.Writing;
 /// <summary>Spells a user's text so that it stays text, and compiles in pdfLaTeX without a package.</summary>
 internal static class LatexText
 {
-    /// <summary>Takes a text and its stand-in. XeLaTeX and LuaLaTeX, which have the command that it asks for, set the text.</summary>
+    /// <summary>Takes a text and its substitute. XeLaTeX and LuaLaTeX, which have the command that it asks for, set the text.</summary>
     public const string Fallback = @"\ceterisText";
 
     public const string FallbackDefinition = $@"\providecommand{{{Fallback}}}[2]{{\ifdefined\Umathcode#1\else#2\fi}}";
@@ -64,10 +64,10 @@ internal static class LatexText
         (>= '\u2000' and <= '\u200A') or '\u202F' => @"\,",
         <= '\u017F' when !LatinLacking.Contains((char)letter.Value) => $"{letter}",
         _ when OthersKnown.Contains($"{letter}", StringComparison.Ordinal) => $"{letter}",
-        _ => $"{Fallback}{{{letter}}}{{{StandIn(letter)}}}",
+        _ => $"{Fallback}{{{letter}}}{{{Substitute(letter)}}}",
     };
 
-    private static string StandIn(Rune letter) => letter.Value switch
+    private static string Substitute(Rune letter) => letter.Value switch
     {
         >= 'α' and <= 'ω' => $"$\\{Greek[letter.Value - 'α']}$",
         'Γ' or 'Δ' or 'Θ' or 'Λ' or 'Ξ' or 'Π' or 'Σ' or 'Ψ' or 'Ω' when Greek[letter.Value - 'Α'] is var name =>

@@ -61,10 +61,10 @@ internal static class PowerDocument
     {
         ["duration"] = curve.Duration,
         ["smallestDetectableEffect"] = curve.SmallestDetectableEffect,
-    }.WithFigure("falsePositiveRate", curve.FalsePositiveRate).With("bias", curve.Bias).With("rmse", curve.Rmse)
+    }.WithStatistic("falsePositiveRate", curve.FalsePositiveRate).With("bias", curve.Bias).With("rmse", curve.Rmse)
         .With("trials", curve.Trials).With("windows", curve.Windows).With("curve", curve.Points.Select(Of));
 
-    private static Fields Of(PowerPoint point) => new Fields { ["effect"] = point.Effect }.WithFigure("power", point.Power);
+    private static Fields Of(PowerPoint point) => new Fields { ["effect"] = point.Effect }.WithStatistic("power", point.Power);
 
     private static Fields Of(SearchReport search) => new()
     {

@@ -27,9 +27,9 @@ internal static class StudyDocument
     /// <summary>A row for each method and interval, on the standardised scale.</summary>
     public static ResultTable Main(StudyResult result) => FieldTables.Of(result.Methods.SelectMany(method =>
         method.Intervals.DefaultIfEmpty().Select(interval => new Fields { ["method"] = method.Method }
-            .WithFigure("bias", method.Bias).WithFigure("rmse", method.Rmse)
+            .WithStatistic("bias", method.Bias).WithStatistic("rmse", method.Rmse)
             .With("interval", interval is null ? null : Phrase.Word(interval.Method))
-            .WithFigure("coverage", interval?.Coverage).WithFigure("width", interval?.Width))));
+            .WithStatistic("coverage", interval?.Coverage).WithStatistic("width", interval?.Width))));
 
     public static IEnumerable<KeyValuePair<string, ResultTable>> Tables(StudyResult result) =>
     [
@@ -46,9 +46,9 @@ internal static class StudyDocument
         $"{StudyText.Title(result)}. Bias, RMSE and width are in standard deviations of the outcome, each " +
         $"{Phrase.Rough(result.Calibration.OutcomeSd)} of its own units; errors are Monte Carlo errors. {result.Recommendation.Text}";
 
-    /// <summary>Adds a figure under its name, and its Monte Carlo error under that name with Error.</summary>
-    public static Fields WithFigure(this Fields fields, string name, SimulatedFigure? figure) =>
-        fields.With(name, figure?.Value).With(name + "Error", figure?.MonteCarloError);
+    /// <summary>Adds a statistic under its name, and its Monte Carlo error under that name with Error.</summary>
+    public static Fields WithStatistic(this Fields fields, string name, SimulatedFigure? statistic) =>
+        fields.With(name, statistic?.Value).With(name + "Error", statistic?.MonteCarloError);
 
     private static Fields Design(StudyCalibration fit) => new Fields
     {
@@ -82,15 +82,15 @@ internal static class StudyDocument
         Fields ByInterval(Func<IntervalPerformance, object> read) =>
             new Fields()
                 .With(method.Intervals.Select(interval => KeyValuePair.Create(Phrase.Word(interval.Method), (object?)read(interval))));
-        Fields Figures(Func<SimulatedFigure, double> read, bool withCoverage) =>
+        Fields Statistics(Func<SimulatedFigure, double> read, bool withCoverage) =>
             new Fields { ["bias"] = read(method.Bias), ["rmse"] = read(method.Rmse) }
             .With("coverage", withCoverage ? ByInterval(interval => read(interval.Coverage)) : null)
             .With("width", ByInterval(interval => read(interval.Width)));
 
-        return new Fields { ["method"] = method.Method }.With(Figures(figure => figure.Value, withCoverage: true))
-            .With("monteCarloError", Figures(figure => figure.MonteCarloError, withCoverage: true))
-            .With("outcomeScale", Figures(figure => scale * figure.Value, withCoverage: false)
-                .With("monteCarloError", Figures(figure => scale * figure.MonteCarloError, withCoverage: false)))
+        return new Fields { ["method"] = method.Method }.With(Statistics(statistic => statistic.Value, withCoverage: true))
+            .With("monteCarloError", Statistics(statistic => statistic.MonteCarloError, withCoverage: true))
+            .With("outcomeScale", Statistics(statistic => scale * statistic.Value, withCoverage: false)
+                .With("monteCarloError", Statistics(statistic => scale * statistic.MonteCarloError, withCoverage: false)))
             .With("simulations", method.Errors.Count(double.IsFinite))
             .With("coverageSimulations", ByInterval(interval => interval.Simulations));
     }

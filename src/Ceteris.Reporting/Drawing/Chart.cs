@@ -140,7 +140,7 @@ internal sealed class Chart
     public Chart Level(double y, Pen pen, string? name = null) =>
         Rule(new LineAnnotation { Type = LineAnnotationType.Horizontal, Y = At(double.NaN, y).Y }, pen, name);
 
-    public Chart Arrow(double x, double from, double to, Pen pen, string? name = null)
+    public Chart Arrow(double x, double from, double to, Pen pen)
     {
         _model.Annotations.Add(new ArrowAnnotation
         {
@@ -151,7 +151,7 @@ internal sealed class Chart
             HeadLength = 5,
             HeadWidth = 2.5,
         });
-        return Name(name, pen, KeyShape.Line);
+        return this;
     }
 
     public Chart Labels(IEnumerable<(double X, double Y, string Text)> labels)

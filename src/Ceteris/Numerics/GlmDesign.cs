@@ -80,16 +80,14 @@ internal sealed class GlmDesign
     [MethodImpl(Kernels.Hot)]
     public void Moments(ReadOnlySpan<double> weights, RowMatrix result)
     {
-        result.Reshape(Columns, Columns);
-        result.Clear();
+        result.Reset(Columns, Columns);
         _moments.Reshape(Width, Width);
         int row = 0;
         foreach ((int end, int[] blocks) in _runs)
         {
             for (_moments.Clear(); row < end; Gram.AddUpper(_piece, _moments))
             {
-                _piece.Reshape(Math.Min(RowsAtOnce, end - row), Width);
-                _piece.Clear();
+                _piece.Reset(Math.Min(RowsAtOnce, end - row), Width);
                 for (int k = 0; k < _piece.Rows; k++, row++)
                 {
                     Kernels.AddScaled(_piece.Row(k), Math.Sqrt(weights[row]), Row(row));

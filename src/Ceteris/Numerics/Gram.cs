@@ -13,8 +13,7 @@ internal static class Gram
     /// <summary>Sets the upper triangle of <paramref name="result"/> to XᵀX. What lies below it is undefined.</summary>
     public static void Upper(RowMatrix x, RowMatrix result)
     {
-        result.Reshape(x.Columns, x.Columns);
-        result.Clear();
+        result.Reset(x.Columns, x.Columns);
         AddUpper(x, result);
     }
 
@@ -35,8 +34,7 @@ internal static class Gram
     [MethodImpl(Kernels.Hot)]
     public static void Weighted(double[][] columns, double[] weights, RowMatrix result)
     {
-        result.Reshape(columns.Length, columns.Length);
-        result.Clear();
+        result.Reset(columns.Length, columns.Length);
         RowMatrix transposed = new(), block = new();
         Span<double> roots = stackalloc double[BlockRows];
         for (int first = 0; columns.Length > 0 && first < weights.Length; first += BlockRows)

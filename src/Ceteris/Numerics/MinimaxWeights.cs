@@ -174,8 +174,7 @@ internal sealed class MinimaxWeights
         int sides = 2 * _features;
         _points.Moments(ease, _moments);
         RowMatrix matrix = _normal.Matrix;
-        matrix.Reshape(sides + 1, sides + 1);
-        matrix.Clear();
+        matrix.Reset(sides + 1, sides + 1);
         for (int k = 0; k < sides; k++)
         {
             for (int l = k; l < sides; l++)

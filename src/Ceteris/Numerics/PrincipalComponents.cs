@@ -49,8 +49,7 @@ internal sealed class PrincipalComponents
         _piece.Reshape(_wide ? rows : RowsAtOnce, columns);
         if (!_wide)
         {
-            _gram.Reshape(columns, columns);
-            _gram.Clear();
+            _gram.Reset(columns, columns);
         }
     }
 

@@ -41,6 +41,13 @@ internal sealed class RowMatrix
         }
     }
 
+    /// <summary>Changes the shape and fills it with zeros.</summary>
+    public void Reset(int rows, int columns)
+    {
+        Reshape(rows, columns);
+        Clear();
+    }
+
     public void Clear() => Data.AsSpan(0, Pad(Rows) * Stride).Clear();
 
     private static int Pad(int count) => (count + Tile - 1) / Tile * Tile;

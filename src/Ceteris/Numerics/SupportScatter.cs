@@ -36,13 +36,11 @@ internal sealed class SupportScatter
             near.CopyTo(_anchor.Take(size));
             _sum.Take(size).Clear();
             _included.Take(weights.Length).Clear();
-            _moments.Reshape(size, size);
-            _moments.Clear();
+            _moments.Reset(size, size);
             _count = 0;
         }
 
-        _gone.Reshape(size, size);
-        _gone.Clear();
+        _gone.Reset(size, size);
         Move(problem, weights, entering: true, _moments);
         Move(problem, weights, entering: false, _gone);
 

@@ -46,12 +46,9 @@ internal sealed class SymmetricEigen
     private double Load(RowMatrix matrix)
     {
         int size = matrix.Rows;
-        foreach (RowMatrix storage in (ReadOnlySpan<RowMatrix>)[_work, _reflectors, _rotations])
-        {
-            storage.Reshape(size, size);
-            storage.Clear();
-        }
-
+        _work.Reset(size, size);
+        _reflectors.Reset(size, size);
+        _rotations.Reset(size, size);
         double scale = 1e-300;
         for (int i = 0; i < size; i++)
         {
@@ -64,8 +61,7 @@ internal sealed class SymmetricEigen
             _rotations[i, i] = 1;
         }
 
-        _update.Reshape(1, size);
-        _update.Clear();
+        _update.Reset(1, size);
         return scale;
     }
 

@@ -62,8 +62,7 @@ internal sealed class TwoWayEffects : IFixedEffects
     {
         _weights = weights;
         RowMatrix system = _system.Matrix;
-        system.Reshape(_effects.Length, _effects.Length);
-        system.Clear();
+        system.Reset(_effects.Length, _effects.Length);
         Array.Clear(_indicatorSquares);
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
@@ -222,13 +221,11 @@ internal sealed class TwoWayEffects : IFixedEffects
     private void Link(int[] units)
     {
         int rowsEach = HasTrends ? 2 : 1;
-        _links.Reshape(_periods, _periods);
-        _links.Clear();
+        _links.Reset(_periods, _periods);
         for (int first = 0; first < units.Length; first += UnitsAtOnce)
         {
             int count = Math.Min(UnitsAtOnce, units.Length - first);
-            _piece.Reshape(count * rowsEach, _periods);
-            _piece.Clear();
+            _piece.Reset(count * rowsEach, _periods);
             for (int k = 0; k < count; k++)
             {
                 int i = units[first + k];

@@ -103,11 +103,10 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
 
         if (_categories.Labels.Count > Limits.MostCovariates)
         {
-            throw new PanelDataException(
-                Codes.TooManyCategories,
+            throw rows.Refusal(
+                Codes.TooManyCategories, Name,
                 $"Column {Phrase.Quote(Name)} holds more than {Limits.MostCovariates} different texts, such as " +
-                $"{Phrase.Quote(_categories.Labels[0])}, and each would be a covariate. Group them, or leave the column out.")
-            { Column = Name, Line = rows.Line };
+                $"{Phrase.Quote(_categories.Labels[0])}, and each would be a covariate. Group them, or leave the column out.");
         }
     }
 }

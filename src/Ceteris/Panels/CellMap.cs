@@ -19,7 +19,7 @@ internal sealed class CellMap
     {
         _keys = keys;
         string[] stillThere = [.. columns.Exclude.Where(name => !keys.Screen.UnitsLeftOut.Any(unit => Names.Match(unit, name)))];
-        _excluded = Names.FindUnits(keys.UnitLabels, stillThere, $"{Opt.Exclude}");
+        _excluded = Names.FindUnits(keys.UnitLabels, stillThere, Opt.Exclude);
         KeptUnits = [.. Enumerable.Range(0, keys.UnitLabels.Count).Where(i => !_excluded.Contains(i) && !keys.TotalUnits.Contains(i))];
         if (KeptUnits.Length == 0)
         {

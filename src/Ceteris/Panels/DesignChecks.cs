@@ -122,6 +122,17 @@ internal static class DesignChecks
 
     public static Panel Noting(this Panel panel, Note note) => new(panel.Content with { Notes = [.. panel.Content.Notes, note] });
 
+    /// <summary>The panel with its untreated outcomes alone. A cell whose treatment is unknown may have been treated.</summary>
+    public static Panel Masked(this Panel panel) => new(panel.Content with
+    {
+        Outcomes =
+            [.. panel.Content.Outcomes.Zip(panel.Content.Statuses, (outcome, status) => status == Status.Off ? outcome : double.NaN)],
+    });
+
+    /// <summary>The periods in which a unit lacks a value.</summary>
+    public static IEnumerable<string> GapsOf(this Panel panel, int unit) =>
+        Enumerable.Range(0, panel.PeriodCount).Where(t => !panel.IsComplete(unit, t)).Select(panel.PeriodName);
+
     public static bool HasEveryCell(this Panel panel)
     {
         PanelContent content = panel.Content;
@@ -227,8 +238,6 @@ internal static class DesignChecks
 
     private static DesignException Gaps(Panel panel, string method, int[] units, int periods)
     {
-        IEnumerable<string> GapsOf(int unit) =>
-            Enumerable.Range(0, panel.PeriodCount).Where(t => !panel.IsComplete(unit, t)).Select(panel.PeriodName);
         int cell = (units[0] * panel.PeriodCount) + Enumerable.Range(0, panel.PeriodCount).First(t => !panel.IsComplete(units[0], t));
         string? column = double.IsNaN(panel.Content.Outcomes[cell])
             ? null
@@ -237,7 +246,7 @@ internal static class DesignChecks
         string drop = units.Length < panel.UnitCount ? $"Drop them with {Opt.Missing:drop-units}, or use"
             : periods < panel.PeriodCount ? $"Drop those periods with {Opt.Missing:drop-periods}, or use"
             : "Every unit and every period has a gap, so dropping would leave nothing. Use";
-        string listed = string.Join(", ", units.Take(5).Select(i => $"{panel.UnitName(i)} ({Phrase.List(GapsOf(i), most: 3)})"));
+        string listed = string.Join(", ", units.Take(5).Select(i => $"{panel.UnitName(i)} ({Phrase.List(panel.GapsOf(i), most: 3)})"));
         string zeros = string.Concat(panel.Notes.Where(note => note.Code == Codes.ZeroWeightsDropped).Select(note => " " + note.Text));
         return new DesignException(
             Codes.UnbalancedPanel,
@@ -245,6 +254,6 @@ internal static class DesignChecks
             (column is null ? "" : $", such as in column {Phrase.Quote(column)}") +
             $": {listed}{(units.Length > 5 ? " and others" : "")}.{zeros}\n{ZeroFill.WayOut(panel)}" +
             $"{drop} a method that allows gaps: gsc, ife, mc, imputation.")
-        { Unit = panel.UnitName(units[0]), Period = GapsOf(units[0]).First(), Column = column };
+        { Unit = panel.UnitName(units[0]), Period = panel.GapsOf(units[0]).First(), Column = column };
     }
 }

@@ -63,9 +63,9 @@ internal sealed class Features
 
     public GlmDesign ToDesign() => new(_values, Rows, Width);
 
-    /// <summary>Fits a model of one outcome for each row, with positive weights or none.</summary>
-    public Glm Fit(GlmLoss loss, double[] outcomes, double[]? weights = null, CancellationToken cancellation = default) =>
-        new(loss, ToDesign(), outcomes, weights ?? [.. Enumerable.Repeat(1.0, Rows)], cancellation);
+    /// <summary>Fits a model of one outcome for each row.</summary>
+    public Glm Fit(GlmLoss loss, double[] outcomes, CancellationToken cancellation = default) =>
+        new(loss, ToDesign(), outcomes, [.. Enumerable.Repeat(1.0, Rows)], cancellation);
 
     /// <summary>The linear index of each row.</summary>
     public double[] Times(ReadOnlySpan<double> coefficients)

@@ -46,6 +46,9 @@ internal static partial class Names
     }
 
     /// <summary>The index of the column that an option names.</summary>
+    public static int FindColumn(IReadOnlyList<string> header, string name, OptionName option) => FindColumn(header, name, $"{option}");
+
+    /// <summary>The same, where it is not known which option named it and a message must say so in words.</summary>
     public static int FindColumn(IReadOnlyList<string> header, string name, string option)
     {
         int[] found = [.. Enumerable.Range(0, header.Count).Where(k => Match(header[k], name))];
@@ -68,7 +71,7 @@ internal static partial class Names
     }
 
     /// <summary>The indices of the units that an option names.</summary>
-    public static HashSet<int> FindUnits(IReadOnlyList<string> units, IReadOnlyList<string> wanted, string option)
+    public static HashSet<int> FindUnits(IReadOnlyList<string> units, IReadOnlyList<string> wanted, OptionName option)
     {
         if (wanted.Count == 0)
         {

@@ -8,11 +8,8 @@ internal sealed class ObjectRows(IReadOnlyList<string> columns, Func<bool> advan
 {
     private readonly object?[] _values = new object?[columns.Count];
     private readonly long[] _fetchedAt = new long[columns.Count];
-    private long _line;
 
     public override IReadOnlyList<string> Columns => columns;
-
-    public override long Line => _line;
 
     public static ObjectRows Of(DbDataReader reader) =>
         new([.. Enumerable.Range(0, reader.FieldCount).Select(reader.GetName)], reader.Read, reader.GetValue);
@@ -45,7 +42,7 @@ internal sealed class ObjectRows(IReadOnlyList<string> columns, Func<bool> advan
 
     public override bool Read()
     {
-        _line++;
+        Line++;
         if (!advance())
         {
             return false;
@@ -85,9 +82,9 @@ internal sealed class ObjectRows(IReadOnlyList<string> columns, Func<bool> advan
 
     private object? Value(int column)
     {
-        if (_fetchedAt[column] != _line)
+        if (_fetchedAt[column] != Line)
         {
-            (_values[column], _fetchedAt[column]) = (fetch(column), _line);
+            (_values[column], _fetchedAt[column]) = (fetch(column), Line);
         }
 
         return _values[column];

@@ -21,9 +21,9 @@ internal sealed class PanelBuilder
     private PanelBuilder(RowSource rows, PanelColumns columns)
     {
         (_rows, _columns) = (rows, columns);
-        int unit = Find(columns.Unit, $"{Opt.Unit}"), time = Find(columns.Time, $"{Opt.Time}");
-        int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, $"{Opt.Outcome}"), per = Find(columns.Per, $"{Opt.Per}");
-        int[] covariates = [.. columns.Covariates.Select(name => Find(name, $"{Opt.Covariates}"))];
+        int unit = Find(columns.Unit, Opt.Unit), time = Find(columns.Time, Opt.Time);
+        int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, Opt.Outcome), per = Find(columns.Per, Opt.Per);
+        int[] covariates = [.. columns.Covariates.Select(name => Find(name, Opt.Covariates))];
         InvalidOptionException.ThrowUnless(
             (unit != time || unit < 0) && (outcome < 0 || (outcome != unit && outcome != time)),
             $"{Opt.Unit}, {Opt.Time} and {Opt.Outcome} must name three different columns.");
@@ -37,17 +37,17 @@ internal sealed class PanelBuilder
         _keys = new RowKeys(rows, unit, time, columns);
         _foldedTotals = columns is { Collapse: not null, KeepTotals: false } ? new FoldedTotals(rows) : null;
         _treatment = new TreatmentReader(rows, _keys, columns);
-        int[] extras = [.. columns.Extras.Select(name => Find(name, columns.ExtrasOption)).Distinct()];
-        int weights = Find(columns.Weights, $"{Opt.Weights}");
-        int cluster = Find(columns.Cluster, $"{Opt.Cluster}"), subgroup = Find(columns.Subgroup, $"{Opt.Subgroup}");
+        int[] extras = [.. columns.Extras.Select(name => Names.FindColumn(rows.Columns, name, columns.ExtrasOption)).Distinct()];
+        int weights = Find(columns.Weights, Opt.Weights);
+        int cluster = Find(columns.Cluster, Opt.Cluster), subgroup = Find(columns.Subgroup, Opt.Subgroup);
         _outcome = outcome < 0 ? null : new CellColumn(rows, outcome, _keys, columns.Collapse ?? Collapse.Mean);
         _rate = per < 0 ? null : new Rate(rows, per, _keys, columns.Collapse);
         _covariates = [.. covariates.Select(column => new CellColumn(rows, column, _keys, allowText: true))];
         _extras = [.. extras.Select(column => new CellColumn(rows, column, _keys) { AllowsFlags = true })];
         _others = [.. _covariates, .. _extras];
         _weights = weights < 0 ? null : new RowWeights(rows, weights, _keys, columns.WeightsAt);
-        _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, $"{Opt.Cluster}");
-        _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, $"{Opt.Subgroup}");
+        _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, Opt.Cluster);
+        _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, Opt.Subgroup);
         if (rows is HeldRows held)
         {
             held.Keep(HeldRows.Use.Text, unit, cluster, subgroup, _treatment.StatusColumn);
@@ -71,7 +71,7 @@ internal sealed class PanelBuilder
         return new Panel(builder.Assemble(pipeline.Notes) with { Shaping = pipeline.Shaping });
     }
 
-    private int Find(string? name, string option) => name is null ? -1 : Names.FindColumn(_rows.Columns, name, option);
+    private int Find(string? name, OptionName option) => name is null ? -1 : Names.FindColumn(_rows.Columns, name, option);
 
     private void ReadRows(CancellationToken cancellation)
     {
@@ -237,7 +237,7 @@ internal sealed class PanelBuilder
 
     private Grouping? NamedSubgroup(CellMap map, Func<int, bool> isTreated)
     {
-        HashSet<int> named = Names.FindUnits(map.Units, _columns.SubgroupUnits, $"{Opt.SubgroupUnits}");
+        HashSet<int> named = Names.FindUnits(map.Units, _columns.SubgroupUnits, Opt.SubgroupUnits);
         if (named.Count > 0 && !named.Any(isTreated))
         {
             throw new PanelDataException(

@@ -50,11 +50,10 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     {
         if (count > most)
         {
-            throw new PanelDataException(
-                Codes.TooManyPeriods,
+            throw rows.Refusal(
+                Codes.TooManyPeriods, rows.Columns[column].Trim(),
                 $"A panel may have {Phrase.Whole(most)} periods, but column {Phrase.Quote(rows.Columns[column].Trim())} has more by " +
-                $"{rows.LineNoun} {rows.Line}. Check that {Opt.Time} names the right column, or fold its timestamps with {Opt.Every}.")
-            { Column = rows.Columns[column].Trim(), Line = rows.Line };
+                $"{rows.Place}. Check that {Opt.Time} names the right column, or fold its timestamps with {Opt.Every}.");
         }
     }
 
@@ -158,7 +157,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     public PanelDataException VariesWithinCell(int column, int row) => new(
         Codes.VariesWithinCell,
         $"{Opt.Collapse} needs one value of column {Phrase.Quote(rows.SourceName(column))} for each unit and period, but " +
-        $"{UnitLabels[Places[row].Unit]} in {PeriodLabels[Places[row].Period]} has another on {LineNoun} {rows.Line} than before. " +
+        $"{UnitLabels[Places[row].Unit]} in {PeriodLabels[Places[row].Period]} has another on {rows.Place} than before. " +
         "Correct it, or name units within which it is the same.")
     { Column = rows.SourceName(column), Unit = UnitLabels[Places[row].Unit], Period = PeriodLabels[Places[row].Period], Line = rows.Line };
 
@@ -214,9 +213,8 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         CheckRows(Places.Count);
     }
 
-    private PanelDataException MissingKey(int column) => new(
-        Codes.MissingKey,
+    private PanelDataException MissingKey(int column) => rows.Refusal(
+        Codes.MissingKey, rows.SourceName(column),
         $"Every row needs a {(column == unitColumn ? "unit" : "period")}, but column {Phrase.Quote(rows.SourceName(column))} is empty " +
-        $"on {LineNoun} {rows.Line}. Fill it in, or remove the row.")
-    { Column = rows.SourceName(column), Line = rows.Line };
+        $"on {rows.Place}. Fill it in, or remove the row.");
 }

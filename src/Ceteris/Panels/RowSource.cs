@@ -5,13 +5,16 @@ namespace Ceteris.Panels;
 /// <summary>A table read once from top to bottom. Every kind of input becomes a panel through this.</summary>
 internal abstract class RowSource
 {
-    public abstract IReadOnlyList<string> Columns { get; }
+    public virtual IReadOnlyList<string> Columns { get; protected init; } = [];
 
     /// <summary>Where the current row stands, counted from 1.</summary>
-    public abstract long Line { get; }
+    public virtual long Line { get; protected set; }
 
     /// <summary>What a message calls a <see cref="Line"/>.</summary>
     public virtual string LineNoun => "row";
+
+    /// <summary>The current row in a message, such as "line 12".</summary>
+    public string Place => $"{LineNoun} {Line}";
 
     /// <summary>What was assumed or passed over, known once all rows are read.</summary>
     public virtual IEnumerable<Note> Notes => [];
@@ -42,6 +45,9 @@ internal abstract class RowSource
 
     /// <summary>The column in which the user will find a field of the current row.</summary>
     public virtual string SourceName(int column) => Columns[column].Trim();
+
+    /// <summary>The refusal of a field of the current row.</summary>
+    public PanelDataException Refusal(string code, string column, string message) => new(code, message) { Column = column, Line = Line };
 
     /// <summary>Reads a field as a finite number, or NaN if it is missing. Fails for anything else.</summary>
     public virtual bool TryNumber(int column, out double value)

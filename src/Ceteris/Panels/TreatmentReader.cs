@@ -25,12 +25,12 @@ internal sealed class TreatmentReader
         _treatment = columns.Treatment ?? DefaultTreatment(rows.Columns);
         if (_treatment.StatusColumn is { } status)
         {
-            StatusColumn = Names.FindColumn(rows.Columns, status, $"{Opt.Treatment}");
+            StatusColumn = Names.FindColumn(rows.Columns, status, Opt.Treatment);
         }
         else if (_treatment.StartColumn is { } start)
         {
-            StartColumn = Names.FindColumn(rows.Columns, start, $"{Opt.FirstTreated}");
-            _starts = new UnitColumn(rows, StartColumn, keys, $"{Opt.FirstTreated}");
+            StartColumn = Names.FindColumn(rows.Columns, start, Opt.FirstTreated);
+            _starts = new UnitColumn(rows, StartColumn, keys, Opt.FirstTreated);
         }
     }
 
@@ -125,8 +125,8 @@ internal sealed class TreatmentReader
         }
         else if (_treatment is { TreatedUnits: { } units, Start: { } label })
         {
-            (int Period, double Time) start = placer.Place(label, map.Scale.Locate(label, $"{Opt.Start}"));
-            foreach (int i in Names.FindUnits(map.Units, units, $"{Opt.TreatedUnits}"))
+            (int Period, double Time) start = placer.Place(label, map.Scale.Locate(label, Opt.Start));
+            foreach (int i in Names.FindUnits(map.Units, units, Opt.TreatedUnits))
             {
                 starts[i] = start.Period != Panel.Never ? start : throw new PanelDataException(
                     Codes.StartAfterEnd, $"{Opt.Start} is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")
@@ -159,7 +159,7 @@ internal sealed class TreatmentReader
     private PanelDataException NotBinary(int unit) => new(
         Codes.TreatmentNotBinary,
         $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
-        $"{Phrase.Quote(_rows.Text(StatusColumn))} on {_rows.LineNoun} {_rows.Line}.\n" +
+        $"{Phrase.Quote(_rows.Text(StatusColumn))} on {_rows.Place}.\n" +
         $"Recode it or, if it holds each unit's first treated period, name it with {Opt.FirstTreated}.")
     { Column = StatusName, Unit = _keys.UnitLabels[unit], Line = _rows.Line };
 

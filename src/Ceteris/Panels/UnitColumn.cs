@@ -3,7 +3,7 @@ using Ceteris.Messages;
 namespace Ceteris.Panels;
 
 /// <summary>Collects a column that has one value for each unit, which some of the unit's rows may leave empty.</summary>
-internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, string option)
+internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, OptionName option)
 {
     private readonly LabelTable _labels = new();
     private readonly List<int> _ofUnit = [];
@@ -37,7 +37,7 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, strin
             throw new PanelDataException(
                 Codes.VariesWithinUnit,
                 $"{option} needs one value for each unit, but column {Phrase.Quote(Name)} gives {keys.UnitLabels[unit]} both " +
-                $"{Phrase.Quote(LabelOf(unit))} and, on {rows.LineNoun} {rows.Line}, {Phrase.Quote(text)}. " +
+                $"{Phrase.Quote(LabelOf(unit))} and, on {rows.Place}, {Phrase.Quote(text)}. " +
                 "Give the unit the same value in all of its rows.")
             { Column = Name, Unit = keys.UnitLabels[unit], Line = rows.Line };
         }

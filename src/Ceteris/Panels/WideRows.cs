@@ -29,7 +29,7 @@ internal sealed partial class WideRows : RowSource
         Check(columns, periodsAcross, perUnit);
 
         (string key, string other) = periodsAcross ? (columns.Unit!, columns.Time!) : (columns.Time!, columns.Unit!);
-        int keyColumn = FindKey(key, periodsAcross ? $"{Opt.Unit}" : $"{Opt.Time}");
+        int keyColumn = FindKey(key, periodsAcross ? Opt.Unit : Opt.Time);
         _kept = [.. perUnit.Select(name => Names.FindColumn(rows.Columns, name, "its option")).Prepend(keyColumn).Distinct()];
         (int Column, string Label)[] rest =
             [.. rows.Columns.Select((name, k) => (k, name.Trim())).Where(column => !_kept.Contains(column.k) && !IsUnnamed(column.Item2))];
@@ -47,8 +47,6 @@ internal sealed partial class WideRows : RowSource
         (_at, _uses) = (_across.Length - 1, new LineUse[_across.Length]);
         Columns = [key, .. _kept.Skip(1).Select(k => rows.Columns[k]), other, columns.Outcome];
     }
-
-    public override IReadOnlyList<string> Columns { get; }
 
     public override long Line => _rows.Line;
 
@@ -133,7 +131,7 @@ internal sealed partial class WideRows : RowSource
             _notes.Add(Note.Warning(
                 Codes.CellsIgnored,
                 $"Columns without a name are left out, though column {_unnamed[filled] + 1} has " +
-                $"{Phrase.Quote(_rows.Shown(_unnamed[filled]))} on {LineNoun} {Line}. If it holds outcomes, give it a name."));
+                $"{Phrase.Quote(_rows.Shown(_unnamed[filled]))} on {Place}. If it holds outcomes, give it a name."));
             _unnamed = [];
         }
 
@@ -143,9 +141,9 @@ internal sealed partial class WideRows : RowSource
     private int Source(int column) => column < _kept.Length ? _kept[column] : _across[_at].Column;
 
     /// <summary>R and pandas save the names of a matrix's rows in a first column that has no name.</summary>
-    private int FindKey(string name, string option)
+    private int FindKey(string name, OptionName option)
     {
-        if (_rows.Columns is [var first, ..] && IsUnnamed(first) && !_rows.Columns.Any(column => Names.Match(column, name)))
+        if (_rows.Columns is [var first, ..] && IsUnnamed(first) && !Names.Has(_rows.Columns, name))
         {
             _notes.Add(
                 Note.Info(Codes.UnnamedKey, $"No column is named {Phrase.Quote(name)}, so {option} is the first, which has no name."));

@@ -13,7 +13,7 @@ internal sealed class AssignmentModel
 
     private readonly Panel _panel;
     private readonly double[] _logOdds;
-    private readonly Status[][] _roles;
+    private readonly Status[][] _paths;
     private readonly bool _copiesDesign;
 
     public AssignmentModel(PlaceboStudy study, Panel panel, Matrix<double> loadings, CancellationToken cancellation)
@@ -21,13 +21,13 @@ internal sealed class AssignmentModel
         _panel = panel;
         Rule = study.Assignment == Assignment.Own && panel.Treated.Length == 0 ? Assignment.Random : study.Assignment;
         _copiesDesign = panel.Treated.Length > 0 && study is { TreatedCount: null, TreatedPeriods: null };
-        _roles = _copiesDesign ? [.. panel.Treated.Select(OwnRole)] : BlockRoles(study);
+        _paths = _copiesDesign ? [.. panel.Treated.Select(OwnPath)] : BlockPaths(study);
         Units = study.Units ?? panel.UnitCount;
-        if (_roles.Length > Units || (_roles.Length == Units && !_copiesDesign))
+        if (_paths.Length > Units || (_paths.Length == Units && !_copiesDesign))
         {
             throw new DesignException(
                 Codes.NoControl,
-                $"A study needs untreated units, but would treat {_roles.Length} of {Units}. Give a lower {Opt.TreatedCount}.");
+                $"A study needs untreated units, but would treat {_paths.Length} of {Units}. Give a lower {Opt.TreatedCount}.");
         }
 
         _logOdds = new double[panel.UnitCount];
@@ -44,13 +44,13 @@ internal sealed class AssignmentModel
     public int Units { get; }
 
     /// <summary>The number of treated units, or the most if <see cref="CountVaries"/>.</summary>
-    public int TreatedCount => _roles.Length;
+    public int TreatedCount => _paths.Length;
 
     /// <summary>Whether units are treated independently, as in the paper, and not in a fixed number.</summary>
     public bool CountVaries => Rule.ColumnName is not null && !_copiesDesign;
 
     /// <summary>The most periods in which a unit is treated.</summary>
-    public int TreatedPeriods => _roles.Max(role => role.AsSpan().Count(Status.On));
+    public int TreatedPeriods => _paths.Max(path => path.AsSpan().Count(Status.On));
 
     public PanelDesign Design => _copiesDesign ? _panel.Design : PanelDesign.Block;
 
@@ -66,14 +66,14 @@ internal sealed class AssignmentModel
         random.Shuffle<int>(rows, rows.Length);
 
         // A unit that is really treated keeps its own timing, which may be related to its loadings. Others take what is left.
-        var players = new int?[_roles.Length];
+        var rowOfPath = new int?[_paths.Length];
         var others = new Queue<int>();
         foreach (int row in rows)
         {
             int own = _copiesDesign ? Array.BinarySearch(_panel.Treated, sources[row]) : -1;
-            if (own >= 0 && players[own] is null)
+            if (own >= 0 && rowOfPath[own] is null)
             {
-                players[own] = row;
+                rowOfPath[own] = row;
             }
             else
             {
@@ -83,9 +83,9 @@ internal sealed class AssignmentModel
 
         var statuses = new Status[Units * _panel.PeriodCount];
         Array.Fill(statuses, Status.Off);
-        for (int role = 0; role < rows.Length; role++)
+        for (int path = 0; path < rows.Length; path++)
         {
-            _roles[role].CopyTo(statuses, (players[role] ?? others.Dequeue()) * _panel.PeriodCount);
+            _paths[path].CopyTo(statuses, (rowOfPath[path] ?? others.Dequeue()) * _panel.PeriodCount);
         }
 
         return statuses;
@@ -117,11 +117,11 @@ internal sealed class AssignmentModel
         return [.. Enumerable.Range(0, Units).OrderBy(row => keys[row]).Take(TreatedCount)];
     }
 
-    private Status[] OwnRole(int unit) => _panel.Design == PanelDesign.Switching
+    private Status[] OwnPath(int unit) => _panel.Design == PanelDesign.Switching
         ? [.. _panel.Statuses(unit).ToArray().Select(status => status == Status.On ? Status.On : Status.Off)]
         : PanelContent.StatusesFrom([_panel.FirstTreated[unit]], _panel.PeriodCount);
 
-    private Status[][] BlockRoles(PlaceboStudy study)
+    private Status[][] BlockPaths(PlaceboStudy study)
     {
         bool treated = _panel.Treated.Length > 0;
         int periods = _panel.PeriodCount;

@@ -19,7 +19,6 @@ internal sealed record AutoregressiveNoise(double First, double Second, double S
     public static AutoregressiveNoise Fit(double[] residuals, int periods)
     {
         var regression = new LeastSquares(2);
-        regression.Clear();
         for (int cell = 0; cell < residuals.Length; cell++)
         {
             if (cell % periods >= 2 && !double.IsNaN(residuals[cell] + residuals[cell - 1] + residuals[cell - 2]))

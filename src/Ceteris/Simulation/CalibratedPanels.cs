@@ -26,11 +26,11 @@ internal sealed class CalibratedPanels : IStudyPanels
         panel = Usable(panel, study.Missing);
 
         // Draws count units in the order of their untreated outcomes, so neither names nor treated cells change any.
-        int[] order = Masked(panel).Clusters.UnitOrder;
+        int[] order = panel.Masked().Clusters.UnitOrder;
         panel = new Panel(panel.Content.Select(order, [.. Enumerable.Range(0, panel.PeriodCount)]));
         _gaps = [.. Enumerable.Range(0, panel.Content.Outcomes.Length)
             .Select(cell => !panel.IsComplete(cell / panel.PeriodCount, cell % panel.PeriodCount))];
-        _history = Masked(panel);
+        _history = panel.Masked();
 
         int rank = Math.Min(study.Rank, Math.Min(panel.UnitCount, panel.PeriodCount) / 2);
         _outcomes = new OutcomeModel(_history, rank, study.Without, cancellation);
@@ -123,12 +123,6 @@ internal sealed class CalibratedPanels : IStudyPanels
                 $"The systematic part had not settled in the treated and missing cells. Try a lower {Opt.Rank}.");
         }
     }
-
-    private static Panel Masked(Panel panel) => new(panel.Content with
-    {
-        Outcomes =
-            [.. panel.Content.Outcomes.Zip(panel.Content.Statuses, (outcome, status) => status == Status.Off ? outcome : double.NaN)],
-    });
 
     /// <summary>Drops the units and periods of which nothing untreated is known.</summary>
     private static Panel Usable(Panel panel, MissingData missing)

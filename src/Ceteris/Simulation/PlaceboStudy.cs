@@ -196,12 +196,12 @@ public sealed record PlaceboStudy : IOptions
     private void ValidatePanels()
     {
         InvalidOptionException.ThrowUnless(Pool == UnitPool.Any || Panels == StudyPanels.Real, $"{Opt.Pool} needs {Opt.Panels:real}.");
-        (string Option, bool Given)[] ofModel =
+        (OptionName Option, bool Given)[] ofModel =
         [
-            ($"{Opt.Rank}", _rank is not null), ($"{Opt.Without}", Without.Count > 0), ($"{Opt.Units}", Units is not null),
-            ($"{Opt.Assignment}", Assignment.ColumnName is not null),
+            (Opt.Rank, _rank is not null), (Opt.Without, Without.Count > 0), (Opt.Units, Units is not null),
+            (Opt.Assignment, Assignment.ColumnName is not null),
         ];
-        foreach ((string option, bool given) in ofModel)
+        foreach ((OptionName option, bool given) in ofModel)
         {
             InvalidOptionException.ThrowUnless(
                 !given || Panels == StudyPanels.Simulated,

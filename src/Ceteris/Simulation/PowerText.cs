@@ -9,12 +9,7 @@ internal static class PowerText
 {
     public static string Summarize(PowerResult result)
     {
-        var text = new StringBuilder($"{Title(result)}\n\n");
-        foreach ((string name, string value) in Facts(result))
-        {
-            text.Append(name.PadRight(12)).Append(Phrase.Printable(value)).Append('\n');
-        }
-
+        StringBuilder text = StudyText.Heading(Title(result), Facts(result));
         if (result.Search is { } search)
         {
             text.Append('\n').Append(Candidates(search));

@@ -92,11 +92,7 @@ internal sealed class RealPanels : IStudyPanels
     {
         panel = panel.Treated.Length == 0 ? panel : Larger(panel.WithoutAlwaysTreated("study"));
         panel = missing == MissingData.Error ? panel : panel.Balanced("study", missing);
-
-        // A cell whose treatment is unknown may have been treated.
-        double[] outcomes =
-            [.. panel.Content.Outcomes.Zip(panel.Content.Statuses, (outcome, status) => status == Status.Off ? outcome : double.NaN)];
-        panel = new Panel(panel.Content with { Outcomes = outcomes });
+        panel = panel.Masked();
         return panel.Clusters.Count >= LeastClusters ? panel : throw new DesignException(
             Codes.PanelTooSmall,
             $"A study on real data needs at least {LeastClusters} untreated {panel.Clusters.Noun}s, but there are " +

@@ -11,13 +11,7 @@ internal static class StudyText
 
     public static string Summarize(StudyResult result)
     {
-        var text = new StringBuilder($"{Title(result)}\n\n");
-        foreach ((string name, string value) in Facts(result))
-        {
-            text.Append(name.PadRight(12)).Append(Phrase.Printable(value)).Append('\n');
-        }
-
-        text.Append('\n').Append(Accuracy(result));
+        StringBuilder text = Heading(Title(result), Facts(result)).Append('\n').Append(Accuracy(result));
         if (Coverage(result) is { Rows.Count: > 0 } coverage)
         {
             text.Append('\n').Append(coverage);
@@ -26,6 +20,10 @@ internal static class StudyText
         return text.Append('\n').Append(Errors).Append("\n\n")
             .Append(result.Recommendation.Text.Replace(". ", ".\n", StringComparison.Ordinal)).Append('\n').ToString();
     }
+
+    /// <summary>The start of a summary, which a power analysis shares.</summary>
+    public static StringBuilder Heading(string title, IEnumerable<(string Name, string Text)> facts) =>
+        new($"{title}\n\n" + string.Concat(facts.Select(fact => $"{fact.Name,-12}{Phrase.Printable(fact.Text)}\n")));
 
     public static string Title(StudyResult result) =>
         $"Placebo study of {Phrase.Printable(result.Calibration.Outcome)}: " +

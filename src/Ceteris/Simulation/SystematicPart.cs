@@ -65,13 +65,7 @@ internal sealed class SystematicPart
     private Matrix<double> LeadingFactors(int rank)
     {
         var components = new PrincipalComponents();
-        components.Begin(_units, _periods);
-        foreach (Vector<double> row in _filled.EnumerateRows())
-        {
-            row.AsArray().CopyTo(components.NextRow());
-        }
-
-        components.Finish(rank);
+        components.Decompose(_units, _periods, (unit, row) => _filled.Row(unit).AsArray().CopyTo(row), rank);
         return Matrix<double>.Build.Dense(_periods, components.Values.Length, (t, k) => components.Vectors[k, t]);
     }
 

@@ -15,13 +15,13 @@ internal sealed class TreatedSets
         _history = history;
         IReadOnlyList<string> named =
             analysis.TreatedUnits.Count > 0 ? analysis.TreatedUnits : [.. treatedInPanel.Intersect(history.Units)];
-        Given = analysis.TreatedCount is null ? [.. Names.FindUnits(history.Units, named, $"{Opt.TreatedUnits}").Order()] : null;
+        Given = analysis.TreatedCount is null ? [.. Names.FindUnits(history.Units, named, Opt.TreatedUnits).Order()] : null;
         Size = analysis.TreatedCount ?? Given!.Length;
         InvalidOptionException.ThrowUnless(
             Size > 0, $"Say whom the experiment would treat: {Opt.TreatedUnits:A,B}, or {Opt.TreatedCount:N}.");
 
-        HashSet<int> required = Names.FindUnits(history.Units, analysis.MustTreat, $"{Opt.MustTreat}");
-        HashSet<int> barred = Names.FindUnits(history.Units, analysis.NeverTreat, $"{Opt.NeverTreat}");
+        HashSet<int> required = Names.FindUnits(history.Units, analysis.MustTreat, Opt.MustTreat);
+        HashSet<int> barred = Names.FindUnits(history.Units, analysis.NeverTreat, Opt.NeverTreat);
         InvalidOptionException.ThrowUnless(
             !required.Overlaps(barred),
             $"{Opt.MustTreat} and {Opt.NeverTreat} both name {Phrase.List(required.Intersect(barred).Select(history.UnitName))}. Keep " +

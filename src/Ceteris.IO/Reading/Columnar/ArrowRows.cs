@@ -23,7 +23,6 @@ internal sealed class ArrowRows : TypedRows
     private readonly long _fileLength;
     private RecordBatch? _batch;
     private int _row;
-    private long _line;
 
     public ArrowRows(Stream stream, bool isStream)
         : base(Format)
@@ -36,17 +35,13 @@ internal sealed class ArrowRows : TypedRows
         Columns = [.. _fields.Select((column, k) => ColumnName(column.Field.Name, k))];
     }
 
-    public override IReadOnlyList<string> Columns { get; }
-
-    public override long Line => _line;
-
     public override Fields Reading => new() { ["format"] = "arrow" };
 
     protected override IEnumerable<Note> ContentNotes => _notes;
 
     protected override bool ReadRow()
     {
-        _line++;
+        Line++;
         return ++_row < _batch?.Length || Guard(Format, NextBatch);
     }
 

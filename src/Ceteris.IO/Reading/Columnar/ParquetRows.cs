@@ -13,7 +13,6 @@ internal sealed class ParquetRows : TypedRows
     private ParquetFile _file;
     private Stream? _stream;
     private int _fileIndex;
-    private long _line;
 
     public ParquetRows(Stream stream, CancellationToken cancellation)
         : base(ParquetFile.Format)
@@ -31,10 +30,6 @@ internal sealed class ParquetRows : TypedRows
         _values = new Func<object?>?[Columns.Count];
     }
 
-    public override IReadOnlyList<string> Columns { get; }
-
-    public override long Line => _line;
-
     public override Fields Reading => new Fields { ["format"] = "parquet" }.With("files", _folder?.Files.Count);
 
     protected override IEnumerable<Note> ContentNotes => _notes;
@@ -49,7 +44,7 @@ internal sealed class ParquetRows : TypedRows
 
     protected override bool ReadRow()
     {
-        _line++;
+        Line++;
         while (!_file.Read())
         {
             if (_folder is null || _fileIndex == _folder.Files.Count - 1)
@@ -65,17 +60,10 @@ internal sealed class ParquetRows : TypedRows
         return true;
     }
 
-    protected override object? Value(int column)
-    {
-        try
-        {
-            return (_values[column] ??= Find(column))();
-        }
-        catch (Exception error) when (_folder is not null && IsFromDecoder(error))
-        {
-            throw InFile(Undecodable(ParquetFile.Format, error));
-        }
-    }
+    protected override object? Value(int column) => (_values[column] ??= Find(column))();
+
+    protected override PanelDataException Undecodable(Exception cause) =>
+        _folder is null ? base.Undecodable(cause) : InFile(base.Undecodable(cause));
 
     private ParquetFile OpenFile()
     {

@@ -21,7 +21,7 @@ internal sealed class ExcelRows : FileRows
 
     /// <summary>Each column's last value and its row, and the row down to which it is merged.</summary>
     private readonly (object? Value, long Row, long Bottom)[] _cells;
-    private long _line, _lastRead, _hiddenRows;
+    private long _lastRead, _hiddenRows;
     private bool _followsBlank;
 
     public ExcelRows(Workbook workbook, ReadOptions options, PanelColumns columns, CancellationToken cancellation)
@@ -31,6 +31,7 @@ internal sealed class ExcelRows : FileRows
         _mergedFrom = Guard(Workbook.Format, () => workbook.Prepare(_sheet, cancellation).ToLookup(cells => cells.Top));
         SheetRow[] top = Guard(Workbook.Format, () => workbook.Rows(_sheet).Take(TableHead.Depth).ToArray());
         _head = new TableHead(SheetChoice.Fields(top, ObjectRows.Show), columns);
+        Columns = _head.Columns;
         if (_head.MarkBetweenNames() is { } mark)
         {
             throw new PanelDataException(
@@ -57,10 +58,6 @@ internal sealed class ExcelRows : FileRows
         }
     }
 
-    public override IReadOnlyList<string> Columns => _head.Columns;
-
-    public override long Line => _line;
-
     public override Fields Reading => new() { ["format"] = _workbook.Extension, ["sheet"] = _sheet.Name, ["headerLine"] = _headerLine };
 
     protected override IEnumerable<Note> ContentNotes =>
@@ -85,7 +82,7 @@ internal sealed class ExcelRows : FileRows
         bool read = ObjectRows.IsNumber(cell is PaddedCode code ? code.Number : cell, out value)
             ? !double.IsInfinity(value)
             : _numbers.TryRead(column, Text(column), out value);
-        if (read && !double.IsNaN(value) && _cells[column].Row < _line)
+        if (read && !double.IsNaN(value) && _cells[column].Row < Line)
         {
             _remarks.Add(CellRemarks.Kind.Merged, column, Shown(column));
         }
@@ -130,25 +127,25 @@ internal sealed class ExcelRows : FileRows
 
     private bool Present(SheetRow row)
     {
-        _line = row.Number;
+        Line = row.Number;
         _hiddenRows += row.IsHidden ? 1 : 0;
         foreach ((int column, object value) in row.Cells.Where(cell => cell.Column < _cells.Length))
         {
-            _cells[column] = (value, _line, Math.Max(_line, _cells[column].Bottom));
+            _cells[column] = (value, Line, Math.Max(Line, _cells[column].Bottom));
         }
 
-        foreach (MergedCells merged in _mergedFrom[_line])
+        foreach (MergedCells merged in _mergedFrom[Line])
         {
-            if (merged.Column < _cells.Length && _cells[merged.Column].Row == _line)
+            if (merged.Column < _cells.Length && _cells[merged.Column].Row == Line)
             {
-                _cells[merged.Column].Bottom = Math.Max(_line, merged.Bottom);
+                _cells[merged.Column].Bottom = Math.Max(Line, merged.Bottom);
             }
         }
 
         return true;
     }
 
-    private object? Value(int column) => _cells[column].Bottom >= _line ? _cells[column].Value : null;
+    private object? Value(int column) => _cells[column].Bottom >= Line ? _cells[column].Value : null;
 
     /// <summary>A cell's value. #N/A is how a sheet says that a value is missing, and any other error is refused.</summary>
     private object? Checked(int column)
@@ -172,12 +169,11 @@ internal sealed class ExcelRows : FileRows
 
         string name = SourceName(column);
         throw fault == CellFault.Unsaved
-            ? Unsaved($"Column {Phrase.Quote(name)} has a formula on row {_line}", name, _line)
-            : new PanelDataException(
-                Codes.ErrorCell,
-                $"Column {Phrase.Quote(name)} has the error {Phrase.Quote(fault.Text)} on row {_line}. " +
-                "Correct its formula, or leave the cell empty if its value is missing.")
-            { Column = name, Line = _line };
+            ? Unsaved($"Column {Phrase.Quote(name)} has a formula on row {Line}", name, Line)
+            : Refusal(
+                Codes.ErrorCell, name,
+                $"Column {Phrase.Quote(name)} has the error {Phrase.Quote(fault.Text)} on row {Line}. " +
+                "Correct its formula, or leave the cell empty if its value is missing.");
     }
 
     /// <summary>Moves to the next row that is not blank.</summary>

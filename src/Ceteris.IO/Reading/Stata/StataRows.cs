@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -20,21 +19,12 @@ internal sealed class StataRows : FileRows
 
     // Units and periods repeat from row to row, and spelling one costs more than comparing its bits.
     private readonly (long Bits, string? Text)[] _last;
-    private long _line;
 
     public StataRows(Stream stream, string? encoding, PanelColumns columns)
     {
         _decoding = new TextDecoding(encoding, head: []);
         _cursor = new StataCursor(stream, _decoding.Encoding);
-        try
-        {
-            _file = new StataFile(_cursor);
-        }
-        catch (DecoderFallbackException error)
-        {
-            throw _decoding.Undecodable(error);
-        }
-
+        _file = new StataFile(_cursor);
         _variables = [.. _file.Variables];
         Columns = [.. _variables.Select(variable => variable.Name)];
         (_row, _labelsArePeriods, _last) = (new byte[_file.RowSize], new bool?[Columns.Count], new (long, string?)[Columns.Count]);
@@ -44,10 +34,6 @@ internal sealed class StataRows : FileRows
             _variables[start] = StataStarts.InFormatOf(_file, _variables[time], _variables[start], _notes);
         }
     }
-
-    public override IReadOnlyList<string> Columns { get; }
-
-    public override long Line => _line;
 
     public override Fields Reading => new() { ["format"] = "stata", ["version"] = _file.Release, ["encoding"] = _decoding.Name };
 
@@ -95,25 +81,18 @@ internal sealed class StataRows : FileRows
     {
         StataVariable variable = _variables[column];
         ReadOnlySpan<byte> field = _row.AsSpan(variable.Bytes);
-        try
+        if (variable.Type == StataType.Text)
         {
-            if (variable.Type == StataType.Text)
-            {
-                return _cursor.Text(field);
-            }
-
-            long bits = _cursor.Whole(field);
-            if (_last[column].Text is null || _last[column].Bits != bits)
-            {
-                _last[column] = (bits, variable.IsText ? _file.LongText(field) : Label(column) ?? Unlabelled(column));
-            }
-
-            return _last[column].Text;
+            return _cursor.Text(field);
         }
-        catch (DecoderFallbackException error)
+
+        long bits = _cursor.Whole(field);
+        if (_last[column].Text is null || _last[column].Bits != bits)
         {
-            throw _decoding.Undecodable(error);
+            _last[column] = (bits, variable.IsText ? _file.LongText(field) : Label(column) ?? Unlabelled(column));
         }
+
+        return _last[column].Text;
     }
 
     /// <summary>Labels that encode made of years are periods. Others, such as "baseline", cannot be ordered, and their codes can.</summary>
@@ -140,19 +119,19 @@ internal sealed class StataRows : FileRows
 
     protected override bool ReadRow()
     {
-        if (_line == _file.RowCount)
+        if (Line == _file.RowCount)
         {
             return false;
         }
 
         _cursor.Fill(_row);
-        _line++;
+        Line++;
         return true;
     }
 
     /// <summary>The column of a name, as the panel will find it, or -1.</summary>
     private int IndexOf(string? name) =>
-        name is not null && Columns.Any(column => Names.Match(column, name)) ? Names.FindColumn(Columns, name, "its option") : -1;
+        name is not null && Names.Has(Columns, name) ? Names.FindColumn(Columns, name, "its option") : -1;
 
     private double Number(int column) => _variables[column].Number(_cursor.Whole(_row.AsSpan(_variables[column].Bytes)));
 

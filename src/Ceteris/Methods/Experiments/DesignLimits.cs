@@ -8,7 +8,7 @@ internal static class DesignLimits
     /// <summary>The most rows in a schedule of units.</summary>
     public const int MostUnits = 10_000_000;
 
-    public static void RequireRange(int value, string option, int least, int most) => InvalidOptionException.ThrowUnless(
+    public static void RequireRange(int value, OptionName option, int least, int most) => InvalidOptionException.ThrowUnless(
         value >= least && value <= most, $"{option} must be from {least} to {Phrase.Whole(most)}, but is {value}.");
 
     /// <summary>Refuses a log with a gap. An outcome that went missing after assignment may be missing because of it.</summary>
@@ -29,7 +29,7 @@ internal static class DesignLimits
         }
     }
 
-    public static void RequireLongerThan(this Panel log, int lag, string option, int spare = 1)
+    public static void RequireLongerThan(this Panel log, int lag, OptionName option, int spare = 1)
     {
         if (log.PeriodCount - spare < lag)
         {

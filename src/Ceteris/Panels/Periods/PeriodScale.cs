@@ -55,9 +55,6 @@ internal sealed class PeriodScale
     /// <summary>The distinct periods, in order.</summary>
     public Period[] Periods { get; } = [];
 
-    /// <summary>Whether the labels are dates, or other parts of the calendar, and could not be taken for numbers.</summary>
-    public bool IsOfDates => Periods is [{ Date: not null }, ..];
-
     /// <summary>The reading of the labels, unless the column leaves it open.</summary>
     public PeriodReading? OnlyReading => _best is [var only] ? only : null;
 
@@ -118,13 +115,13 @@ internal sealed class PeriodScale
     public (int First, int Last) Range(string? from, string? to)
     {
         (int first, int last) =
-            (from is null ? 0 : Locate(from, $"{Opt.From}").From, to is null ? Periods.Length - 1 : Locate(to, $"{Opt.To}").To);
+            (from is null ? 0 : Locate(from, Opt.From).From, to is null ? Periods.Length - 1 : Locate(to, Opt.To).To);
         return first <= last ? (first, last) : throw new PanelDataException(
             Codes.EmptyPanel, $"{Opt.From} and {Opt.To} leave no period. The periods run from {Periods[0]} to {Periods[^1]}.");
     }
 
     /// <summary>The place of the one period that an option names, or in which its date lies.</summary>
-    public int Holding(string label, string option) => Locate(label, option) switch
+    public int Holding(string label, OptionName option) => Locate(label, option) switch
     {
         var place when place.From == place.To => place.From,
         { IsInside: true } place when place.From > place.To => place.Start,
@@ -139,7 +136,7 @@ internal sealed class PeriodScale
         Locate(label) is { } place && (place.IsExact || place.From == place.To) ? Periods[place.From] : null;
 
     /// <summary>Places what an option names, or refuses it.</summary>
-    public PeriodPlace Locate(string label, string option) => Locate(label) ?? throw new PanelDataException(
+    public PeriodPlace Locate(string label, OptionName option) => Locate(label) ?? throw new PanelDataException(
         Codes.UnreadablePeriod,
         $"{option} gives {Phrase.Quote(label)}, but the panel's periods are {Description}. " +
         $"Spell it like {Phrase.Quote(Periods[0].Label)}." +

@@ -23,7 +23,7 @@ internal sealed class Condition
     {
         (Text, _rows) = (text, rows);
         (string column, _sign, string values) = Cuts(text).FirstOrDefault(cut => Names.Has(rows.Columns, cut.Column), Cuts(text).First());
-        _column = Names.FindColumn(rows.Columns, column, $"{Opt.Where}");
+        _column = Names.FindColumn(rows.Columns, column, Opt.Where);
 
         // A name such as "Korea, Rep." is found whole as well.
         string[] listed = Orders ? [values] : [.. Names.Split(values).DefaultIfEmpty("")];
@@ -96,12 +96,11 @@ internal sealed class Condition
     }
 
     /// <summary>The refusal of the current row, whose value cannot be compared.</summary>
-    public PanelDataException Incomparable() => new(
-        Codes.NotComparable,
+    public PanelDataException Incomparable() => _rows.Refusal(
+        Codes.NotComparable, Column,
         $"{Opt.Where.Is(Phrase.Quote(Text))} needs {(_values[0].Number is null ? "dates such as 2020-01-31" : "numbers")} in column " +
-        $"{Phrase.Quote(Column)}, but {_rows.LineNoun} {_rows.Line} has {Phrase.Quote(_rows.Text(_column))}. " +
-        $"Correct it, or narrow the periods with {Opt.From} and {Opt.To}.")
-    { Column = Column, Line = _rows.Line };
+        $"{Phrase.Quote(Column)}, but {_rows.Place} has {Phrase.Quote(_rows.Text(_column))}. " +
+        $"Correct it, or narrow the periods with {Opt.From} and {Opt.To}.");
 
     /// <summary>Each way to cut a condition at a sign, as a column's name may hold one too.</summary>
     private static (string Column, string Sign, string Values)[] Cuts(string text)

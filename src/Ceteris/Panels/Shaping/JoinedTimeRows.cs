@@ -13,14 +13,14 @@ internal sealed class JoinedTimeRows : ForwardedRows
         : base(rows)
     {
         Columns = [.. rows.Columns, time];
-        _parts = [.. Names.Split(time).Select(name => (Names.FindColumn(rows.Columns, name, $"{Opt.Time}"), GrainOf(name)))];
+        _parts = [.. Names.Split(time).Select(name => (Names.FindColumn(rows.Columns, name, Opt.Time), GrainOf(name)))];
         if (_parts.All(part => part.Grain is not null))
         {
             _parts = [.. _parts.OrderByDescending(part => part.Grain)];
         }
     }
 
-    public override IReadOnlyList<string> Columns { get; }
+    public override IReadOnlyList<string> Columns { get; protected init; }
 
     public IEnumerable<string> Parts => _parts.Select(part => Columns[part.Column].Trim());
 

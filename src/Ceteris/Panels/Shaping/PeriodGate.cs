@@ -86,7 +86,7 @@ internal sealed class PeriodGate
         whole.Respell = _folding is null ? null : _folding.Days.Respell;
         whole.RequireAll(_labels.Labels, Column, _rows.LineNoun, label => _firstLines[label]);
         (int from, int to) = whole.Range(_columns.From, _columns.To);
-        int weighing = _folding is null && _columns.WeightsAt is { } at ? whole.Holding(at, $"{Opt.WeightsAt}") : -1;
+        int weighing = _folding is null && _columns.WeightsAt is { } at ? whole.Holding(at, Opt.WeightsAt) : -1;
         bool IsKept(int period) => (period >= from && period <= to) || period == weighing;
         int[] kept = [.. Enumerable.Range(0, _passed.Count).Where(k => IsKept(whole.IndexOf(_labels.Labels[k])))];
         if (_folding is not null)

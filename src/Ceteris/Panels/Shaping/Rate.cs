@@ -20,11 +20,10 @@ internal sealed class Rate(RowSource rows, int column, RowKeys keys, Collapse? c
         double divisor = double.IsNaN(outcome) ? double.NaN : _means.Read();
         if (divisor < 0)
         {
-            throw new PanelDataException(
-                Codes.DivisorNegative,
-                $"{Opt.Per} needs values of 0 or more, but column {Phrase.Quote(Name)} has {Phrase.Exact(divisor)} on {rows.LineNoun} " +
-                $"{rows.Line}. Correct it, or leave it empty if it is missing.")
-            { Column = Name, Line = rows.Line };
+            throw rows.Refusal(
+                Codes.DivisorNegative, Name,
+                $"{Opt.Per} needs values of 0 or more, but column {Phrase.Quote(Name)} has {Phrase.Exact(divisor)} on {rows.Place}. " +
+                "Correct it, or leave it empty if it is missing.");
         }
 
         _means.Keep(divisor, row, weight);

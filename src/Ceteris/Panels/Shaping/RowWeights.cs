@@ -21,7 +21,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         double weight = _column.Read();
         if (at is null && weight < 0)
         {
-            throw Negative(weight, keys.UnitLabels[unit], $"on {rows.LineNoun} {rows.Line}", rows.Line);
+            throw Negative(weight, keys.UnitLabels[unit], $"on {rows.Place}", rows.Line);
         }
 
         bool dropped = at is null && weight == 0;
@@ -60,7 +60,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
             return AreWithinCells ? null : _column.ToVariable(map);
         }
 
-        int period = map.Scale.Holding(at, $"{Opt.WeightsAt}");
+        int period = map.Scale.Holding(at, Opt.WeightsAt);
         string label = map.Scale.Periods[period].Label;
         double[] ofUnit = _column.InPeriod(map, period);
         if (fills && ofUnit.Any(double.IsNaN))

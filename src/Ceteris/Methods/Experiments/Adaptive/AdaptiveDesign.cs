@@ -54,6 +54,6 @@ public sealed record AdaptiveDesign : IOptions
     internal void Validate()
     {
         this.CheckRanges();
-        DesignLimits.RequireRange(MinimumPeriods, $"{Opt.MinimumPeriods}", 2, Periods);
+        DesignLimits.RequireRange(MinimumPeriods, Opt.MinimumPeriods, 2, Periods);
     }
 }

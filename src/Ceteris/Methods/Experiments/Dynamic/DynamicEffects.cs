@@ -68,7 +68,7 @@ public sealed record DynamicEffects : Estimator
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         panel.RequireWholeLog(Name);
-        panel.RequireLongerThan(Lag, $"{Opt.Lag}");
+        panel.RequireLongerThan(Lag, Opt.Lag);
         double[] probabilities = Probability is { } same
             ? [.. panel.Content.Outcomes.Select(_ => same)]
             : Checked(panel, panel.FindExtra(ProbabilityColumn!));

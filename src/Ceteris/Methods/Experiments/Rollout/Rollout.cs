@@ -57,7 +57,7 @@ public sealed record Rollout : Estimator
     {
         panel = panel.Balanced(Name, Missing);
         panel.RequireTreated();
-        panel.RequireLongerThan(Carryover.GetValueOrDefault(), $"{Opt.Carryover}", spare: 2);
+        panel.RequireLongerThan(Carryover.GetValueOrDefault(), Opt.Carryover, spare: 2);
         return new RolloutModel(panel, Carryover.GetValueOrDefault(), Factors, whole: null);
     }
 }

@@ -76,7 +76,7 @@ public sealed record RolloutDesign : IOptions
     private void Validate(bool hasHistory, bool hasTraits)
     {
         this.CheckRanges();
-        DesignLimits.RequireRange(Carryover, $"{Opt.Carryover}", 0, Periods - 2);
+        DesignLimits.RequireRange(Carryover, Opt.Carryover, 0, Periods - 2);
         InvalidOptionException.ThrowUnless(hasHistory || Factors is null or 0, $"{Opt.Factors} needs a {Opt.History} of several periods.");
         InvalidOptionException.ThrowUnless(
             hasHistory || hasTraits || StratumSize is null, $"{Opt.StratumSize} needs {Opt.Covariates} or a {Opt.History}.");

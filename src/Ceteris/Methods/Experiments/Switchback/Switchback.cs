@@ -76,11 +76,11 @@ public sealed record Switchback : Estimator
             (OtherLog is null) == (OtherCarryover is null), $"{Opt.OtherLog} and {Opt.OtherCarryover} go together.");
         SwitchbackModel? other = OtherLog is null ? null
             : new Switchback { Carryover = OtherCarryover, Center = Center }.Analyse(
-                OtherLog, "other log", $"{Opt.OtherCarryover}", null, context);
-        return Analyse(panel, "log", $"{Opt.Carryover}", other, context);
+                OtherLog, "other log", Opt.OtherCarryover, null, context);
+        return Analyse(panel, "log", Opt.Carryover, other, context);
     }
 
-    private SwitchbackModel Analyse(Panel log, string noun, string option, SwitchbackModel? other, FitContext context)
+    private SwitchbackModel Analyse(Panel log, string noun, OptionName option, SwitchbackModel? other, FitContext context)
     {
         int carryover = Carryover.GetValueOrDefault();
         RequireOneRun(log, noun);
@@ -120,7 +120,7 @@ public sealed record Switchback : Estimator
         }
     }
 
-    private void RequireSwitchesAtPoints(Panel log, SwitchbackBlocks blocks, string noun, string option)
+    private void RequireSwitchesAtPoints(Panel log, SwitchbackBlocks blocks, string noun, OptionName option)
     {
         Status[] statuses = log.Content.Statuses;
         for (int t = 1; t < statuses.Length; t++)

@@ -26,7 +26,7 @@ public sealed record SwitchbackDesign : IOptions
     public SwitchbackPlan Plan(CancellationToken cancellationToken = default)
     {
         this.CheckRanges();
-        DesignLimits.RequireRange(Carryover, $"{Opt.Carryover}", 0, Periods - 1);
+        DesignLimits.RequireRange(Carryover, Opt.Carryover, 0, Periods - 1);
         var blocks = new SwitchbackBlocks(SwitchbackPoints.Optimal(Periods, Carryover, cancellationToken), Periods, Carryover);
         var random = new RandomStream(Seed, "switchback");
         bool[] coins = [.. blocks.Starts.Select(_ => random.NextIndex(2) == 1)];
