@@ -32,6 +32,8 @@ internal static class CatalogDocument
                 ? "a regression's weighted sum of the effects in the treated cells"
                 : "the mean effect over the treated cells"),
             ["options"] = Of(options),
+            ["details"] = usual.Details.Select(Of),
+            ["cohortDetails"] = usual.CohortDetails.Select(Of),
         };
     }
 
@@ -50,4 +52,20 @@ internal static class CatalogDocument
         }.With("choices", option.Kind == OptionKind.Choice ? option.Words : null).With("minimum", option.Min).With("maximum", option.Max)
             .With("exclusiveMinimum", option.Above).With("exclusiveMaximum", option.Below).With("earlierName", option.Was)
             .With("help", option.Help));
+
+    public static Fields Of(Detail detail) => new Fields
+    {
+        ["name"] = detail.Name,
+        ["type"] = detail switch
+        {
+            Detail<bool?> => "boolean",
+            Detail<int?> or Detail<IReadOnlyList<int>> => "integer",
+            Detail<double?> => "number",
+            Detail<string> => "text",
+            Detail<Effect> => "effect",
+            TableDetail => "table",
+            _ => "details",
+        },
+        ["list"] = detail is Detail<IReadOnlyList<int>> or Detail<IReadOnlyList<IReadOnlyDictionary<string, object?>>>,
+    }.With("columns", (detail as TableDetail)?.Columns).With("numbered", detail.IsNumbered ? true : null).With("help", detail.Help);
 }

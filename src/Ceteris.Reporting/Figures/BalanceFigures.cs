@@ -13,7 +13,7 @@ internal static class BalanceFigures
     /// <summary>The two groups' propensity scores, as histograms above and below one axis.</summary>
     public static Plot? Overlap(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("unitScores") is not ResultTable units)
+        if (estimate.Get(Detail.UnitScores) is not { } units)
         {
             return null;
         }
@@ -52,7 +52,7 @@ internal static class BalanceFigures
     /// <summary>Each variable's standardised gap before and after weighting.</summary>
     public static Plot? Covariates(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("covariateBalance") is not ResultTable table)
+        if (estimate.Get(Detail.CovariateBalance) is not { } table)
         {
             return null;
         }
@@ -76,7 +76,7 @@ internal static class BalanceFigures
     /// <summary>For each variable, the gap between switchers and their matched sets in the periods before the switch.</summary>
     public static Plot? Lags(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("lagBalance") is not ResultTable table)
+        if (estimate.Get(Detail.LagBalance) is not { } table)
         {
             return null;
         }

@@ -14,7 +14,7 @@ internal static class CheckFigures
     {
         CheckKind.LeaveOneOut => [LeaveOneOut(estimate, table)],
         CheckKind.Placebos => new[] { PlaceboGaps(estimate, check, table), PlaceboEffects(estimate, table) },
-        CheckKind.Tuning => [Tuning(estimate, table)],
+        CheckKind.Tuning => [Tuning(estimate, check.Setting, table)],
         _ => [],
     }).OfType<Plot>();
 
@@ -32,15 +32,14 @@ internal static class CheckFigures
             chart => AroundEstimate(chart, estimate, shown, "Without this control"));
     }
 
-    private static Plot Tuning(Estimate estimate, ResultTable table) => new(
+    private static Plot Tuning(Estimate estimate, string setting, ResultTable table) => new(
         "tuning",
         "The estimate under other settings",
-        $"Each row has another value for the {Phrase.Separate(table.Columns[0], ' ')}. The estimates " +
+        $"Each row has another value for the {Phrase.Separate(setting, ' ')}. The estimates " +
         $"{Wording.Range(table.Numbers("estimate"))}.",
         table,
         chart => AroundEstimate(
-            chart, estimate, [.. table.Numbers(table.Columns[0]).Select(Phrase.Rough).Zip(table.Numbers("estimate"))],
-            "With this setting"));
+            chart, estimate, [.. table.Numbers(setting).Select(Phrase.Rough).Zip(table.Numbers("estimate"))], "With this setting"));
 
     private static void AroundEstimate(Chart chart, Estimate estimate, (string Label, double Effect)[] rows, string name)
     {

@@ -1,6 +1,7 @@
 using Ceteris.Checks;
 using Ceteris.Messages;
 using Ceteris.Reporting.Drawing;
+using Ceteris.Results;
 
 namespace Ceteris.Reporting.Figures;
 
@@ -14,7 +15,7 @@ internal static class ControlFigure
         ControlShare[] controls = ControlShare.Of(estimate);
 
         // The first few of many propensity weights show nothing that the plot of overlap does not.
-        if (controls.Length == 0 || (controls.Length > MostRows && estimate.Details.ContainsKey("unitScores")))
+        if (controls.Length == 0 || (controls.Length > MostRows && estimate.Get(Detail.UnitScores) is not null))
         {
             return null;
         }

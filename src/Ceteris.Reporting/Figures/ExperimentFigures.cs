@@ -1,6 +1,7 @@
 using Ceteris.Checks;
 using Ceteris.Messages;
 using Ceteris.Reporting.Drawing;
+using Ceteris.Results;
 
 namespace Ceteris.Reporting.Figures;
 
@@ -12,8 +13,7 @@ internal static class ExperimentFigures
     /// <summary>Every assignment of unequal coins is not equally likely, so a count of them would mislead.</summary>
     public static Plot? Randomization(Estimate estimate)
     {
-        bool fair = estimate.Method == "switchback" || estimate.Details.GetValueOrDefault("allAssignments") is false;
-        if (!fair || estimate.Details.GetValueOrDefault("randomizationPValue") is not double pValue)
+        if (!estimate.Inference.DrawsAreAssignments || estimate.Get(Detail.RandomizationPValue) is not { } pValue)
         {
             return null;
         }
@@ -31,7 +31,7 @@ internal static class ExperimentFigures
 
     public static Plot? ByPeriod(Estimate estimate)
     {
-        if (estimate is not { Method: "dynamic", Panel.Source.UnitCount: > 1, ByPeriod: { Count: > 1 } points })
+        if (estimate is not { Findings.ShowsBreakdowns: true, ByPeriod: { Count: > 1 } points })
         {
             return null;
         }
@@ -51,7 +51,8 @@ internal static class ExperimentFigures
                 .Level(estimate.Att.Value, Pen.Treated with { Dash = OxyPlot.LineStyle.Dash }, "Average effect"));
     }
 
-    public static Plot? ByUnit(Estimate estimate) => estimate is not { Method: "dynamic", ByUnit.Count: > 1 and <= MostUnits } ? null
+    public static Plot? ByUnit(Estimate estimate) =>
+        estimate is not { Findings.ShowsBreakdowns: true, ByUnit.Count: > 1 and <= MostUnits } ? null
         : EffectFigures.SideBySide(
             "by-unit", "The effect by unit", "unit", estimate, [.. estimate.ByUnit.Select(unit => (unit.Name, unit.Effect))],
             estimate.Att.Value);

@@ -12,7 +12,7 @@ internal static class FactorFigures
 
     public static Plot? Factors(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("factorPaths") is not ResultTable { Columns.Count: > 1, Rows.Count: > 1 } table)
+        if (estimate.Get(Detail.FactorPaths) is not { Columns.Count: > 1, Rows.Count: > 1 } table)
         {
             return null;
         }
@@ -20,22 +20,22 @@ internal static class FactorFigures
         Dictionary<string, Period> periods =
             estimate.Panel.Source.Periods.DistinctBy(period => period.Label).ToDictionary(period => period.Label);
         var time = new TimeScale(estimate.Panel.Source.Periods);
-        int count = table.Columns.Count - 1;
+        string[] factors = [.. table.Columns.Except(Detail.FactorPaths.Columns)];
+        int count = factors.Length;
         return new Plot(
             "factors",
             "The latent factors",
             $"The model has {Phrase.Count(count, "factor")}{(count > MostFactors ? $", and the first {MostFactors} are drawn" : "")}. " +
             "A factor is a path that units follow to different degrees. Its sign and scale are arbitrary.",
             table,
-            [.. table.Columns.Skip(1).Take(MostFactors)
-                .Select(Action<Chart> (column, k) => chart => chart.Heading($"Factor {k + 1}").Time(time)
+            [.. factors.Take(MostFactors).Select(Action<Chart> (column, k) => chart => chart.Heading($"Factor {k + 1}").Time(time)
                 .Level(0, Pen.Guide)
                 .Line(table.Texts("period").Select(label => time[periods[label]]).Zip(table.Numbers(column)), Pen.Estimate))]);
     }
 
     public static Plot? Loadings(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("loadings") is not ResultTable table || !table.Columns.Contains("factor1"))
+        if (estimate.Get(Detail.Loadings) is not { } table || !table.Columns.Contains("factor1"))
         {
             return null;
         }
@@ -71,18 +71,17 @@ internal static class FactorFigures
 
     public static Plot? CrossValidation(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("crossValidation") is not ResultTable { Rows.Count: > 1 } table
-            || !table.Columns.Contains("error"))
+        if (estimate.Get(Detail.CrossValidation) is not { Rows.Count: > 1 } table)
         {
             return null;
         }
 
-        string setting = table.Columns[0];
-        bool counts = setting == "factors";
+        string setting = table.Columns.Except(Detail.CrossValidation.Columns).First();
+        bool counts = setting == Detail.Factors.Name;
         double Place(double value) => counts ? value : Math.Log10(value);
         (double X, double Y)[] curve =
             [.. table.Numbers(setting).Select(Place).Zip(table.Numbers("error")).Where(point => double.IsFinite(point.First)).Order()];
-        double? chosen = estimate.Details.GetValueOrDefault(setting) switch { int whole => whole, double number => number, _ => null };
+        double? chosen = estimate.Get(Detail.Lambda) ?? estimate.Get(Detail.Factors) ?? estimate.Get(Detail.Groups);
         return new Plot(
             "cross-validation",
             "Cross-validation",

@@ -10,7 +10,7 @@ internal static class QuantileFigure
 {
     public static Plot? Of(Estimate estimate)
     {
-        if (estimate.Details.GetValueOrDefault("quantileEffects") is not ResultTable { Rows.Count: > 1 } table)
+        if (estimate.Get(Detail.QuantileEffects) is not { Rows.Count: > 1 } table)
         {
             return null;
         }

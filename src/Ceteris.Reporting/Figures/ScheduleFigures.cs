@@ -65,7 +65,7 @@ internal static class ScheduleFigures
 
     public static Plot Of(AdaptiveStep step)
     {
-        double[] shares = [.. step.History.Rows.Select(row => (double)row[1]!)];
+        double[] shares = step.History.Numbers("fraction");
         return new Plot(
             Name,
             "The adaptive schedule",

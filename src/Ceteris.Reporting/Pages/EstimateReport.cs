@@ -21,11 +21,10 @@ internal static class EstimateReport
     public static Page Answer(this Page page, Estimate estimate)
     {
         (Effect att, Panel panel, string level) = (estimate.Att, estimate.Panel.Source, Phrase.Percent(estimate.Inference.Level));
-        string where = estimate.Method is "switchback" or "dynamic" ? ""
-            : estimate.Options.GetValueOrDefault("estimand") is "ate" ? " across all units"
-            : panel.TreatedUnits is [var only] ? $" in {Wording.Unit(only)}" : " in the treated units";
-        string change = att.Value == 0 ? $"left {estimate.Panel.Outcome}{where} unchanged"
-            : $"{(att.Value < 0 ? "lowered" : "raised")} {estimate.Panel.Outcome}{where} by " +
+        string whom = estimate.Findings.Population ?? $"in {(panel.TreatedUnits is [var only] ? Wording.Unit(only) : "the treated units")}";
+        string subject = whom == "" ? estimate.Panel.Outcome : $"{estimate.Panel.Outcome} {whom}";
+        string change = att.Value == 0 ? $"left {subject} unchanged"
+            : $"{(att.Value < 0 ? "lowered" : "raised")} {subject} by " +
               $"{Phrase.Rough(Math.Abs(att.Value))} on average" +
               (att.Percent is not { } percent ? ""
                   : panel.Content.OutcomeIsLog ? $", which is a {(percent < 0 ? "fall" : "rise")} of {Phrase.Rough(Math.Abs(percent))}%"

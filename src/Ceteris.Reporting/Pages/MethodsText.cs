@@ -10,7 +10,7 @@ internal static class MethodsText
     public static IEnumerable<string> Paragraphs(IReadOnlyList<Estimate> estimates)
     {
         Estimate first = estimates[0];
-        yield return $"{Data(first)} {Method(first)}{Adjustment(first)}{Subgroups(first.Panel.Source)} " +
+        yield return $"{Data(first)} {Method(first)}{Assumption(first)}{Subgroups(first.Panel.Source)} " +
             $"The estimate is {first.Average}. {Uncertainty(first)}{Checks(first)}";
         if (estimates.Count > 1)
         {
@@ -40,20 +40,10 @@ internal static class MethodsText
             (panel.Content.Weights is { } weights ? $" Units are weighted by {weights.Name}." : "");
     }
 
-    /// <summary>What a method under unconfoundedness takes as given, and whom it leaves out.</summary>
-    private static string Adjustment(Estimate estimate)
-    {
-        string?[] given =
-        [
-            estimate.Details.GetValueOrDefault("lags") is int lags and > 0
-                ? $"the outcome in the last {(lags == 1 ? "period" : $"{lags} periods")} before it"
-                : null,
-            estimate.Panel.Source.Content.Covariates.Length > 0 ? "the covariates" : null,
-        ];
-        return !estimate.Details.ContainsKey("overlap") ? ""
-            : $" It assumes that treatment is unconfounded given {string.Join(" and ", given.OfType<string>())}." +
-              string.Concat(estimate.Notes.Where(note => note.Code == Codes.Trimmed).Select(note => " " + note.Text));
-    }
+    /// <summary>What the method takes as given, and whom it leaves out.</summary>
+    private static string Assumption(Estimate estimate) => estimate.Findings.Assumption is not { } assumed ? ""
+        : $" It assumes that {assumed}." +
+          string.Concat(estimate.Notes.Where(note => note.Code == Codes.Trimmed).Select(note => " " + note.Text));
 
     private static string Subgroups(Panel panel)
     {
@@ -81,12 +71,8 @@ internal static class MethodsText
     {
         InferenceReport inference = estimate.Inference;
         string noun = estimate.Panel.Source.Clusters.Noun, count = Phrase.Whole(inference.Replications);
-        bool randomized = estimate.Details.ContainsKey("randomizationPValue");
-        string source = inference.Method switch
+        string source = inference.Source ?? inference.Method switch
         {
-            InferenceMethod.Bootstrap when estimate.Method == "distributional-sc" => $"{count} bootstrap draws of the rows in each cell",
-            InferenceMethod.Bootstrap when estimate.Method == "callaway-santanna" =>
-                $"{count} draws of the multiplier bootstrap, which gives each {noun}'s influence a random sign and refits nothing",
             InferenceMethod.Bootstrap => $"{count} bootstrap draws of {noun}s",
             InferenceMethod.Placebo =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
@@ -96,9 +82,6 @@ internal static class MethodsText
                 $"{count} placebo assignments of treatment to never-treated {noun}s, scaled to the noise and the fit of the treated " +
                 $"{noun}s before treatment{(estimate.Panel.TreatedUnits > 1 ? " and blended with the spread between them" : "")}",
             InferenceMethod.Jackknife => $"the jackknife over {noun}s",
-            InferenceMethod.Analytic when randomized => "a conservative bound on its variance over the assignments",
-            InferenceMethod.Analytic when estimate.Details.GetValueOrDefault("variance") is "Abadie and Imbens" =>
-                "the variance of Abadie and Imbens",
             InferenceMethod.Analytic when estimate.Panel.Source is { PeriodCount: 1, Content.Clusters: null } => "an analytic variance",
             InferenceMethod.Analytic => $"an analytic variance, clustered by {noun}",
             InferenceMethod.Parametric => $"{count} draws of a parametric bootstrap",
@@ -111,7 +94,7 @@ internal static class MethodsText
             _ => "are symmetric about the estimate",
         };
         return inference.Method == InferenceMethod.None ? "Its uncertainty was not measured."
-            : randomized && inference.Method == InferenceMethod.Permutation
+            : estimate.Get(Detail.RandomizationPValue) is not null && inference.Method == InferenceMethod.Permutation
                 ? $"Its p-value comes from a randomisation test on {count} assignments, which gives no interval."
             : $"Its uncertainty comes from {source}; {Phrase.Percent(inference.Level)} intervals {kind}.";
     }

@@ -52,7 +52,8 @@ public sealed class Comparison
     private Comparison(Panel panel, ComparisonOptions options, List<Estimate> estimates, List<SkippedMethod> skipped)
     {
         (Panel, Options, Estimates, Skipped) = (panel, options, estimates.AsReadOnly(), skipped.AsReadOnly());
-        Notes = ComparisonText.Notes(estimates, skipped).Concat(Bracketing.Notes(estimates)).ToList().AsReadOnly();
+        Notes = ComparisonText.Notes(estimates, skipped).Concat(MethodsFor(panel, options).SelectMany(one => one.NotesAmong(estimates)))
+            .ToList().AsReadOnly();
     }
 
     /// <summary>The estimates of the methods that ran, in the order asked for. There is at least one.</summary>

@@ -20,15 +20,17 @@ internal sealed record ControlShare(string Unit, double Weight, double? Differen
     /// <summary>A method that also serves results without cohorts lists its weights in one table, with the propensity scores.</summary>
     private static IEnumerable<(double Share, UnitWeight Entry)> Scored(Estimate estimate)
     {
+        if (estimate.Get(Detail.UnitScores) is not { } table)
+        {
+            return [];
+        }
+
         Dictionary<string, double> shares =
             estimate.Cohorts.DistinctBy(cohort => cohort.Start).ToDictionary(c => c.Start.Label, c => c.Share);
-        foreach (IReadOnlyList<object?> row in (estimate.Details.GetValueOrDefault("unitScores") as ResultTable)?.Rows ?? [])
-        {
-            if (row is [.., string unit, false, _, double weight])
-            {
-                yield return (row is [string cohort, _, _, _, _] ? shares[cohort] : 1, new UnitWeight(unit, weight));
-            }
-        }
+        string[]? cohorts = table.Columns.Contains("cohort") ? table.Texts("cohort") : null;
+        (string[] units, double[] weights) = (table.Texts("unit"), table.Numbers("weight"));
+        return table.Numbers("treated").Index().Where(row => row.Item == 0).Select(row =>
+            (cohorts is null ? 1 : shares[cohorts[row.Index]], new UnitWeight(units[row.Index], weights[row.Index])));
     }
 
     /// <summary>Differences are averaged as they enter the estimate, so that their weighted mean is still the estimate.</summary>

@@ -95,7 +95,7 @@ internal static class PlaceboCheck
 
     /// <summary>These methods tune themselves on the treated units' past, which shrinks the denominator of their ratio alone.</summary>
     private static string Flattery(CheckRun run) =>
-        run.Estimator.Traits.HasFlag(Traits.TunesOnTreated) && run.Estimate.Details.ContainsKey("crossValidation")
+        run.Estimator.Traits.HasFlag(Traits.TunesOnTreated) && run.Estimate.Get(Detail.CrossValidation) is not null
         && run.Context.Options.Method != InferenceMethod.Permutation
             ? $" The placebos keep the treated units' tuning, which flatters that rank; {Opt.Se:permutation} tunes each afresh."
             : "";

@@ -26,7 +26,6 @@ internal static class TuningCheck
             return Check.NotRun(CheckKind.Tuning, $"The panel supports no other {alternatives.Noun}.");
         }
 
-        bool counts = alternatives.Option.Kind == OptionKind.Integer;
         double att = run.Estimate.Att.Value;
         (bool concern, string reading) = run.Stability(found.Select(row => row.Effect));
         return new Check(
@@ -36,9 +35,10 @@ internal static class TuningCheck
             $"{Wording.Range(found.Select(row => row.Effect))}. {reading}")
         {
             Details = new Fields { ["largestChange"] = found.Select(row => row.Effect - att).MaxBy(Math.Abs) }.Freeze(),
+            Setting = alternatives.Setting,
             Table = new ResultTable(
-                [alternatives.Option.Name, "estimate", "change"],
-                found.Select(object?[] (row) => [counts ? (object)(int)row.Value : row.Value, row.Effect, row.Effect - att])),
+                [alternatives.Setting, "estimate", "change"],
+                found.Select(object?[] (row) => [alternatives.Counts ? (object)(int)row.Value : row.Value, row.Effect, row.Effect - att])),
         };
     }
 
@@ -50,7 +50,7 @@ internal static class TuningCheck
                 run.Panel, InferenceOptions.None with { Seed = run.Context.Options.Seed, Threads = 1 }, null, run.Context.Cancellation);
 
             // A rank that the method had to cap is not the one that the row would name.
-            return other.Tuned<int>(alternatives.Option) is { } used && used != value ? null : other.Att.Value;
+            return alternatives.Used is { } rank && other.Tuned(rank) is { } used && used != value ? null : other.Att.Value;
         }
         catch (DesignException)
         {

@@ -48,6 +48,16 @@ public abstract record Estimator : IOptions
     /// <summary>The kinds of inference that are valid for the method, besides auto and none.</summary>
     internal abstract IReadOnlyList<InferenceMethod> InferenceMethods { get; }
 
+    /// <summary>All that a result's details can hold; by default, what the tests for one treated unit add.</summary>
+    internal virtual Detail[] Details =>
+    [
+        .. Detail.If(Traits.HasFlag(Traits.PlaceboRatios), DetailsOf.PermutationTest),
+        .. Detail.If(InferenceMethods.Contains(InferenceMethod.Conformal), DetailsOf.ConformalInference),
+        .. Detail.If(InferenceMethods.Contains(InferenceMethod.TTest), DetailsOf.CrossFittedTTest),
+    ];
+
+    internal virtual Detail[] CohortDetails => [];
+
     /// <summary>Whether the treated units are compared with the never-treated alone, or with later cohorts too.</summary>
     internal virtual ControlGroup Comparison => ControlGroup.NotYet;
 
@@ -197,6 +207,9 @@ public abstract record Estimator : IOptions
 
     /// <summary>The reason that a check would mislead on this estimate, if it would.</summary>
     internal virtual string? WhyNotCheck(CheckKind kind, Estimate estimate) => null;
+
+    /// <summary>What a comparison should say of its estimate beside those of other methods.</summary>
+    internal virtual IEnumerable<Note> NotesAmong(IReadOnlyList<Estimate> estimates) => [];
 
     /// <summary>Other values of its penalty or rank, if it has one.</summary>
     internal virtual Alternatives? AlternativesTo(Estimate estimate) => null;

@@ -65,6 +65,9 @@ public sealed class Check
     /// <summary>For each row of the placebos' table, its gaps at the times of the estimate's event study.</summary>
     internal IReadOnlyList<double[]> Paths { get; init; } = [];
 
+    /// <summary>The column of the table that holds the penalty or rank which the check varied.</summary>
+    internal string Setting { get; init; } = "";
+
     /// <summary>The summary, for a front end to spell.</summary>
     internal string Text { get; }
 

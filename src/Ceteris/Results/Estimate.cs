@@ -6,9 +6,6 @@ namespace Ceteris;
 /// <summary>What any estimator finds: immutable, and labelled with the data's own names.</summary>
 public sealed class Estimate
 {
-    /// <summary>The name in <see cref="Details"/> of the list that holds the details of subgroups that were fitted apart.</summary>
-    internal const string SubgroupDetails = "subgroups";
-
     internal Estimate(
         string method, Description description, Effect att, PanelSummary panel, InferenceReport inference, Convergence convergence) =>
         (Method, Description, Att, Panel, Inference, Convergence) = (method, description, att, panel, inference, convergence);
@@ -94,17 +91,12 @@ public sealed class Estimate
     /// <summary>The span of event time just before treatment whose gaps are zero by construction.</summary>
     internal int BaselinePeriods { get; init; }
 
-    /// <summary>The details of each subgroup, where they were fitted apart.</summary>
-    private IEnumerable<IReadOnlyDictionary<string, object?>> OfSubgroups =>
-        (IEnumerable<IReadOnlyDictionary<string, object?>>?)Details.GetValueOrDefault(SubgroupDetails) ?? [];
+    internal Findings Findings { get; init; } = new();
 
-    /// <summary>
-    /// The penalty or rank that the fit used, which its details have under the option's name. Where subgroups chose their own, it is
-    /// the largest.
-    /// </summary>
-    internal T? Tuned<T>(OptionName option)
-        where T : struct =>
-        (Details.GetValueOrDefault(option.Name) ?? OfSubgroups.Max(own => own.GetValueOrDefault(option.Name))) as T?;
+    internal T? Get<T>(Detail<T> detail) => detail.In(Details);
+
+    /// <summary>The penalty or rank that the fit used. Where subgroups chose their own, it is the largest.</summary>
+    internal T? Tuned<T>(Detail<T> detail) => Get(detail) ?? (Get(Detail.Subgroups) ?? []).Select(detail.In).DefaultIfEmpty().Max();
 
     /// <summary>The single values among the details, and after them those in which the subgroups' fits differ.</summary>
     internal IEnumerable<(string Name, object Value)> SingleDetails()
@@ -112,10 +104,10 @@ public sealed class Estimate
         IEnumerable<(string Name, object? Value)> all =
         [
             .. Details.Select(entry => (entry.Key, entry.Value)),
-            .. from own in OfSubgroups
+            .. from own in Get(Detail.Subgroups) ?? []
                from entry in own
-               where entry.Key != "subgroup" && !Equals(entry.Value, Details.GetValueOrDefault(entry.Key))
-               select ($"{entry.Key} ({Phrase.Printable((string)own["subgroup"]!)})", entry.Value),
+               where entry.Key != Detail.Subgroup.Name && !Equals(entry.Value, Details.GetValueOrDefault(entry.Key))
+               select ($"{entry.Key} ({Phrase.Printable(Detail.Subgroup.In(own)!)})", entry.Value),
         ];
         return all.Where(entry => entry.Value is string or double or int or bool or Effect).Select(entry => (entry.Name, entry.Value!));
     }

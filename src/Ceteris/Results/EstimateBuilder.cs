@@ -23,6 +23,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
             Seed = seed,
             Level = level,
             Draws = uncertainty.Draws.AsReadOnly(),
+            DrawsAreAssignments = uncertainty.DrawsAreAssignments,
+            Source = uncertainty.Source,
         };
         Effect att = WithPercent(Aggregator.Att);
         ReadOnlyCollection<EventEffect> totals = List(SummaryKind.RunningTotal, RunningPoint);
@@ -50,6 +52,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
                 term => aggregator.Layout.Terms[term.At].IsCoefficient),
             Options = options.Freeze(),
             DescribeAverage = average,
+            Findings = findings,
             Details = new Fields().With(findings.Details).With(uncertainty.Details).Freeze(),
             Notes = panel.Content.Notes.Concat(findings.Notes).Concat(uncertainty.Notes).Concat(ofPercentages).Concat(ofCovariance)
                 .Concat(OwnNotes()).Distinct().ToList().AsReadOnly(),

@@ -9,6 +9,7 @@ internal static class EstimateText
 
     public static string Summarize(Estimate estimate)
     {
+        IEnumerable<ResultTable> tables = estimate.Details.Values.OfType<ResultTable>();
         string?[] sections =
         [
             Phrase.Printable($"{estimate.Title}: the effect on {estimate.Panel.Outcome}") + $"\n{estimate.Panel.Source.Heading()}\n",
@@ -20,12 +21,12 @@ internal static class EstimateText
             Effects(estimate, "Covariate", [.. estimate.Coefficients.Select(term => (term.Name, term.Effect))]),
             Effects(estimate, "Event time", [
                 .. estimate.EventStudy.Where(point => point.EventTime >= 0).Select(point => ($"{point.EventTime}", point.Effect))]),
-            Effects(estimate, "Period", estimate is not { Method: "dynamic", Panel.Source.UnitCount: > 1 } ? [] :
+            Effects(estimate, "Period", !estimate.Findings.ShowsBreakdowns ? [] :
                 [.. estimate.ByPeriod.Select(point => (point.Period.Label, point.Effect))]),
             estimate.Cohorts is [var only] ? Weights(only) : null,
-            (estimate.Details.GetValueOrDefault("balance") as ResultTable)?.ToString(),
+            .. tables.Where(table => table.Declaration is { IsShownWhole: true }).Select(table => table.ToString()),
             Details(estimate),
-            .. estimate.Details.Values.OfType<ResultTable>().Where(table => table.SummaryColumns > 0)
+            .. tables.Where(table => table.Declaration?.SummaryColumns > 0)
                 .Select(table => Leading(table, Phrase.Percent(estimate.Inference.Level))),
             Checks(estimate, "Checks"),
         ];
@@ -155,7 +156,7 @@ internal static class EstimateText
             "lower" or "upper" => $"{level} {column}",
             _ => char.ToUpperInvariant(column[0]) + Phrase.Separate(column, ' ')[1..],
         };
-        int[] shown = [.. Enumerable.Range(0, table.SummaryColumns).Where(k => table.Rows.Any(row => row[k] is not null))];
+        int[] shown = [.. Enumerable.Range(0, table.Declaration!.SummaryColumns).Where(k => table.Rows.Any(row => row[k] is not null))];
         return TextTable.Render(
             [.. shown.Select(k => Heading(table.Columns[k]))],
             table.Rows.Take(MostRows).Select(row => Array.ConvertAll(shown, k => row[k]))) + More(table.Rows.Count - MostRows);

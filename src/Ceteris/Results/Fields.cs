@@ -19,6 +19,10 @@ internal sealed class Fields : OrderedDictionary<string, object?>
         return this;
     }
 
+    public Fields With<T>(Detail<T> detail, T? value) => With(detail.Name, value);
+
+    public Fields With(TableDetail table, IEnumerable<object?[]>? rows) => With(table.Name, rows is null ? null : table.Of(rows));
+
     public Fields With(IEnumerable<KeyValuePair<string, object?>> more)
     {
         foreach ((string name, object? value) in more)

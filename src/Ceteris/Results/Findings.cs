@@ -16,6 +16,15 @@ internal sealed record Findings
     /// <summary>Whether the treated cells' mean outcome less the average effect is their counterfactual mean.</summary>
     public bool HasCounterfactual { get; init; } = true;
 
+    /// <summary>What the estimate takes as given, to follow "It assumes that", where its description does not say.</summary>
+    public string? Assumption { get; init; }
+
+    /// <summary>Whom the effect is over, as in "across all units", if not the treated units; empty where no unit stays treated.</summary>
+    public string? Population { get; init; }
+
+    /// <summary>Whether summaries and plots show the effects by calendar period and by unit.</summary>
+    public bool ShowsBreakdowns { get; init; }
+
     public IReadOnlyList<CohortFindings> Cohorts { get; init; } = [];
 
     public Fields Details { get; init; } = [];
@@ -45,6 +54,12 @@ internal sealed record Uncertainty(InferenceMethod Method, Effect[] Effects)
 
     /// <summary>The average effect, or the test's statistic, in each draw.</summary>
     public double[] Draws { get; init; } = [];
+
+    /// <summary>Whether the draws are the estimates under equally likely assignments of an experiment.</summary>
+    public bool DrawsAreAssignments { get; init; }
+
+    /// <summary>What follows "Its uncertainty comes from", where the usual words for its method would mislead.</summary>
+    public string? Source { get; init; }
 
     /// <summary>The method's usual inference, where a calibrated one takes its place.</summary>
     public Uncertainty? Usual { get; init; }

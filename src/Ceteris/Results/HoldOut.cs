@@ -1,24 +1,26 @@
+using Ceteris.Results;
+
 namespace Ceteris.Results;
 
 /// <summary>A test of untreated cells that a second fit does not see (Liu, Wang and Xu, 2024).</summary>
-/// <param name="Name">Its name in the result's details.</param>
+/// <param name="Gap">The detail that holds its mean gap.</param>
 /// <param name="Hidden">The cells, by unit and period.</param>
-internal sealed record HoldOut(string Name, bool[] Hidden)
+internal sealed record HoldOut(Detail<Effect> Gap, bool[] Hidden)
 {
-    /// <summary>The names of the tests, in the order in which a model lists them.</summary>
-    public static IReadOnlyList<string> Names { get; } = ["placeboTest", "carryoverTest"];
+    public static Detail<Effect> PlaceboTest => new("The mean gap in the held-out periods before treatment, which should be zero.");
+    public static Detail<Effect> CarryoverTest => new("The mean gap in the held-out periods after treatment ends, which should be zero.");
 
     /// <summary>The tests of so many periods before each start and after each end of treatment, in a layout of imputed effects.</summary>
     public static IEnumerable<HoldOut> Around(Panel panel, EffectLayout layout, int? before, int? after)
     {
         if (before is not null)
         {
-            yield return Hide(panel, layout, Names[0], $"{Opt.PlaceboPeriods}", cell => cell.EventTime < 0 && cell.EventTime >= -before);
+            yield return Hide(panel, layout, PlaceboTest, $"{Opt.PlaceboPeriods}", cell => cell.EventTime < 0 && cell.EventTime >= -before);
         }
 
         if (after is not null)
         {
-            yield return Hide(panel, layout, Names[1], $"{Opt.CarryoverPeriods}", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
+            yield return Hide(panel, layout, CarryoverTest, $"{Opt.CarryoverPeriods}", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
         }
     }
 
@@ -27,7 +29,7 @@ internal sealed record HoldOut(string Name, bool[] Hidden)
         Codes.TooMuchHeldOut,
         $"Without the periods that {Opt.PlaceboPeriods} or {Opt.CarryoverPeriods} hides, no treated unit can be predicted. Hide fewer.");
 
-    private static HoldOut Hide(Panel panel, EffectLayout layout, string name, string option, Func<EffectCell, bool> wanted)
+    private static HoldOut Hide(Panel panel, EffectLayout layout, Detail<Effect> gap, string option, Func<EffectCell, bool> wanted)
     {
         var hidden = new bool[panel.UnitCount * panel.PeriodCount];
         foreach ((int index, EffectCell cell) in layout.Cells.Index().Where(entry => wanted(entry.Item)))
@@ -35,7 +37,7 @@ internal sealed record HoldOut(string Name, bool[] Hidden)
             Array.ForEach(layout.Members[index], unit => hidden[(unit * panel.PeriodCount) + cell.Period] = true);
         }
 
-        return hidden.Contains(true) ? new HoldOut(name, hidden) : throw new DesignException(
+        return hidden.Contains(true) ? new HoldOut(gap, hidden) : throw new DesignException(
             Codes.NothingToHoldOut,
             $"{option} hides untreated periods next to a switch of treatment, but no unit is seen in such a period" +
             $"{(panel.Design == PanelDesign.Switching ? "" : ", and treatment never switches off")}. Leave it out.");

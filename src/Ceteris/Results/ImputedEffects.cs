@@ -87,9 +87,7 @@ internal sealed class ImputedEffects
         }
 
         object?[][] rows = [.. aggregator.OfKind(SummaryKind.Exit).Select(Row)];
-        return rows.Length == 0
-            ? null
-            : new ResultTable(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], rows);
+        return rows.Length == 0 ? null : Detail.ExitStudy.Of(rows);
     }
 
     /// <summary>The index in the layout of the cell that holds a unit in a period, or -1.</summary>

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Ceteris.Results;
 
 /// <summary>A table in a result's details. A value is text, a number, a Boolean or <see langword="null"/>.</summary>
@@ -15,9 +17,21 @@ public sealed class ResultTable
     /// <summary>The rows, each with a value for every column.</summary>
     public IReadOnlyList<IReadOnlyList<object?>> Rows { get; }
 
-    /// <summary>The number of leading columns that a result's summary shows; with none it leaves the table out.</summary>
-    internal int SummaryColumns { get; init; }
+    internal TableDetail? Declaration { get; init; }
 
     /// <summary>The table in aligned columns.</summary>
     public override string ToString() => TextTable.Render(Columns, Rows);
+
+    /// <summary>A column by its name. NaN stands for a missing number, and 1 for true.</summary>
+    internal double[] Numbers(string column) =>
+        [.. Values(column).Select(value => value is null ? double.NaN : Convert.ToDouble(value, CultureInfo.InvariantCulture))];
+
+    internal string[] Texts(string column) =>
+        [.. Values(column).Select(value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "")];
+
+    private IEnumerable<object?> Values(string column)
+    {
+        int index = Columns.ToList().IndexOf(column);
+        return Rows.Select(row => row[index]);
+    }
 }

@@ -76,6 +76,10 @@ public sealed class InferenceReport
 
     /// <summary>The average effect, or the test's statistic, in each draw.</summary>
     public IReadOnlyList<double> Draws { get; internal init; } = [];
+
+    internal bool DrawsAreAssignments { get; init; }
+
+    internal string? Source { get; init; }
 }
 
 /// <summary>How close the optimisers of a fit came to their optima.</summary>

@@ -14,7 +14,7 @@ internal sealed record Outcome(int Code, string Output, string Messages)
         get
         {
             Assert.True(Code == 0, Messages);
-            return field ??= JsonNode.Parse(Output);
+            return field ??= DeclaredDetails.Checked(JsonNode.Parse(Output));
         }
     }
 

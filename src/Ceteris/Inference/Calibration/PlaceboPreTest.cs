@@ -11,6 +11,10 @@ internal static class PlaceboPreTest
 {
     public const double Significant = 0.05;
 
+    public static Detail<double?> PValue => new("The p-value of the test that all estimates before treatment are zero.", "preTestPValue");
+    public static Detail<string> Method =>
+        new("Present where that p-value comes from placebos, and not from the Wald test.", "preTestMethod");
+
     /// <summary>Puts this test in the place of the model's own.</summary>
     public static Uncertainty Replace(Uncertainty found, InferenceRun run, ScaledPlacebos?[] placebos)
     {
@@ -36,11 +40,9 @@ internal static class PlaceboPreTest
         int count = others.Count(double.IsFinite);
         double distinct = Math.Min(count, (run.Clusters.Count - run.Clusters.TreatedCount) * Math.Floor(run.Sample.Treated.Effective));
         double p = (1 + (distinct * others.Count(other => other >= own) / count)) / (1 + distinct);
-        var details = new Fields().With(found.Details);
-        (details["preTestPValue"], details["preTestMethod"]) = (p, "placebos");
         return found with
         {
-            Details = details,
+            Details = new Fields().With(found.Details).With(PValue, p).With(Method, "placebos"),
             Notes = [.. found.Notes.Where(note => note.Code is not (Codes.PreTrends or Codes.NoPreTest)), .. Verdict(p)],
         };
     }

@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Results;
 
@@ -17,6 +18,9 @@ internal static class MultiplierBootstrap
 
     // The clusters are cut into a fixed number of runs, so that the order of summing does not depend on the threads.
     private const int MostRuns = 8;
+
+    public static Detail<double?> CellBandMultiplier =>
+        new("The multiple of their standard errors that covers all cohorts' effects at once.");
 
     /// <summary>Writes the change of the effects, masses and terms that a vector of influences stands for.</summary>
     public delegate void Expansion(ReadOnlySpan<double> influence, EffectTable change);
@@ -49,7 +53,12 @@ internal static class MultiplierBootstrap
             found = found with { Effects = effects, BandMultipliers = bands };
         }
 
-        return found with { Details = new Fields().With("cellBandMultiplier", CellBand(run, draws, found.Effects)) };
+        return found with
+        {
+            Source = $"{Phrase.Whole(found.Replications)} draws of the multiplier bootstrap, which gives each {run.Clusters.Noun}'s " +
+                "influence a random sign and refits nothing",
+            Details = new Fields().With(CellBandMultiplier, CellBand(run, draws, found.Effects)),
+        };
     }
 
     private static RowMatrix SumWithSigns(InferenceRun run, int width, Func<Influence> createInfluence)
@@ -95,7 +104,6 @@ internal static class MultiplierBootstrap
         return error * error;
     }
 
-    /// <summary>The multiple of their standard errors that covers the effects of all cohorts in all periods at once.</summary>
     private static double? CellBand(InferenceRun run, double[][] draws, Effect[] effects)
     {
         double floor = 1e-7 * effects[Aggregator.Att].StandardError ?? 0;

@@ -15,7 +15,7 @@ internal static class SubgroupFindings
             entry.Value is string or double or int or bool
                 && own.All(found => Equals(found.Details.GetValueOrDefault(entry.Key), entry.Value));
         Fields DetailsOf(SubgroupPart part, Findings found) =>
-            new Fields { ["subgroup"] = part.Name }.With(found.Details.Where(entry => entry.Key != "exitStudy"));
+            new Fields().With(Detail.Subgroup, part.Name).With(found.Details.Where(entry => entry.Key != Detail.ExitStudy.Name));
         return own[0] with
         {
             Convergence = own.Select(found => found.Convergence).Aggregate((all, report) => all.And(report)),
@@ -25,8 +25,9 @@ internal static class SubgroupFindings
                 .. parts.Zip(own).SelectMany(pair => pair.Second.Cohorts
                     .Select(cohort => cohort with { Start = pair.First.Periods[cohort.Start], Subgroup = pair.First.Subgroup })),
             ],
-            Details = new Fields().With(own[0].Details.Where(IsCommon)).With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty))
-                .With(Estimate.SubgroupDetails, parts.Zip(own, DetailsOf).Select(details => details.Freeze()).ToList().AsReadOnly()),
+            Details = new Fields().With(own[0].Details.Where(IsCommon))
+                .With(Detail.ExitStudy, ImputedEffects.ExitStudy(aggregator, uncertainty))
+                .With(Detail.Subgroups, parts.Zip(own, DetailsOf).Select(details => details.Freeze()).ToList().AsReadOnly()),
             Notes = [.. Named([.. parts.Zip(own, (part, found) => (part.Name, part.Model.Panel.Content.Notes.Concat(found.Notes)))])],
         };
     }

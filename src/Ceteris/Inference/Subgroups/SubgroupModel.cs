@@ -29,7 +29,8 @@ internal sealed class SubgroupModel : FittedModel
         }
 
         Parts = parts;
-        _tests = [.. HoldOut.Names.Where(test => parts.All(part => part.Model.Layout.Terms.Any(term => term.Name == test)))];
+        _tests = [.. DetailsOf.HoldOut.Select(test => test.Name)
+            .Where(test => parts.All(part => part.Model.Layout.Terms.Any(term => term.Name == test)))];
         Layout = new EffectLayout
         {
             Cells = [.. parts.SelectMany(part => part.Cells())],

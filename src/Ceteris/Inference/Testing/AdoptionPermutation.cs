@@ -261,7 +261,7 @@ internal sealed class AdoptionPermutation
             Method = InferenceMethod.Permutation,
             Interval = IntervalMethod.Inverted,
             Draws = [.. found.Draws.Select((error, b) => error + (average.Value * recovered[b]))],
-            Details = new Fields().With("allAssignments", _all is not null),
+            Details = new Fields().With(Detail.AllAssignments, _all is not null),
             Notes = [.. found.Notes.Where(note => note.Code != Codes.LevelUnreachable), .. few],
         };
     }

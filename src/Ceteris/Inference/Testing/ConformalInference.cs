@@ -6,6 +6,8 @@ namespace Ceteris.Inference;
 /// <summary>Runs a <see cref="ConformalTest"/> on all treated periods together and on each alone, and reads off the intervals.</summary>
 internal static class ConformalInference
 {
+    public static Detail<string> Permutations => new("How the conformal test permuted the periods.");
+
     public static Uncertainty Run(InferenceRun run)
     {
         SeriesContrast[] contrasts = SeriesContrast.Of(run, InferenceMethod.Conformal);
@@ -29,7 +31,7 @@ internal static class ConformalInference
             Interval = IntervalMethod.Inverted,
             Replications = results[0][^1].Test.Count,
             Draws = results[0][^1].Test.Statistics(0),
-            Details = new Fields().With("permutations", Phrase.Word(run.Options.Permutations)),
+            Details = new Fields().With(Permutations, Phrase.Word(run.Options.Permutations)),
             Notes =
             [
                 .. contrasts.SelectMany(contrast => contrast.Series.Notes), .. ReachNotes(run, contrasts[0].Series, results[0]),

@@ -12,6 +12,10 @@ internal static class CrossFittedTTest
 {
     public const int UsualFolds = 3;
 
+    public static Detail<int?> Folds => new("The number of the t-test's folds.");
+    public static Detail<int?> FoldPeriods => new("The number of periods before treatment that each fold holds out.");
+    public static Detail<double?> EstimateBeforeDebiasing => new("The estimate from all periods before treatment, with no bias taken off.");
+
     public static Uncertainty Run(InferenceRun run)
     {
         SeriesContrast[] contrasts = SeriesContrast.Of(run, InferenceMethod.TTest);
@@ -50,8 +54,8 @@ internal static class CrossFittedTTest
             Replications = folds,
             Draws = estimates[0],
             Baseline = "the mean gap on held-out periods before treatment",
-            Details = new Fields().With("folds", folds).With("foldPeriods", length)
-                .With("estimateBeforeDebiasing", aggregator.Values[Aggregator.Att]),
+            Details = new Fields().With(Folds, folds).With(FoldPeriods, length)
+                .With(EstimateBeforeDebiasing, aggregator.Values[Aggregator.Att]),
             Notes =
             [
                 .. series.Notes,

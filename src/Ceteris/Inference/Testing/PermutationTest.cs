@@ -56,6 +56,11 @@ internal sealed class PermutationTest
 
     private Alternative Alternative => _run.Options.Alternative;
 
+    public static Detail<string> Side => new("The side of the permutation test.", "alternative");
+    public static Detail<double?> RmspeRatio => new("The root mean squared gap after treatment, over that before it.");
+    public static TableDetail PlaceboGaps =>
+        new(["unit", "preRmspe", "postRmspe", "ratio"], "Each placebo's gaps, where one unit is treated.", "placebos");
+
     public static Uncertainty Run(InferenceRun run) => new PermutationTest(run).Conclude();
 
     private Uncertainty Conclude()
@@ -74,9 +79,9 @@ internal sealed class PermutationTest
             Replications = _errors.Length,
             Draws = Ratios(_after, _errors),
             Details = new Fields()
-                .With("alternative", Phrase.Word(Alternative))
-                .With("rmspeRatio", Rms(Values, _after, Alternative) / _error)
-                .With("placebos", PlaceboTable()),
+                .With(Side, Phrase.Word(Alternative))
+                .With(RmspeRatio, Rms(Values, _after, Alternative) / _error)
+                .With(PlaceboGaps, PlaceboTable()),
             Notes = [.. _draws.Notes, .. Notes(att)],
         };
     }
@@ -202,8 +207,7 @@ internal sealed class PermutationTest
     {
         double[] ratios = Ratios(_after, _errors);
         object?[] Row(int k) => [_names[k], Rms(_draws.Values[k], _before), Rms(_draws.Values[k], _after, Alternative), ratios[k]];
-        return _names is null ? null : new ResultTable(
-            ["unit", "preRmspe", "postRmspe", "ratio"], Enumerable.Range(0, ratios.Length).OrderByDescending(k => ratios[k]).Select(Row));
+        return _names is null ? null : PlaceboGaps.Of(Enumerable.Range(0, ratios.Length).OrderByDescending(k => ratios[k]).Select(Row));
     }
 
     private IEnumerable<Note> Notes(Effect att)

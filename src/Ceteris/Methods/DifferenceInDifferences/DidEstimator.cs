@@ -14,6 +14,9 @@ public abstract record DidEstimator : Estimator
 
     internal override Traits Traits => Usual | Traits.Cohorts | Traits.Subgroups | Traits.ElapsedTime;
 
+    internal override Detail[] Details =>
+        [PreTest.Terms, .. DetailsOf.PlaceboPreTest, Detail.AllAssignments, .. Detail.If(HasSubgroups, Detail.Subgroups, PreTest.PreTests)];
+
     internal override bool SharesFitAmongSubgroups => false;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>

@@ -37,6 +37,10 @@ internal sealed class IndicatorFit
         Parameters = effects.Rank + 1 + Enumerable.Range(0, Regression.Coefficients.Length).Count(k => !Regression.IsDropped(k));
     }
 
+    public static Detail<int?> ObservationCount => new("The number of observations in the regression.", "observations");
+    public static Detail<int?> ClusterCount => new("The number of clusters.", "clusters");
+    public static Detail<int?> ParameterCount => new("The number of parameters that the small-sample correction counts.", "parameters");
+
     public PanelRegression Regression { get; }
 
     public int Observations { get; }
@@ -58,7 +62,8 @@ internal sealed class IndicatorFit
     public bool Identifies(int indicator) => _open.Identifies(_panel.PeriodCount + indicator);
 
     /// <summary>The counts behind the small-sample factor.</summary>
-    public Fields Counts() => new Fields().With("observations", Observations).With("clusters", Clusters).With("parameters", Parameters);
+    public Fields Counts() =>
+        new Fields().With(ObservationCount, Observations).With(ClusterCount, Clusters).With(ParameterCount, Parameters);
 
     /// <summary>The covariates' places among the coefficients.</summary>
     public IEnumerable<int> Slopes() => Enumerable.Range(Regression.IndicatorCoefficients.Length, Regression.Coefficients.Length);

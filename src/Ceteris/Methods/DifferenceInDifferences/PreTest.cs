@@ -47,12 +47,18 @@ internal sealed class PreTest
         double p = freedom is { } df
             ? SpecialFunctions.BetaRegularized(df / 2, size / 2.0, df / (df + wald))
             : SpecialFunctions.GammaUpperRegularized(size / 2.0, wald / 2);
-        Details.With(freedom is null ? "preTestChiSquare" : "preTestF", freedom is null ? wald : wald / size)
-            .With("preTestTerms", size).With("preTestPValue", p);
+        Details.With(freedom is null ? ChiSquare : F, freedom is null ? wald : wald / size)
+            .With(Terms, size).With(PlaceboPreTest.PValue, p);
         Notes = Verdict(run, wald, size, p);
     }
 
     private PreTest(Fields details, IEnumerable<Note> notes) => (Details, Notes) = (details, [.. notes]);
+
+    public static Detail<double?> ChiSquare => new("The Wald statistic of the estimates before treatment.", "preTestChiSquare");
+    public static Detail<double?> F => new("The Wald statistic of the estimates before treatment, over their number.", "preTestF");
+    public static Detail<int?> Terms => new("The number of estimates before treatment that were tested.", "preTestTerms");
+    public static Detail<IReadOnlyList<IReadOnlyDictionary<string, object?>>> PreTests =>
+        new("Each subgroup's name as subgroup, and its own test before treatment.");
 
     /// <summary>The standard errors of the estimates.</summary>
     public double[] Errors { get; } = [];
@@ -89,11 +95,11 @@ internal sealed class PreTest
     /// <summary>The test that no subgroup differs before treatment, by Bonferroni's bound, with each subgroup's own in a list.</summary>
     public static PreTest? OfAny((string Subgroup, PreTest Test)[] tests)
     {
-        double[] values = [.. tests.Select(own => own.Test.Details.GetValueOrDefault("preTestPValue")).OfType<double>()];
+        double[] values = [.. tests.Select(own => PlaceboPreTest.PValue.In(own.Test.Details)).OfType<double>()];
         double? p = values.Length == 0 ? null : Math.Min(1, values.Length * values.Min());
-        Fields details = new Fields().With("preTestPValue", p).With(
-            "preTests",
-            tests.Select(own => new Fields { ["subgroup"] = own.Subgroup }.With(own.Test.Details).Freeze()).ToList().AsReadOnly());
+        Fields details = new Fields().With(PlaceboPreTest.PValue, p).With(
+            PreTests,
+            tests.Select(own => new Fields().With(Detail.Subgroup, own.Subgroup).With(own.Test.Details).Freeze()).ToList().AsReadOnly());
         IEnumerable<Note> notes = SubgroupFindings.Named([.. tests.Select(own => (own.Subgroup, own.Test.Notes.AsEnumerable()))]);
         return tests.Length == 0
             ? null

@@ -38,6 +38,8 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
     /// <summary>The chance that each of the experiment's coins assigns treatment.</summary>
     protected abstract double[] Chances { get; }
 
+    protected virtual bool HasFairCoins => false;
+
     public override IRefitter CreateRefitter(FitContext context) => throw new UnreachableException("Experiments redraw coins, not units.");
 
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
@@ -58,7 +60,9 @@ internal abstract class RandomizedModel(Panel log, double center) : FittedModel
         {
             Replications = draws.Length,
             Draws = draws,
-            Details = new Fields().With("randomizationPValue", pValue).With("allAssignments", all),
+            DrawsAreAssignments = !all || HasFairCoins,
+            Source = "a conservative bound on its variance over the assignments",
+            Details = new Fields().With(Detail.RandomizationPValue, pValue).With(Detail.AllAssignments, all),
             Notes = [.. InferenceNotes(method)],
         };
     }

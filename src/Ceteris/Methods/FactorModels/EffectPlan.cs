@@ -25,7 +25,7 @@ internal sealed class EffectPlan
         Imputed = new ImputedEffects(panel, terms, imputable: (_, t) => whole.UnitsIn[t] > 0);
         Layout = Imputed.Layout;
         HoldOuts.AddRange(HoldOut.Around(panel, Layout, estimator.PlaceboPeriods, estimator.CarryoverPeriods));
-        terms.AddRange(HoldOuts.Select(test => new Term(test.Name, IsCoefficient: false)));
+        terms.AddRange(HoldOuts.Select(test => new Term(test.Gap.Name, IsCoefficient: false)));
     }
 
     public EffectLayout Layout { get; }

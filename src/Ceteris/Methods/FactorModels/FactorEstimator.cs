@@ -31,6 +31,12 @@ public abstract record FactorEstimator : Estimator
         | (Scope == FitScope.Controls ? Traits.TunesOnTreated : Traits.Switching)
         | (Scope == FitScope.All ? Traits.ConstantEffect : Traits.Subgroups | Traits.Cohorts | Traits.PlaceboRatios | Traits.ExactStarts);
 
+    internal override Detail[] Details =>
+    [
+        .. Detail.If(ImputesCells, HoldOut.PlaceboTest, Detail.Subgroups),
+        .. Detail.If(ImputesAfterExits, HoldOut.CarryoverTest, Detail.ExitStudy), .. base.Details,
+    ];
+
     internal override Panels.ControlGroup Comparison => Scope == FitScope.Controls ? Panels.ControlGroup.Never : Panels.ControlGroup.NotYet;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>

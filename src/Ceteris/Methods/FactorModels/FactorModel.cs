@@ -23,6 +23,8 @@ internal sealed class FactorModel : FittedModel
         RequireEveryFigure();
     }
 
+    public static Detail<double?> ResidualSumOfSquares => new("The sum of the squared residuals in the cells that were fitted.");
+
     /// <summary>The fit to the whole panel.</summary>
     public Imputer Imputer => _tuning.Imputer;
 
@@ -44,7 +46,7 @@ internal sealed class FactorModel : FittedModel
     {
         Findings own = Imputer.Describe(Whole);
         var details = new Fields().With(_tuning.Details).With(own.Details)
-            .With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty));
+            .With(Detail.ExitStudy, ImputedEffects.ExitStudy(aggregator, uncertainty));
         foreach ((int index, Term term) in Layout.Terms.Index().Where(entry => !entry.Item.IsCoefficient))
         {
             details[term.Name] = uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, index))];

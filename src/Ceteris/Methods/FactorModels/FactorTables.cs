@@ -19,15 +19,14 @@ internal static class FactorTables
 
         Panel panel = whole.Data.Panel;
         int[] each = [.. Enumerable.Range(0, factors.Rows)];
-        string[] names = [.. each.Select(k => $"factor{k + 1}")];
+        TableDetail Widened(TableDetail table) => table with { Columns = [.. table.Columns, .. each.Select(k => $"factor{k + 1}")] };
         double[] signs = [.. each.Select(k => factors.Row(k).ToArray().MaxBy(Math.Abs) < 0 ? -1.0 : 1.0)];
         object?[] PeriodRow(int t) => [panel.PeriodName(t), .. each.Select(object (k) => signs[k] * factors[k, t])];
         object?[] UnitRow(int unit) =>
             [panel.UnitName(unit), whole.IsTreated(unit), .. each.Select(object (k) => signs[k] * loadings[unit, k])];
         IEnumerable<int> periods = Enumerable.Range(0, panel.PeriodCount).Where(whole.IsSupported);
         IEnumerable<int> units = Enumerable.Range(0, panel.UnitCount).Where(unit => !double.IsNaN(loadings[unit, 0]));
-        return new Fields()
-            .With("factorPaths", new ResultTable(["period", .. names], periods.Select(PeriodRow)))
-            .With("loadings", new ResultTable(["unit", "treated", .. names], units.Select(UnitRow)));
+        return new Fields().With(Widened(Detail.FactorPaths), periods.Select(PeriodRow))
+            .With(Widened(Detail.Loadings), units.Select(UnitRow));
     }
 }

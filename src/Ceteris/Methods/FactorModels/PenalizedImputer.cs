@@ -13,6 +13,9 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
     private NuclearNormSolver? _solver;
     private int _absorbed = -1;
 
+    public static Detail<int?> Rank => new("The rank of the fitted matrix.");
+    public static Detail<double?> NuclearNorm => new("The sum of its singular values.");
+
     public Precision Precision { get; init; } = Precision.Full;
 
     public override double[] Coefficients => Solver.Coefficients;
@@ -77,7 +80,7 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
 
         TensorPrimitives.Multiply(factors.Data, Math.Sqrt(cells.Periods), factors.Data);
         TensorPrimitives.Divide(loadings.Data, Math.Sqrt(cells.Periods), loadings.Data);
-        Fields details = new Fields().With("rank", Solver.Rank).With("nuclearNorm", Solver.NuclearNorm);
+        Fields details = new Fields().With(Rank, Solver.Rank).With(NuclearNorm, Solver.NuclearNorm);
         return new Findings { Details = details.With(FactorTables.Of(whole, factors, loadings)) };
     }
 

@@ -58,10 +58,10 @@ internal static class PenaltyPath
         }
 
         double chosen = lambdas[best] > 0 ? lambdas[best] : WithoutLowRank(whole, context);
-        var table = new ResultTable(["lambda", "error"], lambdas.Select(object?[] (lambda, k) => [lambda, errors[k]]));
+        ResultTable table = Detail.PenaltyErrors.Of(lambdas.Select(object?[] (lambda, k) => [lambda, errors[k]]));
         return new Tuning(
             new CompletionImputer(chosen, context.Cancellation),
-            new Fields().With("lambda", chosen).With("crossValidation", table),
+            new Fields().With(Detail.Lambda, chosen).With(Detail.PenaltyErrors, table),
             [Tuning.Seeded("the penalty", $"{Opt.Lambda}")]);
     }
 

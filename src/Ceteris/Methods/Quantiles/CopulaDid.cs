@@ -73,7 +73,7 @@ public sealed record CopulaDid : QuantileDidEstimator
         return new Contrast(groups.Treated.MeanChange - trend, QuantilesOf(new(groups.Treated.After)), QuantilesOf(counterfactual))
         {
             Convergence = score?.Logit.Report ?? SolverReport.ClosedForm,
-            Details = new Fields().With("effectiveControls", effective),
+            Columns = new Fields().With("effectiveControls", effective),
             Notes = effective < 0.1 * groups.Treated.Units.Length ? [FewEffectiveControls(effective.Value)] : [],
         };
     }

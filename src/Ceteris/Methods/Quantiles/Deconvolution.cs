@@ -69,7 +69,7 @@ public sealed record Deconvolution : QuantileDidEstimator
         return new Contrast(
             treated.MeanChange - controls.MeanChange, new EmpiricalDistribution(treated.After).Quantile, counterfactual.Quantile)
         {
-            Details = new Fields().With("maxFrequency", counterfactual.MaxFrequency)
+            Columns = new Fields().With("maxFrequency", counterfactual.MaxFrequency)
                 .With("modulusAtMaxFrequency", counterfactual.LastModulus)
                 .With("loadingRatio", Instrument is null ? null : ratio).With("firstStageF", strength),
             Notes = [.. Doubts(counterfactual, strength)],

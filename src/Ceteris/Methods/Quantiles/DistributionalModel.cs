@@ -30,6 +30,15 @@ internal sealed class DistributionalModel : FittedModel
         _weights = Fit(_functions, Effects, NewSolver(context));
     }
 
+    public static Detail<double?> PlaceboPValue =>
+        new("The rank of the treated unit's ratio of distances among the placebos', as a share.");
+    public static TableDetail Placebos =>
+        new(["unit", "treated", "distanceBefore", "distanceAfter", "ratio"], "Each unit's distance from its fit by all the others.");
+    public static TableDetail Gaps => new(
+        ["period", "squaredDistance", "leastSquaredDistance"],
+        "The distance under the mean weights, and under the period's own.", "distances");
+    public static TableDetail WeightsByPeriod => new(["period", "unit", "weight"], "The weights that fit each period before treatment.");
+
     public override Panel Panel { get; }
 
     public override EffectLayout Layout { get; }
@@ -65,7 +74,8 @@ internal sealed class DistributionalModel : FittedModel
                 "The interval leaves out zero, but controls depart as far from their own fits: the placebo p-value is " +
                 $"{Phrase.Rough(pValue)}. Shocks to whole units may explain the estimate, so report that test."),
         ];
-        return _terms.WithBand(run, found with { Details = test, Notes = [.. found.Notes, .. conflict] }, draws);
+        string source = $"{Phrase.Whole(found.Replications)} bootstrap draws of the rows in each cell";
+        return _terms.WithBand(run, found with { Source = source, Details = test, Notes = [.. found.Notes, .. conflict] }, draws);
     }
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
@@ -80,13 +90,13 @@ internal sealed class DistributionalModel : FittedModel
             },
         ],
         Details = _terms.Describe(Quantiles(_functions, _weights.Mean), aggregator, uncertainty)
-            .With("distances", Distances())
-            .With("weightsByPeriod", new ResultTable(["period", "unit", "weight"], _weights.ByPeriod.SelectMany((weights, period) =>
-                _donors.Zip(weights, object?[] (unit, weight) => [Panel.PeriodName(period), Panel.UnitName(unit), weight])))),
+            .With(Gaps, Distances())
+            .With(WeightsByPeriod, _weights.ByPeriod.SelectMany((weights, period) =>
+                _donors.Zip(weights, object?[] (unit, weight) => [Panel.PeriodName(period), Panel.UnitName(unit), weight]))),
         Notes = [.. Doubts()],
     };
 
-    private ResultTable Distances() => new(["period", "squaredDistance", "leastSquaredDistance"], Layout.Cells.Select(object?[] (cell) =>
+    private ResultTable Distances() => Gaps.Of(Layout.Cells.Select(object?[] (cell) =>
     [
         Panel.PeriodName(cell.Period),
         _functions.Distance(_target, _donors, _weights.Mean, cell.Period),
@@ -136,11 +146,10 @@ internal sealed class DistributionalModel : FittedModel
         });
         double rank = fits.Count(fit => fit.Ratio >= fits[0].Ratio);
         Fields details = new Fields()
-            .With("placeboPValue", rank / fits.Length)
-            .With("placebos", new ResultTable(
-                ["unit", "treated", "distanceBefore", "distanceAfter", "ratio"],
+            .With(PlaceboPValue, rank / fits.Length)
+            .With(Placebos,
                 fits.OrderByDescending(fit => fit.Ratio)
-                    .Select(object?[] (fit) => [Panel.UnitName(fit.Unit), fit.Unit == _target, fit.Before, fit.After, fit.Ratio])));
+                    .Select(object?[] (fit) => [Panel.UnitName(fit.Unit), fit.Unit == _target, fit.Before, fit.After, fit.Ratio]));
         return (details, rank / fits.Length, rank == 1);
     }
 

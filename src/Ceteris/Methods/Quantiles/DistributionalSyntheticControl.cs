@@ -1,6 +1,7 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.Quantiles;
 
@@ -26,6 +27,8 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
         new(
             "Gunsilius, 2023",
             "Gunsilius, F. F. (2023). Distributional synthetic controls. Econometrica, 91(3), 1105–1117."));
+
+    internal override Detail[] Details => [.. base.Details, .. DetailsOf.DistributionalModel];
 
     internal override Traits Traits => Traits.ElapsedTime;
 

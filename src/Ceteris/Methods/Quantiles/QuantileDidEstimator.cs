@@ -16,6 +16,8 @@ public abstract record QuantileDidEstimator : QuantileEstimator
 
     internal override Traits Traits => Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.ElapsedTime;
 
+    internal override Detail[] Details => [.. base.Details, QuantileDidModel.Comparisons];
+
     /// <summary>Whether it also needs the treated units' outcomes from before the last untreated period.</summary>
     internal virtual bool NeedsEarlierPeriod => false;
 
@@ -49,8 +51,8 @@ internal sealed record Contrast(double MeanEffect, Func<double, double> Observed
 {
     public Numerics.SolverReport Convergence { get; init; } = Numerics.SolverReport.ClosedForm;
 
-    /// <summary>Single values, for the result's table of comparisons.</summary>
-    public Fields Details { get; init; } = [];
+    /// <summary>Further columns for the result's table of comparisons.</summary>
+    public Fields Columns { get; init; } = [];
 
     public IReadOnlyList<Note> Notes { get; init; } = [];
 }

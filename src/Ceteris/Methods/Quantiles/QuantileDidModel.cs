@@ -46,6 +46,9 @@ internal sealed class QuantileDidModel : FittedModel
         Fill(_groups, _contrasts, Effects);
     }
 
+    public static TableDetail Comparisons =>
+        new(["start", "period", "treated", "controls"], "Each comparison's sizes, and what the method found in it.");
+
     public override Panel Panel { get; }
 
     public override EffectLayout Layout { get; }
@@ -63,13 +66,13 @@ internal sealed class QuantileDidModel : FittedModel
     {
         Convergence = _contrasts.Aggregate(SolverReport.ClosedForm, (report, contrast) => report.And(contrast.Convergence)),
         Baseline = "the last period before each cohort's start",
-        Details = _terms.Describe(Quantiles(_groups, _contrasts), aggregator, uncertainty).With("comparisons", new ResultTable(
-            ["start", "period", "treated", "controls", .. _contrasts[0].Details.Keys],
+        Details = _terms.Describe(Quantiles(_groups, _contrasts), aggregator, uncertainty).With(
+            Comparisons with { Columns = [.. Comparisons.Columns, .. _contrasts[0].Columns.Keys] },
             _groups.Zip(_contrasts, object?[] (groups, contrast) =>
             [
                 Panel.PeriodName(groups.Baseline + 1), Panel.PeriodName(groups.Period), groups.Treated.After.Length,
-                groups.Controls.After.Length, .. contrast.Details.Values,
-            ]))),
+                groups.Controls.After.Length, .. contrast.Columns.Values,
+            ])),
         Notes =
         [
             .. GapNotes().Concat(TailNotes()).Concat(_doubts).Concat(_contrasts.SelectMany(contrast => contrast.Notes))

@@ -10,8 +10,6 @@ namespace Ceteris.Quantiles;
 /// </summary>
 internal sealed class QuantileTerms
 {
-    private const string BandField = "quantileBandMultiplier";
-
     private readonly double[] _probabilities;
     private readonly int[] _eventTimes;
 
@@ -22,6 +20,11 @@ internal sealed class QuantileTerms
         Terms = [.. Enumerable.Range(0, (1 + _eventTimes.Length) * probabilities.Length)
             .Select(k => new Term($"quantile {k}", IsCoefficient: false))];
     }
+
+    public static Detail<double?> Band => new("The multiple of their errors that covers all quantiles.", "quantileBandMultiplier");
+    public static TableDetail QuantileEffectsByEventTime => new(
+        ["eventTime", "quantile", "observed", "counterfactual", "estimate", "standardError", "lower", "upper", "pValue"],
+        "The effect at each quantile and event time.");
 
     public Term[] Terms { get; }
 
@@ -68,7 +71,7 @@ internal sealed class QuantileTerms
         ];
         return found with
         {
-            Details = new Fields().With(found.Details).With(BandField, Bands.Over(run, figures, draws.Values, found.Effects)),
+            Details = new Fields().With(found.Details).With(Band, Bands.Over(run, figures, draws.Values, found.Effects)),
             Notes = [.. found.Notes, .. notes],
         };
     }
@@ -78,9 +81,8 @@ internal sealed class QuantileTerms
     {
         (double[] observed, double[] counterfactual) = Average(cells);
         Effect[] effects = [.. aggregator.OfKind(SummaryKind.Term).Select(figure => uncertainty.Effects[figure])];
-        double? band = uncertainty.Details.GetValueOrDefault(BandField) as double?;
+        double? band = Band.In(uncertainty.Details);
         int count = _probabilities.Length;
-        string[] columns = ["quantile", "observed", "counterfactual", "estimate", "standardError", "lower", "upper", "pValue"];
         object?[] Row(int k) =>
         [
             _probabilities[k % count], observed[k], counterfactual[k],
@@ -89,14 +91,9 @@ internal sealed class QuantileTerms
         object?[] Banded(int k) =>
             [.. Row(k), effects[k].Value - (band * effects[k].StandardError), effects[k].Value + (band * effects[k].StandardError)];
 
-        return new Fields()
-            .With("quantileEffects", new ResultTable([.. columns, "bandLower", "bandUpper"], Enumerable.Range(0, count).Select(Banded))
-            {
-                SummaryColumns = columns.Length - 1,
-            })
-            .With("quantileEffectsByEventTime", _eventTimes.Length == 0 ? null : new ResultTable(
-                ["eventTime", .. columns],
-                Enumerable.Range(count, Terms.Length - count).Select(object?[] (k) => [_eventTimes[(k / count) - 1], .. Row(k)])));
+        return new Fields().With(Detail.QuantileEffects, Enumerable.Range(0, count).Select(Banded))
+            .With(QuantileEffectsByEventTime, _eventTimes.Length == 0 ? null :
+                Enumerable.Range(count, Terms.Length - count).Select(object?[] (k) => [_eventTimes[(k / count) - 1], .. Row(k)]));
     }
 }
 

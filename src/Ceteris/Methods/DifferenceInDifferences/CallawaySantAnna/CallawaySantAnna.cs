@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -97,6 +98,9 @@ public sealed record CallawaySantAnna : DidEstimator
             "Callaway and Sant'Anna, 2021",
             "Callaway, B. and Sant'Anna, P. H. C. (2021). Difference-in-differences with multiple time periods. Journal of " +
             "Econometrics, 225(2), 200–230."));
+
+    internal override Detail[] Details =>
+        [.. DetailsOf.GroupTimeModel, .. DetailsOf.MultiplierBootstrap, PreTest.ChiSquare, .. base.Details];
 
     internal override Traits Traits => base.Traits | Traits.ExactStarts;
 

@@ -10,7 +10,7 @@ namespace Ceteris.DifferenceInDifferences;
 /// <summary>A fit of <see cref="CallawaySantAnna"/>. A vector of influences holds the cells, and then the cohorts' sizes.</summary>
 internal sealed class GroupTimeModel : InfluenceModel
 {
-    private static readonly string[] OverallNames = ["meanOverCohorts", "meanOverEventTimes", "meanOverPeriods"];
+    private static readonly Detail<Effect>[] Means = [MeanOverCohorts, MeanOverEventTimes, MeanOverPeriods];
 
     private readonly CallawaySantAnna _options;
     private readonly CohortSample _sample;
@@ -34,7 +34,7 @@ internal sealed class GroupTimeModel : InfluenceModel
             [
                 .. _comparisons.Select(c => sample.IsPooled ? Panel.SeenIn(sample.Members[c.Cohort], c.Period) : sample.Members[c.Cohort]),
             ],
-            Terms = [.. OverallNames.Select(name => new Term(name, IsCoefficient: false))],
+            Terms = [.. Means.Select(mean => new Term(mean.Name, IsCoefficient: false))],
             BalancesLeads = false,
         };
         if (!Layout.Cells.Any(cell => cell.Treated))
@@ -60,6 +60,11 @@ internal sealed class GroupTimeModel : InfluenceModel
         ];
     }
 
+    public static Detail<string> SampleKind => new("Whether the data were taken as a panel or as cross-sections.", "sample");
+    public static Detail<Effect> MeanOverCohorts => new("The mean of the cohorts' effects, weighted by their sizes.");
+    public static Detail<Effect> MeanOverEventTimes => new("The mean of the event study from event time 0 on.");
+    public static Detail<Effect> MeanOverPeriods => new("The mean of the effects by calendar period.");
+
     public override EffectLayout Layout { get; }
 
     public override EffectTable Effects { get; }
@@ -72,10 +77,10 @@ internal sealed class GroupTimeModel : InfluenceModel
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
-        Fields details = new Fields().With("sample", _sample.IsPooled ? "cross-sections" : "panel");
-        foreach ((int term, string name) in OverallNames.Index().Where(entry => double.IsFinite(Effects.Terms[entry.Index])))
+        Fields details = new Fields().With(SampleKind, _sample.IsPooled ? "cross-sections" : "panel");
+        foreach ((int term, Detail<Effect> mean) in Means.Index().Where(entry => double.IsFinite(Effects.Terms[entry.Index])))
         {
-            details.With(name, TermOf(term, aggregator, uncertainty));
+            details.With(mean, TermOf(term, aggregator, uncertainty));
         }
 
         string last = _options.Anticipation == 0 ? "the period before treatment"

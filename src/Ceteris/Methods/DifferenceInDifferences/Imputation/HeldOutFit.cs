@@ -19,7 +19,7 @@ internal sealed class HeldOutFit
 
     public HeldOutFit(Panel panel, double[] weights, HoldOut test, bool trends)
     {
-        (_panel, Name, _tested) = (panel, test.Name, new bool[weights.Length]);
+        (_panel, Test, _tested) = (panel, test.Gap, new bool[weights.Length]);
         double[] shown = [.. weights.Select((weight, cell) => test.Hidden[cell] ? 0 : weight)];
         _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), shown, trends);
         var gradient = new double[_fit.Regression.Parameters];
@@ -44,7 +44,7 @@ internal sealed class HeldOutFit
         _bound = NegligibleGap * Math.Sqrt(_fit.ResidualVariance() * _fit.Observations / Kernels.Sum(shown));
     }
 
-    public string Name { get; }
+    public Detail<Effect> Test { get; }
 
     public double Gap { get; }
 
@@ -59,8 +59,12 @@ internal sealed class HeldOutFit
         }
     }
 
-    /// <summary>The gap, and the larger p-value of the two one-sided tests that it is not negligible.</summary>
-    public Fields Details(Effect gap) => new Fields().With(Name, gap).With($"{Name}Bound", double.IsFinite(_bound) ? _bound : null).With(
-        $"{Name}EquivalencePValue",
+    public static Detail<double?> Bound(Detail test) => new($"The size under which {test.Name} is negligible.", $"{test.Name}Bound");
+
+    public static Detail<double?> Equivalence(Detail test) =>
+        new($"The larger p-value of the two one-sided tests that {test.Name} is not negligible.", $"{test.Name}EquivalencePValue");
+
+    public Fields Details(Effect gap) => new Fields().With(Test, gap).With(Bound(Test), double.IsFinite(_bound) ? _bound : null).With(
+        Equivalence(Test),
         gap.StandardError is > 0 and var error && double.IsFinite(_bound) ? Normal.CDF(0, 1, (Math.Abs(Gap) - _bound) / error) : null);
 }

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -41,6 +42,12 @@ public sealed record ImputationDid : DidEstimator
             "Borusyak, Jaravel and Spiess, 2024",
             "Borusyak, K., Jaravel, X. and Spiess, J. (2024). Revisiting event-study designs: robust and efficient estimation. Review " +
             "of Economic Studies, 91(6), 3253–3285."));
+
+    internal override Detail[] Details =>
+    [
+        .. DetailsOf.ImputationModel, .. DetailsOf.HoldOut, .. DetailsOf.HoldOut.Select(HeldOutFit.Bound),
+        .. DetailsOf.HoldOut.Select(HeldOutFit.Equivalence), Detail.ExitStudy, PreTest.F, .. base.Details,
+    ];
 
     internal override Traits Traits => base.Traits | Traits.Switching | Traits.ExactStarts;
 

@@ -39,7 +39,7 @@ internal sealed class ImputationModel : InfluenceModel
             .. HoldOut.Around(panel, Layout, options.PlaceboPeriods, options.CarryoverPeriods)
                 .Select(test => new HeldOutFit(panel, _weights, test, options.UnitTrends)),
         ];
-        terms.AddRange(_tests.Select(test => new Term(test.Name, IsCoefficient: false)));
+        terms.AddRange(_tests.Select(test => new Term(test.Test.Name, IsCoefficient: false)));
         Effects = new EffectTable(Layout);
         foreach (int unit in Layout.Units)
         {
@@ -50,6 +50,11 @@ internal sealed class ImputationModel : InfluenceModel
         double[] values = [.. Regression.Coefficients, .. _tests.Select(test => test.Gap)];
         values.CopyTo(Effects.Terms, 0);
     }
+
+    public static Detail<int?> UntreatedCells => new("The number of cells that the model was fitted to.");
+    public static Detail<double?> UntreatedSumOfSquares => new("The sum of the squared residuals in those cells.");
+    public static TableDetail PreTrends =>
+        new(["eventTime", "estimate", "standardError"], "The leads that the test before treatment adds to the model.");
 
     public override EffectLayout Layout => _imputed.Layout;
 
@@ -71,9 +76,9 @@ internal sealed class ImputationModel : InfluenceModel
         return new Findings
         {
             Baseline = "the fit to all untreated cells, so that the gaps before treatment are residuals",
-            Details = new Fields().With("untreatedCells", _fit.Observations).With("untreatedSumOfSquares", _fit.SumOfSquares())
+            Details = new Fields().With(UntreatedCells, _fit.Observations).With(UntreatedSumOfSquares, _fit.SumOfSquares())
                 .With(_tests.SelectMany((test, k) => test.Details(TermOf(Regression.Coefficients.Length + k, aggregator, uncertainty))))
-                .With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty)),
+                .With(Detail.ExitStudy, ImputedEffects.ExitStudy(aggregator, uncertainty)),
             Notes = [.. Panel.SkippedCells(Panel.Treated.SelectMany(SkippedOf).Distinct().Order()), .. Panel.UncertainStarts()],
         };
     }
@@ -123,8 +128,8 @@ internal sealed class ImputationModel : InfluenceModel
                 double? ErrorOf(int k) => double.IsFinite(test.Errors[k]) && test.Errors[k] > DegenerateIntervals.Rounding(Panel)
                     ? test.Errors[k]
                     : null;
-                test.Details.With("preTrends", new ResultTable(["eventTime", "estimate", "standardError"], all.Select(object?[] (k) =>
-                    [k - count, fit.Regression.IndicatorCoefficients[k], ErrorOf(k)])));
+                test.Details.With(PreTrends, all.Select(object?[] (k) =>
+                    [k - count, fit.Regression.IndicatorCoefficients[k], ErrorOf(k)]));
                 return test;
             }
         }

@@ -23,6 +23,8 @@ public sealed record SunAbraham : DidEstimator
             "Sun, L. and Abraham, S. (2021). Estimating dynamic treatment effects in event studies with heterogeneous treatment " +
             "effects. Journal of Econometrics, 225(2), 175–199."));
 
+    internal override Detail[] Details => [.. DetailsOf.IndicatorFit, PreTest.F, .. base.Details];
+
     internal override ControlGroup Comparison => ControlGroup.Never;
 
     internal override FittedModel Solve(Panel panel, FitContext context) =>

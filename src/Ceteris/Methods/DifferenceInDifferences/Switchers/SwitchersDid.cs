@@ -1,4 +1,5 @@
 using Ceteris.Inference;
+using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -24,6 +25,8 @@ public sealed record SwitchersDid : DidEstimator
             "de Chaisemartin, C. and D'Haultfoeuille, X. (2020). Two-way fixed effects estimators with heterogeneous treatment " +
             "effects. American Economic Review, 110(9), 2964–2996."))
     { Average = "the mean effect in the period in which treatment switches" };
+
+    internal override Detail[] Details => [.. DetailsOf.SwitchersModel, PreTest.ChiSquare, .. base.Details];
 
     internal override Traits Traits => Usual | Traits.Switching;
 

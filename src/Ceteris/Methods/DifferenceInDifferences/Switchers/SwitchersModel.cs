@@ -64,6 +64,12 @@ internal sealed class SwitchersModel : InfluenceModel
         values.CopyTo(Effects.Terms, 0);
     }
 
+    public static Detail<int?> Switchers => new("The number of switches that have a unit to compare with.");
+    public static Detail<Effect> Joiners => new("The effect of the switches into treatment, where treatment also switches off.");
+    public static Detail<Effect> Leavers => new("The effect of treatment, from the switches out of it.");
+    public static TableDetail Comparisons =>
+        new(["eventTime", "period", "switch", "switchers", "stayers", "estimate"], "Each comparison of switchers with units that stay.");
+
     public override EffectLayout Layout { get; }
 
     public override EffectTable Effects { get; }
@@ -75,15 +81,17 @@ internal sealed class SwitchersModel : InfluenceModel
         Contrast[] effects = [.. _used.Where(contrast => contrast.Lag == 0)];
         int switchers = effects.Sum(contrast => contrast.Switchers.Count);
         int alone = _switches.Contrasts.Where(contrast => contrast.Lag == 0).Sum(contrast => contrast.Switchers.Count) - switchers;
-        Fields details = new Fields().With("switchers", switchers);
-        foreach ((int term, string name) in _names.Index().Where(entry => entry.Item is "joiners" or "leavers"))
+        Fields details = new Fields().With(Switchers, switchers);
+        foreach ((int term, string name) in _names.Index().Where(entry => IsEffect(entry.Item)))
         {
-            details.With(name, Panel.Design == PanelDesign.Switching ? TermOf(term, aggregator, uncertainty) : null);
+            details.With(
+                name == Joiners.Name ? Joiners : Leavers,
+                Panel.Design == PanelDesign.Switching ? TermOf(term, aggregator, uncertainty) : null);
         }
 
-        details.With("comparisons", new ResultTable(["eventTime", "period", "switch", "switchers", "stayers", "estimate"], _used.Select(
+        details.With(Comparisons, _used.Select(
             object?[] (c) =>
-                [-c.Lag, Panel.PeriodName(c.Period), c.Leaves ? "off" : "on", c.Switchers.Count, c.Stayers.Count, EstimateOf(c)])));
+                [-c.Lag, Panel.PeriodName(c.Period), c.Leaves ? "off" : "on", c.Switchers.Count, c.Stayers.Count, EstimateOf(c)]));
         Note[] notes = alone == 0 ? [] :
         [
             Note.Warning(
@@ -143,13 +151,15 @@ internal sealed class SwitchersModel : InfluenceModel
     }
 
     protected override PreTest TestPreTrends(InferenceRun run) =>
-        TestEntries(run, [.. Enumerable.Range(0, _names.Length).Where(term => _names[term] is not ("joiners" or "leavers"))
+        TestEntries(run, [.. Enumerable.Range(0, _names.Length).Where(term => !IsEffect(_names[term]))
             .Select(term => Layout.Cells.Count + term)]);
 
     private static bool IsUsable(Contrast contrast) => contrast.Switchers.Count > 0 && contrast.Stayers.Count > 0;
 
     private static string TermOf(Contrast contrast) =>
-        contrast.Lag > 0 ? $"placebo {contrast.Lag}" : contrast.Leaves ? "leavers" : "joiners";
+        contrast.Lag > 0 ? $"placebo {contrast.Lag}" : contrast.Leaves ? Leavers.Name : Joiners.Name;
+
+    private static bool IsEffect(string term) => term == Joiners.Name || term == Leavers.Name;
 
     /// <summary>Where treatment switches off, the switches of one period are no cohort, so all periods share a cell.</summary>
     private EffectCell CellOf(Contrast contrast) => Panel.Design == PanelDesign.Switching

@@ -20,6 +20,12 @@ internal sealed class BaconDecomposition
         ];
     }
 
+    public static TableDetail ComparisonKinds => new(["kind", "weight", "estimate"], "The two-by-two comparisons, summed by kind.");
+    public static TableDetail Comparisons =>
+        new(["treated", "control", "kind", "weight", "estimate"], "The two-by-two comparisons of Goodman-Bacon (2021).");
+    public static Detail<double?> WithinWeight => new("With covariates, the weight of the variation within cohorts.");
+    public static Detail<double?> WithinEstimate => new("With covariates, the estimate from the variation within cohorts.");
+
     /// <summary>The tables of the decomposition; none, with a note, on a panel that it does not hold for.</summary>
     public static Fields Details(Panel panel, TreatedCellWeights weights, List<Note> notes)
     {
@@ -52,22 +58,21 @@ internal sealed class BaconDecomposition
         double total = pairs.Sum(pair => pair.Weight);
         string Name(Group group) => group.Start == Panel.Never ? "never" : _panel.PeriodName(group.Start);
         Fields tables = new Fields()
-            .With("comparisonKinds",
-                new ResultTable(["kind", "weight", "estimate"], pairs.GroupBy(pair => pair.Kind).Select(object?[] (kind) =>
+            .With(ComparisonKinds, pairs.GroupBy(pair => pair.Kind).Select(object?[] (kind) =>
             [
                 kind.Key, kind.Sum(pair => pair.Weight) / total,
                 kind.Sum(pair => pair.Weight * pair.Estimate) / kind.Sum(pair => pair.Weight),
-            ])))
-            .With("comparisons", new ResultTable(["treated", "control", "kind", "weight", "estimate"], pairs.Select(object?[] (pair) =>
-                [Name(pair.Treated), Name(pair.Control), pair.Kind, pair.Weight / total, pair.Estimate])));
+            ]))
+            .With(Comparisons, pairs.Select(object?[] (pair) =>
+                [Name(pair.Treated), Name(pair.Control), pair.Kind, pair.Weight / total, pair.Estimate]));
         if (!adjusted)
         {
             return tables;
         }
 
         // Section 5.2: covariates add variation within cohorts, which is what the cohorts' means leave of the whole.
-        return tables.With("withinWeight", squares / scale)
-            .With("withinEstimate", squares > 1e-20 * between ? scale * products / squares : null);
+        return tables.With(WithinWeight, squares / scale)
+            .With(WithinEstimate, squares > 1e-20 * between ? scale * products / squares : null);
     }
 
     /// <summary>Theorem 1: each cohort against the other, over the periods in which that other's treatment does not change.</summary>

@@ -50,6 +50,17 @@ internal sealed class TreatedCellWeights
         (Negative, Count) = ((int)Math.Round(negative), (int)Math.Round(count));
     }
 
+    public static Detail<int?> TreatedCells => new("The number of treated cells.");
+    public static Detail<int?> PositiveWeights => new("The number of treated cells whose effects the estimate adds.");
+    public static Detail<int?> NegativeWeights => new("The number of treated cells whose effects the estimate subtracts.");
+    public static Detail<double?> PositiveWeightSum => new("The sum of the positive weights.");
+    public static Detail<double?> NegativeWeightSum => new("The sum of the negative weights.");
+    public static Detail<double?> SmallestWeight => new("The lowest weight of a treated cell.");
+    public static Detail<double?> LargestWeight => new("The highest weight of a treated cell.");
+    public static Detail<double?> SpreadForZeroEffect => new("The least standard deviation of effects whose average is zero.");
+    public static Detail<double?> SpreadForOppositeSign => new("The least standard deviation of effects that all have the other sign.");
+    public static TableDetail CellWeights => new(["cohort", "period", "weight"], "The weights, summed by cohort and period.");
+
     private int Count { get; }
 
     private int Negative { get; }
@@ -80,14 +91,14 @@ internal sealed class TreatedCellWeights
 
         // As in the authors' package, cells of zero weight take no part in the second bound.
         static bool HasWeight((double Share, double Ratio) cell) => Math.Abs(cell.Share * cell.Ratio) > Zero;
-        return new Fields().With("treatedCells", cells.Length)
-            .With("positiveWeights", _cells.Count(cell => cell.Weight > Zero)).With("negativeWeights", Negative)
-            .With("positiveWeightSum", _cells.Where(cell => cell.Weight > Zero).Sum(cell => cell.Weight))
-            .With("negativeWeightSum", NegativeSum)
-            .With("smallestWeight", _cells.Min(cell => cell.Weight)).With("largestWeight", _cells.Max(cell => cell.Weight))
-            .With("spreadForZeroEffect", spread > 1e-8 ? Math.Abs(estimate) / spread : null)
-            .With("spreadForOppositeSign", Negative > 0 ? Math.Abs(estimate) / OppositeSignNorm([.. cells.Where(HasWeight)]) : null)
-            .With("cellWeights", ByCohortAndPeriod());
+        return new Fields().With(TreatedCells, cells.Length)
+            .With(PositiveWeights, _cells.Count(cell => cell.Weight > Zero)).With(NegativeWeights, Negative)
+            .With(PositiveWeightSum, _cells.Where(cell => cell.Weight > Zero).Sum(cell => cell.Weight))
+            .With(NegativeWeightSum, NegativeSum)
+            .With(SmallestWeight, _cells.Min(cell => cell.Weight)).With(LargestWeight, _cells.Max(cell => cell.Weight))
+            .With(SpreadForZeroEffect, spread > 1e-8 ? Math.Abs(estimate) / spread : null)
+            .With(SpreadForOppositeSign, Negative > 0 ? Math.Abs(estimate) / OppositeSignNorm([.. cells.Where(HasWeight)]) : null)
+            .With(CellWeights, ByCohortAndPeriod());
     }
 
     /// <summary>Corollary 1(ii): the effects go to the cells of lowest weight, for as long as that lowers their spread.</summary>
@@ -116,8 +127,7 @@ internal sealed class TreatedCellWeights
             }
         }
 
-        return new ResultTable(
-            ["cohort", "period", "weight"],
+        return CellWeights.Of(
             sums.Select(object?[] (cell) => [_panel.PeriodName(cell.Key.Start), _panel.PeriodName(cell.Key.Period), cell.Value]));
     }
 }

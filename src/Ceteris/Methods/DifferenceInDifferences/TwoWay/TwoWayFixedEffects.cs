@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using Ceteris.Inference;
+using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -43,6 +44,12 @@ public sealed record TwoWayFixedEffects : DidEstimator
         "Two-way fixed effects, with an event study.",
         "regresses the outcome on treatment with unit and period effects, assuming parallel trends",
         Source: null);
+
+    internal override Detail[] Details =>
+    [
+        .. DetailsOf.IndicatorFit, .. DetailsOf.TwoWayModel, .. DetailsOf.TreatedCellWeights, .. DetailsOf.BaconDecomposition,
+        PreTest.F, .. base.Details,
+    ];
 
     internal override Traits Traits =>
         Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts | Traits.ConstantEffect | Traits.AveragesBlocks;

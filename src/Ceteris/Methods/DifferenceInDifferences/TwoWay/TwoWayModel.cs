@@ -66,6 +66,9 @@ internal sealed class TwoWayModel : InfluenceModel
         _fit.Regression.Coefficients.CopyTo(Effects.Terms, 0);
     }
 
+    public static Detail<double?> UncorrectedStandardError => new("The clustered error without the small-sample correction.");
+    public static Detail<double?> ClassicalStandardError => new("The standard error if errors are independent and of one variance.");
+
     public override EffectLayout Layout { get; }
 
     public override EffectTable Effects { get; }
@@ -86,8 +89,8 @@ internal sealed class TwoWayModel : InfluenceModel
         Fields details = _fit.Counts();
         if ((uncertainty.Usual ?? uncertainty) is { Method: InferenceMethod.Analytic } analytic)
         {
-            details.With("uncorrectedStandardError", analytic.Effects[Aggregator.Att].StandardError / Math.Sqrt(_fit.Correction))
-                .With("classicalStandardError", _fit.ClassicalError(0));
+            details.With(UncorrectedStandardError, analytic.Effects[Aggregator.Att].StandardError / Math.Sqrt(_fit.Correction))
+                .With(ClassicalStandardError, _fit.ClassicalError(0));
         }
 
         List<Note> notes = [.. CellWeights.Notes(), .. _events?.Notes ?? [], .. _events is null ? [] : _fitted.UncertainStarts()];

@@ -101,9 +101,9 @@ internal sealed class PooledModel : InfluenceModel
         {
             Convergence = Report,
             Baseline = _options.Controls == ControlGroup.Never ? "the period before treatment" : "all periods before treatment",
-            Details = new Fields().With("observations", _observations).With("clusters", Panel.Clusters.Count)
-                .With("parameters", _parameters)
-                .With("cellCoefficients", new ResultTable(["cohort", "period", "estimate", "standardError"], _cells.Select(Row))),
+            Details = new Fields().With(IndicatorFit.ObservationCount, _observations)
+                .With(IndicatorFit.ClusterCount, Panel.Clusters.Count).With(IndicatorFit.ParameterCount, _parameters)
+                .With(Wooldridge.CellCoefficients, _cells.Select(Row)),
             Notes =
             [
                 .. Notes(), .. Panel.SkippedCells(_skipped.Select(cell => (Panel.Starts[cell.Group.Cohort], cell.Group.Period))),

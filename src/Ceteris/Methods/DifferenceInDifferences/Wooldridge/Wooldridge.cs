@@ -34,6 +34,9 @@ public sealed record Wooldridge : DidEstimator
     /// <summary>The cells to compare with. With <see cref="ControlGroup.Never"/> the periods before treatment get estimates too.</summary>
     public ControlGroup Controls { get; init; } = ControlGroup.NotYet;
 
+    internal static TableDetail CellCoefficients =>
+        new(["cohort", "period", "estimate", "standardError"], "The regression's coefficient for each cohort and period.");
+
     internal override Description Description => new(
         $"Wooldridge's extended two-way model, {Phrase.Word(Family)}",
         "One pooled model with cohort effects; also for counts and yes-or-no outcomes.",
@@ -42,6 +45,8 @@ public sealed record Wooldridge : DidEstimator
             "Wooldridge, 2023",
             "Wooldridge, J. M. (2023). Simple approaches to nonlinear difference-in-differences with panel data. The Econometrics " +
             "Journal, 26(3), C31–C66."));
+
+    internal override Detail[] Details => [.. DetailsOf.IndicatorFit, .. DetailsOf.Wooldridge, PreTest.F, .. base.Details];
 
     internal GlmLoss Loss => Family switch
     {

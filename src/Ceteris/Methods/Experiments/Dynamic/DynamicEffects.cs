@@ -46,6 +46,8 @@ public sealed record DynamicEffects : Estimator
         Average = "the mean effect at that lag over all units and periods",
     };
 
+    internal override Detail[] Details => [.. DetailsOf.DynamicModel, Detail.RandomizationPValue, Detail.AllAssignments];
+
     internal override Traits Traits => Traits.Staggered | Traits.Switching | Traits.SingleUnit;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => RandomizedModel.InferenceMethods;

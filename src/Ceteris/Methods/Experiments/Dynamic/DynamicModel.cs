@@ -49,6 +49,8 @@ internal sealed class DynamicModel : RandomizedModel
         }
     }
 
+    public static Detail<double?> PublishedStandardError => new("The paper's bound, which leaves out the cells that share coins.");
+
     public override EffectLayout Layout { get; }
 
     public override EffectTable Effects { get; }
@@ -59,8 +61,10 @@ internal sealed class DynamicModel : RandomizedModel
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
     {
+        Population = "",
+        ShowsBreakdowns = Panel.UnitCount > 1,
         Details = new Fields().With(
-            "publishedStandardError",
+            PublishedStandardError,
             uncertainty.Method == InferenceMethod.Analytic ? Math.Sqrt(_cellEffects.Sum(Squares)) / CellCount : null),
         Notes = [.. LevelNotes(), .. _lag > 0 ? Panel.SkippedPeriodNotes() : [], .. ProbabilityNotes(uncertainty.Method)],
     };

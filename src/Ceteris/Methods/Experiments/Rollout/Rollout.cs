@@ -41,6 +41,8 @@ public sealed record Rollout : Estimator
         Average = "the effect of staying on against staying off, once it has settled",
     };
 
+    internal override Detail[] Details => [Detail.Factors, RolloutModel.Lag];
+
     internal override Traits Traits => Traits.Staggered | Traits.Covariates | Traits.Clusters;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>

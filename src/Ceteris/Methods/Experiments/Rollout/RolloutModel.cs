@@ -52,7 +52,7 @@ internal sealed class RolloutModel : FittedModel
             Members = [.. Enumerable.Range(0, carryover + 1).Select(int[] (lag) => [.. panel.Treated.Where(unit => Reaches(unit, lag))])],
             Terms =
             [
-                .. Enumerable.Range(0, carryover + 1).Select(lag => new Term($"lag{lag}", IsCoefficient: false)),
+                .. Enumerable.Range(0, carryover + 1).Select(lag => new Term($"{Lag.Name}{lag}", IsCoefficient: false)),
                 .. _varying.Select(k => new Term(covariates[k].Name)),
             ],
         };
@@ -60,6 +60,8 @@ internal sealed class RolloutModel : FittedModel
         Array.Fill(Effects.Masses, 1);
         Add(_regression.Coefficients, Effects);
     }
+
+    public static Detail<Effect> Lag => new("The effect of treatment so many periods earlier.") { IsNumbered = true };
 
     public override Panel Panel { get; }
 
@@ -88,10 +90,11 @@ internal sealed class RolloutModel : FittedModel
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
-        Fields details = new Fields().With("factors", _factors);
+        Fields details = new Fields().With(Detail.Factors, _factors);
         for (int lag = 0; lag <= _carryover; lag++)
         {
-            details.With(Layout.Terms[lag].Name, uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, lag))]);
+            details.With(
+                Lag with { Name = Layout.Terms[lag].Name }, uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term, lag))]);
         }
 
         Note[] capped = !(_askedFactors > _factors) ? [] :

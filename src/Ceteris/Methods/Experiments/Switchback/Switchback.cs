@@ -52,6 +52,8 @@ public sealed record Switchback : Estimator
         Average = "the effect of staying on against staying off, once it has settled",
     };
 
+    internal override Detail[] Details => [.. DetailsOf.SwitchbackModel, Detail.RandomizationPValue, Detail.AllAssignments];
+
     internal override Traits Traits => Traits.Switching | Traits.SingleUnit;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => RandomizedModel.InferenceMethods;

@@ -7,7 +7,6 @@ namespace Ceteris.Experiments;
 /// <summary>A switchback's Horvitz-Thompson estimate and, given another experiment, the test of the carry-over's length.</summary>
 internal sealed class SwitchbackModel : RandomizedModel
 {
-    private const string CarryoverTest = "carryoverTest";
     private const double Implausible = 1e-6;
 
     private readonly SwitchbackBlocks _blocks;
@@ -27,7 +26,7 @@ internal sealed class SwitchbackModel : RandomizedModel
         {
             Cells = [new EffectCell(EffectCell.None, EffectCell.None, EffectCell.None, Treated: true)],
             Members = [[]],
-            Terms = other is null ? [] : [new Term(CarryoverTest, IsCoefficient: false)],
+            Terms = other is null ? [] : [new Term(CarryoverTest.Name, IsCoefficient: false)],
         };
         Effects = new EffectTable(Layout);
         (Effects.Effects[0], Effects.Masses[0]) = (EstimateUnder(_coins), 1);
@@ -38,18 +37,28 @@ internal sealed class SwitchbackModel : RandomizedModel
         }
     }
 
+    public static Detail<IReadOnlyList<int>> Points => new("The periods, counted from 1, in which a coin was flipped.");
+    public static Detail<int?> Blocks => new("The number of coins.");
+    public static Detail<int?> PeriodsOn => new("The number of periods that were on throughout their carry-over.");
+    public static Detail<int?> PeriodsOff => new("The number of periods that were off throughout their carry-over.");
+    public static Detail<Effect> CarryoverTest =>
+        new("The difference from the other log's estimate, which is zero if both carry-overs are long enough.");
+
     public override EffectLayout Layout { get; }
 
     public override EffectTable Effects { get; }
 
     protected override double[] Chances { get; }
 
+    protected override bool HasFairCoins => true;
+
     private double ConservativeVariance => _blocks.ConservativeVariance(_contributions, _coins);
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
     {
-        Details = new Fields().With("points", _blocks.Starts.Select(start => start + 1).ToList().AsReadOnly()).With("blocks", _coins.Length)
-            .With("periodsOn", _blocks.PeriodsThatCount(_coins, 1)).With("periodsOff", _blocks.PeriodsThatCount(_coins, -1))
+        Population = "",
+        Details = new Fields().With(Points, _blocks.Starts.Select(start => start + 1).ToList().AsReadOnly()).With(Blocks, _coins.Length)
+            .With(PeriodsOn, _blocks.PeriodsThatCount(_coins, 1)).With(PeriodsOff, _blocks.PeriodsThatCount(_coins, -1))
             .With(CarryoverTest, _other is null ? null : uncertainty.Effects[aggregator.IndexOf(new Summary(SummaryKind.Term))]),
         Notes = [.. LevelNotes(), .. LogNotes("log"), .. _other?.LogNotes("other log") ?? []],
     };

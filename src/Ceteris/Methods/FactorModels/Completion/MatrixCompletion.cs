@@ -28,12 +28,18 @@ public sealed record MatrixCompletion : FactorEstimator
             "Athey, S., Bayati, M., Doudchenko, N., Imbens, G. and Khosravi, K. (2021). Matrix completion methods for causal panel " +
             "data models. Journal of the American Statistical Association, 116(536), 1716–1730."));
 
+    internal override Detail[] Details =>
+    [
+        Detail.Lambda, Detail.PenaltyErrors, .. DetailsOf.CompletionImputer, .. DetailsOf.PenalizedImputer, Detail.FactorPaths,
+        Detail.Loadings, .. base.Details,
+    ];
+
     internal override FitScope Scope => FitScope.Untreated;
 
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
         Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda });
 
     internal override Tuning Tune(Sample whole, FitContext context) => Lambda is { } lambda
-        ? new Tuning(new CompletionImputer(lambda, context.Cancellation), new Fields().With("lambda", lambda), [])
+        ? new Tuning(new CompletionImputer(lambda, context.Cancellation), new Fields().With(Detail.Lambda, lambda), [])
         : PenaltyPath.Choose(whole, context);
 }

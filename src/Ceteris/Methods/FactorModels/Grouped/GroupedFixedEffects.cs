@@ -30,6 +30,8 @@ public sealed record GroupedFixedEffects : FactorEstimator
             "Bonhomme and Manresa, 2015",
             "Bonhomme, S. and Manresa, E. (2015). Grouped patterns of heterogeneity in panel data. Econometrica, 83(3), 1147–1184."));
 
+    internal override Detail[] Details => [Detail.Groups, FactorModel.ResidualSumOfSquares, .. DetailsOf.GroupedImputer, .. base.Details];
+
     internal override FitScope Scope => FitScope.Untreated;
 
     internal override AdditiveEffects Additive => Effects;
@@ -37,7 +39,7 @@ public sealed record GroupedFixedEffects : FactorEstimator
     internal override Note? LongRun(Panel panel) => LongRuns.OfSearch(this, panel, $"A small {Opt.Groups}");
 
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
-        Alternatives.Ranks(estimate, Opt.Groups, "number of groups", least: 1, count => this with { Groups = count });
+        Alternatives.Ranks(estimate, Detail.Groups, "number of groups", least: 1, count => this with { Groups = count });
 
     internal override Tuning Tune(Sample whole, FitContext context)
     {
@@ -56,7 +58,7 @@ public sealed record GroupedFixedEffects : FactorEstimator
             .Select(object?[] (row) => [row.Index + 1, row.Item]);
         return new Tuning(
             Model(CrossValidation.Best(errors) + 1, GroupedImputer.ManyStarts),
-            new Fields().With("crossValidation", new ResultTable(["groups", "error"], rows)),
+            new Fields().With(GroupedImputer.Errors, rows),
             [seeded]);
     }
 }

@@ -23,6 +23,9 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
     private double _squares;
     private int _absorbed = -1, _rounds;
 
+    public static TableDetail Membership => new(["unit", "treated", "group"], "Each unit's group.");
+    public static TableDetail Errors => Detail.CrossValidation with { Columns = ["groups", "error"] };
+
     public override double[] Coefficients => Paths.Coefficients;
 
     /// <summary>The groups of the whole panel's units, from which a refit starts.</summary>
@@ -79,8 +82,8 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         Note fewer = Note.Info(Codes.GroupsCapped, $"Only {used.Length} of the {groups} groups have any unit.");
         return new Findings
         {
-            Details = new Fields().With("groups", used.Length).With("residualSumOfSquares", _squares)
-                .With("membership", new ResultTable(["unit", "treated", "group"], members)),
+            Details = new Fields().With(Detail.Groups, used.Length).With(FactorModel.ResidualSumOfSquares, _squares)
+                .With(Membership, members),
             Notes = [.. used.Length < groups ? [fewer] : Array.Empty<Note>(), .. used.Length > 1 ? ShortPast(whole) : []],
         };
     }

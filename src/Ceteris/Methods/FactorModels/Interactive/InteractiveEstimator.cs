@@ -1,4 +1,5 @@
 using Ceteris.Inference;
+using Ceteris.Results;
 
 namespace Ceteris.FactorModels;
 
@@ -27,8 +28,11 @@ public abstract record InteractiveEstimator : FactorEstimator
 
     internal override AdditiveEffects Additive => Effects;
 
+    internal override Detail[] Details =>
+        [Detail.Factors, RankChoice.Errors, FactorModel.ResidualSumOfSquares, Detail.FactorPaths, Detail.Loadings, .. base.Details];
+
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
-        Alternatives.Ranks(estimate, Opt.Factors, "number of factors", least: 0, rank => this with { Factors = rank });
+        Alternatives.Ranks(estimate, Detail.Factors, "number of factors", least: 0, rank => this with { Factors = rank });
 
     internal override Tuning Tune(Sample whole, FitContext context) => new RankChoice(this, whole, context).Choose();
 }

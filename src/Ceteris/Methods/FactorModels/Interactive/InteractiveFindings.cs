@@ -37,7 +37,8 @@ internal sealed class InteractiveFindings
     public Findings Describe() => new()
     {
         Cohorts = _whole.Data.Scope == FitScope.Controls ? ImpliedWeights() : [],
-        Details = new Fields().With("residualSumOfSquares", _part.SumOfSquares).With(FactorTables.Of(_whole, _factors, _loadings)),
+        Details =
+            new Fields().With(FactorModel.ResidualSumOfSquares, _part.SumOfSquares).With(FactorTables.Of(_whole, _factors, _loadings)),
         Notes = [.. Notes()],
     };
 

@@ -36,6 +36,8 @@ internal sealed class RankChoice
 
     private string FittedNoun => _estimator.Scope == FitScope.All ? "unit" : "control";
 
+    public static TableDetail Errors => Detail.CrossValidation with { Columns = ["factors", "error"] };
+
     public Tuning Choose()
     {
         if (_estimator.Factors is not { } asked)
@@ -49,7 +51,7 @@ internal sealed class RankChoice
             Codes.RankCapped,
             $"{Phrase.Count(_units, "fitted unit")} and {Phrase.Count(_periods, "period")} carry at most " +
             $"{Phrase.Count(rank, "factor")}, so {Opt.Factors.Is(asked)} was lowered to that.");
-        return new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank), rank < asked ? [capped] : []);
+        return new Tuning(Model(rank, Precision.Full), new Fields().With(Detail.Factors, rank), rank < asked ? [capped] : []);
     }
 
     private InteractiveImputer Model(int rank, Precision precision) =>
@@ -78,10 +80,10 @@ internal sealed class RankChoice
             notes.Add(Tuning.Seeded("the number of factors", $"{Opt.Factors}"));
         }
 
-        string[] columns = byPeriod ? ["factors", "error", "residualVariance", "informationCriterion"] : ["factors", "error"];
-        var table = new ResultTable(
-            columns, scores.Index().Where(row => row.Item.All(double.IsFinite)).Select(object?[] (row) => [row.Index, .. row.Item]));
-        var tuning = new Tuning(Model(rank, Precision.Full), new Fields().With("factors", rank).With("crossValidation", table), notes);
+        TableDetail errors = byPeriod ? Errors with { Columns = [.. Errors.Columns, "residualVariance", "informationCriterion"] } : Errors;
+        ResultTable table =
+            errors.Of(scores.Index().Where(row => row.Item.All(double.IsFinite)).Select(object?[] (row) => [row.Index, .. row.Item]));
+        var tuning = new Tuning(Model(rank, Precision.Full), new Fields().With(Detail.Factors, rank).With(Errors, table), notes);
         return byPeriod ? tuning with { ForTests = new RankChoosingImputer(ranks) } : tuning;
     }
 

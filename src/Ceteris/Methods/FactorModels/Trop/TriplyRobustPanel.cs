@@ -1,4 +1,5 @@
 using Ceteris.Inference;
+using Ceteris.Results;
 
 namespace Ceteris.FactorModels;
 
@@ -55,6 +56,9 @@ public sealed record TriplyRobustPanel : FactorEstimator
             "Athey et al., 2025",
             "Athey, S., Imbens, G., Qu, Z. and Viviano, D. (2025). Triply robust panel estimators. arXiv:2508.21536."));
 
+    internal override Detail[] Details =>
+        [.. DetailsOf.TropTuner, Detail.Lambda, .. DetailsOf.PenalizedImputer, Detail.FactorPaths, Detail.Loadings, .. base.Details];
+
     internal override FitScope Scope => TreatedCells == TreatedCells.Fit ? FitScope.All : FitScope.Untreated;
 
     internal override void ValidateOptions()
@@ -73,8 +77,8 @@ public sealed record TriplyRobustPanel : FactorEstimator
     internal override Alternatives? AlternativesTo(Estimate estimate) => Alternatives.Penalties(estimate, lambda => this with
     {
         Lambda = lambda,
-        UnitDecay = estimate.Tuned<double>(Opt.UnitDecay),
-        TimeDecay = estimate.Tuned<double>(Opt.TimeDecay),
+        UnitDecay = estimate.Tuned(TropTuner.UnitDecay),
+        TimeDecay = estimate.Tuned(TropTuner.TimeDecay),
         TuningRuns = null,
     });
 

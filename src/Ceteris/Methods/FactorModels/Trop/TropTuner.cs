@@ -34,6 +34,11 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
     private readonly OrderedDictionary<TropSetting, double> _errors = [];
     private readonly double _scale = Spread(whole.Data), _reach = Reach(whole.Data.Panel);
 
+    public static Detail<double?> UnitDecay => new("How fast a control's weight falls with its distance from the treated unit.");
+    public static Detail<double?> TimeDecay => new("How fast a period's weight falls with its distance from the treated period.");
+    public static TableDetail Tried =>
+        new(["unitDecay", "timeDecay", "lambda", "error"], "The error of the placebos at each setting that was tried.", "tuning");
+
     private Panel Panel => whole.Data.Panel;
 
     public Tuning Choose()
@@ -42,8 +47,8 @@ internal sealed class TropTuner(TriplyRobustPanel estimator, Sample whole, FitCo
         TropSetting chosen = tunes ? Walk(PlaceboRuns()) : At([0, 0, 0]);
         IEnumerable<object?[]> tried = _errors.Where(entry => double.IsFinite(entry.Value))
             .Select(object?[] (entry) => [entry.Key.UnitDecay, entry.Key.TimeDecay, entry.Key.Lambda, entry.Value]);
-        Fields details = new Fields().With("unitDecay", chosen.UnitDecay).With("timeDecay", chosen.TimeDecay).With("lambda", chosen.Lambda)
-            .With("tuning", tunes ? new ResultTable(["unitDecay", "timeDecay", "lambda", "error"], tried) : null);
+        Fields details = new Fields().With(UnitDecay, chosen.UnitDecay).With(TimeDecay, chosen.TimeDecay)
+            .With(Detail.Lambda, chosen.Lambda).With(Tried, tunes ? tried : null);
         return new Tuning(
             new TropImputer(_scale, context.Cancellation) { Setting = chosen },
             details,

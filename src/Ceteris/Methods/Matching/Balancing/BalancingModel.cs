@@ -58,6 +58,13 @@ internal sealed class BalancingModel : FittedModel
         (Effects.Effects[0], Effects.Masses[0]) = (effect, 1);
     }
 
+    public static Detail<int?> Strata => new("The number of strata whose units have weight.");
+    public static Detail<int?> UnitsWithWeight => new("The number of units that have weight.");
+    public static Detail<int?> TreatedCells => new("The number of treated cells.");
+    public static Detail<int?> TreatedCellsWithWeight => new("The number of treated cells that the estimate averages over.");
+    public static TableDetail StratumShares =>
+        new(["units", "treatedShare", "weight"], "Each stratum's units, its share of treated cells, and its weight.");
+
     public override Panel Panel { get; }
 
     public override EffectLayout Layout { get; }
@@ -126,9 +133,9 @@ internal sealed class BalancingModel : FittedModel
         {
             Convergence = _report,
             HasCounterfactual = false,
-            Details = new Fields().With("strata", _strata.Length).With("unitsWithWeight", _units.Length).With("treatedCells", treated)
-                .With("treatedCellsWithWeight", weighted)
-                .With("stratumShares", new ResultTable(["units", "treatedShare", "weight"], Shares())),
+            Details = new Fields().With(Strata, _strata.Length).With(UnitsWithWeight, _units.Length).With(TreatedCells, treated)
+                .With(TreatedCellsWithWeight, weighted)
+                .With(StratumShares, Shares()),
             Notes = notes,
         };
     }

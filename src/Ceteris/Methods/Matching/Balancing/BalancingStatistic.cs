@@ -48,6 +48,8 @@ public sealed record BalancingStatistic : Estimator
             "Journal, 25(3), 649–674."))
     { Average = "a weighted mean of the effects in the treated cells, with no negative weight" };
 
+    internal override Detail[] Details => DetailsOf.BalancingModel;
+
     internal override Traits Traits => Traits.Covariates | Traits.Clusters | Traits.Staggered | Traits.Switching;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>

@@ -44,6 +44,10 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
     [Option(Above = 0, Below = 0.5)]
     public double Clip { get; init; } = 0.01;
 
+    internal static Detail<Effect> MedianOfSplits => new("The median of the splits' estimates, with the median of their variances.");
+    internal static TableDetail SplitEstimates =>
+        new(["split", "estimate", "standardError"], "The estimate from each split into folds.", "splits");
+
     /// <summary>The name of the learner of outcomes.</summary>
     [Option(Name = "outcomeLearner", Use = OptionUse.JsonOnly, InEffect = $"{nameof(OfOutcomes)}.{nameof(ILearner.Name)}")]
     internal Learner BuiltInOutcomeLearner { get => Learner; init => Learner = value; }
@@ -63,6 +67,8 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
             "Chernozhukov, V., Chetverikov, D., Demirer, M., Duflo, E., Hansen, C. and Newey, W. (2017). Double/debiased/Neyman " +
             "machine learning of treatment effects. American Economic Review, 107(5), 261–265."))
     { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+
+    internal override Detail[] Details => [.. base.Details, .. DetailsOf.DoubleMachineLearning];
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
@@ -125,10 +131,9 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
         return pooled with
         {
             Effects = [.. run.Aggregator.Values.Select((value, s) => Interval(value, Variances(s, value).Average()))],
-            Details = new Fields().With("medianOfSplits", Interval(median, Median(Variances(Aggregator.Att, median))))
-                .With("splits", new ResultTable(
-                    ["split", "estimate", "standardError"],
-                    splits.Select(object?[] (split, k) => [k + 1, split[Aggregator.Att].Value, split[Aggregator.Att].StandardError]))),
+            Details = new Fields().With(MedianOfSplits, Interval(median, Median(Variances(Aggregator.Att, median))))
+                .With(SplitEstimates,
+                    splits.Select(object?[] (split, k) => [k + 1, split[Aggregator.Att].Value, split[Aggregator.Att].StandardError])),
         };
     }
 

@@ -30,6 +30,9 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
     /// <summary>Whether the standard error is that of the effect on these very units, and not on their population.</summary>
     public bool Conditional { get; init; }
 
+    internal static Detail<int?> Pairs => new("The number of pairs of a unit and a match.");
+    internal static Detail<string> Variance => new("Whose variance the analytic standard errors use.");
+
     internal override Description Description => new(
         "Nearest-neighbour matching",
         "Nearest neighbours, after Abadie and Imbens.",
@@ -39,6 +42,10 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
             "Abadie, A. and Imbens, G. W. (2006). Large sample properties of matching estimators for average treatment effects. " +
             "Econometrica, 74(1), 235–267."))
     { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+
+    internal override Detail[] Details => [.. base.Details, Variance];
+
+    internal override Detail[] CohortDetails => [Pairs];
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
@@ -73,7 +80,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         {
             Covariance = inference => new MatchingVariance(this, arms, matches, Trend).Covariance(inference),
             BiasRemedy = BiasAdjust ? null : $"Use {Opt.BiasAdjust}.",
-            Details = new Fields().With("pairs", pairs <= int.MaxValue ? (int)pairs : (object)pairs),
+            Details = new Fields().With(Pairs.Name, pairs <= int.MaxValue ? (int)pairs : (object)pairs),
             Notes = [.. Ties(arms, matches.Values), .. amongMatches.Values.SelectMany(regression => Unadjusted(arms, regression))],
         };
     }
@@ -83,14 +90,14 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
         if (model.Cohorts is [{ Fit.Covariance: { } covariance }] && run.Clusters.Count == model.Panel.UnitCount)
         {
             Uncertainty found = CellCovariance.Analytic(run, covariance(run.Context));
-            return found with { Details = new Fields().With("variance", "Abadie and Imbens") };
+            return found with { Source = "the variance of Abadie and Imbens", Details = new Fields().With(Variance, "Abadie and Imbens") };
         }
 
         InvalidOptionException.ThrowUnless(
             VarianceMatches is null && !Conditional,
             $"{Opt.VarianceMatches} and {Opt.Conditional} shape the variance of Abadie and Imbens, which needs one start and no " +
             "clusters. Leave them out.");
-        return model.FromInfluences(run) with { Details = new Fields().With("variance", "Otsu and Rai") };
+        return model.FromInfluences(run) with { Details = new Fields().With(Variance, "Otsu and Rai") };
     }
 
     /// <summary>The regression among the donors that are matches, each weighted by its use.</summary>

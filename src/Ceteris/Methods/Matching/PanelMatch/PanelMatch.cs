@@ -88,6 +88,8 @@ public sealed record PanelMatch : Estimator
         Average = "the mean effect of the switches into treatment",
     };
 
+    internal override Detail[] Details => [.. DetailsOf.PanelMatchModel, Detail.LagBalance];
+
     internal override Traits Traits => Traits.Covariates | Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.Switching;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
@@ -118,7 +120,7 @@ public sealed record PanelMatch : Estimator
     internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => Baselines.WhyNotCheck(kind, estimate);
 
     internal override string DescribeAverage(Estimate estimate) =>
-        $"the mean effect of {Phrase.Count((int)estimate.Details["switches"]!, "switch", "switches")} into treatment, " +
+        $"the mean effect of {Phrase.Count(estimate.Get(PanelMatchModel.SwitchCount)!.Value, "switch", "switches")} into treatment, " +
         (After == 0 ? "in the period of the switch" : $"over event times 0 to {After}");
 
     internal override FittedModel Solve(Panel panel, FitContext context)

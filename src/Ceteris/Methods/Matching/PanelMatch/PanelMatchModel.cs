@@ -38,6 +38,12 @@ internal sealed class PanelMatchModel : FittedModel
         Fill(new Draw(panel.UnitCount), Effects);
     }
 
+    public static Detail<int?> SwitchCount => new("The number of switches into treatment that have a matched set.", "switches");
+    public static Detail<double?> MeanSetSize => new("The mean number of controls with a switcher's history, before refinement.");
+    public static TableDetail SwitchSets =>
+        new(["unit", "period", "set", "candidates", "controls"], "Each switch, and the number and size of its set.");
+    public static TableDetail SetWeights => new(["set", "control", "weight"], "The controls in each set, with their weights.");
+
     public override Panel Panel { get; }
 
     public override EffectLayout Layout { get; }
@@ -72,9 +78,9 @@ internal sealed class PanelMatchModel : FittedModel
             HasCounterfactual = false,
             Baseline = "the period before the switch",
             BaselinePeriods = 1,
-            Details = new Fields().With("switches", Switches)
-                .With("meanSetSize", _sets.Sum(set => (double)set.Candidates * set.Switchers.Length) / Switches)
-                .With("lagBalance", balance.Table(_histories.Sets)).With("switchSets", SwitchTable()).With("setWeights", WeightTable()),
+            Details = new Fields().With(SwitchCount, Switches)
+                .With(MeanSetSize, _sets.Sum(set => (double)set.Candidates * set.Switchers.Length) / Switches)
+                .With(Detail.LagBalance, balance.Table(_histories.Sets)).With(SwitchSets, SwitchTable()).With(SetWeights, WeightTable()),
             Notes = [.. _histories.Notes(), .. balance.Notes(), .. OwnNotes(), .. TrendNotes(uncertainty.Method)],
         };
     }
@@ -150,13 +156,11 @@ internal sealed class PanelMatchModel : FittedModel
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
     }
 
-    private ResultTable SwitchTable() => new(
-        ["unit", "period", "set", "candidates", "controls"],
+    private ResultTable SwitchTable() => SwitchSets.Of(
         _sets.SelectMany((set, number) => set.Switchers.Select(object?[] (unit) =>
             [Panel.UnitName(unit), Panel.PeriodName(set.Period), number + 1, set.Candidates, set.Controls.Length])));
 
-    private ResultTable WeightTable() => new(
-        ["set", "control", "weight"],
+    private ResultTable WeightTable() => SetWeights.Of(
         _sets.SelectMany(
             (set, number) => set.Controls.Zip(set.Weights, object?[] (unit, weight) => [number + 1, Panel.UnitName(unit), weight])));
 

@@ -20,10 +20,8 @@ internal sealed class SetBalance(PanelMatch options, Panel panel, IReadOnlyList<
 
     private double?[] After => field ??= [.. _entries.Select(entry => Gap(refined, entry.Column, entry.Time))];
 
-    public ResultTable Table(IReadOnlyList<MatchedSet> unrefined) => new(
-        ["variable", "eventTime", "gapBefore", "gapAfter"],
-        _entries.Zip(After, object?[] (entry, after) => [entry.Column.Name, entry.Time, Gap(unrefined, entry.Column, entry.Time), after]))
-    { SummaryColumns = 4 };
+    public ResultTable Table(IReadOnlyList<MatchedSet> unrefined) => Detail.LagBalance.Of(
+        _entries.Zip(After, object?[] (entry, after) => [entry.Column.Name, entry.Time, Gap(unrefined, entry.Column, entry.Time), after]));
 
     public IEnumerable<Note> Notes()
     {

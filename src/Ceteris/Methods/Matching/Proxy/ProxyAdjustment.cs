@@ -44,6 +44,8 @@ public sealed record ProxyAdjustment : Estimator
         Average = "a regression's coefficient, which takes the effect to be the same in all treated cells",
     };
 
+    internal override Detail[] Details => DetailsOf.ProxyModel;
+
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Gaps | Traits.Staggered | Traits.Switching;
 

@@ -55,6 +55,10 @@ internal sealed class ProxyModel : FittedModel
         Spread(_second.Coefficients, Effects);
     }
 
+    public static Detail<int?> ObservationCount => new("The number of observations in the regression.", "observations");
+    public static Detail<double?> FirstStageF => new("The clustered, effective F statistic of the leads as instruments.");
+    public static TableDetail FirstStage => new(["lead", "coefficient"], "The proxy's regression on treatment and its leads.");
+
     public override Panel Panel { get; }
 
     public override EffectLayout Layout { get; }
@@ -107,9 +111,8 @@ internal sealed class ProxyModel : FittedModel
         return new Findings
         {
             HasCounterfactual = false,
-            Details = new Fields().With("observations", Observations).With("firstStageF", double.IsFinite(strength) ? strength : null)
-                .With("firstStage", new ResultTable(
-                    ["lead", "coefficient"], _first.Coefficients[_treatment..].Select(object?[] (value, lead) => [lead, value]))),
+            Details = new Fields().With(ObservationCount, Observations).With(FirstStageF, double.IsFinite(strength) ? strength : null)
+                .With(FirstStage, _first.Coefficients[_treatment..].Select(object?[] (value, lead) => [lead, value])),
             Notes = notes,
         };
     }

@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
+using Ceteris.Results;
 
 namespace Ceteris.Matching;
 
@@ -25,6 +26,8 @@ public sealed record AugmentedWeighting : UnconfoundedEstimator
             "Bang, H. and Robins, J. M. (2005). Doubly robust estimation in missing data and causal inference models. Biometrics, " +
             "61(4), 962–973."))
     { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+
+    internal override Detail[] CohortDetails => DetailsOf.InverseWeights;
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {

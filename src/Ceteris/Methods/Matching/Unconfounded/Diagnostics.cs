@@ -13,6 +13,12 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
 
     private readonly double[] _sizes = [.. cohorts.Select(cohort => (double)UnconfoundedModel.Averaged(cohort.Arms, cohort.Fit).Length)];
 
+    public static Detail<int?> TrimmedTreated => new("The number of treated units that trimming left out.");
+    public static Detail<int?> TrimmedControls => new("The number of controls that trimming left out.");
+    public static TableDetail GroupOverlap => new(
+        ["group", "units", "effectiveUnits", "largestWeight", "lowestScore", "medianScore", "highestScore"],
+        "Each group's weights and propensity scores, by cohort if there are several.", "overlap");
+
     private Balance[] Balances => field ??=
     [
         .. cohorts.SelectMany(
@@ -23,18 +29,15 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
     public Fields Details()
     {
         (int treated, int controls) = (cohorts.Sum(c => c.Arms.Removed.Treated), cohorts.Sum(c => c.Arms.Removed.Controls));
-        string[] cohort = cohorts.Length > 1 ? ["cohort"] : [];
-        string[] overlap = [.. cohort, "group", "units", "effectiveUnits", "largestWeight", "lowestScore", "medianScore", "highestScore"];
-        return new Fields().With("trimmedTreated", treated + controls > 0 ? treated : null)
-            .With("trimmedControls", treated + controls > 0 ? controls : null)
-            .With("overlap", new ResultTable(overlap, cohorts.SelectMany(c => TwoArms.Both.Select(arm => Overlap(c.Arms, c.Fit, arm))))
-            { SummaryColumns = overlap.Length })
-            .With("covariateBalance", new ResultTable(
-                ["variable", "treatedMean", "controlMean", "gapBefore", "gapAfter"],
-                Balances.Select(object?[] (one) => [one.Name, one.Treated, one.Controls, one.Before, one.After]))
-            { SummaryColumns = 5 })
-            .With("unitScores",
-                new ResultTable([.. cohort, "unit", "treated", "score", "weight"], cohorts.SelectMany(c => Units(c.Arms, c.Fit))));
+        TableDetail ByCohort(TableDetail table) => cohorts.Length > 1 ? table with { Columns = ["cohort", .. table.Columns] } : table;
+        TableDetail overlap = ByCohort(GroupOverlap);
+        return new Fields().With(TrimmedTreated, treated + controls > 0 ? treated : null)
+            .With(TrimmedControls, treated + controls > 0 ? controls : null)
+            .With(
+                overlap with { SummaryColumns = overlap.Columns.Length },
+                cohorts.SelectMany(c => TwoArms.Both.Select(arm => Overlap(c.Arms, c.Fit, arm))))
+            .With(Detail.CovariateBalance, Balances.Select(object?[] (one) => [one.Name, one.Treated, one.Controls, one.Before, one.After]))
+            .With(ByCohort(Detail.UnitScores), cohorts.SelectMany(c => Units(c.Arms, c.Fit)));
     }
 
     public IEnumerable<Note> Notes(double? standardError) =>

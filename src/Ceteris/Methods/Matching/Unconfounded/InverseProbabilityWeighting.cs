@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Numerics;
+using Ceteris.Results;
 
 namespace Ceteris.Matching;
 
@@ -24,6 +25,8 @@ public sealed record InverseProbabilityWeighting : UnconfoundedEstimator
             "Hirano, K., Imbens, G. W. and Ridder, G. (2003). Efficient estimation of average treatment effects using the estimated " +
             "propensity score. Econometrica, 71(4), 1161–1189."))
     { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+
+    internal override Detail[] CohortDetails => DetailsOf.InverseWeights;
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {

@@ -29,6 +29,8 @@ public sealed record LaggedRegression : UnconfoundedEstimator
         !CommonSlopes || Estimand == Estimand.Att,
         $"{Opt.CommonSlopes} takes the effect to be the same for all units. Leave {Opt.Estimand} out.");
 
+    internal override IEnumerable<Note> NotesAmong(IReadOnlyList<Estimate> estimates) => Bracketing.Notes(this, estimates);
+
     internal override Adjusted Adjust(TwoArms arms, FitContext context) => CommonSlopes ? Pooled(arms) : ByArm(arms);
 
     private static Adjusted ByArm(TwoArms arms)

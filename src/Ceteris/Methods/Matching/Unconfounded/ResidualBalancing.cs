@@ -33,6 +33,11 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
     [Option(Min = 0, Max = 1)]
     public double LassoShare { get; init; } = 1;
 
+    internal static Detail<double?> LargestImbalance => new("The largest standardised gap that the weights leave.");
+    internal static Detail<double?> Objective => new("The value that the weights minimise.");
+    internal static TableDetail OutcomeModels =>
+        new(["period", "group", "lambda", "variable", "coefficient"], "The slopes of the penalised regressions.");
+
     internal override Description Description => new(
         "Approximate residual balancing",
         "A lasso with balancing weights, for many covariates.",
@@ -43,6 +48,8 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
             "effects in high dimensions. Journal of the Royal Statistical Society, Series B, 80(4), 597–623."))
     { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
 
+    internal override Detail[] CohortDetails => DetailsOf.ResidualBalancing;
+
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Analytic, InferenceMethod.Calibrated];
 
     internal override bool TakesManyVariables => true;
@@ -51,7 +58,7 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
         method == InferenceMethod.Bootstrap ? ": resampling misstates the spread of a lasso" : "";
 
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
-        new(Opt.Zeta, "weight on balance", [0.1, 0.3, 0.5, 0.7, 0.9], zeta => this with { Zeta = zeta });
+        new(Opt.Zeta.Name, "weight on balance", [0.1, 0.3, 0.5, 0.7, 0.9], zeta => this with { Zeta = zeta });
 
     internal override Adjusted Adjust(TwoArms arms, FitContext context)
     {
@@ -72,11 +79,10 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
         return new Adjusted(effects, weights)
         {
             Report = balanced.Values.Select(one => one.Report).Concat(models.Select(one => one.Model.Report)).Aggregate((a, b) => a.And(b)),
-            Details = new Fields().With("largestImbalance", balanced.Values.Max(one => one.LargestImbalance))
-                .With("objective", balanced.Values.Sum(one => one.Objective))
-                .With("outcomeModels", new ResultTable(
-                    ["period", "group", "lambda", "variable", "coefficient"],
-                    models.SelectMany(one => Slopes(arms, one.Outcome, one.Arm, one.Model)))),
+            Details = new Fields().With(LargestImbalance, balanced.Values.Max(one => one.LargestImbalance))
+                .With(Objective, balanced.Values.Sum(one => one.Objective))
+                .With(OutcomeModels,
+                    models.SelectMany(one => Slopes(arms, one.Outcome, one.Arm, one.Model))),
         };
     }
 

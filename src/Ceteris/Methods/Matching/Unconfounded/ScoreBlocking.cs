@@ -18,6 +18,10 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
     /// <summary>Whether the blocks are equal stretches of the scores from 0 to 1, and not equal shares of the units.</summary>
     public bool EqualWidth { get; init; }
 
+    internal static TableDetail BlockEffects => new(
+        ["fromScore", "toScore", "treated", "controls", "effect"], "The blocks of the propensity score, and the effect in each.", "blocks")
+    { SummaryColumns = 5 };
+
     internal override Description Description => new(
         "Blocking on the propensity score",
         "Comparisons within blocks of the propensity score.",
@@ -27,6 +31,8 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
             "Rosenbaum, P. R. and Rubin, D. B. (1983). The central role of the propensity score in observational studies for causal " +
             "effects. Biometrika, 70(1), 41–55."))
     { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+
+    internal override Detail[] CohortDetails => [BlockEffects, InverseWeights.ScoreCoefficients];
 
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
         Alternatives.Doublings(Opt.Blocks, Blocks, count => this with { Blocks = count }, first: 1);
@@ -52,7 +58,7 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
         return new Adjusted(arms.Each(outcomes => EffectOn(arms, used, weights, outcomes)), weights)
         {
             BiasRemedy = $"Raise {Opt.Blocks}, or use aipw.",
-            Details = new Fields().With("blocks", Table(arms, used)),
+            Details = new Fields().With(BlockEffects, Table(arms, used)),
             Notes = [.. Notes(arms, all, used)],
         }.With(score);
     }
@@ -79,12 +85,11 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
     private static ResultTable Table(TwoArms arms, Block[] blocks)
     {
         double[][] after = [.. Enumerable.Range(0, arms.Periods.Length).Where(k => arms.Periods[k] >= arms.Start).Select(arms.Outcome)];
-        return new ResultTable(["fromScore", "toScore", "treated", "controls", "effect"], blocks.Select(object?[] (block) =>
+        return BlockEffects.Of(blocks.Select(object?[] (block) =>
         [
             block.From, block.To, block.Treated.Length, block.Controls.Length,
             after.Average(outcomes => Kernels.Mean(outcomes.At(block.Treated)) - Kernels.Mean(outcomes.At(block.Controls))),
-        ]))
-        { SummaryColumns = 5 };
+        ]));
     }
 
     /// <summary>The blocks that hold a row. Each includes its upper cut, and quantiles interpolate between order statistics.</summary>

@@ -50,11 +50,12 @@ public abstract record UnconfoundedEstimator : Estimator
 
     private UnconfoundedEstimator InPeriods => this with { EventTime = EventTimeScale.Periods, BalancedThrough = null };
 
-    /// <summary>The name of <see cref="Before"/> in the details and in the table of the tuning check.</summary>
-    private static OptionName EarlierName => Opt.Before with { Name = "lags" };
-
     internal override Traits Traits =>
         Traits.Covariates | Traits.Clusters | Traits.Cohorts | Traits.Staggered | Traits.CrossSection | Traits.ElapsedTime;
+
+    /// <summary>With a single cohort, the result repeats its details.</summary>
+    internal override Detail[] Details =>
+        [.. DetailsOf.UnconfoundedModel, .. CohortDetails, .. DetailsOf.Diagnostics, Detail.CovariateBalance, Detail.UnitScores];
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
@@ -62,8 +63,8 @@ public abstract record UnconfoundedEstimator : Estimator
     /// <summary>Whether its fits are penalised, so that the variables may be about as many as the units, or more.</summary>
     internal virtual bool TakesManyVariables => false;
 
-    internal override Alternatives? AlternativesTo(Estimate estimate) => estimate.Tuned<int>(EarlierName) is > 0
-        ? Alternatives.Ranks(estimate, EarlierName, "number of lags", least: 1, lags => InPeriods with { Before = lags })
+    internal override Alternatives? AlternativesTo(Estimate estimate) => estimate.Get(UnconfoundedModel.Lags) is > 0
+        ? Alternatives.Ranks(estimate, UnconfoundedModel.Lags, "number of lags", least: 1, lags => InPeriods with { Before = lags })
         : null;
 
     internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) => Baselines.WhyNotCheck(kind, estimate);

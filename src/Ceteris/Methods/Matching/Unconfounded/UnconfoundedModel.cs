@@ -33,6 +33,9 @@ internal sealed class UnconfoundedModel : FittedModel
         }
     }
 
+    public static Detail<string> AveragedOver => new("Whether the effect is that on the treated units or on all units.");
+    public static Detail<int?> Lags => new("The number of periods before treatment whose outcomes are adjusted for.");
+
     public (TwoArms Arms, Adjusted Fit)[] Cohorts { get; }
 
     public override Panel Panel { get; }
@@ -111,8 +114,15 @@ internal sealed class UnconfoundedModel : FittedModel
                 "Each cohort is set against the never-treated units. If units start later because of their outcomes in the meantime, " +
                 "those that never start are a selected group, and the effects after event time 0 are biased."),
         ];
+        string?[] given =
+        [
+            first.Lags > 0 ? $"the outcome in the last {(first.Lags == 1 ? "period" : $"{first.Lags} periods")} before it" : null,
+            Panel.Content.Covariates.Length > 0 ? "the covariates" : null,
+        ];
         return new Findings
         {
+            Assumption = $"treatment is unconfounded given {string.Join(" and ", given.OfType<string>())}",
+            Population = first.ForAll ? "across all units" : null,
             Convergence = Cohorts.Select(cohort => cohort.Fit.Report).Aggregate(SolverReport.ClosedForm, (all, one) => all.And(one)),
             HasCounterfactual = !first.ForAll,
             Baseline = Panel.PeriodCount == 1 ? null
@@ -121,8 +131,8 @@ internal sealed class UnconfoundedModel : FittedModel
                   "before treatment",
             BaselinePeriods = first.Lags,
             Cohorts = [.. Cohorts.Select(cohort => new CohortFindings(cohort.Arms.Start) { Details = cohort.Fit.Details })],
-            Details = new Fields().With("averagedOver", first.ForAll ? "all units" : "treated units")
-                .With("lags", Panel.PeriodCount > 1 ? first.Lags : null).With(Cohorts.Length == 1 ? fit.Details : [])
+            Details = new Fields().With(AveragedOver, first.ForAll ? "all units" : "treated units")
+                .With(Lags, Panel.PeriodCount > 1 ? first.Lags : null).With(Cohorts.Length == 1 ? fit.Details : [])
                 .With(diagnostics.Details()),
             Notes =
             [

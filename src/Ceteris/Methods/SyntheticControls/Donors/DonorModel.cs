@@ -23,6 +23,9 @@ internal sealed class DonorModel : FittedModel
         _fits = Fit(_sample, _problem, whole, Effects);
     }
 
+    public static Detail<double?> Uncorrected => new("The estimate without the correction for imbalance.", "estimateBeforeCorrection");
+    public static Detail<double?> Intercept => new("The constant that is added to the weighted donors.");
+
     public override Panel Panel { get; }
 
     public override EffectLayout Layout => _imputed.Layout;

@@ -29,6 +29,9 @@ internal sealed class DonorPool
 
     public DonorPool(int[] units, RowMatrix outcomes) => (Units, Outcomes) = (units, outcomes);
 
+    public static TableDetail UnitWeights =>
+        new(["unit", "control", "weight"], "Each treated unit's own weights, apart from those of zero.", "weightsByUnit");
+
     public int[] Units { get; }
 
     /// <summary>A row for each donor, and a column for each period.</summary>
@@ -53,8 +56,7 @@ internal sealed class DonorPool
     }
 
     /// <summary>The table of each treated unit's own weights, without the zeros.</summary>
-    public static ResultTable WeightsByUnit(Panel panel, IEnumerable<(int Unit, int[] Donors, double[] Weights)> fits) => new(
-        ["unit", "control", "weight"],
+    public static ResultTable WeightsByUnit(Panel panel, IEnumerable<(int Unit, int[] Donors, double[] Weights)> fits) => UnitWeights.Of(
         fits.OrderBy(fit => fit.Unit).SelectMany(fit => fit.Donors.Zip(fit.Weights).Where(donor => donor.Second != 0).Order()
             .Select(object?[] (donor) => [panel.UnitName(fit.Unit), panel.UnitName(donor.First), donor.Second])));
 

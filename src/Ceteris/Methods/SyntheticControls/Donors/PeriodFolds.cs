@@ -61,5 +61,5 @@ internal static class PeriodFolds
         [.. Enumerable.Range(0, count).Select(k => largest * Math.Pow(10, -decades * k / (count - 1)))];
 
     public static ResultTable Curve(double[] lambdas, double[] errors) =>
-        new(["lambda", "error"], lambdas.Select(object?[] (lambda, k) => [lambda, errors[k]]));
+        Detail.PenaltyErrors.Of(lambdas.Select(object?[] (lambda, k) => [lambda, errors[k]]));
 }

@@ -37,6 +37,13 @@ internal sealed class PooledModel : FittedModel
         (_units, _weights) = Fit(new Draw(panel.UnitCount), estimator.Nu, Effects, context.Cancellation)!.Value;
     }
 
+    public static Detail<double?> Nu => new("The share of the objective that is the imbalance of the treated mean.");
+    public static Detail<int?> LastEventTime => new("The last event time that has an effect.");
+    public static Detail<double?> PooledImbalance => new("The imbalance of the treated mean before treatment.");
+    public static Detail<double?> UnitImbalance => new("The imbalance of the single treated units before treatment.");
+    public static Detail<double?> PooledImbalanceApart => new("The imbalance of the treated mean if each unit is fitted alone.");
+    public static Detail<double?> UnitImbalanceApart => new("The imbalance of the single units if each is fitted alone.");
+
     public override Panel Panel { get; }
 
     public override EffectLayout Layout => _imputed.Layout;
@@ -53,11 +60,11 @@ internal sealed class PooledModel : FittedModel
         Baseline = "the mean of each unit's gaps before treatment",
         Cohorts = [.. _units.GroupBy(unit => unit.Cohort).Select(cohort => CohortOf(cohort.Key, [.. cohort]))],
         Details = new Fields()
-            .With("nu", _weights.Nu).With("lambda", _estimator.Lambda)
-            .With("lastEventTime", aggregator.Layout.Cells.Max(cell => cell.EventTime))
-            .With("pooledImbalance", _weights.Imbalances.Pooled).With("unitImbalance", _weights.Imbalances.Separate)
-            .With("pooledImbalanceApart", _weights.Apart.Pooled).With("unitImbalanceApart", _weights.Apart.Separate)
-            .With("weightsByUnit",
+            .With(Nu, _weights.Nu).With(Detail.Lambda, _estimator.Lambda)
+            .With(LastEventTime, aggregator.Layout.Cells.Max(cell => cell.EventTime))
+            .With(PooledImbalance, _weights.Imbalances.Pooled).With(UnitImbalance, _weights.Imbalances.Separate)
+            .With(PooledImbalanceApart, _weights.Apart.Pooled).With(UnitImbalanceApart, _weights.Apart.Separate)
+            .With(DonorPool.UnitWeights,
                 DonorPool.WeightsByUnit(Panel, _units.Select(unit => (unit.Unit, unit.Cohort.Pool.Units, unit.Weights)))),
         Notes = [.. Notes()],
     };

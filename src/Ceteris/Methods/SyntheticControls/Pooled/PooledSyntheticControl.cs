@@ -43,6 +43,9 @@ public sealed record PooledSyntheticControl : Estimator
             "Ben-Michael, E., Feller, A. and Rothstein, J. (2022). Synthetic controls with staggered adoption. Journal of the Royal " +
             "Statistical Society, Series B, 84(2), 351–381."));
 
+    internal override Detail[] Details =>
+        [.. DetailsOf.PooledModel, Detail.Lambda, DonorPool.UnitWeights, Detail.Subgroups, .. base.Details];
+
     internal override Traits Traits =>
         Traits.Cohorts | Traits.Staggered | Traits.Subgroups | Traits.Clusters | Traits.PlaceboRatios | Traits.ElapsedTime;
 
@@ -52,7 +55,7 @@ public sealed record PooledSyntheticControl : Estimator
     internal override Note? LongRun(Panel panel) => LongRuns.OfPairs(this, panel);
 
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
-        new(Opt.Nu, "degree of pooling", [0, 0.25, 0.5, 0.75, 1], nu => this with { Nu = nu });
+        new(Opt.Nu.Name, "degree of pooling", [0, 0.25, 0.5, 0.75, 1], nu => this with { Nu = nu });
 
     internal override Estimator Backdated(Panel panel, int shift, int window) => this with { After = window - 1 };
 

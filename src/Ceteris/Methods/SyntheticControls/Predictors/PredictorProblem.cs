@@ -38,6 +38,14 @@ internal sealed class PredictorProblem : DonorProblem
         (_weights, _report) = Weights(_match);
     }
 
+    public static Detail<double?> Mspe => new("The outcome's mean squared gap before treatment.");
+    public static Detail<double?> MspeLowerBound => new("That of weights fitted to the outcome itself, which no importances can beat.");
+    public static Detail<double?> ValidationMspe => new("The error of the training weights over the fit periods.");
+    public static Detail<double?> PredictorLoss => new("The distance between the predictors that the weights minimise.");
+    public static TableDetail Balance => new(
+        ["predictor", "importance", "treated", "synthetic", "donorMean"], "Each predictor's importance and its means.")
+    { IsShownWhole = true };
+
     /// <summary>The importances are part of the weights and not a penalty, so every placebo chooses its own.</summary>
     public override DonorEstimator Tuned => _estimator;
 
@@ -56,18 +64,17 @@ internal sealed class PredictorProblem : DonorProblem
         var imbalance = new double[_importances.Length];
         Kernels.CombineRows(_match.Predictors, _weights, imbalance);
         DonorFit plain = _sample.Pool.Fit(_weights, _sample.Targets[0], _sample.Before, intercept: false);
-        object?[] Balance(Predictor predictor, int k) =>
+        object?[] Row(Predictor predictor, int k) =>
             [predictor.Name, _importances[k], _table.Treated[k], Kernels.Dot(_weights, _table.Donors[k]), _table.Donors[k].Average()];
         return new Findings
         {
             Details = new Fields()
-                .With("mspe", _match.Error(_weights))
-                .With("mspeLowerBound", _match.LeastError())
-                .With("validationMspe", _training is null ? null : _trainingMatch.Error(Weights(_trainingMatch).Weights))
-                .With("predictorLoss", imbalance.Select((gap, k) => _importances[k] * gap * gap).Sum())
-                .With("estimateBeforeCorrection", _estimator.BiasCorrection ? _sample.Effect(plain) : null)
-                .With("balance",
-                    new ResultTable(["predictor", "importance", "treated", "synthetic", "donorMean"], _table.Predictors.Select(Balance))),
+                .With(Mspe, _match.Error(_weights))
+                .With(MspeLowerBound, _match.LeastError())
+                .With(ValidationMspe, _training is null ? null : _trainingMatch.Error(Weights(_trainingMatch).Weights))
+                .With(PredictorLoss, imbalance.Select((gap, k) => _importances[k] * gap * gap).Sum())
+                .With(DonorModel.Uncorrected, _estimator.BiasCorrection ? _sample.Effect(plain) : null)
+                .With(Balance, _table.Predictors.Select(Row)),
             Notes = [.. Notes()],
         };
     }

@@ -68,6 +68,8 @@ public sealed record PredictorSyntheticControl : DonorEstimator
         Paper)
     { Example = $"{Opt.Predictors} income@1980-1988,sales@1975,sales@1988" };
 
+    internal override Detail[] Details => [.. DetailsOf.PredictorProblem, DonorModel.Uncorrected, .. base.Details];
+
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Permutation, InferenceMethod.Calibrated, InferenceMethod.Placebo];
 

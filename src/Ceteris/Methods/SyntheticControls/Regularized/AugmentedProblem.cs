@@ -27,6 +27,12 @@ internal sealed class AugmentedProblem : DonorProblem
         _lambda = estimator.Lambda ?? CrossValidate();
     }
 
+    public static Detail<double?> Imbalance => new("The length of the vector of gaps before treatment.");
+    public static Detail<double?> ImbalanceBeforeCorrection => new("That length for the synthetic control alone.");
+    public static Detail<double?> Extrapolation => new("The root mean square change that the correction makes to the weights.");
+    public static Detail<double?> NegativeWeight => new("The size of the negative weights' sum.");
+    public static TableDetail Errors => Detail.CrossValidation with { Columns = ["lambda", "error", "standardError"] };
+
     public override DonorEstimator Tuned => _estimator with { Lambda = _lambda };
 
     public override TargetFit FitOn(int[] periods)
@@ -50,13 +56,13 @@ internal sealed class AugmentedProblem : DonorProblem
         return new Findings
         {
             Details = new Fields()
-                .With("lambda", _lambda)
-                .With("estimateBeforeCorrection", _sample.Effect(plain))
-                .With("imbalance", TensorPrimitives.Norm<double>(fit.Gaps.AsSpan(.._sample.Start)))
-                .With("imbalanceBeforeCorrection", TensorPrimitives.Norm<double>(plain.Gaps.AsSpan(.._sample.Start)))
-                .With("extrapolation", TensorPrimitives.Distance<double>(fit.Weights, start) / Math.Sqrt(start.Length))
-                .With("negativeWeight", fit.Weights.Sum(weight => Math.Max(0, -weight)))
-                .With("crossValidation", _curve),
+                .With(Detail.Lambda, _lambda)
+                .With(DonorModel.Uncorrected, _sample.Effect(plain))
+                .With(Imbalance, TensorPrimitives.Norm<double>(fit.Gaps.AsSpan(.._sample.Start)))
+                .With(ImbalanceBeforeCorrection, TensorPrimitives.Norm<double>(plain.Gaps.AsSpan(.._sample.Start)))
+                .With(Extrapolation, TensorPrimitives.Distance<double>(fit.Weights, start) / Math.Sqrt(start.Length))
+                .With(NegativeWeight, fit.Weights.Sum(weight => Math.Max(0, -weight)))
+                .With(Errors, _curve),
         };
     }
 
@@ -80,8 +86,7 @@ internal sealed class AugmentedProblem : DonorProblem
         double[][] squares = [.. lambdas.Select((_, l) => folds.Select(errors => errors[l] * errors[l]).ToArray())];
         double[] means = [.. squares.Select(errors => errors.Average())];
         double[] spreads = [.. squares.Select(errors => errors.StandardDeviation() / Math.Sqrt(folds.Length))];
-        _curve = new ResultTable(
-            ["lambda", "error", "standardError"], lambdas.Select(object?[] (lambda, l) => [lambda, means[l], spreads[l]]));
+        _curve = Errors.Of(lambdas.Select(object?[] (lambda, l) => [lambda, means[l], spreads[l]]));
         int least = Array.IndexOf(means, means.Min());
         return lambdas[Math.Max(0, Array.FindIndex(means, mean => mean <= means[least] + spreads[least]))];
     }

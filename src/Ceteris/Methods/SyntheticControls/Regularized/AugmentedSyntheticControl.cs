@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
 
@@ -27,6 +28,8 @@ public sealed record AugmentedSyntheticControl : DonorEstimator
             "Ben-Michael, Feller and Rothstein, 2021",
             "Ben-Michael, E., Feller, A. and Rothstein, J. (2021). The augmented synthetic control method. Journal of the American " +
             "Statistical Association, 116(536), 1789–1803."));
+
+    internal override Detail[] Details => [Detail.Lambda, DonorModel.Uncorrected, .. DetailsOf.AugmentedProblem, .. base.Details];
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 

@@ -25,11 +25,17 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
     /// <inheritdoc/>
     public override string Name => "elastic-net-sc";
 
+    internal static Detail<double?> ShareUsed => new("The lasso's share of the penalty that the fit used.", "lassoShare");
+    internal static Detail<double?> WeightSum => new("The sum of the weights.");
+
     internal override Description Description => new(
         "Elastic-net synthetic control",
         "A penalised regression on the donors, with weights of any sign.",
         "regresses the treated outcome on those of the controls before treatment, with an elastic-net penalty",
         DemeanedSyntheticControl.Paper);
+
+    internal override Detail[] Details =>
+        [Detail.Lambda, .. DetailsOf.ElasticNetSyntheticControl, DonorModel.Intercept, Detail.PenaltyErrors, .. base.Details];
 
     internal override bool HasIntercept => true;
 
@@ -37,7 +43,7 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
         LassoShare is null || Lambda != 0, $"{Opt.Lambda:0} leaves no penalty to share. Leave {Opt.LassoShare} out.");
 
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
-        Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda, LassoShare = estimate.Tuned<double>(Opt.LassoShare) });
+        Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda, LassoShare = estimate.Tuned(ShareUsed) });
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new Problem(this, sample, context.Cancellation);
 
@@ -90,8 +96,8 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
         public override Findings Describe(DonorFit[] fits) => new()
         {
             Details = new Fields()
-                .With("lambda", _lambda).With("lassoShare", _lambda > 0 ? _share : null)
-                .With("intercept", fits[0].Intercept).With("weightSum", fits[0].Weights.Sum()).With("crossValidation", _curve),
+                .With(Detail.Lambda, _lambda).With(ShareUsed, _lambda > 0 ? _share : null)
+                .With(DonorModel.Intercept, fits[0].Intercept).With(WeightSum, fits[0].Weights.Sum()).With(Detail.PenaltyErrors, _curve),
             Notes = fits[0].Weights.Any(weight => weight != 0) ? [] :
             [
                 Note.Warning(Codes.NoDonorUsed, "Every weight is zero, so the counterfactual is just the treated mean before treatment."),

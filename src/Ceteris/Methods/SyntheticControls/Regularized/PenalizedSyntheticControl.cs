@@ -20,6 +20,9 @@ public sealed record PenalizedSyntheticControl : DonorEstimator
     /// <inheritdoc/>
     public override string Name => "penalized-sc";
 
+    internal static Detail<double?> MeanObjective =>
+        new("The squared gaps plus the penalty, averaged over the treated units.", "objective");
+
     internal override Description Description => new(
         "Penalised synthetic control",
         "Synthetic control for each treated unit, from the donors nearest to it.",
@@ -28,6 +31,9 @@ public sealed record PenalizedSyntheticControl : DonorEstimator
             "Abadie and L'Hour, 2021",
             "Abadie, A. and L'Hour, J. (2021). A penalized synthetic control estimator for disaggregated data. Journal of the American " +
             "Statistical Association, 116(536), 1817–1834."));
+
+    internal override Detail[] Details =>
+        [Detail.Lambda, MeanObjective, DonorModel.Uncorrected, Detail.PenaltyErrors, DonorPool.UnitWeights, .. base.Details];
 
     internal override bool FitsEachUnit => true;
 
@@ -83,11 +89,11 @@ public sealed record PenalizedSyntheticControl : DonorEstimator
             return new Findings
             {
                 Details = new Fields()
-                    .With("lambda", _lambda)
-                    .With("objective", plain.Select(Objective).Average())
-                    .With("estimateBeforeCorrection", _estimator.BiasCorrection ? plain.Average(_sample.Effect) : null)
-                    .With("crossValidation", _errors is null ? null : PeriodFolds.Curve(Lambdas, _errors))
-                    .With("weightsByUnit", fits.Length == 1 ? null : DonorPool.WeightsByUnit(
+                    .With(Detail.Lambda, _lambda)
+                    .With(MeanObjective, plain.Select(Objective).Average())
+                    .With(DonorModel.Uncorrected, _estimator.BiasCorrection ? plain.Average(_sample.Effect) : null)
+                    .With(Detail.PenaltyErrors, _errors is null ? null : PeriodFolds.Curve(Lambdas, _errors))
+                    .With(DonorPool.UnitWeights, fits.Length == 1 ? null : DonorPool.WeightsByUnit(
                         _sample.Panel, plain.Select((fit, k) => (_sample.Treated[k], _sample.Pool.Units, fit.Weights)))),
             };
         }

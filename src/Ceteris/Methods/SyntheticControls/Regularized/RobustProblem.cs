@@ -35,12 +35,16 @@ internal sealed class RobustProblem : DonorProblem
             _lambda = lambdas[PeriodFolds.Best(errors[best])];
             _curve = lambdas.Length > 1 ? PeriodFolds.Curve(lambdas, errors[best]) : null;
             _ranks = ranks.Length > 1
-                ? new ResultTable(["rank", "error"], ranks.Select(object?[] (tried, k) => [tried, errors[k].Min()]))
+                ? CrossValidationByRank.Of(ranks.Select(object?[] (tried, k) => [tried, errors[k].Min()]))
                 : null;
         }
 
         _denoised = _donors.OfRank(ranks[best], MostRounds, cancellation);
     }
+
+    public static Detail<int?> RankUsed => new("The rank of the approximation to the donors.", "rank");
+    public static Detail<int?> FilledCells => new("The number of the donors' missing outcomes that the approximation filled in.");
+    public static TableDetail CrossValidationByRank => new(["rank", "error"], "The least error on held-out periods at each rank.");
 
     public override DonorEstimator Tuned => _estimator with { Rank = Math.Max(1, Rank), Lambda = _lambda };
 
@@ -61,9 +65,9 @@ internal sealed class RobustProblem : DonorProblem
     public override Findings Describe(DonorFit[] fits) => new()
     {
         Details = new Fields()
-            .With("rank", Rank).With("lambda", _lambda).With("filledCells", _donors.Gaps)
-            .With("intercept", fits.Average(fit => fit.Intercept))
-            .With("crossValidation", _curve).With("crossValidationByRank", _ranks),
+            .With(RankUsed, Rank).With(Detail.Lambda, _lambda).With(FilledCells, _donors.Gaps)
+            .With(DonorModel.Intercept, fits.Average(fit => fit.Intercept))
+            .With(Detail.PenaltyErrors, _curve).With(CrossValidationByRank, _ranks),
         Notes = _estimator.Rank > Rank
             ? [Note.Warning(
                 Codes.RankCapped,

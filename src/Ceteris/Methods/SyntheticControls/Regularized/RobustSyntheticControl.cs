@@ -1,6 +1,7 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
+using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
 
@@ -29,12 +30,15 @@ public sealed record RobustSyntheticControl : DonorEstimator
             "Amjad, Shah and Shen, 2018",
             "Amjad, M., Shah, D. and Shen, D. (2018). Robust synthetic control. Journal of Machine Learning Research, 19(22), 1–51."));
 
+    internal override Detail[] Details =>
+        [.. DetailsOf.RobustProblem, Detail.Lambda, DonorModel.Intercept, Detail.PenaltyErrors, .. base.Details];
+
     internal override Traits Traits => base.Traits | Traits.Gaps;
 
     internal override bool FitsEachUnit => true;
 
     internal override Alternatives? AlternativesTo(Estimate estimate) => Alternatives.Ranks(
-        estimate, Opt.Rank, "rank", least: 1, rank => this with { Rank = rank, Lambda = estimate.Tuned<double>(Opt.Lambda) });
+        estimate, RobustProblem.RankUsed, "rank", least: 1, rank => this with { Rank = rank, Lambda = estimate.Tuned(Detail.Lambda) });
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new RobustProblem(this, sample, context.Cancellation);
 

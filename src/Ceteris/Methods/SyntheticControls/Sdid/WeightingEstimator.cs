@@ -76,6 +76,12 @@ public abstract record WeightingEstimator : Estimator
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios
         | Traits.ElapsedTime;
 
+    internal override Detail[] CohortDetails =>
+    [
+        WeightingFindings.NoiseLevel, .. Detail.If(FitsUnitWeights, WeightingFindings.UnitRidge),
+        .. Detail.If(FitsTimeWeights, WeightingFindings.TimeRidge),
+    ];
+
     internal override ControlGroup Comparison => Controls;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
@@ -112,9 +118,9 @@ public abstract record WeightingEstimator : Estimator
     internal override Alternatives? AlternativesTo(Estimate estimate)
     {
         IReadOnlyDictionary<string, object?> fit = estimate.Cohorts.MaxBy(cohort => cohort.Share)!.Details;
-        double? used = UnitPenalty ?? ((fit.GetValueOrDefault("unitRidge") as double?) / (fit.GetValueOrDefault("noiseLevel") as double?));
+        double? used = UnitPenalty ?? (WeightingFindings.UnitRidge.In(fit) / WeightingFindings.NoiseLevel.In(fit));
         return !FitsUnitWeights ? null : new Alternatives(
-            Opt.UnitPenalty,
+            Opt.UnitPenalty.Name,
             "unit penalty",
             used >= 1e-3 ? [.. Alternatives.Multiples.Select(multiple => Math.Min(1e12, multiple * used.Value))] : [0, 0.1, 0.25, 0.5, 1],
             penalty => this with { UnitPenalty = penalty == 0 ? 1e-6 : penalty });

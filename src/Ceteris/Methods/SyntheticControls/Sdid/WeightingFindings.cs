@@ -9,6 +9,10 @@ internal static class WeightingFindings
 {
     public const int FewPrePeriods = 5;
 
+    public static Detail<double?> NoiseLevel => new("The standard deviation of the controls' changes before treatment.");
+    public static Detail<double?> UnitRidge => new("The ridge on the units' weights, in the outcome's units.");
+    public static Detail<double?> TimeRidge => new("The ridge on the periods' weights, in the outcome's units.");
+
     public static Findings Of(WeightingModel model) => new()
     {
         Convergence = model.Fits.Select(fit => fit.Report).Aggregate((a, b) => a.And(b)),
@@ -49,9 +53,9 @@ internal static class WeightingFindings
             TimeWeights = rule.HasIntercept ? [.. fit.TimeWeights.Select(
                 (weight, t) => new TimeWeight(panel.Content.Periods[block.PreFrom + t], weight))] : [],
             Details = new Fields()
-                .With("noiseLevel", fit.Penalties.NoiseLevel)
-                .With("unitRidge", rule.Units == Weighting.Fitted ? fit.Penalties.Unit : null)
-                .With("timeRidge", rule.Periods == Weighting.Fitted ? fit.Penalties.Time : null),
+                .With(NoiseLevel, fit.Penalties.NoiseLevel)
+                .With(UnitRidge, rule.Units == Weighting.Fitted ? fit.Penalties.Unit : null)
+                .With(TimeRidge, rule.Periods == Weighting.Fitted ? fit.Penalties.Time : null),
         };
     }
 

@@ -2,7 +2,7 @@ using Ceteris.Messages;
 using Ceteris.Numerics;
 using MathNet.Numerics.Statistics;
 
-namespace Ceteris.Checks;
+namespace Ceteris.Matching;
 
 /// <summary>
 /// The conditions of Ding and Li (2019), under which a difference in differences and an adjustment for the lagged outcome lie
@@ -16,13 +16,13 @@ internal static class Bracketing
     private const double Critical = 1.2239;
 
     /// <summary>A note if both methods are among the estimates.</summary>
-    public static IEnumerable<Note> Notes(IReadOnlyList<Estimate> estimates)
+    public static IEnumerable<Note> Notes(LaggedRegression method, IReadOnlyList<Estimate> estimates)
     {
-        if (estimates.Any(one => one.Method == "did") && estimates.FirstOrDefault(one => one.Method == "lagged-regression") is { } lagged)
+        if (estimates.Any(one => one.Method == "did") && estimates.FirstOrDefault(one => one.Method == method.Name) is { } lagged)
         {
             Panel panel = lagged.Panel.Source;
-            yield return panel is { Design: PanelDesign.Block, Content.Covariates: [] } && lagged.Details["lags"] is 1
-                && lagged.Options["estimand"] is "att" && lagged.Options["trim"] is 0.0
+            yield return panel is { Design: PanelDesign.Block, Content.Covariates: [] } && lagged.Get(UnconfoundedModel.Lags) is 1
+                && method is { Estimand: Estimand.Att, Trim: 0 }
                 ? Note.Info(Codes.Bracketing, Judge(panel, lagged.Att.Value))
                 : Note.Info(
                     Codes.Bracketing,
