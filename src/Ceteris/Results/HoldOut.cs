@@ -1,5 +1,3 @@
-using Ceteris.Results;
-
 namespace Ceteris.Results;
 
 /// <summary>A test of untreated cells that a second fit does not see (Liu, Wang and Xu, 2024).</summary>

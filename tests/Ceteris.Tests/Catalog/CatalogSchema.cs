@@ -1,6 +1,5 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using Ceteris.Cli;
 using Ceteris.Cli.Commands;
 using Ceteris.Cli.Flags;
