@@ -53,5 +53,13 @@ public sealed class SchemaTests
         Schemas.AssertValid("estimate", result.ToJsonString());
     }
 
+    [Fact]
+    public void A_percentage_without_its_bounds_is_valid_as_the_first_release_wrote_it()
+    {
+        JsonNode result = JsonNode.Parse(Result);
+        Assert.True(result["att"].AsObject().Remove("percentLower") && result["att"].AsObject().Remove("percentUpper"));
+        Schemas.AssertValid("estimate", result.ToJsonString());
+    }
+
     private static bool IsValid(string schema, string json) => Record.Exception(() => Schemas.AssertValid(schema, json)) is null;
 }

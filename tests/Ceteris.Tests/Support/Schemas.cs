@@ -9,7 +9,7 @@ internal static class Schemas
 {
     private static readonly Lazy<ConcurrentDictionary<string, JsonSchema>> Loaded = new(() => new(
         Directory.GetFiles(Path.Combine(Reference.RepositoryRoot, "docs"), "*.schema.json")
-            .Select(path => KeyValuePair.Create(Path.GetFileName(path).Split('.')[0], JsonSchema.FromFile(path)))));
+            .Select(path => KeyValuePair.Create(Path.GetFileName(path).Split('.')[0], Load(path)))));
 
     public static void AssertValid(string schema, string json)
     {
@@ -26,4 +26,7 @@ internal static class Schemas
             }
         }
     }
+
+    /// <summary>A URI that was made from a bare path has no fragments, so a reference to a part of another file would get all.</summary>
+    private static JsonSchema Load(string path) => JsonSchema.FromText(File.ReadAllText(path), baseUri: new Uri(new Uri(path).AbsoluteUri));
 }
