@@ -86,7 +86,7 @@ internal static class BackdatingCheck
             return estimator.Conclude(
                 model, run.Context with { Options = run.Context.Options with { Method = run.Estimate.Inference.Method } });
         }
-        catch (DesignException)
+        catch (DesignException refusal) when (refusal.Code != Codes.UnusablePrediction)
         {
             return estimator.Conclude(model, run.Context with { Options = InferenceOptions.None });
         }

@@ -129,6 +129,16 @@ public sealed class Panel
     public static Panel FromArrays(IReadOnlyList<string> units, IReadOnlyList<string> periods, double[,] outcomes, bool[,] treated) =>
         PanelBuilder.Build(ObjectRows.Of(units, periods, outcomes, treated), new PanelColumns());
 
+    /// <summary>A cell's outcome, or NaN if its row is absent or lacks the outcome or the treatment.</summary>
+    /// <param name="unit">An index of <see cref="Units"/>.</param>
+    /// <param name="period">An index of <see cref="Periods"/>.</param>
+    public double Outcome(int unit, int period) => Statuses(unit)[period] == Status.Unknown ? double.NaN : Outcomes(unit)[period];
+
+    /// <summary>Whether a cell is known to be treated.</summary>
+    /// <param name="unit">An index of <see cref="Units"/>.</param>
+    /// <param name="period">An index of <see cref="Periods"/>.</param>
+    public bool IsTreated(int unit, int period) => Statuses(unit)[period] == Status.On;
+
     /// <summary>The panel's size and design.</summary>
     public override string ToString() =>
         $"{Phrase.Count(UnitCount, "unit")} ({Phrase.Whole(Treated.Length)} treated), " +

@@ -131,7 +131,7 @@ internal sealed class CalibratedInference
         {
             return _run.Model.Infer(method, _run.With(options));
         }
-        catch (DesignException) when (mayFail)
+        catch (DesignException refusal) when (mayFail && refusal.Code != Codes.UnusablePrediction)
         {
             return null;
         }
