@@ -13,7 +13,7 @@ public class ImputingEstimatorTests
     // The sweeps of the two-way fit below converge to rounding.
     private const double Tolerance = 1e-8;
 
-    private static readonly List<Row> Block = Rows.Make(12, 10, Rows.Repeat(3, 7)), Staggered = Rows.Make(14, 10, Rows.Repeat(2, 5, 7));
+    private static readonly List<Row> Block = Rows.Make(12, 10, Rows.Repeat(3, 7)), Staggered = Rows.Make(20, 10, Rows.Repeat(6, 5, 7));
     private static readonly Own TwoWay = new(FitTwoWay);
 
     public static MatrixTheoryData<string, InferenceMethod> Cases => new(
@@ -22,11 +22,14 @@ public class ImputingEstimatorTests
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
     [Theory]
-    [InlineData(InferenceMethod.Placebo)]
-    [InlineData(InferenceMethod.Bootstrap)]
-    public void A_two_way_imputation_is_did_on_a_block(InferenceMethod se)
+    [InlineData(InferenceMethod.Placebo, null)]
+    [InlineData(InferenceMethod.Placebo, "group")]
+    [InlineData(InferenceMethod.Bootstrap, null)]
+    public void A_two_way_imputation_is_did_on_a_block(InferenceMethod se, string cluster)
     {
-        (Estimate did, Estimate own) = (Fit(new SimpleDid(), Block.ToPanel(), se), Fit(TwoWay, Block.ToPanel(), se));
+        // The clusters differ in size, so a placebo must take the weight of the one that it replaces.
+        Panel panel = Block.Select(row => row with { Group = $"c{"aabbbcdeefghiij"[row.I]}" }).ToPanel(new() { Cluster = cluster });
+        (Estimate did, Estimate own) = (Fit(new SimpleDid(), panel, se), Fit(TwoWay, panel, se));
         Near.Equal(did.Att.Value, own.Att.Value, Tolerance);
         Near.Equal(did.Att.StandardError.Value, own.Att.StandardError, Tolerance);
     }
@@ -40,8 +43,7 @@ public class ImputingEstimatorTests
             "staggered" => Staggered.ToPanel(),
             "gaps" => Staggered.Where(row => ((3 * row.I) + row.T) % 11 != 0).ToPanel(),
             "switching" => Staggered.Select(row => row with { Treated = row.Treated && row.T < 9 }).ToPanel(),
-            "clusters" => Staggered.Select(row => row with { Group = $"c{(row.I < 2 ? row.I : (row.I / 2) + 1)}" })
-                .ToPanel(new() { Cluster = "group" }),
+            "clusters" => Staggered.Select(row => row with { Group = $"c{row.I / 2}" }).ToPanel(new() { Cluster = "group" }),
             _ => Staggered.ToPanel(new() { Subgroup = "group" }),
         };
         static IEnumerable<double> Figures(Estimate estimate) =>
