@@ -41,7 +41,7 @@ public class ImputingEstimatorTests
         Panel panel = design switch
         {
             "staggered" => Staggered.ToPanel(),
-            "gaps" => Staggered.Where(row => ((3 * row.I) + row.T) % 11 != 0).ToPanel(),
+            "gaps" => Staggered.Where(row => ((3 * row.I) + row.T) % 11 != 0 || row.T is 5 or 7).ToPanel(),
             "switching" => Staggered.Select(row => row with { Treated = row.Treated && row.T < 9 }).ToPanel(),
             "clusters" => Staggered.Select(row => row with { Group = $"c{row.I / 2}" }).ToPanel(new() { Cluster = "group" }),
             _ => Staggered.ToPanel(new() { Subgroup = "group" }),

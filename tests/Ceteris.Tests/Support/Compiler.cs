@@ -13,16 +13,16 @@ internal static class Compiler
     private static readonly PortableExecutableReference[] Assemblies =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator)
-            .Where(path => !Path.GetFileName(path).StartsWith("Ceteris.Tests", StringComparison.Ordinal))
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
     public static SyntaxTree Parse(string source, string path = "") => CSharpSyntaxTree.ParseText(source, path: path);
 
+    /// <summary>The sources take the place of every assembly whose name starts with theirs.</summary>
     public static CSharpCompilation Compile(string name, OutputKind kind, params IEnumerable<SyntaxTree> sources) =>
         CSharpCompilation.Create(
             name,
             sources.Append(Parse(ImplicitUsings)),
-            Assemblies.Where(assembly => Path.GetFileNameWithoutExtension(assembly.FilePath) != name),
+            Assemblies.Where(assembly => !Path.GetFileName(assembly.FilePath).StartsWith(name, StringComparison.Ordinal)),
             new CSharpCompilationOptions(kind, allowUnsafe: true));
 }

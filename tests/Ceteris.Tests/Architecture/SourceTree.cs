@@ -1,0 +1,69 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Ceteris.Tests.Architecture;
+
+/// <summary>The projects of src/ as one compilation, without generated code. A file's path starts with its project.</summary>
+internal sealed class SourceTree
+{
+    private static readonly string Root = Path.Combine(Reference.RepositoryRoot, "src");
+
+    private readonly CSharpCompilation _compilation;
+
+    // To use a folder, code must name one of its types or extension methods, or be handed a type by other code that does.
+    private readonly ILookup<string, ISymbol> _declared;
+
+    private SourceTree(CSharpCompilation compilation) => (_compilation, _declared) = (
+        compilation,
+        Declared(compilation.Assembly.GlobalNamespace).ToLookup(symbol => symbol.Name));
+
+    public static SourceTree Product { get; } = new(Compiler.Compile(
+        "Ceteris",
+        OutputKind.DynamicallyLinkedLibrary,
+        Directory.EnumerateFiles(Root, "*.cs", SearchOption.AllDirectories)
+            .Select(file => Compiler.Parse(File.ReadAllText(file), Path.GetRelativePath(Root, file).Replace('\\', '/')))
+            .Append(Compiler.Parse("global using Ceteris.Catalog;"))));
+
+    private IEnumerable<SyntaxTree> Files => _compilation.SyntaxTrees.Where(file => file.FilePath != "");
+
+    /// <summary>The same declarations with one more file, which the tests of the rules add.</summary>
+    public SourceTree With(string path, string source) => new(_compilation.AddSyntaxTrees(Compiler.Parse(source, path)));
+
+    /// <summary>The names in code that stand for a symbol which their file may not use. Documentation is not code.</summary>
+    public IEnumerable<SyntaxNode> Uses(Func<string, ISymbol, bool> isForbidden) =>
+        from file in Files
+        let model = _compilation.GetSemanticModel(file)
+        from name in file.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
+
+        // Binding is slow, so only names that could offend are bound. One that does not bind counts, to be safe.
+        where Namesakes(name).Any(symbol => isForbidden(file.FilePath, symbol))
+        let found = model.GetSymbolInfo(name)
+        let meant = found.Symbol is null ? found.CandidateSymbols : [found.Symbol]
+        where meant.IsEmpty || meant.Select(Declaration).Any(symbol => IsDeclared(symbol) && isForbidden(file.FilePath, symbol))
+        select name;
+
+    /// <summary>The string literals whose whole text is one of these.</summary>
+    public IEnumerable<SyntaxNode> Literals(IReadOnlySet<string> texts) => Files.SelectMany(file => file.GetRoot().DescendantNodes())
+        .Where(node => node is LiteralExpressionSyntax { Token.Value: string text } && texts.Contains(text));
+
+    private static IEnumerable<ISymbol> Declared(INamespaceOrTypeSymbol scope) => scope.GetMembers().SelectMany(member => member switch
+    {
+        INamespaceSymbol inner => Declared(inner),
+        INamedTypeSymbol type => type.IsStatic ? Declared(type).Prepend(type) : [type],
+        IMethodSymbol { IsExtensionMethod: true } => [member],
+        _ => [],
+    });
+
+    private static ISymbol Declaration(ISymbol symbol) => symbol switch
+    {
+        IMethodSymbol { MethodKind: MethodKind.Constructor } => symbol.ContainingType.OriginalDefinition,
+        IMethodSymbol method => (method.ReducedFrom ?? method).OriginalDefinition,
+        _ => symbol.OriginalDefinition,
+    };
+
+    private IEnumerable<ISymbol> Namesakes(SimpleNameSyntax name) =>
+        _declared[name.Identifier.Text].Concat(name.Parent is AttributeSyntax ? _declared[$"{name.Identifier.Text}Attribute"] : []);
+
+    private bool IsDeclared(ISymbol symbol) => _declared[symbol.Name].Contains(symbol, SymbolEqualityComparer.Default);
+}
