@@ -36,11 +36,13 @@ internal sealed class SourceTree
         let model = _compilation.GetSemanticModel(file)
         from name in file.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
 
-        // Binding is slow, so only names that could offend are bound. One that does not bind counts, to be safe.
+        // Binding is slow, so only names that could offend are bound. A call may fail to bind for want of generated code,
+        // and then counts as that of the extension method.
         where Namesakes(name).Any(symbol => isForbidden(file.FilePath, symbol))
         let found = model.GetSymbolInfo(name)
-        let meant = found.Symbol is null ? found.CandidateSymbols : [found.Symbol]
-        where meant.IsEmpty || meant.Select(Declaration).Any(symbol => IsDeclared(symbol) && isForbidden(file.FilePath, symbol))
+        let meant = found.Symbol is { } one ? [one]
+            : found.CandidateSymbols.IsEmpty ? Namesakes(name).Where(symbol => symbol is IMethodSymbol) : found.CandidateSymbols
+        where meant.Select(Declaration).Any(symbol => IsDeclared(symbol) && isForbidden(file.FilePath, symbol))
         select name;
 
     /// <summary>The string literals whose whole text is one of these.</summary>
