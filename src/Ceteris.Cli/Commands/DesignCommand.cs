@@ -19,7 +19,7 @@ internal static class DesignCommand
     {
         (var usual, var output) = (new SwitchbackDesign { Periods = 0, Carryover = 0 }, new DesignOutput());
         const string Summary = "One unit, switched on and off by a coin at the best points.";
-        return DesignOutput.AddTo(Kind("switchback", Summary, "--periods 120 --carryover 2 --seed 7", usual, call =>
+        return DesignOutput.AddTo(Kind(SwitchbackDesign.Kind, Summary, "--periods 120 --carryover 2 --seed 7", usual, call =>
         {
             output.Check(call, []);
             output.Write(call, call.Read(usual).Plan(call.Cancellation));
@@ -34,7 +34,7 @@ internal static class DesignCommand
         (var usual, var inputs, var output) =
             (new RolloutDesign { Periods = 0, Carryover = 0 }, new DesignInputs(history), new DesignOutput());
         const string Summary = "Many units that adopt for good, in the best shares.";
-        Verb verb = Kind("rollout", Summary, "--periods 10 --carryover 2 --units 200 --seed 7", usual, call =>
+        Verb verb = Kind(RolloutDesign.Kind, Summary, "--periods 10 --carryover 2 --units 200 --seed 7", usual, call =>
         {
             output.Check(call, inputs.Check(call));
             InvalidOptionException.ThrowUnless(
@@ -59,7 +59,7 @@ internal static class DesignCommand
         (var usual, var inputs, var output) =
             (new AdaptiveDesign { Periods = 0, TargetStandardError = 0 }, new DesignInputs(log), new DesignOutput());
         const string Summary = "A roll-out that stops once it is precise enough. Run it after every period.";
-        Verb verb = Kind("adaptive", Summary, "--periods 20 --target-se 0.1 --log log.csv", usual, call =>
+        Verb verb = Kind(AdaptiveDesign.Kind, Summary, "--periods 20 --target-se 0.1 --log log.csv", usual, call =>
         {
             output.Check(call, inputs.Check(call));
             InvalidOptionException.ThrowUnless(call.Has(log) || !call.Has(Opt.Treatment), "--treatment needs --log.");

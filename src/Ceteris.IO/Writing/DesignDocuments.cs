@@ -6,7 +6,7 @@ namespace Ceteris.IO.Writing;
 /// <summary>Experiments' plans under the names that their JSON has. docs/design.schema.json describes them.</summary>
 internal static class DesignDocuments
 {
-    public static Fields Of(SwitchbackPlan plan) => Document("switchback", plan.Notes, new Fields
+    public static Fields Of(SwitchbackPlan plan) => Document(SwitchbackDesign.Kind, plan.Notes, new Fields
     {
         ["periods"] = plan.Design.Periods,
         ["carryover"] = plan.Design.Carryover,
@@ -16,7 +16,7 @@ internal static class DesignDocuments
         ["schedule"] = plan.Schedule,
     });
 
-    public static Fields Of(RolloutPlan plan) => Document("rollout", plan.Notes, new Fields
+    public static Fields Of(RolloutPlan plan) => Document(RolloutDesign.Kind, plan.Notes, new Fields
     {
         ["periods"] = plan.Design.Periods,
         ["carryover"] = plan.Design.Carryover,
@@ -37,7 +37,7 @@ internal static class DesignDocuments
         ["schedule"] = Sparse(plan.Schedule),
     }));
 
-    public static Fields Of(AdaptiveStep step) => Document("adaptive", step.Notes, new Fields
+    public static Fields Of(AdaptiveStep step) => Document(AdaptiveDesign.Kind, step.Notes, new Fields
     {
         ["periods"] = step.Design.Periods,
         ["targetStandardError"] = step.Design.TargetStandardError,

@@ -69,6 +69,11 @@ internal sealed class ClusterSums
             };
         }).ToUncertainty(run, InferenceMethod.Analytic, scale, freedom);
 
+    /// <summary>G/(G-1) × (n-1)/(n-K), as in Stata and fixest.</summary>
+    public static double SmallSampleFactor(int clusters, int observations, int parameters) => observations > parameters
+        ? clusters / (clusters - 1.0) * (observations - 1.0) / (observations - parameters)
+        : double.NaN;
+
     private static ClusterSums Accumulate(InferenceRun run, Clustering sources, string stage, Func<Change> createChange)
     {
         int clusters = sources.Count, events = run.Aggregator.Events.Length;

@@ -25,6 +25,18 @@ internal static class CovariateChecks
         }
     }
 
+    /// <summary>Refuses a covariate that is constant or repeats others, for a method with no unit effects to sweep out.</summary>
+    public static void RequireDistinctCovariates(this Panel panel)
+    {
+        Variable[] covariates = panel.Content.Covariates;
+        if (covariates.Length > 0)
+        {
+            var pooled = new PanelRegression(panel.PeriodCount, [.. covariates.Select(x => x.Values)], new Intercept());
+            pooled.Weigh(panel.RegressionWeights());
+            pooled.RequireIdentified(covariates, "in the panel");
+        }
+    }
+
     /// <summary>Writes the outcomes less the covariates times their coefficients.</summary>
     public static void NetOfCovariates(this Panel panel, ReadOnlySpan<double> coefficients, Span<double> net)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ceteris.Messages;
 using Ceteris.Numerics;
 
@@ -198,6 +199,26 @@ internal static class DesignChecks
                 "Take each unit's weight from before treatment, " +
                 $"as with {Opt.WeightsAt.Is(panel.PeriodName(Math.Max(0, panel.Starts[0] - 1)))}.")
             { Column = column.Name, Unit = panel.UnitName(i) };
+        }
+
+        return weights;
+    }
+
+    /// <summary>Each cell's weight: zero where it is incomplete, or treated if only the untreated are wanted.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public static double[] RegressionWeights(this Panel panel, bool untreatedOnly = false)
+    {
+        double[] weights = GC.AllocateUninitializedArray<double>(panel.Content.Outcomes.Length);
+        double[]? given = panel.Content.Weights?.Values;
+        Status[] statuses = panel.Content.Statuses;
+        bool everyCell = panel.HasEveryCell();
+        for (int i = 0, cell = 0; i < panel.UnitCount; i++)
+        {
+            for (int t = 0; t < panel.PeriodCount; t++, cell++)
+            {
+                bool used = (everyCell || panel.IsComplete(i, t)) && !(untreatedOnly && statuses[cell] == Status.On);
+                weights[cell] = used ? given?[cell] ?? 1 : 0;
+            }
         }
 
         return weights;

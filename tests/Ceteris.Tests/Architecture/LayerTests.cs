@@ -36,7 +36,10 @@ public class LayerTests
                 class Named { bool Is(Estimator one) => one is SyntheticDid || one.Name is "gsc" or "Use gsc."; }
                 """);
         Assert.Equal(
-            ["Ceteris/Panels/Up.cs:3 Effect", "Ceteris/Inference/Up.cs:1 FitAndCheck", "Ceteris/Methods/Quantiles/Across.cs:1 SyntheticDid"],
+            [
+                "Ceteris/Panels/Up.cs:3 Effect", "Ceteris/Inference/Up.cs:1 FitAndCheck",
+                "Ceteris/Methods/Quantiles/Across.cs:1 SyntheticDid",
+            ],
             BrokenLayers(tree));
         Assert.Equal(["Ceteris.Cli/Named.cs:2 SyntheticDid", "Ceteris.Cli/Named.cs:2 \"gsc\""], NamedMethods(tree));
     }

@@ -167,7 +167,8 @@ public class ImputingEstimatorTests
             Methods = [TwoWay, new SimpleDid()], Simulations = 10, CoverageSimulations = 4, Replications = 10, TreatedCount = 2,
             TreatedPeriods = 3,
         }.Run(panel, cancellationToken: Token);
-        Near.Equal(study.Methods.Single(method => method.Method == "did").Errors, study.Methods.Single(method => method.Method == "own").Errors);
+        IEnumerable<double> Errors(string name) => study.Methods.Single(method => method.Method == name).Errors;
+        Near.Equal(Errors("did"), Errors("own"));
 
         double Detectable(Estimator method) => new PowerAnalysis
         {

@@ -52,12 +52,7 @@ internal sealed class IndicatorFit
     public int Clusters => field > 0 ? field : field = CountClusters();
 
     /// <summary>The small-sample factor on the sandwich.</summary>
-    public double Correction => SmallSampleFactor(Clusters, Observations, Parameters);
-
-    /// <summary>G/(G-1) × (n-1)/(n-K), as in Stata and fixest.</summary>
-    public static double SmallSampleFactor(int clusters, int observations, int parameters) => observations > parameters
-        ? clusters / (clusters - 1.0) * (observations - 1.0) / (observations - parameters)
-        : double.NaN;
+    public double Correction => ClusterSums.SmallSampleFactor(Clusters, Observations, Parameters);
 
     public bool Identifies(int indicator) => _open.Identifies(_panel.PeriodCount + indicator);
 

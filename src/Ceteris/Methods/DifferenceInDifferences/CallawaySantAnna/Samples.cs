@@ -72,26 +72,6 @@ internal static class Samples
         }
     }
 
-    /// <summary>Each cell's weight: zero where it is incomplete, or treated if only the untreated are wanted.</summary>
-    [MethodImpl(Kernels.Hot)]
-    public static double[] RegressionWeights(this Panel panel, bool untreatedOnly = false)
-    {
-        double[] weights = GC.AllocateUninitializedArray<double>(panel.Content.Outcomes.Length);
-        double[]? given = panel.Content.Weights?.Values;
-        Status[] statuses = panel.Content.Statuses;
-        bool everyCell = panel.HasEveryCell();
-        for (int i = 0, cell = 0; i < panel.UnitCount; i++)
-        {
-            for (int t = 0; t < panel.PeriodCount; t++, cell++)
-            {
-                bool used = (everyCell || panel.IsComplete(i, t)) && !(untreatedOnly && statuses[cell] == Status.On);
-                weights[cell] = used ? given?[cell] ?? 1 : 0;
-            }
-        }
-
-        return weights;
-    }
-
     /// <summary>Each unit's place in <see cref="Panel.Starts"/>; the never-treated come after the last.</summary>
     [MethodImpl(Kernels.Hot)]
     public static int[] CohortIndices(this Panel panel)
@@ -183,18 +163,6 @@ internal static class Samples
         }
 
         return Array.TrueForAll(units, IsSeen) ? units : Array.FindAll(units, IsSeen);
-    }
-
-    /// <summary>Refuses a covariate that is constant or repeats others, for a method with no unit effects to sweep out.</summary>
-    public static void RequireDistinctCovariates(this Panel panel)
-    {
-        Variable[] covariates = panel.Content.Covariates;
-        if (covariates.Length > 0)
-        {
-            var pooled = new PanelRegression(panel.PeriodCount, [.. covariates.Select(x => x.Values)], new Intercept());
-            pooled.Weigh(panel.RegressionWeights());
-            pooled.RequireIdentified(covariates, "in the panel");
-        }
     }
 
     /// <summary>The warning for cells that the data cannot identify.</summary>

@@ -114,7 +114,7 @@ internal sealed class PooledModel : InfluenceModel
 
     protected override Influence CreateInfluence()
     {
-        double scale = Math.Sqrt(IndicatorFit.SmallSampleFactor(Panel.Clusters.Count, _observations, _parameters));
+        double scale = Math.Sqrt(ClusterSums.SmallSampleFactor(Panel.Clusters.Count, _observations, _parameters));
         (RowMatrix responses, double[] x) = (Responses, new double[_rows.Width]);
         return [MethodImpl(Kernels.Hot)] (unit, influence) =>
         {

@@ -6,6 +6,8 @@ namespace Ceteris.Experiments;
 /// </summary>
 public sealed record AdaptiveDesign : IOptions
 {
+    internal const string Kind = "adaptive";
+
     /// <summary>The most periods that it may run.</summary>
     [Option(Min = 3, Max = 200)]
     public required int Periods { get; init; }

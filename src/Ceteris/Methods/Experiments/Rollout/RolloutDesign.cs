@@ -9,6 +9,8 @@ namespace Ceteris.Experiments;
 /// </summary>
 public sealed record RolloutDesign : IOptions
 {
+    internal const string Kind = "rollout";
+
     // A ratio of standard errors under this is worth knowing of.
     private const double MuchSmaller = 0.95;
 

@@ -11,6 +11,8 @@ namespace Ceteris.Experiments;
 /// </summary>
 public sealed record SwitchbackDesign : IOptions
 {
+    internal const string Kind = "switchback";
+
     /// <summary>The length of the experiment.</summary>
     [Option(Min = 2, Max = 100_000)]
     public required int Periods { get; init; }

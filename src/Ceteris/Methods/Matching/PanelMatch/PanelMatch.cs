@@ -1,7 +1,7 @@
 using System.ComponentModel;
-using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Matching;

@@ -1,4 +1,3 @@
-using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
@@ -162,7 +161,7 @@ internal sealed class ProxyModel : FittedModel
 
     /// <summary>The unit effects are nested in the clusters, and are not counted.</summary>
     private double Correction(PanelRegression regression) =>
-        IndicatorFit.SmallSampleFactor(Clusters, Observations, regression.Coefficients.Length + regression.Effects.Rank + 1);
+        ClusterSums.SmallSampleFactor(Clusters, Observations, regression.Coefficients.Length + regression.Effects.Rank + 1);
 
     /// <summary>The effective F of Montiel Olea and Pflueger (2013), π'Qπ / tr(VQ). With one lead it is the clustered t, squared.</summary>
     private double EffectiveF()
