@@ -14,9 +14,12 @@ internal sealed class SourceTree
     // To use a folder, code must name one of its types or extension methods, or be handed a type by other code that does.
     private readonly ILookup<string, ISymbol> _declared;
 
-    private SourceTree(CSharpCompilation compilation) => (_compilation, _declared) = (
-        compilation,
-        Declared(compilation.Assembly.GlobalNamespace).ToLookup(symbol => symbol.Name));
+    private SourceTree(CSharpCompilation compilation, SyntaxTree[] files = null)
+    {
+        _compilation = compilation;
+        _declared = Declared(compilation.Assembly.GlobalNamespace).ToLookup(symbol => symbol.Name);
+        Files = files ?? [.. compilation.SyntaxTrees.Where(file => file.FilePath != "")];
+    }
 
     public static SourceTree Product { get; } = new(Compiler.Compile(
         "Ceteris",
@@ -25,10 +28,14 @@ internal sealed class SourceTree
             .Select(file => Compiler.Parse(File.ReadAllText(file), Path.GetRelativePath(Root, file).Replace('\\', '/')))
             .Append(Compiler.Parse("global using Ceteris.Catalog;"))));
 
-    private IEnumerable<SyntaxTree> Files => _compilation.SyntaxTrees.Where(file => file.FilePath != "");
+    private SyntaxTree[] Files { get; }
 
-    /// <summary>The same declarations with one more file, which the tests of the rules add.</summary>
-    public SourceTree With(string path, string source) => new(_compilation.AddSyntaxTrees(Compiler.Parse(source, path)));
+    /// <summary>A line with the file, the line and the text of each node.</summary>
+    public static string Places(IEnumerable<SyntaxNode> nodes) => string.Join('\n', nodes.Select(node =>
+        $"{node.SyntaxTree.FilePath}:{node.GetLocation().GetLineSpan().StartLinePosition.Line + 1} {node}"));
+
+    /// <summary>Adds files, and searches those alone.</summary>
+    public SourceTree Adding(params SyntaxTree[] files) => new(_compilation.AddSyntaxTrees(files), files);
 
     /// <summary>The names in code that stand for a symbol which their file may not use. Documentation is not code.</summary>
     public IEnumerable<SyntaxNode> Uses(Func<string, ISymbol, bool> isForbidden) =>
