@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Ceteris.Checks;
 using Ceteris.DifferenceInDifferences;
 using Ceteris.Reporting;
 using Ceteris.Results;
