@@ -23,6 +23,8 @@ public abstract record ImputingEstimator : Estimator
         InferenceMethod.Permutation,
     ];
 
+    internal sealed override Detail[] Details => [Detail.ExitStudy, .. base.Details];
+
     internal sealed override void ValidateOptions() => InvalidOptionException.ThrowUnless(
         !string.IsNullOrWhiteSpace(Name) && !MethodCatalog.Methods.Any(method => Names.Match(method.Name, Name)),
         $"{GetType().Name} needs a name that is not blank and that no listed method has, but its name is {Phrase.Quote(Name ?? "")}.");

@@ -39,7 +39,7 @@ internal sealed class ImputingModel : FittedModel, IRefitter
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
     {
         Baseline = "zero: each gap is from the estimator's prediction",
-        Details = new Fields().With("exitStudy", ImputedEffects.ExitStudy(aggregator, uncertainty)),
+        Details = new Fields().With(Detail.ExitStudy, ImputedEffects.ExitStudy(aggregator, uncertainty)),
     };
 
     public override IRefitter CreateRefitter(FitContext context) => this;
