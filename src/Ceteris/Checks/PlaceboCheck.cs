@@ -27,7 +27,8 @@ internal static class PlaceboCheck
         {
             scheme.Fill(index, random, draw);
             names[index] =
-                Phrase.List(Enumerable.Range(0, panel.UnitCount).Where(unit => draw.Roles[unit] != unit).Select(panel.UnitName), most: 3);
+                Phrase.List(
+                    Enumerable.Range(0, panel.UnitCount).Where(unit => draw.TreatedAs[unit] != unit).Select(panel.UnitName), most: 3);
         }
 
         SetScales scales = inference.Scales;

@@ -117,10 +117,10 @@ public abstract record Estimator : IOptions
     internal FittedModel Model(Panel panel, FitContext context)
     {
         Validate(context.Options);
-        Refuse(panel.Content.Covariates.Length > 0, Traits.Covariates, $"{Opt.Covariates}");
-        Refuse(panel.Content.Weights is not null, Traits.Weights, $"{Opt.Weights}");
-        Refuse(panel.Content.Clusters is not null, Traits.Clusters, $"{Opt.Cluster}");
-        Refuse(panel.Content.Subgroups is not null, Traits.Subgroups, $"{Opt.Subgroup} or {Opt.SubgroupUnits}");
+        Refuse(Opt.Covariates, panel.Content.Covariates.Length > 0);
+        Refuse(Opt.Weights, panel.Content.Weights is not null);
+        Refuse(Opt.Cluster, panel.Content.Clusters is not null);
+        Refuse(panel.Content.FocusSubgroup < 0 ? Opt.Subgroup : Opt.SubgroupUnits, panel.Content.Subgroups is not null);
         panel.RequireTreated();
         if (!Traits.HasFlag(Traits.Switching))
         {
@@ -157,12 +157,12 @@ public abstract record Estimator : IOptions
     internal void Validate(InferenceOptions inference)
     {
         inference.Validate();
-        Refuse(inference.Alternative != Alternative.TwoSided, Traits.PlaceboRatios, $"{Opt.Alternative}");
+        Refuse(Opt.Alternative, inference.Alternative != Alternative.TwoSided);
         this.CheckRanges();
         ValidateOptions();
         if (this.FirstIdle() is { } idle)
         {
-            throw CannotUse($"{idle.Reference}");
+            throw CannotUse(idle.Reference);
         }
 
         if (inference.Method is not (InferenceMethod.Auto or InferenceMethod.None) && !InferenceMethods.Contains(inference.Method))
@@ -229,11 +229,11 @@ public abstract record Estimator : IOptions
     /// <summary>Adds to the fits of the subgroups any inference that belongs to the method's family.</summary>
     internal virtual FittedModel Combine(SubgroupModel fits) => fits;
 
-    private InvalidOptionException CannotUse(string option) => new($"{Name} cannot use {option}. Leave it out, or use another method.");
+    private InvalidOptionException CannotUse(OptionName option) => new($"{Name} cannot use {option}. Leave it out, or use another method.");
 
-    private void Refuse(bool given, Traits needed, string option)
+    private void Refuse(OptionName option, bool given)
     {
-        if (given && !Traits.HasFlag(needed))
+        if (given && !Takes(option))
         {
             throw CannotUse(option);
         }

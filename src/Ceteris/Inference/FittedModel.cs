@@ -13,17 +13,18 @@ internal interface IRefitter
 internal delegate bool ClusterTable(int cluster, EffectTable table);
 
 /// <summary>An estimator's fit to one panel: its effects, and the means to measure their uncertainty.</summary>
+/// <remarks>A model's constructor fits it, and sets its panel, its layout and its effects.</remarks>
 internal abstract class FittedModel
 {
     /// <summary>The panel that was used, after any units and periods were dropped.</summary>
-    public abstract Panel Panel { get; }
+    public virtual Panel Panel { get; protected init; } = null!;
 
     /// <summary>The clusters that influences are given for. Only a model that fits stand-ins has other ones than its panel.</summary>
     public virtual Panels.Clustering Sources => Panel.Clusters;
 
-    public abstract EffectLayout Layout { get; }
+    public EffectLayout Layout { get; protected init; } = null!;
 
-    public abstract EffectTable Effects { get; }
+    public EffectTable Effects { get; protected init; } = null!;
 
     /// <summary>Whether the optimisers reached their optima.</summary>
     public virtual bool Converged => true;

@@ -49,11 +49,11 @@ public sealed record InferenceOptions : IOptions
     /// <summary>Refuses the options that would do nothing under this method.</summary>
     internal void RequireUsedBy(InferenceMethod method)
     {
-        void Require(bool given, InferenceMethod user, string option) => InvalidOptionException.ThrowUnless(
+        void Require(bool given, InferenceMethod user, OptionName option) => InvalidOptionException.ThrowUnless(
             !given || method == user, $"{option} needs {Opt.Se.Is(user)}, and would do nothing under {Opt.Se.Is(method)}.");
-        Require(Alternative != Alternative.TwoSided, InferenceMethod.Permutation, $"{Opt.Alternative}");
-        Require(Permutations != TimePermutations.Cyclic, InferenceMethod.Conformal, $"{Opt.Permutations}");
-        Require(Folds is not null, InferenceMethod.TTest, $"{Opt.Folds}");
+        Require(Alternative != Alternative.TwoSided, InferenceMethod.Permutation, Opt.Alternative);
+        Require(Permutations != TimePermutations.Cyclic, InferenceMethod.Conformal, Opt.Permutations);
+        Require(Folds is not null, InferenceMethod.TTest, Opt.Folds);
     }
 
     internal void Validate()

@@ -199,7 +199,7 @@ public sealed class Panel
     }
 
     /// <summary>The index of the period that an option names.</summary>
-    internal int FindPeriod(string label, string option)
+    internal int FindPeriod(string label, OptionName option)
     {
         int found = IndexOfPeriod(label);
         return found >= 0 ? found : throw new DesignException(

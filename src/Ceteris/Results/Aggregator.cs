@@ -29,7 +29,8 @@ internal sealed class Aggregator
         List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(layout, focus, aggregation, balancedThrough);
         averages = headlineOnly ? averages[..1] : averages;
         _averages = [.. averages.Select(entry => entry.Average)];
-        _totalWeights = [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Masses[cell]).Sum())];
+        _totalWeights =
+            [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Weights[cell]).Sum())];
 
         List<Summary> all = [.. averages.Select(entry => entry.Summary)];
         _eventZero = all.FindIndex(summary => summary is { Kind: SummaryKind.Event, At: >= 0 });
@@ -88,7 +89,7 @@ internal sealed class Aggregator
     [MethodImpl(Kernels.Hot)]
     public void Aggregate(EffectTable table, Span<double> values)
     {
-        double[] effects = table.Effects, masses = table.Masses;
+        double[] effects = table.Effects, masses = table.Weights;
         for (int s = 0; s < _averages.Length; s++)
         {
             (int[] cells, double[] factors) = _averages[s];
@@ -117,9 +118,9 @@ internal sealed class Aggregator
             for (int k = 0; k < cells.Length; k++)
             {
                 int cell = cells[k];
-                sum += Fitted.Masses[cell] > 0
-                    ? factors[k] * ((Fitted.Masses[cell] * change.Effects[cell])
-                        + (change.Masses[cell] * (Fitted.Effects[cell] - Values[s])))
+                sum += Fitted.Weights[cell] > 0
+                    ? factors[k] * ((Fitted.Weights[cell] * change.Effects[cell])
+                        + (change.Weights[cell] * (Fitted.Effects[cell] - Values[s])))
                     : 0;
             }
 
@@ -149,7 +150,7 @@ internal sealed class Aggregator
 
     /// <summary>The cells of an average, with the weights that they have in the fit. These sum to one.</summary>
     public IEnumerable<(int Cell, double Weight)> CellsOf(int average) => _averages[average].Cells
-        .Select((cell, k) => (cell, _averages[average].Factors[k] * Fitted.Masses[cell] / _totalWeights[average]));
+        .Select((cell, k) => (cell, _averages[average].Factors[k] * Fitted.Weights[cell] / _totalWeights[average]));
 
     /// <summary>The cells of a sum of averages, each with its weight times its average's coefficient.</summary>
     public IEnumerable<(int Cell, double Weight)> CellsOf(IEnumerable<(int Average, double Coefficient)> parts) =>

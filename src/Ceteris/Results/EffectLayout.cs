@@ -92,7 +92,7 @@ internal sealed class EffectTable(EffectLayout layout)
     public double[] Effects { get; } = new double[layout.Cells.Count];
 
     /// <summary>The total weight of the units in each cell. A cell with none is left out of every average.</summary>
-    public double[] Masses { get; } = new double[layout.Cells.Count];
+    public double[] Weights { get; } = new double[layout.Cells.Count];
 
     /// <summary>The terms; NaN where a refit has none.</summary>
     public double[] Terms { get; } = new double[layout.Terms.Count];
@@ -103,7 +103,7 @@ internal sealed class EffectTable(EffectLayout layout)
     public void Clear()
     {
         Array.Clear(Effects);
-        Array.Clear(Masses);
+        Array.Clear(Weights);
         Array.Fill(Terms, double.NaN);
         Array.Fill(UnitEffects, double.NaN);
     }

@@ -13,12 +13,12 @@ internal sealed record HoldOut(Detail<Effect> Gap, bool[] Hidden)
     {
         if (before is not null)
         {
-            yield return Hide(panel, layout, PlaceboTest, $"{Opt.PlaceboPeriods}", cell => cell.EventTime < 0 && cell.EventTime >= -before);
+            yield return Hide(panel, layout, PlaceboTest, Opt.PlaceboPeriods, cell => cell.EventTime < 0 && cell.EventTime >= -before);
         }
 
         if (after is not null)
         {
-            yield return Hide(panel, layout, CarryoverTest, $"{Opt.CarryoverPeriods}", cell => cell.ExitTime >= 0 && cell.ExitTime < after);
+            yield return Hide(panel, layout, CarryoverTest, Opt.CarryoverPeriods, cell => cell.ExitTime >= 0 && cell.ExitTime < after);
         }
     }
 
@@ -27,7 +27,7 @@ internal sealed record HoldOut(Detail<Effect> Gap, bool[] Hidden)
         Codes.TooMuchHeldOut,
         $"Without the periods that {Opt.PlaceboPeriods} or {Opt.CarryoverPeriods} hides, no treated unit can be predicted. Hide fewer.");
 
-    private static HoldOut Hide(Panel panel, EffectLayout layout, Detail<Effect> gap, string option, Func<EffectCell, bool> wanted)
+    private static HoldOut Hide(Panel panel, EffectLayout layout, Detail<Effect> gap, OptionName option, Func<EffectCell, bool> wanted)
     {
         var hidden = new bool[panel.UnitCount * panel.PeriodCount];
         foreach ((int index, EffectCell cell) in layout.Cells.Index().Where(entry => wanted(entry.Item)))

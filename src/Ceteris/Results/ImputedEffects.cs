@@ -117,7 +117,7 @@ internal sealed class ImputedEffects
             {
                 double weight = weights is null ? multiple : multiple * weights[(role * periods) + t];
                 table.Effects[cell] += weight * gaps[t];
-                table.Masses[cell] += weight;
+                table.Weights[cell] += weight;
                 sum += statuses[t] == Status.On ? weight * gaps[t] : 0;
                 totalWeight += statuses[t] == Status.On ? weight : 0;
             }
@@ -131,7 +131,7 @@ internal sealed class ImputedEffects
     {
         for (int cell = 0; cell < table.Effects.Length; cell++)
         {
-            table.Effects[cell] = table.Masses[cell] > 0 ? table.Effects[cell] / table.Masses[cell] : 0;
+            table.Effects[cell] = table.Weights[cell] > 0 ? table.Effects[cell] / table.Weights[cell] : 0;
         }
     }
 

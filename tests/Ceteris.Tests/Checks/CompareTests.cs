@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Ceteris.Checks;
 using Ceteris.IO;
+using Ceteris.IO.Writing;
 using Ceteris.SyntheticControls;
 
 namespace Ceteris.Tests.Checks;
@@ -45,7 +46,7 @@ public class CompareTests
             Inference = new() { Replications = 20 },
             Checks = true
         };
-        Assert.Equal(outcome.Output, Comparison.Run(Block.ToPanel(), options).ToJson());
+        Assert.Equal(outcome.Output, ComparisonDocument.Of(Comparison.Run(Block.ToPanel(), options)).InShell());
     }
 
     [Fact]

@@ -92,7 +92,7 @@ public class FactorBehaviourTests
         FittedModel model = estimator.Model(panel, context);
         Aggregator aggregator = estimator.Aggregate(model);
         var draw = new Draw(panel.UnitCount);
-        (draw.Counts[0], draw.Counts[1], draw.Counts[24], draw.Counts[28], draw.Roles[5]) = (3, 0, 2, 0, 28);
+        (draw.Counts[0], draw.Counts[1], draw.Counts[24], draw.Counts[28], draw.TreatedAs[5]) = (3, 0, 2, 0, 28);
 
         (EffectTable table, double[] found) = (new EffectTable(model.Layout), new double[aggregator.Count]);
         Assert.True(model.CreateRefitter(context).Refit(draw, table));

@@ -112,10 +112,10 @@ public class ResamplingTests
             scheme.Fill(1, new RandomStream(1, "test"), draw);
             Assert.All(
                 Enumerable.Range(0, panel.UnitCount).GroupBy(unit => (int)Math.Sqrt(unit + 5)),
-                cluster => Assert.Single(cluster.Select(unit => (draw.Counts[unit], draw.Roles[unit] == unit)).Distinct()));
+                cluster => Assert.Single(cluster.Select(unit => (draw.Counts[unit], draw.TreatedAs[unit] == unit)).Distinct()));
         }
 
-        Near.Equal(3, draw.Shares.Where((_, unit) => draw.Roles[unit] != unit).Sum());
+        Near.Equal(3, draw.Shares.Where((_, unit) => draw.TreatedAs[unit] != unit).Sum());
     }
 
     [Fact]

@@ -2,8 +2,9 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Ceteris.DifferenceInDifferences;
 using Ceteris.FactorModels;
-using Ceteris.IO;
 using Ceteris.Inference;
+using Ceteris.IO;
+using Ceteris.IO.Writing;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -163,7 +164,7 @@ public class StudyTests
         using var folder = new TemporaryFolder();
         Outcome outcome = Command($"--format json --export {folder["t"]} --plots {folder["p"]} --report {folder["r.html"]}");
         Schemas.AssertValid("study", outcome.Output);
-        Assert.Equal(Run(Quick, Block).ToJson(), outcome.Output);
+        Assert.Equal(StudyDocument.Of(Run(Quick, Block)).InShell(), outcome.Output);
         JsonNode sdid = outcome.Json["methods"][0];
         Near.Equal((double)sdid["rmse"] * (double)outcome.Json["calibration"]["outcomeSd"], (double)sdid["outcomeScale"]["rmse"]);
         Assert.Equal(["bootstrap", "jackknife", "placebo", "calibrated"], sdid["coverage"].AsObject().Select(entry => entry.Key));
@@ -175,7 +176,10 @@ public class StudyTests
         Assert.Contains("<figure id=\"errors\">", File.ReadAllText(folder["r.html"]));
         Assert.Contains(">RMSE, own units<", File.ReadAllText(folder["r.html"]));
         Assert.StartsWith("method,bias,biasError,rmse,rmseError,interval,coverage", Command("--format csv").Output);
-        Assert.Equal(Run(Quick, Block).Format(TableFormat.Latex), Command("--format latex").Output);
+
+        // The caption after the table names options, which C# spells in its own way.
+        static string Table(string latex) => latex[..latex.IndexOf(@"\end{tabular}", StringComparison.Ordinal)];
+        Assert.Equal(Table(Run(Quick, Block).Format(TableFormat.Latex)), Table(Command("--format latex").Output));
     }
 
     [Theory]

@@ -104,7 +104,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
             for (end = first; end < members.Length && clusterOf[members[end].Unit] == clusterOf[members[first].Unit]; end++)
             {
                 weight += members[end].Weight;
-                if (Array.BinarySearch(units, draw.Roles[members[end].Unit]) is var place and >= 0)
+                if (Array.BinarySearch(units, draw.TreatedAs[members[end].Unit]) is var place and >= 0)
                 {
                     ofUnits[place] = new SetNoise(history.Of(members.Slice(end, 1), _scratch), allowance);
                 }
@@ -128,7 +128,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         {
             foreach (int unit in _panel.Clusters.Members(cluster))
             {
-                int role = draw.Roles[unit], group = _shares.GroupOf[role];
+                int role = draw.TreatedAs[unit], group = _shares.GroupOf[role];
                 if (draw.Counts[unit] > 0 && (group >= 0 || _panel.FirstTreated[role] == Panel.Never))
                 {
                     (group >= 0 ? _members[group] : _controls).Add((unit, draw.Shares[unit] * run.Sample.WeightOf(role)));
@@ -158,8 +158,8 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         foreach (int cell in cells)
         {
             int period = run.Model.Layout.Cells[cell].Period;
-            gaps[period] += table.Masses[cell] > 0 ? table.Masses[cell] * table.Effects[cell] : 0;
-            masses[period] += table.Masses[cell];
+            gaps[period] += table.Weights[cell] > 0 ? table.Weights[cell] * table.Effects[cell] : 0;
+            masses[period] += table.Weights[cell];
         }
 
         System.Numerics.Tensors.TensorPrimitives.Divide(gaps, masses, gaps);

@@ -10,7 +10,7 @@ internal sealed class Draw
     public Draw(int units)
     {
         Counts = [.. Enumerable.Repeat(1.0, units)];
-        Roles = [.. Enumerable.Range(0, units)];
+        TreatedAs = [.. Enumerable.Range(0, units)];
         Shares = [.. Counts];
     }
 
@@ -18,7 +18,7 @@ internal sealed class Draw
     public double[] Counts { get; }
 
     /// <summary>The unit whose treatment, subgroup and weight each unit takes: itself, unless it is a placebo.</summary>
-    public int[] Roles { get; }
+    public int[] TreatedAs { get; }
 
     /// <summary>A factor on that weight, by which a placebo cluster weighs as much as the one that it replaces.</summary>
     public double[] Shares { get; }
@@ -53,9 +53,9 @@ internal sealed class Draw
             drawn = drawn with { Weights = drawn.Weights ?? new Variable("weight", [.. drawn.Outcomes.Select(_ => 1.0)]) };
         }
 
-        foreach ((int i, int unit) in units.Index().Where(entry => Roles[entry.Item] != entry.Item))
+        foreach ((int i, int unit) in units.Index().Where(entry => TreatedAs[entry.Item] != entry.Item))
         {
-            int role = Roles[unit];
+            int role = TreatedAs[unit];
             drawn.Subgroups?.OfUnit[i] = panel.SubgroupOf(role);
             drawn.StartTimes?[i] = panel.StartTime(role);
             foreach (int t in periods)

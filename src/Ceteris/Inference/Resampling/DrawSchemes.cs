@@ -75,7 +75,7 @@ internal sealed class PlaceboScheme : IDrawScheme
     {
         for (int unit = 0; unit < _pool.IsReplaced.Length; unit++)
         {
-            (draw.Counts[unit], draw.Roles[unit], draw.Shares[unit]) = (_pool.IsReplaced[unit] ? 0 : 1, unit, 1);
+            (draw.Counts[unit], draw.TreatedAs[unit], draw.Shares[unit]) = (_pool.IsReplaced[unit] ? 0 : 1, unit, 1);
         }
 
         Assign(draw.Scratch, (kind, candidates) =>

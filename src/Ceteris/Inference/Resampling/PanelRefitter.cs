@@ -19,8 +19,8 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
 
     public bool? Refit(Draw draw, EffectTable table)
     {
-        bool? converged = Refit(draw.ToPanel(model.Panel, out int[] sources), table, place => draw.Roles[sources[place]]);
-        if (sources.Any(unit => draw.Roles[unit] != unit))
+        bool? converged = Refit(draw.ToPanel(model.Panel, out int[] sources), table, place => draw.TreatedAs[sources[place]]);
+        if (sources.Any(unit => draw.TreatedAs[unit] != unit))
         {
             ForgetCoefficients(table);
         }
@@ -50,9 +50,9 @@ internal sealed class PanelRefitter(FittedModel model, Func<Panel, FittedModel> 
         {
             if (_cells.TryGetValue(cell, out int to) || _cellsOfAnyLength.TryGetValue(cell with { TreatedPeriods = 0 }, out to))
             {
-                (double effect, double weight, double held) = (refit.Effects.Effects[from], refit.Effects.Masses[from], table.Masses[to]);
+                (double effect, double weight, double held) = (refit.Effects.Effects[from], refit.Effects.Weights[from], table.Weights[to]);
                 table.Effects[to] = held > 0 ? ((held * table.Effects[to]) + (weight * effect)) / (held + weight) : effect;
-                table.Masses[to] += weight;
+                table.Weights[to] += weight;
             }
         }
 

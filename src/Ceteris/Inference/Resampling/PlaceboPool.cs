@@ -97,7 +97,7 @@ internal sealed class PlaceboPool
     {
         for (int m = 0; m < units.Length; m++)
         {
-            (draw.Roles[units[m]], draw.Shares[units[m]]) = (roles[m % roles.Length], (double)roles.Length / units.Length);
+            (draw.TreatedAs[units[m]], draw.Shares[units[m]]) = (roles[m % roles.Length], (double)roles.Length / units.Length);
         }
     }
 

@@ -48,19 +48,13 @@ internal sealed class SubgroupModel : FittedModel
         };
         _placeOfUnit = Layout.Units.Index().ToDictionary(unit => unit.Item, unit => unit.Index);
         double[] masses =
-            [.. parts.Select(part => part.Model.Effects.Masses.Where((_, cell) => part.Model.Layout.Cells[cell].Treated).Sum())];
+            [.. parts.Select(part => part.Model.Effects.Weights.Where((_, cell) => part.Model.Layout.Cells[cell].Treated).Sum())];
         _shares = Array.ConvertAll(masses, totalWeight => totalWeight / masses.Sum());
         Effects = new EffectTable(Layout);
         Join([.. parts.Select(part => part.Model.Effects)], Effects);
     }
 
     public IReadOnlyList<SubgroupPart> Parts { get; }
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => Parts.All(part => part.Model.Converged);
 
@@ -84,7 +78,7 @@ internal sealed class SubgroupModel : FittedModel
         {
             (SubgroupPart part, EffectTable table) = (Parts[p], tables[p]);
             table.Effects.CopyTo(whole.Effects, part.FirstCell);
-            table.Masses.CopyTo(whole.Masses, part.FirstCell);
+            table.Weights.CopyTo(whole.Weights, part.FirstCell);
             table.Terms.CopyTo(whole.Terms, part.FirstTerm);
             for (int k = 0; k < table.UnitEffects.Length; k++)
             {

@@ -69,7 +69,8 @@ internal sealed class SubgroupPart
     {
         Panel panel = Model.Panel;
         bool Holds(bool treated) =>
-            Enumerable.Range(0, Units.Length).Any(i => own.Counts[i] > 0 && (panel.FirstTreated[own.Roles[i]] != Panel.Never) == treated);
+            Enumerable.Range(0, Units.Length)
+                .Any(i => own.Counts[i] > 0 && (panel.FirstTreated[own.TreatedAs[i]] != Panel.Never) == treated);
         return Holds(treated: true) && (panel.Treated.Length == panel.UnitCount || Holds(treated: false));
     }
 
@@ -80,9 +81,10 @@ internal sealed class SubgroupPart
         bool differs = false;
         for (int i = 0; i < Units.Length; i++)
         {
-            int role = Places[whole.Roles[Units[i]]];
-            (own.Counts[i], own.Roles[i], own.Shares[i]) = role < 0 ? (0, i, 1) : (whole.Counts[Units[i]], role, whole.Shares[Units[i]]);
-            differs |= (own.Counts[i], own.Roles[i]) != (1, i);
+            int role = Places[whole.TreatedAs[Units[i]]];
+            (own.Counts[i], own.TreatedAs[i], own.Shares[i]) =
+                role < 0 ? (0, i, 1) : (whole.Counts[Units[i]], role, whole.Shares[Units[i]]);
+            differs |= (own.Counts[i], own.TreatedAs[i]) != (1, i);
         }
 
         return differs;

@@ -180,7 +180,7 @@ internal sealed class PermutationTest
             .. aggregator.OfKind(subgroup < 0 ? SummaryKind.Event : SummaryKind.SubgroupEvent)
                 .Where(s => aggregator.Summaries[s].Subgroup == subgroup
                     && (aggregator.Summaries[s].At >= 0) == treated && !double.IsNaN(Values[s]))
-                .Select(s => (s, aggregator.CellsOf(s).Sum(part => aggregator.Fitted.Masses[part.Cell]))),
+                .Select(s => (s, aggregator.CellsOf(s).Sum(part => aggregator.Fitted.Weights[part.Cell]))),
         ];
     }
 
@@ -196,7 +196,7 @@ internal sealed class PermutationTest
         (Panel panel, PlaceboScheme scheme) = (run.Model.Panel, run.Placebos(run.Options.Replications));
         var names = new string[scheme.Count];
         void Name(int index, Draw draw, EffectTable table) =>
-            names[index] = panel.UnitName(Enumerable.Range(0, panel.UnitCount).First(unit => draw.Roles[unit] != unit));
+            names[index] = panel.UnitName(Enumerable.Range(0, panel.UnitCount).First(unit => draw.TreatedAs[unit] != unit));
         bool isNamed = panel.Treated.Length == 1;
         DrawSet draws = Resampler.Collect(
             run.With(run.Options with { Method = InferenceMethod.Permutation }), "permutation", scheme, isNamed ? () => Name : null);

@@ -17,12 +17,9 @@ internal sealed class SubgroupInfluenceModel : InfluenceModel
         : base(estimator, fits.Panel)
     {
         (_estimator, _fits, _parts) = (estimator, fits, [.. fits.Parts.Select(part => ((InfluenceModel)part.Model).Lend())]);
+        (Layout, Effects) = (fits.Layout, fits.Effects);
         _offsets = [.. Enumerable.Range(0, _parts.Length + 1).Select(count => _parts.Take(count).Sum(part => part.Width))];
     }
-
-    public override EffectLayout Layout => _fits.Layout;
-
-    public override EffectTable Effects => _fits.Effects;
 
     public override bool Converged => _fits.Converged;
 

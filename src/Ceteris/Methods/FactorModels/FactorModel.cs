@@ -17,6 +17,7 @@ internal sealed class FactorModel : FittedModel
         (_estimator, _tuning, Whole) = (estimator, tuning, whole);
         whole.Survey(needed: 1);
         Plan = new EffectPlan(estimator, whole);
+        (Panel, Layout) = (whole.Data.Panel, Plan.Layout);
         Effects = new EffectTable(Plan.Layout);
         _report = new FactorRefitter(Plan, whole, Imputer, Imputer).Fit(Effects) ?? throw Imputer.WhyUnidentified(whole);
         whole.Survey(needed: 1);
@@ -31,12 +32,6 @@ internal sealed class FactorModel : FittedModel
     public Sample Whole { get; }
 
     public EffectPlan Plan { get; }
-
-    public override Panel Panel => Whole.Data.Panel;
-
-    public override EffectLayout Layout => Plan.Layout;
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => _report.Converged;
 

@@ -43,7 +43,7 @@ internal sealed class FactorRefitter(EffectPlan plan, Sample sample, Imputer imp
         imputer.Coefficients.AsSpan(0, covariates).CopyTo(table.Terms);
         if (plan.Imputed is not { } imputed)
         {
-            (table.Effects[0], table.Masses[0]) = (imputer.Coefficients[^1], 1);
+            (table.Effects[0], table.Weights[0]) = (imputer.Coefficients[^1], 1);
             return report;
         }
 

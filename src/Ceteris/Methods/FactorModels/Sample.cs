@@ -53,7 +53,7 @@ internal sealed class Sample(FactorPanel data)
         {
             if (draw.Counts[unit] > 0)
             {
-                Rows.Add(new SampleRow(unit, draw.Roles[unit], draw.Counts[unit], draw.Shares[unit]));
+                Rows.Add(new SampleRow(unit, draw.TreatedAs[unit], draw.Counts[unit], draw.Shares[unit]));
             }
         }
     }

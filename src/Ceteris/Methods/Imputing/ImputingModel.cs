@@ -24,14 +24,9 @@ internal sealed class ImputingModel : FittedModel, IRefitter
             Codes.PeriodsWithoutControls,
             $"No untreated unit is seen in {Phrase.List(skipped)}, so the treated cells there are left out of every figure."));
         _imputed = new ImputedEffects(Panel, imputable: HasGap);
+        Layout = _imputed.Layout;
         Effects = _imputed.Tabulate(gaps);
     }
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout => _imputed.Layout;
-
-    public override EffectTable Effects { get; }
 
     public static bool IsSeenUntreated(Panel panel, int unit) =>
         Enumerable.Range(0, panel.PeriodCount).Any(t => IsSeen(panel, unit, t, Status.Off));
@@ -56,7 +51,7 @@ internal sealed class ImputingModel : FittedModel, IRefitter
         table.Clear();
         foreach ((int i, int unit) in sources.Index())
         {
-            _imputed.Add(table, draw.Roles[unit], gaps.AsSpan(i * Panel.PeriodCount, Panel.PeriodCount), draw.Shares[unit]);
+            _imputed.Add(table, draw.TreatedAs[unit], gaps.AsSpan(i * Panel.PeriodCount, Panel.PeriodCount), draw.Shares[unit]);
         }
 
         ImputedEffects.Finish(table);

@@ -7,7 +7,7 @@ namespace Ceteris.Matching;
 internal static class UnitGroups
 {
     /// <summary>Each unit's group, numbered in the order of the column's values.</summary>
-    public static int[] GroupsOf(this Panel panel, string column, string option)
+    public static int[] GroupsOf(this Panel panel, string column, OptionName option)
     {
         Variable variable = panel.FindExtra(column);
         double ValueOf(int unit) =>

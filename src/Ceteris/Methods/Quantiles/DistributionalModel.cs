@@ -39,12 +39,6 @@ internal sealed class DistributionalModel : FittedModel
         "The distance under the mean weights, and under the period's own.", "distances");
     public static TableDetail WeightsByPeriod => new(["period", "unit", "weight"], "The weights that fit each period before treatment.");
 
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
-
     public override bool Converged => _weights.Report.Converged;
 
     public override bool ComparesClusters => false;
@@ -114,7 +108,7 @@ internal sealed class DistributionalModel : FittedModel
         {
             double own = functions.Mean(_target, period);
             table.Effects[period] = _donors.Zip(weights.Mean, (donor, weight) => weight * (own - functions.Mean(donor, period))).Sum();
-            table.Masses[period] = 1;
+            table.Weights[period] = 1;
         }
 
         _terms.Fill(Quantiles(functions, weights.Mean), table);

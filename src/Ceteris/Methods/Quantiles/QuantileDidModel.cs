@@ -49,12 +49,6 @@ internal sealed class QuantileDidModel : FittedModel
     public static TableDetail Comparisons =>
         new(["start", "period", "treated", "controls"], "Each comparison's sizes, and what the method found in it.");
 
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
-
     public override bool Converged => _contrasts.All(contrast => contrast.Convergence.Converged);
 
     public override IRefitter CreateRefitter(FitContext context) => new Refitter(this, context.Cancellation);
@@ -107,7 +101,7 @@ internal sealed class QuantileDidModel : FittedModel
     {
         for (int k = 0; k < groups.Length; k++)
         {
-            (table.Effects[k], table.Masses[k]) = contrasts[k] is { } contrast
+            (table.Effects[k], table.Weights[k]) = contrasts[k] is { } contrast
                 ? (contrast.MeanEffect, groups[k].Treated.After.Length)
                 : (0, 0);
         }

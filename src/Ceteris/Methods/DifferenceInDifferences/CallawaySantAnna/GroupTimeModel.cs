@@ -46,7 +46,7 @@ internal sealed class GroupTimeModel : InfluenceModel
         double[] sizes = [.. sample.Members.Select(units => units.Sum(unit => sample.Sizes[unit]))];
         foreach ((int c, Comparison comparison) in _comparisons.Index())
         {
-            (Effects.Effects[c], Effects.Masses[c]) = (_effects.Estimates[c], sizes[comparison.Cohort]);
+            (Effects.Effects[c], Effects.Weights[c]) = (_effects.Estimates[c], sizes[comparison.Cohort]);
         }
 
         // Section 3.2 of the paper: cohorts by their sizes, and event times and periods equally.
@@ -64,10 +64,6 @@ internal sealed class GroupTimeModel : InfluenceModel
     public static Detail<Effect> MeanOverCohorts => new("The mean of the cohorts' effects, weighted by their sizes.");
     public static Detail<Effect> MeanOverEventTimes => new("The mean of the event study from event time 0 on.");
     public static Detail<Effect> MeanOverPeriods => new("The mean of the effects by calendar period.");
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     protected override int Width => _comparisons.Length + _sample.Members.Length;
 
@@ -115,7 +111,7 @@ internal sealed class GroupTimeModel : InfluenceModel
     {
         for (int c = 0; c < _comparisons.Length; c++)
         {
-            (change.Effects[c], change.Masses[c]) = (influence[c], influence[_comparisons.Length + _comparisons[c].Cohort]);
+            (change.Effects[c], change.Weights[c]) = (influence[c], influence[_comparisons.Length + _comparisons[c].Cohort]);
         }
 
         for (int term = 0; term < _overall.Length; term++)
@@ -145,12 +141,12 @@ internal sealed class GroupTimeModel : InfluenceModel
         Effects.Terms[term] = averages.Length > 0 ? 0 : double.NaN;
         foreach ((int[] cells, double[] factors) in averages)
         {
-            double mass = cells.Select((c, k) => factors[k] * Effects.Masses[c]).Sum();
-            double mean = cells.Select((c, k) => factors[k] * Effects.Masses[c] * Effects.Effects[c]).Sum() / mass;
+            double mass = cells.Select((c, k) => factors[k] * Effects.Weights[c]).Sum();
+            double mean = cells.Select((c, k) => factors[k] * Effects.Weights[c] * Effects.Effects[c]).Sum() / mass;
             Effects.Terms[term] += mean / averages.Length;
             foreach ((int c, double share) in cells.Zip(factors, (c, factor) => (c, factor / mass / averages.Length)))
             {
-                gradient[c] += share * Effects.Masses[c];
+                gradient[c] += share * Effects.Weights[c];
                 gradient[_comparisons.Length + _comparisons[c].Cohort] += share * (Effects.Effects[c] - mean);
             }
         }

@@ -27,6 +27,7 @@ internal sealed class ImputationModel : InfluenceModel
         _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), _weights, options.UnitTrends);
         List<Term> terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))];
         _imputed = new ImputedEffects(panel, terms, _fit.Predicts);
+        Layout = _imputed.Layout;
         if (Layout.Units.Length == 0)
         {
             panel.RequireControls(options.Name);
@@ -55,10 +56,6 @@ internal sealed class ImputationModel : InfluenceModel
     public static Detail<double?> UntreatedSumOfSquares => new("The sum of the squared residuals in those cells.");
     public static TableDetail PreTrends =>
         new(["eventTime", "estimate", "standardError"], "The leads that the test before treatment adds to the model.");
-
-    public override EffectLayout Layout => _imputed.Layout;
-
-    public override EffectTable Effects { get; }
 
     public override bool LeadsAreResiduals => true;
 
@@ -104,7 +101,7 @@ internal sealed class ImputationModel : InfluenceModel
             {
                 if (_imputed.CellOf(unit, t) is var cell and >= 0)
                 {
-                    influence[cell] += Panel.WeightOf(unit, t) * (gaps[t] - centres[cell]) / Effects.Masses[cell];
+                    influence[cell] += Panel.WeightOf(unit, t) * (gaps[t] - centres[cell]) / Effects.Weights[cell];
                 }
             }
         };
@@ -163,7 +160,7 @@ internal sealed class ImputationModel : InfluenceModel
             {
                 if (_imputed.CellOf(unit, t) is var cell and >= 0)
                 {
-                    Regression.AddGradient(unit, t, -Panel.WeightOf(unit, t) / Effects.Masses[cell], gradients[cell]);
+                    Regression.AddGradient(unit, t, -Panel.WeightOf(unit, t) / Effects.Weights[cell], gradients[cell]);
                 }
             }
         }

@@ -77,13 +77,9 @@ internal sealed class InteractionModel : InfluenceModel
         foreach ((int c, Cell cell) in cells.Index())
         {
             Effects.Effects[c] = cell.Indicator == Indicators.None ? 0 : _fit.Regression.IndicatorCoefficients[cell.Indicator];
-            Effects.Masses[c] = cell.Units.Sum(unit => weights[(unit * periods) + cell.Period]);
+            Effects.Weights[c] = cell.Units.Sum(unit => weights[(unit * periods) + cell.Period]);
         }
     }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     protected override double? Freedom => _fit.Clusters - 1;
 

@@ -57,7 +57,7 @@ internal sealed class SwitchersModel : InfluenceModel
         Effects = new EffectTable(Layout);
         for (int c = 0; c < cells.Length; c++)
         {
-            (Effects.Effects[c], Effects.Masses[c]) = (_means[c].Value, _means[c].Mass);
+            (Effects.Effects[c], Effects.Weights[c]) = (_means[c].Value, _means[c].Mass);
         }
 
         double[] values = [.. _means.Skip(cells.Length).Select(mean => mean.Value), .. _switches.Slopes];
@@ -69,10 +69,6 @@ internal sealed class SwitchersModel : InfluenceModel
     public static Detail<Effect> Leavers => new("The effect of treatment, from the switches out of it.");
     public static TableDetail Comparisons =>
         new(["eventTime", "period", "switch", "switchers", "stayers", "estimate"], "Each comparison of switchers with units that stay.");
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     protected override int Width => base.Width + Layout.Cells.Count;
 
@@ -147,7 +143,7 @@ internal sealed class SwitchersModel : InfluenceModel
     protected override void Expand(ReadOnlySpan<double> influence, EffectTable change)
     {
         base.Expand(influence, change);
-        influence[base.Width..].CopyTo(change.Masses);
+        influence[base.Width..].CopyTo(change.Weights);
     }
 
     protected override PreTest TestPreTrends(InferenceRun run) =>

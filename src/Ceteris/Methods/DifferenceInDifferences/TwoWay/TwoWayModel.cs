@@ -54,13 +54,13 @@ internal sealed class TwoWayModel : InfluenceModel
         Effects = new EffectTable(Layout);
         double[] estimates = [.. points.Select(point => point.Estimate), _fit.Regression.IndicatorCoefficients[0]];
         estimates.CopyTo(Effects.Effects, 0);
-        Array.Fill(Effects.Masses, 1);
+        Array.Fill(Effects.Weights, 1);
         if (panel.Content.Subgroups is not null)
         {
             // Only the mean over subgroups has more than one cell to weigh.
             double[] masses =
                 [.. points.Select(point => point.Mass), weights.Where((_, cell) => panel.Content.Statuses[cell] == Status.On).Sum()];
-            masses.CopyTo(Effects.Masses, 0);
+            masses.CopyTo(Effects.Weights, 0);
         }
 
         _fit.Regression.Coefficients.CopyTo(Effects.Terms, 0);
@@ -68,10 +68,6 @@ internal sealed class TwoWayModel : InfluenceModel
 
     public static Detail<double?> UncorrectedStandardError => new("The clustered error without the small-sample correction.");
     public static Detail<double?> ClassicalStandardError => new("The standard error if errors are independent and of one variance.");
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     public override Clustering Sources => _fitted.Clusters;
 

@@ -59,7 +59,7 @@ internal sealed class PooledModel : InfluenceModel
             ],
         };
         Effects = Layout.Cells.Any(cell => cell.Treated) ? new EffectTable(Layout) : throw Samples.NothingToCompare(options.Name);
-        Array.Fill(Effects.Masses, 1);
+        Array.Fill(Effects.Weights, 1);
         foreach (CohortPeriod group in rows.Groups)
         {
             _cellOf[group.Cohort, group.Period] = HasTerms(group) ? Skipped : Shared;
@@ -68,14 +68,10 @@ internal sealed class PooledModel : InfluenceModel
         foreach ((int c, PooledCell cell) in _cells.Index())
         {
             _cellOf[cell.Group.Cohort, cell.Group.Period] = c;
-            (Effects.Effects[c], Effects.Masses[c], Effects.Terms[c]) =
+            (Effects.Effects[c], Effects.Weights[c], Effects.Terms[c]) =
                 (cell.Effect, cell.Weight, _separated.Length > 0 ? double.NaN : cell.Coefficient);
         }
     }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => Report.Converged;
 

@@ -174,7 +174,7 @@ internal sealed class AdaptiveRun
                 $"The log must follow the design, but {_units[unit]} is {(IsOn(unit) ? "treated" : "untreated")} in period " +
                 $"{_log!.PeriodName(period)}, where the design has it {(IsOn(unit) ? "untreated" : "treated")}.\nUse the same units, " +
                 $"options and {Opt.Seed} at every step, start the log at the first period, and leave earlier outcomes as they were. " +
-                "To analyse a log that departed from its design, use 'ceteris estimate rollout'.")
+                "To analyse a log that departed from its design, use the method rollout.")
             { Unit = _units[unit], Period = _log.PeriodName(period) };
         }
     }
@@ -213,7 +213,7 @@ internal sealed class AdaptiveRun
             yield return Note.Warning(
                 Codes.ErrorsNotIndependent,
                 $"The interval takes errors to be independent and alike, but clustered by unit the standard error is " +
-                $"{Phrase.Rough(clustered)}, not {Phrase.Rough(error)}. Report 'ceteris estimate rollout {Opt.Carryover:0}' on this log.");
+                $"{Phrase.Rough(clustered)}, not {Phrase.Rough(error)}. Report the method rollout with {Opt.Carryover:0} on this log.");
         }
     }
 }

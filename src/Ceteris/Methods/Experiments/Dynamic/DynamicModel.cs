@@ -41,7 +41,7 @@ internal sealed class DynamicModel : RandomizedModel
             Units = [.. Enumerable.Range(0, log.UnitCount)],
         };
         Effects = new EffectTable(Layout);
-        Array.Fill(Effects.Masses, log.UnitCount);
+        Array.Fill(Effects.Weights, log.UnitCount);
         foreach (int unit in _order)
         {
             Kernels.AddScaled(Effects.Effects, 1.0 / log.UnitCount, _cellEffects[unit]);
@@ -50,10 +50,6 @@ internal sealed class DynamicModel : RandomizedModel
     }
 
     public static Detail<double?> PublishedStandardError => new("The paper's bound, which leaves out the cells that share coins.");
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     protected override double[] Chances { get; }
 

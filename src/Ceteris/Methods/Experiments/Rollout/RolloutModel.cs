@@ -57,17 +57,11 @@ internal sealed class RolloutModel : FittedModel
             ],
         };
         Effects = new EffectTable(Layout);
-        Array.Fill(Effects.Masses, 1);
+        Array.Fill(Effects.Weights, 1);
         Add(_regression.Coefficients, Effects);
     }
 
     public static Detail<Effect> Lag => new("The effect of treatment so many periods earlier.") { IsNumbered = true };
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     public override InferenceMethod DefaultInference => _factors > 0 ? InferenceMethod.Bootstrap : InferenceMethod.Analytic;
 

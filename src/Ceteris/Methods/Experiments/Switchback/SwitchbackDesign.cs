@@ -55,7 +55,7 @@ public sealed record SwitchbackDesign : IOptions
         {
             yield return Note.Warning(
                 Codes.LogTooLong,
-                $"'ceteris estimate switchback' reads at most {Phrase.Whole(Limits.MostPeriods)} periods. " +
+                $"The analysis of a switchback reads at most {Phrase.Whole(Limits.MostPeriods)} periods. " +
                 "Longer periods, with a carry-over of fewer of them, give nearly the same design.");
         }
     }

@@ -29,7 +29,7 @@ internal sealed class SwitchbackModel : RandomizedModel
             Terms = other is null ? [] : [new Term(CarryoverTest.Name, IsCoefficient: false)],
         };
         Effects = new EffectTable(Layout);
-        (Effects.Effects[0], Effects.Masses[0]) = (EstimateUnder(_coins), 1);
+        (Effects.Effects[0], Effects.Weights[0]) = (EstimateUnder(_coins), 1);
         if (other is not null)
         {
             double longerFirst = other._options.Carryover > options.Carryover ? -1 : 1;
@@ -43,10 +43,6 @@ internal sealed class SwitchbackModel : RandomizedModel
     public static Detail<int?> PeriodsOff => new("The number of periods that were off throughout their carry-over.");
     public static Detail<Effect> CarryoverTest =>
         new("The difference from the other log's estimate, which is zero if both carry-overs are long enough.");
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     protected override double[] Chances { get; }
 

@@ -55,7 +55,7 @@ internal sealed class BalancingModel : FittedModel
             Members = [Array.FindAll(_units, unit => panel.FirstTreated[unit] != Panel.Never)],
         };
         Effects = new EffectTable(Layout);
-        (Effects.Effects[0], Effects.Masses[0]) = (effect, 1);
+        (Effects.Effects[0], Effects.Weights[0]) = (effect, 1);
     }
 
     public static Detail<int?> Strata => new("The number of strata whose units have weight.");
@@ -64,12 +64,6 @@ internal sealed class BalancingModel : FittedModel
     public static Detail<int?> TreatedCellsWithWeight => new("The number of treated cells that the estimate averages over.");
     public static TableDetail StratumShares =>
         new(["units", "treatedShare", "weight"], "Each stratum's units, its share of treated cells, and its weight.");
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => _report.Converged;
 

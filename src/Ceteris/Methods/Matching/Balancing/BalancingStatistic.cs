@@ -93,7 +93,7 @@ public sealed record BalancingStatistic : Estimator
 
     private IEnumerable<int[]> Strata(Panel panel)
     {
-        int[]? given = StatisticColumn is null ? null : panel.GroupsOf(StatisticColumn, $"{Opt.StatisticColumn}");
+        int[]? given = StatisticColumn is null ? null : panel.GroupsOf(StatisticColumn, Opt.StatisticColumn);
         (int, int, Status, Status) StatisticOf(int unit)
         {
             Status[] path = [.. panel.Statuses(unit)];

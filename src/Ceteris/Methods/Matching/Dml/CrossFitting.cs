@@ -16,7 +16,7 @@ internal sealed class CrossFitting
     public CrossFitting(DoubleMachineLearning options, TwoArms arms, int split, FitContext context)
     {
         (_options, _arms, _context) = (options, arms, context);
-        _foldOf = (options.FoldColumn is { } column ? arms.Panel.GroupsOf(column, $"{Opt.FoldColumn}") : Deal(split)).At(arms.Units);
+        _foldOf = (options.FoldColumn is { } column ? arms.Panel.GroupsOf(column, Opt.FoldColumn) : Deal(split)).At(arms.Units);
         _folds = [.. _foldOf.Distinct()];
         foreach (bool arm in TwoArms.Both.Where(arm => !_foldOf.At(arms.Rows(arm)).Distinct().Skip(1).Any()))
         {

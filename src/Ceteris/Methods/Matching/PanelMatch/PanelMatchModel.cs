@@ -44,12 +44,6 @@ internal sealed class PanelMatchModel : FittedModel
         new(["unit", "period", "set", "candidates", "controls"], "Each switch, and the number and size of its set.");
     public static TableDetail SetWeights => new(["set", "control", "weight"], "The controls in each set, with their weights.");
 
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
-
     public override bool Converged => _report.Converged;
 
     public override InferenceMethod DefaultInference => InferenceMethod.Analytic;
@@ -115,8 +109,8 @@ internal sealed class PanelMatchModel : FittedModel
     {
         foreach ((int c, Totals cell) in _cells.Index())
         {
-            table.Masses[c] = Kernels.Dot(draw.Counts, cell.Switches);
-            table.Effects[c] = table.Masses[c] > 0 ? Kernels.Dot(draw.Counts, cell.Changes) / table.Masses[c] : 0;
+            table.Weights[c] = Kernels.Dot(draw.Counts, cell.Switches);
+            table.Effects[c] = table.Weights[c] > 0 ? Kernels.Dot(draw.Counts, cell.Changes) / table.Weights[c] : 0;
         }
 
         return true;
@@ -137,7 +131,7 @@ internal sealed class PanelMatchModel : FittedModel
                 foreach (int unit in run.Clusters.Members(cluster))
                 {
                     double expected = _options.Conditional ? 0 : Effects.Effects[c] * cell.Switches[unit];
-                    change.Effects[c] += (cell.Changes[unit] - expected) / Effects.Masses[c];
+                    change.Effects[c] += (cell.Changes[unit] - expected) / Effects.Weights[c];
                 }
             }
 

@@ -50,19 +50,13 @@ internal sealed class ProxyModel : FittedModel
             Terms = [.. panel.Content.Covariates.Append(proxy).Select(variable => new Term(variable.Name))],
         };
         Effects = new EffectTable(Layout);
-        Effects.Masses[0] = 1;
+        Effects.Weights[0] = 1;
         Spread(_second.Coefficients, Effects);
     }
 
     public static Detail<int?> ObservationCount => new("The number of observations in the regression.", "observations");
     public static Detail<double?> FirstStageF => new("The clustered, effective F statistic of the leads as instruments.");
     public static TableDetail FirstStage => new(["lead", "coefficient"], "The proxy's regression on treatment and its leads.");
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     public override InferenceMethod DefaultInference => InferenceMethod.Analytic;
 

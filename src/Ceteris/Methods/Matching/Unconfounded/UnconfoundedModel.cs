@@ -29,7 +29,7 @@ internal sealed class UnconfoundedModel : FittedModel
         Effects = new EffectTable(Layout);
         for (int cell = 0; cell < cells.Length; cell++)
         {
-            (Effects.Effects[cell], Effects.Masses[cell]) = (cells[cell].Effect, Layout.Members[cell].Length);
+            (Effects.Effects[cell], Effects.Weights[cell]) = (cells[cell].Effect, Layout.Members[cell].Length);
         }
     }
 
@@ -37,12 +37,6 @@ internal sealed class UnconfoundedModel : FittedModel
     public static Detail<int?> Lags => new("The number of periods before treatment whose outcomes are adjusted for.");
 
     public (TwoArms Arms, Adjusted Fit)[] Cohorts { get; }
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout { get; }
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => Cohorts.All(cohort => cohort.Fit.Report.Converged);
 
@@ -92,7 +86,7 @@ internal sealed class UnconfoundedModel : FittedModel
                     for (int k = 0; row >= 0 && k < fit.Effects.Length; k++)
                     {
                         change.Effects[first + k] += fit.Effects[k].Influences[row];
-                        change.Masses[first + k] += arms.Treated[row] && fit.Weights[row] != 0 ? 1 : 0;
+                        change.Weights[first + k] += arms.Treated[row] && fit.Weights[row] != 0 ? 1 : 0;
                     }
                 }
             }

@@ -16,6 +16,7 @@ internal sealed class DonorModel : FittedModel
     public DonorModel(DonorEstimator estimator, Panel panel, FitContext context)
     {
         (_estimator, Panel, _imputed) = (estimator, panel, new ImputedEffects(panel));
+        Layout = _imputed.Layout;
         Effects = new EffectTable(Layout);
         var whole = new Draw(panel.UnitCount);
         _sample = new DonorSample(estimator, panel, whole);
@@ -25,12 +26,6 @@ internal sealed class DonorModel : FittedModel
 
     public static Detail<double?> Uncorrected => new("The estimate without the correction for imbalance.", "estimateBeforeCorrection");
     public static Detail<double?> Intercept => new("The constant that is added to the weighted donors.");
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout => _imputed.Layout;
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => _fits.All(fit => fit.Report.Converged);
 
@@ -101,7 +96,7 @@ internal sealed class DonorModel : FittedModel
             double level = _estimator.HasIntercept ? Kernels.Mean(gaps.AsSpan(..sample.Start)) : 0;
             Kernels.Difference(Panel.Outcomes(unit), sample.Targets[target], gaps, shift: level);
             Kernels.AddScaled(gaps, 1, fits[target].Gaps);
-            _imputed.Add(table, draw.Roles[unit], gaps);
+            _imputed.Add(table, draw.TreatedAs[unit], gaps);
         }
 
         ImputedEffects.Finish(table);

@@ -27,7 +27,7 @@ internal sealed class DonorSample
     {
         // In the order of their outcomes, so that names cannot sway a choice between equally good weights.
         int[] present = [.. panel.Clusters.UnitOrder.Where(unit => draw.Counts[unit] > 0)];
-        bool IsDonor(int unit) => panel.FirstTreated[draw.Roles[unit]] == Panel.Never;
+        bool IsDonor(int unit) => panel.FirstTreated[draw.TreatedAs[unit]] == Panel.Never;
         (Panel, Start) = (panel, panel.Starts[0]);
         Pool = new DonorPool(panel, [.. present.Where(IsDonor)]);
         Treated = [.. present.Where(unit => !IsDonor(unit))];

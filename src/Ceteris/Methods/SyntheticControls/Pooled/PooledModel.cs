@@ -33,6 +33,7 @@ internal sealed class PooledModel : FittedModel
         _lastEventTime = estimator.After ?? panel.Treated.Min(unit => panel.EventTimeOf(unit, panel.PeriodCount - 1));
         _ends = panel.Starts.ToDictionary(start => start, start => panel.EndOfWindow(start, _lastEventTime));
         _imputed = new ImputedEffects(panel, imputable: (unit, t) => t < _ends[panel.FirstTreated[unit]]);
+        Layout = _imputed.Layout;
         Effects = new EffectTable(Layout);
         (_units, _weights) = Fit(new Draw(panel.UnitCount), estimator.Nu, Effects, context.Cancellation)!.Value;
     }
@@ -43,12 +44,6 @@ internal sealed class PooledModel : FittedModel
     public static Detail<double?> UnitImbalance => new("The imbalance of the single treated units before treatment.");
     public static Detail<double?> PooledImbalanceApart => new("The imbalance of the treated mean if each unit is fitted alone.");
     public static Detail<double?> UnitImbalanceApart => new("The imbalance of the single units if each is fitted alone.");
-
-    public override Panel Panel { get; }
-
-    public override EffectLayout Layout => _imputed.Layout;
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => _weights.Report.Converged;
 
@@ -75,7 +70,7 @@ internal sealed class PooledModel : FittedModel
 
     private (PooledUnit[] Units, PooledWeights Weights)? Fit(Draw draw, double? nu, EffectTable table, CancellationToken cancellation)
     {
-        int StartOf(int unit) => Panel.FirstTreated[draw.Roles[unit]];
+        int StartOf(int unit) => Panel.FirstTreated[draw.TreatedAs[unit]];
         int[] present = [.. Panel.Clusters.UnitOrder.Where(unit => draw.Counts[unit] > 0)];
         List<PooledUnit> units = [];
         foreach (IGrouping<int, int> starters in present.Where(unit => StartOf(unit) != Panel.Never).GroupBy(StartOf))
@@ -95,7 +90,7 @@ internal sealed class PooledModel : FittedModel
         foreach (PooledUnit unit in units)
         {
             DonorFit fit = unit.Cohort.Pool.Fit(unit.Weights, Panel.Outcomes(unit.Unit), unit.Cohort.Lags, intercept: true);
-            _imputed.Add(table, draw.Roles[unit.Unit], fit.Gaps, draw.Shares[unit.Unit]);
+            _imputed.Add(table, draw.TreatedAs[unit.Unit], fit.Gaps, draw.Shares[unit.Unit]);
         }
 
         ImputedEffects.Finish(table);

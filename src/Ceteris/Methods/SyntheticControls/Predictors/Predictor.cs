@@ -9,7 +9,7 @@ internal readonly record struct PeriodRange(int First, int Last)
     public int[] Periods => [.. Enumerable.Range(First, Last - First + 1)];
 
     /// <summary>Reads <c>first-last</c> or one period. Labels may hold dashes themselves, so each dash is tried.</summary>
-    public static PeriodRange Parse(string text, Panel panel, string option)
+    public static PeriodRange Parse(string text, Panel panel, OptionName option)
     {
         if (panel.IndexOfPeriod(text) is var only and >= 0)
         {
@@ -40,7 +40,7 @@ internal sealed record Predictor(string Name, Variable Column, PeriodRange Range
     public static string ColumnOf(string text) => (text.LastIndexOf('@') is var at and >= 0 ? text[..at] : text).Trim();
 
     /// <summary>Reads <c>column@range</c>; a bare column takes the <paramref name="usual"/> range.</summary>
-    public static Predictor Parse(string text, Panel panel, PeriodRange usual, string option)
+    public static Predictor Parse(string text, Panel panel, PeriodRange usual, OptionName option)
     {
         string name = ColumnOf(text);
         Variable column = Names.Match(panel.Content.OutcomeColumn, name)

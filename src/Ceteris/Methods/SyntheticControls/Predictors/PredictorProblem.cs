@@ -25,8 +25,8 @@ internal sealed class PredictorProblem : DonorProblem
         var before = new PeriodRange(0, sample.Start - 1);
         bool validates = estimator.ImportanceRule == ImportanceRule.Validation;
         _table =
-            new PredictorTable(sample, [.. estimator.Predictors.Select(text => Predictor.Parse(text, Panel, before, $"{Opt.Predictors}"))]);
-        _judged = estimator.FitPeriods is { } given ? PeriodRange.Parse(given, Panel, $"{Opt.FitPeriods}")
+            new PredictorTable(sample, [.. estimator.Predictors.Select(text => Predictor.Parse(text, Panel, before, Opt.Predictors))]);
+        _judged = estimator.FitPeriods is { } given ? PeriodRange.Parse(given, Panel, Opt.FitPeriods)
             : validates ? before with { First = sample.Start / 2 }
             : before;
         _training = validates ? new PredictorTable(sample, TrainingPredictors()) : null;
@@ -120,7 +120,7 @@ internal sealed class PredictorProblem : DonorProblem
             { Column = predictor.Column.Name };
         return _estimator.TrainingPredictors.Count == 0
             ? [.. _table.Predictors.Select(Earlier)]
-            : [.. _estimator.TrainingPredictors.Select(text => Predictor.Parse(text, Panel, training, $"{Opt.TrainingPredictors}"))];
+            : [.. _estimator.TrainingPredictors.Select(text => Predictor.Parse(text, Panel, training, Opt.TrainingPredictors))];
     }
 
     private IEnumerable<Note> Notes()

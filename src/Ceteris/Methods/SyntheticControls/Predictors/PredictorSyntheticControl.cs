@@ -89,8 +89,8 @@ public sealed record PredictorSyntheticControl : DonorEstimator
         string? twice = Predictors.GroupBy(text => text.Trim(), StringComparer.OrdinalIgnoreCase)
             .FirstOrDefault(same => same.Count() > 1)?.Key;
         InvalidOptionException.ThrowUnless(twice is null, $"{Opt.Predictors} lists {Phrase.Quote(twice)} twice. List it once.");
-        RequireOneEach(Importance.Count, $"{Opt.Importance}");
-        RequireOneEach(TrainingPredictors.Count, $"{Opt.TrainingPredictors}");
+        RequireOneEach(Importance.Count, Opt.Importance);
+        RequireOneEach(TrainingPredictors.Count, Opt.TrainingPredictors);
         InvalidOptionException.ThrowUnless(
             ChoosesImportance || Importance.Sum() is > 0 and < double.PositiveInfinity, $"{Opt.Importance} must hold a number above 0.");
         InvalidOptionException.ThrowUnless(
@@ -104,7 +104,7 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     /// <summary>Moves the periods in which the outcome is matched back with the start, or the weights would fit the window.</summary>
     internal override Estimator Backdated(Panel panel, int shift, int window)
     {
-        string Moved(string periods) => PeriodRange.Parse(periods, panel, $"{Opt.Predictors}") is var range && range.Last >= shift
+        string Moved(string periods) => PeriodRange.Parse(periods, panel, Opt.Predictors) is var range && range.Last >= shift
             ? new PeriodRange(Math.Max(0, range.First - shift), range.Last - shift).Describe(panel)
             : periods;
         string Predict(string text) =>
@@ -121,7 +121,7 @@ public sealed record PredictorSyntheticControl : DonorEstimator
 
     internal override DonorProblem Tune(DonorSample sample, FitContext context) => new PredictorProblem(this, sample, context);
 
-    private void RequireOneEach(int count, string option) => InvalidOptionException.ThrowUnless(
+    private void RequireOneEach(int count, OptionName option) => InvalidOptionException.ThrowUnless(
         count == 0 || count == Predictors.Count,
         $"{option} must have an entry for each of the {Predictors.Count} predictors, but has {count}.");
 }

@@ -33,7 +33,7 @@ internal sealed class BlockEffects(BlockSample sample)
                 (_, int[] periods, int first) = block.Groups[g];
                 for (int k = 0; k < periods.Length; k++)
                 {
-                    (table.Effects[first + k], table.Masses[first + k]) = (gaps[periods[k] - block.PreFrom] - baseline, weight);
+                    (table.Effects[first + k], table.Weights[first + k]) = (gaps[periods[k] - block.PreFrom] - baseline, weight);
                 }
             }
         }

@@ -91,7 +91,7 @@ internal sealed class BlockPlan
     public string NameOf(Block block) =>
         Panel.PeriodName(block.Start) + (block.Subgroup < 0 ? "" : $", {Panel.Content.Subgroups!.Names[block.Subgroup]}");
 
-    private int FindCohort(string label) => Panel.FindPeriod(label, $"{Opt.Cohorts}") is var start && Panel.Starts.Contains(start)
+    private int FindCohort(string label) => Panel.FindPeriod(label, Opt.Cohorts) is var start && Panel.Starts.Contains(start)
         ? start
         : throw new DesignException(
             Codes.UnknownCohort,

@@ -52,7 +52,7 @@ internal sealed class BlockSample(BlockPlan plan)
         Span<double> groupWeights = _groupWeights.Take(block.Groups.Length);
         groupWeights.Clear();
         Treated.Clear();
-        (double[] counts, int[] roles, int[] groupOf, Panel panel) = (draw.Counts, draw.Roles, plan.GroupOf, plan.Panel);
+        (double[] counts, int[] roles, int[] groupOf, Panel panel) = (draw.Counts, draw.TreatedAs, plan.GroupOf, plan.Panel);
         int kept = 0;
         for (int unit = 0; unit < counts.Length; unit++)
         {

@@ -68,7 +68,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
         Panel panel = plan.Panel;
         for (int unit = 0; unit < panel.UnitCount; unit++)
         {
-            int start = panel.FirstTreated[draw.Roles[unit]];
+            int start = panel.FirstTreated[draw.TreatedAs[unit]];
             int used = start == Panel.Never ? panel.PeriodCount : Method switch
             {
                 CovariateMethod.Projected => 0,
@@ -77,7 +77,7 @@ internal sealed class CovariateRegression(BlockPlan plan)
             };
             Span<double> row = _cellWeights.AsSpan(unit * panel.PeriodCount, panel.PeriodCount);
             row.Clear();
-            row[..used].Fill(draw.Counts[unit] * plan.Weights[draw.Roles[unit]]);
+            row[..used].Fill(draw.Counts[unit] * plan.Weights[draw.TreatedAs[unit]]);
         }
 
         _regression.Fit(panel.Content.Outcomes, _cellWeights);

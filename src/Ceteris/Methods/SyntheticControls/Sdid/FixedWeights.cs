@@ -30,13 +30,13 @@ internal sealed class FixedWeights(BlockPlan plan, BlockFit[] fits, EffectTable 
 
             foreach ((int group, int[] periods, int first) in fit.Block.Groups)
             {
-                double left = _treated[group].Units == plan.Groups[group].Units.Length ? 0 : fitted.Masses[first] - _treated[group].Weight;
+                double left = _treated[group].Units == plan.Groups[group].Units.Length ? 0 : fitted.Weights[first] - _treated[group].Weight;
                 double share = left > 0 ? 1 / left : 0;
                 for (int k = 0, cell = first; k < periods.Length; k++, cell++)
                 {
                     table.Effects[cell] = fitted.Effects[cell] + (_controlSums[periods[k] - fit.Block.PreFrom] * rescale)
                         - (_treatedSums[cell] * share);
-                    table.Masses[cell] = left;
+                    table.Weights[cell] = left;
                 }
             }
         }
@@ -58,14 +58,14 @@ internal sealed class FixedWeights(BlockPlan plan, BlockFit[] fits, EffectTable 
                 foreach (GroupCells other in fit.Block.Groups)
                 {
                     bool sameCohort = plan.Groups[other.Group].Start == plan.Groups[group].Start;
-                    cohortWeight += sameCohort ? fitted.Masses[other.FirstCell] : 0;
+                    cohortWeight += sameCohort ? fitted.Weights[other.FirstCell] : 0;
                     clusterWeight += sameCohort ? _treated[other.Group].Weight : 0;
                 }
 
                 for (int k = 0, cell = first; k < periods.Length; k++, cell++)
                 {
-                    table.Effects[cell] = (_treatedSums[cell] / fitted.Masses[cell]) - _controlSums[periods[k] - fit.Block.PreFrom];
-                    table.Masses[cell] = _treated[group].Weight - (clusterWeight * fitted.Masses[cell] / cohortWeight);
+                    table.Effects[cell] = (_treatedSums[cell] / fitted.Weights[cell]) - _controlSums[periods[k] - fit.Block.PreFrom];
+                    table.Weights[cell] = _treated[group].Weight - (clusterWeight * fitted.Weights[cell] / cohortWeight);
                 }
             }
         }

@@ -134,7 +134,7 @@ public abstract record WeightingEstimator : Estimator
         After = window - 1,
         Cohorts =
         [
-            .. Cohorts.Select(label => panel.FindPeriod(label, $"{Opt.Cohorts}")).Intersect(panel.Starts)
+            .. Cohorts.Select(label => panel.FindPeriod(label, Opt.Cohorts)).Intersect(panel.Starts)
                 .Select(start => panel.PeriodName(start - shift)),
         ],
     };

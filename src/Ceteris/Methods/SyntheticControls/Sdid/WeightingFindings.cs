@@ -37,8 +37,8 @@ internal static class WeightingFindings
             .. block.Groups.SelectMany(
                 group => Enumerable.Range(group.FirstCell + group.Periods.Length - block.PostPeriods, block.PostPeriods)),
         ];
-        double effect = treated.Sum(cell => model.Effects.Masses[cell] * model.Effects.Effects[cell])
-            / treated.Sum(cell => model.Effects.Masses[cell]);
+        double effect = treated.Sum(cell => model.Effects.Weights[cell] * model.Effects.Effects[cell])
+            / treated.Sum(cell => model.Effects.Weights[cell]);
         var gaps = new double[fit.Synthetic.Length];
         UnitWeight Weigh(int unit)
         {

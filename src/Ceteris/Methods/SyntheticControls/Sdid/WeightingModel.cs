@@ -14,7 +14,7 @@ internal sealed class WeightingModel : FittedModel
 
     public WeightingModel(BlockPlan plan, FitContext context)
     {
-        Plan = plan;
+        (Plan, Panel, Layout) = (plan, plan.Panel, plan.Layout);
         Fits = new BlockFit[plan.Blocks.Length];
         Effects = new EffectTable(plan.Layout);
         if (HasCovariates)
@@ -28,12 +28,6 @@ internal sealed class WeightingModel : FittedModel
     public BlockPlan Plan { get; }
 
     public BlockFit[] Fits { get; }
-
-    public override Panel Panel => Plan.Panel;
-
-    public override EffectLayout Layout => Plan.Layout;
-
-    public override EffectTable Effects { get; }
 
     public override bool Converged => Fits.All(fit => fit.Report.Converged);
 
