@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Ceteris.Checks;
-using Ceteris.IO;
 using Ceteris.IO.Writing;
 using Ceteris.SyntheticControls;
 
