@@ -27,7 +27,10 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
     {
         foreach (OptionDescription option in Verb.Described.Values.Select(entry => entry.Option))
         {
-            option.Check(Get<object>(option));
+            if (Typed.ContainsKey(option.Name) || !Requested.ContainsKey(option.Name))
+            {
+                option.Check(Get<object>(option));
+            }
         }
     }
 
@@ -49,7 +52,16 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
         // Two records of one command can have an option of the same name, which is then that of the first.
         Request Own(IReadOnlyDictionary<string, object> values) =>
             new(null, values.Where(pair => Verb.Described[pair.Key].Option.Owner?.IsInstanceOfType(usual) == true).ToDictionary());
-        return Own(Typed).Apply(Own(Requested).Apply(usual));
+        try
+        {
+            usual = Own(Requested).Apply(usual);
+        }
+        catch (InvalidOptionException refusal)
+        {
+            throw new InvalidOptionException($"In the {Opt.Request}, {Spelling.Json.Of(refusal.Text)}");
+        }
+
+        return Own(Typed).Apply(usual);
     }
 
     /// <summary>A request may set no file to write, and must be for this command.</summary>
@@ -57,6 +69,10 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
     {
         string[] words = Verb.Path.Split(' ');
         bool namesMethod = Verb.Described.ContainsKey(Opt.Method.Name);
+        object? own = request.Options.GetValueOrDefault(Opt.Method.Name);
+        InvalidOptionException.ThrowUnless(
+            own is null || request.Method is null || request.Method.Equals((own as Request)?.Method ?? own),
+            $"{Opt.Request} names one method, and its options another. Leave one of them out.");
         InvalidOptionException.ThrowUnless(
             (request.Command ?? words[1]) == words[1] && (namesMethod || (request.Method ?? Verb.Name) == Verb.Name),
             $"{Opt.Request} is for {Phrase.Quote($"{request.Command} {request.Method}".Trim())}, and not for '{Verb.Path}'. Run it there.");

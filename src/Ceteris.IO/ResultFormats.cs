@@ -49,8 +49,11 @@ public static class ResultFormats
     public static IReadOnlyDictionary<string, ResultTable> ToTables(this Estimate estimate)
     {
         ArgumentNullException.ThrowIfNull(estimate);
-        return new OrderedDictionary<string, ResultTable>(EstimateTables.All(estimate));
+        return ByName(EstimateTables.All(estimate));
     }
+
+    internal static OrderedDictionary<string, ResultTable> ByName(IEnumerable<KeyValuePair<string, ResultTable>> tables) =>
+        new(tables.Select(table => KeyValuePair.Create(table.Key, table.Value.Spelled(Spelling.CSharp))));
 
     internal static string ToJson(Fields document)
     {

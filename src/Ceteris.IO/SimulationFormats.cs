@@ -23,11 +23,11 @@ public static class SimulationFormats
 
     /// <summary>Every table of a study, under the name of the file that <c>--export</c> gives it.</summary>
     public static IReadOnlyDictionary<string, ResultTable> ToTables(this StudyResult result) =>
-        new OrderedDictionary<string, ResultTable>(StudyDocument.Tables(Given(result)));
+        ResultFormats.ByName(StudyDocument.Tables(Given(result)));
 
     /// <summary>Every table of an analysis, under the name of the file that <c>--export</c> gives it.</summary>
     public static IReadOnlyDictionary<string, ResultTable> ToTables(this PowerResult result) =>
-        new OrderedDictionary<string, ResultTable>(PowerDocument.Tables(Given(result)));
+        ResultFormats.ByName(PowerDocument.Tables(Given(result)));
 
     private static T Given<T>(T result) => result ?? throw new ArgumentNullException(nameof(result));
 }

@@ -39,8 +39,9 @@ internal static class SimulateCommand
     /// <summary>The defaults of who is treated and when follow the panel's size.</summary>
     private static Verb LatentFactors(string name, string description, bool staggered)
     {
+        string count = $"The number of treated units; by default {(staggered ? "three tenths" : "a tenth")} of all.";
         IEnumerable<OptionDescription> options = new LatentFactorPanel().Describe().Select(option =>
-            option.Name == Opt.TreatedCount.Name ? option with { Default = staggered ? "three tenths" : "a tenth" }
+            option.Name == Opt.TreatedCount.Name ? option with { Default = null, Help = count }
             : option.Reference != Opt.Starts ? option
             : staggered ? option with { Help = "The cohorts' first treated periods; by default three in the second half." } : Start);
         return Design(name, description, options, call =>

@@ -25,9 +25,12 @@ internal sealed class StudyCommand : PanelCommand
         study = study with { Methods = WithSolver(call, study.Methods, Opt.Methods) };
         study.Validate();
         PanelColumns columns = PanelFlags.Columns(call, study.Methods) with { TreatmentIsOptional = true };
-        Panel panel = Read(
-            call, study.Assignment.ColumnName is { } column ? columns with { Extras = [column], ExtrasOption =
-                $"{Opt.Assignment}" } : columns);
+        if (study.Assignment.ColumnName is { } column)
+        {
+            columns = columns with { Extras = [.. columns.Extras, column], ExtrasOption = $"{Opt.Assignment}" };
+        }
+
+        Panel panel = Read(call, columns);
         StudyResult result = call.Terminal.WithProgress(progress => study.Run(panel, progress, call.Cancellation));
         Report.Write(call, () => result.Plots(), source => result.ToHtml(source));
         Output.Write(call, new Printable(() => StudyText.Summarize(result), () => StudyDocument.Of(result), result.Notes)

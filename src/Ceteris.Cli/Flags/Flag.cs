@@ -18,9 +18,10 @@ internal static class Flag
     public static Option Of(OptionDescription option)
     {
         string name = Spelling.Shell.Of(option.Reference);
+        bool listsNames = option is { IsList: true, Kind: not (OptionKind.Integer or OptionKind.Number or OptionKind.Choice) };
         Option flag = option.Kind == OptionKind.Boolean ? new Option<bool>(name) : new Option<string[]>(name)
         {
-            Arity = option is { IsList: true, Kind: > OptionKind.Choice } ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne,
+            Arity = listsNames ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne,
             CustomParser = result => [.. result.Tokens.Select(token => token.Value)],
         };
         flag.Hidden = option.Use == OptionUse.Hidden;

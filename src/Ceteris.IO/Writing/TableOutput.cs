@@ -12,6 +12,7 @@ internal static class TableOutput
     {
         Note[] warnings = [.. notes.Where(note => note.Severity == NoteSeverity.Warning)];
         string[] remarks = [.. warnings.Select(note => $"Warning: {note.Text}").Prepend(caption).OfType<string>().Select(spelling.Of)];
+        table = table.Spelled(spelling);
         switch (format)
         {
             case TableFormat.Csv:

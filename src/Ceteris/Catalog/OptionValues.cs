@@ -56,7 +56,11 @@ internal static class OptionValues
         List<(OptionDescription Option, object? Value)> set = [];
         foreach (OptionDescription option in owner.Options().Where(one => one.Kind != OptionKind.Panel && values.ContainsKey(one.Name)))
         {
-            owner = (T)option.Set!(owner, option.Parse(values[option.Name]));
+            object value = option.Parse(values[option.Name]);
+            option.Check(value);
+            owner = (T)option.Set!(owner, value);
+
+            // Two options can set one property, as a name and its earlier one do. The second must not undo the first.
             if (set.Find(earlier => !Same(earlier.Option.Get!(owner), earlier.Value)).Option is { } overwritten)
             {
                 throw new InvalidOptionException($"{option.Reference} contradicts {overwritten.Reference}. Leave one of them out.");

@@ -18,7 +18,7 @@ internal static class BackdatingCheck
             panel.Treated.Max(unit => panel.FirstTreated[unit] - panel.FirstResponse(unit, run.Estimator.AnticipatedPeriods));
         int[] starts = [.. panel.Treated.Select(unit => panel.FirstTreated[unit]).Order()];
         int typical = starts[starts.Length / 2];
-        int before = Math.Min(typical, panel.PeriodsBefore(run.Estimator.SpanFitted) ?? typical) - anticipation;
+        int before = Math.Min(typical, run.Estimator.PeriodsFitted(panel) ?? typical) - anticipation;
         int window = Math.Max(1, Math.Min(before / 3, panel.PeriodCount - typical)), shift = window + anticipation;
         if (before - window < FewestBefore)
         {

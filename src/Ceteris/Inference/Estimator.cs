@@ -77,8 +77,11 @@ public abstract record Estimator : IOptions
     /// <summary>The number of periods before its start in which a unit may respond.</summary>
     internal virtual int AnticipatedPeriods => 0;
 
-    /// <summary>The span of event time before treatment that it is fitted to, if that is not all.</summary>
-    internal virtual int? SpanFitted => null;
+    /// <summary>The fewest periods before treatment that it fits a cohort to, if that is not all.</summary>
+    internal virtual int? PeriodsFitted(Panel panel) => null;
+
+    /// <summary>The span of event time before treatment that its test of trends covers, if that was asked for.</summary>
+    internal virtual int? SpanTested => null;
 
     /// <summary>Whether a check may hide a cohort's later outcomes from it.</summary>
     internal virtual bool AllowsMaskedCells => Traits.HasFlag(Traits.Gaps);

@@ -21,14 +21,16 @@ internal sealed partial class Spelling(Func<OptionName, string> name, Func<strin
     /// <summary><c>"unitPenalty"</c> and <c>"se": "placebo"</c>, as in a request.</summary>
     public static Spelling Json { get; } = new(option => $"\"{option.Name}\"", (text, kind) => ": " + Literal(text, kind));
 
+    public static bool Refers(string text) => text.Contains(OptionName.Opens);
+
     /// <summary>The name in JSON of the first option that a text refers to.</summary>
     public static string? FirstOption(string text) => Reference().Match(text) is { Success: true } found ? found.Groups[1].Value : null;
 
     public string Of(OptionName option) => name(option);
 
-    public string Of(string text) => !text.Contains(OptionName.Opens) ? text : Reference().Replace(text, found =>
+    public string Of(string text) => !Refers(text) ? text : Reference().Replace(text, found =>
     {
-        var option = new OptionName(found.Groups[1].Value, found.Groups[2].Value, (OptionKind)(found.Groups[3].Value[0] - '0'));
+        var option = new OptionName(found.Groups[1].Value, found.Groups[2].Value, Enum.Parse<OptionKind>(found.Groups[3].Value));
         string spelled = name(option);
 
         // A call in C# takes the place of both the option and its value.
@@ -40,8 +42,9 @@ internal sealed partial class Spelling(Func<OptionName, string> name, Func<strin
         string.Concat(word.Split('-', StringSplitOptions.RemoveEmptyEntries).Select(part => char.ToUpperInvariant(part[0]) + part[1..]));
 
     /// <summary>Words go in double quotes, which replace those that a shell would need.</summary>
-    private static string Literal(string text, OptionKind kind) => kind < OptionKind.Choice ? text : $"\"{text.Trim('\'')}\"";
+    private static string Literal(string text, OptionKind kind) =>
+        kind is OptionKind.Boolean or OptionKind.Integer or OptionKind.Seed or OptionKind.Number ? text : $"\"{text.Trim('\'')}\"";
 
-    [GeneratedRegex("\uFDD0(\\w+)\uFDD1([\\w.()= ]+)\uFDD1([0-9])\uFDD1([^\uFDD2]*)\uFDD2")]
+    [GeneratedRegex("\uFDD0(\\w+)\uFDD1([\\w.()= ]+)\uFDD1([0-9]+)\uFDD1([^\uFDD2]*)\uFDD2")]
     private static partial Regex Reference();
 }

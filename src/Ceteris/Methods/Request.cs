@@ -51,8 +51,8 @@ internal sealed record Request(string? Method, IReadOnlyDictionary<string, objec
         catch (InvalidOptionException refusal)
         {
             // The refusal names options that the command does not take as flags.
-            throw new InvalidOptionException(
-                $"{option} names {usual.Name}, whose own options go in a {Opt.Request}. {Spelling.Json.Of(refusal.Text)}");
+            string where = given is Request ? "" : $", whose own options go in a {Opt.Request}";
+            throw new InvalidOptionException($"{option} names {usual.Name}{where}. {Spelling.Json.Of(refusal.Text)}");
         }
     }
 }

@@ -28,7 +28,7 @@ internal sealed class PanelRegression
         (_regressors, _effects, _periods) = (regressors, effects, periods);
         IndicatorCoefficients = new double[(effects as TwoWayEffects)?.Indicators.Count ?? 0];
         _indicatorsOfRegressor = [.. regressors.Select(_ => new double[IndicatorCoefficients.Length])];
-        _swept = [.. regressors.Select(values => new double[values.Length])];
+        _swept = [.. regressors.Select(values => GC.AllocateUninitializedArray<double>(values.Length))];
         (Coefficients, _squares, _negligible) = (new double[_swept.Length], new double[_swept.Length], new double[_swept.Length]);
     }
 
@@ -222,8 +222,9 @@ internal sealed class PanelRegression
     [MethodImpl(Kernels.Hot)]
     private double Negligible(double[] regressor, double[] swept)
     {
-        double squares = 0;
-        for (int cell = 0; cell < swept.Length; cell++)
+        bool allCount = !_weights.AsSpan().Contains(0);
+        double squares = allCount ? Kernels.Dot(swept, swept) : 0;
+        for (int cell = 0; !allCount && cell < swept.Length; cell++)
         {
             squares += _weights[cell] > 0 ? swept[cell] * swept[cell] : 0;
         }

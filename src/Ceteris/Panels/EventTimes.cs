@@ -70,12 +70,19 @@ internal static class EventTimes
         return Enumerable.Range(0, start).Count(t => panel.EventTimeOf(unit, t) >= -span) + (int)((beyond / UsualStep(panel)) + Rounding);
     }
 
-    /// <summary>The most periods that lie within such a span for every cohort.</summary>
-    public static int? PeriodsBefore(this Panel panel, int? span)
+    /// <summary>The same for a method that needs one number for all cohorts.</summary>
+    public static int? CommonPeriodsBefore(this Panel panel, int? span)
     {
-        int? periods = span is { } given ? panel.Starts.Min(start => panel.PeriodsBefore(start, given)) : null;
-        return periods != 0 || span == 0 ? periods : throw new DesignException(
-            Codes.NoPrePeriod, $"{Opt.Before.Is(span)} counts elapsed time here, and a cohort has no period in that span. Raise it.");
+        int[] counts = span is { } given ? [.. panel.Starts.Select(start => panel.PeriodsBefore(start, given)).Distinct().Order()] : [];
+        return counts switch
+        {
+            [] => null,
+            [var count] when count > 0 || span == 0 => count,
+            _ => throw new DesignException(
+                Codes.UnevenPeriods,
+                $"{Opt.Before.Is(span)} counts elapsed time here, and spans {string.Join(" or ", counts)} periods before a start. This " +
+                $"method needs one or more, and as many for every cohort. Give another span, or count periods without {Opt.EventTime}."),
+        };
     }
 
     /// <summary>

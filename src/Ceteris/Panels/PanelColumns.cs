@@ -56,7 +56,7 @@ public sealed record PanelColumns : IOptions
 
     /// <summary>Whether each row is a unit of its own. Without a column for the time, all rows are then of one period.</summary>
     [Option(Member = "Unit = null")]
-    internal bool CrossSections { get => Unit is null; init => Unit = value ? null : Unit; }
+    internal bool CrossSections { get => Unit is null; init => Unit = value ? null : Unit ?? new PanelColumns().Unit; }
 
     /// <summary>The column that gives the period, or several with commas between them, such as <c>year,month</c>.</summary>
     /// <remarks>With <see langword="null"/> all rows belong to one period.</remarks>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Ceteris.Messages;
 
 namespace Ceteris.Results;
 
@@ -21,6 +22,11 @@ public sealed class ResultTable
 
     /// <summary>The table in aligned columns.</summary>
     public override string ToString() => TextTable.Render(Columns, Rows);
+
+    /// <summary>The table with the options that its notes and checks refer to in words.</summary>
+    internal ResultTable Spelled(Spelling spelling) => !Rows.Any(row => row.Any(cell => cell is string text && Spelling.Refers(text)))
+        ? this
+        : new([.. Columns], Rows.Select(row => row.Select(cell => cell is string text ? spelling.Of(text) : cell).ToArray()));
 
     /// <summary>A column by its name. NaN stands for a missing number, and 1 for true.</summary>
     internal double[] Numbers(string column) =>

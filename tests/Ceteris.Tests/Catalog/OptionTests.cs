@@ -102,6 +102,26 @@ public sealed partial class OptionTests
         Assert.Equal(Figures("--before", "6"), Figures("--before", "30", "--event-time", "elapsed"));
     }
 
+    [Theory]
+    [InlineData("imputation")]
+    [InlineData("aipw")]
+    public void A_span_that_holds_more_periods_for_one_cohort_is_refused_where_all_need_the_same(string method) =>
+        Rows.Make(24, 14, Rows.Repeat(4, 6, 11)).Where(row => row.T != 9).Estimate(method, "--before", "3", "--event-time", "elapsed")
+            .Refused(1, "spans 2 or 3 periods");
+
+    [Fact]
+    public void Imputation_tests_only_the_periods_that_before_names_also_by_placebos()
+    {
+        // The treated units stray by equal and opposite amounts long before treatment, which leaves the later gaps as they were.
+        Row[] rows = [.. Rows.Make(60, 12, [8, 8, 8], loading: 0).Select(row => row with
+        {
+            Outcome = row.Outcome + (row.I < 60 ? 0 : row.T < 2 ? 5 : row.T < 4 ? -5 : 0),
+        })];
+        double PValue(params string[] options) => (double)rows.Estimate("imputation", options).Json["details"]["preTestPValue"];
+        Assert.True(PValue("--before", "2") > PValue());
+        rows.Estimate("imputation", "--before", "50").Refused(1, "Lower --before");
+    }
+
     [Fact]
     public void The_earlier_properties_are_the_present_ones()
     {
@@ -149,9 +169,22 @@ public sealed partial class OptionTests
         string[] outputs =
         [
             found.ToString(), found.ToJson(), found.ToHtml().Split("<main>")[1], found.Format(TableFormat.Markdown),
+            .. found.ToTables().Values.Select(table => string.Concat(table.Rows.SelectMany(row => row))),
             .. found.Checks.Select(check => check.Summary), .. found.Plots().Select(plot => plot.Description),
         ];
         Assert.All(outputs, text => Assert.DoesNotMatch("[\uFDD0-\uFDD2]| --[a-z]", text));
+    }
+
+    [Theory]
+    [InlineData("estimate twfe - --checks")]
+    [InlineData("compare - --methods twfe,cic --weights weight --checks")]
+    public void Every_file_that_a_command_writes_names_options_as_flags(string command)
+    {
+        using var folder = new TemporaryFolder();
+        string[] outputs = ["--replications", "20", "--export", folder.Root, "--plots", folder.Root, "--report", folder["report.html"]];
+        Assert.Equal(0, Shell.Pipe(Block.ToCsv(), [.. command.Split(' '), .. outputs]).Code);
+        Assert.Contains("--se analytic", File.ReadAllText(Directory.GetFiles(folder.Root, "*notes.csv").MaxBy(path => path.Length)));
+        Assert.All(Directory.GetFiles(folder.Root), path => Assert.False(Spelling.Refers(File.ReadAllText(path)), path));
     }
 
     [Fact]

@@ -86,6 +86,10 @@ public sealed class RequestTests : IDisposable
     }
 
     [Fact]
+    public void A_switch_that_the_request_turns_on_can_be_turned_off() => Assert.Equal(
+        32, (int)Run("estimate did", """{ "options": { "crossSections": true } }""", "--cross-sections", "false").Json["panel"]["units"]);
+
+    [Fact]
     public void A_flag_overrides_the_request_under_either_of_its_names()
     {
         JsonNode found =
@@ -104,7 +108,9 @@ public sealed class RequestTests : IDisposable
     [InlineData("estimate sdid", "[]", "must be an object")]
     [InlineData("estimate sdid", """{ "method": "gsc" }""", "is for 'gsc'")]
     [InlineData("estimate sdid", """{ "schemaVersion": 1, "method": "sdid", "options": { "split": "cohorts" } }""", "all its options")]
-    [InlineData("estimate twfe", """{ "options": { "before": 2, "leads": 3 } }""", "contradicts")]
+    [InlineData("estimate twfe", """{ "options": { "before": 2, "leads": 3 } }""", "\"leads\" contradicts \"before\"")]
+    [InlineData("estimate twfe", """{ "options": { "level": 95 } }""", "In the --request, \"level\" must lie between 0 and 1")]
+    [InlineData("power", """{ "method": "did", "options": { "method": "twfe" } }""", "names one method, and its options another")]
     [InlineData("compare", """{ "command": "study" }""", "is for 'study'")]
     [InlineData("compare", """{ "options": { "methods": [{ "method": "gsc", "options": { "factors": -1 } }] } }""", "\"factors\" must")]
     [InlineData("compare", """{ "options": { "methods": [{ "method": "gsc", "options": { "seed": 2 } }] } }""", "'seed'")]

@@ -131,7 +131,8 @@ internal sealed class CalibratedInference
         {
             return _run.Model.Infer(method, _run.With(options));
         }
-        catch (DesignException refusal) when (mayFail && refusal.Code != Codes.UnusablePrediction)
+        catch (DesignException refusal)
+            when (mayFail && refusal.Code is not (Codes.UnusablePrediction or Codes.TooManyLeads or Codes.UnevenPeriods))
         {
             return null;
         }

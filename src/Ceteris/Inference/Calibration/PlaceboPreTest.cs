@@ -19,7 +19,8 @@ internal static class PlaceboPreTest
     public static Uncertainty Replace(Uncertainty found, InferenceRun run, ScaledPlacebos?[] placebos)
     {
         Aggregator aggregator = run.Aggregator;
-        int[] leads = [.. aggregator.Events.Where(s => aggregator.Summaries[s].IsLead && placebos[s] is not null)];
+        bool IsTested(Summary point) => point.IsLead && -point.At <= (run.Estimator.SpanTested ?? int.MaxValue);
+        int[] leads = [.. aggregator.Events.Where(s => IsTested(aggregator.Summaries[s]) && placebos[s] is not null)];
         if (leads.Length == 0)
         {
             return found;

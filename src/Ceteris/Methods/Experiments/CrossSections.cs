@@ -11,12 +11,11 @@ namespace Ceteris.Experiments;
 internal sealed class CrossSections : IFixedEffects
 {
     private readonly List<double[]> _basis = [];
-    private readonly RowMatrix _sections;
     private readonly int _units, _periods;
 
     public CrossSections(int units, int periods)
     {
-        (_units, _periods, _sections) = (units, periods, new RowMatrix(periods, units));
+        (_units, _periods) = (units, periods);
         TryAddTrait([.. Enumerable.Repeat(1.0, units)]);
     }
 
@@ -59,30 +58,34 @@ internal sealed class CrossSections : IFixedEffects
         {
             // Measuring from the first value keeps a large level from costing digits.
             ReadOnlySpan<double> row = values.Slice(i * _periods, _periods);
-            double mean = 0;
+            Span<double> swept = residuals.Slice(i * _periods, _periods);
+            double first = row[0], mean = 0;
             for (int t = 0; t < row.Length; t++)
             {
-                mean += (row[t] - row[0]) / _periods;
+                mean += row[t] - first;
             }
 
+            mean /= _periods;
             for (int t = 0; t < row.Length; t++)
             {
-                _sections[t, i] = row[t] - row[0] - mean;
+                swept[t] = row[t] - first - mean;
             }
         }
 
-        for (int t = 0; t < _periods; t++)
+        foreach (double[] direction in _basis)
         {
-            RemoveTraits(_sections.Row(t));
+            Shrink(residuals, direction, removed: 1);
         }
+    }
 
-        for (int i = 0; i < _units; i++)
+    /// <summary>Takes from each period's cross-section a share of its part along a direction of length one across the units.</summary>
+    public static void Shrink(Span<double> cells, ReadOnlySpan<double> direction, double removed)
+    {
+        var path = new double[cells.Length / direction.Length];
+        RowSums.Weighted(cells, path.Length, [], direction, path);
+        for (int unit = 0; unit < direction.Length; unit++)
         {
-            Span<double> row = residuals.Slice(i * _periods, _periods);
-            for (int t = 0; t < row.Length; t++)
-            {
-                row[t] = _sections[t, i];
-            }
+            Kernels.AddScaled(cells.Slice(unit * path.Length, path.Length), -removed * direction[unit], path);
         }
     }
 

@@ -53,6 +53,8 @@ public sealed record ImputationDid : DidEstimator
 
     internal override bool SharesFitAmongSubgroups => true;
 
+    internal override int? SpanTested => Before;
+
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         InvalidOptionException.ThrowUnless(

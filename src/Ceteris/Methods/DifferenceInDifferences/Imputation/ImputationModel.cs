@@ -112,7 +112,7 @@ internal sealed class ImputationModel : InfluenceModel
     {
         int longest = -Layout.Cells.Where(cell => cell.EventTime != EffectCell.None).Select(cell => cell.EventTime).DefaultIfEmpty().Min();
         int most = longest - (_options.UnitTrends ? 2 : 1);
-        int? asked = Panel.PeriodsBefore(_options.Before);
+        int? asked = Panel.CommonPeriodsBefore(_options.Before);
         for (int leads = Math.Min(asked ?? UsualLeads, most); leads > 0; leads--)
         {
             int count = leads;

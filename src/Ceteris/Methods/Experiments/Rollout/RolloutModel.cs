@@ -16,6 +16,7 @@ internal sealed class RolloutModel : FittedModel
     private readonly int? _askedFactors;
     private readonly int[] _traits, _varying;
     private readonly PanelRegression _regression;
+    private readonly double[] _weights;
     private readonly double _freedom;
 
     /// <param name="panel">A balanced panel.</param>
@@ -34,7 +35,8 @@ internal sealed class RolloutModel : FittedModel
         double[][] regressors =
             [.. Enumerable.Range(0, carryover + 1).Select(TreatmentAt), .. _varying.Select(k => Cells(covariates[k].Values))];
         (_regression, _freedom) = (new PanelRegression(Periods, regressors, sections), sections.Freedom - regressors.Length);
-        _regression.Fit(outcomes, sections.EqualWeights());
+        _weights = whole?._weights.Length == outcomes.Length ? whole._weights : sections.EqualWeights();
+        _regression.Fit(outcomes, _weights);
         RequireIdentified();
         bool fitsPerfectly = Kernels.Dot(_regression.Residuals, _regression.Residuals)
             <= PanelRegression.AbsorbedShare * Kernels.Dot(outcomes, outcomes);

@@ -54,16 +54,9 @@ internal sealed class UnitLoadings
     /// <summary>Shrinks each cross-section along the loadings. Least squares then has weights proportional to (UΣU' + σ²I)⁻¹.</summary>
     public void Whiten(Span<double> cells)
     {
-        var path = new double[_rows + 1];
         for (int factor = 0; factor < Count; factor++)
         {
-            ReadOnlySpan<double> loadings = this[factor];
-            double removed = 1 - Math.Max(LeastKept, NoiseRatio(factor));
-            RowSums.Weighted(cells, path.Length, [], loadings, path);
-            for (int unit = 0; unit < loadings.Length; unit++)
-            {
-                Kernels.AddScaled(cells.Slice(unit * path.Length, path.Length), -removed * loadings[unit], path);
-            }
+            CrossSections.Shrink(cells, this[factor], removed: 1 - Math.Max(LeastKept, NoiseRatio(factor)));
         }
     }
 

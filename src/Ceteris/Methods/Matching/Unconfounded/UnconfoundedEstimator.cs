@@ -76,7 +76,7 @@ public abstract record UnconfoundedEstimator : Estimator
 
     internal sealed override FittedModel Solve(Panel panel, FitContext context)
     {
-        int lags = panel.PeriodsBefore(Before) ?? (panel.PeriodCount > 1 ? 1 : 0);
+        int lags = panel.CommonPeriodsBefore(Before) ?? (panel.PeriodCount > 1 ? 1 : 0);
         Panel usable = WithHistory(panel.Balanced(Name, Missing), lags);
         if (Estimand == Estimand.Ate && usable.Starts.Length > 1)
         {

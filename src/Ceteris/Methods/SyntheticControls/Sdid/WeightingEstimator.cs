@@ -70,7 +70,8 @@ public abstract record WeightingEstimator : Estimator
 
     internal override int AnticipatedPeriods => Anticipation;
 
-    internal override int? SpanFitted => Before;
+    internal override int? PeriodsFitted(Panel panel) =>
+        Before is { } span ? panel.Starts.Min(start => panel.PeriodsBefore(start, span)) : null;
 
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios
@@ -130,7 +131,7 @@ public abstract record WeightingEstimator : Estimator
     {
         Anticipation = 0,
         Split = SampleSplit.Cohorts,
-        Before = panel.PeriodsBefore(Before) - shift,
+        Before = PeriodsFitted(panel) - shift,
         After = window - 1,
         Cohorts =
         [
