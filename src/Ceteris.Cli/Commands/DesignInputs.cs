@@ -10,7 +10,8 @@ internal sealed class DesignInputs(OptionDescription panel)
 {
     private static readonly OptionDescription Count =
         Flag.Own("units", "N", "The number of units, which are then named 1, 2 and so on.", OptionKind.Integer)
-        with { Min = 2, Max = DesignLimits.MostUnits };
+        with
+        { Min = 2, Max = DesignLimits.MostUnits };
 
     private static readonly OptionDescription List =
         Flag.Own("roster", "FILE", "Or a table with a row for each unit; - for standard input.");

@@ -12,14 +12,14 @@ internal static class MethodsCommand
         var output = new OutputFlags();
         var verb =
             new Verb("methods", "List the methods. As JSON, describe them, every option and every code.", "ceteris methods --format json")
-        {
-            Run = call =>
             {
-                output.Check(call, input: null);
-                output.Write(
-                    call, new Printable(Text, () => Document(root()), []) { Table = Table, Tables = () => [new("methods", Table())] });
-            },
-        };
+                Run = call =>
+                {
+                    output.Check(call, input: null);
+                    output.Write(
+                        call, new Printable(Text, () => Document(root()), []) { Table = Table, Tables = () => [new("methods", Table())] });
+                },
+            };
         OutputFlags.AddTo(verb);
         return verb;
     }

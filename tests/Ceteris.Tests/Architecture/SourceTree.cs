@@ -43,8 +43,8 @@ internal sealed class SourceTree
         let model = _compilation.GetSemanticModel(file)
         from name in file.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
 
-        // Binding is slow, so only names that could offend are bound. A call may fail to bind for want of generated code,
-        // and then counts as that of the extension method.
+            // Binding is slow, so only names that could offend are bound. A call may fail to bind for want of generated code,
+            // and then counts as that of the extension method.
         where Namesakes(name).Any(symbol => isForbidden(file.FilePath, symbol))
         let found = model.GetSymbolInfo(name)
         let meant = found.Symbol is { } one ? [one]

@@ -163,7 +163,11 @@ public class ImputingEstimatorTests
         Panel panel = Rows.Make(16, 16, []).ToPanel();
         StudyResult study = new PlaceboStudy
         {
-            Methods = [TwoWay, new SimpleDid()], Simulations = 10, CoverageSimulations = 4, Replications = 10, TreatedCount = 2,
+            Methods = [TwoWay, new SimpleDid()],
+            Simulations = 10,
+            CoverageSimulations = 4,
+            Replications = 10,
+            TreatedCount = 2,
             TreatedPeriods = 3,
         }.Run(panel, cancellationToken: Token);
         IEnumerable<double> Errors(string name) => study.Methods.Single(method => method.Method == name).Errors;
@@ -171,7 +175,10 @@ public class ImputingEstimatorTests
 
         double Detectable(Estimator method) => new PowerAnalysis
         {
-            Method = method, TreatedCount = 2, Durations = [3], Simulations = 20,
+            Method = method,
+            TreatedCount = 2,
+            Durations = [3],
+            Simulations = 20,
             Inference = new() { Method = InferenceMethod.Placebo, Replications = 20 },
         }.Run(panel, cancellationToken: Token).Durations[0].SmallestDetectableEffect.Value;
         Near.Equal(Detectable(new SimpleDid()), Detectable(TwoWay));
