@@ -119,6 +119,8 @@ public sealed partial class OptionTests
         })];
         double PValue(params string[] options) => (double)rows.Estimate("imputation", options).Json["details"]["preTestPValue"];
         Assert.True(PValue("--before", "2") > PValue());
+        JsonNode backdating = rows.Estimate("imputation", "--before", "7", "--checks", "--replications", "40").Json["checks"][3];
+        Assert.Contains("95% interval", (string)backdating["summary"]);
         rows.Estimate("imputation", "--before", "50").Refused(1, "Lower --before");
     }
 

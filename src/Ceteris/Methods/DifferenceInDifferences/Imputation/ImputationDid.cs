@@ -55,6 +55,9 @@ public sealed record ImputationDid : DidEstimator
 
     internal override int? SpanTested => Before;
 
+    /// <summary>The shorter past may not hold the leads that were asked for, and backdating does not read their test.</summary>
+    internal override Estimator Backdated(Panel panel, int shift, int window) => this with { Before = null };
+
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         InvalidOptionException.ThrowUnless(
