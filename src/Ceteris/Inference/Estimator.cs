@@ -137,6 +137,11 @@ public abstract record Estimator : IOptions
         return panel.Content.Subgroups is null ? Solve(panel, context) : SolveSubgroups(panel, context);
     }
 
+    /// <summary>For a method that allows switching: refuses to balance its event study on a panel in which treatment does switch.</summary>
+    internal void RequireFixedCohorts(Panel panel) => InvalidOptionException.ThrowUnless(
+        BalancedThrough is null || panel.Design != PanelDesign.Switching,
+        $"{Opt.BalancedThrough} holds cohorts fixed, so it needs treatment that stays on.");
+
     /// <summary>Whether the panel's subgroups are to be compared with their own controls where they can be.</summary>
     internal bool WantsOwnControls(Panel panel) => panel.Content.FocusSubgroup < 0 && SubgroupControls != Panels.SubgroupControls.All;
 

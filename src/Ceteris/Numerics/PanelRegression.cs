@@ -222,15 +222,21 @@ internal sealed class PanelRegression
     [MethodImpl(Kernels.Hot)]
     private double Negligible(double[] regressor, double[] swept)
     {
-        bool allCount = !_weights.AsSpan().Contains(0);
-        double squares = allCount ? Kernels.Dot(swept, swept) : 0;
-        for (int cell = 0; !allCount && cell < swept.Length; cell++)
-        {
-            squares += _weights[cell] > 0 ? swept[cell] * swept[cell] : 0;
-        }
-
+        double squares = _weights.AsSpan().Contains(0) ? SquaresWhereWeighted(swept) : Kernels.Dot(swept, swept);
         double rounding = AbsorbedShare * Kernels.WeightedDot(_weights, regressor, regressor);
         return Math.Max(rounding, Cholesky.CollinearityTolerance * Kernels.Mean(_weights) * squares);
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private double SquaresWhereWeighted(double[] values)
+    {
+        double squares = 0;
+        for (int cell = 0; cell < values.Length; cell++)
+        {
+            squares += _weights[cell] > 0 ? values[cell] * values[cell] : 0;
+        }
+
+        return squares;
     }
 
     private void FactorSlopes()

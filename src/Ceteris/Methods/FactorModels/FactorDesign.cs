@@ -17,9 +17,7 @@ internal static class FactorDesign
             panel.RequireControls(estimator.Name, ", or use ife");
         }
 
-        InvalidOptionException.ThrowUnless(
-            estimator.BalancedThrough is null || panel.Design != PanelDesign.Switching,
-            $"{Opt.BalancedThrough} holds cohorts fixed, so it needs treatment that stays on.");
+        estimator.RequireFixedCohorts(panel);
         var whole = Sample.Whole(new FactorPanel(panel, estimator.Scope, estimator.Additive));
         RequireComparison(estimator.Name, whole);
         RequireLinked(estimator.Name, whole);

@@ -31,9 +31,7 @@ public abstract record ImputingEstimator : Estimator
 
     internal sealed override FittedModel Solve(Panel panel, FitContext context)
     {
-        InvalidOptionException.ThrowUnless(
-            BalancedThrough is null || panel.Design != PanelDesign.Switching,
-            $"{Opt.BalancedThrough} holds cohorts fixed, so it needs treatment that stays on.");
+        RequireFixedCohorts(panel);
         Panel kept = panel.Without(unit => !ImputingModel.IsSeenUntreated(panel, unit), Codes.ShortUnitsDropped, "never seen untreated");
         return new ImputingModel(Name, kept, hidden => PredictUntreated(hidden, context.Cancellation));
     }

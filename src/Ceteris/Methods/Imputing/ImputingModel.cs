@@ -100,12 +100,10 @@ internal sealed class ImputingModel : FittedModel, IRefitter
 
     private double[,] Predict(Panel panel)
     {
-        PanelContent content = panel.Content;
-        double[] untreated = [.. content.Outcomes.Select((outcome, cell) => content.Statuses[cell] == Status.Off ? outcome : double.NaN)];
         double[,]? predicted;
         try
         {
-            predicted = _predict(new Panel(content with { Outcomes = untreated, Samples = null, Extras = [] }));
+            predicted = _predict(new Panel(panel.Masked().Content with { Samples = null, Extras = [] }));
         }
         catch (DesignException refusal)
         {

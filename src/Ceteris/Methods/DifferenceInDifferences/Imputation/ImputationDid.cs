@@ -60,9 +60,7 @@ public sealed record ImputationDid : DidEstimator
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
-        InvalidOptionException.ThrowUnless(
-            BalancedThrough is null || panel.Design != PanelDesign.Switching,
-            $"{Opt.BalancedThrough} holds cohorts fixed, so it needs treatment that stays on.");
+        RequireFixedCohorts(panel);
         Panel seen = panel.Observed();
         int UntreatedCells(Panel of, int unit) =>
             Enumerable.Range(0, of.PeriodCount).Count(t => of.Statuses(unit)[t] == Status.Off && of.IsComplete(unit, t));

@@ -30,17 +30,15 @@ internal sealed class UnitLoadings
             return;
         }
 
-        _components.Begin(periods, units);
-        for (int t = 0; t < periods; t++)
+        void Section(int period, Span<double> section)
         {
-            Span<double> section = _components.NextRow();
             for (int unit = 0; unit < units; unit++)
             {
-                section[unit] = residuals[(unit * periods) + t];
+                section[unit] = residuals[(unit * periods) + period];
             }
         }
 
-        _components.Finish(most);
+        _components.Decompose(periods, units, Section, most);
         double edge = StandsOut * Math.Pow(Math.Sqrt(_rows) + Math.Sqrt(_columns), 2);
         Count = Enumerable.Range(1, _components.Values.Length)
             .LastOrDefault(count => factors is not null || Eigenvalue(count - 1) > edge * NoiseBeside(count));

@@ -66,7 +66,7 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
             "Chernozhukov et al., 2017",
             "Chernozhukov, V., Chetverikov, D., Demirer, M., Duflo, E., Hansen, C. and Newey, W. (2017). Double/debiased/Neyman " +
             "machine learning of treatment effects. American Economic Review, 107(5), 261–265."))
-    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+    { Example = UsualExample };
 
     internal override Detail[] Details => [.. base.Details, .. DetailsOf.DoubleMachineLearning];
 

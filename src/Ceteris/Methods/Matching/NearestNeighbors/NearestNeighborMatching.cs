@@ -41,7 +41,7 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
             "Abadie and Imbens, 2006",
             "Abadie, A. and Imbens, G. W. (2006). Large sample properties of matching estimators for average treatment effects. " +
             "Econometrica, 74(1), 235–267."))
-    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+    { Example = UsualExample };
 
     internal override Detail[] Details => [.. base.Details, Variance];
 

@@ -25,7 +25,7 @@ public sealed record AugmentedWeighting : UnconfoundedEstimator
             "Bang and Robins, 2005",
             "Bang, H. and Robins, J. M. (2005). Doubly robust estimation in missing data and causal inference models. Biometrics, " +
             "61(4), 962–973."))
-    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+    { Example = UsualExample };
 
     internal override Detail[] CohortDetails => DetailsOf.InverseWeights;
 

@@ -24,7 +24,7 @@ public sealed record InverseProbabilityWeighting : UnconfoundedEstimator
             "Hirano, Imbens and Ridder, 2003",
             "Hirano, K., Imbens, G. W. and Ridder, G. (2003). Efficient estimation of average treatment effects using the estimated " +
             "propensity score. Econometrica, 71(4), 1161–1189."))
-    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+    { Example = UsualExample };
 
     internal override Detail[] CohortDetails => DetailsOf.InverseWeights;
 

@@ -23,7 +23,7 @@ public sealed record LaggedRegression : UnconfoundedEstimator
             "Imbens, 2004",
             "Imbens, G. W. (2004). Nonparametric estimation of average treatment effects under exogeneity: a review. Review of " +
             "Economics and Statistics, 86(1), 4–29."))
-    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+    { Example = UsualExample };
 
     internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
         !CommonSlopes || Estimand == Estimand.Att,

@@ -46,7 +46,7 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
             "Athey, Imbens and Wager, 2018",
             "Athey, S., Imbens, G. W. and Wager, S. (2018). Approximate residual balancing: debiased inference of average treatment " +
             "effects in high dimensions. Journal of the Royal Statistical Society, Series B, 80(4), 597–623."))
-    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+    { Example = UsualExample };
 
     internal override Detail[] CohortDetails => DetailsOf.ResidualBalancing;
 

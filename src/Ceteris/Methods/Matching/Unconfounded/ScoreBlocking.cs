@@ -30,7 +30,7 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
             "Rosenbaum and Rubin, 1983",
             "Rosenbaum, P. R. and Rubin, D. B. (1983). The central role of the propensity score in observational studies for causal " +
             "effects. Biometrika, 70(1), 41–55."))
-    { Example = $"{Opt.Before:2} {Opt.Covariates} age,school" };
+    { Example = UsualExample };
 
     internal override Detail[] CohortDetails => [BlockEffects, InverseWeights.ScoreCoefficients];
 

@@ -50,6 +50,8 @@ public abstract record UnconfoundedEstimator : Estimator
 
     private UnconfoundedEstimator InPeriods => this with { EventTime = EventTimeScale.Periods, BalancedThrough = null };
 
+    private protected static string UsualExample => $"{Opt.Before:2} {Opt.Covariates} age,school";
+
     internal override Traits Traits =>
         Traits.Covariates | Traits.Clusters | Traits.Cohorts | Traits.Staggered | Traits.CrossSection | Traits.ElapsedTime;
 
