@@ -19,7 +19,8 @@ internal sealed class TableHead
     public TableHead(IReadOnlyList<string[]> records, PanelColumns columns)
     {
         (_records, _columns) = (records, columns);
-        string?[] wanted = [columns.Unit, columns.Time, columns.Outcome, columns.Treatment?.StatusColumn, columns.Treatment?.StartColumn];
+        string?[] wanted =
+            [columns.Unit, columns.Time, columns.Outcome, columns.Dose, columns.Treatment?.StatusColumn, columns.Treatment?.StartColumn];
         _wanted = [.. wanted.OfType<string>().Union(Names.Split(columns.Time ?? ""))];
 
         int best = Enumerable.Range(0, records.Count)

@@ -9,7 +9,7 @@ internal static class CatalogDocument
     private static readonly Traits[] OfData =
     [
         Traits.Covariates, Traits.Weights, Traits.Clusters, Traits.Subgroups, Traits.Gaps, Traits.Staggered, Traits.Switching,
-        Traits.CrossSection, Traits.SingleUnit,
+        Traits.CrossSection, Traits.SingleUnit, Traits.Dose,
     ];
 
     public static Fields Of(MethodDescription method)

@@ -48,4 +48,7 @@ internal enum Traits
 
     /// <summary>Its cross-validation fits the treated units' own past.</summary>
     TunesOnTreated = 1 << 17,
+
+    /// <summary>The treatment may be an amount, and not only on or off.</summary>
+    Dose = 1 << 11,
 }

@@ -74,6 +74,14 @@ internal static class BackdatingCheck
             content.Outcomes.AsSpan(unit * periods, periods)[(starts[unit] + window)..].Fill(double.NaN);
         }
 
+        for (int cell = 0; content.Doses is not null && cell < content.Outcomes.Length; cell++)
+        {
+            // A unit's doses begin as much earlier as its treatment does.
+            (int unit, int t) = Math.DivRem(cell, periods);
+            double dose = panel.Dose(unit, t < starts[unit] ? t : t + shift);
+            (content.Doses.Values[cell], content.Outcomes[cell]) = (dose, double.IsNaN(dose) ? dose : content.Outcomes[cell]);
+        }
+
         return new Panel(content with { Statuses = PanelContent.StatusesFrom(starts, periods), StartTimes = null, Notes = [] });
     }
 

@@ -14,6 +14,7 @@ internal static class Suitability
         (bool Applies, string? Obstacle)[] obstacles =
         [
             (design.HasDuplicates && !method.NeedsSamples, "repeated cells"),
+            (content.Doses is not null && Lacks(Traits.Dose), $"{Opt.Dose}"),
             (panel.Treated.Length == 0, "no treated unit"),
             (panel.UnitCount == 1 && Lacks(Traits.SingleUnit), "a single unit"),
             (true, method.ObstacleIn(design)),

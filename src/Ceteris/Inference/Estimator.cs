@@ -120,6 +120,7 @@ public abstract record Estimator : IOptions
     internal FittedModel Model(Panel panel, FitContext context)
     {
         Validate(context.Options);
+        Refuse(Opt.Dose, panel.Content.Doses is not null);
         Refuse(Opt.Covariates, panel.Content.Covariates.Length > 0);
         Refuse(Opt.Weights, panel.Content.Weights is not null);
         Refuse(Opt.Cluster, panel.Content.Clusters is not null);
@@ -201,6 +202,7 @@ public abstract record Estimator : IOptions
     internal bool Takes(OptionName option) =>
         option == Opt.Covariates ? Traits.HasFlag(Traits.Covariates)
         : option == Opt.Weights || option == Opt.WeightsAt ? Traits.HasFlag(Traits.Weights)
+        : option == Opt.Dose ? Traits.HasFlag(Traits.Dose)
         : option == Opt.Cluster ? Traits.HasFlag(Traits.Clusters)
         : option == Opt.Subgroup || option == Opt.SubgroupUnits ? HasSubgroups
         : option == Opt.Alternative ? Traits.HasFlag(Traits.PlaceboRatios)
@@ -237,7 +239,10 @@ public abstract record Estimator : IOptions
     /// <summary>Adds to the fits of the subgroups any inference that belongs to the method's family.</summary>
     internal virtual FittedModel Combine(SubgroupModel fits) => fits;
 
-    private InvalidOptionException CannotUse(OptionName option) => new($"{Name} cannot use {option}. Leave it out, or use another method.");
+    private InvalidOptionException CannotUse(OptionName option) => new(option == Opt.Dose
+        ? $"{Name} cannot use {option}, as it needs a treatment that is on or off. Use a method that can: " +
+            $"{string.Join(", ", Estimators.All.Where(method => method.Takes(option)).Select(method => method.Name).Order())}."
+        : $"{Name} cannot use {option}. Leave it out, or use another method.");
 
     private void Refuse(OptionName option, bool given)
     {

@@ -62,6 +62,11 @@ internal sealed class Clustering
     {
         int order = _panel.Outcomes(a).SequenceCompareTo(_panel.Outcomes(b)), periods = _panel.PeriodCount;
         order = order != 0 ? order : _panel.FirstTreated[a].CompareTo(_panel.FirstTreated[b]);
+        if (order == 0 && _panel.Content.Doses is { Values: var doses })
+        {
+            order = doses.AsSpan(a * periods, periods).SequenceCompareTo(doses.AsSpan(b * periods, periods));
+        }
+
         for (int k = 0; order == 0 && k < _panel.Content.Covariates.Length; k++)
         {
             ReadOnlySpan<double> values = _panel.Content.Covariates[k].Values;

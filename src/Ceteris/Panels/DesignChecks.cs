@@ -26,6 +26,15 @@ internal static class DesignChecks
 
     public static void RequireTreated(this Panel panel)
     {
+        if (panel is { Treated: [], Content.Doses: { } doses })
+        {
+            throw new DesignException(
+                Codes.NoTreatedUnit,
+                $"No unit's dose changes between {panel.PeriodName(0)} and {panel.PeriodName(panel.PeriodCount - 1)}{AfterDrops(panel)}\n" +
+                $"If column {Phrase.Quote(doses.Name)} holds the dose that each unit gets in the end, say when with {Opt.FirstTreated}.")
+            { Column = doses.Name };
+        }
+
         if (panel.Treated.Length == 0)
         {
             throw new DesignException(

@@ -134,10 +134,19 @@ public sealed class Panel
     /// <param name="period">An index of <see cref="Periods"/>.</param>
     public double Outcome(int unit, int period) => Statuses(unit)[period] == Status.Unknown ? double.NaN : Outcomes(unit)[period];
 
-    /// <summary>Whether a cell is known to be treated.</summary>
+    /// <summary>Whether a cell is known to be treated or, with a dose, to have another than its unit had at first.</summary>
     /// <param name="unit">An index of <see cref="Units"/>.</param>
     /// <param name="period">An index of <see cref="Periods"/>.</param>
     public bool IsTreated(int unit, int period) => Statuses(unit)[period] == Status.On;
+
+    /// <summary>A cell's amount of treatment: 1 or 0 without a <see cref="PanelColumns.Dose"/>, and NaN where it is unknown.</summary>
+    /// <param name="unit">An index of <see cref="Units"/>.</param>
+    /// <param name="period">An index of <see cref="Periods"/>.</param>
+    public double Dose(int unit, int period) => Statuses(unit)[period] switch
+    {
+        Status.Unknown => double.NaN,
+        var status => Content.Doses?.Values[(unit * PeriodCount) + period] ?? (status == Status.On ? 1 : 0),
+    };
 
     /// <summary>The panel's size and design.</summary>
     public override string ToString() =>

@@ -10,6 +10,7 @@ internal sealed class PanelBuilder
     private readonly PanelColumns _columns;
     private readonly RowKeys _keys;
     private readonly TreatmentReader _treatment;
+    private readonly DoseReader? _dose;
     private readonly CellColumn? _outcome;
     private readonly Rate? _rate;
     private readonly RowWeights? _weights;
@@ -37,6 +38,9 @@ internal sealed class PanelBuilder
         _keys = new RowKeys(rows, unit, time, columns);
         _foldedTotals = columns is { Collapse: not null, KeepTotals: false } ? new FoldedTotals(rows) : null;
         _treatment = new TreatmentReader(rows, _keys, columns);
+        int dose = Find(columns.Dose, Opt.Dose);
+        InvalidOptionException.ThrowUnless(dose < 0 || dose != outcome, $"{Opt.Dose} must name another column than {Opt.Outcome}.");
+        _dose = dose < 0 ? null : new DoseReader(rows, dose, _keys, isTimed: (columns.Treatment ?? Treatment.None) != Treatment.None);
         int[] extras = [.. columns.Extras.Select(name => Names.FindColumn(rows.Columns, name, columns.ExtrasOption)).Distinct()];
         int weights = Find(columns.Weights, Opt.Weights);
         int cluster = Find(columns.Cluster, Opt.Cluster), subgroup = Find(columns.Subgroup, Opt.Subgroup);
@@ -52,7 +56,7 @@ internal sealed class PanelBuilder
         {
             held.Keep(HeldRows.Use.Text, unit, cluster, subgroup, _treatment.StatusColumn);
             held.Keep(HeldRows.Use.Period, _treatment.StartColumn);
-            held.Keep(HeldRows.Use.Number, [outcome, per, weights, _treatment.StatusColumn, .. covariates, .. extras]);
+            held.Keep(HeldRows.Use.Number, [outcome, per, weights, dose, _treatment.StatusColumn, .. covariates, .. extras]);
         }
     }
 
@@ -104,6 +108,7 @@ internal sealed class PanelBuilder
         }
 
         _treatment.Read(unit, row);
+        _dose?.Read(row, weight);
         _cluster?.Read(unit);
         _subgroup?.Read(unit);
         _foldedTotals?.Look(row);
@@ -136,6 +141,8 @@ internal sealed class PanelBuilder
         Limits.CheckCovariates(_covariates.Sum(column => column.Width), (long)map.Units.Length * map.Periods.Length);
         Status[] statuses = _treatment.ToStatuses(map, notes);
         double[] outcomes = _outcome?.ToVariable(map).Values ?? [.. statuses.Select(_ => double.NaN)];
+        ZeroFill? fill = _columns.Fill is null ? null : new ZeroFill(map);
+        Variable? doses = ReadDoses(map, statuses, outcomes, fill, notes);
         bool IsTreated(int unit) => statuses.AsSpan(unit * map.Periods.Length, map.Periods.Length).Contains(Status.On);
         if (FindTotal(map, outcomes, IsTreated, notes) is var total and >= 0)
         {
@@ -145,7 +152,6 @@ internal sealed class PanelBuilder
 
         map.CountExcluded(_rows);
         notes.AddRange(FoldingNotes(map).Append(ZeroFill.Unfolded(map, _keys.Places.Count)).OfType<Note>());
-        ZeroFill? fill = _columns.Fill is null ? null : new ZeroFill(map);
         fill?.Outcomes(outcomes, areMeans: _columns is { Collapse: Collapse.Mean, Per: null }, notes);
         fill?.Statuses(statuses);
         Variable Filled(Variable variable) => fill?.Values(variable, notes) ?? variable;
@@ -166,6 +172,7 @@ internal sealed class PanelBuilder
             OutcomeMayBeLog = _columns is { Log: false, Logged: null } && Logarithms.IsSuggestedBy(name),
             Samples = _samples?.Finish(map),
             Statuses = statuses,
+            Doses = doses,
             StartTimes = _treatment.StartTimes,
             GivenStarts = _treatment.GivenStarts(map, statuses),
             Covariates = [.. _covariates.SelectMany(column => column.ToRegressors(map, Filled))],
@@ -180,6 +187,19 @@ internal sealed class PanelBuilder
         content = _weights?.WithoutZeros(content, map) ?? content;
         content = Logarithms.Doubt(_columns, name) is { } doubt ? content with { Notes = [.. content.Notes, doubt] } : content;
         return _columns.Log ? Logarithms.Take(content) : content;
+    }
+
+    private Variable? ReadDoses(CellMap map, Status[] statuses, double[] outcomes, ZeroFill? fill, List<Note> notes)
+    {
+        if (_dose is null)
+        {
+            return null;
+        }
+
+        fill?.Statuses(statuses);
+        Variable doses = _dose.Finish(map, statuses, fill);
+        notes.AddRange(DoseReader.Blanks(doses, outcomes, map) is { } blanks ? [blanks] : []);
+        return doses;
     }
 
     private int FindTotal(CellMap map, double[] outcomes, Func<int, bool> isTreated, List<Note> notes)

@@ -102,6 +102,13 @@ public sealed record PanelColumns : IOptions
         init => Treatment = Treatment.Units(TreatedUnits, value!);
     }
 
+    /// <summary>
+    /// A column with the amount of treatment, in place of one that is on or off. If who is treated when is given too, the amount
+    /// counts in the treated cells and is zero in the others.
+    /// </summary>
+    [Option(Kind = OptionKind.Column)]
+    public string? Dose { get; init; }
+
     /// <summary>Columns to adjust for. One that holds text becomes an indicator for each value but the first.</summary>
     [Option(Kind = OptionKind.Column)]
     public IReadOnlyList<string> Covariates { get; init; } = [];

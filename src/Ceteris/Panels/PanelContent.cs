@@ -42,6 +42,12 @@ internal sealed record PanelContent
 
     public required Status[] Statuses { get; init; }
 
+    /// <summary>
+    /// The amount of treatment, known wherever the status is. A cell is then on where its dose differs from its unit's first, so
+    /// that the treated units are those whose dose changes. Whoever moves the statuses must move these too.
+    /// </summary>
+    public Variable? Doses { get; init; }
+
     /// <summary>The sorted outcomes of each cell's rows, where they were kept.</summary>
     public double[][]? Samples { get; init; }
 
@@ -105,6 +111,7 @@ internal sealed record PanelContent
             Outcomes = Cells(Outcomes, units, periods),
             Samples = Samples is null ? null : Cells(Samples, units, periods),
             Statuses = Cells(Statuses, units, periods),
+            Doses = Doses is null ? null : Cut(Doses),
             Covariates = [.. Covariates.Select(Cut)],
             Extras = [.. Extras.Select(Cut)],
             Weights = Weights is null ? null : Cut(Weights),

@@ -22,7 +22,7 @@ internal sealed class TreatmentReader
     public TreatmentReader(RowSource rows, RowKeys keys, PanelColumns columns)
     {
         (_rows, _keys, _foldsPeriods) = (rows, keys, columns.Every is not null);
-        _treatment = columns.Treatment ?? DefaultTreatment(rows.Columns);
+        _treatment = columns.Treatment ?? (columns.Dose is null ? DefaultTreatment(rows.Columns) : Treatment.None);
         if (_treatment.StatusColumn is { } status)
         {
             StatusColumn = Names.FindColumn(rows.Columns, status, Opt.Treatment);
@@ -160,7 +160,7 @@ internal sealed class TreatmentReader
         Codes.TreatmentNotBinary,
         $"Treatment must be on or off (1 or 0, true or false, yes or no), but column {Phrase.Quote(StatusName)} has " +
         $"{Phrase.Quote(_rows.Text(StatusColumn))} on {_rows.Place}.\n" +
-        $"Recode it or, if it holds each unit's first treated period, name it with {Opt.FirstTreated}.")
+        $"Recode it or, if it holds each unit's first treated period, name it with {Opt.FirstTreated}. Name an amount with {Opt.Dose}.")
     { Column = StatusName, Unit = _keys.UnitLabels[unit], Line = _rows.Line };
 
     private (int Period, double Time) PlaceStart(string label, int unit, CellMap map, StartPlacer placer, List<Note> notes)

@@ -23,7 +23,7 @@ internal sealed partial class WideRows : RowSource
         bool periodsAcross = columns.Wide == WideLayout.Periods;
         string[] perUnit =
         [
-            .. new[] { columns.Treatment?.StartColumn, columns.Weights, columns.Cluster, columns.Subgroup }.OfType<string>(),
+            .. new[] { columns.Treatment?.StartColumn, columns.Dose, columns.Weights, columns.Cluster, columns.Subgroup }.OfType<string>(),
             .. columns.Covariates, .. columns.Extras,
         ];
         Check(columns, periodsAcross, perUnit);

@@ -118,6 +118,7 @@ public sealed record PlaceboStudy : IOptions
     {
         ArgumentNullException.ThrowIfNull(panel);
         Validate();
+        InvalidOptionException.ThrowUnless(panel.Content.Doses is null, $"A study turns treatment on, and cannot use {Opt.Dose}.");
         InvalidOptionException.ThrowUnless(panel.Content.Subgroups is null, "A study cannot use subgroups. Leave them out.");
         InvalidOptionException.ThrowUnless(
             Panels == StudyPanels.Real || panel.Content is { Covariates: [], Weights: null, Clusters: null },

@@ -20,6 +20,7 @@ internal sealed class PlaceboWindows
 
     public PlaceboWindows(PowerAnalysis analysis, Panel panel)
     {
+        InvalidOptionException.ThrowUnless(panel.Content.Doses is null, $"Power is for a treatment that is on or off, not for {Opt.Dose}.");
         InvalidOptionException.ThrowUnless(
             panel.Content is { Clusters: null, Subgroups: null },
             $"Power is measured on sets of single units, so it cannot use {Opt.Cluster} or subgroups. Leave them out.");

@@ -62,6 +62,7 @@ internal sealed class Draw
             {
                 int cell = (i * periods.Length) + t;
                 drawn.Statuses[cell] = panel.Statuses(role)[t];
+                drawn.Doses?.Values[cell] = panel.Dose(role, t);
                 drawn.Weights?.Values[cell] = Shares[unit] * (panel.Content.Weights?.Values[(role * periods.Length) + t] ?? 1);
             }
         }

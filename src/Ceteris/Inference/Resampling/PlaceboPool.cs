@@ -118,6 +118,6 @@ internal sealed class PlaceboPool
 
     private string Signature(int unit) =>
         string.Concat(_panel.Statuses(unit).ToArray().Select(status => (char)('0' + (int)status))) + $" {_panel.SubgroupOf(unit)} " +
-        string.Join(
-            ' ', _panel.Content.Weights?.Values.Skip(unit * _panel.PeriodCount).Take(_panel.PeriodCount).Select(Phrase.Exact) ?? []);
+        string.Join(' ', new[] { _panel.Content.Weights, _panel.Content.Doses }.OfType<Variable>()
+            .SelectMany(column => column.Values.Skip(unit * _panel.PeriodCount).Take(_panel.PeriodCount).Select(Phrase.Exact)));
 }

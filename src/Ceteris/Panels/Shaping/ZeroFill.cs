@@ -105,6 +105,23 @@ internal sealed class ZeroFill(CellMap map)
         }
     }
 
+    /// <summary>A cell that needs a dose takes the one that its unit has before and after it.</summary>
+    public void Doses(Variable doses, Func<int, bool> needsDose)
+    {
+        foreach (int cell in _absent.Where(needsDose))
+        {
+            double[] row = doses.Values[(cell - (cell % _periods))..(cell - (cell % _periods) + _periods)];
+            double earlier = row.Take(cell % _periods).Where((_, t) => needsDose(cell - (cell % _periods) + t))
+                .LastOrDefault(double.IsFinite, double.NaN);
+            double dose = Shared([earlier, row.Skip(cell % _periods).FirstOrDefault(double.IsFinite, double.NaN)]);
+            doses.Values[cell] = !double.IsNaN(dose) ? dose : throw new PanelDataException(
+                Codes.TreatmentUnknown,
+                $"There is no row for {map.Describe(cell)}, just where its dose changes, so {Opt.Fill:zero} cannot tell the dose " +
+                "then. Add that row.")
+            { Column = doses.Name, Unit = map.Units[cell / _periods], Period = map.Periods[cell % _periods].Label };
+        }
+    }
+
     /// <summary>The one value among those that are known, or NaN.</summary>
     public static double Shared(IEnumerable<double> values) =>
         values.Where(double.IsFinite).Distinct().Take(2).ToArray() is [var only] ? only : double.NaN;
