@@ -27,6 +27,7 @@ internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
         columns = columns with
         {
             KeepSamples = estimator.NeedsSamples,
+            MayKeepRows = estimator.Traits.HasFlag(Traits.Rows),
             MayBeCrossSection = estimator.Traits.HasFlag(Traits.CrossSection),
             SingleUnit = estimator.Traits.HasFlag(Traits.SingleUnit) && columns.Unit is not null,
         };

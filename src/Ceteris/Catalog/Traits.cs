@@ -49,6 +49,12 @@ internal enum Traits
     /// <summary>Its cross-validation fits the treated units' own past.</summary>
     TunesOnTreated = 1 << 17,
 
+    /// <summary>It is a regression that can absorb further effects, and use the rows within cells.</summary>
+    Rows = 1 << 24,
+
+    /// <summary>It can cluster in two ways.</summary>
+    TwoWayClusters = 1 << 25,
+
     /// <summary>The treatment may be an amount, and not only on or off.</summary>
     Dose = 1 << 11,
 }

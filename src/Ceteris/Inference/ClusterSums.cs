@@ -30,26 +30,18 @@ internal sealed class ClusterSums
     /// <summary>Algorithm 3 of Arkhangelsky et al. (2021), centred on the mean of the leave-one-out estimates.</summary>
     public static Uncertainty Jackknife(InferenceRun run)
     {
-        run.RequireTwoTreated("The jackknife");
-        Aggregator aggregator = run.Aggregator;
-        ClusterSums sums = Accumulate(run, run.Clusters, "jackknife", () =>
-        {
-            ClusterTable leaveOut = run.Model.CreateLeaveOneOut(run.Context.Nested);
-            var table = new EffectTable(aggregator.Layout);
-            return (cluster, change) =>
-            {
-                if (!leaveOut(cluster, table))
-                {
-                    throw Indispensable(run, cluster);
-                }
-
-                aggregator.Aggregate(table, change);
-                Kernels.AddScaled(change, -1, aggregator.Values);
-            };
-        });
-        sums.Centre(aggregator.Events, run.Clusters.Count);
+        ClusterSums sums = LeaveEachOut(run);
+        sums.Centre(run.Aggregator.Events, run.Clusters.Count);
         double scale = (run.Clusters.Count - 1.0) / run.Clusters.Count;
         return sums.ToUncertainty(run, InferenceMethod.Jackknife, scale, null) with { Replications = run.Clusters.Count };
+    }
+
+    /// <summary>The same centred on the estimate, with Student's t (MacKinnon, Nielsen and Webb, 2023).</summary>
+    public static Uncertainty Cr3(InferenceRun run)
+    {
+        int clusters = run.Clusters.Count;
+        Uncertainty found = LeaveEachOut(run).ToUncertainty(run, InferenceMethod.Cr3, (clusters - 1.0) / clusters, clusters - 1);
+        return found with { Replications = clusters };
     }
 
     /// <summary>The variance as the sum of squared influences.</summary>
@@ -73,6 +65,27 @@ internal sealed class ClusterSums
     public static double SmallSampleFactor(int clusters, int observations, int parameters) => observations > parameters
         ? clusters / (clusters - 1.0) * (observations - 1.0) / (observations - parameters)
         : double.NaN;
+
+    private static ClusterSums LeaveEachOut(InferenceRun run)
+    {
+        run.RequireTwoTreated("The jackknife");
+        Aggregator aggregator = run.Aggregator;
+        return Accumulate(run, run.Clusters, "jackknife", () =>
+        {
+            ClusterTable leaveOut = run.Model.CreateLeaveOneOut(run.Context.Nested);
+            var table = new EffectTable(aggregator.Layout);
+            return (cluster, change) =>
+            {
+                if (!leaveOut(cluster, table))
+                {
+                    throw Indispensable(run, cluster);
+                }
+
+                aggregator.Aggregate(table, change);
+                Kernels.AddScaled(change, -1, aggregator.Values);
+            };
+        });
+    }
 
     private static ClusterSums Accumulate(InferenceRun run, Clustering sources, string stage, Func<Change> createChange)
     {

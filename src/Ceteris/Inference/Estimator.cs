@@ -121,6 +121,7 @@ public abstract record Estimator : IOptions
     {
         Validate(context.Options);
         Refuse(Opt.Dose, panel.Content.Doses is not null);
+        RequireUseOf(panel.Content.Rows, context.Options.Method);
         Refuse(Opt.Covariates, panel.Content.Covariates.Length > 0);
         Refuse(Opt.Weights, panel.Content.Weights is not null);
         Refuse(Opt.Cluster, panel.Content.Clusters is not null);
@@ -203,6 +204,7 @@ public abstract record Estimator : IOptions
         option == Opt.Covariates ? Traits.HasFlag(Traits.Covariates)
         : option == Opt.Weights || option == Opt.WeightsAt ? Traits.HasFlag(Traits.Weights)
         : option == Opt.Dose ? Traits.HasFlag(Traits.Dose)
+        : option == Opt.Absorb || option == Opt.KeepRows ? Traits.HasFlag(Traits.Rows)
         : option == Opt.Cluster ? Traits.HasFlag(Traits.Clusters)
         : option == Opt.Subgroup || option == Opt.SubgroupUnits ? HasSubgroups
         : option == Opt.Alternative ? Traits.HasFlag(Traits.PlaceboRatios)
@@ -243,6 +245,23 @@ public abstract record Estimator : IOptions
         ? $"{Name} cannot use {option}, as it needs a treatment that is on or off. Use a method that can: " +
             $"{string.Join(", ", Estimators.All.Where(method => method.Takes(option)).Select(method => method.Name).Order())}."
         : $"{Name} cannot use {option}. Leave it out, or use another method.");
+
+    private void RequireUseOf(CellRows? rows, InferenceMethod inference)
+    {
+        Refuse(Opt.Absorb, rows is { Absorbed.Length: > 0 });
+        Refuse(Opt.KeepRows, rows is { AreSeveral: true });
+        if (rows is { SecondCluster: not null })
+        {
+            InvalidOptionException.ThrowUnless(
+                Traits.HasFlag(Traits.TwoWayClusters),
+                $"{Name} cannot cluster in two ways, as its variance rests on independent groups of whole units. Give {Opt.Cluster} one " +
+                "column, or use twfe or sun-abraham.");
+            InvalidOptionException.ThrowUnless(
+                inference is InferenceMethod.Auto or InferenceMethod.None or InferenceMethod.Analytic or InferenceMethod.Calibrated,
+                $"{Opt.Se.Is(inference)} works on independent groups of whole units, so it cannot cluster in two ways. Give " +
+                $"{Opt.Cluster} one column, or use {Opt.Se:analytic}.");
+        }
+    }
 
     private void Refuse(OptionName option, bool given)
     {

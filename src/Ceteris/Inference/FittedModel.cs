@@ -73,6 +73,7 @@ internal abstract class FittedModel
         InferenceMethod.Bootstrap => Resampler.Bootstrap(run),
         InferenceMethod.Placebo => Resampler.Placebo(run),
         InferenceMethod.Jackknife => ClusterSums.Jackknife(run),
+        InferenceMethod.Cr3 => ClusterSums.Cr3(run),
         InferenceMethod.Parametric => DrawIntervals.From(
             run,
             method,

@@ -9,6 +9,9 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
 {
     public InferenceOptions Options => Context.Options;
 
+    /// <summary>The method that the user named. A run under other options keeps it.</summary>
+    public InferenceMethod Asked { get; } = Context.Options.Method;
+
     public Clustering Clusters => Model.Panel.Clusters;
 
     public EffectiveSample Sample => field ??= new EffectiveSample(Estimator, Model.Panel, Aggregator);
@@ -46,7 +49,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
                 $", or use {Opt.Se:none}.");
         }
 
-        Uncertainty found = method == InferenceMethod.Calibrated ? CalibratedInference.Run(this) : Model.Infer(method, this);
+        Uncertainty found = method == InferenceMethod.Calibrated ? Calibrate() : Model.Infer(method, this);
         InvalidOptionException.ThrowUnless(
             Options.Interval is null || Options.Interval == found.Interval,
             $"{Opt.Se.Is(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval here. " +
@@ -89,5 +92,18 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
                     : $"Use {Opt.Se:none}, or sdid, which has placebos."))
             { Unit = unit };
         }
+    }
+
+    /// <summary>Placebos know only the first kind of cluster, so with two kinds no interval is narrower than the analytic one.</summary>
+    private Uncertainty Calibrate()
+    {
+        Uncertainty found = CalibratedInference.Run(this);
+        if (Model.Panel.Content.Rows?.SecondCluster is null)
+        {
+            return found;
+        }
+
+        static Effect Wider(Effect own, Effect other) => other.Upper - other.Lower > own.Upper - own.Lower ? other : own;
+        return found with { Effects = [.. found.Effects.Zip(Model.Infer(InferenceMethod.Analytic, this).Effects, Wider)] };
     }
 }

@@ -51,6 +51,15 @@ internal static class SampleNotes
         }
     }
 
+    /// <summary>The warnings of a method that allows for few clusters, but still needs several on each side.</summary>
+    public static IEnumerable<Note> VeryFewClusterNotes(this InferenceRun run) => run.Sample.Fewest >= OwnNoise.Few ? [] :
+    [
+        Note.Warning(
+            Codes.FewTreatedUnits,
+            $"With {Treated(run)} and {Controls(run)}{(run.Sample.Fewer < OwnNoise.Few ? "" : ", and fewer in a subgroup")}, these " +
+            $"intervals can be far too narrow or far too wide. {Opt.Se:calibrated} allows for so few."),
+    ];
+
     /// <summary>The warning for many treated clusters that start a few at a time.</summary>
     public static IEnumerable<Note> SmallCohortNotes(this InferenceRun run)
     {

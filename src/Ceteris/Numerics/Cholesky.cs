@@ -38,17 +38,24 @@ internal sealed class Cholesky
     [MethodImpl(Kernels.Hot)]
     public void Solve(Span<double> b)
     {
+        SolveLower(b);
+        ReadOnlySpan<double> reciprocals = _reciprocals.Span;
+        for (int k = Matrix.Rows - 1; k >= 0; k--)
+        {
+            b[k] = (b[k] - Kernels.Dot(Matrix.Row(k)[(k + 1)..], b[(k + 1)..])) * reciprocals[k];
+        }
+    }
+
+    /// <summary>Replaces <paramref name="b"/> by the solution of Uᵀx = b.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void SolveLower(Span<double> b)
+    {
         ReadOnlySpan<double> reciprocals = _reciprocals.Span;
         int size = Matrix.Rows;
         for (int k = 0; k < size; k++)
         {
             b[k] *= reciprocals[k];
             Kernels.AddScaled(b[(k + 1)..size], -b[k], Matrix.Row(k)[(k + 1)..]);
-        }
-
-        for (int k = size - 1; k >= 0; k--)
-        {
-            b[k] = (b[k] - Kernels.Dot(Matrix.Row(k)[(k + 1)..], b[(k + 1)..])) * reciprocals[k];
         }
     }
 

@@ -10,6 +10,16 @@ internal interface IFixedEffects
     void Sweep(ReadOnlySpan<double> values, Span<double> residuals);
 }
 
+/// <summary>Effects that include indicators, whose coefficients are wanted.</summary>
+internal interface IIndicatorEffects : IFixedEffects
+{
+    /// <summary>The indicators' coefficients in the last sweep; zero for one that repeats other effects.</summary>
+    ReadOnlySpan<double> IndicatorEffects { get; }
+
+    /// <summary>Replaces the right-hand side of the normal equations, any periods and then the indicators, by their solution.</summary>
+    void Solve(Span<double> effects);
+}
+
 /// <summary>One level for all cells.</summary>
 internal sealed class Intercept : IFixedEffects
 {

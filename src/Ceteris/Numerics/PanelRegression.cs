@@ -4,7 +4,7 @@ namespace Ceteris.Numerics;
 
 /// <summary>
 /// A weighted regression on a panel's cells. The fixed effects are swept out of every variable first (Frisch, Waugh and
-/// Lovell). Cells run unit by unit, and one of zero weight does not count.
+/// Lovell). Cells run unit by unit, and one of zero weight does not count. Rows that form no grid have no periods.
 /// </summary>
 internal sealed class PanelRegression
 {
@@ -26,7 +26,7 @@ internal sealed class PanelRegression
     public PanelRegression(int periods, IReadOnlyList<double[]> regressors, IFixedEffects effects)
     {
         (_regressors, _effects, _periods) = (regressors, effects, periods);
-        IndicatorCoefficients = new double[(effects as TwoWayEffects)?.Indicators.Count ?? 0];
+        IndicatorCoefficients = new double[effects is IIndicatorEffects held ? held.IndicatorEffects.Length : 0];
         _indicatorsOfRegressor = [.. regressors.Select(_ => new double[IndicatorCoefficients.Length])];
         _swept = [.. regressors.Select(values => GC.AllocateUninitializedArray<double>(values.Length))];
         (Coefficients, _squares, _negligible) = (new double[_swept.Length], new double[_swept.Length], new double[_swept.Length]);
@@ -58,6 +58,23 @@ internal sealed class PanelRegression
 
     /// <summary>Whether a regressor is absorbed or repeats earlier ones.</summary>
     public bool IsDropped(int regressor) => _slopes.IsDropped(regressor);
+
+    /// <summary>What the fixed effects leave of a regressor.</summary>
+    public double[] Swept(int regressor) => _swept[regressor];
+
+    /// <summary>
+    /// For each dropped regressor, the change of the coefficients, indicators first, that moves it by one and leaves the fit alone.
+    /// </summary>
+    public double[][] OpenDirections() => Array.ConvertAll(new NullSpace(_slopes).Vectors, slopes =>
+    {
+        var indicators = new double[IndicatorCoefficients.Length];
+        for (int k = 0; k < slopes.Length; k++)
+        {
+            Kernels.AddScaled(indicators, -slopes[k], _indicatorsOfRegressor[k]);
+        }
+
+        return (double[])[.. indicators, .. slopes];
+    });
 
     public void Fit(double[] outcomes, double[] weights)
     {
@@ -169,7 +186,7 @@ internal sealed class PanelRegression
     /// </summary>
     public void ApplyInverse(Span<double> gradient)
     {
-        Effects.Solve(gradient[..^_swept.Length]);
+        ((IIndicatorEffects)_effects).Solve(gradient[..^_swept.Length]);
         _slopes.Solve(gradient[^_swept.Length..]);
     }
 
@@ -260,7 +277,7 @@ internal sealed class PanelRegression
         _effects.Sweep(residuals, residuals);
         if (indicatorEffects.Length > 0)
         {
-            Effects.IndicatorEffects.CopyTo(indicatorEffects);
+            ((IIndicatorEffects)_effects).IndicatorEffects.CopyTo(indicatorEffects);
         }
     }
 }

@@ -9,8 +9,6 @@ namespace Ceteris.Numerics;
 internal sealed class RegressionInfluence
 {
     private readonly PanelRegression _regression;
-
-    // How each statistic responds to the score of each parameter: one row a parameter.
     private readonly RowMatrix _responses;
 
     /// <param name="regression">A fitted regression.</param>
@@ -19,18 +17,26 @@ internal sealed class RegressionInfluence
     public RegressionInfluence(PanelRegression regression, IReadOnlyList<double[]> gradients, double scale = 1)
     {
         _regression = regression;
-        _responses = new RowMatrix(regression.Parameters, gradients.Count);
+        _responses = Responses(regression, gradients, scale);
+    }
+
+    public int Statistics => _responses.Columns;
+
+    /// <summary>How each statistic responds to the score of each parameter, one row a parameter. The gradients are overwritten.</summary>
+    public static RowMatrix Responses(PanelRegression regression, IReadOnlyList<double[]> gradients, double scale)
+    {
+        var responses = new RowMatrix(regression.Parameters, gradients.Count);
         foreach ((int statistic, double[] gradient) in gradients.Index())
         {
             regression.ApplyInverse(gradient);
             for (int k = 0; k < gradient.Length; k++)
             {
-                _responses[k, statistic] = scale * gradient[k];
+                responses[k, statistic] = scale * gradient[k];
             }
         }
-    }
 
-    public int Statistics => _responses.Columns;
+        return responses;
+    }
 
     /// <summary>Adds a unit's influence to the start of <paramref name="influence"/>.</summary>
     [MethodImpl(Kernels.Hot)]

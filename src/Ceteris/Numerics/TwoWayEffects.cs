@@ -8,7 +8,7 @@ namespace Ceteris.Numerics;
 /// exactly: what belongs to the units is eliminated, which leaves one system in the periods and the indicators. Arrays of
 /// cells run unit by unit, and a cell of zero weight is never read.
 /// </summary>
-internal sealed class TwoWayEffects : IFixedEffects
+internal sealed class TwoWayEffects : IIndicatorEffects
 {
     private const int UnitsAtOnce = 256;
     private const double Collinear = 1e-10;

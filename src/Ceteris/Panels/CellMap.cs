@@ -14,6 +14,7 @@ internal sealed class CellMap
 
     // Whether the rows are the cells themselves, as in a sorted file without gaps.
     private readonly bool _inOrder;
+    private bool _byRow;
 
     public CellMap(RowKeys keys, PanelColumns columns, List<Note> notes)
     {
@@ -61,11 +62,20 @@ internal sealed class CellMap
         notes.AddRange(new[] { UnitSpellings.Check(keys, KeptUnits), UnitSpellings.CheckRounded(keys, KeptUnits) }.OfType<Note>());
 
         _inOrder = RowsAreCells();
-        if (!_inOrder && FindDuplicates() is { } duplicates)
+        if (!_inOrder && FindDuplicates(columns is { MayKeepRows: true, LeavesRows: true }) is { } duplicates)
         {
+            if (columns is { KeepRows: true } or { MayKeepRows: true, LeavesRows: true, Every: null })
+            {
+                Repeats = duplicates;
+                return;
+            }
+
             notes.Add(columns.ToleratesDuplicates ? Note.Warning(duplicates.Code, duplicates.Text) : throw duplicates);
         }
     }
+
+    /// <summary>Where cells have several rows that may be kept: the refusal, should they not be.</summary>
+    public PanelDataException? Repeats { get; }
 
     public string[] Units { get; }
 
@@ -119,11 +129,27 @@ internal sealed class CellMap
         return values;
     }
 
+    /// <summary>The map whose <see cref="Spread"/> leaves each value with its row, and each row's cell or -1.</summary>
+    public (CellMap Map, int[] Cells) ByRow()
+    {
+        var map = (CellMap)MemberwiseClone();
+        map._byRow = true;
+        return (map, [.. Enumerable.Range(0, _keys.Places.Count).Select(CellOf)]);
+    }
+
+    /// <summary>The refusal of a kept row whose treatment is not that of the rows before it in its cell.</summary>
+    public PanelDataException TreatmentVaries(int row) => new(
+        Codes.VariesWithinCell,
+        $"The rows of one unit and period must share their treatment, but {Describe(CellOf(row))} has another on {_keys.LineNoun} " +
+        $"{_keys.LineOf(row)} than before.\nName as {Opt.Unit} the groups that are treated together, and give the larger ones to " +
+        $"{Opt.Cluster}.")
+    { Unit = Units[CellOf(row) / Periods.Length], Period = Periods[CellOf(row) % Periods.Length].Label, Line = _keys.LineOf(row) };
+
     /// <summary>Puts a value from each row into its cell.</summary>
     public T[] Spread<T>(ChunkedList<T> ofRow, T absent)
     {
-        T[] cells = GC.AllocateUninitializedArray<T>(Units.Length * Periods.Length);
-        if (_inOrder && ofRow.Count == cells.Length)
+        T[] cells = GC.AllocateUninitializedArray<T>(_byRow ? ofRow.Count : Units.Length * Periods.Length);
+        if (_byRow || (_inOrder && ofRow.Count == cells.Length))
         {
             ofRow.CopyTo(cells);
             return cells;
@@ -183,7 +209,7 @@ internal sealed class CellMap
         return unit < 0 || period < 0 ? -1 : (unit * Periods.Length) + period;
     }
 
-    private PanelDataException? FindDuplicates()
+    private PanelDataException? FindDuplicates(bool offersRows)
     {
         var seen = new BitArray(Units.Length * Periods.Length);
         (int firstRepeat, int repeats) = (-1, 0);
@@ -212,7 +238,8 @@ internal sealed class CellMap
             (absent.Length > 0 ? $" There is no row for {string.Join(", ", absent.Take(3))}{(absent.Length > 3 ? " and others" : "")}."
                 : "") +
             $"\nCorrect the rows, or check that {Opt.Unit} and {Opt.Time} name the right columns." +
-            (_keys.Folds ? "" : $" To fold finer rows, give {folding}; to pick among them, give {Opt.Where}."))
+            (_keys.Folds ? "" : $" To fold finer rows, give {folding}; to pick among them, give {Opt.Where}.") +
+            (offersRows ? $" To use each row as an observation, give {Opt.KeepRows}." : ""))
         { Unit = Units[repeated / Periods.Length], Period = Periods[repeated % Periods.Length].Label, Line = _keys.LineOf(firstRepeat) };
     }
 }

@@ -7,9 +7,10 @@ namespace Ceteris.Panels;
 internal static class CovariateChecks
 {
     /// <summary>Refuses a covariate that a fitted regression dropped; <paramref name="among"/> says on which cells.</summary>
-    public static void RequireIdentified(this PanelRegression regression, Variable[] covariates, string among)
+    public static void RequireIdentified(this PanelRegression regression, Variable[] covariates, string among, bool exceptLevels = false)
     {
-        foreach ((int k, Variable covariate) in covariates.Index().Where(entry => regression.IsDropped(entry.Index)))
+        foreach ((int k, Variable covariate) in covariates.Index()
+            .Where(entry => regression.IsDropped(entry.Index) && !(exceptLevels && entry.Item.IsLevel)))
         {
             throw regression.IsAbsorbed(k)
                 ? new DesignException(

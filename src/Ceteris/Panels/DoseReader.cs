@@ -14,6 +14,9 @@ internal sealed class DoseReader(RowSource rows, int column, RowKeys keys, bool 
 
     public void Read(int row, double weight) => _amounts.Keep(_amounts.Read(), row, weight);
 
+    /// <summary>The amount in each row.</summary>
+    public double[] OfRows(CellMap byRow) => _amounts.ToVariable(byRow).Values;
+
     /// <summary>The doses. It rewrites the statuses, as <see cref="PanelContent.Doses"/> describes.</summary>
     public Variable Finish(CellMap map, Status[] statuses, ZeroFill? fill)
     {

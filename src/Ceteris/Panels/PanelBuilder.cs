@@ -16,6 +16,7 @@ internal sealed class PanelBuilder
     private readonly RowWeights? _weights;
     private readonly CellColumn[] _covariates, _extras, _others;
     private readonly UnitColumn? _cluster, _subgroup;
+    private readonly FactorColumns _factors;
     private readonly CellSamples? _samples;
     private readonly FoldedTotals? _foldedTotals;
 
@@ -52,8 +53,10 @@ internal sealed class PanelBuilder
         _weights = weights < 0 ? null : new RowWeights(rows, weights, _keys, columns.WeightsAt);
         _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, Opt.Cluster);
         _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, Opt.Subgroup);
+        _factors = new FactorColumns(rows, _keys, columns, unit, time);
         if (rows is HeldRows held)
         {
+            held.Keep(HeldRows.Use.Text, _factors.Columns);
             held.Keep(HeldRows.Use.Text, unit, cluster, subgroup, _treatment.StatusColumn);
             held.Keep(HeldRows.Use.Period, _treatment.StartColumn);
             held.Keep(HeldRows.Use.Number, [outcome, per, weights, dose, _treatment.StatusColumn, .. covariates, .. extras]);
@@ -110,6 +113,11 @@ internal sealed class PanelBuilder
         _treatment.Read(unit, row);
         _dose?.Read(row, weight);
         _cluster?.Read(unit);
+        if (!_factors.IsEmpty)
+        {
+            _factors.Read(row);
+        }
+
         _subgroup?.Read(unit);
         _foldedTotals?.Look(row);
     }
@@ -184,6 +192,7 @@ internal sealed class PanelBuilder
             Notes = [.. notes],
             Account = _rows.Account,
         };
+        content = WithRows(content, map);
         content = _weights?.WithoutZeros(content, map) ?? content;
         content = Logarithms.Doubt(_columns, name) is { } doubt ? content with { Notes = [.. content.Notes, doubt] } : content;
         return _columns.Log ? Logarithms.Take(content) : content;
@@ -202,9 +211,29 @@ internal sealed class PanelBuilder
         return doses;
     }
 
+    private PanelContent WithRows(PanelContent content, CellMap map)
+    {
+        if (map.Repeats is null || _outcome is null)
+        {
+            return _factors.IsEmpty ? content : _factors.AddTo(content, map);
+        }
+
+        (CellMap byRow, int[] cells) = map.ByRow();
+        Limits.CheckCovariates(_covariates.Sum(column => column.Width), cells.Length);
+        var table = new RowValues(
+            cells,
+            _outcome.ToVariable(byRow).Values,
+            [.. _covariates.SelectMany(column => column.ToRegressors(byRow, variable => variable))],
+            _weights?.ToVariable(byRow, fills: false, []),
+            _treatment.OfRows(byRow),
+            _dose?.OfRows(byRow),
+            _factors.ToFactors(byRow, cells));
+        return RepeatedRows.Fold(content, map, table, _factors, _columns);
+    }
+
     private int FindTotal(CellMap map, double[] outcomes, Func<int, bool> isTreated, List<Note> notes)
     {
-        if (_columns.KeepTotals || _keys.RowsAreUnits)
+        if (_columns.KeepTotals || _keys.RowsAreUnits || map.Repeats is not null)
         {
             return -1;
         }

@@ -113,6 +113,12 @@ public sealed record PanelColumns : IOptions
     [Option(Kind = OptionKind.Column)]
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
+    /// <summary>
+    /// Further fixed effects: a column, or columns crossed as in <c>region^year</c>. Each value, or each combination, gets an effect.
+    /// </summary>
+    [Option(Placeholder = "A,B^C")]
+    public IReadOnlyList<string> Absorb { get; init; } = [];
+
     /// <summary>A column of weights, such as populations. A weight of zero drops its row.</summary>
     [Option(Kind = OptionKind.Column)]
     public string? Weights { get; init; }
@@ -121,7 +127,10 @@ public sealed record PanelColumns : IOptions
     [Option(Kind = OptionKind.Period)]
     public string? WeightsAt { get; init; }
 
-    /// <summary>A column that puts units into clusters whose errors may be correlated.</summary>
+    /// <summary>
+    /// A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a second column may follow a
+    /// comma, as in <c>state,year</c>, to cluster in two ways.
+    /// </summary>
     [Option(Kind = OptionKind.Column)]
     public string? Cluster { get; init; }
 
@@ -171,6 +180,20 @@ public sealed record PanelColumns : IOptions
     /// <see cref="Weights"/> then weigh the rows within each cell, and not the cells.
     /// </summary>
     public Collapse? Collapse { get; init; }
+
+    /// <summary>
+    /// Whether several rows of one unit and period, such as people within a state, are each an observation of a regression.
+    /// </summary>
+    public bool KeepRows { get; init; }
+
+    /// <summary>Whether to keep them without being asked, with a warning, where most cells have many.</summary>
+    internal bool MayKeepRows { get; init; }
+
+    /// <summary>What follows the comma in <see cref="Cluster"/>, once that is split.</summary>
+    internal string? SecondCluster { get; init; }
+
+    /// <summary>Whether the other options leave the rows of a cell as they are.</summary>
+    internal bool LeavesRows => this is { Collapse: null, Per: null, Fill: null, WeightsAt: null, KeepSamples: false, Unit: not null };
 
     /// <summary>Allows many rows for each unit and period, and keeps their outcomes beside their mean, for distributional-sc.</summary>
     [NotAnOption]
@@ -239,6 +262,10 @@ public sealed record PanelColumns : IOptions
         InvalidOptionException.ThrowUnless(
             Collapse is null || Unit is not null || SingleUnit,
             $"{Opt.Collapse} folds the rows of each unit, so it needs {Opt.Unit} and not {Opt.CrossSections}.");
+        InvalidOptionException.ThrowUnless(
+            !KeepRows || LeavesRows,
+            $"{Opt.KeepRows} takes each row of a unit as it is, so it needs {Opt.Unit}, and cannot go with {Opt.Collapse}, {Opt.Per}, " +
+            $"{Opt.Fill}, {Opt.WeightsAt} or a method that compares distributions.");
         InvalidOptionException.ThrowUnless(WeightsAt is null || Weights is not null, $"{Opt.WeightsAt} needs {Opt.Weights}.");
         InvalidOptionException.ThrowUnless(
             this is { Fill: null, WeightsAt: null } || Unit is not null || SingleUnit,

@@ -16,6 +16,9 @@ internal sealed record Variable(string Name, double[] Values)
 {
     /// <summary>The column that it came from.</summary>
     public string Column { get; init; } = Name;
+
+    /// <summary>Whether it is the indicator of one value of a text.</summary>
+    public bool IsLevel => Name.StartsWith($"{Column}=", StringComparison.Ordinal);
 }
 
 /// <summary>A division of the units into named groups.</summary>
@@ -73,6 +76,9 @@ internal sealed record PanelContent
 
     public Grouping? Clusters { get; init; }
 
+    /// <summary>The rows within the cells and their labels, where a regression is to use them.</summary>
+    public CellRows? Rows { get; init; }
+
     public Grouping? Subgroups { get; init; }
 
     /// <summary>The subgroup that the headline figures describe, or -1 for all treated units.</summary>
@@ -115,6 +121,7 @@ internal sealed record PanelContent
             Covariates = [.. Covariates.Select(Cut)],
             Extras = [.. Extras.Select(Cut)],
             Weights = Weights is null ? null : Cut(Weights),
+            Rows = Rows?.Select(Cells([.. Enumerable.Range(0, Outcomes.Length)], units, periods)),
             Clusters = Members(Clusters),
             Subgroups = Members(Subgroups),
             GivenStarts = GivenStarts is null ? null : [.. units.Select(i => GivenStarts[i])],

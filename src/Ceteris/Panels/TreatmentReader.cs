@@ -102,6 +102,9 @@ internal sealed class TreatmentReader
             : [.. StartTimes!.Select((time, unit) => IsEarly(unit) ? ValueAt(time) : double.NaN)];
     }
 
+    /// <summary>What a column says of each row's treatment, if one does.</summary>
+    public Status[]? OfRows(CellMap byRow) => StatusColumn < 0 ? null : byRow.Spread(_statuses, Status.Unknown);
+
     public Status[] ToStatuses(CellMap map, List<Note> notes)
     {
         if (StatusColumn >= 0)

@@ -25,6 +25,8 @@ internal sealed partial class WideRows : RowSource
         [
             .. new[] { columns.Treatment?.StartColumn, columns.Dose, columns.Weights, columns.Cluster, columns.Subgroup }.OfType<string>(),
             .. columns.Covariates, .. columns.Extras,
+            .. columns.Absorb.Append(columns.SecondCluster).OfType<string>().SelectMany(term => FactorColumns.PartsOf(term, rows.Columns))
+                .Where(name => !Names.Match(name, columns.Unit ?? "") && !Names.Match(name, columns.Time ?? "")),
         ];
         Check(columns, periodsAcross, perUnit);
 

@@ -41,7 +41,7 @@ internal sealed class TrialFit
         // The resampler takes any set of figures. A model's own tests may look for those of periods and cohorts.
         bool resampled = (method == InferenceMethod.Auto ? Model.DefaultInference : method)
             is InferenceMethod.Calibrated or InferenceMethod.Bootstrap or InferenceMethod.Placebo or InferenceMethod.Jackknife
-            or InferenceMethod.Analytic;
+            or InferenceMethod.Analytic or InferenceMethod.Cr2 or InferenceMethod.Cr3 or InferenceMethod.Wild;
         FitContext context = _context with { Options = _context.Options with { Method = method } };
         Uncertainty found = new InferenceRun(_estimator, Model, resampled ? _headline : _estimator.Aggregate(Model), context).Run();
         return (found.Effects[Aggregator.Att], found.Method);

@@ -25,5 +25,12 @@ public abstract record DidEstimator : Estimator
         InferenceMethod.Placebo, InferenceMethod.Permutation,
     ];
 
+    /// <summary>The kinds of inference for few clusters that a linear regression's coefficients have.</summary>
+    private protected static InferenceMethod[] ForFewClusters => [InferenceMethod.Cr2, InferenceMethod.Cr3, InferenceMethod.Wild];
+
+    internal override string WhyNot(InferenceMethod method) => method is InferenceMethod.Cr2 or InferenceMethod.Wild
+        ? ": it is for the coefficients of one linear regression, as in twfe and sun-abraham"
+        : "";
+
     internal override FittedModel Combine(SubgroupModel fits) => new SubgroupInfluenceModel(this, fits);
 }

@@ -40,7 +40,11 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
     {
         Uncertainty Measure() => method switch
         {
+            InferenceMethod.Analytic when panel.Content.Rows?.SecondCluster is not null =>
+                TwoWayClusters.Run(run, Regressions(), Combinations(run), Freedom, isPublished: run.Asked == InferenceMethod.Analytic),
             InferenceMethod.Analytic => Analytic(run),
+            InferenceMethod.Cr2 => FewClusters.Cr2(run, new ClusterParts(run, method, Regressions(), Combinations(run))),
+            InferenceMethod.Wild => FewClusters.Wild(run, new ClusterParts(run, method, Regressions(), Combinations(run))),
             InferenceMethod.Bootstrap => Bootstrap(run),
             InferenceMethod.Permutation => AdoptionPermutation.Run(run, dealt => Refit(dealt, run.Context.Nested)),
             _ => base.Infer(method, run),
@@ -65,6 +69,10 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
 
     /// <summary>What a model of several subgroups needs of each.</summary>
     public Influences Lend() => new(Width, Freedom, BootstrapsInfluences, CreateInfluence, CreateExpansion, TestPreTrends);
+
+    /// <summary>The regressions whose coefficients its influences are on, for a model that lists inference which needs them.</summary>
+    public virtual RegressionBlock[] Regressions() =>
+        throw new System.Diagnostics.UnreachableException("The model lists a regression's inference but is not one.");
 
     /// <summary>What <see cref="Leverage"/> needs, from a method that keeps the units that are always treated.</summary>
     protected virtual double[]? SquaredWeights() => null;
@@ -149,6 +157,8 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             ? [Note.Info(Codes.UnitEffectsAlone, "The effects of single units have no standard errors.")]
             : [];
     }
+
+    private RowMatrix Combinations(InferenceRun run) => RegressionBlock.Combinations(run.Aggregator, Width, CreateExpansion());
 
     private Uncertainty Bootstrap(InferenceRun run) => BootstrapsInfluences
         ? MultiplierBootstrap.Run(run, Width, () => CreateInfluence().ByCluster(run.Clusters), CreateExpansion())

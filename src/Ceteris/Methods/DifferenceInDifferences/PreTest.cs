@@ -92,6 +92,10 @@ internal sealed class PreTest
             ];
     }
 
+    /// <summary>No test, and the reason.</summary>
+    public static PreTest Impossible(string reason) =>
+        new([], [Note.Info(Codes.NoPreTest, $"There is no joint test of the estimates before treatment: {reason}.")]);
+
     /// <summary>The test that no subgroup differs before treatment, by Bonferroni's bound, with each subgroup's own in a list.</summary>
     public static PreTest? OfAny((string Subgroup, PreTest Test)[] tests)
     {

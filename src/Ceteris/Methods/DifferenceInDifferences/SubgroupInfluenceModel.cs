@@ -35,6 +35,12 @@ internal sealed class SubgroupInfluenceModel : InfluenceModel
 
     public override IRefitter CreateRefitter(FitContext context) => _fits.CreateRefitter(context);
 
+    public override RegressionBlock[] Regressions() =>
+    [
+        .. _fits.Parts.SelectMany((part, p) => ((InfluenceModel)part.Model).Regressions()
+            .Select(block => block with { Offset = _offsets[p] + block.Offset, Units = part.Units })),
+    ];
+
     protected override Influence CreateInfluence()
     {
         Influence[] own = Array.ConvertAll(_parts, part => part.Create());

@@ -21,6 +21,7 @@ internal sealed class RowPipeline
         bool IsEarly(string condition) => columns.Wide is null || Condition.IsAbout(condition, rows.Columns);
         Filter(columns.Where.Where(IsEarly));
         Shaping = columns.Shaping();
+        SplitClusters();
         JoinTime();
         TurnWide();
         Filter(columns.Where.Where(condition => !IsEarly(condition)));
@@ -75,6 +76,21 @@ internal sealed class RowPipeline
             Rows = new FilteredRows(Rows, conditions);
             _spent.AddRange(conditions.Select(condition => condition.Column).Where(name => !Names.Match(name, Columns.Time ?? "")));
         }
+    }
+
+    /// <summary>The first cluster holds whole units, so the time can only be the second.</summary>
+    private void SplitClusters()
+    {
+        if (Columns.Cluster is not { } given || !given.Contains(',', StringComparison.Ordinal) || Names.Has(Rows.Columns, given))
+        {
+            return;
+        }
+
+        string[] names = [.. Names.Split(given).OrderBy(name => Names.Match(name, Columns.Time ?? ""))];
+        InvalidOptionException.ThrowUnless(
+            names.Length == 2 && !Names.Match(names[0], names[1]),
+            $"{Opt.Cluster} takes one column, or two different ones, but is {Phrase.Quote(given)}.");
+        Columns = Columns with { Cluster = names[0], SecondCluster = names[1] };
     }
 
     private void JoinTime()

@@ -1,3 +1,4 @@
+using Ceteris.Inference;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -15,32 +16,28 @@ internal sealed class HeldOutFit
     private readonly IndicatorFit _fit;
     private readonly bool[] _tested;
     private readonly double _weight, _bound;
-    private readonly RegressionInfluence _ofShown;
 
     public HeldOutFit(Panel panel, double[] weights, HoldOut test, bool trends)
     {
         (_panel, Test, _tested) = (panel, test.Gap, new bool[weights.Length]);
         double[] shown = [.. weights.Select((weight, cell) => test.Hidden[cell] ? 0 : weight)];
-        _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), shown, trends);
-        var gradient = new double[_fit.Regression.Parameters];
-        int CellsOf(int unit) => panel.PeriodCount - _fit.Regression.Effects.WeightsOf(unit).Count(0.0);
+        _fit = IndicatorFit.Of(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), shown, new FitTerms(trends));
+        int CellsOf(int unit) => panel.PeriodCount - _fit.WeightsOf(unit).Count(0.0);
         bool IsShown(int unit) => panel.Content.FocusSubgroup < 0 || panel.SubgroupOf(unit) == panel.Content.FocusSubgroup;
         foreach (int unit in panel.Treated.Where(unit => IsShown(unit) && CellsOf(unit) > (trends ? 1 : 0)))
         {
-            ReadOnlySpan<double> gaps = _fit.Regression.ResidualsOf(unit);
+            ReadOnlySpan<double> gaps = _fit.GapsOf(unit);
             for (int t = 0, cell = unit * gaps.Length; t < gaps.Length; t++, cell++)
             {
                 if (_tested[cell] = test.Hidden[cell] && _fit.Predicts(unit, t))
                 {
                     (Gap, _weight) = (Gap + (weights[cell] * gaps[t]), _weight + weights[cell]);
-                    _fit.Regression.AddGradient(unit, t, -weights[cell], gradient);
                 }
             }
         }
 
         Gap = _weight > 0 ? Gap / _weight : throw HoldOut.TooMuch();
-        _fit.Regression.RequireIdentified(panel.Content.Covariates, "among the untreated cells that are not held out");
-        _ofShown = new RegressionInfluence(_fit.Regression, [gradient], 1 / _weight);
+        _fit.RequireCovariates("among the untreated cells that are not held out");
         _bound = NegligibleGap * Math.Sqrt(_fit.ResidualVariance() * _fit.Observations / Kernels.Sum(shown));
     }
 
@@ -48,11 +45,15 @@ internal sealed class HeldOutFit
 
     public double Gap { get; }
 
-    /// <summary>Adds a unit's influence on the gap to the start of <paramref name="influence"/>.</summary>
-    public void AddInfluence(int unit, Span<double> influence)
+    private Func<Influence> OfShown =>
+        field ??= _fit.InfluenceOnGaps((unit, t) => _tested[(unit * _panel.PeriodCount) + t] ? 0 : -1, [_weight], slopes: []);
+
+    /// <summary>Gives the influences of units on the gap.</summary>
+    public Influence CreateInfluence() => OfShown() + AddOwnGaps;
+
+    private void AddOwnGaps(int unit, Span<double> influence)
     {
-        _ofShown.Add(unit, influence);
-        ReadOnlySpan<double> gaps = _fit.Regression.ResidualsOf(unit);
+        ReadOnlySpan<double> gaps = _fit.GapsOf(unit);
         for (int t = 0; t < gaps.Length; t++)
         {
             influence[0] += _tested[(unit * gaps.Length) + t] ? _panel.WeightOf(unit, t) * (gaps[t] - Gap) / _weight : 0;

@@ -49,7 +49,9 @@ public sealed record ImputationDid : DidEstimator
         .. DetailsOf.HoldOut.Select(HeldOutFit.Equivalence), Detail.ExitStudy, PreTest.F, .. base.Details,
     ];
 
-    internal override Traits Traits => base.Traits | Traits.Switching | Traits.ExactStarts;
+    internal override Traits Traits => base.Traits | Traits.Switching | Traits.ExactStarts | Traits.Rows;
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [.. base.InferenceMethods, InferenceMethod.Cr3];
 
     internal override bool SharesFitAmongSubgroups => true;
 

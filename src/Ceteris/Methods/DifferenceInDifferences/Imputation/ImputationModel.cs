@@ -24,17 +24,17 @@ internal sealed class ImputationModel : InfluenceModel
         : base(options, panel)
     {
         (_options, _weights) = (options, panel.RegressionWeights(untreatedOnly: true));
-        _fit = new IndicatorFit(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), _weights, options.UnitTrends);
-        List<Term> terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))];
+        _fit = IndicatorFit.Of(panel, Indicators.Empty(panel.UnitCount, panel.PeriodCount), _weights, new FitTerms(options.UnitTrends));
+        List<Term> terms = [.. _fit.Covariates];
         _imputed = new ImputedEffects(panel, terms, _fit.Predicts);
         Layout = _imputed.Layout;
         if (Layout.Units.Length == 0)
         {
             panel.RequireControls(options.Name);
-            throw Samples.NothingToCompare(options.Name);
+            throw _fit.NothingToCompare(options.Name);
         }
 
-        Regression.RequireIdentified(panel.Content.Covariates, "among the untreated cells");
+        _fit.RequireCovariates("among the untreated cells");
         _tests =
         [
             .. HoldOut.Around(panel, Layout, options.PlaceboPeriods, options.CarryoverPeriods)
@@ -44,24 +44,25 @@ internal sealed class ImputationModel : InfluenceModel
         Effects = new EffectTable(Layout);
         foreach (int unit in Layout.Units)
         {
-            _imputed.Add(Effects, unit, Regression.ResidualsOf(unit));
+            _imputed.Add(Effects, unit, _fit.GapsOf(unit));
         }
 
         ImputedEffects.Finish(Effects);
-        double[] values = [.. Regression.Coefficients, .. _tests.Select(test => test.Gap)];
+        double[] values = [.. _fit.Slopes().Select(_fit.Coefficient), .. _tests.Select(test => test.Gap)];
         values.CopyTo(Effects.Terms, 0);
     }
 
-    public static Detail<int?> UntreatedCells => new("The number of cells that the model was fitted to.");
+    public static Detail<int?> UntreatedCells => new("The number of cells, or of rows within them, that the model was fitted to.");
     public static Detail<double?> UntreatedSumOfSquares => new("The sum of the squared residuals in those cells.");
     public static TableDetail PreTrends =>
         new(["eventTime", "estimate", "standardError"], "The leads that the test before treatment adds to the model.");
 
     public override bool LeadsAreResiduals => true;
 
-    private PanelRegression Regression => _fit.Regression;
+    /// <summary>The place among the terms of the first held-out test.</summary>
+    private int FirstTest => Layout.Terms.Count - _tests.Length;
 
-    private RegressionInfluence OfUntreated => field ??= new RegressionInfluence(Regression, Gradients());
+    private Func<Influence> OfUntreated => field ??= _fit.InfluenceOnGaps(_imputed.CellOf, Effects.Weights, [.. _fit.Slopes()]);
 
     private double[] Centres => field ??= GroupMeans();
 
@@ -74,21 +75,25 @@ internal sealed class ImputationModel : InfluenceModel
         {
             Baseline = "the fit to all untreated cells, so that the gaps before treatment are residuals",
             Details = new Fields().With(UntreatedCells, _fit.Observations).With(UntreatedSumOfSquares, _fit.SumOfSquares())
-                .With(_tests.SelectMany((test, k) => test.Details(TermOf(Regression.Coefficients.Length + k, aggregator, uncertainty))))
+                .With(_tests.SelectMany((test, k) => test.Details(TermOf(FirstTest + k, aggregator, uncertainty))))
                 .With(Detail.ExitStudy, ImputedEffects.ExitStudy(aggregator, uncertainty)),
-            Notes = [.. Panel.SkippedCells(Panel.Treated.SelectMany(SkippedOf).Distinct().Order()), .. Panel.UncertainStarts()],
+            Notes =
+            [
+                .. _fit.Notes(), .. Panel.SkippedCells(Panel.Treated.SelectMany(SkippedOf).Distinct().Order()), .. Panel.UncertainStarts(),
+            ],
         };
     }
 
     protected override Influence CreateInfluence()
     {
-        (RegressionInfluence untreated, double[] centres) = (OfUntreated, Centres);
+        (Influence untreated, double[] centres) = (OfUntreated(), Centres);
+        Influence[] tests = Array.ConvertAll(_tests, test => test.CreateInfluence());
         return [MethodImpl(Kernels.Hot)] (unit, influence) =>
         {
-            untreated.Add(unit, influence);
+            untreated(unit, influence);
             for (int k = 0; k < _tests.Length; k++)
             {
-                _tests[k].AddInfluence(unit, influence[(untreated.Statistics + k)..]);
+                tests[k](unit, influence[(Layout.Cells.Count + FirstTest + k)..]);
             }
 
             if (Panel.FirstTreated[unit] == Panel.Never)
@@ -96,7 +101,7 @@ internal sealed class ImputationModel : InfluenceModel
                 return;
             }
 
-            ReadOnlySpan<double> gaps = Regression.ResidualsOf(unit);
+            ReadOnlySpan<double> gaps = _fit.GapsOf(unit);
             for (int t = 0; t < gaps.Length; t++)
             {
                 if (_imputed.CellOf(unit, t) is var cell and >= 0)
@@ -116,8 +121,7 @@ internal sealed class ImputationModel : InfluenceModel
         for (int leads = Math.Min(asked ?? UsualLeads, most); leads > 0; leads--)
         {
             int count = leads;
-            var fit = new IndicatorFit(
-                Panel, Panel.ByTreatmentPath(count, (unit, t) => Lead(unit, t, count)), _weights, _options.UnitTrends);
+            IndicatorFit fit = _fit.With(Panel.ByTreatmentPath(count, (unit, t) => Lead(unit, t, count)));
             int[] all = [.. Enumerable.Range(0, leads)];
             if (all.All(fit.Identifies) && leads == (asked ?? leads))
             {
@@ -149,25 +153,6 @@ internal sealed class ImputationModel : InfluenceModel
         return until > 0 && until <= leads ? leads - until : Indicators.None;
     }
 
-    /// <summary>The gradient of each cell's mean gap, and then of each covariate's coefficient, in the regression's parameters.</summary>
-    [MethodImpl(Kernels.Hot)]
-    private double[][] Gradients()
-    {
-        double[][] gradients = [.. Layout.Cells.Select(_ => new double[Regression.Parameters])];
-        foreach (int unit in Layout.Units)
-        {
-            for (int t = 0; t < Panel.PeriodCount; t++)
-            {
-                if (_imputed.CellOf(unit, t) is var cell and >= 0)
-                {
-                    Regression.AddGradient(unit, t, -Panel.WeightOf(unit, t) / Effects.Weights[cell], gradients[cell]);
-                }
-            }
-        }
-
-        return [.. gradients, .. _fit.Slopes().Select(Regression.GradientOf)];
-    }
-
     /// <summary>
     /// Equation 8: the effect that a gap's noise is judged from is the mean in its cohort and period, by squared weights. Where
     /// treatment switches such groups are mostly single cells, so the mean at its event time is used. Each subgroup has its own
@@ -186,7 +171,7 @@ internal sealed class ImputationModel : InfluenceModel
         double[] sums = new double[places.Count], squares = new double[places.Count];
         foreach (int unit in Layout.Units)
         {
-            ReadOnlySpan<double> gaps = Regression.ResidualsOf(unit);
+            ReadOnlySpan<double> gaps = _fit.GapsOf(unit);
             for (int t = 0; t < gaps.Length; t++)
             {
                 if (_imputed.CellOf(unit, t) is var cell and >= 0)

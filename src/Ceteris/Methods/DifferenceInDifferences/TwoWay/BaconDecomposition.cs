@@ -27,11 +27,13 @@ internal sealed class BaconDecomposition
     public static Detail<double?> WithinEstimate => new("With covariates, the estimate from the variation within cohorts.");
 
     /// <summary>The tables of the decomposition; none, with a note, on a panel that it does not hold for.</summary>
-    public static Fields Details(Panel panel, TreatedCellWeights weights, List<Note> notes)
+    public static Fields Details(Panel panel, TreatedCellWeights weights, bool hasTrends, List<Note> notes)
     {
         bool WeightVaries(int unit) => panel.Content.Weights is { } column
             && column.Values.AsSpan(unit * panel.PeriodCount, panel.PeriodCount).ContainsAnyExcept(column.Values[unit * panel.PeriodCount]);
         string? needs = panel.Design == PanelDesign.Switching ? "treatment that stays on"
+            : hasTrends || panel.Content.Rows is { Absorbed.Length: > 0 } ? "unit and period effects alone"
+            : panel.Content.Rows is { AreSeveral: true } ? "one row for each unit and period"
             : !panel.HasEveryCell() ? "every unit in every period"
             : Enumerable.Range(0, panel.UnitCount).Any(WeightVaries) ? "one weight for each unit"
             : null;

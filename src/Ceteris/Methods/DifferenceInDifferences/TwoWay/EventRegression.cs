@@ -15,26 +15,37 @@ internal sealed class EventRegression
 {
     private readonly Panel _panel;
     private readonly int _first, _last;
+    private readonly int? _secondBase;
     private readonly List<Note> _notes = [];
     private readonly IndicatorFit _fit;
 
-    public EventRegression(Panel panel, double[] weights, int? leads, int? lags)
+    /// <param name="pooled">The regression on the treatment itself.</param>
+    /// <param name="allWeights">Its weights.</param>
+    /// <param name="options">The options.</param>
+    public EventRegression(IndicatorFit pooled, double[] allWeights, TwoWayFixedEffects options)
     {
-        (_panel, _first, _last) = (panel, -leads ?? int.MinValue, lags ?? int.MaxValue);
+        (Panel panel, double[] weights) = (pooled.Panel, allWeights);
+        (_panel, _first, _last) = (panel, -options.Before ?? int.MinValue, options.After ?? int.MaxValue);
         (int[] starts, int[] cohortOfUnit) = Cohorts(ref weights);
         int[] periods = [.. Enumerable.Range(0, panel.PeriodCount)];
         int[][] timesOf = [.. starts.Select(start => periods.Select(t => TimeOf(start, t)).ToArray())];
         int[] times = [.. timesOf.SelectMany(own => own).Distinct().Order()];
+
+        // The units' trends absorb a line in event time, so unless an end is pooled a second point must be held at zero.
+        bool poolsNothing = starts.All(start => periods.All(t => TimeOf(start, t) == panel.Between(0, t) - start));
+        _secondBase = options.UnitTrends && poolsNothing && times is [< -1 and var earliest, ..] ? earliest : null;
         int[] PatternOf(int[] own)
         {
             int reference = own.LastOrDefault(time => time < 0, -1);
-            return [.. own.Select(time => time == reference ? Indicators.None : Array.BinarySearch(times, time))];
+            return [.. own.Select(time => time == reference || time == _secondBase ? Indicators.None : Array.BinarySearch(times, time))];
         }
 
         int[][] patterns = [.. timesOf.Select(PatternOf), [.. periods.Select(_ => Indicators.None)]];
         HashSet<int> used = [.. patterns.SelectMany(pattern => pattern)];
         var indicators = new Indicators(times.Length, patterns, cohortOfUnit);
-        _fit = new IndicatorFit(panel, indicators, weights);
+        _fit = weights == allWeights
+            ? pooled.With(indicators)
+            : IndicatorFit.Of(panel, indicators, weights, new FitTerms(options.UnitTrends, IsReported: true));
 
         int[] UnitsAt(int time) => Samples.Join([.. starts.Index().Select(cohort =>
             periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at
@@ -44,14 +55,13 @@ internal sealed class EventRegression
         EventPoint PointAt(int time, int k) =>
             new(time, used.Contains(k) ? k : Indicators.None, _fit.Regression.IndicatorCoefficients[k], UnitsAt(time), masses[k]);
         EventPoint[] seen = [.. times.Select(PointAt).Where(point => point.Units.Length > 0)];
-        bool identified = seen.All(point => point.Indicator == Indicators.None || _fit.Identifies(point.Indicator))
-            && !Enumerable.Range(0, panel.Content.Covariates.Length).Any(_fit.Regression.IsDropped);
+        bool identified = seen.All(point => point.Indicator == Indicators.None || _fit.Identifies(point.Indicator)) && !_fit.DroppedNumbers;
         Points = identified ? seen : [];
         if (!identified)
         {
             _notes.Add(Note.Warning(
                 Codes.NoEventStudy,
-                "There is no event study: the event times cannot be told from the periods or the covariates, as when no unit " +
+                "There is no event study: the event times cannot be told from the other effects or the covariates, as when no unit " +
                 $"stays untreated. Pool the ends with {Opt.Before} and {Opt.After}."));
         }
         else if (starts.Length > 1)
@@ -69,8 +79,11 @@ internal sealed class EventRegression
     public IReadOnlyList<Note> Notes => _notes;
 
     public string Baseline => "the period before treatment" +
+        (_secondBase is { } time ? $" and event time {time}, which together fix the units' trends" : "") +
         (_first == int.MinValue ? "" : $"; event time {_first} pools all earlier ones") +
         (_last == int.MaxValue ? "" : $"; event time {_last} pools all later ones");
+
+    public RegressionBlock Block => new(_fit, [.. Points.Select(point => point.Indicator)], Offset: 0);
 
     public Func<Influence> Influence() => _fit.InfluenceOn(Points.Select(point => point.Indicator));
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
@@ -15,17 +16,16 @@ internal sealed class TreatedCellWeights
     private const double Zero = 1e-10;
 
     private readonly Panel _panel;
-    private readonly PanelRegression _regression;
-    private readonly double[] _solved;
+    private readonly Influence _implied;
 
     // For each treated cell: its weight in the coefficient, and its weight in the regression.
     private readonly List<(double Weight, double Size)> _cells = [];
 
     [MethodImpl(Kernels.Hot)]
-    public TreatedCellWeights(Panel panel, PanelRegression regression)
+    public TreatedCellWeights(IndicatorFit fit)
     {
-        (_panel, _regression, _solved) = (panel, regression, regression.GradientOf(0));
-        regression.ApplyInverse(_solved);
+        Panel panel = _panel = fit.Panel;
+        _implied = fit.ImpliedWeights(0);
         _cells.Capacity = panel.Content.Statuses.AsSpan().Count(Status.On);
         var implied = new double[panel.PeriodCount];
         double negative = 0, count = 0;
@@ -33,7 +33,7 @@ internal sealed class TreatedCellWeights
         {
             Of(unit, implied);
             double copies = panel.CopiesOf(unit);
-            ReadOnlySpan<double> weights = regression.Effects.WeightsOf(unit);
+            ReadOnlySpan<double> weights = fit.WeightsOf(unit);
             for (int t = 0; t < implied.Length; t++)
             {
                 if (weights[t] > 0 && panel.Statuses(unit)[t] == Status.On)
@@ -68,7 +68,7 @@ internal sealed class TreatedCellWeights
     private double NegativeSum { get; }
 
     /// <summary>Writes the weight of each of a unit's outcomes in the coefficient.</summary>
-    public void Of(int unit, Span<double> implied) => _regression.ImpliedWeights(unit, _solved, implied);
+    public void Of(int unit, Span<double> implied) => _implied(unit, implied);
 
     public IEnumerable<Note> Notes()
     {

@@ -39,6 +39,9 @@ public sealed record TwoWayFixedEffects : DidEstimator
     /// </summary>
     public bool Decompose { get; init; }
 
+    /// <summary>Whether each unit also has a linear trend in the periods' values.</summary>
+    public bool UnitTrends { get; init; }
+
     internal override Description Description => new(
         "Two-way fixed effects",
         "Two-way fixed effects, with an event study.",
@@ -48,14 +51,34 @@ public sealed record TwoWayFixedEffects : DidEstimator
     internal override Detail[] Details =>
     [
         .. DetailsOf.IndicatorFit, .. DetailsOf.TwoWayModel, .. DetailsOf.TreatedCellWeights, .. DetailsOf.BaconDecomposition,
-        PreTest.F, .. base.Details,
+        .. DetailsOf.FewClusters, PreTest.F, .. base.Details,
     ];
 
-    internal override Traits Traits =>
-        Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts | Traits.ConstantEffect | Traits.AveragesBlocks;
+    internal override Traits Traits => Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts | Traits.ConstantEffect
+        | Traits.AveragesBlocks | Traits.Rows | Traits.TwoWayClusters | Traits.Dose;
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [.. base.InferenceMethods, .. ForFewClusters];
+
+    internal override string DescribeAverage(Estimate estimate) => estimate.Panel.Source.Content.Doses is { } doses
+        ? $"the regression's slope, which is an effect for each unit of {doses.Name}"
+        : base.DescribeAverage(estimate);
+
+    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) =>
+        kind == CheckKind.Backdating && estimate.Panel.Source.Content.Doses is not null ? "A dose has no one start to move." : null;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
+        if (panel.Content.Doses is not null)
+        {
+            InvalidOptionException.ThrowUnless(
+                (Before ?? After) is null && !Decompose,
+                $"With {Opt.Dose}, twfe has one slope and no event study or decomposition. Leave out {Opt.Before}, {Opt.After} and " +
+                $"{Opt.Decompose}, or use intertemporal.");
+            InvalidOptionException.ThrowUnless(
+                context.Options.Method != InferenceMethod.Permutation,
+                $"{Opt.Se:permutation} deals out adoption dates, which a {Opt.Dose} does not have. Use another {Opt.Se}.");
+        }
+
         if (panel.Design == PanelDesign.Switching && (Before ?? After) is not null)
         {
             throw new DesignException(

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ceteris.Inference;
+using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -19,27 +20,27 @@ internal sealed class TwoWayModel : InfluenceModel
     private readonly EventRegression? _events;
     private readonly int _points;
 
-    public TwoWayModel(TwoWayFixedEffects options, Panel panel)
+    public TwoWayModel(TwoWayFixedEffects options, Panel panel, bool allowsStandIns = true)
         : base(options, panel)
     {
         // The decomposition lists the real cells.
-        (_options, panel) = (options, _fitted = options.Decompose ? panel : StandIns.For(panel));
+        bool isPlain = !options.Decompose && panel.Content is { Rows: null, Doses: null };
+        (_options, panel) = (options, _fitted = allowsStandIns && isPlain ? StandIns.For(panel) : panel);
         double[] weights = panel.RegressionWeights();
         int IsTreated(int unit, int t) =>
             (panel.Design == PanelDesign.Switching ? panel.Statuses(unit)[t] == Status.On : t >= panel.FirstTreated[unit])
                 ? 0
                 : Indicators.None;
-        _fit = new IndicatorFit(panel, panel.ByTreatmentPath(1, IsTreated), weights);
+        Variable? dose = panel.Content.Doses;
+        Indicators treatment = dose is null ? panel.ByTreatmentPath(1, IsTreated) : Indicators.Empty(panel.UnitCount, panel.PeriodCount);
+        _fit = IndicatorFit.Of(panel, treatment, weights, new FitTerms(options.UnitTrends, dose, IsReported: true));
         if (!_fit.Identifies(0))
         {
-            throw new DesignException(
-                Codes.TreatmentAbsorbed,
-                "twfe needs units whose treatment changes while that of others does not, but here the unit and period effects " +
-                "absorb it.\nAdd untreated units or earlier periods. Repeated cross-sections need callaway-santanna or wooldridge.");
+            throw Absorbed(options, panel);
         }
 
-        _fit.Regression.RequireIdentified(panel.Content.Covariates, "once the treatment is allowed for");
-        _events = panel.Design == PanelDesign.Switching ? null : new EventRegression(panel, weights, options.Before, options.After);
+        _fit.RequireCovariates("once the treatment is allowed for");
+        _events = panel.Design == PanelDesign.Switching || dose is not null ? null : new EventRegression(_fit, weights, options);
         EventPoint[] points = _events?.Points ?? [];
         _points = points.Length;
         Layout = new EffectLayout
@@ -49,10 +50,10 @@ internal sealed class TwoWayModel : InfluenceModel
                 .. points.Select(point => new EffectCell(None, None, point.Time, Treated: false)), new(None, None, None, Treated: true),
             ],
             Members = [.. RealUnits(points), Panel.Treated],
-            Terms = [.. panel.Content.Covariates.Select(covariate => new Term(covariate.Name))],
+            Terms = [.. _fit.Covariates],
         };
         Effects = new EffectTable(Layout);
-        double[] estimates = [.. points.Select(point => point.Estimate), _fit.Regression.IndicatorCoefficients[0]];
+        double[] estimates = [.. points.Select(point => point.Estimate), _fit.Coefficient(0)];
         estimates.CopyTo(Effects.Effects, 0);
         Array.Fill(Effects.Weights, 1);
         if (panel.Content.Subgroups is not null)
@@ -63,7 +64,7 @@ internal sealed class TwoWayModel : InfluenceModel
             masses.CopyTo(Effects.Weights, 0);
         }
 
-        _fit.Regression.Coefficients.CopyTo(Effects.Terms, 0);
+        _fit.Slopes().Select(_fit.Coefficient).ToArray().CopyTo(Effects.Terms, 0);
     }
 
     public static Detail<double?> UncorrectedStandardError => new("The clustered error without the small-sample correction.");
@@ -77,7 +78,7 @@ internal sealed class TwoWayModel : InfluenceModel
 
     private Func<Influence>? OnEvents => field ??= _points > 0 ? _events!.Influence() : null;
 
-    private TreatedCellWeights CellWeights => field ??= new TreatedCellWeights(_fitted, _fit.Regression);
+    private TreatedCellWeights CellWeights => field ??= new TreatedCellWeights(_fit);
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
@@ -89,14 +90,30 @@ internal sealed class TwoWayModel : InfluenceModel
                 .With(ClassicalStandardError, _fit.ClassicalError(0));
         }
 
-        List<Note> notes = [.. CellWeights.Notes(), .. _events?.Notes ?? [], .. _events is null ? [] : _fitted.UncertainStarts()];
+        bool hasDose = Panel.Content.Doses is not null;
+        List<Note> notes =
+        [
+            .. _fit.Notes(), .. hasDose ? [] : CellWeights.Notes(), .. _events?.Notes ?? [],
+            .. _events is null ? [] : _fitted.UncertainStarts(),
+        ];
         if (_options.Decompose)
         {
-            details.With(CellWeights.Details(estimate)).With(BaconDecomposition.Details(Panel, CellWeights, notes));
+            details.With(CellWeights.Details(estimate)).With(BaconDecomposition.Details(Panel, CellWeights, _options.UnitTrends, notes));
         }
 
-        return new Findings { Baseline = _points > 0 ? _events!.Baseline : null, Details = details, Notes = notes };
+        return new Findings
+        {
+            Baseline = _points > 0 ? _events!.Baseline : null,
+            HasCounterfactual = !hasDose,
+            Details = details,
+            Notes = notes,
+        };
     }
+
+    /// <summary>Stand-ins have the sandwich of the real units, but not their leverages.</summary>
+    public override RegressionBlock[] Regressions() => _fitted != Panel
+        ? new TwoWayModel(_options, Panel, allowsStandIns: false).Regressions()
+        : [.. _points > 0 ? [_events!.Block] : Array.Empty<RegressionBlock>(), new(_fit, [0, .. _fit.Slopes()], _points)];
 
     protected override double[] SquaredWeights()
     {
@@ -121,6 +138,23 @@ internal sealed class TwoWayModel : InfluenceModel
     }
 
     protected override PreTest? TestPreTrends(InferenceRun run) => _points > 0 ? _events!.Test(run) : null;
+
+    private static DesignException Absorbed(TwoWayFixedEffects options, Panel panel)
+    {
+        OptionName[] more =
+        [
+            .. new[]
+            {
+                (Opt.Absorb, panel.Content.Rows is { Absorbed.Length: > 0 }), (Opt.UnitTrends, options.UnitTrends),
+                (Opt.Covariates, panel.Content.Covariates.Any(covariate => covariate.IsLevel)),
+            }.Where(option => option.Item2).Select(option => option.Item1),
+        ];
+        return new DesignException(
+            Codes.TreatmentAbsorbed,
+            "twfe needs units whose treatment changes while that of others does not, but here the unit and period effects" + (more is []
+                ? " absorb it.\nAdd untreated units or earlier periods. Repeated cross-sections need callaway-santanna or wooldridge."
+                : $", with those of {string.Join(" and ", more)}, absorb it.\nUse effects within whose levels the treatment still varies."));
+    }
 
     /// <summary>The units behind each point. Stand-ins have no gaps, so a point has all of a cohort or none.</summary>
     private IEnumerable<int[]> RealUnits(EventPoint[] points)

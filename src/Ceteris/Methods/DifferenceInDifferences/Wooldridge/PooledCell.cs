@@ -26,7 +26,7 @@ internal sealed class PooledCell
         {
             rows.Read(unit, group.Period, regressors);
             double weight = rows.Panel.WeightOf(unit, group.Period),
-                index = rows.IndexOf(group.Cohort, group.Period, regressors, shared.Coefficients);
+                index = rows.IndexOf(group.Cohort, group.Period, regressors, shared.Coefficients) + rows.OffsetOf(unit, group.Period);
             Weight += weight;
             gaps += weight * (rows.Panel.Outcomes(unit)[group.Period] - Glm.Mean(loss, index));
             Kernels.AddScaled(slopes, weight * Glm.Slope(loss, index), regressors);

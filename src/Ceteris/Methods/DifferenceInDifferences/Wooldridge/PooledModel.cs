@@ -121,6 +121,7 @@ internal sealed class PooledModel : InfluenceModel
                 {
                     _rows.Read(unit, t, x);
                     double index = c == Shared ? _rows.IndexOf(cohort, t, x, _shared.Coefficients) : Kernels.Dot(x, _cells[c].Coefficients);
+                    index += _rows.OffsetOf(unit, t);
                     double score = scale * Panel.WeightOf(unit, t) * (Panel.Outcomes(unit)[t] - Glm.Mean(_options.Loss, index));
                     for (int k = 0; c == Shared && k < x.Length; k++)
                     {

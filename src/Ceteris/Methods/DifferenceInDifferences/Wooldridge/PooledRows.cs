@@ -12,9 +12,11 @@ internal sealed class PooledRows
 {
     private readonly Variable[] _covariates;
     private readonly double[] _means, _spreads;
+    private readonly double[]? _offsets;
 
-    public PooledRows(Panel panel)
+    public PooledRows(Panel panel, double[]? offsets)
     {
+        _offsets = offsets;
         (Panel, _covariates, CohortOfUnit) = (panel, panel.Content.Covariates, panel.CohortIndices());
         _means = [.. _covariates.Select(x => x.Values.Where(double.IsFinite).Average())];
         _spreads =
@@ -42,6 +44,9 @@ internal sealed class PooledRows
     /// <summary>The number of blocks of coefficients that untreated rows share: the cohorts, the never-treated, and the periods.</summary>
     public int Blocks => Panel.Starts.Length + 1 + Panel.PeriodCount;
 
+    /// <summary>What is added to a row's index.</summary>
+    public double OffsetOf(int unit, int period) => _offsets?[(unit * Panel.PeriodCount) + period] ?? 0;
+
     public int BlockOfPeriod(int period) => Panel.Starts.Length + 1 + period;
 
     [MethodImpl(Kernels.Hot)]
@@ -68,7 +73,10 @@ internal sealed class PooledRows
             foreach (int unit in units)
             {
                 Read(unit, period, regressors.AsSpan(row * Width, Width));
-                (outcomes[row], weights[row++]) = (Panel.Outcomes(unit)[period], Panel.WeightOf(unit, period));
+
+                // A Poisson count with an exposure has the likelihood of its rate, weighted by that exposure.
+                double exposure = _offsets is null ? 1 : Math.Exp(OffsetOf(unit, period));
+                (outcomes[row], weights[row++]) = (Panel.Outcomes(unit)[period] / exposure, Panel.WeightOf(unit, period) * exposure);
             }
 
             runs.Add((row, shared ? [cohort, BlockOfPeriod(period)] : [0]));

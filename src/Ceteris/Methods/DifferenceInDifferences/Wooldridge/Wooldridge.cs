@@ -25,6 +25,9 @@ public enum OutcomeFamily
 /// </summary>
 public sealed record Wooldridge : DidEstimator
 {
+    // No exposure is e to this power.
+    private const double LargestOffset = 40;
+
     /// <inheritdoc/>
     public override string Name => "wooldridge";
 
@@ -33,6 +36,14 @@ public sealed record Wooldridge : DidEstimator
 
     /// <summary>The cells to compare with. With <see cref="ControlGroup.Never"/> the periods before treatment get estimates too.</summary>
     public ControlGroup Controls { get; init; } = ControlGroup.NotYet;
+
+    /// <summary>
+    /// For the Poisson family, a column that is added to the index with a coefficient of one: the logarithm of an exposure, such as
+    /// a population. Trends are then parallel in the logarithm of the rate.
+    /// </summary>
+    /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
+    [Option(Kind = OptionKind.Column)]
+    public string? Offset { get; init; }
 
     internal static TableDetail CellCoefficients =>
         new(["cohort", "period", "estimate", "standardError"], "The regression's coefficient for each cohort and period.");
@@ -56,19 +67,22 @@ public sealed record Wooldridge : DidEstimator
     };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
-        [.. base.InferenceMethods.Where(method => method != InferenceMethod.Permutation || Family == OutcomeFamily.Linear)];
+        [.. base.InferenceMethods.Where(method => method != InferenceMethod.Permutation || Family == OutcomeFamily.Linear), InferenceMethod.Cr3];
 
     internal override string WhyNot(InferenceMethod method) =>
         method == InferenceMethod.Permutation
             ? $": it tests effects that add to the outcome, which those of {Opt.Family.Is(Family)} do not"
-            : "";
+            : base.WhyNot(method);
+
+    internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
+        Offset is null || Family == OutcomeFamily.Poisson, $"{Opt.Offset} is the logarithm of an exposure, so it needs {Opt.Family:poisson}.");
 
     internal override ControlGroup Comparison => Controls;
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         RequireRange(panel);
-        panel = panel.Observed().WithoutAlwaysTreated(Name).WithoutTreatedEntrants();
+        panel = WithKnownOffsets(panel).Observed().WithoutAlwaysTreated(Name).WithoutTreatedEntrants();
         if (Controls == ControlGroup.Never)
         {
             panel.RequireControls(Name, $", or compare with later cohorts by {Opt.Controls:not-yet}");
@@ -76,7 +90,32 @@ public sealed record Wooldridge : DidEstimator
 
         panel = panel.WithLastCohortAsControls(Name);
         panel.RequireDistinctCovariates();
-        return new PooledModel(this, new PooledRows(panel), context.Cancellation);
+        return new PooledModel(this, new PooledRows(panel, Offset is null ? null : panel.FindExtra(Offset).Values), context.Cancellation);
+    }
+
+    /// <summary>Makes gaps of the rows that lack the offset, and refuses an exposure that was given in place of its logarithm.</summary>
+    private Panel WithKnownOffsets(Panel panel)
+    {
+        if (Offset is null)
+        {
+            return panel;
+        }
+
+        (double[] offsets, double[] outcomes) = (panel.FindExtra(Offset).Values, panel.Content.Outcomes);
+        if (Array.FindIndex(offsets, offset => Math.Abs(offset) > LargestOffset) is var cell and >= 0)
+        {
+            (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));
+            throw new DesignException(
+                Codes.OffsetNotLogarithm,
+                $"{Opt.Offset} takes the natural logarithm of an exposure, but {Phrase.Quote(Offset)} is {Phrase.Exact(offsets[cell])} for " +
+                $"{unit} in {period}. Give a column that holds its logarithm.")
+            { Column = Offset, Unit = unit, Period = period };
+        }
+
+        int lacking = outcomes.Where((outcome, k) => !double.IsNaN(outcome) && double.IsNaN(offsets[k])).Count();
+        return lacking == 0 ? panel
+            : new Panel(panel.Content with { Outcomes = [.. outcomes.Zip(offsets, (y, offset) => double.IsNaN(offset) ? offset : y)] })
+                .Noting(Note.Warning(Codes.IncompleteRows, $"Left out {Phrase.Count(lacking, "row")} with an outcome but no offset."));
     }
 
     private void RequireRange(Panel panel)
