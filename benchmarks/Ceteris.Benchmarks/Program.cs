@@ -28,5 +28,12 @@ if (args is ["coverage", .. var wanted])
     return;
 }
 
+// "few-clusters PANELS METHOD TRIALS" compares a regression's intervals likewise; see docs/few-clusters.md.
+if (args is ["few-clusters", .. var choices])
+{
+    Environment.ExitCode = Ceteris.Benchmarks.Coverage.FewClusterTables.Run(choices);
+    return;
+}
+
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));

@@ -37,8 +37,24 @@ internal static class MethodsText
             (panel.Content.Covariates.Length > 0
                 ? $" We adjust for {Phrase.List(panel.Content.Covariates.Select(column => column.Name), most: 20)}."
                 : "") +
-            (panel.Content.Weights is { } weights ? $" Units are weighted by {weights.Name}." : "");
+            Regression(estimate) + Weights(panel.Content);
     }
+
+    private static string Weights(PanelContent content) => content switch
+    {
+        { Rows.AreSeveral: true, Weights.Name: var name } =>
+            $" Each row within a unit and period is an observation{(name == CellRows.Counts ? "" : $", weighted by {name}")}.",
+        { Weights.Name: var name } => $" Units are weighted by {name}.",
+        _ => "",
+    };
+
+    /// <summary>What a regression holds besides its covariates.</summary>
+    private static string Regression(Estimate estimate) =>
+        (estimate.Panel.Source.Content.Rows?.Absorbed is [_, ..] absorbed
+            ? $" We absorb fixed effects for {Phrase.List(absorbed.Select(effect => effect.Name.Replace("^", " by ")), most: 20)}."
+            : "") +
+        (estimate.Options.GetValueOrDefault(Opt.UnitTrends.Name) is true ? " Each unit has a linear trend of its own." : "") +
+        (estimate.Options.GetValueOrDefault(Opt.Offset.Name) is string offset ? $" The model has the offset {offset}." : "");
 
     /// <summary>What the method takes as given, and whom it leaves out.</summary>
     private static string Assumption(Estimate estimate) => estimate.Findings.Assumption is not { } assumed ? ""

@@ -9,6 +9,9 @@ namespace Ceteris.Panels;
 /// </summary>
 internal sealed record CellRows
 {
+    /// <summary>The name of the cells' weights where the rows have none.</summary>
+    public const string Counts = "the number of rows";
+
     /// <summary>The first row of each cell, and then the number of rows.</summary>
     public required int[] Offsets { get; init; }
 

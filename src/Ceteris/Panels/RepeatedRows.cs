@@ -74,7 +74,7 @@ internal sealed class RepeatedRows
             Outcomes = columns.Log ? rows.GeometricMeans() : rows._means[^1],
             Statuses = statuses,
             Covariates = [.. table.Covariates.Zip(rows._means, (column, means) => column with { Values = means })],
-            Weights = new Variable(table.Weights?.Name ?? "the number of rows", rows._totals),
+            Weights = new Variable(table.Weights?.Name ?? CellRows.Counts, rows._totals),
             Rows = labels.Label(kept, Array.ConvertAll(table.Factors, factor => factor.Of(sources))),
             Notes = [.. content.Notes, .. rows.Notes(used, columns.KeepRows), .. labels.Lacking(rows._unlabelled)],
         };

@@ -1,3 +1,5 @@
+using Ceteris.Messages;
+
 namespace Ceteris.Panels;
 
 /// <summary>Prepares a table for the builder: filtered, with one column for the period, and with a row for each unit and period.</summary>

@@ -1,6 +1,7 @@
 using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Results;
 
 namespace Ceteris.DifferenceInDifferences;
 

@@ -55,7 +55,7 @@ internal abstract class IndicatorFit(Panel panel, Indicators indicators, FitTerm
     /// <summary>Whether it dropped a regressor that is not a mere level of a text.</summary>
     public bool DroppedNumbers => Dropped().Any(k => !Regressors[k].IsLevel);
 
-    public Variable[] Regressors => field ??= terms.Dose is { } dose ? [dose, .. panel.Content.Covariates] : panel.Content.Covariates;
+    public Variable[] Regressors { get; } = terms.Dose is { } dose ? [dose, .. panel.Content.Covariates] : panel.Content.Covariates;
 
     protected FitTerms Terms => terms;
 

@@ -68,6 +68,25 @@ internal sealed class RowDesign
 
     public RegressionSize Size => field ??= Measure();
 
+    private double[] Counted => field ??= Terms.IsReported && _held is { Absorbed.Length: > 0 } ? WithoutSingletons() : Weights;
+
+    /// <summary>The weight in each cell of the rows that count.</summary>
+    public double[] CountedCellWeights()
+    {
+        if (Counted == Weights)
+        {
+            return CellWeights;
+        }
+
+        var totals = new double[CellWeights.Length];
+        foreach ((int cell, double weight) in Cells.Zip(Counted))
+        {
+            totals[cell] += weight;
+        }
+
+        return totals;
+    }
+
     /// <summary>The first row of a unit; for the number of units, the number of rows.</summary>
     public int StartOf(int unit) => _starts[unit];
 
@@ -147,7 +166,7 @@ internal sealed class RowDesign
     /// <summary>As in fixest and reghdfe, each factor counts its levels less one, whatever else they share with another's.</summary>
     private RegressionSize Measure()
     {
-        double[] counted = Terms.IsReported && _held is { Absorbed.Length: > 0 } ? WithoutSingletons() : Weights;
+        double[] counted = Counted;
         Factor[] clusters = SecondClusters is { } second ? [Clusters, second] : [Clusters];
         ILookup<bool, int> free = Factors.ToLookup(factor => clusters.Any(factor.IsNestedIn), factor => factor.Used(counted) - 1);
         int units = _units.Used(counted), observations = RowsIn(counted);

@@ -68,6 +68,7 @@ internal sealed class InteractionModel : InfluenceModel
         _fit = IndicatorFit.Of(panel, indicators, weights, new FitTerms(options.UnitTrends, IsReported: true));
         _hasTrends = options.UnitTrends;
 
+        weights = _fit is RowFit ? _fit.Design.CountedCellWeights() : weights;
         ILookup<bool, Cell> identified = panel.Starts
             .SelectMany(
                 (start, cohort) => patterns[cohort].Select((k, t) => new Cell(start, t, k, panel.SeenIn(indicators.Units[cohort], t))))
