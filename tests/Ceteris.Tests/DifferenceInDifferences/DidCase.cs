@@ -11,11 +11,16 @@ internal sealed class DidCase(string id, string file = "did.json")
     {
         ["(int(r['countyreal']) + 3 * int(r['year'])) % 11 != 0"] = r => (Number(r["countyreal"]) + (3 * Number(r["year"]))) % 11 != 0,
         ["r['divyear'] != '2000'"] = r => r["divyear"] != "2000",
+        ["r['state'] in ('Florida', 'Texas', 'Ohio', 'Georgia', 'California', 'Colorado', 'Illinois', 'Iowa', 'New York', 'Oregon', " +
+            "'Virginia', 'Wisconsin')"] = r => r["state"] is "Florida" or "Texas" or "Ohio" or "Georgia" or "California" or "Colorado"
+            or "Illinois" or "Iowa" or "New York" or "Oregon" or "Virginia" or "Wisconsin",
     };
 
     private static readonly Dictionary<string, Func<Dictionary<string, string>, double>> Derived = new()
     {
         ["int(r['countyreal']) // 1000"] = r => Math.Floor(Number(r["countyreal"]) / 1000),
+        ["int(0 < int(r['first.treat']) <= int(r['year']))"] = r => HasBegun(r["first.treat"], r["year"]),
+        ["float(r['dose']) * (0 < int(r['first']) <= int(r['period']))"] = r => Number(r["dose"]) * HasBegun(r["first"], r["period"]),
         ["1 + int(r['id']) % 3"] = r => 1 + (Number(r["id"]) % 3),
         ["math.exp(float(r['lemp']))"] = r => Math.Exp(Number(r["lemp"])),
         ["int(float(r['lemp']) - float(r['lpop']) > 2.5)"] = r => Number(r["lemp"]) - Number(r["lpop"]) > 2.5 ? 1 : 0,
@@ -26,6 +31,8 @@ internal sealed class DidCase(string id, string file = "did.json")
     public JsonNode Expected => _case["expected"];
 
     public JsonNode Options => _case["options"] ?? new JsonObject();
+
+    public bool TreatmentIsDose { get; init; }
 
     public Panel Panel => field ??= Read();
 
@@ -61,6 +68,8 @@ internal sealed class DidCase(string id, string file = "did.json")
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
+    private static double HasBegun(string start, string now) => Number(start) > 0 && Number(start) <= Number(now) ? 1 : 0;
+
     private Panel Read()
     {
         string[][] lines = [.. File.ReadLines(Reference.Data((string)_case["data"])).Select(line => line.Split(','))];
@@ -85,7 +94,9 @@ internal sealed class DidCase(string id, string file = "did.json")
             Unit = (string)Options["sample"] == "repeated-cross-section" ? null : (string)columns["unit"],
             Time = time,
             Outcome = (string)columns["outcome"],
-            Treatment = start is null ? Treatment.Column((string)columns["treatment"]) : Treatment.FirstTreated(start),
+            Treatment = TreatmentIsDose ? null
+                : start is null ? Treatment.Column((string)columns["treatment"]) : Treatment.FirstTreated(start),
+            Dose = TreatmentIsDose ? (string)columns["treatment"] : null,
             Covariates = columns["covariates"].Texts(),
             Weights = (string)columns["weights"],
             Cluster = (string)columns["cluster"],
