@@ -1,7 +1,6 @@
 using System.Globalization;
 using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
-using Ceteris.IO;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -12,15 +11,15 @@ namespace Ceteris.Benchmarks.Coverage;
 /// <summary>Compares a regression's intervals on made-up treatments among a few real units, for docs/few-clusters.md.</summary>
 internal static class FewClusterTables
 {
-    private const int Replications = 200;
+    private const int Replications = 100;
 
     private static readonly (int Units, int Treated)[] Sizes =
-        [(4, 2), (6, 3), (8, 2), (8, 4), (8, 6), (12, 3), (12, 6), (12, 9), (20, 2), (20, 5), (20, 10), (20, 15), (30, 8), (30, 12), (30, 22)];
+        [(4, 2), (6, 3), (8, 2), (8, 6), (12, 3), (12, 6), (12, 9), (20, 10), (20, 15), (30, 3), (30, 8), (30, 22)];
 
     private static readonly InferenceMethod[] Kinds =
         [InferenceMethod.Calibrated, InferenceMethod.Cr2, InferenceMethod.Cr3, InferenceMethod.Wild, InferenceMethod.Auto];
 
-    /// <summary>Who is treated, and how. The last two pick any units.</summary>
+    /// <summary>Who is treated, and how. The last three pick any units.</summary>
     private enum Case
     {
         Any,
@@ -28,6 +27,9 @@ internal static class FewClusterTables
         Calmest,
         Weighted,
         Staggered,
+
+        /// <summary>Effects by period for a region that holds the treated units and a third of the controls, and for the rest.</summary>
+        Absorbed,
     }
 
     /// <param name="args">The panels (grid or held-out), the method, and the trials for each panel, size and case.</param>
@@ -47,8 +49,12 @@ internal static class FewClusterTables
         Estimator method = name == "twfe" ? new TwoWayFixedEffects { Before = 1, After = 0 } : new SunAbraham();
         string[] columns = ["Units", "Treated", .. Kinds.Select(kind => $"{kind}")];
         Console.WriteLine($"Each entry: the coverage for {string.Join(", ", Enum.GetNames<Case>())}; the median width over calibrated.\n");
-        var table = new ResultTable(columns, [.. Sizes.Select(size => Row(method, panels, size.Units, size.Treated, trials))]);
-        Console.WriteLine(table.Format(TableFormat.Markdown));
+        Console.WriteLine(string.Join(" | ", columns));
+        foreach ((int units, int treated) in Sizes)
+        {
+            Console.WriteLine(string.Join(" | ", Row(method, panels, units, treated, trials)));
+        }
+
         return 0;
     }
 
@@ -69,12 +75,21 @@ internal static class FewClusterTables
         })];
         string Entry(int k)
         {
-            double[] ratios = [.. found[0].Select(all => (all[k].Upper - all[k].Lower) / (all[0].Upper - all[0].Lower)).OfType<double>().Order()];
+            double[] ratios =
+                [.. found[0].Select(all => (all[k].Upper - all[k].Lower) / (all[0].Upper - all[0].Lower)).OfType<double>().Order()];
             IEnumerable<double> covered = found.Select(own => own.Average(all => all[k].Lower <= 0 && all[k].Upper >= 0 ? 100.0 : 0));
             return $"{string.Join(' ', covered.Select(share => $"{share:F0}"))}; {ratios.ElementAtOrDefault(ratios.Length / 2):F2}";
         }
 
         return [units, treated, .. Kinds.Select((_, k) => Entry(k))];
+    }
+
+    private static CellRows Regions(int[] starts, int periods)
+    {
+        int[] controls = [.. Enumerable.Range(0, starts.Length).Where(unit => starts[unit] == Panel.Never)];
+        int[] far = controls[Math.Max(2, controls.Length / 3)..];
+        int[] levels = [.. starts.SelectMany((_, unit) => Enumerable.Range(far.Contains(unit) ? periods : 0, periods))];
+        return CellRows.OnePerCell(levels.Length) with { Absorbed = [("region^time", new Factor(levels, 2 * periods))] };
     }
 
     /// <summary>A refusal has no interval, and counts as a miss.</summary>
@@ -90,10 +105,10 @@ internal static class FewClusterTables
         }
     }
 
-    /// <summary>Draws some units and a window of at most 24 periods, whose last quarter is treated, or in a roll-out up to half.</summary>
+    /// <summary>Draws some units and a window of at most 16 periods, whose last quarter is treated, or in a roll-out up to half.</summary>
     private static Panel MakeUp(Panel whole, int units, int treated, Case how, RandomStream random)
     {
-        int periods = Math.Min(24, whole.PeriodCount), first = random.NextIndex(whole.PeriodCount - periods + 1), span = periods / 4;
+        int periods = Math.Min(16, whole.PeriodCount), first = random.NextIndex(whole.PeriodCount - periods + 1), span = periods / 4;
         int[] order = [.. Enumerable.Range(0, whole.UnitCount)];
         random.Shuffle<int>(order, units);
         var drawn = new Panel(whole.Content.Select(order[..units], [.. Enumerable.Range(first, periods)]));
@@ -101,7 +116,8 @@ internal static class FewClusterTables
         double[] common = [.. Enumerable.Range(1, periods / 2).Select(t => Enumerable.Range(0, units).Average(unit => Change(unit, t)))];
         double Noise(int unit) => common.Select((change, t) => Math.Pow(Change(unit, t + 1) - change, 2)).Sum();
         int[] pool = how is Case.Noisiest or Case.Calmest
-            ? [.. Enumerable.Range(0, units).OrderBy(unit => how == Case.Calmest ? Noise(unit) : -Noise(unit)).Take(Math.Max(treated, units / 3))]
+            ? [.. Enumerable.Range(0, units).OrderBy(unit => how == Case.Calmest ? Noise(unit) : -Noise(unit))
+                .Take(Math.Max(treated, units / 3))]
             : [.. Enumerable.Range(0, units)];
         random.Shuffle<int>(pool, treated);
         int[] starts = [.. Enumerable.Repeat(Panel.Never, units)];
@@ -115,6 +131,7 @@ internal static class FewClusterTables
         {
             Statuses = PanelContent.StatusesFrom(starts, periods),
             StartTimes = null,
+            Rows = how == Case.Absorbed ? Regions(starts, periods) : null,
             Weights = how == Case.Weighted ? new Variable("weight", weights) : null,
         });
     }

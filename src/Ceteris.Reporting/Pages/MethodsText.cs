@@ -98,7 +98,8 @@ internal static class MethodsText
                 $"{count} placebo assignments of treatment to never-treated {noun}s, scaled to the noise and the fit of the treated " +
                 $"{noun}s before treatment{(estimate.Panel.TreatedUnits > 1 ? " and blended with the spread between them" : "")}",
             InferenceMethod.Jackknife => $"the jackknife over {noun}s",
-            InferenceMethod.Cr2 => $"the bias-reduced variance of Bell and McCaffrey (CR2), clustered by {noun}, with its degrees of freedom",
+            InferenceMethod.Cr2 =>
+                $"the bias-reduced variance of Bell and McCaffrey (CR2), clustered by {noun}, with its degrees of freedom",
             InferenceMethod.Cr3 => $"the jackknife over {noun}s, centred on the estimate (CR3), with Student's t",
             InferenceMethod.Wild => $"{count} draws of the wild bootstrap over {noun}s, with the null imposed",
             InferenceMethod.Analytic when estimate.Panel.Source.Content.Rows?.SecondCluster is var (second, _) =>

@@ -1,3 +1,4 @@
+using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;
@@ -9,7 +10,8 @@ internal static class AutoInference
     {
         try
         {
-            return Choose(run);
+            Uncertainty found = Choose(run);
+            return found.Method != InferenceMethod.None && ComparedSample.IfThin(run) is { } thin ? AllowFor(thin, run, found) : found;
         }
         catch (DesignException refusal)
             when (refusal.Code is Codes.OneTreatedUnit or Codes.TooFewClusters or Codes.TooFewPlaceboUnits or Codes.OneUnitCarriesEstimate
@@ -48,6 +50,35 @@ internal static class AutoInference
         return canCalibrate && UnsafeInference.Misfit(run, found) is not null
             ? run.Infer(InferenceMethod.Calibrated)
             : run.WithWarnings(found);
+    }
+
+    /// <summary>
+    /// Placebos fall anywhere, and so have more controls than a thin comparison does. Errors that follow each cluster's leverage see
+    /// how few it has, so the wider of the two intervals is taken.
+    /// </summary>
+    private static Uncertainty AllowFor(ComparedSample thin, InferenceRun run, Uncertainty found)
+    {
+        static double Width(Uncertainty of) => of.Effects[Aggregator.Att].Upper - of.Effects[Aggregator.Att].Lower ?? 0;
+        List<Uncertainty> candidates = [found];
+        foreach (InferenceMethod method in new[] { InferenceMethod.Cr2, InferenceMethod.Cr3 }.Intersect(run.Estimator.InferenceMethods))
+        {
+            try
+            {
+                candidates.Add(run.With(run.Options with { Interval = null }).Infer(method));
+            }
+            catch (DesignException)
+            {
+                // One treated cluster, or a regression that is too large, leaves the others.
+            }
+        }
+
+        Uncertainty widest = candidates.MaxBy(Width)!;
+        string text = $"{thin.Describe(run)}, so the intervals are the widest of those of {Opt.Se} " +
+            $"{Phrase.List(candidates.Select(candidate => Phrase.Word(candidate.Method)))}.";
+        Note why = thin.Fewer < OwnNoise.Few || candidates.Count == 1
+            ? Note.Warning(Codes.FewCompared, $"{text} They may still be too narrow.")
+            : Note.Info(Codes.FewCompared, text);
+        return widest with { Notes = [why, .. widest.Notes], Usual = found.Usual ?? found };
     }
 
     /// <summary>Other packages print the usual errors whatever the count, so a user who compares needs to know why these differ.</summary>

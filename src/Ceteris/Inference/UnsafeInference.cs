@@ -15,6 +15,13 @@ internal static class UnsafeInference
     /// <summary>A warning for a procedure that the user chose. Those about few clusters come from the procedure itself.</summary>
     public static IEnumerable<Note> Notes(InferenceRun run, Uncertainty found)
     {
+        if (run.Asked != InferenceMethod.Auto && found.Method is not (InferenceMethod.Cr2 or InferenceMethod.Cr3 or InferenceMethod.Wild)
+            && ComparedSample.IfThin(run) is { } thin)
+        {
+            yield return Note.Warning(
+                Codes.FewCompared, $"{thin.Describe(run)}, so these intervals tend to be too narrow. {Opt.Se:auto} allows for that.");
+        }
+
         bool borrowsNoise = found.Method is InferenceMethod.Placebo or InferenceMethod.Parametric
             || (found.Method == InferenceMethod.Permutation && !run.Estimator.Traits.HasFlag(Traits.PlaceboRatios));
         bool resamples = found.Method is InferenceMethod.Bootstrap or InferenceMethod.Jackknife or InferenceMethod.Analytic;

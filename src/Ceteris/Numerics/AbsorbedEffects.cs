@@ -81,7 +81,9 @@ internal sealed class AbsorbedEffects
         }
     }
 
-    /// <summary>A variable that the effects hold comes out as exactly zero in the weighted rows, so that it is seen to be absorbed.</summary>
+    /// <summary>
+    /// A variable that the effects hold comes out as exactly zero in the weighted rows, so that it is seen to be absorbed.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     public void Sweep(ReadOnlySpan<double> values, Span<double> residuals)
     {
@@ -376,7 +378,9 @@ internal sealed class AbsorbedEffects
             _owner.Remove(effects, swept);
         }
 
-        /// <summary>Adds up a unit's moments, plain and times its trend, in the columns from the first that the spans have room for.</summary>
+        /// <summary>
+        /// Adds up a unit's moments, plain and times its trend, in the columns from the first that the spans have room for.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private bool AddOwnMoments(int first, int end, int firstColumn, Span<double> levels, Span<double> slopes)
         {

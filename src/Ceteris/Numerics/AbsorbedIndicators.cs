@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
 
-/// <summary><see cref="AbsorbedEffects"/> and indicators, of which a row has at most one. No matrix of rows by indicators is kept.</summary>
+/// <summary>
+/// <see cref="AbsorbedEffects"/> and indicators, of which a row has at most one. No matrix of rows by indicators is kept.
+/// </summary>
 /// <param name="effects">The effects, which hold the only weights that it may be given.</param>
 /// <param name="count">The number of indicators.</param>
 /// <param name="indicatorOfRow">Each row's indicator, or <see cref="Indicators.None"/>.</param>

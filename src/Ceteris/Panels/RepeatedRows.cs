@@ -300,7 +300,8 @@ internal sealed class RepeatedRows
         if (_incomplete > 0)
         {
             yield return Note.Warning(
-                Codes.IncompleteRows, $"Left out {Phrase.Count(_incomplete, "row")} with an outcome but no treatment, weight or covariate.");
+                Codes.IncompleteRows,
+                $"Left out {Phrase.Count(_incomplete, "row")} with an outcome but no treatment, weight or covariate.");
         }
     }
 }

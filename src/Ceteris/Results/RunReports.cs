@@ -38,7 +38,9 @@ public enum InferenceMethod
     /// <summary>Placebos on the scale of the treated units' own noise and fit, with an allowance for how few they are.</summary>
     Calibrated,
 
-    /// <summary>A regression's clustered errors with their bias removed, and degrees of freedom for each figure (Bell and McCaffrey).</summary>
+    /// <summary>
+    /// A regression's clustered errors with their bias removed, and degrees of freedom for each figure (Bell and McCaffrey).
+    /// </summary>
     Cr2,
 
     /// <summary>The jackknife over clusters, centred on the estimate, with Student's t.</summary>

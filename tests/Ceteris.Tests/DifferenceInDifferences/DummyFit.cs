@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Ceteris.Tests.DifferenceInDifferences;
 
-/// <summary>A regression on a full matrix of dummies, with each kind of variance computed from its definition on the whole hat matrix.</summary>
+/// <summary>
+/// A regression on a full matrix of dummies, with each kind of variance computed from its definition on the whole hat matrix.
+/// </summary>
 internal sealed class DummyFit
 {
     private readonly Row[] _rows;
@@ -76,7 +78,8 @@ internal sealed class DummyFit
     private static Matrix<double> Power(Matrix<double> symmetric, double power)
     {
         var parts = symmetric.Evd(Symmetricity.Symmetric);
-        return parts.EigenVectors * parts.D.Map(value => value > 1e-8 ? Math.Pow(value, power) : 0).TransposeAndMultiply(parts.EigenVectors);
+        return parts.EigenVectors * parts.D.Map(value => value > 1e-8 ? Math.Pow(value, power) : 0)
+            .TransposeAndMultiply(parts.EigenVectors);
     }
 
     private Vector<double> Weights(double[] combination) =>

@@ -72,7 +72,8 @@ public class FewClusterTests
     public void Few_clusters_get_every_pattern_of_webbs_points_and_the_interval_ends_where_the_test_rejects()
     {
         var asked = new Specification("z x weights clusters");
-        JsonNode found = asked.Table.Estimate("twfe", [.. asked.Flags, "--se", "wild", "--replications", "2000", "--before", "2", "--after", "1"]).Json;
+        JsonNode found =
+            asked.Table.Estimate("twfe", [.. asked.Flags, "--se", "wild", "--replications", "2000", "--before", "2", "--after", "1"]).Json;
         Assert.Equal((6 * 6 * 6 * 6, "webb"), ((int)found["inference"]["replications"], (string)found["details"]["wildWeights"]));
         (DummyFit events, JsonNode point) = (asked.Events(), RichRegressionTests.EventAt(found, -2));
         Near.Equal(events.Wild(asked.ClusterOf, Webb, 0, 0, 0, 1), (double)point["pValue"]);

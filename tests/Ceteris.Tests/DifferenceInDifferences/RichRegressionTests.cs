@@ -103,7 +103,8 @@ public class RichRegressionTests
                 .Select(unit => asked.Pooled(controls.Select(row => row with { Treated = row.I == unit && row.T >= 3 })).Estimate(1)),
         ];
         JsonNode found = controls.Concat(one).Estimate("twfe", [.. asked.Flags, "--se", "placebo"]).Json;
-        Near.Equal(Math.Sqrt(placebos.Average(att => Math.Pow(att - placebos.Average(), 2))), (double)found["att"]["standardError"], Tolerance);
+        Near.Equal(
+            Math.Sqrt(placebos.Average(att => Math.Pow(att - placebos.Average(), 2))), (double)found["att"]["standardError"], Tolerance);
     }
 
     [Fact]
@@ -182,7 +183,8 @@ public class RichRegressionTests
     public void A_row_without_a_label_is_left_out_with_a_warning()
     {
         List<Row> rows = new Specification("").Table;
-        Outcome found = rows.Select((row, k) => k == 40 ? row with { Group = "" } : row).Estimate("twfe", "--absorb", "group^time", "--se", "none");
+        Outcome found =
+            rows.Select((row, k) => k == 40 ? row with { Group = "" } : row).Estimate("twfe", "--absorb", "group^time", "--se", "none");
         Near.Equal(rows.Where((_, k) => k != 40).Estimate("twfe", "--absorb", "group^time", "--se", "none").Att, found.Att);
         Assert.Contains("incomplete-rows", found.NoteCodes);
     }
@@ -210,7 +212,8 @@ public class RichRegressionTests
         double Dose(Row row) => row.Treated ? row.I + row.T : 0;
         string table = string.Join('\n', asked.Table.ToCsv().TrimEnd().Split('\n')
             .Select((line, k) => $"{line},{(k == 0 ? "dose" : Dose(asked.Table[k - 1]))}"));
-        JsonNode found = Shell.Pipe(table, ["estimate", "twfe", "-", "--format", "json", "--dose", "dose", "--se", "analytic", .. asked.Flags]).Json;
+        JsonNode found =
+            Shell.Pipe(table, ["estimate", "twfe", "-", "--format", "json", "--dose", "dose", "--se", "analytic", .. asked.Flags]).Json;
         DummyFit fit = asked.Fit(asked.Table, Dose);
         AssertEffect(fit.Estimate(1), fit.Variance(asked.ClusterOf, 1) * Factor(found), found["att"]);
     }
@@ -234,7 +237,8 @@ public class RichRegressionTests
     private static double Factor(JsonNode result, int more = 0)
     {
         double Count(string name) => (double)result["details"][name];
-        return Count("clusters") / (Count("clusters") - 1) * (Count("observations") - 1) / (Count("observations") - Count("parameters") - more);
+        return Count(
+            "clusters") / (Count("clusters") - 1) * (Count("observations") - 1) / (Count("observations") - Count("parameters") - more);
     }
 
     private static void AssertEffect(double estimate, double variance, JsonNode found)

@@ -28,7 +28,9 @@ internal sealed record StatisticParts(
     }
 }
 
-/// <summary>Splits each statistic of one or more regressions among the clusters. Several regressions count as one that stacks them.</summary>
+/// <summary>
+/// Splits each statistic of one or more regressions among the clusters. Several regressions count as one that stacks them.
+/// </summary>
 internal sealed class ClusterParts
 {
     private const int MostClusters = 1000;

@@ -13,7 +13,9 @@ internal static class FewClusters
 
     public static Detail<string> WildWeights => new("What the wild bootstrap multiplied each cluster's residuals by: rademacher or webb.");
 
-    /// <summary>Bell and McCaffrey (2002), with the degrees of freedom that hold if rows are independent with variance 1 / weight.</summary>
+    /// <summary>
+    /// Bell and McCaffrey (2002), with the degrees of freedom that hold if rows are independent with variance 1 / weight.
+    /// </summary>
     public static Uncertainty Cr2(InferenceRun run, ClusterParts parts)
     {
         Aggregator aggregator = run.Aggregator;
@@ -47,7 +49,8 @@ internal static class FewClusters
             double error = own is null ? 0 : Math.Sqrt(Kernels.Dot(own.Corrected, own.Corrected));
             influences[s] = own?.Corrected;
             effects[s] = double.IsNaN(error) ? new Effect(value)
-                : (error > 0 ? new WildTest(own!, draws).Invert(value, run.Options.Level) : new Effect(value)) with { StandardError = error };
+                : (error > 0 ? new WildTest(own!, draws).Invert(value, run.Options.Level)
+                : new Effect(value)) with { StandardError = error };
         });
 
         double pointwise = Intervals.CriticalValue(run.Options.Level);

@@ -94,7 +94,9 @@ internal abstract class IndicatorFit(Panel panel, Indicators indicators, FitTerm
     public double Coefficient(int k) =>
         k < indicators.Count ? Regression.IndicatorCoefficients[k] : Regression.Coefficients[k - indicators.Count];
 
-    /// <summary>Whether an indicator's coefficient, or the dose's, is the same whichever redundant effects and levels are dropped.</summary>
+    /// <summary>
+    /// Whether an indicator's coefficient, or the dose's, is the same whichever redundant effects and levels are dropped.
+    /// </summary>
     public bool Identifies(int k) => k < indicators.Count
         ? IdentifiesAmongEffects(k) && OpenDirections.All(change => Math.Abs(change[k]) < Rounding)
         : !Regression.IsDropped(0)

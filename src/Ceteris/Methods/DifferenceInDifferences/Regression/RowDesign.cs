@@ -38,7 +38,8 @@ internal sealed class RowDesign
         (Cells, _sources, Weights, _units) = (Used(cells), Used(sources), Used(weights), new Factor(Used(units), panel.UnitCount));
         Periods = Used(periods);
         _times = terms.Trends && panel.Steps() is var steps ? Array.ConvertAll(Periods, t => steps[t]) : null;
-        Factors = WithoutRedundant([new Factor(Periods, panel.PeriodCount), .. _held?.Absorbed.Select(effect => Kept(effect.Factor)) ?? []]);
+        Factors =
+            WithoutRedundant([new Factor(Periods, panel.PeriodCount), .. _held?.Absorbed.Select(effect => Kept(effect.Factor)) ?? []]);
     }
 
     public Panel Panel { get; }
@@ -115,7 +116,9 @@ internal sealed class RowDesign
         return found;
     }
 
-    /// <summary>Which rows have the same fit in every solution. Those are the rows in which a random sum of effects leaves nothing.</summary>
+    /// <summary>
+    /// Which rows have the same fit in every solution. Those are the rows in which a random sum of effects leaves nothing.
+    /// </summary>
     public bool[] FindPredicted()
     {
         var random = new RandomStream(1, "effects");

@@ -59,7 +59,8 @@ internal static class TwoWayClusters
         return new Uncertainty(InferenceMethod.Analytic, effects)
         {
             BandMultipliers =
-                [.. Bands.FromCovariance(run, ofEvents, effects).Select(band => band * critical / Intervals.CriticalValue(run.Options.Level))],
+                [.. Bands.FromCovariance(run, ofEvents, effects)
+                    .Select(band => band * critical / Intervals.CriticalValue(run.Options.Level))],
             EventCovariance = () => ofEvents,
             Notes = [.. run.FewClusterNotes(), .. Notes(ratios, isPublished)],
         };

@@ -22,7 +22,8 @@ internal sealed class WildDraws
         bool takesAll = patterns <= run.Options.Replications;
         Count = takesAll ? (int)Math.Round(patterns) : run.Options.Replications;
         Resampler.RequireRoom(Count, order.Length, MostNumbers);
-        RowMatrix[] batches = Batches = [.. Enumerable.Range(0, Count).Chunk(DrawsAtOnce).Select(b => new RowMatrix(b.Length, order.Length))];
+        RowMatrix[] batches = Batches =
+            [.. Enumerable.Range(0, Count).Chunk(DrawsAtOnce).Select(b => new RowMatrix(b.Length, order.Length))];
         new DrawLoop("wild", Count).Run(run.Context, () => (index, random) =>
         {
             int digits = index;

@@ -153,7 +153,8 @@ internal sealed class TwoWayModel : InfluenceModel
             Codes.TreatmentAbsorbed,
             "twfe needs units whose treatment changes while that of others does not, but here the unit and period effects" + (more is []
                 ? " absorb it.\nAdd untreated units or earlier periods. Repeated cross-sections need callaway-santanna or wooldridge."
-                : $", with those of {string.Join(" and ", more)}, absorb it.\nUse effects within whose levels the treatment still varies."));
+                : $", with those of {string.Join(" and ", more)}, absorb it.\nUse effects within whose levels the treatment still " +
+                  "varies."));
     }
 
     /// <summary>The units behind each point. Stand-ins have no gaps, so a point has all of a cohort or none.</summary>

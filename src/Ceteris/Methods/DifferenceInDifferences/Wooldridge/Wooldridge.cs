@@ -67,7 +67,8 @@ public sealed record Wooldridge : DidEstimator
     };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
-        [.. base.InferenceMethods.Where(method => method != InferenceMethod.Permutation || Family == OutcomeFamily.Linear), InferenceMethod.Cr3];
+        [.. base.InferenceMethods.Where(
+            method => method != InferenceMethod.Permutation || Family == OutcomeFamily.Linear), InferenceMethod.Cr3];
 
     internal override string WhyNot(InferenceMethod method) =>
         method == InferenceMethod.Permutation
@@ -75,7 +76,8 @@ public sealed record Wooldridge : DidEstimator
             : base.WhyNot(method);
 
     internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
-        Offset is null || Family == OutcomeFamily.Poisson, $"{Opt.Offset} is the logarithm of an exposure, so it needs {Opt.Family:poisson}.");
+        Offset is null || Family == OutcomeFamily.Poisson,
+        $"{Opt.Offset} is the logarithm of an exposure, so it needs {Opt.Family:poisson}.");
 
     internal override ControlGroup Comparison => Controls;
 
@@ -107,8 +109,8 @@ public sealed record Wooldridge : DidEstimator
             (string unit, string period) = (panel.UnitName(cell / panel.PeriodCount), panel.PeriodName(cell % panel.PeriodCount));
             throw new DesignException(
                 Codes.OffsetNotLogarithm,
-                $"{Opt.Offset} takes the natural logarithm of an exposure, but {Phrase.Quote(Offset)} is {Phrase.Exact(offsets[cell])} for " +
-                $"{unit} in {period}. Give a column that holds its logarithm.")
+                $"{Opt.Offset} takes the natural logarithm of an exposure, but {Phrase.Quote(Offset)} is {Phrase.Exact(offsets[cell])} " +
+                $"for {unit} in {period}. Give a column that holds its logarithm.")
             { Column = Offset, Unit = unit, Period = period };
         }
 
