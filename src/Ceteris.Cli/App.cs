@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using Ceteris.Cli.Commands;
 using Ceteris.Cli.Output;
+using Ceteris.Cli.Worker;
 
 namespace Ceteris.Cli;
 
@@ -55,16 +56,18 @@ internal static class App
         DesignCommand.Create(),
         SimulateCommand.Create(),
         CompletionCommand.Create(Root),
+        WorkerCommand.Create(Root),
         new HelpOption { Recursive = true },
         new VersionOption(),
     };
 
-    private static (int Code, string Message) Explain(Exception error) => error switch
+    public static (int Code, string Message) Explain(Exception error) => error switch
     {
         InvalidOptionException => (WrongUsage, CeterisException.TextOf(error)),
         CeterisException or IOException or UnauthorizedAccessException => (Unsupported, CeterisException.TextOf(error)),
         OperationCanceledException => (Interrupted, "Interrupted."),
-        OutOfMemoryException => (Unsupported, "There is not enough memory. Narrow the panel, or lower --replications or --threads."),
+        OutOfMemoryException =>
+            (Unsupported, $"There is not enough memory. Narrow the panel, or lower {Opt.Replications} or {Opt.Threads}."),
         _ => (Unsupported, $"Ceteris failed ({error.GetType().Name}: {error.Message}). This is a bug: please report it with the command."),
     };
 }

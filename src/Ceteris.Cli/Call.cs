@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ceteris.Cli.Commands;
 using Ceteris.Cli.Flags;
 using Ceteris.Cli.Output;
+using Ceteris.Cli.Worker;
 using Ceteris.IO.Reading;
 using Ceteris.Messages;
 
@@ -13,9 +14,18 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
     public static readonly OptionDescription RequestFile = Flag.Own(
         Opt.Request.Name, "FILE.json", "Take the options from a request or from a result, which runs it again. Flags override them.");
 
-    private Verb Verb => (Verb)Arguments.CommandResult.Command;
+    /// <summary>The options of a request to the worker, which stand in place of flags.</summary>
+    public Dictionary<string, object>? Given { get; init; }
 
-    private Dictionary<string, object> Typed => field ??= Verb.Described.Values
+    /// <summary>The language of the worker's caller.</summary>
+    public Dialect? Dialect { get; init; }
+
+    /// <summary>What receives the result, if it is not to be written.</summary>
+    public Capture? Capture { get; init; }
+
+    public Verb Verb => (Verb)Arguments.CommandResult.Command;
+
+    private Dictionary<string, object> Typed => field ??= Given ?? Verb.Described.Values
         .Where(entry => entry.Flag is not null && Arguments.GetResult(entry.Flag) is { Implicit: false })
         .ToDictionary(entry => entry.Option.Name, entry => Flag.Given(entry.Option, entry.Flag!, Arguments));
 
@@ -51,7 +61,8 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
     {
         // Two records of one command can have an option of the same name, which is then that of the first.
         Request Own(IReadOnlyDictionary<string, object> values) =>
-            new(null, values.Where(pair => Verb.Described[pair.Key].Option.Owner?.IsInstanceOfType(usual) == true).ToDictionary());
+            new(null, values.Where(pair => Verb.Described[pair.Key].Option.Owner?.IsInstanceOfType(usual) == true).ToDictionary())
+            { Spelling = Dialect?.Spelling ?? Spelling.Json };
         try
         {
             usual = Own(Requested).Apply(usual);

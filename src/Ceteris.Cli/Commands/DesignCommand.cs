@@ -7,6 +7,8 @@ namespace Ceteris.Cli.Commands;
 /// <summary><c>ceteris design KIND</c>.</summary>
 internal static class DesignCommand
 {
+    private static readonly OptionName Units = DesignInputs.Count.Reference, Roster = DesignInputs.List.Reference;
+
     public static Verb Create() =>
         new("design", "Plan an experiment, and write its schedule.", "ceteris design switchback --periods 120 --carryover 2 --format csv")
         {
@@ -38,14 +40,14 @@ internal static class DesignCommand
         {
             output.Check(call, inputs.Check(call));
             InvalidOptionException.ThrowUnless(
-                !call.Has(history) || !DesignInputs.ListsUnits(call), "--history gives the units. Leave out --units and --roster.");
+                !call.Has(history) || !DesignInputs.ListsUnits(call), $"{Opt.History} gives the units. Leave out {Units} and {Roster}.");
             RolloutDesign design = call.Read(usual);
             Panel? known = inputs.Outcomes(call, Treatment.None) ?? inputs.Roster(call);
             InvalidOptionException.ThrowUnless(
-                known is not null || !call.Has(covariates), "--covariates needs a file: --roster or --history.");
+                known is not null || !call.Has(covariates), $"{Opt.Covariates} needs a file: {Roster} or {Opt.History}.");
             InvalidOptionException.ThrowUnless(
                 known is not null || DesignInputs.ListsUnits(call) || !call.Has(Opt.Seed),
-                "--seed draws the units' dates, so it needs --units, --roster or --history.");
+                $"{Opt.Seed} draws the units' dates, so it needs {Units}, {Roster} or {Opt.History}.");
             output.Write(call, known is not null ? design.Stratify(known, call.Cancellation)
                 : inputs.Names(call) is { } names ? design.Assign(names, call.Cancellation)
                 : design.Plan(call.Cancellation));
@@ -62,7 +64,7 @@ internal static class DesignCommand
         Verb verb = Kind(AdaptiveDesign.Kind, Summary, "--periods 20 --target-se 0.1 --log log.csv", usual, call =>
         {
             output.Check(call, inputs.Check(call));
-            InvalidOptionException.ThrowUnless(call.Has(log) || !call.Has(Opt.Treatment), "--treatment needs --log.");
+            InvalidOptionException.ThrowUnless(call.Has(log) || !call.Has(Opt.Treatment), $"{Opt.Treatment} needs {log.Reference}.");
             AdaptiveDesign design = call.Read(usual);
             design.Validate();
             Panel? data = inputs.Outcomes(call, usual: null);
@@ -75,7 +77,7 @@ internal static class DesignCommand
     {
         if (log is null)
         {
-            return design.Start(units ?? throw new InvalidOptionException("Give --units or --roster to start, or --log to go on."));
+            return design.Start(units ?? throw new InvalidOptionException($"Give {Units} or {Roster} to start, or {Opt.Log} to go on."));
         }
 
         return units?.Except(log.Units).Concat(log.Units.Except(units)).FirstOrDefault() is not { } odd

@@ -8,12 +8,12 @@ namespace Ceteris.Cli.Commands;
 /// <param name="panel">The option that names that panel.</param>
 internal sealed class DesignInputs(OptionDescription panel)
 {
-    private static readonly OptionDescription Count =
+    public static readonly OptionDescription Count =
         Flag.Own("units", "N", "The number of units, which are then named 1, 2 and so on.", OptionKind.Integer)
         with
         { Min = 2, Max = DesignLimits.MostUnits };
 
-    private static readonly OptionDescription List =
+    public static readonly OptionDescription List =
         Flag.Own("roster", "FILE", "Or a table with a row for each unit; - for standard input.");
 
     // These mean nothing to a table without outcomes.
@@ -27,12 +27,12 @@ internal sealed class DesignInputs(OptionDescription panel)
     public string[] Check(Call call)
     {
         string[] files = [.. new[] { call.Get(List), call.Get(panel) }.OfType<string>()];
-        InvalidOptionException.ThrowUnless(!call.Has(Count) || !call.Has(List), "Give --units or --roster, not both.");
+        InvalidOptionException.ThrowUnless(!call.Has(Count) || !call.Has(List), $"Give {Count.Reference} or {List.Reference}, not both.");
         InvalidOptionException.ThrowUnless(files is not ["-", "-"], "Only one file can come from standard input.");
         foreach (OptionName option in PanelFlags.OfFile.Select(option => option.Reference).Append(Opt.Unit).Append(Opt.Where)
             .Where(call.Has))
         {
-            InvalidOptionException.ThrowUnless(files.Length > 0, $"{option} needs a file: --roster or {panel.Reference}.");
+            InvalidOptionException.ThrowUnless(files.Length > 0, $"{option} needs a file: {List.Reference} or {panel.Reference}.");
         }
 
         foreach (OptionName option in OfOutcomes.Append(Opt.Wide).Append(Opt.Collapse).Where(call.Has))

@@ -33,16 +33,14 @@ internal sealed class InspectCommand
         ["method", "fits", "obstacle"],
         from method in MethodCatalog.Methods
         let obstacle = Suitability.Obstacle(method.Estimator, design.Facts)
-        select new object?[] { method.Name, obstacle is null, obstacle is null ? null : Spelling.Shell.Of(obstacle) });
+        select new object?[] { method.Name, obstacle is null, obstacle });
 
     private void Run(Call call)
     {
         PanelColumns columns =
             PanelFlags.Columns(call, []) with { ToleratesDuplicates = true, MayBeCrossSection = PanelFlags.SuggestsCrossSection(call) };
         _output.Check(call, _panel.Path(call));
-        using FileRows source = _panel.Path(call) is { } path
-            ? FileFormats.Open(path, call.Read(new ReadOptions()), columns, call.Cancellation)
-            : FileFormats.Open(call.Terminal.Input, call.Read(new ReadOptions()), columns, call.Cancellation);
+        using FileRows source = PanelFlags.Open(call, _panel.Path(call), columns);
         var rows = new ProfiledRows(source);
 
         bool Has(string? name) => rows.Columns.Any(column => Names.Match(column, name ?? ""));
@@ -67,6 +65,7 @@ internal sealed class InspectCommand
             call.Cancellation.ThrowIfCancellationRequested();
         }
 
+        call.Capture?.Source = (_panel.Path(call), design is null ? [] : [design.Panel]);
         ResultTable? methods = design is null ? null : Methods(design);
         Fields reading = source.Reading.With(source.Packing);
         _output.Write(call, new InspectionReport(reading, rows, design, methods, NextCommand(call, rows, methods)).ToPrintable());
@@ -75,14 +74,19 @@ internal sealed class InspectCommand
     /// <summary>The words as typed, with guessed columns if there were none, or else for the first method that fits.</summary>
     private string? NextCommand(Call call, ProfiledRows rows, ResultTable? methods)
     {
-        string typed = string.Join(' ', _panel.Words(call));
-        if (methods is null)
+        (OptionName Option, string Value)[] roles = [.. methods is null ? RoleGuess.Of(rows.Profiles) : []];
+        string? path = methods is null ? "ceteris inspect"
+            : methods.Rows.FirstOrDefault(row => row[1] is true) is [var method, ..] ? $"ceteris estimate {method}"
+            : null;
+        if (path is null || call.Given is not { } given)
         {
-            IEnumerable<string> roles =
-                RoleGuess.Of(rows.Profiles).Select(role => ShellWords.Option(Spelling.Shell.Of(role.Option), role.Value));
-            return $"ceteris inspect {typed} {string.Join(' ', roles)}";
+            IEnumerable<string> guessed = roles.Select(role => ShellWords.Option(Spelling.Shell.Of(role.Option), role.Value));
+            return path is null ? null : string.Join(' ', [path, .. _panel.Words(call), .. guessed]);
         }
 
-        return methods.Rows.FirstOrDefault(row => row[1] is true) is [var method, ..] ? $"ceteris estimate {method} {typed}" : null;
+        return call.Dialect?.Call(path, [
+            .. given.Select(option => (call.Verb.Described[option.Key].Option.Reference, option.Value)),
+            .. roles.Select(role => (role.Option, (object)role.Value)),
+        ]);
     }
 }

@@ -29,11 +29,18 @@ internal sealed class OutputFlags
 
     private readonly List<string?> _inputs = [];
 
-    public static void AddTo(Verb verb) => verb.With("Output", Format, Target, Folder);
+    public static OptionDescription[] All { get; } = [Format, Target, Folder];
+
+    public static void AddTo(Verb verb) => verb.With("Output", All);
 
     /// <summary>Refuses an output that cannot be written, before any work is spent. Call it for each input.</summary>
     public void Check(Call call, string? input)
     {
+        if (call.Capture is not null)
+        {
+            return;
+        }
+
         _inputs.Add(input);
         OutputFile.Check(call.Get(Target), "--output", input);
         if (call.Get(Folder) is { } folder)
@@ -45,6 +52,12 @@ internal sealed class OutputFlags
 
     public void Write(Call call, Printable result)
     {
+        if (call.Capture is { } capture)
+        {
+            capture.Result = result;
+            return;
+        }
+
         if (call.Get(Folder) is { } folder)
         {
             Export(call, folder, result);

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Ceteris.Cli.Commands;
 using Ceteris.Cli.Output;
+using Ceteris.IO.Reading;
 using Ceteris.Messages;
+using Ceteris.Panels;
 
 namespace Ceteris.Cli.Flags;
 
@@ -75,7 +77,32 @@ internal sealed class PanelFlags
     }
 
     /// <summary>Reads a file, or standard input if there is no path.</summary>
-    public static Panel Read(Call call, string? path, PanelColumns columns) => path is not null
-        ? PanelFile.Read(path, columns, call.Read(new ReadOptions()), call.Cancellation)
-        : PanelFile.ReadStream(call.Terminal.Input, columns, call.Read(new ReadOptions()), call.Cancellation);
+    public static Panel Read(Call call, string? path, PanelColumns columns)
+    {
+        using FileRows rows = Open(call, path, columns);
+        var panel = PanelBuilder.Build(rows, Settled(call, rows, columns), call.Cancellation);
+        call.Capture?.Source = (path, [panel]);
+        return panel;
+    }
+
+    /// <summary>The same, divided into the groups of a column.</summary>
+    public static PanelGroup[] Split(Call call, string? path, PanelColumns columns, string by)
+    {
+        using FileRows rows = Open(call, path, columns);
+        return PanelGroup.Split(rows, Settled(call, rows, columns), by, call.Cancellation);
+    }
+
+    /// <summary>Opens any table that a command reads. Through this, Python and R can give a frame in place of the path.</summary>
+    public static FileRows Open(Call call, string? path, PanelColumns columns)
+    {
+        Stream? stream = path is null ? call.Terminal.Input
+            : call.Capture?.Tables.GetValueOrDefault(path) is { } table ? new MemoryStream(table)
+            : null;
+        return stream is null
+            ? FileFormats.Open(path!, call.Read(new ReadOptions()), columns, call.Cancellation)
+            : FileFormats.Open(stream, call.Read(new ReadOptions()), columns, call.Cancellation);
+    }
+
+    private static PanelColumns Settled(Call call, FileRows rows, PanelColumns columns) =>
+        rows.WithUnitNames(columns) with { Reading = call.Read(new ReadOptions()) };
 }

@@ -19,11 +19,22 @@ internal sealed record Printable(Func<string> Text, Func<Fields> Document, IEnum
     /// <summary>What Markdown and LaTeX say below the table.</summary>
     public string? Caption { get; init; }
 
+    /// <summary>What stands for it among the groups of <c>--by</c>, where that is less than its table.</summary>
+    public Func<ResultTable>? Brief { get; init; }
+
+    /// <summary>The column of <c>--by</c>, if it holds the results of groups.</summary>
+    public string? By { get; init; }
+
+    /// <summary>The panel of an estimate.</summary>
+    public Panel? Fitted { get; init; }
+
     public static Printable Of(Estimate estimate) => new(
         () => EstimateText.Summarize(estimate), () => EstimateDocument.Of(estimate), estimate.Notes)
     {
         Table = () => EstimateTables.Main(estimate),
         Tables = () => EstimateTables.All(estimate),
+        Brief = () => EstimateTables.Brief(estimate),
+        Fitted = estimate.Panel.Source,
         Caption = EstimateTables.Caption(estimate),
     };
 }

@@ -24,15 +24,18 @@ internal sealed class ReportFlags
     private static readonly OptionDescription Checks = Flag.Own(
         "checks",
         "",
-        "Check the fit, the weights, each control, backdating, placebos and tuning. On with --report, unless --checks false.",
+        "Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks unless this is false.",
         OptionKind.Boolean);
 
     private string? _input, _output, _hash;
     private Panel? _panel;
 
+    /// <summary>The options that name what to write.</summary>
+    public static OptionDescription[] Outputs { get; } = [Report, Plots, Format];
+
     /// <summary>Adds the options; <paramref name="checks"/> is for a command that makes estimates.</summary>
     public static void AddTo(Verb verb, bool checks = false) =>
-        verb.With("Report", checks ? [Checks] : []).With("Report", Report, Plots, Format);
+        verb.With("Report", checks ? [Checks] : []).With("Report", Outputs);
 
     public static bool WantsChecks(Call call) => call.Has(Checks) ? call.Get<bool>(Checks) : call.Has(Report);
 
@@ -67,6 +70,12 @@ internal sealed class ReportFlags
 
     public void Write(Call call, Func<IEnumerable<Plot>> plots, Func<ReportSource, string> report)
     {
+        if (call.Capture is { } capture)
+        {
+            (capture.Plots, capture.Report) = (plots, report);
+            return;
+        }
+
         if (call.Get(Plots) is { } folder)
         {
             WritePlots(call, folder, plots());

@@ -25,7 +25,7 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
     private static string Cut(string text) => text.Length > LongestExample ? text[..LongestExample] + "…" : text;
 
     private static string Table(string[] header, ResultTable table) => TextTable.Render(header, table.Rows.Take(MostRows)) +
-        (table.Rows.Count > MostRows ? $"({Phrase.Count(table.Rows.Count - MostRows, "more row")} in --format json)\n" : "");
+        (table.Rows.Count > MostRows ? $"({Phrase.Count(table.Rows.Count - MostRows, "more row")} in {Opt.AsJson})\n" : "");
 
     private static string Facts(params IEnumerable<(string Name, string Text)> facts) =>
         string.Concat(facts.Select(fact => $"{fact.Name,-12}{Phrase.Printable(fact.Text)}\n"));

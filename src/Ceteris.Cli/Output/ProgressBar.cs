@@ -19,6 +19,7 @@ internal sealed class ProgressBar(Terminal terminal, TimeProvider clock) : IProg
 
     public void Report(FitProgress value)
     {
+        terminal.Listener?.Report(value);
         lock (_gate)
         {
             if (_forecast.Observe(value) is { } warning)

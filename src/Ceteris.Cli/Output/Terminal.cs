@@ -4,6 +4,12 @@ using Ceteris.Messages;
 
 namespace Ceteris.Cli.Output;
 
+/// <summary>What hears of progress and of warnings on the way, where no person is watching.</summary>
+internal interface IListener : IProgress<FitProgress>
+{
+    void Tell(Note note);
+}
+
 /// <summary>The three standard streams. Results go to the output; notes, errors and progress to the other.</summary>
 internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages)
 {
@@ -11,6 +17,11 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
     public bool IsInteractive { get; init; }
 
     public bool UsesColor { get; init; }
+
+    /// <summary>Whether these are the process's own streams, so that the command may end the process.</summary>
+    public bool OwnsProcess { get; init; }
+
+    public IListener? Listener { get; init; }
 
     public static Terminal OfProcess()
     {
@@ -23,6 +34,7 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
         return new Terminal(
             Console.OpenStandardInput(), Console.OpenStandardOutput(), new StreamWriter(Console.OpenStandardError()) { AutoFlush = true })
         {
+            OwnsProcess = true,
             IsInteractive = interactive,
             UsesColor = interactive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
         };
@@ -46,6 +58,7 @@ internal sealed record Terminal(Stream Input, Stream Output, TextWriter Messages
     {
         foreach (Note note in notes)
         {
+            Listener?.Tell(note);
             Say(note.Severity == NoteSeverity.Warning ? "warning" : "note", note.Severity == NoteSeverity.Warning ? 33 : 36, note.Text);
         }
     }

@@ -109,7 +109,7 @@ internal sealed class FileFormats
             case [0xFF, 0xFF, 0xFF, 0xFF, ..]:
             case var _ when head.StartsWith("ARROW1\0"u8):
                 RefuseOptions("an Arrow file");
-                return new ArrowRows(Seekable(stream), isStream: head[0] == 0xFF);
+                return new ArrowRows(head[0] == 0xFF && !stream.CanSeek ? stream : Seekable(stream), isStream: head[0] == 0xFF);
             case [>= 102 and <= 115, 1 or 2, 1, ..]:
             case var _ when head.StartsWith("<stata_dta>"u8):
                 RefuseOptions("a Stata file", except: Opt.Encoding);

@@ -32,11 +32,12 @@ internal static class RequestJson
         }
     }
 
-    private static Request Read(JsonElement request)
+    /// <summary>Reads a request that may also have the <paramref name="further"/> fields.</summary>
+    public static Request Read(JsonElement request, params string[] further)
     {
         Dictionary<string, JsonElement> fields = Fields(request);
         bool isResult = fields.ContainsKey("schemaVersion");
-        string? stray = isResult ? null : fields.Keys.Except(["command", "method", "options"]).FirstOrDefault();
+        string? stray = isResult ? null : fields.Keys.Except(["command", "method", "options", .. further]).FirstOrDefault();
         InvalidOptionException.ThrowUnless(stray is null, $"{Opt.Request} has the unknown field {Phrase.Quote(stray)}. {Shape}");
         Dictionary<string, object> options = fields.TryGetValue("options", out JsonElement given)
             ? Fields(given).ToDictionary(field => field.Key, field => Value(field.Value))

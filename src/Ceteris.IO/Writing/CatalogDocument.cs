@@ -44,7 +44,7 @@ internal static class CatalogDocument
             ["name"] = option.Name,
             ["flag"] = Spelling.Shell.Of(option.Reference),
             ["property"] = option.Owner is null ? null : Spelling.CSharp.Of(option.Reference),
-            ["argument"] = Spelling.Arguments.Of(option.Reference),
+            ["argument"] = Phrase.Separate(option.Name, '_'),
             ["type"] = Phrase.Word(option.Kind == OptionKind.Seed ? OptionKind.Integer : option.Kind),
             ["list"] = option.IsList,
             ["required"] = option.Required,

@@ -32,6 +32,16 @@ internal static class EstimateTables
             .With(EstimateDocument.Percentages(row.Effect))));
     }
 
+    /// <summary>The average effect, and any other effect that heads the result, on one row.</summary>
+    public static ResultTable Brief(Estimate estimate) => FieldTables.Of(
+    [
+        EstimateDocument.Of(estimate.Att).With(EstimateDocument.Percentages(estimate.Att))
+            .With(EstimateDocument.Of(estimate).Where(field =>
+                field.Key != "att" && (field.Value is Effect || (field.Value is Fields inner && inner.ContainsKey("estimate")))))
+            .With("inference", Phrase.Word(estimate.Inference.Method)).With("converged", estimate.Convergence.Converged)
+            .With("units", estimate.Panel.Units).With("treatedUnits", estimate.Panel.TreatedUnits).With("periods", estimate.Panel.Periods),
+    ]);
+
     /// <summary>
     /// Every table. Those that all methods share are there even when empty, so an export leaves none from an earlier run.
     /// </summary>
@@ -39,7 +49,8 @@ internal static class EstimateTables
     {
         Fields document = EstimateDocument.Of(estimate);
         Fields[] cohorts = [.. Items(document, "cohorts")];
-        IEnumerable<Fields> ByCohort(string list) => cohorts.SelectMany(cohort => Items(cohort, list).Select(row => Key(cohort).With(row)));
+        IEnumerable<IEnumerable<KeyValuePair<string, object?>>> ByCohort(string list) =>
+            from cohort in cohorts let key = Key(cohort) from row in Items(cohort, list) select key.Concat(row);
 
         return
         [
@@ -88,6 +99,7 @@ internal static class EstimateTables
 
     private static IEnumerable<Fields> Items(Fields parent, string list) => (IEnumerable<Fields>)parent[list]!;
 
-    private static KeyValuePair<string, ResultTable> Table(string name, IEnumerable<Fields> rows, params string[] leading) =>
+    private static KeyValuePair<string, ResultTable> Table(
+        string name, IEnumerable<IEnumerable<KeyValuePair<string, object?>>> rows, params string[] leading) =>
         new(name, FieldTables.Of(rows, leading));
 }

@@ -11,9 +11,18 @@ internal static class FieldTables
     /// <summary>A row for each record, with its single values. <paramref name="leading"/> are columns even if there is no row.</summary>
     public static ResultTable Of(IEnumerable<Record> records, params string[] leading)
     {
-        Fields[] rows = [.. records.Select(record => new Fields().With(Singles(record, "")))];
-        string[] columns = [.. leading.Concat(rows.SelectMany(row => row.Keys)).Distinct()];
-        return new ResultTable(columns, rows.Select(row => columns.Select(column => row.GetValueOrDefault(column)).ToArray()));
+        var columns = new OrderedDictionary<string, int>();
+        Array.ForEach(leading, name => columns.TryAdd(name, columns.Count));
+        List<object?[]> rows = [];
+        foreach (Record record in records)
+        {
+            var row = new object?[columns.Count];
+            AddSingles(record, prefix: "", columns, ref row);
+            rows.Add(row);
+        }
+
+        return new ResultTable(
+            [.. columns.Keys], rows.Select(row => row.Length == columns.Count ? row : [.. row, .. new object?[columns.Count - row.Length]]));
     }
 
     /// <summary>Every table and list in a document, named by its path: <c>details.byRank</c> is details-by-rank.</summary>
@@ -33,11 +42,24 @@ internal static class FieldTables
 
     public static IEnumerable<Record> Records(ResultTable table) => table.Rows.Select(row => table.Columns.Zip(row, KeyValuePair.Create));
 
-    private static Record Singles(Record record, string prefix) => record.SelectMany(Record (field) => field.Value switch
+    private static void AddSingles(Record record, string prefix, OrderedDictionary<string, int> columns, ref object?[] row)
     {
-        Effect effect => Singles(EstimateDocument.Of(effect), $"{prefix}{field.Key}."),
-        Record inner => Singles(inner, $"{prefix}{field.Key}."),
-        ResultTable or (IEnumerable and not string) => [],
-        _ => [new(prefix + field.Key, field.Value)],
-    });
+        foreach ((string name, object? value) in record)
+        {
+            if (value is null or double or string || value is not (ResultTable or IEnumerable or Effect))
+            {
+                if (!columns.TryGetValue(prefix + name, out int column))
+                {
+                    columns.Add(prefix + name, column = columns.Count);
+                    Array.Resize(ref row, columns.Count);
+                }
+
+                row[column] = value;
+            }
+            else if ((value is Effect effect ? EstimateDocument.Of(effect) : value as Record) is { } inner)
+            {
+                AddSingles(inner, $"{prefix}{name}.", columns, ref row);
+            }
+        }
+    }
 }

@@ -15,9 +15,16 @@ internal sealed class JsonOutput(Utf8JsonWriter writer, Spelling spelling)
     private static readonly JsonWriterOptions Options =
         new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Create(UnicodeRanges.All) };
 
-    public static void Write(Fields document, Stream stream, Spelling spelling)
+    private static readonly JsonWriterOptions OneLine = new() { Encoder = JavaScriptEncoder.Default };
+
+    public static void Write(Fields document, Stream stream, Spelling spelling) => Write(document, stream, spelling, Options);
+
+    /// <summary>Writes it on one line and in ASCII, which any locale reads alike.</summary>
+    public static void WriteLine(Fields document, Stream stream, Spelling spelling) => Write(document, stream, spelling, OneLine);
+
+    private static void Write(Fields document, Stream stream, Spelling spelling, JsonWriterOptions options)
     {
-        using (var writer = new Utf8JsonWriter(stream, Options))
+        using (var writer = new Utf8JsonWriter(stream, options))
         {
             new JsonOutput(writer, spelling).WriteValue(document);
         }

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Ceteris.Messages;
 
 /// <summary>How a front end writes the options that a text refers to.</summary>
-internal sealed partial class Spelling(Func<OptionName, string> name, Func<string, OptionKind, string> value, string quote = "")
+internal sealed partial class Spelling(Func<OptionName, string> name, Func<string, OptionName, string> value, string quote = "")
 {
     /// <summary><c>--se placebo</c>.</summary>
     public static Spelling Shell { get; } = new(option => "--" + Phrase.Separate(option.Name, '-'), (text, _) => " " + text);
@@ -11,15 +11,11 @@ internal sealed partial class Spelling(Func<OptionName, string> name, Func<strin
     /// <summary><c>InferenceOptions.Method = Placebo</c>.</summary>
     public static Spelling CSharp { get; } = new(
         option => option.Member,
-        (text, kind) => " = " + (kind == OptionKind.Choice ? Capitalized(text) : Literal(text, kind)),
+        (text, option) => " = " + (option.Kind == OptionKind.Choice ? Capitalized(text) : Literal(text, option.Kind)),
         quote: "`");
 
-    /// <summary><c>unit_penalty</c> and <c>se = "placebo"</c>, as in Python and R.</summary>
-    public static Spelling Arguments { get; } =
-        new(option => Phrase.Separate(option.Name, '_'), (text, kind) => " = " + Literal(text, kind), quote: "`");
-
     /// <summary><c>"unitPenalty"</c> and <c>"se": "placebo"</c>, as in a request.</summary>
-    public static Spelling Json { get; } = new(option => $"\"{option.Name}\"", (text, kind) => ": " + Literal(text, kind));
+    public static Spelling Json { get; } = new(option => $"\"{option.Name}\"", (text, option) => ": " + Literal(text, option.Kind));
 
     public static bool Refers(string text) => text.Contains(OptionName.Opens);
 
@@ -34,7 +30,7 @@ internal sealed partial class Spelling(Func<OptionName, string> name, Func<strin
         string spelled = name(option);
 
         // A call in C# takes the place of both the option and its value.
-        string rest = found.Groups[4].Value is [_, ..] given && !spelled.EndsWith(')') ? value(given, option.Kind) : "";
+        string rest = found.Groups[4].Value is [_, ..] given && !spelled.EndsWith(')') ? value(given, option) : "";
         return quote + spelled + rest + quote;
     });
 

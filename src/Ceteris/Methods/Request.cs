@@ -10,6 +10,9 @@ internal sealed record Request(string? Method, IReadOnlyDictionary<string, objec
     /// <summary>The command, if one is named.</summary>
     public string? Command { get; init; }
 
+    /// <summary>How a message names the options of a method within it, which the command does not take as flags.</summary>
+    public Spelling Spelling { get; init; } = Spelling.Json;
+
     /// <summary>The record with those of the options that are its own, and with each method that they name looked up.</summary>
     public T Apply<T>(T usual)
         where T : class, IOptions
@@ -31,14 +34,16 @@ internal sealed record Request(string? Method, IReadOnlyDictionary<string, objec
         string[] names = [.. known.Select(option => option.Name).Distinct()];
         if (Options.Keys.Except(names).FirstOrDefault() is { } stray)
         {
+            string Spelled(string name) => Spelling == Spelling.Json ? name : Spelling.Of(new OptionName(name, name, OptionKind.Text));
             throw new InvalidOptionException(
-                $"The request gives {owner} the option {Phrase.Quote(stray)}, which it does not have. It has: {string.Join(", ", names)}.");
+                $"The request gives {owner} the option {Phrase.Quote(Spelled(stray))}, which it does not have. " +
+                $"It has: {string.Join(", ", names.Select(Spelled))}.");
         }
     }
 
-    private static Estimator ToMethod(object given, OptionName option)
+    private Estimator ToMethod(object given, OptionName option)
     {
-        Request request = given as Request ?? new Request(Phrase.Value(given), new Dictionary<string, object>());
+        Request request = (given as Request ?? new Request(Phrase.Value(given), new Dictionary<string, object>())) with { Spelling = Spelling };
         Estimator usual = MethodCatalog.Find(request.Method ?? "", option);
         OptionDescription[] offered = [.. usual.OfferedOptions().Where(own => own.Kind != OptionKind.Panel)];
         request.RequireAmong(offered, usual.Name);
@@ -50,9 +55,8 @@ internal sealed record Request(string? Method, IReadOnlyDictionary<string, objec
         }
         catch (InvalidOptionException refusal)
         {
-            // The refusal names options that the command does not take as flags.
             string where = given is Request ? "" : $", whose own options go in a {Opt.Request}";
-            throw new InvalidOptionException($"{option} names {usual.Name}{where}. {Spelling.Json.Of(refusal.Text)}");
+            throw new InvalidOptionException($"{option} names {usual.Name}{where}. {Spelling.Of(refusal.Text)}");
         }
     }
 }

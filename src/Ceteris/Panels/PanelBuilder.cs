@@ -19,10 +19,15 @@ internal sealed class PanelBuilder
     private readonly FactorColumns _factors;
     private readonly CellSamples? _samples;
     private readonly FoldedTotals? _foldedTotals;
+    private readonly RowPipeline _pipeline;
+    private readonly int _counts;
 
-    private PanelBuilder(RowSource rows, PanelColumns columns)
+    private PanelBuilder(RowPipeline pipeline, RowSource rows)
     {
-        (_rows, _columns) = (rows, columns);
+        PanelColumns columns = pipeline.Columns;
+        (_pipeline, _rows, _columns) = (pipeline, rows, columns);
+        InvalidOptionException.ThrowUnless(columns is { RowCounts: null } or { Collapse: not null }, $"Counts of rows need {Opt.Collapse}.");
+        _counts = Find(columns.RowCounts, Opt.Collapse);
         int unit = Find(columns.Unit, Opt.Unit), time = Find(columns.Time, Opt.Time);
         int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, Opt.Outcome), per = Find(columns.Per, Opt.Per);
         int[] covariates = [.. columns.Covariates.Select(name => Find(name, Opt.Covariates))];
@@ -59,7 +64,7 @@ internal sealed class PanelBuilder
             held.Keep(HeldRows.Use.Text, _factors.Columns);
             held.Keep(HeldRows.Use.Text, unit, cluster, subgroup, _treatment.StatusColumn);
             held.Keep(HeldRows.Use.Period, _treatment.StartColumn);
-            held.Keep(HeldRows.Use.Number, [outcome, per, weights, dose, _treatment.StatusColumn, .. covariates, .. extras]);
+            held.Keep(HeldRows.Use.Number, [_counts, outcome, per, weights, dose, _treatment.StatusColumn, .. covariates, .. extras]);
         }
     }
 
@@ -67,20 +72,32 @@ internal sealed class PanelBuilder
     {
         ArgumentNullException.ThrowIfNull(columns);
         var pipeline = new RowPipeline(rows, columns);
-        HeldRows? held = PeriodGate.IsNeeded(pipeline.Columns) ? new HeldRows(pipeline.Rows) : null;
-        var builder = new PanelBuilder(held ?? pipeline.Rows, pipeline.Columns);
+        PanelBuilder builder = Start(pipeline, pipeline.Rows);
         builder.ReadRows(cancellation);
-        if (held is not null)
-        {
-            builder.ReadHeldRows(held, cancellation);
-        }
-
-        return new Panel(builder.Assemble(pipeline.Notes) with { Shaping = pipeline.Shaping });
+        return builder.Finish(cancellation);
     }
 
-    private int Find(string? name, OptionName option) => name is null ? -1 : Names.FindColumn(_rows.Columns, name, option);
+    /// <summary>A builder for the rows of a pipeline, or for some of them.</summary>
+    public static PanelBuilder Start(RowPipeline pipeline, RowSource rows) =>
+        new(pipeline, PeriodGate.IsNeeded(pipeline.Columns) ? new HeldRows(rows) : rows);
 
-    private void ReadRows(CancellationToken cancellation)
+    public Panel Finish(CancellationToken cancellation)
+    {
+        if (_rows is HeldRows held)
+        {
+            ReadHeldRows(held, cancellation);
+        }
+
+        return new Panel(Assemble(_pipeline.Notes) with
+        {
+            Shaping = _pipeline.Shaping,
+            UnitOrigins = _pipeline.InTable(_keys.UnitOrigins),
+            PeriodOrigins = _columns.Every is null ? _pipeline.InTable(_keys.PeriodOrigins) : null,
+        });
+    }
+
+    /// <summary>Takes the rows that the source has for now.</summary>
+    public void ReadRows(CancellationToken cancellation)
     {
         while (_rows.Read())
         {
@@ -92,11 +109,20 @@ internal sealed class PanelBuilder
         }
     }
 
+    private int Find(string? name, OptionName option) => name is null ? -1 : Names.FindColumn(_rows.Columns, name, option);
+
+    private double ReadCount(int unit)
+    {
+        InvalidOptionException.ThrowUnless(_rows.TryNumber(_counts, out double count) && count >= 1, "A count of rows must be 1 or more.");
+        _keys.CountMore(unit, (long)count - 1);
+        return count;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReadRow(int unit, int row)
     {
         // A row without weight leaves no value, but still says when its unit is treated.
-        double weight = _weights?.Read(unit, row) ?? 1;
+        double count = _counts < 0 ? 1 : ReadCount(unit), weight = count * (_weights?.Read(unit, row, count) ?? 1);
         if (_outcome is not null)
         {
             double outcome = weight == 0 ? double.NaN : _outcome.Read();

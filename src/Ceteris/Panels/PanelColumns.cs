@@ -237,6 +237,11 @@ public sealed record PanelColumns : IOptions
     /// <summary>What a message calls the option that named the <see cref="Extras"/>.</summary>
     internal string ExtrasOption { get; init; } = "the method's options";
 
+    /// <summary>
+    /// Under <see cref="Collapse"/>, a column that says for how many equal rows each one stands, in a table that was folded in part.
+    /// </summary>
+    internal string? RowCounts { get; init; }
+
     /// <summary>How the file was read, if the rows come from one.</summary>
     internal ReadOptions Reading { get; init; } = new();
 

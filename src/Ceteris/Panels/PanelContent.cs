@@ -104,6 +104,12 @@ internal sealed record PanelContent
     /// <summary>What became of each line of the table that the panel was read from.</summary>
     public LineAccount? Account { get; init; }
 
+    /// <summary>Where the units stand in that table, if they are the values of one column.</summary>
+    public KeyOrigins? UnitOrigins { get; init; }
+
+    /// <summary>The same for the periods.</summary>
+    public KeyOrigins? PeriodOrigins { get; init; }
+
     /// <summary>The given units and periods. A unit may be listed more than once.</summary>
     public PanelContent Select(int[] units, int[] periods)
     {

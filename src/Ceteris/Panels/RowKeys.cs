@@ -12,6 +12,7 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     private readonly Dictionary<long, int>? _rowOfCell = columns.Collapse is null ? null : [];
     private readonly LabelTable _units = new(), _periods = new();
     private readonly List<long> _foldedRowsOfUnit = [];
+    private readonly List<long> _unitLines = [], _periodLines = [];
     private int _unitCount, _periodCount;
 
     // Only the rows whose line does not follow from the one before are listed.
@@ -21,6 +22,10 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
     public List<string> UnitLabels => _units.Labels;
 
     public List<string> PeriodLabels => _periods.Labels;
+
+    public KeyOrigins UnitOrigins => new(unitColumn, UnitLabels, _unitLines);
+
+    public KeyOrigins PeriodOrigins => new(timeColumn, PeriodLabels, _periodLines);
 
     public RowPlaces Places { get; } = new();
 
@@ -82,12 +87,18 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
             else
             {
                 _unitCount += UnitLabels[unit].Length > 0 ? 1 : throw MissingKey(unitColumn);
+                _unitLines.Add(line);
             }
         }
 
         if (period < 0)
         {
             return -1;
+        }
+
+        if (period == _periodLines.Count)
+        {
+            _periodLines.Add(line);
         }
 
         int row = Places.Count;
@@ -131,6 +142,9 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         _units.RemoveLast();
         return -1;
     }
+
+    /// <summary>Counts the further rows that the current one stands for.</summary>
+    public void CountMore(int unit, long more) => _foldedRowsOfUnit[unit] += more;
 
     public void LeaveOutTotal(int unit)
     {

@@ -143,12 +143,10 @@ public sealed partial class OptionTests
         Assert.Equal("unitPenalty", error.Option);
         Assert.StartsWith("`UnitPenalty` must", error.Message);
         Assert.StartsWith("--unit-penalty must", error.InShell());
-        Assert.StartsWith("`unit_penalty` must", Spelling.Arguments.Of(error.Text));
 
         string advice = $"Use {Opt.Missing:drop-units} or {Opt.Trim:0.1}.";
         Assert.Equal("Use --missing drop-units or --trim 0.1.", Spelling.Shell.Of(advice));
         Assert.Equal("Use `Missing = DropUnits` or `Trim = 0.1`.", Spelling.CSharp.Of(advice));
-        Assert.Equal("Use `missing = \"drop-units\"` or `trim = 0.1`.", Spelling.Arguments.Of(advice));
     }
 
     [Fact]

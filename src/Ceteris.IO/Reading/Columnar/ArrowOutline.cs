@@ -16,7 +16,7 @@ internal static class ArrowOutline
     {
         for (bool first = true; CheckMessage(stream) is { } kind; first = false)
         {
-            Require(first ? kind == SchemaMessage : kind is DictionaryMessage or BatchMessage, "a message is of an unknown kind");
+            CheckOrder(kind, first);
         }
 
         Require(stream.Position == stream.Length, "more follows the end of its stream");
@@ -56,13 +56,24 @@ internal static class ArrowOutline
             return null;
         }
 
-        var message = FlatTable.Root(ParquetEncodings.Take(stream, length));
-        (byte kind, FlatTable header, long body) = (message.Byte(1), message.Table(2), message.Long(3));
-        Require(body >= 0 && body <= stream.Length - stream.Position, "its end is absent");
+        (byte kind, long body) = CheckHeader(ParquetEncodings.Take(stream, length));
+        Require(body <= stream.Length - stream.Position, "its end is absent");
         stream.Position += body;
+        return kind;
+    }
+
+    public static void CheckOrder(byte kind, bool isFirst) =>
+        Require(isFirst ? kind == SchemaMessage : kind is DictionaryMessage or BatchMessage, "a message is of an unknown kind");
+
+    /// <summary>The kind of a message, and the length of its body.</summary>
+    public static (byte Kind, long Body) CheckHeader(byte[] bytes)
+    {
+        var message = FlatTable.Root(bytes);
+        (byte kind, FlatTable header, long body) = (message.Byte(1), message.Table(2), message.Long(3));
+        Require(body >= 0, "its end is absent");
         if (kind == SchemaMessage)
         {
-            CheckSchema(header, length);
+            CheckSchema(header, bytes.Length);
         }
         else
         {
@@ -70,7 +81,7 @@ internal static class ArrowOutline
             batch.Items(1, NodeSize);
         }
 
-        return kind;
+        return (kind, body);
     }
 
     /// <summary>A header has fewer fields than bytes, unless damage has made them go round in a circle.</summary>
@@ -91,7 +102,7 @@ internal static class ArrowOutline
         CheckFields(schema.Tables(1), depth: 0);
     }
 
-    private static void Require(bool holds, string otherwise)
+    public static void Require(bool holds, string otherwise)
     {
         if (!holds)
         {

@@ -20,24 +20,53 @@ internal sealed class ArrowRows : TypedRows
     private readonly (Field Field, int[] Path)[] _fields;
     private readonly Func<int, object?>?[] _values;
     private readonly HashSet<Note> _notes = [];
-    private readonly long _fileLength;
+    private readonly ArrowColumn?[] _plain;
+    private readonly Func<long> _fileLength;
     private RecordBatch? _batch;
     private int _row;
 
     public ArrowRows(Stream stream, bool isStream)
         : base(Format)
     {
-        (_fileLength, _memory) = (stream.Length, new LimitedAllocator(stream.Length));
+        stream = stream.CanSeek ? stream : new ArrowMessages(stream);
+        long length = stream.CanSeek ? stream.Length : 0;
+        _fileLength = stream is ArrowMessages messages ? () => messages.Announced : () => length;
+        _memory = new LimitedAllocator(_fileLength);
         _reader = Own(Guard(Format, () => Open(stream, isStream)));
         _fields = Guard(Format, () => Flatten(_reader.Schema.FieldsList, prefix: "", path: []).ToArray());
         FileLimits.CheckColumns(_fields.Length);
-        _values = new Func<int, object?>?[_fields.Length];
+        (_values, _plain) = (new Func<int, object?>?[_fields.Length], new ArrowColumn?[_fields.Length]);
         Columns = [.. _fields.Select((column, k) => ColumnName(column.Field.Name, k))];
     }
 
     public override Fields Reading => new() { ["format"] = "arrow" };
 
     protected override IEnumerable<Note> ContentNotes => _notes;
+
+    public override ReadOnlySpan<char> Text(int column)
+    {
+        try
+        {
+            ArrowColumn plain = Plain(column);
+            return plain.TryText(_row, out ReadOnlySpan<char> text) ? text : plain.Remember(_row, base.Text(column));
+        }
+        catch (Exception error) when (IsFromDecoder(error))
+        {
+            throw Undecodable(error);
+        }
+    }
+
+    public override bool TryNumber(int column, out double value)
+    {
+        try
+        {
+            return Plain(column).TryNumber(_row, out value) ? !double.IsInfinity(value) : base.TryNumber(column, out value);
+        }
+        catch (Exception error) when (IsFromDecoder(error))
+        {
+            throw Undecodable(error);
+        }
+    }
 
     protected override bool ReadRow()
     {
@@ -66,11 +95,18 @@ internal sealed class ArrowRows : TypedRows
     private static long PerSecond(TimeUnit unit) =>
         unit switch { TimeUnit.Second => 1, TimeUnit.Millisecond => 1_000, TimeUnit.Microsecond => 1_000_000, _ => 1_000_000_000 };
 
+    private ArrowColumn Plain(int column) => _plain[column] is { IsLoaded: true } plain ? plain : (_plain[column] ??= new()).Load(
+        _fields[column].Path is [var top] ? _batch!.Column(top) : null, _fields[column].Field);
+
     private ArrowStreamReader Open(Stream stream, bool isStream)
     {
         if (isStream)
         {
-            ArrowOutline.CheckStream(stream);
+            if (stream.CanSeek)
+            {
+                ArrowOutline.CheckStream(stream);
+            }
+
             return new ArrowStreamReader(stream, _memory, new CompressionCodecFactory(), leaveOpen: true);
         }
 
@@ -81,6 +117,7 @@ internal sealed class ArrowRows : TypedRows
     private bool NextBatch()
     {
         System.Array.Clear(_values);
+        System.Array.ForEach(_plain, column => column?.IsLoaded = false);
         do
         {
             (_row, _memory.Taken) = (0, 0);
@@ -88,7 +125,7 @@ internal sealed class ArrowRows : TypedRows
         }
         while (_batch is { Length: 0 });
 
-        FileLimits.CheckExpansion(_fileLength, _batch?.Length ?? 0);
+        FileLimits.CheckExpansion(_fileLength(), _batch?.Length ?? 0);
         return _batch is not null;
     }
 
@@ -161,13 +198,13 @@ internal sealed class ArrowRows : TypedRows
     /// Refuses a batch that claims to unpack to more than the limit, before the memory is taken. It gives arrays, so that no batch
     /// need be disposed: that would also free the dictionaries which later batches share.
     /// </summary>
-    private sealed class LimitedAllocator(long fileLength) : MemoryAllocator
+    private sealed class LimitedAllocator(Func<long> fileLength) : MemoryAllocator
     {
         public long Taken { get; set; }
 
         protected override IMemoryOwner<byte> AllocateInternal(int length, out int bytesAllocated)
         {
-            FileLimits.CheckExpansion(fileLength, Taken += length);
+            FileLimits.CheckExpansion(fileLength(), Taken += length);
             bytesAllocated = length;
             return new Block(new byte[length]);
         }

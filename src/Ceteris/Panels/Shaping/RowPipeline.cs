@@ -12,10 +12,11 @@ internal sealed class RowPipeline
 
     /// <summary>The columns that a condition or the period has used up, which in a wide table are no units.</summary>
     private readonly List<string> _spent = [];
+    private readonly int _width;
 
     public RowPipeline(RowSource rows, PanelColumns columns)
     {
-        (Rows, Columns) = (rows, columns);
+        (Rows, Columns, _width) = (rows, columns, rows.Columns.Count);
         DropAbsentDefaults();
         Columns.Check();
 
@@ -49,6 +50,9 @@ internal sealed class RowPipeline
 
     /// <summary>What had to be assumed.</summary>
     public List<Note> Notes { get; } = [];
+
+    /// <summary>The origins of labels, unless shaping has made labels that the table does not have.</summary>
+    public KeyOrigins? InTable(KeyOrigins origins) => Columns.Wide is null && origins.Column >= 0 && origins.Column < _width ? origins : null;
 
     private void DropAbsentDefaults()
     {

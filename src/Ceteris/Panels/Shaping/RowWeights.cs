@@ -16,7 +16,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
     public bool AreWithinCells => keys.Folds && at is null;
 
     /// <summary>Takes the current row's weight, and returns what the row counts for within its cell.</summary>
-    public double Read(int unit, int row)
+    public double Read(int unit, int row, double count)
     {
         double weight = _column.Read();
         if (at is null && weight < 0)
@@ -38,7 +38,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         }
         else
         {
-            _column.Keep(dropped ? double.NaN : weight, row, 1);
+            _column.Keep(dropped ? double.NaN : weight, row, count);
         }
 
         return at is null ? weight : 1;

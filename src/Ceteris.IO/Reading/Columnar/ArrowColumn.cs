@@ -1,0 +1,151 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text.Unicode;
+using Apache.Arrow;
+
+namespace Ceteris.IO.Reading.Columnar;
+
+/// <summary>
+/// Reads the commonest kinds of column without an object or a string for each value, which would take most of the time. What it
+/// does not answer goes the general way.
+/// </summary>
+internal sealed class ArrowColumn
+{
+    private const int MostRemembered = 1 << 20;
+
+    // From here on a double is spelled with an exponent.
+    private const double LargestPlain = 1e15;
+
+    private readonly Dictionary<long, string> _spellings = [];
+    private char[] _letters = new char[64];
+    private long[] _wholes = [];
+    private double[] _reals = [];
+    private IArrowArray? _array;
+    private ArrayData? _dictionary;
+    private Storage _storage;
+    private bool _hasNulls;
+
+    private enum Storage
+    {
+        Other,
+        Whole,
+        Real,
+
+        /// <summary>A count that stands for a label: a date, a moment or a category.</summary>
+        Code,
+        Text,
+    }
+
+    /// <summary>Whether it holds the current batch.</summary>
+    public bool IsLoaded { get; set; }
+
+    /// <summary>Takes a batch's array, or none for a column that must go the general way.</summary>
+    public ArrowColumn Load(IArrowArray? array, Field field)
+    {
+        (_array, _hasNulls, IsLoaded) = (array, array?.NullCount != 0, true);
+        if (array is DictionaryArray coded && coded.Dictionary.Data != _dictionary)
+        {
+            _dictionary = coded.Dictionary.Data;
+            _spellings.Clear();
+        }
+
+        _storage = array switch
+        {
+            Int64Array counts when FrameTypes.Periods(field) is not null => Widen(counts, ref _wholes, Storage.Code),
+            DoubleArray numbers => Widen(numbers, ref _reals, Storage.Real),
+            Date32Array days => Widen(days, ref _wholes, Storage.Code),
+            TimestampArray moments => Widen(moments, ref _wholes, Storage.Code),
+            DictionaryArray categories => Integers(categories.Indices, Storage.Code),
+            StringArray or LargeStringArray or StringViewArray => Storage.Text,
+            _ => Integers(array, Storage.Whole),
+        };
+        return this;
+    }
+
+    public bool TryNumber(int row, out double value)
+    {
+        value = _storage switch { Storage.Real => _reals[row], Storage.Whole => _wholes[row], _ => 0 };
+        value = _hasNulls && _storage != Storage.Other && _array!.IsNull(row) ? double.NaN : value;
+        return _storage is Storage.Real or Storage.Whole;
+    }
+
+    public bool TryText(int row, out ReadOnlySpan<char> text)
+    {
+        text = default;
+        if (_storage == Storage.Other || (_hasNulls && _array!.IsNull(row)))
+        {
+            return false;
+        }
+
+        switch (_storage)
+        {
+            case Storage.Whole:
+                text = Digits(_wholes[row]);
+                return true;
+            case Storage.Real when double.IsInteger(_reals[row]) && Math.Abs(_reals[row]) < LargestPlain:
+                text = Digits((long)_reals[row]);
+                return true;
+            case Storage.Code when _spellings.TryGetValue(_wholes[row], out string? known):
+                text = known;
+                return true;
+            default:
+                return _storage == Storage.Text && TryDecode(row, out text);
+        }
+    }
+
+    /// <summary>Takes the text that the general way gave for a row, for the next row with the same code.</summary>
+    public ReadOnlySpan<char> Remember(int row, ReadOnlySpan<char> text)
+    {
+        if (_storage == Storage.Code && _spellings.Count < MostRemembered && !_array!.IsNull(row))
+        {
+            _spellings[_wholes[row]] = text.ToString();
+        }
+
+        return text;
+    }
+
+    private static Storage Widen<T, TWide>(PrimitiveArray<T> array, ref TWide[] wide, Storage storage)
+        where T : struct, INumberBase<T>
+        where TWide : INumberBase<TWide>
+    {
+        ReadOnlySpan<T> values = array.Values;
+        wide = wide.Length < values.Length ? new TWide[values.Length] : wide;
+        for (int row = 0; row < values.Length; row++)
+        {
+            wide[row] = TWide.CreateTruncating(values[row]);
+        }
+
+        return storage;
+    }
+
+    private Storage Integers(IArrowArray? array, Storage storage) => array switch
+    {
+        Int8Array numbers => Widen(numbers, ref _wholes, storage),
+        UInt8Array numbers => Widen(numbers, ref _wholes, storage),
+        Int16Array numbers => Widen(numbers, ref _wholes, storage),
+        Int32Array numbers => Widen(numbers, ref _wholes, storage),
+        UInt32Array numbers => Widen(numbers, ref _wholes, storage),
+        Int64Array numbers => Widen(numbers, ref _wholes, storage),
+        _ => Storage.Other,
+    };
+
+    private ReadOnlySpan<char> Digits(long whole)
+    {
+        whole.TryFormat(_letters, out int length, default, CultureInfo.InvariantCulture);
+        return _letters.AsSpan(0, length);
+    }
+
+    private bool TryDecode(int row, out ReadOnlySpan<char> text)
+    {
+        ReadOnlySpan<byte> bytes = _array switch
+        {
+            StringArray texts => texts.GetBytes(row),
+            LargeStringArray texts => texts.GetBytes(row),
+            _ => ((StringViewArray)_array!).GetBytes(row),
+        };
+        _letters = _letters.Length < bytes.Length ? new char[bytes.Length] : _letters;
+        Utf8.ToUtf16(bytes, _letters, out int read, out int written, replaceInvalidSequences: false);
+        text = _letters.AsSpan(0, written).Trim();
+        return read == bytes.Length;
+    }
+}
