@@ -1,3 +1,4 @@
+using System.Globalization;
 using Ceteris.Cli.Commands;
 using Ceteris.Messages;
 using Ceteris.Panels;
@@ -39,6 +40,9 @@ internal sealed class Dialect
 
     private string Assignment => _isPython ? "=" : " = ";
 
+    /// <summary>A message may give N for any number.</summary>
+    private static bool IsNumber(string text) => text.Length == 1 || double.TryParse(text, CultureInfo.InvariantCulture, out _);
+
     /// <summary>What a result has in place of one of the command line's formats.</summary>
     private string? Counterpart(OptionName option) => option.Member switch
     {
@@ -67,7 +71,7 @@ internal sealed class Dialect
     {
         (OptionKind.Boolean, "true") => _isPython ? "True" : "TRUE",
         (OptionKind.Boolean, "false") => _isPython ? "False" : "FALSE",
-        (OptionKind.Integer or OptionKind.Seed or OptionKind.Number, _) => text,
+        (OptionKind.Integer or OptionKind.Seed or OptionKind.Number, _) when IsNumber(text) => text,
         _ => $"\"{text.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"",
     };
 }

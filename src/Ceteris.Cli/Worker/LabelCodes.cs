@@ -41,8 +41,9 @@ internal sealed class LabelCodes(Capture capture, string? table)
     }
 
     /// <summary>For each kind of label that was used, its column and the row of each code.</summary>
-    public Fields Describe() => new Fields().With(_keys.Where(key => key.Rows.Count > 0).Select(key => KeyValuePair.Create(
-        key.Name, (object?)new Fields { ["table"] = table, ["column"] = key.Column, ["rows"] = key.Rows })));
+    public Fields Describe() => new Fields().With(
+        _keys.Where(key => table is not null && key.Rows.Count > 0).Select(key => KeyValuePair.Create(
+            key.Name, (object?)new Fields { ["table"] = table, ["column"] = key.Column, ["rows"] = key.Rows })));
 
     private static long? Whole(string? label) =>
         int.TryParse(label, CultureInfo.InvariantCulture, out int whole) && whole.ToString(CultureInfo.InvariantCulture) == label ? whole : null;

@@ -14,7 +14,7 @@ internal static class WorkerCommand
         { Min = 1 };
 
     public static Verb Create(Func<Verb> root) => new Verb(
-        Name, "Answer requests on standard input. The Python and R packages start this themselves.", "ceteris worker < requests")
+        Name, "Answer requests on standard input. The Python and R packages start this themselves.", "ceteris worker")
     {
         Run = call =>
         {

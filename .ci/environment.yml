@@ -1,0 +1,29 @@
+# What the tests of the Python and R packages need. .ci/packages installs it with micromamba.
+name: ceteris
+channels: [conda-forge]
+dependencies:
+  - python=3.12
+  - pandas
+  - polars
+  - pyarrow
+  - pyspark>=4
+  - openjdk=17
+  - hatchling
+  - pip
+  - pytest
+  - ruff
+  - mypy
+  - r-base=4.3
+  - r-nanoarrow
+  - r-processx
+  - r-jsonlite
+  - r-generics
+  - r-png
+  - r-broom
+  - r-modelsummary
+  - r-haven
+  - r-data.table
+  - r-tibble
+  - r-remotes
+  - r-testthat
+  - r-lintr
