@@ -14,7 +14,7 @@ internal static class FewClusterTables
     private const int Replications = 100;
 
     private static readonly (int Units, int Treated)[] Sizes =
-        [(4, 2), (6, 3), (8, 2), (8, 6), (12, 3), (12, 6), (12, 9), (20, 10), (20, 15), (30, 3), (30, 8), (30, 22)];
+        [(4, 2), (6, 3), (7, 5), (8, 2), (8, 6), (12, 3), (12, 6), (12, 9), (20, 10), (20, 15), (30, 3), (30, 8), (30, 22)];
 
     private static readonly InferenceMethod[] Kinds =
         [InferenceMethod.Calibrated, InferenceMethod.Cr2, InferenceMethod.Cr3, InferenceMethod.Wild, InferenceMethod.Auto];

@@ -13,7 +13,11 @@ internal static class Suitability
         bool dropsGaps = design.HasGaps && method.Options().Any(option => option.Name == Opt.Missing.Name);
         (bool Applies, string? Obstacle)[] obstacles =
         [
-            (design.HasDuplicates && !method.NeedsSamples, "repeated cells"),
+            (design.HasDuplicates && !method.NeedsSamples && Lacks(Traits.Rows), "repeated cells"),
+            (design.HasDuplicates && !method.NeedsSamples, $"repeated cells, unless {Opt.KeepRows} keeps them"),
+            (content.Rows is { AreSeveral: true } && Lacks(Traits.Rows), $"{Opt.KeepRows}"),
+            (content.Rows is { Absorbed.Length: > 0 } && Lacks(Traits.Rows), $"{Opt.Absorb}"),
+            (content.Rows is { SecondCluster: not null } && Lacks(Traits.TwoWayClusters), "two kinds of cluster"),
             (content.Doses is not null && Lacks(Traits.Dose), $"{Opt.Dose}"),
             (panel.Treated.Length == 0, "no treated unit"),
             (panel.UnitCount == 1 && Lacks(Traits.SingleUnit), "a single unit"),

@@ -6,6 +6,9 @@ namespace Ceteris.Inference;
 /// <summary>What <see cref="InferenceMethod.Auto"/> does: it takes no procedure that is known to fail on a panel like this one.</summary>
 internal static class AutoInference
 {
+    // Up to this many clusters, CR2 is nearer its level than the calibrated interval without placebos. See docs/few-clusters.md.
+    private const int MostForCr2 = 7;
+
     public static Uncertainty Run(InferenceRun run)
     {
         try
@@ -35,7 +38,7 @@ internal static class AutoInference
             && (run.Options.Interval != IntervalMethod.Percentile || CalibratedInference.HasPlacebos(run));
         if ((run.Sample.Fewest < EffectiveSample.Many || run.HasSmallCohort) && canCalibrate)
         {
-            return Explained(run, run.Infer(InferenceMethod.Calibrated));
+            return Cr2IfBetter(run) ?? Explained(run, run.Infer(InferenceMethod.Calibrated));
         }
 
         if (run.Sample.Fewer < OwnNoise.Few)
@@ -50,6 +53,39 @@ internal static class AutoInference
         return canCalibrate && UnsafeInference.Misfit(run, found) is not null
             ? run.Infer(InferenceMethod.Calibrated)
             : run.WithWarnings(found);
+    }
+
+    /// <summary>
+    /// Without placebos, calibration only widens the usual errors by a rule of thumb, and has no interval where one cluster has nearly
+    /// all the weight of its side. CR2 does better there and among a handful of clusters, as long as no cohort is a single one.
+    /// </summary>
+    private static Uncertainty? Cr2IfBetter(InferenceRun run)
+    {
+        (Panel panel, EffectiveSample sample) = (run.Model.Panel, run.Sample);
+        bool isPossible = run.Estimator.InferenceMethods.Contains(InferenceMethod.Cr2)
+            && panel.Content is { Subgroups: null, Doses: null, Rows: null or { SecondCluster: null } }
+            && run.Options.Interval != IntervalMethod.Percentile && Math.Min(sample.Treated.Actual, sample.Controls.Actual) > 1
+            && (run.Estimator.Traits.HasFlag(Traits.ConstantEffect) || sample.Cohorts.All(cohort => cohort.Actual > 1));
+        bool isTiny = run.Clusters.Count <= MostForCr2 && panel.Design == PanelDesign.Block;
+        if (!isPossible || (!isTiny && CalibratedInference.HasSpread(run, Aggregator.Att)) || CalibratedInference.HasPlacebos(run))
+        {
+            return null;
+        }
+
+        try
+        {
+            Uncertainty found = run.Infer(InferenceMethod.Cr2);
+            Note why = Note.Info(
+                Codes.PlaceboImpossible,
+                $"There are too few never-treated {run.Clusters.Noun}s for placebos, so the intervals are those of {Opt.Se:cr2}, which " +
+                $"allow for comparing only {SampleNotes.Treated(run)} with {SampleNotes.Controls(run)}.");
+            Uncertainty usual = run.Model.Infer(run.Model.DefaultInference, run);
+            return found with { Notes = [why, .. found.Notes], Usual = usual };
+        }
+        catch (DesignException refusal) when (refusal.Code == Codes.RegressionTooLarge)
+        {
+            return null;
+        }
     }
 
     /// <summary>

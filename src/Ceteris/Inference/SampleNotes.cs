@@ -52,11 +52,11 @@ internal static class SampleNotes
     }
 
     /// <summary>The warnings of a method that allows for few clusters, but still needs several on each side.</summary>
-    public static IEnumerable<Note> VeryFewClusterNotes(this InferenceRun run) => run.Sample.Fewest >= OwnNoise.Few ? [] :
+    public static IEnumerable<Note> VeryFewClusterNotes(this InferenceRun run, int fewest) => run.Sample.Fewest >= fewest ? [] :
     [
         Note.Warning(
             Codes.FewTreatedUnits,
-            $"With {Treated(run)} and {Controls(run)}{(run.Sample.Fewer < OwnNoise.Few ? "" : ", and fewer in a subgroup")}, these " +
+            $"With {Treated(run)} and {Controls(run)}{(run.Sample.Fewer < fewest ? "" : ", and fewer in a subgroup")}, these " +
             $"intervals can be far too narrow or far too wide. {Opt.Se:calibrated} allows for so few."),
     ];
 

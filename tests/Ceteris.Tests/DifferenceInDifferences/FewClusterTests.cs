@@ -104,6 +104,30 @@ public class FewClusterTests
     public void One_treated_cluster_is_refused(string kind) =>
         Rows.Make(8, periods: 5, [3]).Estimate("twfe", "--se", kind).Refused(1, "two treated", "--se calibrated");
 
+    [Theory]
+    [InlineData(3, 3, 1, "cr2")]
+    [InlineData(5, 2, 1, "calibrated")]
+    [InlineData(6, 6, 1, "calibrated")]
+    [InlineData(6, 6, 100, "cr2")]
+    [InlineData(1, 5, 1, "none")]
+    public void The_default_is_cr2_without_placebos_among_very_few_clusters_or_with_one_that_outweighs_the_rest(
+        int controls, int treated, double heaviest, string expected)
+    {
+        Outcome found = Rows.Make(controls, periods: 5, Rows.Repeat(treated, 3))
+            .Select(row => row with { Weight = row.I == controls ? heaviest : 1 }).Estimate("twfe", "--weights", "weight", "--replications", "20");
+        Assert.Equal(expected, (string)found.Json["inference"]["method"]);
+    }
+
+    [Fact]
+    public void The_default_allows_for_effects_that_leave_few_of_many_controls()
+    {
+        Row[] rows = [.. Rows.Make(18, periods: 4, Rows.Repeat(16, 2)).Select(row => row with { Group = row.I < 15 ? "far" : "near" })];
+        Outcome Run(string kind) => rows.Estimate("twfe", "--absorb", "group^time", "--se", kind);
+        (Outcome usual, Outcome analytic) = (Run("auto"), Run("analytic"));
+        Assert.Contains("few-compared", usual.NoteCodes.Intersect(analytic.NoteCodes));
+        Near.Equal((double)Run("cr2").Json["att"]["upper"], (double)usual.Json["att"]["upper"]);
+    }
+
     [Fact]
     public void Imputation_is_no_single_regression() =>
         Rows.Make(8, periods: 5, [3, 3]).Estimate("imputation", "--se", "cr2").Refused(1, "one linear regression", "cr3");

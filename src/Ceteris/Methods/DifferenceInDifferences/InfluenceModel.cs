@@ -55,6 +55,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
         Uncertainty found = !seesOwnNoise && panel.Starts[0] == 0 && SquaredWeights() is { } squares
             ? Leverage.Guard(run, squares, Measure)
             : Measure();
+        bool allowsForFew = method is InferenceMethod.Cr2 or InferenceMethod.Cr3 or InferenceMethod.Wild;
         PreTest? test = TestPreTrends(run);
         return found with
         {
@@ -62,7 +63,7 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
             Notes =
             [
                 .. found.Notes, .. DropUnitErrors(run, found.Effects),
-                .. seesOwnNoise ? [] : LoneUnitNotes(run).Concat(run.SmallCohortNotes()), .. test?.Notes ?? [],
+                .. seesOwnNoise ? [] : LoneUnitNotes(run).Concat(allowsForFew ? [] : run.SmallCohortNotes()), .. test?.Notes ?? [],
             ],
         };
     }

@@ -35,6 +35,7 @@ internal static class FewClusters
         return Summarize(run, InferenceMethod.Cr2, effects, influences, Band) with
         {
             Details = new Fields().With(DegreesOfFreedom, freedoms[Aggregator.Att]),
+            Notes = run.Sample.Controls.Actual < 2 ? [.. run.VeryFewClusterNotes(fewest: 2)] : [],
         };
     }
 
@@ -71,7 +72,7 @@ internal static class FewClusters
             Replications = draws.Count,
             BandMultipliers = isOpen ? [] : found.BandMultipliers,
             Details = new Fields().With(WildWeights, draws.AreWebbs ? "webb" : "rademacher"),
-            Notes = isOpen ? [.. found.Notes, open] : found.Notes,
+            Notes = [.. run.VeryFewClusterNotes(OwnNoise.Few), .. isOpen ? [open] : Array.Empty<Note>()],
         };
     }
 
@@ -98,7 +99,6 @@ internal static class FewClusters
         {
             BandMultipliers = [.. events.Zip(Bands.FromCovariance(run, covariance, effects), band)],
             EventCovariance = () => covariance,
-            Notes = [.. run.VeryFewClusterNotes()],
         };
     }
 }

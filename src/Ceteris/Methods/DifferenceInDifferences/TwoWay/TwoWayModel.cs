@@ -90,10 +90,10 @@ internal sealed class TwoWayModel : InfluenceModel
                 .With(ClassicalStandardError, _fit.ClassicalError(0));
         }
 
-        bool hasDose = Panel.Content.Doses is not null;
+        string? dose = Panel.Content.Doses?.Name;
         List<Note> notes =
         [
-            .. _fit.Notes(), .. hasDose ? [] : CellWeights.Notes(), .. _events?.Notes ?? [],
+            .. _fit.Notes(), .. dose is null ? CellWeights.Notes() : [PerUnitOf(dose)], .. _events?.Notes ?? [],
             .. _events is null ? [] : _fitted.UncertainStarts(),
         ];
         if (_options.Decompose)
@@ -104,7 +104,8 @@ internal sealed class TwoWayModel : InfluenceModel
         return new Findings
         {
             Baseline = _points > 0 ? _events!.Baseline : null,
-            HasCounterfactual = !hasDose,
+            HasCounterfactual = dose is null,
+            Population = dose is null ? null : $"in the treated units, for each unit of {dose},",
             Details = details,
             Notes = notes,
         };
@@ -138,6 +139,11 @@ internal sealed class TwoWayModel : InfluenceModel
     }
 
     protected override PreTest? TestPreTrends(InferenceRun run) => _points > 0 ? _events!.Test(run) : null;
+
+    private static Note PerUnitOf(string dose) => Note.Info(
+        Codes.EffectPerDose,
+        $"The effect is a slope, for each unit of {Phrase.Quote(dose)}. If effects differ between doses or change with time, it need not " +
+        "be an average of them. intertemporal and dose-response allow for that.");
 
     private static DesignException Absorbed(TwoWayFixedEffects options, Panel panel)
     {
