@@ -12,7 +12,8 @@ internal sealed class GroupReport(string by, IReadOnlyList<GroupOutcome> outcome
     /// <summary>Columns that would make the text too wide for a terminal.</summary>
     private static readonly string[] NotShown = ["percentLower", "percentUpper", "warnings", "reason"];
 
-    private ResultTable Main => field ??= Stack(outcomes.SelectMany(outcome => Rows(outcome).Select(row => (outcome, row))), byStatus: true);
+    private ResultTable Main =>
+        field ??= Stack(outcomes.SelectMany(outcome => Rows(outcome).Select(row => (outcome, row))), byStatus: true);
 
     /// <summary>A note that several groups have is given once, in the words of the first.</summary>
     private Note[] Notes => field ??=

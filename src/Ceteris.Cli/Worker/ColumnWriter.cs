@@ -17,7 +17,8 @@ internal sealed class ColumnWriter(LabelCodes labels, Spelling spelling, bool is
             : name;
 
     public void Write(ResultTable table, Stream output) => JsonOutput.WriteLine(
-        new Fields { ["columns"] = table.Columns.Select((name, k) => Column(name, isGrouped && k == 0, Values(table, k))) }, output, spelling);
+        new Fields { ["columns"] = table.Columns.Select((name, k) => Column(name, isGrouped && k == 0, Values(table, k))) }, output,
+        spelling);
 
     private static object?[] Values(ResultTable table, int column)
     {
@@ -51,7 +52,8 @@ internal sealed class ColumnWriter(LabelCodes labels, Spelling spelling, bool is
         if (type == "text")
         {
             string?[] texts = Array.ConvertAll(values, value => value is null ? null : value as string ?? Phrase.Value(value));
-            (column["type"], column["values"]) = labels.Encode(name, isGroup, texts) is var (kind, codes) ? (kind, (object)codes) : (type, texts);
+            (column["type"], column["values"]) =
+                labels.Encode(name, isGroup, texts) is var (kind, codes) ? (kind, (object)codes) : (type, texts);
         }
 
         return column;

@@ -48,7 +48,9 @@ internal sealed class Dispatcher
         ["methods"] = MethodCatalog.Methods.Select(CatalogDocument.Of),
     };
 
-    /// <summary>Runs a request in its caller's folder, which it then leaves, because Windows cannot delete a folder that is in use.</summary>
+    /// <summary>
+    /// Runs a request in its caller's folder, which it then leaves, because Windows cannot delete a folder that is in use.
+    /// </summary>
     public Capture Run(Job job, Dictionary<string, byte[]> tables, Terminal terminal, CancellationToken cancellation)
     {
         if (job.Directory is null)

@@ -46,7 +46,8 @@ internal sealed class LabelCodes(Capture capture, string? table)
             key.Name, (object?)new Fields { ["table"] = table, ["column"] = key.Column, ["rows"] = key.Rows })));
 
     private static long? Whole(string? label) =>
-        int.TryParse(label, CultureInfo.InvariantCulture, out int whole) && whole.ToString(CultureInfo.InvariantCulture) == label ? whole : null;
+        int.TryParse(label, CultureInfo.InvariantCulture, out int whole) && whole.ToString(CultureInfo.InvariantCulture) == label ? whole
+            : null;
 
     private sealed class Key(string name, IReadOnlyList<KeyOrigins> origins)
     {

@@ -25,7 +25,8 @@ internal sealed class Reply(Capture capture, string? source)
     private ResultTable Table => field ??= _result.Table();
 
     /// <summary>It tells a caller who runs a request again whether the figures are still the same.</summary>
-    private string Digest => field ??= Convert.ToHexStringLower(XxHash64.Hash(Encoding.UTF8.GetBytes(Markup(TableFormat.Csv, Spelling.Json))));
+    private string Digest =>
+        field ??= Convert.ToHexStringLower(XxHash64.Hash(Encoding.UTF8.GetBytes(Markup(TableFormat.Csv, Spelling.Json))));
 
     private Plot[] Plots => field ??= [.. capture.Plots?.Invoke() ?? []];
 
@@ -43,9 +44,12 @@ internal sealed class Reply(Capture capture, string? source)
     }
 
     private static bool HoldsRecords(object? value) =>
-        value is ResultTable or IEnumerable<Fields> || (value is IEnumerable items and not string && items.Cast<object?>().Any(item => item is Record));
+        value is ResultTable or IEnumerable<Fields>
+            || (value is IEnumerable items and not string && items.Cast<object?>().Any(item => item is Record));
 
-    /// <summary>A document in snake case, with a reference in place of each table in it. One that is not yet among the tables joins them.</summary>
+    /// <summary>
+    /// A document in snake case, with a reference in place of each table in it. One that is not yet among the tables joins them.
+    /// </summary>
     private static Fields Outline(Record document, string prefix, OrderedDictionary<string, ResultTable> tables)
     {
         var outline = new Fields();
@@ -53,7 +57,8 @@ internal sealed class Reply(Capture capture, string? source)
         {
             string name = prefix + Phrase.Separate(key, '-');
             bool isMatrix = value is IEnumerable<IReadOnlyList<double>> && tables.ContainsKey(name);
-            bool isTable = value is not Record && !name.StartsWith("options", StringComparison.Ordinal) && (isMatrix || HoldsRecords(value));
+            bool isTable =
+                value is not Record && !name.StartsWith("options", StringComparison.Ordinal) && (isMatrix || HoldsRecords(value));
             if (isTable && !tables.ContainsKey(name))
             {
                 tables[name] = value as ResultTable ?? FieldTables.Of(((IEnumerable)value!).OfType<Record>());
@@ -111,7 +116,8 @@ internal sealed class Reply(Capture capture, string? source)
             case "html":
                 InvalidOptionException.ThrowUnless(capture.Report is not null, $"This result has no report.{Alone()}");
                 return capture.Report(
-                    new ReportSource { Command = job.Call, Input = source is null ? capture.Source.Path : "a data frame", Spelling = spelling }
+                    new ReportSource { Command = job.Call, Input = source is null ? capture.Source.Path
+                        : "a data frame", Spelling = spelling }
                         .Of(capture.Source.Panels is [var panel] ? panel : null));
             case "json":
                 var json = new MemoryStream();
@@ -128,7 +134,8 @@ internal sealed class Reply(Capture capture, string? source)
     private string Alone() => _result.By is null ? "" : $" Leave out {Opt.By}, and pick one group with {Opt.Where}.";
 
     private Plot Find(string? name) =>
-        Plots.FirstOrDefault(plot => name is null || plot.Name == name.Replace('_', '-')) ?? throw new InvalidOptionException(Plots.Length == 0
+        Plots.FirstOrDefault(plot => name is null || plot.Name == name.Replace('_', '-')) ?? throw new InvalidOptionException(
+            Plots.Length == 0
             ? $"This result has no plots.{Alone()}"
             : $"This result has no plot named {Phrase.Quote(name)}. It has: {string.Join(", ", Plots.Select(plot => plot.Name))}.");
 

@@ -22,7 +22,8 @@ internal static class FieldTables
         }
 
         return new ResultTable(
-            [.. columns.Keys], rows.Select(row => row.Length == columns.Count ? row : [.. row, .. new object?[columns.Count - row.Length]]));
+            [.. columns.Keys],
+            rows.Select(row => row.Length == columns.Count ? row : [.. row, .. new object?[columns.Count - row.Length]]));
     }
 
     /// <summary>Every table and list in a document, named by its path: <c>details.byRank</c> is details-by-rank.</summary>

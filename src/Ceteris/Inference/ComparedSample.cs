@@ -68,6 +68,7 @@ internal sealed record ComparedSample(string Name, double Treated, double Contro
         (double[] weights, Status[] statuses) = (panel.RegressionWeights(), panel.Content.Statuses);
         double[][] masses = [new double[factor.Count], new double[factor.Count]];
         double[][] shares = [new double[run.Clusters.Count], new double[run.Clusters.Count]];
+        int[] clusterOf = run.Clusters.OfUnit;
         for (int pass = 0; pass < 2; pass++)
         {
             for (int cell = 0; cell < weights.Length; cell++)
@@ -84,7 +85,7 @@ internal sealed record ComparedSample(string Name, double Treated, double Contro
                     else if (treated * untreated > 0)
                     {
                         double counts = pools ? treated * untreated / (treated + untreated) : treated;
-                        shares[side][run.Clusters.OfUnit[cell / panel.PeriodCount]] += counts * weight / masses[side][level];
+                        shares[side][clusterOf[cell / panel.PeriodCount]] += counts * weight / masses[side][level];
                     }
                 }
             }

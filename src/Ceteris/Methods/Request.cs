@@ -43,7 +43,8 @@ internal sealed record Request(string? Method, IReadOnlyDictionary<string, objec
 
     private Estimator ToMethod(object given, OptionName option)
     {
-        Request request = (given as Request ?? new Request(Phrase.Value(given), new Dictionary<string, object>())) with { Spelling = Spelling };
+        Request request =
+            (given as Request ?? new Request(Phrase.Value(given), new Dictionary<string, object>())) with { Spelling = Spelling };
         Estimator usual = MethodCatalog.Find(request.Method ?? "", option);
         OptionDescription[] offered = [.. usual.OfferedOptions().Where(own => own.Kind != OptionKind.Panel)];
         request.RequireAmong(offered, usual.Name);

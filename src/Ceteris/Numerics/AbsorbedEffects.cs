@@ -13,17 +13,17 @@ namespace Ceteris.Numerics;
 /// </summary>
 internal sealed class AbsorbedEffects
 {
-    private const int Lanes = 4, MostSteps = 20_000;
+    public const int Lanes = 4;
+    private const int MostSteps = 20_000;
 
     // Both are shares of a sum of squares: what the normal equations may miss, and what is left of a variable that the effects hold.
     private const double Tolerance = 1e-25, Nothing = 1e-19;
 
-    private readonly int[] _starts, _places;
-    private readonly int _factors, _levels;
-    private readonly double[] _weights, _inverseTotals, _inverseSizes;
+    private readonly int[] _places;
+    private readonly int _factors;
 
-    // With trends: each row's time less its unit's mean time, scaled to a weighted sum of squares of one in each unit.
-    private readonly double[]? _trend;
+    // Units whose rows have the same levels and weights add the same to the normal equations, so one stands for all of its kind.
+    private readonly (int Unit, double Count)[] _kinds;
 
     /// <param name="starts">The first row of each unit, and then the number of rows.</param>
     /// <param name="factors">The factors.</param>
@@ -32,50 +32,65 @@ internal sealed class AbsorbedEffects
     [MethodImpl(Kernels.Hot)]
     public AbsorbedEffects(int[] starts, IReadOnlyList<Factor> factors, double[]? times, double[] weights)
     {
-        (_starts, _factors, _weights) = (starts, factors.Count, weights);
+        (Starts, _factors, Weights) = (starts, factors.Count, weights);
         _places = GC.AllocateUninitializedArray<int>(checked(starts[^1] * _factors));
-        for (int f = 0; f < _factors; _levels += factors[f++].Count)
+        for (int f = 0; f < _factors; Levels += factors[f++].Count)
         {
             int[] levels = factors[f].Levels;
             for (int row = 0; row < levels.Length; row++)
             {
-                _places[(row * _factors) + f] = _levels + levels[row];
+                _places[(row * _factors) + f] = Levels + levels[row];
             }
         }
 
-        (_inverseTotals, _inverseSizes, _trend) = (new double[Units], new double[_levels], times is null ? null : [.. times]);
+        (InverseTotals, InverseSizes, Trend) = (new double[Units], new double[Levels], times is null ? null : [.. times]);
         Weigh();
+        _kinds = FindKinds();
     }
 
-    public int Units => _starts.Length - 1;
+    public int Units => Starts.Length - 1;
 
-    /// <summary>The first row of a unit; for <see cref="Units"/>, the number of rows.</summary>
-    public int StartOf(int unit) => _starts[unit];
+    /// <summary>The number of levels of all factors.</summary>
+    public int Levels { get; }
+
+    /// <summary>The first row of each unit, and then the number of rows.</summary>
+    public int[] Starts { get; }
+
+    public double[] Weights { get; }
+
+    /// <summary>With trends: each row's time less its unit's mean time, scaled to a weighted sum of squares of one in each unit.</summary>
+    public double[]? Trend { get; }
+
+    /// <summary>One over each unit's weight; zero if it has none.</summary>
+    public double[] InverseTotals { get; }
+
+    /// <summary>The same for each level.</summary>
+    public double[] InverseSizes { get; }
 
     [MethodImpl(Kernels.Hot)]
     private void Weigh()
     {
-        double[] weights = _weights;
+        double[] weights = Weights;
         for (int unit = 0; unit < Units; unit++)
         {
             double total = 0;
-            for (int row = _starts[unit]; row < _starts[unit + 1]; row++)
+            for (int row = Starts[unit]; row < Starts[unit + 1]; row++)
             {
                 total += weights[row];
                 foreach (int place in PlacesOf(row))
                 {
-                    _inverseSizes[place] += weights[row];
+                    InverseSizes[place] += weights[row];
                 }
             }
 
-            _inverseTotals[unit] = total > 0 ? 1 / total : 0;
-            if (_trend is not null)
+            InverseTotals[unit] = total > 0 ? 1 / total : 0;
+            if (Trend is not null)
             {
                 MeasureTrend(unit);
             }
         }
 
-        foreach (ref double size in _inverseSizes.AsSpan())
+        foreach (ref double size in InverseSizes.AsSpan())
         {
             size = size > 0 ? 1 / size : 0;
         }
@@ -88,23 +103,23 @@ internal sealed class AbsorbedEffects
     public void Sweep(ReadOnlySpan<double> values, Span<double> residuals)
     {
         values.CopyTo(residuals);
-        double given = Kernels.WeightedDot(_weights, residuals, residuals);
+        double given = Kernels.WeightedDot(Weights, residuals, residuals);
         RemoveOwn(residuals);
-        double within = Kernels.WeightedDot(_weights, residuals, residuals);
-        var sums = new Four[_levels];
+        double within = Kernels.WeightedDot(Weights, residuals, residuals);
+        var sums = new Four[Levels];
         Span<double> lanes = MemoryMarshal.Cast<Four, double>(sums.AsSpan());
         for (int row = 0; row < residuals.Length; row++)
         {
             foreach (int place in PlacesOf(row))
             {
-                lanes[place * Lanes] += _weights[row] * residuals[row];
+                lanes[place * Lanes] += Weights[row] * residuals[row];
             }
         }
 
         double rounding = PanelRegression.AbsorbedShare * given;
         Four[] effects = Solve(sums, Vector256.Create(Math.Max(Tolerance * within, 1e-6 * rounding)));
         Remove(Array.ConvertAll(effects, effect => -effect[0]), residuals);
-        ClearIfNothing(residuals, _weights, Math.Max(Nothing * within, rounding));
+        ClearIfNothing(residuals, Weights, Math.Max(Nothing * within, rounding));
     }
 
     /// <summary>Sets the weighted rows to zero if their sum of squares is no more than a solver's error could leave.</summary>
@@ -126,16 +141,49 @@ internal sealed class AbsorbedEffects
     /// <param name="columns">The number of columns.</param>
     /// <param name="columnOfRow">Each row's column, or a negative number.</param>
     /// <param name="moments">Each row's entry in its column; none is negative.</param>
-    public Projection Project(int columns, int[] columnOfRow, double[] moments) => new(this, columns, columnOfRow, moments);
+    public AbsorbedProjection Project(int columns, int[] columnOfRow, double[] moments) => new(this, columns, columnOfRow, moments);
 
+    /// <summary>The places among all levels of those that a row has.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<int> PlacesOf(int row) => new(_places, row * _factors, _factors);
+    public ReadOnlySpan<int> PlacesOf(int row) => new(_places, row * _factors, _factors);
+
+    [MethodImpl(Kernels.Hot)]
+    private (int Unit, double Count)[] FindKinds()
+    {
+        ReadOnlySpan<int> Places(int unit) => _places.AsSpan((Starts[unit] * _factors)..(Starts[unit + 1] * _factors));
+        ReadOnlySpan<double> Rows(double[]? values, int unit) => values is null ? [] : values.AsSpan(Starts[unit]..Starts[unit + 1]);
+        bool AreAlike(int a, int b) => Places(a).SequenceEqual(Places(b)) && Rows(Weights, a).SequenceEqual(Rows(Weights, b))
+            && Rows(Trend, a).SequenceEqual(Rows(Trend, b));
+        int HashOf(int unit)
+        {
+            var hash = default(HashCode);
+            hash.AddBytes(MemoryMarshal.AsBytes(Places(unit)));
+            hash.AddBytes(MemoryMarshal.AsBytes(Rows(Weights, unit)));
+            return hash.ToHashCode();
+        }
+
+        List<(int Unit, double Count)> kinds = [];
+        var places = new Dictionary<int, int>(EqualityComparer<int>.Create(AreAlike, HashOf));
+        for (int unit = 0; unit < Units; unit++)
+        {
+            ref int place = ref CollectionsMarshal.GetValueRefOrAddDefault(places, unit, out bool isKnown);
+            if (!isKnown)
+            {
+                place = kinds.Count;
+                kinds.Add((unit, 0));
+            }
+
+            CollectionsMarshal.AsSpan(kinds)[place].Count++;
+        }
+
+        return [.. kinds];
+    }
 
     private void MeasureTrend(int unit)
     {
-        Range rows = _starts[unit].._starts[unit + 1];
-        ReadOnlySpan<double> weights = _weights.AsSpan(rows);
-        Span<double> trend = _trend.AsSpan(rows);
+        Range rows = Starts[unit]..Starts[unit + 1];
+        ReadOnlySpan<double> weights = Weights.AsSpan(rows);
+        Span<double> trend = Trend.AsSpan(rows);
         int first = weights.IndexOfAnyExcept(0.0), last = weights.LastIndexOfAnyExcept(0.0);
         if (first < 0 || trend[first] == trend[last])
         {
@@ -143,13 +191,13 @@ internal sealed class AbsorbedEffects
             return;
         }
 
-        TensorPrimitives.Subtract(trend, Kernels.Dot(weights, trend) * _inverseTotals[unit], trend);
+        TensorPrimitives.Subtract(trend, Kernels.Dot(weights, trend) * InverseTotals[unit], trend);
         TensorPrimitives.Divide(trend, Math.Sqrt(Kernels.WeightedDot(weights, trend, trend)), trend);
     }
 
     /// <summary>Adds some effects of the levels to the values, and takes out the units' own fit to the sum.</summary>
     [MethodImpl(Kernels.Hot)]
-    private void Remove(double[] effects, Span<double> values)
+    public void Remove(double[] effects, Span<double> values)
     {
         for (int row = 0; row < values.Length; row++)
         {
@@ -165,16 +213,16 @@ internal sealed class AbsorbedEffects
     [MethodImpl(Kernels.Hot)]
     private void RemoveOwn(Span<double> values)
     {
-        (double[] weights, double[]? trend) = (_weights, _trend);
+        (double[] weights, double[]? trend) = (Weights, Trend);
         for (int unit = 0; unit < Units; unit++)
         {
-            (int first, int end, double level, double slope) = (_starts[unit], _starts[unit + 1], 0, 0);
+            (int first, int end, double level, double slope) = (Starts[unit], Starts[unit + 1], 0, 0);
             for (int row = first; row < end; row++)
             {
                 level += weights[row] * values[row];
             }
 
-            level *= _inverseTotals[unit];
+            level *= InverseTotals[unit];
             for (int row = first; row < end; row++)
             {
                 values[row] -= level;
@@ -190,17 +238,17 @@ internal sealed class AbsorbedEffects
 
     /// <summary>Conjugate gradients, with the levels' weights as the preconditioner. It overwrites the right-hand sides.</summary>
     [MethodImpl(Kernels.Hot)]
-    private Four[] Solve(Four[] left, Four allowed)
+    public Four[] Solve(Four[] left, Four allowed)
     {
-        Four[] effects = new Four[_levels], direction = new Four[_levels], image = new Four[_levels];
-        Four[] path = new Four[Enumerable.Range(0, Units).Max(unit => _starts[unit + 1] - _starts[unit])];
+        Four[] effects = new Four[Levels], direction = new Four[Levels], image = new Four[Levels];
+        Four[] path = new Four[_kinds.Max(kind => Starts[kind.Unit + 1] - Starts[kind.Unit])];
         Four before = Four.One, active = Four.AllBitsSet;
         for (int step = 0; step < MostSteps; step++)
         {
             Four missed = Four.Zero, curvature = Four.Zero;
             for (int k = 0; k < left.Length; k++)
             {
-                missed += left[k] * left[k] * _inverseSizes[k];
+                missed += left[k] * left[k] * InverseSizes[k];
             }
 
             active &= Vector256.GreaterThan(missed, allowed);
@@ -212,7 +260,7 @@ internal sealed class AbsorbedEffects
             Four kept = active & (missed / before);
             for (int k = 0; k < left.Length; k++)
             {
-                direction[k] = (left[k] * _inverseSizes[k]) + (kept * direction[k]);
+                direction[k] = (left[k] * InverseSizes[k]) + (kept * direction[k]);
             }
 
             Multiply(direction, image, path);
@@ -242,12 +290,12 @@ internal sealed class AbsorbedEffects
     private unsafe void Multiply(Four[] effects, Four[] image, Four[] scratch)
     {
         Array.Clear(image);
-        (int factors, int[] starts, double[] inverseTotals) = (_factors, _starts, _inverseTotals);
+        (int factors, int[] starts, double[] inverseTotals) = (_factors, Starts, InverseTotals);
         fixed (Four* from = effects, to = image, path = scratch)
-        fixed (double* allWeights = _weights, allTrends = _trend)
+        fixed (double* allWeights = Weights, allTrends = Trend)
         fixed (int* allPlaces = _places)
         {
-            for (int unit = 0; unit < inverseTotals.Length; unit++)
+            foreach ((int unit, double copies) in _kinds)
             {
                 int first = starts[unit], count = starts[unit + 1] - first;
                 double* weights = allWeights + first;
@@ -273,7 +321,7 @@ internal sealed class AbsorbedEffects
 
                 for (int row = 0, at = 0; row < count; row++)
                 {
-                    Four value = (path[row] - level) * weights[row];
+                    Four value = (path[row] - level) * (copies * weights[row]);
                     for (int f = 0; f < factors; f++)
                     {
                         to[places[at++]] += value;
@@ -289,154 +337,12 @@ internal sealed class AbsorbedEffects
         Four slope = Four.Zero;
         for (int row = 0; row < path.Length; row++)
         {
-            slope += path[row] * (_weights[first + row] * _trend![first + row]);
+            slope += path[row] * (Weights[first + row] * Trend![first + row]);
         }
 
         for (int row = 0; row < path.Length; row++)
         {
-            path[row] -= slope * _trend![first + row];
-        }
-    }
-
-    /// <summary>The solution of <see cref="Project"/>. It holds the levels' effects alone, and gives the rows' values on demand.</summary>
-    internal sealed class Projection
-    {
-        private readonly AbsorbedEffects _owner;
-        private readonly int[] _columnOfRow;
-        private readonly double[] _moments;
-
-        // For each four columns, the effect of each level.
-        private readonly Four[][] _effects;
-
-        public Projection(AbsorbedEffects owner, int columns, int[] columnOfRow, double[] moments)
-        {
-            (_owner, Columns, _columnOfRow, _moments) = (owner, columns, columnOfRow, moments);
-            _effects = [.. Enumerable.Range(0, (columns + Lanes - 1) / Lanes).Select(SolveBatch)];
-        }
-
-        public int Columns { get; }
-
-        /// <summary>Writes the fitted values of the rows of some units: a row for each, and a column for each column.</summary>
-        [MethodImpl(Kernels.Hot)]
-        public void Fill(int firstUnit, int endUnit, RowMatrix fitted)
-        {
-            (int[] starts, double[] weights, double[]? trend) = (_owner._starts, _owner._weights, _owner._trend);
-            fitted.Reshape(starts[endUnit] - starts[firstUnit], Columns);
-            Span<Four> values = MemoryMarshal.Cast<double, Four>(fitted.Data.AsSpan());
-            int stride = fitted.Stride / Lanes;
-            Span<Four> levels = _effects.Length <= 64 ? stackalloc Four[2 * _effects.Length] : new Four[2 * _effects.Length];
-            Span<Four> slopes = levels[_effects.Length..];
-            for (int unit = firstUnit; unit < endUnit; unit++)
-            {
-                int first = starts[unit], end = starts[unit + 1], top = (first - starts[firstUnit]) * stride;
-                levels.Clear();
-                AddOwnMoments(first, end, 0, MemoryMarshal.Cast<Four, double>(levels), MemoryMarshal.Cast<Four, double>(slopes));
-                for (int batch = 0; batch < _effects.Length; batch++)
-                {
-                    (Four[] effects, Four level, Four slope) = (_effects[batch], levels[batch], slopes[batch]);
-                    for (int row = first, at = top + batch; row < end; row++, at += stride)
-                    {
-                        Four value = Four.Zero;
-                        foreach (int place in _owner.PlacesOf(row))
-                        {
-                            value += effects[place];
-                        }
-
-                        values[at] = value;
-                        level -= value * weights[row];
-                        slope -= trend is null ? Four.Zero : value * (weights[row] * trend[row]);
-                    }
-
-                    level *= _owner._inverseTotals[unit];
-                    for (int row = first, at = top + batch; row < end; row++, at += stride)
-                    {
-                        values[at] += trend is null ? level : level + (slope * trend[row]);
-                    }
-                }
-            }
-        }
-
-        /// <summary>Takes a combination of the dummies' residuals out of values that are swept already.</summary>
-        [MethodImpl(Kernels.Hot)]
-        public void RemoveResiduals(ReadOnlySpan<double> coefficients, Span<double> swept)
-        {
-            var effects = new double[_owner._levels];
-            for (int column = 0; column < Columns; column++)
-            {
-                ReadOnlySpan<double> lanes = MemoryMarshal.Cast<Four, double>(_effects[column / Lanes]);
-                for (int k = 0; k < effects.Length; k++)
-                {
-                    effects[k] += coefficients[column] * lanes[(k * Lanes) + (column % Lanes)];
-                }
-            }
-
-            for (int row = 0; row < swept.Length; row++)
-            {
-                swept[row] -= _columnOfRow[row] < 0 ? 0 : coefficients[_columnOfRow[row]];
-            }
-
-            _owner.Remove(effects, swept);
-        }
-
-        /// <summary>
-        /// Adds up a unit's moments, plain and times its trend, in the columns from the first that the spans have room for.
-        /// </summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private bool AddOwnMoments(int first, int end, int firstColumn, Span<double> levels, Span<double> slopes)
-        {
-            bool any = false;
-            for (int row = first; row < end; row++)
-            {
-                if (_columnOfRow[row] - firstColumn is var lane && (uint)lane < slopes.Length)
-                {
-                    levels[lane] += _moments[row];
-                    slopes[lane] += _owner._trend is { } trend ? _moments[row] * trend[row] : 0;
-                    any = true;
-                }
-            }
-
-            return any;
-        }
-
-        [MethodImpl(Kernels.Hot)]
-        private Four[] SolveBatch(int batch)
-        {
-            (int[] starts, double[] weights, double[]? trend) = (_owner._starts, _owner._weights, _owner._trend);
-            Four[] given = new Four[_owner._levels], own = new Four[_owner._levels];
-            Span<double> lanes = MemoryMarshal.Cast<Four, double>(given.AsSpan()), moments = stackalloc double[2 * Lanes];
-            for (int unit = 0; unit < _owner.Units; unit++)
-            {
-                moments.Clear();
-                if (!AddOwnMoments(starts[unit], starts[unit + 1], batch * Lanes, moments, moments[Lanes..]))
-                {
-                    continue;
-                }
-
-                Four level = Vector256.Create<double>(moments) * _owner._inverseTotals[unit];
-                Four slope = Vector256.Create<double>(moments[Lanes..]);
-                for (int row = starts[unit]; row < starts[unit + 1]; row++)
-                {
-                    int lane = _columnOfRow[row] - (batch * Lanes);
-                    Four value = (trend is null ? level : level + (slope * trend[row])) * weights[row];
-                    foreach (int place in _owner.PlacesOf(row))
-                    {
-                        own[place] += value;
-                        if ((uint)lane < Lanes)
-                        {
-                            lanes[(place * Lanes) + lane] += _moments[row];
-                        }
-                    }
-                }
-            }
-
-            Four scale = Four.Zero;
-            for (int k = 0; k < given.Length; k++)
-            {
-                scale += ((given[k] * given[k]) + (own[k] * own[k])) * _owner._inverseSizes[k];
-                given[k] -= own[k];
-            }
-
-            return _owner.Solve(given, scale * 1e-21);
+            path[row] -= slope * Trend![first + row];
         }
     }
 }

@@ -15,7 +15,7 @@ internal sealed class AbsorbedIndicators(AbsorbedEffects effects, int count, int
 
     private readonly Cholesky _system = new();
     private readonly double[] _coefficients = new double[count];
-    private AbsorbedEffects.Projection _projection = null!;
+    private AbsorbedProjection _projection = null!;
     private double[] _weights = [];
 
     public ReadOnlySpan<double> IndicatorEffects => _coefficients;
@@ -29,13 +29,13 @@ internal sealed class AbsorbedIndicators(AbsorbedEffects effects, int count, int
         (var swept, var totals) = (new RowMatrix(), new double[count]);
         for (int first = 0, end = 0; count > 0 && first < effects.Units; first = end)
         {
-            while (end < effects.Units && effects.StartOf(end) - effects.StartOf(first) < RowsAtOnce)
+            while (end < effects.Units && effects.Starts[end] - effects.Starts[first] < RowsAtOnce)
             {
                 end++;
             }
 
             FillOpposite(first, end, swept);
-            for (int k = 0, row = effects.StartOf(first); k < swept.Rows; k++, row++)
+            for (int k = 0, row = effects.Starts[first]; k < swept.Rows; k++, row++)
             {
                 if (weights[row] != 1)
                 {
@@ -89,12 +89,15 @@ internal sealed class AbsorbedIndicators(AbsorbedEffects effects, int count, int
     /// <summary>The combinations of the indicators that the weighted rows leave open.</summary>
     public NullSpace FindNullSpace() => new(_system);
 
+    /// <summary>Writes the products of the swept indicators with the weighted residuals of all rows of one unit.</summary>
+    public void Scores(int firstRow, ReadOnlySpan<double> errors, Span<double> scores) => _projection.Scores(firstRow, errors, scores);
+
     /// <summary>Writes minus what the effects leave of each indicator, for the rows of some units.</summary>
     [MethodImpl(Kernels.Hot)]
     public void FillOpposite(int firstUnit, int endUnit, RowMatrix swept)
     {
         _projection.Fill(firstUnit, endUnit, swept);
-        for (int k = 0, row = effects.StartOf(firstUnit); k < swept.Rows; k++, row++)
+        for (int k = 0, row = effects.Starts[firstUnit]; k < swept.Rows; k++, row++)
         {
             if (indicatorOfRow[row] != Indicators.None)
             {

@@ -26,7 +26,8 @@ internal sealed class PanelBuilder
     {
         PanelColumns columns = pipeline.Columns;
         (_pipeline, _rows, _columns) = (pipeline, rows, columns);
-        InvalidOptionException.ThrowUnless(columns is { RowCounts: null } or { Collapse: not null }, $"Counts of rows need {Opt.Collapse}.");
+        InvalidOptionException.ThrowUnless(
+            columns is { RowCounts: null } or { Collapse: not null }, $"Counts of rows need {Opt.Collapse}.");
         _counts = Find(columns.RowCounts, Opt.Collapse);
         int unit = Find(columns.Unit, Opt.Unit), time = Find(columns.Time, Opt.Time);
         int outcome = Find(columns.LacksOutcome ? null : columns.Outcome, Opt.Outcome), per = Find(columns.Per, Opt.Per);

@@ -56,7 +56,8 @@ public class GroupTests
     {
         using var folder = new TemporaryFolder();
         Outcome outcome = Shell.Pipe(
-            All.ToCsv(), "compare", "-", "--methods", "did,sc", "--se", "none", "--by", "group", "--format", "csv", "--export", folder.Root);
+            All.ToCsv(), "compare", "-", "--methods", "did,sc", "--se", "none", "--by", "group", "--format", "csv", "--export",
+            folder.Root);
         Assert.Equal(
             ["group,method", "p2,did", "p2,sc", "p10,did", "p10,sc", "untreated,"],
             outcome.Output.TrimEnd().Split('\n').Select(line => string.Join(',', line.Split(',').Take(2))));

@@ -90,7 +90,8 @@ public class WorkerTests
         Row[] extra = [.. Block.Select(row => row with { Outcome = row.X })];
         string path = folder.Write("counted.csv", Block.Concat(extra.Select(row => row with { Weight = 1 })).ToCsv());
         string request = $$"""
-            "command": "estimate did", "file": {{JsonValue.Create(path).ToJsonString()}}, "counts": "weight", "options": {"collapse": "mean"}
+            "command": "estimate did", "file": {{JsonValue.Create(path).ToJsonString()}}, "counts": "weight",
+            "options": {"collapse": "mean"}
             """;
         Outcome repeated =
             Block.SelectMany(row => Enumerable.Repeat(row, (int)row.Weight)).Concat(extra).Estimate("did", "--collapse", "mean");
@@ -111,6 +112,7 @@ public class WorkerTests
         Outcome outcome = Shell.Pipe([.. input.SelectMany(bytes => bytes)], ["worker"]);
         Assert.Equal((0, ""), (outcome.Code, outcome.Messages));
         Assert.DoesNotContain(@"\uFDD", outcome.Output);
-        return [.. outcome.Output.TrimEnd().Split('\n').Select(line => JsonNode.Parse(line)).Where(line => (string)line["type"] != "progress")];
+        return [.. outcome.Output.TrimEnd().Split('\n').Select(line => JsonNode.Parse(line))
+            .Where(line => (string)line["type"] != "progress")];
     }
 }

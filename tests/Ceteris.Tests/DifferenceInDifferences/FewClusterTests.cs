@@ -114,7 +114,8 @@ public class FewClusterTests
         int controls, int treated, double heaviest, string expected)
     {
         Outcome found = Rows.Make(controls, periods: 5, Rows.Repeat(treated, 3))
-            .Select(row => row with { Weight = row.I == controls ? heaviest : 1 }).Estimate("twfe", "--weights", "weight", "--replications", "20");
+            .Select(row => row with { Weight = row.I == controls ? heaviest : 1 })
+            .Estimate("twfe", "--weights", "weight", "--replications", "20");
         Assert.Equal(expected, (string)found.Json["inference"]["method"]);
     }
 

@@ -17,7 +17,8 @@ internal sealed class PanelGroup
         string name = pipeline.Rows.SourceName(column);
         _refusal = label.Length > 0 ? null : _rows.Refusal(
             Codes.MissingKey, name,
-            $"Column {Phrase.Quote(name)} is empty on {_rows.Place}, and rows without a group are not analysed. Fill it in, or remove them.");
+            $"Column {Phrase.Quote(name)} is empty on {_rows.Place}, and rows without a group are not analysed. Fill it in, or remove " +
+            "them.");
     }
 
     public string Label { get; }

@@ -52,7 +52,8 @@ internal sealed class RowPipeline
     public List<Note> Notes { get; } = [];
 
     /// <summary>The origins of labels, unless shaping has made labels that the table does not have.</summary>
-    public KeyOrigins? InTable(KeyOrigins origins) => Columns.Wide is null && origins.Column >= 0 && origins.Column < _width ? origins : null;
+    public KeyOrigins? InTable(KeyOrigins origins) =>
+        Columns.Wide is null && origins.Column >= 0 && origins.Column < _width ? origins : null;
 
     private void DropAbsentDefaults()
     {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Numerics;
@@ -35,14 +36,16 @@ internal sealed class RowFit : IndicatorFit
         RowMatrix responses = Responses([.. coefficients]);
         return () =>
         {
-            (var swept, var scores) = (new RowMatrix(), new double[Regression.Parameters]);
+            (var weighted, var scores) = (new Scratch<double>(), new double[Regression.Parameters]);
             return [MethodImpl(Kernels.Hot)] (unit, influence) =>
             {
-                _effects.FillOpposite(unit, unit + 1, swept);
-                Array.Clear(scores);
-                for (int k = 0, row = Design.StartOf(unit); k < swept.Rows; k++, row++)
+                (int first, int end) = (Design.StartOf(unit), Design.StartOf(unit + 1));
+                Span<double> errors = weighted.Take(end - first);
+                TensorPrimitives.Multiply(Design.Weights.AsSpan(first..end), Regression.Residuals.AsSpan(first..end), errors);
+                _effects.Scores(first, errors, scores.AsSpan(0, Indicators.Count));
+                for (int k = 0; k < Regressors.Length; k++)
                 {
-                    AddScores(row, swept.Row(k), scores);
+                    scores[Indicators.Count + k] = Kernels.Dot(errors, Regression.Swept(k).AsSpan(first..end));
                 }
 
                 AddResponses(responses, scores, influence);
@@ -85,7 +88,7 @@ internal sealed class RowFit : IndicatorFit
             }
         }
 
-        AbsorbedEffects.Projection projection = Design.Effects.Project(count, means, moments);
+        AbsorbedProjection projection = Design.Effects.Project(count, means, moments);
         RowMatrix responses = RegressionInfluence.Responses(Regression, gradients, scale: 1);
         return () =>
         {

@@ -47,9 +47,10 @@ internal sealed class EventRegression
             ? pooled.With(indicators)
             : IndicatorFit.Of(panel, indicators, weights, new FitTerms(options.UnitTrends, IsReported: true));
 
+        bool hasEveryCell = panel.HasEveryCell();
         int[] UnitsAt(int time) => Samples.Join([.. starts.Index().Select(cohort =>
             periods.Where(t => TimeOf(cohort.Item, t) == time).ToArray() is [_, ..] at
-                ? panel.SeenIn(indicators.Units[cohort.Index], at)
+                ? hasEveryCell ? indicators.Units[cohort.Index] : panel.SeenIn(indicators.Units[cohort.Index], at)
                 : [])]);
         double[] masses = MassesAt(times, timesOf, indicators.Units, weights);
         EventPoint PointAt(int time, int k) =>
