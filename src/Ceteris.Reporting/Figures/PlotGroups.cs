@@ -7,6 +7,8 @@ internal static class PlotGroups
 {
     public static Plot[] Effects(Estimate estimate) => Present(
         QuantileFigure.Of(estimate),
+        DoseFigures.Effects(estimate),
+        DoseFigures.Slopes(estimate),
         ExperimentFigures.Randomization(estimate),
         ExperimentFigures.ByPeriod(estimate),
         ExperimentFigures.ByUnit(estimate),

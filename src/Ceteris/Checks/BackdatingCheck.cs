@@ -78,7 +78,7 @@ internal static class BackdatingCheck
         {
             // A unit's doses begin as much earlier as its treatment does.
             (int unit, int t) = Math.DivRem(cell, periods);
-            double dose = panel.Dose(unit, t < starts[unit] ? t : t + shift);
+            double dose = panel.Dose(unit, t < starts[unit] ? t : Math.Min(t + shift, panel.PeriodCount - 1));
             (content.Doses.Values[cell], content.Outcomes[cell]) = (dose, double.IsNaN(dose) ? dose : content.Outcomes[cell]);
         }
 

@@ -115,6 +115,7 @@ public sealed class Comparison
     {
         _ when panel.PeriodCount == 1 =>
             [new AugmentedWeighting(), new LaggedRegression(), new NearestNeighborMatching(), new InverseProbabilityWeighting()],
+        _ when panel.Content.Doses is not null => [new Intertemporal(), new TwoWayFixedEffects()],
         PanelDesign.Block =>
         [
             new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl(), new MatrixCompletion(),

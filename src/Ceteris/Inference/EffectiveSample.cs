@@ -32,7 +32,7 @@ internal sealed class EffectiveSample
     private readonly Dictionary<int, ClusterCount> _ofAverage = [], _controlsOfAverage = [];
     private readonly Dictionary<int, int[]> _controlsOfStratum = [];
 
-    public EffectiveSample(Estimator estimator, Panel panel, Aggregator aggregator)
+    public EffectiveSample(Estimator estimator, Panel panel, Aggregator aggregator, ClusterCount? controls = null)
     {
         (_panel, _aggregator) = (panel, aggregator);
         _weights = MeanWeights(panel);
@@ -54,6 +54,11 @@ internal sealed class EffectiveSample
         {
             int[] members = [.. Enumerable.Range(0, panel.UnitCount).Where(unit => panel.StratumOf(unit) == stratum.Key)];
             _controlsOfStratum[stratum.Key] = stratum.Key < 0 ? _controls : ControlUnits(estimator, members, [.. stratum]);
+        }
+
+        if (controls is { } known)
+        {
+            _controlsOfAverage[Aggregator.Att] = known;
         }
 
         Controls = ControlsBehind(Aggregator.Att);

@@ -112,7 +112,8 @@ public abstract record Estimator : IOptions
         Fields options = new Fields().With(model.Panel.Content.Shaping).With(used.Record()).With(context.Options.Record());
         Findings findings = model.Describe(aggregator, uncertainty);
         IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, CountsElapsedTime);
-        return new EstimateBuilder(model.Panel, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
+        Panel shown = findings.Shown ?? model.Panel;
+        return new EstimateBuilder(shown, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
             .Build(Name, Description, DescribeAverage, options, context.Options.Seed, context.Options.Level);
     }
 

@@ -47,6 +47,15 @@ internal abstract class FittedModel
     /// <summary>Whether it tests that nothing differs before treatment.</summary>
     public virtual bool TestsLeads => false;
 
+    /// <summary>The untreated clusters behind the average effect, where they are fewer than the panel's design suggests.</summary>
+    public virtual ClusterCount? ControlCount => null;
+
+    /// <summary>The panel whose outcomes show the treated units' noise: their own, unless the model differences part of it out.</summary>
+    public virtual Panel NoisePanel => Panel;
+
+    /// <summary>How far a statistic moves when the treated outcomes move by one: not by one, if it is per unit of a dose.</summary>
+    public virtual double ResponseOf(Summary statistic) => 1;
+
     /// <summary>What the model reports beside its effects. The uncertainty holds the intervals of its terms.</summary>
     public abstract Findings Describe(Aggregator aggregator, Uncertainty uncertainty);
 

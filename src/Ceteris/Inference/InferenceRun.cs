@@ -14,7 +14,7 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
 
     public Clustering Clusters => Model.Panel.Clusters;
 
-    public EffectiveSample Sample => field ??= new EffectiveSample(Estimator, Model.Panel, Aggregator);
+    public EffectiveSample Sample => field ??= new EffectiveSample(Estimator, Model.Panel, Aggregator, Model.ControlCount);
 
     public SetScales Scales => field ??= new SetScales(this);
 

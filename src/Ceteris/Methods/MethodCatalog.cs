@@ -25,7 +25,9 @@ public static class MethodCatalog
             new PenalizedSyntheticControl(), new ElasticNetSyntheticControl(), new RobustSyntheticControl()),
         .. Family(
             "Difference-in-differences",
-            new TwoWayFixedEffects(), new CallawaySantAnna(), new SunAbraham(), new ImputationDid(), new SwitchersDid(), new Wooldridge()),
+            new TwoWayFixedEffects(), new CallawaySantAnna(), new SunAbraham(), new ImputationDid(), new SwitchersDid(), new Wooldridge(),
+            new StackedDid(), new LocalProjections(), new TripleDifferences()),
+        .. Family("Treatments that come in doses", new Intertemporal(), new DoseResponse()),
         .. Family(
             "Factor models",
             new GeneralizedSyntheticControl(), new InteractiveFixedEffects(), new InteractiveRegression(), new MatrixCompletion(),

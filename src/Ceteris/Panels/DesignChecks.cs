@@ -30,8 +30,9 @@ internal static class DesignChecks
         {
             throw new DesignException(
                 Codes.NoTreatedUnit,
-                $"No unit's dose changes between {panel.PeriodName(0)} and {panel.PeriodName(panel.PeriodCount - 1)}{AfterDrops(panel)}\n" +
-                $"If column {Phrase.Quote(doses.Name)} holds the dose that each unit gets in the end, say when with {Opt.FirstTreated}.")
+                $"No unit is treated between {panel.PeriodName(0)} and {panel.PeriodName(panel.PeriodCount - 1)}, in that no unit's " +
+                $"dose changes{AfterDrops(panel)}\nA dose needs periods before treatment, in which it was another. If column " +
+                $"{Phrase.Quote(doses.Name)} holds the dose that each unit gets in the end, say when with {Opt.FirstTreated}.")
             { Column = doses.Name };
         }
 

@@ -24,7 +24,8 @@ internal sealed class DoseReader(RowSource rows, int column, RowKeys keys, bool 
         double[] values = doses.Values;
         if (keys.Folds)
         {
-            RoundMeans(values);
+            // The mean of equal doses can differ from them in its last digit, which would pass for a change.
+            Array.ConvertAll(values, Rounded).CopyTo(values, 0);
         }
 
         fill?.Doses(doses, cell => !isTimed || statuses[cell] == Status.On);
@@ -52,14 +53,9 @@ internal sealed class DoseReader(RowSource rows, int column, RowKeys keys, bool 
             $"{map.Describe(blank[0])}. Those count as gaps: if they are untreated, write 0.");
     }
 
-    /// <summary>The mean of equal doses can differ from them in its last digit, which would pass for a change.</summary>
-    private static void RoundMeans(double[] values)
-    {
-        for (int cell = 0; cell < values.Length; cell++)
-        {
-            values[cell] = double.Parse(values[cell].ToString("G13", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
-        }
-    }
+    /// <summary>A dose without the last digits, which arithmetic disturbs.</summary>
+    public static double Rounded(double dose) =>
+        double.Parse(dose.ToString("G13", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     private static void MarkChanges(ReadOnlySpan<double> doses, Span<Status> statuses)
     {

@@ -81,6 +81,11 @@ internal sealed record PanelContent
 
     public Grouping? Subgroups { get; init; }
 
+    /// <summary>
+    /// Each unit's kind, where a treated group has units of several kinds. Placebos then replace all of them, each by one of its kind.
+    /// </summary>
+    public Grouping? Kinds { get; init; }
+
     /// <summary>The subgroup that the headline figures describe, or -1 for all treated units.</summary>
     public int FocusSubgroup { get; init; } = -1;
 
@@ -130,6 +135,7 @@ internal sealed record PanelContent
             Rows = Rows?.Select(Cells([.. Enumerable.Range(0, Outcomes.Length)], units, periods)),
             Clusters = Members(Clusters),
             Subgroups = Members(Subgroups),
+            Kinds = Members(Kinds),
             GivenStarts = GivenStarts is null ? null : [.. units.Select(i => GivenStarts[i])],
             StartTimes = StartTimes is null ? null : [.. units.Select(i => StartTimes[i])],
         };

@@ -28,6 +28,13 @@ internal abstract record Detail(string Name, string Help)
         ["quantile", "observed", "counterfactual", "estimate", "standardError", "lower", "upper", "pValue", "bandLower", "bandUpper"],
         "The effect at each quantile, with a band that covers all at once.")
     { SummaryColumns = 7 };
+    public static TableDetail DoseEffects => new(
+        ["dose", "estimate", "standardError", "lower", "upper", "pValue", "bandLower", "bandUpper"],
+        "The effect at each dose, with a band that covers all at once.")
+    { SummaryColumns = 5 };
+    public static TableDetail DoseSlopes =>
+        new(DoseEffects.Columns, "The slope of the effect in the dose, at each dose, with a band that covers all at once.");
+    public static Detail<Effect> AverageSlope => new("The mean of that slope over the treated units' own doses.");
     public static TableDetail ExitStudy =>
         new(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], "The gaps by the time since treatment ended.");
     public static Detail<double?> RandomizationPValue => new("The p-value of the randomisation test of no effect at all.");

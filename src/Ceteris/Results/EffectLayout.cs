@@ -21,6 +21,9 @@ internal readonly record struct EffectCell(int Cohort, int Period, int EventTime
     /// <summary>The <see cref="EventTimes.DelayOf"/> its units, for a method that gives each delay cells of its own.</summary>
     public int Delay { get; init; }
 
+    /// <summary>For a cell without a period: the last event time that it covers, from its own or else from 0.</summary>
+    public int? Through { get; init; }
+
     /// <summary>The cell of a cohort that stays treated.</summary>
     public static EffectCell Of(int cohort, int period, int subgroup = -1) =>
         new(cohort, period, period - cohort, period >= cohort, subgroup);

@@ -126,14 +126,20 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         ? known
         : _observed[average] = aggregator.CellsOf(average).Where(part => part.Weight > 0).Sum(part => part.Weight * ObservedIn(part.Cell));
 
-    /// <summary>A cell that has no period of its own stands for all the treated periods of its units.</summary>
+    /// <summary>A cell that has no period of its own stands for its units' treated periods, or those in its window.</summary>
     private double ObservedIn(int cell)
     {
-        int period = aggregator.Layout.Cells[cell].Period;
+        (_, int period, int eventTime, _, _) = aggregator.Layout.Cells[cell];
         (int first, int last) = period == EffectCell.None ? (0, panel.PeriodCount - 1) : (period, period);
         double sum = 0, totalWeight = 0;
         foreach (int unit in aggregator.Layout.Members[cell])
         {
+            if (aggregator.Layout.Cells[cell].Through is { } through)
+            {
+                int start = panel.FirstTreated[unit];
+                (first, last) = (start + Math.Max(0, eventTime), (int)Math.Min((long)start + through, panel.PeriodCount - 1));
+            }
+
             for (int t = first; t <= last; t++)
             {
                 if (panel.IsComplete(unit, t) && (period != EffectCell.None || panel.Statuses(unit)[t] == Status.On))

@@ -22,6 +22,9 @@ internal sealed record Findings
     /// <summary>Whom the effect is over, as in "across all units", if not the treated units; empty where no unit stays treated.</summary>
     public string? Population { get; init; }
 
+    /// <summary>The panel that the result describes, where the model's own marks the same units' treatment in another way.</summary>
+    public Panel? Shown { get; init; }
+
     /// <summary>Whether summaries and plots show the effects by calendar period and by unit.</summary>
     public bool ShowsBreakdowns { get; init; }
 

@@ -42,7 +42,7 @@ internal sealed class SetScales
     public SetScales(InferenceRun run)
     {
         (_run, Shares) = (run, new StatisticShares(run));
-        _controls = ReferenceControls.For(Shares.Groups, Panel, run.Sample);
+        _controls = ReferenceControls.For(Shares.Groups, run.Model.NoisePanel, run.Sample);
         _hasLeads = run.Aggregator.Summaries.Any(summary => summary.IsLead);
         ILookup<(int, int), int> leads = run.Model.Layout.Cells.Index()
             .Where(cell => run.Model.LeadsAreResiduals && cell.Item is { Treated: false, Period: >= 0 })
@@ -111,7 +111,8 @@ internal sealed class SetScales
     {
         (int unit, int mix) = (statistic - _run.Aggregator.CountWithoutUnits, Shares.MixOf[statistic]);
         int place = unit < 0 ? mix : Shares.Mixes.Count + unit;
-        return new StatisticScale(_run.Aggregator.Summaries[statistic].IsLead, place, mix, Shares.SizeOf[statistic])
+        Summary summary = _run.Aggregator.Summaries[statistic];
+        return new StatisticScale(summary.IsLead, place, mix, Shares.SizeOf[statistic] * _run.Model.ResponseOf(summary))
         {
             Trust = Shares.Mixes[mix].Sum(part => Math.Abs(part.Share) * Shares.Groups[part.Group].History.Trust),
         };

@@ -24,7 +24,7 @@ internal sealed class PlaceboPool
     public PlaceboPool(Panel panel, IEnumerable<int> treated)
     {
         (_panel, Clustering clusters) = (panel, panel.Clusters);
-        HashSet<int> replaced = [.. treated.Select(unit => clusters.OfUnit[unit])];
+        HashSet<int> replaced = [.. (HasKinds ? panel.Treated : treated).Select(unit => clusters.OfUnit[unit])];
         IsReplaced = [.. clusters.OfUnit.Select(replaced.Contains)];
         IGrouping<int, int>[] members = [.. clusters.UnitOrder.GroupBy(unit => clusters.OfUnit[unit])];
         Controls = [.. members.Where(cluster => !clusters.IsTreated[cluster.Key]).Select(cluster => cluster.ToArray())];
@@ -54,6 +54,8 @@ internal sealed class PlaceboPool
     public bool AreNested => _needs.Index().All(later => _needs.Take(later.Index).All(earlier =>
         !later.Item.Eligible.Overlaps(earlier.Eligible) || earlier.Eligible.IsSubsetOf(later.Item.Eligible)));
 
+    private bool HasKinds => _panel.Content.Kinds is not null;
+
     /// <summary>The kinds, in the order in which they take their placebos.</summary>
     public PlaceboKind[] Kinds() =>
     [
@@ -63,14 +65,14 @@ internal sealed class PlaceboPool
     ];
 
     /// <summary>The least share of a stratum's controls that its placebos are left with.</summary>
-    public double ShareLeft(int stratum) => _needs.Index().Where(need => need.Item.Strata.Contains(stratum))
+    public double ShareLeft(int stratum) => _needs.Index().Where(need => HasKinds || need.Item.Strata.Contains(stratum))
         .Select(need => (double)(need.Item.Eligible.Count - Rivals(need.Index)) / need.Item.Eligible.Count).DefaultIfEmpty(1).Min();
 
     /// <summary>Says why placebos are not possible.</summary>
     public string Lack()
     {
         int need = Shortfall();
-        string[] names = [.. _needs[need].Strata.Where(stratum => stratum >= 0).Select(_panel.SubgroupName)];
+        string[] names = [.. _needs[need].Strata.Where(stratum => stratum >= 0 && !HasKinds).Select(_panel.SubgroupName)];
         string place = names.Length == 0 ? "" : $"in subgroup{(names.Length > 1 ? "s" : "")} {Phrase.List(names)} ";
         return $"Placebos need more never-treated {_panel.Clusters.Noun}s than treated ones, but {place}there are " +
             $"{Phrase.Whole(_needs[need].Eligible.Count)} never-treated and {Phrase.Whole(Rivals(need))} treated.";
@@ -79,7 +81,7 @@ internal sealed class PlaceboPool
     /// <summary>Gives the units of a never-treated cluster the treatment of a treated one's, each within its stratum.</summary>
     public void Assign(int[] units, int[] roles, Draw draw)
     {
-        if (!_panel.HasStrata())
+        if (!_panel.HasStrata() && !HasKinds)
         {
             AssignUnits(units, roles, draw);
             return;
@@ -110,9 +112,11 @@ internal sealed class PlaceboPool
 
     /// <summary>The strata of a cluster's treated units, with -1 for those that any unit can replace.</summary>
     private int[] StrataOf(int[] units) =>
-        [.. units.Where(unit => _panel.FirstTreated[unit] != Panel.Never).Select(_panel.StratumOf).Distinct().Order()];
+        [.. units.Where(unit => _panel.FirstTreated[unit] != Panel.Never).Select(StratumOf).Distinct().Order()];
 
-    private int PlaceAmong(int[] strata, int unit) => strata.Contains(_panel.StratumOf(unit)) ? _panel.StratumOf(unit) : -1;
+    private int PlaceAmong(int[] strata, int unit) => strata.Contains(StratumOf(unit)) ? StratumOf(unit) : -1;
+
+    private int StratumOf(int unit) => _panel.Content.Kinds?.OfUnit[unit] ?? _panel.StratumOf(unit);
 
     private bool IsEligible(int[] units, int[] strata) => strata.All(stratum => units.Any(unit => PlaceAmong(strata, unit) == stratum));
 

@@ -15,14 +15,20 @@ public abstract record DidEstimator : Estimator
     internal override Traits Traits => Usual | Traits.Cohorts | Traits.Subgroups | Traits.ElapsedTime;
 
     internal override Detail[] Details =>
-        [PreTest.Terms, .. DetailsOf.PlaceboPreTest, Detail.AllAssignments, .. Detail.If(HasSubgroups, Detail.Subgroups, PreTest.PreTests)];
+    [
+        PreTest.Terms, .. DetailsOf.PlaceboPreTest,
+        .. Detail.If(InferenceMethods.Contains(InferenceMethod.Permutation), Detail.AllAssignments),
+        .. Detail.If(HasSubgroups, Detail.Subgroups, PreTest.PreTests),
+    ];
 
     internal override bool SharesFitAmongSubgroups => false;
 
-    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods => [.. WithoutPermutation, InferenceMethod.Permutation];
+
+    /// <summary>For a method whose treatment is more than a date of adoption, which is all that the permutation test deals.</summary>
+    private protected static IReadOnlyList<InferenceMethod> WithoutPermutation =>
     [
-        InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Jackknife,
-        InferenceMethod.Placebo, InferenceMethod.Permutation,
+        InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Jackknife, InferenceMethod.Placebo,
     ];
 
     /// <summary>The kinds of inference for few clusters that a linear regression's coefficients have.</summary>

@@ -98,12 +98,12 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
     protected virtual FittedModel Refit(Panel drawn, FitContext context) => estimator.Solve(drawn, context);
 
     /// <summary>The test that some cells or terms, given by their places in a vector of influences, are all zero.</summary>
-    protected PreTest TestEntries(InferenceRun run, int[] entries)
+    protected PreTest TestEntries(InferenceRun run, int[] entries, Func<Influence>? createInfluence = null)
     {
         double[] figures = [.. Effects.Effects, .. Effects.Terms];
         return new PreTest(run, [.. entries.Select(entry => figures[entry])], () =>
         {
-            (Influence all, double[] vector) = (CreateInfluence(), new double[Width]);
+            (Influence all, double[] vector) = ((createInfluence ?? CreateInfluence)(), new double[Width]);
             return (unit, influence) =>
             {
                 Array.Clear(vector);

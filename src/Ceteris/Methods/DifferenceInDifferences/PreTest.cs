@@ -29,7 +29,7 @@ internal sealed class PreTest
             Errors = [.. Enumerable.Range(0, size).Select(k => Math.Sqrt(covariance.Matrix[k, k]))];
         }
 
-        if (size == 0 || size > MostTerms || size >= run.Clusters.Count || covariance.Factor(Singular) < size)
+        if (size == 0 || size > MostTerms || size >= run.Clusters.Count || Wald(estimates, covariance) is not { } wald)
         {
             Notes = size == 0 ? [] :
             [
@@ -41,9 +41,6 @@ internal sealed class PreTest
             return;
         }
 
-        double[] solved = [.. estimates];
-        covariance.Solve(solved);
-        double wald = Math.Max(0, Kernels.Dot(solved, estimates));
         double p = freedom is { } df
             ? SpecialFunctions.BetaRegularized(df / 2, size / 2.0, df / (df + wald))
             : SpecialFunctions.GammaUpperRegularized(size / 2.0, wald / 2);
@@ -66,6 +63,19 @@ internal sealed class PreTest
     public Fields Details { get; } = [];
 
     public IReadOnlyList<Note> Notes { get; }
+
+    /// <summary>The Wald statistic of some estimates, from their covariance before it is factored; nothing if that is singular.</summary>
+    public static double? Wald(double[] estimates, Cholesky covariance)
+    {
+        if (covariance.Factor(Singular) < estimates.Length)
+        {
+            return null;
+        }
+
+        double[] solved = [.. estimates];
+        covariance.Solve(solved);
+        return Math.Max(0, Kernels.Dot(solved, estimates));
+    }
 
     /// <summary>
     /// The published test takes its covariance as known, and so rejects too often unless the clusters far outnumber the estimates.

@@ -15,11 +15,18 @@ internal readonly record struct Comparison(int Cohort, int Period, int Base, int
     /// <summary>The period in which a panel's covariates and weights are read.</summary>
     public int Earlier => Math.Min(Period, Base);
 
-    public bool HasControl(int cohort) => cohort >= FirstControl && cohort != Cohort;
+    /// <summary>Whether the cohort <see cref="FirstControl"/> is the only control.</summary>
+    public bool HasOneControl { get; init; }
+
+    public bool HasControl(int cohort) => (HasOneControl ? cohort == FirstControl : cohort >= FirstControl) && cohort != Cohort;
 }
 
 /// <summary>When a cohort's units start, when they may first respond, and their <see cref="EventTimes.DelayOf"/>.</summary>
-internal readonly record struct Timing(int Start, int FirstResponse, int Delay);
+internal readonly record struct Timing(int Start, int FirstResponse, int Delay)
+{
+    /// <summary>Their kind, where <see cref="PanelContent.Kinds"/> splits each cohort.</summary>
+    public int Kind { get; init; }
+}
 
 /// <summary>
 /// A panel by cohorts, with the totals that comparisons without covariates are made of. The treated cohorts come first, then any
@@ -37,11 +44,12 @@ internal sealed class CohortSample
     public CohortSample(Panel panel, CallawaySantAnna options)
     {
         (Panel, _options, IsPooled) = (panel, options, !panel.HasEveryCell());
+        Timing TimingOf(int unit) => new(panel.FirstTreated[unit], panel.FirstResponse(unit, options.Anticipation), panel.DelayOf(unit))
+        { Kind = panel.Content.Kinds?.OfUnit[unit] ?? 0 };
         IGrouping<Timing, int>[] cohorts =
         [
-            .. Enumerable.Range(0, panel.UnitCount)
-                .GroupBy(unit => new Timing(panel.FirstTreated[unit], panel.FirstResponse(unit, options.Anticipation), panel.DelayOf(unit)))
-                .OrderBy(cohort => (cohort.Key.Start, cohort.Key.FirstResponse, -cohort.Key.Delay)),
+            .. Enumerable.Range(0, panel.UnitCount).GroupBy(TimingOf)
+                .OrderBy(cohort => (cohort.Key.Start, cohort.Key.FirstResponse, -cohort.Key.Delay, cohort.Key.Kind)),
         ];
         (Timings, Members) = ([.. cohorts.Select(cohort => cohort.Key)], [.. cohorts.Select(cohort => cohort.ToArray())]);
         (CohortOfUnit, Sizes) = (new int[panel.UnitCount], new double[panel.UnitCount]);

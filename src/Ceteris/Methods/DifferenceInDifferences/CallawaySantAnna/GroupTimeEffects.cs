@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ceteris.Inference;
+using Ceteris.Messages;
 using Ceteris.Numerics;
 
 namespace Ceteris.DifferenceInDifferences;
@@ -40,6 +41,8 @@ internal sealed class GroupTimeEffects
     /// <summary>The fits of the comparisons, with none for a baseline; empty without covariates.</summary>
     public AdjustedComparison?[] Adjusted { get; } = [];
 
+    public SolverReport Convergence => Adjusted.Aggregate(SolverReport.ClosedForm, (all, fit) => fit is null ? all : all.And(fit.Report));
+
     /// <summary>The influences of units on some of the comparisons, in the order given.</summary>
     public Func<Influence> InfluenceOn(int[] wanted)
     {
@@ -49,6 +52,28 @@ internal sealed class GroupTimeEffects
             var scratch = new double[_sample.Panel.Content.Covariates.Length + 1];
             return [MethodImpl(Kernels.Hot)] (unit, influence) => Add(unit, roles[_sample.CohortOfUnit[unit]], scratch, influence);
         };
+    }
+
+    public IEnumerable<Note> OverlapNotes()
+    {
+        string Cohorts(Func<Overlap, bool> affected) => Phrase.List(Adjusted.Index()
+            .Where(fit => fit.Item is not null && affected(fit.Item.Overlap))
+            .Select(fit => _sample.Panel.PeriodName(_sample.StartOf(Comparisons[fit.Index]))).Distinct());
+
+        if (Cohorts(overlap => overlap.Unmatched + overlap.Trimmed > 0) is [_, ..] poor)
+        {
+            yield return Note.Warning(
+                Codes.PoorOverlap,
+                $"For cohort {poor}, some propensity scores reach {Phrase.Exact(ComparisonRows.HighestScore)}: few controls are like " +
+                "those treated units, and controls with such scores get no weight. Consider fewer covariates.");
+        }
+
+        if (Cohorts(overlap => overlap.Separated) is [_, ..] separated)
+        {
+            yield return Note.Info(
+                Codes.ControlsSeparated,
+                $"For cohort {separated}, the covariates rule some controls out altogether, so these get no weight.");
+        }
     }
 
     private (AdjustedComparison?, DesignException?) TryAdjust(

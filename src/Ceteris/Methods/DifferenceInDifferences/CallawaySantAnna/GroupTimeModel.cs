@@ -84,12 +84,12 @@ internal sealed class GroupTimeModel : InfluenceModel
             : $"event time {-1 - _options.Anticipation}";
         return new Findings
         {
-            Convergence = _effects.Adjusted.Aggregate(SolverReport.ClosedForm, (all, fit) => fit is null ? all : all.And(fit.Report)),
+            Convergence = _effects.Convergence,
             Baseline = _options.BasePeriod == BasePeriod.Universal ? last : $"{last}, and before treatment each period's predecessor",
             Details = details,
             Notes =
             [
-                .. RefusalNotes(), .. OverlapNotes(), .. Panel.SkippedCells(_skipped.Select(c => (_sample.StartOf(c), c.Period))),
+                .. RefusalNotes(), .. _effects.OverlapNotes(), .. Panel.SkippedCells(_skipped.Select(c => (_sample.StartOf(c), c.Period))),
                 .. WeightNotes(),
                 .. Panel.UncertainStarts(), .. Panel.PoolingNotes($"{Opt.Missing:drop-units}, or imputation"),
             ],
@@ -175,28 +175,6 @@ internal sealed class GroupTimeModel : InfluenceModel
                 Codes.CellsNotFitted,
                 $"Every average leaves out {Phrase.Count(kind.Count(), "effect")} that could not be fitted: {string.Join("; ", cells)}. " +
                 kind.First().Reason.Text.Replace('\n', ' '));
-        }
-    }
-
-    private IEnumerable<Note> OverlapNotes()
-    {
-        string Cohorts(Func<Overlap, bool> affected) => Phrase.List(_effects.Adjusted.Index()
-            .Where(fit => fit.Item is not null && affected(fit.Item.Overlap))
-            .Select(fit => Panel.PeriodName(_sample.StartOf(_comparisons[fit.Index]))).Distinct());
-
-        if (Cohorts(overlap => overlap.Unmatched + overlap.Trimmed > 0) is [_, ..] poor)
-        {
-            yield return Note.Warning(
-                Codes.PoorOverlap,
-                $"For cohort {poor}, some propensity scores reach {Phrase.Exact(ComparisonRows.HighestScore)}: few controls are like " +
-                "those treated units, and controls with such scores get no weight. Consider fewer covariates.");
-        }
-
-        if (Cohorts(overlap => overlap.Separated) is [_, ..] separated)
-        {
-            yield return Note.Info(
-                Codes.ControlsSeparated,
-                $"For cohort {separated}, the covariates rule some controls out altogether, so these get no weight.");
         }
     }
 }
