@@ -15,6 +15,7 @@ public sealed class DetailTests
         ("penalized-sc", "block --bias-correction --se none"),
         ("twfe", "staggered --decompose --covariates x --before 2 --after 1 --subgroup group"),
         ("twfe", "late --decompose"),
+        ("dose-response", "block --knots 1 --degree 1 --se none"),
         ("did-m", "switching --placebos 1"),
         ("wooldridge", "staggered --controls never --se calibrated"),
         ("imputation ife mc trop grouped-fe", "switching --placebo-periods 1 --carryover-periods 1 --se jackknife"),
@@ -92,7 +93,7 @@ public sealed class DetailTests
         ];
         foreach (string[] words in runs.Select(run => run.Split(' ')))
         {
-            string file = folder.Write($"{words[0]}.csv", Table(words[0]).ToCsv());
+            string file = folder.Write($"{words[0]}.csv", subject.Table(Table(words[0])));
             IEnumerable<string> options =
                 words.Skip(1).SelectMany(IEnumerable<string> (word) => word == "--other-log" ? [word, file] : [word]);
             yield return ["estimate", name, file, .. options, .. words[0] == "switching" && name == "grouped-fe" ? [] : subject.Options];

@@ -18,7 +18,7 @@ public sealed class RequestTests : IDisposable
     public void A_result_runs_again_to_the_same_bytes_whatever_the_columns_are_called(string name)
     {
         var subject = new Subject(name);
-        string table = subject.Sample().ToCsv().Replace("unit,time,outcome,treated", "shop,week,outcome,on").Replace(',', ';');
+        string table = subject.Table(subject.Sample()).Replace("unit,time,outcome,treated", "shop,week,outcome,on").Replace(',', ';');
         string[] options =
         [
             .. subject.Options, "--unit", "shop", "--time", "week", "--treatment", "on", "--delimiter", "semicolon", "--exclude", "u3",

@@ -54,7 +54,7 @@ public sealed class NativeBinaryTests : IDisposable
     public void A_method_gives_the_figures_that_it_gives_in_process(string name)
     {
         var subject = new Subject(name);
-        _folder.Write("panel.csv", subject.Sample().ToCsv());
+        _folder.Write("panel.csv", subject.Table(subject.Sample()));
         JsonNode found = JsonNode.Parse(Run($"estimate {name} panel.csv --format json {string.Join(' ', subject.Options)}"))["att"];
         JsonNode expected = subject.Infer(subject.Sample()).Json["att"];
 

@@ -14,6 +14,7 @@ internal sealed class DidCase(string id, string file = "did.json")
         ["r['state'] in ('Florida', 'Texas', 'Ohio', 'Georgia', 'California', 'Colorado', 'Illinois', 'Iowa', 'New York', 'Oregon', " +
             "'Virginia', 'Wisconsin')"] = r => r["state"] is "Florida" or "Texas" or "Ohio" or "Georgia" or "California" or "Colorado"
             or "Illinois" or "Iowa" or "New York" or "Oregon" or "Virginia" or "Wisconsin",
+        ["r['first'] in ('0', '3') and r['period'] in ('2', '3')"] = r => r["first"] is "0" or "3" && r["period"] is "2" or "3",
     };
 
     private static readonly Dictionary<string, Func<Dictionary<string, string>, double>> Derived = new()
@@ -21,6 +22,7 @@ internal sealed class DidCase(string id, string file = "did.json")
         ["int(r['countyreal']) // 1000"] = r => Math.Floor(Number(r["countyreal"]) / 1000),
         ["int(0 < int(r['first.treat']) <= int(r['year']))"] = r => HasBegun(r["first.treat"], r["year"]),
         ["float(r['dose']) * (0 < int(r['first']) <= int(r['period']))"] = r => Number(r["dose"]) * HasBegun(r["first"], r["period"]),
+        ["min(3, max(0, (int(r['hours']) - 1000) // 600))"] = r => Math.Clamp(Math.Floor((Number(r["hours"]) - 1000) / 600), 0, 3),
         ["1 + int(r['id']) % 3"] = r => 1 + (Number(r["id"]) % 3),
         ["math.exp(float(r['lemp']))"] = r => Math.Exp(Number(r["lemp"])),
         ["int(float(r['lemp']) - float(r['lpop']) > 2.5)"] = r => Number(r["lemp"]) - Number(r["lpop"]) > 2.5 ? 1 : 0,
@@ -89,14 +91,18 @@ internal sealed class DidCase(string id, string file = "did.json")
             fields[start = "start"] = row => row[group] == "1" ? last : "";
         }
 
+        // A treatment that takes other values than 0 and 1 is a dose.
+        string treatment = start is null ? (string)columns["treatment"] : null;
+        bool isDose = TreatmentIsDose
+            || (treatment is not null && rows.Any(row => $"{fields[treatment](row)}" is not ("0" or "1" or "0.0" or "1.0" or "")));
         return Panel.FromRecords(_case["filter"] is { } filter ? rows.Where(Filters[(string)filter]) : rows, fields, new PanelColumns
         {
             Unit = (string)Options["sample"] == "repeated-cross-section" ? null : (string)columns["unit"],
             Time = time,
             Outcome = (string)columns["outcome"],
-            Treatment = TreatmentIsDose ? null
-                : start is null ? Treatment.Column((string)columns["treatment"]) : Treatment.FirstTreated(start),
-            Dose = TreatmentIsDose ? (string)columns["treatment"] : null,
+            Treatment = isDose ? null : start is null ? Treatment.Column(treatment) : Treatment.FirstTreated(start),
+            Dose = isDose ? treatment : (string)columns["dose"],
+            Extras = (string)columns["eligible"] is { } eligible ? [eligible] : [],
             Covariates = columns["covariates"].Texts(),
             Weights = (string)columns["weights"],
             Cluster = (string)columns["cluster"],

@@ -10,6 +10,8 @@ internal sealed record Subject(string Name)
         ["dml"] = "--folds 2",
         ["grouped-fe"] = "--groups 2",
         ["synth"] = "--predictors outcome,x,z",
+        ["dose-response"] = "--dose dose",
+        ["triple-differences"] = "--eligible eligible",
     };
 
     /// <summary>The methods whose data are no panel of treated units and controls, each with the tests that stand in.</summary>
@@ -47,6 +49,25 @@ internal sealed record Subject(string Name)
     public Outcome Run(IEnumerable<Row> rows, params string[] options) => Infer(rows, ["--se", "none", .. options]);
 
     /// <summary>The estimates with the method's default inference, unless the options say otherwise.</summary>
-    public Outcome Infer(IEnumerable<Row> rows, params string[] options) =>
-        rows.Estimate(Name, [.. Options, .. options]);
+    public Outcome Infer(IEnumerable<Row> rows, params string[] options)
+    {
+        string WithTwins(string word, int place) => HasTwins && place > 0 && options[place - 1] == "--treated-units"
+            ? string.Join(',', word.Split(',').SelectMany(unit => new[] { unit, Twin(unit) }))
+            : word;
+        return Shell.Pipe(Table(rows), ["estimate", Name, "-", "--format", "json", .. Options, .. options.Select(WithTwins)]);
+    }
+
+    /// <summary>
+    /// The rows as a file, with the column that the method needs. Treated units get doses that all have the same effect. For triple
+    /// differences, each unit gets an ineligible twin whose outcome never moves.
+    /// </summary>
+    public string Table(IEnumerable<Row> rows) =>
+        Options.Contains("--dose") ? rows.ToCsv("dose", row => row.Treated ? 1 + (row.I * 7 % 11) : 0)
+        : HasTwins ? rows.Concat(rows.Select(row => row with { I = -1, Unit = Twin(row.Unit), Outcome = 1 }))
+            .ToCsv("eligible", row => row.I < 0 ? 0 : 1)
+        : rows.ToCsv();
+
+    private bool HasTwins => Options.Contains("--eligible");
+
+    private static string Twin(string unit) => $"without-{unit}";
 }

@@ -55,6 +55,11 @@ internal static class Rows
         FormattableString.Invariant(
             $"{row.Unit},{row.Time},{row.Outcome:R},{(row.Treated ? 1 : 0)},{row.X:R},{row.Z:R},{row.Weight:R},{row.Group}\n")));
 
+    /// <summary>The same with one more column.</summary>
+    public static string ToCsv(this IEnumerable<Row> rows, string column, Func<Row, double> value) => string.Concat(
+        rows.ToCsv().Split('\n').Zip(
+            rows.Select(row => FormattableString.Invariant($"{value(row):R}")).Prepend(column), (line, field) => $"{line},{field}\n"));
+
     public static Panel ToPanel(this IEnumerable<Row> rows, PanelColumns columns = null) => Panel.FromRecords(
         rows,
         new Dictionary<string, Func<Row, object>>
