@@ -26,6 +26,12 @@ public class DidAtScale
         new CallawaySantAnna().Fit(Fresh(), new InferenceOptions { Method = InferenceMethod.Bootstrap, Replications = 1000 });
 
     [Benchmark]
+    public Estimate CallawaySantAnnaAnalytic() => new CallawaySantAnna().Fit(Fresh());
+
+    [Benchmark]
+    public Estimate Intertemporal() => new Intertemporal().Fit(Fresh());
+
+    [Benchmark]
     public Estimate Imputation() => new ImputationDid().Fit(Fresh());
 
     // A panel keeps its clusters and their order, which a user's first call has to find.

@@ -35,5 +35,12 @@ if (args is ["few-clusters", .. var choices])
     return;
 }
 
+// "dose-coverage [simulated|real] [NAME...]" does the same for the methods of docs/doses.md, stacked.md and triple-differences.md.
+if (args is ["dose-coverage", .. var chosen])
+{
+    Ceteris.Benchmarks.Coverage.DoseCoverage.Run(chosen);
+    return;
+}
+
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));

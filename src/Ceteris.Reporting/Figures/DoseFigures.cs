@@ -9,7 +9,7 @@ namespace Ceteris.Reporting.Figures;
 internal static class DoseFigures
 {
     public static Plot? Effects(Estimate estimate) => estimate.Get(Detail.DoseEffects) is not { Rows.Count: > 1 } table ? null : new Plot(
-        "dose-response",
+        "dose-effects",
         "The effect by dose",
         $"{Span(table)} the effects {Wording.Range(table.Numbers("estimate"))}. Each is the effect of a dose, against none, on the " +
         $"units that got it.{BandText(estimate)}",
@@ -18,7 +18,7 @@ internal static class DoseFigures
             .Level(estimate.Att.Value, BandedCurve.Average, "Average effect"));
 
     public static Plot? Slopes(Estimate estimate) => estimate.Get(Detail.DoseSlopes) is not { Rows.Count: > 1 } table ? null : new Plot(
-        "dose-slope",
+        "dose-slopes",
         "The slope of the effect in the dose",
         $"{Span(table)} the slopes {Wording.Range(table.Numbers("estimate"))}. A slope is the effect of a larger dose only if units " +
         $"with different doses would respond alike to the same one.{BandText(estimate)}",

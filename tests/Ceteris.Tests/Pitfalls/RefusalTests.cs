@@ -75,7 +75,8 @@ public class RefusalTests
         method.Run(rows.Select(row => row with { Treated = false })).Refused(1, "No unit is treated");
         Outcome together = method.Run(rows.Select(row => row with { Treated = row.T >= 8 }));
         Outcome always = method.Run(rows.Select(row => row with { Treated = row.I >= 24 }));
-        Assert.All([together, always], outcome => outcome.Refused(1, name == "panel-match" ? "match" : name));
+        string word = name switch { "panel-match" => "match", "dose-response" => "dose", _ => name };
+        Assert.All([together, always], outcome => outcome.Refused(1, word));
 
         // A method that takes switches or random dates needs something to vary, and says that in both cases.
         const string NothingVaries = "some units switch|treatment changes while|adopt at different";

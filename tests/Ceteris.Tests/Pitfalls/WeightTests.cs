@@ -66,7 +66,8 @@ public class WeightTests
         var method = new Subject(name);
         string[] options =
         [
-            .. "--weights weight --cluster z --covariates x --log".Split(' '),
+            .. "--weights weight --cluster z --log".Split(' '),
+            .. method.Has(Traits.Covariates) ? ["--covariates", "x"] : Array.Empty<string>(),
             .. method.Has(Traits.Subgroups) ? ["--subgroup", "group"] : Array.Empty<string>(),
             .. method.Has(Traits.Cohorts) ? ["--aggregate", "units"] : Array.Empty<string>(),
             .. name is "mc" or "trop" ? ["--lambda", "0.01"] : Array.Empty<string>(),
