@@ -55,7 +55,7 @@ internal static class DoseCoverage
             ["Design", "Pool", "Treated", .. Columns],
             [
                 .. from design in designs
-                   from pool in new[] { UnitPool.All, UnitPool.Noisy }
+                   from pool in new[] { default(UnitPool), UnitPool.Noisy }
                    from count in new[] { 1, 3, 8 }
                    let hits = panels.Where(panel => 4 * count <= panel.UnitCount).SelectMany(panel => TryIn(panel, design, pool, count))
                    select (object[])[design.Name, pool.ToString(), count, .. Shares([.. hits])],

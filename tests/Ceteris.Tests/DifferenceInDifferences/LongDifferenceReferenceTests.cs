@@ -68,7 +68,7 @@ public class LongDifferenceReferenceTests
         AssertFigure(expected, "slope", "slopeSe", (Effect)found.Details["averageSlope"]);
         AssertTable(expected["curve"], "att", "doseEffects");
         AssertTable(expected["curve"], "slope", "doseSlopes");
-        Assert.Equal(expected["knots"].Numbers(), (IEnumerable<double>)found.Details.GetValueOrDefault("splineKnots") ?? []);
+        Assert.Equal(expected["knots"].Numbers(), found.Details.TryGetValue("splineKnots", out object knots) ? Column(knots, "dose") : []);
         if (expected["dynamic"] is { } dynamic)
         {
             AssertEffects(dynamic["att"], dynamic["attSe"], EventsAt(dynamic, found));

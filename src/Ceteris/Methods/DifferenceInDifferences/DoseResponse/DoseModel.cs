@@ -31,7 +31,7 @@ internal sealed class DoseModel : DifferenceModel
     }
 
     public static Detail<int?> SplineDegree => new("The degree of the spline in the dose.");
-    public static Detail<IReadOnlyList<double>> SplineKnots => new("The doses at which the spline has its interior knots.");
+    public static TableDetail SplineKnots => new(["dose"], "The doses at which the spline has its interior knots.");
     public static TableDetail SlopeByEventTime =>
         new(["eventTime", "estimate", "standardError", "lower", "upper", "pValue"], "The average slope at each event time.");
 
@@ -57,7 +57,8 @@ internal sealed class DoseModel : DifferenceModel
                 "a larger dose",
             Details = new Fields()
                 .With(Detail.AverageSlope, Slope(_curve.MeanSlope))
-                .With(SplineDegree, _spline.Degree).With(SplineKnots, _spline.Knots.Length > 0 ? _spline.Knots.AsReadOnly() : null)
+                .With(SplineDegree, _spline.Degree)
+                .With(SplineKnots, _spline.Knots.Length > 0 ? _spline.Knots.Select(object?[] (knot) => [knot]) : null)
                 .With(Detail.DoseEffects, Banded(Level, _curve.PathLength(ofSlopes: false)))
                 .With(Detail.DoseSlopes, Banded(k => Slope(_spline.Grid.Length + k), _curve.PathLength(ofSlopes: true)))
                 .With(SlopeByEventTime, Enumerable.Range(0, _curve.EventTimes).Select(t => Row(t, Slope(_curve.MeanSlope + 1 + t)))),
