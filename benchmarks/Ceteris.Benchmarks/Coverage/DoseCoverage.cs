@@ -14,7 +14,7 @@ namespace Ceteris.Benchmarks.Coverage;
 /// </summary>
 internal static class DoseCoverage
 {
-    private const int SimulatedPanels = 1000, SetsInEachPanel = 20, Replications = 200;
+    private const int SimulatedPanels = 1000, SetsInEachPanel = 12, Replications = 100;
     private const double Effect = 2;
 
     private static readonly string[] Parts = ["simulated", "real"];
@@ -55,7 +55,7 @@ internal static class DoseCoverage
             ["Design", "Pool", "Treated", .. Columns],
             [
                 .. from design in designs
-                   from pool in new[] { default(UnitPool), UnitPool.Noisy }
+                   from pool in new[] { UnitPool.Any, UnitPool.Noisy }
                    from count in new[] { 1, 3, 8 }
                    let hits = panels.Where(panel => 4 * count <= panel.UnitCount).SelectMany(panel => TryIn(panel, design, pool, count))
                    select (object[])[design.Name, pool.ToString(), count, .. Shares([.. hits])],

@@ -11,19 +11,21 @@ namespace Ceteris.DifferenceInDifferences;
 internal sealed class IntertemporalModel(Intertemporal options, TreatmentPaths paths, DifferenceSample sample)
     : DifferenceModel(options, sample, options.Normalize ? PerDose : PerSwitcher)
 {
-    private const double MostLoneShare = 0.1;
-
     public static TableDetail Exposure => new(
         ["eventTime", "switchers", "doseChange", "cumulativeChange"],
         "For each effect and placebo, its switchers, and their mean distance from their first dose: then, and summed since the switch.");
-    public static Detail<double?> EffectsPValue => new("The p-value of the Wald test that all effects are zero, under analytic errors.");
+    public static Detail<double?> EffectsPValue =>
+        new("The p-value of the Wald test that all effects are zero, under analytic errors or the jackknife.");
 
     /// <summary>
-    /// The published errors take the effect itself for noise in a switcher whose first new dose no other shares, as is the rule with
-    /// continuous doses.
+    /// The published errors hold the doses fixed. So where switchers have different paths, they take the differences between those
+    /// paths' effects for noise, and in a switcher whose first new dose no other shares, the whole effect.
     /// </summary>
     public override InferenceMethod DefaultInference =>
-        Cells.LoneShare > MostLoneShare && Panel.Clusters.TreatedCount > 1 ? InferenceMethod.Jackknife : InferenceMethod.Analytic;
+        !IsAdoption && Panel.Clusters.TreatedCount > 1 ? InferenceMethod.Jackknife : InferenceMethod.Analytic;
+
+    /// <summary>Whether treatment only ever turns on.</summary>
+    private bool IsAdoption => Panel is { Content.Doses: null, Design: not PanelDesign.Switching };
 
     private SwitcherCells Cells => field ??= new SwitcherCells(Sample, paths.Movers);
 
@@ -53,7 +55,7 @@ internal sealed class IntertemporalModel(Intertemporal options, TreatmentPaths p
             Baseline = "the period before the first change in treatment",
             BaselinePeriods = 1,
             Shown = paths.Given,
-            HasCounterfactual = Panel is { Content.Doses: null, Design: not PanelDesign.Switching } && !options.Normalize,
+            HasCounterfactual = IsAdoption && !options.Normalize,
             Details = new Fields().With(Exposure, exposure).With(EffectsPValue, TestEffects(aggregator, uncertainty)),
             Notes = [.. Notes(aggregator)],
         };
@@ -73,7 +75,8 @@ internal sealed class IntertemporalModel(Intertemporal options, TreatmentPaths p
     private static double? TestEffects(Aggregator aggregator, Uncertainty uncertainty)
     {
         int first = aggregator.Events.Count(s => aggregator.Summaries[s].IsLead), size = aggregator.Events.Length - first;
-        if (uncertainty is not { Method: InferenceMethod.Analytic, EventCovariance: { } measure } || size < 2)
+        if (uncertainty is not { Method: InferenceMethod.Analytic or InferenceMethod.Jackknife, EventCovariance: { } measure }
+            || size < 2)
         {
             return null;
         }

@@ -38,9 +38,6 @@ internal sealed class SwitcherCells
         Count();
     }
 
-    /// <summary>The share of the switchers' weight that is in cells of a single cluster.</summary>
-    public double LoneShare => _switchers.Where(cell => cell.Clusters == 1).Sum(cell => cell.Mass) / _switchers.Sum(cell => cell.Mass);
-
     public Scoring OfControls(int difference, Scoring plain) => Within(_controls[difference], difference, plain);
 
     public Scoring OfSwitcher(int unit, int difference, Scoring plain) =>
