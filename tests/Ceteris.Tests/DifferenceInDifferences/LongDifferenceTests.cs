@@ -164,7 +164,7 @@ public class LongDifferenceTests
     [InlineData("dose-response", "--degree 1")]
     public void The_jackknife_from_totals_is_that_of_refitting_without_each_cluster(string name, string options)
     {
-        Row[] rows = [.. Sample.Where(row => row.I < 22)];
+        Row[] rows = [.. Rows.Make(6, 6, Rows.Repeat(8, 3, 5)).Select(row => row with { Group = $"c{row.I / 2}" })];
         Outcome Run(IEnumerable<Row> kept, string se) =>
             new Subject(name).Infer(kept, [.. options.Split(' '), "--weights", "weight", "--cluster", "group", "--se", se]);
         static JsonNode Figure(Outcome found) => found.Json["details"]["averageSlope"] ?? found.Json["att"];
