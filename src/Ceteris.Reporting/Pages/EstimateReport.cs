@@ -33,7 +33,8 @@ internal static class EstimateReport
             : $"The {level} interval for the change runs from {Phrase.Rough(lower)} to {Phrase.Rough(upper)}" +
               (EstimateText.PercentRange(att) is { } range ? $" ({range})" : "") +
               (lower <= 0 && upper >= 0 ? ", so the data are also consistent with no effect." : ", which excludes zero.");
-        return page.Lead($"Treatment is estimated to have {change}. {doubt}").Figures(
+        string cause = EstimateText.PerDose(estimate) is { } dose ? $"One more unit of {dose}" : "Treatment";
+        return page.Lead($"{cause} is estimated to have {change}. {doubt}").Figures(
             ("Average effect", Phrase.Number(att.Value)),
             ("Standard error", att.StandardError is { } error ? Phrase.Number(error) : null),
             ($"{level} interval", att is { Lower: { } from, Upper: { } to } ? $"{Phrase.Number(from)} to {Phrase.Number(to)}" : null),

@@ -39,6 +39,9 @@ internal static class EstimateText
         (inference.Replications > 0 ? $", {Phrase.Count(inference.Replications, "replication")}" : "") +
         (inference.Interval == IntervalMethod.Percentile ? ", percentile intervals" : "");
 
+    /// <summary>The name of the dose, if the average effect is per unit of one.</summary>
+    public static string? PerDose(Estimate estimate) => estimate.Findings.IsOfWholeDoses ? null : estimate.Panel.Source.Content.Doses?.Name;
+
     /// <summary>A table of labelled effects, without the columns that none of them has.</summary>
     public static string Effects(Estimate estimate, string heading, IReadOnlyList<(string Label, Effect Effect)> effects) =>
         Effects(estimate.Inference.Level, heading, effects);
@@ -97,6 +100,7 @@ internal static class EstimateText
         Convergence solver = estimate.Convergence;
         string gap = $"relative gap {solver.Gap.ToString("0e+0", System.Globalization.CultureInfo.InvariantCulture)}";
         return "\n" + Facts([
+            ("Measured", PerDose(estimate) is { } dose ? Phrase.Printable($"per unit of {dose}") : null),
             ("Relative effect", Relative(estimate.Att, estimate.Inference.Level, " of the counterfactual")),
             ("Inference", Describe(estimate.Inference)),
             ("Pre-treatment RMSE", estimate.Cohorts is [{ PreTreatmentRmse: { } rmse }] ? Phrase.Number(rmse) : null),

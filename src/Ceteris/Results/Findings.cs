@@ -25,6 +25,9 @@ internal sealed record Findings
     /// <summary>The panel that the result describes, where the model's own marks the same units' treatment in another way.</summary>
     public Panel? Shown { get; init; }
 
+    /// <summary>Whether the average effect of a dose is that of the doses given, and not per unit of dose.</summary>
+    public bool IsOfWholeDoses { get; init; }
+
     /// <summary>Whether summaries and plots show the effects by calendar period and by unit.</summary>
     public bool ShowsBreakdowns { get; init; }
 

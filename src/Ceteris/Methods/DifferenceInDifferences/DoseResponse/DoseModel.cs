@@ -43,7 +43,7 @@ internal sealed class DoseModel : DifferenceModel
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
-        Findings findings = FromLastPeriod with { Notes = [.. Notes()] };
+        Findings findings = FromLastPeriod with { IsOfWholeDoses = true, Notes = [.. Notes()] };
         if (_curve is null || _spline is null)
         {
             return findings;
