@@ -14,7 +14,7 @@ import sys
 from pathlib import Path
 
 # Values for the options that a method cannot do without, or that keep it quick.
-REQUIRED = {"predictors": ["outcome", "x"], "proxy": "z", "carryover": 1}
+REQUIRED = {"predictors": ["outcome", "x"], "proxy": "z", "eligible": "eligible", "carryover": 1}
 QUICK = {"replications": 40}
 
 # A panel, and options that a method must have to try it. One that names a table names another panel.
@@ -28,6 +28,8 @@ ATTEMPTS = [
     ("switching", {}),
     ("switching", {"probability": 0.5}),
     ("switchback", {}),
+    ("dosed", {}),
+    ("dosed", {"dose": "dose"}),
 ]
 
 
@@ -57,6 +59,10 @@ def panels():
         "staggered": rows_of(40, 12, lambda i, t: t >= 4 + i // 3),
         "samples": rows_of(6, 5, lambda i, t: i == 0 and t >= 3, repeats=30),
         "switching": rows_of(40, 12, lambda i, t: coin.random() < 0.5),
+        "dosed": (
+            row | {"dose": row["treated"] * int(row["unit"][1:]), "eligible": int(row["unit"][1:]) % 2}
+            for row in rows_of(40, 12, lambda i, t: i >= 28 and t >= 8)
+        ),
         "switchback": rows_of(1, 60, lambda i, t: flips[min(max(t, 1), 58)]),
     }
 

@@ -129,9 +129,10 @@ robust_sc <- function(
 
 twfe <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, before = NULL, after = NULL, decompose = NULL, event_time = NULL, subgroup_controls = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  start = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, before = NULL, after = NULL, decompose = NULL,
+  unit_trends = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate twfe", environment(), match.call())
 }
@@ -149,19 +150,20 @@ callaway_santanna <- function(
 
 sun_abraham <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  start = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, aggregate = NULL, balanced_through = NULL,
+  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate sun-abraham", environment(), match.call())
 }
 
 imputation <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, unit_trends = NULL, before = NULL, placebo_periods = NULL, carryover_periods = NULL,
-  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  start = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, before = NULL, placebo_periods = NULL,
+  carryover_periods = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate imputation", environment(), match.call())
 }
@@ -177,11 +179,54 @@ did_m <- function(
 wooldridge <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, family = NULL, controls = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
-  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, by = NULL, checks = NULL
+  subgroup_units = NULL, family = NULL, controls = NULL, offset = NULL, aggregate = NULL, balanced_through = NULL,
+  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate wooldridge", environment(), match.call())
+}
+
+stacked <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, weights = NULL, weights_at = NULL, cluster = NULL, before = NULL, after = NULL, missing = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate stacked", environment(), match.call())
+}
+
+local_projections <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, weights = NULL, weights_at = NULL, cluster = NULL, before = NULL, after = NULL, weighting = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate local-projections", environment(), match.call())
+}
+
+triple_differences <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, eligible, controls = NULL,
+  adjustment = NULL, count_ineligible = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate triple-differences", environment(), match.call())
+}
+
+intertemporal <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, dose = NULL, weights = NULL, weights_at = NULL, cluster = NULL, before = NULL, after = NULL,
+  switchers = NULL, same_switchers = NULL, normalize = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate intertemporal", environment(), match.call())
+}
+
+dose_response <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, dose = NULL, weights = NULL, weights_at = NULL, cluster = NULL, degree = NULL, knots = NULL,
+  at_doses = NULL, controls = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate dose-response", environment(), match.call())
 }
 
 gsc <- function(
@@ -408,30 +453,31 @@ dynamic <- function(
 
 compare <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, dose = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, methods = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  start = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, methods = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
+  folds = NULL, by = NULL, checks = NULL
 ) {
   run("compare", environment(), match.call())
 }
 
 inspect <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, dose = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL
+  start = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL
 ) {
   run("inspect", environment(), match.call())
 }
 
 study <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, per = NULL, log = NULL, logged = NULL, dose = NULL, covariates = NULL, weights = NULL,
+  start = NULL, per = NULL, log = NULL, logged = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL,
   weights_at = NULL, cluster = NULL, from = NULL, to = NULL, exclude = NULL, where = NULL, keep_totals = NULL,
-  every = NULL, fill = NULL, wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL, encoding = NULL,
-  delimiter = NULL, decimal = NULL, methods = NULL, se = NULL, panels = NULL, pool = NULL, simulations = NULL,
-  coverage_simulations = NULL, rank = NULL, assignment = NULL, treated_count = NULL, treated_periods = NULL,
-  units = NULL, without = NULL, missing = NULL, replications = NULL, level = NULL, seed = NULL, threads = NULL,
-  solver = NULL, by = NULL
+  every = NULL, fill = NULL, keep_rows = NULL, wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL,
+  encoding = NULL, delimiter = NULL, decimal = NULL, methods = NULL, se = NULL, panels = NULL, pool = NULL,
+  simulations = NULL, coverage_simulations = NULL, rank = NULL, assignment = NULL, treated_count = NULL,
+  treated_periods = NULL, units = NULL, without = NULL, missing = NULL, replications = NULL, level = NULL,
+  seed = NULL, threads = NULL, solver = NULL, by = NULL
 ) {
   run("study", environment(), match.call())
 }
@@ -441,10 +487,11 @@ power <- function(
   start = NULL, method = NULL, treated_count = NULL, search = NULL, candidates = NULL, must_treat = NULL,
   never_treat = NULL, durations = NULL, effects = NULL, percent = NULL, before = NULL, simulations = NULL,
   target_power = NULL, missing = NULL, solver = NULL, per = NULL, log = NULL, logged = NULL, dose = NULL,
-  covariates = NULL, weights = NULL, weights_at = NULL, from = NULL, to = NULL, exclude = NULL, where = NULL,
-  keep_totals = NULL, every = NULL, fill = NULL, wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL,
-  encoding = NULL, delimiter = NULL, decimal = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
-  level = NULL, threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, by = NULL
+  covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, from = NULL, to = NULL, exclude = NULL,
+  where = NULL, keep_totals = NULL, every = NULL, fill = NULL, keep_rows = NULL, wide = NULL, collapse = NULL,
+  date_format = NULL, sheet = NULL, encoding = NULL, delimiter = NULL, decimal = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
+  folds = NULL, by = NULL
 ) {
   run("power", environment(), match.call())
 }

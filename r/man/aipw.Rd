@@ -30,7 +30,8 @@ aipw(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{before}{The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
   cross-section.}
 \item{estimand}{Whether to average the effects of the treated units, or those of all units. One of "att", "ate".

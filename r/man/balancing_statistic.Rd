@@ -29,7 +29,8 @@ balancing_statistic(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{statistic}{What units must share to be compared. One of "share", "transitions". Default: "share".}
 \item{statistic_column}{A column that gives each unit's statistic as a number, in place of a built-in one.}
 \item{missing}{What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".}

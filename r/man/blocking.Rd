@@ -29,7 +29,8 @@ blocking(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{blocks}{The number of blocks. Default: 5.}
 \item{equal_width}{Whether the blocks are equal stretches of the scores from 0 to 1, and not equal shares of the
   units.}

@@ -9,10 +9,10 @@ Estimate an effect by several methods, side by side.
 compare(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, dose = NULL,
-  covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, methods = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
-  permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, methods = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -29,15 +29,20 @@ compare(
 \item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
   too, the amount counts in the treated cells and is zero in the others.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+  gets an effect.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
+\item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
+  of a regression.}
 \item{methods}{The methods, each named once; by default the main ones that fit the design. A method is its name, or
   with options list(method = "gsc", factors = 2).}
 \item{se}{How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-  "conformal", "permutation", "t-test", "none", "calibrated". Default: "auto".}
+  "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}

@@ -29,7 +29,8 @@ copula(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{two_periods}{Takes the copula from the controls (Callaway, Li and Oka, 2018), so that one period before
   treatment is enough.}
 \item{interpolate}{Interpolates quantiles between outcomes, as R's qte does. The papers invert the empirical

@@ -28,7 +28,8 @@ deconvolution(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{max_frequency}{The highest frequency to integrate over, in radians for each unit of the outcome. By default it
   is the first at which an empirical characteristic function sinks into its sampling noise.}
 \item{instrument}{A column that is correlated with the endowment and not with the shocks. With it, the endowment may

@@ -30,7 +30,8 @@ did_m(
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{placebos}{The number of periods before a switch in which the same comparison is made, as far as the panel
   reaches. Default: 2.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",

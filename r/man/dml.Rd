@@ -30,7 +30,8 @@ dml(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{learner}{The penalty of the linear model of outcomes and of the logit of treatment. One of "lasso", "ridge",
   "linear". Default: "lasso".}
 \item{folds}{The number of random folds, each of which is predicted from the others. Default: 5.}

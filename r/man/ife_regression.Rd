@@ -31,7 +31,8 @@ ife_regression(
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{factors}{The number of factors; by default, cross-validation chooses from 0 to 5.}
 \item{effects}{The additive effects. One of "two-way", "unit", "time", "none". Default: "two-way".}
 \item{trend}{The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is

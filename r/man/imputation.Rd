@@ -11,12 +11,12 @@ It fits unit and period effects to the untreated cells, and predicts the treated
 imputation(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
-  weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, unit_trends = NULL, before = NULL, placebo_periods = NULL,
-  carryover_periods = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL,
-  checks = NULL
+  absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, before = NULL,
+  placebo_periods = NULL, carryover_periods = NULL, aggregate = NULL,
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -31,11 +31,16 @@ imputation(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+  gets an effect.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
+\item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
+  of a regression.}
 \item{unit_trends}{Whether each unit also has a linear trend in the periods' values.}
 \item{before}{The number of periods before treatment in the pre-trend test; by default five, or as many as the data
   allow.}
@@ -51,7 +56,7 @@ imputation(
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-  "permutation", "none". Default: "auto".}
+  "permutation", "cr3", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}

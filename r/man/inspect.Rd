@@ -9,8 +9,8 @@ Show how a file is read, its design, its problems and the methods that fit it.
 inspect(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, dose = NULL,
-  covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL
+  covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL
 )
 }
 \arguments{
@@ -27,11 +27,16 @@ inspect(
 \item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
   too, the amount counts in the treated cells and is zero in the others.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+  gets an effect.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
+\item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
+  of a regression.}
 \item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
   every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }

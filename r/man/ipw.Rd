@@ -29,7 +29,8 @@ ipw(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{raw_weights}{Whether to leave the weights as Horvitz and Thompson have them, not scaled to sum to one in each
   arm.}
 \item{before}{The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a

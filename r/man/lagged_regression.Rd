@@ -29,7 +29,8 @@ lagged_regression(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{common_slopes}{Whether to fit one regression to both arms, with a dummy for treatment. It takes the effect to be
   the same for all.}
 \item{before}{The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a

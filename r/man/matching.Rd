@@ -30,7 +30,8 @@ matching(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{matches}{The number of matches for each unit. All that tie with the last are kept too. Default: 1.}
 \item{metric}{The distance. One of "diagonal", "mahalanobis". Default: "diagonal".}
 \item{bias_adjust}{Whether a regression among the matches corrects for what still differs between a unit and its

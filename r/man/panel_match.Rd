@@ -30,7 +30,8 @@ panel_match(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{before}{The number of periods before a switch whose treatment must match, and whose covariates refine the match.
   Default: 4.}
 \item{after}{The last event time to estimate, where 0 is the period of the switch. Default: 0.}

@@ -12,12 +12,13 @@ power(
   treated_count = NULL, search = NULL, candidates = NULL, must_treat = NULL,
   never_treat = NULL, durations = NULL, effects = NULL, percent = NULL, before = NULL,
   simulations = NULL, target_power = NULL, missing = NULL, solver = NULL, per = NULL,
-  log = NULL, logged = NULL, dose = NULL, covariates = NULL, weights = NULL,
-  weights_at = NULL, from = NULL, to = NULL, exclude = NULL, where = NULL,
-  keep_totals = NULL, every = NULL, fill = NULL, wide = NULL, collapse = NULL,
-  date_format = NULL, sheet = NULL, encoding = NULL, delimiter = NULL, decimal = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, by = NULL
+  log = NULL, logged = NULL, dose = NULL, covariates = NULL, absorb = NULL,
+  weights = NULL, weights_at = NULL, from = NULL, to = NULL, exclude = NULL,
+  where = NULL, keep_totals = NULL, every = NULL, fill = NULL, keep_rows = NULL,
+  wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL, encoding = NULL,
+  delimiter = NULL, decimal = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
+  folds = NULL, by = NULL
 )
 }
 \arguments{
@@ -56,6 +57,8 @@ power(
 \item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
   too, the amount counts in the treated cells and is zero in the others.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+  gets an effect.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{from}{The first period to keep.}
@@ -67,6 +70,8 @@ power(
 \item{every}{Puts dates and timestamps into longer periods, whose rows \code{collapse} then folds. One of "day",
   "week", "month", "quarter", "year".}
 \item{fill}{The outcome of a cell that has no row; by default it is a gap. One of "zero".}
+\item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
+  of a regression.}
 \item{wide}{What runs across the columns of a wide table. \code{outcome} then only gives the outcomes a name. One of
   "periods", "units".}
 \item{collapse}{Folds the rows of each unit and period into one; otherwise a second row is an error. Covariates are
@@ -78,7 +83,7 @@ power(
 \item{delimiter}{The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.}
 \item{decimal}{The decimal mark of numbers that are stored as text.}
 \item{se}{How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-  "conformal", "permutation", "t-test", "none", "calibrated". Default: "auto".}
+  "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 200.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}

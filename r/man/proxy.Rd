@@ -31,7 +31,8 @@ proxy(
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{proxy}{The column of a variable that responds to the confounder, and not to the treatment.}
 \item{before}{The number of periods before treatment whose indicators, the treatment's leads, are instruments. The
   panel's last periods, which lack them, are left out. Default: 1.}

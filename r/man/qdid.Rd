@@ -26,7 +26,8 @@ qdid(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{quantiles}{The probabilities at which to report effects. Default: c(0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8,
   0.9).}
 \item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time

@@ -30,7 +30,8 @@ residual_balancing(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{zeta}{How much the largest imbalance counts against the spread of the weights, between 0 and 1. Default: 0.5.}
 \item{max_weight}{The most weight for one unit; by default the size of its arm to the power -2/3.}
 \item{lambda}{The penalty of the outcome model, on glmnet's scale; by default it is cross-validated for each outcome.}

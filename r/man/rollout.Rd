@@ -28,7 +28,8 @@ rollout(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{carryover}{The number of periods that an effect takes to settle; 0 if it is immediate.}
 \item{factors}{The number of latent factors in the errors; by default those that stand out of the noise. With 0, GLS
   is least squares.}

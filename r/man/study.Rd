@@ -9,15 +9,15 @@ Find which method and which interval to trust on this panel, by trying them wher
 study(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, per = NULL, log = NULL,
-  logged = NULL, dose = NULL, covariates = NULL, weights = NULL, weights_at = NULL,
-  cluster = NULL, from = NULL, to = NULL, exclude = NULL, where = NULL,
-  keep_totals = NULL, every = NULL, fill = NULL, wide = NULL, collapse = NULL,
-  date_format = NULL, sheet = NULL, encoding = NULL, delimiter = NULL, decimal = NULL,
-  methods = NULL, se = NULL, panels = NULL, pool = NULL, simulations = NULL,
-  coverage_simulations = NULL, rank = NULL, assignment = NULL, treated_count = NULL,
-  treated_periods = NULL, units = NULL, without = NULL, missing = NULL,
-  replications = NULL, level = NULL, seed = NULL, threads = NULL, solver = NULL,
-  by = NULL
+  logged = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL,
+  weights_at = NULL, cluster = NULL, from = NULL, to = NULL, exclude = NULL,
+  where = NULL, keep_totals = NULL, every = NULL, fill = NULL, keep_rows = NULL,
+  wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL, encoding = NULL,
+  delimiter = NULL, decimal = NULL, methods = NULL, se = NULL, panels = NULL,
+  pool = NULL, simulations = NULL, coverage_simulations = NULL, rank = NULL,
+  assignment = NULL, treated_count = NULL, treated_periods = NULL, units = NULL,
+  without = NULL, missing = NULL, replications = NULL, level = NULL, seed = NULL,
+  threads = NULL, solver = NULL, by = NULL
 )
 }
 \arguments{
@@ -37,9 +37,12 @@ study(
 \item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
   too, the amount counts in the treated cells and is zero in the others.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+  gets an effect.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{from}{The first period to keep.}
 \item{to}{The last period to keep.}
 \item{exclude}{Units to leave out.}
@@ -49,6 +52,8 @@ study(
 \item{every}{Puts dates and timestamps into longer periods, whose rows \code{collapse} then folds. One of "day",
   "week", "month", "quarter", "year".}
 \item{fill}{The outcome of a cell that has no row; by default it is a gap. One of "zero".}
+\item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
+  of a regression.}
 \item{wide}{What runs across the columns of a wide table. \code{outcome} then only gives the outcomes a name. One of
   "periods", "units".}
 \item{collapse}{Folds the rows of each unit and period into one; otherwise a second row is an error. Covariates are
@@ -64,8 +69,8 @@ study(
   "difp").}
 \item{se}{The intervals to try, on each method that has them. auto stands for the calibrated one, the bootstrap, the
   jackknife, the placebo and each method's own; none skips coverage. Some of "auto", "bootstrap", "jackknife",
-  "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated". Default:
-  c("auto").}
+  "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3",
+  "wild". Default: c("auto").}
 \item{panels}{Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.
   One of "simulated", "real". Default: "simulated".}
 \item{pool}{With real panels, the units that may be treated: any, or one of the noisiest or the calmest third. One of

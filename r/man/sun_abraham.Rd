@@ -11,10 +11,11 @@ It fits an effect for each cohort and event time, and averages them by the cohor
 sun_abraham(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
-  weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
-  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, aggregate = NULL,
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -29,11 +30,18 @@ sun_abraham(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+  gets an effect.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
+\item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
+  of a regression.}
+\item{unit_trends}{Whether each unit also has a linear trend in the periods' values. A cohort's first period then
+  fixes it, as a second baseline.}
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "cells".}
 \item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
@@ -42,7 +50,7 @@ sun_abraham(
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-  "permutation", "none". Default: "auto".}
+  "permutation", "cr2", "cr3", "wild", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}

@@ -10,12 +10,12 @@ It regresses the outcome on treatment with unit and period effects, assuming par
 \usage{
 twfe(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
-  weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, before = NULL, after = NULL, decompose = NULL,
-  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL,
-  checks = NULL
+  first_treated = NULL, treated_units = NULL, start = NULL, dose = NULL,
+  covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, before = NULL, after = NULL,
+  decompose = NULL, unit_trends = NULL, event_time = NULL, subgroup_controls = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -29,23 +29,31 @@ twfe(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
+\item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
+  too, the amount counts in the treated cells and is zero in the others.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+  gets an effect.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
+\item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
+  of a regression.}
 \item{before}{The number of periods before treatment in the event study, whose first point pools the earlier ones; by
   default all.}
 \item{after}{The last event time in the event study, whose last point pools the later ones; by default all.}
 \item{decompose}{Whether the details hold the decomposition of Goodman-Bacon (2021) and the weights of de Chaisemartin
   and D'Haultfoeuille (2020).}
+\item{unit_trends}{Whether each unit also has a linear trend in the periods' values.}
 \item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
   column's units. One of "periods", "elapsed". Default: "periods".}
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-  "permutation", "none". Default: "auto".}
+  "permutation", "cr2", "cr3", "wild", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}

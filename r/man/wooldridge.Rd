@@ -12,10 +12,10 @@ wooldridge(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
   weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, family = NULL, controls = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  by = NULL, checks = NULL
+  subgroup_units = NULL, family = NULL, controls = NULL, offset = NULL,
+  aggregate = NULL, balanced_through = NULL, event_time = NULL,
+  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -32,12 +32,15 @@ wooldridge(
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
-\item{cluster}{A column that puts units into clusters whose errors may be correlated.}
+\item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+  second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
 \item{family}{The scale on which trends are parallel. One of "linear", "poisson", "logit". Default: "linear".}
 \item{controls}{The cells to compare with. With never the periods before treatment get estimates too. One of "never",
   "not-yet". Default: "not-yet".}
+\item{offset}{For the Poisson family, a column that is added to the index with a coefficient of one: the logarithm of
+  an exposure, such as a population. Trends are then parallel in the logarithm of the rate.}
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "cells".}
 \item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
@@ -46,7 +49,7 @@ wooldridge(
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-  "permutation", "none". Default: "auto".}
+  "permutation", "cr3", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}

@@ -30,6 +30,7 @@ __all__ = [
     "difp_ridge",
     "distributional_sc",
     "dml",
+    "dose_response",
     "dynamic",
     "elastic_net_sc",
     "grouped_fe",
@@ -38,8 +39,10 @@ __all__ = [
     "ife_regression",
     "imputation",
     "inspect",
+    "intertemporal",
     "ipw",
     "lagged_regression",
+    "local_projections",
     "matching",
     "mc",
     "panel_match",
@@ -55,10 +58,12 @@ __all__ = [
     "sc_ridge",
     "sdid",
     "simulate",
+    "stacked",
     "study",
     "sun_abraham",
     "switchback",
     "synth",
+    "triple_differences",
     "trop",
     "twfe",
     "wooldridge",
@@ -184,7 +189,8 @@ def sdid(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
@@ -302,7 +308,8 @@ def sc(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
@@ -419,7 +426,8 @@ def did(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         controls: The units to compare with; not-yet needs `after`. One of "never", "not-yet". Default: "never".
@@ -527,7 +535,8 @@ def difp(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
@@ -644,7 +653,8 @@ def sc_ridge(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
@@ -763,7 +773,8 @@ def difp_ridge(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
@@ -1029,7 +1040,8 @@ def pooled_sc(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         nu: From 0, which fits each unit alone, to 1, which fits their average. By default it is chosen from the data:
@@ -1311,19 +1323,24 @@ def twfe(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
+    absorb: Labels | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
     cluster: str | None = None,
     subgroup: str | None = None,
     subgroup_units: Labels | None = None,
+    keep_rows: bool | None = None,
     before: int | None = None,
     after: int | None = None,
     decompose: bool | None = None,
+    unit_trends: bool | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
     se: Literal[
-        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "cr2", "cr3", "wild",
+        "none"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -1351,23 +1368,31 @@ def twfe(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
+            too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+            gets an effect.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
+        keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
+            of a regression.
         before: The number of periods before treatment in the event study, whose first point pools the earlier ones; by
             default all.
         after: The last event time in the event study, whose last point pools the later ones; by default all.
         decompose: Whether the details hold the decomposition of Goodman-Bacon (2021) and the weights of de Chaisemartin
             and D'Haultfoeuille (2020).
+        unit_trends: Whether each unit also has a linear trend in the periods' values.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-            "permutation", "none". Default: "auto".
+            "permutation", "cr2", "cr3", "wild", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -1443,7 +1468,8 @@ def callaway_santanna(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         controls: The units to compare with. One of "never", "not-yet". Default: "never".
@@ -1497,17 +1523,21 @@ def sun_abraham(
     treated_units: Labels | None = None,
     start: Label | None = None,
     covariates: str | Iterable[str] | None = None,
+    absorb: Labels | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
     cluster: str | None = None,
     subgroup: str | None = None,
     subgroup_units: Labels | None = None,
+    keep_rows: bool | None = None,
+    unit_trends: bool | None = None,
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
     se: Literal[
-        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "cr2", "cr3", "wild",
+        "none"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -1536,11 +1566,18 @@ def sun_abraham(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+            gets an effect.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
+        keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
+            of a regression.
+        unit_trends: Whether each unit also has a linear trend in the periods' values. A cohort's first period then
+            fixes it, as a second baseline.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
@@ -1549,7 +1586,7 @@ def sun_abraham(
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-            "permutation", "none". Default: "auto".
+            "permutation", "cr2", "cr3", "wild", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -1580,11 +1617,13 @@ def imputation(
     treated_units: Labels | None = None,
     start: Label | None = None,
     covariates: str | Iterable[str] | None = None,
+    absorb: Labels | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
     cluster: str | None = None,
     subgroup: str | None = None,
     subgroup_units: Labels | None = None,
+    keep_rows: bool | None = None,
     unit_trends: bool | None = None,
     before: int | None = None,
     placebo_periods: int | None = None,
@@ -1594,7 +1633,7 @@ def imputation(
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
     se: Literal[
-        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "cr3", "none"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -1623,11 +1662,16 @@ def imputation(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+            gets an effect.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
+        keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
+            of a regression.
         unit_trends: Whether each unit also has a linear trend in the periods' values.
         before: The number of periods before treatment in the pre-trend test; by default five, or as many as the data
             allow.
@@ -1643,7 +1687,7 @@ def imputation(
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-            "permutation", "none". Default: "auto".
+            "permutation", "cr3", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -1710,7 +1754,8 @@ def did_m(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         placebos: The number of periods before a switch in which the same comparison is made, as far as the panel
             reaches. Default: 2.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
@@ -1752,12 +1797,13 @@ def wooldridge(
     subgroup_units: Labels | None = None,
     family: Literal["linear", "poisson", "logit"] | None = None,
     controls: Literal["never", "not-yet"] | None = None,
+    offset: str | None = None,
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
     se: Literal[
-        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "cr3", "none"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -1788,12 +1834,15 @@ def wooldridge(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         family: The scale on which trends are parallel. One of "linear", "poisson", "logit". Default: "linear".
         controls: The cells to compare with. With never the periods before treatment get estimates too. One of "never",
             "not-yet". Default: "not-yet".
+        offset: For the Poisson family, a column that is added to the index with a coefficient of one: the logarithm of
+            an exposure, such as a population. Trends are then parallel in the logarithm of the rate.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
@@ -1802,7 +1851,7 @@ def wooldridge(
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
-            "permutation", "none". Default: "auto".
+            "permutation", "cr3", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -1820,6 +1869,412 @@ def wooldridge(
         Econometrics Journal, 26(3), C31–C66.
     """
     return run("estimate wooldridge", dict(locals()))
+
+
+def stacked(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    weights: str | None = None,
+    weights_at: Label | None = None,
+    cluster: str | None = None,
+    before: int | None = None,
+    after: int | None = None,
+    missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    se: Literal[
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
+    ] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Stacked difference-in-differences.
+
+    Each cohort against clean controls, over one window of event times.
+
+    It compares each cohort with the units that stay untreated throughout a window around its start, and weighs the
+    cohorts by their treated units, assuming parallel trends.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        weights: A column of weights, such as populations. A weight of zero drops its row.
+        weights_at: The period whose `weights` each unit has in all periods.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
+        before: The number of periods before treatment in the window; by default as many as every cohort has.
+        after: The last event time in the window; by default the last that every cohort has.
+        missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
+        se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
+            "permutation", "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
+            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Wing, C., Freedman, S. M. and Hollingsworth, A. (2024). Stacked difference-in-differences. NBER Working Paper
+        32054.
+    """
+    return run("estimate stacked", dict(locals()))
+
+
+def local_projections(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    weights: str | None = None,
+    weights_at: Label | None = None,
+    cluster: str | None = None,
+    before: int | None = None,
+    after: int | None = None,
+    weighting: Literal["equal", "variance"] | None = None,
+    se: Literal[
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
+    ] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Local projections.
+
+    A regression of long differences for each event time, against clean controls.
+
+    It regresses each change in the outcome since the period before on newly starting treatment, with period effects and
+    only untreated units as controls, assuming parallel trends.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        weights: A column of weights, such as populations. A weight of zero drops its row.
+        weights_at: The period whose `weights` each unit has in all periods.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
+        before: The number of periods before treatment that the event study shows; by default all.
+        after: The last event time in the event study and the pooled estimate; by default the last that every cohort
+            has.
+        weighting: How cohorts are weighted. One of "equal", "variance". Default: "equal".
+        se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
+            "permutation", "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
+            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Dube, A., Girardi, D., Jordà, Ò. and Taylor, A. M. (2025). A local projections approach to
+        difference-in-differences. Journal of Applied Econometrics.
+    """
+    return run("estimate local-projections", dict(locals()))
+
+
+def triple_differences(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    covariates: str | Iterable[str] | None = None,
+    weights: str | None = None,
+    weights_at: Label | None = None,
+    cluster: str | None = None,
+    eligible: str,
+    controls: Literal["never", "not-yet"] | None = None,
+    adjustment: Literal["dr", "dr-improved", "ipw", "ipw-unnormalized", "regression"] | None = None,
+    count_ineligible: bool | None = None,
+    missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    aggregate: Literal["cells", "units"] | None = None,
+    balanced_through: int | None = None,
+    se: Literal[
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "none"
+    ] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Triple differences.
+
+    Eligible against ineligible units, in groups that adopt against groups that do not.
+
+    It compares the gap between eligible and ineligible units in groups that adopt the treatment with that gap in groups
+    that have not, assuming that the two gaps would have moved in parallel.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        weights: A column of weights, such as populations. A weight of zero drops its row.
+        weights_at: The period whose `weights` each unit has in all periods.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
+        eligible: The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0.
+        controls: The groups to compare with. One of "never", "not-yet". Default: "never".
+        adjustment: How covariates are allowed for. They are read in the earlier of the two periods. One of "dr",
+            "dr-improved", "ipw", "ipw-unnormalized", "regression". Default: "dr".
+        count_ineligible: Whether a cohort's share of an average counts its ineligible units too, as R's triplediff
+            does.
+        missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
+        aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
+            "units". Default: "cells".
+        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
+        se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
+            "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
+            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Ortiz-Villavicencio, M. and Sant'Anna, P. H. C. (2025). Better understanding triple differences estimators.
+        Working paper.
+    """
+    return run("estimate triple-differences", dict(locals()))
+
+
+def intertemporal(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    dose: str | None = None,
+    weights: str | None = None,
+    weights_at: Label | None = None,
+    cluster: str | None = None,
+    before: int | None = None,
+    after: int | None = None,
+    switchers: Literal["both", "in", "out"] | None = None,
+    same_switchers: bool | None = None,
+    normalize: bool | None = None,
+    se: Literal[
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "none"
+    ] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Intertemporal difference-in-differences.
+
+    Any path of treatment or doses, with lagged effects and placebos.
+
+    It compares units from the first change in their treatment on with units that began with the same treatment and have
+    kept it, assuming parallel trends.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
+            too, the amount counts in the treated cells and is zero in the others.
+        weights: A column of weights, such as populations. A weight of zero drops its row.
+        weights_at: The period whose `weights` each unit has in all periods.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
+        before: The number of placebos, which are the event times -2, -3 and so on; by default one for each effect.
+        after: The last event time, in the event study and in the average; by default all. The first change is at 0.
+        switchers: The switchers to average over. One of "both", "in", "out". Default: "both".
+        same_switchers: Whether to keep only the switchers that are seen at every event time from 0 to `after`.
+        normalize: Whether each point of the event study is divided by the further dose that its switchers have had in
+            all.
+        se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
+            "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
+            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        de Chaisemartin, C. and D'Haultfoeuille, X. (2024). Difference-in-differences estimators of intertemporal
+        treatment effects. Review of Economics and Statistics.
+    """
+    return run("estimate intertemporal", dict(locals()))
+
+
+def dose_response(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    dose: str | None = None,
+    weights: str | None = None,
+    weights_at: Label | None = None,
+    cluster: str | None = None,
+    degree: int | None = None,
+    knots: int | None = None,
+    at_doses: float | Iterable[float] | None = None,
+    controls: Literal["never", "not-yet"] | None = None,
+    missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    aggregate: Literal["cells", "units"] | None = None,
+    balanced_through: int | None = None,
+    se: Literal[
+        "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "none"
+    ] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Dose-response difference-in-differences.
+
+    The effect and its slope as curves in the dose.
+
+    It fits each cohort's changes in outcome as a spline in the dose, less the mean change of untreated units, assuming
+    parallel trends.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
+            too, the amount counts in the treated cells and is zero in the others.
+        weights: A column of weights, such as populations. A weight of zero drops its row.
+        weights_at: The period whose `weights` each unit has in all periods.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
+        degree: The degree of the spline in the dose; by default 3, or less where the cohorts have few different doses.
+        knots: The number of the spline's interior knots, which lie at quantiles of the treated units' doses. Default:
+            0.
+        at_doses: The doses at which to report the effect and its slope; by default, a grid over the middle 90% of the
+            doses.
+        controls: The units to compare with. One of "never", "not-yet". Default: "not-yet".
+        missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
+        aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
+            "units". Default: "units".
+        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
+        se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
+            "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
+            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Callaway, B., Goodman-Bacon, A. and Sant'Anna, P. H. C. (2024). Difference-in-differences with a continuous
+        treatment. NBER Working Paper 32117.
+    """
+    return run("estimate dose-response", dict(locals()))
 
 
 def gsc(
@@ -1884,7 +2339,8 @@ def gsc(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         factors: The number of factors; by default, cross-validation chooses from 0 to 5.
@@ -1989,7 +2445,8 @@ def ife(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         factors: The number of factors; by default, cross-validation chooses from 0 to 5.
@@ -2085,7 +2542,8 @@ def ife_regression(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         factors: The number of factors; by default, cross-validation chooses from 0 to 5.
         effects: The additive effects. One of "two-way", "unit", "time", "none". Default: "two-way".
         trend: The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is
@@ -2171,7 +2629,8 @@ def mc(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         lambda_: The penalty on the nuclear norm, beside the mean squared residual as in R's MCPanel; by default
@@ -2277,7 +2736,8 @@ def trop(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         unit_decay: How fast a unit's weight falls with its distance from the treated mean, in standard deviations of
@@ -2385,7 +2845,8 @@ def grouped_fe(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         groups: The number of groups; by default, cross-validation chooses from 1 to 6.
@@ -2476,7 +2937,8 @@ def lagged_regression(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         common_slopes: Whether to fit one regression to both arms, with a dummy for treatment. It takes the effect to be
             the same for all.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
@@ -2563,7 +3025,8 @@ def matching(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         matches: The number of matches for each unit. All that tie with the last are kept too. Default: 1.
         metric: The distance. One of "diagonal", "mahalanobis". Default: "diagonal".
         bias_adjust: Whether a regression among the matches corrects for what still differs between a unit and its
@@ -2651,7 +3114,8 @@ def ipw(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         raw_weights: Whether to leave the weights as Horvitz and Thompson have them, not scaled to sum to one in each
             arm.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
@@ -2735,7 +3199,8 @@ def blocking(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         blocks: The number of blocks. Default: 5.
         equal_width: Whether the blocks are equal stretches of the scores from 0 to 1, and not equal shares of the
             units.
@@ -2819,7 +3284,8 @@ def aipw(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
         estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
@@ -2904,7 +3370,8 @@ def dml(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         learner: The penalty of the linear model of outcomes and of the logit of treatment. One of "lasso", "ridge",
             "linear". Default: "lasso".
         folds: The number of random folds, each of which is predicted from the others. Default: 5.
@@ -2994,7 +3461,8 @@ def residual_balancing(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         zeta: How much the largest imbalance counts against the spread of the weights, between 0 and 1. Default: 0.5.
         max_weight: The most weight for one unit; by default the size of its arm to the power -2/3.
         lambda_: The penalty of the outcome model, on glmnet's scale; by default it is cross-validated for each outcome.
@@ -3082,7 +3550,8 @@ def panel_match(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         before: The number of periods before a switch whose treatment must match, and whose covariates refine the match.
             Default: 4.
         after: The last event time to estimate, where 0 is the period of the switch. Default: 0.
@@ -3159,7 +3628,8 @@ def balancing_statistic(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         statistic: What units must share to be compared. One of "share", "transitions". Default: "share".
         statistic_column: A column that gives each unit's statistic as a number, in place of a built-in one.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
@@ -3230,7 +3700,8 @@ def proxy(
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         proxy: The column of a variable that responds to the confounder, and not to the treatment.
         before: The number of periods before treatment whose indicators, the treatment's leads, are instruments. The
             panel's last periods, which lack them, are left out. Default: 1.
@@ -3294,7 +3765,8 @@ def cic(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
@@ -3358,7 +3830,8 @@ def qdid(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
@@ -3427,7 +3900,8 @@ def copula(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         two_periods: Takes the copula from the controls (Callaway, Li and Oka, 2018), so that one period before
             treatment is enough.
         interpolate: Interpolates quantiles between outcomes, as R's qte does. The papers invert the empirical
@@ -3499,7 +3973,8 @@ def deconvolution(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         max_frequency: The highest frequency to integrate over, in radians for each unit of the outcome. By default it
             is the first at which an empirical characteristic function sinks into its sampling noise.
         instrument: A column that is correlated with the endowment and not with the shocks. With it, the endowment may
@@ -3709,7 +4184,8 @@ def rollout(
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         carryover: The number of periods that an effect takes to settle; 0 if it is immediate.
         factors: The number of latent factors in the errors; by default those that stand out of the noise. With 0, GLS
             is least squares.
@@ -3816,15 +4292,17 @@ def compare(
     start: Label | None = None,
     dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
+    absorb: Labels | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
     cluster: str | None = None,
     subgroup: str | None = None,
     subgroup_units: Labels | None = None,
+    keep_rows: bool | None = None,
     methods: Method | Iterable[Method] | None = None,
     se: Literal[
         "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric", "conformal", "permutation", "t-test",
-        "none", "calibrated"
+        "none", "calibrated", "cr2", "cr3", "wild"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -3854,15 +4332,20 @@ def compare(
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+            gets an effect.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
+        keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
+            of a regression.
         methods: The methods, each named once; by default the main ones that fit the design. A method is its name, or
             with options {"method": "gsc", "factors": 2}.
         se: How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-            "conformal", "permutation", "t-test", "none", "calibrated". Default: "auto".
+            "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -3894,11 +4377,13 @@ def inspect(
     start: Label | None = None,
     dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
+    absorb: Labels | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
     cluster: str | None = None,
     subgroup: str | None = None,
     subgroup_units: Labels | None = None,
+    keep_rows: bool | None = None,
     **shaping: Unpack[Shaping],
 ) -> Result:
     """Show how a file is read, its design, its problems and the methods that fit it.
@@ -3917,11 +4402,16 @@ def inspect(
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+            gets an effect.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
+        keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
+            of a regression.
         **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
             collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
     """
@@ -3943,6 +4433,7 @@ def study(
     logged: bool | None = None,
     dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
+    absorb: Labels | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
     cluster: str | None = None,
@@ -3953,6 +4444,7 @@ def study(
     keep_totals: bool | None = None,
     every: Literal["day", "week", "month", "quarter", "year"] | None = None,
     fill: Literal["zero"] | None = None,
+    keep_rows: bool | None = None,
     wide: Literal["periods", "units"] | None = None,
     collapse: Literal["mean", "sum"] | None = None,
     date_format: str | None = None,
@@ -3963,7 +4455,7 @@ def study(
     methods: Method | Iterable[Method] | None = None,
     se: Iterable[Literal[
         "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric", "conformal", "permutation", "t-test",
-        "none", "calibrated"
+        "none", "calibrated", "cr2", "cr3", "wild"
     ]] | None = None,
     panels: Literal["simulated", "real"] | None = None,
     pool: Literal["any", "noisy", "calm"] | None = None,
@@ -4002,9 +4494,12 @@ def study(
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+            gets an effect.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
-        cluster: A column that puts units into clusters whose errors may be correlated.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
         from_: The first period to keep.
         to: The last period to keep.
         exclude: Units to leave out.
@@ -4014,6 +4509,8 @@ def study(
         every: Puts dates and timestamps into longer periods, whose rows `collapse` then folds. One of "day", "week",
             "month", "quarter", "year".
         fill: The outcome of a cell that has no row; by default it is a gap. One of "zero".
+        keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
+            of a regression.
         wide: What runs across the columns of a wide table. `outcome` then only gives the outcomes a name. One of
             "periods", "units".
         collapse: Folds the rows of each unit and period into one; otherwise a second row is an error. Covariates are
@@ -4029,8 +4526,8 @@ def study(
             "difp"].
         se: The intervals to try, on each method that has them. auto stands for the calibrated one, the bootstrap, the
             jackknife, the placebo and each method's own; none skips coverage. Some of "auto", "bootstrap", "jackknife",
-            "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated". Default:
-            ["auto"].
+            "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated", "cr2",
+            "cr3", "wild". Default: ["auto"].
         panels: Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.
             One of "simulated", "real". Default: "simulated".
         pool: With real panels, the units that may be treated: any, or one of the noisiest or the calmest third. One of
@@ -4089,6 +4586,7 @@ def power(
     logged: bool | None = None,
     dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
+    absorb: Labels | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
     from_: Label | None = None,
@@ -4098,6 +4596,7 @@ def power(
     keep_totals: bool | None = None,
     every: Literal["day", "week", "month", "quarter", "year"] | None = None,
     fill: Literal["zero"] | None = None,
+    keep_rows: bool | None = None,
     wide: Literal["periods", "units"] | None = None,
     collapse: Literal["mean", "sum"] | None = None,
     date_format: str | None = None,
@@ -4107,7 +4606,7 @@ def power(
     decimal: str | None = None,
     se: Literal[
         "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric", "conformal", "permutation", "t-test",
-        "none", "calibrated"
+        "none", "calibrated", "cr2", "cr3", "wild"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -4156,6 +4655,8 @@ def power(
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
+            gets an effect.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         from_: The first period to keep.
@@ -4167,6 +4668,8 @@ def power(
         every: Puts dates and timestamps into longer periods, whose rows `collapse` then folds. One of "day", "week",
             "month", "quarter", "year".
         fill: The outcome of a cell that has no row; by default it is a gap. One of "zero".
+        keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
+            of a regression.
         wide: What runs across the columns of a wide table. `outcome` then only gives the outcomes a name. One of
             "periods", "units".
         collapse: Folds the rows of each unit and period into one; otherwise a second row is an error. Covariates are
@@ -4178,7 +4681,7 @@ def power(
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
         decimal: The decimal mark of numbers that are stored as text.
         se: How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-            "conformal", "permutation", "t-test", "none", "calibrated". Default: "auto".
+            "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 200.
         seed: The seed of all random draws, in tuning too. Default: 1.

@@ -124,7 +124,7 @@ public class LongDifferenceReferenceTests
             Estimate found = (method with { Weighting = weighting }).Fit(given.Panel, Analytic);
             AssertEffects(expected, EventsAt(given.Expected, found));
             AssertFigure(expected, "pooled", "pooledSe", found.Att);
-            Near.Equal(expected["n"].Numbers(), Column(found.Details["regressions"], "observations"));
+            Near.Equal(expected["n"].Numbers(), Column(found.Details["regressionSizes"], "observations"));
         });
     }
 

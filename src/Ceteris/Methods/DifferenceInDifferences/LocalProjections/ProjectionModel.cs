@@ -10,7 +10,7 @@ namespace Ceteris.DifferenceInDifferences;
 internal sealed class ProjectionModel(LocalProjections options, EventWindow window, DifferenceSample sample, CancellationToken cancellation)
     : DifferenceModel(options, sample, options.Weighting == ProjectionWeighting.Equal ? Weighing.ByTreated : ByVariance)
 {
-    public static TableDetail Regressions =>
+    public static TableDetail RegressionSizes =>
         new(["eventTime", "observations", "periods", "clusters"], "The size of each event time's regression.");
 
     protected override double? Freedom => Sizes[Layout.Cells.Index().First(cell => cell.Item.Treated).Index].Clusters - 1;
@@ -28,7 +28,7 @@ internal sealed class ProjectionModel(LocalProjections options, EventWindow wind
         Findings usual = FromLastPeriod;
         return usual with
         {
-            Details = new Fields().With(Regressions, rows),
+            Details = new Fields().With(RegressionSizes, rows),
             Notes = [.. usual.Notes, .. window.LeftOut(Panel, [.. aggregator.UnitsOf(Aggregator.Att)])],
         };
     }
