@@ -1,6 +1,5 @@
 using Ceteris.Inference;
 using Ceteris.Numerics;
-using Ceteris.Panels;
 using Ceteris.Results;
 using MathNet.Numerics.Distributions;
 
