@@ -107,6 +107,27 @@ public class RichRegressionTests
             Math.Sqrt(placebos.Average(att => Math.Pow(att - placebos.Average(), 2))), (double)found["att"]["standardError"], Tolerance);
     }
 
+    [Theory]
+    [InlineData("twfe")]
+    [InlineData("imputation")]
+    public void The_default_interval_does_not_depend_on_shocks_that_are_absorbed(string method)
+    {
+        List<Row> rows = Rows.Make(13, periods: 10, [7]);
+        double Upper(double shock) =>
+            (double)rows.Select(row => row with { Outcome = row.Outcome + (shock * (row.I % 2) * Math.Sin(row.T)) })
+            .Estimate(method, "--absorb", "group^time").Json["att"]["upper"];
+        Near.Equal(Upper(0), Upper(50), Tolerance);
+    }
+
+    [Fact]
+    public void The_default_interval_does_not_depend_on_the_unit_of_the_dose()
+    {
+        List<Row> rows = Rows.Make(13, periods: 10, [7]);
+        double Upper(double dose) =>
+            dose * (double)rows.Select(row => row with { Z = row.Treated ? dose : 0 }).Estimate("twfe", "--dose", "z").Json["att"]["upper"];
+        Near.Equal(Upper(0.001), Upper(1000), Tolerance);
+    }
+
     [Fact]
     public void Each_subgroup_gets_its_own_regression()
     {

@@ -22,6 +22,9 @@ internal abstract class InfluenceModel(Estimator estimator, Panel panel) : Fitte
 
     public override bool CentresByCohort => true;
 
+    /// <summary>What absorbed effects take out of the outcomes is no part of anyone's noise.</summary>
+    public override Panel NoisePanel => field ??= panel.Content.Rows is { Absorbed.Length: > 0 } ? RowFit.LessEffects(panel) : panel;
+
     /// <summary>The length of a vector of influences: by default, the cells and then the terms.</summary>
     protected virtual int Width => Layout.Cells.Count + Layout.Terms.Count;
 

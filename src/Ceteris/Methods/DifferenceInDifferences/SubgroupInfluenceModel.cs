@@ -35,6 +35,9 @@ internal sealed class SubgroupInfluenceModel : InfluenceModel
 
     public override IRefitter CreateRefitter(FitContext context) => _fits.CreateRefitter(context);
 
+    public override double ResponseOf(Summary statistic) =>
+        _fits.Parts.Average(part => part.Model is TwoWayModel own ? own.ResponseOf(statistic) : 1);
+
     public override RegressionBlock[] Regressions() =>
     [
         .. _fits.Parts.SelectMany((part, p) => ((InfluenceModel)part.Model).Regressions()

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Inference;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -28,6 +29,14 @@ internal sealed class RowFit : IndicatorFit
     private double[] Gaps => field ??= MeanResiduals();
 
     private bool[] IsPredicted => field ??= FindPredictedCells();
+
+    /// <summary>The panel less the fixed effects that fit its untreated rows.</summary>
+    public static Panel LessEffects(Panel panel)
+    {
+        var plain = new Panel(panel.Content with { Covariates = [] });
+        var design = new RowDesign(plain, plain.RegressionWeights(untreatedOnly: true), new FitTerms());
+        return new Panel(panel.Content with { Outcomes = new RowFit(design, Indicators.Empty(panel.UnitCount, panel.PeriodCount)).Gaps });
+    }
 
     public override IndicatorFit With(Indicators others) => new RowFit(Design, others);
 

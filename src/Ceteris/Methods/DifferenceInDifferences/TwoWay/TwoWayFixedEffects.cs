@@ -63,9 +63,6 @@ public sealed record TwoWayFixedEffects : DidEstimator
         ? $"the regression's slope, which is an effect for each unit of {doses.Name}"
         : base.DescribeAverage(estimate);
 
-    internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) =>
-        kind == CheckKind.Backdating && estimate.Panel.Source.Content.Doses is not null ? "A dose has no one start to move." : null;
-
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         if (panel.Content.Doses is not null)

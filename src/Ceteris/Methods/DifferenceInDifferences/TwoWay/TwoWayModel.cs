@@ -78,6 +78,11 @@ internal sealed class TwoWayModel : InfluenceModel
 
     private Func<Influence>? OnEvents => field ??= _points > 0 ? _events!.Influence() : null;
 
+    /// <summary>The root mean square of how far the treated cells' doses are from their units' first.</summary>
+    private double UsualChange => field > 0 ? field : field = Panel.Content.Doses is null ? 1 : Math.Sqrt(Panel.Treated
+        .Select(unit => Enumerable.Range(0, Panel.PeriodCount).Select(t => Panel.Dose(unit, t)).Where(double.IsFinite).ToArray())
+        .SelectMany(doses => doses.Select(dose => dose - doses[0])).Where(change => change != 0).Average(change => change * change));
+
     private TreatedCellWeights CellWeights => field ??= new TreatedCellWeights(_fit);
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
@@ -110,6 +115,8 @@ internal sealed class TwoWayModel : InfluenceModel
             Notes = notes,
         };
     }
+
+    public override double ResponseOf(Summary statistic) => 1 / UsualChange;
 
     /// <summary>Stand-ins have the sandwich of the real units, but not their leverages.</summary>
     public override RegressionBlock[] Regressions() => _fitted != Panel
