@@ -51,7 +51,8 @@ internal static class FewClusters
             influences[s] = own?.Corrected;
             effects[s] = double.IsNaN(error) ? new Effect(value)
                 : (error > 0 ? new WildTest(own!, draws).Invert(value, run.Options.Level)
-                : new Effect(value)) with { StandardError = error };
+                : new Effect(value)) with
+                { StandardError = error };
         });
 
         double pointwise = Intervals.CriticalValue(run.Options.Level);
