@@ -42,5 +42,12 @@ if (args is ["dose-coverage", .. var chosen])
     return;
 }
 
+// "geo [PART...]" measures the planning and the analysis of geo tests; see docs/geo-tests.md.
+if (args is ["geo", .. var ofGeo])
+{
+    Environment.ExitCode = Ceteris.Benchmarks.Coverage.GeoTests.Run(ofGeo);
+    return;
+}
+
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));

@@ -18,6 +18,9 @@ public sealed record ReportSource
     /// <summary>What became of each line of the input.</summary>
     internal LineAccount? Account { get; init; }
 
+    /// <summary>The command that will analyse a planned experiment.</summary>
+    internal string? NextCommand { get; init; }
+
     /// <summary>How the report writes options.</summary>
     internal Spelling Spelling { get; init; } = Spelling.CSharp;
 

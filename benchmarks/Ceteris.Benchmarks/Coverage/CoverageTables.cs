@@ -29,7 +29,7 @@ internal static class CoverageTables
     public static int Run(string[] wanted)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        string folder = Path.Combine(Environment.GetEnvironmentVariable("CETERIS_REFERENCE_DIR") ?? Path.Combine("..", "shared"), "data");
+        string folder = RealData.Folder;
         string[] parts = ["grid", "held-out", "short", "hard"], names = [.. Methods.Select(method => method.Name)];
         if (!Directory.Exists(folder) || wanted.Except([.. parts, .. names]).Any())
         {
@@ -91,12 +91,15 @@ internal static class CoverageTables
     {
         (Panel counties, Panel states) = (data.Medicaid(), data.Medicaid(cluster: "state"));
         Func<int, Panel> Treat(Panel panel, int count) => new RealPanels(new PlaceboStudy { TreatedCount = count }, panel).Draw;
-        Panel[] outsized = [.. data.Counts().SelectMany(Outsized)];
+        Panel[] counts = data.Counts(), outsized = [.. counts.SelectMany(Outsized)];
         (string Name, int Count, Func<int, Panel> Draw)[] designs =
         [
             ("The largest of 25 markets", HardPanels, trial => LargestMarkets(trial, markets: 25, treated: 1)),
             ("The largest 20 of 100 markets", HardPanels / 4, trial => LargestMarkets(trial, markets: 100, treated: 20)),
             ("Real counts, one unit twice as large as any control", outsized.Length, trial => outsized[trial]),
+            ("Real counts, one of the largest third", HardPanels, trial => AmongSizes(counts, trial, treated: 1, largest: true)),
+            ("Real counts, three of the largest third", HardPanels, trial => AmongSizes(counts, trial, treated: 3, largest: true)),
+            ("Real counts, one of the smallest third", HardPanels, trial => AmongSizes(counts, trial, treated: 1, largest: false)),
             ("One of 12 units has 60% of their weight", HardPanels, DominantWeight),
             ("Medicaid, 20 counties", HardPanels / 4, Treat(counties, 20)),
             ("Medicaid, half of the counties", HardPanels / 4, Treat(counties, counties.UnitCount / 2)),
@@ -127,6 +130,19 @@ internal static class CoverageTables
                 yield return Block(outcomes, end, treated: 1, start: end - Math.Max(3, panel.PeriodCount / 6));
             }
         }
+    }
+
+    /// <summary>Treats random units of a third by size, and divides the outcomes by their size so that errors can be pooled.</summary>
+    private static Panel AmongSizes(Panel[] panels, int trial, int treated, bool largest)
+    {
+        (Panel panel, var random) = (panels[trial % panels.Length], new RandomStream(1, "sizes", trial));
+        int end = (int)Math.Round(Cuts[random.NextIndex(Cuts.Length)] * panel.PeriodCount),
+        start = end - Math.Max(3, panel.PeriodCount / 6);
+        double[][] units = [.. Enumerable.Range(0, panel.UnitCount).Select(unit => panel.Outcomes(unit)[..end].ToArray())
+            .OrderBy(outcomes => (largest ? -1 : 1) * outcomes[..start].Average())];
+        random.Shuffle(units.AsSpan(0, units.Length / 3), treated);
+        double size = Math.Max(1, units[..treated].Average(outcomes => outcomes[..start].Average()));
+        return Block([.. units.SelectMany(unit => unit).Select(outcome => outcome / size)], end, treated, start);
     }
 
     /// <summary>Markets of log-normal size that share a weekly cycle and a random walk, with noise of 5%.</summary>

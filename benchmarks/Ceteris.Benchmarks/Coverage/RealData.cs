@@ -3,6 +3,9 @@ namespace Ceteris.Benchmarks.Coverage;
 /// <summary>The public panels in which treatments are made up. None of them has a treated unit.</summary>
 internal sealed class RealData(string folder)
 {
+    public static string Folder { get; } =
+        Path.Combine(Environment.GetEnvironmentVariable("CETERIS_REFERENCE_DIR") ?? Path.Combine("..", "shared"), "data");
+
     /// <summary>The panels on which the constants of the calibrated interval were chosen.</summary>
     public (string Name, Panel Panel)[] Grid() =>
     [
@@ -44,6 +47,16 @@ internal sealed class RealData(string folder)
         Read("texas.csv", "state", "year", "bmprison"),
         Read("texas.csv", "state", "year", "wmprison"),
         Read("geolift_pretest.csv", "location", "date", "Y"),
+    ];
+
+    /// <summary>Long panels of positive outcomes, on which experiments are planned, each with a length for them.</summary>
+    public (string Name, Panel Panel, int Length)[] Markets() =>
+    [
+        ("Daily sales in 40 cities", Read("geolift_pretest.csv", "location", "date", "Y"), 10),
+        ("Cigarette sales in 38 states", Read("prop99.csv", "State", "Year", "PacksPerCapita", "treated"), 3),
+        ("Unemployment in 50 states", Read("cps.csv", "state", "year", "urate"), 3),
+        ("Quarterly wages in 49 states", Read("kansas.csv", "state", "year_qtr", "avgwklywagecapita", "treated"), 8),
+        ("Suicides in 51 states", Read("divorce.csv", "st", "year", "suicide"), 3),
     ];
 
     /// <summary>The counties that did not expand Medicaid, weighted by their populations.</summary>

@@ -15,7 +15,7 @@ internal sealed class StudyCommand : PanelCommand
             "study",
             "Find which method and which interval to trust on this panel, by trying them where the true effect is zero.",
             $"ceteris study panel.csv {Columns}");
-        command.Input.AddTo(verb, Opt.CrossSections, Opt.Subgroup, Opt.SubgroupUnits);
+        command.Input.AddTo(verb, Opt.CrossSections, Opt.Subgroup, Opt.SubgroupUnits, Opt.Cell, Opt.Spend, Opt.End);
         return command.Finish(verb.With("Study", [.. new PlaceboStudy().Describe(), Solver]), checks: false);
     }
 

@@ -55,22 +55,22 @@ internal sealed class PanelFlags
     /// <summary>The columns, with those that the methods' options name.</summary>
     /// <param name="call">The call.</param>
     /// <param name="methods">The methods that will be fitted.</param>
-    /// <param name="planned">The units that are yet to be treated, in a command where they need no start.</param>
-    public static PanelColumns Columns(Call call, IEnumerable<Estimator> methods, IReadOnlyList<string>? planned = null)
+    /// <param name="plans">Whether named units and their start are those of a plan, and so are not yet treated.</param>
+    public static PanelColumns Columns(Call call, IEnumerable<Estimator> methods, bool plans = false)
     {
+        OptionName named = call.Has(Opt.Cell) ? Opt.Cell : Opt.TreatedUnits;
+        OptionName[] ways = plans ? [Opt.Start] : [Opt.TreatedUnits, Opt.Cell];
         InvalidOptionException.ThrowUnless(
-            new[] { Opt.Treatment, Opt.FirstTreated, planned is null ? Opt.TreatedUnits : Opt.Start }.Count(call.Has) <= 1,
-            $"Say who is treated in one way: {Opt.Treatment}, {Opt.FirstTreated}, or {Opt.TreatedUnits} with {Opt.Start}.");
-        InvalidOptionException.ThrowUnless(
-            call.Has(Opt.TreatedUnits) == call.Has(Opt.Start) || (planned is not null && !call.Has(Opt.Start)),
-            $"{Opt.TreatedUnits} and {Opt.Start} go together.");
+            ways.Append(Opt.Treatment).Append(Opt.FirstTreated).Count(call.Has) <= 1,
+            $"Say who is treated in one way: {Opt.Treatment}, {Opt.FirstTreated}, or {Opt.TreatedUnits} or {Opt.Cell} with {Opt.Start}.");
+        InvalidOptionException.ThrowUnless(plans || call.Has(named) == call.Has(Opt.Start), $"{named} and {Opt.Start} go together.");
         InvalidOptionException.ThrowUnless(
             !call.Get<bool>(new PanelColumns().Option(Opt.CrossSections)) || !call.Has(Opt.Unit),
             $"{Opt.CrossSections} makes each row a unit. Leave out {Opt.Unit}, or give its column to {Opt.Cluster}.");
         PanelColumns columns = call.Read(new PanelColumns());
         return columns with
         {
-            Treatment = planned is not null && columns.Start is { } start ? Treatment.Units(planned, start) : columns.Treatment,
+            Treatment = plans && call.Has(Opt.Start) ? Treatment.None : columns.Treatment,
             TimeIsOptional = columns.CrossSections && !call.Has(Opt.Time),
             Extras = [.. methods.SelectMany(method => method.ExtraColumns).Distinct()],
         };

@@ -1,6 +1,7 @@
 using System.CommandLine.Parsing;
 using System.Text;
 using Ceteris.Messages;
+using Ceteris.Panels;
 
 namespace Ceteris.Cli.Output;
 
@@ -12,6 +13,16 @@ internal static class ShellWords
 
     /// <summary>A file as an argument.</summary>
     public static string File(string path) => Quoted(path is ['-', _, ..] ? "./" + path : path);
+
+    /// <summary>An option with a value as a result records it.</summary>
+    public static IEnumerable<string> Recorded(OptionDescription option, object? value)
+    {
+        string flag = Spelling.Shell.Of(option.Reference);
+        string[] items = value is Array list ? [.. list.Cast<object>().Select(Phrase.Value)] : [Phrase.Value(value)];
+        return value is true ? [flag]
+            : option is { IsList: true, Repeats: false } ? [Option(flag, Names.Join(items))]
+            : items.Select(item => Option(flag, item));
+    }
 
     /// <summary>The command line that was parsed into these tokens.</summary>
     public static string Command(IReadOnlyList<Token> tokens)
@@ -28,7 +39,7 @@ internal static class ShellWords
 
     private static string Quoted(string word)
     {
-        if (word.Length > 0 && word.All(letter => char.IsLetterOrDigit(letter) || "-_.,/:".Contains(letter)))
+        if (word.Length > 0 && word.All(letter => char.IsLetterOrDigit(letter) || "-_.,/:=".Contains(letter)))
         {
             return word;
         }

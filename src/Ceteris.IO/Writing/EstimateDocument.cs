@@ -13,6 +13,8 @@ internal static class EstimateDocument
         ["schemaVersion"] = SchemaVersion,
         ["method"] = estimate.Method,
         ["att"] = WithPercent(estimate.Att),
+    }.With(Of(estimate.Payoff)).With("coolDown", estimate.CoolDown is { } after ? Of(after) : null).With(new Fields
+    {
         ["inference"] = new Fields
         {
             ["method"] = Phrase.Word(estimate.Inference.Method),
@@ -30,7 +32,7 @@ internal static class EstimateDocument
             ["outcome"] = estimate.Panel.Outcome,
         }.With(Span(estimate.Panel.Source)),
         ["options"] = estimate.Options,
-    }.With("baseline", estimate.Baseline).With("eventStudy", estimate.EventStudy.Select(Of))
+    }).With("baseline", estimate.Baseline).With("eventStudy", estimate.EventStudy.Select(Of))
     .With("eventStudyCovariance", estimate.EventStudyCovariance).With(new Fields
     {
         ["runningTotal"] = estimate.RunningTotal.Select(Of),
@@ -38,15 +40,8 @@ internal static class EstimateDocument
         ["cohorts"] = estimate.Cohorts.Select(Of),
         ["byPeriod"] = estimate.ByPeriod.Select(row => Labelled("period", row.Period.Label, row.Effect)),
         ["byUnit"] = estimate.ByUnit.Select(row => Labelled("unit", row.Name, row.Effect)),
-        ["subgroups"] = estimate.Subgroups.Select(group => new Fields
-        {
-            ["name"] = group.Name,
-            ["units"] = group.Units,
-            ["att"] = WithPercent(group.Att),
-            ["eventStudy"] = group.EventStudy.Select(Of),
-        }),
-        ["subgroupDifferences"] = estimate.SubgroupDifferences.Select(pair =>
-            new Fields { ["first"] = pair.First, ["second"] = pair.Second }.With(Of(pair.Effect))),
+        ["subgroups"] = estimate.Subgroups.Select(group => Of(group).With("eventStudy", group.EventStudy.Select(Of))),
+        ["subgroupDifferences"] = estimate.SubgroupDifferences.Select(Of),
         ["coefficients"] = estimate.Coefficients.Select(row => Labelled("name", row.Name, row.Effect)),
         ["convergence"] = new Fields
         {
@@ -81,6 +76,27 @@ internal static class EstimateDocument
 
     public static Fields Of(Note note) =>
         new() { ["code"] = note.Code, ["message"] = note.Text, ["severity"] = Phrase.Word(note.Severity) };
+
+    private static Fields Of(SubgroupEffect group) =>
+        new Fields { ["name"] = group.Name, ["units"] = group.Units, ["att"] = WithPercent(group.Att) }.With(Of(group.Payoff));
+
+    private static Fields Of(SubgroupDifference pair) => new Fields { ["first"] = pair.First, ["second"] = pair.Second }
+        .With(Of(pair.Effect)).With("lift", Range(pair.Lift)).With("returnOnSpend", Range(pair.ReturnOnSpend));
+
+    private static Fields Of(Payoff? payoff) => payoff is null ? [] : new Fields { ["total"] = Of(payoff.Total) }
+        .With("spend", Range(payoff.Spend)).With("returnOnSpend", Range(payoff.Return)).With("costPerOutcome", Range(payoff.Cost));
+
+    private static Fields Of(CoolDown after)
+    {
+        static Fields Headline(Estimate part) => new Fields { ["att"] = WithPercent(part.Att) }.With(Of(part.Payoff))
+            .With("subgroups", part.Subgroups.Select(Of)).With("subgroupDifferences", part.SubgroupDifferences.Select(Of));
+        return new Fields { ["firstPeriod"] = after.Periods[0].Label, ["lastPeriod"] = after.Periods[^1].Label }
+            .With("alone", Headline(after.Alone))
+            .With("withCampaign", Headline(after.WithCampaign).With("runningTotal", after.WithCampaign.RunningTotal.Select(Of)));
+    }
+
+    private static Fields? Range(Effect? ratio) =>
+        ratio is null ? null : new() { ["estimate"] = ratio.Value, ["lower"] = ratio.Lower, ["upper"] = ratio.Upper };
 
     private static Fields WithPercent(Effect effect) => Of(effect).With(Percentages(effect));
 

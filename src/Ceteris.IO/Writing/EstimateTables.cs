@@ -23,6 +23,7 @@ internal static class EstimateTables
                 .Select(cohort => ("cohort", cohort.Start + (cohort.Subgroup is null ? "" : $", {cohort.Subgroup}"), cohort.Att)),
             .. estimate.Subgroups.Select(group => ("subgroup", group.Name, group.Att)),
             .. estimate.SubgroupDifferences.Select(pair => ("difference", $"{pair.First} less {pair.Second}", pair.Effect)),
+            .. CampaignText.IsCampaign(estimate) || estimate.CoolDown is not null ? OfCampaign(estimate) : [],
             .. estimate.Coefficients.Select(term => ("covariate", term.Name, term.Effect)),
             .. estimate.SingleDetails().Where(entry => entry.Value is Effect).Select(entry => ("detail", entry.Name, (Effect)entry.Value)),
             .. estimate.EventStudy.Select(point => ("event time", FormattableString.Invariant($"{point.EventTime}"), point.Effect)),
@@ -73,6 +74,31 @@ internal static class EstimateTables
             .. CohortDetails(estimate, cohorts),
             .. CheckDocument.Tables(estimate),
         ];
+    }
+
+    private static IEnumerable<(string Term, string? Label, Effect Effect)> OfCampaign(Estimate estimate)
+    {
+        static IEnumerable<(string Term, string? Label, Effect? Effect)> Rows(string? label, Payoff? payoff) =>
+        [
+            ("total", label, payoff?.Total), ("spend", label, payoff?.Spend), ("return on spend", label, payoff?.Return),
+            ("cost per outcome", label, payoff?.Cost),
+        ];
+        (Estimate? alone, Estimate? both) = (estimate.CoolDown?.Alone, estimate.CoolDown?.WithCampaign);
+        IEnumerable<(string Term, string? Label, Effect? Effect)> rows =
+        [
+            .. Rows(null, estimate.Payoff),
+            .. estimate.Subgroups.SelectMany(group => Rows(group.Name, group.Payoff)),
+            .. estimate.SubgroupDifferences.SelectMany(IEnumerable<(string, string?, Effect?)> (pair) =>
+            [
+                ("difference in lift", $"{pair.First} less {pair.Second}", pair.Lift),
+                ("difference in return", $"{pair.First} less {pair.Second}", pair.ReturnOnSpend),
+            ]),
+            ("cool-down average", "alone", alone?.Att),
+            .. Rows("alone", alone?.Payoff).Select(row => row with { Term = $"cool-down {row.Term}" }),
+            ("cool-down average", "with campaign", both?.Att),
+            .. Rows("with campaign", both?.Payoff).Select(row => row with { Term = $"cool-down {row.Term}" }),
+        ];
+        return rows.Where(row => row.Effect is not null).Select(row => (row.Term, row.Label, row.Effect!));
     }
 
     /// <summary>The estimates beside their covariance: cov1 is the covariance with the first row, and so on.</summary>

@@ -44,6 +44,22 @@ internal static class EffectFigures
             chart.Titles(EventTime(estimate), $"Total effect on {estimate.Panel.Outcome}"), estimate.RunningTotal,
             estimate.Inference.Level));
 
+    public static Plot? CoolDown(Estimate estimate) => estimate.CoolDown?.WithCampaign is not { RunningTotal: [_, .., var last] } both
+        ? null
+        : new Plot(
+            "cool-down",
+            "The running total through the cool-down",
+            $"The sum of the effects on a treated unit reaches {Wording.WithInterval(last.Effect, estimate)} by the end of the " +
+            "cool-down. A line that levels off means that the effect stopped, and one that turns back means that the campaign only moved " +
+            "it in time.",
+            Table(both.RunningTotal),
+            chart =>
+            {
+                OverTime(chart.Titles(EventTime(both), $"Total effect on {both.Panel.Outcome}"), both.RunningTotal, both.Inference.Level);
+                chart.Upright(
+                    estimate.EventStudy.Select(point => point.EventTime).Append(0).Max() + 0.5, PathFigures.Start, "Campaign ends");
+            });
+
     public static Plot? Cohorts(Estimate estimate) => estimate.Cohorts.Count < 2 ? null : SideBySide(
         "cohorts", "The effect by cohort", "cohort", estimate, [.. estimate.Cohorts.Select(cohort => (NameOf(cohort), cohort.Att))],
         estimate.Att.Value);

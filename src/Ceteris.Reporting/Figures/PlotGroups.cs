@@ -16,7 +16,8 @@ internal static class PlotGroups
         EffectFigures.EventStudy(estimate),
         EffectFigures.Cohorts(estimate),
         EffectFigures.Subgroups(estimate),
-        EffectFigures.RunningTotal(estimate));
+        EffectFigures.RunningTotal(estimate),
+        EffectFigures.CoolDown(estimate));
 
     public static Plot[] Model(Estimate estimate) => Present(
         BalanceFigures.Overlap(estimate), BalanceFigures.Covariates(estimate), BalanceFigures.Lags(estimate),

@@ -18,7 +18,7 @@ internal static class ComparisonReport
             .Warnings([
                 .. EstimateReport.Warnings(first),
                 .. comparison.Notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => note.Text)])
-            .Section("Comparison")
+            .Tables(first).Section("Comparison")
             .Table("The methods", EffectTables.Of("method", comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))))
             .Facts(comparison.Estimates.Select(
                 estimate => (estimate.Method, (string?)$"{estimate.Title}; inference: {EstimateText.Describe(estimate.Inference)}")))

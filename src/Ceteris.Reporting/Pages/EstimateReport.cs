@@ -11,8 +11,8 @@ internal static class EstimateReport
     private const int MostWeights = 12;
 
     public static Page Of(Estimate estimate, ReportSource source) =>
-        new Page($"The effect on {estimate.Panel.Outcome}", $"{estimate.Title} · {estimate.Panel.Source.Heading(" · ")}")
-            .Answer(estimate).Warnings(Warnings(estimate))
+        new Page($"The effect on {estimate.Panel.Outcome}", Subtitle(estimate))
+            .Answer(estimate).Warnings(Warnings(estimate)).Tables(estimate)
             .Effects("The effect", estimate).Checks("Checks", estimate).Model(estimate, "")
             .Data(estimate.Panel.Source).Methods([estimate])
             .Reproduction(source.Of(estimate.Panel.Source), [("Seed", $"{estimate.Inference.Seed}"), .. Settings(estimate)]);
@@ -20,6 +20,11 @@ internal static class EstimateReport
     /// <summary>The answer in a sentence, and its figures.</summary>
     public static Page Answer(this Page page, Estimate estimate)
     {
+        if (CampaignText.IsCampaign(estimate))
+        {
+            return page.Campaign(estimate);
+        }
+
         (Effect att, Panel panel, string level) = (estimate.Att, estimate.Panel.Source, Phrase.Percent(estimate.Inference.Level));
         string whom = estimate.Findings.Population ?? $"in {(panel.TreatedUnits is [var only] ? Wording.Unit(only) : "the treated units")}";
         string subject = whom == "" ? estimate.Panel.Outcome : $"{estimate.Panel.Outcome} {whom}";
@@ -34,11 +39,19 @@ internal static class EstimateReport
               (EstimateText.PercentRange(att) is { } range ? $" ({range})" : "") +
               (lower <= 0 && upper >= 0 ? ", so the data are also consistent with no effect." : ", which excludes zero.");
         string cause = EstimateText.PerDose(estimate) is { } dose ? $"One more unit of {dose}" : "Treatment";
-        return page.Lead($"{cause} is estimated to have {change}. {doubt}").Figures(
+        return page.Lead($"{cause} is estimated to have {change}. {doubt}").Average(estimate);
+    }
+
+    private static Page Average(this Page page, Estimate estimate)
+    {
+        (Effect att, string level) = (estimate.Att, Phrase.Percent(estimate.Inference.Level));
+        return page.Figures(
             ("Average effect", Phrase.Number(att.Value)),
             ("Standard error", att.StandardError is { } error ? Phrase.Number(error) : null),
             ($"{level} interval", att is { Lower: { } from, Upper: { } to } ? $"{Phrase.Number(from)} to {Phrase.Number(to)}" : null),
-            ("p-value", att.PValue is { } p ? EstimateText.ShowProbability(p) : null));
+            ("p-value", att.PValue is { } p ? EstimateText.ShowProbability(p) : null),
+            ("Total effect", estimate.Panel.Design == PanelDesign.Block && !CampaignText.IsCampaign(estimate)
+                ? CampaignText.WithRange(estimate.Total) : null));
     }
 
     public static IEnumerable<string> Warnings(Estimate estimate) =>
@@ -52,7 +65,8 @@ internal static class EstimateReport
         Plot[] plots = PlotGroups.Effects(estimate);
         if (plots.Length + estimate.Coefficients.Count > 0)
         {
-            page.Section(heading).Plots(plots);
+            page.Section(heading);
+            (CampaignText.IsCampaign(estimate) ? page.Average(estimate) : page).Plots(plots);
         }
 
         if (estimate.Subgroups.Count > 1)
@@ -141,6 +155,10 @@ internal static class EstimateReport
         ("Options", string.Join("; ", estimate.Options.Select(option => $"{option.Key}: {Show(option.Value)}"))),
         .. estimate.SingleDetails().Select(entry => (HtmlTable.Heading(entry.Name), (string?)TextTable.Show(entry.Value))),
     ];
+
+    /// <summary>A campaign's first screen names no method.</summary>
+    private static string Subtitle(Estimate estimate) =>
+        (CampaignText.IsCampaign(estimate) ? "" : $"{estimate.Title} · ") + estimate.Panel.Source.Heading(" · ");
 
     private static string Show(object? value) => value switch
     {

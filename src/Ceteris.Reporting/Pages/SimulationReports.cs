@@ -33,16 +33,33 @@ internal static class SimulationReports
     }
 
     public static Page Of(PowerResult result, ReportSource source) =>
-        new Page($"What an experiment on {result.Outcome} could detect", PowerText.Title(result))
-            .Lead(PowerText.Answer(result)).Warnings(Messages(result.Notes, NoteSeverity.Warning))
+        new Page($"What an experiment on {result.Outcome} could detect", PowerText.Facts(result).First().Text)
+            .Lead(PowerText.Answer(result)).Designs(result).Warnings(Messages(result.Notes, NoteSeverity.Warning)).Analysis(source)
             .Section("Power").Table("Each duration", PowerText.Durations(result)).Paragraph(StudyText.Errors).Plots(PowerFigures.Of(result))
-            .Section("The placebo experiments").Facts(PowerText.Facts(result)!)
+            .Section("The placebo experiments").Facts([.. PowerText.Facts(result), ("Method", result.Analysis.Method.Description.Title)])
             .Paragraph(
                 "Each placebo experiment takes a window of the untreated history, plants an effect in the treated units, and is analysed " +
                 "with the periods before it, as the real one would be. The figures hold as far as the future resembles this history.")
             .List(Messages(result.Notes, NoteSeverity.Info))
             .Reproduction(source, ("Seed", $"{result.Analysis.Inference.Seed}"),
                 ("Draws for each test", Phrase.Whole(result.Analysis.Inference.Replications)));
+
+    private static Page Designs(this Page page, PowerResult result) => result.Designs is not [var first, ..] ? page : page
+        .Figures(
+            ("Length", Phrase.Count(first.Duration, "period")),
+            ("Share of the outcome", first.Share is { } share ? $"{Phrase.Rough(100 * share)}%" : null),
+            ("Detectable lift", first.DetectableLift is { } lift ? $"{Phrase.Rough(lift)}%" : null),
+            ("Spend", first.Spend is { } spend ? Phrase.Rough(spend) : null))
+        .Heading("The designs").Table("The designs", PowerText.Designs(result))
+        .Paragraph(
+            "Each design was rehearsed on past periods in which nothing happened. A false positive is a rehearsal that found an effect " +
+            $"all the same, as {Phrase.Percent(1 - result.Analysis.Inference.Level)} of them should." +
+            (result.Search is null ? ""
+                : " The order comes from earlier periods, and the figures from later ones, so a lower design can look better by luck."));
+
+    private static Page Analysis(this Page page, ReportSource source) => source.NextCommand is null ? page : page
+        .Section("After the experiment").Paragraph("This command analyses the first design with the test that was rehearsed.")
+        .Code(source.NextCommand);
 
     private static IEnumerable<string> Messages(IEnumerable<Note> notes, NoteSeverity severity) =>
         notes.Where(note => note.Severity == severity).Select(note => note.Text);

@@ -36,7 +36,8 @@ public static class EstimatorChecks
         ArgumentNullException.ThrowIfNull(panel);
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
         FittedModel model = estimator.Model(panel, context);
-        var run = new CheckRun(estimator, model, estimator.Conclude(model, context), context);
+        Estimate estimate = CampaignAnalysis.Complete(estimator, panel, estimator.Conclude(model, context), context);
+        var run = new CheckRun(estimator, model, estimate, context);
         run.Estimate.Checks = All.Select(check => Attempt(check.Kind, check.Run, run)).ToList().AsReadOnly();
         return run.Estimate;
     }

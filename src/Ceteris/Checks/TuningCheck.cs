@@ -47,7 +47,8 @@ internal static class TuningCheck
         try
         {
             Estimate other = alternatives.With(value).Fit(
-                run.Panel, InferenceOptions.None with { Seed = run.Context.Options.Seed, Threads = 1 }, null, run.Context.Cancellation);
+                new Panel(run.Panel.Content), InferenceOptions.None with { Seed = run.Context.Options.Seed, Threads = 1 }, null,
+                run.Context.Cancellation);
 
             // A rank that the method had to cap is not the one that the row would name.
             return alternatives.Used is { } rank && other.Tuned(rank) is { } used && used != value ? null : other.Att.Value;

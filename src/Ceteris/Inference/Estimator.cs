@@ -99,7 +99,7 @@ public abstract record Estimator : IOptions
     {
         ArgumentNullException.ThrowIfNull(panel);
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
-        return Conclude(Model(panel, context), context);
+        return CampaignAnalysis.Complete(this, panel, Conclude(Model(panel, context), context), context);
     }
 
     /// <summary>Measures a model's uncertainty, and labels its figures.</summary>
@@ -107,14 +107,14 @@ public abstract record Estimator : IOptions
     {
         Aggregator aggregator = Aggregate(model);
         Uncertainty uncertainty = new InferenceRun(this, model, aggregator, context).Run();
-        Estimator used = model.Panel.Content is not { Subgroups: not null, FocusSubgroup: < 0 } ? this
+        Estimator used = model.Panel.Content is not { Subgroups.AreCells: false, FocusSubgroup: < 0 } ? this
             : this with { SubgroupControls = model.Panel.HasStrata() ? Panels.SubgroupControls.Own : Panels.SubgroupControls.All };
         Fields options = new Fields().With(model.Panel.Content.Shaping).With(used.Record()).With(context.Options.Record());
         Findings findings = model.Describe(aggregator, uncertainty);
         IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, CountsElapsedTime);
         Panel shown = findings.Shown ?? model.Panel;
         return new EstimateBuilder(shown, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
-            .Build(Name, Description, DescribeAverage, options, context.Options.Seed, context.Options.Level);
+            .Build(Name, Description, Traits, DescribeAverage, options, context.Options.Seed, context.Options.Level);
     }
 
     /// <summary>Checks the request and fits the model, without inference or labels.</summary>
@@ -126,7 +126,10 @@ public abstract record Estimator : IOptions
         Refuse(Opt.Covariates, panel.Content.Covariates.Length > 0);
         Refuse(Opt.Weights, panel.Content.Weights is not null);
         Refuse(Opt.Cluster, panel.Content.Clusters is not null);
-        Refuse(panel.Content.FocusSubgroup < 0 ? Opt.Subgroup : Opt.SubgroupUnits, panel.Content.Subgroups is not null);
+        Refuse(
+            panel.Content switch { { Subgroups.AreCells: true } => Opt.Cell, { FocusSubgroup: < 0 } => Opt.Subgroup, _ =>
+                Opt.SubgroupUnits },
+            panel.Content.Subgroups is not null);
         panel.RequireTreated();
         if (!Traits.HasFlag(Traits.Switching))
         {
@@ -136,6 +139,9 @@ public abstract record Estimator : IOptions
         InvalidOptionException.ThrowUnless(
             SubgroupControls is null || panel.Content is { Subgroups: not null, FocusSubgroup: < 0 },
             $"{Opt.SubgroupControls} needs {Opt.Subgroup}.");
+        InvalidOptionException.ThrowUnless(
+            SubgroupControls != Panels.SubgroupControls.Own || panel.Content.Subgroups is { AreCells: false },
+            $"The cells of an experiment have no controls of their own, so leave out {Opt.SubgroupControls}.");
         panel = panel.NotingPulses().On(EventTime, Traits.HasFlag(Traits.ExactStarts));
         return panel.Content.Subgroups is null ? Solve(panel, context) : SolveSubgroups(panel, context);
     }
@@ -146,7 +152,8 @@ public abstract record Estimator : IOptions
         $"{Opt.BalancedThrough} holds cohorts fixed, so it needs treatment that stays on.");
 
     /// <summary>Whether the panel's subgroups are to be compared with their own controls where they can be.</summary>
-    internal bool WantsOwnControls(Panel panel) => panel.Content.FocusSubgroup < 0 && SubgroupControls != Panels.SubgroupControls.All;
+    internal bool WantsOwnControls(Panel panel) =>
+        panel.Content is { FocusSubgroup: < 0, Subgroups: not { AreCells: true } } && SubgroupControls != Panels.SubgroupControls.All;
 
     internal Aggregator Aggregate(FittedModel model, bool headlineOnly = false)
     {
@@ -207,7 +214,7 @@ public abstract record Estimator : IOptions
         : option == Opt.Dose ? Traits.HasFlag(Traits.Dose)
         : option == Opt.Absorb || option == Opt.KeepRows ? Traits.HasFlag(Traits.Rows)
         : option == Opt.Cluster ? Traits.HasFlag(Traits.Clusters)
-        : option == Opt.Subgroup || option == Opt.SubgroupUnits ? HasSubgroups
+        : option == Opt.Subgroup || option == Opt.SubgroupUnits || option == Opt.Cell ? HasSubgroups
         : option == Opt.Alternative ? Traits.HasFlag(Traits.PlaceboRatios)
         : option == Opt.Permutations ? InferenceMethods.Contains(InferenceMethod.Conformal)
         : option != Opt.Folds || InferenceMethods.Contains(InferenceMethod.TTest);

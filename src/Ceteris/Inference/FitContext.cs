@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 
 namespace Ceteris.Inference;
@@ -24,8 +25,16 @@ internal sealed record FitContext(
     // The first steps are all reported, so that the pace of a slow stage shows early.
     private const int Reports = 200, FirstReports = 16;
 
+    /// <summary>
+    /// Keeps the calibration's placebos for the next fit, where the caller knows that only treated outcomes differ. Placebos see none.
+    /// </summary>
+    public StrongBox<(DrawSet Draws, SetScale[] Scales)?>? Placebos { get; init; }
+
     /// <summary>The context for work inside a step of <see cref="ForEach"/>: one thread, and no progress of its own.</summary>
     public FitContext Nested => new(Options with { Threads = 1 }, null, Cancellation);
+
+    /// <summary>The context for one part of a long call, whose stages are reported under its name.</summary>
+    public FitContext Within(string part) => Progress is null ? this : this with { Progress = new PartProgress(Progress, part) };
 
     /// <summary>
     /// Runs steps 0 to <paramref name="count"/> - 1 on all threads. Each thread makes one worker, which may keep storage but
@@ -70,5 +79,10 @@ internal sealed record FitContext(
         {
             ExceptionDispatchInfo.Throw(failure.Error);
         }
+    }
+
+    private sealed class PartProgress(IProgress<FitProgress> whole, string part) : IProgress<FitProgress>
+    {
+        public void Report(FitProgress value) => whole.Report(new FitProgress($"{part}: {value.Stage}", value.Done, value.Total));
     }
 }

@@ -254,7 +254,8 @@ internal static class DesignChecks
         }
 
         int end = switchers.Min(unit => FirstOffAgain(panel, unit));
-        string earlier = $"End the panel while treatment is still on, with {Opt.To.Is(panel.PeriodName(end - 1))}";
+        string earlier = $"End the panel while treatment is still on, with {Opt.To.Is(panel.PeriodName(end - 1))}" +
+            $" ({Opt.End.Is(panel.PeriodName(end - 1))} also shows what came after)";
         return (end > panel.Starts[^1], switchers.Length < panel.Treated.Length) switch
         {
             (true, true) => $"{earlier}; leave those units out with {Opt.Exclude}; or {Methods}",

@@ -45,6 +45,10 @@ internal static partial class Names
         }
     }
 
+    /// <summary>The list that <see cref="Split"/> reads as these names.</summary>
+    public static string Join(IEnumerable<string> names) => string.Join(',', names.Select(name =>
+        name.AsSpan().ContainsAny(',', '"') ? $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : name));
+
     /// <summary>The index of the column that an option names.</summary>
     public static int FindColumn(IReadOnlyList<string> header, string name, OptionName option) => FindColumn(header, name, $"{option}");
 

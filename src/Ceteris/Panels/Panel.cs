@@ -68,6 +68,9 @@ public sealed class Panel
 
     internal PanelContent Content { get; }
 
+    /// <summary>The spend and the cool-down, where options gave them. No panel that is made from this one has them.</summary>
+    internal Campaign? Campaign { get; init; }
+
     internal int UnitCount { get; }
 
     internal int PeriodCount { get; }

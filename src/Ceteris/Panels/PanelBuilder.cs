@@ -11,7 +11,8 @@ internal sealed class PanelBuilder
     private readonly RowKeys _keys;
     private readonly TreatmentReader _treatment;
     private readonly DoseReader? _dose;
-    private readonly CellColumn? _outcome;
+    private readonly CellColumn? _outcome, _spend;
+    private readonly Spending? _spending;
     private readonly Rate? _rate;
     private readonly RowWeights? _weights;
     private readonly CellColumn[] _covariates, _extras, _others;
@@ -55,7 +56,11 @@ internal sealed class PanelBuilder
         _rate = per < 0 ? null : new Rate(rows, per, _keys, columns.Collapse);
         _covariates = [.. covariates.Select(column => new CellColumn(rows, column, _keys, allowText: true))];
         _extras = [.. extras.Select(column => new CellColumn(rows, column, _keys) { AllowsFlags = true })];
-        _others = [.. _covariates, .. _extras];
+        _spending = columns.Spend is null ? null : Spending.Parse(columns.Spend, rows.Columns);
+        int spend = Find(_spending?.Column, Opt.Spend);
+        InvalidOptionException.ThrowUnless(spend < 0 || spend != outcome, $"{Opt.Spend} must name another column than {Opt.Outcome}.");
+        _spend = spend < 0 ? null : new CellColumn(rows, spend, _keys, columns.Collapse ?? Collapse.Mean);
+        _others = [.. _covariates, .. _extras, .. _spend is null ? [] : new[] { _spend }];
         _weights = weights < 0 ? null : new RowWeights(rows, weights, _keys, columns.WeightsAt);
         _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, Opt.Cluster);
         _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, Opt.Subgroup);
@@ -65,7 +70,8 @@ internal sealed class PanelBuilder
             held.Keep(HeldRows.Use.Text, _factors.Columns);
             held.Keep(HeldRows.Use.Text, unit, cluster, subgroup, _treatment.StatusColumn);
             held.Keep(HeldRows.Use.Period, _treatment.StartColumn);
-            held.Keep(HeldRows.Use.Number, [_counts, outcome, per, weights, dose, _treatment.StatusColumn, .. covariates, .. extras]);
+            held.Keep(
+                HeldRows.Use.Number, [_counts, outcome, per, spend, weights, dose, _treatment.StatusColumn, .. covariates, .. extras]);
         }
     }
 
@@ -89,12 +95,15 @@ internal sealed class PanelBuilder
             ReadHeldRows(held, cancellation);
         }
 
-        return new Panel(Assemble(_pipeline.Notes) with
+        PanelContent content = Assemble(_pipeline.Notes) with
         {
             Shaping = _pipeline.Shaping,
             UnitOrigins = _pipeline.InTable(_keys.UnitOrigins),
             PeriodOrigins = _columns.Every is null ? _pipeline.InTable(_keys.PeriodOrigins) : null,
-        });
+        };
+        Panel panel = Campaign.PanelOf(content, _columns.End, _spending);
+        _spending?.Check(panel);
+        return panel;
     }
 
     /// <summary>Takes the rows that the source has for now.</summary>
@@ -194,13 +203,16 @@ internal sealed class PanelBuilder
             ? fill.Populations(rate.Divisors(map))
             : Filled(new Variable(rate.Name, rate.Divisors(map))).Values;
 
+        double[]? divisors = _rate is null ? null : Divisors(_rate);
         string name = _outcome?.Name ?? _columns.Outcome;
         var content = new PanelContent
         {
             Units = map.Units,
             Periods = map.Periods,
             Scale = map.Scale,
-            Outcomes = _rate?.Divide(outcomes, Divisors(_rate), map, notes) ?? outcomes,
+            Outcomes = _rate?.Divide(outcomes, divisors!, map, notes) ?? outcomes,
+            Divisors = _rate is null ? null : new Variable(_rate.Name, divisors!),
+            Spend = _spend?.ToVariable(map),
             OutcomeName = _rate is null ? name : $"{name} per {_rate.Name}",
             OutcomeColumn = name,
             OutcomeIsLog = _columns.Logged is true,
@@ -313,6 +325,11 @@ internal sealed class PanelBuilder
 
     private Grouping? NamedSubgroup(CellMap map, Func<int, bool> isTreated)
     {
+        if (_columns.Treatment?.NamedCells is { } cells)
+        {
+            return TestCells.ToGrouping(cells.Keys, TestCells.Find(cells, map.Units), map.Units.Length);
+        }
+
         HashSet<int> named = Names.FindUnits(map.Units, _columns.SubgroupUnits, Opt.SubgroupUnits);
         if (named.Count > 0 && !named.Any(isTreated))
         {

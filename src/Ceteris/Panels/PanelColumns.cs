@@ -1,3 +1,5 @@
+using Ceteris.Panels;
+
 namespace Ceteris;
 
 /// <summary>What runs across the columns of a wide table.</summary>
@@ -92,15 +94,40 @@ public sealed record PanelColumns : IOptions
 
     /// <summary>Or the treated units by name, with <see cref="Start"/>.</summary>
     [Option(Member = "Treatment.Units()")]
-    internal IReadOnlyList<string> TreatedUnits { get => Treatment?.TreatedUnits ?? []; init => Treatment = Treatment.Units(value, ""); }
+    internal IReadOnlyList<string> TreatedUnits
+    {
+        get => Treatment is { NamedCells: null, TreatedUnits: { } units } ? units : [];
+        init => Treatment = Treatment.Units(value, "");
+    }
+
+    /// <summary>
+    /// Or, once for each cell of an experiment, its name and its units, with <see cref="Start"/>. Cells share the controls.
+    /// </summary>
+    [Option(Member = "Treatment.Cells()", Placeholder = "NAME=A,B", Repeats = true)]
+    internal IReadOnlyList<string> Cell
+    {
+        get => TestCells.Spell(Treatment?.NamedCells);
+        init => Treatment = Treatment.Cells(TestCells.Parse(value), "");
+    }
 
     /// <summary>Their first treated period.</summary>
     [Option(Member = "start", Kind = OptionKind.Period)]
     internal string? Start
     {
         get => Treatment?.Start is [_, ..] start ? start : null;
-        init => Treatment = Treatment.Units(TreatedUnits, value!);
+        init => Treatment = (Treatment ?? Treatment.None).From(value!);
     }
+
+    /// <summary>The last period of a campaign that stops. The periods after it are shown apart, as its cool-down.</summary>
+    [Option(Kind = OptionKind.Period)]
+    public string? End { get; init; }
+
+    /// <summary>
+    /// What the campaign cost, for its return: an amount, which is negative for a cut; a column of each row's spend; or an amount for
+    /// each cell, such as <c>video=3000,radio=2000</c>.
+    /// </summary>
+    [Option(Placeholder = "AMOUNT|COLUMN")]
+    public string? Spend { get; init; }
 
     /// <summary>
     /// A column with the amount of treatment, in place of one that is on or off. If who is treated when is given too, the amount
@@ -254,6 +281,9 @@ public sealed record PanelColumns : IOptions
         this.CheckRanges();
         InvalidOptionException.ThrowUnless(
             Subgroup is null || SubgroupUnits.Count == 0, $"Give {Opt.Subgroup} or {Opt.SubgroupUnits}, not both.");
+        InvalidOptionException.ThrowUnless(
+            Treatment?.NamedCells is null || (Subgroup is null && SubgroupUnits.Count == 0),
+            $"Each {Opt.Cell} is a subgroup already, so leave out {Opt.Subgroup} and {Opt.SubgroupUnits}.");
         InvalidOptionException.ThrowUnless(
             !Log || Logged is not true, $"Give {Opt.Log} to take the outcome's logarithm, or {Opt.Logged} if it is one already, not both.");
         InvalidOptionException.ThrowUnless(

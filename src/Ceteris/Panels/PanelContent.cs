@@ -28,6 +28,9 @@ internal sealed record Grouping(string[] Names, int[] OfUnit)
 {
     /// <summary>For subgroups: whether each is compared with its own controls alone. Placebos then come from those too.</summary>
     public bool[]? OwnControls { get; init; }
+
+    /// <summary>For subgroups: whether they are the cells of an experiment, which hold no controls.</summary>
+    public bool AreCells { get; init; }
 }
 
 /// <summary>
@@ -64,6 +67,12 @@ internal sealed record PanelContent
 
     /// <summary>Whether their name suggests so, and the user has not said.</summary>
     public bool OutcomeMayBeLog { get; init; }
+
+    /// <summary>What the outcomes were divided by, if they are rates.</summary>
+    public Variable? Divisors { get; init; }
+
+    /// <summary>The column of spend, if there is one.</summary>
+    public Variable? Spend { get; init; }
 
     public Variable[] Covariates { get; init; } = [];
 
@@ -115,6 +124,9 @@ internal sealed record PanelContent
     /// <summary>The same for the periods.</summary>
     public KeyOrigins? PeriodOrigins { get; init; }
 
+    /// <summary>A cell's outcome before any rate or logarithm.</summary>
+    public double Amount(int cell) => (OutcomeIsLog ? Math.Exp(Outcomes[cell]) : Outcomes[cell]) * (Divisors?.Values[cell] ?? 1);
+
     /// <summary>The given units and periods. A unit may be listed more than once.</summary>
     public PanelContent Select(int[] units, int[] periods)
     {
@@ -129,6 +141,8 @@ internal sealed record PanelContent
             Samples = Samples is null ? null : Cells(Samples, units, periods),
             Statuses = Cells(Statuses, units, periods),
             Doses = Doses is null ? null : Cut(Doses),
+            Divisors = Divisors is null ? null : Cut(Divisors),
+            Spend = Spend is null ? null : Cut(Spend),
             Covariates = [.. Covariates.Select(Cut)],
             Extras = [.. Extras.Select(Cut)],
             Weights = Weights is null ? null : Cut(Weights),

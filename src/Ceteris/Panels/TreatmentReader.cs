@@ -129,7 +129,7 @@ internal sealed class TreatmentReader
         else if (_treatment is { TreatedUnits: { } units, Start: { } label })
         {
             (int Period, double Time) start = placer.Place(label, map.Scale.Locate(label, Opt.Start));
-            foreach (int i in Names.FindUnits(map.Units, units, Opt.TreatedUnits))
+            foreach (int i in Names.FindUnits(map.Units, units, _treatment.NamedCells is null ? Opt.TreatedUnits : Opt.Cell))
             {
                 starts[i] = start.Period != Panel.Never ? start : throw new PanelDataException(
                     Codes.StartAfterEnd, $"{Opt.Start} is {label}, but the panel ends in {map.Periods[^1]}. Give a period within it.")

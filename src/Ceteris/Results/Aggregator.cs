@@ -21,13 +21,13 @@ internal sealed class Aggregator
     private readonly Dictionary<Summary, int> _indices;
     private readonly int _eventZero, _running;
 
-    /// <summary>With <c>headlineOnly</c> it has no other average, which spares a simulation their intervals and bands.</summary>
+    /// <summary>With <c>headlineOnly</c> it has no other averages than the subgroups', which spares a simulation their intervals.</summary>
     public Aggregator(
         EffectLayout layout, EffectTable fitted, int focus, Aggregation aggregation, int? balancedThrough, bool headlineOnly = false)
     {
         (Layout, Fitted) = (layout, fitted);
         List<(Summary Summary, CellAverage Average)> averages = SummaryPlan.Averages(layout, focus, aggregation, balancedThrough);
-        averages = headlineOnly ? averages[..1] : averages;
+        averages = headlineOnly ? averages.FindAll(entry => entry.Summary.Kind is SummaryKind.Average or SummaryKind.Subgroup) : averages;
         _averages = [.. averages.Select(entry => entry.Average)];
         _totalWeights =
             [.. _averages.Select(average => average.Cells.Select((cell, k) => average.Factors[k] * fitted.Weights[cell]).Sum())];

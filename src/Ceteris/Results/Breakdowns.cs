@@ -63,19 +63,42 @@ public sealed class SubgroupEffect
 
     /// <summary>Its effects by event time.</summary>
     public IReadOnlyList<EventEffect> EventStudy { get; internal init; } = [];
+
+    /// <inheritdoc cref="Estimate.Total"/>
+    public Effect? Total => Payoff?.Total;
+
+    /// <inheritdoc cref="Estimate.Spend"/>
+    public Effect? Spend => Payoff?.Spend;
+
+    /// <inheritdoc cref="Estimate.ReturnOnSpend"/>
+    public Effect? ReturnOnSpend => Payoff?.Return;
+
+    /// <inheritdoc cref="Estimate.CostPerOutcome"/>
+    public Effect? CostPerOutcome => Payoff?.Cost;
+
+    internal Payoff? Payoff { get; set; }
 }
 
 /// <summary>One subgroup's average effect less another's.</summary>
 public sealed class SubgroupDifference
 {
-    internal SubgroupDifference(string first, string second, Effect effect) => (First, Second, Effect) = (first, second, effect);
+    private readonly SubgroupEffect _first, _second;
+
+    internal SubgroupDifference(SubgroupEffect first, SubgroupEffect second, Effect effect) =>
+        (_first, _second, Effect) = (first, second, effect);
 
     /// <summary>The subgroup whose effect is added.</summary>
-    public string First { get; }
+    public string First => _first.Name;
 
     /// <summary>The subgroup whose effect is subtracted.</summary>
-    public string Second { get; }
+    public string Second => _second.Name;
 
     /// <summary>The difference.</summary>
     public Effect Effect { get; }
+
+    /// <summary>The difference between their percentages, in points, if both have one.</summary>
+    public Effect? Lift => Ratios.Difference(Ratios.Lift(_first.Att), Ratios.Lift(_second.Att));
+
+    /// <summary>The difference between their returns on spend, if both have one.</summary>
+    public Effect? ReturnOnSpend => Ratios.Difference(_first.ReturnOnSpend, _second.ReturnOnSpend);
 }

@@ -19,6 +19,24 @@ public sealed class Estimate
     /// <summary>The <see cref="Effect.Percent"/> of the average effect.</summary>
     public double? PercentEffect => Att.Percent;
 
+    /// <summary>
+    /// The effect summed over all treated cells, in the units of the outcome's column before any rate or logarithm. There is none where
+    /// the average effect is not the mean over those cells.
+    /// </summary>
+    public Effect? Total => Payoff?.Total;
+
+    /// <summary>What the campaign added to spend, given <see cref="PanelColumns.Spend"/>. It has an interval if it was estimated.</summary>
+    public Effect? Spend => Payoff?.Spend;
+
+    /// <summary>The total effect over the spend.</summary>
+    public Effect? ReturnOnSpend => Payoff?.Return;
+
+    /// <summary>The spend over the total effect. Where that may be zero, its interval lacks an end.</summary>
+    public Effect? CostPerOutcome => Payoff?.Cost;
+
+    /// <summary>What followed <see cref="PanelColumns.End"/>, if the data go on after it.</summary>
+    public CoolDown? CoolDown { get; internal set; }
+
     /// <summary>How the uncertainty was measured.</summary>
     public InferenceReport Inference { get; }
 
@@ -77,9 +95,17 @@ public sealed class Estimate
     public IReadOnlyList<Check> Checks { get; internal set; } = [];
 
     /// <summary>What a reader should know, from reading the data to measuring the uncertainty.</summary>
-    public IReadOnlyList<Note> Notes { get; internal init; } = [];
+    public IReadOnlyList<Note> Notes { get; internal set; } = [];
 
     internal Description Description { get; }
+
+    internal Payoff? Payoff { get; set; }
+
+    /// <summary>See <see cref="TotalEffects.Obstacle"/>.</summary>
+    internal string? WhyNoTotal { get; init; }
+
+    /// <summary>Whether its panel was given a spend or an end.</summary>
+    internal bool IsOfCampaign { get; set; }
 
     internal string Title => Description.Title;
 

@@ -13,7 +13,7 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
     private Effect[] Effects => uncertainty.Effects;
 
     public Estimate Build(
-        string method, Description description, Func<Estimate, string> average, Fields options, long seed, double level)
+        string method, Description description, Traits traits, Func<Estimate, string> average, Fields options, long seed, double level)
     {
         var inference = new InferenceReport
         {
@@ -28,12 +28,16 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         };
         Effect att = WithPercent(Aggregator.Att);
         ReadOnlyCollection<EventEffect> totals = List(SummaryKind.RunningTotal, RunningPoint);
-        ReadOnlyCollection<SubgroupEffect> subgroups = List(SummaryKind.Subgroup, SubgroupOf);
+        var sums = new TotalEffects(panel, aggregator, findings, description, traits);
+        ReadOnlyCollection<SubgroupEffect> subgroups = List(SummaryKind.Subgroup, (group, s) => SubgroupOf(group, s, sums));
+        Dictionary<string, SubgroupEffect> named = subgroups.ToDictionary(group => group.Name);
         IEnumerable<Note> ofPercentages =
             _percentages.Notes(att, [.. totals.Select(total => total.Effect), .. subgroups.Select(group => group.Att)]);
         (IReadOnlyList<IReadOnlyList<double>>? covariance, Note[] ofCovariance) = EventCovariance.Of(aggregator, uncertainty);
         return new Estimate(method, description, att, new PanelSummary(panel), inference, new Convergence(findings.Convergence))
         {
+            Payoff = sums.Of(Aggregator.Att, att),
+            WhyNoTotal = sums.Obstacle,
             EventStudy = List(SummaryKind.Event, EventPoint),
             EventStudyCovariance = covariance,
             Baseline = uncertainty.Baseline ?? findings.Baseline,
@@ -45,7 +49,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
             ByUnit = List(SummaryKind.Unit, (summary, s) => new NamedEffect(panel.UnitName(summary.At), Effects[s])),
             Subgroups = subgroups,
             SubgroupDifferences = List(
-                SummaryKind.Difference, (pair, s) => new SubgroupDifference(SubgroupName(pair.At), SubgroupName(pair.Second), Effects[s])),
+                SummaryKind.Difference,
+                (pair, s) => new SubgroupDifference(named[SubgroupName(pair.At)], named[SubgroupName(pair.Second)], Effects[s])),
             Coefficients = List(
                 SummaryKind.Term,
                 (term, s) => new NamedEffect(aggregator.Layout.Terms[term.At].Name, Effects[s]),
@@ -86,8 +91,9 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
         () => aggregator.PartsOf(s).Sum(part => part.Coefficient * Observed(part.Average)),
         aggregator.Summaries[s].Kind == SummaryKind.RunningTotal ? aggregator.PartsOf(s).Count() : 1);
 
-    private SubgroupEffect SubgroupOf(Summary group, int s) => new(SubgroupName(group.Subgroup), WithPercent(s))
+    private SubgroupEffect SubgroupOf(Summary group, int s, TotalEffects sums) => new(SubgroupName(group.Subgroup), WithPercent(s))
     {
+        Payoff = sums.Of(s, Effects[s]),
         Units = aggregator.UnitsOf(s).Count(),
         EventStudy = List(SummaryKind.SubgroupEvent, EventPoint, point => point.Subgroup == group.Subgroup),
     };

@@ -14,10 +14,11 @@ internal static class EstimateText
         [
             Phrase.Printable($"{estimate.Title}: the effect on {estimate.Panel.Outcome}") + $"\n{estimate.Panel.Source.Heading()}\n",
             Effects(estimate, "", [("Average effect", estimate.Att)]) + Context(estimate),
+            .. CampaignText.Tables(estimate).Select(part => $"{Phrase.Printable(part.Heading)}\n{part.Table}"),
             EventSketch.Draw(estimate.EventStudy),
             Cohorts(estimate),
             Effects(estimate, "Subgroup", Subgroups(estimate)),
-            RelativeBySubgroup(estimate),
+            CampaignText.IsCampaign(estimate) ? null : RelativeBySubgroup(estimate),
             Effects(estimate, "Covariate", [.. estimate.Coefficients.Select(term => (term.Name, term.Effect))]),
             Effects(estimate, "Event time", [
                 .. estimate.EventStudy.Where(point => point.EventTime >= 0).Select(point => ($"{point.EventTime}", point.Effect))]),
@@ -84,13 +85,7 @@ internal static class EstimateText
     public static string? Relative(Effect effect, double level, string ofWhat = "") => effect.Percent is not { } percent ? null
         : $"{Phrase.Rough(percent)}%{ofWhat}" + (PercentRange(effect) is { } range ? $" ({Phrase.Percent(level)} interval {range})" : "");
 
-    public static string? PercentRange(Effect effect) => (effect.PercentLower, effect.PercentUpper) switch
-    {
-        ({ } lower, { } upper) => $"{Phrase.Rough(lower)}% to {Phrase.Rough(upper)}%",
-        ({ } lower, null) => $"{Phrase.Rough(lower)}% or more",
-        (null, { } upper) => $"{Phrase.Rough(upper)}% or less",
-        _ => null,
-    };
+    public static string? PercentRange(Effect effect) => Ratios.Lift(effect) is { } lift ? CampaignText.Range(lift, "%") : null;
 
     public static string ShowProbability(double value) =>
         value < 1e-4 ? "<0.0001" : value.ToString("F4", System.Globalization.CultureInfo.InvariantCulture);
@@ -102,6 +97,7 @@ internal static class EstimateText
         return "\n" + Facts([
             ("Measured", PerDose(estimate) is { } dose ? Phrase.Printable($"per unit of {dose}") : null),
             ("Relative effect", Relative(estimate.Att, estimate.Inference.Level, " of the counterfactual")),
+            .. CampaignText.Facts(estimate),
             ("Inference", Describe(estimate.Inference)),
             ("Pre-treatment RMSE", estimate.Cohorts is [{ PreTreatmentRmse: { } rmse }] ? Phrase.Number(rmse) : null),
             ("Solver", !solver.Converged ? $"NOT CONVERGED after {Phrase.Count(solver.Iterations, "step")}, {gap}"

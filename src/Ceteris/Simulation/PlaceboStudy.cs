@@ -117,6 +117,7 @@ public sealed record PlaceboStudy : IOptions
     public StudyResult Run(Panel panel, IProgress<FitProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(panel);
+        Campaign.RequireNone(panel, "study");
         Validate();
         InvalidOptionException.ThrowUnless(panel.Content.Doses is null, $"A study turns treatment on, and cannot use {Opt.Dose}.");
         InvalidOptionException.ThrowUnless(panel.Content.Subgroups is null, "A study cannot use subgroups. Leave them out.");

@@ -4,7 +4,7 @@ using Ceteris.Results;
 
 namespace Ceteris.Simulation;
 
-/// <summary>An estimator's fit to one of many panels, of which only the average effect is read.</summary>
+/// <summary>An estimator's fit to one of many panels, of which only the average effect, or that of each cell, is read.</summary>
 internal sealed class TrialFit
 {
     private readonly Estimator _estimator;
@@ -23,6 +23,9 @@ internal sealed class TrialFit
 
     public double Estimate => _headline.Values[Aggregator.Att];
 
+    /// <summary>The estimate for one cell of an experiment. A panel without cells is one.</summary>
+    public double EstimateOf(int cell) => _headline.Values[Cells(_headline)[cell]];
+
     /// <summary>Refuses a method that reads the rows within cells, which neither a simulation nor a planted effect reaches.</summary>
     public static void RequireCells(Estimator method) => InvalidOptionException.ThrowUnless(
         !method.NeedsSamples,
@@ -38,12 +41,24 @@ internal sealed class TrialFit
     /// <exception cref="DesignException">The panel cannot support this inference.</exception>
     public (Effect Effect, InferenceMethod Method) Infer(InferenceMethod method)
     {
+        (Effect[] effects, Uncertainty found) = InferCells(method);
+        return (effects[0], found.Method);
+    }
+
+    /// <summary>The same for each cell of an experiment.</summary>
+    public (Effect[] Effects, Uncertainty Test) InferCells(InferenceMethod method)
+    {
         // The resampler takes any set of figures. A model's own tests may look for those of periods and cohorts.
         bool resampled = (method == InferenceMethod.Auto ? Model.DefaultInference : method)
             is InferenceMethod.Calibrated or InferenceMethod.Bootstrap or InferenceMethod.Placebo or InferenceMethod.Jackknife
             or InferenceMethod.Analytic or InferenceMethod.Cr2 or InferenceMethod.Cr3 or InferenceMethod.Wild;
         FitContext context = _context with { Options = _context.Options with { Method = method } };
-        Uncertainty found = new InferenceRun(_estimator, Model, resampled ? _headline : _estimator.Aggregate(Model), context).Run();
-        return (found.Effects[Aggregator.Att], found.Method);
+        Aggregator aggregator = resampled ? _headline : _estimator.Aggregate(Model);
+        Uncertainty found = new InferenceRun(_estimator, Model, aggregator, context).Run();
+        return (Array.ConvertAll(Cells(aggregator), statistic => found.Effects[statistic]), found);
     }
+
+    private int[] Cells(Aggregator aggregator) => Model.Panel.Content.Subgroups is not { AreCells: true } cells ? [Aggregator.Att]
+        : [.. cells.Names.Select((_, cell) => aggregator.IndexOfSubgroup(cell) is var statistic and >= 0 ? statistic
+            : throw new DesignException(Codes.NoEffectEstimated, $"{_estimator.Name} could estimate no effect for one of the cells."))];
 }

@@ -162,7 +162,7 @@ public class PowerTests
         Schemas.AssertValid("power", outcome.Output);
         Assert.Equal(Run(Quick with { TreatedCount = 1, Search = true, Durations = [] }, History).ToJson(), outcome.Output);
         string[] Files(string name) => [.. Directory.GetFiles(folder[name]).Select(Path.GetFileNameWithoutExtension).Order()];
-        Assert.Equal(["candidates", "curves", "durations"], Files("t"));
+        Assert.Equal(["candidates", "curves", "designs", "durations"], Files("t"));
         Assert.Equal(["candidates", "power", "power-random-sets"], Files("p"));
         Assert.Contains("<figure id=\"power\">", File.ReadAllText(folder["r.html"]));
         Assert.StartsWith("set,duration,smallestDetectableEffect,falsePositiveRate", Command("--treated-units u1,u2 --format csv").Output);

@@ -63,9 +63,7 @@ internal sealed class StataRows : FileRows
 
         columns = columns with
         {
-            Treatment = columns.Treatment is { TreatedUnits: { } units, Start: { } start }
-                ? Treatment.Units([.. units.Select(Name)], start)
-                : columns.Treatment,
+            Treatment = columns.Treatment is { Start: { } start } named ? named.From(start, Name) : columns.Treatment,
             Exclude = [.. columns.Exclude.Select(Name)],
             SubgroupUnits = [.. columns.SubgroupUnits.Select(Name)],
         };

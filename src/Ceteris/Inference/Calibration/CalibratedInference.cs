@@ -45,7 +45,9 @@ internal sealed class CalibratedInference
         _placebos = new ScaledPlacebos?[Aggregator.Count];
         if (reach.Pool is { } pool)
         {
-            (DrawSet draws, SetScale[] scales) = run.Scales.Collect(new PlaceboScheme(pool, run.Options.Replications, run.Estimator));
+            (DrawSet draws, SetScale[] scales) = run.Context.Placebos?.Value
+                ?? run.Scales.Collect(new PlaceboScheme(pool, run.Options.Replications, run.Estimator));
+            run.Context.Placebos?.Value = (draws, scales);
             _draws = reach.Covers(Aggregator.Att) ? draws : null;
             double rounding = DegenerateIntervals.Rounding(run.Model.Panel);
             foreach ((int s, ScaledPlacebos scaled) in Scale(draws, scales, reach))
@@ -73,6 +75,10 @@ internal sealed class CalibratedInference
     /// <summary>Whether the spread between clusters can measure a statistic.</summary>
     public static bool HasSpread(InferenceRun run, int statistic) =>
         SpreadMethod(run) is not null && run.Sample.FewerBehind(statistic) >= FewestForSpread;
+
+    /// <summary>The spread of n clusters falls short by (n - 1) / n, so with its weight of n - 1 it is multiplied by n.</summary>
+    public static double Blend(double ofPlacebos, double spread, double clusters) =>
+        ((PlaceboWeight * ofPlacebos) + (clusters * spread)) / (PlaceboWeight + clusters - 1);
 
     public static Uncertainty Run(InferenceRun run)
     {
@@ -181,10 +187,7 @@ internal sealed class CalibratedInference
             return joinsPlacebos ? FromParts(statistic) : FromSpreadAlone(statistic, treated, spread);
         }
 
-        // The spread of n clusters falls short by (n - 1) / n, so with its weight of n - 1 it is multiplied by n.
-        double variance = treated.Actual > 1 && spread >= 0
-            ? ((PlaceboWeight * placebos.Variance) + (treated.Effective * spread)) / (PlaceboWeight + treated.Effective - 1)
-            : placebos.Variance;
+        double variance = treated.Actual > 1 && spread >= 0 ? Blend(placebos.Variance, spread, treated.Effective) : placebos.Variance;
         return (Math.Max(variance, placebos.LeastVariance), Freedom(statistic, placebos));
     }
 
@@ -208,13 +211,12 @@ internal sealed class CalibratedInference
 
     private double Freedom(int statistic, ScaledPlacebos placebos)
     {
-        // A variance from m values of kurtosis k is as precise as a normal one with 2m / (k - 1) degrees of freedom. However many
-        // placebo sets there are, they hold no more than the never-treated clusters are worth under their weights.
+        // However many placebo sets there are, they hold no more than the never-treated clusters are worth under their weights.
         int controls = _run.Clusters.Count - _run.Clusters.TreatedCount;
         controls = _run.Model.Panel.HasStrata() ? Math.Min(controls, Sample.ControlsBehind(statistic).Actual) : controls;
-        double values = Math.Min(controls, placebos.Count);
-        double freedom = 2 * Math.Min(values, Sample.ControlsBehind(statistic).Effective) / (Math.Max(3, placebos.Kurtosis) - 1);
-        freedom = Math.Min(Math.Max(freedom, LeastFreedom), Math.Max(1, values - 1));
+        double freedom = Math.Min(
+            placebos.Freedom(Math.Min(controls, Sample.ControlsBehind(statistic).Effective)),
+            Math.Max(1, Math.Min(controls, placebos.Count) - 1));
 
         // What lies beyond all placebos is known only as well as the treated units' own past measures it. Each cluster has its
         // own noise, but they have one misfit between them.

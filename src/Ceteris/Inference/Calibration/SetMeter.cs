@@ -75,14 +75,15 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
 
         for (int m = 0; m < _shares.Mixes.Count; m++)
         {
-            double measured = 0, allowance = 0;
+            double measured = 0, allowance = 0, size = 0;
             foreach ((int group, double share) in _shares.Mixes[m])
             {
                 measured += share * share * groups[group].Measured;
                 allowance += share * share * groups[group].Allowance;
+                size += share * share * groups[group].SquaredSize;
             }
 
-            noise[m] = new SetNoise(measured, allowance);
+            noise[m] = new SetNoise(measured, allowance, size);
         }
 
         return noise;
@@ -97,7 +98,7 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
         double allowance = scales.ControlsOf(group).TypicalNoise * (detrended ? LeadAllowance : AllowanceOf(group));
         ReadOnlySpan<(int Unit, double Weight)> members = CollectionsMarshal.AsSpan(_members[group]);
         int[] clusterOf = _panel.Clusters.OfUnit;
-        double total = 0, noise = 0, concentration = 0;
+        double total = 0, noise = 0, concentration = 0, size = 0;
         for (int first = 0, end; first < members.Length; first = end)
         {
             double weight = 0;
@@ -106,16 +107,19 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
                 weight += members[end].Weight;
                 if (Array.BinarySearch(units, draw.TreatedAs[members[end].Unit]) is var place and >= 0)
                 {
-                    ofUnits[place] = new SetNoise(history.Of(members.Slice(end, 1), _scratch), allowance);
+                    ReadOnlySpan<(int, double)> unit = members.Slice(end, 1);
+                    ofUnits[place] = new SetNoise(history.Of(unit, _scratch), allowance, history.SquaredSize(unit));
                 }
             }
 
             total += weight;
             noise += weight * weight * history.Of(members[first..end], _scratch);
+            size += weight * weight * history.SquaredSize(members[first..end]);
             concentration += weight * weight;
         }
 
-        return total > 0 ? new(noise / (total * total), allowance * concentration / (total * total)) : new(1, allowance);
+        total *= total;
+        return total > 0 ? new(noise / total, allowance * concentration / total, size / total) : new(1, allowance);
     }
 
     /// <summary>Lists each group's units, with those of a cluster together.</summary>

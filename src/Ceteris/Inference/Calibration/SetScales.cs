@@ -6,7 +6,8 @@ namespace Ceteris.Inference;
 /// <summary>The variance of a weighted mean of clusters, as a multiple of a typical control's.</summary>
 /// <param name="Measured">What their own past implies.</param>
 /// <param name="Allowance">What is added for the controls' own noise, and for the chance that a calm past was luck.</param>
-internal readonly record struct SetNoise(double Measured, double Allowance)
+/// <param name="SquaredSize">The same sum over their squared sizes, or 0; see <see cref="UnitNoise.SquaredSize"/>.</param>
+internal readonly record struct SetNoise(double Measured, double Allowance, double SquaredSize = 0)
 {
     public double Total => Measured + Allowance;
 }

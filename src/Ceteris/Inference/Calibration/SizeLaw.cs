@@ -14,6 +14,9 @@ internal sealed class SizeLaw
     // The law holds if the logarithms of size and noise are correlated with at least this t-statistic.
     private const double LeastEvidence = 3;
 
+    // Sizes differ much if their logarithms have at least this standard deviation.
+    private const double LeastSpread = 0.5;
+
     private readonly double _typical, _largest = double.PositiveInfinity, _share;
 
     /// <param name="controls">Each one's weight, mean outcome and noise.</param>
@@ -22,13 +25,7 @@ internal sealed class SizeLaw
     {
         controls = [.. controls.Where(control => double.IsFinite(control.Size))];
         (double Weight, double Size, double Noise)[] known = [.. controls.Where(control => control is { Size: > 0, Noise: > 0 })];
-        if (known.Length < 3 || controls.Any(control => control.Size < 0))
-        {
-            return;
-        }
-
-        double r = Correlation.Pearson(known.Select(control => Math.Log(control.Size)), known.Select(control => Math.Log(control.Noise)));
-        if (r * Math.Sqrt(known.Length - 2) > LeastEvidence * Math.Sqrt(Math.Max(0, 1 - (r * r))))
+        if (!controls.Any(control => control.Size < 0) && GrowsWithSize([.. known.Select(control => (control.Size, control.Noise))]))
         {
             _typical = controls.Sum(control => control.Weight * control.Size) / controls.Sum(control => control.Weight);
             _largest = known.Max(control => control.Size);
@@ -36,8 +33,33 @@ internal sealed class SizeLaw
         }
     }
 
+    /// <summary>
+    /// The smallest positive size among the controls, if they differ much in size and the larger ones clearly change by more from
+    /// period to period. The change that they share is left in, because in sales or counts it too grows with size.
+    /// </summary>
+    public static double? SmallestIfSizesMatter(Panel panel, double[] sizes, int periods)
+    {
+        int[] controls = [.. panel.Clusters.UnitOrder.Where(unit => panel.FirstTreated[unit] == Panel.Never)];
+        double[] positive = [.. controls.Select(unit => sizes[unit]).Where(size => size > 0)];
+        if (controls.Any(unit => sizes[unit] < 0) || !(positive.Select(size => Math.Log(size)).StandardDeviation() >= LeastSpread))
+        {
+            return null;
+        }
+
+        (double Size, double Noise)[] known =
+        [
+            .. controls.Select(unit => (Size: sizes[unit], Noise: UnitNoise.MeanSquareChange(panel.Outcomes(unit)[..periods], 1)))
+                .Where(control => control is { Size: > 0, Noise: > 0 }),
+        ];
+        return GrowsWithSize(known) ? positive.Min() : null;
+    }
+
     /// <summary>Moves a noise, given as a multiple of a typical control's, up towards what its unit's size implies.</summary>
     public double Raise(double noise, double size) => size > _largest
         ? noise + (_share * (1 - Math.Pow(_largest / size, 2)) * Math.Max(0, Math.Pow(size / _typical, 2) - noise))
         : noise;
+
+    private static bool GrowsWithSize((double Size, double Noise)[] controls) => controls.Length >= 3
+        && Correlation.Pearson(controls.Select(control => Math.Log(control.Size)), controls.Select(control => Math.Log(control.Noise)))
+            is var r && r * Math.Sqrt(controls.Length - 2) > LeastEvidence * Math.Sqrt(Math.Max(0, 1 - (r * r)));
 }

@@ -21,6 +21,7 @@ internal sealed class UnitNoise
     private readonly double[] _ofUnit, _sizes;
     private readonly SizeLaw? _law;
     private readonly double _typical = 1;
+    private readonly double? _smallest;
 
     /// <summary>If <paramref name="detrended"/>, a unit's steady drift is not counted as noise.</summary>
     public UnitNoise(Deviations deviations, Panel panel, EffectiveSample sample, History history, bool detrended)
@@ -31,6 +32,8 @@ internal sealed class UnitNoise
         _ofUnit = [.. Enumerable.Repeat(double.NaN, panel.UnitCount)];
         _sizes = [.. Enumerable.Range(0, panel.UnitCount).Select(i => Deviations.MeanOfKnown(panel.Outcomes(i)[.._periods]) ?? double.NaN)];
 
+        _smallest = SizeLaw.SmallestIfSizesMatter(panel, _sizes, _periods);
+
         var path = new double[_periods];
         List<(double Weight, double Size, double[] Squares)> controls = [];
         foreach (int cluster in panel.Clusters.DrawOrder.Where(cluster => !panel.Clusters.IsTreated[cluster]))
@@ -38,7 +41,7 @@ internal sealed class UnitNoise
             (int Unit, double Weight)[] members =
                 [.. panel.Clusters.Members(cluster).ToArray().Select(unit => (unit, sample.WeightOf(unit)))];
             deviations.Mean(members, path);
-            double[] squares = Array.ConvertAll(_lags, lag => MeanSquareChange(path, lag));
+            double[] squares = Array.ConvertAll(_lags, lag => MeanSquareChange(path, lag, detrended));
             controls.Add((members.Sum(member => member.Weight), SizeOf(members), squares));
         }
 
@@ -67,13 +70,17 @@ internal sealed class UnitNoise
         _deviations.Mean(units, path);
         for (int k = 0; k < _lags.Length; k++)
         {
-            squares[k] = MeanSquareChange(path, _lags[k]);
+            squares[k] = MeanSquareChange(path, _lags[k], _detrended);
         }
 
         // Threads that race here write the same number.
         double noise = _law?.Raise(Relative(squares), SizeOf(units)) ?? Relative(squares);
         return units is [var single] ? _ofUnit[single.Unit] = noise : noise;
     }
+
+    /// <summary>The square of some units' mean outcome, where the controls differ much in size and move with it; else 0.</summary>
+    public double SquaredSize(ReadOnlySpan<(int Unit, double Weight)> units) =>
+        _smallest is { } least ? Math.Pow(double.MaxNumber(least, SizeOf(units)), 2) : 0;
 
     private double SizeOf(ReadOnlySpan<(int Unit, double Weight)> units)
     {
@@ -87,7 +94,7 @@ internal sealed class UnitNoise
     }
 
     [MethodImpl(Kernels.Hot)]
-    private double MeanSquareChange(ReadOnlySpan<double> path, int lag)
+    public static double MeanSquareChange(ReadOnlySpan<double> path, int lag, bool detrended = false)
     {
         double sum = 0, squares = 0, count = 0;
         for (int t = lag; t < path.Length; t++)
@@ -99,7 +106,7 @@ internal sealed class UnitNoise
             }
         }
 
-        return !_detrended ? squares / count : count > 1 ? Math.Max(0, squares - (sum * sum / count)) / (count - 1) : double.NaN;
+        return !detrended ? squares / count : count > 1 ? Math.Max(0, squares - (sum * sum / count)) / (count - 1) : double.NaN;
     }
 
     private double Relative(ReadOnlySpan<double> squares)

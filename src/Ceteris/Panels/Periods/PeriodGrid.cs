@@ -1,4 +1,5 @@
 using System.Globalization;
+using Ceteris.Messages;
 
 namespace Ceteris.Panels;
 
@@ -43,6 +44,19 @@ internal sealed class PeriodGrid
             ? new Stretch(day, grain).ToString()
             : null;
         return new PeriodGrid(times, "ymd", Spell);
+    }
+
+    /// <summary>The periods that follow a scale's last, if it has a grid or its labels are numbers in even steps.</summary>
+    public static IEnumerable<(string Label, double Time)> Beyond(PeriodScale scale)
+    {
+        (Period[] periods, PeriodGrid? grid) = (scale.Periods, Of(scale));
+        double step = grid is not null ? 1 : periods is [.., var before, var last] ? last.Time - before.Time : 0;
+        bool counts = step > 0 && periods.All(period => period.Label == Phrase.Exact(period.Time));
+        return from steps in Enumerable.Range(1, grid is null && !counts ? 0 : Limits.MostPeriods)
+               let time = periods[^1].Time + (steps * step)
+               let label = grid is null ? Phrase.Exact(time) : grid._spell(periods.Length - 1, steps)
+               where label is not null
+               select (label, time);
     }
 
     /// <summary>The labels of the periods that are missing between one and the next.</summary>

@@ -30,7 +30,8 @@ internal sealed class BlockPlan
             Array.ForEach(group.Units, unit => GroupOf[unit] = index);
         }
 
-        bool apart = estimator.SubgroupWeights == SubgroupWeights.Separate || panel.HasStrata();
+        bool apart = estimator.SubgroupWeights == SubgroupWeights.Separate || panel.HasStrata()
+            || (estimator.SubgroupWeights == SubgroupWeights.Auto && panel.Content.Subgroups is { AreCells: true });
         Blocks =
         [
             .. Groups.Select(group => (group.Start, Subgroup: apart ? group.Subgroup : -1)).Distinct()

@@ -48,7 +48,8 @@ public abstract record WeightingEstimator : Estimator
     public SampleSplit Split { get; init; }
 
     /// <summary>
-    /// Which weights the subgroups get; <see cref="SubgroupWeights.Auto"/> follows <see cref="Estimator.SubgroupControls"/>.
+    /// Which weights the subgroups get; <see cref="SubgroupWeights.Auto"/> follows <see cref="Estimator.SubgroupControls"/>, and gives
+    /// each cell of an experiment its own.
     /// </summary>
     public SubgroupWeights SubgroupWeights { get; init; } = SubgroupWeights.Auto;
 

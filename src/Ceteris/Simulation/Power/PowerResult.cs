@@ -34,10 +34,24 @@ public sealed class PowerResult
     /// <summary>The test; never <see cref="InferenceMethod.Auto"/>.</summary>
     public InferenceMethod Inference { get; internal init; }
 
+    /// <summary>
+    /// The designs that keep to the budget, the most promising first: one for each size and length that was asked for. There are none if
+    /// units are drawn at random.
+    /// </summary>
+    public IReadOnlyList<PlannedDesign> Designs { get; internal init; } = [];
+
+    /// <summary>The designs that need more than the budget, the cheapest first.</summary>
+    internal IReadOnlyList<PlannedDesign> Unaffordable { get; init; } = [];
+
+    /// <summary>How to analyse the first design.</summary>
+    internal NextAnalysis? Next { get; init; }
+
     /// <summary>The number of treated units.</summary>
     public int TreatedCount { get; internal init; }
 
-    /// <summary>The given set or the search's winner; empty if units are drawn at random.</summary>
+    /// <summary>
+    /// The units of the first design, or of the cheapest if none keeps to the budget; empty if units are drawn at random.
+    /// </summary>
     public IReadOnlyList<string> TreatedUnits { get; internal init; } = [];
 
     /// <summary>The power at each duration: of <see cref="TreatedUnits"/> if there are any, and else of random sets.</summary>
@@ -46,7 +60,7 @@ public sealed class PowerResult
     /// <summary>Beside a given or searched set, the power of random sets of its size in the same windows.</summary>
     public IReadOnlyList<PowerCurve> RandomSets { get; internal init; } = [];
 
-    /// <summary>The search, if there was one.</summary>
+    /// <summary>The search that found <see cref="TreatedUnits"/>, if there was one.</summary>
     public SearchReport? Search { get; internal init; }
 
     /// <summary>What the reader should know.</summary>
@@ -97,6 +111,10 @@ public sealed class PowerCurve
 
     /// <summary>The number of trials, less what overlapping windows of one set repeat.</summary>
     internal double IndependentTrials { get; init; }
+
+    /// <summary>Of the curves of an experiment's cells, the one that needs the largest effect.</summary>
+    internal static PowerCurve Weakest(IEnumerable<PowerCurve> cells) =>
+        cells.MaxBy(curve => Math.Abs(curve.SmallestDetectableEffect ?? double.MaxValue))!;
 }
 
 /// <summary>A point of a power curve.</summary>

@@ -41,6 +41,20 @@ internal static class PowerNotes
                 $"Give larger {Opt.Effects} or, if the test has too few placebos to reject at all, a lower {Opt.Level}.");
         }
 
+        if (result.Unaffordable is [var cheapest, ..])
+        {
+            string needs = cheapest.Spend is { } spend ? $" The cheapest of them needs {Phrase.Rough(Math.Abs(spend))}." : "";
+            yield return result.Designs.Count > 0
+                ? Note.Info(
+                    Codes.OverBudget,
+                    $"{Opt.Budget} rules out {Phrase.Whole(result.Unaffordable.Count)} of the " +
+                    $"{Phrase.Whole(result.Unaffordable.Count + result.Designs.Count)} designs.{needs}")
+                : Note.Warning(
+                    Codes.OverBudget,
+                    $"{Opt.Budget} rules out all designs.{needs} Fewer units and shorter {Opt.Durations} need less spend, but a larger " +
+                    "lift.");
+        }
+
         if (result.Search?.Candidates.Any(set => set.HeldOutRmse is null) ?? false)
         {
             yield return Note.Info(
