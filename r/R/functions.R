@@ -2,7 +2,7 @@
 
 sdid <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, time_penalty = NULL, controls = NULL, before = NULL,
   after = NULL, cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL,
   anticipation = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
@@ -14,7 +14,7 @@ sdid <- function(
 
 sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
   aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
@@ -26,7 +26,7 @@ sc <- function(
 
 did <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, controls = NULL, before = NULL, after = NULL, cohorts = NULL, split = NULL,
   subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL, aggregate = NULL,
   balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
@@ -38,7 +38,7 @@ did <- function(
 
 difp <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
   aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
@@ -50,7 +50,7 @@ difp <- function(
 
 sc_ridge <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
   aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
@@ -62,7 +62,7 @@ sc_ridge <- function(
 
 difp_ridge <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
   aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
@@ -92,10 +92,10 @@ augmented_sc <- function(
 
 pooled_sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, cluster = NULL, subgroup = NULL, subgroup_units = NULL, nu = NULL, lambda = NULL, after = NULL,
-  missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, by = NULL,
-  checks = NULL
+  start = NULL, cell = NULL, cluster = NULL, subgroup = NULL, subgroup_units = NULL, nu = NULL, lambda = NULL,
+  after = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
+  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, alternative = NULL, by = NULL, checks = NULL
 ) {
   run("estimate pooled-sc", environment(), match.call())
 }
@@ -129,17 +129,17 @@ robust_sc <- function(
 
 twfe <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
-  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, before = NULL, after = NULL, decompose = NULL,
-  unit_trends = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  start = NULL, cell = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL,
+  cluster = NULL, subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, before = NULL, after = NULL,
+  decompose = NULL, unit_trends = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate twfe", environment(), match.call())
 }
 
 callaway_santanna <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, controls = NULL, anticipation = NULL, base_period = NULL, adjustment = NULL,
   outcome_models = NULL, before = NULL, after = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
   event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
@@ -150,18 +150,18 @@ callaway_santanna <- function(
 
 sun_abraham <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
-  level = NULL, threads = NULL, by = NULL, checks = NULL
+  start = NULL, cell = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, aggregate = NULL,
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate sun-abraham", environment(), match.call())
 }
 
 imputation <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, before = NULL, placebo_periods = NULL,
+  start = NULL, cell = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, before = NULL, placebo_periods = NULL,
   carryover_periods = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
   se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
@@ -178,7 +178,7 @@ did_m <- function(
 
 wooldridge <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, family = NULL, controls = NULL, offset = NULL, aggregate = NULL, balanced_through = NULL,
   event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
   level = NULL, threads = NULL, by = NULL, checks = NULL
@@ -231,7 +231,7 @@ dose_response <- function(
 
 gsc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, factors = NULL, effects = NULL, trend = NULL, unit_covariates = NULL, min_untreated = NULL,
   placebo_periods = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
   se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
@@ -242,7 +242,7 @@ gsc <- function(
 
 ife <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, factors = NULL, effects = NULL, trend = NULL, unit_covariates = NULL, min_untreated = NULL,
   placebo_periods = NULL, carryover_periods = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
   subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
@@ -262,7 +262,7 @@ ife_regression <- function(
 
 mc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, lambda = NULL, min_untreated = NULL, placebo_periods = NULL, carryover_periods = NULL,
   aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
   replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
@@ -273,7 +273,7 @@ mc <- function(
 
 trop <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, unit_decay = NULL, time_decay = NULL, lambda = NULL, treated_cells = NULL,
   tuning_runs = NULL, min_untreated = NULL, placebo_periods = NULL, carryover_periods = NULL, aggregate = NULL,
   balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
@@ -285,7 +285,7 @@ trop <- function(
 
 grouped_fe <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, groups = NULL, effects = NULL, min_untreated = NULL, placebo_periods = NULL,
   carryover_periods = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
   se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
@@ -453,18 +453,18 @@ dynamic <- function(
 
 compare <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
-  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, methods = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  start = NULL, cell = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL,
+  cluster = NULL, subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, methods = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("compare", environment(), match.call())
 }
 
 inspect <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
-  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL
+  start = NULL, cell = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL,
+  cluster = NULL, subgroup = NULL, subgroup_units = NULL, keep_rows = NULL
 ) {
   run("inspect", environment(), match.call())
 }
@@ -484,14 +484,14 @@ study <- function(
 
 power <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, method = NULL, treated_count = NULL, search = NULL, candidates = NULL, must_treat = NULL,
-  never_treat = NULL, durations = NULL, effects = NULL, percent = NULL, before = NULL, simulations = NULL,
-  target_power = NULL, missing = NULL, solver = NULL, per = NULL, log = NULL, logged = NULL, dose = NULL,
-  covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, from = NULL, to = NULL, exclude = NULL,
-  where = NULL, keep_totals = NULL, every = NULL, fill = NULL, keep_rows = NULL, wide = NULL, collapse = NULL,
-  date_format = NULL, sheet = NULL, encoding = NULL, delimiter = NULL, decimal = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL
+  start = NULL, method = NULL, cell = NULL, treated_count = NULL, cell_count = NULL, search = NULL, candidates = NULL,
+  must_treat = NULL, never_treat = NULL, min_share = NULL, max_share = NULL, cost_per_outcome = NULL, budget = NULL,
+  durations = NULL, effects = NULL, percent = NULL, before = NULL, simulations = NULL, target_power = NULL,
+  missing = NULL, solver = NULL, per = NULL, log = NULL, logged = NULL, dose = NULL, covariates = NULL, absorb = NULL,
+  weights = NULL, weights_at = NULL, from = NULL, to = NULL, exclude = NULL, where = NULL, keep_totals = NULL,
+  every = NULL, fill = NULL, keep_rows = NULL, wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL,
+  encoding = NULL, delimiter = NULL, decimal = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, by = NULL
 ) {
   run("power", environment(), match.call())
 }

@@ -11,8 +11,8 @@ It weighs controls to match the treated units' outcomes before treatment, up to 
 \usage{
 difp_ridge(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
-  weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL,
+  covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL,
   before = NULL, after = NULL, cohorts = NULL, split = NULL, subgroup_weights = NULL,
   covariate_method = NULL, missing = NULL, anticipation = NULL, aggregate = NULL,
@@ -32,6 +32,8 @@ difp_ridge(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
+\item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
+  controls.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
@@ -48,8 +50,8 @@ difp_ridge(
 \item{after}{The last event time that each cohort's fit uses; by default the panel's end.}
 \item{cohorts}{The first treated periods of the cohorts to estimate; by default all.}
 \item{split}{How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".}
-\item{subgroup_weights}{Which weights the subgroups get; auto follows \code{subgroup_controls}. One of "common",
-  "separate", "split", "auto". Default: "auto".}
+\item{subgroup_weights}{Which weights the subgroups get; auto follows \code{subgroup_controls}, and gives each cell of
+  an experiment its own. One of "common", "separate", "split", "auto". Default: "auto".}
 \item{covariate_method}{Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
   "optimized". Default: "projected".}
 \item{missing}{What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".}
@@ -77,8 +79,8 @@ difp_ridge(
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
   unless this is false.}
-\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
-  every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
+\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, end, spend, from, to, exclude, where,
+  keep_totals, every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }
 \value{A \link{ceteris_result}.}
 \references{

@@ -44,8 +44,8 @@ dynamic(
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
   unless this is false.}
-\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
-  every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
+\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, end, spend, from, to, exclude, where,
+  keep_totals, every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }
 \value{A \link{ceteris_result}.}
 \references{

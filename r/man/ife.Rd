@@ -10,8 +10,8 @@ It fits latent factors to all untreated cells, and predicts the treated cells fr
 \usage{
 ife(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
-  weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL,
+  covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, factors = NULL, effects = NULL, trend = NULL,
   unit_covariates = NULL, min_untreated = NULL, placebo_periods = NULL,
   carryover_periods = NULL, aggregate = NULL, balanced_through = NULL,
@@ -31,6 +31,8 @@ ife(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
+\item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
+  controls.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
@@ -70,8 +72,8 @@ ife(
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
   unless this is false.}
-\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
-  every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
+\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, end, spend, from, to, exclude, where,
+  keep_totals, every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }
 \value{A \link{ceteris_result}.}
 \references{

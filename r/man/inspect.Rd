@@ -8,7 +8,7 @@ Show how a file is read, its design, its problems and the methods that fit it.
 \usage{
 inspect(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, dose = NULL,
+  first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL, dose = NULL,
   covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
   subgroup = NULL, subgroup_units = NULL, keep_rows = NULL
 )
@@ -24,6 +24,8 @@ inspect(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
+\item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
+  controls.}
 \item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
   too, the amount counts in the treated cells and is zero in the others.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
@@ -37,7 +39,7 @@ inspect(
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
 \item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
   of a regression.}
-\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
-  every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
+\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, end, spend, from, to, exclude, where,
+  keep_totals, every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }
 \value{A \link{ceteris_result}.}

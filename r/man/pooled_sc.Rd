@@ -10,7 +10,7 @@ It weighs controls to fit both each treated unit and their average before treatm
 \usage{
 pooled_sc(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, cluster = NULL,
+  first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL, cluster = NULL,
   subgroup = NULL, subgroup_units = NULL, nu = NULL, lambda = NULL, after = NULL,
   missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
   subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
@@ -29,6 +29,8 @@ pooled_sc(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
+\item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
+  controls.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
   second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
@@ -58,8 +60,8 @@ pooled_sc(
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
   unless this is false.}
-\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
-  every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
+\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, end, spend, from, to, exclude, where,
+  keep_totals, every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }
 \value{A \link{ceteris_result}.}
 \references{

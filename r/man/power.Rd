@@ -8,17 +8,18 @@ Find how large an effect an experiment could detect, and where to run it, from h
 \usage{
 power(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, method = NULL,
-  treated_count = NULL, search = NULL, candidates = NULL, must_treat = NULL,
-  never_treat = NULL, durations = NULL, effects = NULL, percent = NULL, before = NULL,
-  simulations = NULL, target_power = NULL, missing = NULL, solver = NULL, per = NULL,
-  log = NULL, logged = NULL, dose = NULL, covariates = NULL, absorb = NULL,
-  weights = NULL, weights_at = NULL, from = NULL, to = NULL, exclude = NULL,
-  where = NULL, keep_totals = NULL, every = NULL, fill = NULL, keep_rows = NULL,
-  wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL, encoding = NULL,
-  delimiter = NULL, decimal = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL
+  first_treated = NULL, treated_units = NULL, start = NULL, method = NULL, cell = NULL,
+  treated_count = NULL, cell_count = NULL, search = NULL, candidates = NULL,
+  must_treat = NULL, never_treat = NULL, min_share = NULL, max_share = NULL,
+  cost_per_outcome = NULL, budget = NULL, durations = NULL, effects = NULL,
+  percent = NULL, before = NULL, simulations = NULL, target_power = NULL,
+  missing = NULL, solver = NULL, per = NULL, log = NULL, logged = NULL, dose = NULL,
+  covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, from = NULL,
+  to = NULL, exclude = NULL, where = NULL, keep_totals = NULL, every = NULL,
+  fill = NULL, keep_rows = NULL, wide = NULL, collapse = NULL, date_format = NULL,
+  sheet = NULL, encoding = NULL, delimiter = NULL, decimal = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  alternative = NULL, permutations = NULL, folds = NULL, by = NULL
 )
 }
 \arguments{
@@ -32,20 +33,30 @@ power(
   never.}
 \item{treated_units}{The units to treat. Without these and \code{treated_count}, they are the panel's own treated
   units.}
-\item{start}{Their first treated period.}
+\item{start}{The experiment's first period; by default the one after the history.}
 \item{method}{The method that will analyse the experiment. A method is its name, or with options list(method = "gsc",
   factors = 2). Default: "sdid".}
-\item{treated_count}{Or the number of units to treat, drawn at random or found by \code{search}.}
-\item{search}{Whether to look for the set of \code{treated_count} units that the method predicts best.}
-\item{candidates}{The most sets that the search tries; by default 200.}
+\item{cell}{Or, once for each cell of the experiment, its name and its units. Cells share the controls.}
+\item{treated_count}{Or the number of units to treat in each cell, drawn at random or found by \code{search}. Several
+  are compared.}
+\item{cell_count}{The number of cells to find, for an experiment that compares several treatments. Default: 1.}
+\item{search}{Whether to look for the units with which the smallest effect could be detected. Several sizes or cells,
+  a cost and a bound on the share each turn it on.}
+\item{candidates}{The most sets that the search tries for each size and length; by default 200.}
 \item{must_treat}{Units that are in every random or searched set.}
 \item{never_treat}{Units that are in no such set. They remain controls.}
+\item{min_share}{The least share of the outcome that the treated units may have together, over the history.}
+\item{max_share}{The largest such share.}
+\item{cost_per_outcome}{The spend that is expected to bring one more unit of the outcome. It turns a detectable effect
+  into the spend that it needs.}
+\item{budget}{The most that may be spent, or cut. Designs that need more are ruled out.}
 \item{durations}{The experiment's lengths, in periods; by default up to three that suit the history.}
 \item{effects}{The effects to plant in each treated cell; by default a range that shows the whole curve. Zero is
   always among them.}
 \item{percent}{Whether effects are percentages of each cell's outcome, before any logarithm, and not amounts.}
 \item{before}{The number of periods before each window that the method sees; by default all.}
-\item{simulations}{For each duration, the number of random sets, and the most windows for a single set. Default: 200.}
+\item{simulations}{For each duration, the number of random sets, and the most windows for a single set; by default
+  200, and as few as 10 on a large panel.}
 \item{target_power}{The power at which an effect counts as detectable. Default: 0.8.}
 \item{missing}{What to do about gaps in the history. By default they stay, and a method that cannot take them refuses.
   One of "error", "drop-units", "drop-periods".}

@@ -12,6 +12,9 @@ Every method takes these arguments through its dots.
 \item{per}{A column to divide the outcome by, such as a population.}
 \item{log}{Whether to take the natural logarithm of the outcome, after \code{collapse} and \code{per}.}
 \item{logged}{Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.}
+\item{end}{The last period of a campaign that stops. The periods after it are shown apart, as its cool-down.}
+\item{spend}{What the campaign cost, for its return: an amount, which is negative for a cut; a column of each row's
+  spend; or an amount for each cell, such as video=3000,radio=2000.}
 \item{from}{The first period to keep.}
 \item{to}{The last period to keep.}
 \item{exclude}{Units to leave out.}

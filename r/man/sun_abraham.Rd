@@ -10,12 +10,12 @@ It fits an effect for each cohort and event time, and averages them by the cohor
 \usage{
 sun_abraham(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
-  absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
-  subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  by = NULL, checks = NULL
+  first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL,
+  covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
+  subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL,
+  aggregate = NULL, balanced_through = NULL, event_time = NULL,
+  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -29,6 +29,8 @@ sun_abraham(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
+\item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
+  controls.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{absorb}{Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
   gets an effect.}
@@ -60,8 +62,8 @@ sun_abraham(
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
   unless this is false.}
-\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
-  every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
+\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, end, spend, from, to, exclude, where,
+  keep_totals, every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }
 \value{A \link{ceteris_result}.}
 \references{

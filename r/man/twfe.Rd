@@ -10,7 +10,7 @@ It regresses the outcome on treatment with unit and period effects, assuming par
 \usage{
 twfe(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
-  first_treated = NULL, treated_units = NULL, start = NULL, dose = NULL,
+  first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL, dose = NULL,
   covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
   subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, before = NULL, after = NULL,
   decompose = NULL, unit_trends = NULL, event_time = NULL, subgroup_controls = NULL,
@@ -29,6 +29,8 @@ twfe(
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{Their first treated period.}
+\item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
+  controls.}
 \item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
   too, the amount counts in the treated cells and is zero in the others.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
@@ -63,7 +65,7 @@ twfe(
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
   unless this is false.}
-\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, from, to, exclude, where, keep_totals,
-  every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
+\item{...}{Arguments for \link{shaping}: cross_sections, per, log, logged, end, spend, from, to, exclude, where,
+  keep_totals, every, fill, wide, collapse, date_format, sheet, encoding, delimiter, decimal.}
 }
 \value{A \link{ceteris_result}.}

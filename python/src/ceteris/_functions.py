@@ -79,6 +79,9 @@ class Shaping(TypedDict, total=False):
         per: A column to divide the outcome by, such as a population.
         log: Whether to take the natural logarithm of the outcome, after `collapse` and `per`.
         logged: Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.
+        end: The last period of a campaign that stops. The periods after it are shown apart, as its cool-down.
+        spend: What the campaign cost, for its return: an amount, which is negative for a cut; a column of each row's
+            spend; or an amount for each cell, such as video=3000,radio=2000.
         from_: The first period to keep.
         to: The last period to keep.
         exclude: Units to leave out.
@@ -104,6 +107,8 @@ class Shaping(TypedDict, total=False):
     per: str | None
     log: bool | None
     logged: bool | None
+    end: Label | None
+    spend: str | None
     from_: Label | None
     to: Label | None
     exclude: Labels | None
@@ -130,6 +135,7 @@ def sdid(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -186,6 +192,7 @@ def sdid(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -203,8 +210,8 @@ def sdid(
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
         split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
-        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`. One of "common",
-            "separate", "split", "auto". Default: "auto".
+        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
+            experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
         missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
@@ -232,8 +239,8 @@ def sdid(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Arkhangelsky, D., Athey, S., Hirshberg, D. A., Imbens, G. W. and Wager, S. (2021). Synthetic
@@ -252,6 +259,7 @@ def sc(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -305,6 +313,7 @@ def sc(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -321,8 +330,8 @@ def sc(
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
         split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
-        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`. One of "common",
-            "separate", "split", "auto". Default: "auto".
+        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
+            experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
         missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
@@ -350,8 +359,8 @@ def sc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Abadie, A., Diamond, A. and Hainmueller, J. (2010). Synthetic control methods for comparative case studies:
@@ -371,6 +380,7 @@ def did(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -423,6 +433,7 @@ def did(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -435,8 +446,8 @@ def did(
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
         split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
-        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`. One of "common",
-            "separate", "split", "auto". Default: "auto".
+        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
+            experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
         missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
@@ -464,8 +475,8 @@ def did(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
     """
     return run("estimate did", dict(locals()))
 
@@ -480,6 +491,7 @@ def difp(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -532,6 +544,7 @@ def difp(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -548,8 +561,8 @@ def difp(
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
         split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
-        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`. One of "common",
-            "separate", "split", "auto". Default: "auto".
+        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
+            experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
         missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
@@ -577,8 +590,8 @@ def difp(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Doudchenko, N. and Imbens, G. W. (2016). Balancing, regression, difference-in-differences and synthetic control
@@ -597,6 +610,7 @@ def sc_ridge(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -650,6 +664,7 @@ def sc_ridge(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -666,8 +681,8 @@ def sc_ridge(
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
         split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
-        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`. One of "common",
-            "separate", "split", "auto". Default: "auto".
+        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
+            experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
         missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
@@ -695,8 +710,8 @@ def sc_ridge(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Arkhangelsky, D., Athey, S., Hirshberg, D. A., Imbens, G. W. and Wager, S. (2021). Synthetic
@@ -715,6 +730,7 @@ def difp_ridge(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -770,6 +786,7 @@ def difp_ridge(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -786,8 +803,8 @@ def difp_ridge(
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
         split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
-        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`. One of "common",
-            "separate", "split", "auto". Default: "auto".
+        subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
+            experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
         missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
@@ -815,8 +832,8 @@ def difp_ridge(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Doudchenko, N. and Imbens, G. W. (2016). Balancing, regression, difference-in-differences and synthetic control
@@ -898,8 +915,8 @@ def synth(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Abadie, A., Diamond, A. and Hainmueller, J. (2010). Synthetic control methods for comparative case studies:
@@ -979,8 +996,8 @@ def augmented_sc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Ben-Michael, E., Feller, A. and Rothstein, J. (2021). The augmented synthetic control method. Journal of the
@@ -999,6 +1016,7 @@ def pooled_sc(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     cluster: str | None = None,
     subgroup: str | None = None,
     subgroup_units: Labels | None = None,
@@ -1040,6 +1058,7 @@ def pooled_sc(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
             second column may follow a comma, as in state,year, to cluster in two ways.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
@@ -1069,8 +1088,8 @@ def pooled_sc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Ben-Michael, E., Feller, A. and Rothstein, J. (2022). Synthetic controls with staggered adoption. Journal of the
@@ -1147,8 +1166,8 @@ def penalized_sc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Abadie, A. and L'Hour, J. (2021). A penalized synthetic control estimator for disaggregated data. Journal of the
@@ -1226,8 +1245,8 @@ def elastic_net_sc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Doudchenko, N. and Imbens, G. W. (2016). Balancing, regression, difference-in-differences and synthetic control
@@ -1303,8 +1322,8 @@ def robust_sc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Amjad, M., Shah, D. and Shen, D. (2018). Robust synthetic control. Journal of Machine Learning Research, 19(22),
@@ -1323,6 +1342,7 @@ def twfe(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
     absorb: Labels | None = None,
@@ -1368,6 +1388,7 @@ def twfe(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
@@ -1402,8 +1423,8 @@ def twfe(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
     """
     return run("estimate twfe", dict(locals()))
 
@@ -1418,6 +1439,7 @@ def callaway_santanna(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -1465,6 +1487,7 @@ def callaway_santanna(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -1502,8 +1525,8 @@ def callaway_santanna(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Callaway, B. and Sant'Anna, P. H. C. (2021). Difference-in-differences with multiple time periods. Journal of
@@ -1522,6 +1545,7 @@ def sun_abraham(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     absorb: Labels | None = None,
     weights: str | None = None,
@@ -1565,6 +1589,7 @@ def sun_abraham(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
             gets an effect.
@@ -1596,8 +1621,8 @@ def sun_abraham(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Sun, L. and Abraham, S. (2021). Estimating dynamic treatment effects in event studies with heterogeneous
@@ -1616,6 +1641,7 @@ def imputation(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     absorb: Labels | None = None,
     weights: str | None = None,
@@ -1661,6 +1687,7 @@ def imputation(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
             gets an effect.
@@ -1697,8 +1724,8 @@ def imputation(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Borusyak, K., Jaravel, X. and Spiess, J. (2024). Revisiting event-study designs: robust and efficient
@@ -1769,8 +1796,8 @@ def did_m(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         de Chaisemartin, C. and D'Haultfoeuille, X. (2020). Two-way fixed effects estimators with heterogeneous
@@ -1789,6 +1816,7 @@ def wooldridge(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -1831,6 +1859,7 @@ def wooldridge(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -1861,8 +1890,8 @@ def wooldridge(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Wooldridge, J. M. (2023). Simple approaches to nonlinear difference-in-differences with panel data. The
@@ -1935,8 +1964,8 @@ def stacked(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Wing, C., Freedman, S. M. and Hollingsworth, A. (2024). Stacked difference-in-differences. NBER Working Paper
@@ -2010,8 +2039,8 @@ def local_projections(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Dube, A., Girardi, D., Jordà, Ò. and Taylor, A. M. (2025). A local projections approach to
@@ -2097,8 +2126,8 @@ def triple_differences(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Ortiz-Villavicencio, M. and Sant'Anna, P. H. C. (2025). Better understanding triple differences estimators.
@@ -2179,8 +2208,8 @@ def intertemporal(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         de Chaisemartin, C. and D'Haultfoeuille, X. (2024). Difference-in-differences estimators of intertemporal
@@ -2267,8 +2296,8 @@ def dose_response(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Callaway, B., Goodman-Bacon, A. and Sant'Anna, P. H. C. (2024). Difference-in-differences with a continuous
@@ -2287,6 +2316,7 @@ def gsc(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -2336,6 +2366,7 @@ def gsc(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -2373,8 +2404,8 @@ def gsc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Xu, Y. (2017). Generalized synthetic control method: causal inference with interactive fixed effects models.
@@ -2393,6 +2424,7 @@ def ife(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -2442,6 +2474,7 @@ def ife(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -2481,8 +2514,8 @@ def ife(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Liu, L., Wang, Y. and Xu, Y. (2024). A practical guide to counterfactual estimators for causal inference with
@@ -2561,8 +2594,8 @@ def ife_regression(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Bai, J. (2009). Panel data models with interactive fixed effects. Econometrica, 77(4), 1229–1279.
@@ -2580,6 +2613,7 @@ def mc(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -2626,6 +2660,7 @@ def mc(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -2662,8 +2697,8 @@ def mc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Athey, S., Bayati, M., Doudchenko, N., Imbens, G. and Khosravi, K. (2021). Matrix completion methods for causal
@@ -2682,6 +2717,7 @@ def trop(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -2733,6 +2769,7 @@ def trop(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -2776,8 +2813,8 @@ def trop(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Athey, S., Imbens, G., Qu, Z. and Viviano, D. (2025). Triply robust panel estimators. arXiv:2508.21536.
@@ -2795,6 +2832,7 @@ def grouped_fe(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     covariates: str | Iterable[str] | None = None,
     weights: str | None = None,
     weights_at: Label | None = None,
@@ -2842,6 +2880,7 @@ def grouped_fe(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
@@ -2879,8 +2918,8 @@ def grouped_fe(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Bonhomme, S. and Manresa, E. (2015). Grouped patterns of heterogeneity in panel data. Econometrica, 83(3),
@@ -2963,8 +3002,8 @@ def lagged_regression(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Imbens, G. W. (2004). Nonparametric estimation of average treatment effects under exogeneity: a review. Review
@@ -3056,8 +3095,8 @@ def matching(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Abadie, A. and Imbens, G. W. (2006). Large sample properties of matching estimators for average treatment
@@ -3140,8 +3179,8 @@ def ipw(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Hirano, K., Imbens, G. W. and Ridder, G. (2003). Efficient estimation of average treatment effects using the
@@ -3226,8 +3265,8 @@ def blocking(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Rosenbaum, P. R. and Rubin, D. B. (1983). The central role of the propensity score in observational studies for
@@ -3308,8 +3347,8 @@ def aipw(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Bang, H. and Robins, J. M. (2005). Doubly robust estimation in missing data and causal inference models.
@@ -3400,8 +3439,8 @@ def dml(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Chernozhukov, V., Chetverikov, D., Demirer, M., Duflo, E., Hansen, C. and Newey, W. (2017).
@@ -3489,8 +3528,8 @@ def residual_balancing(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Athey, S., Imbens, G. W. and Wager, S. (2018). Approximate residual balancing: debiased inference of average
@@ -3574,8 +3613,8 @@ def panel_match(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Imai, K., Kim, I. S. and Wang, E. H. (2023). Matching methods for causal inference with time-series
@@ -3643,8 +3682,8 @@ def balancing_statistic(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Arkhangelsky, D. and Imbens, G. W. (2022). Doubly robust identification for causal panel data models. The
@@ -3715,8 +3754,8 @@ def proxy(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Freyaldenhoven, S., Hansen, C. and Shapiro, J. M. (2019). Pre-event trends in the panel event-study design.
@@ -3780,8 +3819,8 @@ def cic(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Athey, S. and Imbens, G. W. (2006). Identification and inference in nonlinear difference-in-differences models.
@@ -3845,8 +3884,8 @@ def qdid(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Athey, S. and Imbens, G. W. (2006). Identification and inference in nonlinear difference-in-differences models.
@@ -3919,8 +3958,8 @@ def copula(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Callaway, B. and Li, T. (2019). Quantile treatment effects in difference in differences models with panel data.
@@ -3992,8 +4031,8 @@ def deconvolution(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Bonhomme, S. and Sauder, U. (2011). Recovering distributions in difference-in-differences models: a comparison
@@ -4060,8 +4099,8 @@ def distributional_sc(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Gunsilius, F. F. (2023). Distributional synthetic controls. Econometrica, 91(3), 1105–1117.
@@ -4131,8 +4170,8 @@ def switchback(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Bojinov, I., Simchi-Levi, D. and Zhao, J. (2023). Design and analysis of switchback experiments. Management
@@ -4201,8 +4240,8 @@ def rollout(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Xiong, R., Athey, S., Bayati, M. and Imbens, G. (2024). Optimal experimental design for staggered rollouts.
@@ -4270,8 +4309,8 @@ def dynamic(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
 
     References:
         Bojinov, I., Rambachan, A. and Shephard, N. (2021). Panel experiments and dynamic causal effects: a finite
@@ -4290,6 +4329,7 @@ def compare(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
     absorb: Labels | None = None,
@@ -4329,6 +4369,7 @@ def compare(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
@@ -4359,8 +4400,8 @@ def compare(
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
             unless this is false.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
     """
     return run("compare", dict(locals()))
 
@@ -4375,6 +4416,7 @@ def inspect(
     first_treated: str | None = None,
     treated_units: Labels | None = None,
     start: Label | None = None,
+    cell: Labels | None = None,
     dose: str | None = None,
     covariates: str | Iterable[str] | None = None,
     absorb: Labels | None = None,
@@ -4399,6 +4441,7 @@ def inspect(
             never.
         treated_units: Or the treated units by name, with `start`.
         start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
@@ -4412,8 +4455,8 @@ def inspect(
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
             of a regression.
-        **shaping: cross_sections, per, log, logged, from_, to, exclude, where, keep_totals, every, fill, wide,
-            collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
     """
     return run("inspect", dict(locals()))
 
@@ -4568,11 +4611,17 @@ def power(
     treated_units: Labels | None = None,
     start: Label | None = None,
     method: Method | None = None,
-    treated_count: int | None = None,
+    cell: Labels | None = None,
+    treated_count: int | Iterable[int] | None = None,
+    cell_count: int | None = None,
     search: bool | None = None,
     candidates: int | None = None,
     must_treat: Labels | None = None,
     never_treat: Labels | None = None,
+    min_share: float | None = None,
+    max_share: float | None = None,
+    cost_per_outcome: float | None = None,
+    budget: float | None = None,
     durations: int | Iterable[int] | None = None,
     effects: float | Iterable[float] | None = None,
     percent: bool | None = None,
@@ -4630,20 +4679,30 @@ def power(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: The units to treat. Without these and `treated_count`, they are the panel's own treated units.
-        start: Their first treated period.
+        start: The experiment's first period; by default the one after the history.
         method: The method that will analyse the experiment. A method is its name, or with options {"method": "gsc",
             "factors": 2}. Default: "sdid".
-        treated_count: Or the number of units to treat, drawn at random or found by `search`.
-        search: Whether to look for the set of `treated_count` units that the method predicts best.
-        candidates: The most sets that the search tries; by default 200.
+        cell: Or, once for each cell of the experiment, its name and its units. Cells share the controls.
+        treated_count: Or the number of units to treat in each cell, drawn at random or found by `search`. Several are
+            compared.
+        cell_count: The number of cells to find, for an experiment that compares several treatments. Default: 1.
+        search: Whether to look for the units with which the smallest effect could be detected. Several sizes or cells,
+            a cost and a bound on the share each turn it on.
+        candidates: The most sets that the search tries for each size and length; by default 200.
         must_treat: Units that are in every random or searched set.
         never_treat: Units that are in no such set. They remain controls.
+        min_share: The least share of the outcome that the treated units may have together, over the history.
+        max_share: The largest such share.
+        cost_per_outcome: The spend that is expected to bring one more unit of the outcome. It turns a detectable effect
+            into the spend that it needs.
+        budget: The most that may be spent, or cut. Designs that need more are ruled out.
         durations: The experiment's lengths, in periods; by default up to three that suit the history.
         effects: The effects to plant in each treated cell; by default a range that shows the whole curve. Zero is
             always among them.
         percent: Whether effects are percentages of each cell's outcome, before any logarithm, and not amounts.
         before: The number of periods before each window that the method sees; by default all.
-        simulations: For each duration, the number of random sets, and the most windows for a single set. Default: 200.
+        simulations: For each duration, the number of random sets, and the most windows for a single set; by default
+            200, and as few as 10 on a large panel.
         target_power: The power at which an effect counts as detectable. Default: 0.8.
         missing: What to do about gaps in the history. By default they stay, and a method that cannot take them refuses.
             One of "error", "drop-units", "drop-periods".

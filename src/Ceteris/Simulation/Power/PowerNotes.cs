@@ -12,14 +12,19 @@ internal static class PowerNotes
         double size = 1 - result.Analysis.Inference.Level;
         bool TooOften(PowerCurve curve) =>
             curve.FalsePositiveRate.Value > size + (2.5 * Math.Sqrt(size * (1 - size) / curve.IndependentTrials));
-        if (result.Curves.Where(entry => TooOften(entry.Curve)).ToArray() is [_, ..] loose)
+        (string Set, PowerCurve Curve)[] curves =
+        [
+            .. result.Curves.Select(entry => (entry.Set == "random" ? "random sets" : "these units", entry.Curve)),
+            .. result.Designs.SelectMany((design, k) => design.Cells.Select(cell => ($"design {k + 1}", cell.Power))),
+        ];
+        if (curves.Where(entry => TooOften(entry.Curve)).ToArray() is [_, ..] loose)
         {
             (string set, PowerCurve worst) = loose.MaxBy(entry => entry.Curve.FalsePositiveRate.Value);
             yield return Note.Warning(
                 Codes.FalsePositives,
                 "With nothing planted, " +
                 $"the test found an effect in {Phrase.Percent(Math.Round(worst.FalsePositiveRate.Value, 2))} of the " +
-                $"experiments ({(set == "random" ? "random sets" : "these units")}, {Phrase.Count(worst.Duration, "period")}), " +
+                $"experiments ({set}, {Phrase.Count(worst.Duration, "period")}), " +
                 $"where it should in {Phrase.Percent(size)}. That flatters its power. Try another {Opt.Method} or {Opt.Se}, or other " +
                 "units.");
         }
