@@ -49,10 +49,8 @@ internal static class FewClusters
             (StatisticParts? own, double value) = (parts.Of(s, adjusted: false), aggregator.Values[s]);
             double error = own is null ? 0 : Math.Sqrt(Kernels.Dot(own.Corrected, own.Corrected));
             influences[s] = own?.Corrected;
-            effects[s] = double.IsNaN(error) ? new Effect(value)
-                : (error > 0 ? new WildTest(own!, draws).Invert(value, run.Options.Level)
-                : new Effect(value)) with
-                { StandardError = error };
+            Effect tested = error > 0 ? new WildTest(own!, draws).Invert(value, run.Options.Level) : new Effect(value);
+            effects[s] = tested with { StandardError = double.IsNaN(error) ? null : error };
         });
 
         double pointwise = Intervals.CriticalValue(run.Options.Level);
