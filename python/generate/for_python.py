@@ -10,7 +10,6 @@ WIDTH = 120
 TYPES = {"boolean": "bool", "integer": "int", "number": "float", "period": "Label", "method": "Method"}
 
 HEAD = f'''# {MARK}
-# ruff: noqa: RUF001, RUF002
 """A function for each method and each command."""
 
 from collections.abc import Iterable

@@ -30,8 +30,8 @@ def test_a_pickled_result_has_its_tables_plots_and_report(panel, tmp_path):
     assert result.plot().save(tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
     page = result.report(tmp_path / "report.html").read_text()
     assert "ceteris.sdid(data)" in page
-    assert "Backdating" in page
-    assert "Backdating" not in ceteris.sdid(panel, checks=False).report(tmp_path / "plain.html").read_text()
+    assert "Backdated treatment" in page
+    assert "Backdated treatment" not in ceteris.sdid(panel, checks=False).report(tmp_path / "plain.html").read_text()
     assert f"{result.att.estimate:.4f}" in result.to_latex()
     assert result.to_markdown().startswith("| Term |")
 

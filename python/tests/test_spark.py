@@ -117,7 +117,7 @@ def test_the_cluster_has_two_executors_on_the_loopback_address(spark, distribute
 def test_spark_folds_the_rows_and_the_figures_are_those_of_one_machine(distributed, sales, rows_sent, options, rows_a_cell):
     # Without the unpromoted product, a store's week is treated or not.
     result = ceteris.twfe(distributed.filter("product != 'plain'"), **COLUMNS, **options)
-    assert rows_sent[0] <= rows_a_cell * STORES * WEEKS
+    assert max(rows_sent) <= rows_a_cell * STORES * WEEKS
     expected = ceteris.twfe(sales[sales["product"] != "plain"], **COLUMNS, **options)
     # Spark adds in another order.
     pd.testing.assert_frame_equal(result.table, expected.table, rtol=1e-8)
@@ -134,7 +134,7 @@ def test_groups_are_fitted_on_the_executors(distributed, sales, rows_sent):
     options = {**COLUMNS, "time": "week", "collapse": "sum", "by": "product"}
     with pytest.warns(ceteris.CeterisWarning, match="product 'plain': There is no result"):
         result = ceteris.sdid(distributed, **options)
-    assert rows_sent == []
+    assert sum(rows_sent) == 0
     expected = ceteris.sdid(sales, **options)
     assert list(result.table["product"]) == ["p1", "p2", "p10", "plain"]
     for name in ("table", "event_study", "unit_weights"):
@@ -142,6 +142,7 @@ def test_groups_are_fitted_on_the_executors(distributed, sales, rows_sent):
         pd.testing.assert_frame_equal(actual.fillna(0), wanted.fillna(0), rtol=1e-8, atol=1e-9)
 
 
-def test_a_mistake_comes_back_from_the_executors_as_its_own_error(distributed):
-    with pytest.raises(ceteris.DataError, match=r"no column named 'wek'.*week"):
-        ceteris.sdid(distributed, **COLUMNS, time="wek", collapse="sum", by="product")
+@pytest.mark.parametrize("mistake", [{"time": "wek"}, {"by": "wek"}, {"time": "wek", "by": "product"}])
+def test_a_misspelled_column_is_refused_with_all_the_frames_columns(distributed, mistake):
+    with pytest.raises(ceteris.DataError, match=r"no column named 'wek'.*receipt"):
+        ceteris.sdid(distributed, **{**COLUMNS, "time": "week", "collapse": "sum", **mistake})

@@ -4,11 +4,12 @@
 effects_of <- function(x, terms) {
   terms <- match.arg(terms, c("main", "event_study", "all"))
   rows <- as.data.frame(x$table)
-  rows <- rows[switch(terms,
+  wanted <- switch(terms,
     main = !rows$term %in% c("cohort", "event time"),
     event_study = rows$term == "event time",
     all = TRUE
-  ), ]
+  )
+  rows <- rows[wanted, ]
   rows$name <- as.character(ifelse(rows$term %in% c("covariate", "detail"), rows$label, paste(rows$term, rows$label)))
   rows$name[rows$term == "average"] <- "ATT"
   rows

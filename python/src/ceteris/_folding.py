@@ -53,13 +53,7 @@ def shrink(frame: Any, given: Mapping[str, Any]) -> tuple[Any, str | None]:
     # A stamp means what the session's clock shows, as it does after toPandas().
     stamps = {field.name for field in frame.schema if isinstance(field.dataType, types.TimestampType)}
     rows = frame.select([column(k).cast("timestamp_ntz").alias(k) if k in stamps else column(k) for k in needed])
-    folds = "collapse" in options and "wide" not in options
-    rows = _Folding(rows, options).apply() if folds else rows
-
-    # With the other columns' names, the engine can list them for one that is misspelled. A condition would take an
-    # empty column for a real one.
-    others = [] if "where" in options else [name for name in frame.columns if name not in needed]
-    return rows.select("*", *[sql.lit(None).cast("boolean").alias(name) for name in others]), COUNTS if folds else None
+    return (_Folding(rows, options).apply(), COUNTS) if "collapse" in options and "wide" not in options else (rows, None)
 
 
 class _Folding:

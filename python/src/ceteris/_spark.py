@@ -11,33 +11,51 @@ import pandas as pd
 import pyarrow as pa
 from pyspark.sql import functions as sql
 
-from ._errors import CeterisError, DataError
+from ._errors import CeterisError, DataError, warn
 from ._folding import column, named, shrink
 from ._frames import PandasFrame
 from ._request import Request
 from ._result import Result
 
+# Enough for inspect to guess the columns.
+_FIRST_ROWS = 100_000
+
 
 def run(command: str, frame: Any, arguments: Mapping[str, Any]) -> Result:
     request = Request.of(command, pa.table({}), arguments)
-    # Without the options that name them, inspect has to see every column.
-    is_first_look = command == "inspect" and not request.options
-    rows, request.counts = (frame, None) if is_first_look else shrink(frame, request.options)
+    if command == "inspect" and not request.options:
+        warn({"code": None, "severity": "info", "message": f"At most the first {_FIRST_ROWS:,} rows were inspected."})
+        return _fit(request, frame.limit(_FIRST_ROWS).toArrow())
+
+    _try_without_rows(request, frame.columns)
+    rows, request.counts = shrink(frame, request.options)
     if "by" not in request.options:
         return _fit(request, rows.toArrow())
 
-    by = named(rows, request.options["by"])
-    if len(by) != 1:
-        # The engine says what is wrong.
-        return _fit(request, rows.limit(1).toArrow())
+    by, names = named(rows, request.options["by"])[0], rows.columns
 
     def fit_group(table: pa.Table) -> pa.Table:
-        return pa.table({"outcome": [pickle.dumps(_fit_group(request, table))]})
+        outcome = _fit_group(request, table["group"][0].as_py(), table.drop_columns("group").rename_columns(names))
+        return pa.table({"outcome": [pickle.dumps(outcome)]})
 
-    # The engine takes labels that differ in outer spaces for one, and a missing label for an empty one.
-    group = sql.coalesce(sql.trim(column(by[0]).cast("string")), sql.lit(""))
-    fitted = rows.withColumn("(group)", group).groupBy("(group)").applyInArrow(fit_group, "outcome binary")
-    return _join([pickle.loads(row.outcome) for row in fitted.collect()], by[0])
+    # The engine takes labels that differ in outer spaces for one, and a missing label for an empty one. Spark cannot
+    # hand on a column with a dot in its name.
+    group = sql.coalesce(sql.trim(column(by).cast("string")), sql.lit("")).alias("group")
+    numbered = rows.select(group, *[column(name).alias(f"c{k}") for k, name in enumerate(names)])
+    fitted = numbered.groupBy("group").applyInArrow(fit_group, "outcome binary")
+    return _join([pickle.loads(row.outcome) for row in fitted.collect()], by)
+
+
+def _try_without_rows(request: Request, names: Sequence[str]) -> None:
+    """Has the engine refuse a wrong option or column before Spark does any work."""
+    empty = pa.table([pa.nulls(0)] * len(names), names=names)
+    alone = {name: value for name, value in request.options.items() if name != "by"}
+    for options in (request.options, alone) if "by" in request.options else (alone,):
+        try:
+            _fit(dataclasses.replace(request, options=options), empty)
+        except CeterisError as error:
+            if error.code in ("invalid-option", "unknown-column", "duplicate-column", "no-treatment-column"):
+                raise
 
 
 def _fit(request: Request, table: pa.Table) -> Result:
@@ -46,15 +64,15 @@ def _fit(request: Request, table: pa.Table) -> Result:
     return Result._of(request.send(), request)
 
 
-def _fit_group(request: Request, table: pa.Table) -> dict[str, Any] | CeterisError:
+def _fit_group(request: Request, label: str, table: pa.Table) -> dict[str, Any] | CeterisError:
     """Runs on an executor. Only the result's tables go back, and not its data."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            result = _fit(request, table.drop_columns("(group)"))
+            result = _fit(request, table)
     except CeterisError as error:
         return error
     notes = [dict(note) for note in result.notes]
-    return {"label": table["(group)"][0].as_py(), "notes": notes, "tables": dict(result.tables)}
+    return {"label": label, "notes": notes, "tables": dict(result.tables)}
 
 
 def _natural(label: str) -> tuple[bool, list[Any]]:

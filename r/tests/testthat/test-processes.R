@@ -60,8 +60,9 @@ test_that("no process outlives R, whether it ends after forks or is killed at wo
   make_panel()
   start <- "panel <- ceteris::simulate('block', units = 2000); cat(ceteris:::session$worker$process$get_pid(), fill = TRUE)"
   forks <- "invisible(parallel::mclapply(1:2, function(k) ceteris::did(panel, se = 'none'), mc.cores = 2))"
-  work <- "system(sprintf('(sleep 1; kill -9 %d) &', Sys.getpid())); ceteris::sdid(panel, se = 'bootstrap', replications = 1e5)"
-  for (script in list(c("invisible(parallel::mclapply(1:2, c, mc.cores = 2))", start, forks), c(start, work))) {
+  kill <- "system(sprintf('(sleep 1; kill -9 %d) &', Sys.getpid()))"
+  work <- "ceteris::sdid(panel, se = 'bootstrap', replications = 1e5)"
+  for (script in list(c("invisible(parallel::mclapply(1:2, c, mc.cores = 2))", start, forks), c(start, kill, work))) {
     run <- processx::run(file.path(R.home("bin"), "Rscript"), rbind("-e", script), error_on_status = FALSE)
     expect_no_match(run$stderr, "Error")
     expect_true(soon(function() !is_running(as.integer(run$stdout))))

@@ -48,7 +48,7 @@ test_that("a stored result has its tables, plots and report", {
   expect_identical(ncol(png::readPNG(files[2])), 2160L)
   page <- readLines(report(fit, files[3]), warn = FALSE)
   expect_match(page, "ceteris::sdid(data)", fixed = TRUE, all = FALSE)
-  expect_match(page, "Backdating", all = FALSE)
+  expect_match(page, "Backdated treatment", all = FALSE)
   grDevices::pdf(files[4])
   plot(fit)
   grDevices::dev.off()
