@@ -1,25 +1,27 @@
 # Times the R package beside coresynth and did, from data frames in memory. Both peers must be installed.
 # Rscript peers.R prop99.csv workers.csv
 
-# The sides take turns, and each keeps its least time, so that other work on the machine counts for little.
+# The sides take turns. The least time is the one that other work on the machine spoils least.
 side_by_side <- function(job, rounds, calls, ...) {
   sides <- list(...)
-  seconds <- function(side, times) {
-    gc()
+  time_one <- function(side) {
     started <- Sys.time()
-    for (k in seq_len(times)) estimate <- suppressMessages(suppressWarnings(side()))
-    c(as.double(Sys.time() - started, units = "secs") / times, estimate)
+    estimate <- suppressMessages(suppressWarnings(side()))
+    c(1000 * as.double(Sys.time() - started, units = "secs"), estimate)
   }
-  runs <- replicate(rounds, mapply(seconds, sides, calls))
-  least <- apply(runs[1, , ], 1, min)
-  cat(job, sprintf("\n  %s: %.1f ms, estimate %.4f", names(sides), 1000 * least, runs[2, , 1]), sep = "")
-  cat(sprintf("\n  ratio %.1f\n", least[[2]] / least[[1]]))
+  runs <- replicate(rounds, lapply(sides, function(side) replicate(calls, time_one(side))), simplify = FALSE)
+  times <- sapply(names(sides), function(name) unlist(lapply(runs, function(run) run[[name]][1, ])))
+  cat(job, sprintf("\n  %s estimates %.4f", names(sides), sapply(runs[[1]], `[`, 2)), "\n")
+  for (pick in c("min", "median")) {
+    picked <- apply(times, 2, pick)
+    cat(sprintf("  %s: %.1f ms against %.1f ms, ratio %.1f\n", pick, picked[[1]], picked[[2]], picked[[2]] / picked[[1]]))
+  }
 }
 
 files <- commandArgs(trailingOnly = TRUE)
 prop99 <- read.csv(files[[1]])
 side_by_side(
-  "SDID with 38 placebos on Proposition 99", 20, c(20, 5),
+  "SDID with 38 placebos on Proposition 99", 20, 10,
   ceteris = function() ceteris::sdid(prop99, "State", "Year", "PacksPerCapita", "treated", se = "placebo")$att$estimate,
   coresynth = function() {
     fit <- coresynth::scm_fit(PacksPerCapita ~ treated | State + Year, prop99, method = "sdid")
@@ -33,7 +35,7 @@ workers$first <- ave(ifelse(workers$treated == 1, workers$time, Inf), workers$un
 workers$first[is.infinite(workers$first)] <- 0
 workers$treated <- NULL
 side_by_side(
-  "Callaway and Sant'Anna on workers, with 1,000 multiplier draws", 5, c(3, 1),
+  "Callaway and Sant'Anna on workers, with 1,000 multiplier draws", 5, 1,
   ceteris = function() {
     ceteris::callaway_santanna(workers, first_treated = "first", se = "bootstrap", replications = 1000)$att$estimate
   },

@@ -63,7 +63,7 @@ send <- function(request, ...) {
   # A stored result may be opened on another machine.
   directory <- if (dir.exists(request$directory)) request$directory else getwd()
   fields <- list(command = request$command, options = request$options, file = request$file, directory = directory, ...)
-  ask(fields, lapply(request$tables, arrow_bytes))
+  ask(fields, request$tables)
 }
 
 run <- function(command, frame, call) {

@@ -1,16 +1,13 @@
 # Data frames on their way to the worker, and tables on their way back.
 
-# The worker holds one batch at a time.
-batch_rows <- 2^20
-
-# A column in a type that Arrow has. A labelled column goes as its values.
+# A column as numbers, logicals, text or dates. A labelled column goes as its values.
 plain_column <- function(column) {
   if (is.null(attributes(column))) {
-    if (is.character(column)) as_utf8(column) else if (is.complex(column)) as.character(column) else column
+    if (is.numeric(column) || is.logical(column)) column else as_utf8(as.character(column))
   } else if (inherits(column, "Date")) {
     .Date(as.double(unclass(column)))
   } else if (inherits(column, "POSIXt")) {
-    as.POSIXct(column)
+    spell_moments(as.POSIXct(column))
   } else if (!is.object(column) || inherits(column, c("haven_labelled", "labelled", "AsIs", "difftime", "ts"))) {
     if (is.factor(column)) {
       return(as_utf8(as.character(column)))
@@ -21,6 +18,15 @@ plain_column <- function(column) {
   } else {
     as_utf8(as.character(column))
   }
+}
+
+# As the worker spells a timestamp: by the clock of its zone, with the offset unless that zone is UTC.
+spell_moments <- function(moments) {
+  distinct <- moments[!duplicated(moments)]
+  clock <- sub("\\.?0*$", "", format(distinct + 5e-7, "%Y-%m-%dT%H:%M:%OS6"))
+  offset <- sub("(..)$", ":\\1", format(distinct + 5e-7, "%z"))
+  text <- if (all(offset == "+00:00", na.rm = TRUE)) sub("T00:00:00$", "", clock) else paste0(clock, offset)
+  replace(text, !is.finite(distinct), NA)[match(as.double(moments), as.double(distinct))]
 }
 
 within_range <- function(values, range) {
@@ -34,33 +40,28 @@ as_table <- function(frame) {
   list(columns = columns[vapply(columns, is_flat, NA)], class = class(frame))
 }
 
-arrow_bytes <- function(table) {
-  columns <- lapply(table$columns, plain_column)
-  names(columns) <- as_utf8(names(columns))
-  rows <- if (length(columns) > 0) length(columns[[1]]) else 0
-  stream <- if (rows <= batch_rows) {
-    list2DF(columns)
-  } else {
-    batch <- function(first) list2DF(lapply(columns, `[`, first:min(rows, first + batch_rows - 1)))
-    nanoarrow::basic_array_stream(lapply(seq(1, rows, by = batch_rows), batch))
-  }
-  output <- rawConnection(raw(), "wb")
-  on.exit(close(output))
-  nanoarrow::write_nanoarrow(stream, output)
-  rawConnectionValue(output)
+# Reads doubles in Base64, with NaN for what is missing.
+unpack <- function(packed) {
+  bytes <- jsonlite::base64_dec(packed)
+  numbers <- readBin(bytes, "double", length(bytes) / 8, endian = "little")
+  numbers[is.na(numbers)] <- NA
+  numbers
 }
 
 # Makes a frame of a table in an answer, in which a column of labels holds their positions.
 build_table <- function(line, labels, class) {
-  modes <- c(number = "double", integer = "integer", boolean = "logical", text = "character")
   read <- function(column) {
-    values <- column$values
-    values[lengths(values) == 0] <- NA
-    if (column$type %in% names(modes)) {
-      as.vector(c(logical(), unlist(values)), modes[[column$type]])
-    } else {
-      labels[[column$type]][as.integer(unlist(values)) + 1L]
+    if (column$type == "text") {
+      column$values[lengths(column$values) == 0] <- NA
+      return(as.character(unlist(column$values)))
     }
+    numbers <- unpack(column$values)
+    switch(column$type,
+      number = numbers,
+      boolean = numbers == 1,
+      integer = if (any(abs(numbers) > .Machine$integer.max, na.rm = TRUE)) numbers else as.integer(numbers),
+      labels[[column$type]][numbers + 1]
+    )
   }
   columns <- jsonlite::parse_json(line)$columns
   like(list2DF(stats::setNames(lapply(columns, read), vapply(columns, `[[`, "", "name"))), class)

@@ -8,9 +8,6 @@ as_utf8 <- function(text) {
 
 # A value as the worker spells the same value in a column.
 spell <- function(value) {
-  if (inherits(value, "POSIXt")) {
-    return(sub("\\+00:00$", "", sub("(..)$", ":\\1", format(value, "%Y-%m-%dT%H:%M:%S%z"))))
-  }
   value <- plain_column(value)
   if (is.logical(value)) {
     tolower(value)
@@ -24,7 +21,10 @@ spell <- function(value) {
 
 json <- function(value) {
   if (is.list(value) && !is.object(value)) {
-    items <- vapply(value, json, "")
+    is_word <- vapply(value, is.character, NA) & lengths(value) == 1
+    items <- character(length(value))
+    items[is_word] <- quoted(as_utf8(as.character(unlist(value[is_word]))))
+    items[!is_word] <- vapply(value[!is_word], json, "")
     if (is.null(names(value))) {
       return(paste0("[", paste(items, collapse = ","), "]"))
     }
@@ -35,7 +35,7 @@ json <- function(value) {
 }
 
 quoted <- function(text) {
-  items <- paste0('"', text, '"')
+  items <- sprintf('"%s"', text)
   special <- grepl('["\\\\\\x01-\\x1f]', text, perl = TRUE, useBytes = TRUE)
   if (any(special)) items[special] <- vapply(text[special], jsonlite::toJSON, "", auto_unbox = TRUE)
   items

@@ -4,7 +4,7 @@
 new_result <- function(answer, request) {
   head <- answer$head
   # The labels are taken at once, before data.table can reorder the frame in place.
-  labels <- lapply(head$keys, function(key) request$tables[[key$table]]$columns[[key$column + 1]][unlist(key$rows) + 1])
+  labels <- lapply(head$keys, function(key) request$tables[[key$table]]$columns[[key$column + 1]][unpack(key$rows) + 1])
   head$keys <- NULL
   state <- list2env(list(
     head = head, id = head$id, request = request, labels = labels,

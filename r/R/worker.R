@@ -59,19 +59,41 @@ write_bytes <- function(worker, bytes) {
   )
 }
 
+# A small request goes in one write, and a large one as each batch is ready.
+write_request <- function(worker, line, tables) {
+  waiting <- list(charToRaw(line))
+  flush <- function() {
+    write_bytes(worker, unlist(waiting))
+    waiting <<- list()
+  }
+  add_chunk <- function(bytes) {
+    is_large <- length(bytes) >= 65536
+    waiting <<- c(waiting, list(charToRaw(sprintf("%.0f\n", length(bytes)))), if (!is_large) list(bytes))
+    if (is_large) {
+      flush()
+      write_bytes(worker, bytes)
+    }
+  }
+  for (table in tables) {
+    write_arrow(table$columns, add_chunk)
+    add_chunk(raw())
+  }
+  flush()
+}
+
 read_lines <- function(worker, count) {
   while (length(worker$lines) < count) {
     processx::poll(list(worker$output), -1L)
     text <- processx::conn_read_chars(worker$output)
     if (!nzchar(text) && !processx::conn_is_incomplete(worker$output)) worker_ended()
     worker$has_replied <- worker$has_replied || nzchar(text)
-    worker$pieces <- c(worker$pieces, text)
-    if (grepl("\n", text, fixed = TRUE)) {
-      lines <- strsplit(paste(worker$pieces, collapse = ""), "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-      is_whole <- endsWith(text, "\n")
-      worker$pieces <- if (!is_whole) lines[length(lines)]
-      worker$lines <- c(worker$lines, if (is_whole) lines else lines[-length(lines)])
+    parts <- c(strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]], if (!nzchar(text) || endsWith(text, "\n")) "")
+    last <- length(parts)
+    if (last > 1) {
+      worker$lines <- c(worker$lines, paste(c(worker$pieces, parts[[1]]), collapse = ""), parts[-c(1, last)])
+      worker$pieces <- NULL
     }
+    worker$pieces <- c(worker$pieces, parts[[last]])
   }
   lines <- worker$lines[seq_len(count)]
   worker$lines <- worker$lines[seq_along(worker$lines) > count]
@@ -95,29 +117,27 @@ last_message <- function(worker) {
 }
 
 # Returns the last message and, for a result, the line of each table.
-exchange <- function(worker, pieces) {
+exchange <- function(worker, line, tables) {
   # After an interrupt or any failure the exchange is out of step, and a new worker costs milliseconds.
   in_step <- FALSE
   on.exit(if (!in_step) stop_worker())
   worker$has_replied <- FALSE
-  for (bytes in pieces) write_bytes(worker, bytes)
+  write_request(worker, line, tables)
   head <- last_message(worker)
   lines <- read_lines(worker, length(head[["tables"]]))
   in_step <- TRUE
   list(head = head, lines = lines)
 }
 
-# Sends a request with its tables, each the bytes of an Arrow stream.
+# Sends a request with its tables.
 ask <- function(request, tables = list()) {
-  fields <- c(spelling = '"r"', vapply(request[lengths(request) > 0], json, ""), tables = json(as.list(names(tables))))
-  line <- paste0('{"protocol":1,', paste0('"', names(fields), '":', fields, collapse = ","), "}\n")
-  frames <- paste0(c(line, rep("0\n", length(tables))), c(sprintf("%.0f\n", lengths(tables)), ""))
-  pieces <- c(rbind(lapply(frames, charToRaw), c(tables, list(raw()))))
+  fields <- c(request, list(spelling = "r", tables = as.list(names(tables))))
+  line <- paste0('{"protocol":1,', substring(json(fields[lengths(fields) > 0]), 2), "\n")
 
   # One that says nothing was killed while idle, since one at work reports five times a second.
   worker <- current_worker()
-  answer <- tryCatch(exchange(worker, pieces), ceteris_worker_error = function(error) {
-    if (worker$has_replied) stop(error) else exchange(current_worker(), pieces)
+  answer <- tryCatch(exchange(worker, line, tables), ceteris_worker_error = function(error) {
+    if (worker$has_replied) stop(error) else exchange(current_worker(), line, tables)
   })
   head <- answer$head
   if (head$type == "error") fail(head$kind, head$message, head[c("code", "option", "column", "unit", "period", "line")])

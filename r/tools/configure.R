@@ -10,10 +10,12 @@ engine_sources <- function() {
     utils::untar("tools/engine.tar.gz", exdir = folder)
     return(folder)
   }
-  if (dir.exists("../src/Ceteris.Cli")) {
-    return(normalizePath(".."))
-  }
   remote <- as.list(read.dcf("DESCRIPTION")[1, ])
+  for (clone in c("..", if (identical(remote$RemoteType, "local")) dirname(remote$RemoteUrl))) {
+    if (dir.exists(file.path(clone, "src", "Ceteris.Cli"))) {
+      return(normalizePath(clone))
+    }
+  }
   url <- if (identical(remote$RemoteHost, "api.github.com")) {
     sprintf("https://github.com/%s/%s", remote$RemoteUsername, remote$RemoteRepo)
   } else {

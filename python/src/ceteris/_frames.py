@@ -1,18 +1,27 @@
 """Frames of each library on their way to the worker, and tables on their way back."""
 
+import base64
 import importlib.util
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-_TYPES = {"number": pa.float64(), "integer": pa.int64(), "boolean": pa.bool_(), "text": pa.string()}
+_TYPES = {"number": pa.float64(), "integer": pa.int64(), "boolean": pa.bool_()}
 
 
 def is_a(value: object, module: str, *classes: str) -> bool:
     """Whether a value is of a class of a library, which is not imported for the purpose."""
     return module in sys.modules and isinstance(value, tuple(getattr(sys.modules[module], name) for name in classes))
+
+
+def _unpack(packed: str, kind: pa.DataType) -> pa.Array:
+    """Reads doubles in Base64, with NaN for what is missing."""
+    raw = base64.b64decode(packed)
+    numbers = pa.Array.from_buffers(pa.float64(), len(raw) // 8, [None, pa.py_buffer(raw)])
+    return pc.if_else(pc.is_nan(numbers), None, numbers).cast(kind)
 
 
 def _is_flat(kind: pa.DataType) -> bool:
@@ -34,21 +43,20 @@ class Frame:
         self._sent = [k for k, _, _ in columns]
         return pa.table([values for _, _, values in columns], names=[name for _, name, _ in columns])
 
-    def labels(self, column: int, rows: Sequence[int]) -> Any:
+    def labels(self, column: int, rows: str) -> Any:
         """The caller's own values in some rows of a column that was sent."""
-        return self._take(self._column(self._sent[column]), pa.array(rows, pa.int64()))
+        return self._take(self._column(self._sent[column]), _unpack(rows, pa.int64()))
 
     @classmethod
     def build(cls, columns: Sequence[Mapping[str, Any]], labels: Mapping[str, Any]) -> Any:
         """Makes a frame of a table in an answer, in which a column of labels holds their positions."""
-        return cls._join(
-            {
-                column["name"]: cls._take(labels[column["type"]], pa.array(column["values"], pa.int64()))
-                if column["type"] in labels
-                else cls._series(pa.array(column["values"], _TYPES[column["type"]]))
-                for column in columns
-            }
-        )
+
+        def read(kind: str, values: Any) -> Any:
+            if kind in labels:
+                return cls._take(labels[kind], _unpack(values, pa.int64()))
+            return cls._series(pa.array(values, pa.string()) if kind == "text" else _unpack(values, _TYPES[kind]))
+
+        return cls._join({column["name"]: read(column["type"], column["values"]) for column in columns})
 
     @classmethod
     def of_arrow(cls, table: pa.Table) -> Any:

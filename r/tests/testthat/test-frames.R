@@ -63,6 +63,18 @@ test_that("haven's labelled columns are their values, and a unit may be named by
   expect_identical(as.character(haven::as_factor(fit$by_unit$unit)), c("Ohio", "Utah"))
 })
 
+test_that("another library reads the Arrow stream as the frame", {
+  skip_if_not_installed("nanoarrow")
+  rows <- batch_rows + 11
+  frame <- data.frame(
+    real = rep_len(c(0.5, -1e300, 3), rows), whole = rep_len(c(NA, -7L, 2L), rows), flag = rep_len(c(TRUE, NA, FALSE), rows),
+    text = rep_len(c("", "Z\u00fcrich", "abc"), rows), day = rep_len(as.Date(c("1969-12-31", NA, "2024-02-29")), rows)
+  )
+  bytes <- raw()
+  write_arrow(as.list(frame), function(more) bytes <<- c(bytes, more))
+  expect_identical(as.data.frame(nanoarrow::read_nanoarrow(bytes)), frame)
+})
+
 test_that("a path is found from the current folder", {
   panel <- make_panel()
   expected <- sdid(panel)

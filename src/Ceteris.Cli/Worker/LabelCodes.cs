@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
+using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
 
@@ -23,31 +25,46 @@ internal sealed class LabelCodes(Capture capture, string? table)
     ];
 
     /// <summary>
-    /// The type and the values that stand for a column of text, if its name and all of its values say that it holds labels. A file has
-    /// no types, so its labels become whole numbers if all are.
+    /// Fills in the numbers that stand for a column of text and returns their type, if its name and all of its values say that it holds
+    /// labels. A file has no types, so its labels become whole numbers if all are.
     /// </summary>
-    public (string Type, long?[] Values)? Encode(string column, bool isGroup, IEnumerable<string?> labels)
+    public string? Encode(string column, bool isGroup, string?[] labels, double[] numbers)
     {
-        string word = ColumnWriter.Snake(column).Split('_', '.')[^1];
+        string word = PackedTable.Snake(column).Split('_', '.')[^1];
         Key? key = isGroup ? _keys[2] : UnitWords.Contains(word) ? _keys[0] : PeriodWords.Contains(word) ? _keys[1] : null;
-        if (key is null || !labels.All(label => label is null || key.Has(label)))
+        if (key is null || (table is null && !key.IsWhole))
         {
             return null;
         }
 
-        return table is not null ? (key.Name, [.. labels.Select(label => label is null ? null : (long?)key.CodeOf(label))])
-            : key.IsWhole ? ("integer", [.. labels.Select(Whole)])
-            : null;
+        for (int row = 0; row < labels.Length; row++)
+        {
+            if (labels[row] is not { } label)
+            {
+                numbers[row] = double.NaN;
+            }
+            else if (key.Codes.TryGetValue(label, out int code))
+            {
+                numbers[row] = table is null ? Whole(label)!.Value : code;
+            }
+            else
+            {
+                return null;
+            }
+        }
+
+        return table is null ? "integer" : key.Rows.Count > 0 ? key.Name : null;
     }
 
     /// <summary>For each kind of label that was used, its column and the row of each code.</summary>
     public Fields Describe() => new Fields().With(
-        _keys.Where(key => table is not null && key.Rows.Count > 0).Select(key => KeyValuePair.Create(
-            key.Name, (object?)new Fields { ["table"] = table, ["column"] = key.Column, ["rows"] = key.Rows })));
+        from key in _keys
+        where table is not null && key.Rows.Count > 0
+        let rows = PackedTable.Bytes(CollectionsMarshal.AsSpan(key.Rows))
+        select KeyValuePair.Create(key.Name, (object?)new Fields { ["table"] = table, ["column"] = key.Column, ["rows"] = rows }));
 
-    private static long? Whole(string? label) =>
-        int.TryParse(label, CultureInfo.InvariantCulture, out int whole) && whole.ToString(CultureInfo.InvariantCulture) == label ? whole
-            : null;
+    private static int? Whole(string label) =>
+        int.TryParse(label, CultureInfo.InvariantCulture, out int whole) && Phrase.Value(whole) == label ? whole : null;
 
     private sealed class Key(string name, IReadOnlyList<KeyOrigins> origins)
     {
@@ -58,15 +75,11 @@ internal sealed class LabelCodes(Capture capture, string? table)
         public int Column => origins[0].Column;
 
         /// <summary>The rows, counted from 0, in the order of their codes.</summary>
-        public List<long> Rows { get; } = [];
+        public List<double> Rows { get; } = [];
 
         public bool IsWhole => _isWhole ??= Codes.Keys.All(label => Whole(label) is not null);
 
-        private Dictionary<string, int> Codes => field ??= Index();
-
-        public bool Has(string label) => Codes.ContainsKey(label);
-
-        public int CodeOf(string label) => Codes[label];
+        public Dictionary<string, int> Codes => field ??= Index();
 
         private Dictionary<string, int> Index()
         {

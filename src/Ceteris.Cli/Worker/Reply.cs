@@ -25,8 +25,7 @@ internal sealed class Reply(Capture capture, string? source)
     private ResultTable Table => field ??= _result.Table();
 
     /// <summary>It tells a caller who runs a request again whether the figures are still the same.</summary>
-    private string Digest =>
-        field ??= Convert.ToHexStringLower(XxHash64.Hash(Encoding.UTF8.GetBytes(Markup(TableFormat.Csv, Spelling.Json))));
+    private string Digest => field ??= Hash(Table);
 
     private Plot[] Plots => field ??= [.. capture.Plots?.Invoke() ?? []];
 
@@ -41,6 +40,28 @@ internal sealed class Reply(Capture capture, string? source)
         {
             JsonOutput.WriteLine(head.With("content", Content(job, spelling)), output, spelling);
         }
+    }
+
+    private static string Hash(ResultTable table)
+    {
+        var hash = new XxHash64();
+        foreach (object? value in table.Rows.SelectMany(row => row))
+        {
+            hash.Append(value is double number ? BitConverter.GetBytes(number) : Encoding.UTF8.GetBytes(Phrase.Value(value)));
+        }
+
+        return Convert.ToHexStringLower(hash.GetCurrentHash());
+    }
+
+    private static int Observations(Panel panel)
+    {
+        int count = 0;
+        foreach (double outcome in panel.Content.Outcomes)
+        {
+            count += double.IsNaN(outcome) ? 0 : 1;
+        }
+
+        return count;
     }
 
     private static bool HoldsRecords(object? value) =>
@@ -64,7 +85,7 @@ internal sealed class Reply(Capture capture, string? source)
                 tables[name] = value as ResultTable ?? FieldTables.Of(((IEnumerable)value!).OfType<Record>());
             }
 
-            outline[ColumnWriter.Snake(key)] = isTable ? new Fields { ["$table"] = name.Replace('-', '_') } : value switch
+            outline[PackedTable.Snake(key)] = isTable ? new Fields { ["$table"] = name.Replace('-', '_') } : value switch
             {
                 Effect effect => Outline(EstimateDocument.Of(effect), name + "-", tables),
                 Record inner => Outline(inner, name + "-", tables),
@@ -86,21 +107,16 @@ internal sealed class Reply(Capture capture, string? source)
 
         Fields fields = Outline(_result.Document().Where(field => field.Key != "notes"), prefix: "", tables);
         var labels = new LabelCodes(capture, source);
-        var body = new MemoryStream();
-        foreach (ResultTable table in tables.Values)
-        {
-            new ColumnWriter(labels, spelling, isGrouped: _result.By is not null).Write(table, body);
-        }
-
+        Fields[] lines = [.. tables.Values.Select(table => PackedTable.Of(table, labels, isGrouped: _result.By is not null))];
         head["text"] = _result.Text();
         head["caption"] = _result.Caption;
-        head["observations"] = _result.Fitted is { } panel ? panel.Content.Outcomes.Count(double.IsFinite) : null;
+        head["observations"] = _result.Fitted is { } panel ? Observations(panel) : null;
         head["notes"] = _result.Notes.Select(EstimateDocument.Of);
         head["fields"] = fields;
         head["keys"] = labels.Describe();
         head["tables"] = tables.Keys.Select(name => name.Replace('-', '_'));
         JsonOutput.WriteLine(head, output, spelling);
-        body.WriteTo(output);
+        Array.ForEach(lines, line => JsonOutput.WriteLine(line, output, spelling));
     }
 
     private object Content(Job job, Spelling spelling)

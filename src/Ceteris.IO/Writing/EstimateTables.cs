@@ -65,7 +65,7 @@ internal static class EstimateTables
             Table("by-unit", Items(document, "byUnit"), ["unit", .. EffectColumns]),
             Table("subgroup-event-study", Items(document, "subgroups").SelectMany(SubgroupEvents),
                 ["subgroup", "eventTime", .. EffectColumns]),
-            Table("unit-weights", ByCohort("unitWeights"), "cohort", "unit", "weight"),
+            new("unit-weights", UnitWeights(estimate)),
             Table("time-weights", ByCohort("timeWeights"), "cohort", "period", "weight"),
             Table("paths", ByCohort("path"), "cohort", "period", "eventTime", "observed", "counterfactual"),
             new("draws", new ResultTable(["draw", "value"], estimate.Inference.Draws.Select(object?[] (value, k) => [k + 1, value]))),
@@ -99,6 +99,23 @@ internal static class EstimateTables
             .. Rows("with campaign", both?.Payoff).Select(row => row with { Term = $"cool-down {row.Term}" }),
         ];
         return rows.Where(row => row.Effect is not null).Select(row => (row.Term, row.Label, row.Effect!));
+    }
+
+    /// <summary>It can have millions of rows, so it is not made from the document.</summary>
+    private static ResultTable UnitWeights(Estimate estimate)
+    {
+        (Cohort Cohort, UnitWeight Entry)[] rows = [.. estimate.Cohorts.SelectMany(cohort => cohort.UnitWeights, ValueTuple.Create)];
+        (string Name, Func<int, object?> Value)[] always =
+            [("cohort", k => rows[k].Cohort.Start.Label), ("unit", k => rows[k].Entry.Unit), ("weight", k => rows[k].Entry.Weight)];
+        (string Name, Func<int, object?> Value)[] optional =
+        [
+            ("subgroup", k => rows[k].Cohort.Subgroup),
+            ("difference", k => rows[k].Entry.Difference),
+            ("influence", k => rows[k].Entry.Influence),
+        ];
+        (string Name, Func<int, object?> Value)[] columns =
+            [.. always, .. optional.Where(column => Enumerable.Range(0, rows.Length).Any(k => column.Value(k) is not null))];
+        return new ResultTable([.. columns.Select(column => column.Name)], rows.Length, (row, column) => columns[column].Value(row));
     }
 
     /// <summary>The estimates beside their covariance: cov1 is the covariance with the first row, and so on.</summary>

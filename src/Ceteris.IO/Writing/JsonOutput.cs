@@ -54,6 +54,10 @@ internal sealed class JsonOutput(Utf8JsonWriter writer, Spelling spelling)
             case string text:
                 writer.WriteStringValue(spelling.Of(text));
                 break;
+            case byte[] bytes:
+                writer.WriteBase64StringValue(bytes);
+                writer.Flush();
+                break;
             case Effect effect:
                 WriteValue(EstimateDocument.Of(effect));
                 break;

@@ -10,13 +10,26 @@ public sealed class ResultTable
     {
         Columns = columns.AsReadOnly();
         Rows = rows.Select(IReadOnlyList<object?> (row) => row.AsReadOnly()).ToList().AsReadOnly();
+        (Count, Cell) = (Rows.Count, (row, column) => Rows[row][column]);
     }
+
+    /// <summary>A long table, whose values stay where they are unless its <see cref="Rows"/> are asked for.</summary>
+    internal ResultTable(string[] columns, int count, Func<int, int, object?> cell) =>
+        (Columns, Count, Cell) = (columns.AsReadOnly(), count, cell);
 
     /// <summary>The columns' names, spelled as JSON fields are.</summary>
     public IReadOnlyList<string> Columns { get; }
 
     /// <summary>The rows, each with a value for every column.</summary>
-    public IReadOnlyList<IReadOnlyList<object?>> Rows { get; }
+    public IReadOnlyList<IReadOnlyList<object?>> Rows
+    {
+        get => field ??= [.. Enumerable.Range(0, Count).Select(row => Columns.Select((_, k) => Cell(row, k)).ToArray().AsReadOnly())];
+    }
+
+    internal int Count { get; }
+
+    /// <summary>The value in a row and a column.</summary>
+    internal Func<int, int, object?> Cell { get; }
 
     internal TableDetail? Declaration { get; init; }
 

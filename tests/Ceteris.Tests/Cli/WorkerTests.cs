@@ -38,7 +38,8 @@ public class WorkerTests
         int index = head["tables"].AsArray().Select(name => (string)name).ToList().IndexOf((string)head["fields"]["by_unit"]["$table"]);
         JsonNode units = lines[1 + index]["columns"][0];
         Assert.Equal(("unit", 0), ((string)units["type"], (int)head["keys"]["unit"]["column"]));
-        Assert.Equal(["u8", "u9"], units["values"].AsArray().Select(code => Block[(int)head["keys"]["unit"]["rows"][(int)code]].Unit));
+        double[] rows = Unpack(head["keys"]["unit"]["rows"]);
+        Assert.Equal(["u8", "u9"], Unpack(units["values"]).Select(code => Block[(int)rows[(int)code]].Unit));
     }
 
     [Theory]
@@ -99,6 +100,9 @@ public class WorkerTests
         Near.Equal(repeated.Att, (double)head["fields"]["att"]["estimate"]);
         Assert.Equal((string)repeated.Json["notes"][0]["message"], (string)head["notes"][0]["message"]);
     }
+
+    private static double[] Unpack(JsonNode values) =>
+        [.. Convert.FromBase64String((string)values).Chunk(sizeof(double)).Select(bytes => BitConverter.ToDouble(bytes))];
 
     private static byte[] Line(string text) => Encoding.UTF8.GetBytes(text + "\n");
 

@@ -14,6 +14,9 @@ internal sealed class ArrowMessages(Stream stream) : ForwardStream
     /// <summary>The bytes of the messages that have begun.</summary>
     public long Announced { get; private set; }
 
+    /// <summary>Whether the current message is a batch of rows, which nothing needs once the next is read.</summary>
+    public bool IsAtBatch { get; private set; }
+
     public override int Read(Span<byte> buffer)
     {
         if (_header.IsEmpty && _body == 0 && !_ended && !buffer.IsEmpty)
@@ -48,6 +51,7 @@ internal sealed class ArrowMessages(Stream stream) : ForwardStream
         {
             (byte kind, _body) = ArrowOutline.CheckHeader(header);
             ArrowOutline.CheckOrder(kind, isFirst: Announced == 0);
+            IsAtBatch = kind == ArrowOutline.BatchMessage;
         }
 
         byte[] whole = [0xFF, 0xFF, 0xFF, 0xFF, 0, 0, 0, 0, .. header];

@@ -8,7 +8,9 @@ namespace Ceteris.IO.Reading.Columnar;
 /// </summary>
 internal static class ArrowOutline
 {
-    private const byte SchemaMessage = 1, DictionaryMessage = 2, BatchMessage = 3;
+    public const byte BatchMessage = 3;
+
+    private const byte SchemaMessage = 1, DictionaryMessage = 2;
     private const int BlockSize = 24, NodeSize = 16, DeepestField = 64;
 
     /// <summary>A stream is a schema, dictionaries and batches, and a length of zero.</summary>

@@ -31,7 +31,7 @@ internal sealed class ArrowRows : TypedRows
         stream = stream.CanSeek ? stream : new ArrowMessages(stream);
         long length = stream.CanSeek ? stream.Length : 0;
         _fileLength = stream is ArrowMessages messages ? () => messages.Announced : () => length;
-        _memory = new LimitedAllocator(_fileLength);
+        _memory = new LimitedAllocator(_fileLength, stream as ArrowMessages);
         _reader = Own(Guard(Format, () => Open(stream, isStream)));
         _fields = Guard(Format, () => Flatten(_reader.Schema.FieldsList, prefix: "", path: []).ToArray());
         FileLimits.CheckColumns(_fields.Length);
@@ -198,19 +198,24 @@ internal sealed class ArrowRows : TypedRows
     /// Refuses a batch that claims to unpack to more than the limit, before the memory is taken. It gives arrays, so that no batch
     /// need be disposed: that would also free the dictionaries which later batches share.
     /// </summary>
-    private sealed class LimitedAllocator(Func<long> fileLength) : MemoryAllocator
+    private sealed class LimitedAllocator(Func<long> fileLength, ArrowMessages? pipe) : MemoryAllocator
     {
+        private byte[] _body = [];
+
         public long Taken { get; set; }
 
         protected override IMemoryOwner<byte> AllocateInternal(int length, out int bytesAllocated)
         {
+            // Batches from a pipe take turns in one array, so that their garbage does not grow to the size of the table.
+            bool isBody = pipe is { IsAtBatch: true } && Taken == 0;
             FileLimits.CheckExpansion(fileLength(), Taken += length);
             bytesAllocated = length;
-            return new Block(new byte[length]);
+            _body = isBody && _body.Length < length ? new byte[length] : _body;
+            return new Block(isBody ? _body.AsMemory(0, length) : new byte[length]);
         }
     }
 
-    private sealed class Block(byte[] bytes) : IMemoryOwner<byte>
+    private sealed class Block(Memory<byte> bytes) : IMemoryOwner<byte>
     {
         public Memory<byte> Memory => bytes;
 
