@@ -47,7 +47,7 @@ def _type(option):
     if option["table"]:
         return "Data"
     one = _choices(option["choices"]) if "choices" in option else TYPES.get(option["type"], "str")
-    if not option["list"]:
+    if not option["list"] and option["name"] != "time":
         return one
     if option["type"] in ("text", "period"):
         return "Labels"

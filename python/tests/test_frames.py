@@ -112,6 +112,12 @@ def test_folded_periods_are_not_taken_for_the_frames_own(panel):
     assert list(result.cohorts.start) == ["2024-01-07"]
 
 
+def test_a_period_may_be_in_several_columns(panel):
+    result = ceteris.sdid(panel.assign(year=2020, month=panel.time - 1999), time=["year", "month"])
+    assert result.att.estimate == ceteris.sdid(panel).att.estimate
+    assert list(result.cohorts.start) == ["2020-07"]
+
+
 def test_what_is_not_a_table_is_refused(panel):
     with pytest.raises(TypeError, match="data must be"):
         ceteris.sdid(panel.to_numpy())

@@ -84,7 +84,7 @@ internal sealed class InspectCommand
             return path is null ? null : string.Join(' ', [path, .. _panel.Words(call), .. guessed]);
         }
 
-        return call.Dialect?.Call(path, [
+        return call.Dialect?.Call(path, _panel.Path(call), [
             .. given.Select(option => (call.Verb.Described[option.Key].Option.Reference, option.Value)),
             .. roles.Select(role => (role.Option, (object)role.Value)),
         ]);

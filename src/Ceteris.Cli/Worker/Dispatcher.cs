@@ -72,15 +72,19 @@ internal sealed class Dispatcher
     private Capture Dispatch(Job job, Dictionary<string, byte[]> tables, Terminal terminal, CancellationToken cancellation)
     {
         string path = $"{job.Request.Command} {job.Request.Method}".Trim();
-        Verb verb = _verbs.GetValueOrDefault(path) ?? throw new InvalidOptionException(
-            $"{Phrase.Quote(path)} is not a command. Choose from: describe, {string.Join(", ", _verbs.Keys)}.");
+        Verb verb = _verbs.GetValueOrDefault(path) ?? throw Unknown(path);
         int sources = (job.File is null ? 0 : 1) + (job.Tables.Contains(Job.Data) ? 1 : 0);
         InvalidOptionException.ThrowUnless(
             sources == verb.Arguments.Count,
             verb.Arguments.Count == 0 ? $"'{path}' takes no data." : $"'{path}' needs either a file or the table '{Job.Data}'.");
 
-        // The name of a table stands for it where a path would.
         var given = new Dictionary<string, object>(job.Request.Options);
+        if (given.GetValueOrDefault(Opt.Time.Name) is object[] parts)
+        {
+            given[Opt.Time.Name] = Phrase.Value(parts);
+        }
+
+        // The name of a table stands for it where a path would.
         foreach (string table in tables.Keys)
         {
             InvalidOptionException.ThrowUnless(
@@ -111,6 +115,12 @@ internal sealed class Dispatcher
     /// <summary>The worker writes no file: its caller says what it wants of a result.</summary>
     private static IEnumerable<VerbOption> Offered(Verb verb) => verb.Described.Values.Where(entry =>
         entry.Option != Call.RequestFile && !OutputFlags.All.Contains(entry.Option) && !ReportFlags.Outputs.Contains(entry.Option));
+
+    private InvalidOptionException Unknown(string path)
+    {
+        string[] near = [.. _verbs.Keys.Where(known => known.Split(' ')[0] == path.Split(' ')[0])];
+        return new($"{Phrase.Quote(path)} is not a command. Choose from: {string.Join(", ", near.Length > 0 ? near : _verbs.Keys)}.");
+    }
 
     private ParseResult Parse(string path, Verb verb, string? file)
     {
