@@ -87,15 +87,22 @@ write_batch <- function(columns, types, write) {
   for (k in which(lengths(buffers) > 0)) write(if (padding[[k]] == 0) buffers[[k]] else c(buffers[[k]], raw(padding[[k]])))
 }
 
+# The last one is kept, as calls in a loop have the same columns.
+arrow_schema <- function(types) {
+  if (!identical(session$schema$types, types)) {
+    fields <- Map(as_utf8(as.character(names(types))), arrow_types[types], f = function(name, type) {
+      flat_table(flat_string(name), 1, type[[1]], type[[2]], NULL, flat_tables(list()))
+    })
+    session$schema <- list(types = types, bytes = arrow_message(1, flat_table(NULL, flat_tables(fields)), 0))
+  }
+  session$schema$bytes
+}
+
 # Hands the stream, piece by piece, to a function.
 write_arrow <- function(columns, write) {
   columns <- lapply(columns, plain_column)
   types <- vapply(columns, function(values) if (is.object(values)) "date" else typeof(values), "")
-  no_children <- flat_tables(list())
-  fields <- Map(as_utf8(as.character(names(columns))), arrow_types[types], f = function(name, type) {
-    flat_table(flat_string(name), 1, type[[1]], type[[2]], NULL, no_children)
-  })
-  write(arrow_message(1, flat_table(NULL, flat_tables(fields)), 0))
+  write(arrow_schema(types))
   rows <- if (length(columns) > 0) length(columns[[1]]) else 0
   for (before in batch_rows * (seq_len(ceiling(rows / batch_rows)) - 1)) {
     kept <- (before + 1):min(rows, before + batch_rows)

@@ -1,6 +1,7 @@
 """The child processes that do the work. docs/worker.md describes what is said to them."""
 
 import atexit
+import contextlib
 import json
 import os
 import shutil
@@ -67,6 +68,12 @@ class _Worker:
         assert self.process.stdin is not None
         assert self.process.stdout is not None
         self._input, self._output = self.process.stdin, self.process.stdout
+        if sys.platform == "linux":
+            import fcntl
+
+            # A wider pipe wakes each side less often, where the system allows one.
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(self._input, fcntl.F_SETPIPE_SZ, 1 << 20)
         self._unread = bytearray()
         self.holds: str | None = None
         self.has_replied = False

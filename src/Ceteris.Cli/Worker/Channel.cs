@@ -40,7 +40,7 @@ internal sealed class Channel(Stream input, Stream output) : IDisposable
     {
         lock (_gate)
         {
-            write(_output);
+            write(new Gathering(_output));
             _output.Flush();
         }
     }
@@ -74,6 +74,20 @@ internal sealed class Channel(Stream input, Stream output) : IDisposable
         }
 
         return next < 0 && line.Count == 0 ? null : [.. line];
+    }
+
+    /// <summary>A JSON writer flushes at the end of each line, which would wake the caller once for every table.</summary>
+    private sealed class Gathering(Stream target) : ForwardStream
+    {
+        public override bool CanRead => false;
+
+        public override bool CanWrite => true;
+
+        public override int Read(Span<byte> buffer) => throw new NotSupportedException();
+
+        public override void Write(ReadOnlySpan<byte> buffer) => target.Write(buffer);
+
+        public override void Write(byte[] buffer, int offset, int count) => target.Write(buffer, offset, count);
     }
 
     private sealed class Chunks(Channel channel) : ForwardStream

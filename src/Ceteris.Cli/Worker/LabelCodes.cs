@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
@@ -43,7 +42,7 @@ internal sealed class LabelCodes(Capture capture, string? table)
             {
                 numbers[row] = double.NaN;
             }
-            else if (key.Codes.TryGetValue(label, out int code))
+            else if (key.CodeOf(label) is var code and >= 0)
             {
                 numbers[row] = table is null ? Whole(label)!.Value : code;
             }
@@ -53,49 +52,62 @@ internal sealed class LabelCodes(Capture capture, string? table)
             }
         }
 
-        return table is null ? "integer" : key.Rows.Count > 0 ? key.Name : null;
+        return table is null ? "integer" : key.IsUsed ? key.Name : null;
     }
 
     /// <summary>For each kind of label that was used, its column and the row of each code.</summary>
     public Fields Describe() => new Fields().With(
         from key in _keys
-        where table is not null && key.Rows.Count > 0
-        let rows = PackedTable.Bytes(CollectionsMarshal.AsSpan(key.Rows))
+        where table is not null && key.IsUsed
+        let rows = PackedTable.Bytes(key.Rows)
         select KeyValuePair.Create(key.Name, (object?)new Fields { ["table"] = table, ["column"] = key.Column, ["rows"] = rows }));
 
     private static int? Whole(string label) =>
         int.TryParse(label, CultureInfo.InvariantCulture, out int whole) && Phrase.Value(whole) == label ? whole : null;
 
+    /// <summary>The labels of one kind. A label's code is its position among them.</summary>
     private sealed class Key(string name, IReadOnlyList<KeyOrigins> origins)
     {
+        private const int SearchesOfAll = 8;
+
+        private Dictionary<string, int>? _index;
         private bool? _isWhole;
+        private long _steps;
+        private int _at;
 
         public string Name => name;
 
         public int Column => origins[0].Column;
 
-        /// <summary>The rows, counted from 0, in the order of their codes.</summary>
-        public List<double> Rows { get; } = [];
+        public bool IsUsed { get; private set; }
 
-        public bool IsWhole => _isWhole ??= Codes.Keys.All(label => Whole(label) is not null);
+        public bool IsWhole => _isWhole ??= Labels.All(label => Whole(label) is not null);
 
-        public Dictionary<string, int> Codes => field ??= Index();
+        /// <summary>The row of each code, counted from 0.</summary>
+        public double[] Rows => [.. origins.SelectMany(origin => origin.Lines, (_, line) => line - 1.0)];
 
-        private Dictionary<string, int> Index()
+        private string[] Labels => field ??= origins is [var one] ? [.. one.Labels] : [.. origins.SelectMany(origin => origin.Labels)];
+
+        /// <summary>
+        /// A label's code, or -1. Tables mostly list units in the frame's order, so it looks on from the last one. Only if that takes
+        /// long does it build an index, which for a million units costs a tenth of their fit.
+        /// </summary>
+        public int CodeOf(string label)
         {
-            var codes = new Dictionary<string, int>(origins.Count > 0 ? origins[0].Lines.Count : 0);
-            foreach (KeyOrigins origin in origins)
+            string[] labels = Labels;
+            for (; _steps < (long)SearchesOfAll * labels.Length; _steps++, _at = _at + 1 < labels.Length ? _at + 1 : 0)
             {
-                for (int k = 0; k < origin.Lines.Count; k++)
+                if (labels[_at] == label)
                 {
-                    if (codes.TryAdd(origin.Labels[k], Rows.Count))
-                    {
-                        Rows.Add(origin.Lines[k] - 1);
-                    }
+                    IsUsed = true;
+                    return _at;
                 }
             }
 
-            return codes;
+            _index ??= labels.Index().DistinctBy(entry => entry.Item).ToDictionary(entry => entry.Item, entry => entry.Index);
+            int code = _index.GetValueOrDefault(label, -1);
+            IsUsed |= code >= 0;
+            return code;
         }
     }
 }

@@ -17,6 +17,7 @@ namespace Ceteris.Cli.Worker;
 internal sealed class Reply(Capture capture, string? source)
 {
     private const string Main = "table";
+    private const long LargeHeap = 256 << 20;
 
     private readonly Printable _result = capture.Result!;
 
@@ -29,17 +30,11 @@ internal sealed class Reply(Capture capture, string? source)
 
     private Plot[] Plots => field ??= [.. capture.Plots?.Invoke() ?? []];
 
-    public void Write(Job job, Stream output, Spelling spelling)
+    /// <summary>The lines of the answer.</summary>
+    public Fields[] To(Job job, Spelling spelling)
     {
         var head = new Fields { ["type"] = job.Want == "result" ? "result" : "content", ["id"] = Id, ["digest"] = Digest };
-        if (job.Want == "result")
-        {
-            WriteResult(head, output, spelling);
-        }
-        else
-        {
-            JsonOutput.WriteLine(head.With("content", Content(job, spelling)), output, spelling);
-        }
+        return job.Want == "result" ? Whole(head) : [head.With("content", Content(job, spelling))];
     }
 
     private static string Hash(ResultTable table)
@@ -97,8 +92,14 @@ internal sealed class Reply(Capture capture, string? source)
     }
 
     /// <summary>A line that outlines the result, and then one for each table, which the caller need not parse until it is used.</summary>
-    private void WriteResult(Fields head, Stream output, Spelling spelling)
+    private Fields[] Whole(Fields head)
     {
+        // The scratch space of a large fit can hold its tables, so the peak need not rise.
+        if (GC.GetTotalMemory(forceFullCollection: false) > LargeHeap)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: false);
+        }
+
         var tables = new OrderedDictionary<string, ResultTable> { [Main] = Table };
         foreach ((string name, ResultTable table) in _result.Tables())
         {
@@ -115,8 +116,7 @@ internal sealed class Reply(Capture capture, string? source)
         head["fields"] = fields;
         head["keys"] = labels.Describe();
         head["tables"] = tables.Keys.Select(name => name.Replace('-', '_'));
-        JsonOutput.WriteLine(head, output, spelling);
-        Array.ForEach(lines, line => JsonOutput.WriteLine(line, output, spelling));
+        return [head, .. lines];
     }
 
     private object Content(Job job, Spelling spelling)
@@ -131,10 +131,9 @@ internal sealed class Reply(Capture capture, string? source)
                 return Convert.ToBase64String(Find(job.Plot).ToPng());
             case "html":
                 InvalidOptionException.ThrowUnless(capture.Report is not null, $"This result has no report.{Alone()}");
-                return capture.Report(
-                    new ReportSource { Command = job.Call, Input = source is null ? capture.Source.Path
-                        : "a data frame", Spelling = spelling }
-                        .Of(capture.Source.Panels is [var panel] ? panel : null));
+                string? input = source is null ? capture.Source.Path : "a data frame";
+                var origin = new ReportSource { Command = job.Call, Input = input, Spelling = spelling };
+                return capture.Report(origin.Of(capture.Source.Panels is [var panel] ? panel : null));
             case "json":
                 var json = new MemoryStream();
                 JsonOutput.Write(_result.Document(), json, spelling);

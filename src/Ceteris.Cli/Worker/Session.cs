@@ -31,19 +31,23 @@ internal sealed class Session : IListener, IDisposable
     {
         (_spelling, _progress, _isBusy) = (Spelling.Json, null, true);
         Stream data = Stream.Null;
-        var answer = new MemoryStream();
+        (var head, Fields[] rest) = (new MemoryStream(), []);
         try
         {
             var job = Job.Parse(line);
             Dictionary<string, byte[]> tables = job.Tables.Where(name => name != Job.Data).ToDictionary(name => name, _ => ReadTable());
             data = job.Tables.Contains(Job.Data) ? _channel.OpenTable() : data;
             _spelling = _dispatcher.DialectOf(job)?.Spelling ?? _spelling;
-            Write(job, tables, data, answer);
+
+            // Only the first line can still fail as it is written, so the others need no copy.
+            Fields[] lines = Respond(job, tables, data);
+            JsonOutput.WriteLine(lines[0], head, _spelling);
+            rest = lines[1..];
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            answer.SetLength(0);
-            JsonOutput.WriteLine(Failure(error), answer, _spelling);
+            head.SetLength(0);
+            JsonOutput.WriteLine(Failure(error), head, _spelling);
         }
 
         // The caller reads nothing until it has written all.
@@ -51,7 +55,8 @@ internal sealed class Session : IListener, IDisposable
         _channel.Send(output =>
         {
             _isBusy = false;
-            answer.WriteTo(output);
+            head.WriteTo(output);
+            Array.ForEach(rest, table => JsonOutput.WriteLine(table, output, _spelling));
         });
         _forgetting.Change(Memory, Timeout.InfiniteTimeSpan);
     }
@@ -91,35 +96,28 @@ internal sealed class Session : IListener, IDisposable
         });
     }
 
-    private void Write(Job job, Dictionary<string, byte[]> tables, Stream data, Stream answer)
+    private Fields[] Respond(Job job, Dictionary<string, byte[]> tables, Stream data)
     {
         if (job.Request.Command == "describe")
         {
-            JsonOutput.WriteLine(Message("catalogue").With("protocol", Job.Protocol).With(_dispatcher.Describe()), answer, _spelling);
+            return [Message("catalogue").With("protocol", Job.Protocol).With(_dispatcher.Describe())];
         }
-        else if (job.Recall is null)
-        {
-            _last = null;
-            var printed = new MemoryStream();
-            Capture capture = _dispatcher.Run(job, tables, new Terminal(data, printed, TextWriter.Null) { Listener = this }, _cancellation);
-            if (capture.Result is null)
-            {
-                JsonOutput.WriteLine(Message("content").With("content", Encoding.UTF8.GetString(printed.ToArray())), answer, _spelling);
-                return;
-            }
 
-            string? source = capture.Source.Path is not { } path ? Job.Data : tables.ContainsKey(path) ? path : null;
-            Reply reply = _last = new Reply(capture, source);
-            reply.Write(job, answer, _spelling);
-        }
-        else if (_last is { } last && last.Id == job.Recall)
+        if (job.Recall is not null)
         {
-            last.Write(job, answer, _spelling);
+            return _last is { } last && last.Id == job.Recall ? last.To(job, _spelling) : [Message("forgotten")];
         }
-        else
+
+        _last = null;
+        var printed = new MemoryStream();
+        Capture capture = _dispatcher.Run(job, tables, new Terminal(data, printed, TextWriter.Null) { Listener = this }, _cancellation);
+        if (capture.Result is null)
         {
-            JsonOutput.WriteLine(Message("forgotten"), answer, _spelling);
+            return [Message("content").With("content", Encoding.UTF8.GetString(printed.ToArray()))];
         }
+
+        string? source = capture.Source.Path is not { } path ? Job.Data : tables.ContainsKey(path) ? path : null;
+        return (_last = new Reply(capture, source)).To(job, _spelling);
     }
 
     private byte[] ReadTable()

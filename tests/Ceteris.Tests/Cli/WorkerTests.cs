@@ -90,10 +90,8 @@ public class WorkerTests
         using var folder = new TemporaryFolder();
         Row[] extra = [.. Block.Select(row => row with { Outcome = row.X })];
         string path = folder.Write("counted.csv", Block.Concat(extra.Select(row => row with { Weight = 1 })).ToCsv());
-        string request = $$"""
-            "command": "estimate did", "file": {{JsonValue.Create(path).ToJsonString()}}, "counts": "weight",
-            "options": {"collapse": "mean"}
-            """;
+        string file = JsonValue.Create(path).ToJsonString();
+        string request = $$""" "command": "estimate did", "file": {{file}}, "counts": "weight", "options": {"collapse": "mean"} """;
         Outcome repeated =
             Block.SelectMany(row => Enumerable.Repeat(row, (int)row.Weight)).Concat(extra).Estimate("did", "--collapse", "mean");
         JsonNode head = Talk(Request(request))[0];

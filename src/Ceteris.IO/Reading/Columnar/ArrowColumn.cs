@@ -11,10 +11,12 @@ namespace Ceteris.IO.Reading.Columnar;
 /// </summary>
 internal sealed class ArrowColumn
 {
-    private const int MostRemembered = 1 << 20;
+    private const int MostRemembered = 1 << 20, MostSmall = 4096;
 
     // From here on a double is spelled with an exponent.
     private const double LargestPlain = 1e15;
+
+    private static readonly string?[] Small = new string?[MostSmall];
 
     private readonly Dictionary<long, string> _spellings = [];
     private char[] _letters = new char[64];
@@ -24,6 +26,8 @@ internal sealed class ArrowColumn
     private ArrayData? _dictionary;
     private Storage _storage;
     private bool _hasNulls;
+    private long _spelled;
+    private int _length;
 
     private enum Storage
     {
@@ -131,8 +135,18 @@ internal sealed class ArrowColumn
 
     private ReadOnlySpan<char> Digits(long whole)
     {
-        whole.TryFormat(_letters, out int length, default, CultureInfo.InvariantCulture);
-        return _letters.AsSpan(0, length);
+        // Periods and treatments are small, and a unit mostly repeats the row before.
+        if (whole is >= 0 and < MostSmall)
+        {
+            return Small[whole] ??= whole.ToString(CultureInfo.InvariantCulture);
+        }
+
+        if (whole != _spelled)
+        {
+            (_spelled = whole).TryFormat(_letters, out _length, default, CultureInfo.InvariantCulture);
+        }
+
+        return _letters.AsSpan(0, _length);
     }
 
     private bool TryDecode(int row, out ReadOnlySpan<char> text)
