@@ -110,7 +110,7 @@ def test_the_cluster_has_two_executors_on_the_loopback_address(spark, distribute
         ({"time": "week", "collapse": "sum"}, 2),
         ({"time": "week", "collapse": "mean", "weights": "items", "covariates": ["price"], "per": "visitors"}, 16),
         ({"time": "week", "collapse": "sum", "per": "population", "weights": "visitors", "weights_at": 2}, 4),
-        ({"time": "at", "collapse": "sum", "every": "week"}, 5),
+        ({"time": "at", "collapse": "sum", "every": "week", "spend": "items"}, 5),
         ({"time": "at", "collapse": "mean", "every": "week", "from_": "2024-01-10", "where": "product=p1,p2"}, 80),
     ],
 )

@@ -5,12 +5,12 @@ effects_of <- function(x, terms) {
   terms <- match.arg(terms, c("main", "event_study", "all"))
   rows <- as.data.frame(x$table)
   wanted <- switch(terms,
-    main = !rows$term %in% c("cohort", "event time"),
+    main = rows$term %in% c("average", "subgroup", "difference", "covariate"),
     event_study = rows$term == "event time",
     all = TRUE
   )
   rows <- rows[wanted, ]
-  rows$name <- as.character(ifelse(rows$term %in% c("covariate", "detail"), rows$label, paste(rows$term, rows$label)))
+  rows$name <- trimws(paste(ifelse(rows$term == "covariate", "", rows$term), ifelse(is.na(rows$label), "", rows$label)))
   rows$name[rows$term == "average"] <- "ATT"
   rows
 }

@@ -24,7 +24,8 @@ the main table under broom's names.
 \arguments{
 \item{x, object}{The result of a method.}
 \item{terms}{\code{"main"} is the average effect, named ATT, and then any subgroups and covariates.
-  \code{"event_study"} is the effect at each event time. \code{"all"} has both, and the cohorts.}
+  \code{"event_study"} is the effect at each event time. \code{"all"} has every row of the main table,
+  such as cohorts and the return on spend.}
 \item{parm}{The terms to keep, by name or position; by default all.}
 \item{level, conf.level}{The level of the intervals; by default that of the fit. Another level fits the model again.}
 \item{conf.int}{Whether to give the intervals.}

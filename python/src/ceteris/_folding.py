@@ -14,10 +14,10 @@ from pyspark.sql import types
 COUNTS = "(rows)"
 
 # The engine adds these up or averages them.
-_MEASURES = ("outcome", "per", "weights", "covariates")
+_MEASURES = ("outcome", "per", "weights", "covariates", "spend", "dose")
 
 # It reads these row by row.
-_KEYS = ("unit", "time", "treatment", "firstTreated", "cluster", "subgroup", "where", "by")
+_KEYS = ("unit", "time", "treatment", "firstTreated", "cluster", "subgroup", "absorb", "where", "by")
 
 # It may take a stamp up to this many hours before midnight for the next day's.
 _MOST_HOURS_AHEAD = 13

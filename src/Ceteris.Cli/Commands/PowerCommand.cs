@@ -55,8 +55,8 @@ internal sealed class PowerCommand : PanelCommand
         (OptionDescription Option, object Value)[] options =
             [.. next.Options.Select(option => (known.First(one => one.Name == option.Key), option.Value!))];
         string path = $"ceteris estimate {next.Method}";
-        return call.Dialect?.Call(path, options.Select(entry => (entry.Option.Reference, entry.Value))) ?? string.Join(
-            ' ', [path, ShellWords.File(Input.Path(call) ?? "-"), .. options.SelectMany(
-                entry => ShellWords.Recorded(entry.Option, entry.Value))]);
+        IEnumerable<string> words = options.SelectMany(entry => ShellWords.Recorded(entry.Option, entry.Value));
+        return call.Dialect?.Call(path, Input.Path(call), options.Select(entry => (entry.Option.Reference, entry.Value)))
+            ?? string.Join(' ', [path, ShellWords.File(Input.Path(call) ?? "-"), .. words]);
     }
 }

@@ -34,8 +34,8 @@ internal sealed class Dialect
     /// <summary>A call of a command on a file, or without one on a frame named data.</summary>
     public string Call(string path, string? file, IEnumerable<(OptionName Option, object Value)> options) =>
         $"ceteris{(_isPython ? "." : "::")}{Function(path)}(" + string.Join(", ", options.Select(entry =>
-            Name(entry.Option) + Assignment + (entry.Value is object[] items
-                ? List(items.Select(item => Literal(Phrase.Value(item), entry.Option.Kind)))
+            Name(entry.Option) + Assignment + (entry.Value is Array items
+                ? List(items.Cast<object>().Select(item => Literal(Phrase.Value(item), entry.Option.Kind)))
                 : Literal(Phrase.Value(entry.Value), entry.Option.Kind)))
             .Prepend(file is null ? "data" : Literal(file, OptionKind.Text))) + ")";
 
