@@ -68,6 +68,9 @@ internal sealed class PanelFlags
             !call.Get<bool>(new PanelColumns().Option(Opt.CrossSections)) || !call.Has(Opt.Unit),
             $"{Opt.CrossSections} makes each row a unit. Leave out {Opt.Unit}, or give its column to {Opt.Cluster}.");
         PanelColumns columns = call.Read(new PanelColumns());
+        InvalidOptionException.ThrowUnless(
+            columns.Spend is null || !call.Has(Opt.By) || Spending.Parse(columns.Spend, []).Column is not null,
+            $"An amount of {Opt.Spend} would count in full for each group of {Opt.By}. Give a column of each row's spend.");
         return columns with
         {
             Treatment = plans && call.Has(Opt.Start) ? Treatment.None : columns.Treatment,

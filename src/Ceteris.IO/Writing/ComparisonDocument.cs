@@ -26,7 +26,8 @@ internal static class ComparisonDocument
     public static ResultTable Main(Comparison comparison) => FieldTables.Of(comparison.Estimates.Select(estimate =>
         new Fields { ["method"] = estimate.Method }.With(EstimateDocument.Of(estimate.Att))
             .With("inference", Phrase.Word(estimate.Inference.Method)).With("converged", estimate.Convergence.Converged)
-            .With(EstimateDocument.Percentages(estimate.Att))));
+            .With(EstimateDocument.Percentages(estimate.Att))
+            .With(EstimateDocument.Of(CampaignText.IsCampaign(estimate) ? estimate.Payoff : null))));
 
     /// <summary>The comparison's own tables, and each method's under its name.</summary>
     public static IEnumerable<KeyValuePair<string, ResultTable>> Tables(Comparison comparison) =>

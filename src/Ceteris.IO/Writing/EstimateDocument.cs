@@ -67,6 +67,9 @@ internal static class EstimateDocument
         ? []
         : new() { ["percent"] = effect.Percent, ["percentLower"] = effect.PercentLower, ["percentUpper"] = effect.PercentUpper };
 
+    public static Fields Of(Payoff? payoff) => payoff is null ? [] : new Fields { ["total"] = Of(payoff.Total) }
+        .With("spend", Range(payoff.Spend)).With("returnOnSpend", Range(payoff.Return)).With("costPerOutcome", Range(payoff.Cost));
+
     public static Fields Span(Panel panel) => new()
     {
         ["firstPeriod"] = panel.Periods[0].Label,
@@ -82,9 +85,6 @@ internal static class EstimateDocument
 
     private static Fields Of(SubgroupDifference pair) => new Fields { ["first"] = pair.First, ["second"] = pair.Second }
         .With(Of(pair.Effect)).With("lift", Range(pair.Lift)).With("returnOnSpend", Range(pair.ReturnOnSpend));
-
-    private static Fields Of(Payoff? payoff) => payoff is null ? [] : new Fields { ["total"] = Of(payoff.Total) }
-        .With("spend", Range(payoff.Spend)).With("returnOnSpend", Range(payoff.Return)).With("costPerOutcome", Range(payoff.Cost));
 
     private static Fields Of(CoolDown after)
     {

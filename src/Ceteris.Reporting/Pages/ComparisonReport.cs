@@ -26,6 +26,11 @@ internal static class ComparisonReport
                 .Select(note => note.Text))
             .List(comparison.Notes.Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Text))
             .Plots(PlotGroups.Methods(comparison));
+        if (CampaignText.ByMethod(comparison.Estimates) is { } totals)
+        {
+            page.Heading("The campaign by each method").Table("The campaign by each method", totals);
+        }
+
         if (first.Checks.Count > 0)
         {
             page.Heading("The checks of each method").Table("The checks of each method", Verdicts(comparison));

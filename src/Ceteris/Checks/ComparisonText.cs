@@ -12,7 +12,7 @@ internal static class ComparisonText
         $"\n{comparison.Panel.Heading()}\n\n" +
         EstimateText.Effects(
             comparison.Estimates[0], "Method", [.. comparison.Estimates.Select(estimate => (estimate.Method, estimate.Att))]) +
-        RelativeEffects(comparison) +
+        (CampaignText.ByMethod(comparison.Estimates) is { } totals ? $"\n{totals}" : RelativeEffects(comparison)) +
         (comparison.Estimates.Count > 1 ? "\n" + EstimateText.Wrapped(Agreement(comparison)) : "") + "\n" +
         TextTable.Render(["Method", "Name", "Inference"], comparison.Estimates.Select(object?[] (estimate) =>
             [estimate.Method, estimate.Title,

@@ -78,6 +78,15 @@ internal static class CampaignText
         }
     }
 
+    /// <summary>A row for each method's campaign and, after those, for the same with the cool-down; nothing without a campaign.</summary>
+    public static ResultTable? ByMethod(IReadOnlyList<Estimate> estimates) => !estimates.Any(IsCampaign) ? null : Table(
+        "Method",
+        [
+            .. estimates.Select(estimate => Row(estimate.Method, estimate)),
+            .. estimates.Where(estimate => estimate.CoolDown is not null)
+                .Select(estimate => Row($"{estimate.Method}, with the cool-down", estimate.CoolDown!.WithCampaign)),
+        ]);
+
     private static IEnumerable<string?[]> Cells(Estimate estimate) =>
     [
         .. estimate.Subgroups.Select(group => Row(group.Name, group.Att, group.Payoff)),

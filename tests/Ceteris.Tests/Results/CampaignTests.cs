@@ -141,6 +141,14 @@ public class CampaignTests
     }
 
     [Fact]
+    public void A_comparison_shows_the_return_by_each_method()
+    {
+        string[] words = "compare - --methods did,sc --spend 8 --end 2012 --se none".Split(' ');
+        string expected = $"{Fit(Block, new() { Spend = "8", End = "2012" }).ReturnOnSpend.Value:g3}";
+        Assert.Matches($@"Return on spend\ndid .* {expected}\nsc .*\ndid, with the cool-down ", Shell.Pipe(Block.ToCsv(), words).Output);
+    }
+
+    [Fact]
     public void A_gap_in_the_treated_cells_and_an_end_that_has_not_come_are_warned_of()
     {
         string[] codes = Block.Where(row => (row.I, row.T) != (15, 12))
@@ -180,6 +188,7 @@ public class CampaignTests
     [InlineData("--spend g0=1 --subgroup group", 2, "each of g0, g1")]
     [InlineData("--spend 5 --weights weight", 1, "weighted mean")]
     [InlineData("--spend weight", 1, "did not change")]
+    [InlineData("--spend 5 --by group", 2, "for each group")]
     [InlineData("--end 2009", 1, "first treated in 2010")]
     [InlineData("--cell a=u1 --cell b=u1 --start 2010", 2, "u1 is in more")]
     [InlineData("--cell u1,u2 --start 2010", 2, "a name and its units")]
