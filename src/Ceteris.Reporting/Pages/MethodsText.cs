@@ -92,8 +92,6 @@ internal static class MethodsText
             InferenceMethod.Bootstrap => $"{count} bootstrap draws of {noun}s",
             InferenceMethod.Placebo =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, which are assumed to be as noisy as the treated",
-            InferenceMethod.Calibrated when estimate.Notes.Any(note => note.Code == Codes.PlaceboImpossible) =>
-                $"the spread between {noun}s, with a correction for their small number",
             InferenceMethod.Calibrated =>
                 $"{count} placebo assignments of treatment to never-treated {noun}s, scaled to the noise and the fit of the treated " +
                 $"{noun}s before treatment{(estimate.Panel.TreatedUnits > 1 ? " and blended with the spread between them" : "")}",

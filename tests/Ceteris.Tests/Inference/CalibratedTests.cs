@@ -66,6 +66,15 @@ public class CalibratedTests
     }
 
     [Fact]
+    public void A_report_names_no_placebos_where_there_were_none()
+    {
+        // Twenty controls cannot stand in for forty treated units.
+        Estimate found = new SimpleDid().Fit(
+            Rows.Make(20, 6, Rows.Repeat(40, 4)).ToPanel(), new() { Method = InferenceMethod.Calibrated, Replications = 20 });
+        Assert.Contains("comes from the spread between units", found.ToHtml());
+    }
+
+    [Fact]
     public void Without_placebos_a_difference_of_two_equal_groups_has_Students_interval()
     {
         // Four changes on each side: Welch's variance, with six degrees of freedom if the sides are equally noisy.

@@ -166,6 +166,7 @@ internal sealed class CalibratedInference
                 ? CalibratedBands.FromSpread(_run, _spread!, freedoms, quantiles)
                 : CalibratedBands.FromPlacebos(_run, _placebos, _draws.Values.Length, quantiles),
             EventCovariance = _draws is null ? _spread!.EventCovariance : BlendedCovariance,
+            Source = _draws is null ? $"the spread between {_run.Clusters.Noun}s, with a correction for their number" : null,
             Baseline = _spread?.Baseline,
             Details = _spread?.Details ?? [],
             Usual = SpreadMethod(_run) is { } method && method != _run.Model.DefaultInference
