@@ -1,4 +1,5 @@
 using Ceteris.DifferenceInDifferences;
+using Ceteris.Reporting;
 using Ceteris.Results;
 using Ceteris.SyntheticControls;
 using MathNet.Numerics.Distributions;
