@@ -36,7 +36,7 @@ internal static class DoseCoverage
         ["Design", "Treated", .. Columns],
         [
             .. from design in designs
-               from treated in new[] { 30, 150 }
+               from treated in new[] { 20, 30, 150 }
                let hits = Try(design, SimulatedPanels, trial => Simulate(trial, treated), Effect)
                select (object[])[design.Name, treated, .. Shares(hits)],
         ]);
@@ -48,7 +48,7 @@ internal static class DoseCoverage
         IEnumerable<double?[]> TryIn(Panel panel, DoseDesign design, UnitPool pool, int count)
         {
             var made = new RealPanels(new PlaceboStudy { Pool = pool, TreatedCount = count, Simulations = SetsInEachPanel }, panel);
-            return Try(design, made.Count, trial => Staggered(made.Draw(trial)), effect: 0);
+            return Try(design, made.Count, trial => count < EffectiveSample.Many ? Staggered(made.Draw(trial)) : made.Draw(trial), effect: 0);
         }
 
         return new ResultTable(
@@ -56,8 +56,8 @@ internal static class DoseCoverage
             [
                 .. from design in designs
                    from pool in new[] { UnitPool.Any, UnitPool.Noisy }
-                   from count in new[] { 1, 3, 8 }
-                   let hits = panels.Where(panel => 4 * count <= panel.UnitCount).SelectMany(panel => TryIn(panel, design, pool, count))
+                   from count in new[] { 1, 3, 8, 16 }
+                   let hits = panels.Where(panel => 3 * count <= panel.UnitCount).SelectMany(panel => TryIn(panel, design, pool, count))
                    select (object[])[design.Name, pool.ToString(), count, .. Shares([.. hits])],
             ]);
     }
@@ -109,10 +109,11 @@ internal static class DoseCoverage
         ];
     }
 
-    /// <summary>Three cohorts and three times as many controls, with common shocks and autoregressive noise of unequal size.</summary>
+    /// <summary>One or three cohorts and three times as many controls, with common shocks and autoregressive noise of unequal size.</summary>
     private static Panel Simulate(int trial, int treated)
     {
         const int periods = 8;
+        int cohorts = treated % 3 == 0 ? 3 : 1;
         var random = new RandomStream(1, "panels", trial);
         double[] shocks = [.. Enumerable.Range(0, periods).Select(_ => random.NextNormal())], outcomes = new double[4 * treated * periods];
         for (int first = 0; first < outcomes.Length; first += periods)
@@ -125,7 +126,7 @@ internal static class DoseCoverage
             }
         }
 
-        int[] starts = [.. Enumerable.Range(0, 4 * treated).Select(unit => unit < treated ? 3 + (unit % 3) : Panel.Never)];
+        int[] starts = [.. Enumerable.Range(0, 4 * treated).Select(unit => unit < treated ? 3 + (unit % cohorts) : Panel.Never)];
         return new Panel(new PanelContent
         {
             Units = [.. starts.Select((_, unit) => $"{unit}")],
