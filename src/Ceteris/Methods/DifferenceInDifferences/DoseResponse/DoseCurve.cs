@@ -74,29 +74,15 @@ internal sealed class DoseCurve
         };
     }
 
-    /// <summary>
-    /// The length of the path that the effects or the slopes of the grid trace on the unit sphere, were all changes equally noisy.
-    /// It leaves out the controls' noise, which is common to all doses and could only shorten it.
-    /// </summary>
-    public double PathLength(bool ofSlopes)
+    /// <summary>How the effects or the slopes of the grid depend on the treated units' changes.</summary>
+    public CurveWeights WeightsOf(bool slopes)
     {
-        double[][] rows = [.. _grid.Select(dose => ofSlopes ? dose.Slopes : dose.Values)];
-        double[][] solved = [.. rows.Select(_ => new double[Size])];
-        foreach (IGrouping<int, int> cohort in Enumerable.Range(0, _fits.Length).Where(d => _fits[d] is not null)
-            .GroupBy(d => _sample.Differences[d].Cell.Cohort))
-        {
-            double share = cohort.Sum(d => _factors[d] * _sample[d].TreatedMass) / _masses[0];
-            foreach ((double[] row, double[] sum) in rows.Zip(solved))
-            {
-                double[] copy = [.. row];
-                _fits[cohort.First()]!.Normal.Solve(copy);
-                Kernels.AddScaled(sum, share * share, copy);
-            }
-        }
-
-        double Covariance(int i, int j) => Kernels.Dot(rows[i], solved[j]);
-        return Enumerable.Range(1, rows.Length - 1)
-            .Sum(k => Math.Acos(Math.Clamp(Covariance(k - 1, k) / Math.Sqrt(Covariance(k - 1, k - 1) * Covariance(k, k)), -1, 1)));
+        IEnumerable<(int Start, double Share, Cholesky Normal)> cohorts =
+            from d in Enumerable.Range(0, _fits.Length)
+            where _fits[d] is not null
+            group d by _sample.Differences[d].Cell.Cohort into cohort
+            select (cohort.Key, cohort.Sum(d => _factors[d] * _sample[d].TreatedMass) / _masses[0], _fits[cohort.First()]!.Normal);
+        return new CurveWeights(_sample.Panel, _spline, [.. _grid.Select(dose => slopes ? dose.Slopes : dose.Values)], cohorts);
     }
 
     private void AddInfluence(int unit, UnitPart part, CellFit fit, double[] scratch, double[] change)

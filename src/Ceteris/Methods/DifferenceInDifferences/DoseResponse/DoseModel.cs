@@ -59,8 +59,8 @@ internal sealed class DoseModel : DifferenceModel
                 .With(Detail.AverageSlope, Slope(_curve.MeanSlope))
                 .With(SplineDegree, _spline.Degree)
                 .With(SplineKnots, _spline.Knots.Length > 0 ? _spline.Knots.Select(object?[] (knot) => [knot]) : null)
-                .With(Detail.DoseEffects, Banded(Level, _curve.PathLength(ofSlopes: false)))
-                .With(Detail.DoseSlopes, Banded(k => Slope(_spline.Grid.Length + k), _curve.PathLength(ofSlopes: true)))
+                .With(Detail.DoseEffects, Banded(Level, _curve.WeightsOf(slopes: false), uncertainty.Method))
+                .With(Detail.DoseSlopes, Banded(k => Slope(_spline.Grid.Length + k), _curve.WeightsOf(slopes: true), uncertainty.Method))
                 .With(SlopeByEventTime, Enumerable.Range(0, _curve.EventTimes).Select(t => Row(t, Slope(_curve.MeanSlope + 1 + t)))),
         };
     }
@@ -103,12 +103,13 @@ internal sealed class DoseModel : DifferenceModel
     };
 
     /// <summary>
-    /// The grid's rows, with a band from Naiman's (1986) bound on the largest t-statistic along a path of this length. The band widens
-    /// each interval by one factor, so it keeps whatever allowance the inference made for a small sample.
+    /// The grid's rows, with a band from Naiman's (1986) bound on the largest t-statistic along the curve. The band widens each
+    /// interval by one factor, so it keeps any allowance for a small sample. A point at an extreme dose rests on a few units however
+    /// many there are, so under the jackknife each point has degrees of freedom of its own.
     /// </summary>
-    private IEnumerable<object?[]> Banded(Func<int, Effect> effectAt, double length)
+    private IEnumerable<object?[]> Banded(Func<int, Effect> effectAt, CurveWeights weights, InferenceMethod method)
     {
-        double pointwise = Intervals.CriticalValue(_level);
+        (double pointwise, double length) = (Intervals.CriticalValue(_level), weights.PathLength);
         double Excess(double c) => (length / Math.PI * Math.Exp(-c * c / 2)) + SpecialFunctions.Erfc(c / Math.Sqrt(2)) - (1 - _level);
         double factor = Excess(pointwise) > 1e-9 ? Bisection.FindRoot(Excess, pointwise, pointwise + 10, 1e-12) / pointwise : 1;
         object?[] Widened(double dose, Effect effect) =>
@@ -116,7 +117,10 @@ internal sealed class DoseModel : DifferenceModel
             .. Row(dose, effect), effect.Value - (factor * (effect.Value - effect.Lower)),
             effect.Value + (factor * (effect.Upper - effect.Value)),
         ];
-        return _spline!.Grid.Select((dose, k) => Widened(dose, effectAt(k)));
+        Effect WithFreedom(Effect effect, double freedom) => method == InferenceMethod.Jackknife && effect.StandardError is { } error
+            ? Intervals.Symmetric(effect.Value, error * error, Intervals.CriticalValue(_level, freedom), freedom)
+            : effect;
+        return _spline!.Grid.Select((dose, k) => Widened(dose, WithFreedom(effectAt(k), weights.Freedoms[k])));
     }
 
     private IEnumerable<Note> Notes()
