@@ -48,7 +48,8 @@ internal static class DoseCoverage
         IEnumerable<double?[]> TryIn(Panel panel, DoseDesign design, UnitPool pool, int count)
         {
             var made = new RealPanels(new PlaceboStudy { Pool = pool, TreatedCount = count, Simulations = SetsInEachPanel }, panel);
-            return Try(design, made.Count, trial => count < EffectiveSample.Many ? Staggered(made.Draw(trial)) : made.Draw(trial), effect: 0);
+            Panel Draw(int trial) => count < EffectiveSample.Many ? Staggered(made.Draw(trial)) : made.Draw(trial);
+            return Try(design, made.Count, Draw, effect: 0);
         }
 
         return new ResultTable(
@@ -109,7 +110,7 @@ internal static class DoseCoverage
         ];
     }
 
-    /// <summary>One or three cohorts and three times as many controls, with common shocks and autoregressive noise of unequal size.</summary>
+    /// <summary>One or three cohorts, thrice as many controls, common shocks, and autoregressive noise of unequal size.</summary>
     private static Panel Simulate(int trial, int treated)
     {
         const int periods = 8;
