@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Ceteris.DifferenceInDifferences;
 using Ceteris.Inference;
-using Ceteris.Results;
 using Ceteris.Tests.Pitfalls;
 
 namespace Ceteris.Tests.DifferenceInDifferences;
