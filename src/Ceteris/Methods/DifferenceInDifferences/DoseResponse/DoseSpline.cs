@@ -20,6 +20,8 @@ internal sealed class DoseSpline
     // A cluster with all but this share of the information in some direction has no residual to show its noise.
     private const double LeastLeft = 1e-6;
 
+    private static readonly int[] RoundSteps = [1, 2, 5, 10];
+
     private readonly Panel _panel;
     private readonly SplineBasis _basis;
     private readonly double[] _doses;
@@ -172,7 +174,7 @@ internal sealed class DoseSpline
         (double low, double high) = (_doses[(int)(GridTail * _doses.Length)], _doses[^(1 + (int)(GridTail * _doses.Length))]);
         (low, high) = low < high ? (low, high) : (_doses[0], _doses[^1]);
         double least = (high - low) / (MostGridPoints - 1), power = Math.Pow(10, Math.Floor(Math.Log10(least)));
-        double step = power * new[] { 1, 2, 5, 10 }.First(multiple => multiple * power >= least);
+        double step = power * RoundSteps.First(multiple => multiple * power >= least);
         double Rounded(int k) => DoseReader.Rounded((Math.Ceiling(low / step) + k) * step);
         return [.. Enumerable.Range(0, MostGridPoints).Select(Rounded).Where(dose => dose >= low && dose <= high).Distinct()];
     }

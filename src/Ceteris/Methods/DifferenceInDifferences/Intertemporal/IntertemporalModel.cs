@@ -1,7 +1,5 @@
-using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Numerics;
-using Ceteris.Panels;
 using Ceteris.Results;
 using MathNet.Numerics;
 
