@@ -1,6 +1,5 @@
 using Ceteris.Checks;
 using Ceteris.Messages;
-using Ceteris.Reporting.Drawing;
 using Ceteris.Results;
 
 namespace Ceteris.Reporting.Figures;
