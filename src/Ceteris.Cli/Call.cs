@@ -25,7 +25,14 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
 
     public Verb Verb => (Verb)Arguments.CommandResult.Command;
 
-    private Dictionary<string, object> Typed => field ??= Given ?? Verb.Described.Values
+    /// <summary>The path or the table's name that was given for the neighbours, unless they were listed.</summary>
+    public string? NeighborFile => Words.GetValueOrDefault(Opt.Neighbors.Name) as string;
+
+    /// <summary>The options as they were given, with the neighbours read from their table, so that they are like those of a request.</summary>
+    private Dictionary<string, object> Typed => field ??=
+        NeighborFile is null ? Words : new(Words) { [Opt.Neighbors.Name] = PanelFlags.ReadNeighbors(this, NeighborFile) };
+
+    private Dictionary<string, object> Words => field ??= Given ?? Verb.Described.Values
         .Where(entry => entry.Flag is not null && Arguments.GetResult(entry.Flag) is { Implicit: false })
         .ToDictionary(entry => entry.Option.Name, entry => Flag.Given(entry.Option, entry.Flag!, Arguments));
 

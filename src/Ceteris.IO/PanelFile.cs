@@ -30,4 +30,10 @@ public static class PanelFile
         using FileRows rows = FileFormats.Open(stream, options ?? new ReadOptions(), columns, cancellationToken);
         return PanelBuilder.Build(rows, rows.WithUnitNames(columns) with { Reading = options ?? new() }, cancellationToken);
     }
+
+    /// <summary>Reads a table of two columns, in which each row names a unit and one of its neighbours.</summary>
+    /// <exception cref="PanelDataException">The file cannot be opened, or holds no such table.</exception>
+    /// <exception cref="InvalidOptionException">It holds no pair, or an option means nothing for the file's format.</exception>
+    public static Neighbors ReadNeighbors(string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+        NeighborRows.Read(columns => FileFormats.Open(path, options ?? new ReadOptions(), columns, cancellationToken), cancellationToken);
 }

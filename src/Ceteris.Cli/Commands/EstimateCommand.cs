@@ -39,7 +39,7 @@ internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
 
         Panel panel = Read(call, columns);
         call.Terminal.Notes(estimator.LongRun(panel) is { } warning ? [warning] : []);
-        Estimate estimate = call.Terminal.WithProgress(progress => ReportFlags.WantsChecks(call)
+        Estimate estimate = call.Terminal.WithProgress(progress => ReportFlags.WantsChecks(call, estimator.ChecksNeighbors)
             ? estimator.FitAndCheck(panel, inference, progress, call.Cancellation)
             : estimator.Fit(panel, inference, progress, call.Cancellation));
         Report.Write(call, () => estimate.Plots(), source => estimate.ToHtml(source));

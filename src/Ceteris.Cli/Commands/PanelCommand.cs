@@ -48,6 +48,7 @@ internal abstract class PanelCommand
         Output.Check(call, Input.Path(call));
         Report.Check(call, Input.Path(call));
         Protect(call, call.Get(Call.RequestFile));
+        Protect(call, call.NeighborFile);
         return Report.Reading(call, source => PanelFlags.Read(source, Input.Path(call), Counted(call, columns)));
     }
 
@@ -73,6 +74,7 @@ internal abstract class PanelCommand
         (string by, string? path) = (call.Get(GroupRun.By)!, Input.Path(call));
         Output.Check(call, path);
         Protect(call, call.Get(Call.RequestFile));
+        Protect(call, call.NeighborFile);
         List<GroupOutcome> outcomes = GroupRun.Run(call, Run, columns => PanelFlags.Split(call, path, Counted(call, columns), by));
         call.Capture?.Source = (path, [.. outcomes.Select(outcome => outcome.Panel).OfType<Panel>()]);
         call.Capture?.Groups = [.. outcomes.Select(outcome => outcome.Group.Origin)];

@@ -50,7 +50,7 @@ internal static class Flag
             OptionKind.Number => "X",
             OptionKind.Choice => string.Join('|', option.Words),
             OptionKind.Method => "NAME",
-            OptionKind.Panel => "FILE",
+            OptionKind.Panel or OptionKind.Pairs => "FILE",
             _ => option.Kind.ToString().ToUpperInvariant(),
         };
         string choices = option is { IsList: true, Kind: OptionKind.Choice } ? $" From: {string.Join(", ", option.Words)}." : "";

@@ -96,14 +96,20 @@ internal sealed class PanelFlags
     }
 
     /// <summary>Opens any table that a command reads. Through this, Python and R can give a frame in place of the path.</summary>
-    public static FileRows Open(Call call, string? path, PanelColumns columns)
+    public static FileRows Open(Call call, string? path, PanelColumns columns) => Open(call, path, call.Read(new ReadOptions()), columns);
+
+    /// <summary>Reads a table of pairs. Its spelling is always worked out, as the options that give one are about the panel's file.</summary>
+    public static Neighbors ReadNeighbors(Call call, string path) =>
+        NeighborRows.Read(columns => Open(call, path, new ReadOptions(), columns), call.Cancellation);
+
+    private static FileRows Open(Call call, string? path, ReadOptions options, PanelColumns columns)
     {
         Stream? stream = path is null ? call.Terminal.Input
             : call.Capture?.Tables.GetValueOrDefault(path) is { } table ? new MemoryStream(table)
             : null;
         return stream is null
-            ? FileFormats.Open(path!, call.Read(new ReadOptions()), columns, call.Cancellation)
-            : FileFormats.Open(stream, call.Read(new ReadOptions()), columns, call.Cancellation);
+            ? FileFormats.Open(path!, options, columns, call.Cancellation)
+            : FileFormats.Open(stream, options, columns, call.Cancellation);
     }
 
     private static PanelColumns Settled(Call call, FileRows rows, PanelColumns columns) =>

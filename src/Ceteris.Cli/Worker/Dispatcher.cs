@@ -110,7 +110,8 @@ internal sealed class Dispatcher
         ? $"{new OptionName(name, name, OptionKind.Text)}"
         : Phrase.Quote(name);
 
-    private static bool NamesTable(OptionDescription option) => option.Kind == OptionKind.Panel || option.Placeholder == "FILE";
+    private static bool NamesTable(OptionDescription option) =>
+        option.Kind is OptionKind.Panel or OptionKind.Pairs || option.Placeholder == "FILE";
 
     /// <summary>The worker writes no file: its caller says what it wants of a result.</summary>
     private static IEnumerable<VerbOption> Offered(Verb verb) => verb.Described.Values.Where(entry =>

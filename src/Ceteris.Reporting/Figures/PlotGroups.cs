@@ -6,6 +6,7 @@ namespace Ceteris.Reporting.Figures;
 internal static class PlotGroups
 {
     public static Plot[] Effects(Estimate estimate) => Present(
+    [
         QuantileFigure.Of(estimate),
         DoseFigures.Effects(estimate),
         DoseFigures.Slopes(estimate),
@@ -17,7 +18,11 @@ internal static class PlotGroups
         EffectFigures.Cohorts(estimate),
         EffectFigures.Subgroups(estimate),
         EffectFigures.RunningTotal(estimate),
-        EffectFigures.CoolDown(estimate));
+        EffectFigures.CoolDown(estimate),
+        SideEffectFigures.Spillovers(estimate),
+        SideEffectFigures.SpilloverPaths(estimate),
+        .. SideEffectFigures.OutcomePaths(estimate),
+    ]);
 
     public static Plot[] Model(Estimate estimate) => Present(
         BalanceFigures.Overlap(estimate), BalanceFigures.Covariates(estimate), BalanceFigures.Lags(estimate),

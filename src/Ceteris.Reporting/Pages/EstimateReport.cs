@@ -163,6 +163,7 @@ internal static class EstimateReport
     private static string Show(object? value) => value switch
     {
         double number => Phrase.Exact(number),
+        string[][] pairs => Phrase.Count(pairs.Length, "pair"),
         System.Collections.IEnumerable items and not string => string.Join(", ", items.Cast<object?>().Select(Show)),
         _ => TextTable.Show(value),
     };

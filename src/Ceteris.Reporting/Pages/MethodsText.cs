@@ -111,6 +111,7 @@ internal static class MethodsText
         {
             IntervalMethod.Percentile => "are percentiles of the draws",
             IntervalMethod.Inverted => "hold the effects that the test does not reject",
+            IntervalMethod.Prediction => "add a bound on the error of the weights to one on each period's own shock",
             _ => "are symmetric about the estimate",
         };
         return inference.Method == InferenceMethod.None ? "Its uncertainty was not measured."

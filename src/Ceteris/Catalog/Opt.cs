@@ -9,6 +9,8 @@ internal static partial class Opt
 
     public static string AsSvg => new OptionName("plotFormat", "ToSvg()", OptionKind.Choice).Is("svg");
 
+    public static OptionName WithChecks => new("checks", "FitAndCheck()", OptionKind.Boolean);
+
     public static OptionName By => new("by", "by", OptionKind.Column);
 
     public static OptionName History => new("history", "history", OptionKind.Text);

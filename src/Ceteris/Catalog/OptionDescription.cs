@@ -143,6 +143,11 @@ internal sealed record OptionDescription(OptionName Reference, string Help)
             return given;
         }
 
+        if (Kind == OptionKind.Pairs)
+        {
+            return Neighbors.Parse(given);
+        }
+
         string text = Phrase.Value(given);
         CultureInfo culture = CultureInfo.InvariantCulture;
         object? value = given is not IConvertible ? null : Kind switch

@@ -85,6 +85,7 @@ internal static class OptionValues
     {
         Enum choice => Phrase.Value(choice),
         IOptions method => new OrderedDictionary<string, object?> { ["method"] = method.Method, ["options"] = method.Record() },
+        Neighbors neighbors => neighbors.ToLists(),
         Array { Length: 0 } => null,
         Array list when list.GetValue(0) is Enum or IOptions => list.Cast<object>().Select(Plain).ToArray(),
         _ => value,

@@ -25,6 +25,11 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
         Math.Min(FewestRefits, Context.Options.Replications),
         Context.Options.Replications);
 
+    /// <summary>How far another estimate of the same effect may lie without concern.</summary>
+    public (double Size, string Name) Allowance => Estimate.Att.StandardError is { } error
+        ? (error, "one standard error")
+        : (Math.Abs(Estimate.Att.Value) / 4, "a quarter of its size");
+
     /// <summary>The aggregator's statistics on those of some draws that can be fitted.</summary>
     /// <param name="stage">The name of the work, and of its random streams.</param>
     /// <param name="like">The kinds of inference whose draws include such. A method that has one refits as it does there.</param>
@@ -47,10 +52,7 @@ internal sealed record CheckRun(Estimator Estimator, FittedModel Model, Estimate
     /// <summary>The rule for other estimates of the same effect: whether any is further off than the estimate's own noise.</summary>
     public (bool Concern, string Sentence) Stability(IEnumerable<double> others)
     {
-        Effect att = Estimate.Att;
-        (double allowed, string measure) = att.StandardError is { } error
-            ? (error, "one standard error")
-            : (Math.Abs(att.Value) / 4, "a quarter of its size");
+        (Effect att, (double allowed, string measure)) = (Estimate.Att, Allowance);
         bool concern = others.Any(other => Math.Abs(other - att.Value) > allowed + Wording.Rounding(Estimate));
         string held = Debiasing == 0 ? "" : " Each is debiased by the same amount as the estimate.";
         return (concern, $"{(concern ? "That" : "None")} moves the estimate by more than {measure}.{held}");

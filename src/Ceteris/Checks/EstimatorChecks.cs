@@ -15,9 +15,11 @@ public static class EstimatorChecks
         (CheckKind.Backdating, BackdatingCheck.Run),
         (CheckKind.Placebos, PlaceboCheck.Run),
         (CheckKind.Tuning, TuningCheck.Run),
+        (CheckKind.Neighbors, NeighborCheck.Run),
     ];
 
     /// <summary>Does what <see cref="Estimator.Fit"/> does, and fills <see cref="Estimate.Checks"/> with one of each kind.</summary>
+    /// <remarks>That of <see cref="CheckKind.Neighbors"/> is there only if <see cref="Estimator.Neighbors"/> asks for it.</remarks>
     /// <param name="estimator">The method.</param>
     /// <param name="panel">The data.</param>
     /// <param name="inference">How to measure uncertainty. Its seed, replications and threads serve the checks too.</param>
@@ -37,8 +39,11 @@ public static class EstimatorChecks
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
         FittedModel model = estimator.Model(panel, context);
         Estimate estimate = CampaignAnalysis.Complete(estimator, panel, estimator.Conclude(model, context), context);
-        var run = new CheckRun(estimator, model, estimate, context);
-        run.Estimate.Checks = All.Select(check => Attempt(check.Kind, check.Run, run)).ToList().AsReadOnly();
+
+        // The checks fit parts of the panel, which may lack some of the units that are named as neighbours.
+        var run = new CheckRun(estimator with { Neighbors = estimator.Neighbors?.Checked() }, model, estimate, context);
+        run.Estimate.Checks = All.Where(check => check.Kind != CheckKind.Neighbors || estimator.ChecksNeighbors)
+            .Select(check => Attempt(check.Kind, check.Run, run)).ToList().AsReadOnly();
         return run.Estimate;
     }
 

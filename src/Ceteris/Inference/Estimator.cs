@@ -33,6 +33,14 @@ public abstract record Estimator : IOptions
     [Option(When = nameof(HasSubgroups))]
     public SubgroupControls? SubgroupControls { get; init; }
 
+    /// <summary>
+    /// The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the method allows for such
+    /// spillovers, a check gives the estimate without the treated units' neighbours.
+    /// </summary>
+    /// <remarks>That check needs <c>FitAndCheck</c>.</remarks>
+    [Option(Kind = OptionKind.Pairs, When = nameof(TakesNeighbors))]
+    public Neighbors? Neighbors { get; init; }
+
     string IOptions.Method => Name;
 
     internal abstract Description Description { get; }
@@ -44,6 +52,13 @@ public abstract record Estimator : IOptions
     internal bool CountsElapsedTime => Traits.HasFlag(Traits.ElapsedTime);
 
     internal bool HasSubgroups => Traits.HasFlag(Traits.Subgroups);
+
+    internal virtual NeighborUse NeighborUse => NeighborUse.None;
+
+    internal bool TakesNeighbors => NeighborUse != NeighborUse.None;
+
+    /// <summary>Whether neighbours were given, and serve only a check.</summary>
+    internal bool ChecksNeighbors => Neighbors is not null && NeighborUse == NeighborUse.Check;
 
     /// <summary>The kinds of inference that are valid for the method, besides auto and none.</summary>
     internal abstract IReadOnlyList<InferenceMethod> InferenceMethods { get; }
@@ -98,6 +113,9 @@ public abstract record Estimator : IOptions
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(panel);
+        InvalidOptionException.ThrowUnless(
+            !ChecksNeighbors,
+            $"{Name} uses {Opt.Neighbors} only in a check, so it needs {Opt.WithChecks}. To allow for spillovers, use spatial-sdid.");
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
         return CampaignAnalysis.Complete(this, panel, Conclude(Model(panel, context), context), context);
     }
@@ -142,6 +160,7 @@ public abstract record Estimator : IOptions
         InvalidOptionException.ThrowUnless(
             SubgroupControls != Panels.SubgroupControls.Own || panel.Content.Subgroups is { AreCells: false },
             $"The cells of an experiment have no controls of their own, so leave out {Opt.SubgroupControls}.");
+        panel = Neighbors is null ? panel : NeighborGraph.CheckNames(Neighbors, panel).Aggregate(panel, DesignChecks.Noting);
         panel = panel.NotingPulses().On(EventTime, Traits.HasFlag(Traits.ExactStarts));
         return panel.Content.Subgroups is null ? Solve(panel, context) : SolveSubgroups(panel, context);
     }
@@ -217,6 +236,7 @@ public abstract record Estimator : IOptions
         : option == Opt.Subgroup || option == Opt.SubgroupUnits || option == Opt.Cell ? HasSubgroups
         : option == Opt.Alternative ? Traits.HasFlag(Traits.PlaceboRatios)
         : option == Opt.Permutations ? InferenceMethods.Contains(InferenceMethod.Conformal)
+        : option == Opt.Cointegrated ? InferenceMethods.Contains(InferenceMethod.Prediction)
         : option != Opt.Folds || InferenceMethods.Contains(InferenceMethod.TTest);
 
     /// <summary>What in a panel rules the method out, beyond its <see cref="Traits"/>. It follows "Not with".</summary>

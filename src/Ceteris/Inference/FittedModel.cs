@@ -53,6 +53,9 @@ internal abstract class FittedModel
     /// <summary>The panel whose outcomes show the treated units' noise: their own, unless the model differences part of it out.</summary>
     public virtual Panel NoisePanel => Panel;
 
+    /// <summary>The units whose noise the effects of a draw carry, for a model of one cohort in which those are not the treated.</summary>
+    public virtual int[]? NoisyUnits(Draw draw) => null;
+
     /// <summary>How far a statistic moves when the treated outcomes move by one: not by one, if it is per unit of a dose.</summary>
     public virtual double ResponseOf(Summary statistic) => 1;
 
@@ -61,6 +64,9 @@ internal abstract class FittedModel
 
     /// <summary>A refitter for the bootstrap and the placebo; <see cref="PanelRefitter"/> makes one from any fit.</summary>
     public abstract IRefitter CreateRefitter(FitContext context);
+
+    /// <summary>The draws of its bootstrap.</summary>
+    public virtual IDrawScheme CreateBootstrap(int replications) => new BootstrapScheme(Panel.Clusters, replications);
 
     /// <summary>The effects with one cluster left out. By default each is a refit.</summary>
     public virtual ClusterTable CreateLeaveOneOut(FitContext context) => Draw.LeaveOneOut(Panel, CreateRefitter(context));

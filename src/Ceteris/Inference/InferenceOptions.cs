@@ -46,6 +46,9 @@ public sealed record InferenceOptions : IOptions
     [Option(Min = 2)]
     public int? Folds { get; init; }
 
+    /// <summary>Whether the outcomes trend together, so that prediction intervals model the shocks on the donors' changes.</summary>
+    public bool? Cointegrated { get; init; }
+
     /// <summary>Refuses the options that would do nothing under this method.</summary>
     internal void RequireUsedBy(InferenceMethod method)
     {
@@ -54,6 +57,7 @@ public sealed record InferenceOptions : IOptions
         Require(Alternative != Alternative.TwoSided, InferenceMethod.Permutation, Opt.Alternative);
         Require(Permutations != TimePermutations.Cyclic, InferenceMethod.Conformal, Opt.Permutations);
         Require(Folds is not null, InferenceMethod.TTest, Opt.Folds);
+        Require(Cointegrated is true, InferenceMethod.Prediction, Opt.Cointegrated);
     }
 
     internal void Validate()

@@ -17,6 +17,9 @@ internal enum OptionKind
 
     /// <summary>A second table, with the columns of the first.</summary>
     Panel,
+
+    /// <summary>Pairs of units. A front end reads them from a table, and a request lists them.</summary>
+    Pairs,
 }
 
 /// <summary>

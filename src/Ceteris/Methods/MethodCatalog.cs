@@ -24,6 +24,9 @@ public static class MethodCatalog
             new PredictorSyntheticControl(), new AugmentedSyntheticControl(), new PooledSyntheticControl(),
             new PenalizedSyntheticControl(), new ElasticNetSyntheticControl(), new RobustSyntheticControl()),
         .. Family(
+            "Synthetic controls for spillovers, several outcomes and large roll-outs",
+            new SpatialSyntheticDid(), new SpilloverSyntheticControl(), new MultiOutcomeSyntheticControl(), new SequentialSyntheticDid()),
+        .. Family(
             "Difference-in-differences",
             new TwoWayFixedEffects(), new CallawaySantAnna(), new SunAbraham(), new ImputationDid(), new SwitchersDid(), new Wooldridge(),
             new StackedDid(), new LocalProjections(), new TripleDifferences()),

@@ -82,6 +82,18 @@ internal static partial class Names
             return [];
         }
 
+        Func<string, int> find = UnitFinder(units);
+        return [.. wanted.Select(name => Clean(name).Trim().ToString()).Select(name => find(name) is var unit and >= 0
+            ? unit
+            : throw new PanelDataException(
+                Codes.UnknownUnit,
+                $"{option} names {Phrase.Quote(name)}, which is not a unit of the panel. The units are: {Phrase.List(units)}.")
+            { Unit = name })];
+    }
+
+    /// <summary>Gives the index of the unit with a name, or -1. Letter case matters only between units that differ in nothing else.</summary>
+    public static Func<string, int> UnitFinder(IReadOnlyList<string> units)
+    {
         var exact = new Dictionary<string, int>();
         var loose = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
         for (int i = 0; i < units.Count; i++)
@@ -89,13 +101,9 @@ internal static partial class Names
             exact[units[i]] = loose[units[i]] = i;
         }
 
-        return [.. wanted.Select(name => Clean(name).Trim().ToString())
-            .Select(name => exact.TryGetValue(name, out int i) || loose.TryGetValue(name, out i)
-            ? i
-            : throw new PanelDataException(
-                Codes.UnknownUnit,
-                $"{option} names {Phrase.Quote(name)}, which is not a unit of the panel. The units are: {Phrase.List(units)}.")
-            { Unit = name })];
+        return given => Clean(given).Trim().ToString() is var name && exact.TryGetValue(name, out int unit)
+            ? unit
+            : loose.GetValueOrDefault(name, -1);
     }
 
     private static string Plain(ReadOnlySpan<char> name) => string.Concat(name.ToArray().Where(letter => !Unseen.Contains(letter))

@@ -95,6 +95,9 @@ internal sealed record PanelContent
     /// </summary>
     public Grouping? Kinds { get; init; }
 
+    /// <summary>Whether each unit is untreated but within the treatment's reach. Placebos leave such units out.</summary>
+    public bool[]? Exposed { get; init; }
+
     /// <summary>The subgroup that the headline figures describe, or -1 for all treated units.</summary>
     public int FocusSubgroup { get; init; } = -1;
 
@@ -150,6 +153,7 @@ internal sealed record PanelContent
             Clusters = Members(Clusters),
             Subgroups = Members(Subgroups),
             Kinds = Members(Kinds),
+            Exposed = Exposed is null ? null : [.. units.Select(i => Exposed[i])],
             GivenStarts = GivenStarts is null ? null : [.. units.Select(i => GivenStarts[i])],
             StartTimes = StartTimes is null ? null : [.. units.Select(i => StartTimes[i])],
         };

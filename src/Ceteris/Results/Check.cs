@@ -22,6 +22,9 @@ public enum CheckKind
 
     /// <summary>The estimate under other penalties or ranks.</summary>
     Tuning,
+
+    /// <summary>The weight of the treated units' neighbours, and the estimate without them.</summary>
+    Neighbors,
 }
 
 /// <summary>What a check's rule makes of its numbers.</summary>
@@ -78,6 +81,7 @@ public sealed class Check
         CheckKind.LeaveOneOut => "Leaving out controls",
         CheckKind.Backdating => "Backdated treatment",
         CheckKind.Placebos => "Placebo units",
+        CheckKind.Neighbors => "Neighbours of treated units",
         _ => "Other penalties or ranks",
     };
 

@@ -37,6 +37,14 @@ internal abstract record Detail(string Name, string Help)
     public static Detail<Effect> AverageSlope => new("The mean of that slope over the treated units' own doses.");
     public static TableDetail ExitStudy =>
         new(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], "The gaps by the time since treatment ended.");
+    public static TableDetail Spillovers =>
+        new(["unit", "estimate", "standardError", "lower", "upper", "pValue"], "The mean spillover on each exposed unit.")
+        { SummaryColumns = 6 };
+    public static TableDetail SpilloverPaths => new(
+        ["exposed", "period", "estimate", "standardError", "lower", "upper"], "The spillovers by period; before treatment, the fit's gaps.");
+    public static TableDetail OutcomePaths => new(
+        ["outcome", "period", "estimate", "standardError", "lower", "upper"],
+        "The effects on the other outcomes by period; before treatment, the fit's gaps.");
     public static Detail<double?> RandomizationPValue => new("The p-value of the randomisation test of no effect at all.");
     public static Detail<bool?> AllAssignments => new("Whether the test tried every assignment, and not a sample of them.");
     public static Detail<IReadOnlyList<IReadOnlyDictionary<string, object?>>> Subgroups =>

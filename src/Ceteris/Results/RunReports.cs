@@ -48,6 +48,9 @@ public enum InferenceMethod
 
     /// <summary>The wild cluster bootstrap of a regression's t-statistic, with the null imposed.</summary>
     Wild,
+
+    /// <summary>A synthetic control's prediction intervals, period by period (Cattaneo, Feng and Titiunik).</summary>
+    Prediction,
 }
 
 /// <summary>How draws become an interval.</summary>
@@ -61,6 +64,9 @@ public enum IntervalMethod
 
     /// <summary>The effects that a test does not reject. The test decides this; it cannot be asked for.</summary>
     Inverted,
+
+    /// <summary>A bound on the error of the weights, plus one on the period's own shock. It cannot be asked for either.</summary>
+    Prediction,
 }
 
 /// <summary>How a result's uncertainty was measured.</summary>

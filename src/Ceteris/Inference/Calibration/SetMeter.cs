@@ -139,6 +139,11 @@ internal sealed class SetMeter(SetScales scales, InferenceRun run)
                 }
             }
         }
+
+        if (run.Model.NoisyUnits(draw) is { } others)
+        {
+            _members[0] = [.. others.Select(unit => (unit, 1.0))];
+        }
     }
 
     private double[] ControlMean(ReferenceControls reference)

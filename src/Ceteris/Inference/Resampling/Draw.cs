@@ -23,6 +23,9 @@ internal sealed class Draw
     /// <summary>A factor on that weight, by which a placebo cluster weighs as much as the one that it replaces.</summary>
     public double[] Shares { get; }
 
+    /// <summary>Whether any unit takes another's treatment.</summary>
+    public bool IsPlacebo => TreatedAs.Where((role, unit) => role != unit).Any();
+
     /// <summary>Working storage for whatever fills the draw.</summary>
     public Scratch<int> Scratch { get; } = new();
 

@@ -41,6 +41,26 @@ internal sealed class BootstrapScheme(Clustering clusters, int replications) : I
     }
 }
 
+/// <summary>The Bayesian bootstrap (Rubin, 1981): every cluster stays, and counts by an exponential weight.</summary>
+internal sealed class BayesianScheme(Clustering clusters, int replications) : IDrawScheme
+{
+    public int Count => replications;
+
+    public bool IsExhaustive => false;
+
+    public void Fill(int index, RandomStream random, Draw draw)
+    {
+        foreach (int cluster in clusters.DrawOrder)
+        {
+            double weight = -Math.Log(1 - random.NextUniform());
+            foreach (int unit in clusters.Members(cluster))
+            {
+                draw.Counts[unit] = weight;
+            }
+        }
+    }
+}
+
 /// <summary>Algorithm 4: the treated clusters leave, and never-treated ones take their treatment.</summary>
 internal sealed class PlaceboScheme : IDrawScheme
 {

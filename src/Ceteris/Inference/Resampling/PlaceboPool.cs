@@ -25,9 +25,11 @@ internal sealed class PlaceboPool
     {
         (_panel, Clustering clusters) = (panel, panel.Clusters);
         HashSet<int> replaced = [.. (HasKinds ? panel.Treated : treated).Select(unit => clusters.OfUnit[unit])];
-        IsReplaced = [.. clusters.OfUnit.Select(replaced.Contains)];
+        bool IsExposed(int unit) => panel.Content.Exposed?[unit] is true;
+        IsReplaced = [.. clusters.OfUnit.Select((cluster, unit) => replaced.Contains(cluster) || IsExposed(unit))];
         IGrouping<int, int>[] members = [.. clusters.UnitOrder.GroupBy(unit => clusters.OfUnit[unit])];
-        Controls = [.. members.Where(cluster => !clusters.IsTreated[cluster.Key]).Select(cluster => cluster.ToArray())];
+        Controls =
+            [.. members.Where(cluster => !clusters.IsTreated[cluster.Key] && !cluster.Any(IsExposed)).Select(cluster => cluster.ToArray())];
         _needs =
         [
             .. from cluster in members
@@ -44,7 +46,7 @@ internal sealed class PlaceboPool
     /// <summary>The units of each never-treated cluster.</summary>
     public int[][] Controls { get; }
 
-    /// <summary>Whether each unit is in a cluster that is replaced.</summary>
+    /// <summary>Whether each unit is in a cluster that is replaced, or is exposed to the treatment and leaves with it.</summary>
     public bool[] IsReplaced { get; }
 
     /// <summary>Whether every draw finds its placebos and leaves them a control.</summary>
@@ -75,7 +77,8 @@ internal sealed class PlaceboPool
         string[] names = [.. _needs[need].Strata.Where(stratum => stratum >= 0 && !HasKinds).Select(_panel.SubgroupName)];
         string place = names.Length == 0 ? "" : $"in subgroup{(names.Length > 1 ? "s" : "")} {Phrase.List(names)} ";
         return $"Placebos need more never-treated {_panel.Clusters.Noun}s than treated ones, but {place}there are " +
-            $"{Phrase.Whole(_needs[need].Eligible.Count)} never-treated and {Phrase.Whole(Rivals(need))} treated.";
+            $"{Phrase.Whole(_needs[need].Eligible.Count)} never-treated and {Phrase.Whole(Rivals(need))} treated" +
+            (_panel.Content.Exposed is null ? "." : ", leaving out the exposed.");
     }
 
     /// <summary>Gives the units of a never-treated cluster the treatment of a treated one's, each within its stratum.</summary>

@@ -19,8 +19,9 @@ internal sealed record DrawSet(double[][] Values, IReadOnlyList<Note> Notes)
 /// <summary>Runs refits on all threads and keeps their statistics. It knows nothing of any estimator.</summary>
 internal static class Resampler
 {
+    public const long MostStatistics = 250_000_000;
+
     private const double MostDegenerate = 0.4;
-    private const long MostStatistics = 250_000_000;
 
     /// <summary>Makes one attempt at a draw, as <see cref="IRefitter.Refit"/> does. One serves one thread.</summary>
     public delegate bool? Attempt(int index, RandomStream random, EffectTable table);
@@ -33,7 +34,7 @@ internal static class Resampler
     public static Uncertainty Bootstrap(InferenceRun run, out DrawSet draws)
     {
         run.RequireTwoTreated("The bootstrap");
-        draws = Collect(run, "bootstrap", new BootstrapScheme(run.Clusters, run.Options.Replications));
+        draws = Collect(run, "bootstrap", run.Model.CreateBootstrap(run.Options.Replications));
         Uncertainty found = DrawIntervals.From(
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
         return found with { BandMultipliers = Bands.Widened(run, found.BandMultipliers) };

@@ -20,6 +20,8 @@ public sealed record DistributionalSyntheticControl : QuantileEstimator
     /// <summary>What to do about a unit that has no rows in some period.</summary>
     public MissingData Missing { get; init; }
 
+    internal override NeighborUse NeighborUse => NeighborUse.Check;
+
     internal override Description Description => new(
         "Distributional synthetic control",
         "Synthetic control of a whole distribution, from many rows for each unit and period.",

@@ -11,6 +11,8 @@ public sealed record GeneralizedSyntheticControl : InteractiveEstimator
     /// <inheritdoc/>
     public override string Name => "gsc";
 
+    internal override NeighborUse NeighborUse => NeighborUse.Check;
+
     internal override Description Description => new(
         "Generalized synthetic control",
         "Generalized synthetic control: factors from the never-treated units.",

@@ -52,6 +52,8 @@ public abstract record UnconfoundedEstimator : Estimator
 
     private protected static string UsualExample => $"{Opt.Before:2} {Opt.Covariates} age,school";
 
+    internal override NeighborUse NeighborUse => NeighborUse.Check;
+
     internal override Traits Traits =>
         Traits.Covariates | Traits.Clusters | Traits.Cohorts | Traits.Staggered | Traits.CrossSection | Traits.ElapsedTime;
 

@@ -1,5 +1,4 @@
 using Ceteris.Inference;
-using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
 
@@ -18,6 +17,8 @@ public abstract record DonorEstimator : Estimator
     /// <summary>What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.</summary>
     [Option(InEffect = nameof(Dropping))]
     public MissingData Missing { get; init; }
+
+    internal override NeighborUse NeighborUse => NeighborUse.Check;
 
     internal override Traits Traits => Traits.PlaceboRatios | Traits.ExactStarts | Traits.TunesOnTreated;
 
@@ -46,25 +47,7 @@ public abstract record DonorEstimator : Estimator
     /// <summary>Chooses whatever the options leave open, for one set of treated units and donors.</summary>
     internal abstract DonorProblem Tune(DonorSample sample, FitContext context);
 
-    internal override FittedModel Solve(Panel panel, FitContext context)
-    {
-        panel = Complete(panel.WithoutAlwaysTreated(Name));
-        panel.RequireTreated();
-        panel = panel.WithoutAlwaysTreated(Name);
-        if (panel.Starts.Length > 1)
-        {
-            throw new DesignException(
-                Codes.NotABlock,
-                $"{Name} needs the treated units to start together, " +
-                $"but they start in {Phrase.List(panel.Starts.Select(panel.PeriodName))}.\n" +
-                $"Use pooled-sc or sdid, or keep one cohort with {Opt.Exclude}.")
-            { Period = panel.PeriodName(panel.Starts[1]) };
-        }
-
-        panel.RequireControls(Name);
-        return panel.Starts[0] >= 2 ? new DonorModel(this, panel, context) : throw new DesignException(
-            Codes.OnePrePeriod, $"{Name} has a single period before treatment, and weights need two. Use did, which needs one.");
-    }
+    internal override FittedModel Solve(Panel panel, FitContext context) => new DonorModel(this, panel.AsBlock(Name, Complete), context);
 
     /// <summary>The panel without the gaps that the method cannot take.</summary>
     private protected virtual Panel Complete(Panel panel) => panel.Balanced(Name, Missing);

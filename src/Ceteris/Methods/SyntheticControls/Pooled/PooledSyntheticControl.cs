@@ -34,6 +34,8 @@ public sealed record PooledSyntheticControl : Estimator
     /// <inheritdoc/>
     public override string Name => "pooled-sc";
 
+    internal override NeighborUse NeighborUse => NeighborUse.Check;
+
     internal override Description Description => new(
         "Partially pooled synthetic control",
         "Partially pooled synthetic control, for staggered adoption.",

@@ -28,6 +28,12 @@ internal sealed class BlockSolver
         _covariates = plan.Estimator.CovariateMethod == CovariateMethod.Optimized ? new JointCovariates(plan, sample, _weights) : null;
     }
 
+    /// <summary>The weighted controls' path in the last fit.</summary>
+    public ReadOnlySpan<double> Synthetic => _effects.Synthetic;
+
+    /// <summary>The time weights of the last fit.</summary>
+    public ReadOnlySpan<double> TimeWeights => _weights.Periods;
+
     /// <summary>Algorithm 1. A refit keeps the regularisation of the fit to the whole panel, and starts from its weights.</summary>
     public SolverReport Fit(BlockFit? whole, EffectTable table)
     {

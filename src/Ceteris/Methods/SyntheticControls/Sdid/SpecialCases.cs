@@ -1,3 +1,5 @@
+using Ceteris.Results;
+
 namespace Ceteris.SyntheticControls;
 
 /// <summary>Synthetic control on past outcomes: the weighted controls match the treated units' level.</summary>
@@ -18,6 +20,11 @@ public sealed record SyntheticControl : WeightingEstimator
         Ridge ? SyntheticDid.Paper : PredictorSyntheticControl.Paper);
 
     internal override WeightRule Rule => new(Units: Weighting.Fitted, Periods: Weighting.None, Ridge);
+
+    internal override Detail[] Details => [.. base.Details, .. Detail.If(!Ridge, DetailsOf.PredictionIntervals)];
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        Ridge ? base.InferenceMethods : [.. base.InferenceMethods, InferenceMethod.Prediction];
 }
 
 /// <summary>Synthetic control with an intercept (Doudchenko and Imbens, 2016; Ferman and Pinto, 2021).</summary>

@@ -74,6 +74,8 @@ public abstract record WeightingEstimator : Estimator
     internal override int? PeriodsFitted(Panel panel) =>
         Before is { } span ? panel.Starts.Min(start => panel.PeriodsBefore(start, span)) : null;
 
+    internal override NeighborUse NeighborUse => NeighborUse.Check;
+
     internal override Traits Traits =>
         Traits.Covariates | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.Cohorts | Traits.Staggered | Traits.PlaceboRatios
         | Traits.ElapsedTime;

@@ -56,7 +56,12 @@ internal sealed class WeightingModel : FittedModel
 
     public override Uncertainty Infer(InferenceMethod method, InferenceRun run)
     {
-        Uncertainty found = method == InferenceMethod.Analytic ? Analytic(run) : base.Infer(method, run);
+        Uncertainty found = method switch
+        {
+            InferenceMethod.Analytic => Analytic(run),
+            InferenceMethod.Prediction => PredictionIntervals.Run(run, this),
+            _ => base.Infer(method, run),
+        };
         return method is not (InferenceMethod.Jackknife or InferenceMethod.Analytic) || HasSpreadWeights ? found : found with
         {
             Notes =

@@ -1,0 +1,133 @@
+using Ceteris.Inference;
+using Ceteris.Numerics;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>
+/// The synthetic control of every unit from all the others, with an intercept: the matrix B of Cao and Dowd (2019). It rests on the
+/// periods before treatment alone, so it serves any choice of affected units.
+/// </summary>
+internal sealed class MutualFits
+{
+    // The effects are not identified if those of the other units explain all but this share of what one does to the gaps.
+    private const double Collinear = 1e-8;
+
+    private readonly int[] _places;
+
+    // The rows of I - B, and of (I - B) Z, where Z holds the outcomes less each unit's mean before treatment.
+    private readonly RowMatrix _contrasts, _gaps;
+    private readonly SolverReport[] _reports;
+
+    /// <param name="panel">The panel.</param>
+    /// <param name="isPresent">The units to use.</param>
+    /// <param name="larger">The fits of more units. One that gives no weight to an absent unit still holds.</param>
+    /// <param name="context">The threads.</param>
+    public MutualFits(Panel panel, Func<int, bool> isPresent, MutualFits? larger, FitContext context)
+    {
+        // In the order of their outcomes, so that names cannot sway a choice between equally good weights.
+        Units = [.. panel.Clusters.UnitOrder.Where(isPresent)];
+        _places = [.. Enumerable.Repeat(-1, panel.UnitCount)];
+        (int count, int start) = (Units.Length, panel.Starts[0]);
+        var centred = new RowMatrix(count, panel.PeriodCount);
+        foreach ((int place, int unit) in Units.Index())
+        {
+            _places[unit] = place;
+            System.Numerics.Tensors.TensorPrimitives.Subtract(
+                panel.Outcomes(unit), Kernels.Mean(panel.Outcomes(unit)[..start]), centred.Row(place));
+        }
+
+        (_contrasts, _gaps, _reports) = (new RowMatrix(count, count), new RowMatrix(count, panel.PeriodCount), new SolverReport[count]);
+        context.ForEach("weights", count, () =>
+        {
+            (var solver, var points) = (new SimplexSolver(), new RowMatrix(count - 1, start));
+            return own =>
+            {
+                _reports[own] = FitUnit(own, centred, larger, solver, points, context.Cancellation);
+                Kernels.CombineRows(centred, _contrasts.Row(own), _gaps.Row(own));
+            };
+        });
+    }
+
+    public int[] Units { get; }
+
+    public SolverReport Report => _reports.Aggregate((a, b) => a.And(b));
+
+    /// <summary>Whether the other units fit one exactly before treatment.</summary>
+    public bool FitsExactly(int unit) => _reports[_places[unit]].PerfectFit;
+
+    /// <summary>
+    /// The effect γ on each affected unit in each period: the coefficients of (I - B) Z on (I - B) A, where A has a column for each of
+    /// them. There are none unless (I - B) A has full rank.
+    /// </summary>
+    public double[][]? Effects(int[] affected) => Regress(affected, _gaps);
+
+    /// <summary>The same effects as sums of the centred outcomes, with a weight for each of <see cref="Units"/>.</summary>
+    public double[][]? Contrasts(int[] affected) => Regress(affected, _contrasts);
+
+    private SolverReport FitUnit(
+        int own, RowMatrix centred, MutualFits? larger, SimplexSolver solver, RowMatrix points, CancellationToken cancellation)
+    {
+        int Donor(int j) => j < own ? j : j + 1;
+        int row = larger?._places[Units[own]] ?? -1;
+        var weights = new double[points.Rows];
+        for (int j = 0; j < weights.Length; j++)
+        {
+            weights[j] = -larger?._contrasts[row, larger._places[Units[Donor(j)]]] ?? 0;
+        }
+
+        SolverReport report = larger?._reports[row] ?? default;
+        if (larger is null || larger.Units.Where((unit, place) => _places[unit] < 0 && larger._contrasts[row, place] != 0).Any())
+        {
+            for (int j = 0; j < weights.Length; j++)
+            {
+                Kernels.Difference(centred.Row(Donor(j)), centred.Row(own), points.Row(j));
+            }
+
+            double[]? start = Kernels.Sum(weights) > 0 ? [.. weights] : null;
+            report = solver.Solve(new SimplexProblem { Points = points, StartWeights = start, Cancellation = cancellation }, weights);
+        }
+
+        _contrasts[own, own] = 1;
+        for (int j = 0; j < weights.Length; j++)
+        {
+            _contrasts[own, Donor(j)] = -weights[j];
+        }
+
+        return report;
+    }
+
+    private double[][]? Regress(int[] affected, RowMatrix outcomes)
+    {
+        var design = new RowMatrix(Units.Length, affected.Length);
+        for (int i = 0; i < Units.Length; i++)
+        {
+            for (int k = 0; k < affected.Length; k++)
+            {
+                design[i, k] = _contrasts[i, _places[affected[k]]];
+            }
+        }
+
+        var normal = new Cholesky();
+        Gram.Upper(design, normal.Matrix);
+        if (normal.Factor(Collinear) < affected.Length)
+        {
+            return null;
+        }
+
+        // Each row becomes what that unit's gap adds to each coefficient.
+        double[][] coefficients = Array.ConvertAll(affected, _ => new double[outcomes.Columns]);
+        for (int i = 0; i < Units.Length; i++)
+        {
+            if (design.Row(i).ContainsAnyExcept(0.0))
+            {
+                normal.Solve(design.Row(i));
+                for (int k = 0; k < affected.Length; k++)
+                {
+                    Kernels.AddScaled(coefficients[k], design[i, k], outcomes.Row(i));
+                }
+            }
+        }
+
+        return coefficients;
+    }
+}

@@ -1,0 +1,62 @@
+using Ceteris.Inference;
+using Ceteris.Panels;
+using Ceteris.Results;
+
+namespace Ceteris.SyntheticControls;
+
+/// <summary>
+/// Spatial synthetic difference-in-differences (Serenini and Masek, 2024). Treatment may spill over to each unit in proportion to the
+/// treated share of its <see cref="Estimator.Neighbors"/>. The estimate is the direct effect, and the spillover is among the details.
+/// </summary>
+public sealed record SpatialSyntheticDid : Estimator
+{
+    /// <summary>The ridge on the unit weights, in noise levels; by default the fourth root of the number of treated cells.</summary>
+    [Option(Min = 0, Max = 1e12, Tunes = true)]
+    public double? UnitPenalty { get; init; }
+
+    /// <summary>What to do about gaps in the panel.</summary>
+    public MissingData Missing { get; init; }
+
+    /// <inheritdoc/>
+    public override string Name => "spatial-sdid";
+
+    internal override Description Description => new(
+        "Spatial synthetic difference-in-differences",
+        "SDID where treatment spills over to neighbours: the direct effect, and the spillover.",
+        "weighs the controls that have no treated neighbour, and separates the direct effect from a spillover that grows with the " +
+        "treated share of a unit's neighbours",
+        new("Serenini and Masek, 2024", "Serenini, R. and Masek, F. (2024). Spatial synthetic difference-in-differences. Working paper."))
+    {
+        Average = "the mean direct effect on the treated units, without what spills over to them or from them",
+        Example = $"{Opt.Neighbors:pairs.csv}",
+    };
+
+    internal override Detail[] Details => [.. DetailsOf.SpatialModel, Detail.SpilloverPaths];
+
+    internal override Detail[] CohortDetails => [WeightingFindings.NoiseLevel, WeightingFindings.UnitRidge];
+
+    internal override Traits Traits => Traits.ElapsedTime;
+
+    internal override NeighborUse NeighborUse => NeighborUse.Fit;
+
+    internal override ControlGroup Comparison => ControlGroup.Never;
+
+    internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
+        [InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Placebo];
+
+    /// <summary>The estimator that finds the weights.</summary>
+    internal SyntheticDid Weigher => new() { UnitPenalty = UnitPenalty };
+
+    internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
+        Neighbors is not null, $"{Name} needs {Opt.Neighbors}, a table with a row for each pair of neighbouring units.");
+
+    internal override Alternatives? AlternativesTo(Estimate estimate) =>
+        Weigher.AlternativesTo(estimate) is { } penalties ? penalties with { With = penalty => this with { UnitPenalty = penalty } } : null;
+
+    internal override FittedModel Solve(Panel panel, FitContext context)
+    {
+        panel = panel.AsBlock(Name, rest => rest.Balanced(Name, Missing), $"sdid, whose {Opt.Neighbors} checks for spillovers");
+        var graph = new NeighborGraph(Neighbors!, panel);
+        return new SpatialModel(this, panel.WithExposed(Name, graph.Exposed(panel)), graph, context);
+    }
+}
