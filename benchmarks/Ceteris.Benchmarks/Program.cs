@@ -49,5 +49,12 @@ if (args is ["geo", .. var ofGeo])
     return;
 }
 
+// "spillovers [PART...]" measures the methods of docs/spillovers.md and the pages that it links to.
+if (args is ["spillovers", .. var ofSpillovers])
+{
+    Environment.ExitCode = Ceteris.Benchmarks.Coverage.SpilloverTables.Run(ofSpillovers);
+    return;
+}
+
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));

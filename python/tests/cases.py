@@ -14,7 +14,7 @@ import sys
 from pathlib import Path
 
 # Values for the options that a method cannot do without, or that keep it quick.
-REQUIRED = {"predictors": ["outcome", "x"], "proxy": "z", "eligible": "eligible", "carryover": 1}
+REQUIRED = {"predictors": ["outcome", "x"], "proxy": "z", "eligible": "eligible", "carryover": 1, "other_outcomes": ["x"]}
 QUICK = {"replications": 40}
 
 # A panel, and options that a method must have to try it. One that names a table names another panel.
@@ -23,6 +23,7 @@ ATTEMPTS = [
     ("one_treated", {}),
     ("block", {"covariates": ["x"]}),
     ("block", {"instrument": "x"}),
+    ("block", {"neighbors": "pairs"}),
     ("staggered", {}),
     ("samples", {}),
     ("switching", {}),
@@ -31,7 +32,6 @@ ATTEMPTS = [
     ("dosed", {}),
     ("dosed", {"dose": "dose"}),
 ]
-
 
 def rows_of(units, periods, is_treated, repeats=1):
     draw = random.Random(1)
@@ -49,7 +49,6 @@ def rows_of(units, periods, is_treated, repeats=1):
                     name: round(value * 1024) / 1024 for name, value in numbers.items()
                 }
 
-
 def panels():
     coin = random.Random(2)
     flips = [coin.random() < 0.5 for _ in range(60)]
@@ -63,19 +62,17 @@ def panels():
             row | {"dose": row["treated"] * int(row["unit"][1:]), "eligible": int(row["unit"][1:]) % 2}
             for row in rows_of(40, 12, lambda i, t: i >= 28 and t >= 8)
         ),
+        "pairs": ({"unit": f"u{i}", "neighbor": f"u{i + 1}"} for i in range(39)),
         "switchback": rows_of(1, 60, lambda i, t: flips[min(max(t, 1), 58)]),
     }
 
-
 def binary():
     return os.environ.get("CETERIS_BINARY", "ceteris")
-
 
 def methods():
     request = json.dumps({"protocol": 1, "command": "describe"})
     run = subprocess.run([binary(), "worker"], input=request, capture_output=True, text=True, check=True)
     return [one for one in json.loads(run.stdout.splitlines()[-1])["commands"] if one["command"].startswith("estimate")]
-
 
 def write_panels(folder):
     for name, rows in panels().items():
@@ -84,7 +81,6 @@ def write_panels(folder):
             writer = csv.DictWriter(file, list(first))
             writer.writeheader()
             writer.writerows([first, *rest])
-
 
 def case_of(method, folder):
     offered = {option["argument"]: option for option in method["options"]}
@@ -104,7 +100,6 @@ def case_of(method, folder):
                 return {"function": method["function"], "tables": inputs, "options": options, "json": run.stdout}
             refusals.append(f"{panel}: {run.stderr}")
     raise AssertionError(f"{method['command']} accepts no attempt in {__file__}. Add one.\n{''.join(refusals)}")
-
 
 if __name__ == "__main__":
     target = Path(sys.argv[1])

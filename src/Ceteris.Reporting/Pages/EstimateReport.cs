@@ -75,6 +75,12 @@ internal static class EstimateReport
                 .Table("Subgroups", EffectTables.Of("subgroup", EstimateText.Subgroups(estimate)));
         }
 
+        foreach (ResultTable table in estimate.Details.Values.OfType<ResultTable>().Where(table => table.Declaration is { ListsEffects: true }))
+        {
+            string title = HtmlTable.Heading(table.Declaration!.Name);
+            page.Heading(title).Table(title, table);
+        }
+
         return estimate.Coefficients.Count == 0 ? page : page.Heading("Covariates")
             .Table("Covariates", EffectTables.Of("covariate", estimate.Coefficients.Select(term => (term.Name, term.Effect))));
     }

@@ -39,7 +39,7 @@ internal abstract record Detail(string Name, string Help)
         new(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], "The gaps by the time since treatment ended.");
     public static TableDetail Spillovers =>
         new(["unit", "estimate", "standardError", "lower", "upper", "pValue"], "The mean spillover on each exposed unit.")
-        { SummaryColumns = 6 };
+        { SummaryColumns = 5, ListsEffects = true };
     public static TableDetail SpilloverPaths => new(
         ["exposed", "period", "estimate", "standardError", "lower", "upper"], "The spillovers by period; before treatment, the fit's gaps.");
     public static TableDetail OutcomePaths => new(
@@ -76,6 +76,9 @@ internal sealed record TableDetail(string[] Columns, string Help, [CallerMemberN
 
     /// <summary>Whether a result's summary shows it whole, before the other details.</summary>
     public bool IsShownWhole { get; init; }
+
+    /// <summary>Whether it lists effects beside the main one, which a report shows among its results.</summary>
+    public bool ListsEffects { get; init; }
 
     public ResultTable Of(IEnumerable<object?[]> rows) => new(Columns, rows) { Declaration = this };
 }

@@ -91,8 +91,10 @@ internal static class CatalogSchema
                 OptionKind.Choice => null,
                 OptionKind.Period => (string[])["string", "number"],
                 OptionKind.Method => (string[])["string", "object"],
+                OptionKind.Pairs => "array",
                 _ => (object)"string",
             })
+            .With("items", option.Kind == OptionKind.Pairs ? new Fields { ["type"] = "array", ["minItems"] = 2, ["maxItems"] = 2 } : null)
             .With("$ref", option.Kind == OptionKind.Method ? "#/$defs/method" : null)
             .With("enum", option.Kind == OptionKind.Choice ? option.Words : null)
             .With("minimum", option.Min).With("maximum", option.Max)

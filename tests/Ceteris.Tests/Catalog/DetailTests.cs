@@ -21,6 +21,7 @@ public sealed class DetailTests
         ("imputation ife mc trop grouped-fe", "switching --placebo-periods 1 --carryover-periods 1 --se jackknife"),
         ("gsc", "block --placebo-periods 1 --se none"),
         ("lagged-regression matching ipw blocking aipw dml residual-balancing", "apart --covariates x,z --trim 0.2 --se analytic"),
+        ("sc", "one --se prediction"),
         ("dml", "block --splits 2 --se analytic"),
     ];
 

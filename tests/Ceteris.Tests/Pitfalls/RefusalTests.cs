@@ -105,7 +105,8 @@ public class RefusalTests
     {
         var method = new Subject(name);
         method.Infer(Rows.Make(24, 12, [8]), "--se", "bootstrap").Refused(1, "placebo");
-        method.Infer(Rows.Make(9, 12, Rows.Repeat(10, 8)), "--se", "placebo").Refused(1, "9 never-treated", "10 treated");
+        method.Infer(Rows.Make(9, 12, Rows.Repeat(10, 8)), "--se", "placebo")
+            .Refused(1, $"{9 - method.Exposed} never-treated", "10 treated");
     }
 
     [Theory]

@@ -1,3 +1,6 @@
+using System.Security.Cryptography;
+using System.Text;
+
 namespace Ceteris.Tests.Pitfalls;
 
 /// <summary>A listed method as the suite of pitfalls runs it.</summary>
@@ -12,6 +15,7 @@ internal sealed record Subject(string Name)
         ["synth"] = "--predictors outcome,x,z",
         ["dose-response"] = "--dose dose",
         ["triple-differences"] = "--eligible eligible",
+        ["multi-outcome-sc"] = "--other-outcomes x --demean",
     };
 
     /// <summary>The methods whose data are no panel of treated units and controls, each with the tests that stand in.</summary>
@@ -29,7 +33,11 @@ internal sealed record Subject(string Name)
 
     public Estimator Usual => Listed[Name];
 
-    public string[] Options => [.. Needs.GetValueOrDefault(Name)?.Split(' ') ?? [], "--replications", "40"];
+    /// <summary>The options for a panel in which u24 is treated.</summary>
+    public string[] Options => OptionsFor([.. Enumerable.Range(0, 25).Select(i => $"u{i}")]);
+
+    /// <summary>The number of controls that are marked as exposed to spillovers, and so serve as no placebos.</summary>
+    public int Exposed => Usual.NeighborUse == NeighborUse.Fit ? 1 : 0;
 
     /// <summary>The methods that have all of these traits and pass the filter.</summary>
     public static TheoryData<string> With(Traits traits = Traits.None, Func<Estimator, bool> filter = null) =>
@@ -54,7 +62,8 @@ internal sealed record Subject(string Name)
         string WithTwins(string word, int place) => HasTwins && place > 0 && options[place - 1] == "--treated-units"
             ? string.Join(',', word.Split(',').SelectMany(unit => new[] { unit, Twin(unit) }))
             : word;
-        return Shell.Pipe(Table(rows), ["estimate", Name, "-", "--format", "json", .. Options, .. options.Select(WithTwins)]);
+        string[] own = OptionsFor([.. rows.Where(row => !row.Unit.StartsWith("always", StringComparison.Ordinal)).OrderBy(row => row.I).Select(row => row.Unit).Distinct()]);
+        return Shell.Pipe(Table(rows), ["estimate", Name, "-", "--format", "json", .. own, .. options.Select(WithTwins)]);
     }
 
     /// <summary>
@@ -68,6 +77,35 @@ internal sealed record Subject(string Name)
         : rows.ToCsv();
 
     private bool HasTwins => Options.Contains("--eligible");
+
+    /// <summary>A file of neighbours, which stays beside the tests' binary under a name that its content decides.</summary>
+    private static string MapOf(string[] units)
+    {
+        string chain = string.Concat(units[1..(units.Length / 2)].Zip(units[2..], (unit, next) => $"{unit},{next}\n"));
+        byte[] table = Encoding.UTF8.GetBytes($"unit,neighbor\n{units[0]},{units[^1]}\n{chain}");
+        string path = Path.Combine(AppContext.BaseDirectory, $"neighbors-{Convert.ToHexString(SHA256.HashData(table))[..16]}.csv");
+        lock (Listed)
+        {
+            if (!File.Exists(path))
+            {
+                File.WriteAllBytes(path, table);
+            }
+        }
+
+        return path;
+    }
+
+    /// <summary>For spillovers, the first unit is next to the last, which is treated. The others of the first half form a chain.</summary>
+    private string[] OptionsFor(string[] units) =>
+    [
+        .. Name switch
+        {
+            "spatial-sdid" => ["--neighbors", MapOf(units)],
+            "spillover-sc" => ["--exposed", units[0]],
+            _ => Needs.GetValueOrDefault(Name)?.Split(' ') ?? [],
+        },
+        "--replications", "40",
+    ];
 
     private static string Twin(string unit) => $"without-{unit}";
 }

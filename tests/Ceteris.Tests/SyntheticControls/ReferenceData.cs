@@ -4,14 +4,14 @@ using Sylvan.Data.Csv;
 
 namespace Ceteris.Tests.SyntheticControls;
 
-/// <summary>A case of reference/synthetic-control.json, with its data as rows that a test may derive columns in.</summary>
+/// <summary>A reference case of a synthetic control, with its data as rows that a test may derive columns in.</summary>
 internal sealed class ReferenceData
 {
     private readonly JsonNode _case;
 
-    public ReferenceData(string id)
+    public ReferenceData(string id, string file = "synthetic-control.json")
     {
-        _case = Reference.Case("synthetic-control.json", id);
+        _case = Reference.Case(file, id);
         using var reader = CsvDataReader.Create(Reference.Data((string)_case["data"]));
         while (reader.Read())
         {
@@ -46,7 +46,7 @@ internal sealed class ReferenceData
             .Select(cells => string.Join(',', cells.Select(cell => cell == "" ? "" : $"\"{cell}\"")) + "\n"));
         string[] columns =
         [
-            .. new[] { "unit", "time", "outcome", "treatment" }.SelectMany(role => new[] { $"--{role}", (string)_case["columns"][role] }),
+            .. new[] { "unit", "time", "outcome", "treatment" }.SelectMany(role => new[] { $"--{role}", Column(role) }),
         ];
         string[] more = (options.Contains("--se ") ? options : $"{options} --se none").Split(' ', StringSplitOptions.RemoveEmptyEntries);
         JsonNode result = Shell.Pipe(csv, ["estimate", method, "-", "--format", "json", .. columns, .. more]).Json;
@@ -54,4 +54,6 @@ internal sealed class ReferenceData
         Assert.DoesNotContain("refits-not-converged", result["notes"].AsArray().Select(note => (string)note["code"]));
         return result;
     }
+
+    private string Column(string role) => (string)(_case["columns"][role] ?? _case["columns"][$"{role}s"][0]);
 }

@@ -38,7 +38,7 @@ internal sealed class MultiOutcomeModel : JointModel
 
     public static TableDetail OutcomeEffects =>
         new(["outcome", "estimate", "standardError", "lower", "upper", "pValue"], "The average effect on each outcome, in its own units.")
-        { SummaryColumns = 6 };
+        { SummaryColumns = 5, ListsEffects = true };
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
