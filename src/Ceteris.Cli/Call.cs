@@ -28,7 +28,9 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
     /// <summary>The path or the table's name that was given for the neighbours, unless they were listed.</summary>
     public string? NeighborFile => Words.GetValueOrDefault(Opt.Neighbors.Name) as string;
 
-    /// <summary>The options as they were given, with the neighbours read from their table, so that they are like those of a request.</summary>
+    /// <summary>
+    /// The options as they were given, with the neighbours read from their table, so that they are like those of a request.
+    /// </summary>
     private Dictionary<string, object> Typed => field ??=
         NeighborFile is null ? Words : new(Words) { [Opt.Neighbors.Name] = PanelFlags.ReadNeighbors(this, NeighborFile) };
 

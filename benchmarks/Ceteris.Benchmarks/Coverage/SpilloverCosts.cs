@@ -28,7 +28,8 @@ internal static class SpilloverCosts
         ];
         foreach ((Estimator method, Panel panel, InferenceOptions inference) in jobs)
         {
-            (double own, double sdid) = (Seconds(method, panel, inference), Seconds(new SyntheticDid(), panel, inference with { Method = InferenceMethod.Auto }));
+            double own = Seconds(method, panel, inference);
+            double sdid = Seconds(new SyntheticDid(), panel, inference with { Method = InferenceMethod.Auto });
             Console.WriteLine($"{method.Name}, {inference.Replications} draws: {own:F3} s against {sdid:F3} s, or {own / sdid:F1} times");
         }
     }

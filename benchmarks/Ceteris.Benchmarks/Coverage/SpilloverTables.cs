@@ -32,7 +32,8 @@ internal static class SpilloverTables
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         if (!Directory.Exists(RealData.Folder) || wanted.Except(Parts.Select(part => part.Name)).Any())
         {
-            Console.Error.WriteLine($"This needs the data sets in {RealData.Folder}, and takes any of: {string.Join(", ", Parts.Select(part => part.Name))}.");
+            string names = string.Join(", ", Parts.Select(part => part.Name));
+            Console.Error.WriteLine($"This needs the data sets in {RealData.Folder}, and takes any of: {names}.");
             return 2;
         }
 
@@ -71,15 +72,16 @@ internal static class SpilloverTables
             (panel, _, inference) => Figures(new SpatialSyntheticDid { Neighbors = borders }.Fit(panel, inference)));
     }
 
-    private static void Exposed(RealData data) => Print("Three random controls are exposed", data.Grid(), Counts, (panel, random, inference) =>
+    private static void Exposed(RealData data) => Print("Three are exposed", data.Grid(), Counts, (panel, random, inference) =>
     {
         Estimate found = new SpilloverSyntheticControl { Exposed = Shuffled(panel.Units.Except(panel.TreatedUnits), random)[..3] }
             .Fit(panel, inference);
+        double? none = found.Get(SpilloverModel.NoSpilloverPValue);
         ResultTable published = found.Get(SpilloverModel.EndOfSampleTests);
         return
         [
             .. Holds("effect", found.Att), .. Holds("each spillover", found.Get(Detail.Spillovers)),
-            .. found.Get(SpilloverModel.NoSpilloverPValue) is { } p ? [("test of none", p > 0.05 ? 1 : 0)] : Array.Empty<(string, double)>(),
+            .. none is null ? Array.Empty<(string, double)>() : [("test of none", none > 0.05 ? 1 : 0)],
             .. Holds("end of sample", published),
             ("its test of none", published.Numbers("noSpilloverPValue").Average(value => value > 0.05 ? 1.0 : 0)),
         ];
@@ -104,8 +106,8 @@ internal static class SpilloverTables
                 OtherOutcomes = [.. panel.Content.Extras.Select(extra => extra.Name)],
                 Demean = random.NextIndex(2) == 0,
             }.Fit(panel, inference);
-            ResultTable effects = found.Get(MultiOutcomeModel.OutcomeEffects);
-            return [.. Holds("outcome", found.Att), .. Holds("others", MultiOutcomeModel.OutcomeEffects.Of(effects.Rows.Skip(1).Select(row => row.ToArray())))];
+            IEnumerable<object[]> others = found.Get(MultiOutcomeModel.OutcomeEffects).Rows.Skip(1).Select(row => row.ToArray());
+            return [.. Holds("outcome", found.Att), .. Holds("others", MultiOutcomeModel.OutcomeEffects.Of(others))];
         });
     }
 
@@ -160,7 +162,8 @@ internal static class SpilloverTables
         }
 
         var spilled = new Panel(panel.Content with { Outcomes = outcomes });
-        Estimator[] methods = [new SyntheticDid(), new SpatialSyntheticDid { Neighbors = map }, new SpilloverSyntheticControl { Neighbors = map }];
+        Estimator[] methods =
+            [new SyntheticDid(), new SpatialSyntheticDid { Neighbors = map }, new SpilloverSyntheticControl { Neighbors = map }];
         return [.. methods.Select(method => (method.Name, method.Fit(spilled, InferenceOptions.None).Att.Value / noise))];
     });
 
@@ -209,7 +212,8 @@ internal static class SpilloverTables
         {
             int[] trials = [.. Enumerable.Range(0, designs.Length).Where(wanted)];
             ILookup<string, double> values = trials.SelectMany(k => results[k]).ToLookup(figure => figure.Name, figure => figure.Value);
-            return [label, trials.Length, .. names.Select(name => $"{values[name].DefaultIfEmpty(double.NaN).Average():F3} ({values[name].Count()})")];
+            string Mean(string name) => $"{values[name].DefaultIfEmpty(double.NaN).Average():F3} ({values[name].Count()})";
+            return [label, trials.Length, .. names.Select(Mean)];
         }
 
         object[][] rows =

@@ -37,7 +37,8 @@ internal sealed class ReportFlags
     public static void AddTo(Verb verb, bool checks = false) =>
         verb.With("Report", checks ? [Checks] : []).With("Report", Outputs);
 
-    public static bool WantsChecks(Call call, bool usually = false) => call.Has(Checks) ? call.Get<bool>(Checks) : usually || call.Has(Report);
+    public static bool WantsChecks(Call call, bool usually = false) =>
+        call.Has(Checks) ? call.Get<bool>(Checks) : usually || call.Has(Report);
 
     /// <summary>Refuses what cannot be written, before any work is spent. The input is <see langword="null"/> for standard input.</summary>
     public void Check(Call call, string? input)

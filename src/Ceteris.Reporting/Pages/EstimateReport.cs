@@ -75,7 +75,8 @@ internal static class EstimateReport
                 .Table("Subgroups", EffectTables.Of("subgroup", EstimateText.Subgroups(estimate)));
         }
 
-        foreach (ResultTable table in estimate.Details.Values.OfType<ResultTable>().Where(table => table.Declaration is { ListsEffects: true }))
+        IEnumerable<ResultTable> tables = estimate.Details.Values.OfType<ResultTable>();
+        foreach (ResultTable table in tables.Where(table => table.Declaration is { ListsEffects: true }))
         {
             string title = HtmlTable.Heading(table.Declaration!.Name);
             page.Heading(title).Table(title, table);

@@ -15,7 +15,6 @@ public static class EstimatorChecks
         (CheckKind.Backdating, BackdatingCheck.Run),
         (CheckKind.Placebos, PlaceboCheck.Run),
         (CheckKind.Tuning, TuningCheck.Run),
-        (CheckKind.Neighbors, NeighborCheck.Run),
     ];
 
     /// <summary>Does what <see cref="Estimator.Fit"/> does, and fills <see cref="Estimate.Checks"/> with one of each kind.</summary>
@@ -41,9 +40,11 @@ public static class EstimatorChecks
         Estimate estimate = CampaignAnalysis.Complete(estimator, panel, estimator.Conclude(model, context), context);
 
         // The checks fit parts of the panel, which may lack some of the units that are named as neighbours.
-        var run = new CheckRun(estimator with { Neighbors = estimator.Neighbors?.Checked() }, model, estimate, context);
-        run.Estimate.Checks = All.Where(check => check.Kind != CheckKind.Neighbors || estimator.ChecksNeighbors)
-            .Select(check => Attempt(check.Kind, check.Run, run)).ToList().AsReadOnly();
+        Estimator refitted = estimator with { Neighbors = estimator.ChecksNeighbors ? null : estimator.Neighbors?.Checked() };
+        var run = new CheckRun(refitted, model, estimate, context);
+        (CheckKind Kind, Func<CheckRun, Check> Run)[] asked =
+            estimator.ChecksNeighbors ? [(CheckKind.Neighbors, same => NeighborCheck.Run(same, estimator.Neighbors!))] : [];
+        run.Estimate.Checks = All.Concat(asked).Select(check => Attempt(check.Kind, check.Run, run)).ToList().AsReadOnly();
         return run.Estimate;
     }
 

@@ -7,10 +7,10 @@ namespace Ceteris.Checks;
 /// <summary>Asks how much of the counterfactual comes from the treated units' neighbours, and estimates the effect without them.</summary>
 internal static class NeighborCheck
 {
-    public static Check Run(CheckRun run)
+    public static Check Run(CheckRun run, Neighbors neighbors)
     {
         Panel panel = run.Panel;
-        var graph = new NeighborGraph(run.Estimator.Neighbors!, panel);
+        var graph = new NeighborGraph(neighbors, panel);
         int[] exposed = graph.Exposed(panel);
         Dictionary<string, double> weights = ControlShare.Of(run.Estimate).ToDictionary(control => control.Unit, control => control.Weight);
         double Weight(int unit) => weights.GetValueOrDefault(panel.UnitName(unit));

@@ -91,7 +91,9 @@ internal static partial class Names
             { Unit = name })];
     }
 
-    /// <summary>Gives the index of the unit with a name, or -1. Letter case matters only between units that differ in nothing else.</summary>
+    /// <summary>
+    /// Gives the index of the unit with a name, or -1. Letter case matters only between units that differ in nothing else.
+    /// </summary>
     public static Func<string, int> UnitFinder(IReadOnlyList<string> units)
     {
         var exact = new Dictionary<string, int>();

@@ -32,7 +32,8 @@ internal sealed class NeighborGraph
                 "names should be. Put a row such as unit,neighbor above them.");
         }
 
-        string[] unknown = [.. neighbors.Pairs.SelectMany(pair => new[] { pair.Unit, pair.Neighbor }).Distinct().Where(name => find(name) < 0)];
+        string[] unknown =
+            [.. neighbors.Pairs.SelectMany(pair => new[] { pair.Unit, pair.Neighbor }).Distinct().Where(name => find(name) < 0)];
         if (unknown.Length == 0 || neighbors.AreChecked)
         {
             return neighbors.Notes;

@@ -41,7 +41,8 @@ internal abstract record Detail(string Name, string Help)
         new(["unit", "estimate", "standardError", "lower", "upper", "pValue"], "The mean spillover on each exposed unit.")
         { SummaryColumns = 5, ListsEffects = true };
     public static TableDetail SpilloverPaths => new(
-        ["exposed", "period", "estimate", "standardError", "lower", "upper"], "The spillovers by period; before treatment, the fit's gaps.");
+        ["exposed", "period", "estimate", "standardError", "lower", "upper"],
+        "The spillovers by period; before treatment, the fit's gaps.");
     public static TableDetail OutcomePaths => new(
         ["outcome", "period", "estimate", "standardError", "lower", "upper"],
         "The effects on the other outcomes by period; before treatment, the fit's gaps.");

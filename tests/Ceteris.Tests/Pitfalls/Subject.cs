@@ -62,7 +62,8 @@ internal sealed record Subject(string Name)
         string WithTwins(string word, int place) => HasTwins && place > 0 && options[place - 1] == "--treated-units"
             ? string.Join(',', word.Split(',').SelectMany(unit => new[] { unit, Twin(unit) }))
             : word;
-        string[] own = OptionsFor([.. rows.Where(row => !row.Unit.StartsWith("always", StringComparison.Ordinal)).OrderBy(row => row.I).Select(row => row.Unit).Distinct()]);
+        string[] own = OptionsFor([.. rows.Where(row => !row.Unit.StartsWith("always", StringComparison.Ordinal)).OrderBy(row => row.I)
+            .Select(row => row.Unit).Distinct()]);
         return Shell.Pipe(Table(rows), ["estimate", Name, "-", "--format", "json", .. own, .. options.Select(WithTwins)]);
     }
 

@@ -5,7 +5,8 @@ namespace Ceteris.Tests.SyntheticControls;
 
 public class MultiOutcomeTests
 {
-    private static readonly List<Row> Sample = [.. Rows.Make(10, 14, [10]).Select(row => row with { X = (100 * row.X) + (50 * row.Outcome) })];
+    private static readonly List<Row> Sample =
+        [.. Rows.Make(10, 14, [10]).Select(row => row with { X = (100 * row.X) + (50 * row.Outcome) })];
 
     [Fact]
     public void No_donor_can_lower_the_papers_objective()
@@ -23,7 +24,8 @@ public class MultiOutcomeTests
         Near.Equal(Objective(best), (double)found["details"]["imbalance"]);
         Assert.All(
             Enumerable.Range(0, 10),
-            donor => Assert.True(Objective([.. best.Select((w, j) => ((1 - Step) * w) + (j == donor ? Step : 0))]) >= Objective(best) - 1e-12));
+            donor =>
+                Assert.True(Objective([.. best.Select((w, j) => ((1 - Step) * w) + (j == donor ? Step : 0))]) >= Objective(best) - 1e-12));
     }
 
     [Fact]

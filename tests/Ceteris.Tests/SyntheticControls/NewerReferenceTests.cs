@@ -19,7 +19,8 @@ public class NewerReferenceTests
                 "estimate", "sequential-sdid", Reference.Data((string)entry["data"]), "--unit", (string)columns["unit"], "--time", "year",
                 "--outcome", (string)columns["outcome"], "--first-treated", (string)columns["firstTreated"], "--eta", $"{fit["eta"]}",
                 "--after", $"{entry["options"]["horizons"]}", "--se", "bootstrap", "--format", "json").Json;
-            double Cell(double group, double time) => (double)found["cohorts"].AsArray().Single(cohort => (string)cohort["start"] == $"{group}")
+            double Cell(double group, double time) =>
+                (double)found["cohorts"].AsArray().Single(cohort => (string)cohort["start"] == $"{group}")
                 ["path"].AsArray().Single(point => (int)point["eventTime"] == time)["estimate"];
             Near.Equal(fit["cells"]["att"].Numbers(), fit["cells"]["group"].Numbers().Zip(fit["cells"]["eventTime"].Numbers(), Cell));
 
@@ -98,7 +99,8 @@ public class NewerReferenceTests
         Assert.All(found["byPeriod"].AsArray().Index(), period =>
         {
             double Of(string name) => (double)expected[name][period.Index];
-            double allowed = (Of("inSampleUpper") - Of("inSampleLower")) / 10, observed = Of("counterfactual") + (double)period.Item["estimate"];
+            double allowed = (Of("inSampleUpper") - Of("inSampleLower")) / 10, observed =
+                Of("counterfactual") + (double)period.Item["estimate"];
             Assert.Equal(Of("inSampleLower"), (double)parts[period.Index]["weightErrorLower"], allowed);
             Assert.Equal(Of("inSampleUpper"), (double)parts[period.Index]["weightErrorUpper"], allowed);
             Assert.Equal(Of("lower"), observed - (double)period.Item["upper"], allowed);

@@ -16,7 +16,8 @@ public class PredictionTests
     public void Quantile_regression_finds_the_best_line_through_two_points(double quantile) => Assert.All(Enumerable.Range(1, 10), seed =>
     {
         (double[] x, double[] y) = (Draws(seed, 13), Draws(100 + seed, 13));
-        double Loss(double[] line) => x.Zip(y, (at, value) => value - line[0] - (line[1] * at)).Sum(r => r * (r < 0 ? quantile - 1 : quantile));
+        double Loss(double[] line) =>
+            x.Zip(y, (at, value) => value - line[0] - (line[1] * at)).Sum(r => r * (r < 0 ? quantile - 1 : quantile));
         IEnumerable<double[]> lines = from i in Enumerable.Range(0, 13)
                                       from j in Enumerable.Range(0, i)
                                       let slope = (y[i] - y[j]) / (x[i] - x[j])
@@ -28,14 +29,16 @@ public class PredictionTests
     public void The_bound_on_the_weights_error_is_the_least_of_a_fine_search() => Assert.All(Enumerable.Range(1, 6), seed =>
     {
         double[][] paths = [Draws(seed, 5), Draws(10 + seed, 5), Draws(20 + seed, 5)];
-        (double[] z, double[] c, double[] reach, var donors) = (Draws(30 + seed, 5), Draws(40 + seed, 3), [0.6, 0.3, 0], new RowMatrix(3, 5));
+        (double[] z, double[] c, double[] reach, var donors) =
+            (Draws(30 + seed, 5), Draws(40 + seed, 3), [0.6, 0.3, 0], new RowMatrix(3, 5));
         Array.ForEach([0, 1, 2], j => paths[j].CopyTo(donors.Row(j)));
         const int Steps = 200;
         IEnumerable<double> values =
             from a in Enumerable.Range(0, Steps + 1)
             from b in Enumerable.Range(0, Steps + 1 - a)
             let d = new[] { (0.9 * a / Steps) - 0.6, (0.9 * b / Steps) - 0.3, 0.9 * (Steps - a - b) / Steps }
-            where z.Select((noise, t) => (d[0] * paths[0][t]) + (d[1] * paths[1][t]) + (d[2] * paths[2][t])).Zip(z).Sum(e => e.First * (e.First - (2 * e.Second))) <= 0
+            where z.Select((noise, t) => (d[0] * paths[0][t]) + (d[1] * paths[1][t]) + (d[2] * paths[2][t])).Zip(z)
+                .Sum(e => e.First * (e.First - (2 * e.Second))) <= 0
             select (c[0] * d[0]) + (c[1] * d[1]) + (c[2] * d[2]);
 
         // A step of the search moves the objective by up to about 0.02.
@@ -48,7 +51,8 @@ public class PredictionTests
         static double[] Ends(IEnumerable<Row> rows, string threads)
         {
             JsonNode found = rows.Estimate("sc", "--se", "prediction", "--replications", "40", "--threads", threads).Json;
-            return [.. found["byPeriod"].AsArray().Append(found["att"]).SelectMany(effect => new[] { (double)effect["lower"], (double)effect["upper"] })];
+            return [.. found["byPeriod"].AsArray().Append(found["att"])
+                .SelectMany(effect => new[] { (double)effect["lower"], (double)effect["upper"] })];
         }
 
         double[] plain = Ends(Sample, "1");
@@ -69,5 +73,6 @@ public class PredictionTests
         Rows.Make(80, 4, [2]).Estimate("sc", "--se", "prediction").Refused(1, "exactly");
     }
 
-    private static double[] Draws(int seed, int count) => [.. new Normal(new MersenneTwister(seed, threadSafe: false)).Samples().Take(count)];
+    private static double[] Draws(int seed, int count) =>
+        [.. new Normal(new MersenneTwister(seed, threadSafe: false)).Samples().Take(count)];
 }

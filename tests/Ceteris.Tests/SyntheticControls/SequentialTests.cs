@@ -13,10 +13,12 @@ public class SequentialTests
     {
         const double Eta = 0.3;
         IGrouping<int, double[]>[] cohorts =
-            [.. Sample.ToMatrix().Index().GroupBy(unit => unit.Index < 5 ? 99 : Starts[unit.Index - 5], unit => unit.Item).OrderBy(c => c.Key)];
+            [.. Sample.ToMatrix().Index().GroupBy(unit => unit.Index < 5 ? 99 : Starts[unit.Index - 5], unit => unit.Item)
+                .OrderBy(c => c.Key)];
         double[][] means = [.. cohorts.Select(cohort => Enumerable.Range(0, 10).Select(t => cohort.Average(path => path[t])).ToArray())];
         var effects = new SortedDictionary<(int, int), double>();
-        foreach ((int a, int t) in from k in Enumerable.Range(0, 10) from a in Enumerable.Range(0, 4) where cohorts[a].Key + k < 10 select (a, cohorts[a].Key + k))
+        IEnumerable<(int, int T)> cells = from k in Enumerable.Range(0, 10) from a in Enumerable.Range(0, 4) select (a, cohorts[a].Key + k);
+        foreach ((int a, int t) in cells.Where(cell => cell.T < 10))
         {
             double[][] donors = means[(a + 1)..];
             double[] omega = Weights(
@@ -32,17 +34,20 @@ public class SequentialTests
         JsonArray found = Sample.Estimate("sequential-sdid", "--eta", "0.3", "--se", "none").Json["cohorts"].AsArray();
         Near.Equal(
             effects.Values,
-            found.SelectMany(cohort => cohort["path"].AsArray()).Where(point => (int)point["eventTime"] >= 0).Select(point => (double)point["estimate"]));
+            found.SelectMany(cohort => cohort["path"].AsArray()).Where(point => (int)point["eventTime"] >= 0)
+                .Select(point => (double)point["estimate"]));
     }
 
     [Fact]
     public void The_default_ridge_is_the_papers()
     {
         Row[] untreated = [.. Sample.Where(row => !row.Treated)];
-        var dummies = Matrix<double>.Build.Dense(untreated.Length, 16 + 9, (r, k) => untreated[r].I == k || 15 + untreated[r].T == Math.Max(k, 16) && k >= 16 ? 1 : 0);
+        var dummies = Matrix<double>.Build.Dense(
+            untreated.Length, 16 + 9, (r, k) => k == (k < 16 ? untreated[r].I : 15 + untreated[r].T) ? 1 : 0);
         var outcomes = Vector<double>.Build.DenseOfEnumerable(untreated.Select(row => row.Outcome));
         double variance = Math.Pow((outcomes - (dummies * dummies.Solve(outcomes))).L2Norm(), 2) / (untreated.Length - 25);
-        Near.Equal(Math.Sqrt(variance / Math.Pow(16, 0.9)), (double)Sample.Estimate("sequential-sdid", "--se", "none").Json["details"]["eta"]);
+        Near.Equal(
+            Math.Sqrt(variance / Math.Pow(16, 0.9)), (double)Sample.Estimate("sequential-sdid", "--se", "none").Json["details"]["eta"]);
     }
 
     [Fact]
@@ -56,7 +61,8 @@ public class SequentialTests
         ];
         Outcome found = rows.Estimate("sequential-sdid", "--se", "none");
         Assert.Contains("late-periods-dropped", found.NoteCodes);
-        double First(Outcome outcome) => (double)outcome.Json["cohorts"][0]["path"].AsArray().First(point => (int)point["eventTime"] == 0)["estimate"];
+        double First(Outcome outcome) =>
+            (double)outcome.Json["cohorts"][0]["path"].AsArray().First(point => (int)point["eventTime"] == 0)["estimate"];
 
         // Means of 40 units have noise of 0.1, which the extrapolation about triples.
         Assert.Equal(Rows.Effect, First(found), 0.7);
@@ -80,6 +86,7 @@ public class SequentialTests
         Matrix<double> products = x.TransposeThisAndMultiply(x);
         var system = Matrix<double>.Build.Dense(n + 2, n + 2, (i, j) =>
             Math.Max(i, j) > n ? (Math.Min(i, j) < n ? 1 : 0) : products[i, j] + (i == j && i < n ? ridges[i] : 0));
-        return system.Solve(Vector<double>.Build.Dense([.. x.TransposeThisAndMultiply(Vector<double>.Build.Dense(target)), 1])).ToArray()[..n];
+        return system.Solve(Vector<double>.Build.Dense([.. x.TransposeThisAndMultiply(Vector<double>.Build.Dense(target)), 1]))
+            .ToArray()[..n];
     }
 }

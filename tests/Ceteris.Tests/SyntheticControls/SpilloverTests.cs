@@ -10,10 +10,12 @@ public sealed class SpilloverTests : IDisposable
     private const double Slope = 6;
 
     private static readonly (int, int)[] Links =
-        [(20, 0), (20, 1), (21, 1), (21, 2), (22, 3), (23, 4), (23, 5), (20, 21), (0, 6), (3, 7), (3, 8), (9, 10), (10, 11), (12, 13), (14, 15)];
+        [(20, 0), (20, 1), (21, 1), (21, 2), (22, 3), (23, 4), (23, 5), (20, 21), (0, 6), (3, 7), (3, 8), (9, 10), (10, 11), (12, 13),
+            (14, 15)];
 
     private static readonly List<Row> Clean = Rows.Make(20, 24, Rows.Repeat(4, 18));
-    private static readonly Row[] Spilled = [.. Clean.Select(row => row with { Outcome = row.Outcome + (row.T >= 18 ? Slope * Exposure(row.I) : 0) })];
+    private static readonly Row[] Spilled =
+        [.. Clean.Select(row => row with { Outcome = row.Outcome + (row.T >= 18 ? Slope * Exposure(row.I) : 0) })];
     private static readonly Neighbors Map = new(Links.Select(link => ($"u{link.Item1}", $"u{link.Item2}")));
     private static readonly string Pairs = "unit,neighbor\n" + string.Concat(Map.Pairs.Select(pair => $"{pair.Unit},{pair.Neighbor}\n"));
 
@@ -27,7 +29,8 @@ public sealed class SpilloverTests : IDisposable
         Assert.True(Spilled.Estimate("sdid", "--se", "none").Att - Clean.Estimate("sdid", "--se", "none").Att is < -0.3 or > 0.3);
         JsonNode clean = Run(Clean, "spatial-sdid").Json, spilled = Run(Spilled, "spatial-sdid").Json;
         Near.Equal((double)clean["att"]["estimate"], (double)spilled["att"]["estimate"]);
-        Near.Equal(Slope, (double)spilled["details"]["spilloverSlope"]["estimate"] - (double)clean["details"]["spilloverSlope"]["estimate"]);
+        Near.Equal(
+            Slope, (double)spilled["details"]["spilloverSlope"]["estimate"] - (double)clean["details"]["spilloverSlope"]["estimate"]);
         Assert.True((double)spilled["details"]["spillover"]["lower"] > 0);
         Assert.Null(spilled["total"]);
     }
@@ -65,7 +68,8 @@ public sealed class SpilloverTests : IDisposable
 
         double[] changes = [.. Clean.ToMatrix().Select(path => path[18..].Average() - path[..18].Average())];
         Near.Equal(
-            changes[20..].Average() - clean["cohorts"][0]["unitWeights"].Numbers("weight").Zip(changes[6..], (w, change) => w * change).Sum(),
+            changes[20..].Average() - clean["cohorts"][0]["unitWeights"].Numbers("weight").Zip(changes[6..], (w, change) => w * change)
+                .Sum(),
             (double)clean["att"]["estimate"]);
         Near.Equal(4 * 6 * (double)clean["att"]["estimate"], (double)clean["total"]["estimate"]);
         Near.Equal((double)clean["att"]["estimate"], Clean.Estimate("spillover-sc", "--exposed", "u0,u1,u2,U3,u4,u5", "--se", "none").Att);
@@ -88,6 +92,7 @@ public sealed class SpilloverTests : IDisposable
         JsonNode found = Run(Spilled, method).Json, check = found["checks"].AsArray()[^1];
         JsonNode without = Spilled.Estimate(method, "--exclude", "u0,u1,u2,u3,u4,u5", "--replications", "20").Json["att"];
         Assert.Equal((7, "neighbors"), (found["checks"].AsArray().Count, (string)check["name"]));
+        Assert.DoesNotContain("refused", found["checks"].ToJsonString());
         Near.Equal(found["cohorts"][0]["unitWeights"].Numbers("weight")[..6].Sum(), (double)check["details"]["weight"]);
         Near.Equal((double)without["estimate"], (double)check["details"]["effect"]["estimate"]);
         Near.Equal((double)without["lower"], (double)check["details"]["effect"]["lower"]);
@@ -114,7 +119,8 @@ public sealed class SpilloverTests : IDisposable
     [Fact]
     public void The_direction_order_and_spelling_of_the_table_do_not_matter()
     {
-        string other = ";from;to\n" + string.Concat(Links.Reverse().Select((link, k) => $"{k};u{link.Item2}; u{link.Item1}\n")) + "8;u7;u7\n9;u19;\n";
+        string other =
+            ";from;to\n" + string.Concat(Links.Reverse().Select((link, k) => $"{k};u{link.Item2}; u{link.Item1}\n")) + "8;u7;u7\n9;u19;\n";
         Assert.Equal(Map.Pairs, PanelFile.ReadNeighbors(_folder.Write("other.csv", other)).Pairs);
     }
 
@@ -140,7 +146,8 @@ public sealed class SpilloverTests : IDisposable
     {
         Clean.Estimate("spillover-sc", "--exposed", "u1,Atlantis").Refused(1, "'Atlantis'");
         Clean.Estimate("spillover-sc", "--exposed", "u1,u20").Refused(1, "'u20' is treated");
-        Clean.Estimate("spillover-sc", "--exposed", string.Join(',', Enumerable.Range(0, 20).Select(i => $"u{i}"))).Refused(1, "cannot reach");
+        Clean.Estimate("spillover-sc", "--exposed", string.Join(',', Enumerable.Range(0, 20).Select(i => $"u{i}")))
+            .Refused(1, "cannot reach");
         Clean.Estimate("spillover-sc").Refused(2, "--exposed");
         Clean.Estimate("spatial-sdid").Refused(2, "--neighbors");
         Run(Clean, "sdid", "--output", _folder["pairs.csv"]).Refused(2, "--output");

@@ -49,7 +49,9 @@ internal sealed class MultiOutcomeModel : JointModel
         return new Findings
         {
             Convergence = _solution.Report,
-            Baseline = _estimator.Demean ? "the mean of the gaps before treatment" : "zero: the synthetic control matches the treated level",
+            Baseline = _estimator.Demean
+                ? "the mean of the gaps before treatment"
+                : "zero: the synthetic control matches the treated level",
             Cohorts = [new CohortFindings(Start) { UnitWeights = weights }],
             Details = new Fields().With(Imbalance, _solution.Objective).With(OutcomeEffects, Averages(OutcomeEffects, [own, .. sides]))
                 .With(Detail.OutcomePaths, Paths(Detail.OutcomePaths, sides)),
@@ -156,11 +158,12 @@ internal sealed class MultiOutcomeModel : JointModel
         if (_solution.Report.PerfectFit)
         {
             yield return Note.Warning(
-                Codes.PerfectFit, "The donors fit the periods before treatment exactly, which is overfitting and no evidence of a good match.");
+                Codes.PerfectFit,
+                "The donors fit the periods before treatment exactly, which is overfitting and no evidence of a good match.");
         }
 
-        string[] opposed = [.. _others.Where((_, k) => _estimator.Nu > 0 && Correlation.Pearson(Past(_outcomes[0]), Past(_outcomes[k + 1])) < 0)
-            .Select(other => Phrase.Quote(other.Name))];
+        bool IsOpposed(int other) => Correlation.Pearson(Past(_outcomes[0]), Past(_outcomes[other + 1])) < 0;
+        string[] opposed = [.. _others.Where((_, k) => _estimator.Nu > 0 && IsOpposed(k)).Select(other => Phrase.Quote(other.Name))];
         if (opposed.Length > 0)
         {
             yield return Note.Warning(
@@ -169,13 +172,13 @@ internal sealed class MultiOutcomeModel : JointModel
                 $"{Opt.Nu} fits. Change the sign in the data, or use {Opt.Nu:0}.");
         }
 
-        PanelContent content = Panel.Content;
-        if (content.OutcomeName != content.OutcomeColumn || content.Shaping.Any(option => option.Key == Opt.Collapse.Name && option.Value is "sum"))
+        bool isSummed = Panel.Content.Shaping.Any(option => option.Key == Opt.Collapse.Name && option.Value is "sum");
+        if (isSummed || Panel.Content.OutcomeName != Panel.Content.OutcomeColumn)
         {
             yield return Note.Warning(
                 Codes.OtherOutcomesPlain,
-                $"{Opt.Log}, {Opt.Per} and {Opt.Collapse:sum} apply to {Opt.Outcome} alone. The effects on {Opt.OtherOutcomes} are in the " +
-                "units of their columns, and on the mean row where rows were folded.");
+                $"{Opt.Log}, {Opt.Per} and {Opt.Collapse:sum} apply to {Opt.Outcome} alone. The effects on {Opt.OtherOutcomes} are " +
+                "in the units of their columns, and on the mean row where rows were folded.");
         }
     }
 

@@ -69,9 +69,10 @@ internal sealed class PredictionIntervals
     public static Uncertainty Run(InferenceRun run, WeightingModel model)
     {
         InvalidOptionException.ThrowUnless(
-            model.Panel.Content is { Covariates: [], Subgroups: null } && model.Plan.Estimator is { UnitPenalty: null, Solver: WeightSolver.Exact },
-            $"{Opt.Se:prediction} is for one plain synthetic control, so it cannot go with {Opt.Covariates}, subgroups, {Opt.UnitPenalty} " +
-            $"or {Opt.Solver:frank-wolfe}.");
+            model.Panel.Content is { Covariates: [], Subgroups: null }
+                && model.Plan.Estimator is { UnitPenalty: null, Solver: WeightSolver.Exact },
+            $"{Opt.Se:prediction} is for one plain synthetic control, so it cannot go with {Opt.Covariates}, subgroups, " +
+            $"{Opt.UnitPenalty} or {Opt.Solver:frank-wolfe}.");
         TreatedSeries.RequireBlock(run, InferenceMethod.Prediction);
         return new PredictionIntervals(run, model.Fits[0]).Result();
     }
@@ -120,7 +121,8 @@ internal sealed class PredictionIntervals
             Replications = _run.Options.Replications,
             Source = $"the method of Cattaneo, Feng and Titiunik (2021), with {Phrase.Count(_run.Options.Replications, "draw")}",
             Details = new Fields().With(WeightThreshold, _threshold).With(
-                PredictionParts, _after.Select(object?[] (t, k) => [_run.Model.Panel.PeriodName(t), lower[k], upper[k], means[k], deviations[k]])),
+                PredictionParts,
+                _after.Select(object?[] (t, k) => [_run.Model.Panel.PeriodName(t), lower[k], upper[k], means[k], deviations[k]])),
             Notes =
             [
                 Note.Info(

@@ -14,7 +14,8 @@ internal sealed class ShockModel
     /// <param name="shocks">The synthetic control's gaps in those periods.</param>
     public ShockModel(double[][] rows, double[] shocks)
     {
-        double[] Less(double[] values, double[] coefficients) => [.. values.Select((value, t) => value - Kernels.Dot(rows[t], coefficients))];
+        double[] Less(double[] values, double[] coefficients) =>
+            [.. values.Select((value, t) => value - Kernels.Dot(rows[t], coefficients))];
         _mean = Regress(rows, shocks);
         Residuals = Less(shocks, _mean);
         _logVariance = Regress(rows, Array.ConvertAll(Residuals, residual => Math.Log(residual * residual)));

@@ -22,10 +22,11 @@ internal sealed class SequentialModel : FittedModel
         (Panel, _weights) = (panel, panel.UnitWeights(estimator.Name));
         _eta = estimator.Eta ?? Math.Sqrt(NoiseVariance() / Math.Pow(panel.UnitCount, RidgeRate));
         _ends = Array.ConvertAll(
-            panel.Starts, start => Math.Min(panel.PeriodCount, estimator.After is { } after ? panel.EndOfWindow(start, after) : int.MaxValue));
+            panel.Starts,
+            start => estimator.After is { } after ? Math.Min(panel.PeriodCount, panel.EndOfWindow(start, after)) : panel.PeriodCount);
         Dictionary<int, int[]> members = panel.Treated.GroupBy(unit => panel.FirstTreated[unit]).ToDictionary(c => c.Key, c => c.ToArray());
         EffectCell[] cells =
-            [.. panel.Starts.Zip(_ends).SelectMany(cohort => Enumerable.Range(0, cohort.Second).Select(t => EffectCell.Of(cohort.First, t)))];
+            [.. panel.Starts.SelectMany((start, k) => Enumerable.Range(0, _ends[k]).Select(t => EffectCell.Of(start, t)))];
         Layout = new EffectLayout { Cells = cells, Members = Array.ConvertAll(cells, cell => members[cell.Cohort]) };
         Effects = new EffectTable(Layout);
         CreateRefitter(context).Refit(new Draw(panel.UnitCount), Effects);
@@ -38,7 +39,8 @@ internal sealed class SequentialModel : FittedModel
 
     public override IDrawScheme CreateBootstrap(int replications) => new BayesianScheme(Panel.Clusters, replications);
 
-    public override IRefitter CreateRefitter(FitContext context) => new SequentialSolver(Panel, _weights, _ends, _eta, context.Cancellation);
+    public override IRefitter CreateRefitter(FitContext context) =>
+        new SequentialSolver(Panel, _weights, _ends, _eta, context.Cancellation);
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty) => new()
     {

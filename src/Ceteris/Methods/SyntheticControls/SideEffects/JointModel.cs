@@ -61,8 +61,8 @@ internal abstract class JointModel(Estimator estimator, FitContext context) : Fi
     /// <summary>Measures the side effects as the main one was. Where that was chosen for the user, they are calibrated.</summary>
     protected SideEffect[] InferSides(IEnumerable<string> names, Uncertainty main)
     {
-        InferenceMethod method =
-            main.Method != InferenceMethod.None && context.Options.Method == InferenceMethod.Auto ? InferenceMethod.Calibrated : main.Method;
+        bool wasChosen = main.Method != InferenceMethod.None && context.Options.Method == InferenceMethod.Auto;
+        InferenceMethod method = wasChosen ? InferenceMethod.Calibrated : main.Method;
         return [.. names.Select((name, side) => InferSide(name, side, method))];
     }
 

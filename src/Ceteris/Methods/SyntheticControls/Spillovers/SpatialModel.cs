@@ -24,7 +24,8 @@ internal sealed class SpatialModel : JointModel
         (_sdid, _exposures) = (solver.Whole!, solver.Exposures);
     }
 
-    public static Detail<Effect> Spillover => new("The mean effect on the exposed units, which are untreated and have a treated neighbour.");
+    public static Detail<Effect> Spillover =>
+        new("The mean effect on the exposed units, which are untreated and have a treated neighbour.");
     public static Detail<Effect> SpilloverSlope => new("The spillover onto a unit whose neighbours are all treated.");
     public static Detail<int?> ExposedUnits => new("The number of exposed units.");
     public static Detail<double?> MeanExposure => new("The mean, over the exposed units, of the treated share of their neighbours.");

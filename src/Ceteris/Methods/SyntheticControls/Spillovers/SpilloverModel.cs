@@ -40,6 +40,7 @@ internal sealed class SpilloverModel : JointModel
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
         SideEffect[] sides = InferSides(_exposed.Select(Panel.UnitName), uncertainty);
+        bool isExact = Panel.Treated.Concat(_exposed).Any(_fits.FitsExactly);
         Note overfitted = Note.Warning(
             Codes.PerfectFit,
             "The other units fit a treated or an exposed one exactly before treatment, which is overfitting and no evidence of a good " +
@@ -52,7 +53,7 @@ internal sealed class SpilloverModel : JointModel
             Cohorts = [new CohortFindings(Start) { UnitWeights = ImpliedWeights() }],
             Details = new Fields().With(NoSpilloverPValue, Simes(sides)).With(Detail.Spillovers, Averages(Detail.Spillovers, sides))
                 .With(Detail.SpilloverPaths, Paths(Detail.SpilloverPaths, sides)).With(EndOfSampleTests, EndOfSample()),
-            Notes = [.. CommonNotes(sides, uncertainty), .. Panel.Treated.Concat(_exposed).Any(_fits.FitsExactly) ? new[] { overfitted } : []],
+            Notes = [.. CommonNotes(sides, uncertainty), .. isExact ? new[] { overfitted } : []],
         };
     }
 

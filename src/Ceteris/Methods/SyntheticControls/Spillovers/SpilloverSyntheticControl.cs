@@ -32,7 +32,8 @@ public sealed record SpilloverSyntheticControl : Estimator
         "fits every unit from all the others, and estimates the effects on the treated and on the exposed units together",
         new(
             "Cao and Dowd, 2019",
-            "Cao, J. and Dowd, C. (2019). Estimation and inference for synthetic control methods with spillover effects. arXiv:1902.07343."))
+            "Cao, J. and Dowd, C. (2019). Estimation and inference for synthetic control methods with spillover effects. " +
+            "arXiv:1902.07343."))
     { Example = $"{Opt.Exposed:Nevada,Oregon}" };
 
     internal override Detail[] Details => [.. DetailsOf.SpilloverModel, Detail.Spillovers, Detail.SpilloverPaths];
@@ -54,7 +55,8 @@ public sealed record SpilloverSyntheticControl : Estimator
 
     internal override Note? LongRun(Panel panel) => panel.UnitCount is < ManyUnits or > MostUnits ? null : Note.Warning(
         Codes.LongRun,
-        $"{Name} fits each of {Phrase.Count(panel.UnitCount, "unit")} from all the others, so this may take minutes. spatial-sdid fits once.");
+        $"{Name} fits each of {Phrase.Count(panel.UnitCount, "unit")} from all the others, so this may take minutes. " +
+        "spatial-sdid fits once.");
 
     internal override Estimator Backdated(Panel panel, int shift, int window) =>
         this with { Exposed = [.. Exposed.Where(name => Names.Has(panel.Content.Units, name))] };
