@@ -148,7 +148,7 @@ internal static class SpilloverTables
         ];
     });
 
-    /// <summary>One unit is treated, and each of its neighbours gets a spillover of ten noise levels. Errors are in those levels.</summary>
+    /// <summary>One unit is treated, and a neighbour gets 40 noise levels times its exposure. Errors are in those levels.</summary>
     private static void Planted(RealData data) => Print("Mean errors", data.Grid(), [1], (panel, random, _) =>
     {
         Neighbors map = Grid(Shuffled(panel.Units, random));
@@ -164,7 +164,12 @@ internal static class SpilloverTables
         var spilled = new Panel(panel.Content with { Outcomes = outcomes });
         Estimator[] methods =
             [new SyntheticDid(), new SpatialSyntheticDid { Neighbors = map }, new SpilloverSyntheticControl { Neighbors = map }];
-        return [.. methods.Select(method => (method.Name, method.Fit(spilled, InferenceOptions.None).Att.Value / noise))];
+        double Error(Estimator method, Panel data) => method.Fit(data, InferenceOptions.None).Att.Value / noise;
+        return
+        [
+            .. methods.Select(method => (method.Name, Error(method, spilled))),
+            .. methods.Select(method => ($"{method.Name} without spillover", Error(method, panel))),
+        ];
     });
 
     private static T[] Shuffled<T>(IEnumerable<T> items, RandomStream random)

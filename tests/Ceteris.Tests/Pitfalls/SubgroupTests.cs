@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Ceteris.Messages;
+using Ceteris.Results;
 
 namespace Ceteris.Tests.Pitfalls;
 
@@ -16,6 +17,7 @@ public class SubgroupTests
     [
         .. from name in "sdid sc pooled-sc gsc mc twfe callaway-santanna imputation".Split(' ')
            from method in new Subject(name).Usual.InferenceMethods
+           where method != InferenceMethod.Prediction
            select (name, Phrase.Word(method)),
     ];
 

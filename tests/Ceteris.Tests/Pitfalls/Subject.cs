@@ -82,7 +82,7 @@ internal sealed record Subject(string Name)
     /// <summary>A file of neighbours, which stays beside the tests' binary under a name that its content decides.</summary>
     private static string MapOf(string[] units)
     {
-        string chain = string.Concat(units[1..(units.Length / 2)].Zip(units[2..], (unit, next) => $"{unit},{next}\n"));
+        string chain = string.Concat(units[1..(units.Length / 3)].Zip(units[2..], (unit, next) => $"{unit},{next}\n"));
         byte[] table = Encoding.UTF8.GetBytes($"unit,neighbor\n{units[0]},{units[^1]}\n{chain}");
         string path = Path.Combine(AppContext.BaseDirectory, $"neighbors-{Convert.ToHexString(SHA256.HashData(table))[..16]}.csv");
         lock (Listed)
@@ -96,7 +96,7 @@ internal sealed record Subject(string Name)
         return path;
     }
 
-    /// <summary>For spillovers, the first unit is next to the last, which is treated. The others of the first half form a chain.</summary>
+    /// <summary>For spillovers, the first unit is next to the last, which is treated. The others of the first third form a chain.</summary>
     private string[] OptionsFor(string[] units) =>
     [
         .. Name switch

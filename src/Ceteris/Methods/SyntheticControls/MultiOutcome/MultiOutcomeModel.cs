@@ -19,6 +19,7 @@ internal sealed class MultiOutcomeModel : JointModel
 
     // A row for each unit, such that the objective is the squared distance between the treated mean and the weighted donors.
     private readonly RowMatrix _features;
+    private readonly RoughWeights? _rough;
     private readonly Solution _solution;
 
     public MultiOutcomeModel(MultiOutcomeSyntheticControl estimator, Panel panel, Variable[] others, FitContext context)
@@ -27,6 +28,7 @@ internal sealed class MultiOutcomeModel : JointModel
         (_estimator, Panel, _others, _imputed) = (estimator, panel, others, new ImputedEffects(panel));
         _outcomes = [.. others.Select(other => other.Values).Prepend(panel.Content.Outcomes).Select(Demeaned)];
         _features = Features();
+        _rough = panel.UnitCount <= RoughWeights.MostUnits ? new RoughWeights(_features) : null;
         Layout = _imputed.Layout;
         Effects = new EffectTable(Layout);
         var whole = new Draw(panel.UnitCount);
@@ -125,7 +127,8 @@ internal sealed class MultiOutcomeModel : JointModel
             Kernels.Difference(_features.Row(donors[j]), target, points.Row(j));
         }
 
-        SolverReport report = solver.Solve(new SimplexProblem { Points = points, Cancellation = cancellation }, weights);
+        var problem = new SimplexProblem { Points = points, StartWeights = _rough?.For(treated, donors), Cancellation = cancellation };
+        SolverReport report = solver.Solve(problem, weights);
         Kernels.CombineRows(points, weights, target);
         return new Solution(treated, donors, weights, Kernels.Dot(target, target), report);
     }

@@ -14,7 +14,7 @@ public sealed record SequentialSyntheticDid : Estimator
     /// The ridge on both kinds of weight, in the outcome's units. By default its square is the variance that unit and period effects
     /// leave in the untreated cells, over the number of units to the power 0.9.
     /// </summary>
-    [Option(Above = 0, Max = 1e100, Tunes = true)]
+    [Option(Above = 0, Max = 1e15, Tunes = true)]
     public double? Eta { get; init; }
 
     /// <summary>The last event time to estimate; by default the panel's end.</summary>
