@@ -6,8 +6,8 @@ sdid <- function(
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, time_penalty = NULL, controls = NULL, before = NULL,
   after = NULL, cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL,
   anticipation = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
-  permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate sdid", environment(), match.call())
 }
@@ -17,9 +17,9 @@ sc <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
-  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, cointegrated = NULL, by = NULL, checks = NULL
 ) {
   run("estimate sc", environment(), match.call())
 }
@@ -29,7 +29,7 @@ did <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, controls = NULL, before = NULL, after = NULL, cohorts = NULL, split = NULL,
   subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL, interval = NULL,
   replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
   folds = NULL, by = NULL, checks = NULL
 ) {
@@ -41,9 +41,9 @@ difp <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
-  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate difp", environment(), match.call())
 }
@@ -53,9 +53,9 @@ sc_ridge <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
-  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate sc-ridge", environment(), match.call())
 }
@@ -65,9 +65,9 @@ difp_ridge <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL, before = NULL, after = NULL,
   cohorts = NULL, split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL,
-  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate difp-ridge", environment(), match.call())
 }
@@ -75,17 +75,17 @@ difp_ridge <- function(
 synth <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, predictors, importance_rule = NULL, importance = NULL, fit_periods = NULL, training_predictors = NULL,
-  bias_correction = NULL, missing = NULL, event_time = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, alternative = NULL, by = NULL, checks = NULL
+  bias_correction = NULL, missing = NULL, event_time = NULL, neighbors = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, by = NULL, checks = NULL
 ) {
   run("estimate synth", environment(), match.call())
 }
 
 augmented_sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, lambda = NULL, unit_effects = NULL, missing = NULL, event_time = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
-  permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  start = NULL, covariates = NULL, lambda = NULL, unit_effects = NULL, missing = NULL, event_time = NULL,
+  neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate augmented-sc", environment(), match.call())
 }
@@ -94,37 +94,71 @@ pooled_sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, cell = NULL, cluster = NULL, subgroup = NULL, subgroup_units = NULL, nu = NULL, lambda = NULL,
   after = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
-  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, alternative = NULL, by = NULL, checks = NULL
+  subgroup_controls = NULL, neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, alternative = NULL, by = NULL, checks = NULL
 ) {
   run("estimate pooled-sc", environment(), match.call())
 }
 
 penalized_sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, lambda = NULL, bias_correction = NULL, missing = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  start = NULL, lambda = NULL, bias_correction = NULL, missing = NULL, event_time = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate penalized-sc", environment(), match.call())
 }
 
 elastic_net_sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, lambda = NULL, lasso_share = NULL, missing = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  start = NULL, lambda = NULL, lasso_share = NULL, missing = NULL, event_time = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate elastic-net-sc", environment(), match.call())
 }
 
 robust_sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, rank = NULL, lambda = NULL, missing = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  start = NULL, rank = NULL, lambda = NULL, missing = NULL, event_time = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate robust-sc", environment(), match.call())
+}
+
+spatial_sdid <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, unit_penalty = NULL, missing = NULL, event_time = NULL, neighbors = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate spatial-sdid", environment(), match.call())
+}
+
+spillover_sc <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, exposed = NULL, missing = NULL, event_time = NULL, neighbors = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate spillover-sc", environment(), match.call())
+}
+
+multi_outcome_sc <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, other_outcomes, nu = NULL, demean = NULL, missing = NULL, event_time = NULL, neighbors = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate multi-outcome-sc", environment(), match.call())
+}
+
+sequential_sdid <- function(
+  data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
+  start = NULL, cell = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
+  subgroup_units = NULL, eta = NULL, after = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
+  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, by = NULL, checks = NULL
+) {
+  run("estimate sequential-sdid", environment(), match.call())
 }
 
 twfe <- function(
@@ -234,8 +268,8 @@ gsc <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, factors = NULL, effects = NULL, trend = NULL, unit_covariates = NULL, min_untreated = NULL,
   placebo_periods = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
-  permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate gsc", environment(), match.call())
 }
@@ -297,8 +331,8 @@ grouped_fe <- function(
 lagged_regression <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, cluster = NULL, common_slopes = NULL, before = NULL, estimand = NULL, trim = NULL,
-  missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate lagged-regression", environment(), match.call())
 }
@@ -307,8 +341,8 @@ matching <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, cluster = NULL, matches = NULL, metric = NULL, bias_adjust = NULL,
   variance_matches = NULL, conditional = NULL, before = NULL, estimand = NULL, trim = NULL, missing = NULL,
-  aggregate = NULL, balanced_through = NULL, event_time = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  aggregate = NULL, balanced_through = NULL, event_time = NULL, neighbors = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate matching", environment(), match.call())
 }
@@ -316,8 +350,8 @@ matching <- function(
 ipw <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, cluster = NULL, raw_weights = NULL, before = NULL, estimand = NULL, trim = NULL,
-  missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate ipw", environment(), match.call())
 }
@@ -325,8 +359,8 @@ ipw <- function(
 blocking <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, cluster = NULL, blocks = NULL, equal_width = NULL, before = NULL, estimand = NULL,
-  trim = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  trim = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL, neighbors = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate blocking", environment(), match.call())
 }
@@ -334,8 +368,8 @@ blocking <- function(
 aipw <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, cluster = NULL, before = NULL, estimand = NULL, trim = NULL, missing = NULL,
-  aggregate = NULL, balanced_through = NULL, event_time = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  aggregate = NULL, balanced_through = NULL, event_time = NULL, neighbors = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate aipw", environment(), match.call())
 }
@@ -344,8 +378,8 @@ dml <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, cluster = NULL, learner = NULL, folds = NULL, splits = NULL, fold_column = NULL,
   clip = NULL, before = NULL, estimand = NULL, trim = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  by = NULL, checks = NULL
+  event_time = NULL, neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate dml", environment(), match.call())
 }
@@ -354,8 +388,8 @@ residual_balancing <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, cluster = NULL, zeta = NULL, max_weight = NULL, lambda = NULL, lasso_share = NULL,
   before = NULL, estimand = NULL, trim = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  by = NULL, checks = NULL
+  event_time = NULL, neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate residual-balancing", environment(), match.call())
 }
@@ -421,8 +455,8 @@ deconvolution <- function(
 
 distributional_sc <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, negative_weights = NULL, missing = NULL, quantiles = NULL, event_time = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  start = NULL, negative_weights = NULL, missing = NULL, quantiles = NULL, event_time = NULL, neighbors = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate distributional-sc", environment(), match.call())
 }
@@ -456,7 +490,7 @@ compare <- function(
   start = NULL, cell = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL,
   cluster = NULL, subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, methods = NULL, se = NULL,
   interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
-  permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  permutations = NULL, folds = NULL, cointegrated = NULL, by = NULL, checks = NULL
 ) {
   run("compare", environment(), match.call())
 }
@@ -491,7 +525,7 @@ power <- function(
   weights = NULL, weights_at = NULL, from = NULL, to = NULL, exclude = NULL, where = NULL, keep_totals = NULL,
   every = NULL, fill = NULL, keep_rows = NULL, wide = NULL, collapse = NULL, date_format = NULL, sheet = NULL,
   encoding = NULL, delimiter = NULL, decimal = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
-  level = NULL, threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, by = NULL
+  level = NULL, threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, cointegrated = NULL, by = NULL
 ) {
   run("power", environment(), match.call())
 }

@@ -12,7 +12,8 @@ compare(
   covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
   subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, methods = NULL, se = NULL,
   interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  alternative = NULL, permutations = NULL, folds = NULL, cointegrated = NULL, by = NULL,
+  checks = NULL
 )
 }
 \arguments{
@@ -44,7 +45,7 @@ compare(
 \item{methods}{The methods, each named once; by default the main ones that fit the design. A method is its name, or
   with options list(method = "gsc", factors = 2).}
 \item{se}{How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-  "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".}
+  "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild", "prediction". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}
@@ -54,6 +55,8 @@ compare(
   "two-sided".}
 \item{permutations}{How the conformal test rearranges the periods. One of "cyclic", "random". Default: "cyclic".}
 \item{folds}{The number of folds of the t-test; by default 3.}
+\item{cointegrated}{Whether the outcomes trend together, so that prediction intervals model the shocks on the donors'
+  changes.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks

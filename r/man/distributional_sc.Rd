@@ -11,9 +11,9 @@ It weighs controls to match the treated unit's quantile function before treatmen
 distributional_sc(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, negative_weights = NULL,
-  missing = NULL, quantiles = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL,
-  checks = NULL
+  missing = NULL, quantiles = NULL, event_time = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -35,6 +35,9 @@ distributional_sc(
   0.9).}
 \item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
   column's units. One of "periods", "elapsed". Default: "periods".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "bootstrap", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}

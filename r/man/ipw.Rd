@@ -13,8 +13,8 @@ ipw(
   first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
   cluster = NULL, raw_weights = NULL, before = NULL, estimand = NULL, trim = NULL,
   missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, by = NULL, checks = NULL
+  neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -45,6 +45,9 @@ ipw(
 \item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
 \item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
   column's units. One of "periods", "elapsed". Default: "periods".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}

@@ -11,9 +11,10 @@ It weighs controls to match each treated unit, preferring those that resemble it
 penalized_sc(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, lambda = NULL,
-  bias_correction = NULL, missing = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
-  permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  bias_correction = NULL, missing = NULL, event_time = NULL, neighbors = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, by = NULL,
+  checks = NULL
 )
 }
 \arguments{
@@ -34,6 +35,9 @@ penalized_sc(
   One of "error", "drop-units", "drop-periods". Default: "error".}
 \item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
   column's units. One of "periods", "elapsed". Default: "periods".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "placebo", "permutation", "conformal", "t-test",
   "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

@@ -13,9 +13,9 @@ pooled_sc(
   first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL, cluster = NULL,
   subgroup = NULL, subgroup_units = NULL, nu = NULL, lambda = NULL, after = NULL,
   missing = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
-  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, alternative = NULL, by = NULL,
-  checks = NULL
+  subgroup_controls = NULL, neighbors = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -47,6 +47,9 @@ pooled_sc(
   column's units. One of "periods", "elapsed". Default: "periods".}
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "jackknife", "placebo", "permutation", "none".
   Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

@@ -19,7 +19,7 @@ power(
   fill = NULL, keep_rows = NULL, wide = NULL, collapse = NULL, date_format = NULL,
   sheet = NULL, encoding = NULL, delimiter = NULL, decimal = NULL, se = NULL,
   interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  alternative = NULL, permutations = NULL, folds = NULL, by = NULL
+  alternative = NULL, permutations = NULL, folds = NULL, cointegrated = NULL, by = NULL
 )
 }
 \arguments{
@@ -94,7 +94,7 @@ power(
 \item{delimiter}{The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.}
 \item{decimal}{The decimal mark of numbers that are stored as text.}
 \item{se}{How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-  "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".}
+  "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild", "prediction". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 200.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}
@@ -104,6 +104,8 @@ power(
   "two-sided".}
 \item{permutations}{How the conformal test rearranges the periods. One of "cyclic", "random". Default: "cyclic".}
 \item{folds}{The number of folds of the t-test; by default 3.}
+\item{cointegrated}{Whether the outcomes trend together, so that prediction intervals model the shocks on the donors'
+  changes.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
   one table.}
 \item{...}{None; an unknown one is refused.}

@@ -13,9 +13,9 @@ residual_balancing(
   first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
   cluster = NULL, zeta = NULL, max_weight = NULL, lambda = NULL, lasso_share = NULL,
   before = NULL, estimand = NULL, trim = NULL, missing = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL,
-  checks = NULL
+  balanced_through = NULL, event_time = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -48,6 +48,9 @@ residual_balancing(
 \item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
 \item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
   column's units. One of "periods", "elapsed". Default: "periods".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}

@@ -15,9 +15,10 @@ sc(
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL,
   before = NULL, after = NULL, cohorts = NULL, split = NULL, subgroup_weights = NULL,
   covariate_method = NULL, missing = NULL, anticipation = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
+  neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, alternative = NULL, permutations = NULL, folds = NULL,
+  cointegrated = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -63,8 +64,11 @@ sc(
   column's units. One of "periods", "elapsed". Default: "periods".}
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "permutation", "conformal",
-  "t-test", "none". Default: "auto".}
+  "t-test", "prediction", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
 \item{seed}{The seed of all random draws, in tuning too. Default: 1.}
@@ -74,6 +78,8 @@ sc(
   "two-sided".}
 \item{permutations}{How the conformal test rearranges the periods. One of "cyclic", "random". Default: "cyclic".}
 \item{folds}{The number of folds of the t-test; by default 3.}
+\item{cointegrated}{Whether the outcomes trend together, so that prediction intervals model the shocks on the donors'
+  changes.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
   one table.}
 \item{checks}{Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks

@@ -15,9 +15,10 @@ sc_ridge(
   subgroup_units = NULL, solver = NULL, unit_penalty = NULL, controls = NULL,
   before = NULL, after = NULL, cohorts = NULL, split = NULL, subgroup_weights = NULL,
   covariate_method = NULL, missing = NULL, anticipation = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL,
+  neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, alternative = NULL, permutations = NULL, folds = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -63,6 +64,9 @@ sc_ridge(
   column's units. One of "periods", "elapsed". Default: "periods".}
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "permutation", "conformal",
   "t-test", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

@@ -70,7 +70,7 @@ study(
 \item{se}{The intervals to try, on each method that has them. auto stands for the calibrated one, the bootstrap, the
   jackknife, the placebo and each method's own; none skips coverage. Some of "auto", "bootstrap", "jackknife",
   "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3",
-  "wild". Default: c("auto").}
+  "wild", "prediction". Default: c("auto").}
 \item{panels}{Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.
   One of "simulated", "real". Default: "simulated".}
 \item{pool}{With real panels, the units that may be treated: any, or one of the noisiest or the calmest third. One of

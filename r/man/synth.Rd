@@ -13,8 +13,8 @@ synth(
   first_treated = NULL, treated_units = NULL, start = NULL, predictors,
   importance_rule = NULL, importance = NULL, fit_periods = NULL,
   training_predictors = NULL, bias_correction = NULL, missing = NULL, event_time = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, alternative = NULL, by = NULL, checks = NULL
+  neighbors = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
+  level = NULL, threads = NULL, alternative = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -43,6 +43,9 @@ synth(
   One of "error", "drop-units", "drop-periods". Default: "error".}
 \item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
   column's units. One of "periods", "elapsed". Default: "periods".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "permutation", "calibrated", "placebo", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}

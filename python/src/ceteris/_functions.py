@@ -44,6 +44,7 @@ __all__ = [
     "local_projections",
     "matching",
     "mc",
+    "multi_outcome_sc",
     "panel_match",
     "penalized_sc",
     "pooled_sc",
@@ -56,7 +57,10 @@ __all__ = [
     "sc",
     "sc_ridge",
     "sdid",
+    "sequential_sdid",
     "simulate",
+    "spatial_sdid",
+    "spillover_sc",
     "stacked",
     "study",
     "sun_abraham",
@@ -157,6 +161,7 @@ def sdid(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic", "permutation", "conformal", "t-test",
         "none"
@@ -223,6 +228,9 @@ def sdid(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic",
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -280,8 +288,9 @@ def sc(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
-        "auto", "calibrated", "bootstrap", "placebo", "permutation", "conformal", "t-test", "none"
+        "auto", "calibrated", "bootstrap", "placebo", "permutation", "conformal", "t-test", "prediction", "none"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -291,6 +300,7 @@ def sc(
     alternative: Literal["two-sided", "greater", "less"] | None = None,
     permutations: Literal["cyclic", "random"] | None = None,
     folds: int | None = None,
+    cointegrated: bool | None = None,
     by: str | None = None,
     checks: bool | None = None,
     **shaping: Unpack[Shaping],
@@ -343,8 +353,11 @@ def sc(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "permutation", "conformal",
-            "t-test", "none". Default: "auto".
+            "t-test", "prediction", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -354,6 +367,8 @@ def sc(
             "two-sided".
         permutations: How the conformal test rearranges the periods. One of "cyclic", "random". Default: "cyclic".
         folds: The number of folds of the t-test; by default 3.
+        cointegrated: Whether the outcomes trend together, so that prediction intervals model the shocks on the donors'
+            changes.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
@@ -399,6 +414,7 @@ def did(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic", "permutation", "conformal", "t-test",
         "none"
@@ -459,6 +475,9 @@ def did(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic",
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -512,6 +531,7 @@ def difp(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic", "permutation", "conformal", "t-test",
         "none"
@@ -574,6 +594,9 @@ def difp(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic",
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -631,6 +654,7 @@ def sc_ridge(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "bootstrap", "placebo", "permutation", "conformal", "t-test", "none"
     ] | None = None,
@@ -694,6 +718,9 @@ def sc_ridge(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "permutation", "conformal",
             "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -751,6 +778,7 @@ def difp_ridge(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic", "permutation", "conformal", "t-test",
         "none"
@@ -816,6 +844,9 @@ def difp_ridge(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic",
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -859,6 +890,7 @@ def synth(
     bias_correction: bool | None = None,
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "permutation", "calibrated", "placebo", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -902,6 +934,9 @@ def synth(
             One of "error", "drop-units", "drop-periods". Default: "error".
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "permutation", "calibrated", "placebo", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -940,6 +975,7 @@ def augmented_sc(
     unit_effects: bool | None = None,
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "placebo", "permutation", "conformal", "t-test", "none"
     ] | None = None,
@@ -980,6 +1016,9 @@ def augmented_sc(
             One of "error", "drop-units", "drop-periods". Default: "error".
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "permutation", "conformal", "t-test",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1027,6 +1066,7 @@ def pooled_sc(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "jackknife", "placebo", "permutation", "none"
     ] | None = None,
@@ -1074,6 +1114,9 @@ def pooled_sc(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "jackknife", "placebo", "permutation", "none".
             Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1111,6 +1154,7 @@ def penalized_sc(
     bias_correction: bool | None = None,
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "placebo", "permutation", "conformal", "t-test", "none"
     ] | None = None,
@@ -1150,6 +1194,9 @@ def penalized_sc(
             One of "error", "drop-units", "drop-periods". Default: "error".
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "permutation", "conformal", "t-test",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1189,6 +1236,7 @@ def elastic_net_sc(
     lasso_share: float | None = None,
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "placebo", "permutation", "conformal", "t-test", "none"
     ] | None = None,
@@ -1229,6 +1277,9 @@ def elastic_net_sc(
             One of "error", "drop-units", "drop-periods". Default: "error".
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "permutation", "conformal", "t-test",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1268,6 +1319,7 @@ def robust_sc(
     lambda_: float | None = None,
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "placebo", "permutation", "conformal", "t-test", "none"
     ] | None = None,
@@ -1306,6 +1358,9 @@ def robust_sc(
             One of "error", "drop-units", "drop-periods".
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "permutation", "conformal", "t-test",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1329,6 +1384,310 @@ def robust_sc(
         1–51.
     """
     return run("estimate robust-sc", dict(locals()))
+
+
+def spatial_sdid(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | Iterable[str] | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    unit_penalty: float | None = None,
+    missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
+    se: Literal["auto", "calibrated", "bootstrap", "placebo", "none"] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Spatial synthetic difference-in-differences.
+
+    SDID where treatment spills over to neighbours: the direct effect, and the spillover.
+
+    It weighs the controls that have no treated neighbour, and separates the direct effect from a spillover that grows
+    with the treated share of a unit's neighbours.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        unit_penalty: The ridge on the unit weights, in noise levels; by default the fourth root of the number of
+            treated cells.
+        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
+        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
+            column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
+        se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Serenini, R. and Masek, F. (2024). Spatial synthetic difference-in-differences. Working paper.
+    """
+    return run("estimate spatial-sdid", dict(locals()))
+
+
+def spillover_sc(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | Iterable[str] | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    exposed: Labels | None = None,
+    missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
+    se: Literal["auto", "calibrated", "placebo", "none"] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Synthetic control with spillovers.
+
+    Synthetic control where treatment may reach some named controls: the effect, and each spillover.
+
+    It fits every unit from all the others, and estimates the effects on the treated and on the exposed units together.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        exposed: The untreated units that the treatment may reach. Each gets a spillover of its own, as does each unit
+            that `neighbors` puts next to a treated one.
+        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
+        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
+            column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
+        se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Cao, J. and Dowd, C. (2019). Estimation and inference for synthetic control methods with spillover effects.
+        arXiv:1902.07343.
+    """
+    return run("estimate spillover-sc", dict(locals()))
+
+
+def multi_outcome_sc(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | Iterable[str] | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    other_outcomes: str | Iterable[str],
+    nu: float | None = None,
+    demean: bool | None = None,
+    missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
+    se: Literal["auto", "calibrated", "placebo", "none"] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Synthetic control with several outcomes.
+
+    One synthetic control for several outcomes, and an effect on each.
+
+    It weighs controls to match several of the treated units' outcomes at once before treatment.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        other_outcomes: The further outcomes that the weights must fit. Each gets an effect too.
+        nu: From 0, which fits each outcome, to 1, which fits only their average. Averaging needs outcomes that point
+            the same way. Default: 0.
+        demean: Whether each unit's own mean before treatment is taken off each outcome first, so that levels need not
+            match.
+        missing: What to do about gaps in any of the outcomes. One of "error", "drop-units", "drop-periods". Default:
+            "error".
+        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
+            column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
+        se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "none". Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Sun, L., Ben-Michael, E. and Feller, A. (2025). Using multiple outcomes to improve the synthetic control method.
+        Review of Economics and Statistics.
+    """
+    return run("estimate multi-outcome-sc", dict(locals()))
+
+
+def sequential_sdid(
+    data: Data,
+    *,
+    unit: str | None = None,
+    time: str | Iterable[str] | None = None,
+    outcome: str | None = None,
+    treatment: str | None = None,
+    first_treated: str | None = None,
+    treated_units: Labels | None = None,
+    start: Label | None = None,
+    cell: Labels | None = None,
+    weights: str | None = None,
+    weights_at: Label | None = None,
+    cluster: str | None = None,
+    subgroup: str | None = None,
+    subgroup_units: Labels | None = None,
+    eta: float | None = None,
+    after: int | None = None,
+    missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    aggregate: Literal["cells", "units"] | None = None,
+    balanced_through: int | None = None,
+    event_time: Literal["periods", "elapsed"] | None = None,
+    subgroup_controls: Literal["own", "all"] | None = None,
+    se: Literal[
+        "auto", "calibrated", "bootstrap", "jackknife", "placebo", "none"
+    ] | None = None,
+    interval: Literal["normal", "percentile"] | None = None,
+    replications: int | None = None,
+    seed: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    by: str | None = None,
+    checks: bool | None = None,
+    **shaping: Unpack[Shaping],
+) -> Result:
+    """Sequential synthetic difference-in-differences.
+
+    SDID on the means of large cohorts, with the later cohorts as controls.
+
+    It weighs the later cohorts and the earlier periods to follow each cohort's mean, one period at a time, and takes
+    each effect out before it estimates the next.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        unit: The column that names the unit. Default: "unit".
+        time: The column that gives the period, or several with commas between them, such as year,month. Default:
+            "time".
+        outcome: The column of outcomes. Default: "outcome".
+        treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
+        first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
+            never.
+        treated_units: Or the treated units by name, with `start`.
+        start: Their first treated period.
+        cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
+        weights: A column of weights, such as populations. A weight of zero drops its row.
+        weights_at: The period whose `weights` each unit has in all periods.
+        cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
+            second column may follow a comma, as in state,year, to cluster in two ways.
+        subgroup: A column that puts units into subgroups, each of which gets its own effect.
+        subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
+        eta: The ridge on both kinds of weight, in the outcome's units. By default its square is the variance that unit
+            and period effects leave in the untreated cells, over the number of units to the power 0.9.
+        after: The last event time to estimate; by default the panel's end.
+        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
+        aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
+            "units". Default: "cells".
+        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
+        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
+            column's units. One of "periods", "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
+            or with all. One of "own", "all".
+        se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "jackknife", "placebo", "none".
+            Default: "auto".
+        interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
+        replications: The number of random draws. Default: 500.
+        seed: The seed of all random draws, in tuning too. Default: 1.
+        level: The confidence level. Default: 0.95.
+        threads: The most threads to use; by default, one for each processor. The result does not depend on it.
+        by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
+            one table.
+        checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
+            unless this is false.
+        **shaping: cross_sections, per, log, logged, end, spend, from_, to, exclude, where, keep_totals, every, fill,
+            wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
+
+    References:
+        Arkhangelsky, D. and Samkov, A. (2024). Sequential synthetic difference in differences. arXiv:2404.00164.
+    """
+    return run("estimate sequential-sdid", dict(locals()))
 
 
 def twfe(
@@ -2332,6 +2691,7 @@ def gsc(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "parametric", "calibrated", "bootstrap", "placebo", "jackknife", "permutation", "conformal", "t-test",
         "none"
@@ -2388,6 +2748,9 @@ def gsc(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "parametric", "calibrated", "bootstrap", "placebo", "jackknife",
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2947,6 +3310,7 @@ def lagged_regression(
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "analytic", "calibrated", "bootstrap", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -2991,6 +3355,9 @@ def lagged_regression(
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -3035,6 +3402,7 @@ def matching(
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "analytic", "calibrated", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -3084,6 +3452,9 @@ def matching(
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -3124,6 +3495,7 @@ def ipw(
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "analytic", "calibrated", "bootstrap", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -3168,6 +3540,9 @@ def ipw(
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -3209,6 +3584,7 @@ def blocking(
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "analytic", "calibrated", "bootstrap", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -3254,6 +3630,9 @@ def blocking(
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -3293,6 +3672,7 @@ def aipw(
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "analytic", "calibrated", "bootstrap", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -3336,6 +3716,9 @@ def aipw(
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -3380,6 +3763,7 @@ def dml(
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "analytic", "calibrated", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -3428,6 +3812,9 @@ def dml(
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -3471,6 +3858,7 @@ def residual_balancing(
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "analytic", "calibrated", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -3517,6 +3905,9 @@ def residual_balancing(
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -4054,6 +4445,7 @@ def distributional_sc(
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     quantiles: float | Iterable[float] | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
+    neighbors: Data | None = None,
     se: Literal["auto", "bootstrap", "none"] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -4088,6 +4480,9 @@ def distributional_sc(
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
         event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
             column's units. One of "periods", "elapsed". Default: "periods".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
@@ -4341,7 +4736,7 @@ def compare(
     methods: Method | Iterable[Method] | None = None,
     se: Literal[
         "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric", "conformal", "permutation", "t-test",
-        "none", "calibrated", "cr2", "cr3", "wild"
+        "none", "calibrated", "cr2", "cr3", "wild", "prediction"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -4351,6 +4746,7 @@ def compare(
     alternative: Literal["two-sided", "greater", "less"] | None = None,
     permutations: Literal["cyclic", "random"] | None = None,
     folds: int | None = None,
+    cointegrated: bool | None = None,
     by: str | None = None,
     checks: bool | None = None,
     **shaping: Unpack[Shaping],
@@ -4385,7 +4781,8 @@ def compare(
         methods: The methods, each named once; by default the main ones that fit the design. A method is its name, or
             with options {"method": "gsc", "factors": 2}.
         se: How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-            "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".
+            "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild", "prediction". Default:
+            "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -4395,6 +4792,8 @@ def compare(
             "two-sided".
         permutations: How the conformal test rearranges the periods. One of "cyclic", "random". Default: "cyclic".
         folds: The number of folds of the t-test; by default 3.
+        cointegrated: Whether the outcomes trend together, so that prediction intervals model the shocks on the donors'
+            changes.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
             one table.
         checks: Check the fit, the weights, each control, backdating, placebos and tuning. A report has these checks
@@ -4497,7 +4896,7 @@ def study(
     methods: Method | Iterable[Method] | None = None,
     se: Iterable[Literal[
         "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric", "conformal", "permutation", "t-test",
-        "none", "calibrated", "cr2", "cr3", "wild"
+        "none", "calibrated", "cr2", "cr3", "wild", "prediction"
     ]] | None = None,
     panels: Literal["simulated", "real"] | None = None,
     pool: Literal["any", "noisy", "calm"] | None = None,
@@ -4569,7 +4968,7 @@ def study(
         se: The intervals to try, on each method that has them. auto stands for the calibrated one, the bootstrap, the
             jackknife, the placebo and each method's own; none skips coverage. Some of "auto", "bootstrap", "jackknife",
             "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated", "cr2",
-            "cr3", "wild". Default: ["auto"].
+            "cr3", "wild", "prediction". Default: ["auto"].
         panels: Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.
             One of "simulated", "real". Default: "simulated".
         pool: With real panels, the units that may be treated: any, or one of the noisiest or the calmest third. One of
@@ -4654,7 +5053,7 @@ def power(
     decimal: str | None = None,
     se: Literal[
         "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric", "conformal", "permutation", "t-test",
-        "none", "calibrated", "cr2", "cr3", "wild"
+        "none", "calibrated", "cr2", "cr3", "wild", "prediction"
     ] | None = None,
     interval: Literal["normal", "percentile"] | None = None,
     replications: int | None = None,
@@ -4664,6 +5063,7 @@ def power(
     alternative: Literal["two-sided", "greater", "less"] | None = None,
     permutations: Literal["cyclic", "random"] | None = None,
     folds: int | None = None,
+    cointegrated: bool | None = None,
     by: str | None = None,
 ) -> Result:
     """Find how large an effect an experiment could detect, and where to run it, from history alone.
@@ -4739,7 +5139,8 @@ def power(
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
         decimal: The decimal mark of numbers that are stored as text.
         se: How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
-            "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild". Default: "auto".
+            "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild", "prediction". Default:
+            "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 200.
         seed: The seed of all random draws, in tuning too. Default: 1.
@@ -4749,6 +5150,8 @@ def power(
             "two-sided".
         permutations: How the conformal test rearranges the periods. One of "cyclic", "random". Default: "cyclic".
         folds: The number of folds of the t-test; by default 3.
+        cointegrated: Whether the outcomes trend together, so that prediction intervals model the shocks on the donors'
+            changes.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
             one table.
     """
