@@ -14,7 +14,7 @@ import pandas as pd
 import ceteris
 from ceteris import _worker
 
-ROUNDS = int(os.environ.get("ROUNDS", 5))
+ROUNDS = 3
 
 
 def megabytes(field):

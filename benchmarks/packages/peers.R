@@ -1,7 +1,8 @@
 # Times the R package beside coresynth and did, from data frames in memory. Both peers must be installed.
 # Rscript peers.R prop99.csv workers.csv
 
-# The sides take turns. The least time is the one that other work on the machine spoils least.
+# The sides take turns, and the last is the peer.
+# The least time is the one that other work on the machine spoils least.
 side_by_side <- function(job, rounds, calls, ...) {
   sides <- list(...)
   time_one <- function(side) {
@@ -14,7 +15,8 @@ side_by_side <- function(job, rounds, calls, ...) {
   cat(job, sprintf("\n  %s estimates %.4f", names(sides), sapply(runs[[1]], `[`, 2)), "\n")
   for (pick in c("min", "median")) {
     picked <- apply(times, 2, pick)
-    cat(sprintf("  %s: %.1f ms against %.1f ms, ratio %.1f\n", pick, picked[[1]], picked[[2]], picked[[2]] / picked[[1]]))
+    ratios <- picked[[length(picked)]] / picked
+    cat(sprintf("  %s of %s: %.1f ms, ratio %.1f\n", pick, names(sides), picked, ratios), sep = "")
   }
 }
 
@@ -35,9 +37,12 @@ workers$first <- ave(ifelse(workers$treated == 1, workers$time, Inf), workers$un
 workers$first[is.infinite(workers$first)] <- 0
 workers$treated <- NULL
 side_by_side(
-  "Callaway and Sant'Anna on workers, with 1,000 multiplier draws", 5, 1,
+  "Callaway and Sant'Anna on workers, with 1,000 multiplier draws", 3, 1,
   ceteris = function() {
     ceteris::callaway_santanna(workers, first_treated = "first", se = "bootstrap", replications = 1000)$att$estimate
+  },
+  "ceteris with its default inference" = function() {
+    ceteris::callaway_santanna(workers, first_treated = "first")$att$estimate
   },
   did = function() {
     cells <- did::att_gt("outcome", "time", "unit", "first", data = workers, biters = 1000)
