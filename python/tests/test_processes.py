@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import ceteris
+from ceteris._progress import ProgressBar
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="They look for processes in /proc.")
 
@@ -41,6 +42,17 @@ def kill_workers():
         os.kill(worker, signal.SIGKILL)
 
 
+def at_first_progress(monkeypatch, action):
+    """Has another thread act once the worker is at its long work."""
+    thread = threading.Thread(target=action)
+
+    def show(_, progress):
+        if progress.get("stage") == "bootstrap" and thread.ident is None:
+            thread.start()
+
+    monkeypatch.setattr(ProgressBar, "show", show)
+
+
 def fit(frame):
     return os.getpid(), ceteris.sdid(frame)
 
@@ -64,10 +76,10 @@ def test_threads_get_their_own_answers(panel):
         assert [result.att.estimate - expected for result in results] == pytest.approx(range(60), abs=1e-9)
 
 
-def test_ctrl_c_stops_the_work_within_a_second_and_the_next_call_works(panel):
+def test_ctrl_c_stops_the_work_within_a_second_and_the_next_call_works(panel, monkeypatch):
     kill_workers()
     sent = []
-    threading.Timer(1, lambda: (sent.append(time.monotonic()), os.kill(os.getpid(), signal.SIGINT))).start()
+    at_first_progress(monkeypatch, lambda: (sent.append(time.monotonic()), os.kill(os.getpid(), signal.SIGINT)))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         eval(LONG)
@@ -77,13 +89,13 @@ def test_ctrl_c_stops_the_work_within_a_second_and_the_next_call_works(panel):
     assert ceteris.did(panel).panel.units == 12
 
 
-def test_a_worker_that_is_killed_is_replaced(panel):
+def test_a_worker_that_is_killed_is_replaced(panel, monkeypatch):
     result = ceteris.sdid(panel)
     kill_workers()
     assert soon(lambda: not workers_of(os.getpid()))
     assert "paths" in result.plots()
 
-    threading.Timer(1, kill_workers).start()
+    at_first_progress(monkeypatch, kill_workers)
     with pytest.raises(ceteris.WorkerError, match="status -9"):
         eval(LONG)
     assert ceteris.sdid(panel).att.estimate == result.att.estimate

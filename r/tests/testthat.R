@@ -1,3 +1,3 @@
 library(testthat)
 
-test_check("ceteris")
+suppressMessages(test_check("ceteris"), classes = "ceteris_note")

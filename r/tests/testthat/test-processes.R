@@ -13,9 +13,11 @@ soon <- function(holds) {
 
 worker_pid <- function() session$worker$process$get_pid()
 
-send_later <- function(signal, pid) system(sprintf("(sleep 1; kill -%s %d) > /dev/null &", signal, pid))
-
-long_fit <- function(panel) sdid(panel, se = "bootstrap", replications = 1e5)
+# Starts long work, and does something each time that the worker reports on it.
+long_fit <- function(panel, on_progress) {
+  local_mocked_bindings(progress_bar = function() list(show = function(progress) on_progress(), wipe = function() NULL))
+  sdid(panel, se = "bootstrap", replications = 1e5)
+}
 
 test_that("forks work after a first call, and leave the parent's worker alone", {
   panel <- make_panel()
@@ -36,10 +38,16 @@ test_that("an interrupt stops the work within a second, and the next call works"
   panel <- make_panel()
   large <- simulate("block", units = 2000, periods = 60)
   busy <- worker_pid()
-  send_later("INT", Sys.getpid())
-  seconds <- system.time(outcome <- tryCatch(long_fit(large), interrupt = function(interrupt) "interrupted"))
+  sent <- NULL
+  press <- function() {
+    if (is.null(sent)) {
+      sent <<- Sys.time()
+      tools::pskill(Sys.getpid(), tools::SIGINT)
+    }
+  }
+  outcome <- tryCatch(long_fit(large, press), interrupt = function(interrupt) "interrupted")
   expect_identical(outcome, "interrupted")
-  expect_lt(seconds[["elapsed"]], 1 + 1)
+  expect_lt(as.double(Sys.time() - sent, units = "secs"), 1)
   expect_false(is_running(busy))
   expect_identical(nobs(sdid(panel)), 120L)
 })
@@ -51,8 +59,8 @@ test_that("a worker that is killed is replaced", {
   expect_true("paths" %in% plots(fit))
 
   large <- simulate("block", units = 2000, periods = 60)
-  send_later("KILL", worker_pid())
-  expect_error(long_fit(large), "worker ended", class = "ceteris_worker_error")
+  kill <- function() tools::pskill(worker_pid(), tools::SIGKILL)
+  expect_error(long_fit(large, kill), "worker ended", class = "ceteris_worker_error")
   expect_identical(coef(sdid(panel)), coef(fit))
 })
 
