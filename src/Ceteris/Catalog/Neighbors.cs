@@ -31,6 +31,9 @@ public sealed class Neighbors
     /// <summary>Whether the names were found in a larger panel, so that one which is absent now is no mistake.</summary>
     internal bool AreChecked { get; private init; }
 
+    /// <summary>Whether they serve several groups of rows, each of which may hold only some of the units.</summary>
+    internal bool AreShared { get; private init; }
+
     /// <summary>The number of pairs.</summary>
     public override string ToString() => Phrase.Count(Pairs.Count, "pair");
 
@@ -48,6 +51,9 @@ public sealed class Neighbors
 
     /// <summary>The same pairs, for a part of the panel in which their names were found.</summary>
     internal Neighbors Checked() => new(Pairs) { AreChecked = true };
+
+    /// <summary>The same pairs, for one of several groups of rows.</summary>
+    internal Neighbors Shared() => new(Pairs) { Header = Header, Notes = Notes, AreShared = true };
 }
 
 /// <summary>What a method does with <see cref="Neighbors"/>.</summary>

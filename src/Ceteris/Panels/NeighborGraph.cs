@@ -23,7 +23,8 @@ internal sealed class NeighborGraph
     public static Note[] CheckNames(Neighbors neighbors, Panel panel)
     {
         object? Shaping(OptionName option) => panel.Content.Shaping.FirstOrDefault(entry => entry.Key == option.Name).Value;
-        Func<string, int> find = Names.UnitFinder([.. panel.Content.Units, .. Shaping(Opt.Exclude) as string[] ?? []]);
+        string[] excluded = Shaping(Opt.Exclude) as string[] ?? [];
+        Func<string, int> find = Names.UnitFinder([.. panel.Content.Units, .. excluded]);
         if (neighbors.Header is [var first, var second] && find(first) >= 0 && find(second) >= 0)
         {
             throw new PanelDataException(
@@ -32,23 +33,32 @@ internal sealed class NeighborGraph
                 "names should be. Put a row such as unit,neighbor above them.");
         }
 
-        string[] unknown =
-            [.. neighbors.Pairs.SelectMany(pair => new[] { pair.Unit, pair.Neighbor }).Distinct().Where(name => find(name) < 0)];
+        string[] names = [.. neighbors.Pairs.SelectMany(pair => new[] { pair.Unit, pair.Neighbor }).Distinct()];
+        string[] unknown = Array.FindAll(names, name => find(name) < 0), gone = Array.FindAll(names, name => find(name) >= panel.UnitCount);
+        Note[] notes = gone.Length == 0 ? neighbors.Notes : [.. neighbors.Notes, Note.Info(
+            Codes.NeighborsLeftOut,
+            $"{Opt.Exclude} also leaves out the pairs of {Phrase.List(gone)}. If such a unit is treated, exclude its neighbours too.")];
         if (unknown.Length == 0 || neighbors.AreChecked)
         {
-            return neighbors.Notes;
+            return notes;
         }
 
         string named = $"{Opt.Neighbors} names {Phrase.List(unknown.Select(name => Phrase.Quote(name)))}, which " +
             (unknown.Length == 1 ? "is not a unit of the panel." : "are not units of the panel.");
-        return Shaping(Opt.Where) is not null
-            ? [.. neighbors.Notes, Note.Warning(
-                Codes.NeighborsLeftOut, $"{named} Those pairs are left out, in case {Opt.Where} removed the units. Check the spelling.")]
+        return neighbors.AreShared || Shaping(Opt.Where) is not null
+            ? [.. notes, Note.Warning(
+                Codes.NeighborsLeftOut,
+                $"{named} Those pairs are left out, in case {(neighbors.AreShared ? Opt.By : Opt.Where)} removed the units. " +
+                "Check the spelling.")]
             : throw new PanelDataException(
                 Codes.UnknownUnit,
                 $"{named} The units are: {Phrase.List(panel.Content.Units)}.\nSpell the names as the panel does, or remove those pairs.")
             { Unit = unknown[0] };
     }
+
+    /// <summary>The names of the never-treated units that have a treated neighbour.</summary>
+    public static IEnumerable<string> ExposedIn(Panel panel, Neighbors? neighbors) =>
+        neighbors is null ? [] : new NeighborGraph(neighbors, panel).Exposed(panel).Select(panel.UnitName);
 
     public ReadOnlySpan<int> Of(int unit) => _neighbors[unit];
 

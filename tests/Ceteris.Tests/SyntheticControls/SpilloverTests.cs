@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Ceteris.Results;
-using Ceteris.SyntheticControls;
 
 namespace Ceteris.Tests.SyntheticControls;
 
@@ -139,6 +138,23 @@ public sealed class SpilloverTests : IDisposable
         Outcome excluded = Run(Clean, "spatial-sdid", "--exclude", "u6"), filtered = Run(Clean, "spatial-sdid", "--where", "unit!=u6");
         Assert.Equal(excluded.Att, filtered.Att);
         Assert.Contains("neighbors-left-out", filtered.NoteCodes);
+    }
+
+    [Fact]
+    public void A_group_may_lack_some_of_the_units()
+    {
+        IEnumerable<Row> rows = Clean.Select(row => row with { Group = row.I is 9 or 10 ? "few" : "most" });
+        Assert.Contains("in case --by removed", Run(rows, "spatial-sdid", "--by", "group").Output);
+    }
+
+    [Theory]
+    [InlineData("spatial-sdid")]
+    [InlineData("spillover-sc")]
+    public void The_neighbours_of_a_dropped_treated_unit_do_not_become_controls(string method)
+    {
+        double Att(IEnumerable<Row> rows) =>
+            Run(rows.Where(row => (row.I, row.T) != (23, 2)), method, "--missing", "drop-units", "--se", "none").Att;
+        Near.Equal(Att(Clean), Att(Clean.Select(row => row is { I: 4 or 5, T: >= 18 } ? row with { Outcome = 100 } : row)));
     }
 
     [Fact]

@@ -10,8 +10,8 @@ internal static class BlockPanels
     /// <param name="panel">The panel.</param>
     /// <param name="method">The name that users type.</param>
     /// <param name="complete">Removes the gaps that the method cannot take.</param>
-    /// <param name="otherwise">What to use if the starts differ.</param>
-    public static Panel AsBlock(this Panel panel, string method, Func<Panel, Panel> complete, string otherwise = "pooled-sc or sdid")
+    /// <param name="wayOut">What to do if the starts differ.</param>
+    public static Panel AsBlock(this Panel panel, string method, Func<Panel, Panel> complete, string? wayOut = null)
     {
         panel = complete(panel.WithoutAlwaysTreated(method));
         panel.RequireTreated();
@@ -22,7 +22,7 @@ internal static class BlockPanels
                 Codes.NotABlock,
                 $"{method} needs the treated units to start together, " +
                 $"but they start in {Phrase.List(panel.Starts.Select(panel.PeriodName))}.\n" +
-                $"Use {otherwise}, or keep one cohort with {Opt.Exclude}.")
+                (wayOut ?? $"Use pooled-sc or sdid, or keep one cohort with {Opt.Exclude}."))
             { Period = panel.PeriodName(panel.Starts[1]) };
         }
 
@@ -30,6 +30,12 @@ internal static class BlockPanels
         return panel.Starts[0] >= 2 ? panel : throw new DesignException(
             Codes.OnePrePeriod, $"{method} has a single period before treatment, and weights need two. Use did, which needs one.");
     }
+
+    /// <summary>The same for a method with spillovers. Excluding a cohort would hide that its neighbours are exposed.</summary>
+    public static Panel AsBlockWithSpillovers(this Panel panel, string method, MissingData missing) => panel.AsBlock(
+        method,
+        rest => rest.Balanced(method, missing),
+        $"End the panel before the second start with {Opt.To}, or use sdid, whose {Opt.Neighbors} checks for spillovers.");
 
     /// <summary>The panel with these never-treated units marked as exposed. At least one must be, and one must not.</summary>
     public static Panel WithExposed(this Panel panel, string method, IReadOnlyCollection<int> exposed)

@@ -55,7 +55,11 @@ public sealed record SpatialSyntheticDid : Estimator
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
-        panel = panel.AsBlock(Name, rest => rest.Balanced(Name, Missing), $"sdid, whose {Opt.Neighbors} checks for spillovers");
+        HashSet<string> reached = [.. NeighborGraph.ExposedIn(panel, Neighbors)];
+        panel = panel.AsBlockWithSpillovers(Name, Missing);
+        reached.ExceptWith(NeighborGraph.ExposedIn(panel, Neighbors));
+        panel = panel.Without(
+            unit => reached.Contains(panel.UnitName(unit)), Codes.NeighborsDropped, "next to a treated unit that was itself dropped");
         var graph = new NeighborGraph(Neighbors!, panel);
         return new SpatialModel(this, panel.WithExposed(Name, graph.Exposed(panel)), graph, context);
     }

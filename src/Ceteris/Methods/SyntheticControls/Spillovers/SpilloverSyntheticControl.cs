@@ -64,7 +64,8 @@ public sealed record SpilloverSyntheticControl : Estimator
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         HashSet<string> named = [.. Names.FindUnits(panel.Content.Units, Exposed, Opt.Exposed).Select(panel.UnitName)];
-        panel = panel.AsBlock(Name, rest => rest.Balanced(Name, Missing), $"sdid, whose {Opt.Neighbors} checks for spillovers");
+        named.UnionWith(NeighborGraph.ExposedIn(panel, Neighbors));
+        panel = panel.AsBlockWithSpillovers(Name, Missing);
         if (panel.TreatedUnits.FirstOrDefault(named.Contains) is { } treated)
         {
             throw new DesignException(
@@ -80,8 +81,7 @@ public sealed record SpilloverSyntheticControl : Estimator
                 $"{Phrase.Whole(panel.UnitCount)}. Use spatial-sdid.");
         }
 
-        int[] beside = Neighbors is null ? [] : new NeighborGraph(Neighbors, panel).Exposed(panel);
-        int[] exposed = [.. Enumerable.Range(0, panel.UnitCount).Where(unit => named.Contains(panel.UnitName(unit))).Union(beside).Order()];
+        int[] exposed = [.. Enumerable.Range(0, panel.UnitCount).Where(unit => named.Contains(panel.UnitName(unit)))];
         return new SpilloverModel(this, panel.WithExposed(Name, exposed), exposed, context);
     }
 }
