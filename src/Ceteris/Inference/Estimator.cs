@@ -145,8 +145,11 @@ public abstract record Estimator : IOptions
         Refuse(Opt.Weights, panel.Content.Weights is not null);
         Refuse(Opt.Cluster, panel.Content.Clusters is not null);
         Refuse(
-            panel.Content switch { { Subgroups.AreCells: true } => Opt.Cell, { FocusSubgroup: < 0 } => Opt.Subgroup, _ =>
-                Opt.SubgroupUnits },
+            panel.Content switch
+            { { Subgroups.AreCells: true } => Opt.Cell, { FocusSubgroup: < 0 } => Opt.Subgroup,
+                _ =>
+                Opt.SubgroupUnits
+            },
             panel.Content.Subgroups is not null);
         panel.RequireTreated();
         if (!Traits.HasFlag(Traits.Switching))
