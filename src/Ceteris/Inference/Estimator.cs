@@ -146,9 +146,10 @@ public abstract record Estimator : IOptions
         Refuse(Opt.Cluster, panel.Content.Clusters is not null);
         Refuse(
             panel.Content switch
-            { { Subgroups.AreCells: true } => Opt.Cell, { FocusSubgroup: < 0 } => Opt.Subgroup,
-                _ =>
-                Opt.SubgroupUnits
+            {
+                { Subgroups.AreCells: true } => Opt.Cell,
+                { FocusSubgroup: < 0 } => Opt.Subgroup,
+                _ => Opt.SubgroupUnits,
             },
             panel.Content.Subgroups is not null);
         panel.RequireTreated();
