@@ -31,6 +31,10 @@ internal sealed class GroupReport(string by, IReadOnlyList<GroupOutcome> outcome
     private static IEnumerable<IEnumerable<KeyValuePair<string, object?>>> Rows(GroupOutcome outcome) =>
         outcome.Result is { } result ? FieldTables.Records((result.Brief ?? result.Table)()) : [[]];
 
+    /// <summary>Of a further effect, such as the total, the text has room only for the estimate.</summary>
+    private static bool IsShown(string column) =>
+        !NotShown.Contains(column) && (!column.Contains('.') || column.EndsWith(".estimate", StringComparison.Ordinal));
+
     private static Fields Status(GroupOutcome outcome)
     {
         string[] warnings =
@@ -54,10 +58,10 @@ internal sealed class GroupReport(string by, IReadOnlyList<GroupOutcome> outcome
         int[] shown =
         [
             .. Enumerable.Range(0, Main.Columns.Count)
-                .Where(k => k == 0 || (!NotShown.Contains(Main.Columns[k]) && Main.Rows.Any(row => row[k] is not null))),
+                .Where(k => k == 0 || (IsShown(Main.Columns[k]) && Main.Rows.Any(row => row[k] is not null))),
         ];
         return $"{Phrase.Printable(Heading())}\n\n" + TextTable.Render(
-            [.. shown.Select(k => k == 0 ? by : Phrase.Separate(Main.Columns[k], ' '))],
+            [.. shown.Select(k => k == 0 ? by : Phrase.Separate(Main.Columns[k].Split('.')[0], ' '))],
             Main.Rows.Select(row => shown.Select(k => row[k]).ToArray()));
     }
 
