@@ -49,6 +49,7 @@ internal static class App
         DemoCommand.Create(),
         EstimateCommand.Create(),
         CompareCommand.Create(),
+        SensitivityCommand.Create(),
         InspectCommand.Create(),
         MethodsCommand.Create(Root),
         StudyCommand.Create(),

@@ -30,7 +30,7 @@ internal static class EstimateDocument
             ["treatedUnits"] = estimate.Panel.TreatedUnits,
             ["design"] = Phrase.Word(estimate.Panel.Design),
             ["outcome"] = estimate.Panel.Outcome,
-        }.With(Span(estimate.Panel.Source)),
+        }.With(Clusters(estimate.Panel.Source)).With(Span(estimate.Panel.Source)),
         ["options"] = estimate.Options,
     }).With("baseline", estimate.Baseline).With("eventStudy", estimate.EventStudy.Select(Of))
     .With("eventStudyCovariance", estimate.EventStudyCovariance).With(new Fields
@@ -51,7 +51,8 @@ internal static class EstimateDocument
         },
         ["details"] = estimate.Details,
         ["notes"] = estimate.Notes.Select(Of),
-    }).With("checks", estimate.Checks.Count > 0 ? estimate.Checks.Select(CheckDocument.Of) : null);
+    }).With("sensitivity", estimate.Sensitivity is { } sensitivity ? SensitivityDocument.Within(sensitivity) : null)
+    .With("checks", estimate.Checks.Count > 0 ? estimate.Checks.Select(CheckDocument.Of) : null);
 
     public static Fields Of(Effect effect) => new()
     {
@@ -79,6 +80,10 @@ internal static class EstimateDocument
 
     public static Fields Of(Note note) =>
         new() { ["code"] = note.Code, ["message"] = note.Text, ["severity"] = Phrase.Word(note.Severity) };
+
+    private static Fields Clusters(Panel panel) => panel.Content.Clusters is null
+        ? []
+        : new() { ["clusters"] = panel.Clusters.Count, ["treatedClusters"] = panel.Clusters.TreatedCount };
 
     private static Fields Of(SubgroupEffect group) =>
         new Fields { ["name"] = group.Name, ["units"] = group.Units, ["att"] = WithPercent(group.Att) }.With(Of(group.Payoff));

@@ -1,5 +1,6 @@
 using Ceteris.Messages;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.IO.Writing;
 
@@ -11,7 +12,8 @@ internal static class EstimateTables
     public static string Caption(Estimate estimate) =>
         $"{estimate.Title}: the effect on {estimate.Panel.Outcome}. {estimate.Panel.Source}. Inference: " +
         EstimateText.Describe(estimate.Inference) +
-        (estimate.Att.Lower is null ? "." : $", at {Phrase.Percent(estimate.Inference.Level)}.");
+        (estimate.Att.Lower is null ? "." : $", at {Phrase.Percent(estimate.Inference.Level)}.") +
+        (estimate.Sensitivity is { } sensitivity ? $" {sensitivity.Summary}" : "");
 
     /// <summary>The figures that a paper would print, one to a row.</summary>
     public static ResultTable Main(Estimate estimate)
@@ -26,6 +28,8 @@ internal static class EstimateTables
             .. CampaignText.IsCampaign(estimate) || estimate.CoolDown is not null ? OfCampaign(estimate) : [],
             .. estimate.Coefficients.Select(term => ("covariate", term.Name, term.Effect)),
             .. estimate.SingleDetails().Where(entry => entry.Value is Effect).Select(entry => ("detail", entry.Name, (Effect)entry.Value)),
+            .. from found in new[] { estimate.Sensitivity }.OfType<SensitivityResult>()
+               select ("breakdown", Phrase.Word(found.Restriction), new Effect(found.Breakdown)),
             .. estimate.EventStudy.Select(point => ("event time", FormattableString.Invariant($"{point.EventTime}"), point.Effect)),
         ];
         return FieldTables.Of(terms.Select(row => new Fields { ["term"] = row.Term, ["label"] = row.Label }
@@ -39,6 +43,7 @@ internal static class EstimateTables
         EstimateDocument.Of(estimate.Att).With(EstimateDocument.Percentages(estimate.Att))
             .With(EstimateDocument.Of(estimate).Where(field =>
                 field.Key != "att" && (field.Value is Effect || (field.Value is Fields inner && inner.ContainsKey("estimate")))))
+            .With("breakdown", estimate.Sensitivity?.Breakdown)
             .With("inference", Phrase.Word(estimate.Inference.Method)).With("converged", estimate.Convergence.Converged)
             .With("units", estimate.Panel.Units).With("treatedUnits", estimate.Panel.TreatedUnits).With("periods", estimate.Panel.Periods),
     ]);
@@ -72,6 +77,7 @@ internal static class EstimateTables
             Table("notes", Items(document, "notes"), "code", "message", "severity"),
             .. FieldTables.Within(estimate.Details, "details-"),
             .. CohortDetails(estimate, cohorts),
+            .. estimate.Sensitivity is { } sensitivity ? SensitivityDocument.Tables(sensitivity, "sensitivity-") : [],
             .. CheckDocument.Tables(estimate),
         ];
     }

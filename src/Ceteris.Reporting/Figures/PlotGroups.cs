@@ -31,7 +31,10 @@ internal static class PlotGroups
 
     /// <summary>All that depends on the method.</summary>
     public static Plot[] OfMethod(Estimate estimate) =>
-        [.. Effects(estimate), .. Model(estimate), .. estimate.Checks.SelectMany(check => CheckFigures.Of(estimate, check))];
+    [
+        .. Effects(estimate), .. SensitivityFigures.Of(estimate.Sensitivity), .. Model(estimate),
+        .. estimate.Checks.SelectMany(check => CheckFigures.Of(estimate, check)),
+    ];
 
     public static Plot[] Data(Panel panel) => Present(PanelFigures.Outcomes(panel), PanelFigures.Treatment(panel));
 

@@ -25,7 +25,7 @@ internal static class ComparisonReport
             .List(ComparisonText.MethodNotes(comparison.Estimates).Where(note => note.Severity == NoteSeverity.Warning)
                 .Select(note => note.Text))
             .List(comparison.Notes.Where(note => note.Severity == NoteSeverity.Info).Select(note => note.Text))
-            .Plots(PlotGroups.Methods(comparison));
+            .List(ComparisonText.Sensitivities(comparison)).Plots(PlotGroups.Methods(comparison));
         if (CampaignText.ByMethod(comparison.Estimates) is { } totals)
         {
             page.Heading("The campaign by each method").Table("The campaign by each method", totals);

@@ -13,7 +13,7 @@ internal static class EstimateReport
     public static Page Of(Estimate estimate, ReportSource source) =>
         new Page($"The effect on {estimate.Panel.Outcome}", Subtitle(estimate))
             .Answer(estimate).Warnings(Warnings(estimate)).Tables(estimate)
-            .Effects("The effect", estimate).Checks("Checks", estimate).Model(estimate, "")
+            .Effects("The effect", estimate).Sensitivity(estimate.Sensitivity).Checks("Checks", estimate).Model(estimate, "")
             .Data(estimate.Panel.Source).Methods([estimate])
             .Reproduction(source.Of(estimate.Panel.Source), [("Seed", $"{estimate.Inference.Seed}"), .. Settings(estimate)]);
 
@@ -39,7 +39,8 @@ internal static class EstimateReport
               (EstimateText.PercentRange(att) is { } range ? $" ({range})" : "") +
               (lower <= 0 && upper >= 0 ? ", so the data are also consistent with no effect." : ", which excludes zero.");
         string cause = EstimateText.PerDose(estimate) is { } dose ? $"One more unit of {dose}" : "Treatment";
-        return page.Lead($"{cause} is estimated to have {change}. {doubt}").Average(estimate);
+        page.Lead($"{cause} is estimated to have {change}. {doubt}").Average(estimate);
+        return estimate.Sensitivity is { } sensitivity ? page.Paragraph(sensitivity.Summary) : page;
     }
 
     private static Page Average(this Page page, Estimate estimate)

@@ -12,6 +12,11 @@ internal static class MethodsText
         Estimate first = estimates[0];
         yield return $"{Data(first)} {Method(first)}{Assumption(first)}{Subgroups(first.Panel.Source)} " +
             $"The estimate is {first.Average}. {Uncertainty(first)}{Checks(first)}";
+        if (first.Sensitivity is { } sensitivity)
+        {
+            yield return SensitivityReport.Method(sensitivity);
+        }
+
         if (estimates.Count > 1)
         {
             yield return "We compare it with other methods. " + string.Join(' ', estimates.Skip(1).Select(Method));
@@ -20,6 +25,7 @@ internal static class MethodsText
 
     public static string[] References(IReadOnlyList<Estimate> estimates) =>
         [.. estimates.Select(estimate => estimate.Description.Source?.Reference).OfType<string>()
+            .Concat(estimates[0].Sensitivity is null ? [] : SensitivityReport.References)
             .Distinct().Order(StringComparer.OrdinalIgnoreCase)];
 
     private static string Data(Estimate estimate)

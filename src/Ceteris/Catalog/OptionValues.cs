@@ -74,7 +74,7 @@ internal static class OptionValues
 
     /// <summary>For an option whose default is no value, or its first choice.</summary>
     private static bool IsSet(OptionDescription option, IOptions owner) =>
-        option.Get!(owner) is { } value && !value.Equals(option.Choices.FirstOrDefault());
+        option.Get!(owner) is { } value and not Array { Length: 0 } && !value.Equals(option.Choices.FirstOrDefault());
 
     private static object? MethodNames(object? value) =>
         value is IOptions[] methods ? Plain(Array.ConvertAll(methods, method => method.Method)) : (value as IOptions)?.Method;

@@ -18,8 +18,13 @@ internal static class ComparisonText
             [estimate.Method, estimate.Title,
                 EstimateText.Describe(estimate.Inference) + (estimate.Convergence.Converged ? "" : "; NOT CONVERGED")])) +
         string.Concat(comparison.Skipped.Select(skip => "\n" + EstimateText.Wrapped(NotRun(skip)))) +
+        string.Concat(Sensitivities(comparison).Select(sentence => "\n" + EstimateText.Wrapped(sentence))) +
         string.Concat(comparison.Estimates.Where(one => one.Checks.Count > 0)
             .Select(one => "\n" + EstimateText.Checks(one, $"Checks of {one.Method}")));
+
+    /// <summary>The finding of each method that was asked for a sensitivity analysis.</summary>
+    public static IEnumerable<string> Sensitivities(Comparison comparison) =>
+        comparison.Estimates.Where(one => one.Sensitivity is not null).Select(one => $"{one.Method}: {one.Sensitivity!.Summary}");
 
     /// <summary>How far the methods agree.</summary>
     public static string Agreement(Comparison comparison)

@@ -37,7 +37,7 @@ public static class EstimatorChecks
         ArgumentNullException.ThrowIfNull(panel);
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
         FittedModel model = estimator.Model(panel, context);
-        Estimate estimate = CampaignAnalysis.Complete(estimator, panel, estimator.Conclude(model, context), context);
+        Estimate estimate = estimator.Complete(panel, model, context);
 
         // The checks fit parts of the panel, which may lack some of the units that are named as neighbours.
         Estimator refitted = estimator with { Neighbors = estimator.ChecksNeighbors ? null : estimator.Neighbors?.Checked() };

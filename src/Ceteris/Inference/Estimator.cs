@@ -2,6 +2,7 @@ using Ceteris.Inference;
 using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris;
 
@@ -41,6 +42,24 @@ public abstract record Estimator : IOptions
     [Option(Kind = OptionKind.Pairs, When = nameof(TakesNeighbors))]
     public Neighbors? Neighbors { get; init; }
 
+    /// <summary>
+    /// Also finds how far trends would have to depart from parallel to explain the effect, by bounding each step in the bias
+    /// (<see cref="TrendRestriction.Relative"/>) or each change in its slope (<see cref="TrendRestriction.Smooth"/>).
+    /// </summary>
+    [Option(When = nameof(HasTestLeads))]
+    public TrendRestriction? Sensitivity { get; init; }
+
+    /// <summary>The effect that <see cref="Sensitivity"/> is about; by default <see cref="SensitivityTarget.Average"/>.</summary>
+    [NotAnOption]
+    public SensitivityTarget? Target { get; init; }
+
+    /// <summary>
+    /// The effect that <see cref="Sensitivity"/> is about: the first, an event time, a weight for each from 0 on, or by default the
+    /// average of the event study.
+    /// </summary>
+    [Option(Name = "target", Member = nameof(Target), Placeholder = SensitivityTarget.Placeholder, When = nameof(HasTestLeads))]
+    internal IReadOnlyList<string> TargetWords { get => Target?.Words ?? []; init => Target = SensitivityTarget.Parse(value); }
+
     string IOptions.Method => Name;
 
     internal abstract Description Description { get; }
@@ -59,6 +78,15 @@ public abstract record Estimator : IOptions
 
     /// <summary>Whether neighbours were given, and serve only a check.</summary>
     internal bool ChecksNeighbors => Neighbors is not null && NeighborUse == NeighborUse.Check;
+
+    internal bool HasTestLeads => WhyLeadsTestNothing is null;
+
+    /// <summary>Why its event study before treatment is no measure of the bias under any options, to follow its name.</summary>
+    internal virtual string? WhyLeadsTestNothing =>
+        "fits its comparison to the periods before treatment, which makes its gaps there small by construction";
+
+    /// <summary>The same estimator with leads that a sensitivity analysis can use, where only they would change.</summary>
+    internal virtual Estimator ForSensitivity => this;
 
     /// <summary>The kinds of inference that are valid for the method, besides auto and none.</summary>
     internal abstract IReadOnlyList<InferenceMethod> InferenceMethods { get; }
@@ -117,7 +145,15 @@ public abstract record Estimator : IOptions
             !ChecksNeighbors,
             $"{Name} uses {Opt.Neighbors} only in a check, so it needs {Opt.WithChecks}. To allow for spillovers, use spatial-sdid.");
         var context = new FitContext(inference ?? new InferenceOptions(), progress, cancellationToken);
-        return CampaignAnalysis.Complete(this, panel, Conclude(Model(panel, context), context), context);
+        return Complete(panel, Model(panel, context), context);
+    }
+
+    /// <summary>Concludes a model, and adds what was asked for beside the estimate.</summary>
+    internal Estimate Complete(Panel panel, FittedModel model, FitContext context)
+    {
+        Estimate estimate = CampaignAnalysis.Complete(this, panel, Conclude(model, context), context);
+        estimate.LeadBasis = BasisOfLeads(estimate.Panel.Design == PanelDesign.Block);
+        return Sensitivity is { } restriction ? AskedSensitivity.AddTo(estimate, this, restriction, panel, context) : estimate;
     }
 
     /// <summary>Measures a model's uncertainty, and labels its figures.</summary>
@@ -201,6 +237,7 @@ public abstract record Estimator : IOptions
         Refuse(Opt.Alternative, inference.Alternative != Alternative.TwoSided);
         this.CheckRanges();
         ValidateOptions();
+        AskedSensitivity.Validate(this);
         if (this.FirstIdle() is { } idle)
         {
             throw CannotUse(idle.Reference);
@@ -227,8 +264,11 @@ public abstract record Estimator : IOptions
     internal virtual string WhyNot(InferenceMethod method) => "";
 
     /// <summary>The options that a front end takes for it: its own, and those of all estimators that mean something to it.</summary>
+    /// <remarks>Those of a sensitivity analysis are always among them, if hidden, so that a refusal can give its reason.</remarks>
     internal IEnumerable<OptionDescription> OfferedOptions() =>
-        this.Describe().Where(option => option.Owner != typeof(Estimator) || option.When(this));
+        this.Describe().Where(option =>
+            option.Owner != typeof(Estimator) || option.When(this) || option.Reference == Opt.Sensitivity
+                || option.Reference == Opt.Target);
 
     /// <summary>Whether it can use an option of the columns or of the inference.</summary>
     internal bool Takes(OptionName option) =>
@@ -248,6 +288,11 @@ public abstract record Estimator : IOptions
 
     /// <summary>Which average an estimate is, to follow "The estimate is". Two that read the same estimate the same thing.</summary>
     internal virtual string DescribeAverage(Estimate estimate) => Description.Average ?? Averages.OverCells(estimate, Traits, Aggregation);
+
+    /// <summary>What its leads are measured from under these options, in a block design or any other.</summary>
+    internal virtual LeadBasis BasisOfLeads(bool isBlock) => WhyLeadsTestNothing is { } why
+        ? LeadBasis.Refused($"{Name} {why}", "Run it on a method whose leads do, such as callaway-santanna or sun-abraham")
+        : new() { Anticipation = AnticipatedPeriods };
 
     /// <summary>The reason that a check would mislead on this estimate, if it would.</summary>
     internal virtual string? WhyNotCheck(CheckKind kind, Estimate estimate) => null;

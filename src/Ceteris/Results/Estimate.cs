@@ -1,5 +1,6 @@
 using Ceteris.Messages;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris;
 
@@ -94,10 +95,16 @@ public sealed class Estimate
     /// <summary>One check of each kind, if they were asked for, and else none.</summary>
     public IReadOnlyList<Check> Checks { get; internal set; } = [];
 
+    /// <summary>How the effect stands up to departures from parallel trends, if <see cref="Estimator.Sensitivity"/> asked.</summary>
+    public SensitivityResult? Sensitivity { get; internal set; }
+
     /// <summary>What a reader should know, from reading the data to measuring the uncertainty.</summary>
     public IReadOnlyList<Note> Notes { get; internal set; } = [];
 
     internal Description Description { get; }
+
+    internal LeadBasis LeadBasis { get; set; } =
+        LeadBasis.Refused("this estimate is only a part of a result", "Analyse the whole result, or estimate this part alone");
 
     internal Payoff? Payoff { get; set; }
 

@@ -1,4 +1,5 @@
 using Ceteris.Messages;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.Results;
 
@@ -29,6 +30,7 @@ internal static class EstimateText
             Details(estimate),
             .. tables.Where(table => table.Declaration?.SummaryColumns > 0)
                 .Select(table => Leading(table, Phrase.Percent(estimate.Inference.Level))),
+            estimate.Sensitivity is { } sensitivity ? SensitivityText.Summarize(sensitivity) : null,
             Checks(estimate, "Checks"),
         ];
         return string.Join('\n', sections.Where(section => !string.IsNullOrEmpty(section)));

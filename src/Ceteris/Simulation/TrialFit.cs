@@ -26,10 +26,18 @@ internal sealed class TrialFit
     /// <summary>The estimate for one cell of an experiment. A panel without cells is one.</summary>
     public double EstimateOf(int cell) => _headline.Values[Cells(_headline)[cell]];
 
-    /// <summary>Refuses a method that reads the rows within cells, which neither a simulation nor a planted effect reaches.</summary>
-    public static void RequireCells(Estimator method) => InvalidOptionException.ThrowUnless(
-        !method.NeedsSamples,
-        $"{method.Name} needs many rows for each unit and period, but a placebo has one outcome for each. Name another method.");
+    /// <summary>
+    /// Refuses a method that reads the rows within cells, which neither a simulation nor a planted effect reaches, or that is set to
+    /// give more than a trial keeps.
+    /// </summary>
+    public static void RequireCells(Estimator method)
+    {
+        InvalidOptionException.ThrowUnless(
+            !method.NeedsSamples,
+            $"{method.Name} needs many rows for each unit and period, but a placebo has one outcome for each. Name another method.");
+        InvalidOptionException.ThrowUnless(
+            method.Sensitivity is null, $"A trial keeps only the average effect, so leave {Opt.Sensitivity} out of {method.Name}.");
+    }
 
     /// <summary>The context of one trial: a single thread, and a seed of its own so that trials share no draws.</summary>
     public static FitContext ContextOf(FitContext whole, int trial) => whole.Nested with

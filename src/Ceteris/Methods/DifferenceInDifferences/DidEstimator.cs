@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -13,6 +14,8 @@ public abstract record DidEstimator : Estimator
     }
 
     internal override Traits Traits => Usual | Traits.Cohorts | Traits.Subgroups | Traits.ElapsedTime;
+
+    internal override string? WhyLeadsTestNothing => null;
 
     internal override Detail[] Details =>
     [
@@ -33,6 +36,10 @@ public abstract record DidEstimator : Estimator
 
     /// <summary>The kinds of inference for few clusters that a linear regression's coefficients have.</summary>
     private protected static InferenceMethod[] ForFewClusters => [InferenceMethod.Cr2, InferenceMethod.Cr3, InferenceMethod.Wild];
+
+    /// <summary>The basis of leads from which each unit's own trend was taken out.</summary>
+    private protected static LeadBasis Detrended => LeadBasis.Refused(
+        $"{Opt.UnitTrends} fits a trend to them", $"Leave it out: {Opt.Sensitivity:smooth} allows for a linear trend by itself");
 
     internal override string WhyNot(InferenceMethod method) => method is InferenceMethod.Cr2 or InferenceMethod.Wild
         ? ": it is for the coefficients of one linear regression, as in twfe and sun-abraham"

@@ -21,6 +21,8 @@ public abstract record QuantileEstimator : Estimator
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Bootstrap];
 
+    internal override string WhyLeadsTestNothing => "compares whole distributions, and does not assume parallel trends in their means";
+
     internal override Detail[] Details => [Detail.QuantileEffects, .. DetailsOf.QuantileTerms];
 
     /// <summary>The <see cref="Quantiles"/> in order, each once.</summary>

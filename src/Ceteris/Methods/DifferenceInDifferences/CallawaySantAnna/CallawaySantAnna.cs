@@ -2,6 +2,7 @@ using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Panels;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -103,6 +104,14 @@ public sealed record CallawaySantAnna : DidEstimator
         [.. DetailsOf.GroupTimeModel, .. DetailsOf.MultiplierBootstrap, PreTest.ChiSquare, .. base.Details];
 
     internal override Traits Traits => base.Traits | Traits.ExactStarts;
+
+    internal override Estimator ForSensitivity => this with { BasePeriod = BasePeriod.Universal };
+
+    internal override LeadBasis BasisOfLeads(bool isBlock) => BasePeriod == BasePeriod.Universal
+        ? base.BasisOfLeads(isBlock)
+        : LeadBasis.Refused(
+            $"under {Opt.BasePeriod:varying} each is measured from the period before it, and not from the same one as the effects",
+            $"Estimate again with {Opt.BasePeriod:universal} or with {Opt.Sensitivity}, which change no effect");
 
     internal bool IsDoublyRobust => Adjustment is Adjustment.Dr or Adjustment.DrImproved;
 

@@ -51,6 +51,9 @@ public sealed record ImputationDid : DidEstimator
 
     internal override Traits Traits => base.Traits | Traits.Switching | Traits.ExactStarts | Traits.Rows;
 
+    internal override string WhyLeadsTestNothing =>
+        "fits its model to all untreated cells, so that its gaps before treatment are residuals, which understate a trend";
+
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [.. base.InferenceMethods, InferenceMethod.Cr3];
 
     internal override bool SharesFitAmongSubgroups => true;

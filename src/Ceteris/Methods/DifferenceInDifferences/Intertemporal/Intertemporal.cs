@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -56,6 +57,10 @@ public sealed record Intertemporal : DidEstimator
     internal override Detail[] Details => [.. DetailsOf.IntertemporalModel, PreTest.ChiSquare, .. base.Details];
 
     internal override Traits Traits => (Usual & ~Traits.Covariates) | Traits.Switching | Traits.Dose;
+
+    internal override LeadBasis BasisOfLeads(bool isBlock) => Normalize
+        ? LeadBasis.Refused($"{Opt.Normalize} divides each event time by another amount", "Leave it out")
+        : new();
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => WithoutPermutation;
 

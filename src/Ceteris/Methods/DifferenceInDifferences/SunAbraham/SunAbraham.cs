@@ -2,6 +2,7 @@ using Ceteris.Inference;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -31,6 +32,8 @@ public sealed record SunAbraham : DidEstimator
     internal override Detail[] Details => [.. DetailsOf.IndicatorFit, .. DetailsOf.FewClusters, PreTest.F, .. base.Details];
 
     internal override Traits Traits => base.Traits | Traits.Rows | Traits.TwoWayClusters;
+
+    internal override LeadBasis BasisOfLeads(bool isBlock) => UnitTrends ? Detrended : new();
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [.. base.InferenceMethods, .. ForFewClusters];
 

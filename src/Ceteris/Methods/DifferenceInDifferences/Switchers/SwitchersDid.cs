@@ -1,5 +1,6 @@
 using Ceteris.Inference;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -29,6 +30,8 @@ public sealed record SwitchersDid : DidEstimator
     internal override Detail[] Details => [.. DetailsOf.SwitchersModel, PreTest.ChiSquare, .. base.Details];
 
     internal override Traits Traits => Usual | Traits.Switching;
+
+    internal override LeadBasis BasisOfLeads(bool isBlock) => new() { Kind = LeadKind.Steps };
 
     internal override FittedModel Solve(Panel panel, FitContext context) =>
         new SwitchersModel(this, panel.Observed(), context.Cancellation);

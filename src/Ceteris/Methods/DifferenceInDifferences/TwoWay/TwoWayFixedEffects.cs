@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using Ceteris.Inference;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -56,6 +57,15 @@ public sealed record TwoWayFixedEffects : DidEstimator
 
     internal override Traits Traits => Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts | Traits.ConstantEffect
         | Traits.AveragesBlocks | Traits.Rows | Traits.TwoWayClusters | Traits.Dose;
+
+    internal override LeadBasis BasisOfLeads(bool isBlock) => UnitTrends ? Detrended : new()
+    {
+        Pooled = [.. new[] { -Before, After }.OfType<int>()],
+        Caveat = isBlock ? null : Note.Warning(
+            Codes.EventStudyMixesCohorts,
+            "The sensitivity analysis takes twfe's leads for bias and its lags for effects, but with staggered starts each picks up the " +
+            "effects at other event times. Those of sun-abraham and callaway-santanna do not."),
+    };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [.. base.InferenceMethods, .. ForFewClusters];
 

@@ -3,6 +3,7 @@ using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -65,6 +66,14 @@ public sealed record Wooldridge : DidEstimator
         OutcomeFamily.Logit => GlmLoss.Logit,
         _ => GlmLoss.Linear,
     };
+
+    internal override LeadBasis BasisOfLeads(bool isBlock) => Controls == ControlGroup.NotYet
+        ? LeadBasis.Refused($"under {Opt.Controls:not-yet} {Name} takes all of them to be zero", $"Use {Opt.Controls:never}")
+        : new()
+        {
+            Caveat = Family == OutcomeFamily.Linear ? null : Note.Info(
+                Codes.ReferencePeriod, "The sensitivity analysis bounds the bias on the outcome's own scale, and not on the model's."),
+        };
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [.. base.InferenceMethods.Where(

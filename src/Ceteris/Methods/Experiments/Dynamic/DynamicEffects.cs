@@ -48,6 +48,8 @@ public sealed record DynamicEffects : Estimator
 
     internal override Detail[] Details => [.. DetailsOf.DynamicModel, Detail.RandomizationPValue, Detail.AllAssignments];
 
+    internal override string WhyLeadsTestNothing => "rests on random assignment, and not on parallel trends";
+
     internal override Traits Traits => Traits.Staggered | Traits.Switching | Traits.SingleUnit;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => RandomizedModel.InferenceMethods;

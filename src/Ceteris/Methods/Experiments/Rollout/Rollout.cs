@@ -43,6 +43,8 @@ public sealed record Rollout : Estimator
 
     internal override Detail[] Details => [Detail.Factors, RolloutModel.Lag];
 
+    internal override string WhyLeadsTestNothing => "rests on random assignment, and not on parallel trends";
+
     internal override Traits Traits => Traits.Staggered | Traits.Covariates | Traits.Clusters;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>

@@ -54,6 +54,8 @@ public sealed record Switchback : Estimator
 
     internal override Detail[] Details => [.. DetailsOf.SwitchbackModel, Detail.RandomizationPValue, Detail.AllAssignments];
 
+    internal override string WhyLeadsTestNothing => "rests on random assignment, and not on parallel trends";
+
     internal override Traits Traits => Traits.Switching | Traits.SingleUnit;
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => RandomizedModel.InferenceMethods;

@@ -1,4 +1,5 @@
 using Ceteris.Results;
+using Ceteris.Sensitivity;
 
 namespace Ceteris.SyntheticControls;
 
@@ -65,6 +66,14 @@ public sealed record SimpleDid : WeightingEstimator
         Source: null);
 
     internal override Traits Traits => base.Traits | Traits.ParallelTrends;
+
+    internal override string? WhyLeadsTestNothing => null;
+
+    internal override LeadBasis BasisOfLeads(bool isBlock) => isBlock
+        ? new() { Kind = LeadKind.FromMean, Anticipation = Anticipation }
+        : LeadBasis.Refused(
+            $"with staggered starts {Name} measures each cohort from the mean of another span of periods",
+            "Use callaway-santanna or sun-abraham");
 
     internal override WeightRule Rule => new(Units: Weighting.Uniform, Periods: Weighting.Uniform, Ridge: false);
 }
