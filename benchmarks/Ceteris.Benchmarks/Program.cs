@@ -56,5 +56,12 @@ if (args is ["spillovers", .. var ofSpillovers])
     return;
 }
 
+// "sensitivity [time|coverage]" measures the sensitivity analysis; see docs/sensitivity.md.
+if (args is ["sensitivity", .. var ofSensitivity])
+{
+    Ceteris.Benchmarks.Coverage.SensitivityTables.Run(ofSensitivity);
+    return;
+}
+
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));
