@@ -88,3 +88,18 @@ def test_long_work_shows_progress_to_a_person(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         ceteris.sdid(frame, se="bootstrap", replications=100_000)
     assert "bootstrap [" in sys.stderr.getvalue()
+
+
+def test_sensitivity_is_the_same_from_an_estimate_its_json_and_a_frame(tmp_path):
+    fit = ceteris.twfe(
+        ceteris.simulate("block", units=200, treated_units=100, periods=8, start=6),
+        sensitivity="relative",
+        target=[0.5, 0.5, 0],
+        se="analytic",
+    )
+    (tmp_path / "fit.json").write_text(fit.to_json())
+    for data in (tmp_path / "fit.json", fit.tables["event_study_covariance"]):
+        again = ceteris.sensitivity(data, target=[0.5, 0.5, 0])
+        assert again.breakdown == pytest.approx(fit.sensitivity.breakdown)
+        assert list(again.table["upper"]) == pytest.approx(list(fit.sensitivity.intervals["upper"]))
+    assert again.plots() == ["sensitivity", "pre-trend-power"]

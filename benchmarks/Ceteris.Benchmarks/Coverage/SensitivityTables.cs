@@ -3,6 +3,7 @@ using Ceteris.Inference;
 using Ceteris.Numerics;
 using Ceteris.Results;
 using Ceteris.Sensitivity;
+using Ceteris.SyntheticControls;
 
 namespace Ceteris.Benchmarks.Coverage;
 

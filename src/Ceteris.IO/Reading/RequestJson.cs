@@ -43,7 +43,7 @@ internal static class RequestJson
             ? Fields(given).ToDictionary(field => field.Key, field => Value(field.Value))
             : [];
         InvalidOptionException.ThrowUnless(
-            !isResult || options.ContainsKey(Opt.Se.Name),
+            !isResult || options.ContainsKey(Opt.Se.Name) || options.ContainsKey(Opt.Restriction.Name),
             $"{Opt.Request} names a result that does not record all its options, so it cannot be run again. Give them as flags.");
         string? Text(string name) => fields.TryGetValue(name, out JsonElement text) ? text.GetString()!.Trim().ToLowerInvariant() : null;
         return new Request(Text("method"), options) { Command = Text("command") };

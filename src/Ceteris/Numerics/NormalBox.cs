@@ -88,7 +88,10 @@ internal sealed class NormalBox
     private static (double[] Place, double Weight)[] ProductRule(int sides)
     {
         var rule = new GaussLegendreRule(0, 1, NodesBySide[sides]);
-        (double Node, double Weight)[] nodes = [.. rule.Abscissas.Zip(rule.Weights)];
+
+        // The normal quantile is steep at the ends of a side, so the nodes are drawn towards them.
+        (double Node, double Weight)[] nodes =
+            [.. rule.Abscissas.Zip(rule.Weights, (x, weight) => (x * x * (3 - (2 * x)), weight * 6 * x * (1 - x)))];
         (double[] Place, double Weight)[] points = [([], 1)];
         for (int side = 0; side < sides; side++)
         {

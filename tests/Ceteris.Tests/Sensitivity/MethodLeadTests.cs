@@ -31,7 +31,7 @@ public class MethodLeadTests
     [InlineData("wooldridge --controls never", 0)]
     [InlineData("stacked", 0)]
     [InlineData("local-projections", 0)]
-    [InlineData("intertemporal --before 4", 0)]
+    [InlineData("intertemporal --before 3", 0)]
     [InlineData("did-m --placebos 4", 0)]
     [InlineData("did --anticipation 2", 2)]
     [InlineData("callaway-santanna --anticipation 2", 2)]
@@ -43,12 +43,15 @@ public class MethodLeadTests
         Outcome outcome = Block.Estimate(words[0], [.. words[1..], .. Asked, "--target", "first"]);
         Schemas.AssertValid("estimate", outcome.Output);
         JsonNode found = outcome.Json["sensitivity"];
-        int[] times = [.. Enumerable.Range(-5, words[0] == "did-m" ? 6 : 8).Where(time => time != -1 - anticipation)];
+
+        // did-m has one effect, and intertemporal no more placebos than effects.
+        (int first, int end) = (words[0] == "intertemporal" ? -4 : -5, words[0] == "did-m" ? 1 : 3);
+        int[] times = [.. Enumerable.Range(first, end - first).Where(time => time != -1 - anticipation)];
         Assert.Equal(times.Select(time => (double)time), found["eventStudy"].Numbers("eventTime"));
         Near.Equal(times.Select(time => Gap(5 + time) - Gap(4 - anticipation)), found["eventStudy"].Numbers("estimate"));
 
         // The bias has a step for each period from the reference to the first effect.
-        double largest = Enumerable.Range(0, 4 - anticipation).Max(t => Math.Abs(Gap(t + 1) - Gap(t)));
+        double largest = Enumerable.Range(5 + first, -1 - first - anticipation).Max(t => Math.Abs(Gap(t + 1) - Gap(t)));
         JsonNode last = found["intervals"].AsArray()[^1];
         Near.Equal(
             Gap(5) - Gap(4 - anticipation) + ((1 + anticipation) * (double)last["bound"] * largest), (double)last["identifiedUpper"]);
@@ -95,7 +98,7 @@ public class MethodLeadTests
     [InlineData("stacked --before 1", "event time -2 has none")]
     [InlineData("did-m --placebos 0", "event time -1 has none")]
     [InlineData("twfe --se none", "--se none gives none")]
-    [InlineData("twfe --se permutation --replications 20", "--se permutation gives none")]
+    [InlineData("twfe --se permutation --replications 20", "Use another --se")]
     public void Leads_that_would_mislead_are_refused_with_the_way_out(string command, string words) =>
         Staggered.Estimate(command.Split(' ')[0], [.. command.Split(' ')[1..], "--sensitivity", "smooth"]).Refused(1, words);
 

@@ -90,14 +90,14 @@ public class SensitivityReferenceTests
                 : [.. expected["eventTime"].Numbers().Select(time => 0.024 * (time + 1) * (time + 1))],
         }.Run(EventStudyFile.Read(Reference.Data((string)entry["data"]))).PreTrendPower;
 
-        // The error of the product rule after Genz's transformation.
-        const double integration = 1e-5;
-        Assert.Equal(expected["slope"].Numbers(), found.Slopes.Select(one => one.Slope.Value), (a, b) => Math.Abs(a - b) < integration * a);
-        Near.Equal((double)expected["size"], found.Size, integration);
-        Near.Equal((double)expected["power"], found.Power, integration);
-        Near.Equal((double)expected["bayesFactor"], found.BayesFactor, integration);
+        // The search for a slope stops at a millionth of its span.
+        const double search = 1e-5;
+        Assert.Equal(expected["slope"].Numbers(), found.Slopes.Select(one => one.Slope.Value), (a, b) => Math.Abs(a - b) < search * a);
+        Near.Equal((double)expected["size"], found.Size);
+        Near.Equal((double)expected["power"], found.Power);
+        Near.Equal((double)expected["bayesFactor"], found.BayesFactor);
         Near.Equal((double)expected["likelihoodRatio"], found.LikelihoodRatio);
-        Near.Equal(expected["meanAfterPretest"].Numbers(), found.SupposedTrend.Numbers("meanAfterPretest"), integration);
+        Near.Equal(expected["meanAfterPretest"].Numbers(), found.SupposedTrend.Numbers("meanAfterPretest"));
     }
 
     private static void AssertCurve(JsonNode curve, SensitivityResult found, JsonNode expected)

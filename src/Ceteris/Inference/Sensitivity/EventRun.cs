@@ -98,26 +98,31 @@ internal sealed class EventRun
 
     private void RequireBothSides(int[] before, int[] after, int step)
     {
-        string Why(int time) => !_study.Times.Contains(time) ? "has none"
-            : _basis.Pooled.Contains(time) ? "pools other event times" : "has no interval";
-        int lead = _basis.Kind == LeadKind.Steps ? Reference : Reference - step, effect = Reference + ((after.Length + 1) * step);
         if (before.Length == 0)
         {
-            throw new DesignException(
-                Codes.NoLeads,
-                $"A sensitivity analysis needs an estimate before the reference period, but event time {lead} {Why(lead)}.\n" +
-                (_study.Origin is null ? "Add at least that lead."
-                    : $"Add earlier periods, or ask the method for more of them, as with {Opt.Before}."));
+            throw Lacks(
+                "an estimate before the reference period",
+                _basis.Kind == LeadKind.Steps ? Reference : Reference - step,
+                $"Add earlier periods, or ask the method for more leads, as with {Opt.Before}");
         }
 
         if (!after.Any(k => _study.Times[k] >= 0))
         {
-            throw new DesignException(
-                Codes.NoLeads,
-                $"A sensitivity analysis needs evenly spaced estimates up to the first effect, but event time {effect} {Why(effect)}.\n" +
-                (_study.Origin is null ? "Add it, or number the event times one by one."
-                    : $"Raise {Opt.After}, or use {Opt.EventTime:periods}."));
+            throw Lacks(
+                "evenly spaced estimates up to the first effect",
+                Reference + ((after.Length + 1) * step),
+                $"Raise {Opt.After}, or use {Opt.EventTime:periods}");
         }
+    }
+
+    private DesignException Lacks(string what, int time, string toGetIt)
+    {
+        bool isGiven = _study.Times.Contains(time), isPooled = isGiven && _basis.Pooled.Contains(time);
+        string why = isPooled ? "pools other event times" : isGiven ? "has no interval" : "has none";
+        string wayOut = _study.Origin is null ? "Add it with its covariance, and number the event times one by one"
+            : isGiven && !isPooled ? $"Use another {Opt.Se}, such as calibrated"
+            : toGetIt;
+        return new DesignException(Codes.NoLeads, $"A sensitivity analysis needs {what}, but event time {time} {why}.\n{wayOut}.");
     }
 
     private IEnumerable<Note> Explain(int[] unused, int step)
