@@ -11,9 +11,9 @@ It compares the change of units whose treatment switches with that of units whos
 did_m(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, covariates = NULL,
-  weights = NULL, weights_at = NULL, cluster = NULL, placebos = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  by = NULL, checks = NULL
+  weights = NULL, weights_at = NULL, cluster = NULL, placebos = NULL,
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -34,6 +34,10 @@ did_m(
   second column may follow a comma, as in state,year, to cluster in two ways.}
 \item{placebos}{The number of periods before a switch in which the same comparison is made, as far as the panel
   reaches. Default: 2.}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
+  by default the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "permutation", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

@@ -13,9 +13,9 @@ dose_response(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, dose = NULL, weights = NULL,
   weights_at = NULL, cluster = NULL, degree = NULL, knots = NULL, at_doses = NULL,
-  controls = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
-  by = NULL, checks = NULL
+  controls = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -45,6 +45,10 @@ dose_response(
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "units".}
 \item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
+  by default the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

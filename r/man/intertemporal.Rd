@@ -13,9 +13,9 @@ intertemporal(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, dose = NULL, weights = NULL,
   weights_at = NULL, cluster = NULL, before = NULL, after = NULL, switchers = NULL,
-  same_switchers = NULL, normalize = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL,
-  checks = NULL
+  same_switchers = NULL, normalize = NULL, sensitivity = NULL, target = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -41,6 +41,10 @@ intertemporal(
 \item{same_switchers}{Whether to keep only the switchers that are seen at every event time from 0 to \code{after}.}
 \item{normalize}{Whether each point of the event study is divided by the further dose that its switchers have had in
   all.}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
+  by default the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

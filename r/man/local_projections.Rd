@@ -13,8 +13,8 @@ local_projections(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, weights = NULL,
   weights_at = NULL, cluster = NULL, before = NULL, after = NULL, weighting = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, by = NULL, checks = NULL
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -36,6 +36,10 @@ local_projections(
 \item{after}{The last event time in the event study and the pooled estimate; by default the last that every cohort
   has.}
 \item{weighting}{How cohorts are weighted. One of "equal", "variance". Default: "equal".}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
+  by default the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "permutation", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

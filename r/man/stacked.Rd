@@ -13,8 +13,8 @@ stacked(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ...,
   first_treated = NULL, treated_units = NULL, start = NULL, weights = NULL,
   weights_at = NULL, cluster = NULL, before = NULL, after = NULL, missing = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
-  threads = NULL, by = NULL, checks = NULL
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -35,6 +35,10 @@ stacked(
 \item{before}{The number of periods before treatment in the window; by default as many as every cohort has.}
 \item{after}{The last event time in the window; by default the last that every cohort has.}
 \item{missing}{What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
+  by default the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "permutation", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

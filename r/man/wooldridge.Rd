@@ -14,8 +14,9 @@ wooldridge(
   covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, family = NULL, controls = NULL, offset = NULL,
   aggregate = NULL, balanced_through = NULL, event_time = NULL,
-  subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  subgroup_controls = NULL, sensitivity = NULL, target = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -50,6 +51,10 @@ wooldridge(
   column's units. One of "periods", "elapsed". Default: "periods".}
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
+  by default the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "permutation", "cr3", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
