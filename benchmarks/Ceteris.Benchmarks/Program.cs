@@ -57,6 +57,10 @@ if (args is ["spillovers", .. var ofSpillovers])
 }
 
 // "sensitivity [time|coverage]" measures the sensitivity analysis; see docs/sensitivity.md.
+    return;
+}
+
+// "sensitivity [time|coverage [METHOD...]]" measures the sensitivity analysis; see docs/sensitivity.md.
 if (args is ["sensitivity", .. var ofSensitivity])
 {
     Ceteris.Benchmarks.Coverage.SensitivityTables.Run(ofSensitivity);

@@ -92,7 +92,7 @@ def test_long_work_shows_progress_to_a_person(monkeypatch):
 
 def test_sensitivity_is_the_same_from_an_estimate_its_json_and_a_frame(tmp_path):
     fit = ceteris.twfe(
-        ceteris.simulate("block", units=200, treated_units=100, periods=8, start=6),
+        ceteris.simulate("block", units=200, treated_count=100, periods=8, start=6),
         sensitivity="relative",
         target=[0.5, 0.5, 0],
         se="analytic",

@@ -10,10 +10,10 @@ namespace Ceteris.Benchmarks.Coverage;
 /// <summary>Tries the intervals of a sensitivity analysis on treatments that are made up in real panels, and times it.</summary>
 internal static class SensitivityTables
 {
-    private const int Trials = 360, Periods = 16, Treated = 4;
+    private const int Trials = 300, Periods = 16, Treated = 4;
 
-    private static readonly SensitivityAnalysis Relative = new() { Bounds = [0, 0.5], Powers = [] },
-        Smooth = new() { Restriction = TrendRestriction.Smooth, Bounds = [0], Powers = [] };
+    private static readonly SensitivityAnalysis Relative = new() { Bounds = [0, 0.5] },
+        Smooth = new() { Restriction = TrendRestriction.Smooth, Bounds = [0] };
 
     public static void Run(string[] parts)
     {
@@ -24,7 +24,7 @@ internal static class SensitivityTables
 
         if (parts is [] || parts.Contains("coverage"))
         {
-            Console.WriteLine(Coverage());
+            Coverage([.. parts.Except(["time", "coverage"])]);
         }
     }
 
@@ -54,7 +54,7 @@ internal static class SensitivityTables
             ["Job", "Milliseconds"], jobs.Select(object[] (job, k) => [job.Name, times[(rounds / 2)..].Average(round => round[k])]));
     }
 
-    private static ResultTable Coverage()
+    private static void Coverage(string[] methods)
     {
         var data = new RealData(RealData.Folder);
         Panel[] panels =
@@ -67,19 +67,18 @@ internal static class SensitivityTables
             (new TwoWayFixedEffects(), 18, 1), (new SimpleDid(), 1, 1), (new SimpleDid(), 3, 1),
             (new CallawaySantAnna { BasePeriod = BasePeriod.Universal }, 9, 3), (new SunAbraham(), 18, 3), (new SwitchersDid(), 9, 3),
         ];
-        return new ResultTable(
-            ["Method", "Treated", "Cohorts", "Relative, 0", "Relative, 0.5", "Smooth, 0", "Known: relative, 0", "Known: smooth, 0"],
-            [.. designs.Select(object[] (design) =>
-            {
-                var holds = new bool[Trials][];
-                new FitContext(new InferenceOptions()).ForEach("coverage", Trials, () => trial =>
-                    holds[trial] = Trial(design.Method, MadeUp(panels[trial % panels.Length], design.Units, design.Cohorts, trial), trial));
-                return
-                [
-                    design.Method.Name, design.Units, design.Cohorts,
-                    .. holds[0].Select((_, k) => $"{100.0 * holds.Count(trial => trial[k]) / Trials:F1}"),
-                ];
-            })]);
+        Console.WriteLine("Method | Treated | Cohorts | Relative, 0 | Relative, 0.5 | Smooth, 0 | Known: relative, 0 | Known: smooth, 0");
+        foreach ((Estimator method, int units, int cohorts) in designs.Where(one => methods is [] || methods.Contains(one.Method.Name)))
+        {
+            var holds = new bool[Trials][];
+            new FitContext(new InferenceOptions()).ForEach("coverage", Trials, () => trial =>
+                holds[trial] = Trial(method, MadeUp(panels[trial % panels.Length], units, cohorts, trial), trial));
+
+            // An event study without a reference period cannot be given as a table at all.
+            IEnumerable<string> shares = holds[0].Select((_, k) => holds.Count(trial => trial[k]))
+                .Select(count => count == 0 ? "-" : $"{100.0 * count / Trials:F1}");
+            Console.WriteLine($"{method.Name} | {units} | {cohorts} | {string.Join(" | ", shares)}");
+        }
     }
 
     /// <summary>
@@ -87,11 +86,12 @@ internal static class SensitivityTables
     /// </summary>
     private static bool[] Trial(Estimator method, Panel panel, int trial)
     {
-        static bool[] Holds(SensitivityAnalysis analysis, Func<SensitivityAnalysis, SensitivityResult> run)
+        static bool[] Holds(SensitivityAnalysis analysis, Func<EventStudyEstimates> study)
         {
             try
             {
-                return [.. run(analysis).Intervals.Select(interval => interval.Lower <= 0 && interval.Upper >= 0)];
+                IRobustIntervals intervals = new SensitivityProblem(study(), analysis, CancellationToken.None).Intervals;
+                return [.. analysis.Bounds.Select(intervals.At).Select(interval => interval.Lower <= 0 && interval.Upper >= 0)];
             }
             catch (DesignException)
             {
@@ -108,8 +108,8 @@ internal static class SensitivityTables
         });
         return
         [
-            .. Holds(Relative, analysis => analysis.Run(usual)), .. Holds(Smooth, analysis => analysis.Run(usual)),
-            Holds(Relative, analysis => analysis.Run(known.Value))[0], .. Holds(Smooth, analysis => analysis.Run(known.Value)),
+            .. Holds(Relative, () => EventStudyEstimates.Of(usual)), .. Holds(Smooth, () => EventStudyEstimates.Of(usual)),
+            Holds(Relative, () => known.Value)[0], .. Holds(Smooth, () => known.Value),
         ];
     }
 

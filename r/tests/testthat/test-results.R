@@ -78,8 +78,8 @@ test_that("notes and errors are conditions that name arguments as R does", {
 })
 
 test_that("sensitivity is the same from an estimate and from its covariance", {
-  fit <- suppressWarnings(suppressMessages(twfe(make_panel(), sensitivity = "relative", target = 1, se = "analytic")))
-  again <- suppressMessages(sensitivity(fit$tables$event_study_covariance, target = 1, freedom = 11))
+  fit <- quietly(twfe(make_panel(), sensitivity = "relative", target = 1, se = "analytic"))
+  again <- quietly(sensitivity(fit$tables$event_study_covariance, target = 1, freedom = 11))
   expect_equal(again$table$upper, fit$sensitivity$intervals$upper)
   expect_error(sdid(make_panel(), sensitivity = "smooth"), "small by construction", class = "ceteris_design_error")
 })

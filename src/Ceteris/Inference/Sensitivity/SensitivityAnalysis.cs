@@ -93,52 +93,28 @@ public sealed record SensitivityAnalysis : IOptions
         return Enumerable.Range(0, GridSteps + 1).Select(Step);
     }
 
-    private static void RequireVariation(EventPath path, Contrast target)
-    {
-        double least = 1e-12 * path.Covariance.Select((row, k) => row[k]).Max();
-        bool IsFixed(int period) => path.Sum(period, -1, 1).Variance <= least || path.Sum(period - 1, 1, -2, 1).Variance <= least;
-        if (target.Variance <= 0 || Enumerable.Range(0, path.Effects).Any(IsFixed) || path.Times.Where((_, k) => path.Error(k) == 0).Any())
-        {
-            throw new DesignException(
-                Codes.NoEventCovariance,
-                "A sensitivity analysis needs estimates that vary from one event time to the next, but under this covariance some move " +
-                "as one.\nEstimate each event time apart, from more clusters.");
-        }
-    }
-
     /// <summary>The result's notes start with those given.</summary>
     internal SensitivityResult Run(EventStudyEstimates study, IEnumerable<Note> inherited, CancellationToken cancellation)
     {
         Validate();
         InvalidOptionException.ThrowUnless(
             Freedom is null || study.Origin is null, $"{Opt.Freedom} is for a table. A result's own intervals give it, so leave it out.");
-        double level = Level ?? study.Origin?.Level ?? 0.95;
-        InvalidOptionException.ThrowUnless(level > 0.5, $"A sensitivity analysis needs a {Opt.Level} above 0.5.");
-
-        var run = new EventRun(study);
-        var allowance = new ErrorAllowance(study, run, this, level);
-        var path = new EventPath(study, run, allowance.Factors);
-        (double[] ofEffects, string name) = Target.Among([.. path.Times.Where(time => time >= 0)]);
-        double[] weights = [.. new double[path.Effects - ofEffects.Length], .. ofEffects];
-        Contrast target = path.Sum(1, weights);
-        RequireVariation(path, target);
-
-        IRobustIntervals intervals = IsRelative
-            ? new RelativeMagnitudes(path, weights, new BranchTest.Sizes(level, Test), cancellation)
-            : new Smoothness(path, weights, allowance, level, cancellation);
+        var problem = new SensitivityProblem(study, this, cancellation);
+        (EventPath path, IRobustIntervals intervals) = (problem.Path, problem.Intervals);
+        (double level, double[] weights, Contrast target) = (problem.Level, problem.Weights, problem.Target);
         double breakdown = intervals.Breakdown();
         IEnumerable<double> bounds = Bounds.Count > 0 ? Bounds.Distinct().Order() : Grid(Math.Max(intervals.UsualBound, 1.2 * breakdown));
-        List<Note> notes = [.. inherited, .. run.Notes, .. allowance.Notes()];
+        List<Note> notes = [.. inherited, .. problem.Notes];
         return new SensitivityResult
         {
             Restriction = Restriction,
             Level = level,
-            Target = name,
+            Target = problem.TargetName,
             Original = Inference.Intervals.Symmetric(target.Value, target.Variance, Inference.Intervals.CriticalValue(level)),
             Intervals = bounds.Select(intervals.At).ToList().AsReadOnly(),
             Breakdown = breakdown,
-            Summary = Sentence(name, level, breakdown, intervals.At(0), path, target.Value),
-            Reference = run.Reference,
+            Summary = Sentence(problem.TargetName, level, breakdown, intervals.At(0), path, target.Value),
+            Reference = problem.Reference,
             EventStudy = new ResultTable(
                 ["eventTime", "estimate", "standardError", "weight"],
                 path.Times.Select(
