@@ -56,10 +56,6 @@ if (args is ["spillovers", .. var ofSpillovers])
     return;
 }
 
-// "sensitivity [time|coverage]" measures the sensitivity analysis; see docs/sensitivity.md.
-    return;
-}
-
 // "sensitivity [time|coverage [METHOD...]]" measures the sensitivity analysis; see docs/sensitivity.md.
 if (args is ["sensitivity", .. var ofSensitivity])
 {

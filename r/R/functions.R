@@ -29,9 +29,9 @@ did <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, controls = NULL, before = NULL, after = NULL, cohorts = NULL, split = NULL,
   subgroup_weights = NULL, covariate_method = NULL, missing = NULL, anticipation = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL, permutations = NULL,
-  folds = NULL, by = NULL, checks = NULL
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, neighbors = NULL, sensitivity = NULL,
+  target = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  alternative = NULL, permutations = NULL, folds = NULL, by = NULL, checks = NULL
 ) {
   run("estimate did", environment(), match.call())
 }
@@ -165,8 +165,9 @@ twfe <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, cell = NULL, dose = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL,
   cluster = NULL, subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, before = NULL, after = NULL,
-  decompose = NULL, unit_trends = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  decompose = NULL, unit_trends = NULL, event_time = NULL, subgroup_controls = NULL, sensitivity = NULL,
+  target = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 ) {
   run("estimate twfe", environment(), match.call())
 }
@@ -176,8 +177,8 @@ callaway_santanna <- function(
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, controls = NULL, anticipation = NULL, base_period = NULL, adjustment = NULL,
   outcome_models = NULL, before = NULL, after = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
-  level = NULL, threads = NULL, by = NULL, checks = NULL
+  event_time = NULL, subgroup_controls = NULL, sensitivity = NULL, target = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate callaway-santanna", environment(), match.call())
 }
@@ -186,8 +187,8 @@ sun_abraham <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, cell = NULL, covariates = NULL, absorb = NULL, weights = NULL, weights_at = NULL, cluster = NULL,
   subgroup = NULL, subgroup_units = NULL, keep_rows = NULL, unit_trends = NULL, aggregate = NULL,
-  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  balanced_through = NULL, event_time = NULL, subgroup_controls = NULL, sensitivity = NULL, target = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate sun-abraham", environment(), match.call())
 }
@@ -204,8 +205,9 @@ imputation <- function(
 
 did_m <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
-  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, placebos = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, placebos = NULL,
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate did-m", environment(), match.call())
 }
@@ -214,8 +216,8 @@ wooldridge <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, cell = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, family = NULL, controls = NULL, offset = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
-  level = NULL, threads = NULL, by = NULL, checks = NULL
+  event_time = NULL, subgroup_controls = NULL, sensitivity = NULL, target = NULL, se = NULL, interval = NULL,
+  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate wooldridge", environment(), match.call())
 }
@@ -223,7 +225,8 @@ wooldridge <- function(
 stacked <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, weights = NULL, weights_at = NULL, cluster = NULL, before = NULL, after = NULL, missing = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate stacked", environment(), match.call())
 }
@@ -231,7 +234,8 @@ stacked <- function(
 local_projections <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, weights = NULL, weights_at = NULL, cluster = NULL, before = NULL, after = NULL, weighting = NULL,
-  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate local-projections", environment(), match.call())
 }
@@ -239,8 +243,9 @@ local_projections <- function(
 triple_differences <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, covariates = NULL, weights = NULL, weights_at = NULL, cluster = NULL, eligible, controls = NULL,
-  adjustment = NULL, count_ineligible = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  adjustment = NULL, count_ineligible = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
+  sensitivity = NULL, target = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate triple-differences", environment(), match.call())
 }
@@ -248,8 +253,8 @@ triple_differences <- function(
 intertemporal <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, dose = NULL, weights = NULL, weights_at = NULL, cluster = NULL, before = NULL, after = NULL,
-  switchers = NULL, same_switchers = NULL, normalize = NULL, se = NULL, interval = NULL, replications = NULL,
-  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  switchers = NULL, same_switchers = NULL, normalize = NULL, sensitivity = NULL, target = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate intertemporal", environment(), match.call())
 }
@@ -257,8 +262,9 @@ intertemporal <- function(
 dose_response <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, dose = NULL, weights = NULL, weights_at = NULL, cluster = NULL, degree = NULL, knots = NULL,
-  at_doses = NULL, controls = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, se = NULL,
-  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
+  at_doses = NULL, controls = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL, sensitivity = NULL,
+  target = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 ) {
   run("estimate dose-response", environment(), match.call())
 }
@@ -493,6 +499,13 @@ compare <- function(
   permutations = NULL, folds = NULL, cointegrated = NULL, by = NULL, checks = NULL
 ) {
   run("compare", environment(), match.call())
+}
+
+sensitivity <- function(
+  data, ..., restriction = NULL, bounds = NULL, test = NULL, level = NULL, freedom = NULL, powers = NULL,
+  supposed_trend = NULL, target = NULL, sheet = NULL, encoding = NULL, delimiter = NULL, decimal = NULL
+) {
+  run("sensitivity", environment(), match.call())
 }
 
 inspect <- function(

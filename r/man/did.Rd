@@ -15,9 +15,10 @@ did(
   subgroup_units = NULL, controls = NULL, before = NULL, after = NULL, cohorts = NULL,
   split = NULL, subgroup_weights = NULL, covariate_method = NULL, missing = NULL,
   anticipation = NULL, aggregate = NULL, balanced_through = NULL, event_time = NULL,
-  subgroup_controls = NULL, neighbors = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, alternative = NULL,
-  permutations = NULL, folds = NULL, by = NULL, checks = NULL
+  subgroup_controls = NULL, neighbors = NULL, sensitivity = NULL, target = NULL,
+  se = NULL, interval = NULL, replications = NULL, seed = NULL, level = NULL,
+  threads = NULL, alternative = NULL, permutations = NULL, folds = NULL, by = NULL,
+  checks = NULL
 )
 }
 \arguments{
@@ -62,6 +63,10 @@ did(
 \item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
   method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
   a path.}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
+  by default the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic",
   "permutation", "conformal", "t-test", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

@@ -57,6 +57,7 @@ __all__ = [
     "sc",
     "sc_ridge",
     "sdid",
+    "sensitivity",
     "sequential_sdid",
     "simulate",
     "spatial_sdid",
@@ -415,6 +416,8 @@ def did(
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
     neighbors: Data | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic", "permutation", "conformal", "t-test",
         "none"
@@ -478,6 +481,10 @@ def did(
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic",
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1716,6 +1723,8 @@ def twfe(
     unit_trends: bool | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "cr2", "cr3", "wild",
         "none"
@@ -1770,6 +1779,10 @@ def twfe(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "cr2", "cr3", "wild", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1816,6 +1829,8 @@ def callaway_santanna(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
     ] | None = None,
@@ -1872,6 +1887,10 @@ def callaway_santanna(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -1917,6 +1936,8 @@ def sun_abraham(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "cr2", "cr3", "wild",
         "none"
@@ -1968,6 +1989,10 @@ def sun_abraham(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "cr2", "cr3", "wild", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2107,6 +2132,8 @@ def did_m(
     weights_at: Label | None = None,
     cluster: str | None = None,
     placebos: int | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
     ] | None = None,
@@ -2143,6 +2170,10 @@ def did_m(
             second column may follow a comma, as in state,year, to cluster in two ways.
         placebos: The number of periods before a switch in which the same comparison is made, as far as the panel
             reaches. Default: 2.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2188,6 +2219,8 @@ def wooldridge(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "cr3", "none"
     ] | None = None,
@@ -2237,6 +2270,10 @@ def wooldridge(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "cr3", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2274,6 +2311,8 @@ def stacked(
     before: int | None = None,
     after: int | None = None,
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
     ] | None = None,
@@ -2311,6 +2350,10 @@ def stacked(
         before: The number of periods before treatment in the window; by default as many as every cohort has.
         after: The last event time in the window; by default the last that every cohort has.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2348,6 +2391,8 @@ def local_projections(
     before: int | None = None,
     after: int | None = None,
     weighting: Literal["equal", "variance"] | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "permutation", "none"
     ] | None = None,
@@ -2386,6 +2431,10 @@ def local_projections(
         after: The last event time in the event study and the pooled estimate; by default the last that every cohort
             has.
         weighting: How cohorts are weighted. One of "equal", "variance". Default: "equal".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2428,6 +2477,8 @@ def triple_differences(
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "none"
     ] | None = None,
@@ -2473,6 +2524,10 @@ def triple_differences(
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2513,6 +2568,8 @@ def intertemporal(
     switchers: Literal["both", "in", "out"] | None = None,
     same_switchers: bool | None = None,
     normalize: bool | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "none"
     ] | None = None,
@@ -2555,6 +2612,10 @@ def intertemporal(
         same_switchers: Whether to keep only the switchers that are seen at every event time from 0 to `after`.
         normalize: Whether each point of the event study is divided by the further dose that its switchers have had in
             all.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -2597,6 +2658,8 @@ def dose_response(
     missing: Literal["error", "drop-units", "drop-periods"] | None = None,
     aggregate: Literal["cells", "units"] | None = None,
     balanced_through: int | None = None,
+    sensitivity: Literal["relative", "smooth"] | None = None,
+    target: Labels | None = None,
     se: Literal[
         "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo", "none"
     ] | None = None,
@@ -2643,6 +2706,10 @@ def dose_response(
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "units".
         balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
+            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
+            default the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
@@ -4802,6 +4869,51 @@ def compare(
             wide, collapse, date_format, sheet, encoding, delimiter, decimal. See `ceteris.Shaping`.
     """
     return run("compare", dict(locals()))
+
+
+def sensitivity(
+    data: Data,
+    *,
+    restriction: Literal["relative", "smooth"] | None = None,
+    bounds: float | Iterable[float] | None = None,
+    test: Literal["hybrid", "conditional"] | None = None,
+    level: float | None = None,
+    freedom: float | None = None,
+    powers: float | Iterable[float] | None = None,
+    supposed_trend: float | Iterable[float] | None = None,
+    target: Labels | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> Result:
+    """Find how far trends would have to depart from parallel to explain an effect.
+
+    Find how far trends would have to depart from parallel to explain an effect. It reads a saved estimate, or a table
+    of estimates and their covariance.
+
+    Args:
+        data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
+        restriction: What M bounds: each step in the bias after treatment, as a multiple of the largest before it
+            (relative), or each change in its slope (smooth). One of "relative", "smooth". Default: "relative".
+        bounds: The values of M; by default about nine, from 0 to beyond the breakdown value.
+        test: The test that gives the intervals of the relative restriction. One of "hybrid", "conditional". Default:
+            "hybrid".
+        level: The confidence level; by default that of the result, or else 0.95.
+        freedom: The degrees of freedom of a table's covariance, such as the number of treated clusters less one; by
+            default it is taken as known.
+        powers: The powers of the test before treatment for which to find the linear trend that it detects. Default:
+            [0.5, 0.8].
+        supposed_trend: A departure from parallel trends to try that test on: a slope, or the bias at each event time
+            but the reference.
+        target: The effect to analyse: the first, the mean of the event study, an event time, or a weight for each from
+            0 on. Default: ["average"].
+        sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
+        encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
+        delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
+        decimal: The decimal mark of numbers that are stored as text.
+    """
+    return run("sensitivity", dict(locals()))
 
 
 def inspect(

@@ -22,8 +22,8 @@ internal static class AskedSensitivity
         List<Note> notes = [];
         if (suited != estimator)
         {
-            source =
-                (suited with { Sensitivity = null, Target = null }).Fit(panel, context.Options, context.Progress, context.Cancellation);
+            source = suited.Conclude(suited.Model(panel, context), context);
+            source.LeadBasis = suited.BasisOfLeads(source.Panel.Design == PanelDesign.Block);
             IEnumerable<string> changes =
                 suited.Options().Where(option => suited.ValueOf(option) is string word && !word.Equals(estimator.ValueOf(option)))
                 .Select(option => option.Reference.Is(suited.ValueOf(option)!));
