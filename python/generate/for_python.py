@@ -8,11 +8,12 @@ from catalogue import DATA, MARK, VERSION, explain
 
 WIDTH = 120
 TYPES = {"boolean": "bool", "integer": "int", "number": "float", "period": "Label", "method": "Method"}
+BY_NAME = {"cell": "Mapping[str, Labels] | Labels", "spend": "float | str | Mapping[str, float]"}
 
 HEAD = f'''# {MARK}
 """A function for each method and each command."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypedDict, Unpack
 
 from ._calls import Data, Label, Labels, Method, generate, run
@@ -46,8 +47,10 @@ def _choices(words, indent=4):
 def _type(option):
     if option["table"]:
         return "Data"
+    if option["name"] in BY_NAME:
+        return BY_NAME[option["name"]]
     one = _choices(option["choices"]) if "choices" in option else TYPES.get(option["type"], "str")
-    if not option["list"] and option["name"] != "time":
+    if not option["list"] and option["name"] not in ("time", "cluster"):
         return one
     if option["type"] in ("text", "period"):
         return "Labels"

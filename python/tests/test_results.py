@@ -103,3 +103,10 @@ def test_sensitivity_is_the_same_from_an_estimate_its_json_and_a_frame(tmp_path)
         assert again.breakdown == pytest.approx(fit.sensitivity.breakdown)
         assert list(again.table["upper"]) == pytest.approx(list(fit.sensitivity.intervals["upper"]))
     assert again.plots() == ["sensitivity", "pre-trend-power"]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_cells_and_their_spend_may_be_mappings(panel):
+    result = ceteris.did(panel, cell={"tv": "u0", "web": ["u1", "u2"]}, start=2006, spend={"tv": 4, "web": 6.5})
+    assert result.subgroups["units"].tolist() == [1, 2]
+    assert result.return_on_spend.estimate == pytest.approx(12 * result.att.estimate / 10.5)

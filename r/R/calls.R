@@ -11,6 +11,15 @@ given_arguments <- function(frame, call) {
 
 camel_case <- function(names) gsub("_([a-z0-9])", "\\U\\1", names, perl = TRUE)
 
+# Cells and their spend may be given by name, which becomes NAME=A,B for each.
+by_name <- function(value) {
+  listed <- function(items) {
+    items <- spell(items)
+    paste(ifelse(grepl('[,"]', items), paste0('"', gsub('"', '""', items, fixed = TRUE), '"'), items), collapse = ",")
+  }
+  if (is.null(names(value))) value else paste0(names(value), "=", vapply(value, listed, ""))
+}
+
 # NULL and an empty vector mean that an option is not given. A list with names is a method and its options.
 as_options <- function(arguments) {
   as_option <- function(value) {
@@ -23,6 +32,8 @@ as_options <- function(arguments) {
       c(list(method = value[["method"]]), if (length(options) > 0) list(options = options))
     }
   }
+  named <- intersect(names(arguments), c("cell", "spend"))
+  arguments[named] <- lapply(arguments[named], by_name)
   arguments <- lapply(arguments[lengths(arguments) > 0], as_option)
   stats::setNames(arguments, camel_case(names(arguments)))
 }

@@ -41,9 +41,21 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, Iterable) else str(value)
 
 
+def _by_name(name: str, value: Any) -> Any:
+    """Cells and their spend may be given as a mapping, which becomes NAME=A,B for each entry."""
+    if name not in ("cell", "spend") or not isinstance(value, Mapping):
+        return value
+
+    def listed(plain: Any) -> str:
+        items = [str(item) for item in (plain if isinstance(plain, list) else [plain])]
+        return ",".join('"' + item.replace('"', '""') + '"' if {",", '"'} & set(item) else item for item in items)
+
+    return [f"{key}={listed(_plain(item))}" for key, item in value.items()]
+
+
 def _options(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """None and an empty list mean that an option is not given."""
-    options = {_camel(name): _plain(value) for name, value in arguments.items() if value is not None}
+    options = {_camel(name): _plain(_by_name(name, value)) for name, value in arguments.items() if value is not None}
     return {name: value for name, value in options.items() if value != []}
 
 

@@ -83,3 +83,9 @@ test_that("sensitivity is the same from an estimate and from its covariance", {
   expect_equal(again$table$upper, fit$sensitivity$intervals$upper)
   expect_error(sdid(make_panel(), sensitivity = "smooth"), "small by construction", class = "ceteris_design_error")
 })
+
+test_that("cells and their spend may be given by name", {
+  fit <- quietly(did(make_panel(), cell = list(tv = "u01", web = c("u02", "u03")), start = 2006, spend = c(tv = 4, web = 6.5)))
+  expect_equal(fit$subgroups$units, c(1, 2))
+  expect_equal(fit$return_on_spend$estimate, 12 * fit$att$estimate / 10.5)
+})

@@ -79,9 +79,13 @@ internal sealed class Dispatcher
             verb.Arguments.Count == 0 ? $"'{path}' takes no data." : $"'{path}' needs either a file or the table '{Job.Data}'.");
 
         var given = new Dictionary<string, object>(job.Request.Options);
-        if (given.GetValueOrDefault(Opt.Time.Name) is object[] parts)
+        foreach (OptionName option in new[] { Opt.Time, Opt.Cluster, Opt.Spend })
         {
-            given[Opt.Time.Name] = Phrase.Value(parts);
+            // These take one text, with commas between its parts.
+            if (given.GetValueOrDefault(option.Name) is object[] parts)
+            {
+                given[option.Name] = Panels.Names.Join(parts.Select(Phrase.Value));
+            }
         }
 
         // The name of a table stands for it where a path would.

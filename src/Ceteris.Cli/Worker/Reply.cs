@@ -50,6 +50,13 @@ internal sealed class Reply(Capture capture, string? source)
 
     private static int Observations(Panel panel)
     {
+        if (panel.Content.Rows is { AreSeveral: true } rows)
+        {
+            return Enumerable.Range(0, panel.Content.Outcomes.Length).Where(cell => double.IsFinite(panel.Content.Outcomes[cell]))
+                .SelectMany(cell => Enumerable.Range(rows.Offsets[cell], rows.Offsets[cell + 1] - rows.Offsets[cell]))
+                .Sum(row => (int)(rows.Copies?[row] ?? 1));
+        }
+
         int count = 0;
         foreach (double outcome in panel.Content.Outcomes)
         {

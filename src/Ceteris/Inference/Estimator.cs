@@ -294,6 +294,9 @@ public abstract record Estimator : IOptions
         ? LeadBasis.Refused($"{Name} {why}", "Run it on a method whose leads do, such as callaway-santanna or sun-abraham")
         : new() { Anticipation = AnticipatedPeriods };
 
+    /// <summary>Why an effect that is planted in all treated cells would not show its power, if it would not.</summary>
+    internal virtual string? WhyNotPlant => null;
+
     /// <summary>The reason that a check would mislead on this estimate, if it would.</summary>
     internal virtual string? WhyNotCheck(CheckKind kind, Estimate estimate) => null;
 

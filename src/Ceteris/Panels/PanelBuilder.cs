@@ -88,7 +88,9 @@ internal sealed class PanelBuilder
     public static PanelBuilder Start(RowPipeline pipeline, RowSource rows) =>
         new(pipeline, PeriodGate.IsNeeded(pipeline.Columns) ? new HeldRows(rows) : rows);
 
-    public Panel Finish(CancellationToken cancellation)
+    /// <param name="cancellation">Stops the work.</param>
+    /// <param name="condition">What picked its rows, if it was given only some. The panel records that, so a result can be run again.</param>
+    public Panel Finish(CancellationToken cancellation, string? condition = null)
     {
         if (_rows is HeldRows held)
         {
@@ -97,7 +99,9 @@ internal sealed class PanelBuilder
 
         PanelContent content = Assemble(_pipeline.Notes) with
         {
-            Shaping = _pipeline.Shaping,
+            Shaping = condition is null ? _pipeline.Shaping :
+                [.. _pipeline.Shaping.Where(option => option.Key != Opt.Where.Name), new(
+                    Opt.Where.Name, (string[])[.. _columns.Where, condition])],
             UnitOrigins = _pipeline.InTable(_keys.UnitOrigins),
             PeriodOrigins = _columns.Every is null ? _pipeline.InTable(_keys.PeriodOrigins) : null,
         };
@@ -215,6 +219,7 @@ internal sealed class PanelBuilder
             Spend = _spend?.ToVariable(map),
             OutcomeName = _rate is null ? name : $"{name} per {_rate.Name}",
             OutcomeColumn = name,
+            OutcomesAreMeans = _columns.Collapse == Collapse.Mean,
             OutcomeIsLog = _columns.Logged is true,
             OutcomeMayBeLog = _columns is { Log: false, Logged: null } && Logarithms.IsSuggestedBy(name),
             Samples = _samples?.Finish(map),

@@ -68,6 +68,9 @@ internal sealed record PanelContent
     /// <summary>Whether their name suggests so, and the user has not said.</summary>
     public bool OutcomeMayBeLog { get; init; }
 
+    /// <summary>Whether each cell stands for the mean of several rows, so that a sum over cells is no total.</summary>
+    public bool OutcomesAreMeans { get => field || Rows is { AreSeveral: true }; init; }
+
     /// <summary>What the outcomes were divided by, if they are rates.</summary>
     public Variable? Divisors { get; init; }
 

@@ -37,9 +37,12 @@ internal sealed record Spending
         return new() { OfSubgroups = amounts };
     }
 
-    /// <summary>Refuses amounts by name that are not those of the subgroups with treated units.</summary>
+    /// <summary>Refuses amounts that do not match the subgroups with treated units.</summary>
     public void Check(Panel panel)
     {
+        InvalidOptionException.ThrowUnless(
+            Amount is null || panel.Content.FocusSubgroup < 0,
+            $"With {Opt.SubgroupUnits}, it is not clear whose {Opt.Spend} one amount is. Give a column, or selected=3000,others=2000.");
         if (OfSubgroups.Count == 0)
         {
             return;

@@ -13,16 +13,23 @@ internal sealed class TotalEffects(Panel panel, Aggregator aggregator, Findings 
     /// <summary>Whether an effect applies to each cell in proportion to something, so that it need not be a plain mean.</summary>
     private bool IsRelative => Content.OutcomeIsLog || Content.Divisors is not null;
 
+    /// <summary>A regression weighs treated cells alike only in a complete block with no further effects.</summary>
+    private bool CoefficientIsMean => traits.HasFlag(Traits.AveragesBlocks) && panel.Design == PanelDesign.Block
+        && Content.Rows is not { Absorbed.Length: > 0 }
+        && Enumerable.Range(0, Content.Outcomes.Length).All(cell => panel.IsComplete(cell / panel.PeriodCount, cell % panel.PeriodCount));
+
     /// <summary>Why the headline effect has no total, as sentences; nothing if it has one.</summary>
     public string? Obstacle => field ??= this switch
     {
         _ when panel.PeriodCount == 1 || Content.Doses is not null || panel.Design == PanelDesign.Switching =>
             $"That needs units over time, and a treatment that is on or off and stays on until {Opt.End}.",
         _ when Content.OutcomeMayBeLog => $"The outcome may be a logarithm. Say whether it is with {Opt.Logged} or {Opt.Logged:false}.",
+        _ when Content.OutcomesAreMeans =>
+            $"Each unit and period holds a mean of several rows, and means do not add up to one. Fold the rows with {Opt.Collapse:sum}.",
         _ when Content.Weights is not null && !IsRelative =>
             $"A weighted mean does not add up to one. Leave out {Opt.Weights}, or analyse a rate with {Opt.Per}.",
         _ when !findings.HasCounterfactual || findings.Population is not null || description.Average is not null
-            || (traits.HasFlag(Traits.ConstantEffect) && panel.Design != PanelDesign.Block) || !IsPlainMean(Aggregator.Att) =>
+            || (traits.HasFlag(Traits.ConstantEffect) && !CoefficientIsMean) || !IsPlainMean(Aggregator.Att) =>
             "This estimate is not the mean effect over all treated cells. Use a method such as sdid, with its default average.",
         _ => null,
     };

@@ -149,6 +149,26 @@ public class CampaignTests
     }
 
     [Fact]
+    public void A_missing_row_says_nothing_of_the_usual_spend()
+    {
+        IEnumerable<Row> rows = Block.Where(row => !(row is { I: < 6, T: 11 or 12 } or { I: 13, T: 9 }))
+            .Select(row => row with { X = row.Weight * (1 + (0.1 * row.T)) + (row.Treated ? 5 : 0) });
+        Near.Equal(16 * 5, new ImputationDid().Fit(rows.ToPanel(new() { Spend = "x" }), InferenceOptions.None).Spend.Value);
+    }
+
+    [Theory]
+    [InlineData("--unit-trends", "not the mean")]
+    [InlineData("--absorb group^time", "not the mean")]
+    [InlineData("--keep-rows", "--collapse sum")]
+    public void A_regression_that_weighs_cells_unevenly_or_keeps_rows_has_no_return(string options, string words) =>
+        (options == "--keep-rows" ? Block.Concat(Block.Select(row => row with { Outcome = row.X })) : Block)
+            .Estimate("twfe", ["--spend", "8", "--se", "none", .. options.Split(' ')]).Refused(1, words);
+
+    [Fact]
+    public void A_method_that_stops_short_of_the_cool_down_shows_none() =>
+        Assert.Contains("no-cool-down", Block.Estimate("sdid", "--end", "2011", "--after", "1", "--se", "none").NoteCodes);
+
+    [Fact]
     public void A_gap_in_the_treated_cells_and_an_end_that_has_not_come_are_warned_of()
     {
         string[] codes = Block.Where(row => (row.I, row.T) != (15, 12))
@@ -189,6 +209,8 @@ public class CampaignTests
     [InlineData("--spend 5 --weights weight", 1, "weighted mean")]
     [InlineData("--spend weight", 1, "did not change")]
     [InlineData("--spend 5 --by group", 2, "for each group")]
+    [InlineData("--spend 5 --subgroup-units u12", 2, "selected=")]
+    [InlineData("--spend 5 --collapse mean", 1, "--collapse sum")]
     [InlineData("--end 2009", 1, "first treated in 2010")]
     [InlineData("--cell a=u1 --cell b=u1 --start 2010", 2, "u1 is in more")]
     [InlineData("--cell u1,u2 --start 2010", 2, "a name and its units")]

@@ -99,6 +99,7 @@ public class PlanningTests
     }
 
     [Theory]
+    [InlineData("--treated-units u1 --missing drop-periods", "--treated-units u1 --start 2030 --end 2032 --replications 20 --missing")]
     [InlineData("--treated-units u1,u2", "--treated-units u1,u2 --start 2030 --end 2032 --replications 20")]
     [InlineData("--treated-units u1 --start 2040 --before 12", "--treated-units u1 --start 2040 --end 2042 --from 2028")]
     [InlineData("--treated-units u1 --start 2024 --log --level 0.9",
@@ -120,6 +121,12 @@ public class PlanningTests
         string request = folder.Write("next.json", plan.Json["analysis"].ToJsonString());
         Assert.Equal(analysis.Output, Shell.Pipe(later, "estimate", "did", "-", "--request", request, "--format", "json").Output);
     }
+
+    [Fact]
+    public void The_analysis_of_a_group_keeps_to_that_group() => Assert.Equal(
+        ["group=g0"],
+        Plan(History.ToCsv(), "--treated-units u2 --by group --format json").Json["groups"][0]["result"]["analysis"]["options"]["where"]
+            .Texts());
 
     [Theory]
     [InlineData(1, "2024-01-31", "2024-02-02")]

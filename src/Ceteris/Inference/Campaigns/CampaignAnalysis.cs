@@ -23,6 +23,12 @@ internal static class CampaignAnalysis
             {
                 Estimate Fit(Panel part) => estimator.Conclude(estimator.Model(part, context), context);
                 (Estimate alone, Estimate both) = (Fit(campaign.CoolDown(panel)), Fit(whole));
+                if (new[] { alone, both }.Any(part => part.ByPeriod is [.., var last] && last.Period != whole.Periods[^1]))
+                {
+                    throw new DesignException(
+                        Codes.NoCoolDown, $"The estimate of {estimator.Name} stops short of the last period. Let it cover all periods.");
+                }
+
                 Note[] later = [.. alone.Notes, .. both.Notes, .. both.Payoff is null ? [] : returns?.AddTo(both) ?? []];
                 estimate.CoolDown = new CoolDown(whole.Content.Periods[panel.PeriodCount..], alone, both);
 

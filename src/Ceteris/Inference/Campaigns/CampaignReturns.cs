@@ -66,7 +66,7 @@ internal sealed class CampaignReturns(Panel panel, Spending spending, double lev
         {
             yield return Note.Warning(
                 Codes.SpendMissing,
-                $"Column {Phrase.Quote(spending.Column)} is empty in {Phrase.Count(blanks, "treated cell")}, which count as no spend.");
+                $"Column {Phrase.Quote(spending.Column)} is empty in {Phrase.Count(blanks, "row")}, which count as no spend.");
         }
 
         if (Uncounted(estimate) is var lacking and > 0)
@@ -95,7 +95,11 @@ internal sealed class CampaignReturns(Panel panel, Spending spending, double lev
     private int Uncounted(Estimate estimate)
     {
         int focus = panel.Content.FocusSubgroup, later = Math.Max(0, estimate.Panel.Periods - panel.PeriodCount);
+        HashSet<string> counted = [.. estimate.Payoff!.Units], kept = [.. estimate.Panel.Source.Units];
+
+        // A unit that the method kept but does not count is not treated by its lights, as an ineligible one is not.
         return panel.Treated.Where(unit => focus < 0 || panel.SubgroupOf(unit) == focus)
-            .Sum(unit => panel.PeriodCount + later - panel.FirstTreated[unit]) - estimate.Payoff!.Cells;
+            .Where(unit => counted.Contains(panel.UnitName(unit)) || !kept.Contains(panel.UnitName(unit)))
+            .Sum(unit => panel.PeriodCount + later - panel.FirstTreated[unit]) - estimate.Payoff.Cells;
     }
 }

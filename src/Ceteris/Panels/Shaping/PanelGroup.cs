@@ -6,6 +6,7 @@ namespace Ceteris.Panels;
 internal sealed class PanelGroup
 {
     private readonly OfferedRows _rows;
+    private readonly string _condition;
     private PanelBuilder? _builder;
     private CeterisException? _refusal;
 
@@ -15,6 +16,7 @@ internal sealed class PanelGroup
         _rows = new OfferedRows(pipeline.Rows);
         _builder = PanelBuilder.Start(pipeline, _rows);
         string name = pipeline.Rows.SourceName(column);
+        _condition = $"{name.Trim()}={Names.Join([label])}";
         _refusal = label.Length > 0 ? null : _rows.Refusal(
             Codes.MissingKey, name,
             $"Column {Phrase.Quote(name)} is empty on {_rows.Place}, and rows without a group are not analysed. Fill it in, or remove " +
@@ -54,7 +56,7 @@ internal sealed class PanelGroup
     public Panel Build(CancellationToken cancellation)
     {
         (PanelBuilder builder, _builder) = (_builder!, null);
-        return _refusal is null ? builder.Finish(cancellation) : throw _refusal;
+        return _refusal is null ? builder.Finish(cancellation, _condition) : throw _refusal;
     }
 
     private void TakeRow(CancellationToken cancellation)

@@ -35,6 +35,11 @@ internal sealed record NextAnalysis(string Method, Fields Options)
         options[Opt.End.Name] = calendar.ElementAtOrDefault(start + design.Duration - 1).Label ?? LastPeriod;
         options.With(Opt.From.Name, analysis.Before is { } before ? calendar.ElementAtOrDefault(start - before).Label : null);
         options.With(analysis.Method.Record(unless: analysis.UsualMethod)).With(analysis.Inference.Record(unless: new InferenceOptions()));
+        if (analysis.Missing != MissingData.Error && analysis.Method.OfferedOptions().Any(option => option.Name == Opt.Missing.Name))
+        {
+            options[Opt.Missing.Name] = Phrase.Word(analysis.Missing);
+        }
+
         return new NextAnalysis(analysis.Method.Name, options);
     }
 

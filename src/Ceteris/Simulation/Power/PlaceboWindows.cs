@@ -222,6 +222,9 @@ internal sealed class PlaceboWindows
         InvalidOptionException.ThrowUnless(
             _analysis.CostPerOutcome is null || !Panel.Content.OutcomeMayBeLog,
             $"{Opt.CostPerOutcome} needs to know whether the outcome is a logarithm. Give {Opt.Logged} or {Opt.Logged:false}.");
+        InvalidOptionException.ThrowUnless(
+            _analysis.CostPerOutcome is null || !Panel.Content.OutcomesAreMeans,
+            $"{Opt.CostPerOutcome} needs totals, but each unit and period holds a mean. Fold the rows with {Opt.Collapse:sum}.");
         if (_analysis.Percent && !InLogPoints && Panel.Content.Outcomes.Any(outcome => outcome < 0))
         {
             throw NotPositive(Opt.Percent, $"leave out {Opt.Percent}, and give {Opt.Effects} as amounts");

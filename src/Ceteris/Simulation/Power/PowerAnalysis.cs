@@ -143,6 +143,9 @@ public sealed record PowerAnalysis : IOptions
         Method.Validate(Inference);
         TrialFit.RequireCells(Method);
         InvalidOptionException.ThrowUnless(
+            Method.WhyNotPlant is null,
+            $"The power of {Method.Name} cannot be measured, as {Method.WhyNotPlant}. Use another {Opt.Method}.");
+        InvalidOptionException.ThrowUnless(
             Inference.Method != InferenceMethod.None, $"Power is that of a test, so {Opt.Se} cannot be none.");
         InvalidOptionException.ThrowUnless(
             new[] { TreatedUnits.Count, Cells.Count, TreatedCounts.Count }.Count(given => given > 0) <= 1,

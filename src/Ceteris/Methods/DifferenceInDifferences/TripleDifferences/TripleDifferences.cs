@@ -44,6 +44,8 @@ public sealed record TripleDifferences : DidEstimator
 
     internal override Traits Traits => (Usual & ~Traits.Gaps) | Traits.Cohorts;
 
+    internal override string WhyNotPlant => "it treats only the eligible units of a group";
+
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => WithoutPermutation;
 
     internal override ControlGroup Comparison => Controls;

@@ -56,7 +56,7 @@ public sealed record TwoWayFixedEffects : DidEstimator
     ];
 
     internal override Traits Traits => Usual | Traits.Switching | Traits.Subgroups | Traits.ExactStarts | Traits.ConstantEffect
-        | Traits.AveragesBlocks | Traits.Rows | Traits.TwoWayClusters | Traits.Dose;
+        | (UnitTrends ? Traits.None : Traits.AveragesBlocks) | Traits.Rows | Traits.TwoWayClusters | Traits.Dose;
 
     internal override LeadBasis BasisOfLeads(bool isBlock) => UnitTrends ? Detrended : new()
     {
