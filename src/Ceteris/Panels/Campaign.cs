@@ -1,5 +1,3 @@
-using Ceteris.Messages;
-
 namespace Ceteris.Panels;
 
 /// <summary>What a panel says of a campaign beside its outcomes: what it cost, and what followed its end.</summary>

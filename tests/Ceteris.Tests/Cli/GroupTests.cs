@@ -24,8 +24,13 @@ public class GroupTests
         Schemas.AssertValid("groups", outcome.Output);
         JsonArray groups = JsonNode.Parse(outcome.Output)["groups"].AsArray();
         Assert.Equal(["p2", "p10", "untreated"], groups.Select(group => (string)group["group"]));
-        Assert.All(groups.Take(2), group => Assert.All(["att", "eventStudy", "cohorts", "options"], field => Assert.True(
+        Assert.All(groups.Take(2), group => Assert.All(["att", "eventStudy", "cohorts"], field => Assert.True(
             JsonNode.DeepEquals(Products[(string)group["group"]].Estimate(method, options).Json[field], group["result"][field]), field)));
+
+        // A group's result names its rows, so that it can be run again on the whole table.
+        using var folder = new TemporaryFolder();
+        string request = folder.Write("first.json", groups[0]["result"].ToJsonString());
+        Assert.True(JsonNode.DeepEquals(groups[0]["result"]["att"], All.Estimate(method, "--request", request).Json["att"]));
     }
 
     [Fact]

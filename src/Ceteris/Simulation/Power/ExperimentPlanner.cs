@@ -1,5 +1,4 @@
 using Ceteris.Inference;
-using Ceteris.Messages;
 using Ceteris.Panels;
 
 namespace Ceteris.Simulation;

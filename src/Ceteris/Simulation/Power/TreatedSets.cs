@@ -93,7 +93,7 @@ internal sealed class TreatedSets
         ? Math.Max(0, Math.Max((_analysis.MinShare ?? 0) - share, share - (_analysis.MaxShare ?? 1)))
         : 0;
 
-    private double Share(int[][] set) => _history.ShareOf(set.SelectMany(cell => cell)) 
+    private double Share(int[][] set) => _history.ShareOf(set.SelectMany(cell => cell))
         ?? throw _history.NotPositive(_analysis.MaxShare is null ? Opt.MinShare : Opt.MaxShare);
 
     private DesignException? FindImpossible()
