@@ -24,8 +24,8 @@ public class SensitivityCurve
     public double TenSdidRuns() => Enumerable.Range(0, 10).Sum(_ => _sdid.Proposition99().Att.Value);
 
     [Benchmark]
-    public SensitivityResult Relative() => new SensitivityAnalysis().Run(_estimates);
+    public SensitivityResult Relative() => new SensitivityAnalysis().RunOnTable(_estimates);
 
     [Benchmark]
-    public SensitivityResult Smooth() => new SensitivityAnalysis { Restriction = TrendRestriction.Smooth }.Run(_estimates);
+    public SensitivityResult Smooth() => new SensitivityAnalysis { Restriction = TrendRestriction.Smooth }.RunOnTable(_estimates);
 }

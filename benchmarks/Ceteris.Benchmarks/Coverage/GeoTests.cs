@@ -6,7 +6,6 @@ using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
 using Ceteris.Simulation;
-using Ceteris.SyntheticControls;
 using MathNet.Numerics.Statistics;
 
 namespace Ceteris.Benchmarks.Coverage;

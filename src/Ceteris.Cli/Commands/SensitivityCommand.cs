@@ -53,7 +53,7 @@ internal sealed class SensitivityCommand
             ? EventStudyFile.ReadStream(source.Terminal.Input, reading, call.Cancellation)
             : EventStudyFile.Read(path, reading, call.Cancellation));
         call.Capture?.Source = (path, []);
-        SensitivityResult result = analysis.Run(estimates, call.Cancellation);
+        SensitivityResult result = analysis.RunOnTable(estimates, call.Cancellation);
         _report.Write(call, () => result.Plots(), source => result.ToHtml(source));
         _output.Write(call, new Printable(() => SensitivityText.Summarize(result), () => SensitivityDocument.Of(result), result.Notes)
         {

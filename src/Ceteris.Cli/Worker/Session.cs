@@ -68,7 +68,8 @@ internal sealed class Session : IListener, IDisposable
 
     public void Dispose()
     {
-        _pulse.Dispose();
+        // A pulse that is under way must end before the channel closes.
+        _pulse.DisposeAsync().AsTask().Wait();
         _forgetting.Dispose();
     }
 

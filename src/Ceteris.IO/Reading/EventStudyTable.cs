@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Ceteris.Messages;
-using Ceteris.Panels;
 using Ceteris.Sensitivity;
 
 namespace Ceteris.IO.Reading;

@@ -89,7 +89,7 @@ internal sealed class PanelBuilder
         new(pipeline, PeriodGate.IsNeeded(pipeline.Columns) ? new HeldRows(rows) : rows);
 
     /// <param name="cancellation">Stops the work.</param>
-    /// <param name="condition">What picked its rows, if it was given only some. The panel records that, so a result can be run again.</param>
+    /// <param name="condition">What picked its rows, if it was given only some. A result records that.</param>
     public Panel Finish(CancellationToken cancellation, string? condition = null)
     {
         if (_rows is HeldRows held)

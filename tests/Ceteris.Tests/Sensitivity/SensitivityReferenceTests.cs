@@ -27,7 +27,7 @@ public class SensitivityReferenceTests
             new SensitivityAnalysis { Target = SensitivityTarget.Parse([$"{options["target"]}"]), Bounds = options["M"].Numbers() };
         SensitivityResult Run(SensitivityAnalysis asked) => (string)options["input"] switch
         {
-            null => asked.Run(EventStudyFile.Read(Reference.Data((string)entry["data"]))),
+            null => asked.RunOnTable(EventStudyFile.Read(Reference.Data((string)entry["data"]))),
             "event-study" => asked.Run(new TwoWayFixedEffects().Fit(Uninsured(), Analytic)),
             _ => asked.Run(new CallawaySantAnna { BasePeriod = BasePeriod.Universal }.Fit(Counties(), Analytic)),
         };
@@ -88,7 +88,7 @@ public class SensitivityReferenceTests
             SupposedTrend = (string)entry["options"]["trend"] == "0.05 * (e + 1)"
                 ? [0.05]
                 : [.. expected["eventTime"].Numbers().Select(time => 0.024 * (time + 1) * (time + 1))],
-        }.Run(EventStudyFile.Read(Reference.Data((string)entry["data"]))).PreTrendPower;
+        }.RunOnTable(EventStudyFile.Read(Reference.Data((string)entry["data"]))).PreTrendPower;
 
         // The search for a slope stops at a millionth of its span.
         const double search = 1e-5;

@@ -25,7 +25,7 @@ internal sealed record Study(int[] Times, Vector<double> Values, Matrix<double> 
     }
 
     public SensitivityResult Under(SensitivityAnalysis analysis) =>
-        analysis.Run(new EventStudyEstimates(Times, Values, Covariance.ToRowArrays()));
+        analysis.RunOnTable(new EventStudyEstimates(Times, Values, Covariance.ToRowArrays()));
 
     /// <summary>The coefficients that pick the estimate of an event time; zeros for the reference.</summary>
     public Vector<double> Pick(int time) => Vector<double>.Build.Dense(Times.Length, k => Times[k] == time ? 1 : 0);

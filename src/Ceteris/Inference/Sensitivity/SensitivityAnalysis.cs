@@ -66,7 +66,7 @@ public sealed record SensitivityAnalysis : IOptions
     /// <summary>Analyses estimates from any source.</summary>
     /// <exception cref="DesignException">They lack a reference period, a lead or an effect.</exception>
     /// <exception cref="InvalidOptionException">An option is out of range, or does not suit the event study.</exception>
-    public SensitivityResult Run(EventStudyEstimates estimates, CancellationToken cancellationToken = default)
+    public SensitivityResult RunOnTable(EventStudyEstimates estimates, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(estimates);
         return Run(estimates, estimates.Notes, cancellationToken);
