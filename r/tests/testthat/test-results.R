@@ -85,7 +85,8 @@ test_that("sensitivity is the same from an estimate and from its covariance", {
 })
 
 test_that("cells and their spend may be given by name", {
-  fit <- quietly(did(make_panel(), cell = list(tv = "u01", web = c("u02", "u03")), start = 2006, spend = c(tv = 4, web = 6.5)))
+  cells <- list(tv = "u01", web = c("u02", "u03"))
+  fit <- quietly(did(make_panel(), cell = cells, start = 2006, spend = c(tv = 4, web = 6.5)))
   expect_equal(fit$subgroups$units, c(1, 2))
   expect_equal(fit$return_on_spend$estimate, 12 * fit$att$estimate / 10.5)
 })
