@@ -19,6 +19,7 @@ public sealed class NativeBinaryTests : IDisposable
         "estimate sdid panel.csv --format markdown",
         "estimate sdid panel.csv --format latex",
         "compare panel.csv --replications 20 --format json --plots plots --report report.html",
+        "sensitivity study.csv --format json --plots plots --report report.html",
         "methods --format json",
         "inspect panel.csv --format json",
         "study panel.csv --simulations 20 --replications 10 --format json --plots plots --report report.html",
@@ -27,6 +28,7 @@ public sealed class NativeBinaryTests : IDisposable
         "design rollout --periods 10 --carryover 1 --format json",
         "simulate staggered",
         "completion bash",
+        "worker --help",
     ];
 
     private readonly TemporaryFolder _folder = new();
@@ -44,6 +46,7 @@ public sealed class NativeBinaryTests : IDisposable
     public void A_command_runs(string command)
     {
         _folder.Write("panel.csv", Block.ToCsv());
+        _folder.Write("study.csv", "eventTime,estimate,cov1,cov2,cov3\n-3,0.1,0.04,0,0\n-2,0,0,0.04,0\n0,1,0,0,0.04\n");
         Assert.NotEmpty(Run(command));
         Assert.All(
             Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories), file => Assert.NotEqual(0, new FileInfo(file).Length));
