@@ -155,8 +155,8 @@ sequential_sdid <- function(
   data, unit = NULL, time = NULL, outcome = NULL, treatment = NULL, ..., first_treated = NULL, treated_units = NULL,
   start = NULL, cell = NULL, weights = NULL, weights_at = NULL, cluster = NULL, subgroup = NULL,
   subgroup_units = NULL, eta = NULL, after = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL, replications = NULL, seed = NULL,
-  level = NULL, threads = NULL, by = NULL, checks = NULL
+  event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL, interval = NULL, replications = NULL,
+  seed = NULL, level = NULL, threads = NULL, by = NULL, checks = NULL
 ) {
   run("estimate sequential-sdid", environment(), match.call())
 }

@@ -14,9 +14,9 @@ sequential_sdid(
   first_treated = NULL, treated_units = NULL, start = NULL, cell = NULL, weights = NULL,
   weights_at = NULL, cluster = NULL, subgroup = NULL, subgroup_units = NULL, eta = NULL,
   after = NULL, missing = NULL, aggregate = NULL, balanced_through = NULL,
-  event_time = NULL, subgroup_controls = NULL, se = NULL, interval = NULL,
-  replications = NULL, seed = NULL, level = NULL, threads = NULL, by = NULL,
-  checks = NULL
+  event_time = NULL, subgroup_controls = NULL, neighbors = NULL, se = NULL,
+  interval = NULL, replications = NULL, seed = NULL, level = NULL, threads = NULL,
+  by = NULL, checks = NULL
 )
 }
 \arguments{
@@ -49,6 +49,9 @@ sequential_sdid(
   column's units. One of "periods", "elapsed". Default: "periods".}
 \item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
   or with all. One of "own", "all".}
+\item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+  method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
+  a path.}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "jackknife", "placebo", "none".
   Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

@@ -64,12 +64,13 @@ internal static class SpilloverTables
         Print("A made-up map", data.Grid(), Counts, (panel, random, inference) =>
             Figures(new SpatialSyntheticDid { Neighbors = Grid(Shuffled(panel.Units, random)) }.Fit(panel, inference)));
 
-        Neighbors borders = PanelFile.ReadNeighbors(Path.Combine(RealData.Folder, "us_neighbours.csv")).Checked();
+        Neighbors borders = PanelFile.ReadNeighbors(Path.Combine(RealData.Folder, "us_neighbours.csv"));
+        Neighbors Among(string[] units) => new(borders.Pairs.Where(pair => Names.Has(units, pair.Unit) && Names.Has(units, pair.Neighbor)));
         Print(
             "The states' real borders",
             [.. data.Grid().Concat(data.HeldOut()).Where(each => each.Panel.Units.Contains("Alabama"))],
             [1, 3],
-            (panel, _, inference) => Figures(new SpatialSyntheticDid { Neighbors = borders }.Fit(panel, inference)));
+            (panel, _, inference) => Figures(new SpatialSyntheticDid { Neighbors = Among(panel.Content.Units) }.Fit(panel, inference)));
     }
 
     private static void Exposed(RealData data) => Print("Three are exposed", data.Grid(), Counts, (panel, random, inference) =>

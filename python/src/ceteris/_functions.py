@@ -1629,6 +1629,7 @@ def sequential_sdid(
     balanced_through: int | None = None,
     event_time: Literal["periods", "elapsed"] | None = None,
     subgroup_controls: Literal["own", "all"] | None = None,
+    neighbors: Data | None = None,
     se: Literal[
         "auto", "calibrated", "bootstrap", "jackknife", "placebo", "none"
     ] | None = None,
@@ -1677,6 +1678,9 @@ def sequential_sdid(
             column's units. One of "periods", "elapsed". Default: "periods".
         subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
             or with all. One of "own", "all".
+        neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
+            method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
+            frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "jackknife", "placebo", "none".
             Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".

@@ -21,7 +21,7 @@ internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
         // A second table has the columns of the first, so it is read after them.
         OptionDescription[] tables = [.. method.Estimator.Options().Where(option => option.Kind == OptionKind.Panel && call.Has(option))];
         Estimator estimator = call.Read(method.Estimator);
-        estimator = call.Has(GroupRun.By) ? estimator with { Neighbors = estimator.Neighbors?.Shared() } : estimator;
+        estimator = call.Has(GroupRun.By) ? estimator.ForGroup() : estimator;
         InferenceOptions inference = call.Read(new InferenceOptions());
         estimator.Validate(inference);
         PanelColumns columns = PanelFlags.Columns(call, [estimator]);

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Ceteris.IO.Writing;
 using Ceteris.Messages;
+using Ceteris.Panels;
 using Ceteris.Results;
 using Ceteris.Sensitivity;
 
@@ -55,9 +56,11 @@ internal static class SavedEventStudy
         JsonElement covariance = Field(result, "eventStudyCovariance") ?? throw NoCovariance(points, kind);
 
         bool isBlock = panel.GetProperty("design").ValueEquals(Phrase.Word(PanelDesign.Block));
-        LeadBasis basis = usual.With(RequestJson.Read(result).Options).BasisOfLeads(isBlock);
+        Estimator used = usual.With(RequestJson.Read(result).Options);
+        LeadBasis basis = used.BasisOfLeads(isBlock);
         basis.Require();
         int Count(string clusters, string units) => (Field(panel, clusters) ?? panel.GetProperty(units)).GetInt32();
+        string? uneven = used.EventTime == EventTimeScale.Periods && MayBeUneven(result) ? "the result notes that they are not" : null;
         Effect[] effects = [.. points.OrderBy(TimeOf).Select(EffectOf)];
         return new EventStudyEstimates(
             points.Select(TimeOf),
@@ -67,6 +70,7 @@ internal static class SavedEventStudy
             Origin = new(basis, kind, inference.GetProperty("level").GetDouble(), effects)
             {
                 Clusters = (Count("clusters", "units"), Count("treatedClusters", "treatedUnits")),
+                UnevenWithin = (_, _) => uneven,
             },
             Notes = [.. Warnings(result)],
         };
@@ -80,6 +84,10 @@ internal static class SavedEventStudy
                 "A sensitivity analysis needs the covariance of the event study, but this result was saved by a release that did not " +
                 $"keep it, and standard errors are not enough.\nEstimate it again from the data, with {Opt.Sensitivity:relative} or " +
                 "smooth.");
+
+    /// <summary>A result does not list its periods. One that holds an analysis was found even within its event study.</summary>
+    private static bool MayBeUneven(JsonElement result) => Field(result, "sensitivity") is null
+        && result.GetProperty("notes").EnumerateArray().Any(note => note.GetProperty("code").ValueEquals(Codes.UnevenPeriods));
 
     /// <summary>The estimate's own warnings, without those of an earlier sensitivity analysis.</summary>
     private static IEnumerable<Note> Warnings(JsonElement result)

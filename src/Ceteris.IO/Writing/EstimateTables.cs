@@ -27,7 +27,8 @@ internal static class EstimateTables
             .. estimate.SubgroupDifferences.Select(pair => ("difference", $"{pair.First} less {pair.Second}", pair.Effect)),
             .. CampaignText.IsCampaign(estimate) || estimate.CoolDown is not null ? OfCampaign(estimate) : [],
             .. estimate.Coefficients.Select(term => ("covariate", term.Name, term.Effect)),
-            .. estimate.SingleDetails().Where(entry => entry.Value is Effect).Select(entry => ("detail", entry.Name, (Effect)entry.Value)),
+            .. OfDetails(estimate),
+            .. Beside(estimate),
             .. from found in new[] { estimate.Sensitivity }.OfType<SensitivityResult>()
                select ("breakdown", Phrase.Word(found.Restriction), new Effect(found.Breakdown)),
             .. estimate.EventStudy.Select(point => ("event time", FormattableString.Invariant($"{point.EventTime}"), point.Effect)),
@@ -37,16 +38,27 @@ internal static class EstimateTables
             .With(EstimateDocument.Percentages(row.Effect))));
     }
 
-    /// <summary>The average effect, and any other effect that heads the result, on one row.</summary>
-    public static ResultTable Brief(Estimate estimate) => FieldTables.Of(
-    [
-        EstimateDocument.Of(estimate.Att).With(EstimateDocument.Percentages(estimate.Att))
+    /// <summary>
+    /// The average effect, and any other effect that heads the result, on one row. Spillovers, other outcomes and the estimate without
+    /// the neighbours follow on rows of their own.
+    /// </summary>
+    public static ResultTable Brief(Estimate estimate)
+    {
+        static Fields Figures(Effect effect) => EstimateDocument.Of(effect).With(EstimateDocument.Percentages(effect));
+        Fields head = Figures(estimate.Att)
             .With(EstimateDocument.Of(estimate).Where(field =>
                 field.Key != "att" && (field.Value is Effect || (field.Value is Fields inner && inner.ContainsKey("estimate")))))
             .With("breakdown", estimate.Sensitivity?.Breakdown)
             .With("inference", Phrase.Word(estimate.Inference.Method)).With("converged", estimate.Convergence.Converged)
-            .With("units", estimate.Panel.Units).With("treatedUnits", estimate.Panel.TreatedUnits).With("periods", estimate.Panel.Periods),
-    ]);
+            .With("units", estimate.Panel.Units).With("treatedUnits", estimate.Panel.TreatedUnits).With("periods", estimate.Panel.Periods);
+        Fields[] further =
+        [
+            .. OfDetails(estimate).Where(_ => estimate.Get(Detail.SpilloverPaths) is not null).Concat(Beside(estimate))
+                .Select(row => new Fields { ["term"] = row.Term, ["label"] = row.Label }.With(Figures(row.Effect))),
+        ];
+        return FieldTables.Of(
+            further.Length == 0 ? [head] : [new Fields { ["term"] = "average", ["label"] = null }.With(head), .. further]);
+    }
 
     /// <summary>
     /// Every table. Those that all methods share are there even when empty, so an export leaves none from an earlier run.
@@ -79,6 +91,33 @@ internal static class EstimateTables
             .. CohortDetails(estimate, cohorts),
             .. estimate.Sensitivity is { } sensitivity ? SensitivityDocument.Tables(sensitivity, "sensitivity-") : [],
             .. CheckDocument.Tables(estimate),
+        ];
+    }
+
+    private static IEnumerable<(string Term, string? Label, Effect Effect)> OfDetails(Estimate estimate) =>
+        estimate.SingleDetails().Where(entry => entry.Value is Effect)
+            .Select(entry => ("detail", (string?)entry.Name, (Effect)entry.Value));
+
+    /// <summary>The effects that the method lists beside the main one, and the estimate without the treated units' neighbours.</summary>
+    private static IEnumerable<(string Term, string? Label, Effect Effect)> Beside(Estimate estimate)
+    {
+        static Effect EffectOf(IReadOnlyList<object?> row) => new(row[1] as double? ?? double.NaN)
+        {
+            StandardError = row[2] as double?,
+            Lower = row[3] as double?,
+            Upper = row[4] as double?,
+            PValue = row[5] as double?,
+        };
+        return
+        [
+            .. from table in estimate.Details.Values.OfType<ResultTable>()
+               where table.Declaration is { EffectTerm: not null }
+               from row in table.Rows
+               select (table.Declaration!.EffectTerm!, row[0] as string, EffectOf(row)),
+            .. from check in estimate.Checks
+               where check.Kind == CheckKind.Neighbors
+               from effect in check.Details.Values.OfType<Effect>()
+               select ("check", "without neighbors", effect),
         ];
     }
 

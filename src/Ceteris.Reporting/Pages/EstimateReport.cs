@@ -77,7 +77,7 @@ internal static class EstimateReport
         }
 
         IEnumerable<ResultTable> tables = estimate.Details.Values.OfType<ResultTable>();
-        foreach (ResultTable table in tables.Where(table => table.Declaration is { ListsEffects: true }))
+        foreach (ResultTable table in tables.Where(table => table.Declaration is { EffectTerm: not null }))
         {
             string title = HtmlTable.Heading(table.Declaration!.Name);
             page.Heading(title).Table(title, table);

@@ -34,6 +34,9 @@ public sealed class Neighbors
     /// <summary>Whether they serve several groups of rows, each of which may hold only some of the units.</summary>
     internal bool AreShared { get; private init; }
 
+    /// <summary>The treated units that were dropped from the panel, whose treatment still reaches their neighbours.</summary>
+    internal string[] AbsentTreated { get; private init; } = [];
+
     /// <summary>The number of pairs.</summary>
     public override string ToString() => Phrase.Count(Pairs.Count, "pair");
 
@@ -49,8 +52,9 @@ public sealed class Neighbors
     /// <summary>The pairs as a result records them.</summary>
     internal string[][] ToLists() => [.. Pairs.Select(pair => new[] { pair.Unit, pair.Neighbor })];
 
-    /// <summary>The same pairs, for a part of the panel in which their names were found.</summary>
-    internal Neighbors Checked() => new(Pairs) { AreChecked = true };
+    /// <summary>The same pairs, for a part of the whole panel in which their names were found.</summary>
+    internal Neighbors Within(Panel part, Panel whole) =>
+        new(Pairs) { AreChecked = true, AbsentTreated = [.. AbsentTreated.Union(whole.TreatedUnits).Except(part.Units)] };
 
     /// <summary>The same pairs, for one of several groups of rows.</summary>
     internal Neighbors Shared() => new(Pairs) { Header = Header, Notes = Notes, AreShared = true };

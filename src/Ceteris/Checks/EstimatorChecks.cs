@@ -40,10 +40,11 @@ public static class EstimatorChecks
         Estimate estimate = estimator.Complete(panel, model, context);
 
         // The checks fit parts of the panel, which may lack some of the units that are named as neighbours.
-        Estimator refitted = estimator with { Neighbors = estimator.ChecksNeighbors ? null : estimator.Neighbors?.Checked() };
+        Neighbors? neighbors = estimator.Neighbors?.Within(model.Panel, panel);
+        Estimator refitted = estimator with { Neighbors = estimator.ChecksNeighbors ? null : neighbors };
         var run = new CheckRun(refitted, model, estimate, context);
         (CheckKind Kind, Func<CheckRun, Check> Run)[] asked =
-            estimator.ChecksNeighbors ? [(CheckKind.Neighbors, same => NeighborCheck.Run(same, estimator.Neighbors!))] : [];
+            estimator.ChecksNeighbors ? [(CheckKind.Neighbors, same => NeighborCheck.Run(same, neighbors!))] : [];
         run.Estimate.Checks = All.Concat(asked).Select(check => Attempt(check.Kind, check.Run, run)).ToList().AsReadOnly();
         return run.Estimate;
     }

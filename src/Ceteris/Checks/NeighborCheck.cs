@@ -14,7 +14,8 @@ internal static class NeighborCheck
         int[] exposed = graph.Exposed(panel);
         Dictionary<string, double> weights = ControlShare.Of(run.Estimate).ToDictionary(control => control.Unit, control => control.Weight);
         double Weight(int unit) => weights.GetValueOrDefault(panel.UnitName(unit));
-        string later = LaterTreated(panel, graph, Weight);
+        bool Serves(int unit) => weights.Count == 0 ? run.Estimator.Comparison == ControlGroup.NotYet : Weight(unit) != 0;
+        string later = LaterTreated(panel, graph, Serves);
         if (exposed.Length == 0)
         {
             return new Check(CheckKind.Neighbors, later.Length > 0, $"No never-treated unit is next to a treated one.{later}")
@@ -56,8 +57,8 @@ internal static class NeighborCheck
     }
 
     /// <summary>A unit that is a control until its own start cannot be left out without changing whom the estimate is about.</summary>
-    private static string LaterTreated(Panel panel, NeighborGraph graph, Func<int, double> weightOf) =>
-        panel.Treated.Count(unit => weightOf(unit) != 0
+    private static string LaterTreated(Panel panel, NeighborGraph graph, Func<int, bool> serves) =>
+        panel.Treated.Count(unit => serves(unit)
             && graph.Of(unit).ToArray().Any(other => panel.FirstTreated[other] < panel.FirstTreated[unit])) is var count and > 0
             ? $" {Phrase.Count(count, "unit serves", "units serve")} as a control while next to a treated unit, and is treated later. " +
               "This check cannot leave those out."

@@ -312,6 +312,9 @@ public abstract record Estimator : IOptions
     /// </summary>
     internal virtual Estimator Backdated(Panel panel, int shift, int window) => this;
 
+    /// <summary>The estimator for one of several groups of rows, which may lack some of the units that its options name.</summary>
+    internal virtual Estimator ForGroup() => this with { Neighbors = Neighbors?.Shared() };
+
     /// <summary>Fits the model to a panel that has a treated unit and suits the <see cref="Traits"/>.</summary>
     internal abstract FittedModel Solve(Panel panel, FitContext context);
 

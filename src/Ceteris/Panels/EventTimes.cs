@@ -148,6 +148,18 @@ internal static class EventTimes
         }
     }
 
+    /// <summary>Names two steps of unequal length between two event times, in any cohorts, if event time counts such steps alike.</summary>
+    public static string? UnevenWithin(this Panel panel, int first, int last)
+    {
+        bool IsUsed(int t) => panel.Design == PanelDesign.Switching
+            || panel.Starts.Any(start => start > 0 && t - start > first && t - start <= last);
+        int[] ends = panel.CountsElapsed() ? [] : [.. Enumerable.Range(1, panel.PeriodCount - 1).Where(IsUsed)];
+        double Step(int t) => panel.Times[t] - panel.Times[t - 1];
+        string Named(int t) => $"{panel.PeriodName(t - 1)} is followed by {panel.PeriodName(t)}";
+        int odd = !UnevenSteps(panel).Any() ? -1 : Array.FindIndex(ends, t => Math.Abs(Step(t) - Step(ends[0])) > 0.02 * Step(ends[0]));
+        return odd < 0 ? null : $"{Named(ends[0])}, and {Named(ends[odd])}";
+    }
+
     /// <summary>The commonest distance between two neighbouring periods, and of several the shortest.</summary>
     private static double UsualStep(Panel panel) => panel.PeriodCount < 2 ? 1 : Enumerable.Range(1, panel.PeriodCount - 1)
         .Select(t => panel.Times[t] - panel.Times[t - 1]).GroupBy(step => Math.Round(Math.Log(step), 3))

@@ -39,7 +39,7 @@ internal abstract record Detail(string Name, string Help)
         new(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], "The gaps by the time since treatment ended.");
     public static TableDetail Spillovers =>
         new(["unit", "estimate", "standardError", "lower", "upper", "pValue"], "The mean spillover on each exposed unit.")
-        { SummaryColumns = 5, ListsEffects = true };
+        { SummaryColumns = 5, EffectTerm = "spillover" };
     public static TableDetail SpilloverPaths => new(
         ["exposed", "period", "estimate", "standardError", "lower", "upper"],
         "The spillovers by period; before treatment, the fit's gaps.");
@@ -78,8 +78,8 @@ internal sealed record TableDetail(string[] Columns, string Help, [CallerMemberN
     /// <summary>Whether a result's summary shows it whole, before the other details.</summary>
     public bool IsShownWhole { get; init; }
 
-    /// <summary>Whether it lists effects beside the main one, which a report shows among its results.</summary>
-    public bool ListsEffects { get; init; }
+    /// <summary>If it lists effects beside the main one, what the main table calls each. A report shows them among its results.</summary>
+    public string? EffectTerm { get; init; }
 
     public ResultTable Of(IEnumerable<object?[]> rows) => new(Columns, rows) { Declaration = this };
 }

@@ -35,6 +35,22 @@ public class SubgroupTests
     }
 
     [Theory]
+    [MemberData(nameof(Methods))]
+    public void Each_cell_of_an_experiment_is_a_subgroup_with_its_own_effect(string name)
+    {
+        List<Row> rows = Rows.Make(24, 12, Rows.Repeat(4, 8));
+        string start = rows.First(row => row.T == 8).Time;
+        double[] Effects(IEnumerable<Row> data) => Values(
+            new Subject(name).Run(data, "--cell", "x=u24,u25", "--cell", "y=u26,u27", "--start", start), "estimate");
+        double[] plain = Effects(rows);
+        Assert.Equal(3, plain.Length);
+        Near.Equal(
+            [plain[0], plain[1] + 10, plain[2] - 10],
+            Effects(rows.Select(row => row is { I: >= 26, Treated: true } ? row with { Outcome = row.Outcome + 10 } : row)),
+            1e-3);
+    }
+
+    [Theory]
     [InlineData("did")]
     [InlineData("twfe")]
     [InlineData("imputation")]

@@ -24,6 +24,26 @@ public class MethodLeadTests
     ];
 
     [Theory]
+    [InlineData("twfe", "smooth")]
+    [InlineData("callaway-santanna", "relative")]
+    [InlineData("did-m --placebos 4", "smooth")]
+    public void Uneven_periods_are_refused_within_the_event_times_that_are_used(string command, string restriction)
+    {
+        string[] words = [.. command.Split(' '), "--se", "analytic", "--sensitivity", restriction];
+        Row[] rows = [.. Block.Where(row => row.T != 1)];
+        rows.Estimate(words[0], words[1..]).Refused(1, "evenly spaced");
+        Assert.NotNull(rows.Estimate(words[0], [.. words[1..], "--from", rows.First(row => row.T == 2).Time]).Json["sensitivity"]);
+    }
+
+    [Fact]
+    public void Uneven_periods_do_no_harm_outside_them_but_a_saved_result_cannot_tell()
+    {
+        Row[] rows = [.. Block.Where(row => row.T != 1)];
+        Assert.NotNull(rows.Estimate("stacked", [.. Asked, "--before", "3"]).Json["sensitivity"]);
+        Shell.Pipe(rows.Estimate("twfe", "--se", "analytic").Output, "sensitivity", "-").Refused(1, "evenly spaced");
+    }
+
+    [Theory]
     [InlineData("did", 0)]
     [InlineData("twfe", 0)]
     [InlineData("sun-abraham", 0)]

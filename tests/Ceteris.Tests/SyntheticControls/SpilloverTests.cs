@@ -148,13 +148,63 @@ public sealed class SpilloverTests : IDisposable
     }
 
     [Theory]
-    [InlineData("spatial-sdid")]
-    [InlineData("spillover-sc")]
-    public void The_neighbours_of_a_dropped_treated_unit_do_not_become_controls(string method)
+    [InlineData(6, "--missing", "drop-units")]
+    [InlineData(21, "--missing", "drop-units")]
+    [InlineData(23, "--missing", "drop-units")]
+    [InlineData(7, "--exclude", "u7")]
+    [InlineData(7, "--where", "unit!=u7")]
+    public void A_dropped_unit_is_still_a_neighbour(int unit, string option, string value)
     {
-        double Att(IEnumerable<Row> rows) =>
-            Run(rows.Where(row => (row.I, row.T) != (23, 2)), method, "--missing", "drop-units", "--se", "none").Att;
+        Outcome Fit(IEnumerable<Row> rows) =>
+            Run(rows.Where(row => (row.I, row.T) != (unit, 2)), "spatial-sdid", option, value, "--se", "none");
+        double SlopeOf(Outcome found) => (double)found.Json["details"]["spilloverSlope"]["estimate"];
+        (Outcome clean, Outcome spilled) = (Fit(Clean), Fit(Spilled));
+        Near.Equal([clean.Att, Slope], [spilled.Att, SlopeOf(spilled) - SlopeOf(clean)]);
+        Assert.Equal(option != "--missing", spilled.Messages.Contains("assumed to be untreated", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData("spatial-sdid", 10)]
+    [InlineData("spillover-sc", 18)]
+    public void The_neighbours_of_a_dropped_treated_unit_do_not_become_controls(string method, int start)
+    {
+        double Att(IEnumerable<Row> rows) => Run(
+            rows.Where(row => (row.I, row.T) != (23, 2)).Select(row => row.I == 23 ? row with { Treated = row.T >= start } : row),
+            method, "--missing", "drop-units", "--se", "none").Att;
         Near.Equal(Att(Clean), Att(Clean.Select(row => row is { I: 4 or 5, T: >= 18 } ? row with { Outcome = 100 } : row)));
+    }
+
+    [Fact]
+    public void Each_group_takes_the_exposed_units_that_it_holds()
+    {
+        JsonNode groups = Spilled.Estimate("spillover-sc", "--exposed", "u0,u1", "--by", "group", "--se", "none").Json["groups"];
+        Assert.All([0, 1], k => Near.Equal(
+            Spilled.Where(row => row.Group == $"g{k}").Estimate("spillover-sc", "--exposed", $"u{k}", "--se", "none").Att,
+            (double)groups[k]["result"]["att"]["estimate"]));
+    }
+
+    [Theory]
+    [InlineData("spillover-sc --exposed u0,u1", "spillover,u1,")]
+    [InlineData("multi-outcome-sc --other-outcomes x", "outcome,x,")]
+    [InlineData("sdid --neighbors", "check,without neighbors,")]
+    [InlineData("spatial-sdid --neighbors", "detail,spilloverSlope,")]
+    public void The_main_table_and_that_of_groups_hold_what_was_asked_for(string command, string row)
+    {
+        string[] words = command.Split(' '), map = words[^1] == "--neighbors" ? [_folder.Write("pairs.csv", Pairs)] : [];
+        string[] call = ["estimate", words[0], "-", .. words[1..], .. map, "--se", "none", "--format", "csv"];
+        Assert.Contains($"\n{row}", Shell.Pipe(Spilled.ToCsv(), call).Output);
+        Assert.Contains($"\ng1,{row}", Shell.Pipe(Spilled.ToCsv(), [.. call, "--by", "group"]).Output);
+    }
+
+    [Fact]
+    public void Sequential_sdid_is_checked_and_told_of_later_cohorts_next_to_earlier_ones()
+    {
+        List<Row> rows = Rows.Make(20, 24, [16, 18, 18, 18]);
+        JsonNode check = Run(rows, "sequential-sdid", "--se", "none").Json["checks"].AsArray()[^1];
+        Near.Equal(
+            rows.Estimate("sequential-sdid", "--exclude", "u0,u1,u2,u3,u4,u5", "--se", "none").Att,
+            (double)check["details"]["effect"]["estimate"]);
+        Assert.Contains("1 unit serves as a control", (string)check["summary"]);
     }
 
     [Fact]

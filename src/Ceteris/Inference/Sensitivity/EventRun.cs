@@ -29,6 +29,7 @@ internal sealed class EventRun
         RunPoint Summed(int k, int earlier) => new(study.Times[k] - step, [.. before.Take(earlier + 1).Select(part => (part, -1))]);
         IEnumerable<RunPoint> leads = _basis.Kind == LeadKind.Steps ? before.Select(Summed) : before.Select(Measured);
         (Leads, Points) = (before.Length, [.. leads.Reverse(), .. after.Select(Measured)]);
+        RequireEvenPeriods();
         Notes = [.. Explain([.. study.Times.Where((time, k) => time != Reference && !before.Contains(k) && !after.Contains(k))], step)];
     }
 
@@ -111,7 +112,19 @@ internal sealed class EventRun
             throw Lacks(
                 "evenly spaced estimates up to the first effect",
                 Reference + ((after.Length + 1) * step),
-                $"Raise {Opt.After}, or use {Opt.EventTime:periods}");
+                $"Raise {Opt.After}, or keep evenly spaced periods with {Opt.From} and {Opt.To}");
+        }
+    }
+
+    private void RequireEvenPeriods()
+    {
+        if (_study.Origin?.UnevenWithin(Points[0].Time, Points[^1].Time) is { } steps)
+        {
+            throw new DesignException(
+                Codes.UnevenPeriods,
+                $"A sensitivity analysis compares the steps between periods, so it needs them evenly spaced, but {steps}.\n" +
+                $"Estimate on evenly spaced periods, chosen with {Opt.From} and {Opt.To} or with {Opt.Where}. If the steps do count " +
+                "alike, as trading days may, number the periods 1, 2, 3 and so on.");
         }
     }
 

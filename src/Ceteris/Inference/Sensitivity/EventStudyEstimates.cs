@@ -1,5 +1,6 @@
 using Ceteris.Messages;
 using Ceteris.Numerics;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.Sensitivity;
@@ -54,6 +55,7 @@ public sealed class EventStudyEstimates
             Origin = new(estimate.LeadBasis, estimate.Inference.Method, estimate.Inference.Level, [.. points.Select(point => point.Effect)])
             {
                 Clusters = (panel.Clusters.Count, panel.Clusters.TreatedCount),
+                UnevenWithin = panel.UnevenWithin,
             },
         };
     }
@@ -150,4 +152,7 @@ public sealed class EventStudyEstimates
 internal sealed record EventStudyOrigin(LeadBasis Basis, InferenceMethod Inference, double Level, Effect[] Effects)
 {
     public (int All, int Treated) Clusters { get; init; }
+
+    /// <summary>What shows that the steps from one event time through another differ in length, if they do.</summary>
+    public required Func<int, int, string?> UnevenWithin { get; init; }
 }

@@ -40,7 +40,7 @@ internal sealed class MultiOutcomeModel : JointModel
 
     public static TableDetail OutcomeEffects =>
         new(["outcome", "estimate", "standardError", "lower", "upper", "pValue"], "The average effect on each outcome, in its own units.")
-        { SummaryColumns = 5, ListsEffects = true };
+        { SummaryColumns = 5, EffectTerm = "outcome" };
 
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {

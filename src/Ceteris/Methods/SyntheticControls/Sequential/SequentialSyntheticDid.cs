@@ -41,6 +41,10 @@ public sealed record SequentialSyntheticDid : Estimator
     internal override Traits Traits =>
         Traits.Cohorts | Traits.Staggered | Traits.Weights | Traits.Clusters | Traits.Subgroups | Traits.ElapsedTime;
 
+    internal override bool SharesFitAmongSubgroups => false;
+
+    internal override NeighborUse NeighborUse => NeighborUse.Check;
+
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Calibrated, InferenceMethod.Bootstrap, InferenceMethod.Jackknife, InferenceMethod.Placebo];
 

@@ -63,7 +63,11 @@ internal sealed class SpatialSolver
     private void Split(Draw draw)
     {
         bool isPlacebo = draw.IsPlacebo;
-        Array.Clear(Exposures);
+        for (int unit = 0; unit < Exposures.Length; unit++)
+        {
+            Exposures[unit] = isPlacebo ? 0 : _graph.ExposureFromAbsent(unit);
+        }
+
         _treated.Clear();
         _exposed.Clear();
         bool IsTreated(int unit) => _panel.FirstTreated[draw.TreatedAs[unit]] != Panel.Never;
@@ -71,7 +75,7 @@ internal sealed class SpatialSolver
         {
             foreach (int neighbor in _graph.Of(unit))
             {
-                Exposures[neighbor] += 1.0 / _graph.Of(neighbor).Length;
+                Exposures[neighbor] += 1.0 / _graph.Degree(neighbor);
             }
         }
 

@@ -1,4 +1,5 @@
 using Ceteris.Inference;
+using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
 
@@ -55,12 +56,36 @@ public sealed record SpatialSyntheticDid : Estimator
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
-        HashSet<string> reached = [.. NeighborGraph.ExposedIn(panel, Neighbors)];
-        panel = panel.AsBlockWithSpillovers(Name, Missing);
-        reached.ExceptWith(NeighborGraph.ExposedIn(panel, Neighbors));
-        panel = panel.Without(
-            unit => reached.Contains(panel.UnitName(unit)), Codes.NeighborsDropped, "next to a treated unit that was itself dropped");
-        var graph = new NeighborGraph(Neighbors!, panel);
-        return new SpatialModel(this, panel.WithExposed(Name, graph.Exposed(panel)), graph, context);
+        Panel block = AllowForDropped(panel.AsBlockWithSpillovers(Name, Missing), panel);
+        var graph = new NeighborGraph(Neighbors!.Within(block, panel), block);
+        return new SpatialModel(this, block.WithExposed(Name, graph.Exposed(block)), graph, context);
+    }
+
+    /// <summary>
+    /// A dropped unit is still a neighbour. If it is treated from another period than the block, no one exposure describes the units next
+    /// to it, and they are dropped too.
+    /// </summary>
+    private Panel AllowForDropped(Panel block, Panel whole)
+    {
+        if (block.UnitCount == whole.UnitCount)
+        {
+            return block;
+        }
+
+        (var graph, HashSet<string> kept) = (new NeighborGraph(Neighbors!, whole), [.. block.Units]);
+        int start = Array.IndexOf(whole.Times, block.Times[block.Starts[0]]);
+        int[] dropped =
+            [.. Enumerable.Range(0, whole.UnitCount).Where(unit => !kept.Contains(whole.UnitName(unit)) && graph.Degree(unit) > 0)];
+        bool StartsApart(int unit) => whole.FirstTreated[unit] != Panel.Never
+            && (whole.FirstTreated[unit] < start || whole.Statuses(unit)[start..].Contains(Status.Off));
+        HashSet<string> reached = [.. dropped.Where(StartsApart).SelectMany(unit => graph.Of(unit).ToArray()).Select(whole.UnitName)];
+        bool IsUnknown(int unit) => whole.FirstTreated[unit] == Panel.Never && !whole.Statuses(unit)[start..].Contains(Status.Off);
+        string[] unknown = [.. dropped.Where(IsUnknown).Select(whole.UnitName)];
+        Panel rest = block.Without(
+            unit => reached.Contains(block.UnitName(unit)), Codes.NeighborsDropped, "next to a dropped unit that starts at another time");
+        return unknown.Length == 0 ? rest : rest.Noting(Note.Warning(
+            Codes.NeighborsLeftOut,
+            $"The treatment of {Phrase.List(unknown)} is unknown from {whole.PeriodName(start)} on. As neighbours they are assumed to be " +
+            "untreated. If one is treated, exclude its neighbours."));
     }
 }

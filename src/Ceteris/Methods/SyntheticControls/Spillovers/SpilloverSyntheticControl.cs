@@ -46,6 +46,10 @@ public sealed record SpilloverSyntheticControl : Estimator
 
     internal override IReadOnlyList<InferenceMethod> InferenceMethods => [InferenceMethod.Calibrated, InferenceMethod.Placebo];
 
+    private bool ServesGroups { get; init; }
+
+    internal override Estimator ForGroup() => (SpilloverSyntheticControl)base.ForGroup() with { ServesGroups = true };
+
     internal override void ValidateOptions() => InvalidOptionException.ThrowUnless(
         Exposed.Count > 0 || Neighbors is not null,
         $"{Name} needs the untreated units that the treatment may reach. Name them with {Opt.Exposed}, or give {Opt.Neighbors}.");
@@ -63,7 +67,12 @@ public sealed record SpilloverSyntheticControl : Estimator
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
-        HashSet<string> named = [.. Names.FindUnits(panel.Content.Units, Exposed, Opt.Exposed).Select(panel.UnitName)];
+        string[] absent = [.. Exposed.Where(name => ServesGroups && !Names.Has(panel.Content.Units, name))];
+        HashSet<string> named = [.. Names.FindUnits(panel.Content.Units, [.. Exposed.Except(absent)], Opt.Exposed).Select(panel.UnitName)];
+        panel = absent.Length == 0 ? panel : panel.Noting(Note.Warning(
+            Codes.UnknownUnit,
+            $"{Opt.Exposed} names {Phrase.List(absent.Select(name => Phrase.Quote(name)))}, which this group lacks. They are left out, " +
+            $"in case {Opt.By} removed them. Check the spelling."));
         named.UnionWith(NeighborGraph.ExposedIn(panel, Neighbors));
         panel = panel.AsBlockWithSpillovers(Name, Missing);
         if (panel.TreatedUnits.FirstOrDefault(named.Contains) is { } treated)
