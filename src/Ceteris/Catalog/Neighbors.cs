@@ -52,9 +52,9 @@ public sealed class Neighbors
     /// <summary>The pairs as a result records them.</summary>
     internal string[][] ToLists() => [.. Pairs.Select(pair => new[] { pair.Unit, pair.Neighbor })];
 
-    /// <summary>The same pairs, for a part of the whole panel in which their names were found.</summary>
-    internal Neighbors Within(Panel part, Panel whole) =>
-        new(Pairs) { AreChecked = true, AbsentTreated = [.. AbsentTreated.Union(whole.TreatedUnits).Except(part.Units)] };
+    /// <summary>The same pairs, for the kept units of a panel in which their names were found, given all its treated units.</summary>
+    internal Neighbors Within(IEnumerable<string> kept, IEnumerable<string> treated) =>
+        new(Pairs) { AreChecked = true, AbsentTreated = [.. AbsentTreated.Union(treated).Except(kept)] };
 
     /// <summary>The same pairs, for one of several groups of rows.</summary>
     internal Neighbors Shared() => new(Pairs) { Header = Header, Notes = Notes, AreShared = true };

@@ -57,7 +57,7 @@ public sealed record SpatialSyntheticDid : Estimator
     internal override FittedModel Solve(Panel panel, FitContext context)
     {
         Panel block = AllowForDropped(panel.AsBlockWithSpillovers(Name, Missing), panel);
-        var graph = new NeighborGraph(Neighbors!.Within(block, panel), block);
+        var graph = new NeighborGraph(Neighbors!.Within(block.Units, panel.TreatedUnits), block);
         return new SpatialModel(this, block.WithExposed(Name, graph.Exposed(block)), graph, context);
     }
 
