@@ -40,7 +40,7 @@ public static class EstimatorChecks
         Estimate estimate = estimator.Complete(panel, model, context);
 
         // The checks fit parts of the panel, which may lack some of the units that are named as neighbours.
-        Neighbors? neighbors = estimator.Neighbors?.Within(model.Panel, panel);
+        Neighbors? neighbors = estimator.Neighbors?.Within(model.Panel.Units, panel.TreatedUnits);
         Estimator refitted = estimator with { Neighbors = estimator.ChecksNeighbors ? null : neighbors };
         var run = new CheckRun(refitted, model, estimate, context);
         (CheckKind Kind, Func<CheckRun, Check> Run)[] asked =
