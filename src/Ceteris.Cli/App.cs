@@ -16,7 +16,7 @@ internal static class App
         try
         {
             // A value may start with @, so it is not taken for a file of arguments.
-            ParseResult parsed = Root().Parse(
+            ParseResult parsed = Root(args.Contains).Parse(
                 args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
             if (parsed.Action is HelpAction or not null && parsed.Errors.Count == 0)
             {
@@ -43,11 +43,13 @@ internal static class App
         }
     }
 
-    public static Verb Root() => new(
+    public static Verb Root() => Root(_ => true);
+
+    private static Verb Root(Func<string, bool> isNamed) => new(
         "ceteris", "Measures what a policy or a launch changed, from a table of units over time.", "ceteris demo")
     {
         DemoCommand.Create(),
-        EstimateCommand.Create(),
+        EstimateCommand.Create(isNamed),
         CompareCommand.Create(),
         SensitivityCommand.Create(),
         InspectCommand.Create(),

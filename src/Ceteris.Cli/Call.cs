@@ -25,6 +25,9 @@ internal sealed record Call(ParseResult Arguments, Terminal Terminal, Cancellati
 
     public Verb Verb => (Verb)Arguments.CommandResult.Command;
 
+    /// <summary>The limit on threads, if the command takes one and was given it.</summary>
+    public int? Threads => Verb.Described.GetValueOrDefault(Opt.Threads.Name) is { } entry ? Get<int?>(entry.Option) : null;
+
     /// <summary>The path or the table's name that was given for the neighbours, unless they were listed.</summary>
     public string? NeighborFile => Words.GetValueOrDefault(Opt.Neighbors.Name) as string;
 

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Ceteris.Cli;
 using Ceteris.Cli.Output;
 
+HugePages.Ask();
 using var interrupt = new CancellationTokenSource();
 using PosixSignalRegistration onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using PosixSignalRegistration onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);

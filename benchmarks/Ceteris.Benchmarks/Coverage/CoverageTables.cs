@@ -25,12 +25,12 @@ internal static class CoverageTables
         new TwoWayFixedEffects { Before = 2, After = 0 }, new CallawaySantAnna(), new ImputationDid(),
     ];
 
-    /// <param name="wanted">The parts (grid, held-out, short, hard) and the methods to run; by default, all.</param>
+    /// <param name="wanted">The parts (grid, held-out, short, hard, bands) and the methods to run; by default, all.</param>
     public static int Run(string[] wanted)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         string folder = RealData.Folder;
-        string[] parts = ["grid", "held-out", "short", "hard"], names = [.. Methods.Select(method => method.Name)];
+        string[] parts = ["grid", "held-out", "short", "hard", "bands"], names = [.. Methods.Select(method => method.Name)];
         if (!Directory.Exists(folder) || wanted.Except([.. parts, .. names]).Any())
         {
             Console.Error.WriteLine($"This needs the data sets in {folder}, and takes any of: {string.Join(", ", [.. parts, .. names])}.");
@@ -50,6 +50,7 @@ internal static class CoverageTables
                     "grid" => Grid(method, data.Grid()),
                     "held-out" => Grid(method, data.HeldOut()),
                     "short" => Grid(method, data.Short()),
+                    "bands" => BandCoverage.Of(method, [.. data.Grid().Concat(data.HeldOut()).Select(entry => entry.Panel)]),
                     _ => Hard(method, data),
                 };
                 Console.WriteLine($"{method.Name}\n\n{table.Format(TableFormat.Markdown)}");

@@ -8,9 +8,10 @@ namespace Ceteris.Cli.Commands;
 /// <summary><c>ceteris estimate METHOD FILE</c>.</summary>
 internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
 {
-    public static Verb Create()
+    /// <param name="isNeeded">Whether a method needs its flags. Making those of all methods would double the time to start.</param>
+    public static Verb Create(Func<string, bool> isNeeded)
     {
-        Verb[] methods = [.. MethodCatalog.Methods.Select(method => new EstimateCommand(method).ToVerb())];
+        Verb[] methods = [.. MethodCatalog.Methods.Select(method => new EstimateCommand(method).ToVerb(isNeeded(method.Name)))];
         var verb = new Verb("estimate", "Estimate an effect by one method.", methods[0].Example);
         Array.ForEach(methods, verb.Add);
         return verb;
@@ -56,7 +57,7 @@ internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
                 option => option.Reference == Opt.Se ? option with { Placeholder = string.Join('|', kinds.Select(Phrase.Word)) } : option);
     }
 
-    private Verb ToVerb()
+    private Verb ToVerb(bool withFlags)
     {
         Estimator usual = method.Estimator;
         string columns = usual.Traits.HasFlag(Traits.SingleUnit) ? "--time hour --outcome rides" : Columns;
@@ -65,6 +66,11 @@ internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
         {
             Family = method.Family,
         };
+        if (!withFlags)
+        {
+            return verb;
+        }
+
         Input.AddTo(verb, [.. PanelFlags.OfData.Select(option => option.Reference).Where(option => !usual.Takes(option))]);
         return Finish(verb.With("Method", usual.OfferedOptions()).With("Inference", InferenceOf(usual)), checks: true);
     }

@@ -96,7 +96,8 @@ internal sealed class PanelFlags
     }
 
     /// <summary>Opens any table that a command reads. Through this, Python and R can give a frame in place of the path.</summary>
-    public static FileRows Open(Call call, string? path, PanelColumns columns) => Open(call, path, call.Read(new ReadOptions()), columns);
+    public static FileRows Open(Call call, string? path, PanelColumns columns) =>
+        Open(call, path, call.Read(new ReadOptions()) with { Threads = call.Threads }, columns);
 
     /// <summary>
     /// Reads a table of pairs. Its spelling is always worked out, as the options that give one are about the panel's file.

@@ -13,7 +13,6 @@ internal sealed class CsvRows : FileRows
 
     private readonly TextDecoding _decoding;
     private readonly CsvSample _sample;
-    private readonly CsvDataReader _reader;
     private readonly TableHead _head;
     private readonly TableFoot _foot;
     private readonly TextNumbers _numbers;
@@ -25,6 +24,13 @@ internal sealed class CsvRows : FileRows
 
     /// <summary>The line of column names, which comes again where files were joined end to end.</summary>
     private readonly string? _names;
+
+    private CsvDataReader _reader;
+
+    // For as long as rows are plain they come from blocks, and from then on from the parser.
+    private CsvBlocks? _blocks;
+    private CsvBlock? _block;
+    private int _row;
 
     /// <summary>The current row, if it was held back and so is no longer the parser's.</summary>
     private string[]? _released;
@@ -73,6 +79,9 @@ internal sealed class CsvRows : FileRows
         }
 
         (_names, _headerLine) = (names, Account.FirstLine(LineUse.Header) ?? Line);
+        var shape = new CsvShape(_delimiter, _width, names, _numbers.BareMarks);
+        int threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
+        _blocks = _sample.BlocksFrom(_nextLine, shape, threads) is { } blocks ? Own(blocks) : null;
     }
 
     public override string LineNoun => "line";
@@ -108,9 +117,54 @@ internal sealed class CsvRows : FileRows
 
     public override ReadOnlySpan<char> Shown(int column) => Field(column);
 
-    public override bool TryNumber(int column, out double value) => _numbers.TryRead(column, Field(column), out value);
+    /// <summary>Whether a line's last character shows that its last field is filled, so that it is no remark.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool EndsFilled(ReadOnlySpan<char> line, char delimiter) => line is [.., > '"' and <= 'z' and var last] && last != delimiter;
+
+    public override bool TryNumber(int column, out double value)
+    {
+        value = _block is not null && column < _width ? _block.Number(_row, column) : double.NaN;
+        return !double.IsNaN(value) || _numbers.TryRead(column, Field(column), out value);
+    }
 
     protected override bool ReadRow()
+    {
+        if (++_row < _block?.Rows || (_blocks is not null && NextBlock()))
+        {
+            Line = _nextLine++;
+            return Counted(startsWithHash: false);
+        }
+
+        return ParseRow();
+    }
+
+    private bool NextBlock()
+    {
+        _row = 0;
+        do
+        {
+            _block = _blocks!.Next();
+        }
+        while (_block is { Rows: 0 });
+
+        if (_block is null)
+        {
+            try
+            {
+                _reader = Own(_sample.Resume(_blocks));
+            }
+            catch (CsvFormatException error)
+            {
+                throw Malformed(error);
+            }
+
+            _blocks = null;
+        }
+
+        return _block is not null;
+    }
+
+    private bool ParseRow()
     {
         while (true)
         {
@@ -176,10 +230,11 @@ internal sealed class CsvRows : FileRows
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<char> Field(int column) => column < _parsed ? CsvSample.Clean(_reader.GetFieldSpan(column)) : OtherField(column);
+    private ReadOnlySpan<char> Field(int column) => _block is not null && column < _width ? _block.Field(_row, column) : OtherField(column);
 
-    private ReadOnlySpan<char> OtherField(int column) =>
-        column >= _width ? Eurostat.Code(Field(0), column - _width) : _released?.ElementAtOrDefault(column);
+    private ReadOnlySpan<char> OtherField(int column) => column < _parsed ? CsvSample.Clean(_reader.GetFieldSpan(column))
+        : column >= _width ? Eurostat.Code(Field(0), column - _width)
+        : _released?.ElementAtOrDefault(column);
 
     /// <summary>Whether the record is too full to be a remark, and does not start as one that follows the table would.</summary>
     private bool IsPlainRow()
@@ -214,7 +269,7 @@ internal sealed class CsvRows : FileRows
             {
                 ReadOnlySpan<char> record = RawRecord();
                 (Line, _startsWithHash) = (_nextLine++, record is ['#', ..]);
-                if (_sample.HasHadQuote && record.Contains('\n'))
+                if (record.Contains('\n'))
                 {
                     CountContinuedLines(record);
                 }
@@ -225,7 +280,7 @@ internal sealed class CsvRows : FileRows
                     continue;
                 }
 
-                _endsFilled = record is [.., > '"' and <= 'z' and var last] && last != _delimiter;
+                _endsFilled = EndsFilled(record, _delimiter);
                 if (_endsFilled || !CsvSample.IsBlankRecord(_reader))
                 {
                     return true;

@@ -11,11 +11,12 @@ internal sealed class CsvSample : TextReader
 
     private readonly TextReader _rest;
     private readonly int _wholeLines;
+    private readonly bool _isWhole;
 
     /// <summary>The lines at the top that start with #, which are comments unless they prove to be the header and rows.</summary>
     private readonly List<Range> _marked = [];
     private string _text;
-    private bool _aligned;
+    private bool _aligned, _hasPassedOn;
     private int _at;
 
     public CsvSample(TextReader reader)
@@ -38,8 +39,8 @@ internal sealed class CsvSample : TextReader
             text = text[lineEnd..];
         }
 
-        _text = text.ToString();
-        _wholeLines = length < buffer.Length || !text.ContainsAny('\r', '\n') ? text.Length : text.LastIndexOfAny('\r', '\n') + 1;
+        (_text, _isWhole) = (text.ToString(), length < buffer.Length);
+        _wholeLines = _isWhole || !text.ContainsAny('\r', '\n') ? text.Length : text.LastIndexOfAny('\r', '\n') + 1;
         foreach (Range line in text[.._wholeLines].SplitAny('\r', '\n'))
         {
             if (text[line] is ['#', ..])
@@ -57,9 +58,6 @@ internal sealed class CsvSample : TextReader
     public char? Declared { get; }
 
     public char Delimiter { get; private set; }
-
-    /// <summary>Whether the text that the parser has taken has a quote. Until then no record can span lines.</summary>
-    public bool HasHadQuote { get; private set; }
 
     public bool IsBinary => _text.Contains('\0');
 
@@ -117,6 +115,25 @@ internal sealed class CsvSample : TextReader
         return Parse(this, Delimiter, _aligned);
     }
 
+    /// <summary>Takes the text back from the parser that <see cref="Open"/> gave, from a line on, unless that is too late.</summary>
+    public CsvBlocks? BlocksFrom(long line, CsvShape shape, int threads)
+    {
+        if (_aligned || _hasPassedOn || _text.AsSpan().Count('\n') < line - 1)
+        {
+            return null;
+        }
+
+        for (_at = 0; line > 1; line--)
+        {
+            _at = _text.IndexOf('\n', _at) + 1;
+        }
+
+        return new CsvBlocks(this, shape, _isWhole ? _text.Length : null, threads);
+    }
+
+    /// <summary>A parser for what the blocks leave.</summary>
+    public CsvDataReader Resume(CsvBlocks blocks) => Parse(blocks, Delimiter, aligned: false);
+
     /// <summary>The first records that are not blank, up to any that cannot be parsed. Comments do not count towards the most.</summary>
     public List<string[]> Records(int most = LeastCharacters) =>
         Take(_text[.._wholeLines], Delimiter, _aligned, most + _marked.Count, FieldsOf);
@@ -126,9 +143,8 @@ internal sealed class CsvSample : TextReader
         int held = Math.Min(count, _text.Length - _at);
         _text.CopyTo(_at, buffer, index, held);
         _at += held;
-        count = held + (held < count ? _rest.ReadBlock(buffer, index + held, count - held) : 0);
-        HasHadQuote = HasHadQuote || buffer.AsSpan(index, count).Contains('"');
-        return count;
+        _hasPassedOn |= held < count && !_isWhole;
+        return held + (held < count ? _rest.ReadBlock(buffer, index + held, count - held) : 0);
     }
 
     /// <summary>The library drops each line that starts with its mark for comments, and must have one. No text holds a zero.</summary>

@@ -33,10 +33,14 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
         _ => null,
     };
 
-    /// <summary>While a column has no mark, a digit stands in for it, so that only whole numbers take the short way.</summary>
+    /// <summary>
+    /// For each column that has had a bare number, the mark with which any thread may read more of them; otherwise zero. While a column
+    /// has no mark, a digit stands in for it, so that only whole numbers are read so. What was read with it holds whatever comes later.
+    /// </summary>
+    public char[] BareMarks { get; } = new char[rows.Columns.Count];
+
     public bool TryRead(int column, ReadOnlySpan<char> text, out double value) =>
-        (_symbols[column] == Bare && NumberText.TryShort(text, _marks[column] == Open ? '0' : _marks[column], out value))
-        || TryAnySpelling(column, text, out value);
+        (BareMarks[column] != Open && BareNumbers.TryRead(text, BareMarks[column], out value)) || TryAnySpelling(column, text, out value);
 
     private static string Word(char mark) => mark == '.' ? "point" : "comma";
 
@@ -69,6 +73,7 @@ internal sealed class TextNumbers(RowSource rows, CellRemarks remarks, char? giv
         if (NumberText.TryRead(text, mark, out value, out char symbol))
         {
             KeepSymbol(column, text, symbol == NumberText.NoSymbol ? Bare : symbol, value);
+            BareMarks[column] = _symbols[column] != Bare ? BareMarks[column] : _marks[column] == Open ? '0' : _marks[column];
             return true;
         }
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
+using MathNet.Numerics;
 
 namespace Ceteris.Inference;
 
@@ -13,6 +14,7 @@ internal static class Bands
 
     // A point whose standard error is under this share of the largest one is fixed by construction, as a baseline is.
     private const double FixedShare = 1e-9;
+    private const double MostLevel = 0.999999;
 
     [MethodImpl(Kernels.Hot)]
     public static double[] FromDraws(InferenceRun run, double[][] draws, double[] means, double[] own, Effect[] effects)
@@ -92,6 +94,24 @@ internal static class Bands
                 : ratios[freedom] = Intervals.CriticalValue(run.Options.Level, freedom) / normal);
         })];
     }
+
+    /// <summary>
+    /// A band lies far out in the tails, where it matters most that each standard error is itself estimated from a few clusters. This
+    /// moves each point out to Student's quantile for the clusters behind it. With hundreds of them it changes next to nothing.
+    /// </summary>
+    public static double[] ForEstimatedErrors(InferenceRun run, double[] multipliers) =>
+    [
+        .. run.Aggregator.Events.Zip(multipliers, (s, normal) =>
+        {
+            double treated = Math.Max(run.Sample.Behind(s).Effective, OwnNoise.Few);
+            (double inflation, double freedom) = run.Sample.SmallSampleCorrection(treated, s);
+            return Math.Sqrt(inflation) * Student(normal, freedom);
+        }),
+    ];
+
+    /// <summary>Student's quantile at the level of a normal one.</summary>
+    public static double Student(double normal, double freedom, double mostLevel = MostLevel) =>
+        Intervals.CriticalValue(Math.Min(mostLevel, SpecialFunctions.Erf(normal / Math.Sqrt(2))), freedom);
 
     /// <summary>One over each point's standard error, or zero for a point that has no part in the band.</summary>
     private static double[] Scales(int[] events, Effect[] effects)

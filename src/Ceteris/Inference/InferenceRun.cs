@@ -12,6 +12,9 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
     /// <summary>The method that the user named. A run under other options keeps it.</summary>
     public InferenceMethod Asked { get; } = Context.Options.Method;
 
+    /// <summary>Whether no procedure was named, so that a band from the spread of clusters is free to allow for their number.</summary>
+    public bool AdjustsBands => Options.Method == InferenceMethod.Auto && Model.ComparesClusters && Sample.Fewer >= OwnNoise.Few;
+
     public Clustering Clusters => Model.Panel.Clusters;
 
     public EffectiveSample Sample => field ??= new EffectiveSample(Estimator, Model.Panel, Aggregator, Model.ControlCount);
@@ -54,6 +57,11 @@ internal sealed record InferenceRun(Estimator Estimator, FittedModel Model, Aggr
             Options.Interval is null || Options.Interval == found.Interval,
             $"{Opt.Se.Is(method)} gives no {Phrase.Word(Options.Interval.GetValueOrDefault())} interval here. " +
             $"Leave {Opt.Interval} out, or use {Opt.Se:bootstrap} or placebo.");
+        if (method is InferenceMethod.Analytic or InferenceMethod.Jackknife or InferenceMethod.Bootstrap && AdjustsBands)
+        {
+            found = found with { BandMultipliers = Bands.ForEstimatedErrors(this, found.BandMultipliers) };
+        }
+
         return LeadBands.Check(this, DegenerateIntervals.Guard(this, found));
     }
 

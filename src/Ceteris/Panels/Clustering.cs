@@ -50,12 +50,31 @@ internal sealed class Clustering
     public string Noun => _panel.Content.Clusters is null ? "unit" : "cluster";
 
     /// <summary>The units sorted by their outcomes. Random draws count in this order, so renaming units changes no draw.</summary>
-    public int[] UnitOrder => field ??= [.. Enumerable.Range(0, _panel.UnitCount).Order(Comparer<int>.Create(CompareUnits))];
+    public int[] UnitOrder => field ??= SortUnits();
 
     /// <summary>The clusters in the order in which <see cref="UnitOrder"/> meets them.</summary>
-    public int[] DrawOrder => field ??= [.. UnitOrder.Select(unit => OfUnit[unit]).Distinct()];
+    public int[] DrawOrder => field ??= _panel.Content.Clusters is null ? UnitOrder : [.. UnitOrder.Select(unit => OfUnit[unit]).Distinct()];
 
     public ReadOnlySpan<int> Members(int cluster) => _members.AsSpan(_offsets[cluster].._offsets[cluster + 1]);
+
+    /// <summary>The first outcome mostly decides, and sorting plain numbers is several times faster than comparing units.</summary>
+    private int[] SortUnits()
+    {
+        int[] units = [.. Enumerable.Range(0, _panel.UnitCount)];
+        double[] firsts = Array.ConvertAll(units, unit => _panel.Outcomes(unit)[0]);
+        Comparison<int> compare = CompareUnits;
+        Array.Sort(firsts, units);
+        for (int start = 0, end = 1; end <= units.Length; end++)
+        {
+            if (end == units.Length || !firsts[end].Equals(firsts[start]))
+            {
+                units.AsSpan(start..end).Sort(compare);
+                start = end;
+            }
+        }
+
+        return units;
+    }
 
     /// <summary>In a cross-section outcomes often tie, and the covariates then decide.</summary>
     private int CompareUnits(int a, int b)
@@ -73,6 +92,6 @@ internal sealed class Clustering
             order = values.Slice(a * periods, periods).SequenceCompareTo(values.Slice(b * periods, periods));
         }
 
-        return order;
+        return order != 0 ? order : a.CompareTo(b);
     }
 }

@@ -144,12 +144,7 @@ internal static class DesignChecks
     public static IEnumerable<string> GapsOf(this Panel panel, int unit) =>
         Enumerable.Range(0, panel.PeriodCount).Where(t => !panel.IsComplete(unit, t)).Select(panel.PeriodName);
 
-    public static bool HasEveryCell(this Panel panel)
-    {
-        PanelContent content = panel.Content;
-        return !content.Statuses.AsSpan().Contains(Status.Unknown) && !double.IsNaN(Kernels.Sum(content.Outcomes))
-            && content.Covariates.Append(content.Weights).All(column => column is null || !double.IsNaN(Kernels.Sum(column.Values)));
-    }
+    public static bool HasEveryCell(this Panel panel) => panel.Gaps.Length == 0;
 
     /// <summary>The panel with every unit in every period, by the rule that the user chose.</summary>
     public static Panel Balanced(this Panel panel, string method, MissingData missing)
@@ -221,14 +216,11 @@ internal static class DesignChecks
         double[] weights = GC.AllocateUninitializedArray<double>(panel.Content.Outcomes.Length);
         double[]? given = panel.Content.Weights?.Values;
         Status[] statuses = panel.Content.Statuses;
-        bool everyCell = panel.HasEveryCell();
-        for (int i = 0, cell = 0; i < panel.UnitCount; i++)
+        bool[] gaps = panel.Gaps;
+        for (int cell = 0; cell < weights.Length; cell++)
         {
-            for (int t = 0; t < panel.PeriodCount; t++, cell++)
-            {
-                bool used = (everyCell || panel.IsComplete(i, t)) && !(untreatedOnly && statuses[cell] == Status.On);
-                weights[cell] = used ? given?[cell] ?? 1 : 0;
-            }
+            bool used = (gaps.Length == 0 || !gaps[cell]) && !(untreatedOnly && statuses[cell] == Status.On);
+            weights[cell] = used ? given?[cell] ?? 1 : 0;
         }
 
         return weights;

@@ -31,7 +31,7 @@ internal sealed class LabelTable
 
     /// <summary>Labels are short, and those that follow each other mostly differ in their last character.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool AreSame(ReadOnlySpan<char> label, string other)
+    public static bool AreSame(ReadOnlySpan<char> label, string other)
     {
         if (label.Length != other.Length)
         {

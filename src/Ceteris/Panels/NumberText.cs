@@ -19,44 +19,7 @@ internal static class NumberText
 {
     public const char NoSymbol = '\0';
 
-    private const int LongestNumber = 400, ExactDigits = 15;
-
-    private static ReadOnlySpan<double> PowersOfTen =>
-        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-
-    /// <summary>
-    /// Reads up to 15 bare digits. They and the power of ten are both exact in a double, so one division rounds correctly (Clinger 1990).
-    /// </summary>
-    public static bool TryShort(ReadOnlySpan<char> text, char mark, out double value)
-    {
-        bool negative = text is ['-', ..];
-        text = negative ? text[1..] : text;
-        (long digits, int markAt) = (0, -1);
-        value = 0;
-        for (int k = 0; k < text.Length; k++)
-        {
-            if (char.IsAsciiDigit(text[k]))
-            {
-                digits = (digits * 10) + (text[k] - '0');
-            }
-            else if (text[k] == mark && markAt < 0)
-            {
-                markAt = k;
-            }
-            else
-            {
-                return false;
-            }
-        }
-
-        if (text.Length - (markAt < 0 ? 0 : 1) is 0 or > ExactDigits)
-        {
-            return false;
-        }
-
-        value = (negative ? -(double)digits : digits) / PowersOfTen[markAt < 0 ? 0 : text.Length - markAt - 1];
-        return true;
-    }
+    private const int LongestNumber = 400;
 
     /// <summary>Reads a finite number that may have groups of digits, brackets for minus, and a percent or currency symbol.</summary>
     public static bool TryRead(ReadOnlySpan<char> text, char mark, out double value, out char symbol)

@@ -99,6 +99,9 @@ public sealed class Panel
     /// <summary>The units that inference treats as independent of each other.</summary>
     internal Clustering Clusters => field ??= new Clustering(this);
 
+    /// <summary>For each cell, whether it is not <see cref="IsComplete"/>; empty if all are.</summary>
+    internal bool[] Gaps => field ??= Content.FindGaps();
+
     /// <summary>The size of the outcomes, judged from the first of them.</summary>
     internal double LargestOutcome =>
         _largestOutcome ??= Content.Outcomes.Where(double.IsFinite).Take(10_000).DefaultIfEmpty().Max(Math.Abs);
@@ -182,18 +185,7 @@ public sealed class Panel
     internal int SubgroupOf(int unit) => Content.Subgroups?.OfUnit[unit] ?? -1;
 
     /// <summary>Whether a cell has its outcome, its treatment, its weight and every covariate.</summary>
-    internal bool IsComplete(int unit, int period)
-    {
-        int cell = (unit * PeriodCount) + period;
-        bool complete = !double.IsNaN(Content.Outcomes[cell]) && Content.Statuses[cell] != Status.Unknown
-            && !(Content.Weights is { } weights && double.IsNaN(weights.Values[cell]));
-        foreach (Variable covariate in Content.Covariates)
-        {
-            complete &= !double.IsNaN(covariate.Values[cell]);
-        }
-
-        return complete;
-    }
+    internal bool IsComplete(int unit, int period) => Gaps.Length == 0 || !Gaps[(unit * PeriodCount) + period];
 
     /// <summary>The panel of the units and periods that pass, with a note on what went.</summary>
     internal Panel Where(Func<int, bool>? unit = null, Func<int, bool>? period = null, Note? note = null)

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Ceteris.Numerics;
+
 namespace Ceteris.Panels;
 
 /// <summary>A cell's treatment.</summary>
@@ -132,6 +135,33 @@ internal sealed record PanelContent
 
     /// <summary>A cell's outcome before any rate or logarithm.</summary>
     public double Amount(int cell) => (OutcomeIsLog ? Math.Exp(Outcomes[cell]) : Outcomes[cell]) * (Divisors?.Values[cell] ?? 1);
+
+    /// <summary>See <see cref="Panel.Gaps"/>.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public bool[] FindGaps()
+    {
+        double[][] columns = [.. Covariates.Append(Weights).Select(column => column?.Values).Append(Outcomes).OfType<double[]>()];
+        if (!Statuses.AsSpan().Contains(Status.Unknown) && columns.All(values => !double.IsNaN(Kernels.Sum(values))))
+        {
+            return [];
+        }
+
+        var gaps = new bool[Statuses.Length];
+        for (int cell = 0; cell < gaps.Length; cell++)
+        {
+            gaps[cell] = Statuses[cell] == Status.Unknown;
+        }
+
+        foreach (double[] values in columns)
+        {
+            for (int cell = 0; cell < gaps.Length; cell++)
+            {
+                gaps[cell] |= double.IsNaN(values[cell]);
+            }
+        }
+
+        return gaps;
+    }
 
     /// <summary>The given units and periods. A unit may be listed more than once.</summary>
     public PanelContent Select(int[] units, int[] periods)

@@ -31,6 +31,10 @@ public sealed record ReadOptions : IOptions
     [Option(Name = "decimal", Member = nameof(DecimalMark), Placeholder = "point|comma")]
     internal string? DecimalName { get => DecimalMark?.ToString(); init => DecimalMark = Mark(value!, Opt.Decimal); }
 
+    /// <summary>The most threads that read a text, where a command was given a limit.</summary>
+    [NotAnOption]
+    internal int? Threads { get; init; }
+
     private static char Mark(string name, OptionName option) => name.ToLowerInvariant() switch
     {
         "comma" => ',',

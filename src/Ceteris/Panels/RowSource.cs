@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace Ceteris.Panels;
 
@@ -77,14 +78,18 @@ internal abstract class RowSource
     }
 
     /// <summary>What a word for on or off means. Spreadsheets save TRUE and FALSE in their own language.</summary>
-    public static Status StatusOf(ReadOnlySpan<char> text) => text is "0" ? Status.Off : text is "1" ? Status.On
-        : IsAny(text, "true", "yes", "t", "y", "on", "wahr", "vrai", "verdadero") ? Status.On
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Status StatusOf(ReadOnlySpan<char> text) =>
+        text is ['0' or '1'] ? text[0] == '1' ? Status.On : Status.Off : StatusOfWord(text);
+
+    private static Status StatusOfWord(ReadOnlySpan<char> text) =>
+        IsAny(text, "true", "yes", "t", "y", "on", "wahr", "vrai", "verdadero") ? Status.On
         : IsAny(text, "false", "no", "f", "n", "off", "falsch", "faux", "falso") ? Status.Off
         : Status.Unknown;
 
     /// <summary>A dash is not among these, because accountants write it for zero.</summary>
-    public static bool IsMissing(ReadOnlySpan<char> text) => text is [] or ['.', >= 'a' and <= 'z']
-        || IsAny(text, "NA", "NaN", ".", "..", "...", ":", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaT", "null", "\\N", "missing");
+    public static bool IsMissing(ReadOnlySpan<char> text) => text is not [>= '0' and <= '9', ..] && (text is [] or ['.', >= 'a' and <= 'z']
+        || IsAny(text, "NA", "NaN", ".", "..", "...", ":", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaT", "null", "\\N", "missing"));
 
     /// <summary>The name that a column without one goes by.</summary>
     public static string Unnamed(int column) => FormattableString.Invariant($"(column {column + 1})");

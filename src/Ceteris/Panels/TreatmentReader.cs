@@ -155,7 +155,11 @@ internal sealed class TreatmentReader
     {
         bool zero = _rows.HoldsZero(StartColumn);
         ReadOnlySpan<char> start = zero ? "0" : _rows.PeriodText(StartColumn);
-        _starts!.Keep(unit, RowSource.IsMissing(start) ? "" : start);
+        if (!_starts!.Has(unit, start))
+        {
+            _starts.Keep(unit, RowSource.IsMissing(start) ? "" : start);
+        }
+
         _zeroWasDate |= zero;
     }
 

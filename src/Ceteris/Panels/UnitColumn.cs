@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ceteris.Messages;
 
 namespace Ceteris.Panels;
@@ -10,7 +11,19 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, Optio
 
     public string Name { get; } = rows.Columns[column].Trim();
 
-    public void Read(int unit) => Keep(unit, Names.Clean(rows.Text(column)));
+    public void Read(int unit)
+    {
+        ReadOnlySpan<char> text = rows.Text(column);
+        if (!Has(unit, text))
+        {
+            Keep(unit, Names.Clean(text));
+        }
+    }
+
+    /// <summary>Whether an earlier row gave the unit this very text, as in most rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Has(int unit, ReadOnlySpan<char> text) =>
+        unit < _ofUnit.Count && _ofUnit[unit] is >= 0 and var label && LabelTable.AreSame(text, _labels.Labels[label]);
 
     /// <summary>Takes the value of a row that is left out, if the unit's kept rows gave none.</summary>
     public void Offer(int unit)

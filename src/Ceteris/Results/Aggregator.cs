@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
 
@@ -160,7 +161,25 @@ internal sealed class Aggregator
     public IEnumerable<int> UnitsOf(int average)
     {
         int[][] groups = [.. _averages[average].Cells.Select(cell => Layout.Members[cell]).Distinct()];
-        return groups.Length == 1 ? groups[0] : groups.SelectMany(units => units).Distinct();
+        if (groups.Length < 2)
+        {
+            return groups.FirstOrDefault([]);
+        }
+
+        (var seen, var units) = (new bool[1 + groups.Max(group => group.Length == 0 ? 0 : TensorPrimitives.Max<int>(group))], new List<int>());
+        foreach (int[] group in groups)
+        {
+            foreach (int unit in group)
+            {
+                if (!seen[unit])
+                {
+                    seen[unit] = true;
+                    units.Add(unit);
+                }
+            }
+        }
+
+        return units;
     }
 
     [MethodImpl(Kernels.Hot)]

@@ -12,6 +12,9 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
 
     private Effect[] Effects => uncertainty.Effects;
 
+    private (double Sum, double Weight)[] TreatedTotals =>
+        field ??= [.. panel.FirstTreated.Select((start, unit) => Total(unit, start, panel.PeriodCount - 1, EffectCell.None))];
+
     public Estimate Build(
         string method, Description description, Traits traits, Func<Estimate, string> average, Fields options, long seed, double level)
     {
@@ -136,28 +139,35 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
     private double ObservedIn(int cell)
     {
         (_, int period, int eventTime, _, _) = aggregator.Layout.Cells[cell];
-        (int first, int last) = period == EffectCell.None ? (0, panel.PeriodCount - 1) : (period, period);
+        int? through = aggregator.Layout.Cells[cell].Through;
         double sum = 0, totalWeight = 0;
         foreach (int unit in aggregator.Layout.Members[cell])
         {
-            if (aggregator.Layout.Cells[cell].Through is { } through)
-            {
-                int start = panel.FirstTreated[unit];
-                (first, last) = (start + Math.Max(0, eventTime), (int)Math.Min((long)start + through, panel.PeriodCount - 1));
-            }
-
-            for (int t = first; t <= last; t++)
-            {
-                if (panel.IsComplete(unit, t) && (period != EffectCell.None || panel.Statuses(unit)[t] == Status.On))
-                {
-                    double weight = panel.Content.Weights?.Values[(unit * panel.PeriodCount) + t] ?? 1;
-                    sum += weight * panel.Outcomes(unit)[t];
-                    totalWeight += weight;
-                }
-            }
+            int start = panel.FirstTreated[unit];
+            (double own, double weight) = through is { } last
+                ? Total(unit, start + Math.Max(0, eventTime), (int)Math.Min((long)start + last, panel.PeriodCount - 1), period)
+                : period == EffectCell.None ? TreatedTotals[unit]
+                : Total(unit, period, period, period);
+            (sum, totalWeight) = (sum + own, totalWeight + weight);
         }
 
         return sum / totalWeight;
+    }
+
+    /// <summary>The weighted sum of a unit's outcomes in some periods, and its weight. Without a period, only treated ones count.</summary>
+    private (double Sum, double Weight) Total(int unit, int first, int last, int period)
+    {
+        double sum = 0, total = 0;
+        for (int t = first; t <= last; t++)
+        {
+            if (panel.IsComplete(unit, t) && (period != EffectCell.None || panel.Statuses(unit)[t] == Status.On))
+            {
+                double weight = panel.Content.Weights?.Values[(unit * panel.PeriodCount) + t] ?? 1;
+                (sum, total) = (sum + (weight * panel.Outcomes(unit)[t]), total + weight);
+            }
+        }
+
+        return (sum, total);
     }
 
     private IEnumerable<Note> OwnNotes()

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using Ceteris.Results;
-using MathNet.Numerics;
 
 namespace Ceteris.Inference;
 
@@ -10,12 +9,12 @@ namespace Ceteris.Inference;
 /// </summary>
 internal static class CalibratedBands
 {
-    private const double MostPlaceboLevel = 0.999, MostSpreadLevel = 0.999999;
+    private const double MostPlaceboLevel = 0.999;
 
     /// <summary>Errors that are centred by cohort have allowed for nothing yet, so they take Student's quantile in full.</summary>
     public static double[] FromSpread(InferenceRun run, Uncertainty spread, double[] freedoms, double[] quantiles) =>
         run.Model.CentresByCohort
-            ? [.. spread.BandMultipliers.Zip(freedoms, (normal, freedom) => Student(normal, freedom, MostSpreadLevel))]
+            ? [.. spread.BandMultipliers.Zip(freedoms, (normal, freedom) => Bands.Student(normal, freedom))]
             : Widened(run, spread.BandMultipliers, quantiles);
 
     public static double[] FromPlacebos(InferenceRun run, ScaledPlacebos?[] placebos, int draws, double[] quantiles)
@@ -29,9 +28,9 @@ internal static class CalibratedBands
         // The scale is estimated from the periods before treatment. A band lies further out than an interval, where that error
         // of estimation matters more, as it does in Student's distribution.
         double past = Math.Max(CalibratedInference.LeastFreedom, run.Scales.Shares.Groups.Average(group => group.History.Periods) - 1);
-        double normal = Intervals.CriticalValue(run.Options.Level), usual = Student(normal, past, MostPlaceboLevel);
+        double normal = Intervals.CriticalValue(run.Options.Level), usual = Bands.Student(normal, past, MostPlaceboLevel);
         double critical = Bands.Critical(run, Array.ConvertAll(largest, Math.Abs));
-        double raised = Math.Max(critical, Student(critical, past, MostPlaceboLevel) * normal / usual);
+        double raised = Math.Max(critical, Bands.Student(critical, past, MostPlaceboLevel) * normal / usual);
         return Widened(run, Array.ConvertAll(quantiles, _ => raised), quantiles);
     }
 
@@ -40,8 +39,4 @@ internal static class CalibratedBands
         double normal = Intervals.CriticalValue(run.Options.Level);
         return [.. multipliers.Zip(quantiles, (multiplier, quantile) => multiplier * quantile / normal)];
     }
-
-    /// <summary>Student's quantile at the level of a normal one.</summary>
-    private static double Student(double normal, double freedom, double mostLevel) =>
-        Intervals.CriticalValue(Math.Min(mostLevel, SpecialFunctions.Erf(normal / Math.Sqrt(2))), freedom);
 }

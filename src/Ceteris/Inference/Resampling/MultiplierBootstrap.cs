@@ -65,7 +65,7 @@ internal static class MultiplierBootstrap
     {
         int draws = run.Options.Replications;
         Resampler.RequireRoom(draws, Math.Max(width, run.Aggregator.Count), MostNumbers);
-        int[][] batches = [.. run.Clusters.DrawOrder.Chunk(8)];
+        int[][] batches = [.. run.Clusters.DrawOrder.Chunk(SignedSums.Bits)];
         var runs = new SignedSums[Math.Clamp(MostNumbers / MostRuns / ((long)draws * width), 1, Math.Min(MostRuns, batches.Length))];
         new DrawLoop("multiplier", runs.Length) { Stage = "bootstrap" }.Run(run.Context, () =>
         {
@@ -73,12 +73,15 @@ internal static class MultiplierBootstrap
             return (k, random) =>
             {
                 SignedSums sums = runs[k] = new SignedSums(draws, width);
-                for (int batch = k; batch < batches.Length; batch += runs.Length)
+                foreach (int[][] group in batches.Where((_, batch) => batch % runs.Length == k).Chunk(SignedSums.Batches))
                 {
                     run.Context.Cancellation.ThrowIfCancellationRequested();
-                    for (int row = 0; row < batches[batch].Length; row++)
+                    for (int batch = 0; batch < group.Length; batch++)
                     {
-                        influence(batches[batch][row], sums.Rows.Row(row));
+                        for (int row = 0; row < group[batch].Length; row++)
+                        {
+                            influence(group[batch][row], sums.Rows.Row((batch * SignedSums.Bits) + row)[..width]);
+                        }
                     }
 
                     sums.Add(random);
@@ -88,12 +91,9 @@ internal static class MultiplierBootstrap
             };
         });
 
-        foreach (SignedSums other in runs.Skip(1))
-        {
-            Kernels.AddScaled(runs[0].Sums.Data, 1, other.Sums.Data);
-        }
-
-        return runs[0].Sums;
+        var total = new RowMatrix(draws, width);
+        Array.ForEach(runs, sums => sums.AddTo(total));
+        return total;
     }
 
     private static double RobustVariance(double[][] draws, int statistic)

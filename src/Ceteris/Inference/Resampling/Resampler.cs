@@ -37,7 +37,7 @@ internal static class Resampler
         draws = Collect(run, "bootstrap", run.Model.CreateBootstrap(run.Options.Replications));
         Uncertainty found = DrawIntervals.From(
             run, InferenceMethod.Bootstrap, draws with { Notes = [.. draws.Notes, .. run.FewClusterNotes()] }, OwnNoise.Of(run));
-        return found with { BandMultipliers = Bands.Widened(run, found.BandMultipliers) };
+        return run.AdjustsBands ? found : found with { BandMultipliers = Bands.Widened(run, found.BandMultipliers) };
     }
 
     public static Uncertainty Placebo(InferenceRun run)
