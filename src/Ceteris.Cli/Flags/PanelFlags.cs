@@ -96,8 +96,7 @@ internal sealed class PanelFlags
     }
 
     /// <summary>Opens any table that a command reads. Through this, Python and R can give a frame in place of the path.</summary>
-    public static FileRows Open(Call call, string? path, PanelColumns columns) =>
-        Open(call, path, call.Read(new ReadOptions()) with { Threads = call.Threads }, columns);
+    public static FileRows Open(Call call, string? path, PanelColumns columns) => Open(call, path, Reading(call), columns);
 
     /// <summary>
     /// Reads a table of pairs. Its spelling is always worked out, as the options that give one are about the panel's file.
@@ -116,5 +115,7 @@ internal sealed class PanelFlags
     }
 
     private static PanelColumns Settled(Call call, FileRows rows, PanelColumns columns) =>
-        rows.WithUnitNames(columns) with { Reading = call.Read(new ReadOptions()) };
+        rows.WithUnitNames(columns) with { Reading = Reading(call) };
+
+    private static ReadOptions Reading(Call call) => call.Read(new ReadOptions()) with { Threads = call.Threads };
 }

@@ -10,7 +10,11 @@ namespace Ceteris.IO.Reading;
 /// <param name="Width">How many there are.</param>
 /// <param name="Names">The line of column names, which is no row if it comes again.</param>
 /// <param name="BareMarks">See <see cref="TextNumbers.BareMarks"/>.</param>
-internal sealed record CsvShape(char Delimiter, int Width, string? Names, char[] BareMarks);
+internal sealed record CsvShape(char Delimiter, int Width, string? Names, char[] BareMarks)
+{
+    /// <summary>The columns whose codes have been asked for, so that later blocks make them ahead.</summary>
+    public bool[] IsCoded { get; } = new bool[Width];
+}
 
 /// <summary>
 /// A stretch of a delimited text, with the fields and numbers of the plain rows at its start. A plain row is one line with a field for
@@ -21,6 +25,8 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
     private readonly int _width = shape.Width;
     private readonly char[] _text = GC.AllocateUninitializedArray<char>(capacity + (2 * TextLanes.Width));
     private readonly double[]?[] _numbers = new double[shape.Width][];
+    private readonly RowCoder?[] _coders = new RowCoder[shape.Width];
+    private readonly bool[] _hasNumbers = new bool[shape.Width], _hasCodes = new bool[shape.Width];
     private (int Start, int End)[] _fields = [];
     private int _length, _plainLength;
 
@@ -46,9 +52,17 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
 
     /// <summary>A field's number, or NaN if it has not been read ahead.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Number(int row, int column) => _numbers[column] is { } numbers ? numbers[row] : double.NaN;
+    public double Number(int row, int column) => _hasNumbers[column] ? _numbers[column]![row] : double.NaN;
 
-    /// <summary>Finds the plain rows, and reads the columns that have so far been read as numbers.</summary>
+    /// <summary>See <see cref="IRowBlock.Numbers"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> Numbers(int column) => _hasNumbers[column] || TryNumbers(column) ? _numbers[column].AsSpan(0, Rows) : [];
+
+    /// <summary>See <see cref="IRowBlock.Codes"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<int> Codes(int column) => (_hasCodes[column] ? _coders[column]! : Code(column)).Codes;
+
+    /// <summary>Finds the plain rows, and makes the numbers and the codes that earlier blocks were asked for.</summary>
     public void Parse()
     {
         int lines = _text.AsSpan(0, _length).Count('\n'), most = (int)Math.Min((lines + 1L) * _width, _length);
@@ -57,23 +71,70 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
         Split();
         for (int column = 0; column < _width; column++)
         {
-            if (shape.BareMarks[column] is not '\0' and var mark)
+            (_hasNumbers[column], _hasCodes[column]) = (false, false);
+            TryNumbers(column);
+            if (shape.IsCoded[column])
             {
-                _numbers[column] = _numbers[column]?.Length >= Rows ? _numbers[column] : new double[Rows + (Rows / 8)];
-                ReadNumbers(column, mark, _numbers[column].AsSpan(0, Rows));
+                Code(column);
             }
         }
     }
 
     [MethodImpl(Kernels.Hot)]
-    private void ReadNumbers(int column, char mark, Span<double> numbers)
+    private bool TryNumbers(int column)
     {
+        char mark = shape.BareMarks[column];
+        if (mark == '\0')
+        {
+            return false;
+        }
+
+        _numbers[column] = _numbers[column]?.Length >= Rows ? _numbers[column] : new double[Rows + (Rows / 8)];
+        Span<double> numbers = _numbers[column].AsSpan(0, Rows);
         ReadOnlySpan<char> text = _text;
         for (int row = 0, field = column; row < numbers.Length; row++, field += _width)
         {
             (int start, int end) = _fields[field];
             numbers[row] = BareNumbers.TryRead(text, start, end, mark, out double value) ? value : double.NaN;
         }
+
+        return _hasNumbers[column] = true;
+    }
+
+    /// <summary>A spreadsheet's error starts with # and is counted wherever it is read, so no two share a code.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private RowCoder Code(int column)
+    {
+        RowCoder coder = _coders[column] ??= new RowCoder();
+        ReadOnlySpan<char> text = _text;
+        (int rows, bool hasHash) = (Rows, text[.._plainLength].Contains('#'));
+        coder.Start(rows);
+        for (int row = 0, field = column; row < rows; row++, field += _width)
+        {
+            (int start, int end) = _fields[field];
+            if (end < TextLanes.KeyLength || (hasHash && Field(row, column) is ['#', ..]))
+            {
+                coder.AddAlone(row);
+                continue;
+            }
+
+            (ulong low, ulong high) = TextLanes.Key(text[(end - TextLanes.KeyLength)..end], end - start);
+            if (end - start < TextLanes.KeyLength)
+            {
+                coder.Add(row, low, high);
+                continue;
+            }
+
+            // A longer text shares its key with all that end alike.
+            (int otherStart, int otherEnd) = _fields[(coder.Add(row, low, high) * _width) + column];
+            if (!text[start..end].SequenceEqual(text[otherStart..otherEnd]))
+            {
+                coder.Replace(row, low, high);
+            }
+        }
+
+        (shape.IsCoded[column], _hasCodes[column]) = (true, true);
+        return coder;
     }
 
     [MethodImpl(Kernels.Hot)]

@@ -7,7 +7,7 @@ using Sylvan.Data.Csv;
 namespace Ceteris.IO.Reading;
 
 /// <summary>The rows of a delimited text, in one streaming pass.</summary>
-internal sealed class CsvRows : FileRows
+internal sealed class CsvRows : FileRows, IRowBlock
 {
     private const string CloseQuotes = "Check that each opening quote is closed.";
 
@@ -86,6 +86,12 @@ internal sealed class CsvRows : FileRows
 
     public override string LineNoun => "line";
 
+    public override IRowBlock? Block => _block is null ? null : this;
+
+    long IRowBlock.Version => _nextLine - _row;
+
+    int IRowBlock.Row => _row;
+
     public override Fields Reading => new Fields { ["format"] = "text", ["encoding"] = _decoding.Name, ["delimiter"] = DelimiterName }
         .With("decimal", _numbers.Marks).With("headerLine", _headerLine);
 
@@ -125,6 +131,16 @@ internal sealed class CsvRows : FileRows
     {
         value = _block is not null && column < _width ? _block.Number(_row, column) : double.NaN;
         return !double.IsNaN(value) || _numbers.TryRead(column, Field(column), out value);
+    }
+
+    ReadOnlySpan<double> IRowBlock.Numbers(int column) => column < _width ? _block!.Numbers(column) : [];
+
+    ReadOnlySpan<int> IRowBlock.Codes(int column) => column < _width ? _block!.Codes(column) : [];
+
+    void IRowBlock.Skip(int rows)
+    {
+        (_row, _rows, _nextLine, Line) = (_row + rows, _rows + rows, _nextLine + rows, Line + rows);
+        Account.AddUsed(rows);
     }
 
     protected override bool ReadRow()

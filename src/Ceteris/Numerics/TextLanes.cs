@@ -8,7 +8,7 @@ namespace Ceteris.Numerics;
 /// <summary>Looks at <see cref="Width"/> characters at once, so that no branch hangs on the length of a field.</summary>
 internal static class TextLanes
 {
-    public const int Width = 16;
+    public const int Width = 16, KeyLength = 8;
 
     /// <summary>A bit for each of the first characters that is a delimiter, a line feed or a quote.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -16,6 +16,16 @@ internal static class TextLanes
     {
         Vector128<byte> letters = Load(text);
         return (Is(letters, delimiter) | Is(letters, '\n') | Is(letters, '"')).ExtractMostSignificantBits();
+    }
+
+    /// <summary>Eight characters as two numbers, with all but the last <paramref name="length"/> of them made line feeds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (ulong Low, ulong High) Key(ReadOnlySpan<char> window, int length)
+    {
+        Vector128<ushort> letters = Vector128.Create(MemoryMarshal.Cast<char, ushort>(window));
+        Vector128<short> outside = Vector128.LessThan(Vector128<short>.Indices, Vector128.Create((short)Math.Max(0, KeyLength - length)));
+        Vector128<ulong> key = Vector128.ConditionalSelect(outside.AsUInt16(), Vector128.Create((ushort)'\n'), letters).AsUInt64();
+        return (key[0], key[1]);
     }
 
     /// <summary>Reads the last <paramref name="length"/> characters as digits with at most one decimal mark among them.</summary>

@@ -17,6 +17,8 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
 
     public string Name { get; } = rows.Columns[column].Trim();
 
+    public int Index => column;
+
     /// <summary>Whether true and false, or yes and no, count as 1 and 0.</summary>
     public bool AllowsFlags { get; init; }
 
@@ -62,6 +64,9 @@ internal sealed class CellColumn(RowSource rows, int column, RowKeys keys, Colla
 
         _sums?.Add(row, value, weight);
     }
+
+    /// <summary>Keeps the numbers of the next rows, which are not folded.</summary>
+    public void Continue(ReadOnlySpan<double> values) => _values.AddRange(values);
 
     public Variable ToVariable(CellMap map) => new(Name, map.Spread(Finish(), double.NaN));
 

@@ -14,14 +14,17 @@ internal sealed class CellMap
 
     // Whether the rows are the cells themselves, as in a sorted file without gaps.
     private readonly bool _inOrder;
+    private readonly int? _threads;
     private bool _byRow;
 
     public CellMap(RowKeys keys, PanelColumns columns, List<Note> notes)
     {
-        _keys = keys;
+        (_keys, _threads) = (keys, columns.Reading.Threads);
         string[] stillThere = [.. columns.Exclude.Where(name => !keys.Screen.UnitsLeftOut.Any(unit => Names.Match(unit, name)))];
         _excluded = Names.FindUnits(keys.UnitLabels, stillThere, Opt.Exclude);
-        KeptUnits = [.. Enumerable.Range(0, keys.UnitLabels.Count).Where(i => !_excluded.Contains(i) && !keys.TotalUnits.Contains(i))];
+        int[] all = [.. Enumerable.Range(0, keys.UnitLabels.Count)];
+        bool keepsAll = _excluded.Count + keys.TotalUnits.Count == 0;
+        KeptUnits = keepsAll ? all : Array.FindAll(all, i => !_excluded.Contains(i) && !keys.TotalUnits.Contains(i));
         if (KeptUnits.Length == 0)
         {
             throw new PanelDataException(
@@ -31,13 +34,14 @@ internal sealed class CellMap
                 : "There are column names but no rows. Give a row for each unit and period.");
         }
 
-        Units = [.. KeptUnits.Select(i => keys.UnitLabels[i])];
-        if (Units.Zip(Units.Skip(1)).Any(pair => Names.NaturalOrder.Compare(pair.First, pair.Second) > 0))
+        Units = Array.ConvertAll(KeptUnits, i => keys.UnitLabels[i]);
+        if (!AreInOrder(Units))
         {
             Array.Sort(Units, KeptUnits, Names.NaturalOrder);
         }
 
-        _unitIndex = [.. Enumerable.Repeat(-1, keys.UnitLabels.Count)];
+        _unitIndex = new int[keys.UnitLabels.Count];
+        Array.Fill(_unitIndex, -1);
         for (int i = 0; i < KeptUnits.Length; i++)
         {
             _unitIndex[KeptUnits[i]] = i;
@@ -89,6 +93,9 @@ internal sealed class CellMap
     /// <summary>The place of the first of <see cref="Periods"/> among those of the <see cref="Scale"/>.</summary>
     public int FirstPeriod { get; }
 
+    /// <summary>Each row's cell, or -1.</summary>
+    private int[] Cells => field ??= _keys.Places.Cells(_unitIndex, _periodIndex, Periods.Length);
+
     public string Describe(int cell) => $"{Units[cell / Periods.Length]} in {Periods[cell % Periods.Length]}";
 
     /// <summary>Accounts for the units that --exclude names in other letter case, whose rows were read.</summary>
@@ -134,7 +141,7 @@ internal sealed class CellMap
     {
         var map = (CellMap)MemberwiseClone();
         map._byRow = true;
-        return (map, [.. Enumerable.Range(0, _keys.Places.Count).Select(CellOf)]);
+        return (map, [.. Cells]);
     }
 
     /// <summary>The refusal of a kept row whose treatment is not that of the rows before it in its cell.</summary>
@@ -151,20 +158,36 @@ internal sealed class CellMap
         T[] cells = GC.AllocateUninitializedArray<T>(_byRow ? ofRow.Count : Units.Length * Periods.Length);
         if (_byRow || (_inOrder && ofRow.Count == cells.Length))
         {
-            ofRow.CopyTo(cells);
+            ofRow.CopyTo(cells, _threads);
             return cells;
         }
 
         Array.Fill(cells, absent);
-        for (int row = 0; row < ofRow.Count; row++)
+        for (int first = 0; first < ofRow.Count; first += ofRow.From(first).Length)
         {
-            if (CellOf(row) is var cell and >= 0)
+            ReadOnlySpan<T> values = ofRow.From(first);
+            ReadOnlySpan<int> places = Cells.AsSpan(first, values.Length);
+            for (int row = 0; row < values.Length; row++)
             {
-                cells[cell] = ofRow[row];
+                if (places[row] >= 0)
+                {
+                    cells[places[row]] = values[row];
+                }
             }
         }
 
         return cells;
+    }
+
+    private static bool AreInOrder(string[] names)
+    {
+        int next = 1;
+        while (next < names.Length && Names.NaturalOrder.Compare(names[next - 1], names[next]) <= 0)
+        {
+            next++;
+        }
+
+        return next >= names.Length;
     }
 
     /// <summary>How many rows each unit has, from the panel's first period to another of the scale's.</summary>
@@ -189,7 +212,7 @@ internal sealed class CellMap
         if (_keys.Places.FillGrid && _keys.Places.Count == Units.Length * Periods.Length
             && _unitIndex.Length == Units.Length && _periodIndex.Length == Periods.Length)
         {
-            return _unitIndex.Index().Concat(_periodIndex.Index()).All(entry => entry.Item == entry.Index);
+            return new[] { _unitIndex, _periodIndex }.All(index => index.AsSpan().SequenceEqual([.. Enumerable.Range(0, index.Length)]));
         }
 
         int row = 0, rows = _keys.Places.Count;
@@ -212,10 +235,10 @@ internal sealed class CellMap
     private PanelDataException? FindDuplicates(bool offersRows)
     {
         var seen = new BitArray(Units.Length * Periods.Length);
-        (int firstRepeat, int repeats) = (-1, 0);
-        for (int row = 0; row < _keys.Places.Count; row++)
+        (int firstRepeat, int repeats, int[] cells) = (-1, 0, Cells);
+        for (int row = 0; row < cells.Length; row++)
         {
-            if (CellOf(row) is var cell and >= 0)
+            if (cells[row] is var cell and >= 0)
             {
                 firstRepeat = seen[cell] && repeats++ == 0 ? row : firstRepeat;
                 seen[cell] = true;

@@ -40,8 +40,8 @@ internal sealed class LineAccount
     /// <summary>In a wide table, the cells with this use on lines that are otherwise used.</summary>
     public long Cells(LineUse use) => _cells[(int)use];
 
-    /// <summary>Counts a row that a reader hands on.</summary>
-    public void AddUsed() => _lines[(int)LineUse.Used]++;
+    /// <summary>Counts rows that a reader hands on.</summary>
+    public void AddUsed(int rows = 1) => _lines[(int)LineUse.Used] += rows;
 
     /// <summary>Counts lines that a reader passes over.</summary>
     public void Add(LineUse use, long? firstLine, long count = 1)

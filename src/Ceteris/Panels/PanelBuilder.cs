@@ -20,6 +20,7 @@ internal sealed class PanelBuilder
     private readonly FactorColumns _factors;
     private readonly CellSamples? _samples;
     private readonly FoldedTotals? _foldedTotals;
+    private readonly UnitRuns? _runs;
     private readonly RowPipeline _pipeline;
     private readonly int _counts;
 
@@ -65,6 +66,13 @@ internal sealed class PanelBuilder
         _cluster = cluster < 0 ? null : new UnitColumn(rows, cluster, _keys, Opt.Cluster);
         _subgroup = subgroup < 0 ? null : new UnitColumn(rows, subgroup, _keys, Opt.Subgroup);
         _factors = new FactorColumns(rows, _keys, columns, unit, time);
+        if (unit >= 0 && time >= 0 && !_keys.Folds && _factors.IsEmpty && (_rate, _dose, _samples) is (null, null, null))
+        {
+            int[] ofUnit = [.. new[] { unit, cluster, subgroup, _treatment.StartColumn }.Where(column => column >= 0)];
+            CellColumn[] ofCell = [.. _others.Append(_outcome).Append(_weights?.Column).OfType<CellColumn>()];
+            _runs = new UnitRuns(_keys, _treatment, time, ofUnit, ofCell, _weights?.Column);
+        }
+
         if (rows is HeldRows held)
         {
             held.Keep(HeldRows.Use.Text, _factors.Columns);
@@ -119,6 +127,10 @@ internal sealed class PanelBuilder
             if (_keys.Read(out int unit) is var row and >= 0)
             {
                 ReadRow(unit, row);
+                if (_rows.Block is { } block)
+                {
+                    _runs?.Follow(block);
+                }
             }
         }
     }

@@ -130,6 +130,13 @@ internal sealed class RowKeys(RowSource rows, int unitColumn, int timeColumn, Pa
         return row;
     }
 
+    /// <summary>Takes the next rows, which are of a known unit and known periods, and are not folded.</summary>
+    public void Continue(int unit, ReadOnlySpan<int> periods)
+    {
+        Places.AddRange(unit, periods);
+        _nextLine += periods.Length;
+    }
+
     /// <summary>The current row's unit, or -1 if no row of it was kept.</summary>
     public int KnownUnit()
     {

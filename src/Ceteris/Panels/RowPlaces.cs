@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ceteris.Numerics;
 
 namespace Ceteris.Panels;
 
@@ -37,5 +38,40 @@ internal sealed class RowPlaces
 
         _units.Add(unit);
         _periods.Add((ushort)period);
+    }
+
+    /// <summary>Adds rows of the last row's unit.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void AddRange(int unit, ReadOnlySpan<int> periods)
+    {
+        foreach (int period in periods)
+        {
+            Add(unit, period);
+        }
+    }
+
+    /// <summary>Each row's cell in a grid of some width, given the places in it of the units and the periods; -1 if one has none.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public int[] Cells(int[] unitIndex, int[] periodIndex, int width)
+    {
+        int[] cells = GC.AllocateUninitializedArray<int>(Count);
+        int CellOf(int unit, int period) =>
+            unitIndex[unit] < 0 || periodIndex[period] < 0 ? -1 : (unitIndex[unit] * width) + periodIndex[period];
+        for (int row = 0; row < _gridRows; row++)
+        {
+            cells[row] = CellOf(row / _width, row % _width);
+        }
+
+        for (int first = 0; first < _units.Count; first += _units.From(first).Length)
+        {
+            ReadOnlySpan<int> units = _units.From(first);
+            ReadOnlySpan<ushort> periods = _periods.From(first);
+            for (int row = 0; row < units.Length; row++)
+            {
+                cells[_gridRows + first + row] = CellOf(units[row], periods[row]);
+            }
+        }
+
+        return cells;
     }
 }

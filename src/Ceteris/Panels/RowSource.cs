@@ -23,6 +23,9 @@ internal abstract class RowSource
     /// <summary>What became of each line, complete once all rows are read. A source that wraps another hands on the other's.</summary>
     public virtual LineAccount Account => field ??= new LineAccount { Noun = LineNoun };
 
+    /// <summary>The rows around the current one, if the source can give them by column. A source that wraps another has none.</summary>
+    public virtual IRowBlock? Block => null;
+
     /// <summary>Moves to the next row, if there is one.</summary>
     public abstract bool Read();
 

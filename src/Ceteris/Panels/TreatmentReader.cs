@@ -77,6 +77,14 @@ internal sealed class TreatmentReader
         }
     }
 
+    /// <summary>The current row's treatment, if it is a word for on or off or a bare number, of which nothing is ever noted.</summary>
+    public Status? PlainStatus() => _statuses[_statuses.Count - 1] is not Status.Unknown and var status
+        && _rows.Shown(StatusColumn) is var text
+        && (RowSource.StatusOf(text) != Status.Unknown || BareNumbers.TryRead(text, '.', out _)) ? status : null;
+
+    /// <summary>Keeps the treatments of the next rows, if a column gives them.</summary>
+    public void Continue(ReadOnlySpan<Status> statuses) => _statuses.AddRange(StatusColumn < 0 ? [] : statuses);
+
     /// <summary>Takes what a row outside the panel's periods says of its unit's start, and refuses nothing.</summary>
     public void Offer(int unit, string period)
     {

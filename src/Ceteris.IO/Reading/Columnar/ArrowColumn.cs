@@ -1,7 +1,11 @@
 using System.Globalization;
+using System.IO.Hashing;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Text.Unicode;
 using Apache.Arrow;
+using Ceteris.Numerics;
+using Ceteris.Panels;
 
 namespace Ceteris.IO.Reading.Columnar;
 
@@ -22,12 +26,13 @@ internal sealed class ArrowColumn
     private char[] _letters = new char[64];
     private long[] _wholes = [];
     private double[] _reals = [];
+    private RowCoder? _coder;
     private IArrowArray? _array;
     private ArrayData? _dictionary;
     private Storage _storage;
-    private bool _hasNulls;
+    private bool _hasNulls, _hasNumbers, _hasCodes;
     private long _spelled;
-    private int _length;
+    private int _rows, _length;
 
     private enum Storage
     {
@@ -35,7 +40,7 @@ internal sealed class ArrowColumn
         Whole,
         Real,
 
-        /// <summary>A count that stands for a label: a date, a moment or a category.</summary>
+        /// <summary>A count that stands for a label: a date, a moment, a flag or a category.</summary>
         Code,
         Text,
     }
@@ -46,7 +51,7 @@ internal sealed class ArrowColumn
     /// <summary>Takes a batch's array, or none for a column that must go the general way.</summary>
     public ArrowColumn Load(IArrowArray? array, Field field)
     {
-        (_array, _hasNulls, IsLoaded) = (array, array?.NullCount != 0, true);
+        (_array, _hasNulls, IsLoaded, _hasNumbers, _hasCodes) = (array, array?.NullCount != 0, true, false, false);
         if (array is DictionaryArray coded && coded.Dictionary.Data != _dictionary)
         {
             _dictionary = coded.Dictionary.Data;
@@ -60,9 +65,11 @@ internal sealed class ArrowColumn
             Date32Array days => Widen(days, ref _wholes, Storage.Code),
             TimestampArray moments => Widen(moments, ref _wholes, Storage.Code),
             DictionaryArray categories => Integers(categories.Indices, Storage.Code),
+            BooleanArray flags => Flags(flags),
             StringArray or LargeStringArray or StringViewArray => Storage.Text,
             _ => Integers(array, Storage.Whole),
         };
+        _rows = _storage == Storage.Other ? 0 : array!.Length;
         return this;
     }
 
@@ -72,6 +79,31 @@ internal sealed class ArrowColumn
         value = _hasNulls && _storage != Storage.Other && _array!.IsNull(row) ? double.NaN : value;
         return _storage is Storage.Real or Storage.Whole;
     }
+
+    /// <summary>See <see cref="IRowBlock.Numbers"/>.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public ReadOnlySpan<double> Numbers()
+    {
+        if (_storage is not (Storage.Real or Storage.Whole))
+        {
+            return [];
+        }
+
+        if (!_hasNumbers && (_hasNulls || _storage == Storage.Whole))
+        {
+            _reals = _reals.Length < _rows ? new double[_rows] : _reals;
+            for (int row = 0; row < _rows; row++)
+            {
+                TryNumber(row, out _reals[row]);
+            }
+        }
+
+        _hasNumbers = true;
+        return _reals.AsSpan(0, _rows);
+    }
+
+    /// <summary>See <see cref="IRowBlock.Codes"/>.</summary>
+    public ReadOnlySpan<int> Codes() => _storage == Storage.Other ? [] : (_hasCodes ? _coder! : Code()).Codes;
 
     public bool TryText(int row, out ReadOnlySpan<char> text)
     {
@@ -122,6 +154,49 @@ internal sealed class ArrowColumn
         return storage;
     }
 
+    [MethodImpl(Kernels.Hot)]
+    private RowCoder Code()
+    {
+        RowCoder coder = _coder ??= new RowCoder();
+        coder.Start(_rows);
+        for (int row = 0; row < _rows; row++)
+        {
+            if (_hasNulls && _array!.IsNull(row))
+            {
+                coder.Add(row, 0, 1);
+            }
+            else if (_storage != Storage.Text)
+            {
+                coder.Add(row, _storage == Storage.Real ? BitConverter.DoubleToUInt64Bits(_reals[row]) : (ulong)_wholes[row], 0);
+            }
+            else if (XxHash3.HashToUInt64(BytesOf(row)) is var hash && !BytesOf(row).SequenceEqual(BytesOf(coder.Add(row, hash, 0))))
+            {
+                coder.Replace(row, hash, 0);
+            }
+        }
+
+        _hasCodes = true;
+        return coder;
+    }
+
+    private ReadOnlySpan<byte> BytesOf(int row) => _array switch
+    {
+        StringArray texts => texts.GetBytes(row),
+        LargeStringArray texts => texts.GetBytes(row),
+        _ => ((StringViewArray)_array!).GetBytes(row),
+    };
+
+    private Storage Flags(BooleanArray flags)
+    {
+        _wholes = _wholes.Length < flags.Length ? new long[flags.Length] : _wholes;
+        for (int row = 0; row < flags.Length; row++)
+        {
+            _wholes[row] = flags.GetValue(row) is true ? 1 : 0;
+        }
+
+        return Storage.Code;
+    }
+
     private Storage Integers(IArrowArray? array, Storage storage) => array switch
     {
         Int8Array numbers => Widen(numbers, ref _wholes, storage),
@@ -151,12 +226,7 @@ internal sealed class ArrowColumn
 
     private bool TryDecode(int row, out ReadOnlySpan<char> text)
     {
-        ReadOnlySpan<byte> bytes = _array switch
-        {
-            StringArray texts => texts.GetBytes(row),
-            LargeStringArray texts => texts.GetBytes(row),
-            _ => ((StringViewArray)_array!).GetBytes(row),
-        };
+        ReadOnlySpan<byte> bytes = BytesOf(row);
         _letters = _letters.Length < bytes.Length ? new char[bytes.Length] : _letters;
         Utf8.ToUtf16(bytes, _letters, out int read, out int written, replaceInvalidSequences: false);
         text = _letters.AsSpan(0, written).Trim();

@@ -6,12 +6,13 @@ using Apache.Arrow.Compression;
 using Apache.Arrow.Ipc;
 using Apache.Arrow.Memory;
 using Apache.Arrow.Types;
+using Ceteris.Panels;
 using Ceteris.Results;
 
 namespace Ceteris.IO.Reading.Columnar;
 
 /// <summary>The rows of an Arrow IPC file or stream, which is also Feather, a batch at a time.</summary>
-internal sealed class ArrowRows : TypedRows
+internal sealed class ArrowRows : TypedRows, IRowBlock
 {
     private const string Format = "Arrow";
 
@@ -41,6 +42,12 @@ internal sealed class ArrowRows : TypedRows
 
     public override Fields Reading => new() { ["format"] = "arrow" };
 
+    public override IRowBlock Block => this;
+
+    long IRowBlock.Version => Line - _row;
+
+    int IRowBlock.Row => _row;
+
     protected override IEnumerable<Note> ContentNotes => _notes;
 
     public override ReadOnlySpan<char> Text(int column)
@@ -66,6 +73,36 @@ internal sealed class ArrowRows : TypedRows
         {
             throw Undecodable(error);
         }
+    }
+
+    ReadOnlySpan<double> IRowBlock.Numbers(int column)
+    {
+        try
+        {
+            return Plain(column).Numbers();
+        }
+        catch (Exception error) when (IsFromDecoder(error))
+        {
+            throw Undecodable(error);
+        }
+    }
+
+    ReadOnlySpan<int> IRowBlock.Codes(int column)
+    {
+        try
+        {
+            return Plain(column).Codes();
+        }
+        catch (Exception error) when (IsFromDecoder(error))
+        {
+            throw Undecodable(error);
+        }
+    }
+
+    void IRowBlock.Skip(int rows)
+    {
+        (_row, Line) = (_row + rows, Line + rows);
+        Account.AddUsed(rows);
     }
 
     protected override bool ReadRow()
@@ -211,11 +248,11 @@ internal sealed class ArrowRows : TypedRows
             FileLimits.CheckExpansion(fileLength(), Taken += length);
             bytesAllocated = length;
             _body = isBody && _body.Length < length ? new byte[length] : _body;
-            return new Block(isBody ? _body.AsMemory(0, length) : new byte[length]);
+            return new Bytes(isBody ? _body.AsMemory(0, length) : new byte[length]);
         }
     }
 
-    private sealed class Block(Memory<byte> bytes) : IMemoryOwner<byte>
+    private sealed class Bytes(Memory<byte> bytes) : IMemoryOwner<byte>
     {
         public Memory<byte> Memory => bytes;
 

@@ -5,12 +5,13 @@ namespace Ceteris.Panels;
 /// <summary>Collects the column of --weights: a weight for each row, or with --weights-at one period's for each unit.</summary>
 internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, string? at)
 {
-    private readonly CellColumn _column = new(rows, column, keys);
     private readonly HashSet<int> _unitsWithZero = [];
     private readonly Repetition _repetition = new();
     private long _zeros, _firstZeroLine;
 
-    public string Name => _column.Name;
+    public CellColumn Column { get; } = new(rows, column, keys);
+
+    public string Name => Column.Name;
 
     /// <summary>Whether they weigh the rows that are folded into a cell, and not the cells.</summary>
     public bool AreWithinCells => keys.Folds && at is null;
@@ -18,7 +19,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
     /// <summary>Takes the current row's weight, and returns what the row counts for within its cell.</summary>
     public double Read(int unit, int row, double count)
     {
-        double weight = _column.Read();
+        double weight = Column.Read();
         if (at is null && weight < 0)
         {
             throw Negative(weight, keys.UnitLabels[unit], $"on {rows.Place}", rows.Line);
@@ -38,7 +39,7 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
         }
         else
         {
-            _column.Keep(dropped ? double.NaN : weight, row, count);
+            Column.Keep(dropped ? double.NaN : weight, row, count);
         }
 
         return at is null ? weight : 1;
@@ -57,15 +58,15 @@ internal sealed class RowWeights(RowSource rows, int column, RowKeys keys, strin
 
         if (at is null)
         {
-            return AreWithinCells ? null : _column.ToVariable(map);
+            return AreWithinCells ? null : Column.ToVariable(map);
         }
 
         int period = map.Scale.Holding(at, Opt.WeightsAt);
         string label = map.Scale.Periods[period].Label;
-        double[] ofUnit = _column.InPeriod(map, period);
+        double[] ofUnit = Column.InPeriod(map, period);
         if (fills && ofUnit.Any(double.IsNaN))
         {
-            IEnumerable<double[]> units = _column.ToVariable(map).Values.Chunk(map.Periods.Length);
+            IEnumerable<double[]> units = Column.ToVariable(map).Values.Chunk(map.Periods.Length);
             ofUnit = [.. ofUnit.Zip(units, (weight, all) => double.IsNaN(weight) ? ZeroFill.Shared(all) : weight)];
         }
 

@@ -149,20 +149,21 @@ internal static class Samples
     /// <summary>Those of the units that are seen in some of the periods: the same array if all are.</summary>
     public static int[] SeenIn(this Panel panel, int[] units, params int[] periods)
     {
-        bool IsSeen(int unit)
+        (bool[] gaps, int width, int count) = (panel.Gaps, panel.PeriodCount, 0);
+        int[] seen = gaps.Length == 0 && periods.Length > 0 ? [] : new int[units.Length];
+        for (int k = 0; k < seen.Length; k++)
         {
+            bool isSeen = false;
             foreach (int period in periods)
             {
-                if (panel.IsComplete(unit, period))
-                {
-                    return true;
-                }
+                isSeen |= !gaps[(units[k] * width) + period];
             }
 
-            return false;
+            seen[count] = units[k];
+            count += isSeen ? 1 : 0;
         }
 
-        return Array.TrueForAll(units, IsSeen) ? units : Array.FindAll(units, IsSeen);
+        return count == seen.Length ? units : seen[..count];
     }
 
     /// <summary>The warning for cells that the data cannot identify.</summary>

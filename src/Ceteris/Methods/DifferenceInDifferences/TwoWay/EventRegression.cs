@@ -19,12 +19,13 @@ internal sealed class EventRegression
     private readonly List<Note> _notes = [];
     private readonly IndicatorFit _fit;
 
-    /// <param name="pooled">The regression on the treatment itself.</param>
-    /// <param name="allWeights">Its weights.</param>
+    /// <param name="panel">The panel.</param>
+    /// <param name="pooled">The regression on the treatment itself, if there is work in it to share.</param>
+    /// <param name="allWeights">The cells' weights.</param>
     /// <param name="options">The options.</param>
-    public EventRegression(IndicatorFit pooled, double[] allWeights, TwoWayFixedEffects options)
+    public EventRegression(Panel panel, IndicatorFit? pooled, double[] allWeights, TwoWayFixedEffects options)
     {
-        (Panel panel, double[] weights) = (pooled.Panel, allWeights);
+        double[] weights = allWeights;
         (_panel, _first, _last) = (panel, -options.Before ?? int.MinValue, options.After ?? int.MaxValue);
         (int[] starts, int[] cohortOfUnit) = Cohorts(ref weights);
         int[] periods = [.. Enumerable.Range(0, panel.PeriodCount)];
@@ -43,7 +44,7 @@ internal sealed class EventRegression
         int[][] patterns = [.. timesOf.Select(PatternOf), [.. periods.Select(_ => Indicators.None)]];
         HashSet<int> used = [.. patterns.SelectMany(pattern => pattern)];
         var indicators = new Indicators(times.Length, patterns, cohortOfUnit);
-        _fit = weights == allWeights
+        _fit = pooled is not null && weights == allWeights
             ? pooled.With(indicators)
             : IndicatorFit.Of(panel, indicators, weights, new FitTerms(options.UnitTrends, IsReported: true));
 

@@ -94,6 +94,6 @@ public sealed record TwoWayFixedEffects : DidEstimator
                 "Leave them out, or use imputation or did-m.");
         }
 
-        return new TwoWayModel(this, panel.Observed());
+        return new TwoWayModel(this, panel.Observed(), context);
     }
 }

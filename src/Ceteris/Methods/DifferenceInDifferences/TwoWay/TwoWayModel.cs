@@ -18,9 +18,10 @@ internal sealed class TwoWayModel : InfluenceModel
     private readonly Panel _fitted;
     private readonly IndicatorFit _fit;
     private readonly EventRegression? _events;
+    private readonly FitContext _context;
     private readonly int _points;
 
-    public TwoWayModel(TwoWayFixedEffects options, Panel panel, bool allowsStandIns = true)
+    public TwoWayModel(TwoWayFixedEffects options, Panel panel, FitContext context, bool allowsStandIns = true)
         : base(options, panel)
     {
         // The decomposition lists the real cells.
@@ -33,14 +34,33 @@ internal sealed class TwoWayModel : InfluenceModel
                 : Indicators.None;
         Variable? dose = panel.Content.Doses;
         Indicators treatment = dose is null ? panel.ByTreatmentPath(1, IsTreated) : Indicators.Empty(panel.UnitCount, panel.PeriodCount);
-        _fit = IndicatorFit.Of(panel, treatment, weights, new FitTerms(options.UnitTrends, dose, IsReported: true));
-        if (!_fit.Identifies(0))
+        (IndicatorFit? pooled, EventRegression? events) = (null, null);
+        void FitPooled()
         {
-            throw Absorbed(options, panel);
+            pooled = IndicatorFit.Of(panel, treatment, weights, new FitTerms(options.UnitTrends, dose, IsReported: true));
+            if (!pooled.Identifies(0))
+            {
+                throw Absorbed(options, panel);
+            }
+
+            pooled.RequireCovariates("once the treatment is allowed for");
         }
 
-        _fit.RequireCovariates("once the treatment is allowed for");
-        _events = panel.Design == PanelDesign.Switching || dose is not null ? null : new EventRegression(_fit, weights, options);
+        // Regressions on rows share their design, so the second must wait for the first.
+        bool shares = panel.Content.Rows is not null, hasEvents = panel.Design != PanelDesign.Switching && dose is null;
+        _context = context;
+        (shares ? context.Nested : context with { Progress = null }).ForEach("regressions", hasEvents ? 2 : 1, () => step =>
+        {
+            if (step == 0)
+            {
+                FitPooled();
+            }
+            else
+            {
+                events = new EventRegression(panel, shares ? pooled : null, weights, options);
+            }
+        });
+        (_fit, _events) = (pooled!, events);
         EventPoint[] points = _events?.Points ?? [];
         _points = points.Length;
         Layout = new EffectLayout
@@ -120,7 +140,7 @@ internal sealed class TwoWayModel : InfluenceModel
 
     /// <summary>Stand-ins have the sandwich of the real units, but not their leverages.</summary>
     public override RegressionBlock[] Regressions() => _fitted != Panel
-        ? new TwoWayModel(_options, Panel, allowsStandIns: false).Regressions()
+        ? new TwoWayModel(_options, Panel, _context, allowsStandIns: false).Regressions()
         : [.. _points > 0 ? [_events!.Block] : Array.Empty<RegressionBlock>(), new(_fit, [0, .. _fit.Slopes()], _points)];
 
     protected override double[] SquaredWeights()
