@@ -1,5 +1,6 @@
-using System.Numerics;
+using System.IO.Hashing;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 
@@ -23,22 +24,22 @@ internal sealed record CsvShape(char Delimiter, int Width, string? Names, char[]
 internal sealed class CsvBlock(CsvShape shape, int capacity)
 {
     private readonly int _width = shape.Width;
-    private readonly char[] _text = GC.AllocateUninitializedArray<char>(capacity + (2 * TextLanes.Width));
+    private readonly FieldIndex _index = new();
     private readonly double[]?[] _numbers = new double[shape.Width][];
     private readonly RowCoder?[] _coders = new RowCoder[shape.Width];
     private readonly bool[] _hasNumbers = new bool[shape.Width], _hasCodes = new bool[shape.Width];
-    private (int Start, int End)[] _fields = [];
     private int _length, _plainLength;
+    private bool _hasHash;
 
     /// <summary>Room for the text, and beyond its capacity for a vector to run over.</summary>
-    public char[] Buffer => _text;
+    public char[] Buffer { get; } = GC.AllocateUninitializedArray<char>(capacity + FieldIndex.Overrun);
 
     public int Rows { get; private set; }
 
-    /// <summary>The text after the plain rows.</summary>
-    public ReadOnlyMemory<char> Rest => _text.AsMemory(_plainLength.._length);
+    public ReadOnlyMemory<char> Text => Buffer.AsMemory(0, _length);
 
-    public ReadOnlyMemory<char> Text => _text.AsMemory(0, _length);
+    /// <summary>The text after the plain rows.</summary>
+    public ReadOnlyMemory<char> Rest => Text[_plainLength..];
 
     /// <summary>Says how much of the <see cref="Buffer"/> holds its text.</summary>
     public void Hold(int length) => (_length, _plainLength, Rows) = (length, 0, 0);
@@ -46,8 +47,9 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<char> Field(int row, int column)
     {
-        (int start, int end) = _fields[(row * _width) + column];
-        return CsvSample.Clean(_text.AsSpan(start, end - start));
+        ReadOnlySpan<int> marks = _index.Marks.Slice((row * _width) + column, 2);
+        (int start, int end) = FieldIndex.Between(Buffer, marks[0], marks[1], _index.IsDressed);
+        return CsvSample.Clean(Buffer.AsSpan(start, end - start));
     }
 
     /// <summary>A field's number, or NaN if it has not been read ahead.</summary>
@@ -65,10 +67,11 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
     /// <summary>Finds the plain rows, and makes the numbers and the codes that earlier blocks were asked for.</summary>
     public void Parse()
     {
-        int lines = _text.AsSpan(0, _length).Count('\n'), most = (int)Math.Min((lines + 1L) * _width, _length);
-        _fields = _fields.Length < most ? GC.AllocateUninitializedArray<(int, int)>(most + (most / 8)) : _fields;
-        _text.AsSpan(_length, 2 * TextLanes.Width).Clear();
-        Split();
+        Buffer.AsSpan(_length, FieldIndex.Overrun).Clear();
+        _index.Find(Buffer, _length, shape.Delimiter);
+        _hasHash = Text.Span.Contains('#');
+        Rows = CountPlainRows();
+        _plainLength = _index.Marks[Rows * _width] + 1;
         for (int column = 0; column < _width; column++)
         {
             (_hasNumbers[column], _hasCodes[column]) = (false, false);
@@ -78,6 +81,50 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
                 Code(column);
             }
         }
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private int CountPlainRows()
+    {
+        ReadOnlySpan<char> text = Buffer;
+        ReadOnlySpan<int> marks = _index.Marks;
+        (int rows, int most, int width, char delimiter, string? names) = (0, _index.Count / _width, _width, shape.Delimiter, shape.Names);
+        for (; rows < most; rows++)
+        {
+            (int start, int end) = (marks[rows * width] + 1, marks[(rows + 1) * width]);
+            ReadOnlySpan<char> line = text[start..end] is [.. var rest, '\r'] ? rest : text[start..end];
+            if (text[end] != '\n' || line is [] or ['#' or '\uFEFF' or '\0', ..] || (line.Length == names?.Length && line.SequenceEqual(names))
+                || !(CsvRows.EndsFilled(line, delimiter) || IsFullerThanRemark(rows)))
+            {
+                break;
+            }
+        }
+
+        // If there are no more lines than rows, no row has taken in several short lines.
+        return rows == _index.Lines ? rows : CountSingleLines(rows);
+    }
+
+    private int CountSingleLines(int most)
+    {
+        ReadOnlySpan<int> marks = _index.Marks;
+        int rows = 0;
+        while (rows < most && !Buffer.AsSpan((marks[rows * _width] + 1)..marks[(rows + 1) * _width]).Contains('\n'))
+        {
+            rows++;
+        }
+
+        return rows;
+    }
+
+    private bool IsFullerThanRemark(int row)
+    {
+        int filled = 0;
+        for (int column = 0; column < _width && filled < TableFoot.FullerThanRemark; column++)
+        {
+            filled += Field(row, column).IsEmpty ? 0 : 1;
+        }
+
+        return filled == TableFoot.FullerThanRemark;
     }
 
     [MethodImpl(Kernels.Hot)]
@@ -91,112 +138,51 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
 
         _numbers[column] = _numbers[column]?.Length >= Rows ? _numbers[column] : new double[Rows + (Rows / 8)];
         Span<double> numbers = _numbers[column].AsSpan(0, Rows);
-        ReadOnlySpan<char> text = _text;
-        for (int row = 0, field = column; row < numbers.Length; row++, field += _width)
+        ReadOnlySpan<char> text = Buffer;
+        ReadOnlySpan<int> marks = _index.Marks;
+        (int width, bool isDressed) = (_width, _index.IsDressed);
+        for (int row = 0, field = column; row < numbers.Length; row++, field += width)
         {
-            (int start, int end) = _fields[field];
-            numbers[row] = BareNumbers.TryRead(text, start, end, mark, out double value) ? value : double.NaN;
+            (int start, int end) = FieldIndex.Between(text, marks[field], marks[field + 1], isDressed);
+            numbers[row] = BareNumbers.OrNaN(text, start, end, mark);
         }
 
         return _hasNumbers[column] = true;
     }
 
-    /// <summary>A spreadsheet's error starts with # and is counted wherever it is read, so no two share a code.</summary>
     [MethodImpl(Kernels.Hot)]
     private RowCoder Code(int column)
     {
         RowCoder coder = _coders[column] ??= new RowCoder();
-        ReadOnlySpan<char> text = _text;
-        (int rows, bool hasHash) = (Rows, text[.._plainLength].Contains('#'));
-        coder.Start(rows);
-        for (int row = 0, field = column; row < rows; row++, field += _width)
+        ReadOnlySpan<char> text = Buffer;
+        ReadOnlySpan<int> marks = _index.Marks;
+        Span<int> codes = coder.Start(Rows);
+        (int width, bool hasHash, ulong last, int code) = (_width, _hasHash, TextLanes.NoKey, 0);
+        for (int row = 0, field = column; row < codes.Length; row++, field += width)
         {
-            (int start, int end) = _fields[field];
-            if (end < TextLanes.KeyLength || (hasHash && Field(row, column) is ['#', ..]))
-            {
-                coder.AddAlone(row);
-                continue;
-            }
-
-            (ulong low, ulong high) = TextLanes.Key(text[(end - TextLanes.KeyLength)..end], end - start);
-            if (end - start < TextLanes.KeyLength)
-            {
-                coder.Add(row, low, high);
-                continue;
-            }
-
-            // A longer text shares its key with all that end alike.
-            (int otherStart, int otherEnd) = _fields[(coder.Add(row, low, high) * _width) + column];
-            if (!text[start..end].SequenceEqual(text[otherStart..otherEnd]))
-            {
-                coder.Replace(row, low, high);
-            }
+            // Quotes stay, as they only make a second spelling.
+            (int start, int length) = (marks[field] + 1, marks[field + 1] - marks[field] - 1);
+            ulong key = hasHash ? TextLanes.NoKey : TextLanes.Key(text[start..], length);
+            code = key == TextLanes.NoKey ? CodeOfAny(coder, row, column) : key == last ? code : coder.CodeOf(key, row).Code;
+            (codes[row], last) = (code, key);
         }
 
         (shape.IsCoded[column], _hasCodes[column]) = (true, true);
         return coder;
     }
 
-    [MethodImpl(Kernels.Hot)]
-    private void Split()
+    /// <summary>A spreadsheet's error starts with # and is counted wherever it is read, so no two share a code.</summary>
+    private int CodeOfAny(RowCoder coder, int row, int column)
     {
-        ReadOnlySpan<char> text = _text;
-        Span<(int Start, int End)> fields = _fields;
-        (char delimiter, int field, int last, int start, int quotes) = (shape.Delimiter, 0, _width - 1, 0, 0);
-        for (int first = 0; first < _length; first += 2 * TextLanes.Width)
+        ReadOnlySpan<char> text = Field(row, column);
+        if (text is ['#', ..])
         {
-            uint marks = TextLanes.Marks(text[first..], delimiter)
-                | (TextLanes.Marks(text[(first + TextLanes.Width)..], delimiter) << TextLanes.Width);
-            for (; marks != 0; marks &= marks - 1)
-            {
-                int at = first + BitOperations.TrailingZeroCount(marks);
-                char letter = text[at];
-                if (letter == '"')
-                {
-                    quotes++;
-                    continue;
-                }
-
-                if (quotes == 1 && letter == delimiter)
-                {
-                    continue;
-                }
-
-                bool endsLine = letter == '\n';
-                int end = endsLine && at > start && text[at - 1] == '\r' ? at - 1 : at;
-                if (endsLine != (field == last) || (quotes > 0 && (quotes != 2 || text[start] != '"' || text[end - 1] != '"')))
-                {
-                    return;
-                }
-
-                fields[field++] = (start + (quotes / 2), end - (quotes / 2));
-                (start, quotes) = (at + 1, 0);
-                if (endsLine)
-                {
-                    if (!IsOnlyARow(text[_plainLength..end]))
-                    {
-                        return;
-                    }
-
-                    (Rows, _plainLength, last) = (Rows + 1, start, last + _width);
-                }
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsOnlyARow(ReadOnlySpan<char> line) => line is [not ('#' or '\uFEFF' or '\0'), ..]
-        && !(line.Length == shape.Names?.Length && line.SequenceEqual(shape.Names))
-        && (CsvRows.EndsFilled(line, shape.Delimiter) || IsFullerThanRemark());
-
-    private bool IsFullerThanRemark()
-    {
-        int filled = 0;
-        for (int column = 0; column < _width && filled < TableFoot.FullerThanRemark; column++)
-        {
-            filled += Field(Rows, column).IsEmpty ? 0 : 1;
+            return coder.NewCode();
         }
 
-        return filled == TableFoot.FullerThanRemark;
+        // The top bit keeps a hash from being taken for a key, which nobody checks.
+        ulong hash = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text)) | (1UL << 63);
+        (int code, int first) = coder.CodeOf(hash, row);
+        return text.SequenceEqual(Field(first, column)) ? code : coder.NewCode();
     }
 }

@@ -8,24 +8,32 @@ namespace Ceteris.Numerics;
 /// <summary>Looks at <see cref="Width"/> characters at once, so that no branch hangs on the length of a field.</summary>
 internal static class TextLanes
 {
-    public const int Width = 16, KeyLength = 8;
+    public const int Width = 16, Stride = 32;
 
-    /// <summary>A bit for each of the first characters that is a delimiter, a line feed or a quote.</summary>
+    /// <summary>No text has this <see cref="Key"/>.</summary>
+    public const ulong NoKey = ulong.MaxValue;
+
+    private const int LongestKey = 7;
+
+    /// <summary>For each kind of mark, a bit for each of the first <see cref="Stride"/> characters that is one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint Marks(ReadOnlySpan<char> text, char delimiter)
+    public static (uint Delimiters, uint Feeds, uint Returns, uint Quotes) Marks(ReadOnlySpan<char> text, char delimiter)
     {
-        Vector128<byte> letters = Load(text);
-        return (Is(letters, delimiter) | Is(letters, '\n') | Is(letters, '"')).ExtractMostSignificantBits();
+        (Vector128<byte> low, Vector128<byte> high) = (Load(text), Load(text[Width..]));
+        return (Bits(low, high, delimiter), Bits(low, high, '\n'), Bits(low, high, '\r'), Bits(low, high, '"'));
     }
 
-    /// <summary>Eight characters as two numbers, with all but the last <paramref name="length"/> of them made line feeds.</summary>
+    /// <summary>
+    /// A short start of a text and its length as one number, below 2^63, which no other text has. If it is too long, or has other
+    /// letters than Latin-1, this is <see cref="NoKey"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (ulong Low, ulong High) Key(ReadOnlySpan<char> window, int length)
+    public static ulong Key(ReadOnlySpan<char> text, int length)
     {
-        Vector128<ushort> letters = Vector128.Create(MemoryMarshal.Cast<char, ushort>(window));
-        Vector128<short> outside = Vector128.LessThan(Vector128<short>.Indices, Vector128.Create((short)Math.Max(0, KeyLength - length)));
-        Vector128<ulong> key = Vector128.ConditionalSelect(outside.AsUInt16(), Vector128.Create((ushort)'\n'), letters).AsUInt64();
-        return (key[0], key[1]);
+        Vector128<byte> letters = Load(text);
+        return length > LongestKey || (Is(letters, '\xFF').ExtractMostSignificantBits() & ((1u << length) - 1)) != 0
+            ? NoKey
+            : (letters.AsUInt64().ToScalar() & ((1UL << (8 * length)) - 1)) | (1UL << (8 * length));
     }
 
     /// <summary>Reads the last <paramref name="length"/> characters as digits with at most one decimal mark among them.</summary>
@@ -64,6 +72,10 @@ internal static class TextLanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<byte> Is(Vector128<byte> letters, char letter) => Vector128.Equals(letters, Vector128.Create((byte)letter));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Bits(Vector128<byte> low, Vector128<byte> high, char letter) =>
+        Is(low, letter).ExtractMostSignificantBits() | (Is(high, letter).ExtractMostSignificantBits() << Width);
 
     /// <summary>A character beyond 255 becomes 255, which is no digit and no mark.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

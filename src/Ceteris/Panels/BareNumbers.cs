@@ -18,13 +18,29 @@ internal static class BareNumbers
     private static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22];
 
+    public static bool TryRead(ReadOnlySpan<char> text, char mark, out double value) => !double.IsNaN(value = Read(text, mark));
+
+    /// <summary>The same for a part of a text, with NaN for what it declines. It is faster, as it may look at what comes before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double OrNaN(ReadOnlySpan<char> text, int start, int end, char mark)
+    {
+        int minus = text[start] == '-' ? 1 : 0, length = end - start - minus;
+        if ((uint)(length - 1) >= TextLanes.Width || end < TextLanes.Width)
+        {
+            return Read(text[start..end], mark);
+        }
+
+        return TextLanes.TryDigits(text.Slice(end - TextLanes.Width, TextLanes.Width), length, mark, out long digits, out int decimals)
+            ? Scaled(digits, decimals) * (1 - (2 * minus))
+            : double.NaN;
+    }
+
     [MethodImpl(Kernels.Hot)]
-    public static bool TryRead(ReadOnlySpan<char> text, char mark, out double value)
+    private static double Read(ReadOnlySpan<char> text, char mark)
     {
         bool negative = text is ['-', ..];
         text = negative ? text[1..] : text;
         (long digits, int markAt) = (0, -1);
-        value = 0;
         for (int k = 0; k < text.Length; k++)
         {
             if (char.IsAsciiDigit(text[k]) && digits < MostDigits)
@@ -37,28 +53,14 @@ internal static class BareNumbers
             }
             else
             {
-                return false;
+                return double.NaN;
             }
         }
 
         int decimals = markAt < 0 ? 0 : text.Length - markAt - 1;
-        return text.Length > (markAt < 0 ? 0 : 1) && decimals < PowersOfTen.Length && TryScale(digits, decimals, negative, out value);
-    }
-
-    /// <summary>The same for a part of a text, which is faster, as it may look at the characters before it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryRead(ReadOnlySpan<char> text, int start, int end, char mark, out double value)
-    {
-        bool negative = text[start] == '-';
-        int length = end - start - (negative ? 1 : 0);
-        if (length is < 1 or > TextLanes.Width || end < TextLanes.Width)
-        {
-            return TryRead(text[start..end], mark, out value);
-        }
-
-        value = 0;
-        return TextLanes.TryDigits(text[(end - TextLanes.Width)..end], length, mark, out long digits, out int decimals)
-            && TryScale(digits, decimals, negative, out value);
+        return text.Length > (markAt < 0 ? 0 : 1) && decimals < PowersOfTen.Length
+            ? Scaled(digits, decimals) * (negative ? -1 : 1)
+            : double.NaN;
     }
 
     /// <summary>
@@ -66,17 +68,15 @@ internal static class BareNumbers
     /// a remainder, which is known exactly and corrects the quotient, unless the number lies all but halfway between two doubles.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryScale(long digits, int decimals, bool negative, out double value)
+    private static double Scaled(long digits, int decimals)
     {
-        double power = PowersOfTen[decimals], rounded = digits, quotient = rounded / power, sign = 1 - (2 * (negative ? 1 : 0));
+        double power = PowersOfTen[decimals], rounded = digits, quotient = rounded / power;
         if (digits <= MostExact)
         {
-            value = sign * quotient;
-            return true;
+            return quotient;
         }
 
         double correction = (Math.FusedMultiplyAdd(-quotient, power, rounded) + (digits - (long)rounded)) / power;
-        value = sign * (quotient + correction);
-        return quotient + (correction * (1 - Slack)) == quotient + (correction * (1 + Slack));
+        return quotient + (correction * (1 - Slack)) == quotient + (correction * (1 + Slack)) ? quotient + correction : double.NaN;
     }
 }

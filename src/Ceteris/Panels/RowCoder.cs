@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Ceteris.Panels;
 
 /// <summary>
-/// Makes the <see cref="IRowBlock.Codes"/> of a column from keys of 128 bits. It remembers only some keys, so a text may get several
-/// codes, which costs time and no accuracy.
+/// Makes the <see cref="IRowBlock.Codes"/> of a column from keys. It remembers only some keys, so a text may get several codes, which
+/// costs time and no accuracy.
 /// </summary>
 internal sealed class RowCoder
 {
@@ -12,42 +12,36 @@ internal sealed class RowCoder
 
     private Slot[] _slots = [];
     private int[] _codes = [];
-    private int _rows, _next, _shift;
+    private int _rows, _last, _shift;
 
     public ReadOnlySpan<int> Codes => _codes.AsSpan(0, _rows);
 
-    public void Start(int rows)
+    /// <summary>Forgets all keys, and gives the <see cref="Codes"/> to be filled in.</summary>
+    public Span<int> Start(int rows)
     {
-        int bits = Math.Clamp(int.Log2((rows / RowsForASlot) + 1) + 1, 1, MostBits);
+        int bits = Math.Min(int.Log2((rows / RowsForASlot) + 1) + 1, MostBits);
         _slots = _slots.Length == 1 << bits ? _slots : new Slot[1 << bits];
         _codes = _codes.Length < rows ? GC.AllocateUninitializedArray<int>(rows + (rows / 8)) : _codes;
-        Array.Fill(_slots, new Slot(0, 0, -1, -1));
-        (_rows, _next, _shift) = (rows, 0, 64 - bits);
+        Array.Clear(_slots);
+        (_rows, _last, _shift) = (rows, 0, 64 - bits);
+        return _codes.AsSpan(0, rows);
     }
 
-    /// <summary>Codes a row by its key, and returns the first row that has the code.</summary>
+    /// <summary>The code of a row's key, and the first row that has it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Add(int row, ulong low, ulong high)
+    public (int Code, int First) CodeOf(ulong key, int row)
     {
-        ref Slot slot = ref SlotOf(low, high);
-        if (slot.Low != low || slot.High != high || slot.Row < 0)
+        ref Slot slot = ref _slots[(int)(((key ^ (key >> 32)) * 0x9E37_79B9_7F4A_7C15) >> _shift)];
+        if (slot.Key != key || slot.Code == 0)
         {
-            slot = new Slot(low, high, row, _next++);
+            slot = new Slot(key, row, NewCode());
         }
 
-        _codes[row] = slot.Code;
-        return slot.Row;
+        return (slot.Code, slot.Row);
     }
 
-    /// <summary>Gives the last row a new code, and its key too, when that proves to be only a part of a different text.</summary>
-    public void Replace(int row, ulong low, ulong high) => SlotOf(low, high) = new Slot(low, high, row, _codes[row] = _next++);
+    /// <summary>A code that no key has. Neither it nor any key's is 0.</summary>
+    public int NewCode() => ++_last;
 
-    /// <summary>Gives a row a code that no other gets.</summary>
-    public void AddAlone(int row) => _codes[row] = _next++;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref Slot SlotOf(ulong low, ulong high) =>
-        ref _slots[((low + (high * 31) + (low >> 29) + (high >> 37)) * 0x9E37_79B9_7F4A_7C15) >> _shift];
-
-    private readonly record struct Slot(ulong Low, ulong High, int Row, int Code);
+    private readonly record struct Slot(ulong Key, int Row, int Code);
 }

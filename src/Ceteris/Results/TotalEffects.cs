@@ -15,8 +15,7 @@ internal sealed class TotalEffects(Panel panel, Aggregator aggregator, Findings 
 
     /// <summary>A regression weighs treated cells alike only in a complete block with no further effects.</summary>
     private bool CoefficientIsMean => traits.HasFlag(Traits.AveragesBlocks) && panel.Design == PanelDesign.Block
-        && Content.Rows is not { Absorbed.Length: > 0 }
-        && Enumerable.Range(0, Content.Outcomes.Length).All(cell => panel.IsComplete(cell / panel.PeriodCount, cell % panel.PeriodCount));
+        && Content.Rows is not { Absorbed.Length: > 0 } && panel.HasEveryCell();
 
     /// <summary>Why the headline effect has no total, as sentences; nothing if it has one.</summary>
     public string? Obstacle => field ??= this switch

@@ -1,3 +1,4 @@
+using Ceteris.DifferenceInDifferences;
 using Ceteris.Results;
 using MathNet.Numerics.Distributions;
 
@@ -29,6 +30,24 @@ public class CoverageTests
     [Fact]
     public void Clustered_errors_break_intervals_that_ignore_them() =>
         Assert.InRange(Coverage(InferenceMethod.Jackknife, seed => Clustered(seed).ToPanel()).Average, 0, 0.9);
+
+    /// <summary>Under the normal law, the largest of 39 t-statistics from 16 units would leave its band about one time in five.</summary>
+    [Fact]
+    public void The_default_band_covers_a_long_event_study_of_sixteen_noisy_units()
+    {
+        static bool Covers(int seed)
+        {
+            var noise = new Normal(0, 4, new Random(seed));
+            Panel panel = Rows.Make(32, periods: 40, Rows.Repeat(16, 4), seed, loading: 0)
+                .Select(row => row with { Outcome = row.Outcome + (row.I >= 32 && row.T != 3 ? noise.Sample() : 0) }).ToPanel();
+            Estimate found = new CallawaySantAnna().Fit(panel, new InferenceOptions { Seed = seed, Threads = 1 });
+            Assert.Equal(InferenceMethod.Analytic, found.Inference.Method);
+            return found.EventStudy.Where(point => point.EventTime >= 0)
+                .All(point => point.BandLower <= Rows.Effect && Rows.Effect <= point.BandUpper);
+        }
+
+        Assert.InRange(Enumerable.Range(1, 200).Count(Covers) / 200.0, 0.88, 0.98);
+    }
 
     /// <summary>Clusters of two and three units, thirty of them treated, with a shock in common in each period.</summary>
     private static IEnumerable<Row> Clustered(int seed)

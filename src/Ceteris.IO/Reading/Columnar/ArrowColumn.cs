@@ -2,6 +2,7 @@ using System.Globalization;
 using System.IO.Hashing;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Text.Unicode;
 using Apache.Arrow;
 using Ceteris.Numerics;
@@ -158,25 +159,24 @@ internal sealed class ArrowColumn
     private RowCoder Code()
     {
         RowCoder coder = _coder ??= new RowCoder();
-        coder.Start(_rows);
-        for (int row = 0; row < _rows; row++)
+        Span<int> codes = coder.Start(_rows);
+        ReadOnlySpan<long> keys = _storage == Storage.Real ? MemoryMarshal.Cast<double, long>(_reals) : _wholes;
+        for (int row = 0; row < codes.Length; row++)
         {
-            if (_hasNulls && _array!.IsNull(row))
-            {
-                coder.Add(row, 0, 1);
-            }
-            else if (_storage != Storage.Text)
-            {
-                coder.Add(row, _storage == Storage.Real ? BitConverter.DoubleToUInt64Bits(_reals[row]) : (ulong)_wholes[row], 0);
-            }
-            else if (XxHash3.HashToUInt64(BytesOf(row)) is var hash && !BytesOf(row).SequenceEqual(BytesOf(coder.Add(row, hash, 0))))
-            {
-                coder.Replace(row, hash, 0);
-            }
+            codes[row] = _hasNulls && _array!.IsNull(row) ? 0
+                : _storage == Storage.Text ? CodeOfText(coder, row)
+                : coder.CodeOf((ulong)keys[row], row).Code;
         }
 
         _hasCodes = true;
         return coder;
+    }
+
+    private int CodeOfText(RowCoder coder, int row)
+    {
+        ReadOnlySpan<byte> text = BytesOf(row);
+        (int code, int first) = coder.CodeOf(XxHash3.HashToUInt64(text), row);
+        return text.SequenceEqual(BytesOf(first)) ? code : coder.NewCode();
     }
 
     private ReadOnlySpan<byte> BytesOf(int row) => _array switch
