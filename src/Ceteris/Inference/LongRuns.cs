@@ -5,7 +5,7 @@ namespace Ceteris.Inference;
 /// <summary>The sizes from which methods that grow faster than the panel take tens of seconds, and their warnings.</summary>
 internal static class LongRuns
 {
-    private const long ManyPairs = 1_000_000, ManyCells = 200_000;
+    private const long ManyPairs = 1_000_000, ManyCells = 2_000_000;
 
     /// <summary>For a method that weighs every donor for each treated unit.</summary>
     public static Note? OfPairs(Estimator method, Panel panel) =>

@@ -10,6 +10,9 @@ internal sealed class AndersonMixing(int memory)
 {
     private const double Ridge = 1e-10;
 
+    // Long vectors are taken in pieces that stay in the nearest cache through all that is done to them.
+    private const int Piece = 512;
+
     private readonly RowMatrix _imageSteps = new(), _residualSteps = new(), _products = new(memory, memory);
     private readonly Scratch<double> _image = new(), _residual = new();
     private readonly Cholesky _system = new();
@@ -35,47 +38,62 @@ internal sealed class AndersonMixing(int memory)
             return;
         }
 
-        Span<double> residual = point;
-        Kernels.Difference(image, point, residual);
-        int used = Math.Min(_seen, memory);
-        if (used > 0)
-        {
-            Remember(image, residual, slot: (_seen - 1) % memory, used);
-            FindMix(residual, used);
-        }
-
-        image.CopyTo(_image.Take(point.Length));
-        residual.CopyTo(_residual.Take(point.Length));
+        int used = Math.Min(_seen, memory), slot = (_seen + memory - 1) % memory;
+        Remember(point, image, slot, used);
         (_seen, _merit) = (_seen + 1, merit);
-        image.CopyTo(point);
-        for (int k = 0; k < used; k++)
+        FindMix(used);
+        for (int first = 0; first < point.Length; first += Piece)
         {
-            Kernels.AddScaled(point, -_mix[k], _imageSteps.Row(k));
+            Span<double> piece = point.Slice(first, Math.Min(Piece, point.Length - first));
+            RowSums.Weighted(_imageSteps.Data.AsSpan(first), _imageSteps.Stride, [], _mix.AsSpan(0, used), piece);
+            Kernels.Difference(image[first..], piece, piece);
         }
     }
 
+    /// <summary>Stores the steps from the last image and residual, and the products that the mix needs. It spoils the point.</summary>
     [MethodImpl(Kernels.Hot)]
-    private void Remember(ReadOnlySpan<double> image, ReadOnlySpan<double> residual, int slot, int used)
+    private void Remember(Span<double> point, ReadOnlySpan<double> image, int slot, int used)
     {
         _imageSteps.Reshape(memory, image.Length);
         _residualSteps.Reshape(memory, image.Length);
-        Kernels.Difference(image, _image.Span, _imageSteps.Row(slot));
-        Kernels.Difference(residual, _residual.Span, _residualSteps.Row(slot));
+        Span<double> lastImage = _image.Take(point.Length), lastResidual = _residual.Take(point.Length), products = _products.Row(slot);
+        products.Clear();
+        Array.Clear(_mix);
+        for (int first = 0; first < point.Length; first += Piece)
+        {
+            int length = Math.Min(Piece, point.Length - first);
+            Span<double> residual = point.Slice(first, length), step = _residualSteps.Row(slot).Slice(first, length);
+            Kernels.Difference(image[first..], residual, residual);
+            if (used > 0)
+            {
+                Kernels.Difference(image[first..], lastImage[first..], _imageSteps.Row(slot).Slice(first, length));
+                Kernels.Difference(residual, lastResidual[first..], step);
+            }
+
+            image.Slice(first, length).CopyTo(lastImage[first..]);
+            residual.CopyTo(lastResidual[first..]);
+            for (int k = 0; k < used; k++)
+            {
+                (double withStep, double withResidual) = FusedKernels.DotBoth(_residualSteps.Row(k).Slice(first, length), step, residual);
+                products[k] += withStep;
+                _mix[k] += withResidual;
+            }
+        }
+
         for (int k = 0; k < used; k++)
         {
-            _products[k, slot] = _products[slot, k] = Kernels.Dot(_residualSteps.Row(k), _residualSteps.Row(slot));
+            _products[k, slot] = products[k];
         }
     }
 
     [MethodImpl(Kernels.Hot)]
-    private void FindMix(ReadOnlySpan<double> residual, int used)
+    private void FindMix(int used)
     {
         _system.Matrix.Reshape(used, used);
         for (int k = 0; k < used; k++)
         {
             _products.Row(k)[..used].CopyTo(_system.Matrix.Row(k));
             _system.Matrix[k, k] *= 1 + Ridge;
-            _mix[k] = Kernels.Dot(_residualSteps.Row(k), residual);
         }
 
         _system.Factor();

@@ -42,6 +42,23 @@ internal sealed class PrincipalComponents
         Finish(most, floor);
     }
 
+    /// <summary>The same for a matrix that is held.</summary>
+    public void Decompose(RowMatrix matrix, int most, double floor = 0)
+    {
+        Begin(matrix.Rows, matrix.Columns);
+        if (_wide)
+        {
+            _piece.CopyFrom(matrix);
+            _waiting = matrix.Rows;
+        }
+        else
+        {
+            Gram.AddUpper(matrix, _gram);
+        }
+
+        Finish(most, floor);
+    }
+
     /// <summary>Starts a matrix whose rows will be written to <see cref="NextRow"/>.</summary>
     public void Begin(int rows, int columns)
     {
@@ -107,20 +124,23 @@ internal sealed class PrincipalComponents
     /// Writes the matrix with each singular value lowered by <paramref name="amount"/>, or to zero: the proximal map of the
     /// nuclear norm. <see cref="Values"/> are then those that stayed positive, as they were before.
     /// </summary>
-    [MethodImpl(Kernels.Hot)]
     public void Shrink(RowMatrix matrix, double amount, RowMatrix result)
     {
-        Decompose(matrix.Rows, matrix.Columns, (i, row) => matrix.Row(i).CopyTo(row), int.MaxValue, amount);
-        Kernels.Transpose(Vectors, _transposed);
+        Decompose(matrix, int.MaxValue, amount);
+        ShrinkDecomposed(matrix, amount, result);
+    }
+
+    /// <summary>The same for the matrix that was last decomposed, with <paramref name="amount"/> as the floor.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void ShrinkDecomposed(RowMatrix matrix, double amount, RowMatrix result)
+    {
+        _scores.Reshape(Vectors.Rows, Vectors.Columns);
         for (int k = 0; k < Vectors.Rows; k++)
         {
-            double share = 1 - (amount / Values[k]);
-            for (int t = 0; t < Vectors.Columns; t++)
-            {
-                _transposed[t, k] *= share;
-            }
+            TensorPrimitives.Multiply(Vectors.Row(k), 1 - (amount / Values[k]), _scores.Row(k));
         }
 
+        Kernels.Transpose(_scores, _transposed);
         MatrixProduct.Multiply(matrix, _transposed, _scores);
         MatrixProduct.Multiply(_scores, Vectors, result);
     }

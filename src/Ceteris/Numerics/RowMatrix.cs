@@ -50,6 +50,24 @@ internal sealed class RowMatrix
 
     public void Clear() => Data.AsSpan(0, Pad(Rows) * Stride).Clear();
 
+    /// <summary>Takes another's shape and contents.</summary>
+    public void CopyFrom(RowMatrix other)
+    {
+        Reshape(other.Rows, other.Columns);
+        other.Data.AsSpan(0, Rows * Stride).CopyTo(Data);
+    }
+
+    /// <summary>For a kernel that sums over whole tiles.</summary>
+    public void ClearPadding()
+    {
+        for (int row = 0; row < Rows && Columns < Stride; row++)
+        {
+            Data.AsSpan((row * Stride) + Columns, Stride - Columns).Clear();
+        }
+
+        Data.AsSpan(Rows * Stride, (Pad(Rows) - Rows) * Stride).Clear();
+    }
+
     private static int Pad(int count) => (count + Tile - 1) / Tile * Tile;
 
     /// <summary>Exchanges two variables of a square matrix.</summary>

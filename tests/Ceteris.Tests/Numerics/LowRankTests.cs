@@ -13,6 +13,7 @@ public class LowRankTests
     [InlineData(1, 1, 1)]
     [InlineData(13, 7, 22)]
     [InlineData(8, 16, 3)]
+    [InlineData(11, 150, 41)]
     public void Products_match_at_either_width(int rows, int inner, int columns)
     {
         (Matrix<double> a, Matrix<double> b) = (Noise(rows, inner), Noise(inner, columns));
@@ -27,6 +28,7 @@ public class LowRankTests
     [InlineData(130, 11, 11)]
     [InlineData(9, 45, 9)]
     [InlineData(30, 20, 2)]
+    [InlineData(70, 53, 53)]
     public void Shrinking_matches_the_singular_value_decomposition(int rows, int columns, int rank)
     {
         Matrix<double> x = Noise(rows, rank) * Noise(rank, columns);
@@ -54,6 +56,45 @@ public class LowRankTests
         var svd = x.Svd();
         Near.Equal(svd.S.Take(3), components.Values.ToArray(), Rounding);
         Near.Equal(svd.VT.ToRowMajorArray().Take(150).Select(Math.Abs), Flat(components.Vectors).Select(Math.Abs), Rounding);
+    }
+
+    [Theory]
+    [InlineData("apart")]
+    [InlineData("falling by decades")]
+    [InlineData("in close pairs")]
+    [InlineData("in very close pairs")]
+    [InlineData("tied")]
+    [InlineData("half zero")]
+    [InlineData("all zero")]
+    public void Planted_eigenvalues_are_found_with_orthonormal_vectors(string spacing)
+    {
+        const int Size = 37;
+        double Planted(int k) => spacing switch
+        {
+            "apart" => Size - k,
+            "falling by decades" => Size * Math.Pow(10, -k),
+            "in close pairs" => Size - (k / 2) - (1e-7 * k),
+            "in very close pairs" => Size - (k / 2) - (1e-13 * k),
+            "tied" => Size - (k / 5),
+            "half zero" => Math.Max(0, 20 - k),
+            _ => 0,
+        };
+        Matrix<double> diagonal = Matrix<double>.Build.DenseDiagonal(Size, Size, Planted), rotation = Noise(Size, Size).QR().Q;
+        foreach (Matrix<double> matrix in (Matrix<double>[])[diagonal, rotation * diagonal * rotation.Transpose()])
+        {
+            foreach (int most in (int[])[1, 9, Size])
+            {
+                var eigen = new SymmetricEigen();
+                eigen.Decompose(Copy(matrix), most);
+                Matrix<double> vectors = Matrix<double>.Build.DenseOfRowMajor(most, Size, Flat(eigen.Vectors));
+                Matrix<double> values = Matrix<double>.Build.DenseOfDiagonalArray(eigen.Values.ToArray());
+
+                // Some hundred roundings of the largest value.
+                Assert.InRange((values - diagonal.SubMatrix(0, most, 0, most)).InfinityNorm(), 0, 1e-12);
+                Assert.InRange(((vectors * matrix) - (values * vectors)).RowNorms(2).Maximum(), 0, 5e-12);
+                Assert.InRange((vectors.TransposeAndMultiply(vectors) - Matrix<double>.Build.DenseIdentity(most)).InfinityNorm(), 0, 1e-13);
+            }
+        }
     }
 
     [Fact]

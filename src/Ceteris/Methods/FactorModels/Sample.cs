@@ -14,6 +14,7 @@ internal sealed class Sample(FactorPanel data)
     private readonly int[] _unitsIn = new int[data.Periods], _links = new int[data.Periods];
     private readonly double[] _weights = new double[data.Periods];
     private int _needed;
+    private bool _supportsAll;
 
     public FactorPanel Data => data;
 
@@ -86,6 +87,12 @@ internal sealed class Sample(FactorPanel data)
         ReadOnlySpan<double> source = variable == data.Regressors ? Outcomes(row)
             : variable < covariates.Length ? covariates[variable].AsSpan(entry.Unit * Periods, Periods)
             : [];
+        if (!source.IsEmpty && IsAllUsable(entry))
+        {
+            source.CopyTo(values);
+            return;
+        }
+
         for (int t = 0; t < values.Length; t++)
         {
             values[t] = !IsUsable(entry, t) ? 0 : !source.IsEmpty ? source[t] : statuses[t] == Status.On ? 1 : 0;
@@ -97,6 +104,12 @@ internal sealed class Sample(FactorPanel data)
     public void Weigh(int row, Span<double> weights)
     {
         SampleRow entry = Rows[row];
+        if (Hidden is null && IsAllUsable(entry))
+        {
+            weights.Fill(entry.Share * data.WeightOf(entry.Role, 0));
+            return;
+        }
+
         ReadOnlySpan<Status> statuses = data.Panel.Statuses(entry.Role);
         bool all = data.Scope == FitScope.All;
         bool[]? shown = IsTreated(row) ? TreatedSeenIn : null;
@@ -135,7 +148,7 @@ internal sealed class Sample(FactorPanel data)
     [MethodImpl(Kernels.Hot)]
     public bool Survey(int needed)
     {
-        (_needed, IsBalanced) = (0, true);
+        (_needed, _supportsAll, IsBalanced) = (0, true, true);
         int plain = 0;
         for (int t = 0; t < Periods; t++)
         {
@@ -164,6 +177,7 @@ internal sealed class Sample(FactorPanel data)
         }
 
         _needed = Math.Max(1, needed);
+        _supportsAll = !UnitsIn.ContainsAnyInRange(0, _needed - 1);
         return (plain > 0 || sets == 1) && UnitsIn.ContainsAnyInRange(_needed, int.MaxValue);
     }
 
@@ -178,6 +192,10 @@ internal sealed class Sample(FactorPanel data)
 
         return period;
     }
+
+    /// <summary>A quick test for the common case: a plain control, and no period set aside.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsAllUsable(SampleRow row) => _supportsAll && data.IsPlain[row.Unit] && data.IsPlain[row.Role];
 
     [MethodImpl(Kernels.Hot)]
     private void CountAndLink(int row)

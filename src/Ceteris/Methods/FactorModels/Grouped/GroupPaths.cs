@@ -12,11 +12,10 @@ internal sealed class GroupPaths : IFixedEffects
     private readonly int[][] _members;
     private readonly RowMatrix _totals;
     private readonly TwoWayEffects[]? _twoWay;
-    private readonly double[] _residuals;
 
     public GroupPaths(DenseCells cells, int groups, bool unitEffects)
     {
-        (Cells, Net, _residuals) = (cells, new double[cells.Weights.Length], new double[cells.Weights.Length]);
+        (Cells, Net, Residuals) = (cells, new double[cells.Weights.Length], new double[cells.Weights.Length]);
         (Paths, _totals, _members) = (new RowMatrix(groups, cells.Periods), new RowMatrix(groups, cells.Periods), new int[groups][]);
         _twoWay = unitEffects ? [.. _members.Select(_ => new TwoWayEffects(cells.Lines, cells.Periods))] : null;
         _regression = new PanelRegression(cells.Periods, cells.Regressors, this);
@@ -32,6 +31,12 @@ internal sealed class GroupPaths : IFixedEffects
     /// <summary>The outcomes less the covariates' part.</summary>
     public double[] Net { get; }
 
+    /// <summary>The outcomes less the whole fit, in every cell.</summary>
+    public double[] Residuals { get; }
+
+    /// <summary>What the paths leave of a regressor.</summary>
+    public double[] Swept(int regressor) => _regression.Swept(regressor);
+
     /// <summary>Returns the first regressor that the paths absorb, or -1.</summary>
     public int Fit(int[] groupOfLine)
     {
@@ -43,7 +48,7 @@ internal sealed class GroupPaths : IFixedEffects
         _regression.Weigh(Cells.Weights);
         if (Coefficients.Length > 0)
         {
-            _regression.Residualize(Cells.Outcomes, _residuals);
+            _regression.Residualize(Cells.Outcomes, Residuals);
         }
 
         Cells.Outcomes.CopyTo(Net, 0);
@@ -52,7 +57,7 @@ internal sealed class GroupPaths : IFixedEffects
             Kernels.AddScaled(Net, -Coefficients[k], Cells.Regressors[k]);
         }
 
-        Sweep(Net, _residuals);
+        Sweep(Net, Residuals);
         MaskUnknownPaths();
         return _regression.FirstDropped;
     }

@@ -10,6 +10,7 @@ namespace Ceteris.FactorModels;
 /// <summary>
 /// Algorithm 1 of Bonhomme and Manresa (2015): fits the groups' paths, moves each unit to the path that suits it best, and
 /// repeats, from many starts. A unit may join only a group that has a path in all of its periods, treated ones too.
+/// A <see cref="GroupSearch"/> takes the rounds quickly, and a division that may be the best must then stand a round in full.
 /// </summary>
 internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, FitContext context) : Imputer
 {
@@ -17,6 +18,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
 
     private const int FewPrePeriods = 5;
 
+    private SizedStorage<(GroupPaths, GroupSearch)>? _storage;
     private GroupPaths? _paths;
     private int[] _groupOfLine = [];
     private double[] _gaps = [];
@@ -35,6 +37,9 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
 
     private DenseCells Cells => Paths.Cells;
 
+    // Every move lowers the sum of squares, so no division comes twice. The limit guards against rounding alone.
+    private int MostRounds => 100 + Cells.Lines;
+
     public override SolverReport? Fit(Sample sample)
     {
         if (!sample.Survey(needed: 1))
@@ -42,25 +47,30 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
             return null;
         }
 
-        var cells = DenseCells.Of(sample, _paths?.Cells);
-        (_paths, _gaps) = (cells == _paths?.Cells ? _paths : new GroupPaths(cells, groups, unitEffects), new double[cells.Periods]);
+        GroupSearch search = Load(sample);
         (int[] Groups, double Squares) best = ([], double.PositiveInfinity);
-        foreach (int[] start in Start is null ? RandomStarts(sample) : [[.. cells.Units.Select(unit => Start[unit])]])
+        bool holdsBest = false;
+        foreach (int[] start in Start is null ? RandomStarts(sample, search) : [Inherited(sample, Start)])
         {
-            double squares = Descend(sample, start);
-            best = squares < (1 - 1e-9) * best.Squares ? (start, squares) : best;
+            search.Descend(sample, start, MostRounds);
+            double squares = search.SumOfSquares(sample, start);
+            if (squares < (1 - (GroupSearch.LeastGain / 2)) * best.Squares || !double.IsFinite(squares))
+            {
+                _squares = Descend(sample, start);
+                holdsBest = _squares < (1 - GroupSearch.LeastGain) * best.Squares;
+                best = holdsBest ? (start, _squares) : best;
+            }
         }
 
         _groupOfLine = best.Groups;
-        return best.Groups.Length > 0 && double.IsFinite(_squares = Descend(sample, _groupOfLine))
+        return holdsBest || (best.Groups.Length > 0 && double.IsFinite(_squares = Descend(sample, _groupOfLine)))
             ? new SolverReport(true, _rounds, 0)
             : null;
     }
 
     public override void Gaps(Sample sample, int row, Span<double> gaps)
     {
-        int line = Cells.LineOf(row);
-        Residualize(line, Paths.Paths.Row(_groupOfLine[line]), gaps);
+        Residualize(row, Paths.Paths.Row(_groupOfLine[row]), gaps);
         sample.Mask(row, gaps);
     }
 
@@ -99,30 +109,36 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         }
     }
 
-    /// <summary>The single group, which can always be fitted; then divisions by likeness to units drawn at random.</summary>
-    private List<int[]> RandomStarts(Sample sample)
+    private GroupSearch Load(Sample sample)
     {
-        List<int[]> all = [new int[Cells.Lines]];
-        Paths.Fit(all[0]);
+        int regressors = sample.Data.Regressors;
+        _storage ??= new((lines, periods) =>
+        {
+            var cells = new DenseCells(lines, periods, regressors);
+            return (new GroupPaths(cells, groups, unitEffects), new GroupSearch(cells, groups, unitEffects, context.Cancellation));
+        });
+        (_paths, GroupSearch search) = _storage.For(DenseCells.LinesFor(sample), sample.Periods);
+        _gaps = new double[sample.Periods];
+        Cells.Load(sample);
+        search.Load(Paths);
+        return search;
+    }
+
+    private int[] Inherited(Sample sample, int[] groupOfUnit) =>
+        [.. sample.Rows.Select(row => groupOfUnit[row.Unit]), .. new int[Cells.Lines - sample.Rows.Count]];
+
+    /// <summary>The single group, which can always be fitted; then divisions by likeness to units drawn at random.</summary>
+    private IEnumerable<int[]> RandomStarts(Sample sample, GroupSearch search)
+    {
+        yield return new int[Cells.Lines];
         int[] order = [.. sample.Data.Panel.Clusters.UnitOrder];
         var random = new RandomStream(context.Options.Seed, "groups");
-        var centres = new RowMatrix(Math.Min(groups, order.Length), Cells.Periods);
+        int centres = Math.Min(groups, order.Length);
         for (int start = 0; start < starts && groups > 1; start++)
         {
-            random.Shuffle(order.AsSpan(), centres.Rows);
-            for (int group = 0; group < centres.Rows; group++)
-            {
-                Residualize(order[group], Paths.Paths.Row(0), _gaps);
-                for (int t = 0; t < Cells.Periods; t++)
-                {
-                    centres[group, t] = Paths.Paths[0, t] + (Cells.Line(Cells.Weights, order[group])[t] > 0 ? _gaps[t] : 0);
-                }
-            }
-
-            all.Add([.. Enumerable.Range(0, Cells.Lines).Select(row => Nearest(sample, row, centres, current: 0).Group)]);
+            random.Shuffle(order.AsSpan(), centres);
+            yield return search.DivideAround(sample, order.AsSpan(0, centres));
         }
-
-        return all;
     }
 
     /// <summary>
@@ -131,18 +147,15 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
     [MethodImpl(Kernels.Hot)]
     private double Descend(Sample sample, int[] groupOfLine)
     {
-        // Every move lowers the sum of squares, so no division comes twice. The limit guards against rounding alone.
-        for (_rounds = 1; _rounds <= 100 + Cells.Lines; _rounds++)
+        for (_rounds = 1; _rounds <= MostRounds; _rounds++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             _absorbed = Paths.Fit(groupOfLine);
             (bool moved, double total) = (false, 0);
             for (int row = 0; row < sample.Rows.Count; row++)
             {
-                Span<int> copies = groupOfLine.AsSpan(Cells.LineOf(row), (int)sample.Rows[row].Count);
-                (int group, double squares) = Nearest(sample, row, Paths.Paths, copies[0]);
-                (moved, total) = (moved || group != copies[0], total + (copies.Length * squares));
-                copies.Fill(group);
+                (int group, double squares) = Nearest(sample, row, Paths.Paths, groupOfLine[row]);
+                (moved, total, groupOfLine[row]) = (moved || group != groupOfLine[row], total + squares, group);
             }
 
             if (!moved)
@@ -157,8 +170,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
     [MethodImpl(Kernels.Hot)]
     private (int Group, double Squares) Nearest(Sample sample, int row, RowMatrix paths, int current)
     {
-        int line = Cells.LineOf(row);
-        ReadOnlySpan<double> weights = Cells.Line(Cells.Weights, line);
+        ReadOnlySpan<double> weights = Cells.Line(Cells.Weights, row);
         if (Kernels.Sum(weights) == 0)
         {
             return (current, 0);
@@ -169,7 +181,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
         for (int k = 0; k < paths.Rows; k++)
         {
             int group = (current + k) % paths.Rows;
-            Residualize(line, paths.Row(group), _gaps);
+            Residualize(row, paths.Row(group), _gaps);
             TensorPrimitives.Multiply(_gaps, _gaps, _gaps);
             double squares = Kernels.Dot(weights, _gaps);
             if (double.IsNaN(squares))
@@ -184,7 +196,7 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
 
             // A unit's own level fits a single cell in any group, and the rounding that is left must not choose among them.
             squares = isLevelOnly && !double.IsNaN(squares) ? 0 : squares;
-            best = squares < ((1 - 1e-9) * best.Squares) ? (group, squares) : best;
+            best = squares < ((1 - GroupSearch.LeastGain) * best.Squares) ? (group, squares) : best;
         }
 
         return best;
@@ -195,12 +207,10 @@ internal sealed class GroupedImputer(int groups, bool unitEffects, int starts, F
     private void Residualize(int line, ReadOnlySpan<double> path, Span<double> gaps)
     {
         ReadOnlySpan<double> weights = Cells.Line(Cells.Weights, line), net = Cells.Line(Paths.Net, line);
-        double sum = 0;
-        for (int t = 0; t < weights.Length; t++)
+        Kernels.Difference(net, path, gaps);
+        if (unitEffects)
         {
-            sum += weights[t] > 0 ? weights[t] * (net[t] - path[t]) : 0;
+            Kernels.Difference(net, path, gaps, shift: Kernels.WeightedDot(weights, gaps) / Kernels.Sum(weights));
         }
-
-        Kernels.Difference(net, path, gaps, shift: unitEffects ? sum / Kernels.Sum(weights) : 0);
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Ceteris.Numerics;
 using Ceteris.Panels;
@@ -35,7 +36,7 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
         (double[] mean, double middle) = TreatedMean(sample, cells);
         var distances = new double[sample.Rows.Count];
         double farthest = 0;
-        for (int row = 0; row < distances.Length; row++)
+        for (int row = 0; row < distances.Length && Setting.UnitDecay > 0; row++)
         {
             distances[row] = Distance(sample, cells, row, mean);
             farthest = distances[row] > farthest ? distances[row] : farthest;
@@ -51,14 +52,9 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
         for (int row = 0; row < distances.Length; row++)
         {
             double byUnit = Fall(Setting.UnitDecay * (double.IsNaN(distances[row]) ? farthest : distances[row]) / scale);
-            for (int copy = 0; copy < sample.Rows[row].Count; copy++)
-            {
-                Span<double> weights = cells.Line(cells.Weights, cells.LineOf(row) + copy);
-                for (int t = 0; t < weights.Length; t++)
-                {
-                    weights[t] *= byUnit * byPeriod[t];
-                }
-            }
+            Span<double> weights = cells.Line(cells.Weights, row);
+            TensorPrimitives.Multiply(weights, byPeriod, weights);
+            TensorPrimitives.Multiply(weights, byUnit, weights);
         }
     }
 
@@ -76,9 +72,9 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
         for (int row = 0; row < sample.Rows.Count; row++)
         {
             ReadOnlySpan<Status> statuses = sample.Data.Panel.Statuses(sample.Rows[row].Role);
-            for (int t = 0, cell = cells.LineOf(row) * cells.Periods; t < sums.Length && sample.IsTreated(row); t++, cell++)
+            for (int t = 0, cell = row * cells.Periods; t < sums.Length && sample.IsTreated(row); t++, cell++)
             {
-                double weight = statuses[t] == Status.Off ? sample.Rows[row].Count * cells.Weights[cell] : 0;
+                double weight = statuses[t] == Status.Off ? cells.Weights[cell] : 0;
                 (sums[t], totals[t]) = (sums[t] + (weight * cells.Outcomes[cell]), totals[t] + weight);
                 treated[t] |= statuses[t] == Status.On;
             }
@@ -95,7 +91,7 @@ internal sealed class TropImputer(double scale, CancellationToken cancellation) 
     {
         ReadOnlySpan<Status> statuses = sample.Data.Panel.Statuses(sample.Rows[row].Role);
         double squares = 0, count = 0;
-        for (int t = 0, cell = cells.LineOf(row) * cells.Periods; t < mean.Length; t++, cell++)
+        for (int t = 0, cell = row * cells.Periods; t < mean.Length; t++, cell++)
         {
             if (statuses[t] == Status.Off && cells.Weights[cell] > 0 && !double.IsNaN(mean[t]))
             {

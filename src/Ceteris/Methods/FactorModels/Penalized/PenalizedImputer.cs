@@ -10,6 +10,7 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
     // The tables report the leading components; a small penalty keeps dozens of faint ones.
     private const int MostReported = 5;
 
+    private SizedStorage<NuclearNormSolver>? _solvers;
     private NuclearNormSolver? _solver;
     private int _absorbed = -1;
 
@@ -38,9 +39,10 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
             return false;
         }
 
-        var cells = DenseCells.Of(sample, _solver?.Cells);
-        _solver = cells == _solver?.Cells ? _solver : new NuclearNormSolver(cells, cancellation);
-        Reweigh(sample, cells);
+        _solvers ??= NuclearNormSolver.Storage(sample.Data.Regressors, cancellation);
+        _solver = _solvers.For(DenseCells.LinesFor(sample), sample.Periods);
+        _solver.Cells.Load(sample);
+        Reweigh(sample, _solver.Cells);
         return (_absorbed = _solver.Prepare()) < 0;
     }
 
@@ -51,11 +53,10 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
             return null;
         }
 
-        DenseCells cells = Solver.Cells;
-        for (int line = 0; line < cells.Lines && Start is not null; line++)
+        if (Start is not null)
         {
-            cells.Line(Start.LowRank, cells.Units[line]).CopyTo(cells.Line(Solver.LowRank, line));
-            cells.Line(Start.Subgradient, cells.Units[line]).CopyTo(cells.Line(Solver.Subgradient, line));
+            CopyRows(sample, Start.LowRank, Solver.LowRank);
+            CopyRows(sample, Start.Subgradient, Solver.Subgradient);
         }
 
         SolverReport report = Solver.Solve(Threshold, Precision);
@@ -70,12 +71,11 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
     {
         DenseCells cells = Solver.Cells;
         var components = new PrincipalComponents();
-        components.Decompose(
-            cells.Lines, cells.Periods, (line, row) => cells.Line(Solver.LowRank, line).CopyTo(row), Math.Min(Solver.Rank, MostReported));
+        components.Decompose(Solver.LowRank, Math.Min(Solver.Rank, MostReported));
         RowMatrix factors = components.Vectors, loadings = new(cells.Lines, factors.Rows);
         for (int line = 0; line < cells.Lines; line++)
         {
-            Kernels.DotRows(factors, cells.Line(Solver.LowRank, line), loadings.Row(line));
+            Kernels.DotRows(factors, Solver.LowRank.Row(line), loadings.Row(line));
         }
 
         TensorPrimitives.Multiply(factors.Data, Math.Sqrt(cells.Periods), factors.Data);
@@ -87,5 +87,14 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
     /// <summary>Multiplies the cells' weights by the model's own.</summary>
     protected virtual void Reweigh(Sample sample, DenseCells cells)
     {
+    }
+
+    private static void CopyRows(Sample sample, RowMatrix byUnit, RowMatrix byLine)
+    {
+        byLine.Clear();
+        for (int row = 0; row < sample.Rows.Count; row++)
+        {
+            byUnit.Row(sample.Rows[row].Unit).CopyTo(byLine.Row(row));
+        }
     }
 }
