@@ -1,6 +1,7 @@
 using Ceteris.Cli.Flags;
 using Ceteris.Cli.Output;
 using Ceteris.IO.Writing;
+using Ceteris.Results;
 using Ceteris.Simulation;
 
 namespace Ceteris.Cli.Commands;
@@ -21,18 +22,40 @@ internal static class SimulateCommand
                 "Xu's (2017) design: two factors, two covariates and a growing effect.",
                 new InteractiveEffectsPanel().Describe(),
                 call => call.Read(new InteractiveEffectsPanel()).Generate(call.Cancellation)),
+            Of("state-policy", "Soft drinks sold in 40 invented states, one of which taxes them from 2014.", new StatePolicyScenario()),
+            Of("county-rollout", "Jobs in the counties of 48 invented states, 18 of which adopt a subsidy.", new CountyRolloutScenario()),
+            Of("geo-test", "Weekly revenue in 40 invented markets, and a campaign in those that you name.", new GeoTestScenario()),
         };
+
+    private static Verb Of(string name, string description, Scenario usual) =>
+        Subcommand(name, description, "Scenarios, as a real file would look", usual.Describe(), call =>
+        {
+            ResultTable rows = call.Read(usual).Generate();
+            return stream =>
+            {
+                using var writer = new StreamWriter(stream, leaveOpen: true);
+                TableCsv.Write(rows, writer);
+            };
+        });
 
     /// <summary>A subcommand that writes the panel which <paramref name="generate"/> makes from its options.</summary>
     private static Verb Design(string name, string description, IEnumerable<OptionDescription> options, Func<Call, Panel> generate) =>
+        Subcommand(name, description, "Designs", options, call =>
+        {
+            Panel panel = generate(call);
+            return stream => PanelCsv.Write(panel, stream, call.Cancellation);
+        });
+
+    /// <summary>The draws come before the file is opened, so that a refusal leaves none behind.</summary>
+    private static Verb Subcommand(
+        string name, string description, string family, IEnumerable<OptionDescription> options, Func<Call, Action<Stream>> draw) =>
         new Verb(name, description, $"ceteris simulate {name} --seed 7 --output panel.csv")
         {
-            Family = "Designs",
+            Family = family,
             Run = call =>
             {
                 OutputFile.Check(call.Get(OutputFlags.Target), "--output", input: null);
-                Panel panel = generate(call);
-                OutputFile.Write(call, call.Get(OutputFlags.Target), stream => PanelCsv.Write(panel, stream, call.Cancellation));
+                OutputFile.Write(call, call.Get(OutputFlags.Target), draw(call));
             },
         }.With("Options", [.. options, OutputFlags.Target]);
 
