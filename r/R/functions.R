@@ -569,7 +569,8 @@ design_adaptive <- function(
 
 simulate <- function(
   name, ..., units = NULL, periods = NULL, treated_count = NULL, start = NULL, effect = NULL, factors = NULL,
-  confounding = NULL, noise = NULL, autocorrelation = NULL, seed = NULL, starts = NULL, overlap = NULL
+  confounding = NULL, noise = NULL, autocorrelation = NULL, seed = NULL, starts = NULL, overlap = NULL,
+  treated_units = NULL, budget = NULL
 ) {
   generate("simulate", environment(), match.call())
 }

@@ -26,7 +26,8 @@ design_adaptive(
 \item{roster}{Or a table with a row for each unit. A data frame or a path.}
 \item{log}{The outcomes and treatments so far, from the first period. A data frame or a path.}
 \item{treatment}{A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}

@@ -17,14 +17,16 @@ design_rollout(
 \arguments{
 \item{periods}{The length of the experiment.}
 \item{carryover}{The number of periods that an effect takes to settle; 0 if it is immediate.}
-\item{factors}{The number of factors of a history to stratify by; by default those that stand out of the noise.}
+\item{factors}{The number of factors of a history to stratify by; by default those that stand out of the noise, up to
+  5.}
 \item{stratum_size}{The fewest units in a stratum; by default one for each period.}
 \item{seed}{The seed of the draw. Use another for each experiment. Default: 1.}
 \item{units}{The number of units, which are then named 1, 2 and so on.}
 \item{roster}{Or a table with a row for each unit. A data frame or a path.}
 \item{history}{Or their outcomes before the experiment, to stratify by latent loadings. A data frame or a path.}
 \item{covariates}{Columns of the roster or the history to stratify by.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}

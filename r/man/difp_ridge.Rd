@@ -24,7 +24,8 @@ difp_ridge(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -32,39 +33,47 @@ difp_ridge(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
   controls.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
-\item{solver}{How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-  Default: "exact".}
-\item{unit_penalty}{The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of
-  treated cells for SDID and the ridge variants, and 1e-6 for the others.}
+\item{solver}{How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+  not converge. One of "exact", "frank-wolfe". Default: "exact".}
+\item{unit_penalty}{The ridge penalty on the unit weights; larger values spread the weights more evenly. Its unit is
+  the noise level, which is the standard deviation of the controls' changes before treatment. By default it is the
+  fourth root of the number of treated cells for SDID and the ridge variants, and 1e-6 for the others.}
 \item{controls}{The units to compare with; not-yet needs \code{after}. One of "never", "not-yet". Default: "never".}
 \item{before}{The number of periods before its start that each cohort's fit uses; by default all.}
 \item{after}{The last event time that each cohort's fit uses; by default the panel's end.}
 \item{cohorts}{The first treated periods of the cohorts to estimate; by default all.}
-\item{split}{How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".}
+\item{split}{How a staggered panel is cut into blocks, each of which gets its own weights. One of "cohorts",
+  "periods". Default: "cohorts".}
 \item{subgroup_weights}{Which weights the subgroups get; auto follows \code{subgroup_controls}, and gives each cell of
   an experiment its own. One of "common", "separate", "split", "auto". Default: "auto".}
 \item{covariate_method}{Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
   "optimized". Default: "projected".}
-\item{missing}{What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".}
-\item{anticipation}{The number of periods before its start in which a unit may already respond. No weights are fitted
-  to them. Default: 0.}
+\item{missing}{What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+  "drop-units", "drop-periods". Default: "error".}
+\item{anticipation}{The number of periods before its start in which a unit may already respond. They are left out of
+  the fit and of the average, and the event study shows their gaps. A unit that starts after the panel's end but may
+  respond within it is dropped. Default: 0.}
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "cells".}
-\item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
-\item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
-  column's units. One of "periods", "elapsed". Default: "periods".}
-\item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
-  or with all. One of "own", "all".}
+\item{balanced_through}{Keeps the same cohorts at every event time: the event study uses only those that are seen at
+  this event time, and ends there.}
+\item{event_time}{Whether event time counts the panel's periods, or the time that has passed in the time column's own
+  units, such as years. Options that name a span of event time count the same way. One of "periods", "elapsed".
+  Default: "periods".}
+\item{subgroup_controls}{Whether each subgroup is compared with its own controls or with all of them. By default it
+  uses its own where it has enough. One of "own", "all".}
 \item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
   method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
   a path.}
@@ -72,7 +81,8 @@ difp_ridge(
   "permutation", "conformal", "t-test", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{alternative}{The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:

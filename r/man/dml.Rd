@@ -20,7 +20,8 @@ dml(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -28,35 +29,41 @@ dml(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
-\item{learner}{The penalty of the linear model of outcomes and of the logit of treatment. One of "lasso", "ridge",
-  "linear". Default: "lasso".}
-\item{folds}{The number of random folds, each of which is predicted from the others. Default: 5.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
+\item{learner}{The penalty of the linear model of outcomes and of the logit of treatment. Five-fold cross-validation
+  chooses its size. One of "lasso", "ridge", "linear". Default: "lasso".}
+\item{folds}{The number of random folds, each of which is predicted from the others. Folds keep clusters whole.
+  Default: 5.}
 \item{splits}{The number of times that the units are dealt into folds. Default: 1.}
 \item{fold_column}{A column that gives each unit's fold as a number, in place of random ones.}
 \item{clip}{A propensity score that is divided by is kept at least this far from 0 and 1. Default: 0.01.}
 \item{before}{The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
   cross-section.}
-\item{estimand}{Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-  Default: "att".}
-\item{trim}{Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-  whose score is below it. Default: 0.}
+\item{estimand}{Whether to average the effects of the treated units, or those of all units. The latter needs one start
+  of treatment. JSON calls either att. One of "att", "ate". Default: "att".}
+\item{trim}{With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+  units also those under X. Everything is then fitted again. Default: 0.}
 \item{missing}{What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".}
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "cells".}
-\item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
-\item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
-  column's units. One of "periods", "elapsed". Default: "periods".}
+\item{balanced_through}{Keeps the same cohorts at every event time: the event study uses only those that are seen at
+  this event time, and ends there.}
+\item{event_time}{Whether event time counts the panel's periods, or the time that has passed in the time column's own
+  units, such as years. Options that name a span of event time count the same way. One of "periods", "elapsed".
+  Default: "periods".}
 \item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
   method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
   a path.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

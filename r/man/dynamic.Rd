@@ -18,7 +18,8 @@ dynamic(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -26,18 +27,21 @@ dynamic(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{lag}{The number of periods from the treatment to the outcome. Default: 0.}
-\item{duration}{The number of periods in a row that are on rather than off. Any later ones count as on and off equally
-  often. Default: 1.}
-\item{probability}{The probability of treatment, where it is the same for every unit and period.}
+\item{duration}{The effect is that of this many periods in a row being on rather than off. Any later ones, up to the
+  outcome, count as on and off equally often. Default: 1.}
+\item{probability}{The probability of treatment, where it is the same for every unit and period. It is not the
+  probability of the assignment that a row got.}
 \item{probability_column}{Or the column of each row's probability of treatment, given its past.}
-\item{center}{A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the
-  noise. Default: 0.}
+\item{center}{A level to subtract from every outcome. The estimator turns the outcome's distance from it into noise,
+  so give the usual level from before the experiment. The log's own mean would bias the estimate. Default: 0.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "permutation", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

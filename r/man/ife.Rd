@@ -22,7 +22,8 @@ ife(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -30,20 +31,25 @@ ife(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
   controls.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
-\item{factors}{The number of factors; by default, cross-validation chooses from 0 to 5.}
-\item{effects}{The additive effects. One of "two-way", "unit", "time", "none". Default: "two-way".}
-\item{trend}{The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is
-  none. Default: 0.}
+\item{factors}{The number of factors; by default, cross-validation chooses from 0 to 5. A further factor must lower
+  the error by 0.1\%. gsc holds out each of the treated units' earlier periods in turn; the other methods hold out
+  random runs of three periods, in five folds.}
+\item{effects}{Which fixed effects the model has beside its factors. One of "two-way", "unit", "time", "none".
+  Default: "two-way".}
+\item{trend}{The degree of a trend that each unit has to itself: 0 is none, and 1 is a line. It is a polynomial in the
+  periods' values, so a jump from 2004 to 2010 counts as six years. Default: 0.}
 \item{unit_covariates}{Columns with one value for each unit, whose coefficients change from period to period.}
 \item{min_untreated}{Drops the units that are seen in fewer untreated periods than this.}
 \item{placebo_periods}{Tests for an effect in this many periods before each start of treatment, which a second fit
@@ -52,16 +58,19 @@ ife(
   leaves out.}
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "cells".}
-\item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
-\item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
-  column's units. One of "periods", "elapsed". Default: "periods".}
-\item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
-  or with all. One of "own", "all".}
+\item{balanced_through}{Keeps the same cohorts at every event time: the event study uses only those that are seen at
+  this event time, and ends there.}
+\item{event_time}{Whether event time counts the panel's periods, or the time that has passed in the time column's own
+  units, such as years. Options that name a span of event time count the same way. One of "periods", "elapsed".
+  Default: "periods".}
+\item{subgroup_controls}{Whether each subgroup is compared with its own controls or with all of them. By default it
+  uses its own where it has enough. One of "own", "all".}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "permutation",
   "conformal", "t-test", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{alternative}{The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:

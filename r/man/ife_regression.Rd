@@ -19,7 +19,8 @@ ife_regression(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -27,23 +28,29 @@ ife_regression(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
-\item{factors}{The number of factors; by default, cross-validation chooses from 0 to 5.}
-\item{effects}{The additive effects. One of "two-way", "unit", "time", "none". Default: "two-way".}
-\item{trend}{The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is
-  none. Default: 0.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
+\item{factors}{The number of factors; by default, cross-validation chooses from 0 to 5. A further factor must lower
+  the error by 0.1\%. gsc holds out each of the treated units' earlier periods in turn; the other methods hold out
+  random runs of three periods, in five folds.}
+\item{effects}{Which fixed effects the model has beside its factors. One of "two-way", "unit", "time", "none".
+  Default: "two-way".}
+\item{trend}{The degree of a trend that each unit has to itself: 0 is none, and 1 is a line. It is a polynomial in the
+  periods' values, so a jump from 2004 to 2010 counts as six years. Default: 0.}
 \item{unit_covariates}{Columns with one value for each unit, whose coefficients change from period to period.}
 \item{min_untreated}{Drops the units that are seen in fewer untreated periods than this.}
 \item{se}{How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "none".
   Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

@@ -20,7 +20,8 @@ panel_match(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -28,26 +29,32 @@ panel_match(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
 \item{before}{The number of periods before a switch whose treatment must match, and whose covariates refine the match.
   Default: 4.}
-\item{after}{The last event time to estimate, where 0 is the period of the switch. Default: 0.}
+\item{after}{The last event time to estimate, where 0 is the period of the switch. A unit needs its outcomes from the
+  period before the switch to then. Default: 0.}
 \item{refinement}{How each matched set is narrowed or weighted. One of "mahalanobis", "diagonal", "score-match",
   "score-weight", "none". Default: "mahalanobis".}
 \item{matches}{The number of nearest controls to keep, with all that tie. Default: 5.}
-\item{outcome_lags}{The number of lags of the outcome among the variables that refine; by default \code{before}.}
+\item{outcome_lags}{The number of lags of the outcome among the variables that refine; by default \code{before}. With
+  0, trends must be parallel given the covariates alone.}
 \item{hold_treatment}{Whether to use only switches that stay on, and controls that stay off, through the last event
-  time.}
-\item{conditional}{Whether the analytic standard error takes the switches as given.}
+  time. Otherwise later treatment is ignored, with a warning.}
+\item{conditional}{Whether the analytic standard error takes the switches as given. It then counts the effect itself
+  as noise, and is often larger.}
 \item{missing_as_zero}{Whether a missing value counts as zero in distances and in the balance, as it does in R's
-  PanelMatch.}
+  PanelMatch. Otherwise it gets an indicator and the mean of the other values.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

@@ -19,7 +19,8 @@ penalized_sc(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -27,14 +28,16 @@ penalized_sc(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{lambda}{The penalty, from 0 for plain synthetic control towards the nearest neighbour; by default
   cross-validated.}
 \item{bias_correction}{Whether a regression on the past outcomes corrects for the imbalance that the weights leave.}
 \item{missing}{What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.
   One of "error", "drop-units", "drop-periods". Default: "error".}
-\item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
-  column's units. One of "periods", "elapsed". Default: "periods".}
+\item{event_time}{Whether event time counts the panel's periods, or the time that has passed in the time column's own
+  units, such as years. Options that name a span of event time count the same way. One of "periods", "elapsed".
+  Default: "periods".}
 \item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
   method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
   a path.}
@@ -42,7 +45,8 @@ penalized_sc(
   "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{alternative}{The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:

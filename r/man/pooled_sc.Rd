@@ -20,7 +20,8 @@ pooled_sc(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -28,25 +29,33 @@ pooled_sc(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
   controls.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
-\item{nu}{From 0, which fits each unit alone, to 1, which fits their average. By default it is chosen from the data:
-  fit each unit alone, and divide the imbalance of their average by their average imbalance.}
-\item{lambda}{The ridge on the weights. Default: 0.}
-\item{after}{The last event time to estimate; by default the last that the latest cohort reaches.}
-\item{missing}{What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".}
+\item{nu}{How far the treated units are pooled: from 0, which fits each alone, to 1, which fits only their average. By
+  default it is chosen from the data: fit each unit alone, and divide the imbalance of their average by their average
+  imbalance.}
+\item{lambda}{The ridge penalty on the weights. As in R's multisynth, its effect depends on the outcome's units.
+  Default: 0.}
+\item{after}{The last event time to estimate; by default the last that the latest cohort reaches. A donor must be
+  untreated until one period after it.}
+\item{missing}{What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+  "drop-units", "drop-periods". Default: "error".}
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "units".}
-\item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
-\item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
-  column's units. One of "periods", "elapsed". Default: "periods".}
-\item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
-  or with all. One of "own", "all".}
+\item{balanced_through}{Keeps the same cohorts at every event time: the event study uses only those that are seen at
+  this event time, and ends there.}
+\item{event_time}{Whether event time counts the panel's periods, or the time that has passed in the time column's own
+  units, such as years. Options that name a span of event time count the same way. One of "periods", "elapsed".
+  Default: "periods".}
+\item{subgroup_controls}{Whether each subgroup is compared with its own controls or with all of them. By default it
+  uses its own where it has enough. One of "own", "all".}
 \item{neighbors}{The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
   method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data frame or
   a path.}
@@ -54,7 +63,8 @@ pooled_sc(
   Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{alternative}{The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:

@@ -24,7 +24,8 @@ power(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -60,8 +61,8 @@ power(
 \item{target_power}{The power at which an effect counts as detectable. Default: 0.8.}
 \item{missing}{What to do about gaps in the history. By default they stay, and a method that cannot take them refuses.
   One of "error", "drop-units", "drop-periods".}
-\item{solver}{How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-  Default: "exact".}
+\item{solver}{How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+  not converge. One of "exact", "frank-wolfe". Default: "exact".}
 \item{per}{A column to divide the outcome by, such as a population.}
 \item{log}{Whether to take the natural logarithm of the outcome, after \code{collapse} and \code{per}.}
 \item{logged}{Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.}
@@ -97,7 +98,8 @@ power(
   "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild", "prediction". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 200.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{alternative}{The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:

@@ -18,7 +18,8 @@ rollout(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -26,19 +27,22 @@ rollout(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
 \item{carryover}{The number of periods that an effect takes to settle; 0 if it is immediate.}
-\item{factors}{The number of latent factors in the errors; by default those that stand out of the noise. With 0, GLS
-  is least squares.}
+\item{factors}{The number of latent factors in the errors, which feasible GLS weighs down; by default those that stand
+  out of the noise, up to 5. With 0, GLS is least squares.}
 \item{missing}{What to do about gaps. Periods cannot be dropped, since lags count them. One of "error", "drop-units".
   Default: "error".}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "bootstrap", "jackknife", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

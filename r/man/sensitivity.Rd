@@ -15,20 +15,22 @@ sensitivity(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{restriction}{What M bounds: each step in the bias after treatment, as a multiple of the largest before it
-  (relative), or each change in its slope (smooth). One of "relative", "smooth". Default: "relative".}
-\item{bounds}{The values of M; by default about nine, from 0 to beyond the breakdown value.}
+\item{restriction}{What the bound M limits: each step in the bias after treatment, as a multiple of the largest step
+  before it (relative), or each change in the slope of the bias (smooth). One of "relative", "smooth". Default:
+  "relative".}
+\item{bounds}{The bounds M at which to give an interval. By default there are about nine, from 0 to beyond the
+  breakdown value, which is the smallest bound whose interval holds zero.}
 \item{test}{The test that gives the intervals of the relative restriction. One of "hybrid", "conditional". Default:
   "hybrid".}
 \item{level}{The confidence level; by default that of the result, or else 0.95.}
 \item{freedom}{The degrees of freedom of a table's covariance, such as the number of treated clusters less one; by
   default it is taken as known.}
-\item{powers}{The powers of the test before treatment for which to find the linear trend that it detects. Default:
-  c(0.5, 0.8).}
-\item{supposed_trend}{A departure from parallel trends to try that test on: a slope, or the bias at each event time
-  but the reference.}
-\item{target}{The effect to analyse: the first, the mean of the event study, an event time, or a weight for each from
-  0 on. Default: c("average").}
+\item{powers}{The result gives the linear trend that the test before treatment would detect with each of these
+  probabilities. Default: c(0.5, 0.8).}
+\item{supposed_trend}{A supposed departure from parallel trends, for which to find the power of the test before
+  treatment: a slope, or the bias at each event time but the reference.}
+\item{target}{The effect to analyse: first for the first treated period, average for the mean of the event study, an
+  event time, or a weight for each event time from 0 on. Default: c("average").}
 \item{sheet}{The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.}
 \item{encoding}{The name of the encoding, such as windows-1250, of text that does not declare its own.}
 \item{delimiter}{The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.}

@@ -9,20 +9,27 @@ Simulate a panel with a known effect.
 simulate(
   name, ..., units = NULL, periods = NULL, treated_count = NULL, start = NULL,
   effect = NULL, factors = NULL, confounding = NULL, noise = NULL,
-  autocorrelation = NULL, seed = NULL, starts = NULL, overlap = NULL
+  autocorrelation = NULL, seed = NULL, starts = NULL, overlap = NULL,
+  treated_units = NULL, budget = NULL
 )
 }
 \arguments{
 \item{name}{"block": Latent factors; all treated units start together. "staggered": Latent factors; treated units
-  start in cohorts. "xu": Xu's (2017) design: two factors, two covariates and a growing effect.}
+  start in cohorts. "xu": Xu's (2017) design: two factors, two covariates and a growing effect. "state-policy": Soft
+  drinks sold in 40 invented states, one of which taxes them from 2014. "county-rollout": Jobs in the counties of 48
+  invented states, 18 of which adopt a subsidy. "geo-test": Weekly revenue in 40 invented markets, and a campaign in
+  those that you name.}
 \item{units}{For block and staggered: The number of units. Default: 100. For xu: The number of units. Default: 50.}
-\item{periods}{The number of periods, which are numbered from 1. Default: 30.}
+\item{periods}{For block and staggered and xu: The number of periods, which are numbered from 1. Default: 30.}
 \item{treated_count}{For block: The number of treated units; by default a tenth of all. For staggered: The number of
   treated units; by default three tenths of all. For xu: The number of treated units. They are the last ones. Default:
   5.}
 \item{start}{For block: The first treated period; by default the last fifth is treated. For xu: The first treated
   period; by default the last ten are treated.}
-\item{effect}{For block and staggered: What treatment adds to the outcome. Default: 1.}
+\item{effect}{For block and staggered: What treatment adds to the outcome. Default: 1. For state-policy: The tax's
+  effect on sales, in percent. The first year has half of it. Default: -10. For county-rollout: The subsidy's full
+  effect on jobs, in percent. It builds up in equal steps over four years. Default: 8. For geo-test: The revenue that
+  each unit of spend brings. Default: 2.5.}
 \item{factors}{For block and staggered: The number of latent factors. Default: 3.}
 \item{confounding}{For block and staggered: How much more the treated units load on the first factor, in standard
   deviations of the loadings. Default: 0.5.}
@@ -32,6 +39,9 @@ simulate(
 \item{starts}{For staggered: The cohorts' first treated periods; by default three in the second half.}
 \item{overlap}{For xu: The share of the range of their loadings and unit effects that treated units have in common
   with the controls. Default: 0.8.}
+\item{treated_units}{For geo-test: The markets that get a campaign of six weeks from 2025-03-31, after which the data
+  go on for three more. Without any, the data are the history before it.}
+\item{budget}{For geo-test: What the campaign spends in all. Its markets share that by their size. Default: 60000.}
 \item{...}{None; an unknown one is refused.}
 }
 \value{A data frame with a row for each unit and period.}

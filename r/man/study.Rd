@@ -22,7 +22,8 @@ study(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -30,7 +31,8 @@ study(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{per}{A column to divide the outcome by, such as a population.}
 \item{log}{Whether to take the natural logarithm of the outcome, after \code{collapse} and \code{per}.}
 \item{logged}{Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.}
@@ -42,7 +44,8 @@ study(
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
 \item{from}{The first period to keep.}
 \item{to}{The last period to keep.}
 \item{exclude}{Units to leave out.}
@@ -65,35 +68,36 @@ study(
 \item{delimiter}{The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.}
 \item{decimal}{The decimal mark of numbers that are stored as text.}
 \item{methods}{The methods to try, each under a name of its own. One that the design cannot support is left out with a
-  note. A method is its name, or with options list(method = "gsc", factors = 2). Default: c("sdid", "sc", "did",
-  "difp").}
+  note. Each is tuned anew on every panel. A method is its name, or with options list(method = "gsc", factors = 2).
+  Default: c("sdid", "sc", "did", "difp").}
 \item{se}{The intervals to try, on each method that has them. auto stands for the calibrated one, the bootstrap, the
   jackknife, the placebo and each method's own; none skips coverage. Some of "auto", "bootstrap", "jackknife",
   "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3",
   "wild", "prediction". Default: c("auto").}
 \item{panels}{Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.
-  One of "simulated", "real". Default: "simulated".}
-\item{pool}{With real panels, the units that may be treated: any, or one of the noisiest or the calmest third. One of
-  "any", "noisy", "calm".}
+  Real panels have no model, so they refuse the options that shape one. One of "simulated", "real". Default:
+  "simulated".}
+\item{pool}{With real panels, the units that may be treated. By default any may be. One of "any", "noisy", "calm".}
 \item{simulations}{The number of panels. Real data with one treated unit may allow fewer. Default: 1000.}
 \item{coverage_simulations}{How many of the panels also get intervals, which cost far more; by default at most 400.}
-\item{rank}{The rank of the systematic part, with the unit and period effects. Default: 4.}
-\item{assignment}{Treats units like those for which a column is ever true, or with random any; by default, like the
-  treated.}
+\item{rank}{The rank of the model that is fitted to the outcomes, counting the unit and period effects. Default: 4.}
+\item{assignment}{Which units the simulations treat: a column, for units like those for which it is ever true, or
+  random, for any. By default they treat units like the treated ones.}
 \item{treated_count}{The number of treated units or, where a column assigns them, the most. By default the panel's own
   design is copied; if it has none, a fifth of the units are treated, up to 10.}
 \item{treated_periods}{The number of treated periods, which are the last ones. By default it is the panel's own, or
   else a quarter of the periods up to 10, and for real panels a sixth.}
 \item{units}{Simulates this many units, drawn from the real ones with replacement.}
-\item{without}{Parts of the outcome to drop. Some of "additive", "interactive", "noise", "correlation".}
+\item{without}{Parts of the simulated outcome to drop, to see where an error comes from. Some of "additive",
+  "interactive", "noise", "correlation".}
 \item{missing}{What to do about gaps. By default the simulated panels have them too, and methods that cannot take them
   refuse. One of "error", "drop-units", "drop-periods".}
 \item{replications}{The number of random draws behind each interval. Default: 200.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{seed}{The seed. It gives the same result at any number of threads. Default: 1.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
-\item{solver}{How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-  Default: "exact".}
+\item{solver}{How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+  not converge. One of "exact", "frank-wolfe". Default: "exact".}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
   one table.}
 \item{...}{None; an unknown one is refused.}

@@ -18,7 +18,8 @@ switchback(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -26,20 +27,23 @@ switchback(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{carryover}{The number of periods that an effect takes to settle; 0 if it is immediate.}
-\item{periods}{The planned length. If given, a log of another length is refused.}
-\item{points}{The periods in which a coin was flipped, counted from 1; by default the optimal ones for the log's
-  length.}
-\item{center}{A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the
-  noise. Default: 0.}
-\item{other_log}{The log of a comparable, independent experiment, for a test of whether the shorter carry-over is long
-  enough. A data frame or a path.}
+\item{periods}{The planned number of periods. If it is given, a log of another length is refused, because the best
+  points for the coins depend on the length.}
+\item{points}{The periods in which a fair coin was flipped, counted from 1; by default the optimal ones for the log's
+  length. Give them for a schedule from elsewhere, or one that was cut short.}
+\item{center}{A level to subtract from every outcome. The estimator turns the outcome's distance from it into noise,
+  so give the usual level from before the experiment. The log's own mean would bias the estimate. Default: 0.}
+\item{other_log}{The log of a comparable, independent experiment that was designed for another carry-over. If the two
+  estimates differ by more than chance, the shorter carry-over is too short. A data frame or a path.}
 \item{other_carryover}{The carry-over for which \code{other_log} was designed.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "permutation", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

@@ -21,7 +21,8 @@ triple_differences(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -29,13 +30,16 @@ triple_differences(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
-\item{eligible}{The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
+\item{eligible}{The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0.
+  Fill it in for the groups that never adopt too. It must not change over time.}
 \item{controls}{The groups to compare with. One of "never", "not-yet". Default: "never".}
 \item{adjustment}{How covariates are allowed for. They are read in the earlier of the two periods. One of "dr",
   "dr-improved", "ipw", "ipw-unnormalized", "regression". Default: "dr".}
@@ -44,16 +48,19 @@ triple_differences(
 \item{missing}{What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".}
 \item{aggregate}{Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
   "units". Default: "cells".}
-\item{balanced_through}{Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.}
-\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
-\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
-  by default the average of the event study.}
+\item{balanced_through}{Keeps the same cohorts at every event time: the event study uses only those that are seen at
+  this event time, and ends there.}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect. It limits
+  either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth). One of
+  "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: first for the first treated period, an event time, or a
+  weight for each event time from 0 on. By default it is the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

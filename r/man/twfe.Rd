@@ -20,7 +20,8 @@ twfe(
 }
 \arguments{
 \item{data}{A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.}
-\item{unit}{The column that names the unit. Default: "unit".}
+\item{unit}{The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+  "unit".}
 \item{time}{The column that gives the period, or several with commas between them, such as year,month. Default:
   "time".}
 \item{outcome}{The column of outcomes. Default: "outcome".}
@@ -28,7 +29,8 @@ twfe(
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
   never.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
-\item{start}{Their first treated period.}
+\item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
+  between two periods counts from the next.}
 \item{cell}{Or, once for each cell of an experiment, its name and its units, with \code{start}. Cells share the
   controls.}
 \item{dose}{A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
@@ -39,7 +41,8 @@ twfe(
 \item{weights}{A column of weights, such as populations. A weight of zero drops its row.}
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-  second column may follow a comma, as in state,year, to cluster in two ways.}
+  second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
+  clusters.}
 \item{subgroup}{A column that puts units into subgroups, each of which gets its own effect.}
 \item{subgroup_units}{Treated units to report on; the other treated units form a second subgroup, to compare with.}
 \item{keep_rows}{Whether several rows of one unit and period, such as people within a state, are each an observation
@@ -50,19 +53,22 @@ twfe(
 \item{decompose}{Whether the details hold the decomposition of Goodman-Bacon (2021) and the weights of de Chaisemartin
   and D'Haultfoeuille (2020).}
 \item{unit_trends}{Whether each unit also has a linear trend in the periods' values.}
-\item{event_time}{Whether event time, and each option that names a span of it, counts the panel's periods or the time
-  column's units. One of "periods", "elapsed". Default: "periods".}
-\item{subgroup_controls}{Whether each subgroup is compared with its own controls, as by default where it has enough,
-  or with all. One of "own", "all".}
-\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-  each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".}
-\item{target}{The effect that \code{sensitivity} is about: the first, an event time, a weight for each from 0 on, or
-  by default the average of the event study.}
+\item{event_time}{Whether event time counts the panel's periods, or the time that has passed in the time column's own
+  units, such as years. Options that name a span of event time count the same way. One of "periods", "elapsed".
+  Default: "periods".}
+\item{subgroup_controls}{Whether each subgroup is compared with its own controls or with all of them. By default it
+  uses its own where it has enough. One of "own", "all".}
+\item{sensitivity}{Also finds how far trends would have to depart from parallel to explain the effect. It limits
+  either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth). One of
+  "relative", "smooth".}
+\item{target}{The effect that \code{sensitivity} is about: first for the first treated period, an event time, or a
+  weight for each event time from 0 on. By default it is the average of the event study.}
 \item{se}{How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
   "permutation", "cr2", "cr3", "wild", "none". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}
 \item{replications}{The number of random draws. Default: 500.}
-\item{seed}{The seed of all random draws, in tuning too. Default: 1.}
+\item{seed}{The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+  threads and any order of rows. Default: 1.}
 \item{level}{The confidence level. Default: 0.95.}
 \item{threads}{The most threads to use; by default, one for each processor. The result does not depend on it.}
 \item{by}{A column that divides the rows into groups, such as products. Each is analysed alone, and the results form

@@ -13,7 +13,7 @@ public static class SwitchbackReporting
 
     /// <summary>A record of the plan, in one HTML file that needs no network.</summary>
     public static string ToHtml(this SwitchbackPlan plan, ReportSource? source = null) =>
-        DesignReport.Of("Switchback experiment", plan.Plots(), plan.ToString(), plan.Notes, plan.Design.Seed, source);
+        DesignReport.Of("Switchback experiment", plan.Plots(), PlanText.Of(plan), plan.Notes, plan.Design.Seed, source);
 }
 
 /// <summary>The plot and the report of a planned roll-out.</summary>
@@ -25,7 +25,7 @@ public static class RolloutReporting
 
     /// <summary>A record of the plan, in one HTML file that needs no network.</summary>
     public static string ToHtml(this RolloutPlan plan, ReportSource? source = null) =>
-        DesignReport.Of("Roll-out experiment", plan.Plots(), plan.ToString(), plan.Notes, plan.Design.Seed, source);
+        DesignReport.Of("Roll-out experiment", plan.Plots(), PlanText.Of(plan), plan.Notes, plan.Design.Seed, source);
 }
 
 /// <summary>The plot and the report of an adaptive experiment's step.</summary>
@@ -37,5 +37,5 @@ public static class AdaptiveReporting
 
     /// <summary>A record of the step, in one HTML file that needs no network.</summary>
     public static string ToHtml(this AdaptiveStep step, ReportSource? source = null) =>
-        DesignReport.Of("Adaptive experiment", step.Plots(), step.ToString(), step.Notes, step.Design.Seed, source);
+        DesignReport.Of("Adaptive experiment", step.Plots(), PlanText.Of(step), step.Notes, step.Design.Seed, source);
 }

@@ -188,7 +188,8 @@ def sdid(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -196,39 +197,48 @@ def sdid(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-            Default: "exact".
-        unit_penalty: The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of
-            treated cells for SDID and the ridge variants, and 1e-6 for the others.
-        time_penalty: The ridge on SDID's time weights, in noise levels; by default 1e-6.
+        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+            not converge. One of "exact", "frank-wolfe". Default: "exact".
+        unit_penalty: The ridge penalty on the unit weights; larger values spread the weights more evenly. Its unit is
+            the noise level, which is the standard deviation of the controls' changes before treatment. By default it is
+            the fourth root of the number of treated cells for SDID and the ridge variants, and 1e-6 for the others.
+        time_penalty: The ridge penalty on SDID's time weights, on the same scale as that on the unit weights; by
+            default 1e-6.
         controls: The units to compare with; not-yet needs `after`. One of "never", "not-yet". Default: "never".
         before: The number of periods before its start that each cohort's fit uses; by default all.
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
-        split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
+        split: How a staggered panel is cut into blocks, each of which gets its own weights. One of "cohorts",
+            "periods". Default: "cohorts".
         subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
             experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        anticipation: The number of periods before its start in which a unit may already respond. No weights are fitted
-            to them. Default: 0.
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        anticipation: The number of periods before its start in which a unit may already respond. They are left out of
+            the fit and of the average, and the event study shows their gaps. A unit that starts after the panel's end
+            but may respond within it is dropped. Default: 0.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -236,7 +246,8 @@ def sdid(
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -314,7 +325,8 @@ def sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -322,38 +334,46 @@ def sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-            Default: "exact".
-        unit_penalty: The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of
-            treated cells for SDID and the ridge variants, and 1e-6 for the others.
+        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+            not converge. One of "exact", "frank-wolfe". Default: "exact".
+        unit_penalty: The ridge penalty on the unit weights; larger values spread the weights more evenly. Its unit is
+            the noise level, which is the standard deviation of the controls' changes before treatment. By default it is
+            the fourth root of the number of treated cells for SDID and the ridge variants, and 1e-6 for the others.
         controls: The units to compare with; not-yet needs `after`. One of "never", "not-yet". Default: "never".
         before: The number of periods before its start that each cohort's fit uses; by default all.
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
-        split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
+        split: How a staggered panel is cut into blocks, each of which gets its own weights. One of "cohorts",
+            "periods". Default: "cohorts".
         subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
             experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        anticipation: The number of periods before its start in which a unit may already respond. No weights are fitted
-            to them. Default: 0.
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        anticipation: The number of periods before its start in which a unit may already respond. They are left out of
+            the fit and of the average, and the event study shows their gaps. A unit that starts after the panel's end
+            but may respond within it is dropped. Default: 0.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -361,7 +381,8 @@ def sc(
             "t-test", "prediction", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -442,7 +463,8 @@ def did(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -450,46 +472,55 @@ def did(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         controls: The units to compare with; not-yet needs `after`. One of "never", "not-yet". Default: "never".
         before: The number of periods before its start that each cohort's fit uses; by default all.
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
-        split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
+        split: How a staggered panel is cut into blocks, each of which gets its own weights. One of "cohorts",
+            "periods". Default: "cohorts".
         subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
             experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        anticipation: The number of periods before its start in which a unit may already respond. No weights are fitted
-            to them. Default: 0.
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        anticipation: The number of periods before its start in which a unit may already respond. They are left out of
+            the fit and of the average, and the event study shows their gaps. A unit that starts after the panel's end
+            but may respond within it is dropped. Default: 0.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "analytic",
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -561,7 +592,8 @@ def difp(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -569,38 +601,46 @@ def difp(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-            Default: "exact".
-        unit_penalty: The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of
-            treated cells for SDID and the ridge variants, and 1e-6 for the others.
+        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+            not converge. One of "exact", "frank-wolfe". Default: "exact".
+        unit_penalty: The ridge penalty on the unit weights; larger values spread the weights more evenly. Its unit is
+            the noise level, which is the standard deviation of the controls' changes before treatment. By default it is
+            the fourth root of the number of treated cells for SDID and the ridge variants, and 1e-6 for the others.
         controls: The units to compare with; not-yet needs `after`. One of "never", "not-yet". Default: "never".
         before: The number of periods before its start that each cohort's fit uses; by default all.
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
-        split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
+        split: How a staggered panel is cut into blocks, each of which gets its own weights. One of "cohorts",
+            "periods". Default: "cohorts".
         subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
             experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        anticipation: The number of periods before its start in which a unit may already respond. No weights are fitted
-            to them. Default: 0.
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        anticipation: The number of periods before its start in which a unit may already respond. They are left out of
+            the fit and of the average, and the event study shows their gaps. A unit that starts after the panel's end
+            but may respond within it is dropped. Default: 0.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -608,7 +648,8 @@ def difp(
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -685,7 +726,8 @@ def sc_ridge(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -693,38 +735,46 @@ def sc_ridge(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-            Default: "exact".
-        unit_penalty: The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of
-            treated cells for SDID and the ridge variants, and 1e-6 for the others.
+        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+            not converge. One of "exact", "frank-wolfe". Default: "exact".
+        unit_penalty: The ridge penalty on the unit weights; larger values spread the weights more evenly. Its unit is
+            the noise level, which is the standard deviation of the controls' changes before treatment. By default it is
+            the fourth root of the number of treated cells for SDID and the ridge variants, and 1e-6 for the others.
         controls: The units to compare with; not-yet needs `after`. One of "never", "not-yet". Default: "never".
         before: The number of periods before its start that each cohort's fit uses; by default all.
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
-        split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
+        split: How a staggered panel is cut into blocks, each of which gets its own weights. One of "cohorts",
+            "periods". Default: "cohorts".
         subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
             experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        anticipation: The number of periods before its start in which a unit may already respond. No weights are fitted
-            to them. Default: 0.
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        anticipation: The number of periods before its start in which a unit may already respond. They are left out of
+            the fit and of the average, and the event study shows their gaps. A unit that starts after the panel's end
+            but may respond within it is dropped. Default: 0.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -732,7 +782,8 @@ def sc_ridge(
             "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -811,7 +862,8 @@ def difp_ridge(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -819,38 +871,46 @@ def difp_ridge(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-            Default: "exact".
-        unit_penalty: The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of
-            treated cells for SDID and the ridge variants, and 1e-6 for the others.
+        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+            not converge. One of "exact", "frank-wolfe". Default: "exact".
+        unit_penalty: The ridge penalty on the unit weights; larger values spread the weights more evenly. Its unit is
+            the noise level, which is the standard deviation of the controls' changes before treatment. By default it is
+            the fourth root of the number of treated cells for SDID and the ridge variants, and 1e-6 for the others.
         controls: The units to compare with; not-yet needs `after`. One of "never", "not-yet". Default: "never".
         before: The number of periods before its start that each cohort's fit uses; by default all.
         after: The last event time that each cohort's fit uses; by default the panel's end.
         cohorts: The first treated periods of the cohorts to estimate; by default all.
-        split: How a staggered panel is cut into blocks. One of "cohorts", "periods". Default: "cohorts".
+        split: How a staggered panel is cut into blocks, each of which gets its own weights. One of "cohorts",
+            "periods". Default: "cohorts".
         subgroup_weights: Which weights the subgroups get; auto follows `subgroup_controls`, and gives each cell of an
             experiment its own. One of "common", "separate", "split", "auto". Default: "auto".
         covariate_method: Where the covariates' coefficients come from. One of "projected", "untreated", "pooled",
             "optimized". Default: "projected".
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        anticipation: The number of periods before its start in which a unit may already respond. No weights are fitted
-            to them. Default: 0.
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        anticipation: The number of periods before its start in which a unit may already respond. They are left out of
+            the fit and of the average, and the event study shows their gaps. A unit that starts after the panel's end
+            but may respond within it is dropped. Default: 0.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -858,7 +918,8 @@ def difp_ridge(
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -917,7 +978,8 @@ def synth(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -925,29 +987,33 @@ def synth(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         predictors: What to match: COLUMN@FIRST-LAST for a mean that skips blanks, COLUMN@PERIOD, or COLUMN for the mean
             before treatment, as in income@1980-1988,sales@1975. To match all past outcomes, use sc.
         importance_rule: How the predictors' importances are chosen, unless `importance` gives them. One of "best-fit",
             "inverse-variance", "validation". Default: "best-fit".
-        importance: The importance of each predictor, after it is divided by its standard deviation; by default they are
-            chosen.
+        importance: The importance of each predictor, in their order, after it is divided by its standard deviation; by
+            default they are chosen.
         fit_periods: The periods, as first-last, over which the outcome's error is measured. By default they are all
             those before treatment, or for validation the later half of them.
         training_predictors: For validation, the earlier counterpart of each predictor. By default each is moved back by
             the time from the first of the `fit_periods` to the start of treatment.
         bias_correction: Whether a regression on the predictors corrects for the imbalance that the weights leave.
+            Weights may then be negative.
         missing: What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.
             One of "error", "drop-units", "drop-periods". Default: "error".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "permutation", "calibrated", "placebo", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -1006,7 +1072,8 @@ def augmented_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1014,15 +1081,18 @@ def augmented_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
-        lambda_: The ridge, in the outcome's squared units; by default cross-validated. With 0 the regression is least
-            squares.
+        lambda_: The ridge penalty, in the outcome's squared units; with 0 the regression is least squares. By default
+            each period before treatment but the last is held out in turn, and the largest of 21 values within a
+            standard error of the best is taken.
         unit_effects: Whether each unit's own mean before treatment is taken off first, so that levels need not match.
         missing: What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.
             One of "error", "drop-units", "drop-periods". Default: "error".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -1030,7 +1100,8 @@ def augmented_sc(
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -1095,7 +1166,8 @@ def pooled_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1103,24 +1175,32 @@ def pooled_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        nu: From 0, which fits each unit alone, to 1, which fits their average. By default it is chosen from the data:
-            fit each unit alone, and divide the imbalance of their average by their average imbalance.
-        lambda_: The ridge on the weights. Default: 0.
-        after: The last event time to estimate; by default the last that the latest cohort reaches.
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
+        nu: How far the treated units are pooled: from 0, which fits each alone, to 1, which fits only their average. By
+            default it is chosen from the data: fit each unit alone, and divide the imbalance of their average by their
+            average imbalance.
+        lambda_: The ridge penalty on the weights. As in R's multisynth, its effect depends on the outcome's units.
+            Default: 0.
+        after: The last event time to estimate; by default the last that the latest cohort reaches. A donor must be
+            untreated until one period after it.
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "units".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -1128,7 +1208,8 @@ def pooled_sc(
             Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -1185,7 +1266,8 @@ def penalized_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1193,14 +1275,16 @@ def penalized_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         lambda_: The penalty, from 0 for plain synthetic control towards the nearest neighbour; by default
             cross-validated.
         bias_correction: Whether a regression on the past outcomes corrects for the imbalance that the weights leave.
         missing: What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.
             One of "error", "drop-units", "drop-periods". Default: "error".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -1208,7 +1292,8 @@ def penalized_sc(
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -1267,7 +1352,8 @@ def elastic_net_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1275,15 +1361,17 @@ def elastic_net_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         lambda_: The penalty, in the outcome's squared units; by default cross-validated. With 0 this is the regression
             of Hsiao, Ching and Wan (2012), which needs more periods before treatment than donors.
         lasso_share: The lasso's share of the penalty, from 0 for a ridge to 1; by default cross-validated over 0.1, 0.5
             and 0.9.
         missing: What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.
             One of "error", "drop-units", "drop-periods". Default: "error".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -1291,7 +1379,8 @@ def elastic_net_sc(
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -1350,7 +1439,8 @@ def robust_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1358,13 +1448,15 @@ def robust_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         rank: The number of singular values to keep; by default cross-validated from 1 to 10.
         lambda_: The ridge, in the outcome's squared units; by default cross-validated.
         missing: What to do about gaps in the outcome. A method that allows gaps keeps them unless told to drop them.
             One of "error", "drop-units", "drop-periods".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -1372,7 +1464,8 @@ def robust_sc(
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -1426,7 +1519,8 @@ def spatial_sdid(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1434,19 +1528,24 @@ def spatial_sdid(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
-        unit_penalty: The ridge on the unit weights, in noise levels; by default the fourth root of the number of
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
+        unit_penalty: The ridge penalty on the unit weights, in standard deviations of the controls' changes before
+            treatment. Larger values spread the weights more evenly. By default it is the fourth root of the number of
             treated cells.
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -1494,7 +1593,8 @@ def spillover_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1502,19 +1602,23 @@ def spillover_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         exposed: The untreated units that the treatment may reach. Each gets a spillover of its own, as does each unit
             that `neighbors` puts next to a treated one.
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -1565,7 +1669,8 @@ def multi_outcome_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1573,23 +1678,26 @@ def multi_outcome_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         other_outcomes: The further outcomes that the weights must fit. Each gets an effect too.
-        nu: From 0, which fits each outcome, to 1, which fits only their average. Averaging needs outcomes that point
-            the same way. Default: 0.
+        nu: How far the outcomes are averaged: from 0, which fits each, to 1, which fits only their average. Averaging
+            needs outcomes that point the same way. Default: 0.
         demean: Whether each unit's own mean before treatment is taken off each outcome first, so that levels need not
             match.
         missing: What to do about gaps in any of the outcomes. One of "error", "drop-units", "drop-periods". Default:
             "error".
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "calibrated", "placebo", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -1651,7 +1759,8 @@ def sequential_sdid(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1659,25 +1768,30 @@ def sequential_sdid(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         eta: The ridge on both kinds of weight, in the outcome's units. By default its square is the variance that unit
             and period effects leave in the untreated cells, over the number of units to the power 0.9.
         after: The last event time to estimate; by default the panel's end.
-        missing: What to do about gaps in the panel. One of "error", "drop-units", "drop-periods". Default: "error".
+        missing: What to do about gaps in the panel. Whatever is dropped is listed in a warning. One of "error",
+            "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -1685,7 +1799,8 @@ def sequential_sdid(
             Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -1750,7 +1865,8 @@ def twfe(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1758,7 +1874,8 @@ def twfe(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
@@ -1768,7 +1885,8 @@ def twfe(
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
@@ -1779,19 +1897,22 @@ def twfe(
         decompose: Whether the details hold the decomposition of Goodman-Bacon (2021) and the weights of de Chaisemartin
             and D'Haultfoeuille (2020).
         unit_trends: Whether each unit also has a linear trend in the periods' values.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "cr2", "cr3", "wild", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -1855,7 +1976,8 @@ def callaway_santanna(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1863,43 +1985,51 @@ def callaway_santanna(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         controls: The units to compare with. One of "never", "not-yet". Default: "never".
-        anticipation: The number of periods before its start in which a unit may already respond. Default: 0.
+        anticipation: The number of periods before its start in which a unit may already respond. Effects are measured
+            from before them, but the test before treatment still includes them. A unit that starts after the panel's
+            end but may respond within it is dropped, unless the controls are those not yet treated. Default: 0.
         base_period: What the estimates before treatment are measured from. One of "varying", "universal". Default:
             "varying".
         adjustment: How covariates are allowed for. In a panel they are read in the earlier of the two periods. One of
             "dr", "dr-improved", "ipw", "ipw-unnormalized", "regression". Default: "dr".
-        outcome_models: Whose outcomes are modelled in repeated cross-sections. One of "all", "controls". Default:
-            "all".
+        outcome_models: In repeated cross-sections, whose outcomes the doubly robust estimator models. One of "all",
+            "controls". Default: "all".
         before: The number of periods before treatment that the event study shows; by default all.
         after: The last event time that the event study shows; by default all. The average effect uses every one.
-        missing: How to balance a panel with gaps; by default it is not balanced, but pooled. One of "error",
-            "drop-units", "drop-periods".
+        missing: How to balance a panel with gaps. By default the gaps stay, and the rows are compared as repeated
+            cross-sections. One of "error", "drop-units", "drop-periods".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -1963,7 +2093,8 @@ def sun_abraham(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -1971,7 +2102,8 @@ def sun_abraham(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
@@ -1979,7 +2111,8 @@ def sun_abraham(
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
@@ -1988,20 +2121,24 @@ def sun_abraham(
             fixes it, as a second baseline.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "cr2", "cr3", "wild", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2065,7 +2202,8 @@ def imputation(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2073,7 +2211,8 @@ def imputation(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         absorb: Further fixed effects: a column, or columns crossed as in region^year. Each value, or each combination,
@@ -2081,7 +2220,8 @@ def imputation(
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
@@ -2095,16 +2235,19 @@ def imputation(
             leaves out.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "cr3", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2158,7 +2301,8 @@ def did_m(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2166,23 +2310,27 @@ def did_m(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         placebos: The number of periods before a switch in which the same comparison is made, as far as the panel
             reaches. Default: 2.
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2245,7 +2393,8 @@ def wooldridge(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2253,13 +2402,15 @@ def wooldridge(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         family: The scale on which trends are parallel. One of "linear", "poisson", "logit". Default: "linear".
@@ -2269,20 +2420,24 @@ def wooldridge(
             an exposure, such as a population. Trends are then parallel in the logarithm of the rate.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "cr3", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2338,7 +2493,8 @@ def stacked(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2346,23 +2502,27 @@ def stacked(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         before: The number of periods before treatment in the window; by default as many as every cohort has.
         after: The last event time in the window; by default the last that every cohort has.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2418,7 +2578,8 @@ def local_projections(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2426,24 +2587,28 @@ def local_projections(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         before: The number of periods before treatment that the event study shows; by default all.
         after: The last event time in the event study and the pooled estimate; by default the last that every cohort
             has.
         weighting: How cohorts are weighted. One of "equal", "variance". Default: "equal".
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2504,7 +2669,8 @@ def triple_differences(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2512,13 +2678,16 @@ def triple_differences(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         eligible: The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0.
+            Fill it in for the groups that never adopt too. It must not change over time.
         controls: The groups to compare with. One of "never", "not-yet". Default: "never".
         adjustment: How covariates are allowed for. They are read in the earlier of the two periods. One of "dr",
             "dr-improved", "ipw", "ipw-unnormalized", "regression". Default: "dr".
@@ -2527,16 +2696,19 @@ def triple_differences(
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2595,7 +2767,8 @@ def intertemporal(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2603,28 +2776,32 @@ def intertemporal(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         before: The number of placebos, which are the event times -2, -3 and so on; by default one for each effect.
         after: The last event time, in the event study and in the average; by default all. The first change is at 0.
-        switchers: The switchers to average over. One of "both", "in", "out". Default: "both".
+        switchers: Which changes in treatment to average over. One of "both", "in", "out". Default: "both".
         same_switchers: Whether to keep only the switchers that are seen at every event time from 0 to `after`.
         normalize: Whether each point of the event study is divided by the further dose that its switchers have had in
             all.
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2685,7 +2862,8 @@ def dose_response(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2693,13 +2871,15 @@ def dose_response(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         degree: The degree of the spline in the dose; by default 3, or less where the cohorts have few different doses.
         knots: The number of the spline's interior knots, which lie at quantiles of the treated units' doses. Default:
             0.
@@ -2709,16 +2889,19 @@ def dose_response(
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "units".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect, by bounding
-            each step in the bias (relative) or each change in its slope (smooth). One of "relative", "smooth".
-        target: The effect that `sensitivity` is about: the first, an event time, a weight for each from 0 on, or by
-            default the average of the event study.
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        sensitivity: Also finds how far trends would have to depart from parallel to explain the effect. It limits
+            either each step in the bias after treatment (relative), or each change in the slope of the bias (smooth).
+            One of "relative", "smooth".
+        target: The effect that `sensitivity` is about: first for the first treated period, an event time, or a weight
+            for each event time from 0 on. By default it is the average of the event study.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "jackknife", "placebo",
             "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -2787,7 +2970,8 @@ def gsc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2795,30 +2979,37 @@ def gsc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        factors: The number of factors; by default, cross-validation chooses from 0 to 5.
-        effects: The additive effects. One of "two-way", "unit", "time", "none". Default: "two-way".
-        trend: The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is
-            none. Default: 0.
+        factors: The number of factors; by default, cross-validation chooses from 0 to 5. A further factor must lower
+            the error by 0.1%. gsc holds out each of the treated units' earlier periods in turn; the other methods hold
+            out random runs of three periods, in five folds.
+        effects: Which fixed effects the model has beside its factors. One of "two-way", "unit", "time", "none".
+            Default: "two-way".
+        trend: The degree of a trend that each unit has to itself: 0 is none, and 1 is a line. It is a polynomial in the
+            periods' values, so a jump from 2004 to 2010 counts as six years. Default: 0.
         unit_covariates: Columns with one value for each unit, whose coefficients change from period to period.
         min_untreated: Drops the units that are seen in fewer untreated periods than this.
         placebo_periods: Tests for an effect in this many periods before each start of treatment, which a second fit
             leaves out.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
@@ -2826,7 +3017,8 @@ def gsc(
             "permutation", "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -2898,7 +3090,8 @@ def ife(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -2906,19 +3099,24 @@ def ife(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        factors: The number of factors; by default, cross-validation chooses from 0 to 5.
-        effects: The additive effects. One of "two-way", "unit", "time", "none". Default: "two-way".
-        trend: The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is
-            none. Default: 0.
+        factors: The number of factors; by default, cross-validation chooses from 0 to 5. A further factor must lower
+            the error by 0.1%. gsc holds out each of the treated units' earlier periods in turn; the other methods hold
+            out random runs of three periods, in five folds.
+        effects: Which fixed effects the model has beside its factors. One of "two-way", "unit", "time", "none".
+            Default: "two-way".
+        trend: The degree of a trend that each unit has to itself: 0 is none, and 1 is a line. It is a polynomial in the
+            periods' values, so a jump from 2004 to 2010 counts as six years. Default: 0.
         unit_covariates: Columns with one value for each unit, whose coefficients change from period to period.
         min_untreated: Drops the units that are seen in fewer untreated periods than this.
         placebo_periods: Tests for an effect in this many periods before each start of treatment, which a second fit
@@ -2927,16 +3125,19 @@ def ife(
             leaves out.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "permutation",
             "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -2996,7 +3197,8 @@ def ife_regression(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3004,23 +3206,29 @@ def ife_regression(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
-        factors: The number of factors; by default, cross-validation chooses from 0 to 5.
-        effects: The additive effects. One of "two-way", "unit", "time", "none". Default: "two-way".
-        trend: The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is
-            none. Default: 0.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
+        factors: The number of factors; by default, cross-validation chooses from 0 to 5. A further factor must lower
+            the error by 0.1%. gsc holds out each of the treated units' earlier periods in turn; the other methods hold
+            out random runs of three periods, in five folds.
+        effects: Which fixed effects the model has beside its factors. One of "two-way", "unit", "time", "none".
+            Default: "two-way".
+        trend: The degree of a trend that each unit has to itself: 0 is none, and 1 is a line. It is a polynomial in the
+            periods' values, so a jump from 2004 to 2010 counts as six years. Default: 0.
         unit_covariates: Columns with one value for each unit, whose coefficients change from period to period.
         min_untreated: Drops the units that are seen in fewer untreated periods than this.
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "none".
             Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -3084,7 +3292,8 @@ def mc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3092,17 +3301,19 @@ def mc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
-        lambda_: The penalty on the nuclear norm, beside the mean squared residual as in R's MCPanel; by default
-            cross-validated. Without a penalty any imputation would fit.
+        lambda_: The penalty on the nuclear norm, which is added to the mean squared residual as in R's MCPanel; by
+            default cross-validated. It must be positive, because without a penalty any imputation would fit.
         min_untreated: Drops the units that are seen in fewer untreated periods than this.
         placebo_periods: Tests for an effect in this many periods before each start of treatment, which a second fit
             leaves out.
@@ -3110,16 +3321,19 @@ def mc(
             leaves out.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "permutation",
             "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -3193,7 +3407,8 @@ def trop(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3201,13 +3416,15 @@ def trop(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         unit_decay: How fast a unit's weight falls with its distance from the treated mean, in standard deviations of
@@ -3216,8 +3433,8 @@ def trop(
             default tuned.
         lambda_: The penalty on the nuclear norm, beside the weighted sum of squares of the standardised outcome; by
             default tuned.
-        treated_cells: With omit each treated cell is imputed, as in the paper; with fit one constant effect is fitted.
-            One of "fit", "omit". Default: "omit".
+        treated_cells: Whether the treated cells are left out of the fit and imputed, as in the paper, or fitted with
+            one constant effect. One of "fit", "omit". Default: "omit".
         tuning_runs: The number of placebo runs that tuning compares its candidates on; by default 10.
         min_untreated: Drops the units that are seen in fewer untreated periods than this.
         placebo_periods: Tests for an effect in this many periods before each start of treatment, which a second fit
@@ -3226,16 +3443,19 @@ def trop(
             leaves out.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "permutation",
             "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -3304,7 +3524,8 @@ def grouped_fe(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3312,18 +3533,20 @@ def grouped_fe(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         groups: The number of groups; by default, cross-validation chooses from 1 to 6.
-        effects: Two-way gives each unit a level of its own beside its group's path; time has the paths alone. One of
-            "two-way", "time". Default: "two-way".
+        effects: Whether each unit has a level of its own beside its group's path (two-way), or the groups' paths are
+            all (time). One of "two-way", "time". Default: "two-way".
         min_untreated: Drops the units that are seen in fewer untreated periods than this.
         placebo_periods: Tests for an effect in this many periods before each start of treatment, which a second fit
             leaves out.
@@ -3331,16 +3554,19 @@ def grouped_fe(
             leaves out.
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
-        subgroup_controls: Whether each subgroup is compared with its own controls, as by default where it has enough,
-            or with all. One of "own", "all".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
+        subgroup_controls: Whether each subgroup is compared with its own controls or with all of them. By default it
+            uses its own where it has enough. One of "own", "all".
         se: How to measure uncertainty. One of "auto", "calibrated", "bootstrap", "placebo", "jackknife", "permutation",
             "conformal", "t-test", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -3400,7 +3626,8 @@ def lagged_regression(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3408,31 +3635,36 @@ def lagged_regression(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
-        common_slopes: Whether to fit one regression to both arms, with a dummy for treatment. It takes the effect to be
-            the same for all.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
+        common_slopes: Whether to fit one regression to the treated units and the controls, with a dummy for treatment.
+            It takes the effect to be the same for all.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
-        estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-            Default: "att".
-        trim: Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-            whose score is below it. Default: 0.
+        estimand: Whether to average the effects of the treated units, or those of all units. The latter needs one start
+            of treatment. JSON calls either att. One of "att", "ate". Default: "att".
+        trim: With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+            units also those under X. Everything is then fitted again. Default: 0.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -3492,7 +3724,8 @@ def matching(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3500,36 +3733,41 @@ def matching(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         matches: The number of matches for each unit. All that tie with the last are kept too. Default: 1.
-        metric: The distance. One of "diagonal", "mahalanobis". Default: "diagonal".
+        metric: How the distance between two units is measured. One of "diagonal", "mahalanobis". Default: "diagonal".
         bias_adjust: Whether a regression among the matches corrects for what still differs between a unit and its
-            match.
-        variance_matches: The neighbours in its own arm from which a unit's variance is judged, by default 2; 0 for one
-            variance for all.
+            match. Use it with more than one continuous variable.
+        variance_matches: The number of nearest units in its own group from which a unit's variance is estimated; by
+            default 2. With 0, all units share one variance.
         conditional: Whether the standard error is that of the effect on these very units, and not on their population.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
-        estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-            Default: "att".
-        trim: Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-            whose score is below it. Default: 0.
+        estimand: Whether to average the effects of the treated units, or those of all units. The latter needs one start
+            of treatment. JSON calls either att. One of "att", "ate". Default: "att".
+        trim: With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+            units also those under X. Everything is then fitted again. Default: 0.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -3585,7 +3823,8 @@ def ipw(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3593,31 +3832,36 @@ def ipw(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         raw_weights: Whether to leave the weights as Horvitz and Thompson have them, not scaled to sum to one in each
-            arm.
+            group. The estimate then depends on the outcome's level.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
-        estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-            Default: "att".
-        trim: Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-            whose score is below it. Default: 0.
+        estimand: Whether to average the effects of the treated units, or those of all units. The latter needs one start
+            of treatment. JSON calls either att. One of "att", "ate". Default: "att".
+        trim: With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+            units also those under X. Everything is then fitted again. Default: 0.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -3674,7 +3918,8 @@ def blocking(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3682,32 +3927,38 @@ def blocking(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
-        blocks: The number of blocks. Default: 5.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
+        blocks: The number of blocks, which are cut at quantiles of the propensity score. A block that lacks treated
+            units or controls is dropped. Default: 5.
         equal_width: Whether the blocks are equal stretches of the scores from 0 to 1, and not equal shares of the
             units.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
-        estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-            Default: "att".
-        trim: Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-            whose score is below it. Default: 0.
+        estimand: Whether to average the effects of the treated units, or those of all units. The latter needs one start
+            of treatment. JSON calls either att. One of "att", "ate". Default: "att".
+        trim: With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+            units also those under X. Everything is then fitted again. Default: 0.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -3763,7 +4014,8 @@ def aipw(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3771,29 +4023,34 @@ def aipw(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
-        estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-            Default: "att".
-        trim: Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-            whose score is below it. Default: 0.
+        estimand: Whether to average the effects of the treated units, or those of all units. The latter needs one start
+            of treatment. JSON calls either att. One of "att", "ate". Default: "att".
+        trim: With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+            units also those under X. Everything is then fitted again. Default: 0.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -3853,7 +4110,8 @@ def dml(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3861,35 +4119,41 @@ def dml(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
-        learner: The penalty of the linear model of outcomes and of the logit of treatment. One of "lasso", "ridge",
-            "linear". Default: "lasso".
-        folds: The number of random folds, each of which is predicted from the others. Default: 5.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
+        learner: The penalty of the linear model of outcomes and of the logit of treatment. Five-fold cross-validation
+            chooses its size. One of "lasso", "ridge", "linear". Default: "lasso".
+        folds: The number of random folds, each of which is predicted from the others. Folds keep clusters whole.
+            Default: 5.
         splits: The number of times that the units are dealt into folds. Default: 1.
         fold_column: A column that gives each unit's fold as a number, in place of random ones.
         clip: A propensity score that is divided by is kept at least this far from 0 and 1. Default: 0.01.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
-        estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-            Default: "att".
-        trim: Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-            whose score is below it. Default: 0.
+        estimand: Whether to average the effects of the treated units, or those of all units. The latter needs one start
+            of treatment. JSON calls either att. One of "att", "ate". Default: "att".
+        trim: With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+            units also those under X. Everything is then fitted again. Default: 0.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -3948,7 +4212,8 @@ def residual_balancing(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -3956,33 +4221,39 @@ def residual_balancing(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
-        zeta: How much the largest imbalance counts against the spread of the weights, between 0 and 1. Default: 0.5.
-        max_weight: The most weight for one unit; by default the size of its arm to the power -2/3.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
+        zeta: The share of the objective that is the largest imbalance. The rest is the spread of the weights. Default:
+            0.5.
+        max_weight: The most weight for one unit; by default the size of its group to the power -2/3.
         lambda_: The penalty of the outcome model, on glmnet's scale; by default it is cross-validated for each outcome.
         lasso_share: The lasso's share of the penalty, the rest being a ridge. Default: 1.
         before: The number of periods before treatment whose outcomes are adjusted for; by default 1, or none in a
             cross-section.
-        estimand: Whether to average the effects of the treated units, or those of all units. One of "att", "ate".
-            Default: "att".
-        trim: Units whose propensity score is above 1 less this are left out before the fit, and for ate also those
-            whose score is below it. Default: 0.
+        estimand: Whether to average the effects of the treated units, or those of all units. The latter needs one start
+            of treatment. JSON calls either att. One of "att", "ate". Default: "att".
+        trim: With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all
+            units also those under X. Everything is then fitted again. Default: 0.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         aggregate: Whether the average effect weighs cohorts by their treated cells or by their units. One of "cells",
             "units". Default: "cells".
-        balanced_through: Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        balanced_through: Keeps the same cohorts at every event time: the event study uses only those that are seen at
+            this event time, and ends there.
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4040,7 +4311,8 @@ def panel_match(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4048,26 +4320,32 @@ def panel_match(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         before: The number of periods before a switch whose treatment must match, and whose covariates refine the match.
             Default: 4.
-        after: The last event time to estimate, where 0 is the period of the switch. Default: 0.
+        after: The last event time to estimate, where 0 is the period of the switch. A unit needs its outcomes from the
+            period before the switch to then. Default: 0.
         refinement: How each matched set is narrowed or weighted. One of "mahalanobis", "diagonal", "score-match",
             "score-weight", "none". Default: "mahalanobis".
         matches: The number of nearest controls to keep, with all that tie. Default: 5.
-        outcome_lags: The number of lags of the outcome among the variables that refine; by default `before`.
+        outcome_lags: The number of lags of the outcome among the variables that refine; by default `before`. With 0,
+            trends must be parallel given the covariates alone.
         hold_treatment: Whether to use only switches that stay on, and controls that stay off, through the last event
-            time.
-        conditional: Whether the analytic standard error takes the switches as given.
+            time. Otherwise later treatment is ignored, with a warning.
+        conditional: Whether the analytic standard error takes the switches as given. It then counts the effect itself
+            as noise, and is often larger.
         missing_as_zero: Whether a missing value counts as zero in distances and in the balance, as it does in R's
-            PanelMatch.
+            PanelMatch. Otherwise it gets an indicator and the mean of the other values.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4118,7 +4396,8 @@ def balancing_statistic(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4126,17 +4405,21 @@ def balancing_statistic(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
-        statistic: What units must share to be compared. One of "share", "transitions". Default: "share".
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
+        statistic: What the treatment paths of two units must have in common for the units to be compared. One of
+            "share", "transitions". Default: "share".
         statistic_column: A column that gives each unit's statistic as a number, in place of a built-in one.
         missing: What to do about gaps. One of "error", "drop-units", "drop-periods". Default: "error".
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4188,7 +4471,8 @@ def proxy(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4196,19 +4480,22 @@ def proxy(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         proxy: The column of a variable that responds to the confounder, and not to the treatment.
         before: The number of periods before treatment whose indicators, the treatment's leads, are instruments. The
             panel's last periods, which lack them, are left out. Default: 1.
         se: How to measure uncertainty. One of "auto", "analytic", "calibrated", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4256,7 +4543,8 @@ def cic(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4264,16 +4552,20 @@ def cic(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         se: How to measure uncertainty. One of "auto", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4321,7 +4613,8 @@ def qdid(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4329,16 +4622,20 @@ def qdid(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         se: How to measure uncertainty. One of "auto", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4390,7 +4687,8 @@ def copula(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4398,21 +4696,25 @@ def copula(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         two_periods: Takes the copula from the controls (Callaway, Li and Oka, 2018), so that one period before
             treatment is enough.
         interpolate: Interpolates quantiles between outcomes, as R's qte does. The papers invert the empirical
             distribution.
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         se: How to measure uncertainty. One of "auto", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4463,7 +4765,8 @@ def deconvolution(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4471,21 +4774,26 @@ def deconvolution(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         max_frequency: The highest frequency to integrate over, in radians for each unit of the outcome. By default it
             is the first at which an empirical characteristic function sinks into its sampling noise.
         instrument: A column that is correlated with the endowment and not with the shocks. With it, the endowment may
-            count for more in one period than in the other.
+            count for more in one period than in the other. The ratio of its returns is then estimated by two-stage
+            least squares, and not taken to be 1.
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         se: How to measure uncertainty. One of "auto", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4535,7 +4843,8 @@ def distributional_sc(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4543,21 +4852,24 @@ def distributional_sc(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         negative_weights: Lets weights be negative, as R's DiSCos does by default. They still sum to one, and none
             exceeds one.
         missing: What to do about a unit that has no rows in some period. One of "error", "drop-units", "drop-periods".
             Default: "error".
         quantiles: The probabilities at which to report effects. Default: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].
-        event_time: Whether event time, and each option that names a span of it, counts the panel's periods or the time
-            column's units. One of "periods", "elapsed". Default: "periods".
+        event_time: Whether event time counts the panel's periods, or the time that has passed in the time column's own
+            units, such as years. Options that name a span of event time count the same way. One of "periods",
+            "elapsed". Default: "periods".
         neighbors: The pairs of units that are neighbours, so that the treatment of one may reach the other. Unless the
             method allows for such spillovers, a check gives the estimate without the treated units' neighbours. A data
             frame or a path.
         se: How to measure uncertainty. One of "auto", "bootstrap", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4607,7 +4919,8 @@ def switchback(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4615,20 +4928,23 @@ def switchback(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         carryover: The number of periods that an effect takes to settle; 0 if it is immediate.
-        periods: The planned length. If given, a log of another length is refused.
-        points: The periods in which a coin was flipped, counted from 1; by default the optimal ones for the log's
-            length.
-        center: A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the
-            noise. Default: 0.
-        other_log: The log of a comparable, independent experiment, for a test of whether the shorter carry-over is long
-            enough. A data frame or a path.
+        periods: The planned number of periods. If it is given, a log of another length is refused, because the best
+            points for the coins depend on the length.
+        points: The periods in which a fair coin was flipped, counted from 1; by default the optimal ones for the log's
+            length. Give them for a schedule from elsewhere, or one that was cut short.
+        center: A level to subtract from every outcome. The estimator turns the outcome's distance from it into noise,
+            so give the usual level from before the experiment. The log's own mean would bias the estimate. Default: 0.
+        other_log: The log of a comparable, independent experiment that was designed for another carry-over. If the two
+            estimates differ by more than chance, the shorter carry-over is too short. A data frame or a path.
         other_carryover: The carry-over for which `other_log` was designed.
         se: How to measure uncertainty. One of "auto", "analytic", "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4678,7 +4994,8 @@ def rollout(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4686,19 +5003,22 @@ def rollout(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         carryover: The number of periods that an effect takes to settle; 0 if it is immediate.
-        factors: The number of latent factors in the errors; by default those that stand out of the noise. With 0, GLS
-            is least squares.
+        factors: The number of latent factors in the errors, which feasible GLS weighs down; by default those that stand
+            out of the noise, up to 5. With 0, GLS is least squares.
         missing: What to do about gaps. Periods cannot be dropped, since lags count them. One of "error", "drop-units".
             Default: "error".
         se: How to measure uncertainty. One of "auto", "analytic", "bootstrap", "jackknife", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4748,7 +5068,8 @@ def dynamic(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4756,18 +5077,21 @@ def dynamic(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         lag: The number of periods from the treatment to the outcome. Default: 0.
-        duration: The number of periods in a row that are on rather than off. Any later ones count as on and off equally
-            often. Default: 1.
-        probability: The probability of treatment, where it is the same for every unit and period.
+        duration: The effect is that of this many periods in a row being on rather than off. Any later ones, up to the
+            outcome, count as on and off equally often. Default: 1.
+        probability: The probability of treatment, where it is the same for every unit and period. It is not the
+            probability of the assignment that a row got.
         probability_column: Or the column of each row's probability of treatment, given its past.
-        center: A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the
-            noise. Default: 0.
+        center: A level to subtract from every outcome. The estimator turns the outcome's distance from it into noise,
+            so give the usual level from before the experiment. The log's own mean would bias the estimate. Default: 0.
         se: How to measure uncertainty. One of "auto", "analytic", "permutation", "none". Default: "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
@@ -4826,7 +5150,8 @@ def compare(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4834,7 +5159,8 @@ def compare(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
@@ -4844,7 +5170,8 @@ def compare(
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
@@ -4856,7 +5183,8 @@ def compare(
             "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 500.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -4898,20 +5226,22 @@ def sensitivity(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        restriction: What M bounds: each step in the bias after treatment, as a multiple of the largest before it
-            (relative), or each change in its slope (smooth). One of "relative", "smooth". Default: "relative".
-        bounds: The values of M; by default about nine, from 0 to beyond the breakdown value.
+        restriction: What the bound M limits: each step in the bias after treatment, as a multiple of the largest step
+            before it (relative), or each change in the slope of the bias (smooth). One of "relative", "smooth".
+            Default: "relative".
+        bounds: The bounds M at which to give an interval. By default there are about nine, from 0 to beyond the
+            breakdown value, which is the smallest bound whose interval holds zero.
         test: The test that gives the intervals of the relative restriction. One of "hybrid", "conditional". Default:
             "hybrid".
         level: The confidence level; by default that of the result, or else 0.95.
         freedom: The degrees of freedom of a table's covariance, such as the number of treated clusters less one; by
             default it is taken as known.
-        powers: The powers of the test before treatment for which to find the linear trend that it detects. Default:
-            [0.5, 0.8].
-        supposed_trend: A departure from parallel trends to try that test on: a slope, or the bias at each event time
-            but the reference.
-        target: The effect to analyse: the first, the mean of the event study, an event time, or a weight for each from
-            0 on. Default: ["average"].
+        powers: The result gives the linear trend that the test before treatment would detect with each of these
+            probabilities. Default: [0.5, 0.8].
+        supposed_trend: A supposed departure from parallel trends, for which to find the power of the test before
+            treatment: a slope, or the bias at each event time but the reference.
+        target: The effect to analyse: first for the first treated period, average for the mean of the event study, an
+            event time, or a weight for each event time from 0 on. Default: ["average"].
         sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
         encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
@@ -4946,7 +5276,8 @@ def inspect(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -4954,7 +5285,8 @@ def inspect(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         cell: Or, once for each cell of an experiment, its name and its units, with `start`. Cells share the controls.
         dose: A column with the amount of treatment, in place of one that is on or off. If who is treated when is given
             too, the amount counts in the treated cells and is zero in the others.
@@ -4964,7 +5296,8 @@ def inspect(
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         subgroup: A column that puts units into subgroups, each of which gets its own effect.
         subgroup_units: Treated units to report on; the other treated units form a second subgroup, to compare with.
         keep_rows: Whether several rows of one unit and period, such as people within a state, are each an observation
@@ -5036,7 +5369,8 @@ def study(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -5044,7 +5378,8 @@ def study(
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
             never.
         treated_units: Or the treated units by name, with `start`.
-        start: Their first treated period.
+        start: The first treated period of the units that are named. A start inside a period treats that period, and one
+            between two periods counts from the next.
         per: A column to divide the outcome by, such as a population.
         log: Whether to take the natural logarithm of the outcome, after `collapse` and `per`.
         logged: Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.
@@ -5056,7 +5391,8 @@ def study(
         weights: A column of weights, such as populations. A weight of zero drops its row.
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
-            second column may follow a comma, as in state,year, to cluster in two ways.
+            second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
+            whole clusters.
         from_: The first period to keep.
         to: The last period to keep.
         exclude: Units to leave out.
@@ -5079,35 +5415,36 @@ def study(
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
         decimal: The decimal mark of numbers that are stored as text.
         methods: The methods to try, each under a name of its own. One that the design cannot support is left out with a
-            note. A method is its name, or with options {"method": "gsc", "factors": 2}. Default: ["sdid", "sc", "did",
-            "difp"].
+            note. Each is tuned anew on every panel. A method is its name, or with options {"method": "gsc", "factors":
+            2}. Default: ["sdid", "sc", "did", "difp"].
         se: The intervals to try, on each method that has them. auto stands for the calibrated one, the bootstrap, the
             jackknife, the placebo and each method's own; none skips coverage. Some of "auto", "bootstrap", "jackknife",
             "placebo", "analytic", "parametric", "conformal", "permutation", "t-test", "none", "calibrated", "cr2",
             "cr3", "wild", "prediction". Default: ["auto"].
         panels: Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.
-            One of "simulated", "real". Default: "simulated".
-        pool: With real panels, the units that may be treated: any, or one of the noisiest or the calmest third. One of
-            "any", "noisy", "calm".
+            Real panels have no model, so they refuse the options that shape one. One of "simulated", "real". Default:
+            "simulated".
+        pool: With real panels, the units that may be treated. By default any may be. One of "any", "noisy", "calm".
         simulations: The number of panels. Real data with one treated unit may allow fewer. Default: 1000.
         coverage_simulations: How many of the panels also get intervals, which cost far more; by default at most 400.
-        rank: The rank of the systematic part, with the unit and period effects. Default: 4.
-        assignment: Treats units like those for which a column is ever true, or with random any; by default, like the
-            treated.
+        rank: The rank of the model that is fitted to the outcomes, counting the unit and period effects. Default: 4.
+        assignment: Which units the simulations treat: a column, for units like those for which it is ever true, or
+            random, for any. By default they treat units like the treated ones.
         treated_count: The number of treated units or, where a column assigns them, the most. By default the panel's own
             design is copied; if it has none, a fifth of the units are treated, up to 10.
         treated_periods: The number of treated periods, which are the last ones. By default it is the panel's own, or
             else a quarter of the periods up to 10, and for real panels a sixth.
         units: Simulates this many units, drawn from the real ones with replacement.
-        without: Parts of the outcome to drop. Some of "additive", "interactive", "noise", "correlation".
+        without: Parts of the simulated outcome to drop, to see where an error comes from. Some of "additive",
+            "interactive", "noise", "correlation".
         missing: What to do about gaps. By default the simulated panels have them too, and methods that cannot take them
             refuse. One of "error", "drop-units", "drop-periods".
         replications: The number of random draws behind each interval. Default: 200.
         level: The confidence level. Default: 0.95.
         seed: The seed. It gives the same result at any number of threads. Default: 1.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
-        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-            Default: "exact".
+        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+            not converge. One of "exact", "frank-wolfe". Default: "exact".
         by: A column that divides the rows into groups, such as products. Each is analysed alone, and the results form
             one table.
     """
@@ -5186,7 +5523,8 @@ def power(
 
     Args:
         data: A data frame, or the path of a CSV, Excel, Stata, Parquet, Arrow or JSON Lines file.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -5221,8 +5559,8 @@ def power(
         target_power: The power at which an effect counts as detectable. Default: 0.8.
         missing: What to do about gaps in the history. By default they stay, and a method that cannot take them refuses.
             One of "error", "drop-units", "drop-periods".
-        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. One of "exact", "frank-wolfe".
-            Default: "exact".
+        solver: How the weights are found; frank-wolfe stops early, as R and Stata do. The result then says that it did
+            not converge. One of "exact", "frank-wolfe". Default: "exact".
         per: A column to divide the outcome by, such as a population.
         log: Whether to take the natural logarithm of the outcome, after `collapse` and `per`.
         logged: Whether the outcome is a natural logarithm already, so that an effect is a change of exp(effect) - 1.
@@ -5259,7 +5597,8 @@ def power(
             "auto".
         interval: How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".
         replications: The number of random draws. Default: 200.
-        seed: The seed of all random draws, in tuning too. Default: 1.
+        seed: The seed of all random draws, in tuning too. The same seed gives the same result with any number of
+            threads and any order of rows. Default: 1.
         level: The confidence level. Default: 0.95.
         threads: The most threads to use; by default, one for each processor. The result does not depend on it.
         alternative: The effects that the permutation test looks for. One of "two-sided", "greater", "less". Default:
@@ -5323,14 +5662,16 @@ def design_rollout(
     Args:
         periods: The length of the experiment.
         carryover: The number of periods that an effect takes to settle; 0 if it is immediate.
-        factors: The number of factors of a history to stratify by; by default those that stand out of the noise.
+        factors: The number of factors of a history to stratify by; by default those that stand out of the noise, up to
+            5.
         stratum_size: The fewest units in a stratum; by default one for each period.
         seed: The seed of the draw. Use another for each experiment. Default: 1.
         units: The number of units, which are then named 1, 2 and so on.
         roster: Or a table with a row for each unit. A data frame or a path.
         history: Or their outcomes before the experiment, to stratify by latent loadings. A data frame or a path.
         covariates: Columns of the roster or the history to stratify by.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -5401,7 +5742,8 @@ def design_adaptive(
         roster: Or a table with a row for each unit. A data frame or a path.
         log: The outcomes and treatments so far, from the first period. A data frame or a path.
         treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
-        unit: The column that names the unit. Default: "unit".
+        unit: The column that names the unit. The names of columns may differ in letter case and outer spaces. Default:
+            "unit".
         time: The column that gives the period, or several with commas between them, such as year,month. Default:
             "time".
         outcome: The column of outcomes. Default: "outcome".
@@ -5428,7 +5770,9 @@ def design_adaptive(
 
 
 def simulate(
-    name: Literal["block", "staggered", "xu"],
+    name: Literal[
+        "block", "staggered", "xu", "state-policy", "county-rollout", "geo-test"
+    ],
     *,
     units: int | None = None,
     periods: int | None = None,
@@ -5442,20 +5786,28 @@ def simulate(
     seed: int | None = None,
     starts: int | Iterable[int] | None = None,
     overlap: float | None = None,
+    treated_units: Labels | None = None,
+    budget: float | None = None,
 ) -> Any:
     """Simulate a panel with a known effect.
 
     Args:
         name: "block": Latent factors; all treated units start together. "staggered": Latent factors; treated units
             start in cohorts. "xu": Xu's (2017) design: two factors, two covariates and a growing effect.
+            "state-policy": Soft drinks sold in 40 invented states, one of which taxes them from 2014. "county-rollout":
+            Jobs in the counties of 48 invented states, 18 of which adopt a subsidy. "geo-test": Weekly revenue in 40
+            invented markets, and a campaign in those that you name.
         units: For block and staggered: The number of units. Default: 100. For xu: The number of units. Default: 50.
-        periods: The number of periods, which are numbered from 1. Default: 30.
+        periods: For block and staggered and xu: The number of periods, which are numbered from 1. Default: 30.
         treated_count: For block: The number of treated units; by default a tenth of all. For staggered: The number of
             treated units; by default three tenths of all. For xu: The number of treated units. They are the last ones.
             Default: 5.
         start: For block: The first treated period; by default the last fifth is treated. For xu: The first treated
             period; by default the last ten are treated.
-        effect: For block and staggered: What treatment adds to the outcome. Default: 1.
+        effect: For block and staggered: What treatment adds to the outcome. Default: 1. For state-policy: The tax's
+            effect on sales, in percent. The first year has half of it. Default: -10. For county-rollout: The subsidy's
+            full effect on jobs, in percent. It builds up in equal steps over four years. Default: 8. For geo-test: The
+            revenue that each unit of spend brings. Default: 2.5.
         factors: For block and staggered: The number of latent factors. Default: 3.
         confounding: For block and staggered: How much more the treated units load on the first factor, in standard
             deviations of the loadings. Default: 0.5.
@@ -5465,5 +5817,8 @@ def simulate(
         starts: For staggered: The cohorts' first treated periods; by default three in the second half.
         overlap: For xu: The share of the range of their loadings and unit effects that treated units have in common
             with the controls. Default: 0.8.
+        treated_units: For geo-test: The markets that get a campaign of six weeks from 2025-03-31, after which the data
+            go on for three more. Without any, the data are the history before it.
+        budget: For geo-test: What the campaign spends in all. Its markets share that by their size. Default: 60000.
     """
     return generate("simulate", dict(locals()))

@@ -20,7 +20,8 @@ internal sealed class ReportFlags
     private static readonly OptionDescription Report =
         Flag.Own("report", "FILE.html", "Also write a report, in one file that needs no network.");
     private static readonly OptionDescription Plots = Flag.Own("plots", "DIR", "Also write each plot as a file in this folder.");
-    private static readonly OptionDescription Format = Flag.Own("plotFormat", "The plots' format.", PlotFormat.Svg);
+    private static readonly OptionDescription Format =
+        Flag.Own("plotFormat", "The plots' format. A PNG is 2,160 pixels wide, and on Linux needs fontconfig and a font.", PlotFormat.Svg);
     private static readonly OptionDescription Checks = Flag.Own(
         "checks",
         "",

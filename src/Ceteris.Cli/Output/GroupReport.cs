@@ -61,7 +61,7 @@ internal sealed class GroupReport(string by, IReadOnlyList<GroupOutcome> outcome
                 .Where(k => k == 0 || (IsShown(Main.Columns[k]) && Main.Rows.Any(row => row[k] is not null))),
         ];
         return $"{Phrase.Printable(Heading())}\n\n" + TextTable.Render(
-            [.. shown.Select(k => k == 0 ? by : Phrase.Separate(Main.Columns[k].Split('.')[0], ' '))],
+            [.. shown.Select(k => k == 0 ? by : Phrase.Heading(Main.Columns[k].Split('.')[0]))],
             Main.Rows.Select(row => shown.Select(k => row[k]).ToArray()));
     }
 

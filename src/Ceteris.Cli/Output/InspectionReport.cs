@@ -42,7 +42,7 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
         return Facts(
             ("Data",
                 $"{design.DataType}, {Phrase.Count(panel.UnitCount, "unit")} by " +
-                $"{Phrase.Count(panel.PeriodCount, "period")} ({design.Shape})"),
+                Phrase.Count(panel.PeriodCount, "period")),
             ("Periods", $"{panel.Periods[0]} to {panel.Periods[^1]}, read as {panel.Content.Scale?.Description}"),
             ("Assignment",
                 $"{design.Assignment}: {Phrase.Whole(panel.Treated.Length)} treated, {Phrase.Whole(design.Controls)} never treated"),
@@ -65,7 +65,7 @@ internal sealed class InspectionReport(Fields reading, ProfiledRows rows, Design
             Facts(
                 ("Read as", how),
                 ("Size", $"{Phrase.Count(rows.RowCount, "row")}, {Phrase.Count(rows.Profiles.Length, "column")}"),
-                ("Account", rows.Account.ToString())),
+                ("Lines read", rows.Account.ToString())),
             Table(["Column", "Kind", "Distinct", "Missing", "Examples"], _columns) +
                 (rows.ProfiledCount < rows.RowCount ? $"(from the first {Phrase.Count(rows.ProfiledCount, "row")})\n" : ""),
             design is null ? null : Describe(design),

@@ -12,7 +12,7 @@ namespace Ceteris.Cli.Worker;
 internal sealed class Dispatcher
 {
     /// <summary>The commands that serve only a person at a shell.</summary>
-    private static readonly string[] OfShell = ["demo", "methods", "completion", WorkerCommand.Name];
+    public static readonly string[] OfShell = ["demo", "methods", "completion", WorkerCommand.Name];
 
     private readonly Verb _root;
     private readonly Dictionary<string, Verb> _verbs;
@@ -27,6 +27,10 @@ internal sealed class Dispatcher
             .ToDictionary(verb => verb.Path[(root.Name.Length + 1)..]);
         _dialects = new() { ["python"] = new(isPython: true, _verbs.Values), ["r"] = new(isPython: false, _verbs.Values) };
     }
+
+    /// <summary>The worker writes no file: its caller says what it wants of a result.</summary>
+    public static bool Offers(OptionDescription option) =>
+        option != Call.RequestFile && !OutputFlags.All.Contains(option) && !ReportFlags.Outputs.Contains(option);
 
     public Dialect? DialectOf(Job job) => job.Spelling is null ? null : _dialects.GetValueOrDefault(job.Spelling)
         ?? throw new InvalidOptionException($"A request's spelling must be python or r, but is {Phrase.Quote(job.Spelling)}.");
@@ -117,9 +121,7 @@ internal sealed class Dispatcher
     private static bool NamesTable(OptionDescription option) =>
         option.Kind is OptionKind.Panel or OptionKind.Pairs || option.Placeholder == "FILE";
 
-    /// <summary>The worker writes no file: its caller says what it wants of a result.</summary>
-    private static IEnumerable<VerbOption> Offered(Verb verb) => verb.Described.Values.Where(entry =>
-        entry.Option != Call.RequestFile && !OutputFlags.All.Contains(entry.Option) && !ReportFlags.Outputs.Contains(entry.Option));
+    private static IEnumerable<VerbOption> Offered(Verb verb) => verb.Described.Values.Where(entry => Offers(entry.Option));
 
     private InvalidOptionException Unknown(string path)
     {

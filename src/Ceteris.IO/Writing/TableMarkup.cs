@@ -67,6 +67,10 @@ internal static class TableMarkup
             _ => text(TextTable.Show(value)),
         };
 
+        // The label of a detail is its name in JSON.
+        object? Shown(IReadOnlyList<object?> row, int k) =>
+            table.Columns[k] == "label" && k > 0 && row[k - 1] is "detail" && row[k] is string name ? Phrase.Heading(name) : row[k];
+
         bool SaysSomething(string name, int k) =>
             k == 0 || table.Rows.Any(row => row[k] is not null && !(name == "converged" && row[k] is true));
 
@@ -75,16 +79,14 @@ internal static class TableMarkup
             .. table.Columns.Index().Where(column => SaysSomething(column.Item, column.Index)).Select(column => new Column(
                 text(Heading(column.Item)),
                 table.Rows.Any(row => row[column.Index] is string),
-                [.. table.Rows.Select(row => Cell(row[column.Index], column.Item))])),
+                [.. table.Rows.Select(row => Cell(Shown(row, column.Index), column.Item))])),
         ];
     }
 
     private static string Heading(string name) => name switch
     {
-        "pValue" => "p-value",
         "standardError" => "Std. error",
-        [var first, ..] when name.All(char.IsAsciiLetter) =>
-            char.ToUpperInvariant(first) + Phrase.Separate(name, ' ').Replace("rmse", "RMSE", StringComparison.Ordinal)[1..],
+        [_, ..] when name.All(char.IsAsciiLetter) => Phrase.Heading(name),
         _ => name,
     };
 

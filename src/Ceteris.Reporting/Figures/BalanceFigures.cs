@@ -32,7 +32,7 @@ internal static class BalanceFigures
             "overlap",
             "Overlap of the propensity scores",
             $"The treated units' scores {Wording.Range(scores[true])}, and the controls' {Wording.Range(scores[false])}. " +
-            "A bar with none opposite it holds units that have no like in the other group.",
+            "A bar with none opposite it holds units that have no counterpart in the other group.",
             new ResultTable(
                 ["fromScore", "toScore", "treated", "controls"],
                 above.Select(object?[] (count, bin) => [bin * width, (bin + 1) * width, count, below[bin]])),

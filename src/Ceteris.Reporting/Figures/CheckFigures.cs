@@ -35,7 +35,7 @@ internal static class CheckFigures
     private static Plot Tuning(Estimate estimate, string setting, ResultTable table) => new(
         "tuning",
         "The estimate under other settings",
-        $"Each row has another value for the {Phrase.Separate(setting, ' ')}. The estimates " +
+        $"Each row is a fit with another setting ({Phrase.Separate(setting, ' ')}). The estimates " +
         $"{Wording.Range(table.Numbers("estimate"))}.",
         table,
         chart => AroundEstimate(
@@ -81,7 +81,8 @@ internal static class CheckFigures
             "placebo-effects",
             "The estimate among the placebos",
             $"The {Phrase.Count(effects.Length, "placebo effect")} {Wording.Range(effects)}, and the estimate is " +
-            $"{Phrase.Rough(estimate.Att.Value)}.",
+            $"{Phrase.Rough(estimate.Att.Value)}. They are drawn unscaled, so one from noisier units can lie further out than the " +
+            "check counts it.",
             "Placebos",
             effects,
             estimate);

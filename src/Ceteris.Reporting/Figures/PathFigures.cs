@@ -62,7 +62,10 @@ internal static class PathFigures
 
     private static bool HasTimeWeights(Cohort cohort) => cohort.TimeWeights.Any(entry => entry.Weight != cohort.TimeWeights[0].Weight);
 
-    /// <summary>A small chart has no room for a label among its lines, so its heading gives the effect.</summary>
+    /// <summary>
+    /// A small chart has no room for a label among its lines, so its heading gives the effect. Where the treated periods are a small part
+    /// of a large one, its legend does.
+    /// </summary>
     private static void Draw(Chart chart, string? heading, Estimate estimate, Cohort cohort)
     {
         var time = new TimeScale(estimate.Panel.Source.Periods);
@@ -70,17 +73,19 @@ internal static class PathFigures
         double middle = after.Average(point => time[point.Period]), observed = after.Average(point => point.Observed);
         double expected = observed - cohort.Att.Value;
         Pen mean = Pen.Ink with { Width = 1, Dash = OxyPlot.LineStyle.Dot };
+        string effect = Phrase.Rough(cohort.Att.Value);
+        bool hasRoom = after.Length * 5 >= cohort.Path.Count;
+        string means = heading is null && !hasRoom ? $"Means after treatment: {effect}" : "Means after treatment";
         chart.Time(time).Titles(null, estimate.Panel.Outcome).Upright(time.Before(cohort.Start), Start)
             .Line(cohort.Path.Select(point => (time[point.Period], point.Observed)), Pen.Treated, "Treated")
             .Line(cohort.Path.Select(point => (time[point.Period], point.Counterfactual)), Pen.Counterfactual, "Counterfactual");
         foreach (double level in (double[])[observed, expected])
         {
-            chart.Line([(time.Before(cohort.Start), level), (time[after[^1].Period], level)], mean, "Means after treatment");
+            chart.Line([(time.Before(cohort.Start), level), (time[after[^1].Period], level)], mean, means);
         }
 
-        string effect = Phrase.Rough(cohort.Att.Value);
         chart.Arrow(middle, expected, observed, Pen.Ink).Heading(heading is null ? null : $"{heading}: {effect}")
-            .Labels(heading is null ? [(middle, (observed + expected) / 2, effect)] : []);
+            .Labels(heading is null && hasRoom ? [(middle, (observed + expected) / 2, effect)] : []);
         if (HasTimeWeights(cohort))
         {
             chart.Strip([.. cohort.TimeWeights.Select(entry => (time[entry.Period], entry.Weight))], 0.8 * time.Step,

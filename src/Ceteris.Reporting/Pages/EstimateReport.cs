@@ -11,7 +11,7 @@ internal static class EstimateReport
     private const int MostWeights = 12;
 
     public static Page Of(Estimate estimate, ReportSource source) =>
-        new Page($"The effect on {estimate.Panel.Outcome}", Subtitle(estimate))
+        new Page(Title(estimate), Subtitle(estimate))
             .Answer(estimate).Warnings(Warnings(estimate)).Tables(estimate)
             .Effects("The effect", estimate).Sensitivity(estimate.Sensitivity).Checks("Checks", estimate).Model(estimate, "")
             .Data(estimate.Panel.Source).Methods([estimate])
@@ -46,13 +46,15 @@ internal static class EstimateReport
     private static Page Average(this Page page, Estimate estimate)
     {
         (Effect att, string level) = (estimate.Att, Phrase.Percent(estimate.Inference.Level));
+        string measure = CampaignText.Measure(estimate);
         return page.Figures(
             ("Average effect", Phrase.Number(att.Value)),
             ("Standard error", att.StandardError is { } error ? Phrase.Number(error) : null),
             ($"{level} interval", att is { Lower: { } from, Upper: { } to } ? $"{Phrase.Number(from)} to {Phrase.Number(to)}" : null),
             ("p-value", att.PValue is { } p ? EstimateText.ShowProbability(p) : null),
-            ("Total effect", estimate.Panel.Design == PanelDesign.Block && !CampaignText.IsCampaign(estimate)
-                ? CampaignText.WithRange(estimate.Total) : null));
+            (measure == estimate.Panel.Outcome ? "Total effect" : $"Total effect on {measure}",
+                estimate.Panel.Design == PanelDesign.Block && !CampaignText.IsCampaign(estimate)
+                    ? CampaignText.WithRange(estimate.Total) : null));
     }
 
     public static IEnumerable<string> Warnings(Estimate estimate) =>
@@ -79,7 +81,7 @@ internal static class EstimateReport
         IEnumerable<ResultTable> tables = estimate.Details.Values.OfType<ResultTable>();
         foreach (ResultTable table in tables.Where(table => table.Declaration is { EffectTerm: not null }))
         {
-            string title = HtmlTable.Heading(table.Declaration!.Name);
+            string title = table.Declaration!.Label;
             page.Heading(title).Table(title, table);
         }
 
@@ -160,9 +162,13 @@ internal static class EstimateReport
     [
         ("Inference", EstimateText.Describe(estimate.Inference)),
         ("Solver", !estimate.Convergence.Converged ? "not converged" : estimate.Convergence.Iterations > 0 ? "converged" : null),
-        ("Options", string.Join("; ", estimate.Options.Select(option => $"{option.Key}: {Show(option.Value)}"))),
-        .. estimate.SingleDetails().Select(entry => (HtmlTable.Heading(entry.Name), (string?)TextTable.Show(entry.Value))),
+        ("Options", string.Join("; ", estimate.Options.Select(option => $"{Phrase.Separate(option.Key, ' ')}: {Show(option.Value)}"))),
+        .. estimate.SingleDetails().Select(entry => (entry.Label, (string?)EstimateText.ShowDetail(entry.Name, entry.Value))),
     ];
+
+    /// <summary>A campaign's first screen speaks of totals, which are taken before any rate or logarithm.</summary>
+    private static string Title(Estimate estimate) =>
+        $"The effect on {(CampaignText.IsCampaign(estimate) ? CampaignText.Measure(estimate) : estimate.Panel.Outcome)}";
 
     /// <summary>A campaign's first screen names no method.</summary>
     private static string Subtitle(Estimate estimate) =>

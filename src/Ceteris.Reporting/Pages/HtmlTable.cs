@@ -18,7 +18,7 @@ internal static class HtmlTable
         double[] largest = [.. table.Columns.Select((_, k) => Largest(rows.Select(row => row[k])))];
         Markup[] align = [.. table.Columns.Select((_, k) => Alignment(rows.Select(row => row[k])))];
         Markup html = new Markup().Add($"<div class=\"table\" tabindex=\"0\" role=\"region\" aria-label=\"{caption}\"><table><thead><tr>");
-        Array.ForEach(columns, k => html.Add($"<th scope=\"col\"{align[k]}>{Heading(table.Columns[k])}</th>"));
+        Array.ForEach(columns, k => html.Add($"<th scope=\"col\"{align[k]}>{Phrase.Heading(table.Columns[k])}</th>"));
         html.Add($"</tr></thead><tbody>\n");
         foreach (IReadOnlyList<object?> row in rows)
         {
@@ -32,11 +32,6 @@ internal static class HtmlTable
             : html.Add(
                 $"<p class=\"small\">These are the first {Phrase.Whole(rows.Length)} of {Phrase.Whole(table.Rows.Count)} rows.</p>\n");
     }
-
-    /// <summary>A field's name in words: "standardError" is "Standard error". One with a capital is in words already.</summary>
-    public static string Heading(string field) => field == "pValue" ? "p-value"
-        : char.IsUpper(field[0]) ? field
-        : char.ToUpperInvariant(field[0]) + Phrase.Separate(field, ' ').Replace("rmse", "RMSE", StringComparison.Ordinal)[1..];
 
     /// <summary>Numbers go to the right and words to the left, where long ones may wrap.</summary>
     private static Markup Alignment(IEnumerable<object?> column) => column.OfType<string>().Max(text => (int?)text.Length) switch

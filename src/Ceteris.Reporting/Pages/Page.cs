@@ -76,7 +76,7 @@ internal sealed class Page(string title, string subtitle)
         return Section("Reproduction").Code(source.Command).Facts(
         [
             ("Ceteris version", typeof(Page).Assembly.GetName().Version!.ToString(3)), ("Input", source.Input),
-            ("SHA-256", source.InputHash), ("Account", source.Account?.ToString()), .. facts,
+            ("SHA-256", source.InputHash), ("Lines read", source.Account?.ToString()), .. facts,
         ]);
     }
 

@@ -39,7 +39,7 @@ internal static class SimulationReports
             .Section("The placebo experiments").Facts([.. PowerText.Facts(result), ("Method", result.Analysis.Method.Description.Title)])
             .Paragraph(
                 "Each placebo experiment takes a window of the untreated history, plants an effect in the treated units, and is analysed " +
-                "with the periods before it, as the real one would be. The figures hold as far as the future resembles this history.")
+                "with the periods before it, as the real one would be. The results hold as far as the future resembles this history.")
             .List(Messages(result.Notes, NoteSeverity.Info))
             .Reproduction(source, ("Seed", $"{result.Analysis.Inference.Seed}"),
                 ("Draws for each test", Phrase.Whole(result.Analysis.Inference.Replications)));
@@ -54,8 +54,8 @@ internal static class SimulationReports
         .Paragraph(
             "Each design was rehearsed on past periods in which nothing happened. A false positive is a rehearsal that found an effect " +
             $"all the same, as {Phrase.Percent(1 - result.Analysis.Inference.Level)} of them should." +
-            (result.Search is null ? ""
-                : " The order comes from earlier periods, and the figures from later ones, so a lower design can look better by luck."));
+            (result.Search is null || result.Designs.Count == 1 ? ""
+                : " The order comes from earlier periods, and the results from later ones, so a lower design can look better by luck."));
 
     private static Page Analysis(this Page page, ReportSource source) => source.NextCommand is null ? page : page
         .Section("After the experiment").Paragraph("This command analyses the first design with the test that was rehearsed.")

@@ -3,7 +3,7 @@ using Ceteris.Results;
 
 namespace Ceteris.Checks;
 
-/// <summary>Asks whether a few controls carry the counterfactual, and which pull the estimate most.</summary>
+/// <summary>Asks whether a few controls carry the counterfactual, and which have most influence.</summary>
 internal static class WeightCheck
 {
     private const double FewestEffective = 3;
@@ -27,7 +27,7 @@ internal static class WeightCheck
               $"{Wording.Unit(controls[0].Unit)} has the most weight, {Phrase.Rough(controls[0].Weight)}.";
         string pulls = influential[0].Influence is null || controls.Length == 1
             ? ""
-            : " The strongest pulls on the estimate are those of " +
+            : " The controls with most influence on the estimate are " +
             Phrase.List(influential.Take(MostNamed).Select(one => $"{Wording.Unit(one.Unit)} ({Phrase.Rough(one.Influence ?? 0)})")) + ".";
         bool few = effective < FewestEffective - 1e-9;
         return new Check(

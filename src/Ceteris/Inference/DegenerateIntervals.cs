@@ -47,7 +47,7 @@ internal static class DegenerateIntervals
         }
         else if (found.Effects.Where(IsEmpty).Any())
         {
-            notes.Add(Note.Info(Codes.FixedFigures, "A baseline, or a figure with no variation behind it, has no standard error."));
+            notes.Add(Note.Info(Codes.FixedFigures, "A baseline, or an estimate that cannot vary, has no standard error."));
         }
 
         bool Misses(Effect effect) => effect.Value < effect.Lower - floor || effect.Value > effect.Upper + floor;
@@ -55,7 +55,7 @@ internal static class DegenerateIntervals
         {
             notes.Add(Note.Warning(
                 Codes.EstimateRejected,
-                $"The interval of {(Misses(effects[Aggregator.Att]) ? "the average effect" : "some figures")} leaves out the estimate " +
+                $"The interval of {(Misses(effects[Aggregator.Att]) ? "the average effect" : "some estimates")} leaves out the estimate " +
                 "itself. The draws or the test are centred elsewhere, which means that the estimator is biased on this panel or that " +
                 $"the procedure does not suit it. Trust neither until another {Opt.Se} agrees."));
         }

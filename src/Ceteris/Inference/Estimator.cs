@@ -20,17 +20,22 @@ public abstract record Estimator : IOptions
     [Option(Name = "aggregate", When = nameof(HasCohorts))]
     public Aggregation Aggregation { get; init; }
 
-    /// <summary>Holds the event study's cohorts fixed: it uses those seen at this event time, and ends there.</summary>
+    /// <summary>
+    /// Keeps the same cohorts at every event time: the event study uses only those that are seen at this event time, and ends there.
+    /// </summary>
     [Option(Min = 0, When = nameof(HasCohorts))]
     public int? BalancedThrough { get; init; }
 
     /// <summary>
-    /// Whether event time, and each option that names a span of it, counts the panel's periods or the time column's units.
+    /// Whether event time counts the panel's periods, or the time that has passed in the time column's own units, such as years. Options
+    /// that name a span of event time count the same way.
     /// </summary>
     [Option(When = nameof(CountsElapsedTime))]
     public EventTimeScale EventTime { get; init; }
 
-    /// <summary>Whether each subgroup is compared with its own controls, as by default where it has enough, or with all.</summary>
+    /// <summary>
+    /// Whether each subgroup is compared with its own controls or with all of them. By default it uses its own where it has enough.
+    /// </summary>
     [Option(When = nameof(HasSubgroups))]
     public SubgroupControls? SubgroupControls { get; init; }
 
@@ -43,8 +48,9 @@ public abstract record Estimator : IOptions
     public Neighbors? Neighbors { get; init; }
 
     /// <summary>
-    /// Also finds how far trends would have to depart from parallel to explain the effect, by bounding each step in the bias
-    /// (<see cref="TrendRestriction.Relative"/>) or each change in its slope (<see cref="TrendRestriction.Smooth"/>).
+    /// Also finds how far trends would have to depart from parallel to explain the effect. It limits either each step in the bias after
+    /// treatment (<see cref="TrendRestriction.Relative"/>), or each change in the slope of the bias
+    /// (<see cref="TrendRestriction.Smooth"/>).
     /// </summary>
     [Option(When = nameof(HasTestLeads))]
     public TrendRestriction? Sensitivity { get; init; }
@@ -54,8 +60,8 @@ public abstract record Estimator : IOptions
     public SensitivityTarget? Target { get; init; }
 
     /// <summary>
-    /// The effect that <see cref="Sensitivity"/> is about: the first, an event time, a weight for each from 0 on, or by default the
-    /// average of the event study.
+    /// The effect that <see cref="Sensitivity"/> is about: first for the first treated period, an event time, or a weight for each event
+    /// time from 0 on. By default it is the average of the event study.
     /// </summary>
     [Option(Name = "target", Member = nameof(Target), Placeholder = SensitivityTarget.Placeholder, When = nameof(HasTestLeads))]
     internal IReadOnlyList<string> TargetWords { get => Target?.Words ?? []; init => Target = SensitivityTarget.Parse(value); }
@@ -167,8 +173,10 @@ public abstract record Estimator : IOptions
         Findings findings = model.Describe(aggregator, uncertainty);
         IEnumerable<Note> spacing = model.Panel.SpacingNotes(aggregator.Events.Length > 1, CountsElapsedTime);
         Panel shown = findings.Shown ?? model.Panel;
-        return new EstimateBuilder(shown, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
+        Estimate estimate = new EstimateBuilder(shown, aggregator, uncertainty, findings with { Notes = [.. spacing, .. findings.Notes] })
             .Build(Name, Description, Traits, DescribeAverage, options, context.Options.Seed, context.Options.Level);
+        estimate.DeclaredDetails = Details;
+        return estimate;
     }
 
     /// <summary>Checks the request and fits the model, without inference or labels.</summary>

@@ -23,7 +23,9 @@ public sealed record InferenceOptions : IOptions
     [Option(Min = 2, Max = MostReplications)]
     public int Replications { get; init; } = 500;
 
-    /// <summary>The seed of all random draws, in tuning too.</summary>
+    /// <summary>
+    /// The seed of all random draws, in tuning too. The same seed gives the same result with any number of threads and any order of rows.
+    /// </summary>
     public long Seed { get; init; } = 1;
 
     /// <summary>The confidence level.</summary>

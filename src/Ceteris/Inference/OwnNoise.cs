@@ -51,7 +51,7 @@ internal static class OwnNoise
         {
             yield return Note.Info(
                 Codes.FewUnitFigures,
-                $"Some figures rest on fewer than {Few} treated {run.Clusters.Noun}s, too few to show their own noise. " +
+                $"Some estimates rest on fewer than {Few} treated {run.Clusters.Noun}s, too few to show their own noise. " +
                 "Their standard errors take it to be that of a typical control.");
         }
 
@@ -63,14 +63,30 @@ internal static class OwnNoise
 
     public static IEnumerable<Note> MissingNotes(InferenceRun run, Effect[] effects)
     {
-        if (effects.Count(effect => effect.StandardError is null) is var missing and > 0)
+        string[] kinds =
+        [
+            .. run.Aggregator.Summaries.Zip(effects).Where(entry => entry.Second.StandardError is null)
+                .Select(entry => Words(entry.First.Kind)).Distinct(),
+        ];
+        if (kinds.Length > 0)
         {
             yield return Note.Info(
                 Codes.NoStandardError,
-                $"{Phrase.Count(missing, "figure has", "figures have")} no standard error: too few treated {run.Clusters.Noun}s " +
-                "or draws stand behind them, or this method holds them fixed.");
+                $"There is no standard error for {string.Join(", ", kinds)}. Either too few treated {run.Clusters.Noun}s or draws " +
+                "stand behind those estimates, or this method holds them fixed.");
         }
     }
+
+    private static string Words(SummaryKind kind) => kind switch
+    {
+        SummaryKind.Average => "the average effect",
+        SummaryKind.Cohort or SummaryKind.CohortPeriod => "some effects by cohort",
+        SummaryKind.Period => "some effects by period",
+        SummaryKind.Subgroup or SummaryKind.SubgroupEvent or SummaryKind.Difference => "some effects by subgroup",
+        SummaryKind.Term => "some coefficients or details",
+        SummaryKind.Unit => "some effects by unit",
+        _ => "some effects by event time",
+    };
 
     /// <summary>
     /// The variance that treated clusters bring to each statistic, through those of its averages whose number of them is wanted.

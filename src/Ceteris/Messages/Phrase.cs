@@ -75,6 +75,22 @@ internal static class Phrase
         return word.ToString();
     }
 
+    /// <summary>A field's name as a heading: "standardError" is "Standard error". One with a capital is in words already.</summary>
+    public static string Heading(string field)
+    {
+        if (field == "pValue" || !char.IsAsciiLetterLower(field[0]))
+        {
+            return field == "pValue" ? "p-value" : field;
+        }
+
+        string letters = field.TrimEnd("0123456789".ToCharArray());
+        IEnumerable<string> words =
+            Separate(letters, ' ').Split(' ').Select(word => word is "rmse" or "rmspe" or "mspe" or "sd" ? word.ToUpperInvariant() : word);
+        string heading = $"{string.Join(' ', words)} {field[letters.Length..]}".TrimEnd()
+            .Replace(" p value", " p-value", StringComparison.Ordinal);
+        return char.ToUpperInvariant(heading[0]) + heading[1..];
+    }
+
     /// <summary>Text in lines of at most this width, broken at spaces. An option counts as wide as its flag.</summary>
     public static IEnumerable<string> Wrap(string text, int width)
     {

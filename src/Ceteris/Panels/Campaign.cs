@@ -51,7 +51,7 @@ internal sealed record Campaign(Spending? Spend, Panel? Whole)
         {
             Note[] early = place.Time <= content.Periods[^1].Time ? [] : [Note.Warning(
                 Codes.CampaignNotOver,
-                $"{Opt.End} is {end}, but the data stop in {content.Periods[^1]}. The figures cover the campaign so far, so an amount of " +
+                $"{Opt.End} is {end}, but the data stop in {content.Periods[^1]}. The results cover the campaign so far, so an amount of " +
                 "spend should do the same. A test that is read before its planned end finds false effects more often.")];
             return new Panel(content with { Notes = [.. content.Notes, .. early] }) { Campaign = new(spend, null) };
         }

@@ -51,7 +51,7 @@ public enum Fill
 /// <summary>Which columns make the panel, and which rows. Letter case and outer spaces in a column's name do not matter.</summary>
 public sealed record PanelColumns : IOptions
 {
-    /// <summary>The column that names the unit.</summary>
+    /// <summary>The column that names the unit. The names of columns may differ in letter case and outer spaces.</summary>
     /// <remarks>With <see langword="null"/> each row is a unit, as in cross-sections.</remarks>
     [Option(Kind = OptionKind.Column)]
     public string? Unit { get; init; } = "unit";
@@ -110,7 +110,10 @@ public sealed record PanelColumns : IOptions
         init => Treatment = Treatment.Cells(TestCells.Parse(value), "");
     }
 
-    /// <summary>Their first treated period.</summary>
+    /// <summary>
+    /// The first treated period of the units that are named. A start inside a period treats that period, and one between two periods counts
+    /// from the next.
+    /// </summary>
     [Option(Member = "start", Kind = OptionKind.Period)]
     internal string? Start
     {
@@ -155,8 +158,8 @@ public sealed record PanelColumns : IOptions
     public string? WeightsAt { get; init; }
 
     /// <summary>
-    /// A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a second column may follow a
-    /// comma, as in <c>state,year</c>, to cluster in two ways.
+    /// A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a second column may follow a comma,
+    /// as in <c>state,year</c>, to cluster in two ways. Resampling draws, or leaves out, whole clusters.
     /// </summary>
     [Option(Kind = OptionKind.Column)]
     public string? Cluster { get; init; }

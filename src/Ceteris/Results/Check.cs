@@ -8,7 +8,7 @@ public enum CheckKind
     /// <summary>How closely the counterfactual follows the treated units before treatment.</summary>
     Fit,
 
-    /// <summary>How concentrated the controls' weights are, and which controls pull the estimate most.</summary>
+    /// <summary>How concentrated the controls' weights are, and which controls have most influence on the estimate.</summary>
     Weights,
 
     /// <summary>The estimate without each control that has weight.</summary>

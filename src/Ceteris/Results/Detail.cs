@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ceteris.Messages;
 
 namespace Ceteris.Results;
 
@@ -9,7 +10,7 @@ namespace Ceteris.Results;
 /// </summary>
 internal abstract record Detail(string Name, string Help)
 {
-    public static Detail<double?> Lambda => new("The penalty that the fit used.");
+    public static Detail<double?> Lambda => new("The penalty that the fit used.") { Label = "Penalty" };
     public static Detail<int?> Factors => new("The number of factors that the fit used.");
     public static Detail<int?> Groups => new("The number of groups that have a unit.");
     public static TableDetail CrossValidation => new(["error"], "The error on held-out outcomes, at each setting that was tried.");
@@ -34,7 +35,8 @@ internal abstract record Detail(string Name, string Help)
     { SummaryColumns = 5 };
     public static TableDetail DoseSlopes =>
         new(DoseEffects.Columns, "The slope of the effect in the dose, at each dose, with a band that covers all at once.");
-    public static Detail<Effect> AverageSlope => new("The mean of that slope over the treated units' own doses.");
+    public static Detail<Effect> AverageSlope =>
+        new("The slope of the effect in the dose, averaged over the treated units' own doses.") { Label = "Average slope in the dose" };
     public static TableDetail ExitStudy =>
         new(["exitTime", "estimate", "standardError", "lower", "upper", "pValue", "units"], "The gaps by the time since treatment ended.");
     public static TableDetail Spillovers =>
@@ -46,11 +48,16 @@ internal abstract record Detail(string Name, string Help)
     public static TableDetail OutcomePaths => new(
         ["outcome", "period", "estimate", "standardError", "lower", "upper"],
         "The effects on the other outcomes by period; before treatment, the fit's gaps.");
-    public static Detail<double?> RandomizationPValue => new("The p-value of the randomisation test of no effect at all.");
-    public static Detail<bool?> AllAssignments => new("Whether the test tried every assignment, and not a sample of them.");
+    public static Detail<double?> RandomizationPValue =>
+        new("The p-value of the randomisation test of no effect at all.") { Label = "Randomisation test, p-value" };
+    public static Detail<bool?> AllAssignments =>
+        new("Whether the test tried every assignment, and not a sample of them.") { Label = "Every assignment tried" };
     public static Detail<IReadOnlyList<IReadOnlyDictionary<string, object?>>> Subgroups =>
         new("For subgroups that were fitted apart, each one's name as subgroup, and its own details.");
     public static Detail<string> Subgroup => new("The subgroup that an item of a list is about.");
+
+    /// <summary>What a summary or a report calls it, where the words of its name would not be plain.</summary>
+    public string Label { get => field ?? Phrase.Heading(Name); init; }
 
     /// <summary>Whether there are several, whose names end in 0, 1 and so on.</summary>
     public bool IsNumbered { get; init; }

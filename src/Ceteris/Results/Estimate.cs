@@ -106,6 +106,9 @@ public sealed class Estimate
     internal LeadBasis LeadBasis { get; set; } =
         LeadBasis.Refused("this estimate is only a part of a result", "Analyse the whole result, or estimate this part alone");
 
+    /// <summary>All that its method's details can hold.</summary>
+    internal Detail[] DeclaredDetails { get; set; } = [];
+
     internal Payoff? Payoff { get; set; }
 
     /// <summary>See <see cref="TotalEffects.Obstacle"/>.</summary>
@@ -132,17 +135,20 @@ public sealed class Estimate
     internal T? Tuned<T>(Detail<T> detail) => Get(detail) ?? (Get(Detail.Subgroups) ?? []).Select(detail.In).DefaultIfEmpty().Max();
 
     /// <summary>The single values among the details, and after them those in which the subgroups' fits differ.</summary>
-    internal IEnumerable<(string Name, object Value)> SingleDetails()
+    internal IEnumerable<(string Name, string Label, object Value)> SingleDetails()
     {
-        IEnumerable<(string Name, object? Value)> all =
+        IEnumerable<(string Name, string Whose, object? Value)> all =
         [
-            .. Details.Select(entry => (entry.Key, entry.Value)),
+            .. Details.Select(entry => (entry.Key, "", entry.Value)),
             .. from own in Get(Detail.Subgroups) ?? []
                from entry in own
                where entry.Key != Detail.Subgroup.Name && !Equals(entry.Value, Details.GetValueOrDefault(entry.Key))
-               select ($"{entry.Key} ({Phrase.Printable(Detail.Subgroup.In(own)!)})", entry.Value),
+               select (entry.Key, $" ({Phrase.Printable(Detail.Subgroup.In(own)!)})", entry.Value),
         ];
-        return all.Where(entry => entry.Value is string or double or int or bool or Effect).Select(entry => (entry.Name, entry.Value!));
+        return from entry in all
+               where entry.Value is string or double or int or bool or Effect
+               let label = Array.Find(DeclaredDetails, detail => detail.Name == entry.Name)?.Label ?? Phrase.Heading(entry.Name)
+               select (entry.Name + entry.Whose, label + entry.Whose, entry.Value!);
     }
 
     /// <summary>A readable summary, with the notes.</summary>

@@ -26,7 +26,8 @@ internal static class EstimateText
             Effects(estimate, "Period", !estimate.Findings.ShowsBreakdowns ? [] :
                 [.. estimate.ByPeriod.Select(point => (point.Period.Label, point.Effect))]),
             estimate.Cohorts is [var only] ? Weights(only) : null,
-            .. tables.Where(table => table.Declaration is { IsShownWhole: true }).Select(table => table.ToString()),
+            .. tables.Where(table => table.Declaration is { IsShownWhole: true })
+                .Select(table => TextTable.Render([.. table.Columns.Select(Phrase.Heading)], table.Rows)),
             Details(estimate),
             .. tables.Where(table => table.Declaration?.SummaryColumns > 0)
                 .Select(table => Leading(table, Phrase.Percent(estimate.Inference.Level))),
@@ -92,6 +93,14 @@ internal static class EstimateText
     public static string ShowProbability(double value) =>
         value < 1e-4 ? "<0.0001" : value.ToString("F4", System.Globalization.CultureInfo.InvariantCulture);
 
+    /// <summary>The value of a detail, in the form that the tables give to one of its kind.</summary>
+    public static string ShowDetail(string name, object value) => value switch
+    {
+        double p when name.Contains("PValue", StringComparison.Ordinal) => ShowProbability(p),
+        int count => Phrase.Whole(count),
+        _ => TextTable.Show(value),
+    };
+
     private static string Context(Estimate estimate)
     {
         Convergence solver = estimate.Convergence;
@@ -143,9 +152,10 @@ internal static class EstimateText
 
     private static string Details(Estimate estimate)
     {
-        ILookup<bool, (string Name, object Value)> areEffects = estimate.SingleDetails().ToLookup(entry => entry.Value is Effect);
-        string facts = Facts([.. areEffects[false].Select(entry => (entry.Name, (string?)TextTable.Show(entry.Value)))]);
-        string effects = Effects(estimate, "", [.. areEffects[true].Select(entry => (entry.Name, (Effect)entry.Value))]);
+        ILookup<bool, (string Name, string Label, object Value)> areEffects =
+            estimate.SingleDetails().ToLookup(entry => entry.Value is Effect);
+        string facts = Facts([.. areEffects[false].Select(entry => (entry.Label, (string?)ShowDetail(entry.Name, entry.Value)))]);
+        string effects = Effects(estimate, "", [.. areEffects[true].Select(entry => (entry.Label, (Effect)entry.Value))]);
         return string.Join('\n', new[] { facts, effects }.Where(part => part.Length > 0));
     }
 
@@ -156,7 +166,7 @@ internal static class EstimateText
         {
             "standardError" => "Std. error",
             "lower" or "upper" => $"{level} {column}",
-            _ => char.ToUpperInvariant(column[0]) + Phrase.Separate(column, ' ')[1..],
+            _ => Phrase.Heading(column),
         };
         int[] shown = [.. Enumerable.Range(0, table.Declaration!.SummaryColumns).Where(k => table.Rows.Any(row => row[k] is not null))];
         return TextTable.Render(

@@ -5,8 +5,10 @@ namespace Ceteris.Results;
 /// <param name="Hidden">The cells, by unit and period.</param>
 internal sealed record HoldOut(Detail<Effect> Gap, bool[] Hidden)
 {
-    public static Detail<Effect> PlaceboTest => new("The mean gap in the held-out periods before treatment, which should be zero.");
-    public static Detail<Effect> CarryoverTest => new("The mean gap in the held-out periods after treatment ends, which should be zero.");
+    public static Detail<Effect> PlaceboTest =>
+        new("The mean gap in the held-out periods before treatment, which should be zero.") { Label = "Placebo test before treatment" };
+    public static Detail<Effect> CarryoverTest =>
+        new("The mean gap in the held-out periods after treatment ends, which should be zero.") { Label = "Test of carry-over" };
 
     /// <summary>The tests of so many periods before each start and after each end of treatment, in a layout of imputed effects.</summary>
     public static IEnumerable<HoldOut> Around(Panel panel, EffectLayout layout, int? before, int? after)

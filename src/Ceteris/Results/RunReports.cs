@@ -35,11 +35,11 @@ public enum InferenceMethod
     /// <summary>Point estimates only.</summary>
     None,
 
-    /// <summary>Placebos on the scale of the treated units' own noise and fit, with an allowance for how few they are.</summary>
+    /// <summary>Placebos that are scaled to the treated units' own noise and fit, with an allowance for how few units there are.</summary>
     Calibrated,
 
     /// <summary>
-    /// A regression's clustered errors with their bias removed, and degrees of freedom for each figure (Bell and McCaffrey).
+    /// A regression's clustered errors with their bias removed, and degrees of freedom for each estimate (Bell and McCaffrey).
     /// </summary>
     Cr2,
 
@@ -59,7 +59,7 @@ public enum IntervalMethod
     /// <summary>The estimate, give or take a multiple of its standard error.</summary>
     Normal,
 
-    /// <summary>Quantiles of the draws.</summary>
+    /// <summary>Quantiles of the draws. With too few draws for the level there is no interval.</summary>
     Percentile,
 
     /// <summary>The effects that a test does not reject. The test decides this; it cannot be asked for.</summary>

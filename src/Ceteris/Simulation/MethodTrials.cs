@@ -126,7 +126,7 @@ internal sealed class MethodTrials(PlaceboStudy study, Estimator method, double 
                 ? Note.Warning(
                     Codes.SimulationsFailed,
                     $"{Name} could not be fitted in {study.Simulations - Fitted} of {study.Simulations} simulations, which its " +
-                    $"figures leave out. {Rule(FirstRefusal)}")
+                    $"results leave out. {Rule(FirstRefusal)}")
                 : Note.Warning(Codes.MethodSkipped, $"{Name} is left out. {Rule(FirstRefusal)}");
         }
 

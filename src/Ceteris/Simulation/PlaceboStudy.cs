@@ -17,7 +17,10 @@ public sealed record PlaceboStudy : IOptions
 
     private readonly int? _rank;
 
-    /// <summary>The methods to try, each under a name of its own. One that the design cannot support is left out with a note.</summary>
+    /// <summary>
+    /// The methods to try, each under a name of its own. One that the design cannot support is left out with a note. Each is tuned anew on
+    /// every panel.
+    /// </summary>
     public IReadOnlyList<Estimator> Methods { get; init; } =
         [new SyntheticDid(), new SyntheticControl(), new SimpleDid(), new DemeanedSyntheticControl()];
 
@@ -28,10 +31,13 @@ public sealed record PlaceboStudy : IOptions
     [Option(Name = "se")]
     public IReadOnlyList<InferenceMethod> Intervals { get; init; } = [InferenceMethod.Auto];
 
-    /// <summary>Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data.</summary>
+    /// <summary>
+    /// Whether to simulate panels from a model of this one, or to make up treatments in its own untreated data. Real panels have no model,
+    /// so they refuse the options that shape one.
+    /// </summary>
     public StudyPanels Panels { get; init; }
 
-    /// <summary>With real panels, the units that may be treated: any, or one of the noisiest or the calmest third.</summary>
+    /// <summary>With real panels, the units that may be treated. By default any may be.</summary>
     [Option(InEffect = nameof(RealPool))]
     public UnitPool Pool { get; init; }
 
@@ -43,7 +49,7 @@ public sealed record PlaceboStudy : IOptions
     [Option(InEffect = nameof(IntervalSimulations))]
     public int? CoverageSimulations { get; init; }
 
-    /// <summary>The rank of the systematic part, with the unit and period effects.</summary>
+    /// <summary>The rank of the model that is fitted to the outcomes, counting the unit and period effects.</summary>
     [Option(Min = 1, When = nameof(Simulates))]
     public int Rank { get => _rank ?? UsualRank; init => _rank = value; }
 
@@ -51,7 +57,10 @@ public sealed record PlaceboStudy : IOptions
     [NotAnOption]
     public Assignment Assignment { get; init; } = Assignment.Own;
 
-    /// <summary>Treats units like those for which a column is ever true, or with <c>random</c> any; by default, like the treated.</summary>
+    /// <summary>
+    /// Which units the simulations treat: a column, for units like those for which it is ever true, or random, for any. By default they
+    /// treat units like the treated ones.
+    /// </summary>
     [Option(Name = "assignment", Member = nameof(Assignment), Placeholder = "COLUMN|random")]
     internal string? AssignmentName
     {
@@ -77,7 +86,7 @@ public sealed record PlaceboStudy : IOptions
     [Option(Min = 2)]
     public int? Units { get; init; }
 
-    /// <summary>Parts of the outcome to drop.</summary>
+    /// <summary>Parts of the simulated outcome to drop, to see where an error comes from.</summary>
     public IReadOnlyList<OutcomePart> Without { get; init; } = [];
 
     /// <summary>What to do about gaps. By default the simulated panels have them too, and methods that cannot take them refuse.</summary>

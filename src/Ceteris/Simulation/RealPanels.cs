@@ -83,7 +83,7 @@ internal sealed class RealPanels : IStudyPanels
         Note.Info(
             Codes.TrialsOverlap,
             (IsExhaustive ? $"Each {_history.Clusters.Noun} of the pool is treated once in each window. " : "") +
-            "All made-up treatments share the same data, so other data of this kind would move the figures by more than their " +
+            "All made-up treatments share the same data, so other data of this kind would move the results by more than their " +
             "Monte Carlo errors."),
     ];
 

@@ -47,8 +47,8 @@ internal static class StudyText
             $"{(fit.Design == PanelDesign.Block ? "" : "up to ")}{Phrase.Count(fit.TreatedPeriods, "period")}; {who}");
         yield return result.Study.Panels == StudyPanels.Real ? ("Windows", $"ending in {Phrase.List(fit.WindowEnds)}") : (
             "Outcome",
-            $"rank {fit.Rank}: additive {Phrase.Rough(fit.AdditiveRms)}, interactive {Phrase.Rough(fit.InteractiveRms)}, " +
-            $"noise {Phrase.Rough(fit.NoiseSd)} with AR({string.Join(", ", fit.Autoregression.Select(Phrase.Rough))})");
+            $"rank {fit.Rank}: fixed effects of size {Phrase.Rough(fit.AdditiveRms)}, factors {Phrase.Rough(fit.InteractiveRms)}, " +
+            $"noise {Phrase.Rough(fit.NoiseSd)} with autoregression ({string.Join(", ", fit.Autoregression.Select(Phrase.Rough))})");
         yield return ("Scale", $"standard deviations of the outcome, each {Phrase.Rough(fit.OutcomeSd)} of its own units");
     }
 

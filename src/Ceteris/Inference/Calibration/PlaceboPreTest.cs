@@ -11,9 +11,12 @@ internal static class PlaceboPreTest
 {
     public const double Significant = 0.05;
 
-    public static Detail<double?> PValue => new("The p-value of the test that all estimates before treatment are zero.", "preTestPValue");
+    public static Detail<double?> PValue =>
+        new("The p-value of the test that all estimates before treatment are zero.", "preTestPValue")
+        { Label = "Test before treatment, p-value" };
     public static Detail<string> Method =>
-        new("Present where that p-value comes from placebos, and not from the Wald test.", "preTestMethod");
+        new("Present where the test before treatment uses placebos, and not the Wald statistic.", "preTestMethod")
+        { Label = "Test before treatment, method" };
 
     /// <summary>Puts this test in the place of the model's own.</summary>
     public static Uncertainty Replace(Uncertainty found, InferenceRun run, ScaledPlacebos?[] placebos)

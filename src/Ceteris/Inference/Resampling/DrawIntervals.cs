@@ -74,7 +74,7 @@ internal static class DrawIntervals
         {
             yield return Note.Warning(
                 Codes.LevelUnreachable,
-                $"Some figures have too few draws for a {Phrase.Percent(run.Options.Level)} percentile interval; with {draws}, the " +
+                $"Some estimates have too few draws for a {Phrase.Percent(run.Options.Level)} percentile interval; with {draws}, the " +
                 $"smallest p-value is {Phrase.Rough(2.0 / (draws + 1))}. Lower {Opt.Level}, or use {Opt.Interval:normal}.");
         }
     }

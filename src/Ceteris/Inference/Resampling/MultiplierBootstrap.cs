@@ -20,7 +20,8 @@ internal static class MultiplierBootstrap
     private const int MostRuns = 8;
 
     public static Detail<double?> CellBandMultiplier =>
-        new("The multiple of their standard errors that covers all cohorts' effects at once.");
+        new("The multiple of their standard errors that covers all cohorts' effects at once.")
+        { Label = "Standard errors in the cohorts' band" };
 
     /// <summary>Writes the change of the effects, masses and terms that a vector of influences stands for.</summary>
     public delegate void Expansion(ReadOnlySpan<double> influence, EffectTable change);

@@ -126,7 +126,7 @@ internal static class Resampler
         {
             throw new DesignException(
                 Codes.TooManyDraws,
-                $"{Phrase.Whole(draws)} replications of {Phrase.Whole(width)} figures each would not fit in memory. " +
+                $"{Phrase.Whole(draws)} replications of {Phrase.Whole(width)} estimates each would not fit in memory. " +
                 $"Use at most {Opt.Replications.Is(most / width)}.");
         }
     }

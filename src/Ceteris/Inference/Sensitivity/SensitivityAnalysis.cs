@@ -12,8 +12,8 @@ public sealed record SensitivityAnalysis : IOptions
     private const int GridSteps = 8, MostValues = 1000;
 
     /// <summary>
-    /// What M bounds: each step in the bias after treatment, as a multiple of the largest before it
-    /// (<see cref="TrendRestriction.Relative"/>), or each change in its slope (<see cref="TrendRestriction.Smooth"/>).
+    /// What the bound M limits: each step in the bias after treatment, as a multiple of the largest step before it
+    /// (<see cref="TrendRestriction.Relative"/>), or each change in the slope of the bias (<see cref="TrendRestriction.Smooth"/>).
     /// </summary>
     public TrendRestriction Restriction { get; init; }
 
@@ -21,7 +21,10 @@ public sealed record SensitivityAnalysis : IOptions
     [NotAnOption]
     public SensitivityTarget Target { get; init; } = SensitivityTarget.Average;
 
-    /// <summary>The values of M; by default about nine, from 0 to beyond the breakdown value.</summary>
+    /// <summary>
+    /// The bounds M at which to give an interval. By default there are about nine, from 0 to beyond the breakdown value, which is the
+    /// smallest bound whose interval holds zero.
+    /// </summary>
     [Option(Min = 0, Max = 1e100)]
     public IReadOnlyList<double> Bounds { get; init; } = [];
 
@@ -39,14 +42,20 @@ public sealed record SensitivityAnalysis : IOptions
     [Option(Min = 1, Max = 1e6)]
     public double? Freedom { get; init; }
 
-    /// <summary>The powers of the test before treatment for which to find the linear trend that it detects.</summary>
+    /// <summary>The result gives the linear trend that the test before treatment would detect with each of these probabilities.</summary>
     [Option(Above = 0, Below = 1)]
     public IReadOnlyList<double> Powers { get; init; } = [0.5, 0.8];
 
-    /// <summary>A departure from parallel trends to try that test on: a slope, or the bias at each event time but the reference.</summary>
+    /// <summary>
+    /// A supposed departure from parallel trends, for which to find the power of the test before treatment: a slope, or the bias at each
+    /// event time but the reference.
+    /// </summary>
     public IReadOnlyList<double> SupposedTrend { get; init; } = [];
 
-    /// <summary>The effect to analyse: the first, the mean of the event study, an event time, or a weight for each from 0 on.</summary>
+    /// <summary>
+    /// The effect to analyse: first for the first treated period, average for the mean of the event study, an event time, or a weight for
+    /// each event time from 0 on.
+    /// </summary>
     [Option(Name = "target", Member = nameof(Target), Placeholder = SensitivityTarget.Placeholder)]
     internal IReadOnlyList<string> TargetWords { get => Target.Words; init => Target = SensitivityTarget.Parse(value); }
 

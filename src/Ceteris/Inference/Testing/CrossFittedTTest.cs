@@ -13,7 +13,8 @@ internal static class CrossFittedTTest
     public const int UsualFolds = 3;
 
     public static Detail<int?> Folds => new("The number of the t-test's folds.");
-    public static Detail<int?> FoldPeriods => new("The number of periods before treatment that each fold holds out.");
+    public static Detail<int?> FoldPeriods =>
+        new("The number of periods before treatment that each fold holds out.") { Label = "Periods held out in each fold" };
     public static Detail<double?> EstimateBeforeDebiasing => new("The estimate from all periods before treatment, with no bias taken off.");
 
     public static Uncertainty Run(InferenceRun run)

@@ -56,8 +56,9 @@ internal sealed class PermutationTest
 
     private Alternative Alternative => _run.Options.Alternative;
 
-    public static Detail<string> Side => new("The side of the permutation test.", "alternative");
-    public static Detail<double?> RmspeRatio => new("The root mean squared gap after treatment, over that before it.");
+    public static Detail<string> Side => new("The side of the permutation test.", "alternative") { Label = "Side of the test" };
+    public static Detail<double?> RmspeRatio =>
+        new("The root mean squared gap after treatment, over that before it.") { Label = "Ratio of the gaps after and before" };
     public static TableDetail PlaceboGaps =>
         new(["unit", "preRmspe", "postRmspe", "ratio"], "Each placebo's gaps, where one unit is treated.", "placebos");
 

@@ -51,9 +51,13 @@ internal sealed class PreTest
 
     private PreTest(Fields details, IEnumerable<Note> notes) => (Details, Notes) = (details, [.. notes]);
 
-    public static Detail<double?> ChiSquare => new("The Wald statistic of the estimates before treatment.", "preTestChiSquare");
-    public static Detail<double?> F => new("The Wald statistic of the estimates before treatment, over their number.", "preTestF");
-    public static Detail<int?> Terms => new("The number of estimates before treatment that were tested.", "preTestTerms");
+    public static Detail<double?> ChiSquare =>
+        new("The Wald statistic of the estimates before treatment.", "preTestChiSquare") { Label = "Test before treatment, chi-square" };
+    public static Detail<double?> F =>
+        new("The Wald statistic of the estimates before treatment, over their number.", "preTestF") { Label = "Test before treatment, F" };
+    public static Detail<int?> Terms =>
+        new("The number of estimates before treatment that were tested.", "preTestTerms")
+        { Label = "Test before treatment, estimates tested" };
     public static Detail<IReadOnlyList<IReadOnlyDictionary<string, object?>>> PreTests =>
         new("Each subgroup's name as subgroup, and its own test before treatment.");
 
@@ -97,7 +101,8 @@ internal sealed class PreTest
             [
                 Note.Info(
                     Codes.NoPreTest,
-                    $"preTestPValue is small, but that is no evidence against parallel trends: with {few}, that test of " +
+                    "The p-value of the test before treatment is small, but that is no evidence against parallel trends: " +
+                    $"with {few}, that test of " +
                     $"{Phrase.Count(size, "estimate")} rejects far too often."),
             ];
     }

@@ -48,7 +48,7 @@ internal static class FactorDesign
         {
             yield return Note.Warning(
                 Codes.PeriodsWithoutControls,
-                $"No untreated unit is seen in {Phrase.List(empty)}, so the treated cells there are left out of every figure.");
+                $"No untreated unit is seen in {Phrase.List(empty)}, so the treated cells there are left out of every average.");
         }
     }
 

@@ -22,7 +22,7 @@ internal sealed class ImputingModel : FittedModel, IRefitter
             .Where(t => panel.Treated.Any(unit => IsSeen(panel, unit, t, Status.On) && !HasGap(unit, t))).Select(panel.PeriodName)];
         Panel = skipped.Length == 0 ? panel : panel.Noting(Note.Warning(
             Codes.PeriodsWithoutControls,
-            $"No untreated unit is seen in {Phrase.List(skipped)}, so the treated cells there are left out of every figure."));
+            $"No untreated unit is seen in {Phrase.List(skipped)}, so the treated cells there are left out of every average."));
         _imputed = new ImputedEffects(Panel, imputable: HasGap);
         Layout = _imputed.Layout;
         Effects = _imputed.Tabulate(gaps);

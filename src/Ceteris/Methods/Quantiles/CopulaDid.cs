@@ -56,7 +56,7 @@ public sealed record CopulaDid : QuantileDidEstimator
             Note.Warning(
                 Codes.ShortHistory,
                 $"The effect in {groups.Panel.PeriodName(groups.Period)} needs the copula of a change over {span} periods, but the " +
-                "treated are not seen for that long before their start. A shorter change stands in, which biases the quantile effects " +
+                "treated are not seen for that long before their start. A shorter change is used, which biases the quantile effects " +
                 $"from event time {span - 1} on, though not the mean. Use {Opt.TwoPeriods}, or end the panel earlier with {Opt.To}."),
         ];
     }

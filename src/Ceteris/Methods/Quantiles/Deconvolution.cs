@@ -28,8 +28,8 @@ public sealed record Deconvolution : QuantileDidEstimator
     public double? MaxFrequency { get; init; }
 
     /// <summary>
-    /// A column that is correlated with the endowment and not with the shocks. With it, the endowment may count for more in one period
-    /// than in the other.
+    /// A column that is correlated with the endowment and not with the shocks. With it, the endowment may count for more in one period than
+    /// in the other. The ratio of its returns is then estimated by two-stage least squares, and not taken to be 1.
     /// </summary>
     /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
     [Option(Kind = OptionKind.Column)]

@@ -31,7 +31,7 @@ internal sealed class DistributionalModel : FittedModel
     }
 
     public static Detail<double?> PlaceboPValue =>
-        new("The rank of the treated unit's ratio of distances among the placebos', as a share.");
+        new("The rank of the treated unit's ratio of distances among the placebos', as a share.") { Label = "Placebo test, p-value" };
     public static TableDetail Placebos =>
         new(["unit", "treated", "distanceBefore", "distanceAfter", "ratio"], "Each unit's distance from its fit by all the others.");
     public static TableDetail Gaps => new(
@@ -57,7 +57,7 @@ internal sealed class DistributionalModel : FittedModel
         Note scope = Note.Info(
             Codes.RowsResampled,
             "The intervals show the sampling noise of the rows within each unit and period, and no shock to a whole unit. " +
-            "The placebo test (placeboPValue) allows for both.");
+            "The placebo test allows for both.");
         Uncertainty found = DrawIntervals.From(run, method, draws with { Notes = [.. draws.Notes, scope] });
         (Fields test, double pValue, bool first) = PlaceboTest(run.Context);
         double size = 1 - run.Options.Level;

@@ -21,7 +21,9 @@ internal sealed class QuantileTerms
             .Select(k => new Term($"quantile {k}", IsCoefficient: false))];
     }
 
-    public static Detail<double?> Band => new("The multiple of their errors that covers all quantiles.", "quantileBandMultiplier");
+    public static Detail<double?> Band =>
+        new("The multiple of their errors that covers all quantiles.", "quantileBandMultiplier")
+        { Label = "Standard errors in the quantiles' band" };
     public static TableDetail QuantileEffectsByEventTime => new(
         ["eventTime", "quantile", "observed", "counterfactual", "estimate", "standardError", "lower", "upper", "pValue"],
         "The effect at each quantile and event time.");

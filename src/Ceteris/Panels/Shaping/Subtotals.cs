@@ -30,7 +30,7 @@ internal static class Subtotals
         {
             yield return Note.Warning(
                 Codes.MayBeTotal,
-                $"In every period, the figures of {Phrase.List(sums.Select(unit => Phrase.Quote(map.Units[unit])))} add up those of " +
+                $"In every period, the outcomes of {Phrase.List(sums.Select(unit => Phrase.Quote(map.Units[unit])))} add up those of " +
                 $"other units. A total counts its parts twice, and is no control for them: leave totals out with {Opt.Exclude} or " +
                 $"{Opt.Where}.");
         }

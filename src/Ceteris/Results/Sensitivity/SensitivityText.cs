@@ -37,12 +37,12 @@ internal static class SensitivityText
         IEnumerable<string> slopes = test.Slopes.Where(trend => trend.Slope is not null).Select(trend =>
             $" A linear trend of {Phrase.Rough(trend.Slope!.Value)} a period is detected {Phrase.Percent(trend.Power)} of the time, and " +
             $"would bias the estimate by {Phrase.Rough(Math.Abs(trend.Bias!.Value))}.");
-        return $"The test that every lead's interval holds zero {(test.Passed ? "passes" : "fails")} here. With parallel trends it " +
-            $"fails {Chance(test.Size)} of the time.{string.Concat(slopes)}" +
+        return $"The test that every interval before treatment holds zero {(test.Passed ? "passes" : "fails")} here. " +
+            $"With parallel trends it fails {Chance(test.Size)} of the time.{string.Concat(slopes)}" +
             (test.Power is { } power ? $" The supposed trend is detected {Chance(power)} of the time." : "");
     }
 
     private static ResultTable Intervals(SensitivityResult result) => new(
-        ["M", $"{Phrase.Percent(result.Level)} lower", $"{Phrase.Percent(result.Level)} upper"],
+        ["Bound M", $"{Phrase.Percent(result.Level)} lower", $"{Phrase.Percent(result.Level)} upper"],
         result.Intervals.Select(object?[] (interval) => [interval.Bound, interval.Lower, interval.Upper]));
 }

@@ -34,7 +34,7 @@ internal static class PowerNotes
             yield return Note.Warning(
                 Codes.FewWindows,
                 $"The history has room for only {Phrase.Count((int)thin.IndependentTrials, "separate window")} of " +
-                $"{Phrase.Count(thin.Duration, "period")}, so from that duration on the figures of these units are rough. " +
+                $"{Phrase.Count(thin.Duration, "period")}, so from that duration on the results for these units are rough. " +
                 "Read them beside those of random sets.");
         }
 

@@ -18,7 +18,7 @@ internal static class PowerText
                 .Append(Designs(result));
         }
 
-        return text.Append('\n').Append(Durations(result))
+        return text.Append('\n').Append(Durations(result)).Append(StudyText.Errors).Append('\n')
             .Append(result.TreatedUnits.Count > 0 ? $"\nPower of {Phrase.Printable(Phrase.List(result.TreatedUnits, most: 5))}\n"
                 : "\nPower\n").Append(Curves(result.Durations))
             .Append('\n').AppendJoin('\n', Sentences(result).Select(sentence => Phrase.Printable(sentence))).Append('\n').ToString();
@@ -74,10 +74,11 @@ internal static class PowerText
     }
 
     public static ResultTable Durations(PowerResult result) => new(
-        ["Units", "Duration", "Detectable effect", "False positives", "±", "Bias", "RMSE", "Trials"],
+        ["Units", "Length", "Detectable effect", "False positive rate", "±", "Bias", "RMSE", "Trials"],
         result.Curves.Select(object?[] (entry) =>
         [
-            entry.Set, entry.Curve.Duration, entry.Curve.SmallestDetectableEffect, entry.Curve.FalsePositiveRate.Value,
+            entry.Set == "winner" ? "best" : entry.Set, entry.Curve.Duration,
+            entry.Curve.SmallestDetectableEffect, entry.Curve.FalsePositiveRate.Value,
             entry.Curve.FalsePositiveRate.MonteCarloError, entry.Curve.Bias, entry.Curve.Rmse, entry.Curve.Trials,
         ]));
 
@@ -122,7 +123,7 @@ internal static class PowerText
             yield return $"That takes {(spend < 0 ? "a cut in spend" : "a spend")} of about {Phrase.Rough(Math.Abs(spend))}.";
         }
 
-        yield return $"With no effect, it found one in {Phrase.Percent(Math.Round(best.FalsePositiveRate.Value, 3))} of " +
+        yield return $"Where there was no effect, the test found one in {Phrase.Percent(Math.Round(best.FalsePositiveRate.Value, 3))} of " +
             $"{Phrase.Count(best.Trials, "trial")}.";
     }
 

@@ -28,10 +28,10 @@ public enum Adjustment
 /// <summary>The period that an estimate before treatment is measured from.</summary>
 public enum BasePeriod
 {
-    /// <summary>The one just before it.</summary>
+    /// <summary>The period just before each.</summary>
     Varying,
 
-    /// <summary>The last one before treatment, as for the effects.</summary>
+    /// <summary>The last period before treatment, as for the effects.</summary>
     Universal,
 }
 
@@ -57,7 +57,11 @@ public sealed record CallawaySantAnna : DidEstimator
     /// <summary>The units to compare with.</summary>
     public ControlGroup Controls { get; init; }
 
-    /// <summary>The number of periods before its start in which a unit may already respond.</summary>
+    /// <summary>
+    /// The number of periods before its start in which a unit may already respond. Effects are measured from before them, but the test
+    /// before treatment still includes them. A unit that starts after the panel's end but may respond within it is dropped, unless the
+    /// controls are those not yet treated.
+    /// </summary>
     [Option(Min = 0)]
     public int Anticipation { get; init; }
 
@@ -67,7 +71,7 @@ public sealed record CallawaySantAnna : DidEstimator
     /// <summary>How covariates are allowed for. In a panel they are read in the earlier of the two periods.</summary>
     public Adjustment Adjustment { get; init; }
 
-    /// <summary>Whose outcomes are modelled in repeated cross-sections.</summary>
+    /// <summary>In repeated cross-sections, whose outcomes the doubly robust estimator models.</summary>
     public OutcomeModels OutcomeModels { get; init; }
 
     /// <summary>The number of periods before treatment that the event study shows; by default all.</summary>
@@ -88,7 +92,7 @@ public sealed record CallawaySantAnna : DidEstimator
     [EditorBrowsable(EditorBrowsableState.Never)]
     public int? Lags { get => After; init => After = value; }
 
-    /// <summary>How to balance a panel with gaps; by default it is not balanced, but pooled.</summary>
+    /// <summary>How to balance a panel with gaps. By default the gaps stay, and the rows are compared as repeated cross-sections.</summary>
     public MissingData? Missing { get; init; }
 
     internal override Description Description => new(

@@ -60,7 +60,8 @@ internal sealed class GroupTimeModel : InfluenceModel
         ];
     }
 
-    public static Detail<string> SampleKind => new("Whether the data were taken as a panel or as cross-sections.", "sample");
+    public static Detail<string> SampleKind =>
+        new("Whether the data were taken as a panel or as cross-sections.", "sample") { Label = "Data taken as" };
     public static Detail<Effect> MeanOverCohorts => new("The mean of the cohorts' effects, weighted by their sizes.");
     public static Detail<Effect> MeanOverEventTimes => new("The mean of the event study from event time 0 on.");
     public static Detail<Effect> MeanOverPeriods => new("The mean of the effects by calendar period.");
@@ -85,7 +86,7 @@ internal sealed class GroupTimeModel : InfluenceModel
         return new Findings
         {
             Convergence = _effects.Convergence,
-            Baseline = _options.BasePeriod == BasePeriod.Universal ? last : $"{last}, and before treatment each period's predecessor",
+            Baseline = _options.BasePeriod == BasePeriod.Universal ? last : $"{last}, but each earlier gap is from the period before it",
             Details = details,
             Notes =
             [

@@ -63,7 +63,8 @@ public sealed record DoseResponse : DidEstimator
         AtDoses is { Count: <= MostDoses } && AtDoses.All(double.IsFinite), $"{Opt.AtDoses} must list at most {MostDoses} numbers.");
 
     internal override string? ObstacleIn(DesignFacts design) =>
-        design.Panel.Content.Doses is null ? $"no {Opt.Dose}" : FirstVarying(design.Panel) is null ? null : "doses that change again";
+        design.Panel.Content.Doses is null ? $"{Opt.Dose} left out"
+        : FirstVarying(design.Panel) is null ? null : "doses that change again";
 
     internal override Estimator Backdated(Panel panel, int shift, int window) => this with { Degree = null, Knots = 0, AtDoses = [] };
 

@@ -59,10 +59,12 @@ internal sealed class HeldOutFit
         }
     }
 
-    public static Detail<double?> Bound(Detail test) => new($"The size under which {test.Name} is negligible.", $"{test.Name}Bound");
+    public static Detail<double?> Bound(Detail test) =>
+        new($"The size under which {test.Name} is negligible.", $"{test.Name}Bound") { Label = $"{test.Label}, negligible size" };
 
     public static Detail<double?> Equivalence(Detail test) =>
-        new($"The larger p-value of the two one-sided tests that {test.Name} is not negligible.", $"{test.Name}EquivalencePValue");
+        new($"The larger p-value of the two one-sided tests that {test.Name} is not negligible.", $"{test.Name}EquivalencePValue")
+        { Label = $"{test.Label}, equivalence p-value" };
 
     public Fields Details(Effect gap) => new Fields().With(Test, gap).With(Bound(Test), double.IsFinite(_bound) ? _bound : null).With(
         Equivalence(Test),

@@ -53,7 +53,8 @@ internal sealed class ImputationModel : InfluenceModel
     }
 
     public static Detail<int?> UntreatedCells => new("The number of cells, or of rows within them, that the model was fitted to.");
-    public static Detail<double?> UntreatedSumOfSquares => new("The sum of the squared residuals in those cells.");
+    public static Detail<double?> UntreatedSumOfSquares =>
+        new("The sum of the squared residuals in the untreated cells.") { Label = "Residual sum of squares" };
     public static TableDetail PreTrends =>
         new(["eventTime", "estimate", "standardError"], "The leads that the test before treatment adds to the model.");
 

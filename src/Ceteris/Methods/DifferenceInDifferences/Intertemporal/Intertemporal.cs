@@ -34,7 +34,7 @@ public sealed record Intertemporal : DidEstimator
     [Option(Min = 0)]
     public int? After { get; init; }
 
-    /// <summary>The switchers to average over.</summary>
+    /// <summary>Which changes in treatment to average over.</summary>
     public SwitchDirection Switchers { get; init; }
 
     /// <summary>Whether to keep only the switchers that are seen at every event time from 0 to <see cref="After"/>.</summary>

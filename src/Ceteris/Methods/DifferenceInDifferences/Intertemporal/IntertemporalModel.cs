@@ -13,7 +13,8 @@ internal sealed class IntertemporalModel(Intertemporal options, TreatmentPaths p
         ["eventTime", "switchers", "doseChange", "cumulativeChange"],
         "For each effect and placebo, its switchers, and their mean distance from their first dose: then, and summed since the switch.");
     public static Detail<double?> EffectsPValue =>
-        new("The p-value of the Wald test that all effects are zero, under analytic errors or the jackknife.");
+        new("The p-value of the Wald test that all effects are zero, under analytic errors or the jackknife.")
+        { Label = "Test of no effect at any event time, p-value" };
 
     /// <summary>
     /// The published errors hold the doses fixed. So where switchers have different paths, they take the differences between those

@@ -11,7 +11,8 @@ internal static class FewClusters
 {
     public static Detail<double?> DegreesOfFreedom => new("The degrees of freedom of the average effect's t-statistic under cr2.");
 
-    public static Detail<string> WildWeights => new("What the wild bootstrap multiplied each cluster's residuals by: rademacher or webb.");
+    public static Detail<string> WildWeights =>
+        new("What the wild bootstrap multiplied each cluster's residuals by: rademacher or webb.") { Label = "Wild bootstrap weights" };
 
     /// <summary>
     /// Bell and McCaffrey (2002), with the degrees of freedom that hold if rows are independent with variance 1 / weight.

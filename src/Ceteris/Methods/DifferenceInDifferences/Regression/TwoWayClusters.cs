@@ -68,7 +68,8 @@ internal static class TwoWayClusters
     private static IEnumerable<Note> Notes(double[] ratios, bool isPublished)
     {
         string Figures(Func<double, bool> wanted) =>
-            wanted(ratios[Aggregator.Att]) ? "the average effect" : ratios.Any(wanted) ? "some figures other than the average effect" : "";
+            wanted(ratios[Aggregator.Att]) ? "the average effect"
+            : ratios.Any(wanted) ? "some estimates other than the average effect" : "";
         if (Figures(ratio => ratio <= (isPublished ? 0 : 1)) is [_, ..] replaced)
         {
             yield return Note.Info(

@@ -65,8 +65,10 @@ internal sealed class SwitchersModel : InfluenceModel
     }
 
     public static Detail<int?> Switchers => new("The number of switches that have a unit to compare with.");
-    public static Detail<Effect> Joiners => new("The effect of the switches into treatment, where treatment also switches off.");
-    public static Detail<Effect> Leavers => new("The effect of treatment, from the switches out of it.");
+    public static Detail<Effect> Joiners =>
+        new("The effect of the switches into treatment, where treatment also switches off.") { Label = "Effect of switching on" };
+    public static Detail<Effect> Leavers =>
+        new("The effect of treatment, from the switches out of it.") { Label = "Effect, from switching off" };
     public static TableDetail Comparisons =>
         new(["eventTime", "period", "switch", "switchers", "stayers", "estimate"], "Each comparison of switchers with units that stay.");
 

@@ -13,7 +13,10 @@ public sealed record TripleDifferences : DidEstimator
     /// <inheritdoc/>
     public override string Name => "triple-differences";
 
-    /// <summary>The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0.</summary>
+    /// <summary>
+    /// The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0. Fill it in for the groups that
+    /// never adopt too. It must not change over time.
+    /// </summary>
     /// <remarks>List it in <see cref="PanelColumns.Extras"/> too.</remarks>
     [Option(Kind = OptionKind.Column, Required = true)]
     public string? Eligible { get; init; }
@@ -50,7 +53,7 @@ public sealed record TripleDifferences : DidEstimator
 
     internal override ControlGroup Comparison => Controls;
 
-    internal override string? ObstacleIn(DesignFacts design) => $"no column for {Opt.Eligible}";
+    internal override string? ObstacleIn(DesignFacts design) => $"{Opt.Eligible} left out";
 
     internal override FittedModel Solve(Panel panel, FitContext context)
     {

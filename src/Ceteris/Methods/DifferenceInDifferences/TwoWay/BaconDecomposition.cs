@@ -23,8 +23,10 @@ internal sealed class BaconDecomposition
     public static TableDetail ComparisonKinds => new(["kind", "weight", "estimate"], "The two-by-two comparisons, summed by kind.");
     public static TableDetail Comparisons =>
         new(["treated", "control", "kind", "weight", "estimate"], "The two-by-two comparisons of Goodman-Bacon (2021).");
-    public static Detail<double?> WithinWeight => new("With covariates, the weight of the variation within cohorts.");
-    public static Detail<double?> WithinEstimate => new("With covariates, the estimate from the variation within cohorts.");
+    public static Detail<double?> WithinWeight =>
+        new("With covariates, the weight of the variation within cohorts.") { Label = "Weight of the variation within cohorts" };
+    public static Detail<double?> WithinEstimate =>
+        new("With covariates, the estimate from the variation within cohorts.") { Label = "Estimate within cohorts" };
 
     /// <summary>The tables of the decomposition; none, with a note, on a panel that it does not hold for.</summary>
     public static Fields Details(Panel panel, TreatedCellWeights weights, bool hasTrends, List<Note> notes)

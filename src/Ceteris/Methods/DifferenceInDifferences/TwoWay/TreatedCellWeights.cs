@@ -51,14 +51,19 @@ internal sealed class TreatedCellWeights
     }
 
     public static Detail<int?> TreatedCells => new("The number of treated cells.");
-    public static Detail<int?> PositiveWeights => new("The number of treated cells whose effects the estimate adds.");
-    public static Detail<int?> NegativeWeights => new("The number of treated cells whose effects the estimate subtracts.");
-    public static Detail<double?> PositiveWeightSum => new("The sum of the positive weights.");
-    public static Detail<double?> NegativeWeightSum => new("The sum of the negative weights.");
+    public static Detail<int?> PositiveWeights =>
+        new("The number of treated cells whose effects the estimate adds.") { Label = "Cells with a positive weight" };
+    public static Detail<int?> NegativeWeights =>
+        new("The number of treated cells whose effects the estimate subtracts.") { Label = "Cells with a negative weight" };
+    public static Detail<double?> PositiveWeightSum => new("The sum of the positive weights.") { Label = "Sum of the positive weights" };
+    public static Detail<double?> NegativeWeightSum => new("The sum of the negative weights.") { Label = "Sum of the negative weights" };
     public static Detail<double?> SmallestWeight => new("The lowest weight of a treated cell.");
     public static Detail<double?> LargestWeight => new("The highest weight of a treated cell.");
-    public static Detail<double?> SpreadForZeroEffect => new("The least standard deviation of effects whose average is zero.");
-    public static Detail<double?> SpreadForOppositeSign => new("The least standard deviation of effects that all have the other sign.");
+    public static Detail<double?> SpreadForZeroEffect =>
+        new("The least standard deviation of effects whose average is zero.") { Label = "Spread of effects that could average zero" };
+    public static Detail<double?> SpreadForOppositeSign =>
+        new("The least standard deviation of effects that all have the other sign.")
+        { Label = "Spread of effects that could all have the other sign" };
     public static TableDetail CellWeights => new(["cohort", "period", "weight"], "The weights, summed by cohort and period.");
 
     private int Count { get; }

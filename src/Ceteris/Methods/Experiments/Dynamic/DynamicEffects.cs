@@ -18,10 +18,16 @@ public sealed record DynamicEffects : Estimator
     [Option(Min = 0, Max = 20)]
     public int Lag { get; init; }
 
-    /// <summary>The number of periods in a row that are on rather than off. Any later ones count as on and off equally often.</summary>
+    /// <summary>
+    /// The effect is that of this many periods in a row being on rather than off. Any later ones, up to the outcome, count as on and off
+    /// equally often.
+    /// </summary>
     public int Duration { get; init; } = 1;
 
-    /// <summary>The probability of treatment, where it is the same for every unit and period.</summary>
+    /// <summary>
+    /// The probability of treatment, where it is the same for every unit and period. It is not the probability of the assignment that a row
+    /// got.
+    /// </summary>
     [Option(Above = 0, Below = 1)]
     public double? Probability { get; init; }
 
@@ -30,7 +36,10 @@ public sealed record DynamicEffects : Estimator
     [Option(Kind = OptionKind.Column)]
     public string? ProbabilityColumn { get; init; }
 
-    /// <summary>A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the noise.</summary>
+    /// <summary>
+    /// A level to subtract from every outcome. The estimator turns the outcome's distance from it into noise, so give the usual level from
+    /// before the experiment. The log's own mean would bias the estimate.
+    /// </summary>
     public double Center { get; init; }
 
     internal override Description Description => new(

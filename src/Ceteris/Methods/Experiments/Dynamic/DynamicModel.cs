@@ -49,7 +49,8 @@ internal sealed class DynamicModel : RandomizedModel
         }
     }
 
-    public static Detail<double?> PublishedStandardError => new("The paper's bound, which leaves out the cells that share coins.");
+    public static Detail<double?> PublishedStandardError =>
+        new("The paper's bound, which leaves out the cells that share coins.") { Label = "Standard error by the paper's bound" };
 
     protected override double[] Chances { get; }
 

@@ -19,7 +19,8 @@ public sealed record Rollout : Estimator
     public int? Carryover { get; init; }
 
     /// <summary>
-    /// The number of latent factors in the errors; by default those that stand out of the noise. With 0, GLS is least squares.
+    /// The number of latent factors in the errors, which feasible GLS weighs down; by default those that stand out of the noise, up to 5.
+    /// With 0, GLS is least squares.
     /// </summary>
     [Option(Min = 0, Tunes = true)]
     public int? Factors { get; init; }

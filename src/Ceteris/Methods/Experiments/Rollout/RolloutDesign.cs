@@ -24,7 +24,7 @@ public sealed record RolloutDesign : IOptions
     /// <summary>The number of periods that an effect takes to settle; 0 if it is immediate.</summary>
     public required int Carryover { get; init; }
 
-    /// <summary>The number of factors of a history to stratify by; by default those that stand out of the noise.</summary>
+    /// <summary>The number of factors of a history to stratify by; by default those that stand out of the noise, up to 5.</summary>
     [Option(Min = 0)]
     public int? Factors { get; init; }
 

@@ -22,17 +22,29 @@ public sealed record Switchback : Estimator
     [Option(Min = 0, Required = true)]
     public int? Carryover { get; init; }
 
-    /// <summary>The planned length. If given, a log of another length is refused.</summary>
+    /// <summary>
+    /// The planned number of periods. If it is given, a log of another length is refused, because the best points for the coins depend on
+    /// the length.
+    /// </summary>
     [Option(Min = 2)]
     public int? Periods { get; init; }
 
-    /// <summary>The periods in which a coin was flipped, counted from 1; by default the optimal ones for the log's length.</summary>
+    /// <summary>
+    /// The periods in which a fair coin was flipped, counted from 1; by default the optimal ones for the log's length. Give them for a
+    /// schedule from elsewhere, or one that was cut short.
+    /// </summary>
     public IReadOnlyList<int> Points { get; init; } = [];
 
-    /// <summary>A level, fixed before the experiment, to take off every outcome. The nearer their mean, the less the noise.</summary>
+    /// <summary>
+    /// A level to subtract from every outcome. The estimator turns the outcome's distance from it into noise, so give the usual level from
+    /// before the experiment. The log's own mean would bias the estimate.
+    /// </summary>
     public double Center { get; init; }
 
-    /// <summary>The log of a comparable, independent experiment, for a test of whether the shorter carry-over is long enough.</summary>
+    /// <summary>
+    /// The log of a comparable, independent experiment that was designed for another carry-over. If the two estimates differ by more than
+    /// chance, the shorter carry-over is too short.
+    /// </summary>
     [Option(Use = OptionUse.Unrecorded)]
     public Panel? OtherLog { get; init; }
 

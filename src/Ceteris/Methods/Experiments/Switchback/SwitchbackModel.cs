@@ -38,11 +38,14 @@ internal sealed class SwitchbackModel : RandomizedModel
     }
 
     public static Detail<IReadOnlyList<int>> Points => new("The periods, counted from 1, in which a coin was flipped.");
-    public static Detail<int?> Blocks => new("The number of coins.");
-    public static Detail<int?> PeriodsOn => new("The number of periods that were on throughout their carry-over.");
-    public static Detail<int?> PeriodsOff => new("The number of periods that were off throughout their carry-over.");
+    public static Detail<int?> Blocks => new("The number of coins.") { Label = "Coin flips" };
+    public static Detail<int?> PeriodsOn =>
+        new("The number of periods that were on throughout their carry-over.") { Label = "Periods that count as on" };
+    public static Detail<int?> PeriodsOff =>
+        new("The number of periods that were off throughout their carry-over.") { Label = "Periods that count as off" };
     public static Detail<Effect> CarryoverTest =>
-        new("The difference from the other log's estimate, which is zero if both carry-overs are long enough.");
+        new("The difference from the other log's estimate, which is zero if both carry-overs are long enough.")
+        { Label = "Test of carry-over" };
 
     protected override double[] Chances { get; }
 

@@ -13,8 +13,8 @@ public sealed record MatrixCompletion : FactorEstimator
     public override string Name => "mc";
 
     /// <summary>
-    /// The penalty on the nuclear norm, beside the mean squared residual as in R's MCPanel; by default cross-validated. Without a
-    /// penalty any imputation would fit.
+    /// The penalty on the nuclear norm, which is added to the mean squared residual as in R's MCPanel; by default cross-validated. It must
+    /// be positive, because without a penalty any imputation would fit.
     /// </summary>
     [Option(Above = 0, Tunes = true)]
     public double? Lambda { get; init; }

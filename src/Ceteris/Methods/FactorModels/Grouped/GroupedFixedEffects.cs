@@ -18,7 +18,7 @@ public sealed record GroupedFixedEffects : FactorEstimator
     [Option(Min = 1, Max = 100, Tunes = true)]
     public int? Groups { get; init; }
 
-    /// <summary>Two-way gives each unit a level of its own beside its group's path; time has the paths alone.</summary>
+    /// <summary>Whether each unit has a level of its own beside its group's path (two-way), or the groups' paths are all (time).</summary>
     [Option(Choices = [AdditiveEffects.TwoWay, AdditiveEffects.Time])]
     public AdditiveEffects Effects { get; init; }
 

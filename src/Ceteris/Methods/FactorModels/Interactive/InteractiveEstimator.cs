@@ -10,14 +10,20 @@ public abstract record InteractiveEstimator : FactorEstimator
     {
     }
 
-    /// <summary>The number of factors; by default, cross-validation chooses from 0 to 5.</summary>
+    /// <summary>
+    /// The number of factors; by default, cross-validation chooses from 0 to 5. A further factor must lower the error by 0.1%. gsc holds
+    /// out each of the treated units' earlier periods in turn; the other methods hold out random runs of three periods, in five folds.
+    /// </summary>
     [Option(Min = 0, Max = 50, Tunes = true)]
     public int? Factors { get; init; }
 
-    /// <summary>The additive effects.</summary>
+    /// <summary>Which fixed effects the model has beside its factors.</summary>
     public AdditiveEffects Effects { get; init; }
 
-    /// <summary>The degree of a polynomial in the periods' values that each unit has to itself: 1 is a line, and 0 is none.</summary>
+    /// <summary>
+    /// The degree of a trend that each unit has to itself: 0 is none, and 1 is a line. It is a polynomial in the periods' values, so a jump
+    /// from 2004 to 2010 counts as six years.
+    /// </summary>
     [Option(Min = 0, Max = 3)]
     public int Trend { get; init; }
 

@@ -15,7 +15,7 @@ internal abstract class PenalizedImputer(CancellationToken cancellation) : Imput
     private int _absorbed = -1;
 
     public static Detail<int?> Rank => new("The rank of the fitted matrix.");
-    public static Detail<double?> NuclearNorm => new("The sum of its singular values.");
+    public static Detail<double?> NuclearNorm => new("The sum of the fitted matrix's singular values.");
 
     public Precision Precision { get; init; } = Precision.Full;
 

@@ -39,8 +39,7 @@ public sealed record TriplyRobustPanel : FactorEstimator
     public double? Lambda { get; init; }
 
     /// <summary>
-    /// With <see cref="TreatedCells.Omit"/> each treated cell is imputed, as in the paper; with <see cref="TreatedCells.Fit"/> one
-    /// constant effect is fitted.
+    /// Whether the treated cells are left out of the fit and imputed, as in the paper, or fitted with one constant effect.
     /// </summary>
     public TreatedCells TreatedCells { get; init; } = TreatedCells.Omit;
 

@@ -25,7 +25,7 @@ public sealed record BalancingStatistic : Estimator
     /// <inheritdoc/>
     public override string Name => "balancing-statistic";
 
-    /// <summary>What units must share to be compared.</summary>
+    /// <summary>What the treatment paths of two units must have in common for the units to be compared.</summary>
     [Option(When = nameof(IsBuiltIn))]
     public PathStatistic Statistic { get; init; }
 

@@ -15,7 +15,9 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
     /// <inheritdoc/>
     public override string Name => "dml";
 
-    /// <summary>The penalty of the linear model of outcomes and of the logit of treatment.</summary>
+    /// <summary>
+    /// The penalty of the linear model of outcomes and of the logit of treatment. Five-fold cross-validation chooses its size.
+    /// </summary>
     /// <remarks>It serves whichever of the two has no learner of the caller's.</remarks>
     public Learner Learner { get; init; }
 
@@ -27,7 +29,7 @@ public sealed record DoubleMachineLearning : UnconfoundedEstimator
     [NotAnOption]
     public ILearner? ScoreLearner { get; init; }
 
-    /// <summary>The number of random folds, each of which is predicted from the others.</summary>
+    /// <summary>The number of random folds, each of which is predicted from the others. Folds keep clusters whole.</summary>
     [Option(Min = 2, InEffect = nameof(RandomFolds))]
     public int? Folds { get; init; }
 

@@ -17,21 +17,27 @@ public sealed record NearestNeighborMatching : UnconfoundedEstimator
     [Option(Min = 1, Tunes = true)]
     public int Matches { get; init; } = 1;
 
-    /// <summary>The distance.</summary>
+    /// <summary>How the distance between two units is measured.</summary>
     public DistanceMetric Metric { get; init; }
 
-    /// <summary>Whether a regression among the matches corrects for what still differs between a unit and its match.</summary>
+    /// <summary>
+    /// Whether a regression among the matches corrects for what still differs between a unit and its match. Use it with more than one
+    /// continuous variable.
+    /// </summary>
     public bool BiasAdjust { get; init; }
 
-    /// <summary>The neighbours in its own arm from which a unit's variance is judged, by default 2; 0 for one variance for all.</summary>
+    /// <summary>
+    /// The number of nearest units in its own group from which a unit's variance is estimated; by default 2. With 0, all units share one
+    /// variance.
+    /// </summary>
     [Option(Min = 0, Max = 1000)]
     public int? VarianceMatches { get; init; }
 
     /// <summary>Whether the standard error is that of the effect on these very units, and not on their population.</summary>
     public bool Conditional { get; init; }
 
-    internal static Detail<int?> Pairs => new("The number of pairs of a unit and a match.");
-    internal static Detail<string> Variance => new("Whose variance the analytic standard errors use.");
+    internal static Detail<int?> Pairs => new("The number of pairs of a unit and a match.") { Label = "Matched pairs" };
+    internal static Detail<string> Variance => new("Whose variance the analytic standard errors use.") { Label = "Variance formula" };
 
     internal override Description Description => new(
         "Nearest-neighbour matching",

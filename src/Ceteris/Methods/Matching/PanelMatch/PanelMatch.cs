@@ -45,7 +45,10 @@ public sealed record PanelMatch : Estimator
     [EditorBrowsable(EditorBrowsableState.Never)]
     public int Lags { get => Before; init => Before = value; }
 
-    /// <summary>The last event time to estimate, where 0 is the period of the switch.</summary>
+    /// <summary>
+    /// The last event time to estimate, where 0 is the period of the switch. A unit needs its outcomes from the period before the switch to
+    /// then.
+    /// </summary>
     [Option(Min = 0, Was = "leads")]
     public int After { get; init; }
 
@@ -61,17 +64,28 @@ public sealed record PanelMatch : Estimator
     [Option(Min = 1, Tunes = true, InEffect = nameof(MatchesKept))]
     public int? Matches { get; init; }
 
-    /// <summary>The number of lags of the outcome among the variables that refine; by default <see cref="Before"/>.</summary>
+    /// <summary>
+    /// The number of lags of the outcome among the variables that refine; by default <see cref="Before"/>. With 0, trends must be parallel
+    /// given the covariates alone.
+    /// </summary>
     [Option(Min = 0, InEffect = nameof(OutcomesMatched))]
     public int? OutcomeLags { get; init; }
 
-    /// <summary>Whether to use only switches that stay on, and controls that stay off, through the last event time.</summary>
+    /// <summary>
+    /// Whether to use only switches that stay on, and controls that stay off, through the last event time. Otherwise later treatment is
+    /// ignored, with a warning.
+    /// </summary>
     public bool HoldTreatment { get; init; }
 
-    /// <summary>Whether the analytic standard error takes the switches as given.</summary>
+    /// <summary>
+    /// Whether the analytic standard error takes the switches as given. It then counts the effect itself as noise, and is often larger.
+    /// </summary>
     public bool Conditional { get; init; }
 
-    /// <summary>Whether a missing value counts as zero in distances and in the balance, as it does in R's PanelMatch.</summary>
+    /// <summary>
+    /// Whether a missing value counts as zero in distances and in the balance, as it does in R's PanelMatch. Otherwise it gets an indicator
+    /// and the mean of the other values.
+    /// </summary>
     public bool MissingAsZero { get; init; }
 
     internal override Description Description => new(

@@ -39,7 +39,8 @@ internal sealed class PanelMatchModel : FittedModel
     }
 
     public static Detail<int?> SwitchCount => new("The number of switches into treatment that have a matched set.", "switches");
-    public static Detail<double?> MeanSetSize => new("The mean number of controls with a switcher's history, before refinement.");
+    public static Detail<double?> MeanSetSize =>
+        new("The mean number of controls with a switcher's history, before refinement.") { Label = "Mean size of a matched set" };
     public static TableDetail SwitchSets =>
         new(["unit", "period", "set", "candidates", "controls"], "Each switch, and the number and size of its set.");
     public static TableDetail SetWeights => new(["set", "control", "weight"], "The controls in each set, with their weights.");

@@ -52,7 +52,7 @@ public sealed record ProxyAdjustment : Estimator
     internal override IReadOnlyList<InferenceMethod> InferenceMethods =>
         [InferenceMethod.Analytic, InferenceMethod.Calibrated, InferenceMethod.Bootstrap];
 
-    internal override string? ObstacleIn(DesignFacts design) => $"no column for {Opt.Proxy}";
+    internal override string? ObstacleIn(DesignFacts design) => $"{Opt.Proxy} left out";
 
     internal override string? WhyNotCheck(CheckKind kind, Estimate estimate) =>
         kind == CheckKind.Backdating ? Baselines.TimingMatters : null;

@@ -55,7 +55,8 @@ internal sealed class ProxyModel : FittedModel
     }
 
     public static Detail<int?> ObservationCount => new("The number of observations in the regression.", "observations");
-    public static Detail<double?> FirstStageF => new("The clustered, effective F statistic of the leads as instruments.");
+    public static Detail<double?> FirstStageF =>
+        new("The clustered, effective F statistic of the leads as instruments.") { Label = "First-stage F" };
     public static TableDetail FirstStage => new(["lead", "coefficient"], "The proxy's regression on treatment and its leads.");
 
     public override InferenceMethod DefaultInference => InferenceMethod.Analytic;

@@ -43,7 +43,7 @@ internal sealed class ArmRegression
         if (regression.Rank < arms.Features.Width)
         {
             arms.Features.Select(rows).RequireIndependent(
-                $"among the {TwoArms.Noun(arm)}s{arms.Where}, so they cannot stand in for {TwoArms.Noun(!arm)}s that differ in it",
+                $"among the {TwoArms.Noun(arm)}s{arms.Where}, so they say nothing of {TwoArms.Noun(!arm)}s that differ in it",
                 $"Leave those out with {Opt.Trim:0.01}. Or: {arms.WayOut}");
         }
 

@@ -13,8 +13,9 @@ internal sealed class Diagnostics((TwoArms Arms, Adjusted Fit)[] cohorts)
 
     private readonly double[] _sizes = [.. cohorts.Select(cohort => (double)UnconfoundedModel.Averaged(cohort.Arms, cohort.Fit).Length)];
 
-    public static Detail<int?> TrimmedTreated => new("The number of treated units that trimming left out.");
-    public static Detail<int?> TrimmedControls => new("The number of controls that trimming left out.");
+    public static Detail<int?> TrimmedTreated =>
+        new("The number of treated units that trimming left out.") { Label = "Treated units trimmed" };
+    public static Detail<int?> TrimmedControls => new("The number of controls that trimming left out.") { Label = "Controls trimmed" };
     public static TableDetail GroupOverlap => new(
         ["group", "units", "effectiveUnits", "largestWeight", "lowestScore", "medianScore", "highestScore"],
         "Each group's weights and propensity scores, by cohort if there are several.", "overlap");

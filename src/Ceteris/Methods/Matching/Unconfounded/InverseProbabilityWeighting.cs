@@ -13,7 +13,10 @@ public sealed record InverseProbabilityWeighting : UnconfoundedEstimator
     /// <inheritdoc/>
     public override string Name => "ipw";
 
-    /// <summary>Whether to leave the weights as Horvitz and Thompson have them, not scaled to sum to one in each arm.</summary>
+    /// <summary>
+    /// Whether to leave the weights as Horvitz and Thompson have them, not scaled to sum to one in each group. The estimate then depends on
+    /// the outcome's level.
+    /// </summary>
     public bool RawWeights { get; init; }
 
     internal override Description Description => new(

@@ -11,7 +11,8 @@ public sealed record LaggedRegression : UnconfoundedEstimator
     public override string Name => "lagged-regression";
 
     /// <summary>
-    /// Whether to fit one regression to both arms, with a dummy for treatment. It takes the effect to be the same for all.
+    /// Whether to fit one regression to the treated units and the controls, with a dummy for treatment. It takes the effect to be the same
+    /// for all.
     /// </summary>
     public bool CommonSlopes { get; init; }
 

@@ -17,11 +17,11 @@ public sealed record ResidualBalancing : UnconfoundedEstimator
     /// <inheritdoc/>
     public override string Name => "residual-balancing";
 
-    /// <summary>How much the largest imbalance counts against the spread of the weights, between 0 and 1.</summary>
+    /// <summary>The share of the objective that is the largest imbalance. The rest is the spread of the weights.</summary>
     [Option(Above = 0, Below = 1, Tunes = true)]
     public double Zeta { get; init; } = 0.5;
 
-    /// <summary>The most weight for one unit; by default the size of its arm to the power -2/3.</summary>
+    /// <summary>The most weight for one unit; by default the size of its group to the power -2/3.</summary>
     [Option(Above = 0, Max = 1)]
     public double? MaxWeight { get; init; }
 

@@ -11,7 +11,9 @@ public sealed record ScoreBlocking : UnconfoundedEstimator
     /// <inheritdoc/>
     public override string Name => "blocking";
 
-    /// <summary>The number of blocks.</summary>
+    /// <summary>
+    /// The number of blocks, which are cut at quantiles of the propensity score. A block that lacks treated units or controls is dropped.
+    /// </summary>
     [Option(Min = 1, Max = 10_000, Tunes = true)]
     public int Blocks { get; init; } = 5;
 

@@ -35,12 +35,15 @@ public abstract record UnconfoundedEstimator : Estimator
     [EditorBrowsable(EditorBrowsableState.Never)]
     public int? Lags { get => Before; init => Before = value; }
 
-    /// <summary>Whether to average the effects of the treated units, or those of all units.</summary>
+    /// <summary>
+    /// Whether to average the effects of the treated units, or those of all units. The latter needs one start of treatment. JSON calls
+    /// either att.
+    /// </summary>
     public Estimand Estimand { get; init; }
 
     /// <summary>
-    /// Units whose propensity score is above 1 less this are left out before the fit, and for <see cref="Estimand.Ate"/> also
-    /// those whose score is below it.
+    /// With a value of X, leaves out the units whose propensity score is over 1 - X, and for the effect on all units also those under X.
+    /// Everything is then fitted again.
     /// </summary>
     [Option(Min = 0, Below = 0.5)]
     public double Trim { get; init; }

@@ -34,7 +34,8 @@ internal sealed class UnconfoundedModel : FittedModel
     }
 
     public static Detail<string> AveragedOver => new("Whether the effect is that on the treated units or on all units.");
-    public static Detail<int?> Lags => new("The number of periods before treatment whose outcomes are adjusted for.");
+    public static Detail<int?> Lags =>
+        new("The number of periods before treatment whose outcomes are adjusted for.") { Label = "Past outcomes adjusted for" };
 
     public (TwoArms Arms, Adjusted Fit)[] Cohorts { get; }
 

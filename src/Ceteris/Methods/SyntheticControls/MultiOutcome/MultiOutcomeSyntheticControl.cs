@@ -17,7 +17,8 @@ public sealed record MultiOutcomeSyntheticControl : Estimator
     public IReadOnlyList<string> OtherOutcomes { get; init; } = [];
 
     /// <summary>
-    /// From 0, which fits each outcome, to 1, which fits only their average. Averaging needs outcomes that point the same way.
+    /// How far the outcomes are averaged: from 0, which fits each, to 1, which fits only their average. Averaging needs outcomes that point
+    /// the same way.
     /// </summary>
     [Option(Min = 0, Max = 1, Tunes = true)]
     public double Nu { get; init; }

@@ -38,12 +38,17 @@ internal sealed class PooledModel : FittedModel
         (_units, _weights) = Fit(new Draw(panel.UnitCount), estimator.Nu, Effects, context.Cancellation)!.Value;
     }
 
-    public static Detail<double?> Nu => new("The share of the objective that is the imbalance of the treated mean.");
+    public static Detail<double?> Nu =>
+        new("The share of the objective that is the imbalance of the treated mean.") { Label = "Degree of pooling" };
     public static Detail<int?> LastEventTime => new("The last event time that has an effect.");
-    public static Detail<double?> PooledImbalance => new("The imbalance of the treated mean before treatment.");
-    public static Detail<double?> UnitImbalance => new("The imbalance of the single treated units before treatment.");
-    public static Detail<double?> PooledImbalanceApart => new("The imbalance of the treated mean if each unit is fitted alone.");
-    public static Detail<double?> UnitImbalanceApart => new("The imbalance of the single units if each is fitted alone.");
+    public static Detail<double?> PooledImbalance =>
+        new("The imbalance of the treated mean before treatment.") { Label = "Imbalance of the treated mean" };
+    public static Detail<double?> UnitImbalance =>
+        new("The imbalance of the single treated units before treatment.") { Label = "Imbalance of the single units" };
+    public static Detail<double?> PooledImbalanceApart =>
+        new("The imbalance of the treated mean if each unit is fitted alone.") { Label = "Imbalance of the mean, without pooling" };
+    public static Detail<double?> UnitImbalanceApart =>
+        new("The imbalance of the single units if each is fitted alone.") { Label = "Imbalance of the units, without pooling" };
 
     public override bool Converged => _weights.Report.Converged;
 

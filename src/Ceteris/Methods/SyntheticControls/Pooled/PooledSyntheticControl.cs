@@ -14,21 +14,24 @@ public sealed record PooledSyntheticControl : Estimator
     public PooledSyntheticControl() => Aggregation = Aggregation.Units;
 
     /// <summary>
-    /// From 0, which fits each unit alone, to 1, which fits their average. By default it is chosen from the data: fit each unit alone,
-    /// and divide the imbalance of their average by their average imbalance.
+    /// How far the treated units are pooled: from 0, which fits each alone, to 1, which fits only their average. By default it is chosen
+    /// from the data: fit each unit alone, and divide the imbalance of their average by their average imbalance.
     /// </summary>
     [Option(Min = 0, Max = 1, Tunes = true)]
     public double? Nu { get; init; }
 
-    /// <summary>The ridge on the weights.</summary>
+    /// <summary>The ridge penalty on the weights. As in R's multisynth, its effect depends on the outcome's units.</summary>
     [Option(Min = 0, Max = 1e12, Tunes = true)]
     public double Lambda { get; init; }
 
-    /// <summary>The last event time to estimate; by default the last that the latest cohort reaches.</summary>
+    /// <summary>
+    /// The last event time to estimate; by default the last that the latest cohort reaches. A donor must be untreated until one period
+    /// after it.
+    /// </summary>
     [Option(Min = 0)]
     public int? After { get; init; }
 
-    /// <summary>What to do about gaps in the panel.</summary>
+    /// <summary>What to do about gaps in the panel. Whatever is dropped is listed in a warning.</summary>
     public MissingData Missing { get; init; }
 
     /// <inheritdoc/>

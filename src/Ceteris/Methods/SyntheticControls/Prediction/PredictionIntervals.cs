@@ -49,7 +49,8 @@ internal sealed class PredictionIntervals
         _regressors = _before.Length - SparePeriods > heavy.Length + 1 ? heavy : [];
     }
 
-    public static Detail<double?> WeightThreshold => new("The weight under which the prediction intervals take a donor's to be zero.");
+    public static Detail<double?> WeightThreshold =>
+        new("The weight under which the prediction intervals take a donor's to be zero.") { Label = "Smallest weight that counts" };
 
     public static TableDetail PredictionParts => new(
         ["period", "weightErrorLower", "weightErrorUpper", "shockMean", "shockSd"],

@@ -38,10 +38,15 @@ internal sealed class PredictorProblem : DonorProblem
         (_weights, _report) = Weights(_match);
     }
 
-    public static Detail<double?> Mspe => new("The outcome's mean squared gap before treatment.");
-    public static Detail<double?> MspeLowerBound => new("That of weights fitted to the outcome itself, which no importances can beat.");
-    public static Detail<double?> ValidationMspe => new("The error of the training weights over the fit periods.");
-    public static Detail<double?> PredictorLoss => new("The distance between the predictors that the weights minimise.");
+    public static Detail<double?> Mspe =>
+        new("The outcome's mean squared gap before treatment.") { Label = "Mean squared gap before treatment" };
+    public static Detail<double?> MspeLowerBound =>
+        new("The mean squared gap under weights fitted to the outcome itself, which no importances can beat.")
+        { Label = "Least possible mean squared gap" };
+    public static Detail<double?> ValidationMspe =>
+        new("The error of the training weights over the fit periods.") { Label = "Mean squared gap in validation" };
+    public static Detail<double?> PredictorLoss =>
+        new("The distance between the predictors that the weights minimise.") { Label = "Distance between the predictors" };
     public static TableDetail Balance => new(
         ["predictor", "importance", "treated", "synthetic", "donorMean"], "Each predictor's importance and its means.")
     { IsShownWhole = true };

@@ -38,7 +38,9 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     [Option(When = nameof(ChoosesImportance))]
     public ImportanceRule ImportanceRule { get; init; }
 
-    /// <summary>The importance of each predictor, after it is divided by its standard deviation; by default they are chosen.</summary>
+    /// <summary>
+    /// The importance of each predictor, in their order, after it is divided by its standard deviation; by default they are chosen.
+    /// </summary>
     [Option(Min = 0)]
     public IReadOnlyList<double> Importance { get; init; } = [];
 
@@ -55,7 +57,9 @@ public sealed record PredictorSyntheticControl : DonorEstimator
     /// </summary>
     public IReadOnlyList<string> TrainingPredictors { get; init; } = [];
 
-    /// <summary>Whether a regression on the predictors corrects for the imbalance that the weights leave.</summary>
+    /// <summary>
+    /// Whether a regression on the predictors corrects for the imbalance that the weights leave. Weights may then be negative.
+    /// </summary>
     public bool BiasCorrection { get; init; }
 
     /// <inheritdoc/>

@@ -28,9 +28,10 @@ internal sealed class AugmentedProblem : DonorProblem
     }
 
     public static Detail<double?> Imbalance => new("The length of the vector of gaps before treatment.");
-    public static Detail<double?> ImbalanceBeforeCorrection => new("That length for the synthetic control alone.");
-    public static Detail<double?> Extrapolation => new("The root mean square change that the correction makes to the weights.");
-    public static Detail<double?> NegativeWeight => new("The size of the negative weights' sum.");
+    public static Detail<double?> ImbalanceBeforeCorrection => new("The length of the vector of gaps for the synthetic control alone.");
+    public static Detail<double?> Extrapolation =>
+        new("The root mean square change that the correction makes to the weights.") { Label = "Typical change to the weights" };
+    public static Detail<double?> NegativeWeight => new("The size of the negative weights' sum.") { Label = "Sum of the negative weights" };
     public static TableDetail Errors => Detail.CrossValidation with { Columns = ["lambda", "error", "standardError"] };
 
     public override DonorEstimator Tuned => _estimator with { Lambda = _lambda };

@@ -10,7 +10,10 @@ namespace Ceteris.SyntheticControls;
 /// </summary>
 public sealed record AugmentedSyntheticControl : DonorEstimator
 {
-    /// <summary>The ridge, in the outcome's squared units; by default cross-validated. With 0 the regression is least squares.</summary>
+    /// <summary>
+    /// The ridge penalty, in the outcome's squared units; with 0 the regression is least squares. By default each period before treatment
+    /// but the last is held out in turn, and the largest of 21 values within a standard error of the best is taken.
+    /// </summary>
     [Option(Min = 0, Tunes = true)]
     public double? Lambda { get; init; }
 

@@ -26,7 +26,7 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
     public override string Name => "elastic-net-sc";
 
     internal static Detail<double?> ShareUsed => new("The lasso's share of the penalty that the fit used.", "lassoShare");
-    internal static Detail<double?> WeightSum => new("The sum of the weights.");
+    internal static Detail<double?> WeightSum => new("The sum of the weights.") { Label = "Sum of the weights" };
 
     internal override Description Description => new(
         "Elastic-net synthetic control",

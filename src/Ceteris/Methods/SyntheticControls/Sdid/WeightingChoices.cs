@@ -16,7 +16,10 @@ public enum SampleSplit
     /// <summary>One block for each cohort.</summary>
     Cohorts,
 
-    /// <summary>One block from each start to the next, of all units treated by then, fitted before the first start.</summary>
+    /// <summary>
+    /// One block from each start to the next, of all units treated by then, fitted before the first start. A cohort shows the weights of
+    /// the block that opens at its start.
+    /// </summary>
     Periods,
 }
 

@@ -14,18 +14,22 @@ public abstract record WeightingEstimator : Estimator
     {
     }
 
-    /// <summary>How the weights are found; <see cref="WeightSolver.FrankWolfe"/> stops early, as R and Stata do.</summary>
+    /// <summary>
+    /// How the weights are found; <see cref="WeightSolver.FrankWolfe"/> stops early, as R and Stata do. The result then says that it did
+    /// not converge.
+    /// </summary>
     [Option(When = nameof(FitsUnitWeights))]
     public WeightSolver Solver { get; init; }
 
     /// <summary>
-    /// The ridge on the unit weights, in noise levels. By default it is the fourth root of the number of treated cells for
+    /// The ridge penalty on the unit weights; larger values spread the weights more evenly. Its unit is the noise level, which is the
+    /// standard deviation of the controls' changes before treatment. By default it is the fourth root of the number of treated cells for
     /// SDID and the ridge variants, and 1e-6 for the others.
     /// </summary>
     [Option(Min = 0, Max = 1e12, Tunes = true, When = nameof(FitsUnitWeights))]
     public double? UnitPenalty { get; init; }
 
-    /// <summary>The ridge on SDID's time weights, in noise levels; by default 1e-6.</summary>
+    /// <summary>The ridge penalty on SDID's time weights, on the same scale as that on the unit weights; by default 1e-6.</summary>
     [Option(Min = 0, Max = 1e12, Tunes = true, When = nameof(FitsTimeWeights))]
     public double? TimePenalty { get; init; }
 
@@ -44,7 +48,7 @@ public abstract record WeightingEstimator : Estimator
     [Option(Kind = OptionKind.Period)]
     public IReadOnlyList<string> Cohorts { get; init; } = [];
 
-    /// <summary>How a staggered panel is cut into blocks.</summary>
+    /// <summary>How a staggered panel is cut into blocks, each of which gets its own weights.</summary>
     public SampleSplit Split { get; init; }
 
     /// <summary>
@@ -56,10 +60,13 @@ public abstract record WeightingEstimator : Estimator
     /// <summary>Where the covariates' coefficients come from.</summary>
     public CovariateMethod CovariateMethod { get; init; }
 
-    /// <summary>What to do about gaps in the panel.</summary>
+    /// <summary>What to do about gaps in the panel. Whatever is dropped is listed in a warning.</summary>
     public MissingData Missing { get; init; }
 
-    /// <summary>The number of periods before its start in which a unit may already respond. No weights are fitted to them.</summary>
+    /// <summary>
+    /// The number of periods before its start in which a unit may already respond. They are left out of the fit and of the average, and the
+    /// event study shows their gaps. A unit that starts after the panel's end but may respond within it is dropped.
+    /// </summary>
     [Option(Min = 0)]
     public int Anticipation { get; init; }
 

@@ -32,7 +32,7 @@ internal sealed class SequentialModel : FittedModel
         CreateRefitter(context).Refit(new Draw(panel.UnitCount), Effects);
     }
 
-    public static Detail<double?> Eta => new("The ridge that the fit used, in the outcome's units.");
+    public static Detail<double?> Eta => new("The ridge that the fit used, in the outcome's units.") { Label = "Ridge penalty" };
 
     /// <summary>The bootstrap moves a cohort's mean only as far as its units differ.</summary>
     public override bool CentresByCohort => true;

@@ -21,7 +21,7 @@ public sealed record SequentialSyntheticDid : Estimator
     [Option(Min = 0)]
     public int? After { get; init; }
 
-    /// <summary>What to do about gaps in the panel.</summary>
+    /// <summary>What to do about gaps in the panel. Whatever is dropped is listed in a warning.</summary>
     public MissingData Missing { get; init; }
 
     /// <inheritdoc/>

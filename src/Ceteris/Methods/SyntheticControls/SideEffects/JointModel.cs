@@ -83,7 +83,7 @@ internal abstract class JointModel(Estimator estimator, FitContext context) : Fi
         }
         else if (main.Method != InferenceMethod.None && sides.Any(side => side.Path.Any(gap => gap.StandardError is null)))
         {
-            yield return Note.Info(Codes.FixedFigures, "A baseline, or a figure with no variation behind it, has no standard error.");
+            yield return Note.Info(Codes.FixedFigures, "A baseline, or an estimate that cannot vary, has no standard error.");
         }
     }
 

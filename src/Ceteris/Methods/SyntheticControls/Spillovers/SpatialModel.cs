@@ -26,9 +26,11 @@ internal sealed class SpatialModel : JointModel
 
     public static Detail<Effect> Spillover =>
         new("The mean effect on the exposed units, which are untreated and have a treated neighbour.");
-    public static Detail<Effect> SpilloverSlope => new("The spillover onto a unit whose neighbours are all treated.");
+    public static Detail<Effect> SpilloverSlope =>
+        new("The spillover onto a unit whose neighbours are all treated.") { Label = "Spillover if all neighbours are treated" };
     public static Detail<int?> ExposedUnits => new("The number of exposed units.");
-    public static Detail<double?> MeanExposure => new("The mean, over the exposed units, of the treated share of their neighbours.");
+    public static Detail<double?> MeanExposure =>
+        new("The mean, over the exposed units, of the treated share of their neighbours.") { Label = "Mean share of neighbours treated" };
     public static TableDetail Exposures => new(["unit", "treated", "exposure"], "Each unit that has a treated neighbour, and their share.");
 
     public override InferenceMethod DefaultInference => InferenceMethod.Bootstrap;

@@ -11,11 +11,14 @@ namespace Ceteris.SyntheticControls;
 /// </summary>
 public sealed record SpatialSyntheticDid : Estimator
 {
-    /// <summary>The ridge on the unit weights, in noise levels; by default the fourth root of the number of treated cells.</summary>
+    /// <summary>
+    /// The ridge penalty on the unit weights, in standard deviations of the controls' changes before treatment. Larger values spread the
+    /// weights more evenly. By default it is the fourth root of the number of treated cells.
+    /// </summary>
     [Option(Min = 0, Max = 1e12, Tunes = true)]
     public double? UnitPenalty { get; init; }
 
-    /// <summary>What to do about gaps in the panel.</summary>
+    /// <summary>What to do about gaps in the panel. Whatever is dropped is listed in a warning.</summary>
     public MissingData Missing { get; init; }
 
     /// <inheritdoc/>

@@ -31,7 +31,8 @@ internal sealed class SpilloverModel : JointModel
     }
 
     public static Detail<double?> NoSpilloverPValue =>
-        new("The p-value of no spillover on any exposed unit, from their own p-values by the rule of Simes (1986).");
+        new("The p-value of no spillover on any exposed unit, from their own p-values by the rule of Simes (1986).")
+        { Label = "Test of no spillover, p-value" };
 
     public static TableDetail EndOfSampleTests => new(
         ["period", "effect", "lower", "upper", "pValue", "noSpilloverPValue"],

@@ -20,7 +20,7 @@ public sealed record SpilloverSyntheticControl : Estimator
     /// </summary>
     public IReadOnlyList<string> Exposed { get; init; } = [];
 
-    /// <summary>What to do about gaps in the panel.</summary>
+    /// <summary>What to do about gaps in the panel. Whatever is dropped is listed in a warning.</summary>
     public MissingData Missing { get; init; }
 
     /// <inheritdoc/>
