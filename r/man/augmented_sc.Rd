@@ -30,7 +30,8 @@ augmented_sc(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
   between two periods counts from the next.}
-\item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first. Their
+  means before treatment, without blanks, are scaled to vary as the outcomes do, and matched.}
 \item{lambda}{The ridge penalty, in the outcome's squared units; with 0 the regression is least squares. By default
   each period before treatment but the last is held out in turn, and the largest of 21 values within a standard error
   of the best is taken.}

@@ -30,7 +30,8 @@ copula(
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
   between two periods counts from the next.}
-\item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.}
+\item{covariates}{Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+  Controls are weighed by their odds of treatment, given the values just before it.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
   second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
   clusters.}

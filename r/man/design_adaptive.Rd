@@ -22,7 +22,7 @@ design_adaptive(
   Default: 0.2.}
 \item{level}{The confidence level of the final interval. Default: 0.95.}
 \item{seed}{The seed of the draw. Use the same at every step, and another for each experiment. Default: 1.}
-\item{units}{The number of units, which are then named 1, 2 and so on.}
+\item{units}{The number of units, named 1, 2 and so on. Without units, only shares are planned.}
 \item{roster}{Or a table with a row for each unit. A data frame or a path.}
 \item{log}{The outcomes and treatments so far, from the first period. A data frame or a path.}
 \item{treatment}{A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.}
@@ -48,7 +48,7 @@ design_adaptive(
 \item{sheet}{The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.}
 \item{encoding}{The name of the encoding, such as windows-1250, of text that does not declare its own.}
 \item{delimiter}{The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.}
-\item{decimal}{The decimal mark of numbers that are stored as text.}
+\item{decimal}{The decimal mark of numbers that are stored as text: point or comma.}
 \item{...}{None; an unknown one is refused.}
 }
 \value{A \link{ceteris_result}.}

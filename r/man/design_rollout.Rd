@@ -21,7 +21,7 @@ design_rollout(
   5.}
 \item{stratum_size}{The fewest units in a stratum; by default one for each period.}
 \item{seed}{The seed of the draw. Use another for each experiment. Default: 1.}
-\item{units}{The number of units, which are then named 1, 2 and so on.}
+\item{units}{The number of units, named 1, 2 and so on. Without units, only shares are planned.}
 \item{roster}{Or a table with a row for each unit. A data frame or a path.}
 \item{history}{Or their outcomes before the experiment, to stratify by latent loadings. A data frame or a path.}
 \item{covariates}{Columns of the roster or the history to stratify by.}
@@ -47,7 +47,7 @@ design_rollout(
 \item{sheet}{The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.}
 \item{encoding}{The name of the encoding, such as windows-1250, of text that does not declare its own.}
 \item{delimiter}{The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.}
-\item{decimal}{The decimal mark of numbers that are stored as text.}
+\item{decimal}{The decimal mark of numbers that are stored as text: point or comma.}
 \item{...}{None; an unknown one is refused.}
 }
 \value{A \link{ceteris_result}.}

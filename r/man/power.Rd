@@ -93,7 +93,7 @@ power(
 \item{sheet}{The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.}
 \item{encoding}{The name of the encoding, such as windows-1250, of text that does not declare its own.}
 \item{delimiter}{The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.}
-\item{decimal}{The decimal mark of numbers that are stored as text.}
+\item{decimal}{The decimal mark of numbers that are stored as text: point or comma.}
 \item{se}{How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
   "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild", "prediction". Default: "auto".}
 \item{interval}{How draws become an interval; by default, as is usual for the method. One of "normal", "percentile".}

@@ -28,7 +28,7 @@ triple_differences(
 \item{outcome}{The column of outcomes. Default: "outcome".}
 \item{treatment}{A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.}
 \item{first_treated}{Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
-  never.}
+  never. It is when the unit's group adopts, so fill it in for the ineligible units too.}
 \item{treated_units}{Or the treated units by name, with \code{start}.}
 \item{start}{The first treated period of the units that are named. A start inside a period treats that period, and one
   between two periods counts from the next.}
@@ -37,7 +37,7 @@ triple_differences(
 \item{weights_at}{The period whose \code{weights} each unit has in all periods.}
 \item{cluster}{A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
   second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out, whole
-  clusters.}
+  clusters. Name the group that adopts, such as the state, or the intervals take all units as independent.}
 \item{eligible}{The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0.
   Fill it in for the groups that never adopt too. It must not change over time.}
 \item{controls}{The groups to compare with. One of "never", "not-yet". Default: "never".}

@@ -104,7 +104,7 @@ class Shaping(TypedDict, total=False):
         sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
         encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
-        decimal: The decimal mark of numbers that are stored as text.
+        decimal: The decimal mark of numbers that are stored as text: point or comma.
     """
 
     cross_sections: bool | None
@@ -1083,7 +1083,8 @@ def augmented_sc(
         treated_units: Or the treated units by name, with `start`.
         start: The first treated period of the units that are named. A start inside a period treats that period, and one
             between two periods counts from the next.
-        covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first. Their
+            means before treatment, without blanks, are scaled to vary as the outcomes do, and matched.
         lambda_: The ridge penalty, in the outcome's squared units; with 0 the regression is least squares. By default
             each period before treatment but the last is held out in turn, and the largest of 21 values within a
             standard error of the best is taken.
@@ -2676,7 +2677,7 @@ def triple_differences(
         outcome: The column of outcomes. Default: "outcome".
         treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
         first_treated: Or a column with each unit's first treated period. Empty, 0, inf or a time after the end means
-            never.
+            never. It is when the unit's group adopts, so fill it in for the ineligible units too.
         treated_units: Or the treated units by name, with `start`.
         start: The first treated period of the units that are named. A start inside a period treats that period, and one
             between two periods counts from the next.
@@ -2685,7 +2686,8 @@ def triple_differences(
         weights_at: The period whose `weights` each unit has in all periods.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
             second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
-            whole clusters.
+            whole clusters. Name the group that adopts, such as the state, or the intervals take all units as
+            independent.
         eligible: The column that is 1 for the units that the treatment reaches once their group adopts it, and else 0.
             Fill it in for the groups that never adopt too. It must not change over time.
         controls: The groups to compare with. One of "never", "not-yet". Default: "never".
@@ -4699,6 +4701,7 @@ def copula(
         start: The first treated period of the units that are named. A start inside a period treats that period, and one
             between two periods counts from the next.
         covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+            Controls are weighed by their odds of treatment, given the values just before it.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
             second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
             whole clusters.
@@ -4776,7 +4779,9 @@ def deconvolution(
         treated_units: Or the treated units by name, with `start`.
         start: The first treated period of the units that are named. A start inside a period treats that period, and one
             between two periods counts from the next.
-        covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first. A
+            trend that is linear in them is fitted among the controls and removed, so the shocks must be independent of
+            them. The paper weighs by characteristic functions given the covariates instead.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
             second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
             whole clusters.
@@ -5005,7 +5010,8 @@ def rollout(
         treated_units: Or the treated units by name, with `start`.
         start: The first treated period of the units that are named. A start inside a period treats that period, and one
             between two periods counts from the next.
-        covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first.
+        covariates: Columns to adjust for. One that holds text becomes an indicator for each value but the first. One
+            that is fixed within units gets a slope in each period, and one that varies a single slope.
         cluster: A column that puts units into clusters whose errors may be correlated. For twfe and sun-abraham a
             second column may follow a comma, as in state,year, to cluster in two ways. Resampling draws, or leaves out,
             whole clusters.
@@ -5245,7 +5251,7 @@ def sensitivity(
         sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
         encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
-        decimal: The decimal mark of numbers that are stored as text.
+        decimal: The decimal mark of numbers that are stored as text: point or comma.
     """
     return run("sensitivity", dict(locals()))
 
@@ -5413,7 +5419,7 @@ def study(
         sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
         encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
-        decimal: The decimal mark of numbers that are stored as text.
+        decimal: The decimal mark of numbers that are stored as text: point or comma.
         methods: The methods to try, each under a name of its own. One that the design cannot support is left out with a
             note. Each is tuned anew on every panel. A method is its name, or with options {"method": "gsc", "factors":
             2}. Default: ["sdid", "sc", "did", "difp"].
@@ -5591,7 +5597,7 @@ def power(
         sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
         encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
-        decimal: The decimal mark of numbers that are stored as text.
+        decimal: The decimal mark of numbers that are stored as text: point or comma.
         se: How to measure uncertainty. One of "auto", "bootstrap", "jackknife", "placebo", "analytic", "parametric",
             "conformal", "permutation", "t-test", "none", "calibrated", "cr2", "cr3", "wild", "prediction". Default:
             "auto".
@@ -5666,7 +5672,7 @@ def design_rollout(
             5.
         stratum_size: The fewest units in a stratum; by default one for each period.
         seed: The seed of the draw. Use another for each experiment. Default: 1.
-        units: The number of units, which are then named 1, 2 and so on.
+        units: The number of units, named 1, 2 and so on. Without units, only shares are planned.
         roster: Or a table with a row for each unit. A data frame or a path.
         history: Or their outcomes before the experiment, to stratify by latent loadings. A data frame or a path.
         covariates: Columns of the roster or the history to stratify by.
@@ -5692,7 +5698,7 @@ def design_rollout(
         sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
         encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
-        decimal: The decimal mark of numbers that are stored as text.
+        decimal: The decimal mark of numbers that are stored as text: point or comma.
     """
     return run("design rollout", dict(locals()))
 
@@ -5738,7 +5744,7 @@ def design_adaptive(
             Default: 0.2.
         level: The confidence level of the final interval. Default: 0.95.
         seed: The seed of the draw. Use the same at every step, and another for each experiment. Default: 1.
-        units: The number of units, which are then named 1, 2 and so on.
+        units: The number of units, named 1, 2 and so on. Without units, only shares are planned.
         roster: Or a table with a row for each unit. A data frame or a path.
         log: The outcomes and treatments so far, from the first period. A data frame or a path.
         treatment: A column with 1 in treated cells and 0 in the others; by default, one named treatment or treated.
@@ -5764,7 +5770,7 @@ def design_adaptive(
         sheet: The sheet of a workbook, by its name or by its number from 1, or one of several files in a zip archive.
         encoding: The name of the encoding, such as windows-1250, of text that does not declare its own.
         delimiter: The character between the fields of a text file, or its name: comma, semicolon, tab, bar or space.
-        decimal: The decimal mark of numbers that are stored as text.
+        decimal: The decimal mark of numbers that are stored as text: point or comma.
     """
     return run("design adaptive", dict(locals()))
 

@@ -9,7 +9,7 @@ namespace Ceteris.Cli.Commands;
 internal sealed class DesignInputs(OptionDescription panel)
 {
     public static readonly OptionDescription Count =
-        Flag.Own("units", "N", "The number of units, which are then named 1, 2 and so on.", OptionKind.Integer)
+        Flag.Own("units", "N", "The number of units, named 1, 2 and so on. Without units, only shares are planned.", OptionKind.Integer)
         with
         { Min = 2, Max = DesignLimits.MostUnits };
 

@@ -71,7 +71,8 @@ internal sealed class EstimateCommand(MethodDescription method) : PanelCommand
             return verb;
         }
 
-        Input.AddTo(verb, [.. PanelFlags.OfData.Select(option => option.Reference).Where(option => !usual.Takes(option))]);
+        OptionName[] refused = [.. PanelFlags.OfData.Select(option => option.Reference).Where(option => !usual.Takes(option))];
+        Input.AddTo(verb, refused, usual.Description.Remarks);
         return Finish(verb.With("Method", usual.OfferedOptions()).With("Inference", InferenceOf(usual)), checks: true);
     }
 }

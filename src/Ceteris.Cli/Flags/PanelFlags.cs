@@ -25,11 +25,17 @@ internal sealed class PanelFlags
         [.. new PanelColumns().Describe().ExceptBy(OfFile.Select(option => option.Name), option => option.Name)];
 
     /// <summary>Adds the file and its options. Those that would only be refused stay out of the help.</summary>
-    public Verb AddTo(Verb verb, params OptionName[] refused)
+    public Verb AddTo(Verb verb, params OptionName[] refused) => AddTo(verb, refused, remarks: []);
+
+    /// <summary>The same, with further help for some options.</summary>
+    public Verb AddTo(Verb verb, OptionName[] refused, (OptionName Option, string Text)[] remarks)
     {
         verb.Add(_file);
         OptionDescription Shown(OptionDescription option) =>
-            refused.Contains(option.Reference) ? option with { Use = OptionUse.Hidden } : option;
+            refused.Contains(option.Reference) ? option with { Use = OptionUse.Hidden }
+            : Array.Find(remarks, remark => remark.Option == option.Reference).Text is { } more
+                ? option with { Help = $"{option.Help} {more}" }
+                : option;
         return verb.With(Data, OfData.Select(Shown)).With(Spelled, OfFile);
     }
 

@@ -75,7 +75,7 @@ internal static class PathFigures
         Pen mean = Pen.Ink with { Width = 1, Dash = OxyPlot.LineStyle.Dot };
         string effect = Phrase.Rough(cohort.Att.Value);
         bool hasRoom = after.Length * 5 >= cohort.Path.Count;
-        string means = heading is null && !hasRoom ? $"Means after treatment: {effect}" : "Means after treatment";
+        string means = "Means after treatment" + (heading is null && !hasRoom ? $", {effect.TrimStart('-')} apart" : "");
         chart.Time(time).Titles(null, estimate.Panel.Outcome).Upright(time.Before(cohort.Start), Start)
             .Line(cohort.Path.Select(point => (time[point.Period], point.Observed)), Pen.Treated, "Treated")
             .Line(cohort.Path.Select(point => (time[point.Period], point.Counterfactual)), Pen.Counterfactual, "Counterfactual");

@@ -13,6 +13,9 @@ internal sealed record Description(string Title, string Summary, string Does, Wo
     /// <summary>What its estimate is, to follow "The estimate is", where that is no mean over the treated cells.</summary>
     public string? Average { get; init; }
 
+    /// <summary>What the help adds to that of an option of the data, which the method uses in a way of its own.</summary>
+    public (OptionName Option, string Text)[] Remarks { get; init; } = [];
+
     /// <summary>The options of its own that an example gives.</summary>
     public string? Example { get; init; }
 }

@@ -15,7 +15,7 @@ public sealed record ReadOptions : IOptions
     [NotAnOption]
     public char? Delimiter { get; init; }
 
-    /// <summary>The decimal mark of numbers that are stored as text: a point or a comma.</summary>
+    /// <summary>The decimal mark of numbers that are stored as text.</summary>
     [NotAnOption]
     public char? DecimalMark { get; init; }
 
@@ -27,7 +27,7 @@ public sealed record ReadOptions : IOptions
     [Option(Name = "delimiter", Member = nameof(Delimiter), Placeholder = "MARK")]
     internal string? DelimiterName { get => Delimiter?.ToString(); init => Delimiter = Mark(value!, Opt.Delimiter); }
 
-    /// <summary>The decimal mark of numbers that are stored as text.</summary>
+    /// <summary>The decimal mark of numbers that are stored as text: point or comma.</summary>
     [Option(Name = "decimal", Member = nameof(DecimalMark), Placeholder = "point|comma")]
     internal string? DecimalName { get => DecimalMark?.ToString(); init => DecimalMark = Mark(value!, Opt.Decimal); }
 

@@ -42,7 +42,8 @@ public partial class ExampleTests
         }
 
         // A tutorial's pictures have the paths that its commands give them.
-        foreach (string picture in page.Links.Where(link => name.StartsWith("docs/tutorials/") && link.EndsWith(".svg")))
+        bool isTutorial = name.StartsWith("docs/tutorials/", StringComparison.Ordinal);
+        foreach (string picture in page.Links.Where(link => isTutorial && Path.GetExtension(link) == ".svg"))
         {
             AssertCurrent(page.Target(picture), File.ReadAllText(folder[picture]));
         }

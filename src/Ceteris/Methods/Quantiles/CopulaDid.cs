@@ -36,7 +36,10 @@ public sealed record CopulaDid : QuantileDidEstimator
         "Quantile effects from a panel, if changes depend on levels in a stable way.",
         "adds the controls' distribution of changes to the treated units' levels, assuming that the dependence between the two is " +
         (TwoPeriods ? "the same in both groups" : "stable"),
-        TwoPeriods ? OfControls : OfPast);
+        TwoPeriods ? OfControls : OfPast)
+    {
+        Remarks = [(Opt.Covariates, "Controls are weighed by their odds of treatment, given the values just before it.")],
+    };
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 

@@ -42,7 +42,15 @@ public sealed record Deconvolution : QuantileDidEstimator
         new(
             "Bonhomme and Sauder, 2011",
             "Bonhomme, S. and Sauder, U. (2011). Recovering distributions in difference-in-differences models: a comparison of " +
-            "selective and comprehensive schooling. The Review of Economics and Statistics, 93(2), 479–494."));
+            "selective and comprehensive schooling. The Review of Economics and Statistics, 93(2), 479–494."))
+    {
+        Remarks =
+        [
+            (Opt.Covariates,
+                "A trend that is linear in them is fitted among the controls and removed, so the shocks must be independent of them. " +
+                "The paper weighs by characteristic functions given the covariates instead."),
+        ],
+    };
 
     internal override Traits Traits => base.Traits | Traits.Covariates;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Ceteris.Messages;
 using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;

@@ -8,14 +8,15 @@ namespace Ceteris.Tests.Docs;
 /// <summary>The pages of the commands and of the options that they share, which are those that methods have but do not define.</summary>
 internal sealed class CommandPages(Verb root, Verb[] methods)
 {
-    public const string OfMethod = "Method";
+    private const string OfMethod = "Method";
 
     private readonly VerbOption[] _shared =
     [
         .. methods.SelectMany(Shown).Where(entry => entry.Heading != OfMethod).DistinctBy(entry => entry.Option.Name),
     ];
 
-    public static IEnumerable<VerbOption> Shown(Verb verb) => verb.Described.Values.Where(entry => OptionTables.IsShown(entry.Option));
+    /// <summary>The options that a command does not share, or to which it gives a meaning or a default of its own.</summary>
+    public IEnumerable<OptionDescription> Own(Verb verb) => Shown(verb).Where(entry => Shared(entry) is null).Select(entry => entry.Option);
 
     public string SharedOptions() => Markdown.Page(
     [
@@ -52,6 +53,8 @@ internal sealed class CommandPages(Verb root, Verb[] methods)
         Shown(verb).Select(Shared).OfType<VerbOption>().GroupBy(Topic, entry => Spelling.Shell.Of(entry.Option.Reference))
             .Select(string[] (group) => [$"[{group.Key}]({page}#{Markdown.Anchor(group.Key)})", Markdown.Code(group)]));
 
+    private static IEnumerable<VerbOption> Shown(Verb verb) => verb.Described.Values.Where(entry => OptionTables.IsShown(entry.Option));
+
     private static string Topic(VerbOption entry) => entry.Heading == PanelFlags.Spelled ? "File" : entry.Heading;
 
     private VerbOption Shared(VerbOption entry) => entry.Heading == OfMethod ? null : _shared.FirstOrDefault(shared =>
@@ -73,7 +76,7 @@ internal sealed class CommandPages(Verb root, Verb[] methods)
             Markdown.Prose(verb.Description) + elsewhere,
             $"Example: `{verb.Example}`",
             .. verb.Arguments.Select(argument => $"`{argument.Name}`: {Markdown.Prose(argument.Description)}"),
-            OptionTables.Of(Shown(verb).Where(entry => Shared(entry) is null).Select(entry => entry.Option), shellOnly),
+            OptionTables.Of(Own(verb), shellOnly),
             SharedBy(verb, "options.md"),
         ]).TrimEnd();
     }

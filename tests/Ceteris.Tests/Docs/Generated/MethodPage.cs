@@ -45,8 +45,7 @@ internal static class MethodPage
     public static string Write(MethodDescription method, Verb verb, CommandPages commands)
     {
         Estimator usual = method.Estimator;
-        OptionDescription[] options =
-            [.. CommandPages.Shown(verb).Where(entry => entry.Heading == CommandPages.OfMethod).Select(entry => entry.Option)];
+        OptionDescription[] options = [.. commands.Own(verb)];
         string function = Dialect.Function(verb.Path);
         return Markdown.Page(
         [

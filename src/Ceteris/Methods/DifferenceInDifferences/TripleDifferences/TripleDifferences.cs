@@ -41,7 +41,14 @@ public sealed record TripleDifferences : DidEstimator
         new(
             "Ortiz-Villavicencio and Sant'Anna, 2025",
             "Ortiz-Villavicencio, M. and Sant'Anna, P. H. C. (2025). Better understanding triple differences estimators. Working paper."))
-    { Example = $"{Opt.Eligible} married" };
+    {
+        Example = $"{Opt.Eligible} married",
+        Remarks =
+        [
+            (Opt.FirstTreated, "It is when the unit's group adopts, so fill it in for the ineligible units too."),
+            (Opt.Cluster, "Name the group that adopts, such as the state, or the intervals take all units as independent."),
+        ],
+    };
 
     internal override Detail[] Details => [PreTest.ChiSquare, .. base.Details];
 

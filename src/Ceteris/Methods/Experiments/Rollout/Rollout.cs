@@ -40,6 +40,7 @@ public sealed record Rollout : Estimator
     {
         Example = $"{Opt.Carryover:2}",
         Average = "the effect of staying on against staying off, once it has settled",
+        Remarks = [(Opt.Covariates, "One that is fixed within units gets a slope in each period, and one that varies a single slope.")],
     };
 
     internal override Detail[] Details => [Detail.Factors, RolloutModel.Lag];

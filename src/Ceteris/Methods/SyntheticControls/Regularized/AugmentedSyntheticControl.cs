@@ -30,7 +30,10 @@ public sealed record AugmentedSyntheticControl : DonorEstimator
         new(
             "Ben-Michael, Feller and Rothstein, 2021",
             "Ben-Michael, E., Feller, A. and Rothstein, J. (2021). The augmented synthetic control method. Journal of the American " +
-            "Statistical Association, 116(536), 1789–1803."));
+            "Statistical Association, 116(536), 1789–1803."))
+    {
+        Remarks = [(Opt.Covariates, "Their means before treatment, without blanks, are scaled to vary as the outcomes do, and matched.")],
+    };
 
     internal override Detail[] Details => [Detail.Lambda, DonorModel.Uncorrected, .. DetailsOf.AugmentedProblem, .. base.Details];
 
