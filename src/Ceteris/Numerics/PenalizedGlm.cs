@@ -9,7 +9,7 @@ namespace Ceteris.Numerics;
 /// </summary>
 internal sealed class PenalizedGlm
 {
-    private const int Folds = 5, MostSteps = 50, Patience = 3;
+    private const int Folds = 5, MostSteps = 50, Patience = 3, RowsAtOnce = 64;
     private const double PathStep = 0.55, PathEnd = 1e-3, LeastLassoShare = 0.01, LeastCurvature = 1e-5;
 
     // The change of a coefficient at which the logit's steps end: in the final fit, and in cross-validation.
@@ -18,25 +18,18 @@ internal sealed class PenalizedGlm
     private readonly GlmLoss _loss;
     private readonly double _lassoShare, _outcomeScale;
     private readonly double[] _outcomes, _means, _scales, _slopes;
-    private readonly RowMatrix _regressors, _weighted = new();
+    private readonly RowMatrix _regressors, _weighted;
     private readonly ElasticNet _net;
     private readonly CancellationToken _cancellation;
     private double _intercept;
 
-    private PenalizedGlm(GlmLoss loss, double[][] rows, double[] outcomes, double lassoShare, CancellationToken cancellation)
+    /// <summary>Takes over the regressors, which have a row each. Models that are fitted in turn can share the weighted ones.</summary>
+    private PenalizedGlm(
+        GlmLoss loss, RowMatrix regressors, double[] outcomes, double lassoShare, RowMatrix weighted, CancellationToken cancellation)
     {
         (_loss, _lassoShare, _cancellation, _outcomes) = (loss, lassoShare, cancellation, [.. outcomes]);
-        int width = rows[0].Length;
+        (_regressors, _weighted, int width) = (regressors, weighted, regressors.Rows);
         (_means, _scales, _slopes) = (new double[width], new double[width], new double[width]);
-        _regressors = new RowMatrix(width, rows.Length);
-        for (int i = 0; i < rows.Length; i++)
-        {
-            for (int j = 0; j < width; j++)
-            {
-                _regressors[j, i] = rows[i][j];
-            }
-        }
-
         for (int j = 0; j < width; j++)
         {
             (_means[j], _scales[j]) = Standardize(_regressors.Row(j));
@@ -56,15 +49,54 @@ internal sealed class PenalizedGlm
 
     /// <summary>Fits the model; without a λ, with the one that five-fold cross-validation prefers. Row k is in fold k mod 5.</summary>
     public static PenalizedGlm Fit(
-        GlmLoss loss, double[][] rows, double[] outcomes, double lassoShare, double? lambda, CancellationToken cancellation)
+        GlmLoss loss, double[][] rows, double[] outcomes, double lassoShare, double? lambda, CancellationToken cancellation,
+        MatrixStock? stock = null)
     {
-        var model = new PenalizedGlm(loss, rows, outcomes, lassoShare, cancellation);
-        model.Solve(lambda ?? model.CrossValidate(rows, outcomes), Exact);
+        stock ??= new MatrixStock();
+        RowMatrix weighted = stock.Take(loss == GlmLoss.Linear ? 0 : rows[0].Length, rows.Length);
+        var model = new PenalizedGlm(loss, ByRegressor(rows, stock), outcomes, lassoShare, weighted, cancellation);
+        model.Solve(lambda ?? model.CrossValidate(outcomes, stock), Exact);
         return model;
     }
 
     /// <summary>The linear index of a row.</summary>
     public double Index(ReadOnlySpan<double> row) => Coefficients[0] + Kernels.Dot(row, Coefficients.AsSpan(1));
+
+    [MethodImpl(Kernels.Hot)]
+    private static RowMatrix ByRegressor(double[][] rows, MatrixStock stock)
+    {
+        RowMatrix regressors = stock.Take(rows[0].Length, rows.Length), piece = new();
+        for (int first = 0; first < rows.Length; first += RowsAtOnce)
+        {
+            piece.Reshape(Math.Min(RowsAtOnce, rows.Length - first), regressors.Rows);
+            for (int i = 0; i < piece.Rows; i++)
+            {
+                rows[first + i].CopyTo(piece.Row(i));
+            }
+
+            Kernels.TransposeInto(piece, regressors, first);
+        }
+
+        return regressors;
+    }
+
+    /// <summary>Parts the values of one fold from the others.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private static void Deal(ReadOnlySpan<double> values, int fold, Span<double> known, Span<double> heldOut)
+    {
+        for (int i = 0, due = fold, kept = 0, held = 0; i < values.Length; i++)
+        {
+            if (i == due)
+            {
+                heldOut[held++] = values[i];
+                due += Folds;
+            }
+            else
+            {
+                known[kept++] = values[i];
+            }
+        }
+    }
 
     /// <summary>Centres and scales, with the divisor n. Constant values become zero.</summary>
     private static (double Mean, double Scale) Standardize(Span<double> values)
@@ -83,27 +115,35 @@ internal sealed class PenalizedGlm
         : Math.Max(index, 0) + Math.Log(1 + Math.Exp(-Math.Abs(index))) - (outcome * index);
 
     /// <summary>Lowers λ from where every slope is zero, until the error on held-out rows has not fallen for a few steps.</summary>
-    private double CrossValidate(double[][] rows, double[] outcomes)
+    private double CrossValidate(double[] outcomes, MatrixStock stock)
     {
-        List<(int Fold, PenalizedGlm Model)> folds = [];
-        for (int fold = 0; fold < Math.Min(Folds, rows.Length); fold++)
+        List<(PenalizedGlm Model, RowMatrix Regressors, double[] Outcomes)> folds = [];
+        for (int fold = 0; fold < Math.Min(Folds, outcomes.Length); fold++)
         {
-            double[] known = [.. outcomes.Where((_, i) => i % Folds != fold)];
-            if (known.Any(value => value != known[0]))
+            int held = (outcomes.Length - fold + Folds - 1) / Folds;
+            double[] heldOut = new double[held], known = new double[outcomes.Length - held];
+            Deal(outcomes, fold, known, heldOut);
+            if (known.Length > 0 && known.AsSpan().ContainsAnyExcept(known[0]))
             {
-                folds.Add((fold, new PenalizedGlm(_loss, [.. rows.Where((_, i) => i % Folds != fold)], known, _lassoShare, _cancellation)));
+                RowMatrix ofKnown = stock.Take(_regressors.Rows, known.Length), ofHeldOut = stock.Take(_regressors.Rows, held);
+                for (int j = 0; j < _regressors.Rows; j++)
+                {
+                    Deal(_regressors.Row(j), fold, ofKnown.Row(j), ofHeldOut.Row(j));
+                }
+
+                folds.Add((new PenalizedGlm(_loss, ofKnown, known, _lassoShare, _weighted, _cancellation), ofHeldOut, heldOut));
             }
         }
 
-        double largest = _outcomeScale * _net.LargestLambda(_outcomes, 2) / rows.Length;
+        double largest = _outcomeScale * _net.LargestLambda(_outcomes, 2) / outcomes.Length;
         (double best, double least, int worse) = (largest / Math.Max(_lassoShare, LeastLassoShare), double.PositiveInfinity, 0);
         for (double lambda = best; lambda > PathEnd * largest && worse < Patience; lambda *= PathStep)
         {
             double error = 0;
-            foreach ((int fold, PenalizedGlm model) in folds)
+            foreach ((PenalizedGlm model, RowMatrix regressors, double[] heldOut) in folds)
             {
                 model.Solve(lambda, Rough);
-                error += model.HeldOutError(rows, outcomes, fold);
+                error += model.HeldOutError(regressors, heldOut);
             }
 
             (best, least, worse) = error < least * (1 - 1e-6) ? (lambda, error, 0) : (best, least, worse + 1);
@@ -113,12 +153,14 @@ internal sealed class PenalizedGlm
     }
 
     [MethodImpl(Kernels.Hot)]
-    private double HeldOutError(double[][] rows, double[] outcomes, int fold)
+    private double HeldOutError(RowMatrix regressors, double[] outcomes)
     {
-        double error = 0;
-        for (int i = fold; i < rows.Length; i += Folds)
+        var indices = new double[outcomes.Length];
+        Kernels.CombineRows(regressors, Coefficients.AsSpan(1), indices);
+        double error = 0, intercept = Coefficients[0];
+        for (int i = 0; i < indices.Length; i++)
         {
-            error += LossOf(Index(rows[i]), outcomes[i]);
+            error += LossOf(intercept + indices[i], outcomes[i]);
         }
 
         return error;

@@ -83,6 +83,30 @@ public class ShortcutTests
         Assert.InRange((lowRank - (pulls * svd.U * svd.W.PointwiseSqrt() * svd.VT)).L2Norm() / lowRank.L2Norm(), 0, 1e-4);
     }
 
+    /// <summary>A fit for tuning ends early, and so pooling must not change its steps, or another value could be chosen.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Rough_fits_take_the_steps_of_the_splitting_on_all_lines(bool weights)
+    {
+        List<Row> rows = Rows.Make(60, 5, Rows.Repeat(12, 3), seed: 6, loading: 3);
+        Draw(rows.Select(row => weights ? row : row with { Weight = 1 }), covariate: false, out Sample whole);
+        var few = new Precision(Tolerance: 1e-7, MostSteps: 3);
+        TropImputer found = new(scale: 1, default) { Precision = few }, plain = new(scale: 1, default);
+        foreach (double unitDecay in (double[])[0, 0, 0.5, 0])
+        {
+            found.Setting = plain.Setting = new TropSetting(unitDecay, TimeDecay: 0.2, Lambda: 1);
+            found.Fit(whole);
+            plain.Load(whole);
+            DenseCells cells = plain.Solver.Cells;
+            double typical = cells.Weights.Sum() / cells.Fitted;
+            double scale = Math.Sqrt(cells.Weights.Zip(plain.Solver.Net, (weight, net) => weight * net * net).Sum() / typical);
+            new Splitting(plain.Solver).Solve(new PenalizedGoal(0.5, scale, 3 * Math.Sqrt(typical * 0.5 / scale), few), steps: 0);
+            plain.Solver.FitAdditivePart();
+            Near.Equal(plain.Solver.Residuals, found.Solver.Residuals, 1e-9);
+        }
+    }
+
     [Theory]
     [InlineData(true, false, false)]
     [InlineData(true, true, true)]

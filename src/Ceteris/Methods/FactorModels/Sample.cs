@@ -87,8 +87,10 @@ internal sealed class Sample(FactorPanel data)
         ReadOnlySpan<double> source = variable == data.Regressors ? Outcomes(row)
             : variable < covariates.Length ? covariates[variable].AsSpan(entry.Unit * Periods, Periods)
             : [];
-        if (!source.IsEmpty && IsAllUsable(entry))
+        if (IsAllUsable(entry))
         {
+            // Such a row's treatment is zero.
+            values[source.Length..].Clear();
             source.CopyTo(values);
             return;
         }

@@ -12,6 +12,9 @@ internal sealed class DeconvolvedDistribution
 {
     private const int MostFrequencies = 1024, GridSteps = 1024;
 
+    // A wave over the grid is one run of this many points, turned anew for each later run.
+    private const int Run = 32;
+
     // Pure noise has a modulus near 1/√n. Division magnifies it, so the divisor has to stay further above it.
     private const double DivisorNoiseLevels = 2;
 
@@ -68,10 +71,16 @@ internal sealed class DeconvolvedDistribution
 
     public double Quantile(double probability)
     {
-        int above = Array.FindIndex(_cumulative, share => share >= probability);
+        int above = 0;
+        for (int end = _cumulative.Length; above < end;)
+        {
+            int middle = (above + end) / 2;
+            (above, end) = _cumulative[middle] >= probability ? (above, middle) : (middle + 1, end);
+        }
+
         double position = above switch
         {
-            < 0 => GridSteps,
+            > GridSteps => GridSteps,
             0 => 0,
             _ => above - ((_cumulative[above] - probability) / (_cumulative[above] - _cumulative[above - 1])),
         };
@@ -83,9 +92,17 @@ internal sealed class DeconvolvedDistribution
         double frequency = multiple * step;
         Complex term = value * Complex.FromPolarCoordinates(1 / (Math.PI * multiple), frequency * _reach);
         var turn = Complex.FromPolarCoordinates(1, -frequency * 2 * _reach / GridSteps);
-        for (int point = 0; point <= GridSteps; point++, term *= turn)
+        Span<double> cosines = stackalloc double[Run], sines = stackalloc double[Run];
+        Complex within = Complex.One;
+        for (int point = 0; point < Run; point++, within *= turn)
         {
-            _cumulative[point] -= term.Imaginary;
+            (cosines[point], sines[point]) = (within.Real, within.Imaginary);
+        }
+
+        for (int first = 0; first <= GridSteps; first += Run, term *= within)
+        {
+            Span<double> run = _cumulative.AsSpan(first, Math.Min(Run, _cumulative.Length - first));
+            FusedKernels.AddTwo(run, -term.Imaginary, cosines, -term.Real, sines, run);
         }
     }
 

@@ -161,7 +161,7 @@ internal sealed class NuclearNormSolver(DenseCells cells, CancellationToken canc
     private SolverReport SolveOnPooledLines(PenalizedGoal goal)
     {
         List<List<int>> alike = cells.LinesWeighedAlike();
-        if ((_pooled ??= new PooledLines(this)).Reduce(alike) is not { } smaller)
+        if ((_pooled ??= new PooledLines(this)).Reduce(alike, goal.IsRough) is not { } smaller)
         {
             return SolveAsItStands(goal, alike);
         }

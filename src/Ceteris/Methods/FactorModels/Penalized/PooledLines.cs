@@ -17,6 +17,9 @@ internal sealed class PooledLines(NuclearNormSolver whole)
     // A variable is the same on all the lines of a set if their mean leaves no more than this share of its sum of squares.
     private const double Rounding = 1e-26;
 
+    // A start is a mixture of the fewer lines if they hold all but this share of its sum of squares.
+    private const double LostShare = 1e-11;
+
     private readonly DenseCells _cells = whole.Cells;
     private readonly SizedStorage<NuclearNormSolver> _smaller =
         NuclearNormSolver.Storage(whole.Cells.Regressors.Length, whole.Cancellation);
@@ -27,7 +30,12 @@ internal sealed class PooledLines(NuclearNormSolver whole)
     private readonly List<int> _singles = [];
 
     /// <summary>The smaller problem, prepared and with its start; nothing if it would not be much smaller.</summary>
-    public NuclearNormSolver? Reduce(List<List<int>> alike)
+    /// <param name="alike">The sets of lines that are weighed alike.</param>
+    /// <param name="keepsSteps">
+    /// Whether the splitting must take the very steps that it would on all the lines, as it must if it is to end early. It does if
+    /// the copies in each pool weigh the same, and the start is a mixture too.
+    /// </param>
+    public NuclearNormSolver? Reduce(List<List<int>> alike, bool keepsSteps)
     {
         _pools.Clear();
         _singles.Clear();
@@ -39,7 +47,7 @@ internal sealed class PooledLines(NuclearNormSolver whole)
         int lines = 0;
         foreach (List<int> set in alike)
         {
-            if (set.Count > Surplus * (PeriodsOf(set) + 1) && TryPool(set, lines) is { } pool)
+            if (set.Count > Surplus * (PeriodsOf(set) + 1) && (!keepsSteps || CopiesWeighTheSame(set)) && TryPool(set, lines) is { } pool)
             {
                 _pools.Add(pool);
                 lines += pool.Mixtures.Columns;
@@ -50,7 +58,8 @@ internal sealed class PooledLines(NuclearNormSolver whole)
             }
         }
 
-        return _pools.Count == 0 ? null : Gather(lines);
+        NuclearNormSolver? smaller = _pools.Count == 0 ? null : Gather(lines);
+        return smaller is null || (keepsSteps && SizeOfStart(smaller) < (1 - LostShare) * SizeOfStart(whole)) ? null : smaller;
     }
 
     /// <summary>Takes over the smaller problem's L and subgradient.</summary>
@@ -58,6 +67,16 @@ internal sealed class PooledLines(NuclearNormSolver whole)
     {
         Scatter(smaller.LowRank, whole.LowRank);
         Scatter(smaller.Subgradient, whole.Subgradient);
+    }
+
+    /// <summary>The subgradient's sum of squares. It has all the components of L, and the faint ones at full size.</summary>
+    private static double SizeOfStart(NuclearNormSolver problem) => Enumerable.Range(0, problem.Cells.Lines)
+        .Sum(line => problem.Cells.LineWeights[line] * Kernels.Dot(problem.Subgradient.Row(line), problem.Subgradient.Row(line)));
+
+    private bool CopiesWeighTheSame(List<int> set)
+    {
+        double OfCopy(int line) => _cells.LineWeights[line] / _cells.Counts[line];
+        return set.TrueForAll(line => Math.Abs((OfCopy(line) / OfCopy(set[0])) - 1) <= 1e-12);
     }
 
     private int PeriodsOf(List<int> set) => set.Count == 1 ? 1 : _cells.Periods - _cells.Line(_cells.Weights, set[0]).Count(0);

@@ -39,8 +39,9 @@ internal sealed class CrossFitting
             : _arms.ForAll ? Math.Max(score, _options.Clip) : score;
         double[] clipped = [.. scores.Select(Clip)], weights = InverseWeights.Of(_arms, clipped);
         int changed = scores.Where((score, row) => score != clipped[row]).Count();
+        ILearner ofOutcomes = _options.OfOutcomes;
         OutcomeEffect EffectOn(double[] outcomes) =>
-            OutcomeEffect.Augmented(_arms, outcomes, weights, arm => new(Predict(_options.OfOutcomes, outcomes, arm)));
+            OutcomeEffect.Augmented(_arms, outcomes, weights, arm => new(Predict(ofOutcomes, outcomes, arm)));
         return new Adjusted([.. _arms.Periods.Select((_, k) => EffectOn(_arms.RawOutcome(k)))], weights)
         {
             Scores = scores,

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Ceteris.Numerics;
 
 namespace Ceteris.Matching;
@@ -31,22 +32,34 @@ public enum Learner
 }
 
 /// <summary>One of the built-in learners.</summary>
-internal sealed record GlmLearner(Learner Kind, GlmLoss Loss) : ILearner
+internal sealed class GlmLearner(Learner kind, GlmLoss loss) : ILearner
 {
-    public string Name => Messages.Phrase.Word(Kind);
+    // The storage of trainings that have ended.
+    private readonly ConcurrentStack<MatrixStock> _spare = new();
+
+    public string Name => Messages.Phrase.Word(kind);
 
     public Func<double[], double> Train(
         IReadOnlyList<double[]> features, IReadOnlyList<double> targets, CancellationToken cancellationToken)
     {
-        double[] coefficients = Kind == Learner.Linear
+        double[] coefficients = kind == Learner.Linear
             ? Unpenalized(features, targets, cancellationToken)
-            : PenalizedGlm.Fit(Loss, [.. features], [.. targets], Kind == Learner.Lasso ? 1 : 0, null, cancellationToken).Coefficients;
-        return row => Glm.Mean(Loss, coefficients[0] + Kernels.Dot(row, coefficients.AsSpan(1)));
+            : Penalized(features, targets, cancellationToken);
+        return row => Glm.Mean(loss, coefficients[0] + Kernels.Dot(row, coefficients.AsSpan(1)));
+    }
+
+    private double[] Penalized(IReadOnlyList<double[]> features, IReadOnlyList<double> targets, CancellationToken cancellation)
+    {
+        MatrixStock stock = _spare.TryPop(out MatrixStock? used) ? used : new MatrixStock();
+        var model = PenalizedGlm.Fit(loss, [.. features], [.. targets], kind == Learner.Lasso ? 1 : 0, null, cancellation, stock);
+        stock.Recall();
+        _spare.Push(stock);
+        return model.Coefficients;
     }
 
     private double[] Unpenalized(IReadOnlyList<double[]> features, IReadOnlyList<double> targets, CancellationToken cancellation)
     {
         var design = new GlmDesign([.. features.SelectMany(row => row.Prepend(1))], features.Count, features[0].Length + 1);
-        return new Glm(Loss, design, [.. targets], [.. targets.Select(_ => 1.0)], cancellation).Coefficients;
+        return new Glm(loss, design, [.. targets], [.. targets.Select(_ => 1.0)], cancellation).Coefficients;
     }
 }
