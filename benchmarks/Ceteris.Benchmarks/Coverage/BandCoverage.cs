@@ -10,20 +10,25 @@ internal static class BandCoverage
 {
     private const int SetsInEachPanel = 16, Replications = 200;
 
-    private static readonly int[] Counts = [8, 16, 24];
+    private static readonly int[] Counts = [8, 16];
 
-    public static ResultTable Of(Estimator method, Panel[] panels)
+    public static ResultTable Of(Estimator method, (string Name, Panel Panel)[] panels)
     {
         method = method is TwoWayFixedEffects ? new TwoWayFixedEffects() : method;
-        return new ResultTable(
-            ["Pool", "Treated", "Trials", "Coverage"],
+        object[] Row(UnitPool pool, int count)
+        {
+            (string Name, double Coverage)[] cells =
             [
-                .. from pool in new[] { UnitPool.Any, UnitPool.Noisy }
-                   from count in Counts
-                   let hits = panels.Where(panel => (pool == UnitPool.Any ? 2 : 3) * count <= panel.UnitCount)
-                       .SelectMany(panel => Try(method, panel, pool, count)).ToArray()
-                   select (object[])[pool.ToString(), count, hits.Length, $"{hits.Average():F3}"],
-            ]);
+                .. panels.Where(each => (pool == UnitPool.Any ? 2 : 3) * count <= each.Panel.UnitCount)
+                    .Select(each => (each.Name, Try(method, each.Panel, pool, count).Average())),
+            ];
+            string worst = string.Join(", ", cells.OrderBy(cell => cell.Coverage).Take(3).Select(cell => $"{cell.Coverage:F2} ({cell.Name})"));
+            return [pool.ToString(), count, cells.Length, $"{cells.Average(cell => cell.Coverage):F3}", worst];
+        }
+
+        return new ResultTable(
+            ["Pool", "Treated", "Panels", "Coverage", "Worst panels"],
+            [.. new[] { UnitPool.Any, UnitPool.Noisy }.SelectMany(pool => Counts.Select(count => Row(pool, count)))]);
     }
 
     private static double[] Try(Estimator method, Panel panel, UnitPool pool, int count)

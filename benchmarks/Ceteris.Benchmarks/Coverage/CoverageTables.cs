@@ -50,7 +50,7 @@ internal static class CoverageTables
                     "grid" => Grid(method, data.Grid()),
                     "held-out" => Grid(method, data.HeldOut()),
                     "short" => Grid(method, data.Short()),
-                    "bands" => BandCoverage.Of(method, [.. data.Grid().Concat(data.HeldOut()).Select(entry => entry.Panel)]),
+                    "bands" => BandCoverage.Of(method, [.. data.Grid(), .. data.HeldOut()]),
                     _ => Hard(method, data),
                 };
                 Console.WriteLine($"{method.Name}\n\n{table.Format(TableFormat.Markdown)}");
