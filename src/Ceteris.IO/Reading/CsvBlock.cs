@@ -162,7 +162,7 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
         {
             // Quotes stay, as they only make a second spelling.
             (int start, int length) = (marks[field] + 1, marks[field + 1] - marks[field] - 1);
-            ulong key = hasHash ? TextLanes.NoKey : TextLanes.Key(text[start..], length);
+            ulong key = hasHash ? TextLanes.NoKey : TextLanes.Key(text.Slice(start, TextLanes.Width), length);
             code = key == TextLanes.NoKey ? CodeOfAny(coder, row, column) : key == last ? code : coder.CodeOf(key, row).Code;
             (codes[row], last) = (code, key);
         }

@@ -79,7 +79,7 @@ internal sealed class PanelRegression
     public void Fit(double[] outcomes, double[] weights)
     {
         Weigh(weights);
-        Residuals = Residuals.Length == outcomes.Length ? Residuals : new double[outcomes.Length];
+        Residuals = Residuals.Length == outcomes.Length ? Residuals : GC.AllocateUninitializedArray<double>(outcomes.Length);
         Residualize(outcomes, Residuals);
     }
 
@@ -239,21 +239,9 @@ internal sealed class PanelRegression
     [MethodImpl(Kernels.Hot)]
     private double Negligible(double[] regressor, double[] swept)
     {
-        double squares = _weights.AsSpan().Contains(0) ? SquaresWhereWeighted(swept) : Kernels.Dot(swept, swept);
+        double squares = WeightedCells.Squares(_weights, swept);
         double rounding = AbsorbedShare * Kernels.WeightedDot(_weights, regressor, regressor);
         return Math.Max(rounding, Cholesky.CollinearityTolerance * Kernels.Mean(_weights) * squares);
-    }
-
-    [MethodImpl(Kernels.Hot)]
-    private double SquaresWhereWeighted(double[] values)
-    {
-        double squares = 0;
-        for (int cell = 0; cell < values.Length; cell++)
-        {
-            squares += _weights[cell] > 0 ? values[cell] * values[cell] : 0;
-        }
-
-        return squares;
     }
 
     private void FactorSlopes()

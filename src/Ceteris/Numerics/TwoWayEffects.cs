@@ -105,36 +105,13 @@ internal sealed class TwoWayEffects : IIndicatorEffects
     [MethodImpl(Kernels.Hot)]
     public void Fit(ReadOnlySpan<double> values)
     {
-        Array.Clear(_effects);
-        Span<double> path = _path;
+        FitShared(values);
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
-            path.Clear();
+            Gather(Indicators.Patterns[pattern], _effects, _path);
             foreach (int i in UnitsOf(pattern))
             {
-                ReadOnlySpan<double> weights = WeightsOf(i), row = values.Slice(i * _periods, _periods);
-                (double level, double slope) = OwnFit(i, row);
-                double start = HasTrends ? level - (slope * _centres[i]) : level;
-                for (int t = 0; t < weights.Length; t++)
-                {
-                    path[t] += weights[t] > 0 ? weights[t] * (row[t] - start - (HasTrends ? slope * _times[t] : 0)) : 0;
-                }
-
-                Store(i, level, slope);
-            }
-
-            Scatter(Indicators.Patterns[pattern], path, _effects);
-        }
-
-        Solve(_effects);
-        _effects.AsSpan(0, _periods).CopyTo(PeriodEffects);
-        for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
-        {
-            Gather(Indicators.Patterns[pattern], _effects, path);
-            foreach (int i in UnitsOf(pattern))
-            {
-                (double level, double slope) = OwnFit(i, path);
-                Store(i, UnitEffects[i] - level, HasTrends ? _slopes[i] - slope : 0);
+                AdjustToPath(i);
             }
         }
     }
@@ -143,12 +120,13 @@ internal sealed class TwoWayEffects : IIndicatorEffects
     [MethodImpl(Kernels.Hot)]
     public void Sweep(ReadOnlySpan<double> values, Span<double> residuals)
     {
-        Fit(values);
+        FitShared(values);
         for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
         {
             Gather(Indicators.Patterns[pattern], _effects, _path);
             foreach (int i in UnitsOf(pattern))
             {
+                AdjustToPath(i);
                 Span<double> row = residuals.Slice(i * _periods, _periods);
                 Kernels.Difference(values[(i * _periods)..], _path, row, UnitEffects[i]);
                 for (int t = 0; HasTrends && t < row.Length; t++)
@@ -187,6 +165,49 @@ internal sealed class TwoWayEffects : IIndicatorEffects
     }
 
     private int[] UnitsOf(int pattern) => Members ?? Indicators.Units[pattern];
+
+    /// <summary>Fits each unit's own effects to its values alone, and the period effects and indicators to what they leave.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private void FitShared(ReadOnlySpan<double> values)
+    {
+        Array.Clear(_effects);
+        Span<double> path = _path;
+        for (int pattern = 0; pattern < Indicators.Patterns.Length; pattern++)
+        {
+            path.Clear();
+            foreach (int i in UnitsOf(pattern))
+            {
+                ReadOnlySpan<double> weights = WeightsOf(i), row = values.Slice(i * _periods, _periods);
+                (double level, double slope) = OwnFit(i, row);
+                if (HasTrends)
+                {
+                    double start = level - (slope * _centres[i]);
+                    for (int t = 0; t < weights.Length; t++)
+                    {
+                        path[t] += weights[t] > 0 ? weights[t] * (row[t] - start - (slope * _times[t])) : 0;
+                    }
+                }
+                else
+                {
+                    WeightedCells.Add(path, weights, row, level);
+                }
+
+                Store(i, level, slope);
+            }
+
+            Scatter(Indicators.Patterns[pattern], path, _effects);
+        }
+
+        Solve(_effects);
+        _effects.AsSpan(0, _periods).CopyTo(PeriodEffects);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AdjustToPath(int unit)
+    {
+        (double level, double slope) = OwnFit(unit, _path);
+        Store(unit, UnitEffects[unit] - level, HasTrends ? _slopes[unit] - slope : 0);
+    }
 
     private void Store(int unit, double level, double slope)
     {

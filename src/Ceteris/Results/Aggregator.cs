@@ -166,7 +166,8 @@ internal sealed class Aggregator
             return groups.FirstOrDefault([]);
         }
 
-        (var seen, var units) = (new bool[1 + groups.Max(group => group.Length == 0 ? 0 : TensorPrimitives.Max<int>(group))], new List<int>());
+        var seen = new bool[1 + groups.Max(group => group.Length == 0 ? 0 : TensorPrimitives.Max<int>(group))];
+        var units = new List<int>((int)Math.Min(seen.Length, groups.Sum(group => (long)group.Length)));
         foreach (int[] group in groups)
         {
             foreach (int unit in group)

@@ -43,9 +43,16 @@ internal sealed class TotalEffects(Panel panel, Aggregator aggregator, Findings 
 
         int[] units = [.. aggregator.UnitsOf(average)];
         (double basis, int cells) = (0, 0);
-        foreach (int cell in units.SelectMany(unit => TreatedCells(unit, EffectCell.None)))
+        foreach (int unit in units)
         {
-            (basis, cells) = (basis + (Content.OutcomeIsLog ? Content.Amount(cell) : Content.Divisors?.Values[cell] ?? 1), cells + 1);
+            for (int t = panel.FirstTreated[unit]; t < panel.PeriodCount; t++)
+            {
+                if (Counts(unit, t))
+                {
+                    int cell = (unit * panel.PeriodCount) + t;
+                    (basis, cells) = (basis + (Content.OutcomeIsLog ? Content.Amount(cell) : Content.Divisors?.Values[cell] ?? 1), cells + 1);
+                }
+            }
         }
 
         // What was observed is known, and without treatment it would have been smaller by the factor exp(-effect).
@@ -70,23 +77,25 @@ internal sealed class TotalEffects(Panel panel, Aggregator aggregator, Findings 
         (double Weight, int Count)[] parts =
         [
             .. aggregator.CellsOf(average).Where(part => part.Weight > 0).Select(part => (part.Weight,
-                aggregator.Layout.Members[part.Cell].Sum(unit => TreatedCells(unit, aggregator.Layout.Cells[part.Cell].Period).Count()))),
+                aggregator.Layout.Members[part.Cell].Sum(unit => CountTreated(unit, aggregator.Layout.Cells[part.Cell].Period)))),
         ];
-        double all = aggregator.UnitsOf(average).Sum(unit => TreatedCells(unit, EffectCell.None).Count());
+        double all = aggregator.UnitsOf(average).Sum(unit => CountTreated(unit, EffectCell.None));
         return all > 0 && parts.Sum(part => part.Count) == all
             && (Content.Weights is not null || parts.All(part => Math.Abs(part.Weight - (part.Count / all)) < Rounding));
     }
 
-    /// <summary>A unit's complete, treated cells in one period, or in all.</summary>
-    private IEnumerable<int> TreatedCells(int unit, int period)
+    /// <summary>The number of a unit's complete, treated cells in one period, or in all.</summary>
+    private int CountTreated(int unit, int period)
     {
         (int first, int last) = period == EffectCell.None ? (panel.FirstTreated[unit], panel.PeriodCount - 1) : (period, period);
+        int count = 0;
         for (int t = first; t <= last; t++)
         {
-            if (panel.IsTreated(unit, t) && panel.IsComplete(unit, t))
-            {
-                yield return (unit * panel.PeriodCount) + t;
-            }
+            count += Counts(unit, t) ? 1 : 0;
         }
+
+        return count;
     }
+
+    private bool Counts(int unit, int period) => panel.IsTreated(unit, period) && panel.IsComplete(unit, period);
 }

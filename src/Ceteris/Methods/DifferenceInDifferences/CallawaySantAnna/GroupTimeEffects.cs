@@ -114,6 +114,7 @@ internal sealed class GroupTimeEffects
     {
         ReadOnlySpan<double> outcomes = _sample.Panel.Outcomes(unit);
         (Panel panel, double origin, bool pooled) = (_sample.Panel, _sample.Origin, _sample.IsPooled);
+        ReadOnlySpan<double> weights = panel.Content.Weights is { } given ? given.Values.AsSpan(unit * outcomes.Length, outcomes.Length) : [];
         foreach (ref readonly Role role in roles.AsSpan())
         {
             if (role.Adjusted is { } adjusted)
@@ -122,9 +123,9 @@ internal sealed class GroupTimeEffects
                 continue;
             }
 
-            double after = role.After.Factor * panel.WeightOf(unit, role.After.Weighed)
+            double after = role.After.Factor * (weights.IsEmpty ? 1 : weights[role.After.Weighed])
                 * (outcomes[role.After.Period] - origin - role.After.Value);
-            double before = role.Before.Factor * panel.WeightOf(unit, role.Before.Weighed)
+            double before = role.Before.Factor * (weights.IsEmpty ? 1 : weights[role.Before.Weighed])
                 * (outcomes[role.Before.Period] - origin - role.Before.Value);
 
             // Without covariates a row counts if it has an outcome, a weight and a treatment.

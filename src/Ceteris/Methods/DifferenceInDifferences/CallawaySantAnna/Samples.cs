@@ -22,11 +22,12 @@ internal static class Samples
         int partial = 0;
         for (int i = 0; i < panel.UnitCount; i++)
         {
-            for (int t = 0; t < panel.PeriodCount; t++)
+            ReadOnlySpan<bool> gaps = panel.Gaps.AsSpan(i * panel.PeriodCount, panel.PeriodCount);
+            ReadOnlySpan<double> outcomes = panel.Outcomes(i);
+            seen[i] = gaps.Contains(false);
+            for (int t = 0; t < gaps.Length; t++)
             {
-                bool complete = panel.IsComplete(i, t);
-                seen[i] |= complete;
-                partial += !complete && !double.IsNaN(panel.Outcomes(i)[t]) ? 1 : 0;
+                partial += gaps[t] & !double.IsNaN(outcomes[t]) ? 1 : 0;
             }
         }
 

@@ -89,24 +89,23 @@ internal sealed class CellFit : IndicatorFit
 
     protected override RegressionSize Measure()
     {
-        int units = Panel.Total(unit => Math.Min(1, CellsOf(unit)));
-        int trends = Terms.Trends ? Panel.Total(unit => CellsOf(unit) > 1 ? 1 : 0) : 0;
-        int clusters = Panel.Content.Clusters is null ? units : CountClusters();
+        int[] cells = [.. Enumerable.Range(0, Panel.UnitCount).Select(unit => WeightedCells.Count(WeightsOf(unit)))];
+        int units = Panel.Total(unit => Math.Min(1, cells[unit]));
+        int trends = Terms.Trends ? Panel.Total(unit => cells[unit] > 1 ? 1 : 0) : 0;
+        int clusters = Panel.Content.Clusters is null ? units : CountClusters(cells);
 
         // The trends make one period effect redundant, which fixest counts all the same.
         int unnested = Regression.Effects.Rank + 1 + (Terms is { Trends: true, IsReported: true } ? 1 : 0);
-        return new RegressionSize(Panel.Total(CellsOf), clusters, unnested, units - 1, trends);
+        return new RegressionSize(Panel.Total(unit => cells[unit]), clusters, unnested, units - 1, trends);
     }
 
-    private int CellsOf(int unit) => Panel.PeriodCount - WeightsOf(unit).Count(0.0);
-
     [MethodImpl(Kernels.Hot)]
-    private int CountClusters()
+    private int CountClusters(int[] cells)
     {
         var used = new bool[Panel.Clusters.Count];
         for (int i = 0; i < Panel.UnitCount; i++)
         {
-            used[Panel.Clusters.OfUnit[i]] |= Kernels.Sum(WeightsOf(i)) > 0;
+            used[Panel.Clusters.OfUnit[i]] |= cells[i] > 0;
         }
 
         return used.AsSpan().Count(true);
