@@ -4,64 +4,35 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Ceteris.Benchmarks;
-using Ceteris.IO.Writing;
+using Ceteris.Benchmarks.Coverage;
+using Ceteris.Benchmarks.Performance;
+using Ceteris.Benchmarks.Replication;
 
-// "write SHAPE FILE" saves a panel, so that another package can be timed on the same numbers.
-if (args is ["write", var shape, var path])
+// The pages that show the figures say what each command takes. Anything else goes to BenchmarkDotNet.
+int? status = args switch
 {
-    using FileStream file = File.Create(path);
-    PanelCsv.Write(Shapes.Generate(shape), file, CancellationToken.None);
-    return;
-}
-
-// "replicate FOLDER [PART...]" redoes the published simulations; see docs/replication.md.
-if (args is ["replicate", var folder, .. var parts])
+    ["write", var shape, var path] => Write(shape, path),
+    ["performance", .. var parts] => PerformanceTables.Run(parts),
+    ["replicate", var folder, .. var parts] => Replicator.Run(folder, parts),
+    ["coverage", .. var parts] => CoverageTables.Run(parts),
+    ["few-clusters", .. var choices] => FewClusterTables.Run(choices),
+    ["dose-coverage", .. var parts] => DoseCoverage.Run(parts),
+    ["geo", .. var parts] => GeoTests.Run(parts),
+    ["spillovers", .. var parts] => SpilloverTables.Run(parts),
+    ["sensitivity", .. var parts] => SensitivityTables.Run(parts),
+    _ => null,
+};
+if (status is not null)
 {
-    Environment.ExitCode = Ceteris.Benchmarks.Replication.Replicator.Run(folder, parts);
-    return;
-}
-
-// "coverage [PART...] [METHOD...]" tries the default intervals on made-up treatments; see docs/coverage.md.
-if (args is ["coverage", .. var wanted])
-{
-    Environment.ExitCode = Ceteris.Benchmarks.Coverage.CoverageTables.Run(wanted);
-    return;
-}
-
-// "few-clusters PANELS METHOD TRIALS" compares a regression's intervals likewise; see docs/few-clusters.md.
-if (args is ["few-clusters", .. var choices])
-{
-    Environment.ExitCode = Ceteris.Benchmarks.Coverage.FewClusterTables.Run(choices);
-    return;
-}
-
-// "dose-coverage [simulated|real] [NAME...]" does the same for the methods of docs/doses.md, stacked.md and triple-differences.md.
-if (args is ["dose-coverage", .. var chosen])
-{
-    Ceteris.Benchmarks.Coverage.DoseCoverage.Run(chosen);
-    return;
-}
-
-// "geo [PART...]" measures the planning and the analysis of geo tests; see docs/geo-tests.md.
-if (args is ["geo", .. var ofGeo])
-{
-    Environment.ExitCode = Ceteris.Benchmarks.Coverage.GeoTests.Run(ofGeo);
-    return;
-}
-
-// "spillovers [PART...]" measures the methods of docs/spillovers.md and the pages that it links to.
-if (args is ["spillovers", .. var ofSpillovers])
-{
-    Environment.ExitCode = Ceteris.Benchmarks.Coverage.SpilloverTables.Run(ofSpillovers);
-    return;
-}
-
-// "sensitivity [time|coverage [METHOD...]]" measures the sensitivity analysis; see docs/sensitivity.md.
-if (args is ["sensitivity", .. var ofSensitivity])
-{
-    Ceteris.Benchmarks.Coverage.SensitivityTables.Run(ofSensitivity);
-    return;
+    return status.Value;
 }
 
 Job job = Job.Default.WithWarmupCount(3).WithIterationCount(7).WithToolchain(InProcessEmitToolchain.Instance);
 BenchmarkSwitcher.FromAssembly(typeof(Shapes).Assembly).Run(args, DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default));
+return 0;
+
+static int Write(string shape, string path)
+{
+    Shapes.Write(shape, path);
+    return 0;
+}

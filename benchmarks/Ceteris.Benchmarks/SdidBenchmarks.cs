@@ -18,7 +18,7 @@ public class SdidPlacebos
 /// <summary>A call with the usual 500 bootstrap draws, divided by 500, so that each refit bears its share of the fit.</summary>
 public class SdidBootstrap
 {
-    private const int Draws = 500;
+    internal const int Draws = 500;
 
     private Panel _panel;
 

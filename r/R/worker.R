@@ -49,7 +49,10 @@ current_worker <- function() {
 }
 
 worker_ended <- function() {
-  fail("worker", "The ceteris worker ended. It may have run out of memory or been killed. The next call starts a new one.")
+  fail("worker", paste(
+    "The ceteris worker ended. It may have run out of memory or been killed. The next call starts a new one.",
+    "If none ever starts, check that the processor has AVX2."
+  ))
 }
 
 write_bytes <- function(worker, bytes) {

@@ -22,7 +22,8 @@ internal static class BandCoverage
                 .. panels.Where(each => (pool == UnitPool.Any ? 2 : 3) * count <= each.Panel.UnitCount)
                     .Select(each => (each.Name, Try(method, each.Panel, pool, count).Average())),
             ];
-            string worst = string.Join(", ", cells.OrderBy(cell => cell.Coverage).Take(3).Select(cell => $"{cell.Coverage:F2} ({cell.Name})"));
+            string worst = string.Join(
+                ", ", cells.OrderBy(cell => cell.Coverage).Take(3).Select(cell => $"{cell.Coverage:F2} ({cell.Name})"));
             return [pool.ToString(), count, cells.Length, $"{cells.Average(cell => cell.Coverage):F3}", worst];
         }
 

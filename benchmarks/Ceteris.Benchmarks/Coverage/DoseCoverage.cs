@@ -21,15 +21,24 @@ internal static class DoseCoverage
     private static readonly string[] Columns = ["Given", "Average", "Event band", "Curve", "Curve band", "Mean slope", "Slope band"];
 
     /// <param name="wanted">The parts and the designs to run; by default, all.</param>
-    public static void Run(string[] wanted)
+    public static int Run(string[] wanted)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        string[] known = [.. Parts, .. DoseDesign.All.Select(design => design.Name)];
+        if (wanted.Except(known).Any())
+        {
+            Console.Error.WriteLine($"This takes any of: {string.Join(", ", known)}.");
+            return 2;
+        }
+
         DoseDesign[] designs = [.. DoseDesign.All.Where(design => wanted.Contains(design.Name) || !wanted.Except(Parts).Any())];
         foreach (string part in Parts.Where(part => wanted.Contains(part) || !wanted.Intersect(Parts).Any()))
         {
             ResultTable table = part == Parts[0] ? Simulated(designs) : Real(designs);
             Console.WriteLine($"## {part}\n\n{table.Format(TableFormat.Markdown)}");
         }
+
+        return 0;
     }
 
     private static ResultTable Simulated(DoseDesign[] designs) => new(
@@ -43,7 +52,7 @@ internal static class DoseCoverage
 
     private static ResultTable Real(DoseDesign[] designs)
     {
-        var data = new RealData(Path.Combine(Environment.GetEnvironmentVariable("CETERIS_REFERENCE_DIR") ?? "../shared", "data"));
+        var data = new RealData(RealData.Folder);
         Panel[] panels = [.. data.Grid().Concat(data.HeldOut()).Select(entry => entry.Panel)];
         IEnumerable<double?[]> TryIn(Panel panel, DoseDesign design, UnitPool pool, int count)
         {

@@ -15,7 +15,7 @@ internal static class SensitivityTables
     private static readonly SensitivityAnalysis Relative = new() { Bounds = [0, 0.5] },
         Smooth = new() { Restriction = TrendRestriction.Smooth, Bounds = [0] };
 
-    public static void Run(string[] parts)
+    public static int Run(string[] parts)
     {
         if (parts is [] || parts.Contains("time"))
         {
@@ -26,6 +26,8 @@ internal static class SensitivityTables
         {
             Coverage([.. parts.Except(["time", "coverage"])]);
         }
+
+        return 0;
     }
 
     /// <summary>Processor time, which a busy machine changes less than it does the clock. The first rounds only warm the code up.</summary>
@@ -35,9 +37,10 @@ internal static class SensitivityTables
         var benchmark = new SensitivityCurve();
         benchmark.Read();
         (string Name, Action Call)[] jobs =
-            [(
-                "Ten SDID " +
-                "runs", () => benchmark.TenSdidRuns()), ("Relative", () => benchmark.Relative()), ("Smooth", () => benchmark.Smooth())];
+        [
+            ("Ten SDID runs", () => benchmark.TenSdidRuns()), ("Relative", () => benchmark.Relative()),
+            ("Smooth", () => benchmark.Smooth()),
+        ];
         static double Milliseconds(Action call)
         {
             TimeSpan start = Environment.CpuUsage.TotalTime;

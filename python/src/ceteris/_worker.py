@@ -111,7 +111,7 @@ class _Worker:
         self.stop()
         return WorkerError(
             f"The ceteris worker ended with status {self.process.returncode}. It may have run out of memory or been "
-            "killed. The next call starts a new one."
+            "killed. The next call starts a new one. If none ever starts, check that the processor has AVX2."
         )
 
     def _last_message(self) -> dict[str, Any]:

@@ -11,6 +11,9 @@ internal static class RoleGuess
     ];
     private static readonly string[] TimeWords = ["time", "year", "period", "date", "quarter", "month", "week", "day", "wave"];
     private static readonly string[] OutcomeWords = ["outcome", "y", "sales", "revenue"];
+
+    // A column of these is more likely to divide or weigh the outcome than to be it.
+    private static readonly string[] SizeWords = ["population", "weight", "spend"];
     private static readonly string[] TreatmentWords = ["treatment", "treated", "treat", "policy", "d", "w"];
     private static readonly string[] StartWords = ["first", "cohort", "gvar", "adopt", "start"];
 
@@ -66,7 +69,7 @@ internal static class RoleGuess
         ColumnProfile? start = Best(rest.Where(column => IsStart(column) && IsConstantWithin(column, group)), StartWords);
         ColumnProfile? outcome = Best(
             rest.Where(column => IsNumeric(column) && column != start && !IsConstantWithin(column, group))
-                .OrderBy(column => column.Kind != ColumnKind.Number),
+                .OrderBy(column => (Rank(column, SizeWords) < 2, column.Kind != ColumnKind.Number)),
             OutcomeWords);
 
         return

@@ -93,7 +93,8 @@ internal sealed class CsvBlock(CsvShape shape, int capacity)
         {
             (int start, int end) = (marks[rows * width] + 1, marks[(rows + 1) * width]);
             ReadOnlySpan<char> line = text[start..end] is [.. var rest, '\r'] ? rest : text[start..end];
-            if (text[end] != '\n' || line is [] or ['#' or '\uFEFF' or '\0', ..] || (line.Length == names?.Length && line.SequenceEqual(names))
+            if (text[end] != '\n' || line is [] or ['#' or '\uFEFF' or '\0', ..]
+                || (line.Length == names?.Length && line.SequenceEqual(names))
                 || !(CsvRows.EndsFilled(line, delimiter) || IsFullerThanRemark(rows)))
             {
                 break;

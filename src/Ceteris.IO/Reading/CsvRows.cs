@@ -125,7 +125,8 @@ internal sealed class CsvRows : FileRows, IRowBlock
 
     /// <summary>Whether a line's last character shows that its last field is filled, so that it is no remark.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool EndsFilled(ReadOnlySpan<char> line, char delimiter) => line is [.., > '"' and <= 'z' and var last] && last != delimiter;
+    public static bool EndsFilled(ReadOnlySpan<char> line, char delimiter) =>
+        line is [.., > '"' and <= 'z' and var last] && last != delimiter;
 
     public override bool TryNumber(int column, out double value)
     {

@@ -53,7 +53,8 @@ internal sealed class Clustering
     public int[] UnitOrder => field ??= SortUnits();
 
     /// <summary>The clusters in the order in which <see cref="UnitOrder"/> meets them.</summary>
-    public int[] DrawOrder => field ??= _panel.Content.Clusters is null ? UnitOrder : [.. UnitOrder.Select(unit => OfUnit[unit]).Distinct()];
+    public int[] DrawOrder => field ??=
+        _panel.Content.Clusters is null ? UnitOrder : [.. UnitOrder.Select(unit => OfUnit[unit]).Distinct()];
 
     public ReadOnlySpan<int> Members(int cluster) => _members.AsSpan(_offsets[cluster].._offsets[cluster + 1]);
 

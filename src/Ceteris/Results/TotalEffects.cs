@@ -50,7 +50,8 @@ internal sealed class TotalEffects(Panel panel, Aggregator aggregator, Findings 
                 if (Counts(unit, t))
                 {
                     int cell = (unit * panel.PeriodCount) + t;
-                    (basis, cells) = (basis + (Content.OutcomeIsLog ? Content.Amount(cell) : Content.Divisors?.Values[cell] ?? 1), cells + 1);
+                    basis += Content.OutcomeIsLog ? Content.Amount(cell) : Content.Divisors?.Values[cell] ?? 1;
+                    cells++;
                 }
             }
         }

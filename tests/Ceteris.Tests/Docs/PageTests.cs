@@ -10,7 +10,7 @@ public sealed class PageTests
     /// <summary>The pages that are still too long. None may join them.</summary>
     private static readonly string[] TooLong =
     [
-        "docs/architecture.md", "docs/experiments.md", "docs/inference.md", "docs/matching.md", "docs/replication.md",
+        "docs/experiments.md", "docs/inference.md", "docs/matching.md", "docs/replication.md",
         "docs/synthetic-control.md",
     ];
 
@@ -83,7 +83,7 @@ public sealed class PageTests
                     Assert.Empty(App.Root().Parse(arguments).Errors);
                     break;
                 case [_, _, _, _, _, "benchmarks/Ceteris.Benchmarks", "--", not "--filter" and var command, ..]:
-                    Assert.Contains($"args is [\"{command}\"", File.ReadAllText(ManualPage.Locate($"{words[5]}/Program.cs")));
+                    Assert.Contains($"    [\"{command}\", ", File.ReadAllText(ManualPage.Locate($"{words[5]}/Program.cs")));
                     break;
             }
         });

@@ -70,7 +70,9 @@ public class LargeTableTests
 
     [Fact]
     public void A_repeated_row_is_found_with_both_lines() => Tables.Refused(
-        "duplicate-cell", () => Tables.Read(string.Join('\n', [.. Lines[..(Deep + 1)], .. Lines[Deep..]]), Columns), $"{Deep + 1} and {Deep + 2}");
+        "duplicate-cell",
+        () => Tables.Read(string.Join('\n', [.. Lines[..(Deep + 1)], .. Lines[Deep..]]), Columns),
+        $"{Deep + 1} and {Deep + 2}");
 
     [Fact]
     public void Rows_of_no_weight_and_repeated_names_are_accounted_for()
@@ -100,7 +102,7 @@ public class LargeTableTests
         AssertSame(Tables.Read(Frames.Save(batches, asStream: true), Columns));
     }
 
-    /// <summary>A blank line after the names sends all rows to the general parser. One before the names keeps the lines' numbers alike.</summary>
+    /// <summary>A blank line after the names sends all rows to the general parser. One before them keeps the lines alike.</summary>
     [Fact]
     public void Odd_quotes_and_marks_are_read_as_the_general_parser_reads_them()
     {
@@ -130,7 +132,8 @@ public class LargeTableTests
     }
 
     private static string With(int line, int column, string text) => string.Join(
-        '\n', Lines.Select((old, k) => k != line ? old : string.Join(',', old.Split(',').Select((field, c) => c == column ? text : field))));
+        '\n',
+        Lines.Select((old, k) => k != line ? old : string.Join(',', old.Split(',').Select((field, c) => c == column ? text : field))));
 
     private static void AssertSame(Panel panel)
     {

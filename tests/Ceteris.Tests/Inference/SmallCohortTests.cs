@@ -41,6 +41,18 @@ public class SmallCohortTests
     }
 
     [Fact]
+    public void Without_placebos_the_default_p_value_before_treatment_is_seldom_small()
+    {
+        int Small(InferenceMethod se) => Enumerable.Range(1, 40).Count(seed => (double)new CallawaySantAnna()
+            .Fit(Rows.Make(20, periods: 8, Rows.Repeat(8, 4, 5, 6), seed, loading: 0).ToPanel(), new() { Method = se, Threads = 1 })
+            .Details["preTestPValue"] <= 0.05);
+
+        // At 5%, more than 5 of 40 has a chance of 1.4%.
+        Assert.InRange(Small(InferenceMethod.Auto), 0, 5);
+        Assert.InRange(Small(InferenceMethod.Analytic), 8, 40);
+    }
+
+    [Fact]
     public void The_published_errors_of_twfe_stay_in_its_details()
     {
         double Classical(string se) =>

@@ -21,7 +21,7 @@ public class BareNumbersTests
             double inPlace = BareNumbers.OrNaN(Before + text, Before.Length, Before.Length + text.Length, '.');
             Assert.Equal(alone, !double.IsNaN(inPlace));
             long expected = BitConverter.DoubleToInt64Bits(double.Parse(text, CultureInfo.InvariantCulture));
-            Assert.True(!alone || (BitConverter.DoubleToInt64Bits(value), BitConverter.DoubleToInt64Bits(inPlace)) == (expected, expected), text);
+            Assert.True(!alone || new[] { value, inPlace }.All(found => BitConverter.DoubleToInt64Bits(found) == expected), text);
             read += alone ? 1 : 0;
         }
 

@@ -15,7 +15,7 @@ internal static class PlaceboPreTest
         new("The p-value of the test that all estimates before treatment are zero.", "preTestPValue")
         { Label = "Test before treatment, p-value" };
     public static Detail<string> Method =>
-        new("Present where the test before treatment uses placebos, and not the Wald statistic.", "preTestMethod")
+        new("Present where the p-value before treatment is not the Wald test's: placebos, hotelling or bonferroni.", "preTestMethod")
         { Label = "Test before treatment, method" };
 
     /// <summary>Puts this test in the place of the model's own.</summary>

@@ -5,6 +5,7 @@ using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
 using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
 
 namespace Ceteris.DifferenceInDifferences;
 
@@ -46,7 +47,7 @@ internal sealed class PreTest
             : SpecialFunctions.GammaUpperRegularized(size / 2.0, wald / 2);
         Details.With(freedom is null ? ChiSquare : F, freedom is null ? wald : wald / size)
             .With(Terms, size).With(PlaceboPreTest.PValue, p);
-        Notes = Verdict(run, wald, size, p);
+        Notes = p > PlaceboPreTest.Significant ? [] : Verdict(run, estimates, wald, p);
     }
 
     private PreTest(Fields details, IEnumerable<Note> notes) => (Details, Notes) = (details, [.. notes]);
@@ -81,32 +82,6 @@ internal sealed class PreTest
         return Math.Max(0, Kernels.Dot(solved, estimates));
     }
 
-    /// <summary>
-    /// The published test takes its covariance as known, and so rejects too often unless the clusters far outnumber the estimates.
-    /// The warning rests on Hotelling's law, with the degrees of freedom that the clusters are worth.
-    /// </summary>
-    private static Note[] Verdict(InferenceRun run, double wald, int size, double published)
-    {
-        (double inflation, double freedom) = run.Sample.SmallSampleCorrection(run.Sample.Treated.Effective);
-        double left = freedom - size + 1;
-        double p = left >= 1 && !run.HasSmallCohort
-            ? SpecialFunctions.BetaRegularized(left / 2, size / 2.0, freedom / (freedom + (wald / inflation)))
-            : 1;
-        string few = run.HasSmallCohort
-            ? $"a cohort of {SampleNotes.SmallestCohort(run)}"
-            : $"{SampleNotes.Treated(run)} and {SampleNotes.Controls(run)}";
-        return published > PlaceboPreTest.Significant ? []
-            : p <= PlaceboPreTest.Significant ? PlaceboPreTest.Verdict(Math.Max(p, published))
-            :
-            [
-                Note.Info(
-                    Codes.NoPreTest,
-                    "The p-value of the test before treatment is small, but that is no evidence against parallel trends: " +
-                    $"with {few}, that test of " +
-                    $"{Phrase.Count(size, "estimate")} rejects far too often."),
-            ];
-    }
-
     /// <summary>No test, and the reason.</summary>
     public static PreTest Impossible(string reason) =>
         new([], [Note.Info(Codes.NoPreTest, $"There is no joint test of the estimates before treatment: {reason}.")]);
@@ -123,6 +98,51 @@ internal sealed class PreTest
         return tests.Length == 0
             ? null
             : new PreTest(details, notes.Where(note => note.Code != Codes.PreTrends || p <= PlaceboPreTest.Significant));
+    }
+
+    /// <summary>
+    /// The published test takes its covariance as known, and so rejects too often unless the clusters far outnumber the estimates.
+    /// The warning rests on Hotelling's law, with the degrees of freedom that the clusters are worth. Where that does not bear the
+    /// published p-value out, only a user who named a procedure is shown it.
+    /// </summary>
+    private Note[] Verdict(InferenceRun run, double[] estimates, double wald, double published)
+    {
+        (double inflation, double freedom) = run.Sample.SmallSampleCorrection(run.Sample.Treated.Effective);
+        double size = estimates.Length, left = freedom - size + 1;
+        double? hotelling = left >= 1 && !run.HasSmallCohort
+            ? SpecialFunctions.BetaRegularized(left / 2, size / 2, freedom / (freedom + (wald / inflation)))
+            : null;
+        if (hotelling <= PlaceboPreTest.Significant)
+        {
+            return PlaceboPreTest.Verdict(Math.Max(hotelling.Value, published));
+        }
+
+        string few = run.HasSmallCohort
+            ? $"a cohort of {SampleNotes.SmallestCohort(run)}"
+            : $"{SampleNotes.Treated(run)} and {SampleNotes.Controls(run)}";
+        string fault = $"with {few}, the Wald test of {Phrase.Count(estimates.Length, "estimate")} rejects far too often";
+        if (run.Asked is not (InferenceMethod.Auto or InferenceMethod.Calibrated))
+        {
+            return
+            [
+                Note.Info(
+                    Codes.NoPreTest,
+                    $"The p-value of the test before treatment is small, but that is no evidence against parallel trends: {fault}."),
+            ];
+        }
+
+        double p = hotelling ?? Bonferroni(run, estimates);
+        Details.With(PlaceboPreTest.PValue, p).With(PlaceboPreTest.Method, hotelling is null ? "bonferroni" : "hotelling");
+        return p <= PlaceboPreTest.Significant ? PlaceboPreTest.Verdict(p)
+            : [Note.Info(Codes.NoPreTest, $"The p-value of the test before treatment is a cautious one, because {fault}.")];
+    }
+
+    /// <summary>The bound from the largest t-statistic, as if the fewest clusters stood behind it.</summary>
+    private double Bonferroni(InferenceRun run, double[] estimates)
+    {
+        double fewest = run.Sample.Cohorts.Select(cohort => cohort.Effective).Append(run.Sample.Fewer).Min();
+        double largest = estimates.Zip(Errors, (estimate, error) => Math.Abs(estimate) / error).Max() * Math.Sqrt((fewest - 1) / fewest);
+        return fewest > 1 ? Math.Min(1, estimates.Length * 2 * StudentT.CDF(0, 1, Math.Max(1, fewest - 1), -largest)) : 1;
     }
 
     private static void Accumulate(InferenceRun run, Clustering sources, int size, Func<Influence> createInfluence, RowMatrix total)

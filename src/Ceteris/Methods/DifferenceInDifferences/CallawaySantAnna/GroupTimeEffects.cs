@@ -114,7 +114,8 @@ internal sealed class GroupTimeEffects
     {
         ReadOnlySpan<double> outcomes = _sample.Panel.Outcomes(unit);
         (Panel panel, double origin, bool pooled) = (_sample.Panel, _sample.Origin, _sample.IsPooled);
-        ReadOnlySpan<double> weights = panel.Content.Weights is { } given ? given.Values.AsSpan(unit * outcomes.Length, outcomes.Length) : [];
+        ReadOnlySpan<double> weights =
+            panel.Content.Weights is { } given ? given.Values.AsSpan(unit * outcomes.Length, outcomes.Length) : [];
         foreach (ref readonly Role role in roles.AsSpan())
         {
             if (role.Adjusted is { } adjusted)
