@@ -30,8 +30,13 @@ internal sealed record ComparedSample(string Name, double Treated, double Contro
 
         bool IsThin(double count, ClusterCount usual) =>
             count > 0 && count < Math.Min(EffectiveSample.Many, NotablyFewer * usual.Effective);
-        return Effects(panel).Select(effect => Measure(run, effect.Name, effect.Factor, effect.Rows))
-            .Where(sample => IsThin(sample.Treated, run.Sample.Treated) || IsThin(sample.Controls, run.Sample.Controls))
+        (string Name, Factor Factor, CellRows? Rows)[] effects = [.. Effects(panel)];
+        (var samples, double[] weights) = (new ComparedSample[effects.Length], effects.Length > 0 ? panel.RegressionWeights() : []);
+        (run.Context with { Progress = null }).ForEach(
+            "comparisons",
+            effects.Length,
+            () => k => samples[k] = Measure(run, weights, effects[k].Name, effects[k].Factor, effects[k].Rows));
+        return samples.Where(sample => IsThin(sample.Treated, run.Sample.Treated) || IsThin(sample.Controls, run.Sample.Controls))
             .MinBy(sample => sample.Fewer);
     }
 
@@ -52,8 +57,8 @@ internal sealed record ComparedSample(string Name, double Treated, double Contro
         foreach (Variable[] text in panel.Content.Covariates.Where(x => x.IsLevel).GroupBy(x => x.Column, (_, own) => own.ToArray()))
         {
             int LevelOf(int cell) => 1 + Array.FindIndex(text, level => level.Values[cell] > 0.5);
-            yield return (text[0]
-                .Column, new Factor([.. Enumerable.Range(0, text[0].Values.Length).Select(LevelOf)], text.Length + 1), null);
+            int[] levels = [.. Enumerable.Range(0, text[0].Values.Length).Select(LevelOf)];
+            yield return (text[0].Column, new Factor(levels, text.Length + 1), null);
         }
     }
 
@@ -62,30 +67,31 @@ internal sealed record ComparedSample(string Name, double Treated, double Contro
     /// effects. Each side's rows share that equally.
     /// </summary>
     [MethodImpl(Kernels.Hot)]
-    private static ComparedSample Measure(InferenceRun run, string name, Factor factor, CellRows? rows)
+    private static ComparedSample Measure(InferenceRun run, double[] weights, string name, Factor factor, CellRows? rows)
     {
         (Panel panel, bool pools) = (run.Model.Panel, run.Estimator.Traits.HasFlag(Traits.ConstantEffect));
-        (double[] weights, Status[] statuses) = (panel.RegressionWeights(), panel.Content.Statuses);
-        double[][] masses = [new double[factor.Count], new double[factor.Count]];
+        (Status[] statuses, int[] levels, int[]? offsets, double[]? parts) =
+            (panel.Content.Statuses, factor.Levels, rows?.Offsets, rows?.Shares);
+        double[][] totals = [new double[factor.Count], new double[factor.Count]];
         double[][] shares = [new double[run.Clusters.Count], new double[run.Clusters.Count]];
         int[] clusterOf = run.Clusters.OfUnit;
         for (int pass = 0; pass < 2; pass++)
         {
             for (int cell = 0; cell < weights.Length; cell++)
             {
-                (int side, int end) = (statuses[cell] == Status.On ? 0 : 1, rows?.Offsets[cell + 1] ?? cell + 1);
-                for (int row = rows?.Offsets[cell] ?? cell; weights[cell] > 0 && row < end; row++)
+                (int side, int end) = (statuses[cell] == Status.On ? 0 : 1, offsets?[cell + 1] ?? cell + 1);
+                for (int row = offsets?[cell] ?? cell; weights[cell] > 0 && row < end; row++)
                 {
-                    (int level, double weight) = (factor.Levels[row], weights[cell] * (rows?.Shares?[row] ?? 1));
-                    (double treated, double untreated) = (masses[0][level], masses[1][level]);
+                    (int level, double weight) = (levels[row], weights[cell] * (parts?[row] ?? 1));
+                    (double treated, double untreated) = (totals[0][level], totals[1][level]);
                     if (pass == 0)
                     {
-                        masses[side][level] += weight;
+                        totals[side][level] += weight;
                     }
                     else if (treated * untreated > 0)
                     {
                         double counts = pools ? treated * untreated / (treated + untreated) : treated;
-                        shares[side][clusterOf[cell / panel.PeriodCount]] += counts * weight / masses[side][level];
+                        shares[side][clusterOf[cell / panel.PeriodCount]] += counts * weight / totals[side][level];
                     }
                 }
             }

@@ -72,20 +72,20 @@ internal abstract class IndicatorFit(Panel panel, Indicators indicators, FitTerm
     private RegressionSize Size => field ??= Measure();
 
     /// <summary>Fits the regression to the cells that have a weight, or to their rows if the panel holds any.</summary>
-    public static IndicatorFit Of(Panel panel, Indicators indicators, double[] weights, FitTerms? terms = null)
+    public static IndicatorFit Of(Panel panel, Indicators indicators, double[] weights, FitTerms? terms = null) =>
+        Fitter(panel, weights, terms ?? new FitTerms())(indicators);
+
+    /// <summary>The same for several sets of indicators, on any threads. Regressions on rows then share their design.</summary>
+    public static Func<Indicators, IndicatorFit> Fitter(Panel panel, double[] weights, FitTerms terms)
     {
-        if (indicators.Count > MostIndicators)
-        {
-            throw new DesignException(
+        var design = new Lazy<RowDesign>(() => new RowDesign(panel, weights, terms));
+        return indicators => indicators.Count > MostIndicators
+            ? throw new DesignException(
                 Codes.TooManyTerms,
                 $"The regression may have {MostIndicators} terms, but this one has {indicators.Count}. " +
-                $"Narrow the panel with {Opt.From} and {Opt.To}, or use callaway-santanna or imputation.");
-        }
-
-        terms ??= new FitTerms();
-        return panel.Content.Rows is null
-            ? new CellFit(panel, indicators, weights, terms)
-            : new RowFit(new RowDesign(panel, weights, terms), indicators);
+                $"Narrow the panel with {Opt.From} and {Opt.To}, or use callaway-santanna or imputation.")
+            : panel.Content.Rows is null ? new CellFit(panel, indicators, weights, terms)
+            : new RowFit(design.Value, indicators);
     }
 
     /// <summary>The same regression with other indicators.</summary>

@@ -13,6 +13,8 @@ internal sealed class RowDesign
     private readonly int[] _sources, _starts;
     private readonly double[]? _times;
     private readonly Factor _units;
+    private readonly Lazy<AbsorbedEffects> _effects;
+    private readonly Lazy<double[]> _outcomes;
 
     [MethodImpl(Kernels.Hot)]
     public RowDesign(Panel panel, double[] cellWeights, FitTerms terms)
@@ -40,6 +42,7 @@ internal sealed class RowDesign
         _times = terms.Trends && panel.Steps() is var steps ? Array.ConvertAll(Periods, t => steps[t]) : null;
         Factors =
             WithoutRedundant([new Factor(Periods, panel.PeriodCount), .. _held?.Absorbed.Select(effect => Kept(effect.Factor)) ?? []]);
+        (_effects, _outcomes) = (new(() => Absorbing(Factors)), new(() => Spread(panel.Content.Outcomes, _held?.Outcomes)));
     }
 
     public Panel Panel { get; }
@@ -59,9 +62,9 @@ internal sealed class RowDesign
     public Factor[] Factors { get; }
 
     /// <summary>All of the fixed effects, ready to be swept out.</summary>
-    public AbsorbedEffects Effects => field ??= Absorbing(Factors);
+    public AbsorbedEffects Effects => _effects.Value;
 
-    public double[] Outcomes => field ??= Spread(Panel.Content.Outcomes, _held?.Outcomes);
+    public double[] Outcomes => _outcomes.Value;
 
     public Factor Clusters => field ??= new Factor(Panel.Clusters.OfUnit, Panel.Clusters.Count).Of(_units.Levels);
 

@@ -20,10 +20,10 @@ internal sealed class EventRegression
     private readonly IndicatorFit _fit;
 
     /// <param name="panel">The panel.</param>
-    /// <param name="pooled">The regression on the treatment itself, if there is work in it to share.</param>
     /// <param name="allWeights">The cells' weights.</param>
+    /// <param name="fitter">Fits a regression under those weights.</param>
     /// <param name="options">The options.</param>
-    public EventRegression(Panel panel, IndicatorFit? pooled, double[] allWeights, TwoWayFixedEffects options)
+    public EventRegression(Panel panel, double[] allWeights, Func<Indicators, IndicatorFit> fitter, TwoWayFixedEffects options)
     {
         double[] weights = allWeights;
         (_panel, _first, _last) = (panel, -options.Before ?? int.MinValue, options.After ?? int.MaxValue);
@@ -44,8 +44,8 @@ internal sealed class EventRegression
         int[][] patterns = [.. timesOf.Select(PatternOf), [.. periods.Select(_ => Indicators.None)]];
         HashSet<int> used = [.. patterns.SelectMany(pattern => pattern)];
         var indicators = new Indicators(times.Length, patterns, cohortOfUnit);
-        _fit = pooled is not null && weights == allWeights
-            ? pooled.With(indicators)
+        _fit = weights == allWeights
+            ? fitter(indicators)
             : IndicatorFit.Of(panel, indicators, weights, new FitTerms(options.UnitTrends, IsReported: true));
 
         bool hasEveryCell = panel.HasEveryCell();

@@ -34,33 +34,8 @@ internal sealed class TwoWayModel : InfluenceModel
                 : Indicators.None;
         Variable? dose = panel.Content.Doses;
         Indicators treatment = dose is null ? panel.ByTreatmentPath(1, IsTreated) : Indicators.Empty(panel.UnitCount, panel.PeriodCount);
-        (IndicatorFit? pooled, EventRegression? events) = (null, null);
-        void FitPooled()
-        {
-            pooled = IndicatorFit.Of(panel, treatment, weights, new FitTerms(options.UnitTrends, dose, IsReported: true));
-            if (!pooled.Identifies(0))
-            {
-                throw Absorbed(options, panel);
-            }
-
-            pooled.RequireCovariates("once the treatment is allowed for");
-        }
-
-        // Regressions on rows share their design, so the second must wait for the first.
-        bool shares = panel.Content.Rows is not null, hasEvents = panel.Design != PanelDesign.Switching && dose is null;
         _context = context;
-        (shares ? context.Nested : context with { Progress = null }).ForEach("regressions", hasEvents ? 2 : 1, () => step =>
-        {
-            if (step == 0)
-            {
-                FitPooled();
-            }
-            else
-            {
-                events = new EventRegression(panel, shares ? pooled : null, weights, options);
-            }
-        });
-        (_fit, _events) = (pooled!, events);
+        (_fit, _events) = FitBoth(treatment, weights);
         EventPoint[] points = _events?.Points ?? [];
         _points = points.Length;
         Layout = new EffectLayout
@@ -188,6 +163,31 @@ internal sealed class TwoWayModel : InfluenceModel
                 ? " absorb it.\nAdd untreated units or earlier periods. Repeated cross-sections need callaway-santanna or wooldridge."
                 : $", with those of {string.Join(" and ", more)}, absorb it.\nUse effects within whose levels the treatment still " +
                   "varies."));
+    }
+
+    /// <summary>The regression on the treatment and, beside it on another thread, that on the event times if there are any.</summary>
+    private (IndicatorFit Pooled, EventRegression? Events) FitBoth(Indicators treatment, double[] weights)
+    {
+        Variable? dose = _fitted.Content.Doses;
+        Func<Indicators, IndicatorFit> fitter =
+            IndicatorFit.Fitter(_fitted, weights, new FitTerms(_options.UnitTrends, dose, IsReported: true));
+        (IndicatorFit? pooled, EventRegression? events) = (null, null);
+        void FitPooled()
+        {
+            pooled = fitter(treatment);
+            if (!pooled.Identifies(0))
+            {
+                throw Absorbed(_options, _fitted);
+            }
+
+            pooled.RequireCovariates("once the treatment is allowed for");
+        }
+
+        Action[] steps = _fitted.Design == PanelDesign.Switching || dose is not null
+            ? [FitPooled]
+            : [FitPooled, () => events = new EventRegression(_fitted, weights, fitter, _options)];
+        (_context with { Progress = null }).ForEach("regressions", steps.Length, () => step => steps[step]());
+        return (pooled!, events);
     }
 
     /// <summary>The units behind each point. Stand-ins have no gaps, so a point has all of a cohort or none.</summary>
