@@ -183,19 +183,7 @@ public abstract record Estimator : IOptions
     internal FittedModel Model(Panel panel, FitContext context)
     {
         Validate(context.Options);
-        Refuse(Opt.Dose, panel.Content.Doses is not null);
-        RequireUseOf(panel.Content.Rows, context.Options.Method);
-        Refuse(Opt.Covariates, panel.Content.Covariates.Length > 0);
-        Refuse(Opt.Weights, panel.Content.Weights is not null);
-        Refuse(Opt.Cluster, panel.Content.Clusters is not null);
-        Refuse(
-            panel.Content switch
-            {
-                { Subgroups.AreCells: true } => Opt.Cell,
-                { FocusSubgroup: < 0 } => Opt.Subgroup,
-                _ => Opt.SubgroupUnits,
-            },
-            panel.Content.Subgroups is not null);
+        this.RequireUseOf(panel, context.Options.Method);
         panel.RequireTreated();
         if (!Traits.HasFlag(Traits.Switching))
         {
@@ -242,13 +230,13 @@ public abstract record Estimator : IOptions
     internal void Validate(InferenceOptions inference)
     {
         inference.Validate();
-        Refuse(Opt.Alternative, inference.Alternative != Alternative.TwoSided);
+        this.Refuse(Opt.Alternative, inference.Alternative != Alternative.TwoSided);
         this.CheckRanges();
         ValidateOptions();
         AskedSensitivity.Validate(this);
         if (this.FirstIdle() is { } idle)
         {
-            throw CannotUse(idle.Reference);
+            throw this.CannotUse(idle.Reference);
         }
 
         if (inference.Method is not (InferenceMethod.Auto or InferenceMethod.None) && !InferenceMethods.Contains(inference.Method))
@@ -277,19 +265,6 @@ public abstract record Estimator : IOptions
         this.Describe().Where(option =>
             option.Owner != typeof(Estimator) || option.When(this) || option.Reference == Opt.Sensitivity
                 || option.Reference == Opt.Target);
-
-    /// <summary>Whether it can use an option of the columns or of the inference.</summary>
-    internal bool Takes(OptionName option) =>
-        option == Opt.Covariates ? Traits.HasFlag(Traits.Covariates)
-        : option == Opt.Weights || option == Opt.WeightsAt ? Traits.HasFlag(Traits.Weights)
-        : option == Opt.Dose ? Traits.HasFlag(Traits.Dose)
-        : option == Opt.Absorb || option == Opt.KeepRows ? Traits.HasFlag(Traits.Rows)
-        : option == Opt.Cluster ? Traits.HasFlag(Traits.Clusters)
-        : option == Opt.Subgroup || option == Opt.SubgroupUnits || option == Opt.Cell ? HasSubgroups
-        : option == Opt.Alternative ? Traits.HasFlag(Traits.PlaceboRatios)
-        : option == Opt.Permutations ? InferenceMethods.Contains(InferenceMethod.Conformal)
-        : option == Opt.Cointegrated ? InferenceMethods.Contains(InferenceMethod.Prediction)
-        : option != Opt.Folds || InferenceMethods.Contains(InferenceMethod.TTest);
 
     /// <summary>What in a panel rules the method out, beyond its <see cref="Traits"/>. It follows "Not with".</summary>
     internal virtual string? ObstacleIn(DesignFacts design) => null;
@@ -331,34 +306,4 @@ public abstract record Estimator : IOptions
 
     /// <summary>Adds to the fits of the subgroups any inference that belongs to the method's family.</summary>
     internal virtual FittedModel Combine(SubgroupModel fits) => fits;
-
-    private InvalidOptionException CannotUse(OptionName option) => new(option == Opt.Dose
-        ? $"{Name} cannot use {option}, as it needs a treatment that is on or off. Use a method that can: " +
-            $"{string.Join(", ", Estimators.All.Where(method => method.Takes(option)).Select(method => method.Name).Order())}."
-        : $"{Name} cannot use {option}. Leave it out, or use another method.");
-
-    private void RequireUseOf(CellRows? rows, InferenceMethod inference)
-    {
-        Refuse(Opt.Absorb, rows is { Absorbed.Length: > 0 });
-        Refuse(Opt.KeepRows, rows is { AreSeveral: true });
-        if (rows is { SecondCluster: not null })
-        {
-            InvalidOptionException.ThrowUnless(
-                Traits.HasFlag(Traits.TwoWayClusters),
-                $"{Name} cannot cluster in two ways, as its variance rests on independent groups of whole units. Give {Opt.Cluster} one " +
-                "column, or use twfe or sun-abraham.");
-            InvalidOptionException.ThrowUnless(
-                inference is InferenceMethod.Auto or InferenceMethod.None or InferenceMethod.Analytic or InferenceMethod.Calibrated,
-                $"{Opt.Se.Is(inference)} works on independent groups of whole units, so it cannot cluster in two ways. Give " +
-                $"{Opt.Cluster} one column, or use {Opt.Se:analytic}.");
-        }
-    }
-
-    private void Refuse(OptionName option, bool given)
-    {
-        if (given && !Takes(option))
-        {
-            throw CannotUse(option);
-        }
-    }
 }
