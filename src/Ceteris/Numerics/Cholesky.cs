@@ -59,71 +59,79 @@ internal sealed class Cholesky
         }
     }
 
+    /// <summary>Replaces <paramref name="b"/> by the solution of UᵀX = B.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void SolveLower(RowMatrix b)
+    {
+        for (int k = 0; k < Matrix.Rows; k++)
+        {
+            Span<double> row = b.Row(k);
+            for (int i = 0; i < k; i++)
+            {
+                Kernels.AddScaled(row, -Matrix[i, k], b.Row(i));
+            }
+
+            System.Numerics.Tensors.TensorPrimitives.Multiply(row, _reciprocals.Span[k], row);
+        }
+    }
+
+    /// <summary>Works down in bands of rows. Nearly all the work is to subtract from a band the Gram matrix of the rows above it.</summary>
     [MethodImpl(Kernels.Hot)]
     public int Factor<TLanes, TVector>(double tolerance)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        int size = Matrix.Rows, width = TLanes.Count, rank = 0;
+        int size = Matrix.Rows, rank = 0;
         Span<double> reciprocals = _reciprocals.Take(size);
-        for (int k = 0; k < size; k++)
+        for (int top = 0; top < size; top += GramBand.Height)
         {
-            double diagonal = Matrix[k, k];
-            int first = k / width * width;
-            EliminateEarlierRows<TLanes, TVector>(k, first);
-
-            double pivot = Matrix[k, k];
-            bool independent = pivot > tolerance * diagonal && pivot > 0;
-            reciprocals[k] = independent ? 1 / Math.Sqrt(pivot) : 0;
-            rank += independent ? 1 : 0;
-
-            ref double row = ref Matrix[k, 0];
-            TVector scale = TLanes.Broadcast(reciprocals[k]);
-            for (int j = first; j < size; j += width)
+            int end = Math.Min(size, top + GramBand.Height);
+            for (int k = top; k < end; k++)
             {
-                TLanes.Store(TLanes.MultiplyAdd(TLanes.Load(ref row, j), scale, default), ref row, j);
+                // Until it is needed, the place of a reciprocal holds the least pivot that counts.
+                reciprocals[k] = tolerance * Matrix[k, k];
+            }
+
+            if (top > 0)
+            {
+                GramBand.Add<TLanes, TVector>(ref Matrix[0, 0], top, Matrix, top, sign: -1);
+            }
+
+            for (int k = top; k < end; k++)
+            {
+                double pivot = Matrix[k, k];
+                for (int i = top; i < k; i++)
+                {
+                    pivot = double.MultiplyAddEstimate(-Matrix[i, k], Matrix[i, k], pivot);
+                }
+
+                bool independent = pivot > reciprocals[k] && pivot > 0;
+                reciprocals[k] = independent ? 1 / Math.Sqrt(pivot) : 0;
+                rank += independent ? 1 : 0;
+                FinishRow<TLanes, TVector>(top, k, reciprocals[k]);
             }
         }
 
         return rank;
     }
 
-    /// <summary>Subtracts U[i, k] × row i from row k, for every i before k, from column <paramref name="j"/> on.</summary>
+    /// <summary>Subtracts U[i, k] × row i from row k for the rows of its band above it, and scales what is left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void EliminateEarlierRows<TLanes, TVector>(int k, int j)
+    private void FinishRow<TLanes, TVector>(int top, int k, double reciprocal)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        int size = Matrix.Rows, width = TLanes.Count;
-        nint stride = Matrix.Stride, end = k * stride;
-        ref double top = ref Matrix[0, 0];
-        for (; j + (2 * width) < size; j += 3 * width)
+        int above = k - top;
+        ref double row = ref Matrix[k, 0], first = ref Matrix[top, 0], second = ref Matrix[top + 1, 0], third = ref Matrix[top + 2, 0];
+        TVector a = TLanes.Broadcast(-Unsafe.Add(ref first, k)), b = TLanes.Broadcast(-Unsafe.Add(ref second, k));
+        TVector c = TLanes.Broadcast(-Unsafe.Add(ref third, k)), scale = TLanes.Broadcast(reciprocal);
+        for (nint j = k / TLanes.Count * TLanes.Count, size = Matrix.Rows; j < size; j += TLanes.Count)
         {
-            TVector a = TLanes.Load(ref top, end + j);
-            TVector b = TLanes.Load(ref top, end + j + width);
-            TVector c = TLanes.Load(ref top, end + j + (2 * width));
-            for (nint at = 0; at < end; at += stride)
-            {
-                TVector factor = TLanes.Broadcast(-Unsafe.Add(ref top, at + k));
-                a = TLanes.MultiplyAdd(factor, TLanes.Load(ref top, at + j), a);
-                b = TLanes.MultiplyAdd(factor, TLanes.Load(ref top, at + j + width), b);
-                c = TLanes.MultiplyAdd(factor, TLanes.Load(ref top, at + j + (2 * width)), c);
-            }
-
-            TLanes.Store(a, ref top, end + j);
-            TLanes.Store(b, ref top, end + j + width);
-            TLanes.Store(c, ref top, end + j + (2 * width));
-        }
-
-        for (; j < size; j += width)
-        {
-            TVector sum = TLanes.Load(ref top, end + j);
-            for (nint at = 0; at < end; at += stride)
-            {
-                sum = TLanes.MultiplyAdd(TLanes.Broadcast(-Unsafe.Add(ref top, at + k)), TLanes.Load(ref top, at + j), sum);
-            }
-
-            TLanes.Store(sum, ref top, end + j);
+            TVector sum = TLanes.Load(ref row, j);
+            sum = above > 0 ? TLanes.MultiplyAdd(a, TLanes.Load(ref first, j), sum) : sum;
+            sum = above > 1 ? TLanes.MultiplyAdd(b, TLanes.Load(ref second, j), sum) : sum;
+            sum = above > 2 ? TLanes.MultiplyAdd(c, TLanes.Load(ref third, j), sum) : sum;
+            TLanes.Store(TLanes.MultiplyAdd(sum, scale, default), ref row, j);
         }
     }
 }

@@ -30,7 +30,7 @@ internal sealed class DualNewtonMethod
     public void Reset(in SimplexProblem problem)
     {
         int count = problem.Points.Rows, length = problem.Points.Columns;
-        _scatter.Reset();
+        _scatter.Reset(problem.Scatter);
         _guess.Take(length).Clear();
         _mismatch.Take(length);
         _direction.Take(length);

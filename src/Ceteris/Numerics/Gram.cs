@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Ceteris.Numerics;
@@ -17,16 +18,42 @@ internal static class Gram
         AddUpper(x, result);
     }
 
-    /// <summary>Adds XᵀX to the upper triangle of <paramref name="result"/>, for a tall X that arrives in pieces.</summary>
-    public static void AddUpper(RowMatrix x, RowMatrix result)
+    /// <summary>
+    /// Adds XᵀX to the upper triangle of <paramref name="result"/>, for a tall X that arrives in pieces; with the sign -1, subtracts it.
+    /// </summary>
+    public static void AddUpper(RowMatrix x, RowMatrix result, int sign = 1)
     {
         if (WideLanes.IsSupported)
         {
-            AddUpper<WideLanes, Vector512<double>>(x, result);
+            AddUpper<WideLanes, Vector512<double>>(x, result, sign);
         }
         else
         {
-            AddUpper<PortableLanes, Vector<double>>(x, result);
+            AddUpper<PortableLanes, Vector<double>>(x, result, sign);
+        }
+    }
+
+    /// <summary>Sets the upper triangle of <paramref name="result"/>, which may be the matrix, to the matrix plus scale × x xᵀ.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public static void AddOuter(RowMatrix matrix, double scale, ReadOnlySpan<double> x, RowMatrix result)
+    {
+        int size = matrix.Rows, width = Vector<double>.Count, whole = size / width * width;
+        result.Reshape(size, size);
+        ref double along = ref MemoryMarshal.GetReference(x[..size]);
+        for (int i = 0; i < size; i++)
+        {
+            ref double from = ref matrix[i, 0], to = ref result[i, 0];
+            double factor = scale * x[i];
+            for (nuint j = (nuint)(i / width * width); j < (nuint)whole; j += (nuint)width)
+            {
+                Vector.MultiplyAddEstimate(new Vector<double>(factor), Vector.LoadUnsafe(ref along, j), Vector.LoadUnsafe(ref from, j))
+                    .StoreUnsafe(ref to, j);
+            }
+
+            for (int j = whole; j < size; j++)
+            {
+                Unsafe.Add(ref to, j) = double.MultiplyAddEstimate(factor, x[j], Unsafe.Add(ref from, j));
+            }
         }
     }
 
@@ -56,126 +83,39 @@ internal static class Gram
     }
 
     /// <summary>Copies the upper triangle into the lower.</summary>
+    [MethodImpl(Kernels.Hot)]
     public static void Mirror(RowMatrix matrix)
     {
-        for (int i = 1; i < matrix.Rows; i++)
+        for (int i = 0; i < matrix.Rows; i += 4)
         {
-            for (int j = 0; j < i; j++)
+            for (int j = 0; j < i; j += 4)
             {
-                matrix[i, j] = matrix[j, i];
+                Kernels.TransposeFour(ref matrix[j, i], matrix.Stride, ref matrix[i, j], matrix.Stride);
+            }
+
+            for (int row = i + 1; row < Math.Min(i + 4, matrix.Rows); row++)
+            {
+                for (int j = i; j < row; j++)
+                {
+                    matrix[row, j] = matrix[j, row];
+                }
             }
         }
     }
 
     [MethodImpl(Kernels.Hot)]
-    public static void AddUpper<TLanes, TVector>(RowMatrix x, RowMatrix result)
+    public static void AddUpper<TLanes, TVector>(RowMatrix x, RowMatrix result, int sign = 1)
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(result.Rows, x.Columns);
         ArgumentOutOfRangeException.ThrowIfNotEqual(result.Columns, x.Columns);
-        int size = x.Columns, width = TLanes.Count;
         for (int first = 0; first < x.Rows; first += BlockRows)
         {
-            int rows = Math.Min(BlockRows, x.Rows - first);
-            for (int i = 0; i < size; i += 4)
+            for (int i = 0; i < x.Columns; i += GramBand.Height)
             {
-                int j = i / width * width;
-                for (; j + (2 * width) < size; j += 3 * width)
-                {
-                    AddWideTile<TLanes, TVector>(ref x[first, i], ref x[first, j], rows, x.Stride, ref result[i, j]);
-                }
-
-                for (; j < size; j += width)
-                {
-                    AddNarrowTile<TLanes, TVector>(ref x[first, i], ref x[first, j], rows, x.Stride, ref result[i, j]);
-                }
+                GramBand.Add<TLanes, TVector>(ref x[first, 0], Math.Min(BlockRows, x.Rows - first), result, i, sign);
             }
         }
-    }
-
-    /// <summary>Four rows by three vectors of the result, held in registers.</summary>
-    [MethodImpl(Kernels.Hot)]
-    private static void AddWideTile<TLanes, TVector>(ref double left, ref double right, int rows, nint stride, ref double tile)
-        where TLanes : ILanes<TVector>
-        where TVector : struct
-    {
-        nint width = TLanes.Count;
-        TVector a0 = TLanes.Load(ref tile, 0);
-        TVector a1 = TLanes.Load(ref tile, width);
-        TVector a2 = TLanes.Load(ref tile, 2 * width);
-        TVector b0 = TLanes.Load(ref tile, stride);
-        TVector b1 = TLanes.Load(ref tile, stride + width);
-        TVector b2 = TLanes.Load(ref tile, stride + (2 * width));
-        TVector c0 = TLanes.Load(ref tile, 2 * stride);
-        TVector c1 = TLanes.Load(ref tile, (2 * stride) + width);
-        TVector c2 = TLanes.Load(ref tile, (2 * stride) + (2 * width));
-        TVector d0 = TLanes.Load(ref tile, 3 * stride);
-        TVector d1 = TLanes.Load(ref tile, (3 * stride) + width);
-        TVector d2 = TLanes.Load(ref tile, (3 * stride) + (2 * width));
-        for (nint at = 0, end = rows * stride; at < end; at += stride)
-        {
-            TVector y0 = TLanes.Load(ref right, at);
-            TVector y1 = TLanes.Load(ref right, at + width);
-            TVector y2 = TLanes.Load(ref right, at + (2 * width));
-            TVector x = TLanes.Broadcast(Unsafe.Add(ref left, at));
-            a0 = TLanes.MultiplyAdd(x, y0, a0);
-            a1 = TLanes.MultiplyAdd(x, y1, a1);
-            a2 = TLanes.MultiplyAdd(x, y2, a2);
-            x = TLanes.Broadcast(Unsafe.Add(ref left, at + 1));
-            b0 = TLanes.MultiplyAdd(x, y0, b0);
-            b1 = TLanes.MultiplyAdd(x, y1, b1);
-            b2 = TLanes.MultiplyAdd(x, y2, b2);
-            x = TLanes.Broadcast(Unsafe.Add(ref left, at + 2));
-            c0 = TLanes.MultiplyAdd(x, y0, c0);
-            c1 = TLanes.MultiplyAdd(x, y1, c1);
-            c2 = TLanes.MultiplyAdd(x, y2, c2);
-            x = TLanes.Broadcast(Unsafe.Add(ref left, at + 3));
-            d0 = TLanes.MultiplyAdd(x, y0, d0);
-            d1 = TLanes.MultiplyAdd(x, y1, d1);
-            d2 = TLanes.MultiplyAdd(x, y2, d2);
-        }
-
-        TLanes.Store(a0, ref tile, 0);
-        TLanes.Store(a1, ref tile, width);
-        TLanes.Store(a2, ref tile, 2 * width);
-        TLanes.Store(b0, ref tile, stride);
-        TLanes.Store(b1, ref tile, stride + width);
-        TLanes.Store(b2, ref tile, stride + (2 * width));
-        TLanes.Store(c0, ref tile, 2 * stride);
-        TLanes.Store(c1, ref tile, (2 * stride) + width);
-        TLanes.Store(c2, ref tile, (2 * stride) + (2 * width));
-        TLanes.Store(d0, ref tile, 3 * stride);
-        TLanes.Store(d1, ref tile, (3 * stride) + width);
-        TLanes.Store(d2, ref tile, (3 * stride) + (2 * width));
-    }
-
-    /// <summary>Four rows by one vector, for the edge.</summary>
-    [MethodImpl(Kernels.Hot)]
-    private static void AddNarrowTile<TLanes, TVector>(ref double left, ref double right, int rows, nint stride, ref double tile)
-        where TLanes : ILanes<TVector>
-        where TVector : struct
-    {
-        TVector a0 = TLanes.Load(ref tile, 0);
-        TVector b0 = TLanes.Load(ref tile, stride);
-        TVector c0 = TLanes.Load(ref tile, 2 * stride);
-        TVector d0 = TLanes.Load(ref tile, 3 * stride);
-        for (nint at = 0, end = rows * stride; at < end; at += stride)
-        {
-            TVector y0 = TLanes.Load(ref right, at);
-            TVector x = TLanes.Broadcast(Unsafe.Add(ref left, at));
-            a0 = TLanes.MultiplyAdd(x, y0, a0);
-            x = TLanes.Broadcast(Unsafe.Add(ref left, at + 1));
-            b0 = TLanes.MultiplyAdd(x, y0, b0);
-            x = TLanes.Broadcast(Unsafe.Add(ref left, at + 2));
-            c0 = TLanes.MultiplyAdd(x, y0, c0);
-            x = TLanes.Broadcast(Unsafe.Add(ref left, at + 3));
-            d0 = TLanes.MultiplyAdd(x, y0, d0);
-        }
-
-        TLanes.Store(a0, ref tile, 0);
-        TLanes.Store(b0, ref tile, stride);
-        TLanes.Store(c0, ref tile, 2 * stride);
-        TLanes.Store(d0, ref tile, 3 * stride);
     }
 }

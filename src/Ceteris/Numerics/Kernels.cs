@@ -92,6 +92,7 @@ internal static class Kernels
         return sum;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Mean(ReadOnlySpan<double> x) => Sum(x) / x.Length;
 
     /// <summary>y += scale × x.</summary>
@@ -181,31 +182,33 @@ internal static class Kernels
         for (int j = 0; j < rows; j += 4)
         {
             ref double row = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(matrix.Data), (nint)j * stride);
+            ref double second = ref Unsafe.Add(ref row, stride), third = ref Unsafe.Add(ref second, stride);
+            ref double fourth = ref Unsafe.Add(ref third, stride);
             Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
-            int i = 0;
+            nint i = 0;
             for (; i + Width <= length; i += Width)
             {
                 Vector<double> lanes = Load(ref v, i);
                 s0 = Vector.MultiplyAddEstimate(Load(ref row, i), lanes, s0);
-                s1 = Vector.MultiplyAddEstimate(Load(ref row, i + stride), lanes, s1);
-                s2 = Vector.MultiplyAddEstimate(Load(ref row, i + (2 * stride)), lanes, s2);
-                s3 = Vector.MultiplyAddEstimate(Load(ref row, i + (3 * stride)), lanes, s3);
+                s1 = Vector.MultiplyAddEstimate(Load(ref second, i), lanes, s1);
+                s2 = Vector.MultiplyAddEstimate(Load(ref third, i), lanes, s2);
+                s3 = Vector.MultiplyAddEstimate(Load(ref fourth, i), lanes, s3);
             }
 
-            double t0 = Vector.Sum(s0), t1 = Vector.Sum(s1), t2 = Vector.Sum(s2), t3 = Vector.Sum(s3);
+            Vector256<double> sums = SumEach(s0, s1, s2, s3);
             for (; i < length; i++)
             {
-                double value = Unsafe.Add(ref v, i);
-                t0 += Unsafe.Add(ref row, i) * value;
-                t1 += Unsafe.Add(ref row, i + stride) * value;
-                t2 += Unsafe.Add(ref row, i + (2 * stride)) * value;
-                t3 += Unsafe.Add(ref row, i + (3 * stride)) * value;
+                sums += Unsafe.Add(ref v, i) * Vector256.Create(
+                    Unsafe.Add(ref row, i), Unsafe.Add(ref second, i), Unsafe.Add(ref third, i), Unsafe.Add(ref fourth, i));
             }
 
-            Span<double> to = j + 4 <= rows ? result.Slice(j, 4) : four;
-            (to[0], to[1], to[2], to[3]) = (t0, t1, t2, t3);
-            if (j + 4 > rows)
+            if (j + 4 <= rows)
             {
+                sums.CopyTo(result[j..]);
+            }
+            else
+            {
+                sums.CopyTo(four);
                 four[..(rows - j)].CopyTo(result[j..]);
             }
         }
@@ -253,7 +256,7 @@ internal static class Kernels
 
     /// <summary>Transposes a tile of four by four, which may run into the padding.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void TransposeFour(ref double source, nint from, ref double target, nint to)
+    public static void TransposeFour(ref double source, nint from, ref double target, nint to)
     {
         if (Avx.IsSupported)
         {
@@ -275,6 +278,20 @@ internal static class Kernels
         }
     }
 
+    /// <summary>The sums of the lanes of four vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Load(ref double start, int offset) => Vector.LoadUnsafe(ref start, (nuint)offset);
+    private static Vector256<double> SumEach(Vector<double> a, Vector<double> b, Vector<double> c, Vector<double> d)
+    {
+        if (Avx.IsSupported && Width == 4)
+        {
+            Vector256<double> top = Avx.HorizontalAdd(a.AsVector256(), b.AsVector256());
+            Vector256<double> bottom = Avx.HorizontalAdd(c.AsVector256(), d.AsVector256());
+            return Avx.Blend(top, bottom, 0b1100) + Avx.Permute2x128(top, bottom, 0x21);
+        }
+
+        return Vector256.Create(Vector.Sum(a), Vector.Sum(b), Vector.Sum(c), Vector.Sum(d));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Load(ref double start, nint offset) => Vector.LoadUnsafe(ref start, (nuint)offset);
 }

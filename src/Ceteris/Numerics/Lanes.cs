@@ -17,6 +17,8 @@ internal interface ILanes<TVector>
 
     static abstract TVector Broadcast(double value);
 
+    static abstract TVector Multiply(TVector x, TVector y);
+
     /// <summary>x × y + sum.</summary>
     static abstract TVector MultiplyAdd(TVector x, TVector y, TVector sum);
 }
@@ -38,6 +40,9 @@ internal readonly struct WideLanes : ILanes<Vector512<double>>
     public static Vector512<double> Broadcast(double value) => Vector512.Create(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<double> Multiply(Vector512<double> x, Vector512<double> y) => x * y;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<double> MultiplyAdd(Vector512<double> x, Vector512<double> y, Vector512<double> sum) =>
         Avx512F.FusedMultiplyAdd(x, y, sum);
 }
@@ -55,6 +60,9 @@ internal readonly struct PortableLanes : ILanes<Vector<double>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Broadcast(double value) => new(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<double> Multiply(Vector<double> x, Vector<double> y) => x * y;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> MultiplyAdd(Vector<double> x, Vector<double> y, Vector<double> sum) =>

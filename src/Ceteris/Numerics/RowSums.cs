@@ -26,7 +26,7 @@ internal static class RowSums
         Span<(int Start, double Weight)> batch = stackalloc (int, double)[Batch];
         for (int j = 0; j < weights.Length;)
         {
-            int size = 0;
+            int size = 0, first = j;
             for (; j < weights.Length && size < Batch; j++)
             {
                 int start = (rows.IsEmpty ? j : rows[j]) * stride;
@@ -35,7 +35,9 @@ internal static class RowSums
                 size += weights[j] != 0 ? 1 : 0;
             }
 
-            for (int k = 0; k < size && weights.Length > ManyRows; k++)
+            // The processor foresees rows that follow one another closely.
+            bool scattered = weights.Length > ManyRows && (!rows.IsEmpty || j - first > 2 * size);
+            for (int k = 0; k < size && scattered; k++)
             {
                 Kernels.Prefetch(data.Slice(batch[k].Start, result.Length));
             }

@@ -27,6 +27,9 @@ internal readonly ref struct SimplexProblem
     /// <summary>The residual Σ w_j p_j of a nearby problem; empty for none.</summary>
     public ReadOnlySpan<double> StartResidual { get; init; }
 
+    /// <summary>The spread of the points, if it is known. It saves forming it where most of them take weight.</summary>
+    public IPointScatter? Scatter { get; init; }
+
     public CancellationToken Cancellation { get; init; }
 
     public double Count(int point) => Counts.IsEmpty ? 1 : Counts[point];

@@ -155,7 +155,7 @@ internal sealed class SimplexSolver : ISimplexSolver
         in SimplexProblem problem, double scale, double stageTolerance, Span<double> weights)
     {
         Kernels.RowsLess(problem.Points, _activeSet.Residual, _shifted);
-        _newton.Reset(problem);
+        _newton.Reset(problem with { Scatter = null });
         Span<double> costs = _costs.Take(weights.Length);
         double target = Math.Max(problem.Ridge, LeastRidge * scale), ridge = Math.Max(target, scale);
         for (int steps = 0; ;)

@@ -2,6 +2,16 @@ using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
 
+/// <summary>The spread of all points of a <see cref="SimplexProblem"/>, for a caller that has it at hand.</summary>
+internal interface IPointScatter
+{
+    /// <summary>
+    /// Writes the mean p̄ of the points by their counts, and the upper triangle of Σ c_j (p_j - p̄)(p_j - p̄)ᵀ. Returns the trace that
+    /// its rounding is relative to.
+    /// </summary>
+    double Write(Span<double> mean, RowMatrix scatter);
+}
+
 /// <summary>
 /// The matrix Σ c_j (p_j - p̄)(p_j - p̄)ᵀ over the points that have weight. From one Newton step to the next few of them
 /// change, so it keeps their moments about a fixed anchor and visits only those that came or went.
@@ -13,14 +23,18 @@ internal sealed class SupportScatter
     // Taking points out leaves their rounding behind, which a ridge under this share of the trace would feel.
     private const double LeastRidgeForUpdates = 1e-9;
 
-    private readonly RowMatrix _moments = new(), _gone = new(), _piece = new();
+    private readonly RowMatrix _moments = new(), _piece = new();
     private readonly Scratch<double> _anchor = new(), _sum = new(), _pieceSum = new(), _roots = new();
     private readonly Scratch<bool> _included = new();
-    private readonly Scratch<int> _changed = new();
+    private readonly Scratch<int> _entering = new(), _leaving = new();
+    private IPointScatter? _ofAll;
     private double _count, _trace;
 
+    // Whether the moments are plain sums, from which nothing has been taken.
+    private bool _isClean;
+
     /// <summary>Forgets the moments, as the points have changed.</summary>
-    public void Reset() => _count = 0;
+    public void Reset(IPointScatter? ofAll) => (_count, _ofAll) = (0, ofAll);
 
     /// <summary>Sets the upper triangle of <paramref name="result"/>, and returns the trace that its rounding is relative to.</summary>
     /// <param name="problem">The points and their counts.</param>
@@ -30,64 +44,86 @@ internal sealed class SupportScatter
     [MethodImpl(Kernels.Hot)]
     public double Compute(in SimplexProblem problem, ReadOnlySpan<double> weights, ReadOnlySpan<double> near, RowMatrix result)
     {
-        int size = problem.Points.Columns;
-        if (!(_count > 0 && problem.Ridge > LeastRidgeForUpdates * _trace))
+        int size = problem.Points.Columns, used = weights.Length - weights.Count(0.0);
+        if (_count == 0 && _ofAll is not null && 2 * used > weights.Length)
+        {
+            IncludeAll(problem, _ofAll);
+        }
+
+        (int entering, int leaving) = _count > 0 ? FindChanges(weights) : (used, 0);
+        if (entering + leaving >= used || !(problem.Ridge > LeastRidgeForUpdates * _trace || (_isClean && entering + leaving == 0)))
         {
             near.CopyTo(_anchor.Take(size));
             _sum.Take(size).Clear();
             _included.Take(weights.Length).Clear();
             _moments.Reset(size, size);
-            _count = 0;
+            (_count, _trace, _isClean) = (0, 0, true);
+            (entering, leaving) = FindChanges(weights);
         }
 
-        _gone.Reset(size, size);
-        Move(problem, weights, entering: true, _moments);
-        Move(problem, weights, entering: false, _gone);
-
-        result.Reshape(size, size);
-        ReadOnlySpan<double> sum = _sum.Span;
-        _trace = 0;
+        Move(problem, _entering.Span[..entering], sign: 1);
+        double trace = 0;
         for (int i = 0; i < size; i++)
         {
-            _trace += _moments[i, i];
-            Kernels.AddScaled(_moments.Row(i), -1, _gone.Row(i));
-            _moments.Row(i).CopyTo(result.Row(i));
-            Kernels.AddScaled(result.Row(i), -sum[i] / _count, sum);
+            trace += _moments[i, i];
         }
 
+        Move(problem, _leaving.Span[..leaving], sign: -1);
+        (_trace, _isClean) = (Math.Max(_trace, trace), _isClean && leaving == 0);
+        Gram.AddOuter(_moments, -1 / _count, _sum.Span, result);
         return _trace;
     }
 
-    /// <summary>Adds the products of the points that enter, or of those that leave, to a matrix, and updates their sum.</summary>
-    [MethodImpl(Kernels.Hot)]
-    private void Move(in SimplexProblem problem, ReadOnlySpan<double> weights, bool entering, RowMatrix products)
+    private void IncludeAll(in SimplexProblem problem, IPointScatter ofAll)
     {
-        Span<bool> included = _included.Span;
-        Span<int> changed = _changed.Take(weights.Length);
-        int count = 0;
+        (int points, int size) = (problem.Points.Rows, problem.Points.Columns);
+        _trace = ofAll.Write(_anchor.Take(size), _moments);
+        _sum.Take(size).Clear();
+        _included.Take(points).Fill(true);
+        (_count, _isClean) = (problem.Counts.IsEmpty ? points : Kernels.Sum(problem.Counts), false);
+    }
+
+    [MethodImpl(Kernels.Hot)]
+    private (int Entering, int Leaving) FindChanges(ReadOnlySpan<double> weights)
+    {
+        ReadOnlySpan<bool> included = _included.Span[..weights.Length];
+        Span<int> entering = _entering.Take(weights.Length), leaving = _leaving.Take(weights.Length);
+        int entered = 0, left = 0;
         for (int j = 0; j < weights.Length; j++)
         {
-            changed[count] = j;
-            count += (included[j] != entering) & (weights[j] > 0 == entering) ? 1 : 0;
+            // Written first and kept after, because a branch on a weight would be mispredicted.
+            (entering[entered], leaving[left]) = (j, j);
+            entered += !included[j] & (weights[j] > 0) ? 1 : 0;
+            left += included[j] & !(weights[j] > 0) ? 1 : 0;
         }
 
+        return (entered, left);
+    }
+
+    /// <summary>Adds some points to the moments and the sum, or with the sign -1 takes them out.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private void Move(in SimplexProblem problem, ReadOnlySpan<int> changed, int sign)
+    {
         RowMatrix points = problem.Points;
-        Span<double> roots = _roots.Take(PointsAtOnce), pieceSum = _pieceSum.Take(points.Columns);
-        for (int first = 0; first < count; first += PointsAtOnce)
+        Span<bool> included = _included.Span;
+        Span<double> roots = _roots.Take(PointsAtOnce), pieceSum = _pieceSum.Take(points.Columns), anchor = _anchor.Span;
+        for (int first = 0; first < changed.Length; first += PointsAtOnce)
         {
-            _piece.Reshape(Math.Min(PointsAtOnce, count - first), points.Columns);
+            _piece.Reshape(Math.Min(PointsAtOnce, changed.Length - first), points.Columns);
+            double count = 0;
             for (int k = 0; k < _piece.Rows; k++)
             {
                 int j = changed[first + k];
-                Kernels.Prefetch(points.Row(changed[Math.Min(first + k + Kernels.RowsAhead, count - 1)]));
-                Kernels.Difference(points.Row(j), _anchor.Span, _piece.Row(k), scale: roots[k] = Math.Sqrt(problem.Count(j)));
-                _count += entering ? problem.Count(j) : -problem.Count(j);
-                included[j] = entering;
+                Kernels.Prefetch(points.Row(changed[Math.Min(first + k + Kernels.RowsAhead, changed.Length - 1)]));
+                Kernels.Difference(points.Row(j), anchor, _piece.Row(k), scale: roots[k] = Math.Sqrt(problem.Count(j)));
+                count += problem.Count(j);
+                included[j] = sign > 0;
             }
 
-            Gram.AddUpper(_piece, products);
+            _count += sign * count;
+            Gram.AddUpper(_piece, _moments, sign);
             Kernels.CombineRows(_piece, roots, pieceSum);
-            Kernels.AddScaled(_sum.Span, entering ? 1 : -1, pieceSum);
+            Kernels.AddScaled(_sum.Span, sign, pieceSum);
         }
     }
 }

@@ -37,7 +37,7 @@ internal sealed class DonorModel : FittedModel
     public override Findings Describe(Aggregator aggregator, Uncertainty uncertainty)
     {
         Findings own = _problem.Describe(_fits);
-        UnitWeight[] weights = _sample.Pool.MeanWeights(Panel, [.. _fits.Select(fit => fit.Weights)]);
+        UnitWeight[] weights = DonorPool.MeanWeights(Panel, _sample.Pool.Units, [.. _fits.Select(fit => fit.Weights)]);
         return own with
         {
             Convergence = _fits.Aggregate(own.Convergence, (all, fit) => all.And(fit.Report)),
@@ -51,7 +51,9 @@ internal sealed class DonorModel : FittedModel
 
     /// <summary>The permutation test is exact only if placebos are tuned as the treated units were. Other refits hold the tuning.</summary>
     public override IRefitter CreateRefitter(FitContext context) =>
-        new Refitter(this, context.Options.Method == InferenceMethod.Permutation ? _estimator : _problem.Tuned, context);
+        context.Options.Method == InferenceMethod.Permutation ? new Refitter(this, _estimator, context)
+        : _problem.CreateDrawFit(context.Cancellation) is { } fit ? new DrawRefitter(_imputed, fit)
+        : new Refitter(this, _problem.Tuned, context);
 
     public override TreatedSeries CreateSeries(FitContext context)
     {
@@ -116,6 +118,17 @@ internal sealed class DonorModel : FittedModel
             yield return Note.Warning(
                 Codes.PerfectFit,
                 "The donors fit the periods before treatment exactly, which is overfitting and no evidence of a good match.");
+        }
+    }
+
+    private sealed class DrawRefitter(ImputedEffects imputed, DrawFit fit) : IRefitter
+    {
+        public bool? Refit(Draw draw, EffectTable table)
+        {
+            table.Clear();
+            bool? converged = fit(draw, (unit, gaps) => imputed.Add(table, draw.TreatedAs[unit], gaps));
+            ImputedEffects.Finish(table);
+            return converged;
         }
     }
 

@@ -61,9 +61,9 @@ internal sealed class DonorPool
             .Select(object?[] (donor) => [panel.UnitName(fit.Unit), panel.UnitName(donor.First), donor.Second])));
 
     /// <summary>Each donor's mean weight over several fits, in the order of the panel.</summary>
-    public UnitWeight[] MeanWeights(Panel panel, double[][] weights) =>
+    public static UnitWeight[] MeanWeights(Panel panel, int[] donors, double[][] weights) =>
     [
-        .. Units.Index().OrderBy(donor => donor.Item)
+        .. donors.Index().OrderBy(donor => donor.Item)
             .Select(donor => new UnitWeight(panel.UnitName(donor.Item), weights.Average(ofFit => ofFit[donor.Index]))),
     ];
 
@@ -77,6 +77,15 @@ internal sealed class DonorPool
         }
 
         return picked;
+    }
+
+    /// <summary>A series less the donors that a fit to some of its periods weighs, in every period.</summary>
+    public double[] Gaps(HullFit fit, ReadOnlySpan<double> target)
+    {
+        var gaps = new double[target.Length];
+        RowSums.Weighted(Outcomes.Data, Outcomes.Stride, fit.Rows, fit.Weights, gaps);
+        Kernels.Difference(target, gaps, gaps);
+        return gaps;
     }
 
     /// <summary>The fit that these weights give; an intercept makes its gaps average zero over the periods.</summary>

@@ -9,7 +9,7 @@ internal sealed class HullWeights(DonorPool pool, int[] periods, CancellationTok
 {
     private readonly SimplexSolver _solver = new();
     private readonly RowMatrix _points = new(pool.Count, periods.Length);
-    private readonly double[] _target = new double[periods.Length], _costs = new double[pool.Count];
+    private readonly double[] _target = new double[periods.Length];
     private RowMatrix? _donors;
     private double[]? _last;
 
@@ -21,25 +21,17 @@ internal sealed class HullWeights(DonorPool pool, int[] periods, CancellationTok
     public double[]? Counts { get; init; }
 
     /// <summary>Fits a series that has a value for each period of the panel.</summary>
-    /// <param name="target">The series.</param>
-    /// <param name="penalty">The λ of Abadie and L'Hour (2021), which charges each donor for its own squared distance.</param>
-    public DonorFit Fit(ReadOnlySpan<double> target, double penalty = 0)
+    public DonorFit Fit(ReadOnlySpan<double> target)
     {
         _donors ??= pool.In(periods, Intercept);
         DonorPool.Pick(target, periods, Intercept, _target);
-        for (int j = 0; j < pool.Count; j++)
-        {
-            Kernels.Difference(_donors.Row(j), _target, _points.Row(j));
-            _costs[j] = penalty > 0 ? penalty / 2 * Kernels.Dot(_points.Row(j), _points.Row(j)) : 0;
-        }
-
+        Kernels.RowsLess(_donors, _target, _points);
         var weights = new double[pool.Count];
         var problem = new SimplexProblem
         {
             Points = _points,
             Ridge = Ridge,
             Counts = Counts,
-            Costs = penalty > 0 ? _costs : null,
             StartWeights = _last,
             Cancellation = cancellation,
         };

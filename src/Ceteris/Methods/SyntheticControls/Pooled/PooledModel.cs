@@ -1,5 +1,7 @@
+using System.Numerics.Tensors;
 using Ceteris.Inference;
 using Ceteris.Messages;
+using Ceteris.Numerics;
 using Ceteris.Panels;
 using Ceteris.Results;
 
@@ -14,8 +16,8 @@ internal sealed class PooledModel : FittedModel
     private readonly ImputedEffects _imputed;
     private readonly int _lastEventTime;
 
-    // For each start, the period after the last that is estimated.
-    private readonly Dictionary<int, int> _ends;
+    // The donors of each start.
+    private readonly Dictionary<int, UnitHulls> _hulls;
     private readonly PooledUnit[] _units;
     private readonly PooledWeights _weights;
 
@@ -31,11 +33,14 @@ internal sealed class PooledModel : FittedModel
 
         (_estimator, Panel) = (estimator, panel);
         _lastEventTime = estimator.After ?? panel.Treated.Min(unit => panel.EventTimeOf(unit, panel.PeriodCount - 1));
-        _ends = panel.Starts.ToDictionary(start => start, start => panel.EndOfWindow(start, _lastEventTime));
-        _imputed = new ImputedEffects(panel, imputable: (unit, t) => t < _ends[panel.FirstTreated[unit]]);
+
+        // For each start, the period after the last that is estimated.
+        Dictionary<int, int> ends = panel.Starts.ToDictionary(start => start, start => panel.EndOfWindow(start, _lastEventTime));
+        _hulls = panel.Starts.ToDictionary(start => start, start => HullsOf(start, ends[start]));
+        _imputed = new ImputedEffects(panel, imputable: (unit, t) => t < ends[panel.FirstTreated[unit]]);
         Layout = _imputed.Layout;
         Effects = new EffectTable(Layout);
-        (_units, _weights) = Fit(new Draw(panel.UnitCount), estimator.Nu, Effects, context.Cancellation)!.Value;
+        (_units, _weights) = new Refitter(this, estimator.Nu, null, context.Cancellation).Fit(new Draw(panel.UnitCount), Effects)!.Value;
     }
 
     public static Detail<double?> Nu =>
@@ -58,54 +63,37 @@ internal sealed class PooledModel : FittedModel
     {
         Convergence = _weights.Report,
         Baseline = "the mean of each unit's gaps before treatment",
-        Cohorts = [.. _units.GroupBy(unit => unit.Cohort).Select(cohort => CohortOf(cohort.Key, [.. cohort]))],
+        Cohorts = [.. _units.GroupBy(unit => unit.Cohort).Select(cohort => CohortOf(cohort.Key.Hulls, [.. cohort]))],
         Details = new Fields()
             .With(Nu, _weights.Nu).With(Detail.Lambda, _estimator.Lambda)
             .With(LastEventTime, aggregator.Layout.Cells.Max(cell => cell.EventTime))
             .With(PooledImbalance, _weights.Imbalances.Pooled).With(UnitImbalance, _weights.Imbalances.Separate)
             .With(PooledImbalanceApart, _weights.Apart.Pooled).With(UnitImbalanceApart, _weights.Apart.Separate)
             .With(DonorPool.UnitWeights,
-                DonorPool.WeightsByUnit(Panel, _units.Select(unit => (unit.Unit, unit.Cohort.Pool.Units, unit.Weights)))),
+                DonorPool.WeightsByUnit(Panel, _units.Select(unit => (unit.Unit, unit.Cohort.Hulls.UnitsOf(unit.Fit), unit.Fit.Weights)))),
         Notes = [.. Notes()],
     };
 
     /// <summary>Refits hold ν, except in the permutation test, which must treat placebos as it does the treated units.</summary>
-    public override IRefitter CreateRefitter(FitContext context) =>
-        new Refitter(this, context.Options.Method == InferenceMethod.Permutation ? _estimator.Nu : _weights.Nu, context.Cancellation);
+    public override IRefitter CreateRefitter(FitContext context) => new Refitter(
+        this, context.Options.Method == InferenceMethod.Permutation ? _estimator.Nu : _weights.Nu, _weights, context.Cancellation);
 
-    private (PooledUnit[] Units, PooledWeights Weights)? Fit(Draw draw, double? nu, EffectTable table, CancellationToken cancellation)
+    /// <summary>As in the authors' package, a donor is still untreated one period after the last that is estimated.</summary>
+    private UnitHulls HullsOf(int start, int end) => new(
+        Panel,
+        [.. Enumerable.Range(0, start).Reverse()],
+        centre: true,
+        donorsFrom: end + 1,
+        new HullProblem { Ridge = PooledWeights.RidgeApart(_estimator.Lambda, Panel.Treated.Length, start) });
+
+    private CohortFindings CohortOf(UnitHulls hulls, PooledUnit[] units)
     {
-        int StartOf(int unit) => Panel.FirstTreated[draw.TreatedAs[unit]];
-        int[] present = [.. Panel.Clusters.UnitOrder.Where(unit => draw.Counts[unit] > 0)];
-        List<PooledUnit> units = [];
-        foreach (IGrouping<int, int> starters in present.Where(unit => StartOf(unit) != Panel.Never).GroupBy(StartOf))
+        int[] donors = hulls.Donors;
+        return new(hulls.Past.Columns)
         {
-            // As in the authors' package, a donor is still untreated one period after the last that is estimated.
-            var cohort = new PooledCohort(Panel, starters.Key, [.. present.Where(unit => StartOf(unit) > _ends[starters.Key])]);
-            units.AddRange(starters.Select(unit => new PooledUnit(Panel, unit, cohort)));
-        }
-
-        if (units.Count == 0 || units.Any(unit => unit.Weights.Length == 0))
-        {
-            return null;
-        }
-
-        var weights = new PooledWeights([.. units], nu, _estimator.Lambda, cancellation);
-        table.Clear();
-        foreach (PooledUnit unit in units)
-        {
-            DonorFit fit = unit.Cohort.Pool.Fit(unit.Weights, Panel.Outcomes(unit.Unit), unit.Cohort.Lags, intercept: true);
-            _imputed.Add(table, draw.TreatedAs[unit.Unit], fit.Gaps, draw.Shares[unit.Unit]);
-        }
-
-        ImputedEffects.Finish(table);
-        return ([.. units], weights);
+            UnitWeights = DonorPool.MeanWeights(Panel, donors, [.. units.Select(unit => hulls.WeightsOn(donors, unit.Fit))]),
+        };
     }
-
-    private CohortFindings CohortOf(PooledCohort cohort, PooledUnit[] units) => new(cohort.Lags.Length)
-    {
-        UnitWeights = cohort.Pool.MeanWeights(Panel, [.. units.Select(unit => unit.Weights)]),
-    };
 
     private IEnumerable<Note> Notes()
     {
@@ -131,8 +119,62 @@ internal sealed class PooledModel : FittedModel
         }
     }
 
-    private sealed class Refitter(PooledModel model, double? nu, CancellationToken cancellation) : IRefitter
+    private sealed class Refitter : IRefitter
     {
-        public bool? Refit(Draw draw, EffectTable table) => model.Fit(draw, nu, table, cancellation)?.Weights.Report.Converged;
+        private readonly PooledModel _model;
+        private readonly double? _nu;
+        private readonly PooledWeights? _whole;
+        private readonly Dictionary<int, UnitHulls.View> _cohorts;
+
+        public Refitter(PooledModel model, double? nu, PooledWeights? whole, CancellationToken cancellation)
+        {
+            var solver = new ScreenedSimplex(cancellation);
+            (_model, _nu, _whole) = (model, nu, whole);
+            _cohorts = model._hulls.ToDictionary(cohort => cohort.Key, cohort => new UnitHulls.View(cohort.Value, solver));
+        }
+
+        public bool? Refit(Draw draw, EffectTable table) => Fit(draw, table)?.Weights.Report.Converged;
+
+        public (PooledUnit[] Units, PooledWeights Weights)? Fit(Draw draw, EffectTable table)
+        {
+            if (FitApart(draw) is not { Length: > 0 } units)
+            {
+                return null;
+            }
+
+            var weights = new PooledWeights(units, _nu, _model._estimator.Lambda, _whole);
+            var gaps = new double[_model.Panel.PeriodCount];
+            table.Clear();
+            foreach (PooledUnit unit in units)
+            {
+                unit.Cohort.Hulls.Gaps(unit.Unit, unit.Fit, gaps);
+                TensorPrimitives.Subtract(gaps, Kernels.Mean(gaps.AsSpan(0, unit.Gaps.Length)), gaps);
+                _model._imputed.Add(table, draw.TreatedAs[unit.Unit], gaps, draw.Shares[unit.Unit]);
+            }
+
+            ImputedEffects.Finish(table);
+            return (units, weights);
+        }
+
+        /// <summary>The draw's treated units, each fitted alone; nothing if a cohort has no donor.</summary>
+        private PooledUnit[]? FitApart(Draw draw)
+        {
+            int[] treated = DonorSample.TreatedIn(_model.Panel, draw);
+            List<PooledUnit> units = [];
+            foreach (IGrouping<int, int> starters in treated.GroupBy(unit => _model.Panel.FirstTreated[draw.TreatedAs[unit]]))
+            {
+                UnitHulls.View cohort = _cohorts[starters.Key];
+                cohort.Show(draw);
+                if (cohort.Count == 0)
+                {
+                    return null;
+                }
+
+                double ridge = PooledWeights.RidgeApart(_model._estimator.Lambda, treated.Length, starters.Key);
+                units.AddRange(starters.Select(unit => new PooledUnit(unit, cohort, cohort.Fit(unit, ridge))));
+            }
+
+            return [.. units];
+        }
     }
 }

@@ -7,8 +7,9 @@ namespace Ceteris.SyntheticControls;
 /// the treated mean, q_sep that of the units apart, and G and I are their squares at ν = 0.
 /// </summary>
 /// <remarks>
-/// The objective is a |Σ e_j|² + Σ (b_j |e_j|² + λ |w_j|²). Given a price u on the sum of the gaps, the units' problems come
-/// apart, so Newton's method solves u = a Σ e_j(u), in as many unknowns as there are periods, backtracking on the dual.
+/// Up to a factor, the objective is a |Σ e_j|² + Σ (|e_j|² / T_j + η |w_j|²), where unit j has the gaps e_j in T_j periods. Given a price
+/// u on the sum of the gaps, the units' problems come apart, so Newton's method solves u = a Σ e_j(u), in as many unknowns as there
+/// are periods, backtracking on the dual.
 /// </remarks>
 internal sealed class PooledWeights
 {
@@ -20,34 +21,49 @@ internal sealed class PooledWeights
     private static readonly double[] Stages = [0.9, 0.99, 0.999, 1 - 1e-4, 1 - 1e-5, 1 - 1e-6];
 
     private readonly PooledUnit[] _units;
-    private readonly double _lambda;
-    private readonly PooledUnit.Workspace _work;
     private readonly double[] _sum;
-    private readonly double _a, _separate = 1;
+    private readonly double _a, _ridge;
 
-    public PooledWeights(PooledUnit[] units, double? nu, double lambda, CancellationToken cancellation)
+    // The solution of the first stage. Only the fit to the whole panel keeps it.
+    private readonly double[]? _firstPrice;
+    private readonly Dictionary<int, (HullFit Fit, PriceResponse? Response)> _firstStates = [];
+
+    /// <param name="units">The units, each fitted alone under the ridge <see cref="RidgeApart"/>, with those of a cohort together.</param>
+    /// <param name="nu">The degree of pooling, if it is given.</param>
+    /// <param name="lambda">The ridge.</param>
+    /// <param name="whole">For a refit, the solution on the whole panel.</param>
+    public PooledWeights(PooledUnit[] units, double? nu, double lambda, PooledWeights? whole)
     {
-        (_units, _lambda, _work) = (units, lambda, new PooledUnit.Workspace(cancellation));
-        _sum = new double[units.Max(unit => unit.Gaps.Length)];
-        SolveUnits(new double[_sum.Length]);
+        (_units, _sum) = (units, new double[units.Max(unit => unit.Gaps.Length)]);
+        Total();
         Apart = Imbalances;
 
         // Where the separate fits are exact, or their gaps cancel, pooling has nothing to improve.
-        double reach = units.Average(unit => Kernels.Dot(unit.Cohort.Past.Row(0), unit.Cohort.Past.Row(0)) / unit.Gaps.Length);
+        double reach = units.Average(unit => Kernels.Dot(unit.Cohort.FirstDonor, unit.Cohort.FirstDonor) / unit.Gaps.Length);
         bool exact = Apart.Pooled <= 1e-10 * Math.Max(Math.Sqrt(reach), Apart.Separate);
         Nu = nu ?? (exact ? 0 : Math.Min(1, Math.Sqrt(Kernels.Dot(_sum, _sum)) / units.Sum(unit => Math.Sqrt(unit.Squares))));
-        if (!exact && (Nu > 0 || lambda > 0))
+        if (exact || (Nu == 0 && lambda == 0))
         {
-            double[] price = new double[_sum.Length];
-            double squares = Kernels.Dot(_sum, _sum);
-            foreach (double share in Stages.Where(stage => stage < Nu).Append(Math.Min(Nu, Stages[^1])).Distinct())
+            return;
+        }
+
+        double[] price = StartFrom(whole);
+        double squares = Kernels.Dot(_sum, _sum), last = 0;
+        foreach (double share in Stages.Where(stage => stage < Nu).Append(Math.Min(Nu, Stages[^1])).Distinct())
+        {
+            double factor = units.Length * Apart.Separate * Apart.Separate / (1 - share);
+            (_a, _ridge) = (factor * share / squares, factor * lambda);
+            price = Pool(Array.ConvertAll(price, u => last > 0 ? u * factor / last : u));
+            if (whole is null && last == 0)
             {
-                (_a, _separate) = (share / squares, (1 - share) / (Apart.Separate * Apart.Separate));
-                price = Pool(price);
+                _firstPrice = price;
+                _firstStates = units.ToDictionary(unit => unit.Unit, unit => unit.State);
             }
 
-            Report = lambda > 0 ? Report : units.Aggregate(Report, (all, unit) => all.And(unit.Even(_work)));
+            last = factor;
         }
+
+        Report = lambda > 0 ? Report : units.Aggregate(Report, (all, unit) => all.And(unit.Even()));
     }
 
     public double Nu { get; }
@@ -61,6 +77,26 @@ internal sealed class PooledWeights
 
     /// <summary>The imbalances at ν = 0.</summary>
     public (double Pooled, double Separate) Apart { get; }
+
+    /// <summary>The ridge on the squared weights, beside the sum of squared gaps, when each of so many units is fitted alone.</summary>
+    public static double RidgeApart(double lambda, int units, int periods) => lambda * units * periods;
+
+    /// <summary>
+    /// If the units are those of the whole panel less a few, puts them where they stood there and returns its price. At that price,
+    /// only a unit that has lost a donor needs solving.
+    /// </summary>
+    private double[] StartFrom(PooledWeights? whole)
+    {
+        bool Stood(PooledUnit unit) =>
+            unit.Cohort.IsWithinPanel && whole._firstStates.GetValueOrDefault(unit.Unit).Fit?.Residual.Length == unit.Gaps.Length;
+        if (whole?._firstPrice is null || !Array.TrueForAll(_units, Stood))
+        {
+            return new double[_sum.Length];
+        }
+
+        Array.ForEach(_units, unit => unit.State = whole._firstStates[unit.Unit]);
+        return whole._firstPrice[.._sum.Length];
+    }
 
     /// <summary>Solves the problem, starting from a price, and returns the price at its solution.</summary>
     private double[] Pool(double[] price)
@@ -104,9 +140,21 @@ internal sealed class PooledWeights
     private double[] NewtonStep(double[] excess)
     {
         var factor = new Cholesky();
-        factor.Matrix.Reshape(_sum.Length, _sum.Length);
-        factor.Matrix.Clear();
-        Array.ForEach(_units, unit => unit.AddResponse(Share(unit), _lambda, factor.Matrix));
+        factor.Matrix.Reset(_sum.Length, _sum.Length);
+        foreach (IGrouping<int, PooledUnit> cohort in _units.GroupBy(unit => unit.Gaps.Length))
+        {
+            var response = new RowMatrix(cohort.Key, cohort.Key);
+            foreach (PooledUnit unit in cohort)
+            {
+                Gram.AddUpper(unit.Response, response);
+            }
+
+            for (int t = 0; t < cohort.Key; t++)
+            {
+                Kernels.AddScaled(factor.Matrix.Row(t)[t..cohort.Key], cohort.Key, response.Row(t)[t..]);
+            }
+        }
+
         for (int t = 0; t < _sum.Length; t++)
         {
             factor.Matrix[t, t] += 1 / _a;
@@ -121,19 +169,34 @@ internal sealed class PooledWeights
     /// <summary>Solves each unit at a price, and returns the units' own part of the objective.</summary>
     private double SolveUnits(double[] price)
     {
+        (int periods, double[]? own) = (0, null);
+        foreach (PooledUnit unit in _units)
+        {
+            if (unit.Gaps.Length != periods)
+            {
+                periods = unit.Gaps.Length;
+                own = price.AsSpan().ContainsAnyExcept(0) ? Array.ConvertAll(price[..periods], u => periods * u) : null;
+            }
+
+            unit.Solve(own, periods * _ridge);
+        }
+
+        return Total();
+    }
+
+    /// <summary>Adds up the units' gaps and reports, and returns their own part of the objective.</summary>
+    private double Total()
+    {
         Array.Clear(_sum);
         Report = SolverReport.ClosedForm;
         double own = 0;
         foreach (PooledUnit unit in _units)
         {
-            Report = Report.And(unit.Solve(Share(unit), price, _lambda, _work));
+            Report = Report.And(unit.Fit.Report);
             Kernels.AddScaled(_sum.AsSpan(0, unit.Gaps.Length), 1, unit.Gaps);
-            own += (Share(unit) * unit.Squares) + (_lambda * Kernels.Dot(unit.Weights, unit.Weights));
+            own += (unit.Squares / unit.Gaps.Length) + (_ridge * Kernels.Dot(unit.Fit.Weights, unit.Fit.Weights));
         }
 
         return own;
     }
-
-    /// <summary>The b_j of a unit.</summary>
-    private double Share(PooledUnit unit) => _separate / _units.Length / unit.Gaps.Length;
 }

@@ -121,7 +121,7 @@ public sealed record ElasticNetSyntheticControl : DonorEstimator
         /// <summary>The fit of a target at a penalty. Each starts from the one before.</summary>
         private Func<double[], double, DonorFit> Regression(int[] periods, double share)
         {
-            var net = new ElasticNet(_sample.Pool.In(periods, centre: true)) { Cancellation = _cancellation };
+            var net = new ScreenedElasticNet(_sample.Pool.In(periods, centre: true), _cancellation);
             double[] weights = new double[_sample.Pool.Count], outcome = new double[periods.Length];
             return (target, lambda) =>
             {

@@ -1,5 +1,4 @@
 using Ceteris.Inference;
-using Ceteris.Numerics;
 using Ceteris.Results;
 
 namespace Ceteris.SyntheticControls;
@@ -40,70 +39,5 @@ public sealed record PenalizedSyntheticControl : DonorEstimator
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
         Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda });
 
-    internal override DonorProblem Tune(DonorSample sample, FitContext context) => new Problem(this, sample, context.Cancellation);
-
-    private sealed class Problem : DonorProblem
-    {
-        private static readonly double[] Lambdas = PeriodFolds.Grid(largest: 10, decades: 6, count: 25);
-
-        private readonly PenalizedSyntheticControl _estimator;
-        private readonly DonorSample _sample;
-        private readonly CancellationToken _cancellation;
-        private readonly double[]? _errors;
-        private readonly double _lambda;
-
-        public Problem(PenalizedSyntheticControl estimator, DonorSample sample, CancellationToken cancellation)
-        {
-            (_estimator, _sample, _cancellation) = (estimator, sample, cancellation);
-            _errors = estimator.Lambda is not null ? null : PeriodFolds.Errors(estimator, sample, periods =>
-            {
-                var hull = new HullWeights(sample.Pool, periods, cancellation);
-                return target => Lambdas.Select(lambda => hull.Fit(target, lambda));
-            });
-            _lambda = estimator.Lambda ?? Lambdas[PeriodFolds.Best(_errors!)];
-        }
-
-        public override DonorEstimator Tuned => _estimator with { Lambda = _lambda };
-
-        public override TargetFit FitOn(int[] periods)
-        {
-            var hull = new HullWeights(_sample.Pool, periods, _cancellation);
-            if (!_estimator.BiasCorrection)
-            {
-                return target => hull.Fit(target, _lambda);
-            }
-
-            var correction = RegressionCorrection.Unpenalized(_sample.Pool.In(periods, centre: false), "period");
-            return target =>
-            {
-                DonorFit plain = hull.Fit(target, _lambda);
-                double[] weights = correction.Correct([.. periods.Select(t => target[t])], plain.Weights);
-                return _sample.Pool.Fit(weights, target, periods, intercept: false) with { Report = plain.Report };
-            };
-        }
-
-        public override Findings Describe(DonorFit[] fits)
-        {
-            var hull = new HullWeights(_sample.Pool, _sample.Before, _cancellation);
-            DonorFit[] plain = _estimator.BiasCorrection ? [.. _sample.Targets.Select(target => hull.Fit(target, _lambda))] : fits;
-            return new Findings
-            {
-                Details = new Fields()
-                    .With(Detail.Lambda, _lambda)
-                    .With(MeanObjective, plain.Select(Objective).Average())
-                    .With(DonorModel.Uncorrected, _estimator.BiasCorrection ? plain.Average(_sample.Effect) : null)
-                    .With(Detail.PenaltyErrors, _errors is null ? null : PeriodFolds.Curve(Lambdas, _errors))
-                    .With(DonorPool.UnitWeights, fits.Length == 1 ? null : DonorPool.WeightsByUnit(
-                        _sample.Panel, plain.Select((fit, k) => (_sample.Treated[k], _sample.Pool.Units, fit.Weights)))),
-            };
-        }
-
-        private double Objective(DonorFit fit, int target)
-        {
-            double Distance(int donor) =>
-                _sample.Before.Sum(t => Math.Pow(_sample.Pool.Outcomes[donor, t] - _sample.Targets[target][t], 2));
-            ReadOnlySpan<double> gaps = fit.Gaps.AsSpan(.._sample.Start);
-            return Kernels.Dot(gaps, gaps) + (_lambda * fit.Weights.Select((weight, j) => weight > 0 ? weight * Distance(j) : 0).Sum());
-        }
-    }
+    internal override DonorProblem Tune(DonorSample sample, FitContext context) => new PenalizedProblem(this, sample, context.Cancellation);
 }

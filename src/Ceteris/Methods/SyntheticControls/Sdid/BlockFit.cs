@@ -26,6 +26,9 @@ internal sealed record BlockFit
     /// <summary>The residual of the unit weights' problem.</summary>
     public required double[] Residual { get; init; }
 
+    /// <summary>The controls' mean path, from the block's first period, if time weights were fitted.</summary>
+    public required double[] ControlMean { get; init; }
+
     public required double[] Coefficients { get; init; }
 
     public required SolverReport Report { get; init; }

@@ -80,6 +80,7 @@ internal sealed class BlockSample(BlockPlan plan)
     }
 
     /// <summary>A unit's values from the block's first period to its last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Row(double[] values, int unit) =>
         values.AsSpan((unit * plan.Panel.PeriodCount) + Block.PreFrom, Block.End - Block.PreFrom);
 

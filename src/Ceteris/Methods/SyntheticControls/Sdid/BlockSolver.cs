@@ -87,6 +87,7 @@ internal sealed class BlockSolver
             TimeWeights = [.. _weights.Periods],
             Synthetic = [.. _effects.Synthetic],
             Residual = [.. _weights.Residual],
+            ControlMean = [.. _weights.ControlMean],
             Coefficients = _covariates is null ? [] : [.. _covariates.CoefficientsIn(table)],
             Report = report,
         };

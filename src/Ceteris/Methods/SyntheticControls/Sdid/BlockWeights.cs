@@ -11,11 +11,20 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
     private const double FrankWolfeTolerance = 1e-5;
     private const int ControlsAtOnce = 64;
 
+    // Up to this many periods, their products cost less than the passes over the controls that they save.
+    private const int FewPeriods = 64;
+
     private readonly ISimplexSolver _solver = plan.Estimator.Solver == WeightSolver.Exact ? new SimplexSolver() : new FrankWolfeSolver();
 
     // The two problems take turns in one matrix.
     private readonly RowMatrix _points = new(), _equations = new();
     private readonly Scratch<double> _units = new(), _periods = new(), _start = new(), _target = new(), _residual = new();
+    private readonly Scratch<double> _centre = new();
+
+    // A refit's unit weights measure these where that pays, and its time weights then use them up.
+    private readonly ControlMoments _moments = new(sample);
+    private readonly GramSimplex _onMoments = new();
+    private bool _isMeasured;
 
     /// <summary>The weights ω of the sample's controls.</summary>
     public Span<double> Units => _units.Span;
@@ -25,6 +34,9 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
 
     /// <summary>What the unit weights leave of equation 4 on the whole panel. Refits start from it.</summary>
     public Span<double> Residual => _residual.Span;
+
+    /// <summary>The controls' mean path on the whole panel. Refits take their moments about it.</summary>
+    public Span<double> ControlMean => _centre.Span;
 
     /// <summary>Takes the weights of the fit to the whole panel, rescaled over the controls that remain; false if none has any.</summary>
     public bool Hold(BlockFit whole)
@@ -50,6 +62,12 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         ReadOnlySpan<int> controls = sample.Controls;
         Span<double> target = _target.Take(periods);
         sample.TreatedMean(outcomes, BlockSample.AllGroups, target);
+        _isMeasured = whole is not null && MomentsPay(whole);
+        if (_isMeasured)
+        {
+            _moments.Measure(outcomes, whole!.ControlMean, target);
+        }
+
         _points.Reshape(controls.Length, periods);
         bool intercept = plan.Rule.HasIntercept;
         for (int j = 0; j < controls.Length; j++)
@@ -62,6 +80,7 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
             Points = _points,
             Ridge = penalties.Unit * penalties.Unit * periods,
             Counts = sample.Counts,
+            Scatter = _isMeasured ? _moments : null,
             StartWeights = whole is null ? default : WeightsOf(whole, _start),
             StartResidual = whole?.Residual,
             Cancellation = cancellation,
@@ -85,9 +104,16 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
             return SolverReport.ClosedForm;
         }
 
+        double ridge = penalties.Time * penalties.Time * sample.TotalCount;
+        (bool isMeasured, _isMeasured) = (_isMeasured, false);
+        if (isMeasured && _onMoments.TrySolve(_moments.Products, _moments.Lengths, ridge, whole!.TimeWeights, Periods) is { } found)
+        {
+            return found;
+        }
+
         ReadOnlySpan<int> controls = sample.Controls;
         ReadOnlySpan<double> counts = sample.Counts;
-        Span<double> centre = _target.Take(block.End - block.PreFrom);
+        Span<double> centre = _centre.Take(block.End - block.PreFrom);
         sample.ControlMean(outcomes, SetEven(_start), centre);
         double centreAfter = Kernels.Mean(centre[^block.PostPeriods..]);
 
@@ -109,7 +135,7 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         SolverReport report = Run(penalties, Periods, new SimplexProblem
         {
             Points = _points,
-            Ridge = penalties.Time * penalties.Time * sample.TotalCount,
+            Ridge = ridge,
             StartWeights = whole?.TimeWeights,
             Cancellation = cancellation,
         }, equations: sample.TotalCount);
@@ -117,6 +143,12 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         // Only a perfect fit of the unit weights earns a warning.
         return report with { PerfectFit = false };
     }
+
+    /// <summary>With many periods, the products pay only if the unit weights are spread widely enough to need them anyway.</summary>
+    private bool MomentsPay(BlockFit whole) =>
+        plan.Rule.Periods == Weighting.Fitted && plan.Estimator.Solver == WeightSolver.Exact
+        && sample.Controls.Length >= sample.Block.PrePeriods
+        && (sample.Block.PrePeriods <= FewPeriods || 2 * (whole.UnitWeights.Length - whole.UnitWeights.Count(0.0)) > whole.Controls.Length);
 
     private SolverReport Run(Penalties penalties, Span<double> weights, in SimplexProblem problem, double equations)
     {
