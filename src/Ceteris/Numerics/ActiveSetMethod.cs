@@ -74,7 +74,7 @@ internal sealed class ActiveSetMethod
 
         double total = 0;
         ReadOnlySpan<double> start = problem.StartWeights;
-        if (!start.IsEmpty && count - start.Count(0.0) <= capacity)
+        if (!start.IsEmpty && Kernels.CountNonZero(start) <= capacity)
         {
             for (int j = 0; j < count; j++)
             {

@@ -40,9 +40,22 @@ internal sealed class Cholesky
     {
         SolveLower(b);
         ReadOnlySpan<double> reciprocals = _reciprocals.Span;
-        for (int k = Matrix.Rows - 1; k >= 0; k--)
+        int size = Matrix.Rows;
+        for (int top = ((size + GramBand.Height - 1) / GramBand.Height * GramBand.Height) - GramBand.Height; top >= 0; top -= GramBand.Height)
         {
-            b[k] = (b[k] - Kernels.Dot(Matrix.Row(k)[(k + 1)..], b[(k + 1)..])) * reciprocals[k];
+            int end = Math.Min(size, top + GramBand.Height);
+            Vector256<double> known = Kernels.DotFour(ref Matrix[top, 0], Matrix.Stride, end, b[..size]);
+            for (int k = end - 1; k >= top; k--)
+            {
+                ReadOnlySpan<double> row = Matrix.Row(k);
+                double rest = b[k] - known[k - top];
+                for (int j = end - 1; j > k; j--)
+                {
+                    rest -= row[j] * b[j];
+                }
+
+                b[k] = rest * reciprocals[k];
+            }
         }
     }
 
@@ -52,10 +65,24 @@ internal sealed class Cholesky
     {
         ReadOnlySpan<double> reciprocals = _reciprocals.Span;
         int size = Matrix.Rows;
-        for (int k = 0; k < size; k++)
+        for (int top = 0; top < size; top += GramBand.Height)
         {
-            b[k] *= reciprocals[k];
-            Kernels.AddScaled(b[(k + 1)..size], -b[k], Matrix.Row(k)[(k + 1)..]);
+            int end = Math.Min(size, top + GramBand.Height);
+            for (int k = top; k < end; k++)
+            {
+                double rest = b[k];
+                for (int i = top; i < k; i++)
+                {
+                    rest -= Matrix[i, k] * b[i];
+                }
+
+                b[k] = rest * reciprocals[k];
+            }
+
+            if (end < size)
+            {
+                Kernels.SubtractFour(b[end..size], b[top..end], ref Matrix[top, end], Matrix.Stride);
+            }
         }
     }
 

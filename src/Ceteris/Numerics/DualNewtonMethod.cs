@@ -24,6 +24,9 @@ internal sealed class DualNewtonMethod
     private readonly Scratch<double> _scores = new(), _slopes = new(), _trial = new(), _counts = new();
     private readonly Scratch<int> _candidates = new();
 
+    // The gap that rounding alone can leave, judged from the spread of the points in use.
+    private double _rounding;
+
     /// <summary>The guess v: set it before <see cref="Solve"/>, which leaves the optimal residual in it.</summary>
     public Span<double> Guess => _guess.Span;
 
@@ -31,6 +34,7 @@ internal sealed class DualNewtonMethod
     {
         int count = problem.Points.Rows, length = problem.Points.Columns;
         _scatter.Reset(problem.Scatter);
+        _rounding = 0;
         _guess.Take(length).Clear();
         _mismatch.Take(length);
         _direction.Take(length);
@@ -71,7 +75,9 @@ internal sealed class DualNewtonMethod
             Kernels.AddScaled(mismatch, -1, Guess);
             double gap = Kernels.Dot(mismatch, mismatch);
 
-            bool stalled = gap > previous / 4 && gap <= SimplexSolver.Tolerance * 1e-4 * objective;
+            // The objective of a perfect fit falls with the number of points, but the rounding of its gap does not.
+            double allowed = SimplexSolver.Tolerance * objective;
+            bool stalled = gap > previous / 4 && gap <= Math.Max(1e-4 * allowed, Math.Min(allowed, _rounding));
             if (gap <= tolerance * objective || stalled || steps == MostSteps)
             {
                 return (steps, gap, objective);
@@ -83,14 +89,16 @@ internal sealed class DualNewtonMethod
         }
     }
 
-    /// <summary>Solves (I + C / η) Δ = F, in the space of residuals or of supporting points, whichever is smaller.</summary>
+    /// <summary>Solves (I + C / η) Δ = F, in the space of residuals or of supporting points, whichever is less work.</summary>
     [MethodImpl(Kernels.Hot)]
     private void FindDirection(in SimplexProblem problem, ReadOnlySpan<double> weights)
     {
-        bool few = weights.Length - weights.Count(0.0) < problem.Points.Columns;
+        (int used, int length) = (Kernels.CountNonZero(weights), problem.Points.Columns);
+        bool few = used < length && !(2 * used > length && _scatter.CanUpdate(problem, used));
         RowMatrix system = _system.Matrix;
         TensorPrimitives.Add(_mismatch.Span, Guess, _centre.Span);
         double trace = few ? ProductsOfSupport(problem.Points, weights, system) : _scatter.Compute(problem, weights, _centre.Span, system);
+        _rounding = ActiveSetMethod.Rounding * ActiveSetMethod.Rounding * trace / used;
         double damping = Math.Max(problem.Ridge, LeastDamping * trace);
         for (int i = 0; i < system.Rows; i++)
         {

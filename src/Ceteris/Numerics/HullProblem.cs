@@ -33,7 +33,7 @@ internal sealed record HullFit(HullProblem Problem, int[] Rows, double[] Weights
     public Clearance? Clearance { get; init; }
 
     /// <summary>The number of points that have weight.</summary>
-    public int Used => Weights.Length - Weights.AsSpan().Count(0.0);
+    public int Used => Kernels.CountNonZero(Weights);
 
     /// <summary>The weights of all points of a cloud.</summary>
     public double[] AllWeights(int points)

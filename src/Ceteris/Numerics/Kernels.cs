@@ -95,6 +95,21 @@ internal static class Kernels
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Mean(ReadOnlySpan<double> x) => Sum(x) / x.Length;
 
+    /// <summary>The number of entries that are not zero.</summary>
+    [MethodImpl(Hot)]
+    public static int CountNonZero(ReadOnlySpan<double> x)
+    {
+        ref double a = ref MemoryMarshal.GetReference(x);
+        Vector<long> lanes = default;
+        int i = 0;
+        for (; i + Width <= x.Length; i += Width)
+        {
+            lanes -= Vector.Equals(Load(ref a, i), default);
+        }
+
+        return x.Length - (int)Vector.Sum(lanes) - x[i..].Count(0.0);
+    }
+
     /// <summary>y += scale × x.</summary>
     [MethodImpl(Hot)]
     public static void AddScaled(Span<double> y, double scale, ReadOnlySpan<double> x)
@@ -122,16 +137,24 @@ internal static class Kernels
         ref double a = ref MemoryMarshal.GetReference(x[..result.Length]);
         ref double b = ref MemoryMarshal.GetReference(y[..result.Length]);
         ref double to = ref MemoryMarshal.GetReference(result);
-        var offset = new Vector<double>(shift);
-        int i = 0;
-        for (; i + Width <= result.Length; i += Width)
+        Vector<double> offset = new(shift), factor = new(scale);
+        nint i = 0, length = result.Length;
+        for (nint last = length - (2 * Width); i <= last; i += 2 * Width)
         {
-            ((Load(ref a, i) - Load(ref b, i) - offset) * scale).StoreUnsafe(ref to, (nuint)i);
+            Vector<double> first = Load(ref a, i) - Load(ref b, i), second = Load(ref a, i + Width) - Load(ref b, i + Width);
+            ((first - offset) * factor).StoreUnsafe(ref to, (nuint)i);
+            ((second - offset) * factor).StoreUnsafe(ref to, (nuint)(i + Width));
         }
 
-        for (; i < result.Length; i++)
+        if (i + Width <= length)
         {
-            result[i] = (Unsafe.Add(ref a, i) - Unsafe.Add(ref b, i) - shift) * scale;
+            ((Load(ref a, i) - Load(ref b, i) - offset) * factor).StoreUnsafe(ref to, (nuint)i);
+            i += Width;
+        }
+
+        for (; i < length; i++)
+        {
+            Unsafe.Add(ref to, i) = (Unsafe.Add(ref a, i) - Unsafe.Add(ref b, i) - shift) * scale;
         }
     }
 
@@ -141,17 +164,18 @@ internal static class Kernels
     {
         ref double a = ref MemoryMarshal.GetReference(x[..result.Length]);
         ref double b = ref MemoryMarshal.GetReference(y[..result.Length]);
-        Vector<double> lanes = default;
-        int i = 0;
-        for (; centre && i + Width <= result.Length; i += Width)
+        Vector<double> even = default, odd = default;
+        nint i = 0, length = centre ? result.Length : 0;
+        for (nint last = length - (2 * Width); i <= last; i += 2 * Width)
         {
-            lanes += Load(ref a, i) - Load(ref b, i);
+            even += Load(ref a, i) - Load(ref b, i);
+            odd += Load(ref a, i + Width) - Load(ref b, i + Width);
         }
 
-        double sum = Vector.Sum(lanes);
-        for (; centre && i < result.Length; i++)
+        double sum = Vector.Sum(even + odd);
+        for (; i < length; i++)
         {
-            sum += x[i] - y[i];
+            sum += Unsafe.Add(ref a, i) - Unsafe.Add(ref b, i);
         }
 
         Difference(x, y, result, shift: sum / result.Length);
@@ -174,43 +198,66 @@ internal static class Kernels
     [MethodImpl(Hot)]
     public static void DotRows(RowMatrix matrix, ReadOnlySpan<double> x, Span<double> result)
     {
-        int length = matrix.Columns, stride = matrix.Stride, rows = matrix.Rows;
-        ref double v = ref MemoryMarshal.GetReference(x[..length]);
+        int stride = matrix.Stride, rows = matrix.Rows;
+        x = x[..matrix.Columns];
         Span<double> four = stackalloc double[4];
 
         // The last tile runs into the padding, so that equal rows get equal results wherever they stand.
         for (int j = 0; j < rows; j += 4)
         {
             ref double row = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(matrix.Data), (nint)j * stride);
-            ref double second = ref Unsafe.Add(ref row, stride), third = ref Unsafe.Add(ref second, stride);
-            ref double fourth = ref Unsafe.Add(ref third, stride);
-            Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
-            nint i = 0;
-            for (; i + Width <= length; i += Width)
-            {
-                Vector<double> lanes = Load(ref v, i);
-                s0 = Vector.MultiplyAddEstimate(Load(ref row, i), lanes, s0);
-                s1 = Vector.MultiplyAddEstimate(Load(ref second, i), lanes, s1);
-                s2 = Vector.MultiplyAddEstimate(Load(ref third, i), lanes, s2);
-                s3 = Vector.MultiplyAddEstimate(Load(ref fourth, i), lanes, s3);
-            }
+            DotFour(ref row, stride, from: 0, x).CopyTo(j + 4 <= rows ? result[j..] : four);
+        }
 
-            Vector256<double> sums = SumEach(s0, s1, s2, s3);
-            for (; i < length; i++)
-            {
-                sums += Unsafe.Add(ref v, i) * Vector256.Create(
-                    Unsafe.Add(ref row, i), Unsafe.Add(ref second, i), Unsafe.Add(ref third, i), Unsafe.Add(ref fourth, i));
-            }
+        four[..(rows % 4)].CopyTo(result[(rows / 4 * 4)..]);
+    }
 
-            if (j + 4 <= rows)
-            {
-                sums.CopyTo(result[j..]);
-            }
-            else
-            {
-                sums.CopyTo(four);
-                four[..(rows - j)].CopyTo(result[j..]);
-            }
+    /// <summary>The products with x of four rows of a padded matrix, from a column on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> DotFour(ref double first, nint stride, nint from, ReadOnlySpan<double> x)
+    {
+        ref double v = ref MemoryMarshal.GetReference(x), second = ref Unsafe.Add(ref first, stride);
+        ref double third = ref Unsafe.Add(ref second, stride), fourth = ref Unsafe.Add(ref third, stride);
+        Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
+        nint i = from;
+        for (nint last = x.Length - Width; i <= last; i += Width)
+        {
+            Vector<double> lanes = Load(ref v, i);
+            s0 = Vector.MultiplyAddEstimate(Load(ref first, i), lanes, s0);
+            s1 = Vector.MultiplyAddEstimate(Load(ref second, i), lanes, s1);
+            s2 = Vector.MultiplyAddEstimate(Load(ref third, i), lanes, s2);
+            s3 = Vector.MultiplyAddEstimate(Load(ref fourth, i), lanes, s3);
+        }
+
+        Vector256<double> sums = SumEach(s0, s1, s2, s3);
+        for (; i < x.Length; i++)
+        {
+            sums += Unsafe.Add(ref v, i) * Vector256.Create(
+                Unsafe.Add(ref first, i), Unsafe.Add(ref second, i), Unsafe.Add(ref third, i), Unsafe.Add(ref fourth, i));
+        }
+
+        return sums;
+    }
+
+    /// <summary>y -= Σ scales[k] × row k, for four rows of a matrix.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SubtractFour(Span<double> y, ReadOnlySpan<double> scales, ref double first, nint stride)
+    {
+        ref double to = ref MemoryMarshal.GetReference(y), second = ref Unsafe.Add(ref first, stride);
+        ref double third = ref Unsafe.Add(ref second, stride), fourth = ref Unsafe.Add(ref third, stride);
+        Vector<double> a = new(-scales[0]), b = new(-scales[1]), c = new(-scales[2]), d = new(-scales[3]);
+        nint i = 0;
+        for (nint last = y.Length - Width; i <= last; i += Width)
+        {
+            Vector<double> sum = Vector.MultiplyAddEstimate(a, Load(ref first, i), Load(ref to, i));
+            sum = Vector.MultiplyAddEstimate(c, Load(ref third, i), Vector.MultiplyAddEstimate(b, Load(ref second, i), sum));
+            Vector.MultiplyAddEstimate(d, Load(ref fourth, i), sum).StoreUnsafe(ref to, (nuint)i);
+        }
+
+        for (; i < y.Length; i++)
+        {
+            Unsafe.Add(ref to, i) = Unsafe.Add(ref to, i) + (a[0] * Unsafe.Add(ref first, i)) + (b[0] * Unsafe.Add(ref second, i))
+                + (c[0] * Unsafe.Add(ref third, i)) + (d[0] * Unsafe.Add(ref fourth, i));
         }
     }
 
@@ -248,9 +295,9 @@ internal static class Kernels
 
         // Should the collector move the row meanwhile, the hint is wasted but harmless.
         double* start = (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(row));
-        for (int i = 0; Sse.IsSupported && i < Math.Min(row.Length + CacheLine - 1, Longest); i += CacheLine)
+        for (double* end = start + Math.Min(row.Length + CacheLine - 1, Longest); Sse.IsSupported && start < end; start += CacheLine)
         {
-            Sse.Prefetch0(start + i);
+            Sse.Prefetch0(start);
         }
     }
 

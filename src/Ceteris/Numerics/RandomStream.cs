@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
 
@@ -38,6 +39,7 @@ internal sealed class RandomStream
         _spare = double.NaN;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextBits()
     {
         ulong result = BitOperations.RotateLeft(_a + _d, 23) + _a, shifted = _b << 17;

@@ -94,7 +94,7 @@ internal sealed class ScreenedElasticNet(RowMatrix regressors, CancellationToken
     /// <summary>Lists the regressors in use and the strongest idle ones, at least as many.</summary>
     private void Relist(ReadOnlySpan<double> coefficients, long spare)
     {
-        int used = coefficients.Length - coefficients.Count(0.0);
+        int used = Kernels.CountNonZero(coefficients);
         var rows = new int[Math.Min(regressors.Rows, used + Math.Max(spare, used))];
         for (int j = 0; j < coefficients.Length; j++)
         {

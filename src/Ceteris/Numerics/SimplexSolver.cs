@@ -27,6 +27,7 @@ internal sealed class SimplexSolver : ISimplexSolver
     private const double RealRidge = 1e-6, EasyRidge = 1e-2, LeastRidge = 1e-13;
     private const double StageFactor = 0.03;
     private const double TieMargin = 50;
+    private const int Sampled = 64;
 
     private readonly ActiveSetMethod _activeSet = new();
     private readonly DualNewtonMethod _newton = new();
@@ -35,7 +36,9 @@ internal sealed class SimplexSolver : ISimplexSolver
 
     public SolverReport Solve(in SimplexProblem problem, Span<double> weights)
     {
-        double scale = MeasureLengths(problem.Points);
+        // With a residual to start from, Newton's method needs only the order of the scale, which a sample of the points gives.
+        int every = problem.StartResidual.IsEmpty ? 1 : 1 + (problem.Points.Rows / Sampled);
+        double scale = MeasureLengths(problem.Points, every);
         int steps = 0;
         if (problem.Ridge >= RealRidge * scale)
         {
@@ -48,19 +51,20 @@ internal sealed class SimplexSolver : ISimplexSolver
             steps = report.Iterations;
         }
 
+        scale = every > 1 ? MeasureLengths(problem.Points, every: 1) : scale;
         steps += _activeSet.Solve(problem, _lengths.Span, scale, weights);
         return Finish(problem, scale, weights, steps);
     }
 
     /// <summary>Returns roughly the geometric mean of the squared lengths, which one giant point does not sway.</summary>
     [MethodImpl(Kernels.Hot)]
-    private double MeasureLengths(RowMatrix points)
+    private double MeasureLengths(RowMatrix points, int every)
     {
-        Span<double> lengths = _lengths.Take(points.Rows);
+        Span<double> lengths = _lengths.Take((points.Rows + every - 1) / every);
         double longest = 0;
         for (int j = 0; j < lengths.Length; j++)
         {
-            lengths[j] = Math.Sqrt(Kernels.Dot(points.Row(j), points.Row(j)));
+            lengths[j] = Math.Sqrt(Kernels.Dot(points.Row(j * every), points.Row(j * every)));
             longest = lengths[j] > longest ? lengths[j] : longest;
         }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
@@ -25,7 +26,9 @@ internal sealed class SupportScatter
 
     private readonly RowMatrix _moments = new(), _piece = new();
     private readonly Scratch<double> _anchor = new(), _sum = new(), _pieceSum = new(), _roots = new();
-    private readonly Scratch<bool> _included = new();
+
+    // All bits are set for a point that the moments hold.
+    private readonly Scratch<long> _included = new();
     private readonly Scratch<int> _entering = new(), _leaving = new();
     private IPointScatter? _ofAll;
     private double _count, _trace;
@@ -36,6 +39,17 @@ internal sealed class SupportScatter
     /// <summary>Forgets the moments, as the points have changed.</summary>
     public void Reset(IPointScatter? ofAll) => (_count, _ofAll) = (0, ofAll);
 
+    /// <summary>Whether it holds moments that a few updates will bring to a support of this size.</summary>
+    public bool CanUpdate(in SimplexProblem problem, int used)
+    {
+        if (_count == 0 && _ofAll is not null && 2 * used > problem.Points.Rows)
+        {
+            IncludeAll(problem, _ofAll);
+        }
+
+        return _count > 0 && problem.Ridge > LeastRidgeForUpdates * _trace;
+    }
+
     /// <summary>Sets the upper triangle of <paramref name="result"/>, and returns the trace that its rounding is relative to.</summary>
     /// <param name="problem">The points and their counts.</param>
     /// <param name="weights">Their weights.</param>
@@ -44,14 +58,10 @@ internal sealed class SupportScatter
     [MethodImpl(Kernels.Hot)]
     public double Compute(in SimplexProblem problem, ReadOnlySpan<double> weights, ReadOnlySpan<double> near, RowMatrix result)
     {
-        int size = problem.Points.Columns, used = weights.Length - weights.Count(0.0);
-        if (_count == 0 && _ofAll is not null && 2 * used > weights.Length)
-        {
-            IncludeAll(problem, _ofAll);
-        }
-
+        int size = problem.Points.Columns, used = Kernels.CountNonZero(weights);
+        bool canUpdate = CanUpdate(problem, used);
         (int entering, int leaving) = _count > 0 ? FindChanges(weights) : (used, 0);
-        if (entering + leaving >= used || !(problem.Ridge > LeastRidgeForUpdates * _trace || (_isClean && entering + leaving == 0)))
+        if (entering + leaving >= used || !(canUpdate || (_isClean && entering + leaving == 0)))
         {
             near.CopyTo(_anchor.Take(size));
             _sum.Take(size).Clear();
@@ -79,22 +89,31 @@ internal sealed class SupportScatter
         (int points, int size) = (problem.Points.Rows, problem.Points.Columns);
         _trace = ofAll.Write(_anchor.Take(size), _moments);
         _sum.Take(size).Clear();
-        _included.Take(points).Fill(true);
+        _included.Take(points).Fill(-1);
         (_count, _isClean) = (problem.Counts.IsEmpty ? points : Kernels.Sum(problem.Counts), false);
     }
 
     [MethodImpl(Kernels.Hot)]
     private (int Entering, int Leaving) FindChanges(ReadOnlySpan<double> weights)
     {
-        ReadOnlySpan<bool> included = _included.Span[..weights.Length];
+        ReadOnlySpan<long> included = _included.Span;
         Span<int> entering = _entering.Take(weights.Length), leaving = _leaving.Take(weights.Length);
-        int entered = 0, left = 0;
-        for (int j = 0; j < weights.Length; j++)
+        int entered = 0, left = 0, width = Vector<double>.Count;
+        for (int first = 0; first < weights.Length; first += width)
         {
-            // Written first and kept after, because a branch on a weight would be mispredicted.
-            (entering[entered], leaving[left]) = (j, j);
-            entered += !included[j] & (weights[j] > 0) ? 1 : 0;
-            left += included[j] & !(weights[j] > 0) ? 1 : 0;
+            if (first + width <= weights.Length
+                && Vector.GreaterThan(new Vector<double>(weights[first..]), default) == new Vector<long>(included[first..]))
+            {
+                continue;
+            }
+
+            for (int j = first; j < Math.Min(first + width, weights.Length); j++)
+            {
+                // Written first and kept after, because a branch on a weight would be mispredicted.
+                (entering[entered], leaving[left]) = (j, j);
+                entered += (included[j] == 0) & (weights[j] > 0) ? 1 : 0;
+                left += (included[j] != 0) & !(weights[j] > 0) ? 1 : 0;
+            }
         }
 
         return (entered, left);
@@ -105,7 +124,7 @@ internal sealed class SupportScatter
     private void Move(in SimplexProblem problem, ReadOnlySpan<int> changed, int sign)
     {
         RowMatrix points = problem.Points;
-        Span<bool> included = _included.Span;
+        Span<long> included = _included.Span;
         Span<double> roots = _roots.Take(PointsAtOnce), pieceSum = _pieceSum.Take(points.Columns), anchor = _anchor.Span;
         for (int first = 0; first < changed.Length; first += PointsAtOnce)
         {
@@ -117,7 +136,7 @@ internal sealed class SupportScatter
                 Kernels.Prefetch(points.Row(changed[Math.Min(first + k + Kernels.RowsAhead, changed.Length - 1)]));
                 Kernels.Difference(points.Row(j), anchor, _piece.Row(k), scale: roots[k] = Math.Sqrt(problem.Count(j)));
                 count += problem.Count(j);
-                included[j] = sign > 0;
+                included[j] = sign > 0 ? -1 : 0;
             }
 
             _count += sign * count;

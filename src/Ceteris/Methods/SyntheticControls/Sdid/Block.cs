@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ceteris.SyntheticControls;
 
 /// <summary>The treated units that share a start and a subgroup.</summary>
@@ -33,6 +35,7 @@ internal sealed record Block
 
     public int PostPeriods => End - Start;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsControl(Panel panel, int unit) =>
         panel.FirstTreated[unit] >= ControlsFrom && (ControlSubgroup < 0 || panel.SubgroupOf(unit) == ControlSubgroup);
 }

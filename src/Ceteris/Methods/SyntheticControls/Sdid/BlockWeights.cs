@@ -62,17 +62,18 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
         ReadOnlySpan<int> controls = sample.Controls;
         Span<double> target = _target.Take(periods);
         sample.TreatedMean(outcomes, BlockSample.AllGroups, target);
+        _points.Reshape(controls.Length, periods);
         _isMeasured = whole is not null && MomentsPay(whole);
         if (_isMeasured)
         {
-            _moments.Measure(outcomes, whole!.ControlMean, target);
+            _moments.Measure(outcomes, whole!.ControlMean, target, _points);
         }
-
-        _points.Reshape(controls.Length, periods);
-        bool intercept = plan.Rule.HasIntercept;
-        for (int j = 0; j < controls.Length; j++)
+        else
         {
-            Kernels.CentredDifference(sample.NextControl(outcomes, j), target, _points.Row(j), intercept);
+            for (int j = 0; j < controls.Length; j++)
+            {
+                Kernels.CentredDifference(sample.NextControl(outcomes, j), target, _points.Row(j), plan.Rule.HasIntercept);
+            }
         }
 
         SolverReport report = Run(penalties, Units, new SimplexProblem
@@ -148,7 +149,7 @@ internal sealed class BlockWeights(BlockPlan plan, BlockSample sample, Cancellat
     private bool MomentsPay(BlockFit whole) =>
         plan.Rule.Periods == Weighting.Fitted && plan.Estimator.Solver == WeightSolver.Exact
         && sample.Controls.Length >= sample.Block.PrePeriods
-        && (sample.Block.PrePeriods <= FewPeriods || 2 * (whole.UnitWeights.Length - whole.UnitWeights.Count(0.0)) > whole.Controls.Length);
+        && (sample.Block.PrePeriods <= FewPeriods || 2 * Kernels.CountNonZero(whole.UnitWeights) > whole.Controls.Length);
 
     private SolverReport Run(Penalties penalties, Span<double> weights, in SimplexProblem problem, double equations)
     {

@@ -23,8 +23,9 @@ internal sealed class ControlMoments(BlockSample sample) : IPointScatter
     /// <param name="outcomes">The outcomes.</param>
     /// <param name="near">A path near the controls' mean, from the block's first period, to take moments about.</param>
     /// <param name="target">The path that the unit weights' points are measured from.</param>
+    /// <param name="points">Gets those points, which cost least while each control's row is at hand.</param>
     [MethodImpl(Kernels.Hot)]
-    public void Measure(double[] outcomes, ReadOnlySpan<double> near, ReadOnlySpan<double> target)
+    public void Measure(double[] outcomes, ReadOnlySpan<double> near, ReadOnlySpan<double> target, RowMatrix points)
     {
         (int periods, int after) = (sample.Block.PrePeriods, sample.Block.PostPeriods);
         ReadOnlySpan<double> counts = sample.Counts;
@@ -38,6 +39,7 @@ internal sealed class ControlMoments(BlockSample sample) : IPointScatter
             for (int k = 0; k < _piece.Rows; k++)
             {
                 ReadOnlySpan<double> row = sample.NextControl(outcomes, first + k);
+                Kernels.CentredDifference(row, target, points.Row(first + k), centre: true);
                 double shift = Kernels.Mean(row[^after..]) - nearAfter;
                 Kernels.Difference(row, near, _piece.Row(k), shift, scale: roots[k] = Math.Sqrt(counts[first + k]));
             }
