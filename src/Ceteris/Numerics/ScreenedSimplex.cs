@@ -60,6 +60,11 @@ internal sealed class ScreenedSimplex(CancellationToken cancellation)
 
             Span<double> slack = MeasureSlack(allowed, problem.Penalty, level);
             bool solved = NoneOutsideReaches(slack);
+            if (solved && round == 0 && problem.Penalty > 0)
+            {
+                return Result(problem, report, null);
+            }
+
             long spare = report.PerfectFit && !solved ? allowed.Count : (long)Spare << Math.Clamp(round - EvenRounds, 0, 31);
             Relist(allowed, slack, spare);
             if (solved)
