@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
@@ -17,9 +18,21 @@ internal sealed class ActiveSetMethod
     private const double DependenceTolerance = 1e-14;
     private const int MostStalls = 4;
 
+    // Among this many points for each dimension, a pass over all of them also lists the next best, which the next steps try first.
+    private const int ManyPoints = 8, ListedPerDimension = 2;
+
+    // The list is renewed once its best point promises less than this share of what the best one did when it was made.
+    private const double StaleShare = 0.05;
+
+    // Promises this near to rounding are left to the passes over all points.
+    private const double ListMargin = 1e-9;
+
     private readonly GrowingCholesky _factor = new();
     private readonly Scratch<int> _active = new();
     private readonly Scratch<double> _gradient = new(), _residual = new(), _step = new(), _ones = new(), _local = new();
+    private readonly Shortlist _shortlist = new();
+    private readonly Scratch<int> _listed = new();
+    private readonly Scratch<double> _shortfalls = new();
     private double _lift;
 
     /// <summary>Half the objective's gradient, p_j · u + d_j, at the last solution.</summary>
@@ -55,6 +68,46 @@ internal sealed class ActiveSetMethod
             if (entering >= 0 && !TryActivate(problem, lengths, entering))
             {
                 Exchange(problem, lengths, entering, gradient, weights);
+            }
+            else if (entering >= 0 && lengths.Length > ManyPoints * (problem.Points.Columns + 8))
+            {
+                steps += StepThroughShortlist(problem, lengths, weights);
+            }
+        }
+    }
+
+    /// <summary>Takes steps among the points that promised most in the last pass, while they still promise much. Returns their number.</summary>
+    [MethodImpl(Kernels.Hot)]
+    private int StepThroughShortlist(in SimplexProblem problem, ReadOnlySpan<double> lengths, Span<double> weights)
+    {
+        Span<double> shortfalls = _shortfalls.Take(lengths.Length);
+        double level = Kernels.Dot(weights, Gradient), reach = Kernels.Dot(weights, lengths);
+        TensorPrimitives.Add(lengths, reach, shortfalls);
+        TensorPrimitives.Subtract(Gradient, level, _gradient.Span);
+        TensorPrimitives.Divide(Gradient, shortfalls, shortfalls);
+        Span<int> listed = _listed.Take(ListedPerDimension * (problem.Points.Columns + 8));
+        listed = listed[.._shortlist.Least(shortfalls, bound: 0, listed)];
+        double least = Math.Max(-StaleShare * TensorPrimitives.Min<double>(shortfalls), ListMargin * reach);
+        for (int steps = 0; ; steps++)
+        {
+            DescendOnActive(problem, weights);
+            UpdateResidual(problem, weights);
+            level = Kernels.Dot(Residual, Residual);
+            foreach (int j in Active)
+            {
+                level += weights[j] * problem.Cost(j);
+            }
+
+            (int entering, double most) = (-1, least);
+            foreach (int j in listed)
+            {
+                double promise = (level - Kernels.Dot(Residual, problem.Points.Row(j)) - problem.Cost(j)) / (reach + lengths[j]);
+                (entering, most) = promise > most && weights[j] == 0 ? (j, promise) : (entering, most);
+            }
+
+            if (entering < 0 || steps == listed.Length || !TryActivate(problem, lengths, entering))
+            {
+                return steps;
             }
         }
     }
@@ -255,6 +308,11 @@ internal sealed class ActiveSetMethod
         return objective;
     }
 
+    /// <summary>By how much a point's gradient lies below the level, beyond rounding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Excess(double level, double reach, double gradient, double length) =>
+        level - gradient - (Rounding * ((reach * (reach + length)) + level));
+
     /// <summary>The idle point that promises most beyond rounding, or -1; and whether the active gradients are level.</summary>
     [MethodImpl(Kernels.Hot)]
     private int MostViolating(ReadOnlySpan<double> lengths, ReadOnlySpan<double> weights, out bool stationary)
@@ -265,20 +323,16 @@ internal sealed class ActiveSetMethod
         stationary = true;
         for (int j = 0; j < gradient.Length; j++)
         {
-            double excess = level - gradient[j] - (Rounding * ((reach * (reach + lengths[j])) + level));
-            if (excess <= 0)
-            {
-                continue;
-            }
-
-            if (weights[j] > 0 || Active.Contains(j))
-            {
-                stationary = false;
-            }
-            else if (excess > most * (reach + lengths[j]))
+            double excess = Excess(level, reach, gradient[j], lengths[j]);
+            if (excess > most * (reach + lengths[j]) && weights[j] == 0 && !Active.Contains(j))
             {
                 (entering, most) = (j, excess / (reach + lengths[j]));
             }
+        }
+
+        foreach (int j in Active)
+        {
+            stationary &= Excess(level, reach, gradient[j], lengths[j]) <= 0;
         }
 
         return entering;

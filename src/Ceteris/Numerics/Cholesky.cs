@@ -35,10 +35,16 @@ internal sealed class Cholesky
         : Factor<PortableLanes, Vector<double>>(tolerance);
 
     /// <summary>Replaces <paramref name="b"/> by the solution of A x = b.</summary>
-    [MethodImpl(Kernels.Hot)]
     public void Solve(Span<double> b)
     {
         SolveLower(b);
+        SolveUpper(b);
+    }
+
+    /// <summary>Replaces <paramref name="b"/> by the solution of U x = b.</summary>
+    [MethodImpl(Kernels.Hot)]
+    public void SolveUpper(Span<double> b)
+    {
         ReadOnlySpan<double> reciprocals = _reciprocals.Span;
         int size = Matrix.Rows;
         for (int top = ((size + GramBand.Height - 1) / GramBand.Height * GramBand.Height) - GramBand.Height; top >= 0; top -= GramBand.Height)

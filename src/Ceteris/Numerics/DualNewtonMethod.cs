@@ -17,8 +17,8 @@ internal sealed class DualNewtonMethod
     // Below this share of C's trace, a ridge on the diagonal is lost in the rounding of C.
     private const double LeastDamping = 1e-14;
 
-    private readonly Cholesky _system = new();
-    private readonly SupportScatter _scatter = new();
+    private readonly Cholesky _ofPoints = new();
+    private readonly SupportSystem _ofResiduals = new();
     private readonly RowMatrix _support = new(), _transposed = new();
     private readonly Scratch<double> _guess = new(), _mismatch = new(), _direction = new(), _centre = new(), _small = new();
     private readonly Scratch<double> _scores = new(), _slopes = new(), _trial = new(), _counts = new();
@@ -30,10 +30,23 @@ internal sealed class DualNewtonMethod
     /// <summary>The guess v: set it before <see cref="Solve"/>, which leaves the optimal residual in it.</summary>
     public Span<double> Guess => _guess.Span;
 
+    /// <summary>Adds the ridge to a matrix with this trace, or more if that would be lost; factors it, and returns what was added.</summary>
+    public static double Factor(Cholesky system, double ridge, double trace)
+    {
+        double damping = Math.Max(ridge, LeastDamping * trace);
+        for (int i = 0; i < system.Matrix.Rows; i++)
+        {
+            system.Matrix[i, i] += damping;
+        }
+
+        system.Factor(tolerance: 0);
+        return damping;
+    }
+
     public void Reset(in SimplexProblem problem)
     {
         int count = problem.Points.Rows, length = problem.Points.Columns;
-        _scatter.Reset(problem.Scatter);
+        _ofResiduals.Reset(problem.Scatter);
         _rounding = 0;
         _guess.Take(length).Clear();
         _mismatch.Take(length);
@@ -51,6 +64,14 @@ internal sealed class DualNewtonMethod
         {
             problem.Counts.CopyTo(_counts.Take(count));
         }
+    }
+
+    /// <summary>Guesses that all points have weight, so that v = η (C + η)⁻¹ p̄. That reads no point if their scatter is known.</summary>
+    public void GuessFromAll(in SimplexProblem problem)
+    {
+        _ofResiduals.Update(problem, _counts.Span, near: Guess);
+        TensorPrimitives.Multiply(_ofResiduals.Mean, problem.Ridge, Guess);
+        _ofResiduals.Solve(Guess);
     }
 
     /// <summary>Iterates until the gap is within <paramref name="tolerance"/> of the objective, or rounding stops it.</summary>
@@ -94,34 +115,28 @@ internal sealed class DualNewtonMethod
     private void FindDirection(in SimplexProblem problem, ReadOnlySpan<double> weights)
     {
         (int used, int length) = (Kernels.CountNonZero(weights), problem.Points.Columns);
-        bool few = used < length && !(2 * used > length && _scatter.CanUpdate(problem, used));
-        RowMatrix system = _system.Matrix;
-        TensorPrimitives.Add(_mismatch.Span, Guess, _centre.Span);
-        double trace = few ? ProductsOfSupport(problem.Points, weights, system) : _scatter.Compute(problem, weights, _centre.Span, system);
-        _rounding = ActiveSetMethod.Rounding * ActiveSetMethod.Rounding * trace / used;
-        double damping = Math.Max(problem.Ridge, LeastDamping * trace);
-        for (int i = 0; i < system.Rows; i++)
-        {
-            system[i, i] += damping;
-        }
-
-        _system.Factor(tolerance: 0);
         Span<double> direction = _direction.Span;
-        if (few)
+        double trace;
+        if (used < length && !(2 * used > length && _ofResiduals.CanUpdate(problem, used)))
         {
             // Woodbury: with C = QᵀQ, δ (δ I + C)⁻¹ = I - Qᵀ (δ I + Q Qᵀ)⁻¹ Q.
+            trace = ProductsOfSupport(problem.Points, weights, _ofPoints.Matrix);
+            double damping = Factor(_ofPoints, problem.Ridge, trace);
             Span<double> small = _small.Take(_support.Rows);
             Kernels.DotRows(_support, _mismatch.Span, small);
-            _system.Solve(small);
+            _ofPoints.Solve(small);
             Kernels.DotRows(_transposed, small, direction);
             Kernels.Difference(_mismatch.Span, direction, direction, scale: problem.Ridge / damping);
         }
         else
         {
-            direction.Clear();
-            Kernels.AddScaled(direction, problem.Ridge, _mismatch.Span);
-            _system.Solve(direction);
+            TensorPrimitives.Add(_mismatch.Span, Guess, _centre.Span);
+            trace = _ofResiduals.Update(problem, weights, _centre.Span);
+            TensorPrimitives.Multiply(_mismatch.Span, problem.Ridge, direction);
+            _ofResiduals.Solve(direction);
         }
+
+        _rounding = ActiveSetMethod.Rounding * ActiveSetMethod.Rounding * trace / used;
     }
 
     /// <summary>Fills Q, whose rows are √c_j (p_j - p̄) for the points that have weight; forms Q Qᵀ, and returns its trace.</summary>

@@ -35,6 +35,12 @@ internal sealed record HullFit(HullProblem Problem, int[] Rows, double[] Weights
     /// <summary>The number of points that have weight.</summary>
     public int Used => Kernels.CountNonZero(Weights);
 
+    /// <summary>
+    /// Whether it is small enough to keep for each of many targets. A perfect fit or a large ridge spreads the weight over most points,
+    /// and then the loss of almost any point changes it.
+    /// </summary>
+    public bool IsSparse => Rows.Length <= 128 + (4 * Residual.Length);
+
     /// <summary>The weights of all points of a cloud.</summary>
     public double[] AllWeights(int points)
     {

@@ -26,10 +26,15 @@ internal sealed class RidgeRegression
         var components = new PrincipalComponents();
         components.Decompose(tall.Rows, tall.Columns, (i, row) => tall.Row(i).CopyTo(row), rank);
         Squares = [.. components.Values.ToArray().Select(value => value * value)];
-        RowMatrix near = components.Vectors, far = new(Rank, tall.Rows);
+        RowMatrix near = components.Vectors, far = new(), wide = x;
+        if (tall == x)
+        {
+            Kernels.Transpose(x, wide = new RowMatrix());
+        }
+
+        MatrixProduct.Multiply(near, wide, far);
         for (int k = 0; k < Rank; k++)
         {
-            Kernels.DotRows(tall, near.Row(k), far.Row(k));
             System.Numerics.Tensors.TensorPrimitives.Divide(far.Row(k), Math.Sqrt(Squares[k]), far.Row(k));
         }
 

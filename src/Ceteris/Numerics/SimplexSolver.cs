@@ -29,6 +29,9 @@ internal sealed class SimplexSolver : ISimplexSolver
     private const double TieMargin = 50;
     private const int Sampled = 64;
 
+    // If this share of the points had weight in a nearby problem, to start from all of them is nearer than its residual.
+    private const double NearlyAll = 0.85;
+
     private readonly ActiveSetMethod _activeSet = new();
     private readonly DualNewtonMethod _newton = new();
     private readonly RowMatrix _shifted = new();
@@ -85,6 +88,12 @@ internal sealed class SimplexSolver : ISimplexSolver
     {
         _newton.Reset(problem);
         problem.StartResidual.CopyTo(_newton.Guess);
+        if (problem.Scatter is not null && problem.Costs.IsEmpty
+            && Kernels.CountNonZero(problem.StartWeights) > NearlyAll * weights.Length)
+        {
+            _newton.GuessFromAll(problem);
+        }
+
         int steps = 0;
         for (double ridge = EasyRidge * scale; problem.StartResidual.IsEmpty && ridge > 10 * problem.Ridge; ridge *= StageFactor)
         {

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
@@ -26,10 +25,7 @@ internal sealed class SupportScatter
 
     private readonly RowMatrix _moments = new(), _piece = new();
     private readonly Scratch<double> _anchor = new(), _sum = new(), _pieceSum = new(), _roots = new();
-
-    // All bits are set for a point that the moments hold.
-    private readonly Scratch<long> _included = new();
-    private readonly Scratch<int> _entering = new(), _leaving = new();
+    private readonly SupportSet _included = new();
     private IPointScatter? _ofAll;
     private double _count, _trace;
 
@@ -60,28 +56,38 @@ internal sealed class SupportScatter
     {
         int size = problem.Points.Columns, used = Kernels.CountNonZero(weights);
         bool canUpdate = CanUpdate(problem, used);
-        (int entering, int leaving) = _count > 0 ? FindChanges(weights) : (used, 0);
-        if (entering + leaving >= used || !(canUpdate || (_isClean && entering + leaving == 0)))
+        int changes = _count > 0 ? _included.Compare(weights) : used;
+        if (changes >= used || !(canUpdate || (_isClean && changes == 0)))
         {
             near.CopyTo(_anchor.Take(size));
             _sum.Take(size).Clear();
-            _included.Take(weights.Length).Clear();
+            _included.Reset(weights.Length, all: false);
             _moments.Reset(size, size);
             (_count, _trace, _isClean) = (0, 0, true);
-            (entering, leaving) = FindChanges(weights);
+            _included.Compare(weights);
         }
 
-        Move(problem, _entering.Span[..entering], sign: 1);
+        Move(problem, _included.Entering, sign: 1);
         double trace = 0;
         for (int i = 0; i < size; i++)
         {
             trace += _moments[i, i];
         }
 
-        Move(problem, _leaving.Span[..leaving], sign: -1);
-        (_trace, _isClean) = (Math.Max(_trace, trace), _isClean && leaving == 0);
+        Move(problem, _included.Leaving, sign: -1);
+        _included.Accept();
+        (_trace, _isClean) = (Math.Max(_trace, trace), _isClean && _included.Leaving.IsEmpty);
         Gram.AddOuter(_moments, -1 / _count, _sum.Span, result);
         return _trace;
+    }
+
+    /// <summary>Writes the points of the last matrix and their mean, and returns their total count.</summary>
+    public double Describe(SupportSet support, Span<double> mean)
+    {
+        support.CopyFrom(_included);
+        _anchor.Span.CopyTo(mean);
+        Kernels.AddScaled(mean, 1 / _count, _sum.Span);
+        return _count;
     }
 
     private void IncludeAll(in SimplexProblem problem, IPointScatter ofAll)
@@ -89,34 +95,8 @@ internal sealed class SupportScatter
         (int points, int size) = (problem.Points.Rows, problem.Points.Columns);
         _trace = ofAll.Write(_anchor.Take(size), _moments);
         _sum.Take(size).Clear();
-        _included.Take(points).Fill(-1);
+        _included.Reset(points, all: true);
         (_count, _isClean) = (problem.Counts.IsEmpty ? points : Kernels.Sum(problem.Counts), false);
-    }
-
-    [MethodImpl(Kernels.Hot)]
-    private (int Entering, int Leaving) FindChanges(ReadOnlySpan<double> weights)
-    {
-        ReadOnlySpan<long> included = _included.Span;
-        Span<int> entering = _entering.Take(weights.Length), leaving = _leaving.Take(weights.Length);
-        int entered = 0, left = 0, width = Vector<double>.Count;
-        for (int first = 0; first < weights.Length; first += width)
-        {
-            if (first + width <= weights.Length
-                && Vector.GreaterThan(new Vector<double>(weights[first..]), default) == new Vector<long>(included[first..]))
-            {
-                continue;
-            }
-
-            for (int j = first; j < Math.Min(first + width, weights.Length); j++)
-            {
-                // Written first and kept after, because a branch on a weight would be mispredicted.
-                (entering[entered], leaving[left]) = (j, j);
-                entered += (included[j] == 0) & (weights[j] > 0) ? 1 : 0;
-                left += (included[j] != 0) & !(weights[j] > 0) ? 1 : 0;
-            }
-        }
-
-        return (entered, left);
     }
 
     /// <summary>Adds some points to the moments and the sum, or with the sign -1 takes them out.</summary>
@@ -124,7 +104,6 @@ internal sealed class SupportScatter
     private void Move(in SimplexProblem problem, ReadOnlySpan<int> changed, int sign)
     {
         RowMatrix points = problem.Points;
-        Span<long> included = _included.Span;
         Span<double> roots = _roots.Take(PointsAtOnce), pieceSum = _pieceSum.Take(points.Columns), anchor = _anchor.Span;
         for (int first = 0; first < changed.Length; first += PointsAtOnce)
         {
@@ -136,7 +115,6 @@ internal sealed class SupportScatter
                 Kernels.Prefetch(points.Row(changed[Math.Min(first + k + Kernels.RowsAhead, changed.Length - 1)]));
                 Kernels.Difference(points.Row(j), anchor, _piece.Row(k), scale: roots[k] = Math.Sqrt(problem.Count(j)));
                 count += problem.Count(j);
-                included[j] = sign > 0 ? -1 : 0;
             }
 
             _count += sign * count;

@@ -54,6 +54,39 @@ public class KernelTests
         });
     }
 
+    [Theory]
+    [MemberData(nameof(Sizes))]
+    public void Rows_are_taken_out_of_a_gram_matrix_and_the_rest_is_mirrored(int rows, int columns)
+    {
+        ((Matrix<double> dense, RowMatrix x), (Matrix<double> other, RowMatrix gone)) = (Draw(rows, columns), Draw(3, columns));
+        var products = new RowMatrix();
+        Gram.Upper(x, products);
+        Gram.AddUpper(gone, products, sign: -1);
+        Gram.AddOuter(products, 0.5, x.Row(0), products);
+        Gram.Mirror(products);
+        Matrix<double> expected = dense.TransposeThisAndMultiply(dense) - other.TransposeThisAndMultiply(other)
+            + (0.5 * dense.Row(0).OuterProduct(dense.Row(0)));
+        Near.Equal(expected.ToRowMajorArray(), Enumerable.Range(0, columns).SelectMany(i => products.Row(i).ToArray()), Rounding);
+    }
+
+    [Fact]
+    public void A_column_that_repeats_earlier_ones_is_dropped_wherever_it_stands_in_a_band()
+    {
+        for (int repeated = 2; repeated < 11; repeated++)
+        {
+            (Matrix<double> dense, RowMatrix x) = Draw(30, 11);
+            Array.ForEach([.. Enumerable.Range(0, 30)], i => x[i, repeated] = x[i, 0] - x[i, repeated - 1]);
+            var factor = new Cholesky();
+            Gram.Upper(x, factor.Matrix);
+            Assert.Equal(10, factor.Factor());
+            double[] solution = dense.Row(0).ToArray();
+            factor.Solve(solution);
+            Matrix<double> rest = dense.RemoveColumn(repeated);
+            Assert.Equal(0, solution[repeated]);
+            Near.Equal(rest.TransposeThisAndMultiply(rest).Solve(rest.Row(0)), solution.Where((_, k) => k != repeated), Rounding);
+        }
+    }
+
     private static (Matrix<double> Dense, RowMatrix Padded) Draw(int rows, int columns)
     {
         Matrix<double> dense = Matrix<double>.Build.Random(rows, columns, seed: rows);

@@ -23,7 +23,9 @@ internal sealed class HullWeights(DonorPool pool, int[] periods, CancellationTok
     /// <summary>Fits a series that has a value for each period of the panel.</summary>
     public DonorFit Fit(ReadOnlySpan<double> target)
     {
-        _donors ??= pool.In(periods, Intercept);
+        _donors ??= !Intercept && periods.SequenceEqual(Enumerable.Range(0, pool.Outcomes.Columns))
+            ? pool.Outcomes
+            : pool.In(periods, Intercept);
         DonorPool.Pick(target, periods, Intercept, _target);
         Kernels.RowsLess(_donors, _target, _points);
         var weights = new double[pool.Count];

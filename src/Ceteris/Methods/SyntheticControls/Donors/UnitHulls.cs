@@ -10,9 +10,6 @@ namespace Ceteris.SyntheticControls;
 /// </summary>
 internal sealed class UnitHulls
 {
-    // A fit that lists more donors than this for each period is a perfect one or has a large ridge. Every draw changes it.
-    private const int MostListed = 4, FewListed = 128;
-
     private readonly Panel _panel;
     private readonly PointCloud _cloud;
     private readonly int[] _units, _rowOf;
@@ -134,7 +131,7 @@ internal sealed class UnitHulls
             _whole[row] = false;
             HullFit fit = _solver.Solve(_whole, ProblemOf(unit));
             _whole[row] = isDonor;
-            return !isDonor || fit.Rows.Length <= FewListed + (MostListed * Hulls.Past.Columns) ? fit : null;
+            return !isDonor || fit.IsSparse ? fit : null;
         }
     }
 }

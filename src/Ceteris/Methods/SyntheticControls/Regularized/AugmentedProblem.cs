@@ -95,18 +95,24 @@ internal sealed class AugmentedProblem : DonorProblem
     /// <summary>The donors' outcomes in these periods, and then the covariates, scaled to vary as much as those outcomes do.</summary>
     private Features FeaturesOf(int[] periods)
     {
-        RowMatrix outcomes = _sample.Pool.In(periods, _estimator.UnitEffects),
-            features = new(outcomes.Rows, periods.Length + _covariates.Columns);
+        RowMatrix outcomes = _sample.Pool.In(periods, _estimator.UnitEffects);
+        RowMatrix features = _covariates.Columns == 0 ? outcomes : WithCovariates(outcomes);
+        return new Features(new DonorPool(_sample.Pool.Units, features), new RegressionCorrection(features));
+    }
+
+    private RowMatrix WithCovariates(RowMatrix outcomes)
+    {
+        int periods = outcomes.Columns;
+        var features = new RowMatrix(outcomes.Rows, periods + _covariates.Columns);
         double Squares(int t) => Enumerable.Range(0, outcomes.Rows).Select(j => outcomes[j, t]).PopulationVariance() * outcomes.Rows;
-        double spread = _covariates.Columns == 0 ? 0
-            : Math.Sqrt(Enumerable.Range(0, periods.Length).Sum(Squares) / ((outcomes.Rows * periods.Length) - 1));
+        double spread = Math.Sqrt(Enumerable.Range(0, periods).Sum(Squares) / ((outcomes.Rows * periods) - 1));
         for (int j = 0; j < features.Rows; j++)
         {
             outcomes.Row(j).CopyTo(features.Row(j));
-            TensorPrimitives.Multiply(_covariates.Row(j), spread, features.Row(j)[periods.Length..]);
+            TensorPrimitives.Multiply(_covariates.Row(j), spread, features.Row(j)[periods..]);
         }
 
-        return new Features(new DonorPool(_sample.Pool.Units, features), new RegressionCorrection(features));
+        return features;
     }
 
     /// <summary>The covariates are measured from the treated units, whose own are therefore zero.</summary>

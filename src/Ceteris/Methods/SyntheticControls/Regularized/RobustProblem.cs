@@ -21,7 +21,7 @@ internal sealed class RobustProblem : DonorProblem
 
     public RobustProblem(RobustSyntheticControl estimator, DonorSample sample, CancellationToken cancellation)
     {
-        (_estimator, _sample, _donors) = (estimator, sample, new DenoisedDonors(sample.Pool));
+        (_estimator, _sample, _donors) = (estimator, sample, new DenoisedDonors(sample.Pool, estimator.Rank ?? MostRank));
         int most = Math.Max(1, Math.Min(_donors.Squares.Length, sample.Start - 1));
         int[] ranks = estimator.Rank is { } rank ? [Math.Min(rank, most)] : [.. Enumerable.Range(1, Math.Min(most, MostRank))];
         double[] lambdas = estimator.Lambda is { } given

@@ -18,9 +18,13 @@ internal sealed class MutualFits
     private readonly RowMatrix _contrasts, _gaps;
     private readonly SolverReport[] _reports;
 
+    // The past of the units of the largest set, which all smaller ones share, and the fits that are sparse enough to start from.
+    private readonly PointCloud _past;
+    private readonly HullFit?[] _fits;
+
     /// <param name="panel">The panel.</param>
     /// <param name="isPresent">The units to use.</param>
-    /// <param name="larger">The fits of more units. One that gives no weight to an absent unit still holds.</param>
+    /// <param name="larger">The fits of all units. One that gives no weight to an absent unit still holds.</param>
     /// <param name="context">The threads.</param>
     public MutualFits(Panel panel, Func<int, bool> isPresent, MutualFits? larger, FitContext context)
     {
@@ -37,12 +41,19 @@ internal sealed class MutualFits
         }
 
         (_contrasts, _gaps, _reports) = (new RowMatrix(count, count), new RowMatrix(count, panel.PeriodCount), new SolverReport[count]);
+        (_past, _fits) = (larger?._past ?? PastOf(centred, start), new HullFit?[count]);
+        int[] placeOfRow = Array.ConvertAll((larger ?? this).Units, unit => _places[unit]);
         context.ForEach("weights", count, () =>
         {
-            (var solver, var points) = (new SimplexSolver(), new RowMatrix(count - 1, start));
+            (var solver, var others) = (new ScreenedSimplex(context.Cancellation), new PointSubset(_past));
+            for (int row = 0; row < placeOfRow.Length; row++)
+            {
+                others[row] = placeOfRow[row] >= 0;
+            }
+
             return own =>
             {
-                _reports[own] = FitUnit(own, centred, larger, solver, points, context.Cancellation);
+                Keep(own, FitUnit((larger ?? this)._places[Units[own]], others, larger, solver), placeOfRow);
                 Kernels.CombineRows(centred, _contrasts.Row(own), _gaps.Row(own));
             };
         });
@@ -64,36 +75,35 @@ internal sealed class MutualFits
     /// <summary>The same effects as sums of the centred outcomes, with a weight for each of <see cref="Units"/>.</summary>
     public double[][]? Contrasts(int[] affected) => Regress(affected, _contrasts);
 
-    private SolverReport FitUnit(
-        int own, RowMatrix centred, MutualFits? larger, SimplexSolver solver, RowMatrix points, CancellationToken cancellation)
+    private static PointCloud PastOf(RowMatrix centred, int start)
     {
-        int Donor(int j) => j < own ? j : j + 1;
-        int row = larger?._places[Units[own]] ?? -1;
-        var weights = new double[points.Rows];
-        for (int j = 0; j < weights.Length; j++)
+        var past = new RowMatrix(centred.Rows, start);
+        for (int row = 0; row < past.Rows; row++)
         {
-            weights[j] = -larger?._contrasts[row, larger._places[Units[Donor(j)]]] ?? 0;
+            centred.Row(row)[..start].CopyTo(past.Row(row));
         }
 
-        SolverReport report = larger?._reports[row] ?? default;
-        if (larger is null || larger.Units.Where((unit, place) => _places[unit] < 0 && larger._contrasts[row, place] != 0).Any())
+        return new PointCloud(past);
+    }
+
+    private HullFit FitUnit(int row, PointSubset others, MutualFits? larger, ScreenedSimplex solver)
+    {
+        others[row] = false;
+        HullFit fit = solver.Solve(others, new HullProblem(_past.Points.Row(row).ToArray()), larger?._fits[row]);
+        others[row] = true;
+        return fit;
+    }
+
+    private void Keep(int own, HullFit fit, int[] placeOfRow)
+    {
+        (_reports[own], _fits[own], _contrasts[own, own]) = (fit.Report, fit.IsSparse ? fit : null, 1);
+        for (int k = 0; k < fit.Rows.Length; k++)
         {
-            for (int j = 0; j < weights.Length; j++)
+            if (fit.Weights[k] > 0)
             {
-                Kernels.Difference(centred.Row(Donor(j)), centred.Row(own), points.Row(j));
+                _contrasts[own, placeOfRow[fit.Rows[k]]] = -fit.Weights[k];
             }
-
-            double[]? start = Kernels.Sum(weights) > 0 ? [.. weights] : null;
-            report = solver.Solve(new SimplexProblem { Points = points, StartWeights = start, Cancellation = cancellation }, weights);
         }
-
-        _contrasts[own, own] = 1;
-        for (int j = 0; j < weights.Length; j++)
-        {
-            _contrasts[own, Donor(j)] = -weights[j];
-        }
-
-        return report;
     }
 
     private double[][]? Regress(int[] affected, RowMatrix outcomes)
