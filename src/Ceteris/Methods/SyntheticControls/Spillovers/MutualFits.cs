@@ -20,6 +20,7 @@ internal sealed class MutualFits
 
     // The past of the units of the largest set, which all smaller ones share, and the fits that are sparse enough to start from.
     private readonly PointCloud _past;
+    private readonly int[] _placeOfRow;
     private readonly HullFit?[] _fits;
 
     /// <param name="panel">The panel.</param>
@@ -42,18 +43,18 @@ internal sealed class MutualFits
 
         (_contrasts, _gaps, _reports) = (new RowMatrix(count, count), new RowMatrix(count, panel.PeriodCount), new SolverReport[count]);
         (_past, _fits) = (larger?._past ?? PastOf(centred, start), new HullFit?[count]);
-        int[] placeOfRow = Array.ConvertAll((larger ?? this).Units, unit => _places[unit]);
+        _placeOfRow = Array.ConvertAll((larger ?? this).Units, unit => _places[unit]);
         context.ForEach("weights", count, () =>
         {
             (var solver, var others) = (new ScreenedSimplex(context.Cancellation), new PointSubset(_past));
-            for (int row = 0; row < placeOfRow.Length; row++)
+            for (int row = 0; row < _placeOfRow.Length; row++)
             {
-                others[row] = placeOfRow[row] >= 0;
+                others[row] = _placeOfRow[row] >= 0;
             }
 
             return own =>
             {
-                Keep(own, FitUnit((larger ?? this)._places[Units[own]], others, larger, solver), placeOfRow);
+                Keep(own, FitUnit((larger ?? this)._places[Units[own]], others, larger, solver));
                 Kernels.CombineRows(centred, _contrasts.Row(own), _gaps.Row(own));
             };
         });
@@ -94,50 +95,83 @@ internal sealed class MutualFits
         return fit;
     }
 
-    private void Keep(int own, HullFit fit, int[] placeOfRow)
+    private void Keep(int own, HullFit fit)
     {
         (_reports[own], _fits[own], _contrasts[own, own]) = (fit.Report, fit.IsSparse ? fit : null, 1);
         for (int k = 0; k < fit.Rows.Length; k++)
         {
             if (fit.Weights[k] > 0)
             {
-                _contrasts[own, placeOfRow[fit.Rows[k]]] = -fit.Weights[k];
+                _contrasts[own, _placeOfRow[fit.Rows[k]]] = -fit.Weights[k];
             }
         }
     }
 
     private double[][]? Regress(int[] affected, RowMatrix outcomes)
     {
-        var design = new RowMatrix(Units.Length, affected.Length);
+        (var normal, var products) = (new Cholesky(), new RowMatrix(affected.Length, outcomes.Columns));
+        var design = new double[affected.Length];
+        int[] columns = [.. Enumerable.Repeat(-1, Units.Length)];
+        foreach ((int k, int unit) in affected.Index())
+        {
+            columns[_places[unit]] = k;
+        }
+
+        normal.Matrix.Reset(affected.Length, affected.Length);
         for (int i = 0; i < Units.Length; i++)
         {
-            for (int k = 0; k < affected.Length; k++)
+            WriteDesign(i, affected, columns, design);
+            for (int k = 0; k < design.Length; k++)
             {
-                design[i, k] = _contrasts[i, _places[affected[k]]];
+                if (design[k] != 0)
+                {
+                    Kernels.AddScaled(normal.Matrix.Row(k)[k..], design[k], design.AsSpan(k));
+                    Kernels.AddScaled(products.Row(k), design[k], outcomes.Row(i));
+                }
             }
         }
 
-        var normal = new Cholesky();
-        Gram.Upper(design, normal.Matrix);
         if (normal.Factor(Collinear) < affected.Length)
         {
             return null;
         }
 
-        // Each row becomes what that unit's gap adds to each coefficient.
-        double[][] coefficients = Array.ConvertAll(affected, _ => new double[outcomes.Columns]);
-        for (int i = 0; i < Units.Length; i++)
+        var byColumn = new RowMatrix();
+        Kernels.Transpose(products, byColumn);
+        for (int column = 0; column < byColumn.Rows; column++)
         {
-            if (design.Row(i).ContainsAnyExcept(0.0))
-            {
-                normal.Solve(design.Row(i));
-                for (int k = 0; k < affected.Length; k++)
-                {
-                    Kernels.AddScaled(coefficients[k], design[i, k], outcomes.Row(i));
-                }
-            }
+            normal.Solve(byColumn.Row(column));
         }
 
-        return coefficients;
+        Kernels.Transpose(byColumn, products);
+        return [.. affected.Select((_, k) => products.Row(k).ToArray())];
+    }
+
+    /// <summary>Writes a row of (I - B) A. A sparse fit is read itself, because its row of I - B would be read from all over the memory.</summary>
+    private void WriteDesign(int own, int[] affected, int[] columns, double[] design)
+    {
+        if (_fits[own] is not { } fit)
+        {
+            for (int k = 0; k < design.Length; k++)
+            {
+                design[k] = _contrasts[own, _places[affected[k]]];
+            }
+
+            return;
+        }
+
+        Array.Clear(design);
+        if (columns[own] >= 0)
+        {
+            design[columns[own]] = 1;
+        }
+
+        for (int k = 0; k < fit.Rows.Length; k++)
+        {
+            if (fit.Weights[k] > 0 && columns[_placeOfRow[fit.Rows[k]]] is var column and >= 0)
+            {
+                design[column] = -fit.Weights[k];
+            }
+        }
     }
 }
