@@ -7,9 +7,9 @@ internal static class LongRuns
 {
     private const long ManyPairs = 1_000_000, ManyCells = 2_000_000;
 
-    /// <summary>For a method that weighs every donor for each treated unit.</summary>
-    public static Note? OfPairs(Estimator method, Panel panel) =>
-        (long)panel.Treated.Length * (panel.UnitCount - panel.Treated.Length) < ManyPairs ? null : Note.Warning(
+    /// <summary>For a method that weighs every donor for each treated unit, and gets through so many times the usual pairs.</summary>
+    public static Note? OfPairs(Estimator method, Panel panel, int pace = 1) =>
+        (long)panel.Treated.Length * (panel.UnitCount - panel.Treated.Length) < pace * ManyPairs ? null : Note.Warning(
             Codes.LongRun,
             $"{method.Name} weighs every donor for each of {Phrase.Count(panel.Treated.Length, "treated unit")}, so this may take " +
             "minutes or more. sdid fits each cohort once.");

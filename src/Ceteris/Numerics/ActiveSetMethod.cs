@@ -76,7 +76,9 @@ internal sealed class ActiveSetMethod
         }
     }
 
-    /// <summary>Takes steps among the points that promised most in the last pass, while they still promise much. Returns their number.</summary>
+    /// <summary>
+    /// Takes steps among the points that promised most in the last pass, while they still promise much. Returns their number.
+    /// </summary>
     [MethodImpl(Kernels.Hot)]
     private int StepThroughShortlist(in SimplexProblem problem, ReadOnlySpan<double> lengths, Span<double> weights)
     {

@@ -46,8 +46,8 @@ internal sealed class Cholesky
     public void SolveUpper(Span<double> b)
     {
         ReadOnlySpan<double> reciprocals = _reciprocals.Span;
-        int size = Matrix.Rows;
-        for (int top = ((size + GramBand.Height - 1) / GramBand.Height * GramBand.Height) - GramBand.Height; top >= 0; top -= GramBand.Height)
+        int size = Matrix.Rows, bands = (size + GramBand.Height - 1) / GramBand.Height;
+        for (int top = (bands - 1) * GramBand.Height; top >= 0; top -= GramBand.Height)
         {
             int end = Math.Min(size, top + GramBand.Height);
             Vector256<double> known = Kernels.DotFour(ref Matrix[top, 0], Matrix.Stride, end, b[..size]);

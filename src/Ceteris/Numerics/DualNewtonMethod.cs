@@ -30,7 +30,9 @@ internal sealed class DualNewtonMethod
     /// <summary>The guess v: set it before <see cref="Solve"/>, which leaves the optimal residual in it.</summary>
     public Span<double> Guess => _guess.Span;
 
-    /// <summary>Adds the ridge to a matrix with this trace, or more if that would be lost; factors it, and returns what was added.</summary>
+    /// <summary>
+    /// Adds the ridge to a matrix with this trace, or more if that would be lost; factors it, and returns what was added.
+    /// </summary>
     public static double Factor(Cholesky system, double ridge, double trace)
     {
         double damping = Math.Max(ridge, LeastDamping * trace);

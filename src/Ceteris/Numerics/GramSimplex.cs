@@ -26,7 +26,8 @@ internal sealed class GramSimplex
     /// <param name="start">The weights that solve a nearby problem.</param>
     /// <param name="weights">The solution.</param>
     [MethodImpl(Kernels.Hot)]
-    public SolverReport? TrySolve(RowMatrix gram, ReadOnlySpan<double> lengths, double ridge, ReadOnlySpan<double> start, Span<double> weights)
+    public SolverReport? TrySolve(
+        RowMatrix gram, ReadOnlySpan<double> lengths, double ridge, ReadOnlySpan<double> start, Span<double> weights)
     {
         _factor.Reset(weights.Length);
         _active.Take(weights.Length);

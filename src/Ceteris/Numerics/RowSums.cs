@@ -44,7 +44,9 @@ internal static class RowSums
         }
     }
 
-    /// <summary>Lists the consecutive rows that have weight. Each is written first and kept after, as a branch would be mispredicted.</summary>
+    /// <summary>
+    /// Lists the consecutive rows that have weight. Each is written first and kept after, as a branch would be mispredicted.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Gather(int first, nint stride, ReadOnlySpan<double> weights, Span<Term> batch)
     {

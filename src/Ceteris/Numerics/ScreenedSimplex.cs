@@ -87,7 +87,9 @@ internal sealed class ScreenedSimplex(CancellationToken cancellation)
         return true;
     }
 
-    /// <summary>Lists the points of the start that are left, or else those that are best alone. Returns what vouches for the rest.</summary>
+    /// <summary>
+    /// Lists the points of the start that are left, or else those that are best alone. Returns what vouches for the rest.
+    /// </summary>
     private Clearance? Begin(PointSubset allowed, in HullProblem problem, HullFit? start)
     {
         PointCloud cloud = allowed.Cloud;

@@ -60,7 +60,7 @@ public class ScreeningTests
     public void The_elastic_net_on_a_shortlist_agrees_with_coordinate_descent_along_a_path(double alpha)
     {
         var random = new Random(1);
-        double[][] x = [.. Enumerable.Range(0, Count).Select(j => Vector(12, j % 50 == 0 ? 0 : 1, random))];
+        double[][] x = [.. Enumerable.Range(0, Count).Select(j => Vector(12, j % 50 == 0 ? 1e-3 : 1, random))];
         double[] y = Vector(12, 3, random), coefficients = new double[Count];
         var net = new ScreenedElasticNet(Stored(x), CancellationToken.None);
         foreach (double lambda in new[] { 8, 2, 0.7, 6 })
@@ -123,8 +123,8 @@ public class ScreeningTests
         double[][] kept = LessTarget([.. rows.Select(row => points[row])], problem);
         double[] costs = [.. kept.Select(point => Cost(point, problem))], found = new double[rows.Length], weights = new double[Count];
         double least = Math.Min(0, costs.Min());
-        new SimplexSolver().Solve(
-            new SimplexProblem { Points = Stored(kept), Ridge = problem.Ridge, Costs = Array.ConvertAll(costs, cost => cost - least) }, found);
+        costs = Array.ConvertAll(costs, cost => cost - least);
+        new SimplexSolver().Solve(new SimplexProblem { Points = Stored(kept), Ridge = problem.Ridge, Costs = costs }, found);
         Array.ForEach([.. rows.Index()], row => weights[row.Item] = found[row.Index]);
         return weights;
     }

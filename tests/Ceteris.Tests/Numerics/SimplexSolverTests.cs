@@ -16,7 +16,10 @@ public class SimplexSolverTests
     public void Meets_the_optimality_conditions(Shape shape)
     {
         var solver = new SimplexSolver();
-        foreach ((int count, int length, int seed) in Draw(Gen.Select(Gen.Int[1, 90], Gen.Int[1, 30], Gen.Int), 400))
+
+        // The second kind has enough points for a shortlist between the passes.
+        foreach ((int count, int length, int seed) in Draw(Gen.Select(Gen.Int[1, 90], Gen.Int[1, 30], Gen.Int), 400)
+            .Concat(Draw(Gen.Select(Gen.Int[250, 500], Gen.Int[1, 20], Gen.Int), 60)))
         {
             var random = new Random(seed);
             double scale = Math.Pow(10, random.Next(-9, 10)), ridge = Ridges[random.Next(Ridges.Length)] * scale * scale;
@@ -54,6 +57,29 @@ public class SimplexSolverTests
             double[] weights = new double[count], start = [.. points.Select(_ => random.NextDouble())];
             new SimplexSolver().Solve(new SimplexProblem { Points = Matrix(points), Ridge = ridge, StartWeights = start }, weights);
             Near.Equal(SlowSimplex.Solve(points, new double[8], ridge, intercept: false), weights, 1e-8);
+        }
+    }
+
+    [Fact]
+    public void Corrections_for_a_few_changes_of_support_solve_the_system_of_the_new_support()
+    {
+        var random = new Random(1);
+        double[][] points = Points(Shape.Random, 60, 26, 1, random);
+        double[] counts = [.. points.Select(_ => 0.5 + random.Next(3))], weights = [.. counts];
+        var system = new SupportSystem();
+        system.Reset(ofAll: null);
+        for (int step = 0; step < 30; step++)
+        {
+            Array.ForEach([.. Enumerable.Range(0, step % 7)], _ => weights[random.Next(60)] = random.Next(2));
+            double[] solution = [.. points[0]];
+            system.Update(new SimplexProblem { Points = Matrix(points), Ridge = 0.3, Counts = counts }, weights, near: points[1]);
+            system.Solve(solution);
+
+            // Multiplied out point by point, (C + η) x must give the right side back.
+            int[] used = [.. Enumerable.Range(0, 60).Where(j => weights[j] > 0)];
+            double[] mean = [.. solution.Select((_, t) => used.Sum(j => counts[j] * points[j][t]) / used.Sum(j => counts[j]))];
+            double Score(int j) => counts[j] * solution.Select((x, t) => x * (points[j][t] - mean[t])).Sum();
+            Near.Equal(points[0], solution.Select((x, t) => (0.3 * x) + used.Sum(j => Score(j) * (points[j][t] - mean[t]))), 1e-11);
         }
     }
 

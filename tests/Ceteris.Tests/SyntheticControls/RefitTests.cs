@@ -100,7 +100,9 @@ public class RefitTests
         {
             Assert.True(warm.Refit(draw, found));
             Assert.True(cold.Refit(draw, expected));
-            Near.Equal(expected.Effects, found.Effects);
+
+            // A placebo with a twin has gaps of zero, so the tolerance is relative to the true effect too.
+            Near.Equal([Rows.Effect, .. expected.Effects], [Rows.Effect, .. found.Effects]);
         }
     }
 

@@ -42,8 +42,6 @@ public abstract record DonorEstimator : Estimator
         ? ": its weights rest on a few donors and jump when one is left out"
         : "";
 
-    internal override Note? LongRun(Panel panel) => FitsEachUnit ? LongRuns.OfPairs(this, panel) : null;
-
     /// <summary>Chooses whatever the options leave open, for one set of treated units and donors.</summary>
     internal abstract DonorProblem Tune(DonorSample sample, FitContext context);
 

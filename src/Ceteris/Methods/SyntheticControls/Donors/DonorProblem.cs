@@ -21,7 +21,9 @@ internal abstract class DonorProblem
     /// <summary>Makes the fit that learns from these periods. Any thread may call it.</summary>
     public abstract TargetFit FitOn(int[] periods);
 
-    /// <summary>Makes a refit that holds the tuning, if the method has a faster one than to solve the draw as a sample of its own.</summary>
+    /// <summary>
+    /// Makes a refit that holds the tuning, if the method has a faster one than to solve the draw as a sample of its own.
+    /// </summary>
     public virtual DrawFit? CreateDrawFit(CancellationToken cancellation) => null;
 
     /// <summary>The method's own details and notes, given the fit of each target on the periods before treatment.</summary>

@@ -55,7 +55,8 @@ internal sealed class PenalizedProblem : DonorProblem
             return null;
         }
 
-        (var donors, var gaps) = (new UnitHulls.View(_hulls.Value, new ScreenedSimplex(cancellation)), new double[_sample.Panel.PeriodCount]);
+        var donors = new UnitHulls.View(_hulls.Value, new ScreenedSimplex(cancellation));
+        var gaps = new double[_sample.Panel.PeriodCount];
         return (draw, takeGaps) =>
         {
             donors.Show(draw);
@@ -105,7 +106,8 @@ internal sealed class PenalizedProblem : DonorProblem
     /// <summary>The weights of a target at a penalty. Each fit starts from the one before.</summary>
     private Func<double[], double, HullFit> Solver(int[] periods)
     {
-        (var donors, var solver) = (new PointSubset(new PointCloud(_sample.Pool.In(periods, centre: false))), new ScreenedSimplex(_cancellation));
+        var donors = new PointSubset(new PointCloud(_sample.Pool.In(periods, centre: false)));
+        var solver = new ScreenedSimplex(_cancellation);
         HullFit? last = null;
         return (target, lambda) =>
         {

@@ -36,6 +36,8 @@ public sealed record PenalizedSyntheticControl : DonorEstimator
 
     internal override bool FitsEachUnit => true;
 
+    internal override Note? LongRun(Panel panel) => LongRuns.OfPairs(this, panel, pace: 4);
+
     internal override Alternatives? AlternativesTo(Estimate estimate) =>
         Alternatives.Penalties(estimate, lambda => this with { Lambda = lambda });
 

@@ -37,6 +37,8 @@ public sealed record RobustSyntheticControl : DonorEstimator
 
     internal override bool FitsEachUnit => true;
 
+    internal override Note? LongRun(Panel panel) => LongRuns.OfPairs(this, panel, pace: 20);
+
     internal override Alternatives? AlternativesTo(Estimate estimate) => Alternatives.Ranks(
         estimate, RobustProblem.RankUsed, "rank", least: 1, rank => this with { Rank = rank, Lambda = estimate.Tuned(Detail.Lambda) });
 

@@ -147,7 +147,9 @@ internal sealed class MutualFits
         return [.. affected.Select((_, k) => products.Row(k).ToArray())];
     }
 
-    /// <summary>Writes a row of (I - B) A. A sparse fit is read itself, because its row of I - B would be read from all over the memory.</summary>
+    /// <summary>
+    /// Writes a row of (I - B) A. A sparse fit is read itself, because its row of I - B would be read from all over the memory.
+    /// </summary>
     private void WriteDesign(int own, int[] affected, int[] columns, double[] design)
     {
         if (_fits[own] is not { } fit)

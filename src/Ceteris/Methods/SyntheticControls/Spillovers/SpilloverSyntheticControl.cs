@@ -12,7 +12,7 @@ namespace Ceteris.SyntheticControls;
 public sealed record SpilloverSyntheticControl : Estimator
 {
     // The weights of every unit on every other take the square of this in memory, and more in time.
-    private const int ManyUnits = 1000, MostUnits = 5000;
+    private const int MostUnits = 5000;
 
     /// <summary>
     /// The untreated units that the treatment may reach. Each gets a spillover of its own, as does each unit that
@@ -56,11 +56,6 @@ public sealed record SpilloverSyntheticControl : Estimator
 
     internal override string? ObstacleIn(DesignFacts design) =>
         design.Panel.UnitCount > MostUnits ? $"over {Phrase.Whole(MostUnits)} units" : null;
-
-    internal override Note? LongRun(Panel panel) => panel.UnitCount is < ManyUnits or > MostUnits ? null : Note.Warning(
-        Codes.LongRun,
-        $"{Name} fits each of {Phrase.Count(panel.UnitCount, "unit")} from all the others, so this may take minutes. " +
-        "spatial-sdid fits once.");
 
     internal override Estimator Backdated(Panel panel, int shift, int window) =>
         this with { Exposed = [.. Exposed.Where(name => Names.Has(panel.Content.Units, name))] };
