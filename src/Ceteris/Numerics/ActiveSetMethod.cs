@@ -127,8 +127,10 @@ internal sealed class ActiveSetMethod
         _residual.Take(problem.Points.Columns);
         weights.Clear();
 
+        // From any other start, the weights would only tend to a point that is the target itself, and never arrive.
+        (int nearest, double least) = BestSinglePoint(problem, lengths);
+        ReadOnlySpan<double> start = least > Rounding * scale ? problem.StartWeights : default;
         double total = 0;
-        ReadOnlySpan<double> start = problem.StartWeights;
         if (!start.IsEmpty && Kernels.CountNonZero(start) <= capacity)
         {
             for (int j = 0; j < count; j++)
@@ -142,7 +144,6 @@ internal sealed class ActiveSetMethod
 
         if (total == 0)
         {
-            int nearest = BestSinglePoint(problem, lengths);
             TryActivate(problem, lengths, nearest);
             total = weights[nearest] = 1;
         }
@@ -153,7 +154,7 @@ internal sealed class ActiveSetMethod
         }
     }
 
-    private static int BestSinglePoint(in SimplexProblem problem, ReadOnlySpan<double> lengths)
+    private static (int Point, double Objective) BestSinglePoint(in SimplexProblem problem, ReadOnlySpan<double> lengths)
     {
         (int point, double least) = (0, double.PositiveInfinity);
         for (int j = 0; j < lengths.Length; j++)
@@ -165,7 +166,7 @@ internal sealed class ActiveSetMethod
             }
         }
 
-        return point;
+        return (point, least);
     }
 
     [MethodImpl(Kernels.Hot)]

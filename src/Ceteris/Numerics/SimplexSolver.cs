@@ -27,12 +27,15 @@ internal sealed class SimplexSolver : ISimplexSolver
     private const double RealRidge = 1e-6, EasyRidge = 1e-2, LeastRidge = 1e-13;
     private const double StageFactor = 0.03;
     private const double TieMargin = 50;
+
+    // A residual below this share of the lengths that enter it is a perfect fit.
+    private const double Exact = 1e-10;
     private const int Sampled = 64;
 
     // If this share of the points had weight in a nearby problem, to start from all of them is nearer than its residual.
     private const double NearlyAll = 0.85;
 
-    private readonly ActiveSetMethod _activeSet = new();
+    private readonly ActiveSetMethod _activeSet = new(), _amongOthers = new();
     private readonly DualNewtonMethod _newton = new();
     private readonly RowMatrix _shifted = new();
     private readonly Scratch<double> _lengths = new(), _slack = new(), _costs = new(), _refined = new();
@@ -131,7 +134,12 @@ internal sealed class SimplexSolver : ISimplexSolver
         double floor = TieMargin * ActiveSetMethod.Rounding * (reach > 0 ? reach * reach : scale) / Tolerance;
         double yardstick = Math.Max(Math.Max(objective, floor), double.Epsilon);
         double gap = Math.Max(0, 2 * (level + penalty - lowestWithRidge)) / yardstick;
-        bool perfect = Math.Sqrt(misfit) <= 1e-10 * reach;
+        bool perfect = Math.Sqrt(misfit) <= Exact * reach;
+        if (tied && reach == 0 && problem.Ridge == 0 && gap <= Tolerance && TryShareCorner(problem, scale, weights))
+        {
+            return new SolverReport(true, steps, gap, perfect);
+        }
+
         if (tied || gap > Tolerance)
         {
             Span<double> refined = _refined.Take(weights.Length);
@@ -158,6 +166,46 @@ internal sealed class SimplexSolver : ISimplexSolver
         }
 
         return new SolverReport(gap <= Tolerance, steps, gap, perfect);
+    }
+
+    /// <summary>
+    /// The target is one of the points. If no mix of the other tied points reaches it, its copies share the weight. Newton's method
+    /// would crawl there, because all other weights vanish with its ridge.
+    /// </summary>
+    private bool TryShareCorner(in SimplexProblem problem, double scale, Span<double> weights)
+    {
+        ReadOnlySpan<double> lengths = _lengths.Span, slack = _slack.Span;
+        Span<double> otherLengths = _costs.Take(weights.Length);
+        _shifted.Reshape(weights.Length, problem.Points.Columns);
+        (int others, double copies) = (0, 0);
+        for (int j = 0; j < weights.Length; j++)
+        {
+            copies += slack[j] == 0 && lengths[j] == 0 ? problem.Count(j) : 0;
+            if (slack[j] == 0 && lengths[j] > 0)
+            {
+                problem.Points.Row(j).CopyTo(_shifted.Row(others));
+                otherLengths[others++] = lengths[j];
+            }
+        }
+
+        if (others > 0)
+        {
+            _shifted.Reshape(others, problem.Points.Columns);
+            Span<double> mix = _refined.Take(others);
+            var rest = new SimplexProblem { Points = _shifted, Cancellation = problem.Cancellation };
+            _amongOthers.Solve(rest, otherLengths[..others], scale, mix);
+            if (TensorPrimitives.Norm(_amongOthers.Residual) <= Exact * Kernels.Dot(mix, otherLengths))
+            {
+                return false;
+            }
+        }
+
+        for (int j = 0; j < weights.Length; j++)
+        {
+            weights[j] = slack[j] == 0 && lengths[j] == 0 ? problem.Count(j) / copies : 0;
+        }
+
+        return true;
     }
 
     /// <summary>

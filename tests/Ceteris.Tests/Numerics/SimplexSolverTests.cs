@@ -91,6 +91,30 @@ public class SimplexSolverTests
         Near.Equal([0.25, 0.25, 0.5], weights, 1e-8);
     }
 
+    [Fact]
+    public void Copies_of_a_target_at_a_corner_of_the_hull_share_all_the_weight_from_any_start()
+    {
+        for (int seed = 0; seed < 40; seed++)
+        {
+            var random = new Random(seed);
+            double[][] points = Points(Shape.Random, 150, 13, 1, random);
+            Array.ForEach(points, point => point[0] = 1e-2 + random.NextDouble());
+            (points[3], points[70]) = (new double[13], new double[13]);
+            double[] weights = new double[150], start = [.. points.Select((_, j) => j % 17 == 0 ? 1.0 : 0)];
+            SolverReport report = new SimplexSolver().Solve(new SimplexProblem { Points = Matrix(points), StartWeights = start }, weights);
+            Assert.True(report.Converged);
+            Assert.Equal(points.Select((_, j) => j is 3 or 70 ? 0.5 : 0), weights);
+        }
+    }
+
+    [Fact]
+    public void A_copy_of_a_target_inside_the_hull_gets_no_more_than_its_share()
+    {
+        var weights = new double[3];
+        new SimplexSolver().Solve(new SimplexProblem { Points = Matrix([[0], [1], [-1]]) }, weights);
+        Near.Equal([1.0 / 3, 1.0 / 3, 1.0 / 3], weights, 1e-8);
+    }
+
     private static IEnumerable<T> Draw<T>(Gen<T> generator, int count)
     {
         var source = new PCG(1, 20260101);
