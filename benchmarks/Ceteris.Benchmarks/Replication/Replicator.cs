@@ -4,7 +4,7 @@ using Ceteris.Results;
 
 namespace Ceteris.Benchmarks.Replication;
 
-/// <summary>Redoes the published simulations, and prints the tables of docs/replication.md.</summary>
+/// <summary>Redoes the published simulations, and prints the tables that docs/replication.md sums up.</summary>
 internal static class Replicator
 {
     /// <param name="folder">Where finished runs are kept.</param>

@@ -7,13 +7,6 @@ public sealed class PageTests
 {
     private const int MostWords = 1800;
 
-    /// <summary>The pages that are still too long. None may join them.</summary>
-    private static readonly string[] TooLong =
-    [
-        "docs/experiments.md", "docs/inference.md", "docs/matching.md", "docs/replication.md",
-        "docs/synthetic-control.md",
-    ];
-
     /// <summary>How the lines of an <c>sh</c> block may start. Any other command goes in a console block, and is run.</summary>
     private static readonly (string Start, string WhyNotRun)[] NotRun =
     [
@@ -30,10 +23,9 @@ public sealed class PageTests
     private static IEnumerable<ManualPage> HandWritten => ManualPage.All.Where(page => !page.IsGenerated);
 
     [Fact]
-    public void No_hand_written_page_is_too_long() => Assert.Equal(
-        TooLong.Order(),
+    public void No_hand_written_page_is_too_long() => Assert.Empty(
         HandWritten.Where(page => page.Text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries).Length > MostWords)
-            .Select(page => page.Name).Order());
+            .Select(page => page.Name));
 
     [Fact]
     public void Every_link_resolves() => Assert.All(ManualPage.All, page => Assert.Empty(BrokenLinks(page)));

@@ -5,7 +5,7 @@ namespace Ceteris.Tests.Peers;
 
 /// <summary>
 /// Figures from PanelMatch 3.1.1 and fixest 0.14.2, on R 4.5.3. Every PanelMatch has lag = 2 and qoi = "att", and its PanelEstimate
-/// has se.method = "conditional": the package's unconditional variance lacks a factor, as docs/matching.md says.
+/// has se.method = "conditional": the package's unconditional variance lacks a factor, as docs/switching.md says.
 /// </summary>
 public class HistoryPeerTests
 {

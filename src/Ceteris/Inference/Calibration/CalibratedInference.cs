@@ -7,7 +7,7 @@ namespace Ceteris.Inference;
 
 /// <summary>
 /// Intervals that allow for how few, how noisy and how well fitted the treated units are. They blend two measures of a statistic's
-/// variance: placebos on the treated units' own scale, and the spread between clusters. docs/inference.md gives the recipe.
+/// variance: placebos on the treated units' own scale, and the spread between clusters. See docs/calibrated-interval.md.
 /// </summary>
 internal sealed class CalibratedInference
 {

@@ -23,9 +23,11 @@ internal static class MethodPage
         ("doses", "intertemporal dose-response"),
         ("factor-models", "gsc ife ife-regression mc trop grouped-fe"),
         ("matching", "lagged-regression matching ipw blocking aipw dml residual-balancing"),
-        ("matching", "panel-match balancing-statistic proxy"),
+        ("switching", "panel-match balancing-statistic"),
+        ("proxy", "proxy"),
         ("quantiles", "cic qdid copula deconvolution distributional-sc"),
-        ("experiments", "switchback rollout dynamic"),
+        ("switchbacks", "switchback dynamic"),
+        ("randomised-rollouts", "rollout"),
     ];
 
     private static readonly (Traits Trait, string Words)[] Abilities =
