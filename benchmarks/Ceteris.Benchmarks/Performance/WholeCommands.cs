@@ -15,10 +15,10 @@ internal static class WholeCommands
         new("sdid", "geo", "--se bootstrap --replications 10000"),
         new("sdid", "county", "--se bootstrap --replications 3000"),
         new("mc", "geo", "--se bootstrap"),
-        new("mc", "county", "--se bootstrap"),
-        new("trop", "geo", "--se bootstrap"),
-        new("trop", "county", "--se bootstrap"),
-        new("grouped-fe", "county", "--se none"),
+        new("mc", "county", "--se bootstrap --replications 100"),
+        new("trop", "geo", "--se bootstrap", AsEarlier: "--treated-cells fit"),
+        new("trop", "county", "--se bootstrap --replications 100", AsEarlier: "--treated-cells fit"),
+        new("grouped-fe", "county", "--se bootstrap --replications 20"),
         new("pooled-sc", "county", "--se jackknife"),
         new("penalized-sc", "county", "--se placebo"),
         new("twfe", Shapes.Gaps, "--covariates x1,x2 --weights weight --cluster cluster"),
@@ -40,7 +40,7 @@ internal static class WholeCommands
         string[] binaries = Environment.GetEnvironmentVariable("CETERIS_EARLIER_BINARY") is { } earlier ? [binary, earlier] : [binary];
         if (methods.Length == 0)
         {
-            Print("--version", binaries, ["--version"]);
+            Print("--version", binaries, ["--version"], asEarlier: []);
         }
 
         DirectoryInfo folder = Directory.CreateTempSubdirectory("ceteris-");
@@ -49,8 +49,8 @@ internal static class WholeCommands
             foreach (Job job in Jobs.Where(job => methods.Length == 0 || methods.Contains(job.Method)))
             {
                 string file = Shapes.FileOf(job.Shape, folder.FullName);
-                string[] options = job.Options.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-                Print($"{job.Method} {job.Shape} {job.Options}", binaries, ["estimate", job.Method, file, "--time", "period", .. options]);
+                string[] arguments = ["estimate", job.Method, file, "--time", "period", .. Words(job.Options)];
+                Print($"{job.Method} {job.Shape} {job.Options}", binaries, arguments, Words(job.AsEarlier));
             }
         }
         finally
@@ -59,14 +59,16 @@ internal static class WholeCommands
         }
     }
 
-    private static void Print(string job, string[] binaries, string[] arguments)
+    private static string[] Words(string text) => text.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+
+    private static void Print(string job, string[] binaries, string[] arguments, string[] asEarlier)
     {
         List<(double Seconds, long Bytes)>[] runs = [.. binaries.Select(_ => new List<(double, long)>())];
         for (var clock = Stopwatch.StartNew(); runs[0].Count < MostRounds && clock.Elapsed.TotalSeconds < SecondsForAJob;)
         {
             foreach ((int k, string binary) in binaries.Index())
             {
-                runs[k].Add(Time(binary, arguments));
+                runs[k].Add(Time(binary, k == 0 ? [.. arguments, .. asEarlier] : arguments));
             }
         }
 
@@ -106,5 +108,6 @@ internal static class WholeCommands
         }
     }
 
-    private sealed record Job(string Method, string Shape, string Options = "");
+    /// <summary>A command, and last the options that only today's binary needs to give the earlier one's estimate.</summary>
+    private sealed record Job(string Method, string Shape, string Options = "", string AsEarlier = "");
 }
