@@ -265,6 +265,17 @@ public class DonorMethodTests
     private static double[] Gaps(double[] weights) => [.. Y[Donors].Select((y, t) => y - weights.Zip(Period(t), (w, x) => w * x).Sum())];
 
     [Fact]
+    public void Pooling_has_nothing_to_improve_where_flat_units_are_fitted_exactly()
+    {
+        // Half of the donors are zero throughout, as are the treated units before their start.
+        IEnumerable<Row> rows = Rows.Make(60, 6, [4, 4, 4])
+            .Select(row => row with { Outcome = row.I is >= 30 and < 60 ? 10 + row.Z : row.Treated ? 1 : 0 });
+        JsonNode result = Run(rows, "pooled-sc", "");
+        Assert.Equal(0, (double)result["details"]["nu"]);
+        Assert.Equal(0, (double)result["details"]["pooledImbalance"], 1e-10);
+    }
+
+    [Fact]
     public void Pooling_takes_the_most_even_of_the_weights_that_fit_a_short_past()
     {
         List<Row> rows = Rows.Make(14, 4, [2, 2, 3, 3], seed: 3848);

@@ -94,9 +94,6 @@ internal sealed class UnitHulls
         /// <summary>Whether the draw's donors are all donors in the panel too, so that a fit to the panel can be a start.</summary>
         public bool IsWithinPanel { get; private set; }
 
-        /// <summary>The past of the draw's first donor.</summary>
-        public ReadOnlySpan<double> FirstDonor => Hulls.Past.Row(_drawn.Bars.IndexOf(0));
-
         [MethodImpl(Kernels.Hot)]
         public void Show(Draw draw)
         {

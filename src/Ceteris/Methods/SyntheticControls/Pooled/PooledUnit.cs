@@ -31,6 +31,19 @@ internal sealed class PooledUnit(int unit, UnitHulls.View cohort, HullFit fit)
         set => (Fit, _response) = value;
     }
 
+    /// <summary>The weighted mean of the donors' own sums of squares, which the rounding of the gaps is relative to.</summary>
+    public double DonorSquares()
+    {
+        double sum = 0;
+        for (int k = 0; k < Fit.Rows.Length; k++)
+        {
+            ReadOnlySpan<double> past = cohort.Hulls.Past.Row(Fit.Rows[k]);
+            sum += Fit.Weights[k] > 0 ? Fit.Weights[k] * Kernels.Dot(past, past) : 0;
+        }
+
+        return sum;
+    }
+
     /// <summary>Minimises |e|² + 2 s · e + η |w|², in which the price s is a linear cost on each donor.</summary>
     public void Solve(double[]? price, double ridge) => Fit = cohort.Solve(Fit.Problem with { Price = price, Ridge = ridge }, Fit);
 

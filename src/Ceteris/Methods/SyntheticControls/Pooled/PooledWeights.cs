@@ -39,7 +39,7 @@ internal sealed class PooledWeights
         Apart = Imbalances;
 
         // Where the separate fits are exact, or their gaps cancel, pooling has nothing to improve.
-        double reach = units.Average(unit => Kernels.Dot(unit.Cohort.FirstDonor, unit.Cohort.FirstDonor) / unit.Gaps.Length);
+        double reach = units.Average(unit => unit.DonorSquares() / unit.Gaps.Length);
         bool exact = Apart.Pooled <= 1e-10 * Math.Max(Math.Sqrt(reach), Apart.Separate);
         Nu = nu ?? (exact ? 0 : Math.Min(1, Math.Sqrt(Kernels.Dot(_sum, _sum)) / units.Sum(unit => Math.Sqrt(unit.Squares))));
         if (exact || (Nu == 0 && lambda == 0))
