@@ -44,7 +44,7 @@ internal readonly struct WideLanes : ILanes<Vector512<double>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<double> MultiplyAdd(Vector512<double> x, Vector512<double> y, Vector512<double> sum) =>
-        Avx512F.FusedMultiplyAdd(x, y, sum);
+        Vector512.FusedMultiplyAdd(x, y, sum);
 }
 
 /// <summary>The processor's ordinary vectors: AVX2 on x64, NEON on Arm.</summary>
