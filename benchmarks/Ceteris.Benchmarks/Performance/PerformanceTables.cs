@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using Ceteris.Results;
 
 namespace Ceteris.Benchmarks.Performance;
 

@@ -1,4 +1,3 @@
-using Ceteris.Messages;
 using Ceteris.Results;
 
 namespace Ceteris.Inference;

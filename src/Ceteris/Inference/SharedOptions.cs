@@ -1,4 +1,3 @@
-using Ceteris.Messages;
 using Ceteris.Panels;
 using Ceteris.Results;
 

@@ -193,7 +193,7 @@ public class ShortcutTests
             .SelectMany((number, copy) => rows.Where(row => row.I == number).Select(row => row with { I = copy, Z = number })),
     ];
 
-    private static double[] Refit(Imputer origin, Sample whole, Sample sample)
+    private static double[] Refit(CompletionImputer origin, Sample whole, Sample sample)
     {
         origin.Fit(whole);
         return Gaps(origin.Fork(), sample);
