@@ -10,7 +10,7 @@ using Ceteris.SyntheticControls;
 
 namespace Ceteris.Benchmarks.Coverage;
 
-/// <summary>Tries the default intervals on made-up treatments, and prints the tables of docs/coverage.md.</summary>
+/// <summary>Tries the default intervals on made-up treatments, and prints the tables of docs/coverage.md and coverage-hard.md.</summary>
 internal static class CoverageTables
 {
     private const int SdidSets = 160, OtherSets = 40, HardPanels = 400;

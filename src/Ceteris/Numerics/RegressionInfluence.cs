@@ -8,6 +8,8 @@ namespace Ceteris.Numerics;
 /// </summary>
 internal sealed class RegressionInfluence
 {
+    private const int OnStack = 2048;
+
     private readonly PanelRegression _regression;
     private readonly RowMatrix _responses;
 
@@ -45,24 +47,24 @@ internal sealed class RegressionInfluence
         ReadOnlySpan<double> weights = _regression.Effects.WeightsOf(unit), residuals = _regression.ResidualsOf(unit);
         int[] pattern = _regression.Effects.Indicators.Of(unit);
         int periods = weights.Length, slopes = _regression.Coefficients.Length;
-        influence = influence[..Statistics];
+
+        // The score of each parameter that the unit has a part in, and its row of the responses.
+        (int most, int count) = ((2 * periods) + slopes, 0);
+        Span<double> scores = most + Statistics <= OnStack ? stackalloc double[most + Statistics] : new double[most + Statistics];
+        Span<int> rows = most <= OnStack ? stackalloc int[most] : new int[most];
         for (int t = 0; t < periods; t++)
         {
-            if (weights[t] > 0)
-            {
-                double score = scale * weights[t] * residuals[t];
-                Kernels.AddScaled(influence, score, _responses.Row(t));
-                if (pattern[t] != Indicators.None)
-                {
-                    Kernels.AddScaled(influence, score, _responses.Row(periods + pattern[t]));
-                }
-            }
+            double score = weights[t] > 0 ? scale * weights[t] * residuals[t] : 0;
+            (scores[count], rows[count], scores[count + 1], rows[count + 1]) = (score, t, score, periods + pattern[t]);
+            count += pattern[t] == Indicators.None ? 1 : 2;
         }
 
-        for (int k = 0; k < slopes; k++)
+        for (int k = 0; k < slopes; k++, count++)
         {
-            double score = scale * _regression.Score(unit, k, _regression.Residuals);
-            Kernels.AddScaled(influence, score, _responses.Row(_responses.Rows - slopes + k));
+            (scores[count], rows[count]) = (scale * _regression.Score(unit, k, _regression.Residuals), _responses.Rows - slopes + k);
         }
+
+        RowSums.Weighted(_responses.Data, _responses.Stride, rows[..count], scores[..count], scores[most..]);
+        Kernels.AddScaled(influence[..Statistics], 1, scores[most..]);
     }
 }

@@ -54,20 +54,19 @@ internal static class TextLanes
         // The digits before the mark move up into its place.
         int past = 32 - BitOperations.LeadingZeroCount(marks);
         Vector128<byte> moved = Vector128.Shuffle(values, Vector128.Create(255, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, (byte)14));
-        Vector128<ulong> halves =
-            Vector128.ConditionalSelect(Vector128.LessThan(places, Vector128.Create((byte)past)), moved, values).AsUInt64();
-        digits = (long)((EightDigits(halves[0]) * 100_000_000) + EightDigits(halves[1]));
-        decimals = (Width - past) % Width;
+        digits = Join(Vector128.ConditionalSelect(Vector128.LessThan(places, Vector128.Create((byte)past)), moved, values));
+        decimals = (Width - past) & (Width - 1);
         return others == marks && (marks & (marks - 1)) == 0 && (length > 1 || marks == 0);
     }
 
-    /// <summary>Joins a digit in each byte into pairs, the pairs into fours, and those into one number.</summary>
+    /// <summary>Joins a digit in each byte into pairs, the pairs into fours, those into eights, and the eights into one number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong EightDigits(ulong bytes)
+    private static long Join(Vector128<byte> digits)
     {
-        ulong pairs = ((bytes * 10) + (bytes >> 8)) & 0x00FF_00FF_00FF_00FF;
-        ulong fours = ((pairs * 100) + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
-        return ((fours * 10_000) + (fours >> 32)) & 0xFFFF_FFFF;
+        Vector128<ushort> pairs = ((digits.AsUInt16() & Vector128.Create((ushort)byte.MaxValue)) * 10) + (digits.AsUInt16() >>> 8);
+        Vector128<uint> fours = ((pairs.AsUInt32() & Vector128.Create((uint)ushort.MaxValue)) * 100) + (pairs.AsUInt32() >>> 16);
+        Vector128<uint> eights = (fours * 10_000) + (fours.AsUInt64() >>> 32).AsUInt32();
+        return (eights[0] * 100_000_000L) + eights[2];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

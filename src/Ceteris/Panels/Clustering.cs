@@ -9,22 +9,24 @@ internal sealed class Clustering
     public Clustering(Panel panel)
     {
         _panel = panel;
-        _members = [.. Enumerable.Range(0, panel.UnitCount)];
-        OfUnit = [.. _members];
-        Count = panel.UnitCount;
-        if (panel.Content.Clusters is { } groups)
+        (OfUnit, Count) = panel.Content.Clusters is { } groups
+            ? Renumbered(groups)
+            : ([.. Enumerable.Range(0, panel.UnitCount)], panel.UnitCount);
+        (_members, _offsets) = (new int[OfUnit.Length], new int[Count + 1]);
+        foreach (int cluster in OfUnit)
         {
-            // Clusters are numbered by their first unit, so that their names do not matter and none is empty.
-            var numbers = new Dictionary<int, int>();
-            OfUnit = [.. groups.OfUnit.Select(group => numbers.TryAdd(group, numbers.Count) ? numbers.Count - 1 : numbers[group])];
-            _members = [.. _members.OrderBy(unit => OfUnit[unit])];
-            Count = numbers.Count;
+            _offsets[cluster]++;
         }
 
-        _offsets = new int[Count + 1];
-        for (int k = 0; k < _members.Length; k++)
+        for (int cluster = 1; cluster <= Count; cluster++)
         {
-            _offsets[OfUnit[_members[k]] + 1] = k + 1;
+            _offsets[cluster] += _offsets[cluster - 1];
+        }
+
+        // Each offset moves from its cluster's end back to its start.
+        for (int unit = OfUnit.Length - 1; unit >= 0; unit--)
+        {
+            _members[--_offsets[OfUnit[unit]]] = unit;
         }
 
         IsTreated = new bool[Count];
@@ -57,6 +59,14 @@ internal sealed class Clustering
         _panel.Content.Clusters is null ? UnitOrder : [.. UnitOrder.Select(unit => OfUnit[unit]).Distinct()];
 
     public ReadOnlySpan<int> Members(int cluster) => _members.AsSpan(_offsets[cluster].._offsets[cluster + 1]);
+
+    /// <summary>Clusters are numbered by their first unit, so that their names do not matter and none is empty.</summary>
+    private static (int[] OfUnit, int Count) Renumbered(Grouping groups)
+    {
+        var numbers = new Dictionary<int, int>();
+        return (Array.ConvertAll(groups.OfUnit, group => numbers.TryAdd(group, numbers.Count) ? numbers.Count - 1 : numbers[group]),
+            numbers.Count);
+    }
 
     /// <summary>The first outcome mostly decides, and sorting plain numbers is several times faster than comparing units.</summary>
     private int[] SortUnits()

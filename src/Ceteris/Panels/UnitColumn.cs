@@ -62,10 +62,10 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, Optio
     /// <summary>The groups of the panel's units. Those that <paramref name="needsGroup"/> excuses may have none, which is -1.</summary>
     public Grouping ToGrouping(CellMap map, Func<int, bool> needsGroup)
     {
-        string[] labels = [.. map.KeptUnits.Select(LabelOf)];
+        int[] labels = Array.ConvertAll(map.KeptUnits, unit => _ofUnit[unit]);
         for (int i = 0; i < labels.Length; i++)
         {
-            if (labels[i].Length == 0 && needsGroup(i))
+            if (labels[i] < 0 && needsGroup(i))
             {
                 throw new PanelDataException(
                     Codes.MissingGroup,
@@ -75,8 +75,14 @@ internal sealed class UnitColumn(RowSource rows, int column, RowKeys keys, Optio
             }
         }
 
-        string[] names = [.. labels.Where(label => label.Length > 0).Distinct().Order(Names.NaturalOrder)];
-        Dictionary<string, int> numbers = names.Index().ToDictionary(name => name.Item, name => name.Index);
-        return new Grouping(names, [.. labels.Select(label => numbers.GetValueOrDefault(label, -1))]);
+        int[] used = [.. labels.Where(label => label >= 0).Distinct().OrderBy(label => _labels.Labels[label], Names.NaturalOrder)];
+        var numbers = new int[_labels.Labels.Count];
+        foreach ((int number, int label) in used.Index())
+        {
+            numbers[label] = number;
+        }
+
+        return new Grouping(
+            Array.ConvertAll(used, label => _labels.Labels[label]), Array.ConvertAll(labels, label => label < 0 ? -1 : numbers[label]));
     }
 }

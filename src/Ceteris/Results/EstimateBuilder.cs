@@ -8,7 +8,7 @@ namespace Ceteris.Results;
 internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncertainty uncertainty, Findings findings)
 {
     private readonly Percentages _percentages = new(panel.Content, findings.HasCounterfactual);
-    private readonly Dictionary<int, double> _observed = [];
+    private readonly Dictionary<int, double> _observed = [], _observedInCell = [];
 
     private Effect[] Effects => uncertainty.Effects;
 
@@ -133,7 +133,10 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
     /// <summary>The mean outcome behind an average, weighted as its effects are.</summary>
     private double Observed(int average) => _observed.TryGetValue(average, out double known)
         ? known
-        : _observed[average] = aggregator.CellsOf(average).Where(part => part.Weight > 0).Sum(part => part.Weight * ObservedIn(part.Cell));
+        : _observed[average] = aggregator.CellsOf(average).Where(part => part.Weight > 0).Sum(part => part.Weight * MeanOf(part.Cell));
+
+    private double MeanOf(int cell) =>
+        _observedInCell.TryGetValue(cell, out double known) ? known : _observedInCell[cell] = ObservedIn(cell);
 
     /// <summary>A cell that has no period of its own stands for its units' treated periods, or those in its window.</summary>
     private double ObservedIn(int cell)

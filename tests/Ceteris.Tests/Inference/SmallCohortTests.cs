@@ -61,6 +61,19 @@ public class SmallCohortTests
         Assert.Equal(Classical("analytic"), Classical("auto"));
     }
 
+    /// <summary>Gaps can make a cohort of one among thousands, and refits of a large panel would then cost much and add little.</summary>
+    [Fact]
+    public void One_late_unit_in_a_large_panel_costs_no_refits_and_gets_no_interval_of_its_own()
+    {
+        Panel panel = Rows.Make(3000, periods: 8, [.. Rows.Repeat(1500, 3, 5), 7]).Select(row => row with { Group = $"g{row.I % 450}" })
+            .ToPanel(new PanelColumns { Cluster = "group" });
+        Estimate found = new CallawaySantAnna().Fit(panel);
+        Estimate published = new CallawaySantAnna().Fit(panel, new() { Method = InferenceMethod.Analytic });
+        Assert.Equal((InferenceMethod.Calibrated, 0), (found.Inference.Method, found.Inference.Replications));
+        Assert.InRange(found.Att.StandardError.Value / published.Att.StandardError.Value, 1, 1.01);
+        Assert.Null(found.Cohorts[^1].Att.Lower);
+    }
+
     private static List<Row> RollOut(int controls, int cohorts, int size, int seed) =>
         Rows.Make(controls, 6 + cohorts, [.. Enumerable.Range(0, cohorts * size).Select(unit => 6 + (unit / size))], seed, loading: 0);
 }

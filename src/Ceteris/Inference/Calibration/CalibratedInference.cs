@@ -19,7 +19,7 @@ internal sealed class CalibratedInference
     // Under this effective number, one cluster is all but alone, and there is no spread to measure.
     private const double FewestForSpread = 1.5;
     private const double NotablyWider = 2, MostMissed = 0.1;
-    private const int MostLeftOut = 500;
+    private const int MostLeftOut = 500, MostCellsRefitted = 20_000_000;
 
     // These notes are about the faults that calibration mends.
     private static readonly string[] Mended =
@@ -92,13 +92,18 @@ internal sealed class CalibratedInference
     /// Errors that are centred by cohort miss one cluster's noise in each. Refits see it, in how the cohorts differ. They cost too
     /// much on a large panel, unless much would be missed.
     /// </summary>
-    private static InferenceMethod? SpreadMethod(InferenceRun run) => run.Model.DefaultInference switch
+    private static InferenceMethod? SpreadMethod(InferenceRun run)
     {
-        _ when run.HasSmallCohort && run.Clusters.Count <= MostLeftOut => InferenceMethod.Jackknife,
-        _ when run.HasSmallCohort && run.Sample.Cohorts.Length > MostMissed * run.Sample.Treated.Effective => InferenceMethod.Bootstrap,
-        var usual and (InferenceMethod.Bootstrap or InferenceMethod.Jackknife or InferenceMethod.Analytic) => usual,
-        _ => null,
-    };
+        bool missesMuch = run.HasSmallCohort && run.Sample.Cohorts.Length > MostMissed * run.Sample.Treated.Effective;
+        bool isCheap = (long)run.Clusters.Count * run.Model.Panel.Content.Outcomes.Length <= MostCellsRefitted;
+        return run.Model.DefaultInference switch
+        {
+            _ when run.HasSmallCohort && run.Clusters.Count <= MostLeftOut && (isCheap || missesMuch) => InferenceMethod.Jackknife,
+            _ when missesMuch => InferenceMethod.Bootstrap,
+            var usual and (InferenceMethod.Bootstrap or InferenceMethod.Jackknife or InferenceMethod.Analytic) => usual,
+            _ => null,
+        };
+    }
 
     private static DesignException NothingToMeasure(InferenceRun run)
     {

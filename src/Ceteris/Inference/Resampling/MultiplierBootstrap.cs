@@ -49,7 +49,11 @@ internal static class MultiplierBootstrap
         if (found.Interval == IntervalMethod.Normal)
         {
             double critical = Intervals.CriticalValue(run.Options.Level);
-            Effect[] effects = [.. aggregator.Values.Select((value, s) => Intervals.Symmetric(value, RobustVariance(draws, s), critical))];
+            var effects = new Effect[aggregator.Count];
+            (run.Context with { Progress = null }).ForEach(
+                "quartiles",
+                effects.Length,
+                () => s => effects[s] = Intervals.Symmetric(aggregator.Values[s], RobustVariance(draws, s), critical));
             double[] bands = Bands.FromDraws(run, draws, aggregator.Values, new double[effects.Length], effects);
             found = found with { Effects = effects, BandMultipliers = bands };
         }
