@@ -46,8 +46,10 @@ internal sealed class QuantileDidModel : FittedModel
         Fill(_groups, _contrasts, Effects);
     }
 
-    public static TableDetail Comparisons =>
-        new(["start", "period", "treated", "controls"], "Each comparison's sizes, and what the method found in it.");
+    public static TableDetail Comparisons => new(
+        ["start", "period", "treated", "controls"],
+        "Each comparison's sizes, and what the method found in it. deconvolution adds maxFrequency, modulusAtMaxFrequency and, with an " +
+        "instrument, loadingRatio and firstStageF.");
 
     public override bool Converged => _contrasts.All(contrast => contrast.Convergence.Converged);
 

@@ -36,7 +36,11 @@ internal sealed class RankChoice
 
     private string FittedNoun => _estimator.Scope == FitScope.All ? "unit" : "control";
 
-    public static TableDetail Errors => Detail.CrossValidation with { Columns = ["factors", "error"] };
+    public static TableDetail Errors => Detail.CrossValidation with
+    {
+        Columns = ["factors", "error"],
+        Help = "The error on held-out outcomes for each number of factors. gsc adds residualVariance and informationCriterion.",
+    };
 
     public Tuning Choose()
     {
