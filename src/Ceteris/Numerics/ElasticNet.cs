@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Ceteris.Numerics;
@@ -14,6 +15,9 @@ internal sealed class ElasticNet(RowMatrix regressors)
 
     // A regressor enters if its score exceeds the penalty by this share of the largest score at zero.
     private const double Tolerance = 1e-11;
+
+    // That allowance may be at most this share of the penalty's slope. Beyond it, rounding would choose among regressors that fit alike.
+    private const double MostBlur = 1e-3;
 
     private readonly double[]?[] _products = new double[regressors.Rows][];
     private readonly double[] _moments = new double[regressors.Rows], _scores = new double[regressors.Rows];
@@ -63,7 +67,10 @@ internal sealed class ElasticNet(RowMatrix regressors)
             double breach = Math.Max(0, Math.Abs(score) - lasso) / scale;
             if (breach <= Tolerance || steps > 100 + (20 * coefficients.Length))
             {
-                return new SolverReport(breach <= Tolerance, steps, breach);
+                double blur = Tolerance * scale / (lasso + (ridge * Math.Abs(TensorPrimitives.MaxMagnitude<double>(coefficients))));
+                return blur > MostBlur && _active.Count < coefficients.Length
+                    ? new SolverReport(false, steps, Math.Max(breach, blur))
+                    : new SolverReport(breach <= Tolerance, steps, breach);
             }
 
             _active.Add((entering, Math.Sign(score)));
@@ -145,7 +152,7 @@ internal sealed class ElasticNet(RowMatrix regressors)
             _scores[j] = 0;
         }
 
-        int strongest = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<double>(_scores);
+        int strongest = TensorPrimitives.IndexOfMaxMagnitude<double>(_scores);
         return (strongest, _scores[strongest]);
     }
 

@@ -7,6 +7,8 @@ namespace Ceteris.Results;
 /// <summary>Labels the aggregator's statistics with the panel's names, to make an <see cref="Estimate"/>.</summary>
 internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncertainty uncertainty, Findings findings)
 {
+    private const double WideGap = 1e-3;
+
     private readonly Percentages _percentages = new(panel.Content, findings.HasCounterfactual);
     private readonly Dictionary<int, double> _observed = [], _observedInCell = [];
 
@@ -186,7 +188,8 @@ internal sealed class EstimateBuilder(Panel panel, Aggregator aggregator, Uncert
             yield return Note.Warning(
                 Codes.NotConverged,
                 $"The solver stopped short of the optimum, at a relative gap of {Phrase.Rough(findings.Convergence.Gap)}, " +
-                "so the last digits of the estimate depend on where it stopped.");
+                (findings.Convergence.Gap > WideGap ? "so the estimate may be far from it."
+                    : "so the last digits of the estimate depend on where it stopped."));
         }
     }
 }

@@ -148,8 +148,8 @@ public class CommandLineTests
     public void A_method_that_grows_with_pairs_of_units_warns_before_it_starts()
     {
         // The single period before treatment then ends the run.
-        Outcome outcome = Rows.Make(1000, 2, Rows.Repeat(1000, 1)).Estimate("penalized-sc");
-        Assert.StartsWith("warning: penalized-sc weighs every donor for each of 1,000 treated units", outcome.Messages);
+        Outcome outcome = Rows.Make(2000, 2, Rows.Repeat(2000, 1)).Estimate("penalized-sc");
+        Assert.StartsWith("warning: penalized-sc weighs every donor for each of 2,000 treated units", outcome.Messages);
     }
 
     [Theory]

@@ -25,6 +25,15 @@ public class PenalizedRegressionTests
     }
 
     [Fact]
+    public void A_lasso_whose_penalty_is_lost_in_rounding_says_that_it_has_not_converged()
+    {
+        var net = new ElasticNet(Stored(Draw(12, 5)));
+        double[] y = Draw(1, 5, seed: 2).Row(0).ToArray();
+        Assert.True(net.Solve(y, 1e-6 * net.LargestLambda(y, 1), 1, new double[12]).Converged);
+        Assert.False(net.Solve(y, 1e-12 * net.LargestLambda(y, 1), 1, new double[12]).Converged);
+    }
+
+    [Fact]
     public void The_lasso_starts_at_its_largest_lambda_and_survives_repeated_and_empty_regressors()
     {
         Matrix<double> x = Draw(12, 8);
