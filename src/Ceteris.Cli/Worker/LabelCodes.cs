@@ -84,7 +84,8 @@ internal sealed class LabelCodes(Capture capture, string? table)
         public bool IsWhole => _isWhole ??= Labels.All(label => Whole(label) is not null);
 
         /// <summary>The row of each code, counted from 0.</summary>
-        public double[] Rows => [.. origins.SelectMany(origin => origin.Lines, (_, line) => line - 1.0)];
+        public double[] Rows => Array.ConvertAll(
+            origins is [var one] ? [.. one.Lines] : origins.SelectMany(origin => origin.Lines).ToArray(), line => line - 1.0);
 
         private string[] Labels => field ??= origins is [var one] ? [.. one.Labels] : [.. origins.SelectMany(origin => origin.Labels)];
 

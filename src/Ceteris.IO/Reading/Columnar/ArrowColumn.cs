@@ -161,10 +161,12 @@ internal sealed class ArrowColumn
         RowCoder coder = _coder ??= new RowCoder();
         Span<int> codes = coder.Start(_rows);
         ReadOnlySpan<long> keys = _storage == Storage.Real ? MemoryMarshal.Cast<double, long>(_reals) : _wholes;
-        for (int row = 0; row < codes.Length; row++)
+        (bool hasNulls, bool isText) = (_hasNulls, _storage == Storage.Text);
+        for (int row = 0, code = 0; row < codes.Length; row++)
         {
-            codes[row] = _hasNulls && _array!.IsNull(row) ? 0
-                : _storage == Storage.Text ? CodeOfText(coder, row)
+            codes[row] = code = hasNulls && _array!.IsNull(row) ? 0
+                : isText ? CodeOfText(coder, row)
+                : code > 0 && keys[row] == keys[row - 1] ? code
                 : coder.CodeOf((ulong)keys[row], row).Code;
         }
 
